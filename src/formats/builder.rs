@@ -1,0 +1,180 @@
+//! Collects what a parser finds into an edge list, and counts it.
+
+use std::fmt::Write;
+
+use super::summary::odd_names;
+use super::{ReadOptions, SIDES, Summary};
+use crate::graph::{EdgeList, MAX_NODES, NodeId};
+
+/// How many nodes a size line may add that no row mentions, beyond ten for each edge.
+const MAX_UNSEEN_NODES: u64 = 1_000_000;
+
+const UNSEEN: NodeId = NodeId::MAX;
+
+/// The number that a name spells in the usual way, so that no other name gives the same one.
+fn plain_number(name: &str) -> Option<usize> {
+    name.starts_with(|first| matches!(first, '1'..='9')).then(|| name.parse().ok()).flatten()
+}
+
+pub(super) struct Builder {
+    /// Its `undirected` flag holds for as long as every edge so far runs both ways.
+    list: EdgeList,
+    reverse: bool,
+    always_undirected: bool,
+    pub bipartite: bool,
+    pub notes: Vec<String>,
+    name: String,
+    /// The nodes of names that are small numbers. A look-up here costs one cache miss, not three.
+    by_number: Vec<NodeId>,
+    rows: u64,
+    /// Directed edges, repeats included.
+    arcs: u64,
+    mixed: bool,
+}
+
+impl Builder {
+    pub fn new(options: &ReadOptions) -> Self {
+        Self {
+            list: EdgeList::new(),
+            reverse: options.reverse,
+            always_undirected: options.undirected,
+            bipartite: options.bipartite,
+            notes: Vec::new(),
+            name: String::new(),
+            by_number: Vec::new(),
+            rows: 0,
+            arcs: 0,
+            mixed: false,
+        }
+    }
+
+    pub fn list(&self) -> &EdgeList {
+        &self.list
+    }
+
+    /// Edges so far, repeats included.
+    pub fn rows(&self) -> u64 {
+        self.rows
+    }
+
+    /// Makes every edge run both ways. Call it before the first edge, or if there was none.
+    pub fn declare_undirected(&mut self) {
+        self.always_undirected = true;
+    }
+
+    /// The node with this name in the first (0) or second (1) column.
+    pub fn node(&mut self, side: usize, name: &str) -> Result<NodeId, String> {
+        if self.bipartite && !name.is_empty() {
+            self.name.clear();
+            self.name.extend([SIDES[side], name]);
+            return self.list.names.intern(&self.name);
+        }
+        let Some(number) = plain_number(name) else { return self.list.names.intern(name) };
+        if let Some(&node) = self.by_number.get(number).filter(|&&node| node != UNSEEN) {
+            return Ok(node);
+        }
+        let node = self.list.names.intern(name)?;
+        // Sparse ids stay out, so that the table's size follows the node count.
+        if number < 4 * self.list.node_count() {
+            self.by_number.resize(self.by_number.len().max(number + 1), UNSEEN);
+            self.by_number[number] = node;
+        }
+        Ok(node)
+    }
+
+    /// The node whose name is a number.
+    pub fn numbered(&mut self, side: usize, number: u64) -> Result<NodeId, String> {
+        self.name.clear();
+        let prefix = if self.bipartite { SIDES[side] } else { "" };
+        write!(self.name, "{prefix}{number}").map_err(|error| error.to_string())?;
+        self.list.names.intern(&self.name)
+    }
+
+    /// Checks the node count of a size line against the limit, before anything is read.
+    pub fn check_size(declared: u64) -> Result<(), String> {
+        if declared > MAX_NODES as u64 {
+            return Err(format!("the file declares {declared} nodes; the limit is {MAX_NODES}"));
+        }
+        Ok(())
+    }
+
+    /// Checks that what was read justifies making as many nodes as a size line declares.
+    pub fn check_unseen(&self, declared: u64) -> Result<(), String> {
+        let unseen = declared.saturating_sub(self.list.node_count() as u64);
+        let limit = MAX_UNSEEN_NODES + 10 * self.rows;
+        if unseen > limit {
+            return Err(format!(
+                "the file declares {declared} nodes, but {unseen} of them appear nowhere and the \
+                 limit for that is {limit}; correct the size"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Adds whichever of the nodes from 1 to each side's size are still missing.
+    pub fn fill(&mut self, sizes: [u64; 2]) -> Result<(), String> {
+        let sizes = if self.bipartite { sizes } else { [sizes[0].max(sizes[1]), 0] };
+        self.check_unseen(sizes[0].saturating_add(sizes[1]))?;
+        for (side, size) in sizes.into_iter().enumerate() {
+            (1..=size).try_for_each(|number| self.numbered(side, number).map(drop))?;
+        }
+        Ok(())
+    }
+
+    pub fn edge(&mut self, ends: [NodeId; 2], weight: f64, undirected: bool) {
+        let [source, target] = if self.reverse { [ends[1], ends[0]] } else { ends };
+        let undirected = undirected || self.always_undirected || self.bipartite;
+        if self.rows == 0 {
+            self.list.undirected = undirected;
+        } else if self.list.undirected && !undirected {
+            self.spell_out_both_directions();
+        }
+        self.list.push(source, target, weight);
+        self.rows += 1;
+        self.arcs += 1;
+        if undirected && source != target {
+            self.arcs += 1;
+            if !self.list.undirected {
+                self.list.push(target, source, weight);
+                self.mixed = true;
+            }
+        }
+    }
+
+    fn spell_out_both_directions(&mut self) {
+        let rows = self.list.in_edges(true);
+        let names = std::mem::take(&mut self.list.names);
+        self.list = EdgeList::new();
+        self.list.names = names;
+        for target in 0..rows.node_count() as NodeId {
+            rows.row(target).for_each(|(source, weight)| self.list.push(source, target, weight));
+        }
+        self.mixed = true;
+    }
+
+    /// `layout` names the file, its format and its columns.
+    pub fn finish(mut self, layout: &str) -> (EdgeList, Summary) {
+        self.by_number = Vec::new();
+        self.list.undirected |= self.always_undirected || self.bipartite;
+        let rows = self.list.in_edges(false);
+        let edges = rows.edge_count() as u64;
+        let has_loop = |&node: &NodeId| rows.row(node).any(|(source, _)| source == node);
+        let self_loops = (0..rows.node_count() as NodeId).filter(has_loop).count() as u64;
+        let repeats = if self.list.undirected {
+            self.rows - (edges + self_loops) / 2
+        } else {
+            self.arcs - edges
+        };
+        let kind = match (self.list.undirected, self.reverse) {
+            _ if self.bipartite => "bipartite (left:ID and right:ID, linked both ways)",
+            (true, _) => "undirected (edges count both ways)",
+            (_, false) if self.mixed => "partly undirected",
+            (_, true) if self.mixed => "partly undirected, reversed",
+            (_, false) => "directed",
+            (_, true) => "directed, reversed",
+        };
+        self.notes.extend(odd_names(&self.list.names));
+        let (nodes, layout) = (self.list.node_count() as u64, format!("{layout}, {kind}"));
+        (self.list, Summary { nodes, edges, repeats, self_loops, notes: self.notes, layout })
+    }
+}

@@ -1,0 +1,203 @@
+//! Numbered lines of text, whatever ends them.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, ErrorKind};
+
+use encoding_rs::{UTF_8, WINDOWS_1252};
+
+use super::decode::{self, Text};
+use super::{Input, ReadOptions, excerpt};
+use crate::error::{Error, Result};
+
+pub(super) const MAX_LINE_BYTES: usize = 1 << 20;
+
+/// A line's number from 1, and its text.
+pub(super) type Line = (u64, String);
+
+pub(super) fn is_comment(line: &str) -> bool {
+    line.trim_start_matches(' ').starts_with(['#', '%'])
+}
+
+pub(super) fn is_content(line: &str) -> bool {
+    !is_comment(line) && !line.trim_start().is_empty()
+}
+
+/// A cursor over the lines of one input. It reads no further than it is asked to.
+pub(super) struct Lines {
+    file: String,
+    source: Text,
+    raw: Vec<u8>,
+    after_cr: bool,
+    ended: bool,
+    lines_read: u64,
+    ahead: VecDeque<Line>,
+    current: Line,
+    may_guess: bool,
+    seen_utf8: bool,
+    /// The first line that was taken for Windows-1252.
+    guessed: Option<Line>,
+}
+
+fn io_error(file: &str, line: Option<u64>, cause: io::Error) -> Error {
+    if cause.kind() == ErrorKind::InvalidData {
+        Error::Input { file: file.to_owned(), line, cause: cause.to_string() }
+    } else {
+        Error::Io { action: format!("cannot read {file}"), cause }
+    }
+}
+
+impl Lines {
+    pub fn open(input: Input, options: &ReadOptions) -> Result<Self> {
+        let source = decode::open(input.bytes, options.given_encoding()?)
+            .map_err(|cause| io_error(&input.name, None, cause))?;
+        Ok(Self {
+            file: input.name,
+            source,
+            raw: Vec::new(),
+            after_cr: false,
+            ended: false,
+            lines_read: 0,
+            ahead: VecDeque::new(),
+            current: Line::default(),
+            may_guess: false,
+            seen_utf8: false,
+            guessed: None,
+        })
+    }
+
+    /// Allows Windows-1252 without its being named. The caller must pass on `encoding_note`.
+    pub fn guessing_encoding(self) -> Self {
+        Self { may_guess: self.source.encoding.is_none(), ..self }
+    }
+
+    pub fn encoding_note(&self) -> Option<String> {
+        self.guessed.as_ref().map(|(number, text)| {
+            format!(
+                "the file is not UTF-8 and was read as Windows-1252, so that line {number} is {}; \
+                 if that looks wrong, give --encoding",
+                excerpt(text)
+            )
+        })
+    }
+
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    pub fn number(&self) -> u64 {
+        self.current.0
+    }
+
+    pub fn text(&self) -> &str {
+        &self.current.1
+    }
+
+    /// An error on the current line.
+    pub fn error(&self, cause: impl Into<String>) -> Error {
+        self.error_at(Some(self.number()), cause)
+    }
+
+    pub fn error_at(&self, line: Option<u64>, cause: impl Into<String>) -> Error {
+        Error::Input { file: self.file.clone(), line, cause: cause.into() }
+    }
+
+    /// Moves to the next line, if there is one.
+    pub fn advance(&mut self) -> Result<bool> {
+        if let Some(line) = self.ahead.pop_front() {
+            self.current = line;
+            return Ok(true);
+        }
+        self.read()
+    }
+
+    /// Moves to the next line that is neither blank nor a comment.
+    pub fn advance_to_content(&mut self) -> Result<bool> {
+        while self.advance()? {
+            if is_content(self.text()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Makes `lines` the next to be read.
+    pub fn unread(&mut self, lines: Vec<Line>) {
+        lines.into_iter().rev().for_each(|line| self.ahead.push_front(line));
+    }
+
+    fn read(&mut self) -> Result<bool> {
+        self.current.0 = self.lines_read + 1;
+        if !self.read_raw().map_err(|cause| io_error(&self.file, Some(self.current.0), cause))? {
+            return Ok(false);
+        }
+        self.lines_read += 1;
+        self.decode().map_err(|cause| self.error(cause))?;
+        Ok(true)
+    }
+
+    fn read_raw(&mut self) -> io::Result<bool> {
+        let refuse = |cause: &str| Err(io::Error::new(ErrorKind::InvalidData, cause));
+        self.raw.clear();
+        while !self.ended {
+            let bytes = match self.source.bytes.fill_buf() {
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                bytes => bytes?,
+            };
+            self.ended = bytes.is_empty();
+            // A CR ends its line at once, so that a pipe need not send the byte after it.
+            if std::mem::take(&mut self.after_cr) && bytes.first() == Some(&b'\n') {
+                self.source.bytes.consume(1);
+                continue;
+            }
+            let stop = bytes.iter().position(|byte| matches!(byte, b'\n' | b'\r' | 0));
+            let length = stop.unwrap_or(bytes.len());
+            if self.raw.len() + length > MAX_LINE_BYTES {
+                return refuse("the line is longer than the limit of 1 MiB");
+            }
+            self.raw.extend_from_slice(&bytes[..length]);
+            let ending = bytes.get(length).copied();
+            self.source.bytes.consume(length + usize::from(ending.is_some()));
+            match ending {
+                None => {}
+                Some(0) => {
+                    return refuse(
+                        "the file is binary, not text; unpack it if it is an archive, \
+                         or give --encoding if it is UTF-16",
+                    );
+                }
+                Some(ending) => {
+                    self.after_cr = ending == b'\r';
+                    return Ok(true);
+                }
+            }
+        }
+        // DOS tools end a file with Ctrl-Z.
+        self.raw.pop_if(|byte| *byte == 0x1a);
+        Ok(!self.raw.is_empty())
+    }
+
+    fn decode(&mut self) -> Result<(), &'static str> {
+        const MIXED: &str = "the file mixes UTF-8 with another encoding; save it all as UTF-8, \
+                             or give --encoding";
+        let line = &mut self.current.1;
+        line.clear();
+        // Not only on line 1, because files get concatenated.
+        let raw = self.raw.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&self.raw);
+        if let Ok(text) = str::from_utf8(raw) {
+            line.push_str(text);
+            self.seen_utf8 |= !text.is_ascii() && !is_comment(text);
+        } else {
+            line.push_str(&WINDOWS_1252.decode_without_bom_handling(raw).0);
+            if is_comment(line) {
+                return Ok(());
+            } else if self.source.encoding == Some(UTF_8) {
+                return Err("the text is not valid UTF-8; save it again, or give its --encoding");
+            } else if !self.may_guess || !decode::looks_western(line) {
+                return Err("the text is not UTF-8; name its code page with --encoding, such as \
+                            windows-1252, windows-1251 or shift_jis");
+            }
+            self.guessed.get_or_insert_with(|| (self.lines_read, line.clone()));
+        }
+        if self.seen_utf8 && self.guessed.is_some() { Err(MIXED) } else { Ok(()) }
+    }
+}

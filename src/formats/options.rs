@@ -1,0 +1,119 @@
+//! What the caller knows about a file.
+
+use encoding_rs::Encoding;
+
+use super::delimiter::Delimiter;
+use crate::error::{Error, Result};
+
+/// How to read a file. Whatever is left unset is detected.
+///
+/// Each method matches the command-line option of the same name, which is how messages refer to
+/// it. A bad value is reported by the call that reads.
+///
+/// ```
+/// use simrank_store::formats::{Input, ReadOptions, read_edges};
+///
+/// let text = "day,buyer,seller,amount\n3,ann,bob,2.5\n";
+/// let options = ReadOptions::default().source("buyer").target("seller").weight_column("4");
+/// let (_, summary) = read_edges(Input::from_reader("sales.csv", text.as_bytes()), &options)?;
+/// assert_eq!(summary.edges, 1);
+/// # Ok::<(), simrank_store::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ReadOptions {
+    pub(super) reverse: bool,
+    pub(super) bipartite: bool,
+    pub(super) undirected: bool,
+    pub(super) source: Option<String>,
+    pub(super) target: Option<String>,
+    pub(super) weight_column: Option<String>,
+    pub(super) header: Option<bool>,
+    delimiter: Option<String>,
+    encoding: Option<String>,
+}
+
+impl ReadOptions {
+    /// Turns every edge round.
+    pub fn reverse(self, reverse: bool) -> Self {
+        Self { reverse, ..self }
+    }
+
+    /// Keeps the two columns' ids apart, as `left:ID` and `right:ID`, and links them both ways.
+    pub fn bipartite(self, bipartite: bool) -> Self {
+        Self { bipartite, ..self }
+    }
+
+    /// Makes every edge run both ways. With `false`, the file still may declare that they do.
+    pub fn undirected(self, undirected: bool) -> Self {
+        Self { undirected, ..self }
+    }
+
+    /// The column where edges start: a name from the header, or a number from 1.
+    pub fn source(self, column: &str) -> Self {
+        Self { source: Some(column.to_owned()), ..self }
+    }
+
+    /// The column where edges end: a name from the header, or a number from 1.
+    pub fn target(self, column: &str) -> Self {
+        Self { target: Some(column.to_owned()), ..self }
+    }
+
+    /// The column of weights: a name, or a number from 1. Without it every edge weighs 1.
+    pub fn weight_column(self, column: &str) -> Self {
+        Self { weight_column: Some(column.to_owned()), ..self }
+    }
+
+    /// What separates fields: the text itself, `tab` or `\t`, or `space` for any run of blanks.
+    pub fn delimiter(self, delimiter: &str) -> Self {
+        Self { delimiter: Some(delimiter.to_owned()), ..self }
+    }
+
+    /// The encoding of a file without a byte-order mark, such as `windows-1250` or `shift_jis`.
+    pub fn encoding(self, label: &str) -> Self {
+        Self { encoding: Some(label.to_owned()), ..self }
+    }
+
+    /// Whether the first row names the columns.
+    pub fn header(self, header: bool) -> Self {
+        Self { header: Some(header), ..self }
+    }
+
+    pub(super) fn given_delimiter(&self) -> Result<Option<Delimiter>> {
+        self.delimiter.as_deref().map(Delimiter::parse).transpose().map_err(Error::Invalid)
+    }
+
+    pub(super) fn given_encoding(&self) -> Result<Option<&'static Encoding>> {
+        let Some(label) = &self.encoding else { return Ok(None) };
+        // The web's labels lack spellings that Python made common, such as latin-1 and utf_8.
+        [label.clone(), label.replace('_', "-"), label.replace(['-', '_'], "")]
+            .iter()
+            .map(|label| label.trim_end_matches("-sig"))
+            .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
+            .map(Some)
+            .ok_or_else(|| {
+                Error::Invalid(format!(
+                    "unknown --encoding {label:?}; examples are utf-8, utf-16le, windows-1252 \
+                     and shift_jis"
+                ))
+            })
+    }
+
+    pub(super) fn picks_endpoints(&self) -> bool {
+        self.source.is_some() || self.target.is_some()
+    }
+
+    /// For formats with a fixed layout: whether the third field is to be the weight.
+    pub(super) fn third_field_weighs(&self) -> Result<bool, String> {
+        if self.picks_endpoints() {
+            return Err("this format fixes the endpoints, so --source and --target do not apply; \
+                        --reverse swaps them"
+                .into());
+        }
+        match self.weight_column.as_deref().map(str::to_lowercase).as_deref() {
+            None => Ok(false),
+            Some("3" | "weight" | "value") => Ok(true),
+            Some(_) => Err("this format has its weights in --weight-column 3".into()),
+        }
+    }
+}

@@ -1,0 +1,234 @@
+//! Pajek networks: numbered vertices with labels, then sections of arcs and edges.
+
+use std::collections::HashMap;
+
+use super::builder::Builder;
+use super::delimiter::Delimiter;
+use super::fields::Fields;
+use super::header::Fault;
+use super::lines::{Line, Lines};
+use super::matrix_market::node_number;
+use super::weights::Weights;
+use super::{ReadOptions, counted, excerpt};
+use crate::error::Result;
+use crate::graph::NodeId;
+
+pub(super) fn recognises(sample: &[Line]) -> bool {
+    let keyword = sample.first().and_then(|(_, text)| text.split_whitespace().next());
+    keyword.is_some_and(|word| ["*vertices", "*network"].contains(&word.to_lowercase().as_str()))
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Section {
+    #[default]
+    Start,
+    Vertices,
+    Pairs {
+        undirected: bool,
+    },
+    Lists {
+        undirected: bool,
+    },
+    Matrix {
+        rows_read: u64,
+    },
+    /// A partition, vector or the like, which says nothing about edges.
+    Other,
+}
+
+#[derive(Default)]
+struct Network {
+    section: Section,
+    size_line: Option<u64>,
+    size: u64,
+    /// In a two-mode network, how many vertices are of the first kind.
+    first_mode: Option<u64>,
+    /// A map, so that memory follows the vertices that appear and not the declared size.
+    nodes: HashMap<u64, NodeId>,
+    renamed: u64,
+    weighted: bool,
+    weights: Weights,
+    has_values: bool,
+}
+
+/// Reads the rest of the file, and returns a description of its format.
+pub(super) fn read(
+    lines: &mut Lines,
+    options: &ReadOptions,
+    graph: &mut Builder,
+) -> Result<String> {
+    let weighted = options.third_field_weighs().map_err(|cause| lines.error_at(None, cause))?;
+    let mut network = Network { weighted, ..Network::default() };
+    let mut fields = Fields::new(Delimiter::Blanks);
+    while lines.advance_to_content()? {
+        fields.split_record(lines)?;
+        let outcome = if fields.get(0).starts_with('*') {
+            network.open_section(&fields, lines.number(), graph)
+        } else {
+            network.row(&fields, lines.number(), graph)
+        };
+        outcome.map_err(|cause| lines.error(cause))?;
+    }
+    let last = lines.number().saturating_sub(1);
+    network.finish(last, graph).map_err(|(line, cause)| lines.error_at(Some(line), cause))?;
+    Ok(format!("Pajek{}", if weighted { ", values as weights" } else { "" }))
+}
+
+impl Network {
+    fn open_section(
+        &mut self,
+        fields: &Fields,
+        line: u64,
+        graph: &mut Builder,
+    ) -> Result<(), String> {
+        self.check_matrix_is_whole()?;
+        let keyword = fields.get(0).to_lowercase();
+        self.section = match keyword.as_str() {
+            "*network" if self.size_line.is_none() => Section::Start,
+            "*vertices" if self.section == Section::Other => Section::Other,
+            "*vertices" if self.size_line.is_none() => {
+                self.size_line = Some(line);
+                self.size = fields.get(1).parse().map_err(|_| "*Vertices needs their number")?;
+                Builder::check_size(self.size)?;
+                self.first_mode = fields.get(2).parse().ok().filter(|&first| first <= self.size);
+                if self.first_mode.is_some() {
+                    graph.declare_undirected();
+                } else if graph.bipartite {
+                    return Err(
+                        "--bipartite needs a two-mode network: *Vertices with two numbers".into()
+                    );
+                }
+                Section::Vertices
+            }
+            "*network" | "*vertices" => {
+                return Err("a second network starts here; keep one to a file".into());
+            }
+            _ if self.size_line.is_none() => return Err("*Vertices must come first".into()),
+            "*arcs" | "*edges" => Section::Pairs { undirected: keyword == "*edges" },
+            "*arcslist" | "*edgeslist" => Section::Lists { undirected: keyword == "*edgeslist" },
+            "*matrix" => Section::Matrix { rows_read: 0 },
+            "*partition" | "*vector" | "*permutation" | "*cluster" | "*hierarchy" => Section::Other,
+            _ => return Err(format!("the section {} is unknown", excerpt(fields.get(0)))),
+        };
+        Ok(())
+    }
+
+    fn row(&mut self, fields: &Fields, line: u64, graph: &mut Builder) -> Result<(), String> {
+        let size = self.size;
+        let vertex = |at| node_number(fields.get(at), size);
+        match self.section {
+            Section::Start => return Err("*Vertices must come first".into()),
+            Section::Other => {}
+            Section::Vertices => {
+                let number = vertex(0)?;
+                if self.nodes.contains_key(&number) {
+                    return Err(format!(
+                        "vertex {number} is listed twice; is *Arcs or *Edges missing?"
+                    ));
+                }
+                self.node(number, fields.get(1), graph)?;
+            }
+            Section::Pairs { undirected } => {
+                // Drawing options such as "c Red" may follow without a value before them.
+                let value = Some(fields.get(2)).filter(|value| !is_option(value)).unwrap_or("");
+                self.link([vertex(0)?, vertex(1)?], value, undirected, line, graph)?;
+            }
+            Section::Lists { undirected } => {
+                let source = vertex(0)?;
+                for at in 1..fields.width() {
+                    self.link([source, vertex(at)?], "", undirected, line, graph)?;
+                }
+            }
+            Section::Matrix { rows_read } => {
+                let (rows, offset) = self.first_mode.map_or((size, 0), |first| (first, first));
+                if rows_read == rows || fields.width() as u64 != size - offset {
+                    return Err(format!(
+                        "the matrix must have {rows} rows of {} values",
+                        size - offset
+                    ));
+                }
+                self.section = Section::Matrix { rows_read: rows_read + 1 };
+                for (value, target) in fields.iter().zip(offset + 1..) {
+                    let number: f64 =
+                        value.parse().map_err(|_| format!("{} is not a number", excerpt(value)))?;
+                    if number != 0.0 {
+                        self.link([rows_read + 1, target], value, false, line, graph)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn link(
+        &mut self,
+        ends: [u64; 2],
+        value: &str,
+        undirected: bool,
+        line: u64,
+        graph: &mut Builder,
+    ) -> Result<(), String> {
+        self.has_values |= !value.is_empty() && value != "1";
+        let weighs = self.weighted && !value.is_empty();
+        let weight = if weighs { self.weights.parse(value, line)? } else { 1.0 };
+        let ends = [self.node(ends[0], "", graph)?, self.node(ends[1], "", graph)?];
+        graph.edge(ends, weight, undirected);
+        Ok(())
+    }
+
+    /// The node of a vertex, which is named by its label or else its number.
+    fn node(&mut self, number: u64, label: &str, graph: &mut Builder) -> Result<NodeId, String> {
+        if let Some(&node) = self.nodes.get(&number) {
+            return Ok(node);
+        }
+        let side = usize::from(self.first_mode.is_some_and(|first| number > first));
+        let mut name = if label.is_empty() { number.to_string() } else { label.to_owned() };
+        let mut node = graph.node(side, &name)?;
+        // Labels need not differ, but merging two vertices would change the graph.
+        self.renamed += u64::from((node as usize) < self.nodes.len());
+        while (node as usize) < self.nodes.len() {
+            name = format!("{name} ({number})");
+            node = graph.node(side, &name)?;
+        }
+        self.nodes.insert(number, node);
+        Ok(node)
+    }
+
+    fn check_matrix_is_whole(&self) -> Result<(), String> {
+        let rows = self.first_mode.unwrap_or(self.size);
+        match self.section {
+            Section::Matrix { rows_read } if rows_read < rows => {
+                Err(format!("the matrix ends after {rows_read} of its {rows} rows"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn finish(mut self, last_line: u64, graph: &mut Builder) -> Result<(), Fault> {
+        self.check_matrix_is_whole().map_err(|cause| (last_line, cause))?;
+        self.weights.check(&Delimiter::Blanks)?;
+        let line = self.size_line.ok_or((last_line, "*Vertices is missing".to_owned()))?;
+        graph
+            .check_unseen(self.size)
+            .and_then(|()| {
+                (1..=self.size).try_for_each(|number| self.node(number, "", graph).map(drop))
+            })
+            .map_err(|cause| (line, cause))?;
+        if self.has_values && !self.weighted {
+            graph
+                .notes
+                .push("ignored the lines' values; --weight-column 3 makes them weights".into());
+        }
+        if self.renamed > 0 {
+            graph.notes.push(format!(
+                "{} repeated an earlier one and had the vertex's number added, as in \"label (7)\"",
+                counted(self.renamed, "label")
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn is_option(field: &str) -> bool {
+    field.len() <= 2 && field.starts_with(char::is_alphabetic)
+}

@@ -1,0 +1,139 @@
+//! The command line's tables and edge exports.
+
+use super::edge_export::EdgeWriter;
+use super::table::{Cell, Format, Table, score_text};
+use super::{picture, plain, read};
+use crate::graph::EdgeList;
+
+fn table(format: Format, decimals: usize, rows: &[(&str, f64)]) -> String {
+    let mut out = Vec::new();
+    let mut table = Table::new(&mut out, format, &["Node", "Score", "N"], decimals).unwrap();
+    for &(name, score) in rows {
+        table.row(&[Cell::Name(name), Cell::Score(score), Cell::Count(7)]).unwrap();
+    }
+    table.finish().unwrap();
+    String::from_utf8(out).unwrap()
+}
+
+#[test]
+fn each_format_keeps_names_as_text() {
+    let rows = [("=1+\"a\"", 0.25), ("東京,x", 1e-7)];
+    assert_eq!(table(Format::Tsv, 7, &rows), "=1+\"a\"\t0.25\t7\n東京,x\t0.0000001\t7\n");
+    assert_eq!(
+        table(Format::Csv, 3, &rows),
+        "Node,Score,N\n\"'=1+\"\"a\"\"\",0.25,7\n\"東京,x\",0,7\n"
+    );
+    assert_eq!(
+        table(Format::Table, 3, &rows),
+        "Node    Score  N\n=1+\"a\"  0.25   7\n東京,x  0      7\n"
+    );
+    let json: serde_json::Value = serde_json::from_str(&table(Format::Json, 3, &rows)).unwrap();
+    assert_eq!(json[0], serde_json::json!({"node": "=1+\"a\"", "score": 0.25, "n": 7}));
+    assert_eq!(table(Format::Json, 3, &[]), "[]\n");
+    assert_eq!(table(Format::Table, 3, &[("a", 1.0); 2500]).lines().count(), 2501);
+}
+
+#[test]
+fn streamed_scores_have_the_digits_of_score_text() {
+    assert_eq!(
+        [score_text(10.0, 0), score_text(0.99996, 4), score_text(-1e-9, 4)],
+        ["10", "1", "0"]
+    );
+    let mut random = fastrand::Rng::with_seed(1);
+    for decimals in 0..16 {
+        let mut scores = vec![0.0, 1.0, 0.5, 0.125, 0.15, 0.999_999_999_999_9, 12.5];
+        scores.extend((0..500).map(|_| random.f64().powi(random.i32(1..9))));
+        let rows: Vec<_> = scores.iter().map(|&score| ("", score)).collect();
+        for (line, score) in table(Format::Tsv, decimals, &rows).lines().zip(scores) {
+            assert_eq!(line, format!("\t{}\t7", score_text(score, decimals)));
+        }
+    }
+}
+
+fn hostile_name(random: &mut fastrand::Rng) -> String {
+    const PIECES: [&str; 32] = [
+        "#",
+        "%",
+        "=",
+        "+",
+        "-",
+        "@",
+        "'",
+        "\"",
+        "\\",
+        ",",
+        ";",
+        "|",
+        "::",
+        " ",
+        "\u{a0}",
+        "\u{feff}",
+        "\u{2028}",
+        "Source",
+        "Target",
+        "source",
+        "target",
+        "1",
+        "2",
+        "pp",
+        "sep=;",
+        "*Vertices",
+        "{}",
+        "{'",
+        "---",
+        "é",
+        "simrank_undirected",
+        "Weight",
+    ];
+    (0..random.usize(1..4)).map(|_| PIECES[random.usize(..PIECES.len())]).collect()
+}
+
+#[test]
+fn exports_read_back_to_the_same_graph_whatever_the_names() {
+    for seed in 0..1500 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let format = if random.bool() { Format::Tsv } else { Format::Csv };
+        let (undirected, weighted) = (random.bool(), random.bool());
+        let (mut out, mut expected) = (Vec::new(), EdgeList::new());
+        expected.undirected = undirected;
+        let mut writer = EdgeWriter::new(&mut out, format, undirected, weighted).unwrap();
+        for _ in 0..random.usize(0..6) {
+            let (source, target) = (hostile_name(&mut random), hostile_name(&mut random));
+            let weights =
+                [1.0, 1.234, random.f64() + 0.1, f64::from_bits(random.u64(1..0x7ff << 52))];
+            let weight = if weighted { weights[random.usize(..4)] } else { 1.0 };
+            if random.u8(..4) == 0 {
+                writer.isolated_node(&source).unwrap();
+                expected.add_node(&source).unwrap();
+            } else {
+                writer.edge(&source, &target, weight).unwrap();
+                expected.add_weighted_edge(&source, &target, weight).unwrap();
+            }
+        }
+        writer.finish().unwrap();
+        let (list, _) = read("export.sif", &out, &plain());
+        let text = String::from_utf8(out).unwrap();
+        assert_eq!((picture(&list), list.undirected), (picture(&expected), undirected), "{text}");
+    }
+}
+
+#[test]
+fn exports_are_ordinary_files() {
+    let export = |format| {
+        let mut out = Vec::new();
+        let mut writer = EdgeWriter::new(&mut out, format, false, false).unwrap();
+        writer.edge("a", "=b", 1.0).and_then(|()| writer.isolated_node("c")).unwrap();
+        writer.finish().unwrap();
+        String::from_utf8(out).unwrap()
+    };
+    assert_eq!(export(Format::Tsv), "# simrank edges: directed\na\t=b\nc\n");
+    assert_eq!(
+        export(Format::Csv),
+        "Source,Target,Type,simrank_directed\na,\"'=b\",Directed,\nc,,Directed,\n"
+    );
+    assert_eq!(export(Format::Table), "Source  Target\na       =b\nc\n");
+    assert_eq!(
+        export(Format::Json),
+        "[\n{\"source\":\"a\",\"target\":\"=b\"},\n{\"source\":\"c\",\"target\":null}\n]\n"
+    );
+}

@@ -1,0 +1,138 @@
+//! Writes a graph's edges so that TSV and CSV read back as the same graph, without options.
+//!
+//! The reader guesses nothing about a file that declares itself. TSV does so in a comment. CSV
+//! does so in the title of an empty last column, because Gephi needs the header on line 1.
+
+use std::io::{self, BufWriter, Write};
+
+use super::table::{Cell, Format, Table, is_formula, needs_quotes, write_csv_name, write_quoted};
+
+/// An edge list being written. It buffers, so call [`EdgeWriter::finish`] to see every error.
+pub struct EdgeWriter<W: Write> {
+    sink: Sink<W>,
+    undirected: bool,
+    weighted: bool,
+}
+
+enum Sink<W: Write> {
+    Aligned(Table<W>),
+    Tsv(BufWriter<W>),
+    Csv(BufWriter<W>),
+    Json { out: BufWriter<W>, has_rows: bool },
+}
+
+impl<W: Write> EdgeWriter<W> {
+    /// Starts a list. An `undirected` one takes each edge once, and only a `weighted` one has weights.
+    pub fn new(out: W, format: Format, undirected: bool, weighted: bool) -> io::Result<Self> {
+        let kind = if undirected { "undirected" } else { "directed" };
+        let buffered = |out| BufWriter::with_capacity(1 << 16, out);
+        let sink = match format {
+            Format::Table => {
+                let titles = &["Source", "Target", "Weight"][..2 + usize::from(weighted)];
+                Sink::Aligned(Table::new(out, format, titles, 0)?)
+            }
+            Format::Tsv => {
+                let mut out = buffered(out);
+                writeln!(
+                    out,
+                    "# simrank edges: {kind}{}",
+                    if weighted { ", weighted" } else { "" }
+                )?;
+                Sink::Tsv(out)
+            }
+            Format::Csv => {
+                let mut out = buffered(out);
+                writeln!(
+                    out,
+                    "Source,Target,Type,{}simrank_{kind}",
+                    if weighted { "Weight," } else { "" }
+                )?;
+                Sink::Csv(out)
+            }
+            Format::Json => Sink::Json { out: buffered(out), has_rows: false },
+        };
+        Ok(Self { sink, undirected, weighted })
+    }
+
+    /// Writes an edge.
+    pub fn edge(&mut self, source: &str, target: &str, weight: f64) -> io::Result<()> {
+        self.row(source, Some(target), self.weighted.then_some(Weight(weight)))
+    }
+
+    /// Writes a node that has no edges, as a row without a target.
+    pub fn isolated_node(&mut self, name: &str) -> io::Result<()> {
+        self.row(name, None, None)
+    }
+
+    /// Ends the list and flushes it.
+    pub fn finish(self) -> io::Result<()> {
+        match self.sink {
+            Sink::Aligned(table) => table.finish(),
+            Sink::Tsv(mut out) | Sink::Csv(mut out) => out.flush(),
+            Sink::Json { mut out, has_rows } => {
+                out.write_all(if has_rows { b"\n]\n" } else { b"[]\n" })?;
+                out.flush()
+            }
+        }
+    }
+
+    fn row(
+        &mut self,
+        source: &str,
+        target: Option<&str>,
+        weight: Option<Weight>,
+    ) -> io::Result<()> {
+        match &mut self.sink {
+            Sink::Aligned(table) => {
+                let weight = weight.map(|weight| weight.to_string());
+                let texts = [Some(source), target, weight.as_deref()];
+                table.row(&texts.into_iter().flatten().map(Cell::Name).collect::<Vec<_>>())
+            }
+            Sink::Tsv(out) => {
+                write_tsv_name(out, source)?;
+                if let Some(target) = target {
+                    out.write_all(b"\t")?;
+                    write_tsv_name(out, target)?;
+                }
+                weight.map_or(Ok(()), |weight| write!(out, "\t{weight}"))?;
+                out.write_all(b"\n")
+            }
+            Sink::Csv(out) => {
+                for name in [source, target.unwrap_or("")] {
+                    // A name's own apostrophe gets a second, because the reader drops the first.
+                    write_csv_name(out, name, is_formula(name) || name.starts_with('\''))?;
+                    out.write_all(b",")?;
+                }
+                out.write_all(if self.undirected { b"Undirected," } else { b"Directed," })?;
+                weight.map_or(Ok(()), |weight| write!(out, "{weight}"))?;
+                out.write_all(if self.weighted { b",\n" } else { b"\n" })
+            }
+            Sink::Json { out, has_rows } => {
+                out.write_all(if std::mem::replace(has_rows, true) { b",\n" } else { b"[\n" })?;
+                out.write_all(b"{\"source\":")?;
+                serde_json::to_writer(&mut *out, source)?;
+                out.write_all(b",\"target\":")?;
+                serde_json::to_writer(&mut *out, &target)?;
+                weight.map_or(Ok(()), |weight| write!(out, ",\"weight\":{weight}"))?;
+                out.write_all(if self.undirected { b",\"undirected\":true}" } else { b"}" })
+            }
+        }
+    }
+}
+
+fn write_tsv_name(out: &mut impl Write, name: &str) -> io::Result<()> {
+    if needs_quotes(name) { write_quoted(out, "", name) } else { out.write_all(name.as_bytes()) }
+}
+
+/// Displays with the fewest digits that read back to the same bits.
+struct Weight(f64);
+
+impl std::fmt::Display for Weight {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if (1e-9..1e15).contains(&self.0) {
+            write!(f, "{}", self.0)
+        } else {
+            write!(f, "{:e}", self.0)
+        }
+    }
+}

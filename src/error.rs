@@ -1,0 +1,128 @@
+//! The one error type.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The result of every fallible call in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. A failed call changes nothing, unless its variant says otherwise.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A query named a node that the graph does not have.
+    #[error("unknown node {0:?}")]
+    UnknownNode(String),
+
+    /// A name, weight or option is outside its range, or differs from the store's.
+    #[error("{0}")]
+    Invalid(String),
+
+    /// One change in a batch is bad, so the whole batch was rejected.
+    #[error("change {} of the batch: {cause}", .index + 1)]
+    #[non_exhaustive]
+    BadChange {
+        /// The change's position in the batch, from 0.
+        index: usize,
+        /// What is wrong with it.
+        cause: String,
+    },
+
+    /// An input file is malformed or ambiguous.
+    #[error("{file}{}: {cause}", .line.map(|line| format!(", line {line}")).unwrap_or_default())]
+    #[non_exhaustive]
+    Input {
+        /// The file's name.
+        file: String,
+        /// The line at fault, from 1, if there is one.
+        line: Option<u64>,
+        /// What is wrong, and the option that settles it if there is one.
+        cause: String,
+    },
+
+    /// The path holds no finished store.
+    #[error("{} is not a SimRank store: {cause}", .path.display())]
+    #[non_exhaustive]
+    NotAStore {
+        /// The path that was opened.
+        path: PathBuf,
+        /// What is there instead.
+        cause: String,
+    },
+
+    /// A new store would overwrite something.
+    #[error("cannot create a store at {}: {cause}", .path.display())]
+    #[non_exhaustive]
+    Occupied {
+        /// Where the store was to go.
+        path: PathBuf,
+        /// What is there already.
+        cause: String,
+    },
+
+    /// A later release wrote the store.
+    #[error("{} has format version {version}, newer than this release reads; upgrade simrank-store", .path.display())]
+    #[non_exhaustive]
+    NewerFormat {
+        /// The store's folder.
+        path: PathBuf,
+        /// The store's format version.
+        version: u32,
+    },
+
+    /// The store already has a writer.
+    #[error("{} is in use by another process, or by another writer in this one", .0.display())]
+    Locked(PathBuf),
+
+    /// A write was asked of a read-only handle.
+    #[error("the store was opened read-only")]
+    ReadOnly,
+
+    /// The scores would not fit on the disk.
+    #[error(
+        "the scores would need about {} MB of disk and {} MB are available; \
+         keep only some columns with --watch, or fewer scores with a larger --tolerance",
+        .needed.div_ceil(1_000_000), .available / 1_000_000
+    )]
+    #[non_exhaustive]
+    TooLarge {
+        /// Estimated bytes, working space included.
+        needed: u64,
+        /// Bytes available.
+        available: u64,
+    },
+
+    /// Stored bytes fail a checksum or make no sense.
+    #[error("the store is corrupt: {0}; run `simrank-admin repair` on it, or restore a backup")]
+    Corrupt(String),
+
+    /// The graph itself is damaged, so the scores cannot be rebuilt from it.
+    #[error(
+        "cannot repair the store, because its graph is damaged too: {0}; restore a backup, or build it again"
+    )]
+    Unrepairable(String),
+
+    /// Reading or writing failed, for example on a full disk.
+    ///
+    /// A commit that fails this way may or may not be there after reopening, but never in part.
+    /// The commit number and the cursor tell.
+    #[error("{action}: {cause}")]
+    #[non_exhaustive]
+    Io {
+        /// What was being done.
+        action: String,
+        /// The system's error.
+        cause: io::Error,
+    },
+
+    /// An earlier write failed. Reads still work; drop every handle and reopen to write again.
+    #[error("an earlier write failed; mend the cause and reopen the store to write again")]
+    Poisoned,
+}
+
+impl Error {
+    /// Adapts an I/O error from doing `verb` to `path`, for `map_err`.
+    pub(crate) fn io<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Self + Copy + 'a {
+        move |cause| Self::Io { action: format!("cannot {verb} {}", path.display()), cause }
+    }
+}

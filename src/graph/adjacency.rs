@@ -1,0 +1,184 @@
+//! Sorted neighbour lists in copy-on-write pages.
+//!
+//! A clone shares its pages, so a reader keeps one commit's graph, and a failed update is undone,
+//! at almost no cost.
+
+use std::sync::Arc;
+
+use super::{Link, NodeId, join};
+
+const PAGE: usize = 128;
+
+/// The rows of `PAGE` consecutive nodes, in compressed sparse row form.
+#[derive(Clone)]
+pub(super) struct Page {
+    starts: [usize; PAGE + 1],
+    /// One over each row's total weight; 0 for an empty row.
+    scales: [f64; PAGE],
+    ids: Vec<NodeId>,
+    /// Empty when every weight is 1.
+    weights: Vec<f64>,
+}
+
+/// One node's neighbours.
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    pub ids: &'a [NodeId],
+    /// Empty when every weight is 1.
+    pub weights: &'a [f64],
+}
+
+impl<'a> Row<'a> {
+    pub fn links(self) -> impl ExactSizeIterator<Item = Link> + 'a {
+        let weight = move |at| self.weights.get(at).copied().unwrap_or(1.0);
+        self.ids.iter().enumerate().map(move |(at, &id)| (id, weight(at)))
+    }
+}
+
+impl Page {
+    fn empty() -> Self {
+        Self { starts: [0; PAGE + 1], scales: [0.0; PAGE], ids: Vec::new(), weights: Vec::new() }
+    }
+
+    #[inline(always)]
+    fn row(&self, slot: usize) -> Row<'_> {
+        let range = self.starts[slot]..self.starts[slot + 1];
+        Row { ids: &self.ids[range.clone()], weights: self.weights.get(range).unwrap_or_default() }
+    }
+
+    /// Appends a row; slots are filled in order.
+    fn fill(&mut self, slot: usize, links: impl Iterator<Item = Link>) {
+        for (id, weight) in links {
+            if weight != 1.0 {
+                self.weights.resize(self.ids.len(), 1.0);
+                self.weights.push(weight);
+            }
+            self.ids.push(id);
+        }
+        self.starts[slot + 1] = self.ids.len();
+    }
+
+    fn seal(mut self) -> Arc<Self> {
+        if !self.weights.is_empty() {
+            self.weights.resize(self.ids.len(), 1.0);
+        }
+        self.ids.shrink_to_fit();
+        self.weights.shrink_to_fit();
+        for slot in 0..PAGE {
+            self.starts[slot + 1] = self.starts[slot + 1].max(self.starts[slot]);
+            let Row { ids, weights } = self.row(slot);
+            let total = if weights.is_empty() { ids.len() as f64 } else { weights.iter().sum() };
+            self.scales[slot] = if ids.is_empty() { 0.0 } else { total.recip() };
+        }
+        Arc::new(self)
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Adjacency {
+    pages: Vec<Arc<Page>>,
+}
+
+impl Adjacency {
+    #[inline(always)]
+    pub fn row(&self, node: NodeId) -> Row<'_> {
+        self.pages[node as usize / PAGE].row(node as usize % PAGE)
+    }
+
+    /// One over the row's total weight; 0 for an empty row.
+    #[inline(always)]
+    pub fn scale(&self, node: NodeId) -> f64 {
+        self.pages[node as usize / PAGE].scales[node as usize % PAGE]
+    }
+
+    pub(super) fn grow(&mut self, nodes: usize) {
+        if nodes.div_ceil(PAGE) > self.pages.len() {
+            self.pages.resize(nodes.div_ceil(PAGE), Page::empty().seal());
+        }
+    }
+
+    /// Sets or removes the entries `(node, neighbour, weight)`, which must be sorted and distinct.
+    pub(super) fn edit(&mut self, edits: &[(NodeId, NodeId, Option<f64>)]) {
+        for mut edits in edits.chunk_by(|a, b| a.0 as usize / PAGE == b.0 as usize / PAGE) {
+            let old = &mut self.pages[edits[0].0 as usize / PAGE];
+            let mut page = Page::empty();
+            page.ids.reserve(old.ids.len() + edits.len());
+            for slot in 0..PAGE {
+                let count = edits.iter().take_while(|edit| edit.0 as usize % PAGE == slot).count();
+                let (own, rest) = edits.split_at(count);
+                edits = rest;
+                let links = old.row(slot).links();
+                if own.is_empty() {
+                    page.fill(slot, links);
+                } else {
+                    let both = join(links, own.iter().map(|edit| (edit.1, edit.2)));
+                    page.fill(
+                        slot,
+                        both.filter_map(|(id, old, new)| Some((id, new.unwrap_or(old)?))),
+                    );
+                }
+            }
+            *old = page.seal();
+        }
+    }
+
+    /// The same edges, listed from their other end.
+    pub(super) fn transposed(&self) -> Self {
+        let nodes = self.pages.len() * PAGE;
+        let weighted = self.pages.iter().any(|page| !page.weights.is_empty());
+        let mut next = vec![0; nodes];
+        for &id in self.pages.iter().flat_map(|page| &page.ids) {
+            next[id as usize] += 1;
+        }
+        let mut pages = vec![Page::empty(); self.pages.len()];
+        for (page, next) in pages.iter_mut().zip(next.chunks_mut(PAGE)) {
+            for (slot, next) in next.iter_mut().enumerate() {
+                page.starts[slot + 1] =
+                    page.starts[slot] + std::mem::replace(next, page.starts[slot]);
+            }
+            page.ids = vec![0; page.starts[PAGE]];
+            page.weights = vec![1.0; if weighted { page.ids.len() } else { 0 }];
+        }
+        for node in 0..nodes as NodeId {
+            for (other, weight) in self.row(node).links() {
+                let (page, at) = (&mut pages[other as usize / PAGE], &mut next[other as usize]);
+                page.ids[*at] = node;
+                if weighted {
+                    page.weights[*at] = weight;
+                }
+                *at += 1;
+            }
+        }
+        Self { pages: pages.into_iter().map(Page::seal).collect() }
+    }
+}
+
+/// Takes rows in ascending order of node. Nodes that are skipped have none.
+pub(super) struct AdjacencyBuilder {
+    done: Adjacency,
+    open: Page,
+}
+
+impl AdjacencyBuilder {
+    pub fn new() -> Self {
+        Self { done: Adjacency::default(), open: Page::empty() }
+    }
+
+    pub fn push(&mut self, node: NodeId, links: impl Iterator<Item = Link>) {
+        self.close_pages(node as usize / PAGE);
+        let slot = node as usize % PAGE;
+        self.open.starts[slot] = self.open.ids.len();
+        self.open.fill(slot, links);
+    }
+
+    pub fn finish(mut self, nodes: usize) -> Adjacency {
+        self.close_pages(nodes.div_ceil(PAGE));
+        self.done
+    }
+
+    fn close_pages(&mut self, count: usize) {
+        while self.done.pages.len() < count {
+            self.done.pages.push(std::mem::replace(&mut self.open, Page::empty()).seal());
+        }
+    }
+}

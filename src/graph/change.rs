@@ -1,0 +1,27 @@
+//! One change to a graph.
+
+/// One change to a graph, as a changes file gives it and a [`Batch`](crate::Batch) takes it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Change {
+    /// Adds an edge and its nodes, or sets the weight of an edge that exists.
+    AddEdge {
+        /// Where the edge starts.
+        source: String,
+        /// Where the edge ends.
+        target: String,
+        /// Positive and finite.
+        weight: f64,
+    },
+    /// Removes an edge, if it exists. Its nodes stay.
+    RemoveEdge {
+        /// Where the edge starts.
+        source: String,
+        /// Where the edge ends.
+        target: String,
+    },
+    /// Adds a node without edges, unless it exists.
+    AddNode(String),
+    /// Removes a node and all its edges, if it exists.
+    RemoveNode(String),
+}

@@ -1,0 +1,50 @@
+//! Ids, names and adjacency in memory.
+
+mod adjacency;
+mod change;
+mod change_list;
+mod edge_list;
+mod names;
+mod transition;
+
+pub(crate) use adjacency::Adjacency;
+pub use change::Change;
+pub(crate) use change_list::{ChangeList, Step};
+pub use edge_list::EdgeList;
+pub(crate) use edge_list::InEdges;
+pub(crate) use names::{Names, check_name};
+pub(crate) use transition::{Graph, GraphBuilder, in_safe_range};
+
+/// A node's number within one store or edge list.
+pub(crate) type NodeId = u32;
+
+/// A neighbour and the weight of the edge to it. Rows of these are sorted by neighbour.
+pub(crate) type Link = (NodeId, f64);
+
+pub(crate) const MAX_NODES: usize = 1_000_000_000;
+
+/// Says what is wrong with an edge's weight, if anything.
+pub(crate) fn check_weight(weight: f64) -> Result<(), String> {
+    if weight > 0.0 && weight.is_finite() {
+        Ok(())
+    } else {
+        Err(format!("a weight must be positive and finite, not {weight}"))
+    }
+}
+
+/// Walks two lists that are sorted by id, giving each id once with its value on either side.
+pub(crate) fn join<A, B>(
+    left: impl IntoIterator<Item = (NodeId, A)>,
+    right: impl IntoIterator<Item = (NodeId, B)>,
+) -> impl Iterator<Item = (NodeId, Option<A>, Option<B>)> {
+    let (mut left, mut right) = (left.into_iter().peekable(), right.into_iter().peekable());
+    std::iter::from_fn(move || {
+        let id = match (left.peek(), right.peek()) {
+            (Some(a), Some(b)) => a.0.min(b.0),
+            (Some(a), None) => a.0,
+            (None, b) => b?.0,
+        };
+        let a = left.next_if(|a| a.0 == id).map(|a| a.1);
+        Some((id, a, right.next_if(|b| b.0 == id).map(|b| b.1)))
+    })
+}

@@ -1,0 +1,104 @@
+//! The graph as the mathematics sees it: the transition matrix Q and its transpose.
+
+use std::borrow::Cow;
+
+use super::adjacency::AdjacencyBuilder;
+use super::{Adjacency, InEdges, Link, NodeId, join};
+
+/// `Q[j, i]` is the weight of `i → j` times `incoming.scale(j)`. Cheap to clone.
+#[derive(Clone, Default)]
+pub(crate) struct Graph {
+    pub incoming: Adjacency,
+    pub outgoing: Adjacency,
+    len: usize,
+}
+
+/// Rescales a row whose sum or its reciprocal could overflow. Only ratios matter to Q.
+pub(crate) fn in_safe_range(row: &[Link]) -> Cow<'_, [Link]> {
+    let largest = row.iter().fold(0.0, |largest, link| link.1.max(largest));
+    if row.is_empty() || (1e-100..=1e100).contains(&largest) {
+        Cow::Borrowed(row)
+    } else {
+        row.iter().map(|&(id, weight)| (id, weight / largest)).collect()
+    }
+}
+
+impl Graph {
+    pub fn from_edges(edges: &InEdges) -> Self {
+        let (mut builder, mut row) = (GraphBuilder::new(), Vec::new());
+        for node in 0..edges.node_count() as NodeId {
+            row.clear();
+            row.extend(edges.row(node));
+            builder.push(node, &row);
+        }
+        builder.finish(edges.node_count())
+    }
+
+    /// The number of ids, those of removed nodes included.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Adds isolated nodes until there are `len` ids.
+    pub fn grow(&mut self, len: usize) {
+        self.len = self.len.max(len);
+        self.incoming.grow(len);
+        self.outgoing.grow(len);
+    }
+
+    /// Gives each of these distinct targets a new row of in-edges.
+    pub fn replace_rows<'a>(&mut self, rows: impl IntoIterator<Item = (NodeId, &'a [Link])>) {
+        let mut edits = Vec::new();
+        for (target, row) in rows {
+            let row = in_safe_range(row);
+            let both = join(self.incoming.row(target).links(), row.iter().copied());
+            edits.extend(
+                both.filter(|(_, old, new)| old != new).map(|(id, _, new)| (target, id, new)),
+            );
+        }
+        for side in [&mut self.incoming, &mut self.outgoing] {
+            edits.sort_unstable_by_key(|edit| (edit.0, edit.1));
+            side.edit(&edits);
+            edits.iter_mut().for_each(|edit| *edit = (edit.1, edit.0, edit.2));
+        }
+    }
+
+    /// All nodes in breadth-first order. Numbered so, neighbours in id share their walks and their
+    /// similar nodes, which speeds up blocks of columns and shortens the gaps that columns store.
+    pub fn locality_order(&self) -> Vec<NodeId> {
+        let mut roots: Vec<NodeId> = (0..self.len as NodeId).collect();
+        roots.sort_by_key(|&node| std::cmp::Reverse(self.outgoing.row(node).ids.len()));
+        let mut seen = vec![false; self.len];
+        let (mut order, mut next) = (Vec::with_capacity(self.len), 0);
+        for root in roots {
+            if !std::mem::replace(&mut seen[root as usize], true) {
+                order.push(root);
+            }
+            while let Some(&node) = order.get(next) {
+                next += 1;
+                let near = self.outgoing.row(node).ids.iter().chain(self.incoming.row(node).ids);
+                order.extend(near.filter(|&&id| !std::mem::replace(&mut seen[id as usize], true)));
+            }
+        }
+        order
+    }
+}
+
+/// Takes rows of in-edges in ascending order of target.
+pub(crate) struct GraphBuilder(AdjacencyBuilder);
+
+impl GraphBuilder {
+    pub fn new() -> Self {
+        Self(AdjacencyBuilder::new())
+    }
+
+    pub fn push(&mut self, target: NodeId, row: &[Link]) {
+        self.0.push(target, in_safe_range(row).iter().copied());
+    }
+
+    /// Every id that was pushed, as target or source, must be below `len`.
+    pub fn finish(self, len: usize) -> Graph {
+        let incoming = self.0.finish(len);
+        Graph { outgoing: incoming.transposed(), incoming, len }
+    }
+}

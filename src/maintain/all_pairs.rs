@@ -1,0 +1,92 @@
+//! Updates a store that keeps every column: the paper's Inc-SR, under the error ledger.
+
+use super::draft::{Draft, Stop, WRITE_WORK};
+use super::net::Net;
+use crate::error::Result;
+use crate::graph::{Link, NodeId, join};
+use crate::simrank::{RowChange, Series, Sparse};
+use crate::storage::Entry;
+
+pub(super) fn update(draft: &mut Draft, net: &Net) -> Result<(), Stop> {
+    let own_score = draft.budget.quanta(1.0 - draft.budget.damping);
+    for &(node, _) in &net.added {
+        draft.patch.replace_column(node, &[(node, own_score)]);
+    }
+    draft.each_row(net, change_row)?;
+    // They are isolated by now, so this clears every trace of them and their ids can be reused.
+    let removed: Vec<_> = net.removed.iter().map(|removed| removed.0).collect();
+    draft.recompute(&removed, correct_column)
+}
+
+fn change_row(draft: &mut Draft, target: NodeId, row: &[Link]) -> Result<(), Stop> {
+    let change = RowChange::from_differences(&draft.graph, target, row);
+    let gamma = fetch_gamma(draft, &change)?;
+    let gamma_error = draft.ledger.charge_row_change(&change);
+    draft.graph.replace_rows([(target, row)]);
+
+    let (damping, floor) = (draft.budget.damping, draft.budget.floor());
+    let series =
+        Series::new(&draft.graph, damping, target, (gamma, gamma_error), floor, draft.spread);
+    draft.ledger.defer(&draft.graph, &series.residue, draft.spread);
+    patch_rows(draft, &series)?;
+
+    let overdue = draft.ledger.take_overdue();
+    draft.recompute(&overdue, correct_column)
+}
+
+/// For one edge, this fetches two columns: its source's and its target's.
+fn fetch_gamma(draft: &mut Draft, change: &RowChange) -> Result<Sparse> {
+    let budget = draft.budget;
+    let scores = |column: Vec<Entry>| {
+        column.into_iter().map(|(id, quanta)| (id, budget.raw(quanta))).collect()
+    };
+    let own_column = scores(draft.fetch(change.target)?);
+    let mixed = change.sources.iter().try_for_each(|(source, share)| {
+        draft.fetch(source).map(|column| draft.spread.add_scaled(&scores(column), share))
+    });
+    // Taken even after a failure, so that the accumulator is left clear.
+    let mixed_sources = draft.spread.take();
+    mixed?;
+    Ok(change.gamma(&draft.graph, budget.damping, &mixed_sources, &own_column, draft.spread))
+}
+
+/// Adds each row of M to its column and to the mirrored entries, or charges it as debt.
+fn patch_rows(draft: &mut Draft, series: &Series) -> Result<(), Stop> {
+    let (skip, limit) = (draft.budget.skip(), draft.budget.debt_limit());
+    let (bounds, start) = (series.row_bounds(draft.spread), draft.work());
+    for (done, (node, bound)) in bounds.iter().enumerate() {
+        // A row that is about to be recomputed is not worth patching.
+        if bound <= skip || draft.ledger.debt(node) + skip > limit {
+            draft.ledger.charge(node, bound);
+            continue;
+        }
+        let (entries, error) = draft.combine(series.row(node), skip / 16.0);
+        draft.ledger.charge(node, error);
+        draft.patch.add_to_column(node, &entries);
+        draft.patch.add_to_row(node, entries);
+        draft.check_pace(
+            (draft.work() - start) as f64 * (bounds.len() - done - 1) as f64 / (done + 16) as f64,
+        )?;
+    }
+    Ok(())
+}
+
+/// Brings a column and its mirrored entries close to `computed`, changing as few as it can.
+fn correct_column(draft: &mut Draft, node: NodeId, computed: Vec<Entry>) -> Result<()> {
+    let close = draft.budget.close_enough();
+    let (mut column, mut corrections) = (Vec::with_capacity(computed.len()), Vec::new());
+    for (id, stored, computed) in join(draft.fetch(node)?, computed) {
+        let value = match (stored, computed) {
+            (Some(stored), Some(computed)) if stored.abs_diff(computed) <= close as u64 => stored,
+            _ => computed.unwrap_or(0),
+        };
+        column.extend((value != 0).then_some((id, value)));
+        if id != node && Some(value) != stored {
+            corrections.push((id, value.saturating_sub(stored.unwrap_or(0))));
+        }
+    }
+    draft.spread.work += WRITE_WORK * corrections.len() as u64;
+    draft.patch.replace_column(node, &column);
+    draft.patch.add_to_row(node, corrections);
+    Ok(())
+}

@@ -1,0 +1,106 @@
+//! How the tolerance ε is shared out among the sources of error.
+
+use crate::simrank::{Accuracy, Sparse};
+use crate::storage::{Entry, Settings};
+
+// The bound depends on these, and stored ledgers were kept under them: they belong to the format.
+/// A column from the graph is off by at most this,
+const KERNEL: f64 = 0.1;
+/// and its entries up to this are not stored.
+const CUT: f64 = 0.35;
+/// One node's pending residual moves a score by at most this.
+const PENDING: f64 = 0.0175;
+/// A node whose debt passes this is recomputed.
+const DEBT: f64 = 0.23;
+/// θ: what any pair may be off by, debts aside.
+const BASE: f64 = KERNEL + CUT + 2.0 * PENDING;
+const QUANTA: f64 = 25.0;
+// The last 2% is for printing, and for floating-point error in the kernel.
+const _: () = assert!(BASE + 2.0 * DEBT + 2.0 * PENDING <= 0.98 + 1e-12);
+
+// These only trade work for debt.
+/// Changes up to this are charged rather than written.
+const SKIP: f64 = 0.04;
+/// ξ and η stop at products of this size.
+const FLOOR: f64 = 0.01;
+
+/// Charged for floating-point error, with each γ and each patched row.
+pub(super) const ROUNDING: f64 = 1e-14;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget {
+    pub damping: f64,
+    pub tolerance: f64,
+    /// Quanta in a score of 1.
+    scale: f64,
+}
+
+impl Budget {
+    pub fn new(Settings { damping, tolerance, .. }: Settings) -> Self {
+        // A whole number, so that scores such as 0.24 come out as written.
+        Self { damping, tolerance, scale: (QUANTA / tolerance + 1e-4).floor() }
+    }
+
+    pub fn quanta(&self, score: f64) -> i64 {
+        (score * self.scale + 0.5f64.copysign(score)) as i64
+    }
+
+    /// A stored value as it is, which may be slightly outside [0, 1].
+    pub fn raw(&self, quanta: i64) -> f64 {
+        quanta as f64 / self.scale
+    }
+
+    /// A stored value as callers see it.
+    pub fn score(&self, quanta: i64) -> f64 {
+        self.raw(quanta).clamp(0.0, 1.0)
+    }
+
+    /// The tolerance in quanta. A stored value up to this does not show that a pair is related.
+    pub fn noise(&self) -> i64 {
+        QUANTA as i64
+    }
+
+    pub fn quantised(&self, column: &Sparse) -> Vec<Entry> {
+        column.iter().map(|(id, score)| (id, self.quanta(score))).collect()
+    }
+
+    /// For columns that come from the graph.
+    pub fn accuracy(&self) -> Accuracy {
+        Accuracy {
+            damping: self.damping,
+            error: KERNEL * self.tolerance,
+            cut: CUT * self.tolerance,
+        }
+    }
+
+    /// For results that keep every entry, and are off by at most `share` of the tolerance.
+    pub(super) fn fine_accuracy(&self, share: f64) -> Accuracy {
+        Accuracy { damping: self.damping, error: share * self.tolerance, cut: 0.0 }
+    }
+
+    /// A stored value this many quanta from a recomputed one is as good as a cut one, and may stay.
+    pub(super) fn close_enough(&self) -> i64 {
+        (CUT * self.tolerance * self.scale - 0.5) as i64
+    }
+
+    pub(super) fn base(&self) -> f64 {
+        BASE * self.tolerance
+    }
+
+    pub(super) fn debt_limit(&self) -> f64 {
+        DEBT * self.tolerance
+    }
+
+    /// π
+    pub(super) fn pending_limit(&self) -> f64 {
+        PENDING * self.tolerance * (1.0 - self.damping)
+    }
+
+    pub(super) fn skip(&self) -> f64 {
+        SKIP * self.tolerance
+    }
+
+    pub(super) fn floor(&self) -> f64 {
+        FLOOR * self.tolerance
+    }
+}

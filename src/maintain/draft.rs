@@ -1,0 +1,183 @@
+//! An update in progress: the stored commit, and the changes to it so far.
+
+use super::budget::{Budget, ROUNDING};
+use super::ledger::Ledger;
+use super::net::Net;
+use super::pace::Pace;
+use super::patch::Patch;
+use super::sample::scattered;
+use crate::error::{Error, Result};
+use crate::graph::{Graph, Link, NodeId};
+use crate::simrank::{Solver, Sparse, Spread};
+use crate::storage::{Entry, View};
+
+/// An update whose changes outgrow this is done as a rebuild, which streams to disk.
+const MOST_PATCH_BYTES: usize = 256 << 20;
+
+/// Work to fetch a column, for each of its entries, and to write one entry.
+const FETCH_WORK: u64 = 5000;
+const READ_WORK: u64 = 10;
+pub(super) const WRITE_WORK: u64 = 50;
+
+/// Why an update stopped early.
+pub(super) enum Stop {
+    RebuildIsBetter,
+    Failed(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+pub(super) struct Draft<'a> {
+    pub view: &'a View,
+    pub budget: Budget,
+    pub graph: Graph,
+    pub patch: Patch,
+    pub ledger: &'a mut Ledger,
+    pub spread: &'a mut Spread,
+    pub solver: &'a Solver,
+    pace: Pace<'a>,
+    /// The workers' counter at the start.
+    solver_work: u64,
+    /// Targets finished, and targets in all.
+    progress: (usize, usize),
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(
+        view: &'a View,
+        net: &'a Net,
+        watched: Option<&'a [NodeId]>,
+        (ledger, spread, solver): (&'a mut Ledger, &'a mut Spread, &'a Solver),
+    ) -> Result<Self> {
+        let mut graph = view.graph()?.clone();
+        graph.grow(net.ids as usize);
+        ledger.begin(graph.len());
+        spread.fit(&graph).work = 0;
+        Ok(Self {
+            view,
+            budget: Budget::new(view.head().settings),
+            graph,
+            patch: Patch::default(),
+            ledger,
+            spread,
+            solver,
+            pace: Pace::new(view.graph()?, net, watched),
+            solver_work: solver.work(),
+            progress: (0, net.rows.len()),
+        })
+    }
+
+    /// Takes the targets one at a time (Inc-bSR), scattered so that the first predict the rest.
+    pub fn each_row(
+        &mut self,
+        net: &Net,
+        mut change: impl FnMut(&mut Self, NodeId, &[Link]) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        for index in 0..net.rows.len() {
+            let (target, row) = &net.rows[scattered(index, net.rows.len())];
+            change(self, *target, row)?;
+            self.progress.0 += 1;
+            self.check_pace(0.0)?;
+        }
+        Ok(())
+    }
+
+    /// Changes the graph alone, for a caller that will recompute every column.
+    pub fn skip_rows(&mut self, net: &Net) {
+        self.graph.replace_rows(net.new_rows());
+        self.progress.0 = self.progress.1;
+    }
+
+    pub fn work(&self) -> u64 {
+        self.spread.work + self.solver.work() - self.solver_work - self.pace.overhead()
+    }
+
+    /// Stops if memory or time says so. `ahead` is work known to be left on the current target.
+    pub fn check_pace(&mut self, ahead: f64) -> Result<(), Stop> {
+        let ((done, all), spent) = (self.progress, self.work());
+        let left = ahead + spent as f64 * (all - done) as f64 / (done + 1) as f64;
+        if self.patch.bytes() > MOST_PATCH_BYTES
+            || self.pace.prefers_rebuild(self.solver, &self.budget, spent, left)
+        {
+            return Err(Stop::RebuildIsBetter);
+        }
+        Ok(())
+    }
+
+    /// A column as it stands in this draft.
+    pub fn fetch(&mut self, node: NodeId) -> Result<Vec<Entry>> {
+        let stored = || self.view.column(node)?.ok_or_else(|| View::missing_column(node));
+        let column = match self.patch.get(node) {
+            Some(pending) if pending.replaces => pending.entries(),
+            Some(pending) => pending.applied_to(&stored()?),
+            None => stored()?,
+        };
+        self.spread.work += FETCH_WORK + READ_WORK * column.len() as u64;
+        Ok(column)
+    }
+
+    /// Sums the parts `(factor, vector, its ∞-norm)` into the entries worth writing, and says how
+    /// far those are from the true sum.
+    pub fn combine<'p>(
+        &mut self,
+        parts: impl Iterator<Item = (f64, &'p Sparse, f64)>,
+        negligible: f64,
+    ) -> (Vec<Entry>, f64) {
+        let mut ignored = ROUNDING;
+        for (factor, vector, peak) in parts {
+            if factor.abs() * peak <= negligible {
+                ignored += factor.abs() * peak;
+            } else {
+                self.spread.add_scaled(vector, factor);
+            }
+        }
+        let (budget, mut entries, mut worst) = (self.budget, Vec::new(), 0.0f64);
+        self.spread.drain(|id, mut value| {
+            if value.abs() > budget.skip() {
+                let quanta = budget.quanta(value);
+                entries.push((id, quanta));
+                value -= budget.raw(quanta);
+            }
+            if value.abs() > worst {
+                worst = value.abs();
+            }
+        });
+        self.spread.work += WRITE_WORK * entries.len() as u64;
+        (entries, ignored + worst)
+    }
+
+    /// Computes these ascending columns from the graph, and clears their debts.
+    pub fn recompute(
+        &mut self,
+        nodes: &[NodeId],
+        mut store: impl FnMut(&mut Self, NodeId, Vec<Entry>) -> Result<()>,
+    ) -> Result<(), Stop> {
+        if nodes.is_empty() {
+            return Ok(());
+        }
+        let (graph, budget, start) = (self.graph.clone(), self.budget, self.work());
+        let (quantise, mut done) = (|_, column: &Sparse| budget.quantised(column), 0);
+        // The workers run ahead, so their counter would make the decision depend on timing.
+        for nodes_now in nodes.chunks(16 * crate::simrank::BLOCK) {
+            self.solver.columns(
+                &graph,
+                nodes_now,
+                budget.accuracy(),
+                quantise,
+                |node, column| {
+                    self.ledger.forgive(node);
+                    store(self, node, column)
+                },
+            )?;
+            done += nodes_now.len();
+            self.check_pace(
+                (self.work() - start) as f64 * (nodes.len() - done) as f64 / done as f64,
+            )?;
+        }
+        Ok(())
+    }
+}

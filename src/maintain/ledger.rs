@@ -1,0 +1,179 @@
+//! The error ledger: two accounts for each node, which bound how far its scores may be off.
+//!
+//! Let X be the stored scores. There is a symmetric T such that, for all a and b,
+//!
+//! ```text
+//! T = C·Q·T·Qᵀ + (1-C)·I - R      |R(a,b)| ≤ pending[a] + pending[b]
+//! |X(a,b) - T(a,b)| ≤ θ + debt[a] + debt[b]
+//! ```
+//!
+//! Pending error has yet to spread along the edges; debt has arrived. Both accounts are local, so
+//! an update charges only nodes near it.
+
+use foldhash::HashMap;
+
+use super::budget::{Budget, ROUNDING};
+use crate::error::Result;
+use crate::graph::{Graph, NodeId};
+use crate::simrank::{RowChange, Sparse, Spread};
+use crate::storage::{Entry, View};
+
+const DEBT: usize = 0;
+const PENDING: usize = 1;
+/// Each account is stored as a whole number of this many parts of its limit, rounded up.
+const PARTS: f64 = (1 << 20) as f64;
+
+pub(super) struct Ledger {
+    budget: Budget,
+    /// In parts of the limit. Whole numbers between commits.
+    accounts: Vec<[f64; 2]>,
+    /// The stored accounts of the nodes that have been charged since the last commit.
+    stored: HashMap<NodeId, [f64; 2]>,
+    /// Nodes whose debt, and whose pending error, has passed the limit.
+    over: [Vec<NodeId>; 2],
+    /// Parts in an error of 1.
+    parts: [f64; 2],
+}
+
+impl Ledger {
+    pub fn load(view: &View) -> Result<Self> {
+        let budget = Budget::new(view.head().settings);
+        let mut accounts = vec![[0.0; 2]; view.head().ids as usize];
+        for (at, parts) in view.ledger()? {
+            if parts as f64 > PARTS {
+                return Err(crate::Error::Corrupt(format!(
+                    "node {} is over its error budget",
+                    at / 2
+                )));
+            }
+            accounts[at as usize / 2][at as usize % 2] = parts as f64;
+        }
+        let parts = [PARTS / budget.debt_limit(), PARTS / budget.pending_limit()];
+        Ok(Self { budget, accounts, stored: HashMap::default(), over: Default::default(), parts })
+    }
+
+    /// Forgets charges that were never committed, and makes room for new nodes.
+    pub fn begin(&mut self, ids: usize) {
+        std::mem::take(&mut self.stored)
+            .into_iter()
+            .for_each(|(node, old)| self.accounts[node as usize] = old);
+        self.over = Default::default();
+        self.accounts.resize(ids, [0.0; 2]);
+    }
+
+    /// What to add to the stored accounts.
+    pub fn changes(&mut self) -> Vec<Entry> {
+        let mut changes = Vec::with_capacity(self.stored.len());
+        for (&node, old) in &self.stored {
+            let new = &mut self.accounts[node as usize];
+            *new = new.map(f64::ceil);
+            let change = |account: usize| {
+                (2 * node + account as NodeId, (new[account] - old[account]) as i64)
+            };
+            changes.extend([DEBT, PENDING].map(change).into_iter().filter(|change| change.1 != 0));
+        }
+        changes.sort_unstable();
+        changes
+    }
+
+    /// The changes have been committed.
+    pub fn accept(&mut self) {
+        self.stored = HashMap::default();
+    }
+
+    /// Every column has been computed afresh.
+    pub fn reset(&mut self) {
+        self.accept();
+        self.accounts.fill([0.0; 2]);
+    }
+
+    pub fn debt(&self, node: NodeId) -> f64 {
+        self.balance(node, DEBT)
+    }
+
+    pub fn charge(&mut self, node: NodeId, amount: f64) {
+        self.add(node, DEBT, amount);
+    }
+
+    /// The node's column has been recomputed.
+    pub fn forgive(&mut self, node: NodeId) {
+        *self.account(node, DEBT) = 0.0;
+    }
+
+    /// The nodes that must be recomputed now, in order.
+    pub fn take_overdue(&mut self) -> Vec<NodeId> {
+        self.take_over(DEBT)
+    }
+
+    /// Charges the target for what errors in the fetched columns do to its own row, and returns
+    /// their effect on `C·γ`. No account may be over its limit.
+    pub fn charge_row_change(&mut self, change: &RowChange) -> f64 {
+        let (theta, most_debt, c) =
+            (self.budget.base(), self.budget.debt_limit(), self.budget.damping);
+        let (j, alpha) = (change.target, change.rescale);
+        let (kept, own) = (1.0 + alpha, self.debt(j));
+        let z_error: f64 =
+            change.sources.iter().map(|(i, p)| p.abs() * (theta + self.debt(i) + most_debt)).sum();
+        let z_diagonal = c * z_error * (2.0 * kept + change.sources.mass());
+
+        // The new row is (1+α)·old + C·Q·z, so an added edge dilutes the old error.
+        let off_diagonal = kept * (theta + own) - theta + alpha.max(0.0) * most_debt + c * z_error;
+        let diagonal = (kept * kept * (theta + 2.0 * own) + z_diagonal - theta) / 2.0;
+        self.forgive(j);
+        self.charge(j, off_diagonal.max(diagonal).max(0.0) + ROUNDING);
+        if alpha > 0.0 {
+            // Row j of R is scaled with it.
+            let growth = (kept * kept - 1.0) * self.balance(j, PENDING)
+                + alpha * self.budget.pending_limit();
+            self.add(j, PENDING, growth);
+        }
+
+        let off_diagonal = alpha.abs() * (theta + own + most_debt) + c * z_error;
+        let diagonal = ((kept * kept - 1.0).abs() * (theta + 2.0 * own) + z_diagonal) / 2.0;
+        off_diagonal.max(diagonal) + ROUNDING
+    }
+
+    /// Adds to the pending error, then moves any that is over the limit into debt and one step on.
+    pub fn defer(&mut self, graph: &Graph, residue: &Sparse, spread: &mut Spread) {
+        residue.iter().for_each(|(node, amount)| self.add(node, PENDING, amount));
+        while !self.over[PENDING].is_empty() {
+            let mut moving = Sparse::default();
+            for node in self.take_over(PENDING) {
+                let amount = std::mem::take(self.account(node, PENDING)) / self.parts[PENDING];
+                self.charge(node, amount);
+                moving.push(node, self.budget.damping * amount);
+            }
+            spread.forward(graph, &moving, &Sparse::default(), |node, amount| {
+                self.add(node, PENDING, amount)
+            });
+        }
+    }
+
+    fn balance(&self, node: NodeId, account: usize) -> f64 {
+        self.accounts[node as usize][account] / self.parts[account]
+    }
+
+    fn account(&mut self, node: NodeId, account: usize) -> &mut f64 {
+        let accounts = &mut self.accounts[node as usize];
+        self.stored.entry(node).or_insert(*accounts);
+        &mut accounts[account]
+    }
+
+    fn add(&mut self, node: NodeId, account: usize, amount: f64) {
+        if amount > 0.0 {
+            let parts = amount * self.parts[account];
+            let balance = self.account(node, account);
+            let was_within = *balance <= PARTS;
+            *balance += parts;
+            if was_within && *balance > PARTS {
+                self.over[account].push(node);
+            }
+        }
+    }
+
+    fn take_over(&mut self, account: usize) -> Vec<NodeId> {
+        let mut nodes = std::mem::take(&mut self.over[account]);
+        nodes.sort_unstable();
+        nodes
+    }
+}

@@ -1,0 +1,29 @@
+//! Decides what to write, so that every score stays within the tolerance.
+//!
+//! docs/design.md gives the argument for the bound.
+
+mod all_pairs;
+mod budget;
+mod build;
+mod draft;
+mod ledger;
+mod mirror;
+mod moves;
+mod net;
+mod pace;
+mod patch;
+mod rebuild;
+mod sample;
+mod verify;
+mod watched;
+mod writer;
+
+pub(crate) use budget::Budget;
+pub(crate) use build::Image;
+pub use moves::Move;
+pub(crate) use net::Counts;
+pub(crate) use rebuild::Resources;
+pub use sample::Estimate;
+pub use verify::Verification;
+pub(crate) use verify::verify;
+pub(crate) use writer::{Outcome, Request, Writer};

@@ -1,0 +1,159 @@
+//! Finds the pairs whose stored score a commit moves.
+
+use foldhash::HashMap;
+
+use super::budget::Budget;
+use super::net::Net;
+use super::patch::Patch;
+use crate::error::Result;
+use crate::graph::{NodeId, join};
+use crate::storage::{Entry, View};
+
+/// A report keeps this many of the largest moves.
+const MOST_MOVES: usize = 1_000_000;
+
+/// A pair of different nodes whose score changed. A node that is absent scores 0.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Move {
+    /// The name that sorts first.
+    pub a: String,
+    /// The other name.
+    pub b: String,
+    /// The score before the commit.
+    pub old: f64,
+    /// The score after it.
+    pub new: f64,
+}
+
+/// Moves, largest first and then by name.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Moves {
+    pub list: Vec<Move>,
+    /// Smaller moves were left out, to bound memory.
+    pub truncated: bool,
+}
+
+/// A move of exactly `least` counts, whatever subtraction makes of it.
+fn reaches(old: f64, new: f64, least: f64) -> bool {
+    old != new && (new - old).abs() >= least - 1e-15
+}
+
+impl Moves {
+    pub fn at_least(&self, least: f64) -> Self {
+        let list: Vec<_> =
+            self.list.iter().filter(|pair| reaches(pair.old, pair.new, least)).cloned().collect();
+        Self { truncated: self.truncated && list.len() == self.list.len(), list }
+    }
+}
+
+pub(super) struct MoveFinder<'a> {
+    before: &'a View,
+    net: &'a Net<'a>,
+    /// The watch list after the changes, in a store that has one.
+    watched: Option<&'a [NodeId]>,
+    budget: Budget,
+    least: f64,
+    /// Column, row, old and new.
+    found: Vec<(NodeId, NodeId, i64, i64)>,
+    /// Once the report is full, a move must be larger than this to enter it.
+    bar: Option<u64>,
+}
+
+impl<'a> MoveFinder<'a> {
+    pub fn new(before: &'a View, net: &'a Net, watched: Option<&'a [NodeId]>, least: f64) -> Self {
+        let budget = Budget::new(before.head().settings);
+        Self { before, net, watched, budget, least, found: Vec::new(), bar: None }
+    }
+
+    /// Fetches only the columns in which the patch could hold a move.
+    pub fn see_patch(&mut self, patch: &Patch) -> Result<()> {
+        for (node, pending) in patch.iter().filter(|(node, _)| !self.net.removes(*node)) {
+            let large = |entry: &Entry| {
+                self.reports(node, entry.0) && reaches(0.0, self.budget.raw(entry.1), self.least)
+            };
+            if pending.replaces || pending.entries().iter().any(large) {
+                let old = self.before.column(node)?.unwrap_or_default();
+                self.compare(node, &old, &pending.applied_to(&old));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn see_column(&mut self, node: NodeId, new: &[Entry]) -> Result<()> {
+        self.compare(node, &self.before.column(node)?.unwrap_or_default(), new);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Moves> {
+        self.net.removed.iter().try_for_each(|&(node, _)| self.see_column(node, &[]))?;
+        self.keep_largest();
+        let mut names: HashMap<_, _> =
+            self.net.added.iter().map(|&(id, name)| (id, Some(name.to_owned()))).collect();
+        let mut list = Vec::with_capacity(self.found.len());
+        for &(a, b, old, new) in &self.found {
+            for node in [a, b] {
+                if let std::collections::hash_map::Entry::Vacant(name) = names.entry(node) {
+                    name.insert(self.before.name(node)?);
+                }
+            }
+            // A watched column may hold a trace of a node that was removed long ago.
+            if let (Some(Some(a)), Some(Some(b))) = (names.get(&a), names.get(&b)) {
+                let (a, b) = (a.min(b).clone(), a.max(b).clone());
+                list.push((
+                    old.abs_diff(new),
+                    Move { a, b, old: self.budget.score(old), new: self.budget.score(new) },
+                ));
+            }
+        }
+        list.sort_unstable_by(|(x, p), (y, q)| (y, &p.a, &p.b).cmp(&(x, &q.a, &q.b)));
+        Ok(Moves {
+            list: list.into_iter().map(|pair| pair.1).collect(),
+            truncated: self.bar.is_some(),
+        })
+    }
+
+    /// Whether this column is stored before the commit, and after it unless its node goes.
+    fn follows(&self, node: NodeId) -> bool {
+        self.watched.is_none_or(|watched| {
+            match self.net.watch.binary_search_by_key(&node, |change| change.0) {
+                Ok(_) => self.net.removes(node),
+                Err(_) => watched.binary_search(&node).is_ok(),
+            }
+        })
+    }
+
+    /// A pair that is in two columns is reported from the first, which is where `score` reads it.
+    fn reports(&self, column: NodeId, row: NodeId) -> bool {
+        row > column || row < column && !self.follows(row)
+    }
+
+    fn compare(&mut self, node: NodeId, old: &[Entry], new: &[Entry]) {
+        if !self.follows(node) {
+            return;
+        }
+        for (other, old, new) in join(old.iter().copied(), new.iter().copied()) {
+            let (old, new) = (old.unwrap_or(0).max(0), new.unwrap_or(0).max(0));
+            if Some(old.abs_diff(new)) > self.bar
+                && reaches(self.budget.score(old), self.budget.score(new), self.least)
+                && self.reports(node, other)
+            {
+                self.found.push((node, other, old, new));
+                if self.found.len() == 2 * MOST_MOVES {
+                    self.keep_largest();
+                }
+            }
+        }
+    }
+
+    fn keep_largest(&mut self) {
+        if self.found.len() > MOST_MOVES {
+            let size = |found: &(NodeId, NodeId, i64, i64)| found.2.abs_diff(found.3);
+            let (_, first_out, _) = self
+                .found
+                .select_nth_unstable_by_key(MOST_MOVES, |found| std::cmp::Reverse(size(found)));
+            self.bar = Some(size(first_out));
+            self.found.truncate(MOST_MOVES);
+        }
+    }
+}

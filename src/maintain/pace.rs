@@ -1,0 +1,70 @@
+//! Notices when going on with an update would cost more than computing every column afresh.
+
+use super::budget::Budget;
+use super::net::Net;
+use super::sample::Sample;
+use crate::graph::{Graph, NodeId};
+use crate::simrank::Solver;
+
+/// No rebuild is cheaper than this, so no update that stays under it needs a second thought.
+const NEVER_WORTH_IT: u64 = 40_000_000;
+const FEWEST_BLOCKS: usize = 6;
+const MOST_BLOCKS: usize = 48;
+
+pub(super) struct Pace<'a> {
+    old_graph: &'a Graph,
+    net: &'a Net<'a>,
+    /// The columns that a rebuild would compute, unless that is all of them.
+    watched: Option<&'a [NodeId]>,
+    /// The graph after all the changes and those columns, once they are needed.
+    target: Option<(Graph, Vec<NodeId>)>,
+    sample: Sample,
+    sampled_all: bool,
+}
+
+impl<'a> Pace<'a> {
+    pub fn new(old_graph: &'a Graph, net: &'a Net, watched: Option<&'a [NodeId]>) -> Self {
+        Self {
+            old_graph,
+            net,
+            watched,
+            target: None,
+            sample: Sample::default(),
+            sampled_all: false,
+        }
+    }
+
+    /// The work that went into sampling.
+    pub fn overhead(&self) -> u64 {
+        self.sample.work
+    }
+
+    /// Whether to give up, with `spent` work done and an estimated `left` to do.
+    pub fn prefers_rebuild(
+        &mut self,
+        solver: &Solver,
+        budget: &Budget,
+        spent: u64,
+        left: f64,
+    ) -> bool {
+        if spent < NEVER_WORTH_IT / 4 || left < NEVER_WORTH_IT as f64 {
+            return false;
+        }
+        let (graph, nodes) = self.target.get_or_insert_with(|| {
+            let mut graph = self.old_graph.clone();
+            graph.grow(self.net.ids as usize);
+            graph.replace_rows(self.net.new_rows());
+            (graph, self.watched.map_or_else(|| (0..self.net.ids).collect(), <[_]>::to_vec))
+        });
+        // Sampling may add only a little to an update that then goes on.
+        while !self.sampled_all && self.sample.work <= spent / 8 {
+            self.sampled_all = self.sample.blocks == MOST_BLOCKS
+                || !self.sample.extend(solver, graph, nodes, budget);
+        }
+        let rebuild = self.sample.work_for(nodes.len(), solver.threads());
+        // The first few changes predict the rest badly, so a little is spent before trusting them.
+        let informed = (self.sampled_all || self.sample.blocks >= FEWEST_BLOCKS)
+            && spent as f64 > rebuild / 25.0;
+        informed && left > rebuild
+    }
+}

@@ -1,0 +1,109 @@
+//! Computes a store's columns from the graph, and streams them out in order.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::budget::Budget;
+use super::mirror::{MOST_WAITING_BYTES, Mirror};
+use super::sample::Sample;
+use crate::error::{Error, Result};
+use crate::graph::{Graph, NodeId};
+use crate::simrank::{BLOCK, Solver, Sparse};
+use crate::storage::{Database, Entry, Head, ScoreTables, Settings, column, folder};
+
+/// What long jobs may use, and whom they tell.
+#[derive(Clone, Default)]
+pub(crate) struct Resources {
+    /// 0 for one on each core.
+    pub threads: usize,
+    pub disk_limit: Option<u64>,
+    /// Called with the columns done and the columns in all.
+    pub progress: Option<Arc<dyn Fn(u64, u64) + Send + Sync>>,
+}
+
+impl Resources {
+    pub(super) fn report(&self, done: usize, all: usize) {
+        if let Some(progress) = &self.progress {
+            progress(done as u64, all as u64);
+        }
+    }
+}
+
+pub(super) struct Rebuild<'a> {
+    pub graph: &'a Graph,
+    /// The columns to compute, ascending.
+    pub nodes: &'a [NodeId],
+    pub settings: Settings,
+    pub solver: &'a Solver,
+    pub resources: &'a Resources,
+}
+
+impl Rebuild<'_> {
+    /// Writes the columns as `head`'s score generation, and shows each to `observe`.
+    pub fn write(
+        &self,
+        database: &Database,
+        head: &Head,
+        mut observe: impl FnMut(NodeId, &[Entry]) -> Result<()>,
+    ) -> Result<()> {
+        let mut tables = ScoreTables::new(database, head);
+        self.stream(database.folder(), |node, entries| {
+            observe(node, entries)?;
+            tables.put(node, &column::encode(entries))
+        })?;
+        tables.finish()
+    }
+
+    /// Fails early if the columns would not fit beside `folder`.
+    pub fn stream(
+        &self,
+        folder: &Path,
+        mut deliver: impl FnMut(NodeId, &[Entry]) -> Result<()>,
+    ) -> Result<()> {
+        let budget = Budget::new(self.settings);
+        self.check_room(folder, &budget)?;
+        let mut mirror = (!self.settings.watching).then(|| Mirror::new(folder, MOST_WAITING_BYTES));
+        let mirrored = mirror.is_some();
+        let pack = |node, computed: &Sparse| {
+            let from = if mirrored { computed.ids.partition_point(|&id| id < node) } else { 0 };
+            let wanted = computed.iter().skip(from).map(|(id, score)| (id, budget.quanta(score)));
+            column::encode(&wanted.collect::<Vec<_>>())
+        };
+        let mut done = 0;
+        self.resources.report(done, self.nodes.len());
+        self.solver.columns(self.graph, self.nodes, budget.accuracy(), pack, |node, packed| {
+            let mut entries = column::decode(&packed).unwrap_or_default();
+            if let Some(mirror) = &mut mirror {
+                entries = mirror
+                    .complete(node, &entries)
+                    .map_err(Error::io("use a temporary file in", folder))?;
+            }
+            deliver(node, &entries)?;
+            done += 1;
+            if done % BLOCK == 0 || done == self.nodes.len() {
+                self.resources.report(done, self.nodes.len());
+            }
+            Ok(())
+        })
+    }
+
+    fn check_room(&self, folder: &Path, budget: &Budget) -> Result<()> {
+        let available =
+            folder::free_bytes(folder)?.min(self.resources.disk_limit.unwrap_or(u64::MAX));
+        let columns = self.nodes.len();
+        if 12.0 * columns as f64 * self.graph.len() as f64 <= available as f64 {
+            return Ok(());
+        }
+        let sample = Sample::of(
+            self.solver,
+            self.graph,
+            self.nodes,
+            budget,
+            (columns / BLOCK / 32).clamp(4, 64),
+        );
+        // Up to half of the scores wait in temporary files.
+        let needed =
+            (sample.bytes(columns) * if self.settings.watching { 1.0 } else { 1.5 }) as u64;
+        if needed > available { Err(Error::TooLarge { needed, available }) } else { Ok(()) }
+    }
+}

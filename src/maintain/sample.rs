@@ -1,0 +1,129 @@
+//! Predicts the size and cost of a build from some of its columns.
+
+use std::convert::Infallible;
+use std::time::{Duration, Instant};
+
+use super::budget::Budget;
+use crate::graph::{Graph, NodeId};
+use crate::simrank::{BLOCK, Solver, Sparse};
+use crate::storage::column;
+
+/// What a build would take, predicted from a sample of its columns.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Nodes, exactly.
+    pub nodes: u64,
+    /// Distinct directed edges, exactly.
+    pub edges: u64,
+    /// Stored scores. A pair counts once in each of its stored columns.
+    pub scores: u64,
+    /// The size of the store.
+    pub bytes: u64,
+    /// The time to build it on this machine, once the edges are in memory.
+    pub time: Duration,
+}
+
+/// Nanoseconds to write a generation, apart from computing it: once, a column, and a score.
+const FIXED_COST: f64 = 4e7;
+const COLUMN_COST: f64 = 1000.0;
+const SCORE_COST: f64 = 10.0;
+/// A column's key, index and filter.
+const COLUMN_BYTES: f64 = 12.0;
+
+/// Totals over the blocks of columns sampled so far.
+#[derive(Default)]
+pub(super) struct Sample {
+    pub blocks: usize,
+    pub work: u64,
+    columns: usize,
+    scores: usize,
+    bytes: usize,
+    time: Duration,
+}
+
+/// The `index`th of `len` positions, in an order of which every prefix is evenly spread.
+pub(super) fn scattered(index: usize, len: usize) -> usize {
+    let coprime = |&stride: &u64| {
+        let (mut a, mut b) = (stride, len as u64);
+        while b > 0 {
+            (a, b) = (b, a % b);
+        }
+        a == 1
+    };
+    let stride = ((len as f64 * 0.618) as u64..).find(coprime).unwrap_or(1);
+    ((index as u64 * stride + len as u64 / 2) % len as u64) as usize
+}
+
+impl Sample {
+    /// Samples up to `blocks` blocks, and stops sooner on a graph where that is slow.
+    pub fn of(
+        solver: &Solver,
+        graph: &Graph,
+        nodes: &[NodeId],
+        budget: &Budget,
+        blocks: usize,
+    ) -> Self {
+        let mut sample = Self::default();
+        while sample.blocks < blocks
+            && sample.time.as_secs() < 10
+            && sample.extend(solver, graph, nodes, budget)
+        {}
+        sample
+    }
+
+    /// Samples one more block of these nodes, if there is one.
+    pub fn extend(
+        &mut self,
+        solver: &Solver,
+        graph: &Graph,
+        nodes: &[NodeId],
+        budget: &Budget,
+    ) -> bool {
+        let blocks = nodes.len().div_ceil(BLOCK);
+        if self.blocks >= blocks {
+            return false;
+        }
+        let block = nodes.chunks(BLOCK).nth(scattered(self.blocks, blocks)).unwrap_or_default();
+        let (start, work_before) = (Instant::now(), solver.work());
+        let measure =
+            |_, column: &Sparse| (column.len(), column::encode(&budget.quantised(column)).len());
+        let Ok(()) =
+            solver.columns(graph, block, budget.accuracy(), measure, |_, (scores, bytes)| {
+                self.scores += scores;
+                self.bytes += bytes;
+                Ok::<_, Infallible>(())
+            });
+        self.blocks += 1;
+        self.columns += block.len();
+        self.work += solver.work() - work_before;
+        self.time += start.elapsed();
+        true
+    }
+
+    fn scaled(&self, total: f64, columns: usize) -> f64 {
+        total * columns as f64 / self.columns.max(1) as f64
+    }
+
+    pub fn scores(&self, columns: usize) -> f64 {
+        self.scaled(self.scores as f64, columns)
+    }
+
+    pub fn bytes(&self, columns: usize) -> f64 {
+        self.scaled(self.bytes as f64, columns) + COLUMN_BYTES * columns as f64
+    }
+
+    /// The cost of computing and writing this many columns, in units of work.
+    pub fn work_for(&self, columns: usize, threads: usize) -> f64 {
+        self.scaled(self.work as f64, columns) / threads as f64 + self.writing(columns)
+    }
+
+    /// The same in nanoseconds, by the clock.
+    pub fn time_for(&self, columns: usize, threads: usize) -> f64 {
+        self.scaled(self.time.as_nanos() as f64, columns) / threads as f64 + self.writing(columns)
+    }
+
+    fn writing(&self, columns: usize) -> f64 {
+        FIXED_COST + COLUMN_COST * columns as f64 + SCORE_COST * self.scores(columns)
+    }
+}

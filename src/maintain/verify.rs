@@ -1,0 +1,174 @@
+//! Checks a commit: its structure, its checksums, and its scores against the graph.
+
+use std::hash::BuildHasher;
+
+use super::budget::Budget;
+use super::ledger::Ledger;
+use super::rebuild::Resources;
+use super::sample::scattered;
+use crate::error::{Error, Result};
+use crate::graph::{NodeId, join};
+use crate::simrank::{Solver, Sparse};
+use crate::storage::View;
+
+/// What [`Store::verify`](crate::Store::verify) found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Verification {
+    /// Columns that were recomputed from the graph and compared.
+    pub columns_checked: u64,
+    /// The largest error in those columns, measured to a hundredth of the tolerance.
+    pub worst_error: f64,
+    /// What is wrong. Empty for a sound store.
+    pub faults: Vec<String>,
+}
+
+impl Verification {
+    /// Whether no fault was found.
+    pub fn is_sound(&self) -> bool {
+        self.faults.is_empty()
+    }
+}
+
+pub(crate) fn verify(
+    view: &View,
+    sample: Option<usize>,
+    resources: &Resources,
+) -> Result<Verification> {
+    let mut found = Verification::default();
+    let checked = check_graph(view)
+        .and_then(|present| check_columns(view, &present))
+        .and_then(|columns| check_scores(view, &columns, sample, resources, &mut found));
+    match checked {
+        Err(Error::Corrupt(fault)) => found.faults.push(fault),
+        other => other?,
+    }
+    Ok(found)
+}
+
+fn require(holds: bool, fault: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::Corrupt(fault.into())) }
+}
+
+/// Sums to zero when every item that is added is also taken away, in any order.
+#[derive(Default)]
+struct Balance(foldhash::quality::RandomState, u64);
+
+impl Balance {
+    fn add(&mut self, item: impl std::hash::Hash) {
+        self.1 = self.1.wrapping_add(self.0.hash_one(item));
+    }
+
+    fn take(&mut self, item: impl std::hash::Hash) {
+        self.1 = self.1.wrapping_sub(self.0.hash_one(item));
+    }
+
+    fn is_even(&self) -> bool {
+        self.1 == 0
+    }
+}
+
+/// Returns which ids have a node.
+fn check_graph(view: &View) -> Result<Vec<bool>> {
+    let (head, mut names) = (view.head(), Balance::default());
+    let mut present = vec![false; head.ids as usize];
+    for node in view.names() {
+        let (id, name) = node?;
+        present[id as usize] = true;
+        names.add((name, id));
+    }
+    view.ids().try_for_each(|node| node.map(|node| names.take(node)))?;
+    require(names.is_even(), "names and ids disagree")?;
+    require(
+        present.iter().filter(|&&is| is).count() as u64 == head.nodes,
+        "the count of nodes is wrong",
+    )?;
+
+    let (mut edges, mut directions) = (0, Balance::default());
+    for row in view.rows() {
+        let (target, row) = row?;
+        edges += row.len() as u64;
+        for (source, weight) in row {
+            require(
+                present[source as usize] && present[target as usize],
+                "an edge touches a removed node",
+            )?;
+            directions.add((source, target, weight.to_bits()));
+            directions.take((target, source, weight.to_bits()));
+        }
+    }
+    require(edges == head.edges, "the count of edges is wrong")?;
+    require(!head.settings.undirected || directions.is_even(), "an undirected edge runs one way")?;
+    view.cursor()?;
+    Ledger::load(view)?;
+    Ok(present)
+}
+
+/// Returns the stored columns.
+fn check_columns(view: &View, present: &[bool]) -> Result<Vec<NodeId>> {
+    let watching = view.head().settings.watching;
+    let (mut stored, mut mirrored) = (Vec::new(), Balance::default());
+    for column in view.columns() {
+        let (node, entries) = column?;
+        require(present[node as usize], "a removed node has a column")?;
+        stored.push(node);
+        for (other, quanta) in entries {
+            match other.cmp(&node) {
+                std::cmp::Ordering::Less => mirrored.add((other, node, quanta)),
+                std::cmp::Ordering::Greater => mirrored.take((node, other, quanta)),
+                std::cmp::Ordering::Equal => {}
+            }
+        }
+    }
+    let complete =
+        if watching { stored == view.watched()? } else { stored.len() as u64 == view.head().nodes };
+    require(complete, "a column is missing, or stored without being watched")?;
+    require(watching || mirrored.is_even(), "a score differs between its two columns")?;
+    Ok(stored)
+}
+
+fn check_scores(
+    view: &View,
+    columns: &[NodeId],
+    sample: Option<usize>,
+    resources: &Resources,
+    found: &mut Verification,
+) -> Result<()> {
+    let count = sample.unwrap_or(usize::MAX).min(columns.len());
+    let mut nodes: Vec<_> =
+        (0..count).map(|index| columns[scattered(index, columns.len())]).collect();
+    nodes.sort_unstable();
+    let budget = Budget::new(view.head().settings);
+    let worst_entry = |node, exact: &Sparse| {
+        let both = join(view.column(node)?.unwrap_or_default(), exact.iter());
+        let errors = both.map(|(other, stored, exact)| {
+            ((budget.score(stored.unwrap_or(0)) - exact.unwrap_or(0.0)).abs(), other)
+        });
+        Ok(errors.fold((0.0, node), |worst, error| if error.0 > worst.0 { error } else { worst }))
+    };
+    let mut worst_pair = (0, 0);
+    let accuracy = budget.fine_accuracy(0.01);
+    Solver::new(resources.threads).columns(
+        view.graph()?,
+        &nodes,
+        accuracy,
+        worst_entry,
+        |node, worst: Result<_>| {
+            let (error, other) = worst?;
+            if error > found.worst_error {
+                (found.worst_error, worst_pair) = (error, (node, other));
+            }
+            found.columns_checked += 1;
+            resources.report(found.columns_checked as usize, count);
+            Ok::<_, Error>(())
+        },
+    )?;
+    if found.worst_error > budget.tolerance {
+        let (a, b, error) =
+            (view.live_name(worst_pair.0)?, view.live_name(worst_pair.1)?, found.worst_error);
+        found.faults.push(format!(
+            "the score of {a:?} and {b:?} is off by {error:.3e}, more than the tolerance"
+        ));
+    }
+    Ok(())
+}

@@ -1,0 +1,219 @@
+//! Turns a list of changes into one commit: net, plan, write.
+
+use super::draft::{Draft, Stop};
+use super::ledger::Ledger;
+use super::moves::{MoveFinder, Moves};
+use super::net::{Counts, Net};
+use super::patch::Patch;
+use super::rebuild::{Rebuild, Resources};
+use super::{all_pairs, watched};
+use crate::error::Result;
+use crate::graph::{ChangeList, Graph, NodeId, join};
+use crate::simrank::{Solver, Spread};
+use crate::storage::{Entry, Head, View, Write, column};
+
+pub(crate) struct Request<'a> {
+    pub changes: &'a ChangeList,
+    pub cursor: Option<&'a [u8]>,
+    /// Report the pairs that move by at least this.
+    pub report: Option<f64>,
+    pub sync: bool,
+    pub dry_run: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Outcome {
+    pub changed: bool,
+    pub counts: Counts,
+    pub rebuilt: bool,
+    pub moves: Moves,
+    /// The new commit, if one was written.
+    pub view: Option<View>,
+}
+
+/// What a writer keeps in memory between commits, beside the view's graph. It changes only after
+/// a write has succeeded.
+pub(crate) struct Writer {
+    ledger: Ledger,
+    /// The ids of removed nodes.
+    vacant: Vec<NodeId>,
+    /// `None` in a store that keeps every column.
+    watched: Option<Vec<NodeId>>,
+    spread: Spread,
+    solver: Solver,
+    resources: Resources,
+}
+
+impl Writer {
+    pub fn load(view: &View, resources: &Resources) -> Result<Self> {
+        let head = view.head();
+        Ok(Self {
+            ledger: Ledger::load(view)?,
+            vacant: vacant_ids(view)?,
+            watched: head.settings.watching.then(|| view.watched()).transpose()?,
+            spread: Spread::default(),
+            solver: Solver::new(resources.threads),
+            resources: resources.clone(),
+        })
+    }
+
+    pub fn apply(&mut self, view: &View, request: &Request) -> Result<Outcome> {
+        let net = Net::of(request.changes, view, &self.vacant)?;
+        if net.is_empty()
+            && (request.cursor.is_none() || view.cursor()?.as_deref() == request.cursor)
+        {
+            return Ok(Outcome::default());
+        }
+        let watched = self.watched.as_deref().map(|watched| watch_list_after(watched, &net));
+        let mut finder =
+            request.report.map(|least| MoveFinder::new(view, &net, watched.as_deref(), least));
+
+        let (graph, patch) = self.plan(view, &net, watched.as_deref())?;
+        let head = head_after(view.head(), &net, patch.is_none());
+        match (&patch, &mut finder) {
+            (Some(patch), Some(finder)) => finder.see_patch(patch)?,
+            (Some(_), None) => {}
+            (None, finder) => {
+                let nodes = watched.clone().unwrap_or_else(|| self.live_ids(&net));
+                let observe = |node, new: &[Entry]| {
+                    finder.as_mut().map_or(Ok(()), |finder| finder.see_column(node, new))
+                };
+                self.rebuild(view, (&graph, &nodes), (!request.dry_run).then_some(&head), observe)?;
+            }
+        }
+        let moves = finder.map(MoveFinder::finish).transpose()?.unwrap_or_default();
+        let mut outcome = Outcome {
+            changed: true,
+            counts: net.counts,
+            rebuilt: patch.is_none(),
+            moves,
+            view: None,
+        };
+
+        if !request.dry_run {
+            let head = self.write(view, head, &net, patch.as_ref(), request)?;
+            if outcome.rebuilt {
+                self.ledger.reset()
+            } else {
+                self.ledger.accept()
+            }
+            self.vacant.truncate(self.vacant.len().saturating_sub(net.added.len()));
+            self.vacant.extend(net.removed.iter().map(|removed| removed.0));
+            // In the order in which a restart would find them.
+            self.vacant.sort();
+            self.watched = watched;
+            outcome.view = Some(View::at(view.database().clone(), head).with_graph(graph));
+        }
+        Ok(outcome)
+    }
+
+    /// The new graph, and the changes to the scores unless a rebuild is the cheaper way to them.
+    fn plan(
+        &mut self,
+        view: &View,
+        net: &Net,
+        watched: Option<&[NodeId]>,
+    ) -> Result<(Graph, Option<Patch>)> {
+        let mut draft =
+            Draft::new(view, net, watched, (&mut self.ledger, &mut self.spread, &self.solver))?;
+        let planned = match watched {
+            Some(watched) => watched::update(&mut draft, net, watched),
+            None => all_pairs::update(&mut draft, net),
+        };
+        match planned {
+            Ok(()) => Ok((draft.graph, Some(draft.patch))),
+            Err(Stop::Failed(error)) => Err(error),
+            Err(Stop::RebuildIsBetter) => {
+                draft.graph.replace_rows(net.new_rows());
+                Ok((draft.graph, None))
+            }
+        }
+    }
+
+    /// Computes the columns of `nodes`, and writes them aside for `head` if there is one.
+    fn rebuild(
+        &self,
+        view: &View,
+        (graph, nodes): (&Graph, &[NodeId]),
+        head: Option<&Head>,
+        observe: impl FnMut(NodeId, &[Entry]) -> Result<()>,
+    ) -> Result<()> {
+        let (settings, database) = (view.head().settings, view.database());
+        let rebuild =
+            Rebuild { graph, nodes, settings, solver: &self.solver, resources: &self.resources };
+        let Some(head) = head else {
+            return rebuild.stream(database.folder(), observe);
+        };
+        database.drop_other_generations(view.head())?;
+        rebuild.write(database, head, observe)
+    }
+
+    fn live_ids(&self, net: &Net) -> Vec<NodeId> {
+        let still_vacant = &self.vacant[..self.vacant.len().saturating_sub(net.added.len())];
+        (0..net.ids)
+            .filter(|id| !net.removes(*id) && still_vacant.binary_search(id).is_err())
+            .collect()
+    }
+
+    /// Graph, scores, ledger and cursor, in one atomic batch.
+    fn write(
+        &mut self,
+        view: &View,
+        head: Head,
+        net: &Net,
+        patch: Option<&Patch>,
+        request: &Request,
+    ) -> Result<Head> {
+        let mut write = Write::new(view.database(), head);
+        net.added.iter().try_for_each(|&(id, name)| write.add_node(id, name))?;
+        net.removed.iter().try_for_each(|&(id, name)| write.remove_node(id, name))?;
+        net.watch.iter().try_for_each(|&(id, watched)| write.set_watched(id, watched))?;
+        net.new_rows().try_for_each(|(target, row)| write.set_in_edges(target, row))?;
+        if let Some(patch) = patch {
+            for (node, pending) in patch.iter() {
+                let bytes = column::encode(&pending.entries());
+                if pending.replaces {
+                    write.set_column(node, Some(&bytes))?;
+                } else if !bytes.is_empty() {
+                    write.patch_column(node, &bytes)?;
+                }
+            }
+            let unwatched = net.watch.iter().filter(|change| !change.1).map(|change| change.0);
+            let mut gone = net.removed.iter().map(|removed| removed.0).chain(unwatched);
+            gone.try_for_each(|node| write.set_column(node, None))?;
+            write.patch_ledger(&self.ledger.changes())?;
+        }
+        request.cursor.map(|cursor| write.set_cursor(cursor)).transpose()?;
+        // The old scores are deleted after a rebuild, so that switch must be durable.
+        write.commit(request.sync || patch.is_none())
+    }
+}
+
+fn vacant_ids(view: &View) -> Result<Vec<NodeId>> {
+    let (mut vacant, mut next) = (Vec::new(), 0);
+    if view.head().nodes < u64::from(view.head().ids) {
+        for node in view.names() {
+            let (id, _) = node?;
+            vacant.extend(next..id);
+            next = id + 1;
+        }
+        vacant.extend(next..view.head().ids);
+    }
+    Ok(vacant)
+}
+
+fn watch_list_after(watched: &[NodeId], net: &Net) -> Vec<NodeId> {
+    let both = join(watched.iter().map(|&node| (node, ())), net.watch.iter().copied());
+    both.filter(|(_, _, change)| *change != Some(false)).map(|(node, ..)| node).collect()
+}
+
+fn head_after(head: &Head, net: &Net, rebuilt: bool) -> Head {
+    Head {
+        commit: head.commit + 1,
+        score_generation: head.score_generation + u64::from(rebuilt),
+        ids: net.ids,
+        nodes: (head.nodes + net.counts.nodes_added).saturating_sub(net.counts.nodes_removed),
+        edges: (head.edges + net.counts.edges_added).saturating_sub(net.counts.edges_removed),
+        ..*head
+    }
+}

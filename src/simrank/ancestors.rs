@@ -1,0 +1,44 @@
+//! Splits one score by where the two walks meet.
+//!
+//! `S(a,b) = Σₖ Σₓ (1-C)·Cᵏ·P(a's walk is at x after k steps)·P(b's is)`.
+
+use super::spread::Spread;
+use super::vector::Sparse;
+use crate::graph::{Graph, NodeId, join};
+
+/// `(ancestor, distance, share)`. The shares fall short of the score by at
+/// most `error`.
+pub(crate) fn shared_ancestors(
+    graph: &Graph,
+    damping: f64,
+    pair: [NodeId; 2],
+    error: f64,
+) -> Vec<(NodeId, u32, f64)> {
+    let mut spread = Spread::default();
+    spread.fit(graph);
+    let mut walks = pair.map(|node| Sparse::from_iter([(node, 1.0)]));
+    let (mut shares, mut decay, mut distance) = (Vec::new(), 1.0, 0);
+    let (mut spare, mut level) = (error / 2.0, Vec::new());
+    while decay * walks[0].mass() * walks[1].mass() > error / 2.0 {
+        level.extend(
+            join(walks[0].iter(), walks[1].iter())
+                .filter_map(|(id, a, b)| Some((id, distance, (1.0 - damping) * decay * a? * b?))),
+        );
+        // Far levels hold nearly every node with next to nothing each. Those are not worth listing.
+        let floor = (1.0 - damping) * spare / level.len() as f64;
+        spare -= level.iter().map(|share| share.2).filter(|&share| share <= floor).sum::<f64>();
+        shares.extend(level.drain(..).filter(|share| share.2 > floor));
+        walks = walks.map(|walk| {
+            let mut next = Sparse::default();
+            spread.backward(graph, &walk, |id, value| {
+                if value > 0.0 {
+                    next.push(id, value);
+                }
+            });
+            next
+        });
+        decay *= damping;
+        distance += 1;
+    }
+    shares
+}

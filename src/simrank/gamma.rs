@@ -1,0 +1,81 @@
+//! γ: the one vector that carries a change of one row of Q into S.
+//!
+//! All of the paper's cases are this step. A new node is an isolated one, so C1 to C3 are changes
+//! to an empty row, and a block of edges with one target is a single change.
+
+use super::spread::Spread;
+use super::vector::Sparse;
+use crate::graph::{Graph, Link, NodeId, in_safe_range, join};
+
+/// Row j of Q becomes `(1+α)·q + p`, where q is the old row.
+pub(crate) struct RowChange {
+    /// j
+    pub target: NodeId,
+    /// α
+    pub rescale: f64,
+    /// p
+    pub sources: Sparse,
+}
+
+impl RowChange {
+    /// The change that needs the fewest columns, unless it would magnify their errors.
+    pub fn from_differences(graph: &Graph, target: NodeId, row: &[Link]) -> Self {
+        let row = in_safe_range(row);
+        let total: f64 = row.iter().map(|link| link.1).sum();
+        let old_total: f64 = graph.incoming.row(target).links().map(|link| link.1).sum();
+        let sources: Sparse = join(graph.incoming.row(target).links(), row.iter().copied())
+            .filter(|(_, old, new)| old != new)
+            .map(|(id, old, new)| (id, (new.unwrap_or(0.0) - old.unwrap_or(0.0)) / total))
+            .collect();
+        if sources.len() < row.len() && old_total <= 1.5 * total && sources.mass() <= 1.0 {
+            return Self { target, rescale: old_total / total - 1.0, sources };
+        }
+        // Forget the old row and take the whole new one.
+        Self {
+            target,
+            rescale: -1.0,
+            sources: row.iter().map(|&(id, w)| (id, w / total)).collect(),
+        }
+    }
+
+    /// The change with α = 0, which needs only the product `S·p`.
+    pub fn as_one_vector(graph: &Graph, target: NodeId, row: &[Link]) -> Self {
+        let row = in_safe_range(row);
+        let total: f64 = row.iter().map(|link| link.1).sum();
+        let old_scale = graph.incoming.scale(target);
+        let sources = join(graph.incoming.row(target).links(), row.iter().copied())
+            .map(|(id, old, new)| {
+                (id, new.map_or(0.0, |w| w / total) - old.map_or(0.0, |w| w * old_scale))
+            })
+            .collect();
+        Self { target, rescale: 0.0, sources }
+    }
+
+    /// `C·γ`, from `z = S·p`, column j of S and the old graph. Scaled by C, it needs no division.
+    pub fn gamma(
+        &self,
+        graph: &Graph,
+        damping: f64,
+        mixed_sources: &Sparse,
+        own_column: &Sparse,
+        spread: &mut Spread,
+    ) -> Sparse {
+        let (j, alpha) = (self.target, self.rescale);
+        // y = Q·z
+        let mut y = Sparse::default();
+        spread.forward(graph, mixed_sources, &Sparse::default(), |id, value| {
+            if value != 0.0 {
+                y.push(id, value);
+            }
+        });
+        // C·r = S[:,j] - (1-C)·eⱼ, and C·λ = C·pᵀz + 2α·C·y[j] + α²·C·r[j]
+        let p_z: f64 = self.sources.iter().map(|(id, p)| p * mixed_sources.get(id)).sum();
+        let r_j = own_column.get(j) - (1.0 - damping);
+        let lambda = damping * (p_z + 2.0 * alpha * y.get(j)) + alpha * alpha * r_j;
+        // C·γ = C·y + α·C·r + (C·λ/2)·eⱼ
+        spread.add_scaled(&y, damping);
+        spread.add_scaled(own_column, alpha);
+        spread.add(j, lambda / 2.0 - alpha * (1.0 - damping));
+        spread.take()
+    }
+}

@@ -1,0 +1,21 @@
+//! The mathematics, without I/O.
+//!
+//! The measure is `S = C·Q·S·Qᵀ + (1-C)·I`. Every entry of S lies in [0, 1], and Q never increases
+//! a vector's largest entry, nor Qᵀ its sum. The error bounds here rest on those facts.
+
+mod ancestors;
+mod cpu;
+mod gamma;
+mod partial_sim;
+mod series;
+mod solver;
+mod spread;
+mod vector;
+
+pub(crate) use ancestors::shared_ancestors;
+pub(crate) use gamma::RowChange;
+pub(crate) use partial_sim::{Accuracy, times_s};
+pub(crate) use series::Series;
+pub(crate) use solver::{BLOCK, Solver};
+pub(crate) use spread::Spread;
+pub(crate) use vector::Sparse;

@@ -1,0 +1,138 @@
+//! Writes a whole generation aside, as table files. No reader sees it until the head names it.
+
+use std::fs;
+use std::path::PathBuf;
+
+use rocksdb::{IngestExternalFileOptions, SstFileWriter};
+
+use super::folder::SCRATCH;
+use super::keys::{self, Family, Kind};
+use super::write::check_size;
+use super::{Database, Head, View, Write, failed, records, tuning};
+use crate::error::{Error, Result};
+use crate::graph::{Link, NodeId};
+
+/// One family's new tables. Keys must come in order.
+struct Tables<'a> {
+    database: &'a Database,
+    family: Family,
+    head: Head,
+    open: Option<SstFileWriter<'a>>,
+    files: Vec<PathBuf>,
+}
+
+const CANNOT: &str = "write a table";
+
+impl<'a> Tables<'a> {
+    fn new(database: &'a Database, family: Family, head: &Head) -> Self {
+        Self { database, family, head: *head, open: None, files: Vec::new() }
+    }
+
+    fn put(&mut self, kind: Kind, rest: &[u8], value: &[u8]) -> Result<()> {
+        self.put_key(&kind.key(&self.head, rest), value)
+    }
+
+    fn put_key(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        if self.open.as_ref().is_some_and(|table| table.file_size() >= tuning::TABLE_BYTES) {
+            self.close_table()?;
+        }
+        let table = match &mut self.open {
+            Some(table) => table,
+            closed => {
+                let scratch = self.database.folder().join(SCRATCH);
+                fs::create_dir_all(&scratch).map_err(Error::io("create", &scratch))?;
+                let file = scratch.join(format!("{}-{}.sst", self.family.name(), self.files.len()));
+                let table =
+                    SstFileWriter::create(&self.database.family_options[self.family as usize]);
+                self.files.push(file.clone());
+                table.open(file).map_err(failed(CANNOT))?;
+                closed.insert(table)
+            }
+        };
+        table.put(key, check_size(value)?).map_err(failed(CANNOT))
+    }
+
+    fn close_table(&mut self) -> Result<()> {
+        self.open.take().map_or(Ok(()), |mut table| table.finish().map_err(failed(CANNOT)))
+    }
+
+    fn seal(mut self) -> Result<()> {
+        self.put(Kind::seal(self.family), &[], &[])?;
+        self.ingest()
+    }
+
+    fn ingest(mut self) -> Result<()> {
+        self.close_table()?;
+        let mut options = IngestExternalFileOptions::default();
+        options.set_move_files(true);
+        let (family, files) = (self.database.family(self.family)?, self.files.iter().collect());
+        self.database.change(|db| db.ingest_external_file_cf_opts(family, &options, files))
+    }
+}
+
+impl Drop for Tables<'_> {
+    fn drop(&mut self) {
+        self.open = None;
+        self.files.iter().for_each(|file| _ = fs::remove_file(file));
+        _ = fs::remove_dir(self.database.folder().join(SCRATCH));
+    }
+}
+
+/// The columns of `head`'s score generation, taken in order of id.
+pub(crate) struct ScoreTables<'a>(Tables<'a>);
+
+impl<'a> ScoreTables<'a> {
+    pub fn new(database: &'a Database, head: &Head) -> Self {
+        Self(Tables::new(database, Family::Scores, head))
+    }
+
+    pub fn put(&mut self, id: NodeId, encoded: &[u8]) -> Result<()> {
+        self.0.put(keys::COLUMN, &id.to_be_bytes(), encoded)
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.0.seal()
+    }
+}
+
+/// Writes `head`'s graph generation, in which every id has a name.
+pub(crate) fn write_graph<'a>(
+    database: &Database,
+    head: &Head,
+    name: impl Fn(NodeId) -> &'a str,
+    in_edges: impl Fn(NodeId) -> Vec<Link>,
+    watched: &[NodeId],
+) -> Result<()> {
+    let mut tables = Tables::new(database, Family::Names, head);
+    let mut names: Vec<_> = (0..head.ids).map(|id| (name(id), id.to_be_bytes())).collect();
+    names.iter().try_for_each(|(name, id)| tables.put(keys::NAME_OF_ID, id, name.as_bytes()))?;
+    names.sort_unstable();
+    names.iter().try_for_each(|(name, id)| tables.put(keys::ID_OF_NAME, name.as_bytes(), id))?;
+    watched.iter().try_for_each(|id| tables.put(keys::WATCHED, &id.to_be_bytes(), &[]))?;
+    tables.seal()?;
+
+    let mut tables = Tables::new(database, Family::Adjacency, head);
+    for (id, row) in (0..head.ids).map(|id| (id, in_edges(id))).filter(|(_, row)| !row.is_empty()) {
+        tables.put(keys::IN_EDGES, &id.to_be_bytes(), &records::encode_row(&row))?;
+    }
+    tables.seal()
+}
+
+/// Copies a commit into an empty database, record by record. Unlike a RocksDB checkpoint, this
+/// checks every checksum, shares no file with the original, and works from a read-only view.
+pub(crate) fn copy_all(view: &View, database: &Database) -> Result<Head> {
+    let head = Head { writes: 0, ..*view.head() };
+    for family in Family::DATA {
+        let prefix = family.generation(&head).to_be_bytes();
+        let mut tables = Tables::new(database, family, &head);
+        let copy = |rest: &[u8], value: &[u8]| Some(([&prefix[..], rest].concat(), value.to_vec()));
+        for record in view.scan(family, prefix.to_vec(), copy) {
+            let (key, value) = record?;
+            tables.put_key(&key, &value)?;
+        }
+        tables.ingest()?;
+    }
+    let mut write = Write::new(database, head);
+    view.cursor()?.map(|cursor| write.set_cursor(&cursor)).transpose()?;
+    write.commit(true)
+}

@@ -1,0 +1,68 @@
+//! Column families and their keys.
+//!
+//! Outside `meta`, a key is a generation, a kind, and an id or a name. A rebuild writes the next
+//! generation aside, and one write of the head record switches to it.
+
+use super::Head;
+use crate::graph::NodeId;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Family {
+    Meta,
+    Names,
+    Adjacency,
+    Scores,
+}
+
+impl Family {
+    pub const ALL: [Self; 4] = [Self::Meta, Self::Names, Self::Adjacency, Self::Scores];
+    /// Those whose keys have generations.
+    pub const DATA: [Self; 3] = [Self::Names, Self::Adjacency, Self::Scores];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Meta => "meta",
+            Self::Names => "names",
+            Self::Adjacency => "adjacency",
+            Self::Scores => "scores",
+        }
+    }
+
+    pub fn generation(self, head: &Head) -> u64 {
+        if self == Self::Scores { head.score_generation } else { head.graph_generation }
+    }
+}
+
+pub(super) const HEAD: &[u8] = b"head";
+pub(super) const CURSOR: &[u8] = b"cursor";
+/// Each data family's count of writes. It sorts before every generation.
+pub(super) const TALLY: &[u8] = &[0];
+
+/// Nodes whose ledger entries share one key.
+pub(super) const LEDGER_PAGE: NodeId = 4096;
+
+/// A kind of record. Within a family they sort by letter.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Kind(pub Family, u8);
+
+pub(super) const NAME_OF_ID: Kind = Kind(Family::Names, b'i');
+pub(super) const ID_OF_NAME: Kind = Kind(Family::Names, b'n');
+pub(super) const WATCHED: Kind = Kind(Family::Names, b'w');
+pub(super) const IN_EDGES: Kind = Kind(Family::Adjacency, b'r');
+pub(super) const COLUMN: Kind = Kind(Family::Scores, b'c');
+pub(super) const LEDGER: Kind = Kind(Family::Scores, b'l');
+
+impl Kind {
+    /// The last key of a generation, there to show that the generation is.
+    pub fn seal(family: Family) -> Self {
+        Self(family, b'z')
+    }
+
+    pub fn key(self, head: &Head, rest: &[u8]) -> Vec<u8> {
+        [&self.0.generation(head).to_be_bytes()[..], &[self.1], rest].concat()
+    }
+
+    pub fn key_of(self, head: &Head, id: NodeId) -> Vec<u8> {
+        self.key(head, &id.to_be_bytes())
+    }
+}

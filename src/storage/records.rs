@@ -1,0 +1,167 @@
+//! The encodings of the head record and of adjacency rows.
+
+use serde::{Deserialize, Serialize};
+
+use super::{FORMAT_VERSION, corrupt, varint};
+use crate::error::Result;
+use crate::graph::{Link, MAX_NODES, NodeId, check_weight};
+
+/// What a store was made with.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    pub damping: f64,
+    pub tolerance: f64,
+    pub undirected: bool,
+    /// Only the watched columns are stored.
+    pub watching: bool,
+}
+
+impl Settings {
+    /// Says what is out of range, if anything.
+    pub fn check(self) -> Result<Self, String> {
+        let Self { damping, tolerance, .. } = self;
+        if !(damping > 0.0 && damping <= 0.99) {
+            Err(format!("damping must be above 0 and at most 0.99, not {damping}"))
+        } else if !(1e-10..=0.1).contains(&tolerance) {
+            Err(format!("tolerance must be from 1e-10 to 0.1, not {tolerance:?}"))
+        } else {
+            Ok(self)
+        }
+    }
+}
+
+/// The record that every write replaces. The order of its fields is part of the format.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Head {
+    pub format: u32,
+    pub settings: Settings,
+    pub commit: u64,
+    /// Write batches so far. Each family counts them too, so that a lost one shows.
+    pub writes: u64,
+    /// The key prefix of the current names and adjacency.
+    pub graph_generation: u64,
+    /// The key prefix of the current columns and ledger.
+    pub score_generation: u64,
+    /// Ids given out, those of removed nodes included.
+    pub ids: u32,
+    pub nodes: u64,
+    pub edges: u64,
+}
+
+const BINCODE: bincode::config::Configuration<
+    bincode::config::LittleEndian,
+    bincode::config::Varint,
+    bincode::config::Limit<256>,
+> = bincode::config::standard().with_limit();
+
+impl Head {
+    /// The state before a store's first write.
+    pub fn blank(settings: Settings) -> Self {
+        Self {
+            format: FORMAT_VERSION,
+            settings,
+            commit: 0,
+            writes: 0,
+            graph_generation: 0,
+            score_generation: 0,
+            ids: 0,
+            nodes: 0,
+            edges: 0,
+        }
+    }
+
+    pub(super) fn encode(&self) -> Result<Vec<u8>> {
+        bincode::serde::encode_to_vec(self, BINCODE).map_err(|error| corrupt(error.to_string()))
+    }
+
+    pub(super) fn decode(bytes: &[u8]) -> Option<Self> {
+        let (head, len): (Self, _) = bincode::serde::decode_from_slice(bytes, BINCODE).ok()?;
+        let counters = [head.commit, head.writes, head.graph_generation, head.score_generation];
+        let sound = len == bytes.len()
+            && head.format == FORMAT_VERSION
+            && head.settings.check().is_ok()
+            && head.ids as usize <= MAX_NODES
+            && head.nodes <= u64::from(head.ids)
+            && head.edges <= head.nodes * head.nodes
+            && counters.iter().all(|&counter| counter < 1 << 48);
+        sound.then_some(head)
+    }
+}
+
+pub(super) fn encode_row(row: &[Link]) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(2 + 2 * row.len());
+    varint::put(&mut bytes, row.len() as u64);
+    let mut next = 0;
+    for &(id, _) in row {
+        varint::put(&mut bytes, u64::from(id - next));
+        next = id + 1;
+    }
+    if row.iter().any(|link| link.1 != 1.0) {
+        bytes.extend(row.iter().flat_map(|link| link.1.to_le_bytes()));
+    }
+    bytes
+}
+
+/// `None` if the bytes are malformed, or name an id of `ids` or more.
+pub(super) fn decode_row(mut bytes: &[u8], ids: u32) -> Option<Vec<Link>> {
+    let len = usize::try_from(varint::take(&mut bytes)?).ok().filter(|&len| len <= bytes.len())?;
+    let (mut row, mut next) = (Vec::with_capacity(len), 0);
+    for _ in 0..len {
+        let id = Some(next + varint::take(&mut bytes)?).filter(|&id| id < u64::from(ids))?;
+        row.push((id as NodeId, 1.0));
+        next = id + 1;
+    }
+    if !bytes.is_empty() && bytes.len() != 8 * len {
+        return None;
+    }
+    for (link, weight) in row.iter_mut().zip(bytes.as_chunks().0) {
+        link.1 = f64::from_le_bytes(*weight);
+        check_weight(link.1).ok()?;
+    }
+    Some(row)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::storage::column::tests::{fuzz_rounds, mutate};
+
+    fn head() -> Head {
+        let settings =
+            Settings { damping: 0.5, tolerance: 0.0625, undirected: true, watching: false };
+        let (graph_generation, score_generation) = (2, 3);
+        let counts =
+            Head { commit: 300, writes: 7, ids: 9, nodes: 8, edges: 6, ..Head::blank(settings) };
+        Head { graph_generation, score_generation, ..counts }
+    }
+
+    #[test]
+    fn the_bytes_of_format_1_are_frozen() {
+        let (half, sixteenth) = ([0, 0, 0, 0, 0, 0, 0xe0, 0x3f], [0, 0, 0, 0, 0, 0, 0xb0, 0x3f]);
+        let bytes = [&[1][..], &half, &sixteenth, &[1, 0, 251, 44, 1, 7, 2, 3, 9, 8, 6]].concat();
+        assert_eq!(head().encode().unwrap(), bytes);
+        assert_eq!(Head::decode(&bytes), Some(head()));
+        assert_eq!(encode_row(&[(2, 1.0), (5, 1.0)]), [2, 2, 2]);
+        assert_eq!(encode_row(&[(4, 0.5)]), [&[1, 4][..], &half].concat());
+    }
+
+    #[test]
+    fn fuzzed_records_decode_soundly_or_not_at_all() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for _ in 0..fuzz_rounds() {
+            let mut bytes = head().encode().unwrap();
+            mutate(&mut random, &mut bytes);
+            if let Some(head) = Head::decode(&bytes) {
+                assert!(head.settings.damping < 1.0 && head.settings.tolerance > 0.0);
+                assert!(head.nodes <= u64::from(head.ids));
+            }
+            let mut bytes = encode_row(&[(3, 1.0), (200, f64::from(random.u8(1..3))), (900, 1.0)]);
+            mutate(&mut random, &mut bytes);
+            let row = decode_row(&bytes, 1000).unwrap_or_default();
+            assert!(row.is_sorted_by(|a, b| a.0 < b.0));
+            assert!(
+                row.iter().all(|&(id, weight)| id < 1000 && weight > 0.0 && weight.is_finite())
+            );
+        }
+    }
+}

@@ -1,0 +1,245 @@
+//! Reads one commit.
+
+use std::sync::{Arc, OnceLock};
+
+use rocksdb::{ReadOptions, Snapshot};
+
+use super::keys::{self, Family, Kind};
+use super::{Database, Entry, Head, column, corrupt, failed, records};
+use crate::error::Result;
+use crate::graph::{Graph, GraphBuilder, Link, NodeId, check_name};
+
+/// A reader's database never moves, so it needs no snapshot.
+type MaybeSnapshot<'a> = Option<Snapshot<'a>>;
+
+self_cell::self_cell!(
+    struct Pinned {
+        owner: Arc<Database>,
+        #[covariant]
+        dependent: MaybeSnapshot,
+    }
+);
+
+pub(crate) struct View {
+    pinned: Pinned,
+    head: Head,
+    graph: OnceLock<Graph>,
+}
+
+impl Pinned {
+    fn now(database: Arc<Database>) -> Self {
+        Self::new(database, |database| database.is_writable().then(|| database.db.snapshot()))
+    }
+
+    fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        if let Some(snapshot) = self.borrow_dependent() {
+            options.set_snapshot(snapshot);
+        }
+        options
+    }
+
+    /// Decodes the key's value, if it has one.
+    fn get<T>(
+        &self,
+        family: Family,
+        key: &[u8],
+        decode: impl FnOnce(&[u8]) -> Option<T>,
+    ) -> Result<Option<T>> {
+        let database = self.borrow_owner();
+        let bytes = database.db.get_pinned_cf_opt(database.family(family)?, key, &self.options());
+        let bytes = bytes.map_err(failed("read the store"))?;
+        bytes.map(|bytes| decode(&bytes).ok_or_else(|| malformed(family))).transpose()
+    }
+}
+
+fn malformed(family: Family) -> crate::Error {
+    corrupt(format!("a record in the {} family is malformed", family.name()))
+}
+
+fn decode_name(bytes: &[u8]) -> Option<&str> {
+    std::str::from_utf8(bytes).ok().filter(|name| check_name(name).is_ok())
+}
+
+impl View {
+    /// The writer's view of the head that it has just written.
+    pub fn at(database: Arc<Database>, head: Head) -> Self {
+        Self { pinned: Pinned::now(database), head, graph: OnceLock::new() }
+    }
+
+    /// Reads the head, and checks that these families have had every write that it has.
+    pub(super) fn load(database: Arc<Database>, families: &[Family]) -> Result<Self> {
+        let pinned = Pinned::now(database);
+        let head = pinned.get(Family::Meta, keys::HEAD, Head::decode)?;
+        let head = head.ok_or_else(|| corrupt("its head record is missing"))?;
+        for &family in families {
+            let tally = pinned.get(family, keys::TALLY, column::decode)?;
+            let seal = pinned.get(family, &Kind::seal(family).key(&head, &[]), |_| Some(()))?;
+            if tally != Some(vec![(0, head.writes as i64)]) || seal.is_none() {
+                return Err(corrupt(format!("the {} family has lost writes", family.name())));
+            }
+        }
+        Ok(Self { pinned, head, graph: OnceLock::new() })
+    }
+
+    /// Spares loading the graph, which the writer has.
+    pub fn with_graph(self, graph: Graph) -> Self {
+        Self { graph: graph.into(), ..self }
+    }
+
+    pub fn database(&self) -> &Arc<Database> {
+        self.pinned.borrow_owner()
+    }
+
+    pub fn head(&self) -> &Head {
+        &self.head
+    }
+
+    pub fn cursor(&self) -> Result<Option<Vec<u8>>> {
+        self.pinned.get(Family::Meta, keys::CURSOR, |bytes| Some(bytes.to_vec()))
+    }
+
+    pub fn id(&self, name: &str) -> Result<Option<NodeId>> {
+        let key = keys::ID_OF_NAME.key(&self.head, name.as_bytes());
+        self.pinned.get(Family::Names, &key, |bytes| self.decode_id(bytes))
+    }
+
+    /// `None` for the id of a removed node.
+    pub fn name(&self, id: NodeId) -> Result<Option<String>> {
+        self.get(keys::NAME_OF_ID, id, |bytes| decode_name(bytes).map(str::to_owned))
+    }
+
+    /// The name of an id that an edge or a score refers to.
+    pub fn live_name(&self, id: NodeId) -> Result<String> {
+        self.name(id)?.ok_or_else(|| corrupt(format!("node {id} is in use and has no name")))
+    }
+
+    pub fn is_watched(&self, id: NodeId) -> Result<bool> {
+        Ok(self.get(keys::WATCHED, id, |_| Some(()))?.is_some())
+    }
+
+    pub fn in_edges(&self, target: NodeId) -> Result<Vec<Link>> {
+        let row =
+            self.get(keys::IN_EDGES, target, |bytes| records::decode_row(bytes, self.head.ids))?;
+        Ok(row.unwrap_or_default())
+    }
+
+    /// `None` if the column is not stored.
+    pub fn column(&self, id: NodeId) -> Result<Option<Vec<Entry>>> {
+        self.get(keys::COLUMN, id, |bytes| self.decode_column(bytes))
+    }
+
+    /// The error for a column that should be stored and is not.
+    pub fn missing_column(id: NodeId) -> crate::Error {
+        corrupt(format!("the column of node {id} is missing"))
+    }
+
+    /// Loaded on first use.
+    pub fn graph(&self) -> Result<&Graph> {
+        if let Some(graph) = self.graph.get() {
+            return Ok(graph);
+        }
+        let mut builder = GraphBuilder::new();
+        for row in self.rows() {
+            let (target, row) = row?;
+            builder.push(target, &row);
+        }
+        let graph = builder.finish(self.head.ids as usize);
+        Ok(self.graph.get_or_init(|| graph))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = Result<(NodeId, String)>> {
+        self.by_id(keys::NAME_OF_ID, |bytes| decode_name(bytes).map(str::to_owned))
+    }
+
+    /// In order of name.
+    pub fn ids(&self) -> impl Iterator<Item = Result<(String, NodeId)>> {
+        self.scan(Family::Names, keys::ID_OF_NAME.key(&self.head, &[]), |name, id| {
+            Some((decode_name(name)?.to_owned(), self.decode_id(id)?))
+        })
+    }
+
+    pub fn watched(&self) -> Result<Vec<NodeId>> {
+        self.by_id(keys::WATCHED, |_| Some(())).map(|entry| Ok(entry?.0)).collect()
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Result<(NodeId, Vec<Link>)>> {
+        self.by_id(keys::IN_EDGES, |bytes| records::decode_row(bytes, self.head.ids))
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = Result<(NodeId, Vec<Entry>)>> {
+        self.by_id(keys::COLUMN, |bytes| self.decode_column(bytes))
+    }
+
+    /// Each node's two accounts, at `2·id` and `2·id + 1`.
+    pub fn ledger(&self) -> Result<Vec<Entry>> {
+        let mut entries = Vec::new();
+        for page in self.by_id(keys::LEDGER, column::decode) {
+            let (first, page) = page?;
+            for (offset, amount) in page {
+                let account = (2 * first)
+                    .checked_add(offset)
+                    .filter(|&at| at < 2 * self.head.ids && amount > 0);
+                entries.push((account.ok_or_else(|| malformed(Family::Scores))?, amount));
+            }
+        }
+        Ok(entries)
+    }
+
+    fn decode_id(&self, bytes: &[u8]) -> Option<NodeId> {
+        Some(NodeId::from_be_bytes(bytes.try_into().ok()?)).filter(|&id| id < self.head.ids)
+    }
+
+    fn decode_column(&self, bytes: &[u8]) -> Option<Vec<Entry>> {
+        column::decode(bytes)
+            .filter(|entries| entries.last().is_none_or(|last| last.0 < self.head.ids))
+    }
+
+    fn get<T>(
+        &self,
+        kind: Kind,
+        id: NodeId,
+        decode: impl FnOnce(&[u8]) -> Option<T>,
+    ) -> Result<Option<T>> {
+        self.pinned.get(kind.0, &kind.key_of(&self.head, id), decode)
+    }
+
+    fn by_id<T>(
+        &self,
+        kind: Kind,
+        decode: impl Fn(&[u8]) -> Option<T>,
+    ) -> impl Iterator<Item = Result<(NodeId, T)>> {
+        let prefix = kind.key(&self.head, &[]);
+        self.scan(kind.0, prefix, move |id, value| Some((self.decode_id(id)?, decode(value)?)))
+    }
+
+    /// Decodes the rest of each key that has the prefix, with its value. Ends after an error.
+    pub(super) fn scan<T>(
+        &self,
+        family: Family,
+        prefix: Vec<u8>,
+        decode: impl Fn(&[u8], &[u8]) -> Option<T>,
+    ) -> impl Iterator<Item = Result<T>> {
+        let (database, mut options, skip) = (self.database(), self.pinned.options(), prefix.len());
+        options.fill_cache(false);
+        options.set_iterate_range(rocksdb::PrefixRange(prefix));
+        let mut state = Some(database.family(family).map(|family| {
+            let mut cursor = database.db.raw_iterator_cf_opt(family, options);
+            cursor.seek_to_first();
+            cursor
+        }));
+        std::iter::from_fn(move || {
+            let mut cursor = match state.take()? {
+                Ok(cursor) => cursor,
+                Err(error) => return Some(Err(error)),
+            };
+            let Some((key, value)) = cursor.item() else {
+                return cursor.status().map_err(failed("read the store")).err().map(Err);
+            };
+            let item = key.get(skip..).and_then(|rest| decode(rest, value));
+            cursor.next();
+            state = item.is_some().then_some(Ok(cursor));
+            Some(item.ok_or_else(|| malformed(family)))
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! Gathers one commit into one atomic write batch.
+
+use rocksdb::WriteBatch;
+
+use super::keys::{self, Family, Kind, LEDGER_PAGE};
+use super::{Database, Entry, Head, column, records};
+use crate::error::{Error, Result};
+use crate::graph::{Link, NodeId};
+
+/// RocksDB's C interface silently drops a value of 4 GiB or more.
+pub(super) fn check_size(value: &[u8]) -> Result<&[u8]> {
+    if value.len() < 1 << 31 {
+        Ok(value)
+    } else {
+        Err(Error::Invalid("one node's edges or scores would pass the limit of 2 GiB".into()))
+    }
+}
+
+pub(crate) struct Write<'a> {
+    database: &'a Database,
+    batch: WriteBatch,
+    head: Head,
+}
+
+impl<'a> Write<'a> {
+    /// Starts the write that will make `head` the current state.
+    pub fn new(database: &'a Database, head: Head) -> Self {
+        Self { database, batch: WriteBatch::default(), head }
+    }
+
+    pub fn add_node(&mut self, id: NodeId, name: &str) -> Result<()> {
+        self.set(keys::NAME_OF_ID, &id.to_be_bytes(), Some(name.as_bytes()))?;
+        self.set(keys::ID_OF_NAME, name.as_bytes(), Some(&id.to_be_bytes()))
+    }
+
+    pub fn remove_node(&mut self, id: NodeId, name: &str) -> Result<()> {
+        self.set(keys::NAME_OF_ID, &id.to_be_bytes(), None)?;
+        self.set(keys::ID_OF_NAME, name.as_bytes(), None)
+    }
+
+    pub fn set_watched(&mut self, id: NodeId, watched: bool) -> Result<()> {
+        self.set(keys::WATCHED, &id.to_be_bytes(), watched.then_some(&[]))
+    }
+
+    pub fn set_in_edges(&mut self, target: NodeId, row: &[Link]) -> Result<()> {
+        let bytes = (!row.is_empty()).then(|| records::encode_row(row));
+        self.set(keys::IN_EDGES, &target.to_be_bytes(), bytes.as_deref())
+    }
+
+    /// Replaces or deletes a column.
+    pub fn set_column(&mut self, id: NodeId, encoded: Option<&[u8]>) -> Result<()> {
+        self.set(keys::COLUMN, &id.to_be_bytes(), encoded)
+    }
+
+    /// Adds to a column without reading it.
+    pub fn patch_column(&mut self, id: NodeId, encoded: &[u8]) -> Result<()> {
+        self.merge(Family::Scores, &keys::COLUMN.key_of(&self.head, id), encoded)
+    }
+
+    /// Adds to the accounts of [`View::ledger`](super::View::ledger), given in order.
+    pub fn patch_ledger(&mut self, changes: &[Entry]) -> Result<()> {
+        let first_node = |entry: &Entry| entry.0 / (2 * LEDGER_PAGE) * LEDGER_PAGE;
+        changes.chunk_by(|a, b| first_node(a) == first_node(b)).try_for_each(|page| {
+            let first = first_node(&page[0]);
+            let entries: Vec<_> =
+                page.iter().map(|&(at, amount)| (at - 2 * first, amount)).collect();
+            self.merge(
+                Family::Scores,
+                &keys::LEDGER.key_of(&self.head, first),
+                &column::encode(&entries),
+            )
+        })
+    }
+
+    pub fn set_cursor(&mut self, cursor: &[u8]) -> Result<()> {
+        self.batch.put_cf(self.database.family(Family::Meta)?, keys::CURSOR, check_size(cursor)?);
+        Ok(())
+    }
+
+    /// Writes everything or nothing, and returns the head as stored.
+    pub fn commit(mut self, sync: bool) -> Result<Head> {
+        self.head.writes += 1;
+        self.batch.put_cf(self.database.family(Family::Meta)?, keys::HEAD, self.head.encode()?);
+        let one = column::encode(&[(0, 1)]);
+        Family::DATA.into_iter().try_for_each(|family| self.merge(family, keys::TALLY, &one))?;
+        self.database.write(self.batch, sync)?;
+        Ok(self.head)
+    }
+
+    fn set(&mut self, kind: Kind, rest: &[u8], value: Option<&[u8]>) -> Result<()> {
+        let (family, key) = (self.database.family(kind.0)?, kind.key(&self.head, rest));
+        match value {
+            Some(value) => self.batch.put_cf(family, key, check_size(value)?),
+            None => self.batch.delete_cf(family, key),
+        }
+        Ok(())
+    }
+
+    fn merge(&mut self, family: Family, key: &[u8], patch: &[u8]) -> Result<()> {
+        self.batch.merge_cf(self.database.family(family)?, key, check_size(patch)?);
+        Ok(())
+    }
+}

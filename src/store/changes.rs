@@ -1,0 +1,97 @@
+//! Changes a store.
+
+use std::borrow::Borrow;
+
+use super::{Batch, Commit, Store, Turn};
+use crate::error::{Error, Result};
+use crate::maintain::{Request, Writer};
+
+impl Store {
+    /// Commits a batch atomically. It is on disk when this returns, unless the batch opts out.
+    pub fn apply(&self, batch: impl Borrow<Batch>) -> Result<Commit> {
+        self.commit(&mut *self.take_turn()?, batch.borrow().request(false)?)
+    }
+
+    /// Returns what [`apply`](Self::apply) would, and stores nothing. Works on a read-only handle too.
+    pub fn dry_run(&self, batch: impl Borrow<Batch>) -> Result<Commit> {
+        self.commit(&mut *self.take_turn()?, batch.borrow().request(true)?)
+    }
+
+    /// Commits [`Batch::add_edge`].
+    pub fn add_edge(&self, source: &str, target: &str) -> Result<Commit> {
+        self.apply_one(Batch::new().add_edge(source, target))
+    }
+
+    /// Commits [`Batch::add_weighted_edge`].
+    pub fn add_weighted_edge(&self, source: &str, target: &str, weight: f64) -> Result<Commit> {
+        self.apply_one(Batch::new().add_weighted_edge(source, target, weight))
+    }
+
+    /// Commits [`Batch::remove_edge`]. [`Commit::changed`] says whether the edge was there.
+    pub fn remove_edge(&self, source: &str, target: &str) -> Result<Commit> {
+        self.apply_one(Batch::new().remove_edge(source, target))
+    }
+
+    /// Commits [`Batch::add_node`].
+    pub fn add_node(&self, name: &str) -> Result<Commit> {
+        self.apply_one(Batch::new().add_node(name))
+    }
+
+    /// Commits [`Batch::remove_node`].
+    pub fn remove_node(&self, name: &str) -> Result<Commit> {
+        self.apply_one(Batch::new().remove_node(name))
+    }
+
+    /// Commits [`Batch::watch`].
+    pub fn watch(&self, name: &str) -> Result<Commit> {
+        self.apply_one(Batch::new().watch(name))
+    }
+
+    /// Commits [`Batch::unwatch`].
+    pub fn unwatch(&self, name: &str) -> Result<Commit> {
+        self.apply_one(Batch::new().unwatch(name))
+    }
+
+    /// Waits until the commits that opted out of syncing are on disk.
+    pub fn flush(&self) -> Result<()> {
+        self.latest().database().sync()
+    }
+
+    fn apply_one(&self, batch: &Batch) -> Result<Commit> {
+        self.apply(batch).map_err(|error| match error {
+            Error::BadChange { cause, .. } => Error::Invalid(cause),
+            other => other,
+        })
+    }
+
+    pub(super) fn commit(&self, turn: &mut Turn, mut request: Request) -> Result<Commit> {
+        let (before, asked) = (self.latest(), request.report);
+        let (database, previous) = (before.database().clone(), before.head().commit);
+        if !request.dry_run {
+            database.check_writable()?;
+            request.report =
+                turn.subscribers.least_move().into_iter().chain(asked).reduce(f64::min);
+        }
+        let writer = match &mut turn.writer {
+            Some(writer) => writer,
+            unloaded => unloaded.insert(Writer::load(&before, &self.0.resources)?),
+        };
+        let mut outcome = writer.apply(&before, &request)?;
+        drop(before);
+
+        if let Some(after) = outcome.view.take() {
+            let head = *after.head();
+            self.publish(after);
+            turn.subscribers
+                .tell(head.commit, |least| Commit::new(previous, &outcome, Some(least)));
+            if outcome.rebuilt {
+                // The commit stands whatever happens here; a failure surfaces at the next write.
+                _ = database.drop_other_generations(&head);
+            }
+        } else if request.sync && !request.dry_run {
+            // The state that this call confirms may come from a commit that was not synced.
+            database.sync()?;
+        }
+        Ok(Commit::new(previous, &outcome, asked))
+    }
+}

@@ -1,0 +1,190 @@
+//! The public face. This file opens a store; its siblings each add one group of methods.
+
+mod admin;
+mod batch;
+mod changes;
+mod commit;
+mod matrices;
+mod options;
+mod pairs;
+mod queries;
+mod snapshot;
+mod subscribers;
+mod sync;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::time::Instant;
+
+pub use admin::{Compaction, Repair};
+pub use batch::Batch;
+pub use commit::Commit;
+pub use matrices::Matrices;
+pub use options::{Options, Progress};
+pub use pairs::Pair;
+pub use queries::{Match, Share};
+pub use snapshot::{Edge, Snapshot, Stats};
+pub use subscribers::Event;
+
+use crate::error::{Error, Result};
+use crate::graph::EdgeList;
+use crate::maintain::{Estimate, Image, Resources, Writer};
+use crate::storage::{Database, Head, View, folder};
+
+/// A graph and its SimRank scores, kept in a folder.
+///
+/// Clones share one open store, and can be sent to other threads. Commits take turns; reads never
+/// wait for one and never see part of one. The store closes, and frees its writer's lock, when the
+/// last clone and the last [`Snapshot`] are dropped.
+///
+/// ```
+/// use simrank_store::{Options, Store};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("scores.db");
+/// let store = Store::open_or_create(&path, Options::default())?;
+/// store.add_edge("survey", "paper-a")?;
+/// store.add_edge("survey", "paper-b")?;
+/// drop(store);
+///
+/// let store = Store::open(&path)?;
+/// assert_eq!(store.score("paper-a", "paper-b")?, 0.24);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Store(Arc<Shared>);
+
+struct Shared {
+    /// The last commit. Locked only to clone or swap the pointer.
+    latest: RwLock<Arc<View>>,
+    turn: Mutex<Turn>,
+    resources: Resources,
+}
+
+/// What belongs to the thread that is changing the store.
+#[derive(Default)]
+struct Turn {
+    /// Loaded by the first change, so that reading alone never loads the graph.
+    writer: Option<Writer>,
+    subscribers: subscribers::Subscribers,
+}
+
+impl Store {
+    /// Opens an existing store as its one writer.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, Options::default())
+    }
+
+    /// Opens an existing store to read, beside its writer if it has one. The handle stays at the
+    /// commit it found until [`refresh`](Self::refresh), and writes no file.
+    pub fn open_read_only(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, Options::default().read_only(true))
+    }
+
+    /// Opens an existing store. Any damping, tolerance or undirectedness set in `options` must be
+    /// the store's.
+    pub fn open_with(path: impl AsRef<Path>, options: Options) -> Result<Self> {
+        let agrees = |view: &View| options.check_against(view.head().settings);
+        let view = match options.read_only {
+            true => Database::open_to_read(path.as_ref())
+                .and_then(|view| agrees(&view).map(|()| view))?,
+            false => Database::open_to_write(path.as_ref(), agrees)?,
+        };
+        Ok(Self::new(view, options.resources))
+    }
+
+    /// Opens the store at `path`, or makes an empty one if the folder is missing or empty.
+    pub fn open_or_create(path: impl AsRef<Path>, options: Options) -> Result<Self> {
+        if options.read_only || folder::is_store(path.as_ref()) {
+            return Self::open_with(path, options);
+        }
+        let mut nodes = EdgeList::new();
+        options.watched().iter().try_for_each(|name| nodes.add_node(name).map(drop))?;
+        Self::build(path, &nodes, options)
+    }
+
+    /// Makes a new store from a whole graph, on all cores and in bounded memory.
+    ///
+    /// The folder must be missing or empty. If the build fails or is killed, no store is there,
+    /// and it can be run again.
+    ///
+    /// ```
+    /// use simrank_store::{EdgeList, Options, Store};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("scores.db");
+    /// let mut edges = EdgeList::new();
+    /// edges.add_edge("survey", "paper-a")?.add_edge("survey", "paper-b")?;
+    /// let options = Options::default().on_progress(|at| eprintln!("{} of {}", at.done, at.total));
+    /// let store = Store::build(&path, &edges, options)?;
+    /// assert_eq!(store.top("paper-a", 10)?[0].node, "paper-b");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn build(path: impl AsRef<Path>, edges: &EdgeList, options: Options) -> Result<Self> {
+        if options.read_only {
+            return Err(Error::ReadOnly);
+        }
+        let image = Image::of_edges(edges, options.settings_for(edges)?, options.watched())?;
+        let blank = Head::blank(image.settings);
+        let view = Database::create(path.as_ref(), |database| {
+            image.write(database, &blank, &options.resources)
+        })?;
+        Ok(Self::new(view.with_graph(image.graph), options.resources))
+    }
+
+    /// Predicts what [`build`](Self::build) would take, by computing some of the columns.
+    pub fn estimate(edges: &EdgeList, options: Options) -> Result<Estimate> {
+        let started = Instant::now();
+        let image = Image::of_edges(edges, options.settings_for(edges)?, options.watched())?;
+        Ok(image.estimate(started, &options.resources))
+    }
+
+    /// The last commit, for any number of reads that must agree with each other.
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot::new(self.latest())
+    }
+
+    /// Moves a read-only handle on to the writer's last commit, and returns that commit's number.
+    /// Snapshots stay where they are. A writer's handle is always up to date.
+    pub fn refresh(&self) -> Result<u64> {
+        if !self.latest().database().is_writable() {
+            // One at a time, so that a slow refresh cannot undo a later one.
+            let mut turn = self.take_turn()?;
+            turn.writer = None;
+            self.publish(Database::open_to_read(self.latest().database().folder())?);
+        }
+        Ok(self.latest().head().commit)
+    }
+
+    fn new(view: View, resources: Resources) -> Self {
+        Self(Arc::new(Shared {
+            latest: RwLock::new(Arc::new(view)),
+            turn: Mutex::default(),
+            resources,
+        }))
+    }
+
+    fn latest(&self) -> Arc<View> {
+        self.0.latest.read().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    fn publish(&self, view: View) {
+        let mut latest = self.0.latest.write().unwrap_or_else(PoisonError::into_inner);
+        let replaced = std::mem::replace(&mut *latest, Arc::new(view));
+        // Releasing a view can take a while, and readers are waiting.
+        drop(latest);
+        drop(replaced);
+    }
+
+    /// Waits for other changes to finish.
+    fn take_turn(&self) -> Result<std::sync::MutexGuard<'_, Turn>> {
+        self.0.turn.lock().map_err(|_| Error::Poisoned)
+    }
+}
+
+impl fmt::Debug for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Store").field(&self.snapshot()).finish()
+    }
+}

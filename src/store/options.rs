@@ -1,0 +1,129 @@
+//! How a store is made and opened.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::graph::EdgeList;
+use crate::maintain::Resources;
+use crate::storage::Settings;
+
+/// How far a long job has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Columns computed so far.
+    pub done: u64,
+    /// Columns to compute in all.
+    pub total: u64,
+}
+
+/// How a store is made and opened.
+///
+/// Damping, tolerance and undirectedness belong to the store. Left unset, they are the defaults in
+/// a new store and whatever is stored in an existing one. Set to something else than is stored,
+/// they make opening fail.
+///
+/// ```
+/// let options = simrank_store::Options::default().damping(0.8).tolerance(1e-6).undirected(true);
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Options {
+    damping: Option<f64>,
+    tolerance: Option<f64>,
+    undirected: Option<bool>,
+    watch: Option<Vec<String>>,
+    pub(super) read_only: bool,
+    pub(super) resources: Resources,
+}
+
+impl Options {
+    /// The factor C by which each step back counts less: above 0, at most 0.99, 0.6 by default.
+    pub fn damping(self, damping: f64) -> Self {
+        Self { damping: Some(damping), ..self }
+    }
+
+    /// The most that any score may be off: from 1e-10 to 0.1, and 1e-4 by default.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Makes every edge run both ways. By default a new store is undirected only if the file that
+    /// it is built from says so.
+    pub fn undirected(self, undirected: bool) -> Self {
+        Self { undirected: Some(undirected), ..self }
+    }
+
+    /// Makes a new store keep only these nodes' columns, and compute others when asked. The list
+    /// may be empty. An existing store keeps its own list: see [`Store::watch`](crate::Store::watch).
+    pub fn watch(self, nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { watch: Some(nodes.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Opens without the right to write: see [`Store::open_read_only`](crate::Store::open_read_only).
+    pub fn read_only(self, read_only: bool) -> Self {
+        Self { read_only, ..self }
+    }
+
+    /// Threads that compute columns, up to 1,024. The default, 0, is one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.resources.threads = threads.min(1024);
+        self
+    }
+
+    /// Refuses a build or rebuild that is estimated to need more bytes than this, as it does one
+    /// that would not fit the free disk.
+    pub fn disk_limit(mut self, bytes: u64) -> Self {
+        self.resources.disk_limit = Some(bytes);
+        self
+    }
+
+    /// Called as a build, rebuild, compaction, verification or repair computes columns, on the
+    /// thread that started it. It may read the store, and must not change it.
+    pub fn on_progress(mut self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.resources.progress =
+            Some(Arc::new(move |done, total| callback(Progress { done, total })));
+        self
+    }
+
+    pub(super) fn watched(&self) -> &[String] {
+        self.watch.as_deref().unwrap_or_default()
+    }
+
+    pub(super) fn settings_for(&self, edges: &EdgeList) -> Result<Settings> {
+        let settings = Settings {
+            damping: self.damping.unwrap_or(0.6),
+            tolerance: self.tolerance.unwrap_or(1e-4),
+            undirected: self.undirected.unwrap_or(edges.undirected),
+            watching: self.watch.is_some(),
+        };
+        settings.check().map_err(Error::Invalid)
+    }
+
+    pub(super) fn check_against(&self, stored: Settings) -> Result<()> {
+        fn same<T: PartialEq + fmt::Debug>(what: &str, asked: Option<T>, stored: T) -> Result<()> {
+            asked.filter(|asked| *asked != stored).map_or(Ok(()), |asked| {
+                Err(Error::Invalid(format!("the store's {what} is {stored:?}, not {asked:?}")))
+            })
+        }
+        same("damping", self.damping, stored.damping)?;
+        same("tolerance", self.tolerance, stored.tolerance)?;
+        same("`undirected` setting", self.undirected, stored.undirected)?;
+        same("`watch` setting", self.watch.as_ref().map(|_| true), stored.watching)
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("damping", &self.damping)
+            .field("tolerance", &self.tolerance)
+            .field("undirected", &self.undirected)
+            .field("watch", &self.watch)
+            .field("read_only", &self.read_only)
+            .field("threads", &self.resources.threads)
+            .field("disk_limit", &self.resources.disk_limit)
+            .finish_non_exhaustive()
+    }
+}

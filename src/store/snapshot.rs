@@ -1,0 +1,179 @@
+//! One commit, and the graph in it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::Store;
+use crate::error::{Error, Result};
+use crate::graph::NodeId;
+use crate::storage::{View, folder};
+
+/// One commit of a [`Store`]. Later commits do not change what it reads.
+///
+/// It is cheap to take and to clone. While it lives, the store stays open and keeps its data.
+///
+/// ```
+/// # use simrank_store::{Options, Store};
+/// # let folder = tempfile::tempdir()?;
+/// # let store = Store::open_or_create(folder.path(), Options::default())?;
+/// store.add_edge("survey", "a")?;
+/// store.add_edge("survey", "b")?;
+/// let before = store.snapshot();
+/// store.remove_edge("survey", "b")?;
+/// assert_eq!(before.score("a", "b")?, 0.24);
+/// assert_eq!(store.score("a", "b")?, 0.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Snapshot {
+    pub(super) view: Arc<View>,
+    pub(super) exact: bool,
+}
+
+/// A store's size and settings at one commit.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The commit's number.
+    pub commit: u64,
+    /// Nodes, isolated ones included.
+    pub nodes: u64,
+    /// Directed edges; an undirected one counts twice.
+    pub edges: u64,
+    /// The size of the store's files now.
+    pub bytes: u64,
+    /// The damping factor C.
+    pub damping: f64,
+    /// The most that any score is off.
+    pub tolerance: f64,
+    /// Whether every edge runs both ways.
+    pub undirected: bool,
+    /// Whether only watched columns are stored.
+    pub watching: bool,
+    /// The version of the stored format.
+    pub format_version: u32,
+}
+
+/// A directed edge.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Edge {
+    /// Where it starts.
+    pub source: String,
+    /// Where it ends.
+    pub target: String,
+    /// Positive and finite.
+    pub weight: f64,
+}
+
+impl Store {
+    /// [`Snapshot::stats`] at the last commit.
+    pub fn stats(&self) -> Result<Stats> {
+        self.snapshot().stats()
+    }
+
+    /// [`Snapshot::cursor`] at the last commit.
+    pub fn cursor(&self) -> Result<Option<Vec<u8>>> {
+        self.snapshot().cursor()
+    }
+}
+
+impl Snapshot {
+    pub(super) fn new(view: Arc<View>) -> Self {
+        Self { view, exact: false }
+    }
+
+    /// The commit's number.
+    pub fn commit(&self) -> u64 {
+        self.view.head().commit
+    }
+
+    /// What [`Batch::set_cursor`](crate::Batch::set_cursor) last stored.
+    pub fn cursor(&self) -> Result<Option<Vec<u8>>> {
+        self.view.cursor()
+    }
+
+    /// Counts and settings. They are at hand, unlike [`count_scores`](Self::count_scores).
+    pub fn stats(&self) -> Result<Stats> {
+        let head = self.view.head();
+        Ok(Stats {
+            commit: head.commit,
+            nodes: head.nodes,
+            edges: head.edges,
+            bytes: folder::bytes(self.view.database().folder())?,
+            damping: head.settings.damping,
+            tolerance: head.settings.tolerance,
+            undirected: head.settings.undirected,
+            watching: head.settings.watching,
+            format_version: head.format,
+        })
+    }
+
+    /// The positive scores in all stored columns. This reads them all.
+    pub fn count_scores(&self) -> Result<u64> {
+        self.view
+            .columns()
+            .map(|column| Ok(column?.1.iter().filter(|entry| entry.1 > 0).count() as u64))
+            .sum()
+    }
+
+    /// Whether the graph has this node.
+    pub fn contains(&self, node: &str) -> Result<bool> {
+        Ok(self.view.id(node)?.is_some())
+    }
+
+    /// Every node, in order of name.
+    pub fn nodes(&self) -> impl Iterator<Item = Result<String>> {
+        self.view.ids().map(|node| Ok(node?.0))
+    }
+
+    /// Every directed edge, grouped by target. An undirected store gives both directions.
+    pub fn edges(&self) -> impl Iterator<Item = Result<Edge>> {
+        self.view.rows().flat_map(|row| {
+            match row.and_then(|(target, row)| self.named_edges(target, &row)) {
+                Ok(edges) => edges.into_iter().map(Ok).collect(),
+                Err(error) => vec![Err(error)],
+            }
+        })
+    }
+
+    /// The edges that point to a node. Its scores come from these alone.
+    pub fn in_edges(&self, node: &str) -> Result<Vec<Edge>> {
+        let target = self.id(node)?;
+        self.named_edges(target, &self.view.in_edges(target)?)
+    }
+
+    /// The watch list, in order of name. Empty in a store that keeps every column.
+    pub fn watched(&self) -> Result<Vec<String>> {
+        let mut names = self
+            .view
+            .watched()?
+            .into_iter()
+            .map(|id| self.view.live_name(id))
+            .collect::<Result<Vec<_>>>()?;
+        names.sort_unstable();
+        Ok(names)
+    }
+
+    pub(super) fn id(&self, name: &str) -> Result<NodeId> {
+        self.view.id(name)?.ok_or_else(|| Error::UnknownNode(name.into()))
+    }
+
+    fn named_edges(&self, target: NodeId, row: &[(NodeId, f64)]) -> Result<Vec<Edge>> {
+        let target = self.view.live_name(target)?;
+        let edge = |&(source, weight): &_| {
+            Ok(Edge { source: self.view.live_name(source)?, target: target.clone(), weight })
+        };
+        row.iter().map(edge).collect()
+    }
+}
+
+impl fmt::Debug for Snapshot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let path = self.view.database().folder();
+        f.debug_struct("Snapshot")
+            .field("path", &path)
+            .field("commit", &self.commit())
+            .finish_non_exhaustive()
+    }
+}

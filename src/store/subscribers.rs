@@ -1,0 +1,83 @@
+//! Tells subscribers about commits, without ever waiting for one.
+
+use crossbeam::channel::{self, Receiver, Sender};
+
+use super::batch::check_least_move;
+use super::{Commit, Store};
+use crate::error::{Error, Result};
+
+const MOST_BACKLOG: usize = 1 << 20;
+
+/// What a subscriber receives.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// A commit, with the moves that the subscription asked for.
+    Commit(Commit),
+    /// The backlog was full, so commits were not reported. A snapshot taken now includes them all.
+    #[non_exhaustive]
+    Missed {
+        /// The number of the first one.
+        first: u64,
+    },
+}
+
+struct Subscriber {
+    sender: Sender<Event>,
+    least_move: f64,
+    backlog: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Subscribers(Vec<Subscriber>);
+
+impl Store {
+    /// Reports every later commit, with the pairs whose score moved by `least_move` or more.
+    ///
+    /// Up to `backlog` commits wait in the channel. A subscriber that falls further behind slows
+    /// nobody, and receives [`Event::Missed`]. Drop the receiver to unsubscribe; it disconnects
+    /// when the last clone of the store is dropped.
+    ///
+    /// ```
+    /// use simrank_store::{Event, Options, Store};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let store = Store::open_or_create(folder.path(), Options::default())?;
+    /// store.add_edge("survey", "a")?;
+    /// let events = store.subscribe(0.01, 64)?;
+    /// store.add_edge("survey", "b")?;
+    /// assert!(matches!(events.recv()?, Event::Commit(commit) if commit.moves[0].new == 0.24));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn subscribe(&self, least_move: f64, backlog: usize) -> Result<Receiver<Event>> {
+        self.latest().database().check_writable()?;
+        check_least_move(least_move)?;
+        if !(1..=MOST_BACKLOG).contains(&backlog) {
+            return Err(Error::Invalid(format!(
+                "the backlog must be from 1 to {MOST_BACKLOG}, not {backlog}"
+            )));
+        }
+        // The extra place is for `Missed`.
+        let (sender, receiver) = channel::bounded(backlog + 1);
+        self.take_turn()?.subscribers.0.push(Subscriber { sender, least_move, backlog });
+        Ok(receiver)
+    }
+}
+
+impl Subscribers {
+    pub fn least_move(&self) -> Option<f64> {
+        self.0.iter().map(|subscriber| subscriber.least_move).reduce(f64::min)
+    }
+
+    /// The commit must be published already, so that a snapshot after `Missed` includes it.
+    pub fn tell(&mut self, number: u64, commit: impl Fn(f64) -> Commit) {
+        self.0.retain(|Subscriber { sender, least_move, backlog }| {
+            let event = match sender.len() < *backlog {
+                true => Event::Commit(commit(*least_move)),
+                false => Event::Missed { first: number },
+            };
+            // Only `Missed` takes the last place, so a full channel ends with one that is unread.
+            !sender.try_send(event).is_err_and(|error| error.is_disconnected())
+        });
+    }
+}

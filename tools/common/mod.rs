@@ -1,0 +1,75 @@
+//! What both commands share: failures, notes and the progress bar.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use simrank_store::{Error, Options};
+
+pub enum Failure {
+    Store(Error),
+    /// Writing the results failed.
+    Output(io::Error),
+    Other(String),
+}
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Store(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}
+
+pub fn exit_code(outcome: Outcome) -> ExitCode {
+    match outcome {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
+            return ExitCode::SUCCESS;
+        }
+        Err(Failure::Output(error)) => note(format!("error: cannot write the results: {error}")),
+        Err(Failure::Store(error)) => note(format!("error: {error}")),
+        Err(Failure::Other(message)) => note(format!("error: {message}")),
+    }
+    ExitCode::FAILURE
+}
+
+/// Prints to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+pub fn note(text: impl Display) {
+    _ = writeln!(io::stderr(), "{text}");
+}
+
+pub fn size(bytes: u64) -> impl Display {
+    indicatif::DecimalBytes(bytes)
+}
+
+pub fn completions(shell: clap_complete::Shell, mut command: clap::Command) -> Outcome {
+    let (name, mut script) = (command.get_name().to_owned(), Vec::new());
+    clap_complete::generate(shell, &mut command, name, &mut script);
+    Ok(io::stdout().write_all(&script)?)
+}
+
+/// Options that show a bar on a terminal while columns are computed.
+pub fn with_progress(threads: usize) -> Options {
+    let style =
+        ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} columns, {eta} left");
+    let bar =
+        ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    Options::default().threads(threads).on_progress(move |progress| {
+        if bar.is_finished() {
+            bar.reset();
+        }
+        bar.set_length(progress.total);
+        bar.set_position(progress.done);
+        if progress.done == progress.total {
+            bar.finish_and_clear();
+        }
+    })
+}

@@ -1,0 +1,122 @@
+//! `simrank-admin`: compacts, verifies, backs up and repairs stores.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use common::{Failure, Outcome, note, size};
+use simrank_store::{Options, Store};
+
+/// Compacts, verifies, backs up and repairs SimRank stores.
+#[derive(Parser)]
+#[command(
+    name = "simrank-admin",
+    version,
+    after_help = "\
+Examples:
+  simrank-admin verify scores.db --sample 500
+  simrank-admin backup scores.db /backups/scores.db
+  simrank-admin compact scores.db --tolerance 1e-3"
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads that compute columns; 0 is one for each core
+    #[arg(long, global = true, default_value_t = 0, value_name = "N")]
+    threads: usize,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Rewrite a store as small as a fresh build. No writer may have it open
+    Compact {
+        store: PathBuf,
+        /// Rebuild at this tolerance
+        #[arg(long, value_name = "E", allow_negative_numbers = true)]
+        tolerance: Option<f64>,
+    },
+    /// Check structure, checksums and scores; exit 1 on a fault. Works beside a writer
+    Verify {
+        store: PathBuf,
+        /// Recompute only N evenly spread columns [default: all]
+        #[arg(long, value_name = "N")]
+        sample: Option<usize>,
+    },
+    /// Copy the last commit to a new store. Works beside a writer
+    Backup { store: PathBuf, destination: PathBuf },
+    /// Rebuild damaged scores, or go back to the last good commit; keeps the damaged files
+    Repair { store: PathBuf },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+fn main() -> ExitCode {
+    let Arguments { command, threads } = Arguments::parse();
+    common::exit_code(run(command, common::with_progress(threads)))
+}
+
+fn run(command: Command, options: Options) -> Outcome {
+    match command {
+        Command::Compact { store, tolerance } => {
+            let store = Store::open_with(store, options)?;
+            let done = tolerance
+                .map_or_else(|| store.compact(), |tolerance| store.compact_to(tolerance))?;
+            for (when, bytes) in [("before", done.bytes_before), ("after", done.bytes_after)] {
+                writeln!(io::stdout(), "{when}: {bytes} bytes ({})", size(bytes))?;
+            }
+            Ok(())
+        }
+        Command::Verify { store, sample } => {
+            verify(&Store::open_with(store, options.read_only(true))?, sample)
+        }
+        Command::Backup { store, destination } => {
+            let commit = Store::open_read_only(store)?.backup(&destination)?;
+            Ok(writeln!(io::stdout(), "copied commit {commit} to {}", destination.display())?)
+        }
+        Command::Repair { store } => repair(store, options),
+        Command::Completions { shell } => common::completions(shell, Arguments::command()),
+    }
+}
+
+fn verify(store: &Store, sample: Option<usize>) -> Outcome {
+    let (found, tolerance) = (store.verify(sample)?, store.stats()?.tolerance);
+    let (columns, worst) = (found.columns_checked, found.worst_error);
+    let printed = writeln!(
+        io::stdout(),
+        "{columns} columns recomputed; worst error {worst:.2e}, {:.2} x tolerance",
+        worst / tolerance
+    );
+    if found.is_sound() {
+        return Ok(printed?);
+    }
+    found.faults.iter().for_each(|fault| note(format!("fault: {fault}")));
+    Err(Failure::Other(
+        "the store is corrupt; run `simrank-admin repair` on it, or restore a backup".into(),
+    ))
+}
+
+fn repair(store: PathBuf, options: Options) -> Outcome {
+    let (repair, mut out) = (Store::repair(store, options)?, io::stdout());
+    let Some(kept) = repair.kept_in else {
+        return Ok(writeln!(
+            out,
+            "nothing to repair: the store is sound at commit {}",
+            repair.commit
+        )?);
+    };
+    repair.faults.iter().try_for_each(|fault| writeln!(out, "found: {fault}"))?;
+    writeln!(out, "rebuilt the scores from the graph at commit {}", repair.commit)?;
+    match repair.commits_lost {
+        0 => writeln!(out, "lost: nothing")?,
+        lost => writeln!(
+            out,
+            "lost: every commit after {}, at least {lost}; apply them again",
+            repair.commit
+        )?,
+    }
+    Ok(writeln!(out, "the damaged files are in {}", kept.display())?)
+}

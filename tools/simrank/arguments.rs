@@ -1,0 +1,290 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
+
+/// Keeps all-pairs SimRank on disk, and up to date while the graph changes.
+#[derive(Parser)]
+#[command(
+    name = "simrank",
+    version,
+    after_help = "\
+Examples:
+  simrank build scores.db citations.txt.gz
+  simrank top scores.db paper-a -k 5
+  simrank add scores.db survey paper-a --show-changes 0.01
+  simrank pairs scores.db --min 0.1 --format csv > pairs.csv
+
+A file name of - stands for standard input. Put -- before node names that start with a dash."
+)]
+#[command(mut_subcommands = |command: clap::Command| command.allow_negative_numbers(true))]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// How to print results [default: table on a terminal, tsv when piped]
+    #[arg(long, global = true, help_heading = "General options")]
+    pub format: Option<FormatName>,
+    /// Threads that compute columns; 0 is one for each core
+    #[arg(
+        long,
+        global = true,
+        default_value_t = 0,
+        value_name = "N",
+        help_heading = "General options"
+    )]
+    pub threads: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum FormatName {
+    Table,
+    Tsv,
+    Csv,
+    Json,
+    /// Matrix Market, for `export --scores`
+    Mtx,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Make a new store from an edge file
+    #[command(after_help = "\
+Examples:
+  simrank build scores.db citations.txt.gz
+  simrank build films.db ratings.csv --bipartite --weight-column rating
+  simrank build web.db links.txt --watch pages.txt")]
+    Build {
+        store: PathBuf,
+        #[command(flatten)]
+        graph: NewGraph,
+    },
+    /// Predict the scores, disk and time that a build would take
+    #[command(after_help = "Example:\n  simrank estimate links.txt --tolerance 1e-3")]
+    Estimate {
+        #[command(flatten)]
+        graph: NewGraph,
+    },
+    /// Add an edge, or set its weight
+    #[command(after_help = "Example:\n  simrank add scores.db survey paper-a --show-changes 0.01")]
+    Add {
+        store: PathBuf,
+        source: String,
+        target: String,
+        /// Positive and finite
+        #[arg(long, default_value_t = 1.0, value_name = "W")]
+        weight: f64,
+        #[command(flatten)]
+        commit: CommitOptions,
+    },
+    /// Remove an edge; its nodes stay
+    Remove {
+        store: PathBuf,
+        source: String,
+        target: String,
+        #[command(flatten)]
+        commit: CommitOptions,
+    },
+    /// Add nodes without edges
+    AddNode(NodeChange),
+    /// Remove nodes and all their edges
+    RemoveNode(NodeChange),
+    /// Apply a file of changes
+    #[command(after_help = "\
+A line is one of: + SOURCE TARGET [WEIGHT], - SOURCE TARGET, +node NAME, -node NAME.
+After each commit, prints its number and the count of changes applied so far.
+
+Examples:
+  simrank apply scores.db monday.txt --dry-run --show-changes 0.05
+  tail -n +1 -f feed.txt | simrank apply scores.db - --batch 100 --resume feed")]
+    Apply(Apply),
+    /// Make the graph equal to a newer full edge file
+    #[command(after_help = "Example:\n  simrank sync scores.db citations-today.txt")]
+    Sync {
+        store: PathBuf,
+        edges: PathBuf,
+        #[command(flatten)]
+        commit: CommitOptions,
+        #[command(flatten)]
+        input: EdgeOptions,
+    },
+    /// Keep these nodes' columns, in a store built with --watch
+    Watch(NodeChange),
+    /// Stop keeping these nodes' columns
+    Unwatch(NodeChange),
+    /// Print the similarity of two nodes
+    Score {
+        store: PathBuf,
+        a: String,
+        b: String,
+        /// Compute from the graph, not from stored scores
+        #[arg(long)]
+        exact: bool,
+    },
+    /// List the nodes most like each of these: node, other, score
+    #[command(after_help = "Example:\n  simrank top scores.db paper-a paper-b -k 5 --format json")]
+    Top {
+        #[command(flatten)]
+        query: NodeQuery,
+        /// Matches for each node
+        #[arg(short, default_value_t = 10)]
+        k: usize,
+    },
+    /// List every score of these nodes, their own too: node, other, score
+    Column(NodeQuery),
+    /// List the most similar pairs overall, each once: a, b, score
+    #[command(
+        after_help = "Example:\n  simrank pairs scores.db --min 0.1 --format csv > for-gephi.csv"
+    )]
+    Pairs {
+        store: PathBuf,
+        /// Only pairs that score at least this
+        #[arg(long, value_name = "SCORE")]
+        min: Option<f64>,
+        /// Only the best N [default: all; 20 on a terminal without --min]
+        #[arg(short, value_name = "N")]
+        k: Option<usize>,
+    },
+    /// List the shared ancestors that make up a score: ancestor, distance, share
+    Explain {
+        store: PathBuf,
+        a: String,
+        b: String,
+        /// Only the largest N shares [default: all; 20 on a terminal]
+        #[arg(short, value_name = "N")]
+        k: Option<usize>,
+    },
+    /// Print the whole graph, or all stored scores
+    #[command(group = ArgGroup::new("what").required(true), after_help = "\
+Examples:
+  simrank export scores.db --edges > graph.tsv
+  simrank export scores.db --scores --format mtx --names names.txt > scores.mtx")]
+    Export {
+        store: PathBuf,
+        /// The graph, in a form that `build` reads back exactly
+        #[arg(long, group = "what")]
+        edges: bool,
+        /// Every stored score: node, other, score
+        #[arg(long, group = "what")]
+        scores: bool,
+        /// With --format mtx: write the name of each row here, one a line
+        #[arg(long, value_name = "FILE", conflicts_with = "edges")]
+        names: Option<PathBuf>,
+    },
+    /// Print a store's size and settings
+    Stats { store: PathBuf },
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(simrank completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct NewGraph {
+    /// An edge list, CSV, Matrix Market, Pajek or SIF file, gzipped or not
+    pub edges: PathBuf,
+    /// How much each step back counts, above 0 and up to 0.99
+    #[arg(long, default_value_t = 0.6, value_name = "C")]
+    pub damping: f64,
+    /// The most that any score may be off, from 1e-10 to 0.1
+    #[arg(long, default_value_t = 1e-4, value_name = "E")]
+    pub tolerance: f64,
+    /// Make every edge run both ways, now and in later changes
+    #[arg(long)]
+    pub undirected: bool,
+    /// Keep only the columns of the nodes in this file, one a line; compute others when asked
+    #[arg(long, value_name = "NODES_FILE")]
+    pub watch: Option<PathBuf>,
+    #[command(flatten)]
+    pub input: EdgeOptions,
+}
+
+#[derive(Args)]
+pub struct Apply {
+    pub store: PathBuf,
+    pub changes: PathBuf,
+    /// Commit every N changes, or sooner when a pipe is slow [default: one commit for all]
+    #[arg(long, value_name = "N", conflicts_with_all = ["dry_run", "cursor"])]
+    pub batch: Option<NonZeroUsize>,
+    /// Store NAME and the count of changes as the cursor, and skip those that an earlier run applied
+    #[arg(long, value_name = "NAME", conflicts_with = "cursor")]
+    pub resume: Option<String>,
+    #[command(flatten)]
+    pub commit: CommitOptions,
+    #[command(flatten)]
+    pub input: TextOptions,
+}
+
+#[derive(Args)]
+pub struct NodeChange {
+    pub store: PathBuf,
+    #[arg(required = true, value_name = "NODE")]
+    pub nodes: Vec<String>,
+    #[command(flatten)]
+    pub commit: CommitOptions,
+}
+
+#[derive(Args)]
+pub struct NodeQuery {
+    pub store: PathBuf,
+    #[arg(required = true, value_name = "NODE")]
+    pub nodes: Vec<String>,
+    /// Compute from the graph, not from stored scores
+    #[arg(long)]
+    pub exact: bool,
+}
+
+#[derive(Args)]
+pub struct CommitOptions {
+    /// Do not wait for the disk after each commit; a power cut may undo the last ones
+    #[arg(long)]
+    pub no_sync: bool,
+    /// Report what would happen, and store nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// List the pairs whose score moves by at least MIN: a, b, old, new
+    #[arg(long, value_name = "MIN")]
+    pub show_changes: Option<f64>,
+    /// Store this text with the commit; `stats` shows it
+    #[arg(long, value_name = "TEXT")]
+    pub cursor: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input options")]
+pub struct TextOptions {
+    /// Swap source and target
+    #[arg(long)]
+    pub reverse: bool,
+    /// Keep the two columns' ids apart, as left:ID and right:ID, and link them both ways
+    #[arg(long)]
+    pub bipartite: bool,
+    /// The separator, such as ; or tab [default: detected]
+    #[arg(long, value_name = "TEXT")]
+    pub delimiter: Option<String>,
+    /// Such as utf-16 or windows-1252 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input options")]
+pub struct EdgeOptions {
+    /// The column of sources: a name, or a number from 1
+    #[arg(long, value_name = "COL")]
+    pub source: Option<String>,
+    /// The column of targets
+    #[arg(long, value_name = "COL")]
+    pub target: Option<String>,
+    /// The column of weights [default: every edge weighs 1]
+    #[arg(long, value_name = "COL")]
+    pub weight_column: Option<String>,
+    /// The first row is a header
+    #[arg(long, conflicts_with = "no_header")]
+    pub header: bool,
+    /// The first row is an edge
+    #[arg(long)]
+    pub no_header: bool,
+    #[command(flatten)]
+    pub text: TextOptions,
+}

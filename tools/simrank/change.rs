@@ -1,0 +1,128 @@
+//! Commits batches, and reports each commit.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+use simrank_store::{Batch, Commit, Error, Move, Options, Store};
+
+use crate::arguments::{CommitOptions, EdgeOptions};
+use crate::common::{Failure, Outcome, note};
+use crate::output::Output;
+use crate::table::{Cell, Format, Table};
+use crate::{hints, input};
+
+const MOVE_HEADER: [&str; 4] = ["A", "B", "Old", "New"];
+
+pub struct Committer {
+    pub store: Store,
+    options: CommitOptions,
+    output: Output,
+    /// CSV has one header, so the moves of all commits share a table.
+    csv: Option<Table<io::StdoutLock<'static>>>,
+}
+
+impl Committer {
+    pub fn open(
+        path: PathBuf,
+        open: Options,
+        options: CommitOptions,
+        output: Output,
+    ) -> Outcome<Self> {
+        let store = Store::open_with(path, open.read_only(options.dry_run))?;
+        let output = output.for_tolerance(store.stats()?.tolerance);
+        Ok(Self { store, options, output, csv: None })
+    }
+
+    /// `unchanged` says why, if the batch changes nothing.
+    pub fn commit_once(mut self, batch: &mut Batch, unchanged: &str) -> Outcome {
+        if !self.commit(batch, batch.len() as u64)?.changed {
+            note(format!("nothing changed: {unchanged}"));
+        }
+        self.finish()
+    }
+
+    pub fn sync(mut self, edges: &Path, given: &EdgeOptions) -> Outcome {
+        let edges = input::edges(edges, given, self.store.stats()?.undirected)?;
+        let mut batch = self.store.snapshot().changes_to(&edges)?;
+        let changes = batch.len() as u64;
+        let commit = self.commit(&mut batch, changes)?;
+        note(format!(
+            "edges: {} added, {} removed, {} reweighted; nodes: {} added, {} removed",
+            commit.edges_added,
+            commit.edges_removed,
+            commit.edges_reweighted,
+            commit.nodes_added,
+            commit.nodes_removed
+        ));
+        self.finish()
+    }
+
+    /// `applied` counts the changes so far, this batch's included.
+    pub fn commit(&mut self, batch: &mut Batch, applied: u64) -> Outcome<Commit> {
+        let CommitOptions { no_sync, dry_run, show_changes, cursor } = &self.options;
+        batch.set_sync(!no_sync);
+        show_changes.map(|least| batch.report_moves(least));
+        cursor.as_ref().map(|cursor| batch.set_cursor(cursor));
+        let commit = if *dry_run { self.store.dry_run(batch) } else { self.store.apply(batch) };
+        let commit = commit.map_err(|error| match error {
+            // Files are checked as they are read, so this came from an argument.
+            Error::BadChange { cause, .. } => Failure::Other(cause),
+            other => hints::with_near_names(other, &self.store.snapshot()),
+        })?;
+        if commit.moves_truncated {
+            note(format!("note: only the {} largest changes are shown", commit.moves.len()));
+        }
+        match self.print(&commit, applied) {
+            // Losing the listener is no reason to leave changes unapplied.
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+            _ => Ok(commit),
+        }
+    }
+
+    pub fn finish(self) -> Outcome {
+        if self.options.dry_run {
+            note("dry run: nothing was stored");
+        } else if self.options.no_sync {
+            self.store.flush()?;
+        }
+        Ok(self.csv.map_or(Ok(()), Table::finish)?)
+    }
+
+    fn print(&mut self, commit: &Commit, applied: u64) -> io::Result<()> {
+        let (mut out, shows_moves) = (io::stdout(), self.options.show_changes.is_some());
+        match self.output.format {
+            Format::Json => {
+                let object = |pair: &Move| json!({"a": pair.a, "b": pair.b, "old": pair.old, "new": pair.new});
+                let mut line = json!({"commit": commit.number, "applied": applied});
+                if shows_moves {
+                    line["changes"] = commit.moves.iter().map(object).collect();
+                }
+                writeln!(out, "{line}")?;
+            }
+            Format::Csv if shows_moves => {
+                note(format!("{}\t{applied}", commit.number));
+                let table = match &mut self.csv {
+                    Some(table) => table,
+                    none => none.insert(self.output.table(&MOVE_HEADER)?),
+                };
+                write_moves(table, commit)?;
+            }
+            _ => {
+                writeln!(out, "{}\t{applied}", commit.number)?;
+                if !commit.moves.is_empty() {
+                    let mut table = self.output.table(&MOVE_HEADER)?;
+                    write_moves(&mut table, commit)?;
+                    table.finish()?;
+                }
+            }
+        }
+        out.flush()
+    }
+}
+
+fn write_moves(table: &mut Table<impl Write>, commit: &Commit) -> io::Result<()> {
+    commit.moves.iter().try_for_each(|Move { a, b, old, new, .. }| {
+        table.row(&[Cell::Name(a), Cell::Name(b), Cell::Score(*old), Cell::Score(*new)])
+    })
+}

@@ -1,0 +1,98 @@
+//! `export`: the whole graph, or all stored scores.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use simrank_store::Matrices;
+
+use crate::common::{Failure, Outcome};
+use crate::edge_export::EdgeWriter;
+use crate::query::{Reader, SCORE_HEADER};
+use crate::table::{Cell, score_text};
+
+pub fn edges(Reader { snapshot, stats, output }: &Reader) -> Outcome {
+    let nodes = snapshot.matrices()?;
+    let (mut linked, mut weighted) = (vec![false; nodes.names().len()], false);
+    for edge in snapshot.edges() {
+        let edge = edge?;
+        weighted |= edge.weight != 1.0;
+        [edge.source, edge.target]
+            .iter()
+            .filter_map(|end| nodes.position(end))
+            .for_each(|at| linked[at] = true);
+    }
+    let mut writer =
+        EdgeWriter::new(io::stdout().lock(), output.format, stats.undirected, weighted)?;
+    for edge in snapshot.edges() {
+        let edge = edge?;
+        if !stats.undirected || edge.source <= edge.target {
+            writer.edge(&edge.source, &edge.target, edge.weight)?;
+        }
+    }
+    let mut isolated = nodes.names().zip(linked).filter(|(_, linked)| !linked);
+    isolated.try_for_each(|(name, _)| writer.isolated_node(name))?;
+    Ok(writer.finish()?)
+}
+
+/// Visits column, row and score, in order of name.
+fn each_score(
+    reader: &Reader,
+    matrices: &Matrices,
+    mut visit: impl FnMut(usize, usize, f64) -> io::Result<()>,
+) -> Outcome {
+    let watched = reader.snapshot.watched()?;
+    for (column, name) in matrices.names().enumerate() {
+        if !reader.stats.watching
+            || watched.binary_search_by(|watched| watched.as_str().cmp(name)).is_ok()
+        {
+            matrices
+                .column(name)?
+                .iter()
+                .try_for_each(|(row, &score)| visit(column, row, score))?;
+        }
+    }
+    Ok(())
+}
+
+pub fn scores(reader: &Reader) -> Outcome {
+    let matrices = reader.snapshot.matrices()?;
+    let (names, mut table) =
+        (matrices.names().collect::<Vec<_>>(), reader.output.table(&SCORE_HEADER)?);
+    each_score(reader, &matrices, |column, row, score| {
+        table.row(&[Cell::Name(names[column]), Cell::Name(names[row]), Cell::Score(score)])
+    })?;
+    Ok(table.finish()?)
+}
+
+pub fn matrix_market(reader: &Reader, names_file: &Path) -> Outcome {
+    let matrices = reader.snapshot.matrices()?;
+    let names: String = matrices.names().flat_map(|name| [name, "\n"]).collect();
+    std::fs::write(names_file, names).map_err(|error| {
+        Failure::Other(format!("cannot write {}: {error}", names_file.display()))
+    })?;
+
+    // A symmetric file holds the lower triangle, and states its count first.
+    let (symmetric, size, mut count) = (!reader.stats.watching, matrices.names().len(), 0);
+    each_score(reader, &matrices, |column, row, _| {
+        count += u64::from(!symmetric || row >= column);
+        Ok(())
+    })?;
+    let mut out = BufWriter::new(io::stdout().lock());
+    writeln!(
+        out,
+        "%%MatrixMarket matrix coordinate real {}",
+        if symmetric { "symmetric" } else { "general" }
+    )?;
+    writeln!(out, "{size} {size} {count}")?;
+    each_score(reader, &matrices, |column, row, score| match symmetric && row < column {
+        true => Ok(()),
+        false => writeln!(
+            out,
+            "{} {} {}",
+            row + 1,
+            column + 1,
+            score_text(score, reader.output.decimals)
+        ),
+    })?;
+    Ok(out.flush()?)
+}

@@ -7,14 +7,15 @@ use std::sync::Arc;
 
 use super::{Link, NodeId, join};
 
-const PAGE: usize = 128;
+/// Nodes in a page. One `u64` has a bit for each.
+pub(crate) const PAGE: usize = 64;
 
 /// The rows of `PAGE` consecutive nodes, in compressed sparse row form.
 #[derive(Clone)]
-pub(super) struct Page {
+pub(crate) struct Page {
     starts: [usize; PAGE + 1],
-    /// One over each row's total weight; 0 for an empty row.
-    scales: [f64; PAGE],
+    /// One over each row's total weight; 1 for an empty row.
+    pub scales: [f64; PAGE],
     ids: Vec<NodeId>,
     /// Empty when every weight is 1.
     weights: Vec<f64>,
@@ -37,11 +38,11 @@ impl<'a> Row<'a> {
 
 impl Page {
     fn empty() -> Self {
-        Self { starts: [0; PAGE + 1], scales: [0.0; PAGE], ids: Vec::new(), weights: Vec::new() }
+        Self { starts: [0; PAGE + 1], scales: [1.0; PAGE], ids: Vec::new(), weights: Vec::new() }
     }
 
     #[inline(always)]
-    fn row(&self, slot: usize) -> Row<'_> {
+    pub fn row(&self, slot: usize) -> Row<'_> {
         let range = self.starts[slot]..self.starts[slot + 1];
         Row { ids: &self.ids[range.clone()], weights: self.weights.get(range).unwrap_or_default() }
     }
@@ -68,7 +69,7 @@ impl Page {
             self.starts[slot + 1] = self.starts[slot + 1].max(self.starts[slot]);
             let Row { ids, weights } = self.row(slot);
             let total = if weights.is_empty() { ids.len() as f64 } else { weights.iter().sum() };
-            self.scales[slot] = if ids.is_empty() { 0.0 } else { total.recip() };
+            self.scales[slot] = if ids.is_empty() { 1.0 } else { total.recip() };
         }
         Arc::new(self)
     }
@@ -81,11 +82,16 @@ pub(crate) struct Adjacency {
 
 impl Adjacency {
     #[inline(always)]
+    pub fn page(&self, page: usize) -> &Page {
+        &self.pages[page]
+    }
+
+    #[inline(always)]
     pub fn row(&self, node: NodeId) -> Row<'_> {
         self.pages[node as usize / PAGE].row(node as usize % PAGE)
     }
 
-    /// One over the row's total weight; 0 for an empty row.
+    /// One over the row's total weight; 1 for an empty row.
     #[inline(always)]
     pub fn scale(&self, node: NodeId) -> f64 {
         self.pages[node as usize / PAGE].scales[node as usize % PAGE]

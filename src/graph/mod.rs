@@ -7,7 +7,7 @@ mod edge_list;
 mod names;
 mod transition;
 
-pub(crate) use adjacency::Adjacency;
+pub(crate) use adjacency::{Adjacency, PAGE, Row};
 pub use change::Change;
 pub(crate) use change_list::{ChangeList, Step};
 pub use edge_list::EdgeList;

@@ -1,5 +1,6 @@
 //! Updates a store that keeps every column: the paper's Inc-SR, under the error ledger.
 
+use super::budget::ROUNDING;
 use super::draft::{Draft, Stop, WRITE_WORK};
 use super::net::Net;
 use crate::error::Result;
@@ -28,7 +29,7 @@ fn change_row(draft: &mut Draft, target: NodeId, row: &[Link]) -> Result<(), Sto
     let series =
         Series::new(&draft.graph, damping, target, (gamma, gamma_error), floor, draft.spread);
     draft.ledger.defer(&draft.graph, &series.residue, draft.spread);
-    patch_rows(draft, &series)?;
+    patch_rows(draft, series)?;
 
     let overdue = draft.ledger.take_overdue();
     draft.recompute(&overdue, correct_column)
@@ -51,22 +52,33 @@ fn fetch_gamma(draft: &mut Draft, change: &RowChange) -> Result<Sparse> {
 }
 
 /// Adds each row of M to its column and to the mirrored entries, or charges it as debt.
-fn patch_rows(draft: &mut Draft, series: &Series) -> Result<(), Stop> {
+fn patch_rows(draft: &mut Draft, mut series: Series) -> Result<(), Stop> {
     let (skip, limit) = (draft.budget.skip(), draft.budget.debt_limit());
-    let (bounds, start) = (series.row_bounds(draft.spread), draft.work());
-    for (done, (node, bound)) in bounds.iter().enumerate() {
+    let mut rows = Vec::new();
+    for (node, bound) in series.row_bounds(draft.spread).iter() {
         // A row that is about to be recomputed is not worth patching.
         if bound <= skip || draft.ledger.debt(node) + skip > limit {
             draft.ledger.charge(node, bound);
-            continue;
+        } else {
+            rows.push((node, bound));
+        }
+    }
+    // The smaller a row, the fewer entries of η can matter to it.
+    rows.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (start, all) = (draft.work(), rows.iter().map(|row| row.1).sum::<f64>());
+    let (mut done, mut left_out) = (0.0, 0.0);
+    for (at, &(node, bound)) in rows.iter().enumerate() {
+        if skip / bound > 4.0 * left_out + 0.005 && rows.len() - at > 2 {
+            left_out = skip / bound;
+            series.narrow(left_out, draft.spread);
         }
         let (entries, error) = draft.combine(series.row(node), skip / 16.0);
-        draft.ledger.charge(node, error);
+
+        draft.ledger.charge(node, error.max(left_out * bound + ROUNDING));
         draft.patch.add_to_column(node, &entries);
         draft.patch.add_to_row(node, entries);
-        draft.check_pace(
-            (draft.work() - start) as f64 * (bounds.len() - done - 1) as f64 / (done + 16) as f64,
-        )?;
+        done += bound;
+        draft.check_pace((draft.work() - start) as f64 * (all - done) / done)?;
     }
     Ok(())
 }

@@ -20,9 +20,9 @@ const _: () = assert!(BASE + 2.0 * DEBT + 2.0 * PENDING <= 0.98 + 1e-12);
 
 // These only trade work for debt.
 /// Changes up to this are charged rather than written.
-const SKIP: f64 = 0.04;
+const SKIP: f64 = 0.02;
 /// ξ and η stop at products of this size.
-const FLOOR: f64 = 0.01;
+const FLOOR: f64 = 0.0005;
 
 /// Charged for floating-point error, with each γ and each patched row.
 pub(super) const ROUNDING: f64 = 1e-14;
@@ -73,6 +73,11 @@ impl Budget {
         }
     }
 
+    /// For columns that are not stored, and so need to leave nothing for later debt.
+    pub fn on_demand(&self) -> Accuracy {
+        Accuracy { error: (0.95 - CUT) * self.tolerance, ..self.accuracy() }
+    }
+
     /// For results that keep every entry, and are off by at most `share` of the tolerance.
     pub(super) fn fine_accuracy(&self, share: f64) -> Accuracy {
         Accuracy { damping: self.damping, error: share * self.tolerance, cut: 0.0 }
@@ -80,7 +85,7 @@ impl Budget {
 
     /// A stored value this many quanta from a recomputed one is as good as a cut one, and may stay.
     pub(super) fn close_enough(&self) -> i64 {
-        (CUT * self.tolerance * self.scale - 0.5) as i64
+        (self.accuracy().cut * self.scale - 0.5) as i64
     }
 
     pub(super) fn base(&self) -> f64 {

@@ -143,9 +143,10 @@ impl Ledger {
                 self.charge(node, amount);
                 moving.push(node, self.budget.damping * amount);
             }
-            spread.forward(graph, &moving, &Sparse::default(), |node, amount| {
-                self.add(node, PENDING, amount)
-            });
+            spread
+                .forward(graph, moving.iter())
+                .iter()
+                .for_each(|(node, amount)| self.add(node, PENDING, amount));
         }
     }
 

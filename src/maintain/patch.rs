@@ -17,6 +17,7 @@ pub(super) struct Pending {
     /// The stored column no longer counts.
     pub replaces: bool,
     packed: Vec<u8>,
+    segments: usize,
     loose: Vec<Entry>,
 }
 
@@ -24,12 +25,32 @@ impl Pending {
     /// The sum of the changes.
     pub fn entries(&self) -> Vec<Entry> {
         // These bytes never left memory, so they decode.
-        column::add(&column::decode(&self.packed).unwrap_or_default(), self.loose.clone())
+        let packed = column::decode(&self.packed).unwrap_or_default();
+        if self.loose.is_empty() { packed } else { column::add(&packed, self.loose.clone()) }
+    }
+
+    /// The same as bytes. The buffers are reused, because a commit has thousands of these.
+    pub fn encode<'b>(&self, (bytes, loose): &'b mut (Vec<u8>, Vec<Entry>)) -> &'b [u8] {
+        bytes.clear();
+        loose.clone_from(&self.loose);
+        loose.sort_unstable_by_key(|entry| entry.0);
+        if self.segments <= 1 && loose.is_sorted_by(|a, b| a.0 < b.0) {
+            bytes.extend_from_slice(&self.packed);
+            column::append(bytes, loose);
+        } else {
+            column::append(bytes, &self.entries());
+        }
+        bytes
     }
 
     /// The column after the changes.
     pub fn applied_to(&self, stored: &[Entry]) -> Vec<Entry> {
         if self.replaces { self.entries() } else { column::add(stored, self.entries()) }
+    }
+
+    fn pack(&mut self, entries: &[Entry]) {
+        column::append(&mut self.packed, entries);
+        self.segments += 1;
     }
 
     fn bytes(&self) -> usize {
@@ -67,14 +88,14 @@ impl Patch {
 
     pub fn replace_column(&mut self, node: NodeId, entries: &[Entry]) {
         self.edit(node, |pending| {
-            *pending =
-                Pending { replaces: true, packed: column::encode(entries), loose: Vec::new() };
+            *pending = Pending { replaces: true, ..Pending::default() };
+            pending.pack(entries);
         });
     }
 
     pub fn add_to_column(&mut self, node: NodeId, entries: &[Entry]) {
         if !entries.is_empty() {
-            self.edit(node, |pending| column::append(&mut pending.packed, entries));
+            self.edit(node, |pending| pending.pack(entries));
         }
     }
 
@@ -84,10 +105,8 @@ impl Patch {
             self.edit(other, |pending| {
                 pending.loose.push((node, value));
                 if pending.loose.len() == LOOSE {
-                    column::append(
-                        &mut pending.packed,
-                        &column::add(&[], std::mem::take(&mut pending.loose)),
-                    );
+                    let loose = std::mem::take(&mut pending.loose);
+                    pending.pack(&column::add(&[], loose));
                 }
             });
         }

@@ -8,7 +8,7 @@ use super::draft::{Draft, Stop};
 use super::net::Net;
 use crate::error::Result;
 use crate::graph::{Link, NodeId};
-use crate::simrank::{BLOCK, RowChange, Series, Sparse, times_s};
+use crate::simrank::{BLOCK, RowChange, Series, Sparse};
 use crate::storage::Entry;
 
 /// The errors of γ and of the series fall on every watched column, so they are kept tiny.
@@ -39,7 +39,7 @@ fn change_row(
     let (budget, damping) = (draft.budget, draft.budget.damping);
     let change = RowChange::as_one_vector(&draft.graph, target, row);
     let accuracy = budget.fine_accuracy(GAMMA_ERROR * (1.0 - damping));
-    let mixed_sources = times_s(&draft.graph, &change.sources, accuracy, draft.spread);
+    let mixed_sources = draft.solver.times_s(&draft.graph, &change.sources, accuracy);
     let gamma =
         change.gamma(&draft.graph, damping, &mixed_sources, &Sparse::default(), draft.spread);
     let gamma_error = damping * accuracy.error * (1.0 + change.sources.mass() / 2.0) + ROUNDING;

@@ -10,7 +10,7 @@ use super::{all_pairs, watched};
 use crate::error::Result;
 use crate::graph::{ChangeList, Graph, NodeId, join};
 use crate::simrank::{Solver, Spread};
-use crate::storage::{Entry, Head, View, Write, column};
+use crate::storage::{Entry, Head, View, Write};
 
 pub(crate) struct Request<'a> {
     pub changes: &'a ChangeList,
@@ -170,12 +170,13 @@ impl Writer {
         net.watch.iter().try_for_each(|&(id, watched)| write.set_watched(id, watched))?;
         net.new_rows().try_for_each(|(target, row)| write.set_in_edges(target, row))?;
         if let Some(patch) = patch {
+            let mut buffer = Default::default();
             for (node, pending) in patch.iter() {
-                let bytes = column::encode(&pending.entries());
+                let bytes = pending.encode(&mut buffer);
                 if pending.replaces {
-                    write.set_column(node, Some(&bytes))?;
+                    write.set_column(node, Some(bytes))?;
                 } else if !bytes.is_empty() {
-                    write.patch_column(node, &bytes)?;
+                    write.patch_column(node, bytes)?;
                 }
             }
             let unwatched = net.watch.iter().filter(|change| !change.1).map(|change| change.0);

@@ -28,15 +28,7 @@ pub(crate) fn shared_ancestors(
         let floor = (1.0 - damping) * spare / level.len() as f64;
         spare -= level.iter().map(|share| share.2).filter(|&share| share <= floor).sum::<f64>();
         shares.extend(level.drain(..).filter(|share| share.2 > floor));
-        walks = walks.map(|walk| {
-            let mut next = Sparse::default();
-            spread.backward(graph, &walk, |id, value| {
-                if value > 0.0 {
-                    next.push(id, value);
-                }
-            });
-            next
-        });
+        walks = walks.map(|walk| spread.backward(graph, &walk));
         decay *= damping;
         distance += 1;
     }

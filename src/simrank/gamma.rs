@@ -62,12 +62,7 @@ impl RowChange {
     ) -> Sparse {
         let (j, alpha) = (self.target, self.rescale);
         // y = Q·z
-        let mut y = Sparse::default();
-        spread.forward(graph, mixed_sources, &Sparse::default(), |id, value| {
-            if value != 0.0 {
-                y.push(id, value);
-            }
-        });
+        let y = spread.forward(graph, mixed_sources.iter());
         // C·r = S[:,j] - (1-C)·eⱼ, and C·λ = C·pᵀz + 2α·C·y[j] + α²·C·r[j]
         let p_z: f64 = self.sources.iter().map(|(id, p)| p * mixed_sources.get(id)).sum();
         let r_j = own_column.get(j) - (1.0 - damping);

@@ -14,7 +14,7 @@ mod vector;
 
 pub(crate) use ancestors::shared_ancestors;
 pub(crate) use gamma::RowChange;
-pub(crate) use partial_sim::{Accuracy, times_s};
+pub(crate) use partial_sim::Accuracy;
 pub(crate) use series::Series;
 pub(crate) use solver::{BLOCK, Solver};
 pub(crate) use spread::Spread;

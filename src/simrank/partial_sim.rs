@@ -2,9 +2,11 @@
 //!
 //! `S·v = Σₖ Qᵏ·wₖ`, with `wₖ = (1-C)·(C·Qᵀ)ᵏ·v`. One pass walks against the edges for the `wₖ`;
 //! a second comes back along them by Horner's rule, `yₖ = wₖ + Q·yₖ₊₁`.
+//!
+//! Everything here is inlined into one function, so that it is compiled for each instruction set.
 
 use super::cpu::Instructions;
-use super::spread::Spread;
+use super::spread::{Spread, ones};
 use super::vector::{Lanes, Sparse};
 use crate::graph::Graph;
 
@@ -19,131 +21,164 @@ pub(crate) struct Accuracy {
 
 /// The shares of the error that the walk, and the thinning of its levels, may use.
 /// The way back has the rest, and whatever they leave.
-const WALK_SHARE: f64 = 0.4;
-const LEVEL_SHARE: f64 = 0.2;
+const WALK_SHARE: f64 = 0.3;
+const LEVEL_SHARE: f64 = 0.05;
 
-/// `S·vector`, for each lane.
-pub(crate) fn times_s<V: Lanes>(
-    graph: &Graph,
-    vector: &Sparse<V>,
-    accuracy: Accuracy,
-    spread: &mut Spread<V>,
-) -> Sparse<V> {
-    times_s_with(Instructions::widest(), graph, vector, accuracy, spread.fit(graph))
+/// Working memory, kept between columns because fresh pages cost as much as the arithmetic.
+pub(super) struct PartialSim<V> {
+    /// The level being read, and the one being written.
+    sums: [Spread<V>; 2],
+    /// The `wₖ`, one after another, and where each starts.
+    levels: Sparse<V>,
+    starts: Vec<usize>,
+    result: Sparse<V>,
 }
 
-fn times_s_with<V: Lanes>(
-    instructions: Instructions,
-    graph: &Graph,
-    vector: &Sparse<V>,
-    accuracy: Accuracy,
-    spread: &mut Spread<V>,
-) -> Sparse<V> {
-    instructions.run(
-        #[inline(always)]
-        || {
-            let (levels, spent) = walk_up(graph, vector, accuracy, spread);
-            come_down(graph, levels, accuracy.error - spent, accuracy.cut, spread)
-        },
-    )
-}
-
-/// The levels `wₖ`, and the error that pruning them has caused.
-#[inline(always)]
-fn walk_up<V: Lanes>(
-    graph: &Graph,
-    vector: &Sparse<V>,
-    Accuracy { damping, error, .. }: Accuracy,
-    spread: &mut Spread<V>,
-) -> (Vec<Sparse<V>>, f64) {
-    // Mass that leaves the walk would have added at most mass / (1-C) to any entry.
-    let mass_budget = WALK_SHARE * error * (1.0 - damping);
-    let mut walk: Sparse<V> = vector.iter().map(|(id, v)| (id, v.times(1.0 - damping))).collect();
-    let mut next = Sparse::default();
-    let (mut levels, mut lost, mut thinned) = (Vec::new(), V::splat(0.0), 0.0);
-    loop {
-        let mass = walk.values.iter().fold(V::splat(0.0), |sum, value| sum.plus(value.magnitude()));
-        let steps_left = (mass_budget / mass.peak()).log(damping).max(1.0);
-
-        // An entry left out of a level, but not out of the walk, costs only its own size.
-        let floor = (LEVEL_SHARE * error - thinned) * (2.0 / steps_left).min(0.5);
-        let mut level = Pruned::new(floor, Sparse::default());
-        walk.iter().for_each(|(id, value)| level.offer(id, value));
-        thinned += level.dropped.peak();
-        levels.push(level.kept);
-
-        let all_lost = lost.plus(mass.times(damping)).peak();
-        if all_lost <= mass_budget {
-            return (levels, thinned + all_lost / (1.0 - damping));
+impl<V> Default for PartialSim<V> {
+    fn default() -> Self {
+        Self {
+            sums: Default::default(),
+            levels: Sparse::default(),
+            starts: Vec::new(),
+            result: Sparse::default(),
         }
+    }
+}
 
-        // Half of the budget is kept for the tail, so that the walk ends.
-        let allowance = (mass_budget / 2.0 - lost.peak()) / steps_left.min(4.0);
-        let (small, limit) = (4.0 * allowance / walk.len() as f64, lost.peak() + allowance);
-        next.clear();
-        spread.backward(
-            graph,
-            &walk,
+impl<V: Lanes> PartialSim<V> {
+    /// `S·vector`, for each lane.
+    pub fn times_s(&mut self, graph: &Graph, vector: &Sparse<V>, accuracy: Accuracy) -> &Sparse<V> {
+        self.times_s_with(Instructions::widest(), graph, vector, accuracy)
+    }
+
+    /// The work since the last call.
+    pub fn take_work(&mut self) -> u64 {
+        self.sums.iter_mut().map(|sums| std::mem::take(&mut sums.work)).sum()
+    }
+
+    fn times_s_with(
+        &mut self,
+        set: Instructions,
+        graph: &Graph,
+        vector: &Sparse<V>,
+        accuracy: Accuracy,
+    ) -> &Sparse<V> {
+        self.sums.iter_mut().for_each(|sums| _ = sums.fit(graph));
+        self.result.truncate(0);
+        vector
+            .iter()
+            .for_each(|(id, value)| self.sums[0].add(id, value.times(1.0 - accuracy.damping)));
+        let spent = set.run(
             #[inline(always)]
-            |id, value| {
-                let value = value.times(damping);
-                let with_this = lost.plus(value.magnitude());
-                if value.magnitude().exceeds(small) || with_this.exceeds(limit) {
-                    next.push(id, value);
-                } else {
-                    lost = with_this;
-                }
-            },
+            || self.walk_up(graph, accuracy),
         );
-        std::mem::swap(&mut walk, &mut next);
-    }
-}
-
-/// `y₀`. An entry left out of `yₖ` costs at most its own size.
-#[inline(always)]
-fn come_down<V: Lanes>(
-    graph: &Graph,
-    mut levels: Vec<Sparse<V>>,
-    mut budget: f64,
-    cut: f64,
-    spread: &mut Spread<V>,
-) -> Sparse<V> {
-    let (mut sum, mut spare) = (Sparse::default(), Sparse::default());
-    while let Some(level) = levels.pop() {
-        let floor = if levels.is_empty() { cut } else { budget / levels.len() as f64 };
-        let mut next = Pruned::new(floor, spare);
-        spread.forward(
-            graph,
-            &sum,
-            &level,
+        set.run(
             #[inline(always)]
-            |id, value| next.offer(id, value),
+            || self.come_down(graph, accuracy.error - spent, accuracy.cut),
         );
-        budget -= next.dropped.peak();
-        spare = std::mem::replace(&mut sum, next.kept);
-    }
-    sum
-}
-
-/// Collects the entries above a floor, and the size of the largest that were not.
-pub(super) struct Pruned<V> {
-    floor: f64,
-    pub kept: Sparse<V>,
-    pub dropped: V,
-}
-
-impl<V: Lanes> Pruned<V> {
-    pub fn new(floor: f64, mut buffer: Sparse<V>) -> Self {
-        buffer.clear();
-        Self { floor: floor.max(0.0), kept: buffer, dropped: V::splat(0.0) }
+        &self.result
     }
 
+    /// Records the levels `wₖ`, and returns the error that pruning them has caused.
     #[inline(always)]
-    pub fn offer(&mut self, id: u32, value: V) {
-        if value.magnitude().exceeds(self.floor) {
-            self.kept.push(id, value);
-        } else {
-            self.dropped = self.dropped.larger(value.magnitude());
+    fn walk_up(&mut self, graph: &Graph, Accuracy { damping, error, .. }: Accuracy) -> f64 {
+        // Mass that leaves the walk would have added at most mass / (1-C) to any entry.
+        let mass_budget = WALK_SHARE * error * (1.0 - damping);
+        let [now, next] = &mut self.sums;
+        let (mut now, mut next) = (now, next);
+        let (mut lost, mut thinned) = (V::splat(0.0), 0.0);
+        let (mut mass_ahead, mut width) = (1.0, 1);
+        loop {
+            let steps_left = (mass_budget / mass_ahead).log(damping).max(1.0);
+            // An entry that walks on but is left out of its level costs only its own size.
+            let floor = (LEVEL_SHARE * error - thinned) / (1.0 + steps_left / 2.0);
+            // Some of the budget is kept for the tail, so that the walk ends.
+            let allowance = (0.9 * mass_budget - lost.peak()).max(0.0) / steps_left.min(4.0);
+            // Few entries are near the threshold, so it can be a few times their fair share.
+            let (small, most_lost) = (4.0 * allowance / f64::from(width), lost.peak() + allowance);
+
+            let (mut walking, mut any_thinned) = (V::splat(0.0), false);
+            width = 1;
+            self.starts.push(self.levels.len());
+            now.drain_pages(
+                #[inline(always)]
+                |sums| {
+                    let mut kept = sums.above(small);
+                    let mut with_these = lost;
+                    for slot in ones(sums.candidates() & !kept) {
+                        with_these = with_these.plus(sums.values[slot].magnitude());
+                    }
+                    if with_these.exceeds(most_lost) {
+                        kept = sums.above(0.0)
+                    } else {
+                        lost = with_these
+                    }
+                    width += kept.count_ones();
+
+                    let recorded = sums.above(floor) & kept;
+                    any_thinned |= recorded != kept;
+                    let page = graph.incoming.page(sums.page);
+                    for slot in ones(recorded) {
+                        // Unscaled, as the way back will find the sums that it joins.
+                        self.levels.push(
+                            sums.id(slot),
+                            sums.values[slot].times(page.scales[slot].recip()),
+                        );
+                    }
+                    for slot in ones(kept) {
+                        let (row, value) = (page.row(slot), sums.values[slot].times(damping));
+                        if !row.ids.is_empty() {
+                            walking = walking.plus(value.magnitude());
+                            next.push(row, value.times(page.scales[slot]));
+                        }
+                    }
+                },
+            );
+            thinned += if any_thinned { floor } else { 0.0 };
+            let all_lost = lost.plus(walking).peak();
+            if all_lost <= mass_budget {
+                next.drain_pages(|_| {});
+                return thinned + all_lost / (1.0 - damping);
+            }
+            mass_ahead = walking.peak();
+            (now, next) = (next, now);
+        }
+    }
+
+    /// Computes `y₀`. An entry left out of `yₖ` costs at most its own size.
+    #[inline(always)]
+    fn come_down(&mut self, graph: &Graph, mut budget: f64, cut: f64) {
+        let [now, next] = &mut self.sums;
+        let (mut now, mut next) = (now, next);
+        while let Some(start) = self.starts.pop() {
+            for at in start..self.levels.len() {
+                now.add(self.levels.ids[at], self.levels.values[at]);
+            }
+            self.levels.truncate(start);
+            let last = self.starts.is_empty();
+            // The deep levels are narrow, so the wide ones near the end get most of the budget.
+            let k = self.starts.len() as f64;
+            let floor = if last { cut } else { budget / k * (8.0 / k).powi(2).min(1.0) };
+            let mut any_dropped = false;
+            now.drain_pages(
+                #[inline(always)]
+                |sums| {
+                    let (scales, page) =
+                        (&graph.incoming.page(sums.page).scales, graph.outgoing.page(sums.page));
+                    let kept = sums.scaled_above(floor, |slot| scales[slot]);
+                    any_dropped = any_dropped || sums.above(0.0) != kept;
+                    for slot in ones(kept) {
+                        let value = sums.values[slot].times(scales[slot]);
+                        if last {
+                            self.result.push(sums.id(slot), value)
+                        } else {
+                            next.push(page.row(slot), value)
+                        }
+                    }
+                },
+            );
+            budget -= if any_dropped { floor } else { 0.0 };
+            (now, next) = (next, now);
         }
     }
 }
@@ -167,7 +202,7 @@ mod tests {
             (0..8).map(|id| (id, Wide::from_fn(|lane| f64::from(lane as u32 == id)))).collect();
         let accuracy = Accuracy { damping: 0.6, error: 1e-5, cut: 0.0 };
         let results: Vec<Vec<_>> = Instructions::available()
-            .map(|set| times_s_with(set, &graph, &start, accuracy, Spread::default().fit(&graph)))
+            .map(|set| PartialSim::default().times_s_with(set, &graph, &start, accuracy).clone())
             .map(|y| y.iter().flat_map(|(id, v)| (0..8).map(move |at| (id, v.lane(at)))).collect())
             .collect();
         assert!(results[0].len() > 3000);

@@ -3,9 +3,8 @@
 //! `ΔS = M + Mᵀ` with `M = Σₖ ξₖ·ηₖᵀ`, where `ξₖ₊₁ = C·Q̃·ξₖ` and `ηₖ₊₁ = Q̃·ηₖ`. Here `ξ₀ = eⱼ` and
 //! `η₀ = C·γ`; the paper puts that factor C on ξ₀.
 
-use super::partial_sim::Pruned;
 use super::spread::Spread;
-use super::vector::Sparse;
+use super::vector::{Lanes, Sparse};
 use crate::graph::{Graph, NodeId};
 
 pub(crate) struct Term {
@@ -33,33 +32,33 @@ impl Series {
         floor: f64,
         spread: &mut Spread,
     ) -> Self {
-        let none = Sparse::default();
         let xi = Sparse::from_iter([(target, 1.0)]);
         let mut term = Term { xi, xi_peak: 1.0, eta_peak: gamma.peak(), eta: gamma };
         let (mut terms, mut left_out) = (Vec::new(), Vec::new());
         loop {
             let mut xi = Sparse::default();
-            spread.forward(graph, &term.xi, &none, |id, value| {
+            for (id, value) in spread.forward(graph, term.xi.iter()).iter() {
                 let value = damping * value;
                 if value * term.eta_peak > floor {
                     xi.push(id, value);
-                } else if value > 0.0 {
+                } else {
                     left_out.push((id, value * (term.eta_peak + gamma_error)));
                 }
-            });
+            }
             if xi.is_empty() {
                 terms.push(term);
                 break;
             }
             let xi_peak = xi.peak();
-            let mut large = Pruned::new(floor / xi_peak, Sparse::default());
-            term.eta.iter().for_each(|(id, value)| large.offer(id, value));
-            let eta_error = large.dropped + std::mem::take(&mut gamma_error);
+            let (small, mut dropped) = (floor / xi_peak, 0.0f64);
+            let large = term.eta.iter().filter(|(_, value)| {
+                dropped = if value.abs() > small { dropped } else { value.abs().larger(dropped) };
+                value.abs() > small
+            });
+            let eta = spread.forward(graph, large);
+            let eta_error = dropped + std::mem::take(&mut gamma_error);
             left_out.extend(xi.iter().map(|(id, value)| (id, value * eta_error)));
-
-            let mut eta = Pruned::new(0.0, Sparse::default());
-            spread.forward(graph, &large.kept, &none, |id, value| eta.offer(id, value));
-            let next = Term { xi, xi_peak, eta_peak: eta.kept.peak(), eta: eta.kept };
+            let next = Term { xi, xi_peak, eta_peak: eta.peak(), eta };
             terms.push(std::mem::replace(&mut term, next));
         }
         left_out.into_iter().for_each(|(id, amount)| spread.add(id, amount));
@@ -70,6 +69,20 @@ impl Series {
     pub fn row_bounds(&self, spread: &mut Spread) -> Sparse {
         self.terms.iter().for_each(|term| spread.add_scaled(&term.xi, term.eta_peak));
         spread.take()
+    }
+
+    /// Leaves out the nodes at which no ηₖ is above `share` of its peak. A row of M is then whole,
+    /// but for entries that are no larger than that share of its bound.
+    pub fn narrow(&mut self, share: f64, spread: &mut Spread) {
+        for Term { eta, eta_peak, .. } in &self.terms {
+            eta.iter()
+                .filter(|(_, value)| value.abs() > share * eta_peak)
+                .for_each(|(id, _)| spread.add(id, 1.0));
+        }
+        for term in &mut self.terms {
+            term.eta = term.eta.iter().filter(|&(id, _)| spread.holds(id)).collect();
+        }
+        spread.drain(|_, _| {});
     }
 
     /// Row `node` of M, as multiples of vectors: `(factor, vector, its ∞-norm)`.

@@ -1,15 +1,15 @@
 //! Computes many columns: in blocks of vector lanes, on all cores, delivered in order.
 
+use std::collections::VecDeque;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crossbeam::channel;
 use crossbeam::queue::SegQueue;
-use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::partial_sim::{Accuracy, times_s};
-use super::spread::Spread;
+use super::partial_sim::{Accuracy, PartialSim};
+use super::spread::ones;
 use super::vector::{Lanes, Sparse, Wide};
 use crate::graph::{Graph, NodeId};
 
@@ -23,8 +23,8 @@ pub(crate) struct Solver {
     threads: usize,
     /// Our own: a caller on rayon's global pool would wait for workers that are all waiting too.
     pool: OnceLock<Option<ThreadPool>>,
-    narrow: SegQueue<Spread<f64>>,
-    wide: SegQueue<Spread<Wide>>,
+    narrow: SegQueue<PartialSim<f64>>,
+    wide: SegQueue<PartialSim<Wide>>,
     work: AtomicU64,
 }
 
@@ -45,9 +45,16 @@ impl Solver {
         self.threads
     }
 
-    /// The work of all threads so far; see [`Spread::work`].
+    /// The work of all threads so far; see [`Spread::work`](super::Spread::work).
     pub fn work(&self) -> u64 {
         self.work.load(Ordering::Relaxed)
+    }
+
+    /// `S·vector`, on this thread.
+    pub fn times_s(&self, graph: &Graph, vector: &Sparse, accuracy: Accuracy) -> Sparse {
+        self.with_spare(&self.narrow, |partial_sim| {
+            partial_sim.times_s(graph, vector, accuracy).clone()
+        })
     }
 
     /// Computes the column of each of these ascending nodes. `prepare` runs on the workers,
@@ -60,30 +67,34 @@ impl Solver {
         prepare: impl Fn(NodeId, &Sparse) -> T + Sync,
         mut deliver: impl FnMut(NodeId, T) -> Result<(), E>,
     ) -> Result<(), E> {
-        let narrow = nodes.len() <= 2 || graph.len() > MOST_NODES_FOR_BLOCKS;
-        let width = if narrow { 1 } else { BLOCK };
-        let solve = |block: &[NodeId]| match narrow {
-            true => self.block(&self.narrow, graph, block, accuracy, &prepare),
-            false => self.block(&self.wide, graph, block, accuracy, &prepare),
+        let width = if nodes.len() <= 2 || graph.len() > MOST_NODES_FOR_BLOCKS { 1 } else { BLOCK };
+        let solve = |block: &[NodeId]| match block.len() {
+            1 | 2 => block
+                .chunks(1)
+                .flat_map(|node| self.block(&self.narrow, graph, node, accuracy, &prepare))
+                .collect(),
+            _ => self.block(&self.wide, graph, block, accuracy, &prepare),
         };
-        let mut deliver_all = |(node, column)| deliver(node, column);
+        let mut deliver_block =
+            |block: Vec<_>| block.into_iter().try_for_each(|(node, column)| deliver(node, column));
         let Some(pool) = (nodes.len() > width).then(|| self.pool()).flatten() else {
-            return nodes.chunks(width).flat_map(solve).try_for_each(deliver_all);
+            return nodes.chunks(width).map(solve).try_for_each(deliver_block);
         };
-        // Rounds bound the columns that wait in memory, whatever their size.
-        let blocks_per_round = self.threads * ((1 << 21) / (graph.len() * width)).clamp(4, 32);
-        let (sender, rounds) = channel::bounded::<Vec<_>>(1);
-        pool.in_place_scope(|scope| {
-            scope.spawn(|_| {
-                let sender = sender;
-                for round in nodes.chunks(width * blocks_per_round) {
-                    let blocks = round.par_chunks(width).with_max_len(1);
-                    if sender.send(blocks.flat_map_iter(solve).collect()).is_err() {
-                        break;
-                    }
-                }
+        // Bounds the columns that wait in memory, whatever their size.
+        let window = self.threads * ((1 << 21) / (graph.len() * width)).clamp(2, 32);
+        pool.in_place_scope_fifo(|scope| {
+            let mut started = nodes.chunks(width).map(|block| {
+                let (sender, receiver) = channel::bounded(1);
+                scope.spawn_fifo(move |_| _ = sender.send(solve(block)));
+                receiver
             });
-            rounds.into_iter().flatten().try_for_each(&mut deliver_all)
+            let mut waiting: VecDeque<_> = started.by_ref().take(window).collect();
+            // A worker that panics sends nothing, and the scope passes its panic on.
+            while let Some(Ok(block)) = waiting.pop_front().map(|receiver| receiver.recv()) {
+                waiting.extend(started.next());
+                deliver_block(block)?;
+            }
+            Ok(())
         })
     }
 
@@ -94,7 +105,7 @@ impl Solver {
 
     fn block<V: Lanes, T>(
         &self,
-        spares: &SegQueue<Spread<V>>,
+        spares: &SegQueue<PartialSim<V>>,
         graph: &Graph,
         nodes: &[NodeId],
         accuracy: Accuracy,
@@ -102,25 +113,27 @@ impl Solver {
     ) -> Vec<(NodeId, T)> {
         let unit = |at| V::from_fn(|lane| f64::from(lane == at));
         let start = nodes.iter().enumerate().map(|(at, &node)| (node, unit(at))).collect();
-        let mut spread = spares.pop().unwrap_or_default();
-        let block = times_s(graph, &start, accuracy, &mut spread);
-        self.work.fetch_add(std::mem::take(&mut spread.work), Ordering::Relaxed);
-        spares.push(spread);
-
-        let mut column = Sparse::default();
-        let mut take_lane = |lane, node| {
-            column.ids.resize(block.len(), 0);
-            column.values.resize(block.len(), 0.0);
-            // Written always and kept sometimes, because a branch here is unpredictable.
-            let mut len = 0;
-            for (id, value) in block.iter() {
-                (column.ids[len], column.values[len]) = (id, value.lane(lane));
-                len += usize::from(value.lane(lane) > accuracy.cut);
+        let mut columns = vec![Sparse::default(); V::N];
+        self.with_spare(spares, |partial_sim| {
+            for (id, value) in partial_sim.times_s(graph, &start, accuracy).iter() {
+                let above = (0..V::N).fold(0, |bits, lane| {
+                    bits | u64::from(value.lane(lane) > accuracy.cut) << lane
+                });
+                ones(above).for_each(|lane| columns[lane].push(id, value.lane(lane)));
             }
-            column.ids.truncate(len);
-            column.values.truncate(len);
-            (node, prepare(node, &column))
-        };
-        nodes.iter().enumerate().map(|(lane, &node)| take_lane(lane, node)).collect()
+        });
+        nodes.iter().zip(&columns).map(|(&node, column)| (node, prepare(node, column))).collect()
+    }
+
+    fn with_spare<V: Lanes, T>(
+        &self,
+        spares: &SegQueue<PartialSim<V>>,
+        job: impl FnOnce(&mut PartialSim<V>) -> T,
+    ) -> T {
+        let mut partial_sim = spares.pop().unwrap_or_default();
+        let result = job(&mut partial_sim);
+        self.work.fetch_add(partial_sim.take_work(), Ordering::Relaxed);
+        spares.push(partial_sim);
+        result
     }
 }

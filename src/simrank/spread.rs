@@ -1,151 +1,220 @@
-//! The one kernel: a sparse vector times Q or Qᵀ, at a cost that follows the edges it crosses.
+//! The one kernel: values pushed along edges into an accumulator, at a cost that follows the edges
+//! they cross.
 
 use super::vector::{Lanes, Sparse};
-use crate::graph::{Adjacency, Graph, NodeId};
+use crate::graph::{Graph, NodeId, PAGE, Row};
 
 /// A dense accumulator that remembers where it was written. All zero between uses.
 pub(crate) struct Spread<V = f64> {
     sums: Vec<V>,
-    /// One bit for each node that may be non-zero.
+    /// For each page, one bit for each node that may be non-zero.
     marks: Vec<u64>,
-    /// The words of `marks` that are not zero.
+    /// The pages that have a mark.
     marked: Vec<u32>,
+    /// Edges crossed since the last drain.
+    crossed: usize,
+    /// The first and last node of a range that will be read whole, and so needs no marks.
+    covered: (NodeId, NodeId),
     /// Roughly the nanoseconds spent so far, counted so that decisions on it are repeatable.
     pub work: u64,
 }
 
-impl<V: Lanes> Default for Spread<V> {
+const NOTHING: (NodeId, NodeId) = (NodeId::MAX, 0);
+
+/// The positions of the set bits.
+#[inline(always)]
+pub(super) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (bits != 0).then(|| bits.trailing_zeros() as usize % PAGE);
+        bits &= bits.wrapping_sub(1);
+        bit
+    })
+}
+
+/// One page of sums. Only the marked ones can be non-zero.
+pub(super) struct Sums<'a, V> {
+    pub page: usize,
+    pub values: &'a [V; PAGE],
+    marks: u64,
+}
+
+impl<V: Lanes> Sums<'_, V> {
+    #[inline(always)]
+    pub fn id(&self, slot: usize) -> NodeId {
+        (self.page * PAGE + slot) as NodeId
+    }
+
+    /// The slots whose sum times `scale` is above the floor. Choosing first, and then visiting the
+    /// chosen, takes an unpredictable branch out of the loop.
+    #[inline(always)]
+    pub fn scaled_above(&self, floor: f64, scale: impl Fn(usize) -> f64) -> u64 {
+        let mut chosen = 0;
+        // The counted loop vectorises across nodes, which would only slow lanes down.
+        if V::N == 1 && self.marks == !0 {
+            for slot in 0..PAGE {
+                chosen |=
+                    u64::from(self.values[slot].times(scale(slot)).magnitude().exceeds(floor))
+                        << slot;
+            }
+        } else {
+            for slot in ones(self.marks) {
+                chosen |=
+                    u64::from(self.values[slot].times(scale(slot)).magnitude().exceeds(floor))
+                        << slot;
+            }
+        }
+        chosen
+    }
+
+    /// Every non-zero slot, and perhaps others.
+    #[inline(always)]
+    pub fn candidates(&self) -> u64 {
+        if V::N == 1 { self.above(0.0) } else { self.marks }
+    }
+
+    #[inline(always)]
+    pub fn above(&self, floor: f64) -> u64 {
+        self.scaled_above(floor, |_| 1.0)
+    }
+}
+
+impl<V> Default for Spread<V> {
     fn default() -> Self {
-        Self { sums: Vec::new(), marks: Vec::new(), marked: Vec::new(), work: 0 }
+        Self {
+            sums: Vec::new(),
+            marks: Vec::new(),
+            marked: Vec::new(),
+            crossed: 0,
+            covered: NOTHING,
+            work: 0,
+        }
     }
 }
 
 impl<V: Lanes> Spread<V> {
     /// Makes room for the graph's nodes.
     pub fn fit(&mut self, graph: &Graph) -> &mut Self {
-        let words = graph.len().div_ceil(64);
-        if words > self.marks.len() {
-            self.marks.resize(words, 0);
-            self.sums.resize(words * 64, V::splat(0.0));
+        let pages = graph.len().div_ceil(PAGE);
+        if pages > self.marks.len() {
+            self.marks.resize(pages, 0);
+            self.sums.resize(pages * PAGE, V::splat(0.0));
         }
         self
     }
 
     #[inline(always)]
-    fn mark(&mut self, word: usize, bits: u64) {
-        if self.marks[word] == 0 {
-            self.marked.push(word as u32);
+    fn mark(&mut self, page: usize, bits: u64) {
+        if self.marks[page] == 0 {
+            self.marked.push(page as u32);
         }
-        self.marks[word] |= bits;
+        self.marks[page] |= bits;
     }
 
     #[inline(always)]
     pub fn add(&mut self, id: NodeId, value: V) {
-        self.mark(id as usize / 64, 1 << (id % 64));
+        self.mark(id as usize / PAGE, 1 << (id as usize % PAGE));
         self.sums[id as usize] = self.sums[id as usize].plus(value);
     }
 
-    /// Adds `factor·vector`.
-    pub fn add_scaled(&mut self, vector: &Sparse<V>, factor: f64) {
-        self.work += 2 * vector.len() as u64;
-        vector.iter().for_each(|(id, value)| self.add(id, value.times(factor)));
-    }
-
-    /// Hands over the sums in order of id, zeros among them, and clears them.
+    /// Adds `value`, times the edge's weight, to each node of the row.
     #[inline(always)]
-    pub fn drain(&mut self, mut visit: impl FnMut(NodeId, V)) {
-        self.marked.sort_unstable();
-        for word in self.marked.drain(..) {
-            let mut bits = std::mem::take(&mut self.marks[word as usize]);
-            self.work += 2 * u64::from(bits.count_ones());
-            let sums = &mut self.sums[word as usize * 64..][..64];
-            while bits != 0 {
-                let bit = bits.trailing_zeros();
-                bits &= bits - 1;
-                visit(word * 64 + bit, std::mem::replace(&mut sums[bit as usize], V::splat(0.0)));
+    pub fn push(&mut self, row: Row, value: V) {
+        self.reach(row.ids);
+        let sums = &mut self.sums[..];
+        if row.weights.is_empty() {
+            for &to in row.ids {
+                sums[to as usize] = sums[to as usize].plus(value);
+            }
+        } else {
+            for (&to, &weight) in row.ids.iter().zip(row.weights) {
+                sums[to as usize] = sums[to as usize].plus(value.times(weight));
             }
         }
     }
 
-    /// Hands over the non-zero sums, and clears them.
-    pub fn take(&mut self) -> Sparse<V> {
-        let mut vector = Sparse::default();
-        self.drain(|id, value| {
-            if value.magnitude().exceeds(0.0) {
-                vector.push(id, value);
+    /// Marks node by node until reading their whole range is no dearer than the edges so far.
+    #[inline(always)]
+    fn reach(&mut self, ids: &[NodeId]) {
+        let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else { return };
+        self.crossed += ids.len();
+        let range = (self.covered.0.min(first), self.covered.1.max(last));
+        if self.crossed * 8 / V::N.min(4) > (range.1 - range.0) as usize + 4 * PAGE {
+            self.covered = range;
+        } else {
+            for &id in ids {
+                self.mark(id as usize / PAGE, 1 << (id as usize % PAGE));
             }
+        }
+    }
+
+    /// Hands over the sums page by page, in order, and clears them.
+    #[inline(always)]
+    pub(super) fn drain_pages(&mut self, mut visit: impl FnMut(Sums<V>)) {
+        let (first, last) = std::mem::replace(&mut self.covered, NOTHING);
+        for page in first as usize / PAGE..=last as usize / PAGE {
+            self.mark(page, !0);
+        }
+        self.work += (std::mem::take(&mut self.crossed) * (7 + V::N) / 8) as u64;
+        self.marked.sort_unstable();
+        let pages = self.sums.as_chunks_mut().0;
+        for page in self.marked.drain(..) {
+            let (page, values) = (page as usize, &mut pages[page as usize]);
+            let marks = std::mem::take(&mut self.marks[page]);
+            self.work += 2 * u64::from(marks.count_ones());
+            visit(Sums { page, values, marks });
+            if marks == !0 {
+                values.fill(V::splat(0.0));
+            } else {
+                ones(marks).for_each(|slot| values[slot] = V::splat(0.0));
+            }
+        }
+    }
+}
+
+impl Spread {
+    /// Adds `factor·vector`.
+    pub fn add_scaled(&mut self, vector: &Sparse, factor: f64) {
+        self.reach(&vector.ids);
+        for (id, value) in vector.iter() {
+            self.sums[id as usize] += value * factor;
+        }
+    }
+
+    pub fn holds(&self, id: NodeId) -> bool {
+        self.sums[id as usize] != 0.0
+    }
+
+    /// Hands over the non-zero sums in order of id, and clears them.
+    #[inline]
+    pub fn drain(&mut self, mut visit: impl FnMut(NodeId, f64)) {
+        self.drain_pages(|sums| {
+            ones(sums.above(0.0)).for_each(|slot| visit(sums.id(slot), sums.values[slot]))
         });
+    }
+
+    pub fn take(&mut self) -> Sparse {
+        let mut vector = Sparse::default();
+        self.drain(|id, value| vector.push(id, value));
         vector
     }
 
-    /// Visits `Qᵀ·vector`: one step of a walk against the edges.
-    #[inline(always)]
-    pub fn backward(&mut self, graph: &Graph, vector: &Sparse<V>, visit: impl FnMut(NodeId, V)) {
-        self.scatter(&graph.incoming, vector, |id| graph.incoming.scale(id));
-        self.drain(visit);
+    /// `Qᵀ·vector`: one step of a walk against the edges.
+    pub fn backward(&mut self, graph: &Graph, vector: &Sparse) -> Sparse {
+        vector.iter().for_each(|(id, value)| {
+            self.push(graph.incoming.row(id), value * graph.incoming.scale(id))
+        });
+        self.take()
     }
 
-    /// Visits `Q·vector + extra`: each node takes the weighted mean of its in-neighbours.
-    #[inline(always)]
+    /// `Q·vector`: each node takes the weighted mean of its in-neighbours.
     pub fn forward(
         &mut self,
         graph: &Graph,
-        vector: &Sparse<V>,
-        extra: &Sparse<V>,
-        mut visit: impl FnMut(NodeId, V),
-    ) {
-        self.scatter(&graph.outgoing, vector, |_| 1.0);
-        // The sums are scaled as they are read, so `extra` goes in unscaled. A source's sum is
-        // `extra` alone, and is not scaled.
-        let scale = |id| Some(graph.incoming.scale(id)).filter(|&s| s > 0.0).unwrap_or(1.0);
-        for (id, value) in extra.iter() {
-            self.add(id, value.times(scale(id).recip()));
-        }
-        self.drain(
-            #[inline(always)]
-            |id, sum| visit(id, sum.times(scale(id))),
-        );
-    }
-
-    #[inline(always)]
-    fn scatter(&mut self, edges: &Adjacency, vector: &Sparse<V>, factor: impl Fn(NodeId) -> f64) {
-        self.mark_neighbours(edges, &vector.ids);
-        let sums = &mut self.sums[..];
-        for (id, value) in vector.iter() {
-            let (row, value) = (edges.row(id), value.times(factor(id)));
-            if row.weights.is_empty() {
-                for &to in row.ids {
-                    sums[to as usize] = sums[to as usize].plus(value);
-                }
-            } else {
-                for (&to, &weight) in row.ids.iter().zip(row.weights) {
-                    sums[to as usize] = sums[to as usize].plus(value.times(weight));
-                }
-            }
-        }
-    }
-
-    /// Marks edge by edge while that is cheaper than reading the whole range they lead to.
-    #[inline(always)]
-    fn mark_neighbours(&mut self, edges: &Adjacency, nodes: &[NodeId]) {
-        let (mut count, mut first, mut last) = (0, NodeId::MAX, 0);
-        for &node in nodes {
-            let ids = edges.row(node).ids;
-            count += ids.len();
-            first = first.min(ids.first().copied().unwrap_or(first));
-            last = last.max(ids.last().copied().unwrap_or(last));
-        }
-        self.work += (count * (7 + V::N) / 8 + 4 * nodes.len()) as u64;
-        if count > 64 && count > (last - first) as usize {
-            (first as usize / 64..=last as usize / 64).for_each(|word| self.mark(word, !0));
-        } else {
-            for &node in nodes {
-                edges
-                    .row(node)
-                    .ids
-                    .iter()
-                    .for_each(|&to| self.mark(to as usize / 64, 1 << (to % 64)));
-            }
-        }
+        vector: impl Iterator<Item = (NodeId, f64)>,
+    ) -> Sparse {
+        vector.for_each(|(id, value)| self.push(graph.outgoing.row(id), value));
+        let mut product = Sparse::default();
+        self.drain(|id, sum| product.push(id, sum * graph.incoming.scale(id)));
+        product
     }
 }

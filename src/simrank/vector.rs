@@ -103,9 +103,9 @@ impl<V: Copy> Sparse<V> {
         self.ids.is_empty()
     }
 
-    pub fn clear(&mut self) {
-        self.ids.clear();
-        self.values.clear();
+    pub fn truncate(&mut self, len: usize) {
+        self.ids.truncate(len);
+        self.values.truncate(len);
     }
 
     #[inline(always)]

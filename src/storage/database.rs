@@ -174,6 +174,8 @@ impl Database {
     pub(super) fn write(&self, batch: WriteBatch, sync: bool) -> Result<()> {
         let mut options = WriteOptions::default();
         options.set_sync(sync);
+        // Patches come in order of key.
+        options.set_memtable_insert_hint_per_batch(true);
         self.change(|db| db.write_opt(batch, &options))
     }
 

@@ -62,7 +62,10 @@ impl Kind {
         [&self.0.generation(head).to_be_bytes()[..], &[self.1], rest].concat()
     }
 
-    pub fn key_of(self, head: &Head, id: NodeId) -> Vec<u8> {
-        self.key(head, &id.to_be_bytes())
+    pub fn key_of(self, head: &Head, id: NodeId) -> [u8; 13] {
+        let mut key = [self.1; 13];
+        key[..8].copy_from_slice(&self.0.generation(head).to_be_bytes());
+        key[9..].copy_from_slice(&id.to_be_bytes());
+        key
     }
 }

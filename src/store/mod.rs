@@ -30,6 +30,7 @@ pub use subscribers::Event;
 use crate::error::{Error, Result};
 use crate::graph::EdgeList;
 use crate::maintain::{Estimate, Image, Resources, Writer};
+use crate::simrank::Solver;
 use crate::storage::{Database, Head, View, folder};
 
 /// A graph and its SimRank scores, kept in a folder.
@@ -59,6 +60,8 @@ struct Shared {
     /// The last commit. Locked only to clone or swap the pointer.
     latest: RwLock<Arc<View>>,
     turn: Mutex<Turn>,
+    /// For columns that readers ask for.
+    solver: Arc<Solver>,
     resources: Resources,
 }
 
@@ -142,7 +145,7 @@ impl Store {
 
     /// The last commit, for any number of reads that must agree with each other.
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot::new(self.latest())
+        Snapshot { view: self.latest(), solver: self.0.solver.clone(), exact: false }
     }
 
     /// Moves a read-only handle on to the writer's last commit, and returns that commit's number.
@@ -161,6 +164,7 @@ impl Store {
         Self(Arc::new(Shared {
             latest: RwLock::new(Arc::new(view)),
             turn: Mutex::default(),
+            solver: Arc::new(Solver::new(1)),
             resources,
         }))
     }

@@ -6,7 +6,7 @@ use super::{Snapshot, Store};
 use crate::error::Result;
 use crate::graph::NodeId;
 use crate::maintain::Budget;
-use crate::simrank::{Sparse, Spread, shared_ancestors, times_s};
+use crate::simrank::{Sparse, shared_ancestors};
 use crate::storage::{Entry, View};
 
 /// A node, and its score with the node that was asked about.
@@ -50,7 +50,7 @@ impl Store {
 
 impl Snapshot {
     /// The same commit, with `score`, `top` and `column` computed from the graph instead of read
-    /// from stored scores. They are within half the tolerance. The first such query loads the graph.
+    /// from stored scores. They keep the tolerance too. The first such query loads the graph.
     #[must_use]
     pub fn exact(&self) -> Self {
         Self { exact: true, ..self.clone() }
@@ -137,12 +137,7 @@ impl Snapshot {
             return self.view.column(id)?.ok_or_else(|| View::missing_column(id));
         }
         let (budget, unit) = (self.budget(), Sparse::from_iter([(id, 1.0)]));
-        Ok(budget.quantised(&times_s(
-            self.view.graph()?,
-            &unit,
-            budget.accuracy(),
-            &mut Spread::default(),
-        )))
+        Ok(budget.quantised(&self.solver.times_s(self.view.graph()?, &unit, budget.on_demand())))
     }
 
     fn ranked(&self, entries: &[Entry]) -> Result<Vec<Match>> {

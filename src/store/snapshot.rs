@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Store;
 use crate::error::{Error, Result};
 use crate::graph::NodeId;
+use crate::simrank::Solver;
 use crate::storage::{View, folder};
 
 /// One commit of a [`Store`]. Later commits do not change what it reads.
@@ -27,6 +28,7 @@ use crate::storage::{View, folder};
 #[derive(Clone)]
 pub struct Snapshot {
     pub(super) view: Arc<View>,
+    pub(super) solver: Arc<Solver>,
     pub(super) exact: bool,
 }
 
@@ -79,10 +81,6 @@ impl Store {
 }
 
 impl Snapshot {
-    pub(super) fn new(view: Arc<View>) -> Self {
-        Self { view, exact: false }
-    }
-
     /// The commit's number.
     pub fn commit(&self) -> u64 {
         self.view.head().commit

@@ -96,9 +96,9 @@ pub enum Error {
     #[error("the store is corrupt: {0}; run `simrank-admin repair` on it, or restore a backup")]
     Corrupt(String),
 
-    /// The graph itself is damaged, so the scores cannot be rebuilt from it.
+    /// The stored graph cannot be read, so the scores cannot be rebuilt from it.
     #[error(
-        "cannot repair the store, because its graph is damaged too: {0}; restore a backup, or build it again"
+        "cannot repair the store, because its graph cannot be read: {0}; restore a backup, or build it again"
     )]
     Unrepairable(String),
 

@@ -121,7 +121,7 @@ impl<'a> Image<'a> {
             edges: self.edges.edge_count() as u64,
             ..*before
         };
-        database.drop_other_generations(before)?;
+        database.drop_later_generations(before)?;
         let (graph, nodes, solver) = (&self.graph, &self.columns, &Solver::new(resources.threads));
         Rebuild { graph, nodes, settings: self.settings, solver, resources }.write(
             database,
@@ -133,6 +133,7 @@ impl<'a> Image<'a> {
         write_graph(database, &head, name, |id| self.in_edges(id), watched)?;
 
         let mut write = Write::new(database, head);
+        write.supersede(before)?;
         self.cursor.as_ref().map(|cursor| write.set_cursor(cursor)).transpose()?;
         write.commit(true)
     }

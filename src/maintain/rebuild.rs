@@ -72,7 +72,8 @@ impl Rebuild<'_> {
         let mut done = 0;
         self.resources.report(done, self.nodes.len());
         self.solver.columns(self.graph, self.nodes, budget.accuracy(), pack, |node, packed| {
-            let mut entries = column::decode(&packed).unwrap_or_default();
+            let mut entries = column::decode(&packed)
+                .ok_or_else(|| Error::Corrupt(format!("column {node} did not unpack")))?;
             if let Some(mirror) = &mut mirror {
                 entries = mirror
                     .complete(node, &entries)

@@ -144,7 +144,7 @@ impl Writer {
         let Some(head) = head else {
             return rebuild.stream(database.folder(), observe);
         };
-        database.drop_other_generations(view.head())?;
+        database.drop_later_generations(view.head())?;
         rebuild.write(database, head, observe)
     }
 
@@ -165,6 +165,7 @@ impl Writer {
         request: &Request,
     ) -> Result<Head> {
         let mut write = Write::new(view.database(), head);
+        write.supersede(view.head())?;
         net.added.iter().try_for_each(|&(id, name)| write.add_node(id, name))?;
         net.removed.iter().try_for_each(|&(id, name)| write.remove_node(id, name))?;
         net.watch.iter().try_for_each(|&(id, watched)| write.set_watched(id, watched))?;
@@ -185,8 +186,7 @@ impl Writer {
             write.patch_ledger(&self.ledger.changes())?;
         }
         request.cursor.map(|cursor| write.set_cursor(cursor)).transpose()?;
-        // The old scores are deleted after a rebuild, so that switch must be durable.
-        write.commit(request.sync || patch.is_none())
+        write.commit(request.sync)
     }
 }
 

@@ -24,6 +24,9 @@ pub(crate) struct Accuracy {
 const WALK_SHARE: f64 = 0.3;
 const LEVEL_SHARE: f64 = 0.05;
 
+/// Room for more entries of levels than this is given back after each use.
+const KEPT_ENTRIES: usize = 1 << 20;
+
 /// Working memory, kept between columns because fresh pages cost as much as the arithmetic.
 pub(super) struct PartialSim<V> {
     /// The level being read, and the one being written.
@@ -76,6 +79,8 @@ impl<V: Lanes> PartialSim<V> {
             #[inline(always)]
             || self.come_down(graph, accuracy.error - spent, accuracy.cut),
         );
+        self.levels.ids.shrink_to(KEPT_ENTRIES);
+        self.levels.values.shrink_to(KEPT_ENTRIES);
         &self.result
     }
 

@@ -16,8 +16,8 @@ use crate::graph::{Graph, NodeId};
 /// Columns that share one pass over the graph.
 pub(crate) const BLOCK: usize = Wide::N;
 
-/// Beyond this many nodes, a block's working vectors take gigabytes for each thread.
-const MOST_NODES_FOR_BLOCKS: usize = 2_000_000;
+/// Beyond this many nodes times iterations, a block could take over a gigabyte for each thread.
+const LARGEST_FOR_BLOCKS: f64 = 16e6;
 
 pub(crate) struct Solver {
     threads: usize,
@@ -67,7 +67,8 @@ impl Solver {
         prepare: impl Fn(NodeId, &Sparse) -> T + Sync,
         mut deliver: impl FnMut(NodeId, T) -> Result<(), E>,
     ) -> Result<(), E> {
-        let width = if nodes.len() <= 2 || graph.len() > MOST_NODES_FOR_BLOCKS { 1 } else { BLOCK };
+        let size = graph.len() as f64 * accuracy.error.log(accuracy.damping).max(4.0);
+        let width = if nodes.len() <= 2 || size > LARGEST_FOR_BLOCKS { 1 } else { BLOCK };
         let solve = |block: &[NodeId]| match block.len() {
             1 | 2 => block
                 .chunks(1)

@@ -1,23 +1,21 @@
-//! Opens and closes the database, as its one writer or as a reader beside it.
+//! The RocksDB instance: its one way in, its writes, and its upkeep.
 
-use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use rocksdb::{
     BottommostLevelCompaction, Cache, ColumnFamily, ColumnFamilyDescriptor, CompactOptions, DB,
     DBRecoveryMode, FlushOptions, Options, WaitForCompactOptions, WriteBatch, WriteOptions,
 };
 
-use super::folder::{self, Lock, SCRATCH, Site};
+use super::folder::Lock;
 use super::keys::Family;
-use super::{Head, View, corrupt, failed, tuning, wal};
+use super::{Head, corrupt, failed, loss, tuning};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Access {
+pub(super) enum Access {
     Create,
     Write,
     Read,
@@ -33,13 +31,15 @@ pub(crate) struct Database {
     writable: bool,
     /// A failed write may be on disk all the same, so nothing may be built on the state before it.
     poisoned: AtomicBool,
+    /// The number of the last commit written.
+    commit: AtomicU64,
     /// Last, so that it is freed after the database has closed.
-    lock: std::sync::OnceLock<Lock>,
+    lock: OnceLock<Lock>,
 }
 
 impl Database {
     /// The one place that opens RocksDB: replaying the log without the merge operator loses it.
-    fn open(folder: &Path, access: Access) -> Result<Arc<Self>> {
+    pub(super) fn open(folder: &Path, access: Access) -> Result<Arc<Self>> {
         if folder.to_str().is_none() {
             return Err(Error::Invalid(format!("the path {} is not UTF-8", folder.display())));
         }
@@ -63,7 +63,6 @@ impl Database {
             }
             Access::Salvage => {
                 options.set_wal_recovery_mode(DBRecoveryMode::PointInTime);
-                options.set_paranoid_checks(false);
                 DB::open_cf_descriptors_read_only(&options, &folder, families, false)
             }
         };
@@ -73,69 +72,24 @@ impl Database {
             folder,
             writable: matches!(access, Access::Create | Access::Write),
             poisoned: AtomicBool::new(false),
-            lock: std::sync::OnceLock::new(),
+            commit: AtomicU64::new(0),
+            lock: OnceLock::new(),
         }))
     }
 
-    /// Makes a new store, which exists only once `fill` has succeeded and its writes are durable.
-    pub fn create(folder: &Path, fill: impl FnOnce(&Arc<Self>) -> Result<Head>) -> Result<View> {
-        let mut site = Site::claim(folder)?;
-        let database = Self::open(site.folder(), Access::Create)?;
-        let head = fill(&database)?;
-        database.flush()?;
-        site.finish()?.map(|lock| database.lock.set(lock));
-        Ok(View::at(database, head))
+    /// Keeps the lock until the database has closed. Everything up to `head` is in the tables.
+    pub(super) fn take_charge(&self, lock: Lock, head: &Head) {
+        _ = self.lock.set(lock);
+        self.commit.store(head.commit, Ordering::Relaxed);
+        loss::note_milestone(&self.folder, head.commit, false);
     }
 
-    /// `accept` may refuse the store while it is still untouched.
-    pub fn open_to_write(folder: &Path, accept: impl FnOnce(&View) -> Result<()>) -> Result<View> {
-        folder::check(folder)?;
-        let lock = Lock::on(folder)?;
-        // A writer's open consumes the log and deletes files it does not know, so look first.
-        accept(&Self::open_to_read(folder)?)?;
-        _ = fs::remove_dir_all(folder.join(SCRATCH));
-        let database = Self::open(folder, Access::Write)?;
-        _ = database.lock.set(lock);
-        let view = View::load(database, &Family::DATA)?;
-        view.database().drop_other_generations(view.head())?;
-        Ok(view)
-    }
-
-    /// A view of the last commit that stays as it is, whatever a writer does.
-    pub fn open_to_read(folder: &Path) -> Result<View> {
-        folder::check(folder)?;
-        let mut attempts = 0;
-        loop {
-            let before = folder::names(folder)?;
-            let oldest_log = wal::files(folder)?.into_iter().next();
-            let view = Self::check_log(folder)
-                .and_then(|()| View::load(Self::open(folder, Access::Read)?, &Family::DATA));
-            // A writer that flushed or compacted meanwhile may have hidden commits or files.
-            let disturbed = match view {
-                Ok(_) => oldest_log.is_some_and(|log| !log.exists()),
-                Err(_) => attempts == 0 || folder::names(folder)? != before,
-            };
-            if !disturbed {
-                return view;
-            }
-            attempts += 1;
-            if attempts == 200 {
-                let busy = std::io::Error::other("its writer keeps replacing its files; try again");
-                return Err(Error::io("read", folder)(busy));
-            }
-            std::thread::sleep(Duration::from_millis(1));
-        }
-    }
-
-    /// The graph at the last commit before any damage in the log. It has no scores.
-    pub fn salvage(folder: &Path, _held: &Lock) -> Result<View> {
-        View::load(Self::open(folder, Access::Salvage)?, &[Family::Names, Family::Adjacency])
-    }
-
-    fn check_log(folder: &Path) -> Result<()> {
-        wal::find_damage(folder)?.map_or(Ok(()), |wal::Damage { file, offset, .. }| {
-            Err(corrupt(format!("the log {} is damaged at byte {offset}", file.display())))
-        })
+    /// RocksDB's own count of the writes that it synced.
+    #[cfg(test)]
+    pub fn synced_writes(&self) -> u64 {
+        let stats = self.db.property_value("rocksdb.dbstats").unwrap().unwrap();
+        let line = stats.lines().find(|line| line.starts_with("Cumulative WAL")).unwrap();
+        line.split(' ').nth(4).unwrap().parse().unwrap()
     }
 
     pub fn folder(&self) -> &Path {
@@ -171,12 +125,14 @@ impl Database {
         })
     }
 
-    pub(super) fn write(&self, batch: WriteBatch, sync: bool) -> Result<()> {
+    pub(super) fn write(&self, batch: WriteBatch, commit: u64, sync: bool) -> Result<()> {
         let mut options = WriteOptions::default();
         options.set_sync(sync);
         // Patches come in order of key.
         options.set_memtable_insert_hint_per_batch(true);
-        self.change(|db| db.write_opt(batch, &options))
+        self.change(|db| db.write_opt(batch, &options))?;
+        self.commit.store(commit, Ordering::Relaxed);
+        Ok(())
     }
 
     /// Makes every commit so far durable.
@@ -184,7 +140,7 @@ impl Database {
         self.change(|db| db.flush_wal(true))
     }
 
-    fn flush(&self) -> Result<()> {
+    pub(super) fn flush(&self) -> Result<()> {
         let families = Family::ALL
             .into_iter()
             .map(|family| self.family(family))
@@ -192,29 +148,27 @@ impl Database {
         self.change(|db| db.flush_cfs_opt(&families, &FlushOptions::default()))
     }
 
-    /// Frees the generations that a rebuild replaced, or wrote and never switched to.
-    pub fn drop_other_generations(&self, head: &Head) -> Result<()> {
+    /// Deletes generations that a rebuild wrote and never switched to.
+    pub fn drop_later_generations(&self, head: &Head) -> Result<()> {
         for family in Family::DATA {
-            let (handle, current) = (self.family(family)?, family.generation(head));
-            for [from, to] in
-                [[0, current], [current + 1, u64::MAX]].map(|ends| ends.map(u64::to_be_bytes))
-            {
-                let mut options = rocksdb::ReadOptions::default();
-                options.set_iterate_range(from..to);
-                let mut keys = self.db.raw_iterator_cf_opt(handle, options);
-                keys.seek_to_first();
-                let found = keys.valid();
-                drop(keys);
-                if found {
-                    let mut batch = WriteBatch::default();
-                    batch.delete_range_cf(handle, from, to);
-                    self.write(batch, true)?;
-                    self.flush()?;
-                    self.compact_range(family, Some([from, to]))?;
-                }
+            let handle = self.family(family)?;
+            let [from, to] = [family.generation(head) + 1, u64::MAX].map(u64::to_be_bytes);
+            let mut keys = self.db.raw_iterator_cf(handle);
+            keys.seek(from);
+            keys.status().map_err(failed("read the store"))?;
+            if keys.valid() {
+                let mut batch = WriteBatch::default();
+                batch.delete_range_cf(handle, from, to);
+                self.change(|db| db.write(batch))?;
             }
         }
         Ok(())
+    }
+
+    /// Frees the disk of the scores that a rebuild replaced, unless a view still reads them.
+    pub fn free_earlier_scores(&self, head: &Head) -> Result<()> {
+        self.flush()?;
+        self.compact_range(Family::Scores, Some([0, head.score_generation].map(u64::to_be_bytes)))
     }
 
     /// Rewrites every table, leaving only what a live view can still read.
@@ -237,7 +191,8 @@ impl Drop for Database {
     /// Leaves no log to replay and no compaction undone, or a series of short-lived writers would
     /// pile up files. If this fails, the log still holds every commit.
     fn drop(&mut self) {
-        if self.flush().is_ok() {
+        if self.lock.get().is_some() && self.flush().is_ok() {
+            loss::note_milestone(&self.folder, *self.commit.get_mut(), true);
             _ = self.db.wait_for_compact(&WaitForCompactOptions::default());
         }
     }

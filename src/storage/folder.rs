@@ -12,6 +12,8 @@ use crate::error::{Error, Result};
 const MARKER: &str = "SIMRANK";
 /// The marker's name until the store is complete.
 const UNFINISHED: &str = "SIMRANK.unfinished";
+/// Names a commit that the store has reached.
+pub(super) const MILESTONE: &str = "SIMRANK.reached";
 const MARKER_TEXT: &str = "simrank-store format ";
 /// Holds files under construction. Nothing in it outlives a writer.
 pub(crate) const SCRATCH: &str = "scratch";
@@ -30,9 +32,10 @@ impl Lock {
         }
     }
 
-    /// Locks a finished store.
+    /// Locks a finished store. Its marker is missing only if this is for a repair.
     pub fn on(folder: &Path) -> Result<Self> {
-        Self::take(File::open(folder.join(MARKER)).map_err(Error::io("open", folder))?, folder)
+        let file = File::options().create(true).append(true).open(folder.join(MARKER));
+        Self::take(file.map_err(Error::io("write to", folder))?, folder)
     }
 }
 
@@ -44,7 +47,7 @@ impl Drop for Lock {
 }
 
 pub(crate) fn is_store(folder: &Path) -> bool {
-    folder.join(MARKER).is_file()
+    folder.join(MARKER).is_file() || folder.join(MILESTONE).is_file()
 }
 
 /// Checks, without changing anything, that the folder holds a store that this release reads.
@@ -53,6 +56,9 @@ pub(crate) fn check(folder: &Path) -> Result<()> {
     match File::open(folder.join(MARKER)).and_then(|file| file.take(64).read_to_end(&mut text)) {
         Err(cause) if cause.kind() == ErrorKind::PermissionDenied => {
             Err(Error::io("open", folder)(cause))
+        }
+        Err(_) if is_store(folder) => {
+            Err(corrupt(format!("its {MARKER} file is missing or unreadable")))
         }
         Err(_) => Err(Error::NotAStore { path: folder.into(), cause: describe(folder).into() }),
         Ok(_) => {
@@ -98,7 +104,7 @@ pub(super) fn names(folder: &Path) -> Result<Vec<String>> {
         .map_err(Error::io("list", folder))
 }
 
-/// Whether RocksDB makes files of this name.
+/// Whether a file of this name is part of the database.
 pub(super) fn is_database_file(name: &str) -> bool {
     let numbered = name.split_once('.').is_some_and(|(number, kind)| {
         number.len() >= 6
@@ -106,7 +112,7 @@ pub(super) fn is_database_file(name: &str) -> bool {
             && ["sst", "log", "dbtmp"].contains(&kind)
     });
     numbered
-        || ["CURRENT", "IDENTITY", "LOCK"].contains(&name)
+        || ["CURRENT", "IDENTITY", "LOCK", MILESTONE].contains(&name)
         || ["MANIFEST-", "OPTIONS-"].iter().any(|prefix| name.starts_with(prefix))
 }
 
@@ -192,10 +198,6 @@ impl Site {
         site.clear()?;
         sync(folder)?;
         Ok(site)
-    }
-
-    pub fn folder(&self) -> &Path {
-        &self.folder
     }
 
     /// Declares the store complete. All its data must be durable by now.

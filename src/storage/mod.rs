@@ -8,11 +8,13 @@ mod database;
 pub(crate) mod exchange;
 pub(crate) mod folder;
 mod keys;
+pub(crate) mod loss;
+pub(crate) mod open;
 mod records;
 mod tuning;
 mod varint;
 mod view;
-pub(crate) mod wal;
+mod wal;
 mod write;
 
 pub(crate) use bulk::{ScoreTables, copy_all, write_graph};
@@ -33,11 +35,14 @@ fn corrupt(what: impl Into<String>) -> Error {
 
 /// Adapts RocksDB's error from doing `action`, for `map_err`.
 fn failed(action: &'static str) -> impl Fn(rocksdb::Error) -> Error + Copy {
-    use rocksdb::ErrorKind::{Corruption, InvalidArgument, NotFound, NotSupported};
+    use rocksdb::ErrorKind::{Corruption, InvalidArgument, NotFound, NotSupported, TryAgain};
     move |error| {
-        // Our options are fixed, so complaints about them, or a missing file, mean damage too.
-        let damaged =
-            matches!(error.kind(), Corruption | InvalidArgument | NotFound | NotSupported);
+        // Our options are fixed, so complaints about them mean damage too. So does a missing file,
+        // which for a reader's manifest is `TryAgain`.
+        let damaged = matches!(
+            error.kind(),
+            Corruption | InvalidArgument | NotFound | NotSupported | TryAgain
+        );
         let text = error.into_string();
         if damaged || text.contains("No such file") {
             return corrupt(text.trim_start_matches("Corruption: "));

@@ -15,7 +15,7 @@ const HEADER: usize = 7;
 /// The types of record that end a write: a whole one, and the last fragment of one.
 const ENDS: [u8; 2] = [1, 4];
 
-pub(crate) struct Damage {
+pub(super) struct Damage {
     pub file: PathBuf,
     pub offset: usize,
     /// The writes from the damage on, as far as they can be counted.
@@ -31,9 +31,10 @@ pub(super) fn files(store: &Path) -> Result<Vec<PathBuf>> {
     Ok(logs.into_iter().map(|(_, name)| store.join(name)).collect())
 }
 
-pub(crate) fn find_damage(store: &Path) -> Result<Option<Damage>> {
+/// Reads the files as one log.
+pub(super) fn find_damage(files: Vec<PathBuf>) -> Result<Option<Damage>> {
     let (mut first_bad, mut certain, mut later_writes) = (None, false, 0);
-    for file in files(store)? {
+    for file in files {
         let log = match std::fs::read(&file) {
             // A live writer has flushed it since the listing.
             Err(cause) if cause.kind() == ErrorKind::NotFound => continue,

@@ -28,6 +28,21 @@ impl<'a> Write<'a> {
         Self { database, batch: WriteBatch::default(), head }
     }
 
+    /// Deletes the generations of `before` that this write switches away from.
+    pub fn supersede(&mut self, before: &Head) -> Result<()> {
+        for family in Family::DATA {
+            let [old, new] = [before, &self.head].map(|head| family.generation(head));
+            if 0 < old && old < new {
+                self.batch.delete_range_cf(
+                    self.database.family(family)?,
+                    old.to_be_bytes(),
+                    new.to_be_bytes(),
+                );
+            }
+        }
+        Ok(())
+    }
+
     pub fn add_node(&mut self, id: NodeId, name: &str) -> Result<()> {
         self.set(keys::NAME_OF_ID, &id.to_be_bytes(), Some(name.as_bytes()))?;
         self.set(keys::ID_OF_NAME, name.as_bytes(), Some(&id.to_be_bytes()))
@@ -83,7 +98,7 @@ impl<'a> Write<'a> {
         self.batch.put_cf(self.database.family(Family::Meta)?, keys::HEAD, self.head.encode()?);
         let one = column::encode(&[(0, 1)]);
         Family::DATA.into_iter().try_for_each(|family| self.merge(family, keys::TALLY, &one))?;
-        self.database.write(self.batch, sync)?;
+        self.database.write(self.batch, self.head.commit, sync)?;
         Ok(self.head)
     }
 

@@ -6,7 +6,7 @@ use super::{Options, Store};
 use crate::error::{Error, Result};
 use crate::maintain::{Image, Resources, Verification, verify};
 use crate::storage::folder::{self, Lock};
-use crate::storage::{Database, Head, Settings, View, copy_all, exchange, wal};
+use crate::storage::{Head, Settings, View, copy_all, exchange, loss, open};
 
 /// What [`Store::compact`] did.
 #[derive(Clone, Debug)]
@@ -26,8 +26,9 @@ pub struct Repair {
     pub faults: Vec<String>,
     /// The commit that the store is at now.
     pub commit: u64,
-    /// Later commits that were lost with a damaged log. At least this many; 0 means none.
-    pub commits_lost: u64,
+    /// `None` if no commit was lost. Otherwise any commit after `commit` is gone, and at least
+    /// this many are known to have existed.
+    pub commits_lost: Option<u64>,
     /// The folder, inside the store's, that holds the damaged files.
     pub kept_in: Option<PathBuf>,
 }
@@ -60,7 +61,7 @@ impl Store {
     /// or empty; an interrupted backup leaves no store there.
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<u64> {
         let view = self.latest();
-        Ok(Database::create(destination.as_ref(), |copy| copy_all(&view, copy))?.head().commit)
+        Ok(open::create(destination.as_ref(), |copy| copy_all(&view, copy))?.head().commit)
     }
 
     /// Mends a store that no writer has open.
@@ -75,23 +76,24 @@ impl Store {
         })?;
         let lock = Lock::on(path)?;
         let mut repair = Repair { kept_in: exchange::complete(path)?, ..Repair::default() };
-        if let Some(kept) = &repair.kept_in {
+        if repair.kept_in.is_some() {
             repair.faults.push("an earlier repair was interrupted".into());
-            repair.commits_lost = wal::find_damage(kept)?.map_or(0, |damage| damage.writes_lost);
         } else {
-            repair.faults = match Database::open_to_read(path) {
+            repair.faults = match open::to_read(path) {
                 Ok(view) => verify(&view, None, resources)?.faults,
                 Err(Error::Corrupt(fault)) => vec![fault],
                 Err(other) => return Err(other),
             };
             if !repair.faults.is_empty() {
-                repair.commits_lost =
-                    wal::find_damage(path)?.map_or(0, |damage| damage.writes_lost);
                 exchange::begin(path, &rebuild_aside(path, &lock, resources)?)?;
                 repair.kept_in = exchange::complete(path)?;
             }
         }
-        repair.commit = Database::open_to_read(path)?.head().commit;
+        repair.commit = open::to_read(path)?.head().commit;
+        if let Some(kept) = &repair.kept_in {
+            let short = loss::reached(kept).checked_sub(repair.commit).filter(|&short| short > 0);
+            repair.commits_lost = loss::find(kept)?.map(|loss| loss.commits).max(short);
+        }
         Ok(repair)
     }
 
@@ -110,7 +112,6 @@ impl Store {
         turn.writer = None;
         self.publish(View::at(database.clone(), head).with_graph(image.graph));
 
-        database.drop_other_generations(&head)?;
         database.compact_tables()?;
         Ok(Compaction { bytes_before, bytes_after: folder::bytes(database.folder())? })
     }
@@ -118,7 +119,7 @@ impl Store {
 
 /// Builds a store from what is left of the graph, and says where.
 fn rebuild_aside(path: &Path, lock: &Lock, resources: &Resources) -> Result<PathBuf> {
-    let salvaged = Database::salvage(path, lock).and_then(|view| {
+    let salvaged = open::to_salvage(path, lock).and_then(|view| {
         let Head { settings, commit, .. } = *view.head();
         Ok((Image::of_store(&view, settings)?, Head { commit, ..Head::blank(settings) }))
     });
@@ -128,6 +129,6 @@ fn rebuild_aside(path: &Path, lock: &Lock, resources: &Resources) -> Result<Path
     })?;
     let aside = path.join(folder::SCRATCH);
     _ = std::fs::remove_dir_all(&aside);
-    Database::create(&aside, |database| image.write(database, &blank, resources))?;
+    open::create(&aside, |database| image.write(database, &blank, resources))?;
     Ok(aside)
 }

@@ -86,12 +86,29 @@ impl Store {
                 .tell(head.commit, |least| Commit::new(previous, &outcome, Some(least)));
             if outcome.rebuilt {
                 // The commit stands whatever happens here; a failure surfaces at the next write.
-                _ = database.drop_other_generations(&head);
+                _ = database.free_earlier_scores(&head);
             }
         } else if request.sync && !request.dry_run {
             // The state that this call confirms may come from a commit that was not synced.
             database.sync()?;
         }
         Ok(Commit::new(previous, &outcome, asked))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Batch, Options, Store};
+
+    #[test]
+    fn a_commit_is_synced_before_it_returns_unless_it_opts_out() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open_or_create(folder.path(), Options::default()).unwrap();
+        let synced = || store.latest().database().synced_writes();
+        let at_first = synced();
+        store.add_edge("r", "a").unwrap();
+        assert_eq!(synced(), at_first + 1);
+        store.apply(Batch::new().add_edge("r", "b").set_sync(false)).unwrap();
+        assert_eq!(synced(), at_first + 1);
     }
 }

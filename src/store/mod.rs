@@ -31,7 +31,7 @@ use crate::error::{Error, Result};
 use crate::graph::EdgeList;
 use crate::maintain::{Estimate, Image, Resources, Writer};
 use crate::simrank::Solver;
-use crate::storage::{Database, Head, View, folder};
+use crate::storage::{Head, View, folder, open};
 
 /// A graph and its SimRank scores, kept in a folder.
 ///
@@ -90,9 +90,8 @@ impl Store {
     pub fn open_with(path: impl AsRef<Path>, options: Options) -> Result<Self> {
         let agrees = |view: &View| options.check_against(view.head().settings);
         let view = match options.read_only {
-            true => Database::open_to_read(path.as_ref())
-                .and_then(|view| agrees(&view).map(|()| view))?,
-            false => Database::open_to_write(path.as_ref(), agrees)?,
+            true => open::to_read(path.as_ref()).and_then(|view| agrees(&view).map(|()| view))?,
+            false => open::to_write(path.as_ref(), agrees)?,
         };
         Ok(Self::new(view, options.resources))
     }
@@ -128,9 +127,11 @@ impl Store {
         if options.read_only {
             return Err(Error::ReadOnly);
         }
-        let image = Image::of_edges(edges, options.settings_for(edges)?, options.watched())?;
+        let settings = options.settings_for(edges)?;
+        folder::Site::check(path.as_ref())?;
+        let image = Image::of_edges(edges, settings, options.watched())?;
         let blank = Head::blank(image.settings);
-        let view = Database::create(path.as_ref(), |database| {
+        let view = open::create(path.as_ref(), |database| {
             image.write(database, &blank, &options.resources)
         })?;
         Ok(Self::new(view.with_graph(image.graph), options.resources))
@@ -155,7 +156,7 @@ impl Store {
             // One at a time, so that a slow refresh cannot undo a later one.
             let mut turn = self.take_turn()?;
             turn.writer = None;
-            self.publish(Database::open_to_read(self.latest().database().folder())?);
+            self.publish(open::to_read(self.latest().database().folder())?);
         }
         Ok(self.latest().head().commit)
     }

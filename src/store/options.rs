@@ -87,6 +87,11 @@ impl Options {
         self
     }
 
+    /// Fails if the damping or tolerance is out of range, as a build would after its input is read.
+    pub fn check(&self) -> Result<()> {
+        self.settings_for(&EdgeList::new()).map(drop)
+    }
+
     pub(super) fn watched(&self) -> &[String] {
         self.watch.as_deref().unwrap_or_default()
     }

@@ -111,8 +111,9 @@ fn repair(store: PathBuf, options: Options) -> Outcome {
     repair.faults.iter().try_for_each(|fault| writeln!(out, "found: {fault}"))?;
     writeln!(out, "rebuilt the scores from the graph at commit {}", repair.commit)?;
     match repair.commits_lost {
-        0 => writeln!(out, "lost: nothing")?,
-        lost => writeln!(
+        None => writeln!(out, "lost: nothing")?,
+        Some(0) => writeln!(out, "lost: any commit after {}, if there was one", repair.commit)?,
+        Some(lost) => writeln!(
             out,
             "lost: every commit after {}, at least {lost}; apply them again",
             repair.commit

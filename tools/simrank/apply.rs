@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
-use crossbeam::channel::{self, Receiver};
+use crossbeam::channel::{self, Receiver, RecvTimeoutError};
 use simrank_store::formats::Changes;
 use simrank_store::{Batch, Change, Result};
 
@@ -30,17 +30,25 @@ pub fn apply(
         None => 0,
     };
     let (sender, arrivals) = channel::bounded(1024);
-    let read = move || changes.try_for_each(|change| sender.send(change).ok());
-    let reader = std::thread::Builder::new()
+    let read =
+        move || changes.map(Some).chain([None]).try_for_each(|change| sender.send(change).ok());
+    _ = std::thread::Builder::new()
         .spawn(read)
         .map_err(|error| Failure::Other(error.to_string()))?;
     let skipped = applied;
-    while let Some(mut batch) = next_batch(&arrivals, &limits)? {
+    let mut more = true;
+    while more {
+        let mut batch = Batch::new();
+        more = fill(&mut batch, &arrivals, &limits)?;
+        if batch.is_empty() {
+            break;
+        }
         applied += batch.len() as u64;
-        resume.map(|name| batch.set_cursor(format!("{name} {applied}")));
+        if let Some(name) = resume {
+            batch.set_cursor(format!("{name} {applied}"));
+        }
         committer.commit(&mut batch, applied)?;
     }
-    reader.join().map_err(|_| Failure::Other("reading the changes failed".into()))?;
     if applied == skipped {
         note("nothing changed: there were no changes to apply");
     }
@@ -65,19 +73,28 @@ fn skip_applied(changes: &mut Changes, name: &str, cursor: Option<Vec<u8>>) -> O
     Ok(applied)
 }
 
-fn next_batch(
-    arrivals: &Receiver<Result<(u64, Change)>>,
+/// Says whether the input goes on. Its end is an explicit `None`, so that a reader which died
+/// cannot pass for a complete input.
+fn fill(
+    batch: &mut Batch,
+    arrivals: &Receiver<Option<Result<(u64, Change)>>>,
     limits: &Limits,
-) -> Result<Option<Batch>> {
-    let (mut batch, mut deadline) = (Batch::new(), None);
+) -> Outcome<bool> {
+    let mut deadline = None;
     while limits.batch.is_none_or(|size| batch.len() < size.get()) {
-        let arrival = deadline
-            .map_or_else(|| arrivals.recv().ok(), |deadline| arrivals.recv_deadline(deadline).ok());
-        let Some(change) = arrival else { break };
-        batch.push(&change?.1);
+        match deadline
+            .map_or_else(|| Ok(arrivals.recv()?), |deadline| arrivals.recv_deadline(deadline))
+        {
+            Ok(Some(change)) => batch.push(&change?.1),
+            Ok(None) => return Ok(false),
+            Err(RecvTimeoutError::Timeout) => break,
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(Failure::Other("reading the changes failed".into()));
+            }
+        };
         if limits.batch.is_some() && limits.may_stall {
             deadline.get_or_insert_with(|| Instant::now() + PATIENCE);
         }
     }
-    Ok((!batch.is_empty()).then_some(batch))
+    Ok(true)
 }

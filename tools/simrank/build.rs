@@ -13,8 +13,7 @@ use crate::output::Output;
 
 fn read(graph: &NewGraph, options: Options) -> Result<(EdgeList, Options)> {
     let mut options = options.damping(graph.damping).tolerance(graph.tolerance);
-    // A bad damping or tolerance should not wait for a large file to be read.
-    Store::estimate(&EdgeList::new(), options.clone())?;
+    options.check()?;
     if let Some(list) = &graph.watch {
         options = options.watch(input::names(list, &graph.input.text)?);
     }

@@ -44,6 +44,12 @@ impl Committer {
 
     pub fn sync(mut self, edges: &Path, given: &EdgeOptions) -> Outcome {
         let edges = input::edges(edges, given, self.store.stats()?.undirected)?;
+        if edges.node_count() == 0 {
+            // More likely a failed download than a wish to empty the store.
+            return Err(Failure::Other(
+                "the edge file has no nodes, so syncing would remove them all".into(),
+            ));
+        }
         let mut batch = self.store.snapshot().changes_to(&edges)?;
         let changes = batch.len() as u64;
         let commit = self.commit(&mut batch, changes)?;
@@ -62,8 +68,12 @@ impl Committer {
     pub fn commit(&mut self, batch: &mut Batch, applied: u64) -> Outcome<Commit> {
         let CommitOptions { no_sync, dry_run, show_changes, cursor } = &self.options;
         batch.set_sync(!no_sync);
-        show_changes.map(|least| batch.report_moves(least));
-        cursor.as_ref().map(|cursor| batch.set_cursor(cursor));
+        if let Some(least) = show_changes {
+            batch.report_moves(*least);
+        }
+        if let Some(cursor) = cursor {
+            batch.set_cursor(cursor);
+        }
         let commit = if *dry_run { self.store.dry_run(batch) } else { self.store.apply(batch) };
         let commit = commit.map_err(|error| match error {
             // Files are checked as they are read, so this came from an argument.

@@ -1,0 +1,146 @@
+//! Compacting, verifying and backing up.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod common;
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use common::*;
+use fastrand::Rng;
+use simrank_store::{Batch, Options, Store};
+
+#[test]
+fn compaction_comes_within_a_tenth_of_a_fresh_build() {
+    let random = &mut Rng::with_seed(1);
+    let mut model = Model::random(random, 500, 1200);
+    let (folder, store) = build(&model, Options::default());
+    for _ in 0..400 {
+        store
+            .apply(
+                Batch::new()
+                    .push(&model.vary(random, 500, 1200))
+                    .set_cursor("kept")
+                    .set_sync(false),
+            )
+            .unwrap();
+    }
+    let commit = store.snapshot().commit();
+    drop(store);
+    let store = Store::open(folder.path()).unwrap();
+    let done = store.compact().unwrap();
+    let (_fresh_in, fresh) = build(&model, Options::default());
+    let fresh = fresh.stats().unwrap().bytes as f64;
+    assert!(
+        done.bytes_before as f64 > 1.1 * fresh && done.bytes_after as f64 <= 1.1 * fresh,
+        "{done:?} against {fresh}"
+    );
+    assert_eq!(
+        (store.snapshot().commit(), store.cursor().unwrap()),
+        (commit, Some(b"kept".to_vec()))
+    );
+    model.check(&store.snapshot());
+}
+
+#[test]
+fn compaction_can_change_the_tolerance() {
+    let random = &mut Rng::with_seed(2);
+    let mut model = Model::random(random, 40, 100);
+    let (folder, store) = build(&model, Options::default().tolerance(1e-2));
+    let coarse = (model.clone(), store.snapshot());
+    assert_fails(store.compact_to(0.0), "tolerance");
+    store.compact_to(1e-8).unwrap();
+    store.apply(Batch::new().push(&model.toggle(random, 40, 100))).unwrap();
+    coarse.0.check(&coarse.1);
+    drop((store, coarse));
+    model.check(
+        &Store::open_with(folder.path(), Options::default().tolerance(1e-8)).unwrap().snapshot(),
+    );
+}
+
+/// Adds 60 quanta, 2.4 times the tolerance, to these entries behind the library's back.
+fn plant(folder: &Path, entries: &[(u8, u8)]) {
+    let mut options = rocksdb::Options::default();
+    options.set_merge_operator_associative(
+        "simrank-sum-1",
+        |_: &[u8], base: Option<&[u8]>, patches: &rocksdb::MergeOperands| {
+            Some(base.into_iter().chain(patches).flatten().copied().collect())
+        },
+    );
+    let families = ["meta", "names", "adjacency", "scores"].map(|name| (name, options.clone()));
+    let db = rocksdb::DB::open_cf_with_opts(&options, folder, families).unwrap();
+    for &(column, row) in entries {
+        db.merge_cf(
+            db.cf_handle("scores").unwrap(),
+            [0, 0, 0, 0, 0, 0, 0, 1, b'c', 0, 0, 0, column],
+            [1, row, 120],
+        )
+        .unwrap();
+    }
+}
+
+#[test]
+fn verify_catches_a_planted_wrong_score_and_repair_mends_it() {
+    for (entries, fault) in [
+        (&[(1, 2), (2, 1)][..], "\"a\" and \"b\" is off by 2.400e-4"),
+        (&[(1, 2)], "differs between its two columns"),
+    ] {
+        let (folder, store) = store_of("r a, r b", Options::default());
+        let sound = store.verify(Some(2)).unwrap();
+        assert!(sound.is_sound() && sound.columns_checked == 2 && sound.worst_error < 1e-5);
+        drop(store);
+        plant(folder.path(), entries);
+
+        let found = Store::open_read_only(folder.path()).unwrap().verify(None).unwrap();
+        assert!(found.faults[0].contains(fault), "{found:?}");
+        #[cfg(feature = "cli")]
+        assert!(run_for(1, folder.path(), "simrank-admin verify .").1.contains(fault));
+        assert_eq!(Store::repair(folder.path(), Options::default()).unwrap().faults, found.faults);
+        Model::of("r a, r b").check(&Store::open(folder.path()).unwrap().snapshot());
+    }
+}
+
+#[test]
+fn a_backup_beside_a_writer_is_one_whole_commit_and_can_go_on() {
+    for watching in [false, true] {
+        let model = Model::random(&mut Rng::with_seed(3), 30, 70);
+        let (_folder, store) = build(
+            &model,
+            if watching { Options::default().watch(&model.nodes) } else { Options::default() },
+        );
+        let (copies, done) = (tempfile::tempdir().unwrap(), AtomicBool::new(false));
+        let (history, commits) = std::thread::scope(|scope| {
+            let writer = scope.spawn(|| {
+                let (mut history, random) = (vec![model.clone()], &mut Rng::with_seed(4));
+                while !done.load(Ordering::Relaxed) {
+                    let mut next = history[history.len() - 1].clone();
+                    store
+                        .apply(
+                            Batch::new()
+                                .push(&next.vary(random, 30, 70))
+                                .set_cursor(history.len().to_string()),
+                        )
+                        .unwrap();
+                    history.push(next);
+                }
+                history
+            });
+            store.subscribe(1.0, 1).unwrap().recv().unwrap();
+            let commits: Vec<_> =
+                (0..5).map(|copy| store.backup(copies.path().join(copy.to_string()))).collect();
+            done.store(true, Ordering::Relaxed);
+            (writer.join().unwrap(), commits)
+        });
+        for (copy, commit) in commits.into_iter().map(Result::unwrap).enumerate() {
+            let (backup, mut model) = (
+                Store::open(copies.path().join(copy.to_string())).unwrap(),
+                history[commit as usize].clone(),
+            );
+            assert_eq!(backup.cursor().unwrap(), Some(commit.to_string().into_bytes()));
+            model.check(&backup.snapshot());
+            backup.apply(Batch::new().push(&model.toggle(&mut Rng::with_seed(5), 30, 70))).unwrap();
+            model.check(&backup.snapshot());
+        }
+        assert_fails(store.backup(copies.path().join("0")), "a store is there already");
+    }
+}

@@ -1,0 +1,41 @@
+//! Nothing grows without bound under endless changes.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod common;
+
+use common::*;
+use fastrand::Rng;
+use simrank_store::{Batch, Options, Store};
+
+#[test]
+fn the_log_and_the_folder_stay_small_for_a_writer_that_never_closes() {
+    let random = &mut Rng::with_seed(1);
+    let mut model = Model::random(random, 60, 150);
+    let (folder, store) = build(&model, Options::default().tolerance(1e-8));
+    // These write over 100 MB.
+    for step in 0..6000 {
+        store.apply(Batch::new().push(&model.vary(random, 60, 150)).set_sync(false)).unwrap();
+        if step % 100 == 0 {
+            assert!(store.stats().unwrap().bytes < 30 << 20);
+            assert!(files_ending(folder.path(), "").len() < 60);
+        }
+    }
+    model.check(&store.snapshot());
+}
+
+#[test]
+fn short_lived_writers_and_passing_nodes_leave_nothing_behind() {
+    let (folder, store) = store_of("r a, r 0", Options::default());
+    drop(store);
+    for step in 1..200 {
+        let store = Store::open(folder.path()).unwrap();
+        store
+            .apply(
+                Batch::new().add_edge("r", &step.to_string()).remove_node(&(step - 1).to_string()),
+            )
+            .unwrap();
+        assert!(store.stats().unwrap().bytes < 200_000);
+        assert!(files_ending(folder.path(), "").len() < 40);
+    }
+    Model::of("r a, r 199").check(&Store::open(folder.path()).unwrap().snapshot());
+}

@@ -1,0 +1,58 @@
+//! Runs the two commands.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use simrank_store::Change;
+
+use super::Model;
+
+/// `line` is split at spaces, and starts with `simrank` or `simrank-admin`.
+#[cfg(feature = "cli")]
+pub fn command(folder: &Path, line: &str) -> Command {
+    let mut words = line.split(' ');
+    let mut command = Command::new(match words.next() {
+        Some("simrank") => env!("CARGO_BIN_EXE_simrank"),
+        Some("simrank-admin") => env!("CARGO_BIN_EXE_simrank-admin"),
+        other => panic!("no command {other:?}"),
+    });
+    command
+        .args(words)
+        .current_dir(folder)
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    command
+}
+
+/// Asserts the exit code, and returns standard output and standard error.
+#[cfg(feature = "cli")]
+#[track_caller]
+pub fn run_for(code: i32, folder: &Path, line: &str) -> (String, String) {
+    let output = command(folder, line).output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(output.status.code(), Some(code), "{line}: {err}");
+    (out, err)
+}
+
+#[cfg(feature = "cli")]
+#[track_caller]
+pub fn run(folder: &Path, line: &str) -> String {
+    run_for(0, folder, line).0
+}
+
+pub fn write_edges(file: &Path, model: &Model) {
+    std::fs::write(file, model.edges.keys().map(|(a, b)| format!("{a} {b}\n")).collect::<String>())
+        .unwrap();
+}
+
+pub fn write_changes(file: &Path, changes: &[Change]) {
+    let line = |change: &Change| match change {
+        Change::AddEdge { source, target, weight } => format!("+ {source} {target} {weight:e}\n"),
+        Change::RemoveEdge { source, target } => format!("- {source} {target}\n"),
+        Change::AddNode(node) => format!("+node {node}\n"),
+        Change::RemoveNode(node) => format!("-node {node}\n"),
+        _ => unreachable!(),
+    };
+    std::fs::write(file, changes.iter().map(line).collect::<String>()).unwrap();
+}

@@ -1,0 +1,142 @@
+//! Real processes killed at seeded random times. `SIMRANK_KILLS` sets how many.
+#![cfg(all(unix, feature = "cli"))]
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod common;
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::os::unix::process::ExitStatusExt;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use common::*;
+use fastrand::Rng;
+use simrank_store::{Error, Options, Snapshot, Store};
+
+const NODES: usize = 200;
+const EDGES: usize = 600;
+
+struct Trial {
+    folder: tempfile::TempDir,
+    random: Rng,
+    model: Model,
+    /// For each job: how long it takes undisturbed, and how often it has been killed.
+    jobs: BTreeMap<&'static str, (Duration, usize)>,
+}
+
+impl Trial {
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Read-only, so that the next writer still has a log to recover.
+    fn read(&self) -> Snapshot {
+        Store::open_read_only(self.path("store")).unwrap().snapshot()
+    }
+
+    /// Returns the lines that the command printed. Its first run is left alone, to time it.
+    fn interrupt(&mut self, job: &'static str, line: &str) -> usize {
+        let (started, mut child) =
+            (Instant::now(), command(self.folder.path(), line).spawn().unwrap());
+        if let Some((time, _)) = self.jobs.get(job) {
+            std::thread::sleep(time.mul_f64(self.random.f64()));
+            if self.random.u8(..6) == 0 {
+                std::process::Command::new("sh")
+                    .args(["-c", &format!("kill -INT {}", child.id())])
+                    .status()
+                    .unwrap();
+            } else {
+                child.kill().unwrap();
+            }
+        }
+        let output = child.wait_with_output().unwrap();
+        let signal = output.status.signal();
+        assert!(output.status.success() || matches!(signal, Some(2 | 9)), "{line}: {output:?}");
+        self.jobs.entry(job).or_insert((started.elapsed(), 0)).1 += usize::from(signal.is_some());
+        output.stdout.iter().filter(|&&byte| byte == b'\n').count()
+    }
+
+    fn apply(&mut self, round: usize) {
+        let (before, mut ahead) = (self.read().commit(), self.model.clone());
+        let changes: Vec<_> =
+            (0..40).map(|_| ahead.toggle(&mut self.random, NODES, EDGES)).collect();
+        write_changes(&self.path("changes"), &changes);
+        let acknowledged = self.interrupt(
+            "apply",
+            &format!("simrank apply store changes --batch 1 --resume r{round}"),
+        );
+        let after = self.read();
+        let applied = (after.commit() - before) as usize;
+        assert!(applied == acknowledged || applied == acknowledged + 1);
+        assert_eq!(
+            applied > 0,
+            after.cursor().unwrap() == Some(format!("r{round} {applied}").into_bytes())
+        );
+        changes[..applied].iter().for_each(|change| self.model.apply(change));
+    }
+
+    fn sync(&mut self, round: usize) {
+        let newer = Model::random(&mut self.random, NODES, EDGES);
+        write_edges(&self.path("edges"), &newer);
+        let acknowledged =
+            self.interrupt("sync", &format!("simrank sync store edges --cursor s{round}"));
+        if acknowledged > 0
+            || self.read().cursor().unwrap() == Some(format!("s{round}").into_bytes())
+        {
+            self.model = newer;
+        }
+    }
+
+    /// What is left is a whole store or none, and in that case running it again makes one.
+    fn create(&mut self, job: &'static str, line: &str, expected: &Model) {
+        self.interrupt(job, line);
+        if let Err(error) = Store::open_read_only(self.path("new")) {
+            assert!(matches!(error, Error::NotAStore { .. }), "{error}");
+            run(self.folder.path(), line);
+        }
+        expected.check(&Store::open(self.path("new")).unwrap().snapshot());
+        fs::remove_dir_all(self.path("new")).unwrap();
+    }
+
+    fn build(&mut self) {
+        let graph = Model::random(&mut self.random, NODES, EDGES);
+        write_edges(&self.path("edges"), &graph);
+        self.create("build", "simrank build new edges", &graph);
+    }
+
+    fn repair(&mut self) {
+        fs::write(self.path("store/SIMRANK"), "scribbled over").unwrap();
+        self.interrupt("repair", "simrank-admin repair store");
+        run(self.folder.path(), "simrank-admin repair store");
+    }
+}
+
+#[test]
+fn a_killed_command_leaves_a_whole_commit_no_older_than_the_last_acknowledged() {
+    let mut random = Rng::with_seed(1);
+    let model = Model::random(&mut random, NODES, EDGES);
+    let mut trial =
+        Trial { folder: tempfile::tempdir().unwrap(), random, model, jobs: BTreeMap::new() };
+    Store::build(trial.path("store"), &trial.model.edge_list(), Options::default().tolerance(1e-6))
+        .unwrap();
+    let wanted = rounds("SIMRANK_KILLS", 48);
+    for round in 0..20 * wanted {
+        match round % 10 {
+            1 => _ = trial.interrupt("open", "simrank apply store -"),
+            3 => trial.sync(round),
+            5 => _ = trial.interrupt("compact", "simrank-admin compact store"),
+            7 => trial.create("backup", "simrank-admin backup store new", &trial.model.clone()),
+            8 => trial.build(),
+            9 => trial.repair(),
+            _ => trial.apply(round),
+        }
+        trial.model.check(&trial.read());
+        let kills = trial.jobs.values().map(|job| job.1);
+        if kills.clone().sum::<usize>() >= wanted && kills.clone().all(|kills| kills > 0) {
+            assert!(Store::open(trial.path("store")).unwrap().verify(None).unwrap().is_sound());
+            return println!("{:?}", trial.jobs);
+        }
+    }
+    panic!("too few kills landed: {:?}", trial.jobs);
+}

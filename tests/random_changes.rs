@@ -1,0 +1,167 @@
+//! Random histories, with all pairs checked against the dense solver after every commit.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod common;
+
+use common::*;
+use fastrand::Rng;
+use simrank_store::{Batch, Options, Store};
+
+struct History {
+    seed: u64,
+    nodes: usize,
+    edges: usize,
+    commits: usize,
+    damping: f64,
+    tolerance: f64,
+    /// Weights, node changes, batches, syncs and compactions, beside single adds and removals.
+    varied: bool,
+    undirected: bool,
+    watching: bool,
+}
+
+const PLAIN: History = History {
+    seed: 0,
+    nodes: 24,
+    edges: 45,
+    commits: 80,
+    damping: 0.6,
+    tolerance: 1e-4,
+    varied: false,
+    undirected: false,
+    watching: false,
+};
+
+impl History {
+    fn run(&self) {
+        println!("seed {}", self.seed);
+        let random = &mut Rng::with_seed(self.seed);
+        let mut model = Model { undirected: self.undirected, ..Model::default() };
+        (0..[0, 2 * self.edges][random.usize(..2)])
+            .for_each(|_| _ = model.toggle(random, self.nodes, self.edges));
+        let options = Options::default().damping(self.damping).tolerance(self.tolerance);
+        let (folder, mut store) =
+            build(&model, if self.watching { options.watch(&model.nodes) } else { options });
+        for _ in 0..self.commits {
+            model.check(&store.snapshot());
+            match random.u8(..60) {
+                0 | 1 => {
+                    drop(store);
+                    store = Store::open(folder.path()).unwrap();
+                }
+                2 if self.varied => {
+                    (0..20).for_each(|_| _ = model.vary(random, self.nodes, self.edges));
+                    store.sync(&model.edge_list()).unwrap();
+                }
+                3 if self.varied && self.commits < 500 => _ = store.compact().unwrap(),
+                _ => self.commit(&store, &mut model, random),
+            }
+        }
+        model.check(&store.snapshot());
+        model.check(&store.snapshot().exact());
+        assert_eq!(store.verify(None).unwrap().faults, [""; 0]);
+    }
+
+    fn commit(&self, store: &Store, model: &mut Model, random: &mut Rng) {
+        let len = if self.varied && random.u8(..4) == 0 { random.usize(2..12) } else { 1 };
+        let next = if self.varied { Model::vary } else { Model::toggle };
+        let mut batch: Batch =
+            (0..len).map(|_| next(model, random, self.nodes, self.edges)).collect();
+        let node = name(random, self.nodes);
+        if self.watching && model.nodes.contains(&node) {
+            _ = if random.u8(..8) == 0 { batch.unwatch(&node) } else { batch.watch(&node) };
+        }
+        batch.set_sync(false);
+        if self.varied && random.u8(..5) == 0 {
+            // Neither this dry run nor the one that is never applied may leave a trace.
+            store.dry_run(Batch::new().add_edge(&node, "n0").remove_node("n1")).unwrap();
+            assert_eq!(
+                store.dry_run(batch.report_moves(0.0)).unwrap(),
+                store.apply(&batch).unwrap()
+            );
+        } else {
+            store.apply(batch).unwrap();
+        }
+    }
+
+    fn across_settings(mut self) {
+        for _ in 0..rounds("SIMRANK_HISTORY_ROUNDS", 1) {
+            for damping in [0.1, 0.6, 0.8, 0.95] {
+                for tolerance in [1e-2, 1e-4, 1e-7, 1e-10] {
+                    self = History { seed: self.seed + 1, damping, tolerance, ..self };
+                    self.run();
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn adds_removals_and_reopens_keep_the_tolerance() {
+    PLAIN.across_settings();
+}
+
+#[test]
+fn every_kind_of_change_keeps_the_tolerance() {
+    History { seed: 10_000, varied: true, ..PLAIN }.across_settings();
+}
+
+#[test]
+fn undirected_stores_keep_the_tolerance() {
+    History { seed: 20_000, varied: true, undirected: true, ..PLAIN }.across_settings();
+}
+
+#[test]
+fn watched_and_on_demand_columns_keep_the_tolerance() {
+    History { seed: 30_000, varied: true, watching: true, ..PLAIN }.across_settings();
+}
+
+#[test]
+fn the_ends_of_the_ranges_keep_the_tolerance() {
+    for (damping, tolerance) in [(0.99, 1e-10), (0.99, 0.1), (1e-9, 1e-10), (0.5, 0.1)] {
+        for watching in [false, true] {
+            History {
+                seed: 5,
+                nodes: 12,
+                edges: 20,
+                commits: 40,
+                damping,
+                tolerance,
+                varied: true,
+                watching,
+                ..PLAIN
+            }
+            .run();
+        }
+    }
+}
+
+#[test]
+fn long_runs_at_a_coarse_tolerance_do_not_drift() {
+    let long = History { nodes: 50, commits: 2500, tolerance: 1e-2, ..PLAIN };
+    History { seed: 1, edges: 100, ..long }.run();
+    History { seed: 2, edges: 400, damping: 0.8, ..long }.run();
+    History { seed: 3, edges: 200, varied: true, ..long }.run();
+    History { seed: 4, edges: 200, watching: true, ..long }.run();
+}
+
+/// Each step is too small to be written, so only a ledger that survives restarts can catch up.
+#[test]
+fn many_tiny_changes_in_one_direction_add_up_across_restarts() {
+    for watch in [false, true] {
+        let mut model = Model::of("p a, q a, p b, a c, b d, c e, d f, e g, f h");
+        let options = Options::default().tolerance(1e-2).damping(0.8);
+        let (folder, mut store) =
+            build(&model, if watch { options.watch(&model.nodes) } else { options });
+        for step in 1..1500 {
+            if step % 10 == 0 {
+                drop(store);
+                store = Store::open(folder.path()).unwrap();
+            }
+            let change = add("p", "a", 1.002f64.powi(step));
+            model.apply(&change);
+            store.apply(Batch::new().push(&change).set_sync(false)).unwrap();
+            model.check(&store.snapshot());
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Whole workloads at the default settings. Each prints one JSON object, and panics on a wrong score.
+//! `make bench` runs the suite beside the alternatives; docs/performance.md has the others.
+#![allow(clippy::unwrap_used)]
+
+mod endurance;
+mod graphs;
+mod measure;
+mod reference;
+mod suite;
+mod unpruned;
+
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use clap::{Parser, Subcommand};
+
+#[derive(Parser)]
+struct Arguments {
+    #[command(subcommand)]
+    job: Option<Job>,
+    /// Cargo passes this.
+    #[arg(long, global = true, hide = true)]
+    bench: bool,
+}
+
+#[derive(Subcommand)]
+enum Job {
+    /// Builds, updates, batches and reads. The default, on a generated graph
+    Suite { edges: PathBuf },
+    /// The paper's Inc-uSR against a store
+    Unpruned,
+    /// Updates with only some columns stored
+    Watch { edges: PathBuf, columns: usize, updates: usize },
+    /// Churn beside readers
+    Soak { edges: PathBuf, updates: usize },
+    /// Writes a generated edge list
+    Generate { file: PathBuf, nodes: usize, edges: usize },
+}
+
+fn main() {
+    let result = match Arguments::parse().job {
+        Some(Job::Suite { edges }) => suite::run(&edges),
+        Some(Job::Unpruned) => unpruned::run(),
+        Some(Job::Watch { edges, columns, updates }) => endurance::watch(&edges, columns, updates),
+        Some(Job::Soak { edges, updates }) => endurance::soak(&edges, updates),
+        Some(Job::Generate { file, nodes, edges }) => return generate(&file, nodes, edges),
+        None => {
+            let folder = measure::folder();
+            generate(&folder.path().join("generated"), 3000, 18_000);
+            suite::run(&folder.path().join("generated"))
+        }
+    };
+    println!("{result}");
+}
+
+fn generate(file: &Path, nodes: usize, edges: usize) {
+    let mut out = BufWriter::new(std::fs::File::create(file).unwrap());
+    graphs::generate(nodes, edges)
+        .for_each(|(source, target)| writeln!(out, "{source}\t{target}").unwrap());
+    out.flush().unwrap();
+}

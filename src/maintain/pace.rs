@@ -8,6 +8,8 @@ use crate::simrank::Solver;
 
 /// No rebuild is cheaper than this, so no update that stays under it needs a second thought.
 const NEVER_WORTH_IT: u64 = 40_000_000;
+/// Changes get dearer as debts mount, and a rebuild clears them all, so it wins a close call.
+const LEANING: f64 = 1.8;
 const FEWEST_BLOCKS: usize = 6;
 const MOST_BLOCKS: usize = 48;
 
@@ -65,6 +67,6 @@ impl<'a> Pace<'a> {
         // The first few changes predict the rest badly, so a little is spent before trusting them.
         let informed = (self.sampled_all || self.sample.blocks >= FEWEST_BLOCKS)
             && spent as f64 > rebuild / 25.0;
-        informed && left > rebuild
+        informed && left * LEANING > rebuild
     }
 }

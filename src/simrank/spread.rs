@@ -137,6 +137,9 @@ impl<V: Lanes> Spread<V> {
     fn reach(&mut self, ids: &[NodeId]) {
         let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else { return };
         self.crossed += ids.len();
+        if self.covered.0 <= first && last <= self.covered.1 {
+            return;
+        }
         let range = (self.covered.0.min(first), self.covered.1.max(last));
         if self.crossed * 8 / V::N.min(4) > (range.1 - range.0) as usize + 4 * PAGE {
             self.covered = range;

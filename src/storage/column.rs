@@ -3,6 +3,8 @@
 //! A value is any number of segments, and stands for their sum. So appending is adding, and since
 //! integers add associatively, no result depends on when RocksDB merges.
 
+use std::cell::Cell;
+
 use super::varint;
 use crate::graph::{MAX_NODES, NodeId};
 
@@ -21,20 +23,23 @@ pub(crate) fn append(out: &mut Vec<u8>, entries: &[Entry]) {
         return;
     }
     varint::put(out, entries.len() as u64);
-    let mut next_id = 0;
+    let (mut next_id, mut gaps, mut values) = (0, [0; BLOCK], [0; BLOCK]);
     for block in entries.chunks(BLOCK) {
-        let values = block.iter().map(|entry| entry.1.clamp(-LARGEST, LARGEST));
-        let gaps = block.windows(2).map(|pair| u64::from(pair[1].0 - pair[0].0 - 1));
-        let least = values.clone().min().unwrap_or(0);
-        varint::put(out, u64::from(block[0].0 - next_id));
+        let (mut least, mut most) = (LARGEST, -LARGEST);
+        for ((&(id, value), gap), slot) in block.iter().zip(&mut gaps).zip(&mut values) {
+            *gap = i64::from(id - std::mem::replace(&mut next_id, id + 1));
+            *slot = value.clamp(-LARGEST, LARGEST);
+            (least, most) = (least.min(*slot), most.max(*slot));
+        }
+        varint::put(out, gaps[0] as u64);
         varint::put(out, ((least << 1) ^ (least >> 63)) as u64);
-        next_id = block[block.len() - 1].0 + 1;
         if block.len() > 1 {
-            let rises = values.map(|value| (value - least) as u64);
-            let (id_bits, value_bits) = (width(gaps.clone()), width(rises.clone()));
+            let gaps = &gaps[1..block.len()];
+            let (id_bits, value_bits) =
+                (width(gaps.iter().fold(0, |all, gap| all | gap)), width(most - least));
             out.extend([id_bits as u8, value_bits as u8]);
-            pack(out, gaps, id_bits);
-            pack(out, rises, value_bits);
+            pack(out, gaps, 0, id_bits);
+            pack(out, &values[..block.len()], least, value_bits);
         }
     }
 }
@@ -65,94 +70,130 @@ pub(crate) fn add(base: &[Entry], mut patches: Vec<Entry>) -> Vec<Entry> {
     // The stable sort is the one that profits from sorted runs.
     patches.sort_by_key(|entry| entry.0);
     let mut sum = Vec::with_capacity(base.len() + patches.len());
-    let mut at = 0;
+    let mut base = base.iter().copied().peekable();
     for same in patches.chunk_by(|a, b| a.0 == b.0) {
-        let (id, from) = (same[0].0, at);
-        while base.get(at).is_some_and(|entry| entry.0 < id) {
-            at += 1;
+        let id = same[0].0;
+        while let Some(entry) = base.next_if(|entry| entry.0 < id) {
+            sum.push(entry);
         }
-        sum.extend_from_slice(&base[from..at]);
-        let old = base.get(at).filter(|entry| entry.0 == id);
-        at += usize::from(old.is_some());
-        sum.push((
-            id,
-            same.iter().chain(old).fold(0, |sum: i64, entry| sum.saturating_add(entry.1)),
-        ));
+        let old = base.next_if(|entry| entry.0 == id).map_or(0, |entry| entry.1);
+        sum.push((id, same.iter().fold(old, |sum, entry| sum.saturating_add(entry.1))));
     }
-    sum.extend_from_slice(&base[at..]);
+    sum.extend(base);
     sum.retain(|entry| entry.1 != 0);
     sum
+}
+
+/// One entry of the sum, without unpacking the other values. `None` if the bytes are malformed.
+pub(super) fn find(mut bytes: &[u8], wanted: NodeId) -> Option<i64> {
+    let mut sum = 0i64;
+    while !bytes.is_empty() {
+        read_blocks(&mut bytes, |ids, values| {
+            if let Ok(at) = ids.binary_search(&wanted) {
+                sum = sum.saturating_add(values.get(at));
+            }
+        })?;
+    }
+    Some(sum)
 }
 
 /// RocksDB's merge operator, full and partial alike. It cannot fail: malformed parts are kept as
 /// they are, for the reader to report.
 pub(super) fn merge<'a>(parts: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
-    let mut joined = Vec::new();
-    parts.for_each(|part| joined.extend_from_slice(part));
-    decode(&joined).map_or(joined, |entries| encode(&entries))
+    let joined = parts.collect::<Vec<_>>().concat();
+    if READING.get() { joined } else { decode(&joined).map_or(joined, |entries| encode(&entries)) }
 }
 
-fn width(numbers: impl Iterator<Item = u64>) -> usize {
-    (u64::BITS - numbers.fold(0, |all, number| all | number).leading_zeros()) as usize
+thread_local!(static READING: Cell<bool> = const { Cell::new(false) });
+
+/// Runs a read, during which [`merge`] only joins: the reader is about to decode the result, so
+/// packing it would be wasted. RocksDB merges for a read on the reader's own thread.
+pub(super) fn without_folding<T>(read: impl FnOnce() -> T) -> T {
+    READING.set(true);
+    let result = read();
+    READING.set(false);
+    result
 }
 
-fn pack(out: &mut Vec<u8>, numbers: impl Iterator<Item = u64>, bits: usize) {
-    let mut packed = [0; BLOCK * MOST_VALUE_BITS / 8 + 8];
-    let (mut pending, mut pending_bits, mut len) = (0u64, 0, 0);
-    for number in numbers {
+fn width(number: i64) -> usize {
+    (i64::BITS - number.leading_zeros()) as usize
+}
+
+fn pack(out: &mut Vec<u8>, numbers: &[i64], least: i64, bits: usize) {
+    let (mut pending, mut pending_bits) = (0u64, 0);
+    for number in numbers.iter().map(|number| (number - least) as u64) {
         pending |= number << pending_bits;
         pending_bits += bits;
-        packed[len..len + 8].copy_from_slice(&pending.to_le_bytes());
-        len += pending_bits / 8;
-        pending >>= pending_bits & !7;
-        pending_bits %= 8;
+        if pending_bits >= 64 {
+            out.extend_from_slice(&pending.to_le_bytes());
+            pending_bits -= 64;
+            pending = number >> (bits - pending_bits);
+        }
     }
-    out.extend_from_slice(&packed[..len + usize::from(pending_bits > 0)]);
+    out.extend_from_slice(&pending.to_le_bytes()[..pending_bits.div_ceil(8)]);
 }
 
 /// The number that starts `bit` bits in. The caller has checked that it lies within `bytes`.
 #[inline(always)]
 fn unpack(bytes: &[u8], bit: usize, bits: usize) -> u64 {
-    let rest = &bytes[bit / 8..];
-    let word = match rest.first_chunk() {
+    let word = match bytes.get(bit / 8..bit / 8 + 8).and_then(<[u8]>::first_chunk) {
         Some(word) => u64::from_le_bytes(*word),
-        None => rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+        None => bytes[bit / 8..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
     };
     word >> (bit % 8) & ((1 << bits) - 1)
 }
 
-fn read_segment(bytes: &mut &[u8], entries: &mut Vec<Entry>) -> Option<()> {
-    if bytes.is_empty() {
-        return Some(());
+/// One block's values, still packed.
+struct Values<'a> {
+    least: i64,
+    bytes: &'a [u8],
+    bits: usize,
+}
+
+impl Values<'_> {
+    #[inline(always)]
+    fn get(&self, at: usize) -> i64 {
+        self.least + unpack(self.bytes, at * self.bits, self.bits) as i64
     }
-    let mut left = usize::try_from(varint::take(bytes)?).ok()?;
+}
+
+fn read_segment(bytes: &mut &[u8], entries: &mut Vec<Entry>) -> Option<()> {
     // A count that lies must not allocate.
-    entries.reserve(left.min(bytes.len()));
-    let mut next_id = 0;
+    entries.reserve(varint::take(&mut &**bytes).unwrap_or(0).min(bytes.len() as u64) as usize);
+    read_blocks(bytes, |ids, values| {
+        entries.extend(ids.iter().enumerate().map(|(at, &id)| (id, values.get(at))))
+    })
+}
+
+/// Reads one segment off the front, if there is one.
+#[inline(always)]
+fn read_blocks(bytes: &mut &[u8], mut visit: impl FnMut(&[NodeId], Values)) -> Option<()> {
+    let mut left = if bytes.is_empty() { 0 } else { varint::take(bytes)? };
+    let (mut next_id, mut ids) = (0, [0; BLOCK]);
     while left > 0 {
-        let len = left.min(BLOCK);
-        left -= len;
+        let len = left.min(BLOCK as u64) as usize;
+        left -= len as u64;
         let mut id = next_id + varint::take(bytes)?;
         let zigzag = varint::take(bytes)?;
-        let least = (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64);
-        if len == 1 {
-            entries.push((id as NodeId, least));
+        let [id_bits, value_bits] = if len == 1 {
+            [0; 2]
         } else {
-            let id_bits = usize::from(*bytes.split_off_first()?);
-            let value_bits = usize::from(*bytes.split_off_first()?);
-            if id_bits > MOST_ID_BITS || value_bits > MOST_VALUE_BITS {
-                return None;
-            }
-            let gaps = *bytes;
-            let rises = gaps.get(((len - 1) * id_bits).div_ceil(8)..)?;
-            *bytes = rises.get((len * value_bits).div_ceil(8)..)?;
-            entries.push((id as NodeId, least + unpack(rises, 0, value_bits) as i64));
-            entries.extend((1..len).map(|at| {
-                id += 1 + unpack(gaps, (at - 1) * id_bits, id_bits);
-                (id as NodeId, least + unpack(rises, at * value_bits, value_bits) as i64)
-            }));
+            [*bytes.split_off_first()?, *bytes.split_off_first()?].map(usize::from)
+        };
+        if id_bits > MOST_ID_BITS || value_bits > MOST_VALUE_BITS {
+            return None;
+        }
+        let gaps = *bytes;
+        let rises = gaps.get(((len - 1) * id_bits).div_ceil(8)..)?;
+        *bytes = rises.get((len * value_bits).div_ceil(8)..)?;
+        ids[0] = id as NodeId;
+        for (at, slot) in ids[1..len].iter_mut().enumerate() {
+            id += 1 + unpack(gaps, at * id_bits, id_bits);
+            *slot = id as NodeId;
         }
         next_id = Some(id + 1).filter(|&next| next <= MAX_NODES as u64)?;
+        let least = (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64);
+        visit(&ids[..len], Values { least, bytes: rises, bits: value_bits });
     }
     Some(())
 }
@@ -206,6 +247,10 @@ pub(super) mod tests {
             let both = |x: &[u8], y: &[u8]| merge([x, y].into_iter());
             assert_eq!(decode(&both(&both(&a, &b), &c)).unwrap(), sum);
             assert_eq!(decode(&both(&a, &both(&b, &c))).unwrap(), sum);
+            let joined = [a, b, c].concat();
+            sum.iter()
+                .step_by(20)
+                .for_each(|&(id, value)| assert_eq!(find(&joined, id), Some(value)));
         }
     }
 
@@ -217,6 +262,7 @@ pub(super) mod tests {
             let patch = encode(&random_vector(&mut random));
             mutate(&mut random, &mut bytes);
             for bytes in [merge([&patch[..], &bytes].into_iter()), bytes] {
+                assert_eq!(find(&bytes, 1).is_some(), decode(&bytes).is_some());
                 let entries = decode(&bytes).unwrap_or_default();
                 assert!(entries.is_sorted_by(|a, b| a.0 < b.0));
                 assert!(entries.iter().all(|&(id, value)| (id as usize) < MAX_NODES && value != 0));

@@ -49,7 +49,7 @@ pub(super) fn family(family: Family, cache: &Cache) -> Options {
     options.set_write_buffer_size(4 << 20);
     options.set_max_write_buffer_number(4);
     // Small upper levels gather patches, so that whole columns are seldom rewritten.
-    options.set_max_bytes_for_level_base(8 << 20);
+    options.set_max_bytes_for_level_base(24 << 20);
     options.set_max_bytes_for_level_multiplier(5.0);
     options.set_target_file_size_base(TABLE_BYTES);
     options.set_merge_operator_associative("simrank-sum-1", merge);

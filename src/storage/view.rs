@@ -47,7 +47,9 @@ impl Pinned {
         decode: impl FnOnce(&[u8]) -> Option<T>,
     ) -> Result<Option<T>> {
         let database = self.borrow_owner();
-        let bytes = database.db.get_pinned_cf_opt(database.family(family)?, key, &self.options());
+        let (handle, options) = (database.family(family)?, self.options());
+        let bytes =
+            column::without_folding(|| database.db.get_pinned_cf_opt(handle, key, &options));
         let bytes = bytes.map_err(failed("read the store"))?;
         bytes.map(|bytes| decode(&bytes).ok_or_else(|| malformed(family))).transpose()
     }
@@ -127,6 +129,11 @@ impl View {
     /// `None` if the column is not stored.
     pub fn column(&self, id: NodeId) -> Result<Option<Vec<Entry>>> {
         self.get(keys::COLUMN, id, |bytes| self.decode_column(bytes))
+    }
+
+    /// One entry of a column, in quanta. `None` if the column is not stored.
+    pub fn entry(&self, id: NodeId, other: NodeId) -> Result<Option<i64>> {
+        self.get(keys::COLUMN, id, |bytes| column::find(bytes, other))
     }
 
     /// The error for a column that should be stored and is not.
@@ -237,7 +244,7 @@ impl View {
                 return cursor.status().map_err(failed("read the store")).err().map(Err);
             };
             let item = key.get(skip..).and_then(|rest| decode(rest, value));
-            cursor.next();
+            column::without_folding(|| cursor.next());
             state = item.is_some().then_some(Ok(cursor));
             Some(item.ok_or_else(|| malformed(family)))
         })

@@ -58,14 +58,17 @@ impl Snapshot {
 
     /// The similarity of two nodes: from 0 to 1, and the same either way round.
     pub fn score(&self, a: &str, b: &str) -> Result<f64> {
-        let mut pair = [self.id(a)?, self.id(b)?];
-        pair.sort_unstable();
-        if !self.is_stored(pair[0])? && self.is_stored(pair[1])? {
-            pair.reverse();
+        let (a, b) = (self.id(a)?, self.id(b)?);
+        let (first, second) = (a.min(b), a.max(b));
+        for (column, row) in [(first, second), (second, first)] {
+            if self.is_stored(column)? {
+                let quanta =
+                    self.view.entry(column, row)?.ok_or_else(|| View::missing_column(column))?;
+                return Ok(self.budget().score(quanta));
+            }
         }
-        let column = self.entries(pair[0])?;
-        let found = column.binary_search_by_key(&pair[1], |entry| entry.0);
-        Ok(found.map_or(0.0, |at| self.budget().score(column[at].1)))
+        let found = self.entries(first)?.into_iter().find(|entry| entry.0 == second);
+        Ok(found.map_or(0.0, |entry| self.budget().score(entry.1)))
     }
 
     /// The `k` nodes most like this one, best first and ties by name.

@@ -161,9 +161,11 @@ impl<V: Lanes> PartialSim<V> {
             }
             self.levels.truncate(start);
             let last = self.starts.is_empty();
-            // The deep levels are narrow, so the wide ones near the end get most of the budget.
+            // Deep levels are narrow and the last are wide whatever is dropped, so the budget goes
+            // mostly to those between.
             let k = self.starts.len() as f64;
-            let floor = if last { cut } else { budget / k * (8.0 / k).powi(2).min(1.0) };
+            let floor =
+                if last { cut } else { budget * 2.0 / (k + 1.0) * (8.0 / k).powi(3).min(1.0) };
             let mut any_dropped = false;
             now.drain_pages(
                 #[inline(always)]

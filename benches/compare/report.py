@@ -27,7 +27,7 @@ def reads(result: Result, field: str) -> str:
 
 
 def alternative(result: Result | None) -> str:
-    return f"{duration(result['seconds'])}, {size(result['memory'])}" if result else "too large"
+    return f"{duration(result['seconds'])}, {size(result['memory'])}" if result else "not run"
 
 
 def worst_batch(batches: Result) -> str:

@@ -18,7 +18,7 @@ ROOT = HERE.parents[1]
 OUT = ROOT / "target" / "bench"
 MEMORY = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 # networkx multiplies dense matrices, so its time grows with the cube of this.
-MOST_NODES_FOR_NETWORKX = 8000
+MOST_NODES_FOR_NETWORKX = 6000
 
 
 def output_of(*command: object) -> str:

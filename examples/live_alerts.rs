@@ -39,7 +39,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let view = store.snapshot();
         readers.push(thread::spawn(move || -> Result<()> {
             let alike = view.top(account, 10)?.len();
-            println!("at commit {}, accounts like {account}: {alike}", view.commit());
+            println!("at commit {}, accounts like {account}: {alike}", view.commit_number());
             Ok(())
         }));
     }

@@ -21,11 +21,11 @@ fn compaction_comes_within_a_tenth_of_a_fresh_build() {
                 Batch::new()
                     .push(&model.vary(random, 500, 1200))
                     .set_cursor("kept")
-                    .set_sync(false),
+                    .set_durable(false),
             )
             .unwrap();
     }
-    let commit = store.snapshot().commit();
+    let commit = store.snapshot().commit_number();
     drop(store);
     let store = Store::open(folder.path()).unwrap();
     let done = store.compact().unwrap();
@@ -36,10 +36,22 @@ fn compaction_comes_within_a_tenth_of_a_fresh_build() {
         "{done:?} against {fresh}"
     );
     assert_eq!(
-        (store.snapshot().commit(), store.cursor().unwrap()),
+        (store.snapshot().commit_number(), store.cursor().unwrap()),
         (commit, Some(b"kept".to_vec()))
     );
     model.check(&store.snapshot());
+}
+
+#[test]
+fn a_tiny_store_compacts_as_well() {
+    let (folder, store) = store_of("r a, r b", Options::default());
+    let fresh = store.stats().unwrap().bytes as f64;
+    drop(store);
+    assert_near(
+        Store::open(folder.path()).unwrap().compact().unwrap().bytes_after as f64 / fresh,
+        1.0,
+        0.1,
+    );
 }
 
 #[test]

@@ -82,7 +82,7 @@ fn one_bad_change_rejects_the_whole_batch() {
         "cursor",
     );
     assert_fails(store.apply(Batch::new().add_edge("r", "b").report_moves(f64::NAN)), "NaN");
-    assert_eq!((store.snapshot().commit(), store.cursor().unwrap()), (0, None));
+    assert_eq!((store.snapshot().commit_number(), store.cursor().unwrap()), (0, None));
     Model::of("r a").check(&store.snapshot());
     assert!(store.add_edge("r", &long[1..]).unwrap().changed);
 }

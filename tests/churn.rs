@@ -14,7 +14,7 @@ fn the_log_and_the_folder_stay_small_for_a_writer_that_never_closes() {
     let (folder, store) = build(&model, Options::default().tolerance(1e-8));
     // These write over 100 MB.
     for step in 0..6000 {
-        store.apply(Batch::new().push(&model.vary(random, 60, 150)).set_sync(false)).unwrap();
+        store.apply(Batch::new().push(&model.vary(random, 60, 150)).set_durable(false)).unwrap();
         if step % 100 == 0 {
             assert!(store.stats().unwrap().bytes < 30 << 20);
             assert!(files_ending(folder.path(), "").len() < 60);

@@ -83,6 +83,13 @@ fn apply_commits_as_asked_and_a_bad_line_rejects_its_batch() {
     assert_eq!(run(at, "simrank apply s good --batch 2 --resume feed --no-sync"), "2\t4\n3\t5\n");
     assert_eq!(run(at, "simrank apply s good --resume feed"), "");
 
+    fs::write(at.join("other"), "+ x y\n".repeat(6)).unwrap();
+    assert!(
+        run_for(1, at, "simrank apply s other --resume feed")
+            .1
+            .contains("does not start with the 5 changes")
+    );
+
     fs::write(at.join("more"), "- r a\n").unwrap();
     let before = contents(&at.join("s"));
     let rehearsal = run(at, "simrank apply s more --dry-run --show-changes 0.1");
@@ -139,6 +146,7 @@ fn watch_lists_and_estimates() {
     run(at, "simrank build s edges --watch list");
     run(at, "simrank watch s b c");
     run(at, "simrank unwatch s a c");
+    assert_eq!(run(at, "simrank export s --watched"), "b\n");
     assert_eq!(run(at, "simrank export s --scores"), "b\ta\t0.24\nb\tb\t0.64\nb\tc\t0.24\n");
     assert_eq!(run(at, "simrank top s a -k 1"), "a\tb\t0.24\n");
 }

@@ -56,7 +56,7 @@ impl Crash {
     }
 
     fn assert_at(&self, store: &Store, commit: usize) {
-        assert_eq!(store.snapshot().commit(), commit as u64);
+        assert_eq!(store.snapshot().commit_number(), commit as u64);
         assert_eq!(store.cursor().unwrap(), (commit > 0).then(|| commit.to_string().into_bytes()));
         self.history[commit].0.check(&store.snapshot());
     }

@@ -44,7 +44,7 @@ fn a_failed_commit_is_reported_and_the_store_works_again_with_room() {
         acknowledged.check(&store.snapshot());
         acknowledged.check(&store.snapshot().exact());
         assert!(matches!(store.add_edge("x", "y"), Err(Error::Poisoned)));
-        return println!("<{}>", store.snapshot().commit());
+        return println!("<{}>", store.snapshot().commit_number());
     }
     let (folder, store) = build(&model, Options::default());
     drop(store);
@@ -55,7 +55,7 @@ fn a_failed_commit_is_reported_and_the_store_works_again_with_room() {
     let acknowledged: u64 = output.split(['<', '>']).nth(1).unwrap().parse().unwrap();
 
     let store = Store::open(folder.path()).unwrap();
-    assert!(acknowledged > 5 && store.snapshot().commit() == acknowledged);
+    assert!(acknowledged > 5 && store.snapshot().commit_number() == acknowledged);
     (0..acknowledged).for_each(|_| _ = next(&mut model));
     model.check(&store.snapshot());
     store.apply(next(&mut model)).unwrap();
@@ -81,6 +81,6 @@ fn failed_builds_backups_and_compactions_leave_things_as_they_were() {
     drop(store);
     run_limited("failed_builds_backups_and_compactions_leave_things_as_they_were", folder.path());
     let store = Store::open(folder.path()).unwrap();
-    assert_eq!(store.snapshot().commit(), 1);
+    assert_eq!(store.snapshot().commit_number(), 1);
     model.check(&store.snapshot());
 }

@@ -58,7 +58,7 @@ impl Trial {
     }
 
     fn apply(&mut self, round: usize) {
-        let (before, mut ahead) = (self.read().commit(), self.model.clone());
+        let (before, mut ahead) = (self.read().commit_number(), self.model.clone());
         let changes: Vec<_> =
             (0..40).map(|_| ahead.toggle(&mut self.random, NODES, EDGES)).collect();
         write_changes(&self.path("changes"), &changes);
@@ -67,11 +67,11 @@ impl Trial {
             &format!("simrank apply store changes --batch 1 --resume r{round}"),
         );
         let after = self.read();
-        let applied = (after.commit() - before) as usize;
+        let applied = (after.commit_number() - before) as usize;
         assert!(applied == acknowledged || applied == acknowledged + 1);
         assert_eq!(
             applied > 0,
-            after.cursor().unwrap() == Some(format!("r{round} {applied}").into_bytes())
+            after.cursor().unwrap().is_some_and(|cursor| cursor.starts_with(format!("r{round} {applied} ").as_bytes()))
         );
         changes[..applied].iter().for_each(|change| self.model.apply(change));
     }

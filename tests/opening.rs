@@ -103,7 +103,7 @@ fn a_store_of_format_1_opens_and_updates() {
     model.check(&Store::open_read_only(folder.path()).unwrap().snapshot());
     let store = Store::open(folder.path()).unwrap();
     assert_eq!(
-        (store.snapshot().commit(), store.cursor().unwrap()),
+        (store.snapshot().commit_number(), store.cursor().unwrap()),
         (5, Some(b"fixture 5".to_vec()))
     );
     for change in [add("d", "new", 1.0), remove("r", "b"), add("new", "s", 0.5)] {

@@ -71,7 +71,7 @@ impl History {
         if self.watching && model.nodes.contains(&node) {
             _ = if random.u8(..8) == 0 { batch.unwatch(&node) } else { batch.watch(&node) };
         }
-        batch.set_sync(false);
+        batch.set_durable(false);
         if self.varied && random.u8(..5) == 0 {
             // Neither this dry run nor the one that is never applied may leave a trace.
             store.dry_run(Batch::new().add_edge(&node, "n0").remove_node("n1")).unwrap();
@@ -160,7 +160,7 @@ fn many_tiny_changes_in_one_direction_add_up_across_restarts() {
             }
             let change = add("p", "a", 1.002f64.powi(step));
             model.apply(&change);
-            store.apply(Batch::new().push(&change).set_sync(false)).unwrap();
+            store.apply(Batch::new().push(&change).set_durable(false)).unwrap();
             model.check(&store.snapshot());
         }
     }

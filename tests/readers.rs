@@ -28,14 +28,14 @@ fn readers_see_whole_commits_and_never_an_older_one_than_was_acknowledged() {
     let read = |take: &(dyn Fn() -> Snapshot + Sync)| {
         let mut commits = std::collections::BTreeSet::new();
         while !done.load(Ordering::Relaxed) {
-            let (acknowledged, snapshot) = (store.snapshot().commit(), take());
-            assert!(snapshot.commit() >= acknowledged);
-            history[snapshot.commit() as usize].check(&snapshot);
+            let (acknowledged, snapshot) = (store.snapshot().commit_number(), take());
+            assert!(snapshot.commit_number() >= acknowledged);
+            history[snapshot.commit_number() as usize].check(&snapshot);
             assert_eq!(
                 snapshot.cursor().unwrap().map_or(0, |cursor| cursor[0]),
-                snapshot.commit() as u8
+                snapshot.commit_number() as u8
             );
-            commits.insert(snapshot.commit());
+            commits.insert(snapshot.commit_number());
         }
         assert!(commits.len() > 2);
     };

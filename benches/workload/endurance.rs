@@ -35,7 +35,7 @@ pub fn soak(file: &Path, updates: usize) -> Value {
     let state = |graph: &Graph| {
         json!({
             "memory": measure::memory("VmRSS"),
-            "commit": store.snapshot().commit(),
+            "commit": store.snapshot().commit_number(),
             "bytes": store.stats().unwrap().bytes,
             "files": std::fs::read_dir(folder.path()).unwrap().count(),
             "open_files": std::fs::read_dir("/proc/self/fd").map(Iterator::count).ok(),

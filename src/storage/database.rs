@@ -9,7 +9,7 @@ use rocksdb::{
     DBRecoveryMode, FlushOptions, Options, WaitForCompactOptions, WriteBatch, WriteOptions,
 };
 
-use super::folder::Lock;
+use super::folder::{self, Lock};
 use super::keys::Family;
 use super::{Head, corrupt, failed, loss, tuning};
 use crate::error::{Error, Result};
@@ -174,7 +174,8 @@ impl Database {
     /// Rewrites every table, leaving only what a live view can still read.
     pub fn compact_tables(&self) -> Result<()> {
         self.flush()?;
-        Family::ALL.into_iter().try_for_each(|family| self.compact_range(family, None))
+        Family::ALL.into_iter().try_for_each(|family| self.compact_range(family, None))?;
+        folder::remove_old_options(&self.folder)
     }
 
     fn compact_range(&self, family: Family, range: Option<[[u8; 8]; 2]>) -> Result<()> {

@@ -116,6 +116,19 @@ pub(super) fn is_database_file(name: &str) -> bool {
         || ["MANIFEST-", "OPTIONS-"].iter().any(|prefix| name.starts_with(prefix))
 }
 
+/// RocksDB keeps a record of its previous options, which nothing reads, and which would double a
+/// small store.
+pub(super) fn remove_old_options(folder: &Path) -> Result<()> {
+    let mut records: Vec<_> =
+        names(folder)?.into_iter().filter(|name| name.starts_with("OPTIONS-")).collect();
+    records.sort_by_key(|name| (name.len(), name.clone()));
+    records.pop();
+    records
+        .iter()
+        .try_for_each(|name| fs::remove_file(folder.join(name)))
+        .map_err(Error::io("tidy", folder))
+}
+
 /// The size of the store's own files.
 pub(crate) fn bytes(folder: &Path) -> Result<u64> {
     let own = names(folder)?.into_iter().filter(|name| is_database_file(name));

@@ -108,8 +108,8 @@ impl Batch {
     /// With `false`, the commit is acknowledged without waiting for the disk. It is still atomic
     /// and survives a crash of the process, but a power cut may undo it until the next synced
     /// commit or [`Store::flush`](crate::Store::flush).
-    pub fn set_sync(&mut self, sync: bool) -> &mut Self {
-        self.no_sync = !sync;
+    pub fn set_durable(&mut self, durable: bool) -> &mut Self {
+        self.no_sync = !durable;
         self
     }
 

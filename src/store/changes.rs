@@ -108,7 +108,7 @@ mod tests {
         let at_first = synced();
         store.add_edge("r", "a").unwrap();
         assert_eq!(synced(), at_first + 1);
-        store.apply(Batch::new().add_edge("r", "b").set_sync(false)).unwrap();
+        store.apply(Batch::new().add_edge("r", "b").set_durable(false)).unwrap();
         assert_eq!(synced(), at_first + 1);
     }
 }

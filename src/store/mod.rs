@@ -96,7 +96,8 @@ impl Store {
         Ok(Self::new(view, options.resources))
     }
 
-    /// Opens the store at `path`, or makes an empty one if the folder is missing or empty.
+    /// Opens the store at `path`, or makes an empty one if the folder is missing or empty. A new
+    /// store starts with the nodes of [`Options::watch`], if any.
     pub fn open_or_create(path: impl AsRef<Path>, options: Options) -> Result<Self> {
         if options.read_only || folder::is_store(path.as_ref()) {
             return Self::open_with(path, options);

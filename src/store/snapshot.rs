@@ -82,7 +82,7 @@ impl Store {
 
 impl Snapshot {
     /// The commit's number.
-    pub fn commit(&self) -> u64 {
+    pub fn commit_number(&self) -> u64 {
         self.view.head().commit
     }
 
@@ -171,7 +171,7 @@ impl fmt::Debug for Snapshot {
         let path = self.view.database().folder();
         f.debug_struct("Snapshot")
             .field("path", &path)
-            .field("commit", &self.commit())
+            .field("commit", &self.commit_number())
             .finish_non_exhaustive()
     }
 }

@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::graph::{EdgeList, NodeId, join};
 
 impl Store {
-    /// Makes the graph equal to `edges` in one commit. Nodes that the list lacks are removed.
+    /// Makes the graph equal to `edges` in one commit. Nodes that the list lacks are removed, so an
+    /// empty list empties the store.
     pub fn sync(&self, edges: &EdgeList) -> Result<Commit> {
         let mut turn = self.take_turn()?;
         let batch = self.snapshot().changes_to(edges)?;

@@ -9,6 +9,7 @@ use simrank_store::{Batch, Change, Result};
 
 use crate::change::Committer;
 use crate::common::{Failure, Outcome, note};
+use crate::position::Position;
 
 /// How long a change from a pipe waits for others to fill its batch.
 const PATIENCE: Duration = Duration::from_millis(200);
@@ -25,9 +26,9 @@ pub fn apply(
     limits: Limits,
     resume: Option<&str>,
 ) -> Outcome {
-    let mut applied = match resume {
-        Some(name) => skip_applied(&mut changes, name, committer.store.cursor()?)?,
-        None => 0,
+    let mut position = match resume {
+        Some(name) => Position::resume(&mut changes, name, committer.store.cursor()?)?,
+        None => Position::default(),
     };
     let (sender, arrivals) = channel::bounded(1024);
     let read =
@@ -35,48 +36,30 @@ pub fn apply(
     _ = std::thread::Builder::new()
         .spawn(read)
         .map_err(|error| Failure::Other(error.to_string()))?;
-    let skipped = applied;
+    let skipped = position.count;
     let mut more = true;
     while more {
         let mut batch = Batch::new();
-        more = fill(&mut batch, &arrivals, &limits)?;
+        more = fill(&mut batch, &mut position, &arrivals, &limits)?;
         if batch.is_empty() {
             break;
         }
-        applied += batch.len() as u64;
         if let Some(name) = resume {
-            batch.set_cursor(format!("{name} {applied}"));
+            batch.set_cursor(position.cursor(name));
         }
-        committer.commit(&mut batch, applied)?;
+        committer.commit(&mut batch, position.count)?;
     }
-    if applied == skipped {
+    if position.count == skipped {
         note("nothing changed: there were no changes to apply");
     }
     committer.finish()
-}
-
-fn skip_applied(changes: &mut Changes, name: &str, cursor: Option<Vec<u8>>) -> Outcome<u64> {
-    let cursor = String::from_utf8(cursor.unwrap_or_default()).unwrap_or_default();
-    let own = cursor.rsplit_once(' ').filter(|(stored, _)| *stored == name);
-    let applied = own.and_then(|(_, count)| count.parse().ok()).unwrap_or(0);
-    for seen in 0..applied {
-        let short = || {
-            Failure::Other(format!(
-                "{applied} changes of {name:?} are applied, but the input has only {seen}"
-            ))
-        };
-        changes.next().ok_or_else(short)??;
-    }
-    if applied > 0 {
-        note(format!("skipped {applied} changes that are applied already"));
-    }
-    Ok(applied)
 }
 
 /// Says whether the input goes on. Its end is an explicit `None`, so that a reader which died
 /// cannot pass for a complete input.
 fn fill(
     batch: &mut Batch,
+    position: &mut Position,
     arrivals: &Receiver<Option<Result<(u64, Change)>>>,
     limits: &Limits,
 ) -> Outcome<bool> {
@@ -85,7 +68,11 @@ fn fill(
         match deadline
             .map_or_else(|| Ok(arrivals.recv()?), |deadline| arrivals.recv_deadline(deadline))
         {
-            Ok(Some(change)) => batch.push(&change?.1),
+            Ok(Some(change)) => {
+                let (_, change) = change?;
+                position.pass(&change);
+                batch.push(&change)
+            }
             Ok(None) => return Ok(false),
             Err(RecvTimeoutError::Timeout) => break,
             Err(RecvTimeoutError::Disconnected) => {

@@ -17,6 +17,7 @@ Examples:
   simrank add scores.db survey paper-a --show-changes 0.01
   simrank pairs scores.db --min 0.1 --format csv > pairs.csv
 
+STORE is a store's folder. To compact, verify, back up or repair one, use simrank-admin.
 A file name of - stands for standard input. Put -- before node names that start with a dash."
 )]
 #[command(mut_subcommands = |command: clap::Command| command.allow_negative_numbers(true))]
@@ -155,7 +156,7 @@ Examples:
         #[arg(short, value_name = "N")]
         k: Option<usize>,
     },
-    /// Print the whole graph, or all stored scores
+    /// Print the whole graph, all stored scores, or the watch list
     #[command(group = ArgGroup::new("what").required(true), after_help = "\
 Examples:
   simrank export scores.db --edges > graph.tsv
@@ -168,8 +169,11 @@ Examples:
         /// Every stored score: node, other, score
         #[arg(long, group = "what")]
         scores: bool,
+        /// The watch list
+        #[arg(long, group = "what")]
+        watched: bool,
         /// With --format mtx: write the name of each row here, one a line
-        #[arg(long, value_name = "FILE", conflicts_with = "edges")]
+        #[arg(long, value_name = "FILE", conflicts_with_all = ["edges", "watched"])]
         names: Option<PathBuf>,
     },
     /// Print a store's size and settings
@@ -206,7 +210,7 @@ pub struct Apply {
     /// Commit every N changes, or sooner when a pipe is slow [default: one commit for all]
     #[arg(long, value_name = "N", conflicts_with_all = ["dry_run", "cursor"])]
     pub batch: Option<NonZeroUsize>,
-    /// Store NAME and the count of changes as the cursor, and skip those that an earlier run applied
+    /// Keep the place in this input as the store's cursor, and skip what an earlier run with this NAME applied
     #[arg(long, value_name = "NAME", conflicts_with = "cursor")]
     pub resume: Option<String>,
     #[command(flatten)]

@@ -67,7 +67,7 @@ impl Committer {
     /// `applied` counts the changes so far, this batch's included.
     pub fn commit(&mut self, batch: &mut Batch, applied: u64) -> Outcome<Commit> {
         let CommitOptions { no_sync, dry_run, show_changes, cursor } = &self.options;
-        batch.set_sync(!no_sync);
+        batch.set_durable(!no_sync);
         if let Some(least) = show_changes {
             batch.report_moves(*least);
         }

@@ -1,4 +1,4 @@
-//! `export`: the whole graph, or all stored scores.
+//! `export`: the whole graph, all stored scores, or the watch list.
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -32,6 +32,12 @@ pub fn edges(Reader { snapshot, stats, output }: &Reader) -> Outcome {
     let mut isolated = nodes.names().zip(linked).filter(|(_, linked)| !linked);
     isolated.try_for_each(|(name, _)| writer.isolated_node(name))?;
     Ok(writer.finish()?)
+}
+
+pub fn watched(reader: &Reader) -> Outcome {
+    let mut table = reader.output.table(&["Node"])?;
+    reader.snapshot.watched()?.iter().try_for_each(|name| table.row(&[Cell::Name(name)]))?;
+    Ok(table.finish()?)
 }
 
 /// Visits column, row and score, in order of name.

@@ -11,6 +11,7 @@ mod export;
 mod hints;
 mod input;
 mod output;
+mod position;
 mod query;
 mod table;
 
@@ -76,14 +77,11 @@ fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
         Command::Watch(change) => change_nodes(change, Batch::watch),
         Command::Unwatch(change) => change_nodes(change, Batch::unwatch),
         Command::Apply(apply) => {
+            // First, because reading a quiet pipe waits.
+            let committer = committer(apply.store, apply.commit)?;
             let changes = input::changes(&apply.changes, &apply.input)?;
             let limits = apply::Limits { batch: apply.batch, may_stall: !apply.changes.is_file() };
-            apply::apply(
-                committer(apply.store, apply.commit)?,
-                changes,
-                limits,
-                apply.resume.as_deref(),
-            )
+            apply::apply(committer, changes, limits, apply.resume.as_deref())
         }
         Command::Sync { store, edges, commit, input } => {
             committer(store, commit)?.sync(&edges, &input)
@@ -99,10 +97,11 @@ fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
         Command::Explain { store, a, b, k } => {
             Reader::open(&store, false, output)?.explain(&a, &b, k)
         }
-        Command::Export { store, edges, names, .. } => {
+        Command::Export { store, edges, watched, names, .. } => {
             let reader = Reader::open(&store, false, output)?;
             match names {
                 _ if edges => export::edges(&reader),
+                _ if watched => export::watched(&reader),
                 Some(names) => export::matrix_market(&reader, &names),
                 None => export::scores(&reader),
             }

@@ -12,7 +12,7 @@ fn the_log_and_the_folder_stay_small_for_a_writer_that_never_closes() {
     let random = &mut Rng::with_seed(1);
     let mut model = Model::random(random, 60, 150);
     let (folder, store) = build(&model, Options::default().tolerance(1e-8));
-    // These write over 100 MB.
+    // These write more than the limit below.
     for step in 0..6000 {
         store.apply(Batch::new().push(&model.vary(random, 60, 150)).set_durable(false)).unwrap();
         if step % 100 == 0 {

@@ -89,8 +89,8 @@ fn another_programs_rocksdb_is_refused_untouched() {
 fn a_newer_format_is_refused_untouched() {
     let (folder, store) = store_of("a b", Options::default());
     drop(store);
-    fs::write(folder.path().join("SIMRANK"), "simrank-store format 2\n").unwrap();
-    assert_refused_untouched(folder.path(), "format version 2");
+    fs::write(folder.path().join("SIMRANK"), "simrank-store format 3\n").unwrap();
+    assert_refused_untouched(folder.path(), "format version 3");
 }
 
 /// The fixture was left by a killed writer, so it has tables, patches, a ledger and a log.
@@ -100,8 +100,19 @@ fn a_store_of_format_1_opens_and_updates() {
     let mut model = Model::of("r a, r b, s b, a c, b c, c r, c c, s d, b d");
     model.apply(&add("s", "a", 2.5));
     model.nodes.insert("alone é".into());
-    model.check(&Store::open_read_only(folder.path()).unwrap().snapshot());
+    let (before, reader) = (contents(folder.path()), Store::open_read_only(folder.path()).unwrap());
+    model.check(&reader.snapshot());
+    let copy = tempfile::tempdir().unwrap();
+    reader.backup(copy.path()).unwrap();
+    // Neither reading nor a backup migrates, so the earlier release can go on with both.
+    assert!(contents(folder.path()) == before);
+    assert_eq!(contents(copy.path())["SIMRANK"], before["SIMRANK"]);
+    assert_eq!(Store::open_read_only(copy.path()).unwrap().stats().unwrap().format_version, 1);
+
     let store = Store::open(folder.path()).unwrap();
+    assert_eq!(store.stats().unwrap().format_version, 2);
+    assert_eq!(contents(folder.path())["SIMRANK"], b"simrank-store format 2\n");
+    assert_fails(Store::open(folder.path()), "in use");
     assert_eq!(
         (store.snapshot().commit_number(), store.cursor().unwrap()),
         (5, Some(b"fixture 5".to_vec()))

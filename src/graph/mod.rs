@@ -13,7 +13,7 @@ pub(crate) use change_list::{ChangeList, Step};
 pub use edge_list::EdgeList;
 pub(crate) use edge_list::InEdges;
 pub(crate) use names::{Names, check_name};
-pub(crate) use transition::{Graph, GraphBuilder, in_safe_range};
+pub(crate) use transition::{Graph, GraphBuilder, breadth, in_safe_range};
 
 /// A node's number within one store or edge list.
 pub(crate) type NodeId = u32;
@@ -30,6 +30,17 @@ pub(crate) fn check_weight(weight: f64) -> Result<(), String> {
     } else {
         Err(format!("a weight must be positive and finite, not {weight}"))
     }
+}
+
+/// A sum whose rounding error does not grow with the number of terms (Neumaier's).
+pub(crate) fn careful_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
+    let (mut sum, mut lost) = (0.0f64, 0.0);
+    for term in terms {
+        let next = sum + term;
+        lost += if sum.abs() >= term.abs() { (sum - next) + term } else { (term - next) + sum };
+        sum = next;
+    }
+    sum + lost
 }
 
 /// Walks two lists that are sorted by id, giving each id once with its value on either side.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::adjacency::AdjacencyBuilder;
-use super::{Adjacency, InEdges, Link, NodeId, join};
+use super::{Adjacency, InEdges, Link, NodeId, careful_sum, join};
 
 /// `Q[j, i]` is the weight of `i → j` times `incoming.scale(j)`. Cheap to clone.
 #[derive(Clone, Default)]
@@ -23,6 +23,15 @@ pub(crate) fn in_safe_range(row: &[Link]) -> Cow<'_, [Link]> {
     }
 }
 
+/// `1 / ‖q‖²` for the row q of Q that these in-edges make, rounded up: the in-degree, if their
+/// weights are equal. 0 without in-edges.
+pub(crate) fn breadth(row: &[Link]) -> i64 {
+    let row = in_safe_range(row);
+    let total = careful_sum(row.iter().map(|link| link.1));
+    let squares = careful_sum(row.iter().map(|link| link.1 * link.1));
+    if row.is_empty() { 0 } else { (total * total / squares).ceil() as i64 }
+}
+
 impl Graph {
     pub fn from_edges(edges: &InEdges) -> Self {
         let (mut builder, mut row) = (GraphBuilder::new(), Vec::new());
@@ -37,6 +46,14 @@ impl Graph {
     /// The number of ids, those of removed nodes included.
     pub fn len(&self) -> usize {
         self.len
+    }
+
+    /// The [`breadth`] of a node's in-edges.
+    pub fn breadth(&self, node: NodeId) -> i64 {
+        if node as usize >= self.len {
+            return 0;
+        }
+        breadth(&self.incoming.row(node).links().collect::<Vec<_>>())
     }
 
     /// Adds isolated nodes until there are `len` ids.

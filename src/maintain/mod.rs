@@ -5,6 +5,7 @@
 mod all_pairs;
 mod budget;
 mod build;
+mod diagonal;
 mod draft;
 mod ledger;
 mod mirror;
@@ -26,4 +27,4 @@ pub(crate) use rebuild::Resources;
 pub use sample::Estimate;
 pub use verify::Verification;
 pub(crate) use verify::verify;
-pub(crate) use writer::{Outcome, Request, Writer};
+pub(crate) use writer::{Outcome, Request, Touched, Writer};

@@ -29,7 +29,14 @@ impl Pending {
         if self.loose.is_empty() { packed } else { column::add(&packed, self.loose.clone()) }
     }
 
-    /// The same as bytes. The buffers are reused, because a commit has thousands of these.
+    /// The sum of the changes to one entry.
+    pub fn entry(&self, id: NodeId) -> i64 {
+        let loose = self.loose.iter().filter(|entry| entry.0 == id);
+        let packed = column::find(&self.packed, id).unwrap_or(0);
+        loose.fold(packed, |sum, entry| sum.saturating_add(entry.1))
+    }
+
+    /// [`entries`](Self::entries) as bytes. The buffers are reused, because a commit has thousands of these.
     pub fn encode<'b>(&self, (bytes, loose): &'b mut (Vec<u8>, Vec<Entry>)) -> &'b [u8] {
         bytes.clear();
         loose.clone_from(&self.loose);
@@ -78,10 +85,13 @@ impl Patch {
         self.columns.remove(&node).inspect(|pending| self.entry_bytes -= pending.bytes())
     }
 
+    pub fn unordered(&self) -> impl Iterator<Item = (NodeId, &Pending)> {
+        self.columns.iter().map(|(&node, pending)| (node, pending))
+    }
+
     /// In order of id.
     pub fn iter(&self) -> impl Iterator<Item = (NodeId, &Pending)> {
-        let mut columns: Vec<_> =
-            self.columns.iter().map(|(&node, pending)| (node, pending)).collect();
+        let mut columns: Vec<_> = self.unordered().collect();
         columns.sort_unstable_by_key(|column| column.0);
         columns.into_iter()
     }

@@ -9,7 +9,7 @@ use super::sample::Sample;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, NodeId};
 use crate::simrank::{BLOCK, Solver, Sparse};
-use crate::storage::{Database, Entry, Head, ScoreTables, Settings, column, folder};
+use crate::storage::{Database, Diagonal, Entry, Head, ScoreTables, Settings, column, folder};
 
 /// What long jobs may use, and whom they tell.
 #[derive(Clone, Default)]
@@ -47,11 +47,17 @@ impl Rebuild<'_> {
         mut observe: impl FnMut(NodeId, &[Entry]) -> Result<()>,
     ) -> Result<()> {
         let mut tables = ScoreTables::new(database, head);
+        let mut diagonal = Vec::new();
         self.stream(database.folder(), |node, entries| {
             observe(node, entries)?;
+            if head.stores_diagonal() {
+                let own = entries.binary_search_by_key(&node, |entry| entry.0);
+                let own_score = own.map_or(0, |at| entries[at].1);
+                diagonal.push((node, Diagonal { own_score, breadth: self.graph.breadth(node) }));
+            }
             tables.put(node, &column::encode(entries))
         })?;
-        tables.finish()
+        tables.finish(&diagonal)
     }
 
     /// Fails early if the columns would not fit beside `folder`.

@@ -124,6 +124,10 @@ fn check_columns(view: &View, present: &[bool]) -> Result<Vec<NodeId>> {
         if watching { stored == view.watched()? } else { stored.len() as u64 == view.head().nodes };
     require(complete, "a column is missing, or stored without being watched")?;
     require(watching || mirrored.is_even(), "a score differs between its two columns")?;
+    for first in view.diagonal_pages().filter(|_| view.head().stores_diagonal()) {
+        let agrees = view.diagonal(first)? == view.gather_diagonal(first)?;
+        require(agrees, "the stored diagonal differs from the columns and edges")?;
+    }
     Ok(stored)
 }
 

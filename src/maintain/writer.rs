@@ -6,11 +6,11 @@ use super::moves::{MoveFinder, Moves};
 use super::net::{Counts, Net};
 use super::patch::Patch;
 use super::rebuild::{Rebuild, Resources};
-use super::{all_pairs, watched};
+use super::{all_pairs, diagonal, watched};
 use crate::error::Result;
 use crate::graph::{ChangeList, Graph, NodeId, join};
 use crate::simrank::{Solver, Spread};
-use crate::storage::{Entry, Head, View, Write};
+use crate::storage::{Diagonal, Entry, Head, View, Write};
 
 pub(crate) struct Request<'a> {
     pub changes: &'a ChangeList,
@@ -29,6 +29,14 @@ pub(crate) struct Outcome {
     pub moves: Moves,
     /// The new commit, if one was written.
     pub view: Option<View>,
+    pub touched: Touched,
+}
+
+/// The ids at which a commit outdates what readers remember. After a rebuild that is all of them.
+#[derive(Default)]
+pub(crate) struct Touched {
+    pub names: Vec<NodeId>,
+    pub diagonal: Vec<NodeId>,
 }
 
 /// What a writer keeps in memory between commits, beside the view's graph. It changes only after
@@ -87,11 +95,19 @@ impl Writer {
             counts: net.counts,
             rebuilt: patch.is_none(),
             moves,
-            view: None,
+            ..Outcome::default()
         };
 
         if !request.dry_run {
-            let head = self.write(view, head, &net, patch.as_ref(), request)?;
+            let diagonal = match &patch {
+                Some(patch) => diagonal::changes(view, &net, patch)?,
+                None => Vec::new(),
+            };
+            let head = self.write(view, head, &net, patch.as_ref(), &diagonal, request)?;
+            outcome.touched = Touched {
+                names: net.added.iter().chain(&net.removed).map(|node| node.0).collect(),
+                diagonal: diagonal.iter().map(|change| change.0).collect(),
+            };
             if outcome.rebuilt {
                 self.ledger.reset()
             } else {
@@ -162,6 +178,7 @@ impl Writer {
         head: Head,
         net: &Net,
         patch: Option<&Patch>,
+        diagonal: &[(NodeId, Diagonal)],
         request: &Request,
     ) -> Result<Head> {
         let mut write = Write::new(view.database(), head);
@@ -185,7 +202,12 @@ impl Writer {
             gone.try_for_each(|node| write.set_column(node, None))?;
             write.patch_ledger(&self.ledger.changes())?;
         }
-        request.cursor.map(|cursor| write.set_cursor(cursor)).transpose()?;
+        if head.stores_diagonal() {
+            write.patch_diagonal(diagonal)?;
+        }
+        if let Some(cursor) = request.cursor {
+            write.set_cursor(cursor)?;
+        }
         write.commit(request.sync)
     }
 }

@@ -8,7 +8,7 @@ use rocksdb::{IngestExternalFileOptions, SstFileWriter};
 use super::folder::SCRATCH;
 use super::keys::{self, Family, Kind};
 use super::write::check_size;
-use super::{Database, Head, View, Write, failed, records, tuning};
+use super::{Database, Diagonal, Head, View, Write, diagonal, failed, records, tuning};
 use crate::error::{Error, Result};
 use crate::graph::{Link, NodeId};
 
@@ -90,7 +90,10 @@ impl<'a> ScoreTables<'a> {
         self.0.put(keys::COLUMN, &id.to_be_bytes(), encoded)
     }
 
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(mut self, diagonal: &[(NodeId, Diagonal)]) -> Result<()> {
+        for (first, bytes) in diagonal::encode_pages(diagonal) {
+            self.0.put(keys::DIAGONAL, &first.to_be_bytes(), &bytes)?;
+        }
         self.0.seal()
     }
 }

@@ -85,7 +85,7 @@ pub(crate) fn add(base: &[Entry], mut patches: Vec<Entry>) -> Vec<Entry> {
 }
 
 /// One entry of the sum, without unpacking the other values. `None` if the bytes are malformed.
-pub(super) fn find(mut bytes: &[u8], wanted: NodeId) -> Option<i64> {
+pub(crate) fn find(mut bytes: &[u8], wanted: NodeId) -> Option<i64> {
     let mut sum = 0i64;
     while !bytes.is_empty() {
         read_blocks(&mut bytes, |ids, values| {

@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 const MARKER: &str = "SIMRANK";
 /// The marker's name until the store is complete.
 const UNFINISHED: &str = "SIMRANK.unfinished";
+const NEXT_MARKER: &str = "SIMRANK.next";
 /// Names a commit that the store has reached.
 pub(super) const MILESTONE: &str = "SIMRANK.reached";
 const MARKER_TEXT: &str = "simrank-store format ";
@@ -36,6 +37,16 @@ impl Lock {
     pub fn on(folder: &Path) -> Result<Self> {
         let file = File::options().create(true).append(true).open(folder.join(MARKER));
         Self::take(file.map_err(Error::io("write to", folder))?, folder)
+    }
+
+    /// Replaces the marker with one of this version, which is locked before it has the name.
+    pub(super) fn mark(&mut self, folder: &Path, version: u32) -> Result<()> {
+        let (next, cannot) = (folder.join(NEXT_MARKER), Error::io("write to", folder));
+        let lock = Self::take(File::create(&next).map_err(cannot)?, folder)?;
+        write_marker(&lock.0, version).map_err(cannot)?;
+        fs::rename(next, folder.join(MARKER)).map_err(cannot)?;
+        *self = lock;
+        sync(folder)
     }
 }
 
@@ -70,7 +81,7 @@ pub(crate) fn check(folder: &Path) -> Result<()> {
                 _ if REPAIRING.iter().any(|name| folder.join(name).exists()) => {
                     Err(corrupt("a repair was interrupted"))
                 }
-                Some(FORMAT_VERSION) => Ok(()),
+                Some(1..=FORMAT_VERSION) => Ok(()),
                 _ => Err(corrupt(format!("its {MARKER} file is unreadable"))),
             }
         }
@@ -150,8 +161,8 @@ pub(super) fn sync(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn write_marker(mut file: &File) -> std::io::Result<()> {
-    let text = format!("{MARKER_TEXT}{FORMAT_VERSION}\n");
+fn write_marker(mut file: &File, version: u32) -> std::io::Result<()> {
+    let text = format!("{MARKER_TEXT}{version}\n");
     file.write_all(text.as_bytes())?;
     file.set_len(text.len() as u64)?;
     file.sync_all()
@@ -160,7 +171,7 @@ pub(super) fn write_marker(mut file: &File) -> std::io::Result<()> {
 /// Rewrites the marker in place, so that its lock holds.
 pub(super) fn restore_marker(folder: &Path) -> Result<()> {
     let file = File::options().write(true).open(folder.join(MARKER));
-    file.and_then(|file| write_marker(&file)).map_err(Error::io("write to", folder))
+    file.and_then(|file| write_marker(&file, FORMAT_VERSION)).map_err(Error::io("write to", folder))
 }
 
 /// A folder that is to become a store. Dropped unfinished, it removes what was written there.
@@ -192,7 +203,7 @@ impl Site {
         }
     }
 
-    pub fn claim(folder: &Path) -> Result<Self> {
+    pub fn claim(folder: &Path, version: u32) -> Result<Self> {
         Self::check(folder)?;
         let cannot = Error::io("create", folder);
         let made_folder = !folder.exists();
@@ -205,7 +216,7 @@ impl Site {
             _ = fs::remove_file(marker);
             return Err(Error::Occupied { path: folder.into(), cause: describe(folder).into() });
         }
-        let written = write_marker(&lock.0);
+        let written = write_marker(&lock.0, version);
         let site = Self { folder: folder.into(), made_folder, lock: Some(lock) };
         written.map_err(cannot)?;
         site.clear()?;

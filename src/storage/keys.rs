@@ -38,6 +38,9 @@ pub(super) const CURSOR: &[u8] = b"cursor";
 /// Each data family's count of writes. It sorts before every generation.
 pub(super) const TALLY: &[u8] = &[0];
 
+/// A generation and a kind.
+pub(super) const PREFIX_LEN: usize = 9;
+
 /// Nodes whose ledger entries share one key.
 pub(super) const LEDGER_PAGE: NodeId = 4096;
 
@@ -50,6 +53,7 @@ pub(super) const ID_OF_NAME: Kind = Kind(Family::Names, b'n');
 pub(super) const WATCHED: Kind = Kind(Family::Names, b'w');
 pub(super) const IN_EDGES: Kind = Kind(Family::Adjacency, b'r');
 pub(super) const COLUMN: Kind = Kind(Family::Scores, b'c');
+pub(super) const DIAGONAL: Kind = Kind(Family::Scores, b'd');
 pub(super) const LEDGER: Kind = Kind(Family::Scores, b'l');
 
 impl Kind {
@@ -65,7 +69,7 @@ impl Kind {
     pub fn key_of(self, head: &Head, id: NodeId) -> [u8; 13] {
         let mut key = [self.1; 13];
         key[..8].copy_from_slice(&self.0.generation(head).to_be_bytes());
-        key[9..].copy_from_slice(&id.to_be_bytes());
+        key[PREFIX_LEN..].copy_from_slice(&id.to_be_bytes());
         key
     }
 }

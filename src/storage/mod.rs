@@ -5,10 +5,12 @@
 mod bulk;
 pub(crate) mod column;
 mod database;
+mod diagonal;
 pub(crate) mod exchange;
 pub(crate) mod folder;
 mod keys;
 pub(crate) mod loss;
+mod migrate;
 pub(crate) mod open;
 mod records;
 mod tuning;
@@ -20,6 +22,7 @@ mod write;
 pub(crate) use bulk::{ScoreTables, copy_all, write_graph};
 pub(crate) use column::Entry;
 pub(crate) use database::Database;
+pub(crate) use diagonal::{DIAGONAL_PAGE, Diagonal};
 pub(crate) use records::{Head, Settings};
 pub(crate) use view::View;
 pub(crate) use write::Write;
@@ -27,7 +30,7 @@ pub(crate) use write::Write;
 use crate::error::Error;
 
 /// The version of the stored format that this release writes.
-pub(crate) const FORMAT_VERSION: u32 = 1;
+pub(crate) const FORMAT_VERSION: u32 = 2;
 
 fn corrupt(what: impl Into<String>) -> Error {
     Error::Corrupt(what.into())

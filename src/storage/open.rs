@@ -7,15 +7,16 @@ use std::time::Duration;
 use super::database::Access;
 use super::folder::{self, Lock, SCRATCH, Site};
 use super::keys::Family;
-use super::{Database, Head, View, corrupt, loss, wal};
+use super::{Database, Head, View, corrupt, loss, migrate, wal};
 use crate::error::{Error, Result};
 
 /// Makes a new store, which exists only once `fill` has succeeded and its writes are durable.
 pub(crate) fn create(
     folder: &Path,
+    format: u32,
     fill: impl FnOnce(&Arc<Database>) -> Result<Head>,
 ) -> Result<View> {
-    let mut site = Site::claim(folder)?;
+    let mut site = Site::claim(folder, format)?;
     let database = Database::open(folder, Access::Create)?;
     let head = fill(&database)?;
     database.flush()?;
@@ -28,11 +29,12 @@ pub(crate) fn create(
 /// `accept` may refuse the store while it is still untouched.
 pub(crate) fn to_write(folder: &Path, accept: impl FnOnce(&View) -> Result<()>) -> Result<View> {
     folder::check(folder)?;
-    let lock = Lock::on(folder)?;
+    let mut lock = Lock::on(folder)?;
     // A writer's open consumes the log and deletes files it does not know, so look first.
     accept(&to_read(folder)?)?;
     _ = std::fs::remove_dir_all(folder.join(SCRATCH));
     let view = View::load(Database::open(folder, Access::Write)?, &Family::DATA)?;
+    let view = migrate::to_latest(view, &mut lock)?;
     view.database().take_charge(lock, view.head());
     view.database().drop_later_generations(view.head())?;
     Ok(view)

@@ -78,7 +78,7 @@ impl Head {
         let (head, len): (Self, _) = bincode::serde::decode_from_slice(bytes, BINCODE).ok()?;
         let counters = [head.commit, head.writes, head.graph_generation, head.score_generation];
         let sound = len == bytes.len()
-            && head.format == FORMAT_VERSION
+            && (1..=FORMAT_VERSION).contains(&head.format)
             && head.settings.check().is_ok()
             && head.ids as usize <= MAX_NODES
             && head.nodes <= u64::from(head.ids)
@@ -132,7 +132,7 @@ mod tests {
         let (graph_generation, score_generation) = (2, 3);
         let counts =
             Head { commit: 300, writes: 7, ids: 9, nodes: 8, edges: 6, ..Head::blank(settings) };
-        Head { graph_generation, score_generation, ..counts }
+        Head { format: 1, graph_generation, score_generation, ..counts }
     }
 
     #[test]

@@ -1,8 +1,9 @@
 //! Reads one commit.
 
-use std::sync::{Arc, OnceLock};
+use std::ops::Range;
+use std::sync::{Arc, Mutex, OnceLock};
 
-use rocksdb::{ReadOptions, Snapshot};
+use rocksdb::{IterateBounds, ReadOptions, Snapshot};
 
 use super::keys::{self, Family, Kind};
 use super::{Database, Entry, Head, column, corrupt, failed, records};
@@ -24,7 +25,11 @@ pub(crate) struct View {
     pinned: Pinned,
     head: Head,
     graph: OnceLock<Graph>,
+    /// Held while the graph loads, so that many threads do not each load it.
+    loading: Mutex<()>,
 }
+
+const ALL: Range<NodeId> = 0..NodeId::MAX;
 
 impl Pinned {
     fn now(database: Arc<Database>) -> Self {
@@ -66,7 +71,11 @@ fn decode_name(bytes: &[u8]) -> Option<&str> {
 impl View {
     /// The writer's view of the head that it has just written.
     pub fn at(database: Arc<Database>, head: Head) -> Self {
-        Self { pinned: Pinned::now(database), head, graph: OnceLock::new() }
+        Self::new(Pinned::now(database), head)
+    }
+
+    fn new(pinned: Pinned, head: Head) -> Self {
+        Self { pinned, head, graph: OnceLock::new(), loading: Mutex::default() }
     }
 
     /// Reads the head, and checks that these families have had every write that it has.
@@ -81,7 +90,7 @@ impl View {
                 return Err(corrupt(format!("the {} family has lost writes", family.name())));
             }
         }
-        Ok(Self { pinned, head, graph: OnceLock::new() })
+        Ok(Self::new(pinned, head))
     }
 
     /// Spares loading the graph, which the writer has.
@@ -146,6 +155,10 @@ impl View {
         if let Some(graph) = self.graph.get() {
             return Ok(graph);
         }
+        let _turn = self.loading.lock();
+        if let Some(graph) = self.graph.get() {
+            return Ok(graph);
+        }
         let mut builder = GraphBuilder::new();
         for row in self.rows() {
             let (target, row) = row?;
@@ -155,8 +168,17 @@ impl View {
         Ok(self.graph.get_or_init(|| graph))
     }
 
+    #[cfg(test)]
+    pub fn has_graph(&self) -> bool {
+        self.graph.get().is_some()
+    }
+
     pub fn names(&self) -> impl Iterator<Item = Result<(NodeId, String)>> {
-        self.by_id(keys::NAME_OF_ID, |bytes| decode_name(bytes).map(str::to_owned))
+        self.names_of(ALL)
+    }
+
+    pub fn names_of(&self, ids: Range<NodeId>) -> impl Iterator<Item = Result<(NodeId, String)>> {
+        self.by_id(keys::NAME_OF_ID, ids, |_, bytes| decode_name(bytes).map(str::to_owned))
     }
 
     /// In order of name.
@@ -167,21 +189,25 @@ impl View {
     }
 
     pub fn watched(&self) -> Result<Vec<NodeId>> {
-        self.by_id(keys::WATCHED, |_| Some(())).map(|entry| Ok(entry?.0)).collect()
+        self.by_id(keys::WATCHED, ALL, |_, _| Some(())).map(|entry| Ok(entry?.0)).collect()
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Result<(NodeId, Vec<Link>)>> {
-        self.by_id(keys::IN_EDGES, |bytes| records::decode_row(bytes, self.head.ids))
+        self.rows_of(ALL)
+    }
+
+    pub fn rows_of(&self, ids: Range<NodeId>) -> impl Iterator<Item = Result<(NodeId, Vec<Link>)>> {
+        self.by_id(keys::IN_EDGES, ids, |_, bytes| records::decode_row(bytes, self.head.ids))
     }
 
     pub fn columns(&self) -> impl Iterator<Item = Result<(NodeId, Vec<Entry>)>> {
-        self.by_id(keys::COLUMN, |bytes| self.decode_column(bytes))
+        self.by_id(keys::COLUMN, ALL, |_, bytes| self.decode_column(bytes))
     }
 
     /// Each node's two accounts, at `2·id` and `2·id + 1`.
     pub fn ledger(&self) -> Result<Vec<Entry>> {
         let mut entries = Vec::new();
-        for page in self.by_id(keys::LEDGER, column::decode) {
+        for page in self.by_id(keys::LEDGER, ALL, |_, bytes| column::decode(bytes)) {
             let (first, page) = page?;
             for (offset, amount) in page {
                 let account = (2 * first)
@@ -202,7 +228,7 @@ impl View {
             .filter(|entries| entries.last().is_none_or(|last| last.0 < self.head.ids))
     }
 
-    fn get<T>(
+    pub(super) fn get<T>(
         &self,
         kind: Kind,
         id: NodeId,
@@ -211,13 +237,17 @@ impl View {
         self.pinned.get(kind.0, &kind.key_of(&self.head, id), decode)
     }
 
-    fn by_id<T>(
+    pub(super) fn by_id<T>(
         &self,
         kind: Kind,
-        decode: impl Fn(&[u8]) -> Option<T>,
+        ids: Range<NodeId>,
+        decode: impl Fn(NodeId, &[u8]) -> Option<T>,
     ) -> impl Iterator<Item = Result<(NodeId, T)>> {
-        let prefix = kind.key(&self.head, &[]);
-        self.scan(kind.0, prefix, move |id, value| Some((self.decode_id(id)?, decode(value)?)))
+        let [from, to] = [ids.start, ids.end].map(|id| kind.key_of(&self.head, id).to_vec());
+        self.scan_between(kind.0, from..to, keys::PREFIX_LEN, move |id, value| {
+            let id = self.decode_id(id)?;
+            Some((id, decode(id, value)?))
+        })
     }
 
     /// Decodes the rest of each key that has the prefix, with its value. Ends after an error.
@@ -227,9 +257,20 @@ impl View {
         prefix: Vec<u8>,
         decode: impl Fn(&[u8], &[u8]) -> Option<T>,
     ) -> impl Iterator<Item = Result<T>> {
-        let (database, mut options, skip) = (self.database(), self.pinned.options(), prefix.len());
+        let skip = prefix.len();
+        self.scan_between(family, rocksdb::PrefixRange(prefix), skip, decode)
+    }
+
+    fn scan_between<T>(
+        &self,
+        family: Family,
+        keys: impl IterateBounds,
+        skip: usize,
+        decode: impl Fn(&[u8], &[u8]) -> Option<T>,
+    ) -> impl Iterator<Item = Result<T>> {
+        let (database, mut options) = (self.database(), self.pinned.options());
         options.fill_cache(false);
-        options.set_iterate_range(rocksdb::PrefixRange(prefix));
+        options.set_iterate_range(keys);
         let mut state = Some(database.family(family).map(|family| {
             let mut cursor = database.db.raw_iterator_cf_opt(family, options);
             cursor.seek_to_first();

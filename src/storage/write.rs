@@ -3,7 +3,7 @@
 use rocksdb::WriteBatch;
 
 use super::keys::{self, Family, Kind, LEDGER_PAGE};
-use super::{Database, Entry, Head, column, records};
+use super::{Database, Diagonal, Entry, Head, column, diagonal, records};
 use crate::error::{Error, Result};
 use crate::graph::{Link, NodeId};
 
@@ -85,6 +85,14 @@ impl<'a> Write<'a> {
                 &column::encode(&entries),
             )
         })
+    }
+
+    /// Adds to the numbers of [`View::diagonal`](super::View::diagonal), given in order.
+    pub fn patch_diagonal(&mut self, changes: &[(NodeId, Diagonal)]) -> Result<()> {
+        for (first, bytes) in diagonal::encode_pages(changes) {
+            self.merge(Family::Scores, &keys::DIAGONAL.key_of(&self.head, first), &bytes)?;
+        }
+        Ok(())
     }
 
     pub fn set_cursor(&mut self, cursor: &[u8]) -> Result<()> {

@@ -61,7 +61,8 @@ impl Store {
     /// or empty; an interrupted backup leaves no store there.
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<u64> {
         let view = self.latest();
-        Ok(open::create(destination.as_ref(), |copy| copy_all(&view, copy))?.head().commit)
+        let format = view.head().format;
+        Ok(open::create(destination.as_ref(), format, |copy| copy_all(&view, copy))?.head().commit)
     }
 
     /// Mends a store that no writer has open.
@@ -129,6 +130,6 @@ fn rebuild_aside(path: &Path, lock: &Lock, resources: &Resources) -> Result<Path
     })?;
     let aside = path.join(folder::SCRATCH);
     _ = std::fs::remove_dir_all(&aside);
-    open::create(&aside, |database| image.write(database, &blank, resources))?;
+    open::create(&aside, blank.format, |database| image.write(database, &blank, resources))?;
     Ok(aside)
 }

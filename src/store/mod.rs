@@ -132,7 +132,7 @@ impl Store {
         folder::Site::check(path.as_ref())?;
         let image = Image::of_edges(edges, settings, options.watched())?;
         let blank = Head::blank(image.settings);
-        let view = open::create(path.as_ref(), |database| {
+        let view = open::create(path.as_ref(), blank.format, |database| {
             image.write(database, &blank, &options.resources)
         })?;
         Ok(Self::new(view.with_graph(image.graph), options.resources))

@@ -1,0 +1,84 @@
+//! Two numbers for each node, kept apart from its column so that a reader can normalise a whole
+//! column without fetching any other.
+
+use std::ops::Range;
+
+use super::keys;
+use super::{Entry, Head, View, column};
+use crate::error::Result;
+use crate::graph::{NodeId, breadth};
+
+/// Nodes whose numbers share one key.
+pub(crate) const DIAGONAL_PAGE: NodeId = 1024;
+
+/// One node's numbers, or a change to them. Both are 0 for a vacant id.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Diagonal {
+    /// A copy of the node's score with itself, in quanta. 0 in a store with a watch list.
+    pub own_score: i64,
+    /// The [`breadth`] of its in-edges.
+    pub breadth: i64,
+}
+
+impl Head {
+    /// Whether the numbers are stored, and need not be gathered from columns and edges.
+    pub fn stores_diagonal(&self) -> bool {
+        self.format >= 2 && !self.settings.watching
+    }
+}
+
+/// The first node and the bytes of each page. The nodes must be ascending.
+pub(super) fn encode_pages(
+    nodes: &[(NodeId, Diagonal)],
+) -> impl Iterator<Item = (NodeId, Vec<u8>)> {
+    nodes.chunk_by(|a, b| a.0 / DIAGONAL_PAGE == b.0 / DIAGONAL_PAGE).map(|page| {
+        let entries = page.iter().flat_map(|&(node, Diagonal { own_score, breadth })| {
+            let at = 2 * (node % DIAGONAL_PAGE);
+            [(at, own_score), (at + 1, breadth)]
+        });
+        let entries: Vec<Entry> = entries.filter(|entry| entry.1 != 0).collect();
+        (page[0].0 / DIAGONAL_PAGE * DIAGONAL_PAGE, column::encode(&entries))
+    })
+}
+
+fn decode_page(bytes: &[u8]) -> Option<Vec<Diagonal>> {
+    let mut page = vec![Diagonal::default(); DIAGONAL_PAGE as usize];
+    for (at, value) in column::decode(bytes)? {
+        let node = page.get_mut(at as usize / 2)?;
+        *(if at % 2 == 0 { &mut node.own_score } else { &mut node.breadth }) = value;
+    }
+    Some(page)
+}
+
+impl View {
+    /// The first node of each page.
+    pub fn diagonal_pages(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.head().ids).step_by(DIAGONAL_PAGE as usize)
+    }
+
+    /// The whole page that starts at `first`.
+    pub fn diagonal(&self, first: NodeId) -> Result<Vec<Diagonal>> {
+        if !self.head().stores_diagonal() {
+            return self.gather_diagonal(first);
+        }
+        let page = self.get(keys::DIAGONAL, first, decode_page)?;
+        Ok(page.unwrap_or_else(|| vec![Diagonal::default(); DIAGONAL_PAGE as usize]))
+    }
+
+    /// The same from the columns and edges, which reads all of the page's.
+    pub fn gather_diagonal(&self, first: NodeId) -> Result<Vec<Diagonal>> {
+        let nodes: Range<NodeId> = first..first + DIAGONAL_PAGE;
+        let mut page = vec![Diagonal::default(); nodes.len()];
+        for row in self.rows_of(nodes.clone()) {
+            let (node, row) = row?;
+            page[(node - first) as usize].breadth = breadth(&row);
+        }
+        if !self.head().settings.watching {
+            for own in self.by_id(keys::COLUMN, nodes, |node, bytes| column::find(bytes, node)) {
+                let (node, own_score) = own?;
+                page[(node - first) as usize].own_score = own_score;
+            }
+        }
+        Ok(page)
+    }
+}

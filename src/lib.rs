@@ -4,6 +4,7 @@ mod error;
 pub mod formats;
 mod graph;
 mod maintain;
+mod query;
 mod simrank;
 mod storage;
 mod store;
@@ -14,6 +15,6 @@ pub use maintain::{Estimate, Move, Verification};
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
-    Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair, Progress, Repair,
-    Share, Snapshot, Stats, Store,
+    Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair, Progress, Reason,
+    Repair, Search, Share, Snapshot, Stats, Store,
 };

@@ -139,7 +139,12 @@ impl<'a> Image<'a> {
     }
 
     /// `started` is when making this image began, which a build spends too.
-    pub fn estimate(&self, started: Instant, resources: &Resources) -> Estimate {
+    pub fn estimate(
+        &self,
+        started: Instant,
+        similar_tolerance: f64,
+        resources: &Resources,
+    ) -> Estimate {
         let (preparing, solver) = (started.elapsed(), Solver::new(resources.threads));
         let sample =
             Sample::of(&solver, &self.graph, &self.columns, &Budget::new(self.settings), 128);
@@ -156,6 +161,7 @@ impl<'a> Image<'a> {
             bytes: graph_bytes + sample.bytes(columns) as u64,
             time: graph_time
                 + Duration::from_nanos(sample.time_for(columns, solver.threads()) as u64),
+            similar_tolerance,
         }
     }
 }

@@ -18,7 +18,8 @@ pub(super) fn changes(before: &View, net: &Net, patch: &Patch) -> Result<Vec<(No
         for (node, pending) in patch.unordered() {
             let goes = net.removes(node);
             let old = if pending.replaces || goes { before.entry(node, node)? } else { None };
-            let change = if goes { 0 } else { pending.entry(node) }.saturating_sub(old.unwrap_or(0));
+            let change =
+                if goes { 0 } else { pending.entry(node) }.saturating_sub(old.unwrap_or(0));
             if change != 0 {
                 changes.entry(node).or_default().own_score = change;
             }

@@ -22,6 +22,9 @@ pub struct Estimate {
     pub bytes: u64,
     /// The time to build it on this machine, once the edges are in memory.
     pub time: Duration,
+    /// At this tolerance or a finer one, stored scores answer `similar` for every node. At a coarser
+    /// one the most popular nodes are answered from the graph, which is as right and slower.
+    pub similar_tolerance: f64,
 }
 
 /// Nanoseconds to write a generation, apart from computing it: once, a column, and a score.

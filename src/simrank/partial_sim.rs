@@ -8,7 +8,7 @@
 use super::cpu::Instructions;
 use super::spread::{Spread, ones};
 use super::vector::{Lanes, Sparse};
-use crate::graph::Graph;
+use crate::graph::{Graph, careful_sum};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Accuracy {
@@ -54,6 +54,35 @@ impl<V: Lanes> PartialSim<V> {
         self.times_s_with(Instructions::widest(), graph, vector, accuracy)
     }
 
+    /// `vectorᵀ·S·vector = Σₖ ‖wₖ‖² / ((1-C)·Cᵏ)`, which needs only the walk. No entry may be
+    /// negative. The result is too low by at most `error` times the vector's sum.
+    pub fn quadratic_form(
+        &mut self,
+        graph: &Graph,
+        vector: &Sparse<V>,
+        damping: f64,
+        error: f64,
+    ) -> f64 {
+        // What the walk leaves out is missing from both factors.
+        let error = error / (2.0 * (WALK_SHARE + LEVEL_SHARE));
+        self.walk_from(
+            Instructions::widest(),
+            graph,
+            vector,
+            Accuracy { damping, error, cut: 0.0 },
+        );
+        let mut form = 0.0;
+        while let Some(start) = self.starts.pop() {
+            let level = self.levels.iter().skip(start);
+            let squares =
+                level.map(|(id, value)| (value.lane(0) * graph.incoming.scale(id)).powi(2));
+            form += careful_sum(squares) / damping.powi(self.starts.len() as i32);
+            self.levels.truncate(start);
+        }
+        self.shrink();
+        form / (1.0 - damping)
+    }
+
     /// The work since the last call.
     pub fn take_work(&mut self) -> u64 {
         self.sums.iter_mut().map(|sums| std::mem::take(&mut sums.work)).sum()
@@ -66,22 +95,36 @@ impl<V: Lanes> PartialSim<V> {
         vector: &Sparse<V>,
         accuracy: Accuracy,
     ) -> &Sparse<V> {
-        self.sums.iter_mut().for_each(|sums| _ = sums.fit(graph));
         self.result.truncate(0);
-        vector
-            .iter()
-            .for_each(|(id, value)| self.sums[0].add(id, value.times(1.0 - accuracy.damping)));
-        let spent = set.run(
-            #[inline(always)]
-            || self.walk_up(graph, accuracy),
-        );
+        let spent = self.walk_from(set, graph, vector, accuracy);
         set.run(
             #[inline(always)]
             || self.come_down(graph, accuracy.error - spent, accuracy.cut),
         );
+        self.shrink();
+        &self.result
+    }
+
+    fn walk_from(
+        &mut self,
+        set: Instructions,
+        graph: &Graph,
+        vector: &Sparse<V>,
+        accuracy: Accuracy,
+    ) -> f64 {
+        self.sums.iter_mut().for_each(|sums| _ = sums.fit(graph));
+        vector
+            .iter()
+            .for_each(|(id, value)| self.sums[0].add(id, value.times(1.0 - accuracy.damping)));
+        set.run(
+            #[inline(always)]
+            || self.walk_up(graph, accuracy),
+        )
+    }
+
+    fn shrink(&mut self) {
         self.levels.ids.shrink_to(KEPT_ENTRIES);
         self.levels.values.shrink_to(KEPT_ENTRIES);
-        &self.result
     }
 
     /// Records the levels `wₖ`, and returns the error that pruning them has caused.

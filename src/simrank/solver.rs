@@ -1,11 +1,13 @@
 //! Computes many columns: in blocks of vector lanes, on all cores, delivered in order.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crossbeam::channel;
 use crossbeam::queue::SegQueue;
+use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::partial_sim::{Accuracy, PartialSim};
@@ -55,6 +57,33 @@ impl Solver {
         self.with_spare(&self.narrow, |partial_sim| {
             partial_sim.times_s(graph, vector, accuracy).clone()
         })
+    }
+
+    /// Bounds on `qᵀ·S·q`, where q is this node's row of Q. They differ by at most `share`.
+    pub fn mean_score_of_sources(
+        &self,
+        graph: &Graph,
+        node: NodeId,
+        damping: f64,
+        share: f64,
+    ) -> Range<f64> {
+        let (row, scale) = (graph.incoming.row(node), graph.incoming.scale(node));
+        let q: Sparse = row.links().map(|(source, weight)| (source, weight * scale)).collect();
+        let floor = (1.0 - damping) * q.values.iter().map(|value| value * value).sum::<f64>();
+        let error = share * floor;
+        let least = self.with_spare(&self.narrow, |partial_sim| {
+            partial_sim.quadratic_form(graph, &q, damping, error)
+        });
+        least.max(floor)..least + error
+    }
+
+    /// Runs `job` on each item, on all threads, and keeps the order.
+    pub fn map<I: Sync, T: Send>(&self, items: &[I], job: impl Fn(&I) -> T + Sync) -> Vec<T> {
+        match (items.len() > 1).then(|| self.pool()).flatten() {
+            // One item can take a hundred times as long as the next.
+            Some(pool) => pool.install(|| items.par_iter().with_max_len(1).map(&job).collect()),
+            None => items.iter().map(job).collect(),
+        }
     }
 
     /// Computes the column of each of these ascending nodes. `prepare` runs on the workers,

@@ -1,6 +1,6 @@
 //! Sparse vectors whose entries are one number, or several side by side.
 
-use crate::graph::NodeId;
+use crate::graph::{NodeId, join};
 
 /// The values that one node has in each of `N` independent vectors.
 pub(crate) trait Lanes: Copy + Send {
@@ -121,6 +121,17 @@ impl<V: Copy> Sparse<V> {
 }
 
 impl Sparse {
+    /// Adds in pairs, so that no entry is copied more than a few times.
+    pub fn sum(mut parts: Vec<Self>) -> Self {
+        if parts.len() <= 1 {
+            return parts.pop().unwrap_or_default();
+        }
+        let second = Self::sum(parts.split_off(parts.len() / 2));
+        join(Self::sum(parts).iter(), second.iter())
+            .map(|(id, a, b)| (id, a.unwrap_or(0.0) + b.unwrap_or(0.0)))
+            .collect()
+    }
+
     pub fn get(&self, id: NodeId) -> f64 {
         self.ids.binary_search(&id).map_or(0.0, |at| self.values[at])
     }

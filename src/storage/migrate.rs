@@ -14,7 +14,8 @@ pub(super) fn to_latest(view: View, lock: &mut Lock) -> Result<View> {
     let mut write = Write::new(database, head);
     if head.stores_diagonal() {
         for first in view.diagonal_pages() {
-            write.patch_diagonal(&(first..).zip(view.gather_diagonal(first)?).collect::<Vec<_>>())?;
+            write
+                .patch_diagonal(&(first..).zip(view.gather_diagonal(first)?).collect::<Vec<_>>())?;
         }
     }
     // First, so that an earlier release never takes the new records for damage.

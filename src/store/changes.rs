@@ -81,7 +81,7 @@ impl Store {
 
         if let Some(after) = outcome.view.take() {
             let head = *after.head();
-            self.publish(after);
+            self.publish(after, (!outcome.rebuilt).then_some(&outcome.touched));
             turn.subscribers
                 .tell(head.commit, |least| Commit::new(previous, &outcome, Some(least)));
             if outcome.rebuilt {

@@ -32,8 +32,8 @@ impl Snapshot {
     /// Loads the names, to give columns and Q as `sprs` values.
     pub fn matrices(&self) -> Result<Matrices> {
         let (mut names, mut ids) = (Names::default(), Vec::new());
-        let mut positions = vec![None; self.view.head().ids as usize];
-        for node in self.view.ids() {
+        let mut positions = vec![None; self.view().head().ids as usize];
+        for node in self.view().ids() {
             let (name, id) = node?;
             positions[id as usize] = Some(names.intern(&name).map_err(Error::Corrupt)?);
             ids.push(id);
@@ -55,14 +55,14 @@ impl Matrices {
 
     /// The scores of [`Snapshot::column`].
     pub fn column(&self, node: &str) -> Result<CsVec<f64>> {
-        let (entries, budget) =
-            (self.snapshot.entries(self.snapshot.id(node)?)?, self.snapshot.budget());
+        let source = &self.snapshot.source;
+        let (entries, budget) = (source.column(source.id(node)?)?, source.budget());
         self.vector(entries.into_iter().map(|(id, quanta)| (id, budget.score(quanta))))
     }
 
     /// Q in compressed rows: row j holds the weights of j's in-edges, divided by their sum.
     pub fn transition(&self) -> Result<CsMat<f64>> {
-        let incoming = &self.snapshot.view.graph()?.incoming;
+        let incoming = &self.snapshot.view().graph()?.incoming;
         self.ids.iter().try_fold(CsMat::empty(sprs::CSR, self.ids.len()), |matrix, &id| {
             let row = incoming
                 .row(id)

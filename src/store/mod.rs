@@ -5,9 +5,11 @@ mod batch;
 mod changes;
 mod commit;
 mod matrices;
+mod normalised;
 mod options;
 mod pairs;
 mod queries;
+mod search;
 mod snapshot;
 mod subscribers;
 mod sync;
@@ -21,15 +23,18 @@ pub use admin::{Compaction, Repair};
 pub use batch::Batch;
 pub use commit::Commit;
 pub use matrices::Matrices;
+pub use normalised::Reason;
 pub use options::{Options, Progress};
 pub use pairs::Pair;
 pub use queries::{Match, Share};
+pub use search::Search;
 pub use snapshot::{Edge, Snapshot, Stats};
 pub use subscribers::Event;
 
 use crate::error::{Error, Result};
 use crate::graph::EdgeList;
-use crate::maintain::{Estimate, Image, Resources, Writer};
+use crate::maintain::{Estimate, Image, Resources, Touched, Writer};
+use crate::query::{Cache, Precision, Source, sufficient_tolerance};
 use crate::simrank::Solver;
 use crate::storage::{Head, View, folder, open};
 
@@ -57,11 +62,9 @@ use crate::storage::{Head, View, folder, open};
 pub struct Store(Arc<Shared>);
 
 struct Shared {
-    /// The last commit. Locked only to clone or swap the pointer.
-    latest: RwLock<Arc<View>>,
+    /// The last commit. Locked only to clone or swap its pointers.
+    latest: RwLock<Source>,
     turn: Mutex<Turn>,
-    /// For columns that readers ask for.
-    solver: Arc<Solver>,
     resources: Resources,
 }
 
@@ -142,12 +145,15 @@ impl Store {
     pub fn estimate(edges: &EdgeList, options: Options) -> Result<Estimate> {
         let started = Instant::now();
         let image = Image::of_edges(edges, options.settings_for(edges)?, options.watched())?;
-        Ok(image.estimate(started, &options.resources))
+        let breadths = (0..image.graph.len() as u32).map(|node| image.graph.breadth(node));
+        let sufficient = sufficient_tolerance(image.settings.damping, breadths.max().unwrap_or(0));
+        Ok(image.estimate(started, sufficient, &options.resources))
     }
 
     /// The last commit, for any number of reads that must agree with each other.
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot { view: self.latest(), solver: self.0.solver.clone(), exact: false }
+        let source = self.0.latest.read().unwrap_or_else(PoisonError::into_inner).clone();
+        Snapshot { source, precision: Precision::default() }
     }
 
     /// Moves a read-only handle on to the writer's last commit, and returns that commit's number.
@@ -157,27 +163,31 @@ impl Store {
             // One at a time, so that a slow refresh cannot undo a later one.
             let mut turn = self.take_turn()?;
             turn.writer = None;
-            self.publish(open::to_read(self.latest().database().folder())?);
+            self.publish(open::to_read(self.latest().database().folder())?, None);
         }
         Ok(self.latest().head().commit)
     }
 
     fn new(view: View, resources: Resources) -> Self {
-        Self(Arc::new(Shared {
-            latest: RwLock::new(Arc::new(view)),
-            turn: Mutex::default(),
-            solver: Arc::new(Solver::new(1)),
-            resources,
-        }))
+        let (cache, solver) = (Cache::new(&view).into(), Solver::new(resources.threads).into());
+        let latest = RwLock::new(Source { view: view.into(), cache, solver, exact: false });
+        Self(Arc::new(Shared { latest, turn: Mutex::default(), resources }))
     }
 
     fn latest(&self) -> Arc<View> {
-        self.0.latest.read().unwrap_or_else(PoisonError::into_inner).clone()
+        self.0.latest.read().unwrap_or_else(PoisonError::into_inner).view.clone()
     }
 
-    fn publish(&self, view: View) {
+    /// Without `touched`, anything may differ from the last view. The caller has the turn.
+    fn publish(&self, view: View, touched: Option<&Touched>) {
+        let before = self.snapshot().source;
+        let cache = match touched {
+            Some(touched) => before.cache.after(&view, touched),
+            None => Cache::new(&view),
+        };
+        let source = Source { view: view.into(), cache: cache.into(), ..before };
         let mut latest = self.0.latest.write().unwrap_or_else(PoisonError::into_inner);
-        let replaced = std::mem::replace(&mut *latest, Arc::new(view));
+        let replaced = std::mem::replace(&mut *latest, source);
         // Releasing a view can take a while, and readers are waiting.
         drop(latest);
         drop(replaced);

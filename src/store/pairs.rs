@@ -1,13 +1,9 @@
-//! The best pairs overall, in order and in bounded memory.
+//! Lists the best pairs overall.
 
-use std::cmp::Reverse;
-
-use super::{Matrices, Snapshot};
-use crate::error::{Error, Result};
-use crate::graph::NodeId;
-
-/// Pairs ranked by one pass over the columns. A longer listing takes more passes.
-const PAGE: usize = 1 << 22;
+use super::Snapshot;
+use crate::error::Result;
+use crate::graph::Names;
+use crate::query::{PairListing, Precision};
 
 /// Two different nodes and their score.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,9 +16,6 @@ pub struct Pair {
     /// From 0 to 1.
     pub score: f64,
 }
-
-/// Quanta, then the positions of both names. Sorts best first.
-type Rank = (Reverse<i64>, NodeId, NodeId);
 
 impl Snapshot {
     /// The stored pairs that score at least `min`, each once, best first and ties by name. With a
@@ -47,96 +40,38 @@ impl Snapshot {
         min: f64,
         limit: Option<usize>,
     ) -> Result<impl Iterator<Item = Result<Pair>> + use<>> {
-        self.pairs_by_pages(min, limit.unwrap_or(usize::MAX), PAGE)
+        let (names, listing) = self.pair_listing(None, min, limit)?;
+        Ok(named(names, listing))
     }
 
-    fn pairs_by_pages(
+    /// [`pairs`](Self::pairs) by the normalised score, with the promise of
+    /// [`similar`](Self::similar).
+    pub fn normalised_pairs(
         &self,
         min: f64,
-        mut left: usize,
-        page_len: usize,
+        limit: Option<usize>,
     ) -> Result<impl Iterator<Item = Result<Pair>> + use<>> {
-        if min.is_nan() {
-            return Err(Error::Invalid("the least score to list is not a number".into()));
-        }
-        let (snapshot, matrices, budget) = (self.clone(), self.matrices()?, self.budget());
-        let (mut page, mut last) = (Vec::new().into_iter(), None);
-        Ok(std::iter::from_fn(move || {
-            if page.len() == 0 && left > 0 {
-                let wanted = left.min(page_len);
-                let ranks = snapshot.page(&matrices, min, last, wanted);
-                left = if ranks.as_ref().is_ok_and(|ranks| ranks.len() == wanted) {
-                    left - wanted
-                } else {
-                    0
-                };
-                match ranks {
-                    Ok(ranks) => page = ranks.into_iter(),
-                    Err(error) => return Some(Err(error)),
-                }
-            }
-            let (Reverse(quanta), a, b) = *last.insert(page.next()?);
-            let [a, b] = [a, b].map(|position| matrices.names.get(position).to_owned());
-            Some(Ok(Pair { a, b, score: budget.score(quanta) }))
-        }))
+        let (names, listing) = self.pair_listing(Some(self.precision), min, limit)?;
+        Ok(named(names, listing))
     }
 
-    /// The `wanted` best pairs that rank after `after`.
-    fn page(
+    pub(crate) fn pair_listing(
         &self,
-        matrices: &Matrices,
+        precision: Option<Precision>,
         min: f64,
-        after: Option<Rank>,
-        wanted: usize,
-    ) -> Result<Vec<Rank>> {
-        let budget = self.budget();
-        let mut seen = vec![false; matrices.positions.len()];
-        let (mut ranks, mut worst) = (Vec::new(), None::<Rank>);
-        let mut floor = budget.noise() + 1;
-        for column in self.view.columns() {
-            let (node, entries) = column?;
-            seen[node as usize] = true;
-            for (other, quanta) in entries {
-                if quanta >= floor
-                    && !seen[other as usize]
-                    && budget.score(quanta) >= min
-                    && let (Some(a), Some(b)) =
-                        (matrices.positions[node as usize], matrices.positions[other as usize])
-                {
-                    let rank = (Reverse(quanta), a.min(b), a.max(b));
-                    if Some(rank) > after && worst.is_none_or(|worst| rank < worst) {
-                        ranks.push(rank);
-                    }
-                }
-                if ranks.len() == 2 * wanted {
-                    let last_place = *ranks.select_nth_unstable(wanted - 1).1;
-                    (floor, worst) = (last_place.0.0, Some(last_place));
-                    ranks.truncate(wanted);
-                }
-            }
-        }
-        ranks.sort_unstable();
-        ranks.truncate(wanted);
-        Ok(ranks)
+        limit: Option<usize>,
+    ) -> Result<(Names, PairListing)> {
+        let (matrices, limit) = (self.matrices()?, limit.unwrap_or(usize::MAX));
+        let listing =
+            PairListing::new(self.source.clone(), matrices.positions, precision, min, limit)?;
+        Ok((matrices.names, listing))
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use crate::{EdgeList, Options, Store};
-
-    #[test]
-    fn pages_join_up_across_ties() {
-        let (folder, mut star) = (tempfile::tempdir().unwrap(), EdgeList::new());
-        let leaves = ["e", "c", "a", "d", "b", "f"];
-        leaves.iter().for_each(|leaf| _ = star.add_edge("hub", leaf).unwrap());
-        let snapshot = Store::build(folder.path(), &star, Options::default()).unwrap().snapshot();
-        let expected = "ab ac ad ae af bc bd be bf cd ce cf de df ef";
-        for page_len in [1, 2, 5, 15, 16] {
-            let pairs = snapshot.pairs_by_pages(0.0, usize::MAX, page_len).unwrap();
-            let listed: Vec<_> =
-                pairs.map(|pair| pair.map(|pair| pair.a + &pair.b).unwrap()).collect();
-            assert_eq!(listed.join(" "), expected);
-        }
-    }
+fn named(names: Names, listing: PairListing) -> impl Iterator<Item = Result<Pair>> {
+    listing.map(move |pair| {
+        let (positions, score) = pair?;
+        let [a, b] = positions.map(|position| names.get(position).to_owned());
+        Ok(Pair { a, b, score })
+    })
 }

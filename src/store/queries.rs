@@ -1,13 +1,12 @@
-//! Reads the scores of one node or one pair.
-
-use std::cmp::Reverse;
+//! Reads the plain scores of one node or one pair.
 
 use super::{Snapshot, Store};
 use crate::error::Result;
-use crate::graph::NodeId;
-use crate::maintain::Budget;
-use crate::simrank::{Sparse, shared_ancestors};
-use crate::storage::{Entry, View};
+use crate::query::{Ranked, Source};
+use crate::simrank::shared_ancestors;
+
+/// Items that [`Snapshot::each`] takes at once, for each thread.
+const ITEMS_AT_ONCE: usize = 256;
 
 /// A node, and its score with the node that was asked about.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +16,13 @@ pub struct Match {
     pub node: String,
     /// From 0 to 1.
     pub score: f64,
+}
+
+impl Match {
+    pub(super) fn list(ranked: Vec<Ranked>, score: impl Fn(i64) -> f64) -> Vec<Self> {
+        let owned = |found: Ranked| Self { node: found.name.into(), score: score(found.units) };
+        ranked.into_iter().map(owned).collect()
+    }
 }
 
 /// The part of a score that is owed to one ancestor at one distance.
@@ -49,52 +55,59 @@ impl Store {
 }
 
 impl Snapshot {
-    /// The same commit, with `score`, `top` and `column` computed from the graph instead of read
-    /// from stored scores. They keep the tolerance too. The first such query loads the graph.
+    /// The same commit, with scores and lists computed from the graph instead of read from
+    /// stored scores. They keep the same bounds. The first such query loads the graph.
     #[must_use]
     pub fn exact(&self) -> Self {
-        Self { exact: true, ..self.clone() }
+        Self { source: Source { exact: true, ..self.source.clone() }, ..*self }
     }
 
     /// The similarity of two nodes: from 0 to 1, and the same either way round.
     pub fn score(&self, a: &str, b: &str) -> Result<f64> {
-        let (a, b) = (self.id(a)?, self.id(b)?);
-        let (first, second) = (a.min(b), a.max(b));
-        for (column, row) in [(first, second), (second, first)] {
-            if self.is_stored(column)? {
-                let quanta =
-                    self.view.entry(column, row)?.ok_or_else(|| View::missing_column(column))?;
-                return Ok(self.budget().score(quanta));
-            }
-        }
-        let found = self.entries(first)?.into_iter().find(|entry| entry.0 == second);
-        Ok(found.map_or(0.0, |entry| self.budget().score(entry.1)))
+        self.source.score(self.source.id(a)?, self.source.id(b)?)
     }
 
-    /// The `k` nodes most like this one, best first and ties by name.
+    /// The `k` nodes with the highest [`score`](Self::score), best first and ties by name. That
+    /// favours nodes with few in-edges: for a list to show, use [`similar`](Self::similar).
     ///
     /// Scores at or below the tolerance are left out, so every match is truly related.
     pub fn top(&self, node: &str, k: usize) -> Result<Vec<Match>> {
-        let (id, noise) = (self.id(node)?, self.budget().noise());
-        let mut entries = self.entries(id)?;
-        entries.retain(|entry| entry.1 > noise && entry.0 != id);
-        if k < entries.len() {
-            // Ties with the last place stay in until their names are known.
-            let last = entries
-                .select_nth_unstable_by_key(k.saturating_sub(1), |entry| Reverse(entry.1))
-                .1
-                .1;
-            entries.retain(|entry| entry.1 >= last);
-        }
-        let mut matches = self.ranked(&entries)?;
-        matches.truncate(k);
-        Ok(matches)
+        self.search().top(node, k)
     }
 
     /// Every positive score in a node's column, its own included, best first and ties by name.
     /// Nodes that are not listed score 0, to within the tolerance.
     pub fn column(&self, node: &str) -> Result<Vec<Match>> {
-        self.ranked(&self.entries(self.id(node)?)?)
+        let (source, budget) = (&self.source, self.source.budget());
+        Ok(Match::list(source.ranked_column(source.id(node)?)?, |quanta| budget.score(quanta)))
+    }
+
+    /// Calls `ask` for each item, on all cores, and yields the items with their answers in order.
+    /// It works only a few hundred items ahead, so there can be any number.
+    ///
+    /// ```
+    /// # use simrank_store::{Batch, Options, Store};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let store = Store::open_or_create(folder.path(), Options::default())?;
+    /// store.apply(Batch::new().add_edge("ann", "tent").add_edge("ann", "stove"))?;
+    /// let snapshot = store.snapshot();
+    /// for (node, matches) in snapshot.each(["tent", "stove"], |node| snapshot.similar(node, 10)) {
+    ///     println!("{node}: {:?}", matches?);
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn each<I: Sync, T: Send>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        ask: impl Fn(&I) -> T + Sync,
+    ) -> impl Iterator<Item = (I, T)> {
+        let (solver, mut items) = (&self.source.solver, items.into_iter().fuse());
+        let next_answers = move || {
+            let some: Vec<_> = items.by_ref().take(ITEMS_AT_ONCE * solver.threads()).collect();
+            let answers = solver.map(&some, &ask);
+            (!some.is_empty()).then(|| some.into_iter().zip(answers))
+        };
+        std::iter::from_fn(next_answers).flatten()
     }
 
     /// The shared ancestors behind a score, largest share first, computed from the graph.
@@ -111,11 +124,11 @@ impl Snapshot {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn explain(&self, a: &str, b: &str) -> Result<Vec<Share>> {
-        let (pair, budget) = ([self.id(a)?, self.id(b)?], self.budget());
+        let (pair, budget) = ([self.source.id(a)?, self.source.id(b)?], self.source.budget());
         let shares =
-            shared_ancestors(self.view.graph()?, budget.damping, pair, budget.tolerance / 100.0);
+            shared_ancestors(self.view().graph()?, budget.damping, pair, budget.tolerance / 100.0);
         let named = |(id, distance, share)| {
-            Ok(Share { ancestor: self.view.live_name(id)?, distance, share })
+            Ok(Share { ancestor: self.view().live_name(id)?, distance, share })
         };
         let mut shares = shares.into_iter().map(named).collect::<Result<Vec<_>>>()?;
         shares.sort_by(|a, b| {
@@ -124,35 +137,5 @@ impl Snapshot {
                 .then_with(|| (a.distance, &a.ancestor).cmp(&(b.distance, &b.ancestor)))
         });
         Ok(shares)
-    }
-
-    pub(super) fn budget(&self) -> Budget {
-        Budget::new(self.view.head().settings)
-    }
-
-    fn is_stored(&self, id: NodeId) -> Result<bool> {
-        Ok(!self.exact && (!self.view.head().settings.watching || self.view.is_watched(id)?))
-    }
-
-    /// The node's column: as stored if it is, and otherwise from the graph.
-    pub(super) fn entries(&self, id: NodeId) -> Result<Vec<Entry>> {
-        if self.is_stored(id)? {
-            return self.view.column(id)?.ok_or_else(|| View::missing_column(id));
-        }
-        let (budget, unit) = (self.budget(), Sparse::from_iter([(id, 1.0)]));
-        Ok(budget.quantised(&self.solver.times_s(self.view.graph()?, &unit, budget.on_demand())))
-    }
-
-    fn ranked(&self, entries: &[Entry]) -> Result<Vec<Match>> {
-        let (budget, mut matches) = (self.budget(), Vec::with_capacity(entries.len()));
-        for &(id, quanta) in entries.iter().filter(|entry| entry.1 > 0) {
-            // A watched column may hold a trace of a removed node, which has no name.
-            matches.extend(
-                self.view.name(id)?.map(|node| Match { node, score: budget.score(quanta) }),
-            );
-        }
-        matches
-            .sort_unstable_by(|a, b| b.score.total_cmp(&a.score).then_with(|| a.node.cmp(&b.node)));
-        Ok(matches)
     }
 }

@@ -1,12 +1,11 @@
 //! One commit, and the graph in it.
 
 use std::fmt;
-use std::sync::Arc;
 
 use super::Store;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::graph::NodeId;
-use crate::simrank::Solver;
+use crate::query::{Precision, Source};
 use crate::storage::{View, folder};
 
 /// One commit of a [`Store`]. Later commits do not change what it reads.
@@ -27,9 +26,8 @@ use crate::storage::{View, folder};
 /// ```
 #[derive(Clone)]
 pub struct Snapshot {
-    pub(super) view: Arc<View>,
-    pub(super) solver: Arc<Solver>,
-    pub(super) exact: bool,
+    pub(super) source: Source,
+    pub(super) precision: Precision,
 }
 
 /// A store's size and settings at one commit.
@@ -83,22 +81,22 @@ impl Store {
 impl Snapshot {
     /// The commit's number.
     pub fn commit_number(&self) -> u64 {
-        self.view.head().commit
+        self.view().head().commit
     }
 
     /// What [`Batch::set_cursor`](crate::Batch::set_cursor) last stored.
     pub fn cursor(&self) -> Result<Option<Vec<u8>>> {
-        self.view.cursor()
+        self.view().cursor()
     }
 
     /// Counts and settings. They are at hand, unlike [`count_scores`](Self::count_scores).
     pub fn stats(&self) -> Result<Stats> {
-        let head = self.view.head();
+        let head = self.view().head();
         Ok(Stats {
             commit: head.commit,
             nodes: head.nodes,
             edges: head.edges,
-            bytes: folder::bytes(self.view.database().folder())?,
+            bytes: folder::bytes(self.view().database().folder())?,
             damping: head.settings.damping,
             tolerance: head.settings.tolerance,
             undirected: head.settings.undirected,
@@ -109,7 +107,7 @@ impl Snapshot {
 
     /// The positive scores in all stored columns. This reads them all.
     pub fn count_scores(&self) -> Result<u64> {
-        self.view
+        self.view()
             .columns()
             .map(|column| Ok(column?.1.iter().filter(|entry| entry.1 > 0).count() as u64))
             .sum()
@@ -117,17 +115,17 @@ impl Snapshot {
 
     /// Whether the graph has this node.
     pub fn contains(&self, node: &str) -> Result<bool> {
-        Ok(self.view.id(node)?.is_some())
+        Ok(self.view().id(node)?.is_some())
     }
 
     /// Every node, in order of name.
     pub fn nodes(&self) -> impl Iterator<Item = Result<String>> {
-        self.view.ids().map(|node| Ok(node?.0))
+        self.view().ids().map(|node| Ok(node?.0))
     }
 
     /// Every directed edge, grouped by target. An undirected store gives both directions.
     pub fn edges(&self) -> impl Iterator<Item = Result<Edge>> {
-        self.view.rows().flat_map(|row| {
+        self.view().rows().flat_map(|row| {
             match row.and_then(|(target, row)| self.named_edges(target, &row)) {
                 Ok(edges) => edges.into_iter().map(Ok).collect(),
                 Err(error) => vec![Err(error)],
@@ -137,30 +135,30 @@ impl Snapshot {
 
     /// The edges that point to a node. Its scores come from these alone.
     pub fn in_edges(&self, node: &str) -> Result<Vec<Edge>> {
-        let target = self.id(node)?;
-        self.named_edges(target, &self.view.in_edges(target)?)
+        let target = self.source.id(node)?;
+        self.named_edges(target, &self.view().in_edges(target)?)
     }
 
     /// The watch list, in order of name. Empty in a store that keeps every column.
     pub fn watched(&self) -> Result<Vec<String>> {
         let mut names = self
-            .view
+            .view()
             .watched()?
             .into_iter()
-            .map(|id| self.view.live_name(id))
+            .map(|id| self.view().live_name(id))
             .collect::<Result<Vec<_>>>()?;
         names.sort_unstable();
         Ok(names)
     }
 
-    pub(super) fn id(&self, name: &str) -> Result<NodeId> {
-        self.view.id(name)?.ok_or_else(|| Error::UnknownNode(name.into()))
+    pub(super) fn view(&self) -> &View {
+        &self.source.view
     }
 
     fn named_edges(&self, target: NodeId, row: &[(NodeId, f64)]) -> Result<Vec<Edge>> {
-        let target = self.view.live_name(target)?;
+        let target = self.view().live_name(target)?;
         let edge = |&(source, weight): &_| {
-            Ok(Edge { source: self.view.live_name(source)?, target: target.clone(), weight })
+            Ok(Edge { source: self.view().live_name(source)?, target: target.clone(), weight })
         };
         row.iter().map(edge).collect()
     }
@@ -168,7 +166,7 @@ impl Snapshot {
 
 impl fmt::Debug for Snapshot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let path = self.view.database().folder();
+        let path = self.view().database().folder();
         f.debug_struct("Snapshot")
             .field("path", &path)
             .field("commit", &self.commit_number())

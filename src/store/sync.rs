@@ -17,7 +17,7 @@ impl Store {
 impl Snapshot {
     /// The batch that [`Store::sync`] would commit, for a dry run or to add a cursor to.
     pub fn changes_to(&self, edges: &EdgeList) -> Result<Batch> {
-        let (view, names, mut batch) = (&self.view, &edges.names, Batch::new());
+        let (view, names, mut batch) = (self.view(), &edges.names, Batch::new());
         // Stored ids as numbers of the list, and the reverse.
         let mut numbers = vec![None; view.head().ids as usize];
         let mut ids = vec![None; names.len()];

@@ -1,0 +1,71 @@
+//! What the readers of one commit remember. It changes how fast they answer, never what.
+
+use super::lazy_pages::LazyPages;
+use super::lengths::{LengthPage, Walked};
+use crate::error::Result;
+use crate::graph::NodeId;
+use crate::maintain::Touched;
+use crate::storage::{DIAGONAL_PAGE, View};
+
+/// Reading this many neighbouring names costs about as much as ten scattered ones.
+const NAME_PAGE: NodeId = 64;
+
+#[derive(Default)]
+pub(crate) struct Cache {
+    names: LazyPages<NamePage>,
+    lengths: LazyPages<LengthPage>,
+    pub(super) walked: Walked,
+}
+
+/// Names one after another. That of a vacant id is empty.
+struct NamePage {
+    text: String,
+    starts: [u32; NAME_PAGE as usize + 1],
+}
+
+impl Cache {
+    pub fn new(view: &View) -> Self {
+        Self::default().after(view, &Touched::default())
+    }
+
+    /// What still holds at the next commit, `view`.
+    pub fn after(&self, view: &View, touched: &Touched) -> Self {
+        fn keep<T>(pages: &LazyPages<T>, size: NodeId, ids: u32, stale: &[NodeId]) -> LazyPages<T> {
+            pages.without(stale.iter().map(|id| (id / size) as usize), ids.div_ceil(size) as usize)
+        }
+        let ids = view.head().ids;
+        Self {
+            names: keep(&self.names, NAME_PAGE, ids, &touched.names),
+            lengths: keep(&self.lengths, DIAGONAL_PAGE, ids, &touched.diagonal),
+            walked: Walked::default(),
+        }
+    }
+
+    /// `None` for the id of a removed node.
+    pub(super) fn name(&self, view: &View, id: NodeId) -> Result<Option<&str>> {
+        let load = || NamePage::load(view, id - id % NAME_PAGE);
+        let (page, at) = (self.names.get((id / NAME_PAGE) as usize, load)?, id % NAME_PAGE);
+        let [start, end] = [at, at + 1].map(|at| page.starts[at as usize] as usize);
+        Ok((start < end).then(|| &page.text[start..end]))
+    }
+
+    /// The page that holds this node.
+    #[inline]
+    pub(super) fn lengths(&self, view: &View, id: NodeId) -> Result<&LengthPage> {
+        let load = || LengthPage::load(view, id - id % DIAGONAL_PAGE);
+        self.lengths.get((id / DIAGONAL_PAGE) as usize, load)
+    }
+}
+
+impl NamePage {
+    fn load(view: &View, first: NodeId) -> Result<Self> {
+        let mut page = Self { text: String::new(), starts: [0; NAME_PAGE as usize + 1] };
+        for node in view.names_of(first..first + NAME_PAGE) {
+            let (id, name) = node?;
+            page.text.push_str(&name);
+            page.starts[(id - first) as usize + 1..].fill(page.text.len() as u32);
+        }
+        page.text.shrink_to_fit();
+        Ok(page)
+    }
+}

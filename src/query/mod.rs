@@ -1,0 +1,18 @@
+//! Ranks nodes and pairs, by the plain score and by the normalised one.
+//!
+//! docs/design.md gives the argument for the normalised score's promise.
+
+mod best;
+mod cache;
+mod lazy_pages;
+mod lengths;
+mod normalised;
+mod overlaps;
+mod pairs;
+mod source;
+
+pub(crate) use best::{Allowed, Ranked};
+pub(crate) use cache::Cache;
+pub(crate) use normalised::{Precision, Question, sufficient_tolerance};
+pub(crate) use pairs::PairListing;
+pub(crate) use source::Source;

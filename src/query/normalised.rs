@@ -1,0 +1,231 @@
+//! The normalised score `ρ(a,b) = S(a,b) / √(N(a)·N(b))`, where `N(a) = S(a,a) - (1-C)`.
+//!
+//! Every candidate gets bounds on its score. The stored scores answer if those bounds keep the
+//! promise. If not, the graph does, and as few lengths are walked as will do.
+
+use super::lengths::{Bounds, floor};
+use super::overlaps::{Blend, Overlaps};
+use super::{Allowed, Ranked, Source};
+use crate::error::{Error, Result};
+use crate::graph::NodeId;
+use crate::simrank::Sparse;
+use crate::storage::View;
+
+/// From the graph, the numerator and both lengths may each add this share of the allowed error.
+const SHARE: f64 = 0.25;
+/// A length whose ends differ by this many times the allowed error is too rough to rank by.
+const ROUGH: f64 = 2.0;
+/// A larger set is cheaper as one product with the graph than as stored columns, unless those are
+/// sure to answer.
+const FEW_MEMBERS: usize = 16;
+/// Fetching a column takes about as long as such a product spends on this many edges.
+const EDGES_PER_COLUMN: u64 = 2000;
+
+/// How far a normalised score may be off.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Precision {
+    within: f64,
+    /// Units in a score of 1. Scores that round to the same unit are ties.
+    scale: f64,
+}
+
+impl Default for Precision {
+    fn default() -> Self {
+        Self { within: 0.05, scale: 1e6 }
+    }
+}
+
+impl Precision {
+    pub fn new(within: f64) -> Result<Self> {
+        if !(1e-6..=0.5).contains(&within) {
+            let cause = format!("normalised scores can be within 1e-6 to 0.5, not {within:?}");
+            return Err(Error::Invalid(cause));
+        }
+        Ok(Self { within, scale: 10f64.powi((4.0 - within.log10() - 1e-9).ceil() as i32) })
+    }
+
+    pub fn score(self, units: i64) -> f64 {
+        units as f64 / self.scale
+    }
+
+    fn units(self, score: f64) -> i64 {
+        (score * self.scale + 0.5) as i64
+    }
+
+    fn holds(self, score: Bounds) -> bool {
+        let listed = self.score(self.units(score.likely));
+        score.most - listed <= self.within && listed - score.least <= self.within
+    }
+}
+
+/// The largest tolerance, in two digits, at which `similar` is sure never to need the graph.
+pub(crate) fn sufficient_tolerance(damping: f64, greatest_breadth: i64) -> f64 {
+    let (within, least_n) = (Precision::default().within, floor(damping, greatest_breadth).powi(2));
+    let tolerance = (within * least_n / (2.0 + 2.0 * within)).clamp(1e-100, 0.1);
+    let scale = 10f64.powi(1 - tolerance.log10().floor() as i32);
+    (tolerance * scale).floor() / scale
+}
+
+/// Which nodes are most like a set, by the mean of ρ over it?
+pub(crate) struct Question<'a> {
+    /// Ascending and distinct. They are never listed.
+    pub set: &'a [NodeId],
+    pub k: usize,
+    /// The least score to list.
+    pub min: f64,
+    pub allowed: Allowed<'a>,
+    pub precision: Precision,
+}
+
+struct Candidate {
+    id: NodeId,
+    overlap: f64,
+    length: Bounds,
+    walked: bool,
+}
+
+/// A list, and whether its bounds keep the promise.
+struct Answer<'a> {
+    listed: Vec<Ranked<'a>>,
+    sure: bool,
+}
+
+impl Source {
+    pub fn similar(&self, question: &Question) -> Result<Vec<Ranked<'_>>> {
+        self.similar_among_longer(question, 0.0)
+    }
+
+    /// For a caller that allows no node whose length could be below `shortest`.
+    pub(super) fn similar_among_longer(
+        &self,
+        question: &Question,
+        shortest: f64,
+    ) -> Result<Vec<Ranked<'_>>> {
+        let within = question.precision.within;
+        let members = question.set.iter().map(|&id| Ok((id, self.length(id)?)));
+        let mut members = members.collect::<Result<Vec<_>>>()?;
+        let blend = Blend::new(&members);
+        if blend.weights.is_empty() || question.k == 0 {
+            return Ok(Vec::new());
+        }
+        let shortest = shortest.max(self.shortest_length()?);
+        if self.has_all_columns() && self.columns_are_worth_trying(&blend, within * shortest) {
+            let answer = self.answer(question, &self.stored_overlaps(&blend)?, shortest, false)?;
+            if answer.sure {
+                return Ok(answer.listed);
+            }
+        }
+        // A large set seldom needs all its lengths to be fine, and walking them is most of the work.
+        let mut slack = if members.len() > 1 { ROUGH } else { SHARE };
+        loop {
+            for (id, length) in &mut members {
+                if length.is_wider_than(slack * within) {
+                    *length = self.walk_length(*id, SHARE * within)?;
+                }
+            }
+            let overlaps =
+                self.computed_overlaps(&Blend::new(&members), SHARE * within * shortest)?;
+            let answer = self.answer(question, &overlaps, shortest, true)?;
+            // Three shares make less than the whole, so the last round is always sure.
+            if answer.sure || slack == SHARE {
+                return Ok(answer.listed);
+            }
+            slack = SHARE;
+        }
+    }
+
+    /// ρ of one pair, the same either way round.
+    pub fn normalised_score(&self, a: NodeId, b: NodeId, precision: Precision) -> Result<f64> {
+        if a == b {
+            return Ok(1.0);
+        }
+        let (a, b) = (a.min(b), a.max(b));
+        let (blend, length) = (Blend::new(&[(a, self.length(a)?)]), self.length(b)?);
+        if blend.weights.is_empty() || length.least.is_infinite() {
+            return Ok(0.0);
+        }
+        if self.has_all_columns() {
+            let quanta = self.view.entry(a, b)?.ok_or_else(|| View::missing_column(a))?;
+            let overlap = self.budget().score(quanta) * blend.weights.mass();
+            let stored = Overlaps::stored(Sparse::default(), &blend, self.budget().tolerance);
+            let score = stored.score(overlap, length);
+            if precision.holds(score) {
+                return Ok(precision.score(precision.units(score.likely)));
+            }
+        }
+        let share = SHARE * precision.within;
+        let blend = Blend::new(&[(a, self.walk_length(a, share)?)]);
+        let length = self.walk_length(b, share)?;
+        let overlaps = self.computed_overlaps(&blend, share * length.least)?;
+        Ok(precision.score(precision.units(overlaps.score(overlaps.values.get(b), length).likely)))
+    }
+
+    /// `allowed_error` is what the shortest node's overlap may be off by.
+    fn columns_are_worth_trying(&self, blend: &Blend, allowed_error: f64) -> bool {
+        let (count, error) = (blend.weights.len(), self.budget().tolerance * blend.weights.mass());
+        count <= FEW_MEMBERS
+            || error <= allowed_error / 2.0
+                && count as u64 * EDGES_PER_COLUMN <= self.view.head().edges
+    }
+
+    /// Ranks, and with `may_walk` goes on walking the lengths that leave a doubt.
+    fn answer(
+        &self,
+        question: &Question,
+        overlaps: &Overlaps,
+        shortest: f64,
+        may_walk: bool,
+    ) -> Result<Answer<'_>> {
+        let Question { set, k, min, allowed, precision } = *question;
+        let mut candidates = Vec::with_capacity(overlaps.values.len());
+        for (id, overlap) in overlaps.values.iter() {
+            if set.binary_search(&id).is_err() {
+                candidates.push(Candidate { id, overlap, length: self.length(id)?, walked: false });
+            }
+        }
+        let score = |candidate: &Candidate| overlaps.score(candidate.overlap, candidate.length);
+        loop {
+            let related = candidates.iter().filter(|one| overlaps.is_related(one.overlap));
+            let ranks = related.map(|one| (one.id, precision.units(score(one).likely)));
+            let high_enough =
+                ranks.filter(|&(_, units)| units > 0 && precision.score(units) >= min);
+            let listed = self.best(high_enough.collect(), k, allowed)?;
+
+            // No node that is left out may score above this.
+            let last = listed.get(k - 1).map_or(min.max(0.0), |last| precision.score(last.units));
+            let bar = last + precision.within;
+            let mut doubts = Vec::new();
+            let mut is_listed = vec![false; candidates.len()];
+            for found in &listed {
+                let at = candidates.partition_point(|candidate| candidate.id < found.id);
+                let rough = candidates[at].length.is_wider_than(ROUGH * precision.within);
+                if !precision.holds(score(&candidates[at])) || may_walk && rough {
+                    doubts.push(at);
+                }
+                is_listed[at] = true;
+            }
+            // Walking the listed changes the bar, so those who might beat it wait until then.
+            if doubts.iter().all(|&at| candidates[at].walked) {
+                for (at, rival) in candidates.iter().enumerate() {
+                    if score(rival).most > bar
+                        && !is_listed[at]
+                        && self.name(rival.id)?.is_some_and(|name| allowed(rival.id, name))
+                    {
+                        doubts.push(at);
+                    }
+                }
+            }
+            let absent = overlaps.score(0.0, Bounds::exactly(shortest));
+            let sure = doubts.is_empty() && absent.most <= bar;
+            doubts.retain(|&at| may_walk && !candidates[at].walked);
+            if doubts.is_empty() {
+                return Ok(Answer { listed, sure });
+            }
+            for at in doubts {
+                let candidate = &mut candidates[at];
+                candidate.length = self.walk_length(candidate.id, SHARE * precision.within)?;
+                candidate.walked = true;
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! The numerators of a set's normalised scores: `S·v`, where v holds `1 / (size·√N)` for each member.
+
+use super::Source;
+use super::lengths::Bounds;
+use crate::error::Result;
+use crate::graph::NodeId;
+use crate::simrank::{Accuracy, Sparse};
+
+/// A set's vector v, made with the likely length of each member.
+pub(super) struct Blend {
+    /// Members without in-edges are left out.
+    pub weights: Sparse,
+    /// The least and the most by which a true weight is a multiple of the one here.
+    shrink: f64,
+    stretch: f64,
+}
+
+impl Blend {
+    /// `members` holds ascending ids and their lengths.
+    pub fn new(members: &[(NodeId, Bounds)]) -> Self {
+        let mut blend = Self { weights: Sparse::default(), shrink: 1.0, stretch: 1.0 };
+        for &(id, length) in members.iter().filter(|(_, length)| length.least.is_finite()) {
+            blend.weights.push(id, (members.len() as f64 * length.likely).recip());
+            blend.shrink = blend.shrink.min(length.likely / length.most);
+            blend.stretch = blend.stretch.max(length.likely / length.least);
+        }
+        blend
+    }
+}
+
+pub(super) struct Overlaps {
+    /// A node that is missing here has 0.
+    pub values: Sparse,
+    /// How far below and above its value a true entry of `S·v` can be.
+    below: f64,
+    above: f64,
+    shrink: f64,
+    stretch: f64,
+}
+
+impl Overlaps {
+    /// `values` is `X·v`, where X holds the stored scores.
+    pub fn stored(values: Sparse, blend: &Blend, tolerance: f64) -> Self {
+        let error = tolerance * blend.weights.mass();
+        Self { values, below: error, above: error, shrink: blend.shrink, stretch: blend.stretch }
+    }
+
+    /// Whether this value proves that the node is related to the set.
+    pub fn is_related(&self, value: f64) -> bool {
+        value > self.below
+    }
+
+    /// The normalised score of a node with this value and length.
+    #[inline]
+    pub fn score(&self, value: f64, length: Bounds) -> Bounds {
+        Bounds {
+            least: ((value - self.below).max(0.0) * self.shrink / length.most).min(1.0),
+            likely: (value / length.likely).min(1.0),
+            most: ((value + self.above) * self.stretch / length.least).min(1.0),
+        }
+    }
+}
+
+impl Source {
+    pub(super) fn stored_overlaps(&self, blend: &Blend) -> Result<Overlaps> {
+        let budget = self.budget();
+        let scaled = |(id, weight): (NodeId, f64)| -> Result<Sparse> {
+            let (column, factor) = (self.column(id)?, weight * budget.raw(1));
+            let entries = column.into_iter();
+            Ok(entries.map(|(other, quanta)| (other, quanta.max(0) as f64 * factor)).collect())
+        };
+        let columns = blend.weights.iter().map(scaled).collect::<Result<_>>()?;
+        Ok(Overlaps::stored(Sparse::sum(columns), blend, budget.tolerance))
+    }
+
+    /// One product with the graph, which only ever errs downwards, and by at most `error`.
+    pub(super) fn computed_overlaps(&self, blend: &Blend, error: f64) -> Result<Overlaps> {
+        // The kernel plans for a vector that sums to 1.
+        let (mass, damping) = (blend.weights.mass(), self.view.head().settings.damping);
+        let start = blend.weights.iter().map(|(id, weight)| (id, weight / mass)).collect();
+        let accuracy = Accuracy { damping, error: (error / mass).clamp(1e-300, 0.1), cut: 0.0 };
+        let mut values = self.solver.times_s(self.view.graph()?, &start, accuracy);
+        values.values.iter_mut().for_each(|value| *value *= mass);
+        let above = accuracy.error * mass;
+        Ok(Overlaps { values, below: 0.0, above, shrink: blend.shrink, stretch: blend.stretch })
+    }
+}

@@ -1,0 +1,91 @@
+//! One commit's plain scores: as stored where they are, and otherwise from the graph.
+
+use std::sync::Arc;
+
+use super::{Allowed, Cache, Ranked};
+use crate::error::{Error, Result};
+use crate::graph::NodeId;
+use crate::maintain::Budget;
+use crate::simrank::{Solver, Sparse};
+use crate::storage::{Entry, View};
+
+#[derive(Clone)]
+pub(crate) struct Source {
+    pub view: Arc<View>,
+    pub cache: Arc<Cache>,
+    pub solver: Arc<Solver>,
+    /// Stored scores are not to be used.
+    pub exact: bool,
+}
+
+impl Source {
+    pub fn budget(&self) -> Budget {
+        Budget::new(self.view.head().settings)
+    }
+
+    pub fn id(&self, name: &str) -> Result<NodeId> {
+        self.view.id(name)?.ok_or_else(|| Error::UnknownNode(name.into()))
+    }
+
+    /// `None` for the id of a removed node.
+    pub(super) fn name(&self, id: NodeId) -> Result<Option<&str>> {
+        self.cache.name(&self.view, id)
+    }
+
+    /// Whether every column can be read.
+    pub(super) fn has_all_columns(&self) -> bool {
+        !self.exact && !self.view.head().settings.watching
+    }
+
+    fn has_column(&self, id: NodeId) -> Result<bool> {
+        Ok(self.has_all_columns() || !self.exact && self.view.is_watched(id)?)
+    }
+
+    pub fn score(&self, a: NodeId, b: NodeId) -> Result<f64> {
+        let (first, second) = (a.min(b), a.max(b));
+        for (column, row) in [(first, second), (second, first)] {
+            if self.has_column(column)? {
+                let quanta =
+                    self.view.entry(column, row)?.ok_or_else(|| View::missing_column(column))?;
+                return Ok(self.budget().score(quanta));
+            }
+        }
+        let found = self.column(first)?.into_iter().find(|entry| entry.0 == second);
+        Ok(found.map_or(0.0, |entry| self.budget().score(entry.1)))
+    }
+
+    pub fn column(&self, id: NodeId) -> Result<Vec<Entry>> {
+        if self.has_column(id)? {
+            return self.view.column(id)?.ok_or_else(|| View::missing_column(id));
+        }
+        let (budget, unit) = (self.budget(), Sparse::from_iter([(id, 1.0)]));
+        Ok(budget.quantised(&self.solver.times_s(self.view.graph()?, &unit, budget.on_demand())))
+    }
+
+    /// The best `k` of the other nodes whose score shows that they are related, in quanta.
+    pub fn top(&self, id: NodeId, k: usize, allowed: Allowed) -> Result<Vec<Ranked<'_>>> {
+        let (mut entries, noise) = (self.column(id)?, self.budget().noise());
+        entries.retain(|&(other, quanta)| quanta > noise && other != id);
+        self.best(entries, k, allowed)
+    }
+
+    /// Every positive score of a column, in quanta.
+    pub fn ranked_column(&self, id: NodeId) -> Result<Vec<Ranked<'_>>> {
+        let mut entries = self.column(id)?;
+        entries.retain(|&(_, quanta)| quanta > 0);
+        self.best(entries, usize::MAX, &|_, _| true)
+    }
+
+    /// The nodes that have an edge to this one, ascending.
+    pub fn sources(&self, id: NodeId) -> Result<Vec<NodeId>> {
+        Ok(self.view.in_edges(id)?.into_iter().map(|(source, _)| source).collect())
+    }
+
+    /// The nodes that this one points to, ascending. Only a directed store needs its graph for it.
+    pub fn targets(&self, id: NodeId) -> Result<Vec<NodeId>> {
+        if self.view.head().settings.undirected {
+            return self.sources(id);
+        }
+        Ok(self.view.graph()?.outgoing.row(id).ids.to_vec())
+    }
+}

@@ -1,0 +1,150 @@
+//! Lists of matches, with filters.
+
+use std::fmt;
+use std::sync::Arc;
+
+use foldhash::HashSet;
+
+use super::{Match, Snapshot, Store};
+use crate::error::Result;
+use crate::graph::NodeId;
+use crate::query::Question;
+
+/// Makes lists of matches at one commit, of only the nodes that pass all of its filters.
+///
+/// Filters apply before a list is cut at `k`.
+///
+/// ```
+/// # use simrank_store::{Batch, Options, Store};
+/// # let folder = tempfile::tempdir()?;
+/// # let store = Store::open_or_create(folder.path(), Options::default())?;
+/// let mut batch = Batch::new();
+/// for liked in ["film:1", "film:2", "film:3", "tag:noir"] {
+///     batch.add_edge("ann", liked);
+/// }
+/// store.apply(batch)?;
+///
+/// let films = store.search().prefix("film:").except(["film:2"]);
+/// let matches = films.similar("film:1", 10)?;
+/// assert_eq!((matches.len(), matches[0].node.as_str()), (1, "film:3"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Search<'a> {
+    snapshot: Snapshot,
+    filters: Vec<Filter<'a>>,
+    unlinked: bool,
+}
+
+type Filter<'a> = Arc<dyn Fn(&str) -> bool + Send + Sync + 'a>;
+
+impl Store {
+    /// [`Snapshot::search`] at the last commit.
+    pub fn search<'a>(&self) -> Search<'a> {
+        Search::new(self.snapshot())
+    }
+}
+
+impl Snapshot {
+    /// Starts a search, to add filters to.
+    pub fn search<'a>(&self) -> Search<'a> {
+        Search::new(self.clone())
+    }
+}
+
+impl<'a> Search<'a> {
+    fn new(snapshot: Snapshot) -> Self {
+        Self { snapshot, filters: Vec::new(), unlinked: false }
+    }
+
+    /// Keeps the nodes whose name passes this test. It is called only for nodes that could make
+    /// the list, perhaps more than once.
+    pub fn filter(mut self, keep: impl Fn(&str) -> bool + Send + Sync + 'a) -> Self {
+        self.filters.push(Arc::new(keep));
+        self
+    }
+
+    /// Keeps the nodes whose name starts with this.
+    pub fn prefix(self, prefix: impl Into<String>) -> Self {
+        let prefix = prefix.into();
+        self.filter(move |name| name.starts_with(&prefix))
+    }
+
+    /// Keeps only these nodes. Names that the graph lacks do no harm.
+    pub fn among(self, nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let nodes: HashSet<String> = nodes.into_iter().map(Into::into).collect();
+        self.filter(move |name| nodes.contains(name))
+    }
+
+    /// Leaves out these nodes. Names that the graph lacks do no harm.
+    pub fn except(self, nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let nodes: HashSet<String> = nodes.into_iter().map(Into::into).collect();
+        self.filter(move |name| !nodes.contains(name))
+    }
+
+    /// Leaves out the nodes that have an edge to or from a node that is asked about. In a directed
+    /// store this loads the graph.
+    pub fn unlinked(self) -> Self {
+        Self { unlinked: true, ..self }
+    }
+
+    /// [`Snapshot::top`], filtered.
+    pub fn top(&self, node: &str, k: usize) -> Result<Vec<Match>> {
+        let (source, budget) = (&self.snapshot.source, self.snapshot.source.budget());
+        let id = source.id(node)?;
+        Ok(Match::list(source.top(id, k, &self.allowed(&[id])?)?, |quanta| budget.score(quanta)))
+    }
+
+    /// [`Snapshot::similar`], filtered.
+    pub fn similar(&self, node: &str, k: usize) -> Result<Vec<Match>> {
+        self.together([node], k)
+    }
+
+    /// [`Snapshot::together`], filtered.
+    pub fn together(
+        &self,
+        nodes: impl IntoIterator<Item = impl AsRef<str>>,
+        k: usize,
+    ) -> Result<Vec<Match>> {
+        let ids = nodes.into_iter().map(|node| self.snapshot.source.id(node.as_ref()));
+        let mut set = ids.collect::<Result<Vec<_>>>()?;
+        set.sort_unstable();
+        set.dedup();
+        self.like(&set, &set, k)
+    }
+
+    /// [`Snapshot::recommend`], filtered.
+    pub fn recommend(&self, node: &str, k: usize) -> Result<Vec<Match>> {
+        let id = self.snapshot.source.id(node)?;
+        self.like(&self.snapshot.source.targets(id)?, &[id], k)
+    }
+
+    fn like(&self, set: &[NodeId], asked: &[NodeId], k: usize) -> Result<Vec<Match>> {
+        let (precision, allowed) = (self.snapshot.precision, &self.allowed(asked)?);
+        let question = Question { set, k, min: 0.0, allowed, precision };
+        Ok(Match::list(self.snapshot.source.similar(&question)?, |units| precision.score(units)))
+    }
+
+    fn allowed(&self, asked: &[NodeId]) -> Result<impl Fn(NodeId, &str) -> bool> {
+        let mut barred = asked.to_vec();
+        for &id in asked.iter().filter(|_| self.unlinked) {
+            barred.extend(self.snapshot.source.sources(id)?);
+            barred.extend(self.snapshot.source.targets(id)?);
+        }
+        barred.sort_unstable();
+        Ok(move |id, name: &str| {
+            barred.binary_search(&id).is_err() && self.filters.iter().all(|keep| keep(name))
+        })
+    }
+}
+
+impl fmt::Debug for Search<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Search")
+            .field("snapshot", &self.snapshot)
+            .field("filters", &self.filters.len())
+            .field("unlinked", &self.unlinked)
+            .finish()
+    }
+}

@@ -13,14 +13,6 @@ use common::*;
 use serde_json::{Value, json};
 use simrank_store::{Options, Store};
 
-/// A folder with the store `s`.
-fn built(edges: &str, options: &str) -> tempfile::TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("edges"), edges).unwrap();
-    run(folder.path(), format!("simrank build s edges {options}").trim());
-    folder
-}
-
 fn json_of(folder: &Path, line: &str) -> Value {
     serde_json::from_str(&run(folder, &format!("{line} --format json"))).unwrap()
 }

@@ -1,4 +1,4 @@
-//! Reads edge files, changes files and lists of names.
+//! Reads edge files, changes files, and lists of names or pairs.
 //!
 //! The format, separator, encoding and header are detected. A file that could mean two things
 //! gives an [`Error::Input`](crate::Error::Input) that names the option which settles it.
@@ -41,8 +41,9 @@ mod words;
 pub use changes::{Changes, read_changes};
 pub use edges::read_edges;
 pub use input::Input;
-pub use names::read_names;
+pub use names::{read_names, read_numbered_names};
 pub use options::ReadOptions;
+pub use rows::read_pairs;
 pub use summary::Summary;
 
 /// What the names of a bipartite graph's first and second column start with.

@@ -21,6 +21,11 @@ use crate::graph::check_name;
 /// # Ok::<(), simrank_store::Error>(())
 /// ```
 pub fn read_names(input: Input, options: &ReadOptions) -> Result<Vec<String>> {
+    Ok(read_numbered_names(input, options)?.into_iter().map(|(_, name)| name).collect())
+}
+
+/// [`read_names`], with the number of each name's line.
+pub fn read_numbered_names(input: Input, options: &ReadOptions) -> Result<Vec<(u64, String)>> {
     let mut lines = Lines::open(input, options)?;
     let mut fields = Fields::new(Delimiter::of("\t"));
     let mut names = Vec::new();
@@ -31,7 +36,7 @@ pub fn read_names(input: Input, options: &ReadOptions) -> Result<Vec<String>> {
             1 => check_name(fields.get(0)).map_err(|cause| lines.error(cause))?,
             _ => return Err(lines.error("the line has several columns; list one name a line")),
         }
-        names.push(fields.get(0).to_owned());
+        names.push((lines.number(), fields.get(0).to_owned()));
     }
     Ok(names)
 }

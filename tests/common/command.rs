@@ -56,3 +56,12 @@ pub fn write_changes(file: &Path, changes: &[Change]) {
     };
     std::fs::write(file, changes.iter().map(line).collect::<String>()).unwrap();
 }
+
+/// A folder with the file `edges`, and the store `s` that was built from it.
+#[cfg(feature = "cli")]
+pub fn built(edges: &str, options: &str) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("edges"), edges).unwrap();
+    run(folder.path(), format!("simrank build s edges {options}").trim());
+    folder
+}

@@ -1,6 +1,6 @@
 //! What both commands share: failures, notes and the progress bar.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -28,15 +28,23 @@ impl From<io::Error> for Failure {
     }
 }
 
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Store(error) => error.fmt(f),
+            Self::Output(error) => write!(f, "cannot write the results: {error}"),
+            Self::Other(message) => f.write_str(message),
+        }
+    }
+}
+
 pub fn exit_code(outcome: Outcome) -> ExitCode {
     match outcome {
         Ok(()) => return ExitCode::SUCCESS,
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
             return ExitCode::SUCCESS;
         }
-        Err(Failure::Output(error)) => note(format!("error: cannot write the results: {error}")),
-        Err(Failure::Store(error)) => note(format!("error: {error}")),
-        Err(Failure::Other(message)) => note(format!("error: {message}")),
+        Err(failure) => note(format!("error: {failure}")),
     }
     ExitCode::FAILURE
 }

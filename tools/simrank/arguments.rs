@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
+use crate::query_arguments::{Explain, ListQuery, NodeQuery, Pairs, Score, Within};
+
 /// Keeps all-pairs SimRank on disk, and up to date while the graph changes.
 #[derive(Parser)]
 #[command(
@@ -13,7 +15,8 @@ use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
     after_help = "\
 Examples:
   simrank build scores.db citations.txt.gz
-  simrank top scores.db paper-a -k 5
+  simrank similar scores.db paper-a -k 5
+  simrank recommend scores.db survey
   simrank add scores.db survey paper-a --show-changes 0.01
   simrank pairs scores.db --min 0.1 --format csv > pairs.csv
 
@@ -114,48 +117,54 @@ Examples:
     Watch(NodeChange),
     /// Stop keeping these nodes' columns
     Unwatch(NodeChange),
-    /// Print the similarity of two nodes
-    Score {
-        store: PathBuf,
-        a: String,
-        b: String,
-        /// Compute from the graph, not from stored scores
-        #[arg(long)]
-        exact: bool,
-    },
-    /// List the nodes most like each of these: node, other, score
-    #[command(after_help = "Example:\n  simrank top scores.db paper-a paper-b -k 5 --format json")]
-    Top {
+    /// List the nodes most like each of these, by the normalised score: node, other, score
+    #[command(after_help = "\
+Examples:
+  simrank similar films.db right:260 --prefix right:
+  simrank similar shop.db tent stove --together --among in-stock.txt
+  simrank similar friends.db --all --unlinked -k 5 > suggestions.tsv")]
+    Similar {
         #[command(flatten)]
-        query: NodeQuery,
-        /// Matches for each node
-        #[arg(short, default_value_t = 10)]
-        k: usize,
+        query: ListQuery,
+        /// One list for the whole set, by the mean of its scores: other, score
+        #[arg(long, conflicts_with = "all")]
+        together: bool,
+        #[command(flatten)]
+        within: Within,
     },
-    /// List every score of these nodes, their own too: node, other, score
+    /// List the nodes most like all that each of these points to: node, other, score
+    #[command(after_help = "\
+Examples:
+  simrank recommend films.db left:1
+  simrank explain films.db left:1 right:1036 --recommendation")]
+    Recommend {
+        #[command(flatten)]
+        query: ListQuery,
+        #[command(flatten)]
+        within: Within,
+    },
+    /// Print the score of two nodes, or of each pair in a file: a, b, score
+    #[command(after_help = "\
+Examples:
+  simrank score scores.db paper-a paper-b --normalised
+  simrank score scores.db --pairs candidates.csv")]
+    Score(Score),
+    /// List the nodes with the highest plain score for each of these: node, other, score
+    #[command(after_help = "\
+The plain score favours nodes with few in-edges. For a list to show, use `similar`.
+
+Example:
+  simrank top scores.db paper-a paper-b -k 5 --format json")]
+    Top(ListQuery),
+    /// List every plain score of these nodes, their own too: node, other, score
     Column(NodeQuery),
     /// List the most similar pairs overall, each once: a, b, score
     #[command(
         after_help = "Example:\n  simrank pairs scores.db --min 0.1 --format csv > for-gephi.csv"
     )]
-    Pairs {
-        store: PathBuf,
-        /// Only pairs that score at least this
-        #[arg(long, value_name = "SCORE")]
-        min: Option<f64>,
-        /// Only the best N [default: all; 20 on a terminal without --min]
-        #[arg(short, value_name = "N")]
-        k: Option<usize>,
-    },
-    /// List the shared ancestors that make up a score: ancestor, distance, share
-    Explain {
-        store: PathBuf,
-        a: String,
-        b: String,
-        /// Only the largest N shares [default: all; 20 on a terminal]
-        #[arg(short, value_name = "N")]
-        k: Option<usize>,
-    },
+    Pairs(Pairs),
+    /// List the shared ancestors that make up a plain score: ancestor, distance, share
+    Explain(Explain),
     /// Print the whole graph, all stored scores, or the watch list
     #[command(group = ArgGroup::new("what").required(true), after_help = "\
 Examples:
@@ -229,16 +238,6 @@ pub struct NodeChange {
 }
 
 #[derive(Args)]
-pub struct NodeQuery {
-    pub store: PathBuf,
-    #[arg(required = true, value_name = "NODE")]
-    pub nodes: Vec<String>,
-    /// Compute from the graph, not from stored scores
-    #[arg(long)]
-    pub exact: bool,
-}
-
-#[derive(Args)]
 pub struct CommitOptions {
     /// Do not wait for the disk after each commit; a power cut may undo the last ones
     #[arg(long)]
@@ -263,6 +262,13 @@ pub struct TextOptions {
     /// Keep the two columns' ids apart, as left:ID and right:ID, and link them both ways
     #[arg(long)]
     pub bipartite: bool,
+    #[command(flatten)]
+    pub splitting: Splitting,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input options")]
+pub struct Splitting {
     /// The separator, such as ; or tab [default: detected]
     #[arg(long, value_name = "TEXT")]
     pub delimiter: Option<String>,
@@ -273,22 +279,29 @@ pub struct TextOptions {
 
 #[derive(Args)]
 #[command(next_help_heading = "Input options")]
-pub struct EdgeOptions {
+pub struct Endpoints {
     /// The column of sources: a name, or a number from 1
     #[arg(long, value_name = "COL")]
     pub source: Option<String>,
     /// The column of targets
     #[arg(long, value_name = "COL")]
     pub target: Option<String>,
-    /// The column of weights [default: every edge weighs 1]
-    #[arg(long, value_name = "COL")]
-    pub weight_column: Option<String>,
     /// The first row is a header
     #[arg(long, conflicts_with = "no_header")]
     pub header: bool,
-    /// The first row is an edge
+    /// The first row is not a header
     #[arg(long)]
     pub no_header: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input options")]
+pub struct EdgeOptions {
+    #[command(flatten)]
+    pub endpoints: Endpoints,
+    /// The column of weights [default: every edge weighs 1]
+    #[arg(long, value_name = "COL")]
+    pub weight_column: Option<String>,
     #[command(flatten)]
     pub text: TextOptions,
 }

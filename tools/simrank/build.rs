@@ -15,7 +15,8 @@ fn read(graph: &NewGraph, options: Options) -> Result<(EdgeList, Options)> {
     let mut options = options.damping(graph.damping).tolerance(graph.tolerance);
     options.check()?;
     if let Some(list) = &graph.watch {
-        options = options.watch(input::names(list, &graph.input.text)?);
+        let names = input::names(list, graph.input.text.splitting.encoding.as_deref())?;
+        options = options.watch(names.into_iter().map(|(_, name)| name));
     }
     Ok((input::edges(&graph.edges, &graph.input, graph.undirected)?, options))
 }
@@ -53,5 +54,6 @@ pub fn estimate(graph: &NewGraph, options: Options, output: Output) -> Outcome {
         "scores": estimate.scores,
         "bytes": estimate.bytes,
         "seconds": (reading + estimate.time).as_millis() as f64 / 1000.0,
+        "similar_tolerance": estimate.similar_tolerance,
     }))?)
 }

@@ -10,7 +10,7 @@ use crate::edge_export::EdgeWriter;
 use crate::query::{Reader, SCORE_HEADER};
 use crate::table::{Cell, score_text};
 
-pub fn edges(Reader { snapshot, stats, output }: &Reader) -> Outcome {
+pub fn edges(Reader { snapshot, stats, output, .. }: &Reader) -> Outcome {
     let nodes = snapshot.matrices()?;
     let (mut linked, mut weighted) = (vec![false; nodes.names().len()], false);
     for edge in snapshot.edges() {

@@ -3,6 +3,7 @@
 use simrank_store::{Error, Result, Snapshot};
 
 use crate::common::Failure;
+use crate::lists::Ranking;
 
 /// Adds up to three similar names to an unknown node's error.
 pub fn with_near_names(error: Error, snapshot: &Snapshot) -> Failure {
@@ -34,9 +35,16 @@ pub fn with_near_names(error: Error, snapshot: &Snapshot) -> Failure {
     Failure::Other(format!("{error}; did you mean {}?", names.join(" or ")))
 }
 
-pub fn why_no_matches(snapshot: &Snapshot, node: &str) -> Result<String> {
+pub fn why_no_matches(snapshot: &Snapshot, node: &str, ranking: Ranking) -> Result<String> {
+    let unfiltered = match ranking {
+        Ranking::Top => snapshot.top(node, 1)?,
+        Ranking::Similar => snapshot.similar(node, 1)?,
+        Ranking::Recommend => snapshot.recommend(node, 1)?,
+    };
     let why = match (snapshot.in_edges(node)?.is_empty(), snapshot.stats()?.undirected) {
+        _ if !unfiltered.is_empty() => "the filters leave none",
         (true, true) => "it has no edges",
+        _ if ranking == Ranking::Recommend => "it points to nothing that another node is like",
         (true, false) => {
             "nothing points to this node; --reverse or --undirected may be what you want when you build"
         }

@@ -7,22 +7,29 @@ mod change;
 #[path = "../common/mod.rs"]
 mod common;
 mod edge_export;
+mod explain;
 mod export;
 mod hints;
 mod input;
+mod lists;
 mod output;
 mod position;
 mod query;
+mod query_arguments;
 mod table;
+mod unknown;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command, FormatName, NodeChange};
 use change::Committer;
 use clap::{CommandFactory, Parser};
 use common::Outcome;
+use lists::Ranking;
 use output::Output;
 use query::Reader;
+use query_arguments::{Explain, ListQuery};
 use simrank_store::Batch;
 
 fn main() -> ExitCode {
@@ -41,20 +48,26 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
             "Matrix Market output takes all of: export STORE --scores --format mtx --names FILE",
         );
     }
-    match &arguments.command {
-        Command::Build { graph, .. } | Command::Estimate { graph }
-            if input::is_stdin(&graph.edges)
-                && graph.watch.as_deref().is_some_and(input::is_stdin) =>
-        {
-            Err("the edges and --watch cannot both be standard input")
+    let files = match &arguments.command {
+        Command::Build { graph, .. } | Command::Estimate { graph } => {
+            vec![Some(&graph.edges), graph.watch.as_ref()]
         }
-        _ => Ok(()),
+        Command::Top(query) | Command::Similar { query, .. } | Command::Recommend { query, .. } => {
+            vec![query.nodes.as_ref(), query.filters.among.as_ref(), query.filters.except.as_ref()]
+        }
+        _ => Vec::new(),
+    };
+    if files.into_iter().flatten().filter(|file| input::is_stdin(file)).count() > 1 {
+        return Err("two files cannot both be standard input");
     }
+    Ok(())
 }
 
 fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
     let (output, options) = (Output::new(format), common::with_progress(threads));
     let committer = |store, commit| Committer::open(store, options.clone(), commit, output);
+    let reader = |store: &Path| Reader::open(store, options.clone(), output);
+    let list_reader = |query: &ListQuery| Outcome::Ok(reader(&query.store)?.exact(query.exact));
     let change_nodes =
         |NodeChange { store, nodes, commit },
          change: for<'a> fn(&'a mut Batch, &str) -> &'a mut Batch| {
@@ -86,19 +99,33 @@ fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
         Command::Sync { store, edges, commit, input } => {
             committer(store, commit)?.sync(&edges, &input)
         }
-        Command::Score { store, a, b, exact } => Reader::open(&store, exact, output)?.score(&a, &b),
-        Command::Top { query, k } => {
-            Reader::open(&query.store, query.exact, output)?.matches(&query.nodes, Some(k))
+        Command::Similar { query, together, within } => {
+            let reader = list_reader(&query)?.normalised(&within)?;
+            match together {
+                true => lists::together(&reader, &query),
+                false => lists::for_each_node(&reader, &query, Ranking::Similar),
+            }
         }
-        Command::Column(query) => {
-            Reader::open(&query.store, query.exact, output)?.matches(&query.nodes, None)
+        Command::Recommend { query, within } => {
+            let reader = list_reader(&query)?.normalised(&within)?;
+            lists::for_each_node(&reader, &query, Ranking::Recommend)
         }
-        Command::Pairs { store, min, k } => Reader::open(&store, false, output)?.pairs(min, k),
-        Command::Explain { store, a, b, k } => {
-            Reader::open(&store, false, output)?.explain(&a, &b, k)
+        Command::Top(query) => lists::for_each_node(&list_reader(&query)?, &query, Ranking::Top),
+        Command::Score(query) => {
+            reader(&query.store)?.exact(query.exact).scaled(&query.scale)?.score(&query)
+        }
+        Command::Column(query) => reader(&query.store)?.exact(query.exact).columns(&query.nodes),
+        Command::Pairs(query) => {
+            reader(&query.store)?.scaled(&query.scale)?.pairs(query.min, query.k)
+        }
+        Command::Explain(Explain { store, a, b, recommendation, k, within }) => {
+            match recommendation {
+                true => explain::recommendation(&reader(&store)?.normalised(&within)?, &a, &b, k),
+                false => explain::score(&reader(&store)?, &a, &b, k),
+            }
         }
         Command::Export { store, edges, watched, names, .. } => {
-            let reader = Reader::open(&store, false, output)?;
+            let reader = reader(&store)?;
             match names {
                 _ if edges => export::edges(&reader),
                 _ if watched => export::watched(&reader),
@@ -106,7 +133,7 @@ fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
                 None => export::scores(&reader),
             }
         }
-        Command::Stats { store } => Reader::open(&store, false, output)?.stats(),
+        Command::Stats { store } => reader(&store)?.stats(),
         Command::Completions { shell } => common::completions(shell, Arguments::command()),
     }
 }

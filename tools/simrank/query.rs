@@ -1,54 +1,98 @@
-//! The commands that read scores.
+//! Opens a store to read, and answers `score`, `column`, `pairs` and `stats`.
 
 use std::io::{self, Write};
 use std::path::Path;
 
 use serde_json::json;
-use simrank_store::{Error, Snapshot, Stats, Store};
+use simrank_store::{Error, Options, Pair, Result, Snapshot, Stats, Store};
 
 use crate::common::{Outcome, note};
-use crate::hints;
+use crate::input;
 use crate::output::Output;
+use crate::query_arguments::{Scale, Score, Within};
 use crate::table::{Cell, Format, score_text};
+use crate::unknown::Unknown;
 
 pub const SCORE_HEADER: [&str; 3] = ["Node", "Other", "Score"];
+const PAIR_HEADER: [&str; 3] = ["A", "B", "Score"];
 /// Rows of an endless listing that a person is shown unasked.
-const SCREENFUL: usize = 20;
+pub const SCREENFUL: usize = 20;
+/// The library rounds normalised scores to fewer, so they are printed as they are.
+const NORMALISED_DECIMALS: usize = 10;
 
 pub struct Reader {
     pub snapshot: Snapshot,
     pub stats: Stats,
     pub output: Output,
+    normalised: bool,
 }
 
 impl Reader {
-    pub fn open(path: &Path, exact: bool, output: Output) -> Outcome<Self> {
-        let snapshot = Store::open_read_only(path)?.snapshot();
+    pub fn open(path: &Path, options: Options, output: Output) -> Outcome<Self> {
+        let snapshot = Store::open_with(path, options.read_only(true))?.snapshot();
         let stats = snapshot.stats()?;
         let output = output.for_tolerance(stats.tolerance);
-        Ok(Self { snapshot: if exact { snapshot.exact() } else { snapshot }, stats, output })
+        Ok(Self { snapshot, stats, output, normalised: false })
     }
 
-    pub fn score(&self, a: &str, b: &str) -> Outcome {
+    pub fn exact(self, exact: bool) -> Self {
+        Self { snapshot: if exact { self.snapshot.exact() } else { self.snapshot }, ..self }
+    }
+
+    pub fn normalised(mut self, Within { within }: &Within) -> Outcome<Self> {
+        if let Some(error) = *within {
+            self.snapshot = self.snapshot.within(error)?;
+        }
+        self.output.decimals = NORMALISED_DECIMALS;
+        Ok(Self { normalised: true, ..self })
+    }
+
+    pub fn scaled(self, scale: &Scale) -> Outcome<Self> {
+        if scale.normalised { self.normalised(&scale.within) } else { Ok(self) }
+    }
+
+    fn score_of(&self, a: &str, b: &str) -> Result<f64> {
+        if self.normalised {
+            self.snapshot.normalised_score(a, b)
+        } else {
+            self.snapshot.score(a, b)
+        }
+    }
+
+    pub fn score(&self, query: &Score) -> Outcome {
+        if let Some(file) = &query.pairs {
+            return self.score_pairs(file, query);
+        }
+        let [a, b] = [&query.a, &query.b].map(|name| name.as_deref().unwrap_or_default());
         self.require([a, b])?;
-        Ok(writeln!(
-            io::stdout(),
-            "{}",
-            score_text(self.snapshot.score(a, b)?, self.output.decimals)
-        )?)
+        Ok(writeln!(io::stdout(), "{}", score_text(self.score_of(a, b)?, self.output.decimals))?)
     }
 
-    /// The top `k` of each node, or its whole column.
-    pub fn matches(&self, nodes: &[String], k: Option<usize>) -> Outcome {
+    fn score_pairs(&self, file: &Path, query: &Score) -> Outcome {
+        let pairs = input::pairs(file, &query.endpoints, &query.splitting)?;
+        let score = |row: &Result<(u64, [String; 2])>| {
+            row.as_ref().map_or(Ok(0.0), |(_, [a, b])| self.score_of(a, b))
+        };
+        let mut unknown = Unknown::new(&self.snapshot, query.skip_unknown);
+        let mut table = self.output.table(&PAIR_HEADER)?;
+        for (row, score) in self.snapshot.each(pairs, score) {
+            let (line, [a, b]) = row?;
+            match score {
+                Err(Error::UnknownNode(name)) => {
+                    unknown.meet(&name, Some(input::place(file, line)))?
+                }
+                score => table.row(&[Cell::Name(&a), Cell::Name(&b), Cell::Score(score?)])?,
+            }
+        }
+        unknown.finish();
+        Ok(table.finish()?)
+    }
+
+    pub fn columns(&self, nodes: &[String]) -> Outcome {
         self.require(nodes.iter().map(String::as_str))?;
         let mut table = self.output.table(&SCORE_HEADER)?;
         for node in nodes {
-            let matches =
-                k.map_or_else(|| self.snapshot.column(node), |k| self.snapshot.top(node, k))?;
-            if matches.is_empty() && k > Some(0) {
-                note(hints::why_no_matches(&self.snapshot, node)?);
-            }
-            for found in matches {
+            for found in self.snapshot.column(node)? {
                 table.row(&[
                     Cell::Name(node),
                     Cell::Name(&found.node),
@@ -62,12 +106,16 @@ impl Reader {
     pub fn pairs(&self, min: Option<f64>, k: Option<usize>) -> Outcome {
         let screenful = (self.output.format == Format::Table && min.is_none() && k.is_none())
             .then_some(SCREENFUL);
-        let pairs = self.snapshot.pairs(min.unwrap_or(0.0), k.or(screenful))?;
+        let (min, limit) = (min.unwrap_or(0.0), k.or(screenful));
+        let pairs: Box<dyn Iterator<Item = Result<Pair>>> = match self.normalised {
+            true => Box::new(self.snapshot.normalised_pairs(min, limit)?),
+            false => Box::new(self.snapshot.pairs(min, limit)?),
+        };
         // Gephi imports an edge table by these names.
         let header = if self.output.format == Format::Csv {
             ["Source", "Target", "Weight"]
         } else {
-            ["A", "B", "Score"]
+            PAIR_HEADER
         };
         let (mut table, mut listed) = (self.output.table(&header)?, 0);
         for pair in pairs {
@@ -85,35 +133,8 @@ impl Reader {
         Ok(())
     }
 
-    pub fn explain(&self, a: &str, b: &str, k: Option<usize>) -> Outcome {
-        self.require([a, b])?;
-        let shares = self.snapshot.explain(a, b)?;
-        let k =
-            k.unwrap_or(if self.output.format == Format::Table { SCREENFUL } else { usize::MAX });
-        let (shown, rest) = shares.split_at(k.min(shares.len()));
-        // Many rounded shares must still add up.
-        let decimals = self.output.decimals + shown.len().max(1).ilog10() as usize + 1;
-        let mut table =
-            Output { decimals, ..self.output }.table(&["Ancestor", "Distance", "Share"])?;
-        for share in shown {
-            table.row(&[
-                Cell::Name(&share.ancestor),
-                Cell::Count(share.distance.into()),
-                Cell::Score(share.share),
-            ])?;
-        }
-        table.finish()?;
-        if shares.is_empty() {
-            note("these nodes have no ancestor at the same distance that adds to their score");
-        } else if !rest.is_empty() {
-            let sum = score_text(rest.iter().map(|share| share.share).sum(), self.output.decimals);
-            note(format!("note: {} smaller shares add {sum}; -k lists more", rest.len()));
-        }
-        Ok(())
-    }
-
     pub fn stats(&self) -> Outcome {
-        let Self { snapshot, stats, output } = self;
+        let Self { snapshot, stats, output, .. } = self;
         Ok(output.record(&json!({
             "nodes": stats.nodes,
             "edges": stats.edges,
@@ -130,15 +151,8 @@ impl Reader {
     }
 
     /// Fails before anything is printed.
-    fn require<'a>(&self, nodes: impl IntoIterator<Item = &'a str>) -> Outcome {
-        for node in nodes {
-            if !self.snapshot.contains(node)? {
-                return Err(hints::with_near_names(
-                    Error::UnknownNode(node.into()),
-                    &self.snapshot,
-                ));
-            }
-        }
-        Ok(())
+    pub fn require<'a>(&self, nodes: impl IntoIterator<Item = &'a str>) -> Outcome {
+        let mut unknown = Unknown::new(&self.snapshot, false);
+        nodes.into_iter().try_for_each(|node| unknown.check(node, || None).map(drop))
     }
 }

@@ -3,6 +3,7 @@
 use crate::formats::ReadOptions;
 use crate::formats::columns::{Columns, Weight};
 use crate::formats::delimiter::{self, Delimiter};
+use crate::formats::fields::Fields;
 use crate::formats::header::{self, Fault};
 use crate::formats::lines::Line;
 use crate::formats::preamble::Preamble;
@@ -123,6 +124,12 @@ impl Layout {
             guarded: false,
             undirected_if_empty: false,
         })
+    }
+
+    /// The endpoints of a row.
+    pub fn names<'a>(&self, fields: &'a Fields) -> [&'a str; 2] {
+        let names = self.columns.ends.map(|at| fields.get(at));
+        names.map(|name| name.strip_prefix('\'').filter(|_| self.guarded).unwrap_or(name))
     }
 
     /// Whether these endpoints are the header again, as in files that were joined.

@@ -1,9 +1,11 @@
 //! Delimited lists with one edge a row: CSV, TSV, SNAP, KONECT, networkx and our own exports.
 
 mod layout;
+mod pairs;
 mod review;
 
 use self::layout::Layout;
+pub use self::pairs::read_pairs;
 use self::review::Review;
 use super::builder::Builder;
 use super::columns::{Weight, is_undirected};
@@ -89,10 +91,7 @@ impl Reader<'_> {
         if width == 0 {
             return Ok(());
         }
-        let mut names = columns.ends.map(|at| fields.get(at));
-        if layout.guarded {
-            names = names.map(|name| name.strip_prefix('\'').unwrap_or(name));
-        }
+        let names = layout.names(fields);
         if layout.exported && names[1].is_empty() {
             return graph.node(0, names[0]).map(drop);
         }

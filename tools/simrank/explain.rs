@@ -1,0 +1,57 @@
+//! `explain`: the shares that make up a score or a recommendation.
+
+use crate::common::{Outcome, note};
+use crate::output::Output;
+use crate::query::{Reader, SCREENFUL};
+use crate::table::{Cell, Format, score_text};
+
+struct Part<'a> {
+    name: &'a str,
+    detail: Cell<'a>,
+    share: f64,
+}
+
+pub fn score(reader: &Reader, a: &str, b: &str, k: Option<usize>) -> Outcome {
+    reader.require([a, b])?;
+    let shares = reader.snapshot.explain(a, b)?;
+    if shares.is_empty() {
+        note("these nodes have no ancestor at the same distance that adds to their score");
+    }
+    let parts = shares.iter().map(|share| Part {
+        name: &share.ancestor,
+        detail: Cell::Count(share.distance.into()),
+        share: share.share,
+    });
+    print(reader.output, &["Ancestor", "Distance", "Share"], parts.collect(), k)
+}
+
+pub fn recommendation(reader: &Reader, node: &str, other: &str, k: Option<usize>) -> Outcome {
+    reader.require([node, other])?;
+    let reasons = reader.snapshot.explain_recommendation(node, other)?;
+    if reasons.is_empty() {
+        note(format!("nothing that {node:?} points to is like {other:?}"));
+    }
+    let parts = reasons.iter().map(|reason| Part {
+        name: &reason.item,
+        detail: Cell::Score(reason.score),
+        share: reason.share,
+    });
+    print(reader.output, &["Item", "Score", "Share"], parts.collect(), k)
+}
+
+fn print(output: Output, header: &[&str], parts: Vec<Part>, k: Option<usize>) -> Outcome {
+    let k = k.unwrap_or(if output.format == Format::Table { SCREENFUL } else { usize::MAX });
+    let (shown, rest) = parts.split_at(k.min(parts.len()));
+    // Many rounded shares must still add up.
+    let decimals = output.decimals + shown.len().max(1).ilog10() as usize + 1;
+    let mut table = Output { decimals, ..output }.table(header)?;
+    for part in shown {
+        table.row(&[Cell::Name(part.name), part.detail, Cell::Score(part.share)])?;
+    }
+    table.finish()?;
+    if !rest.is_empty() {
+        let sum = score_text(rest.iter().map(|part| part.share).sum(), output.decimals);
+        note(format!("note: {} smaller shares add {sum}; -k lists more", rest.len()));
+    }
+    Ok(())
+}

@@ -1,0 +1,106 @@
+//! `similar`, `recommend` and `top`: a list for each of any number of nodes.
+
+use std::path::Path;
+
+use simrank_store::{Match, Result, Search};
+
+use crate::common::{Outcome, note};
+use crate::query::{Reader, SCORE_HEADER};
+use crate::query_arguments::ListQuery;
+use crate::table::Cell;
+use crate::unknown::Unknown;
+use crate::{hints, input};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ranking {
+    Top,
+    Similar,
+    Recommend,
+}
+
+pub fn for_each_node(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Outcome {
+    let (snapshot, search) = (&reader.snapshot, search(reader, query)?);
+    let nodes: Box<dyn Iterator<Item = Result<String>>> = match query.all {
+        true => Box::new(snapshot.nodes()),
+        false => Box::new(asked(reader, query)?.into_iter().map(Ok)),
+    };
+    let list = |node: &str| match ranking {
+        Ranking::Top => search.top(node, query.k),
+        Ranking::Similar => search.similar(node, query.k),
+        Ranking::Recommend => search.recommend(node, query.k),
+    };
+    let (mut table, mut empty_lists) = (reader.output.table(&SCORE_HEADER)?, 0);
+    for (node, matches) in snapshot.each(nodes, |node| node.as_deref().ok().map(list)) {
+        let (node, matches) = (node?, matches.transpose()?.unwrap_or_default());
+        if matches.is_empty() && query.k > 0 {
+            if query.names.is_empty() {
+                empty_lists += 1;
+            } else {
+                note(hints::why_no_matches(snapshot, &node, ranking)?);
+            }
+        }
+        for Match { node: other, score, .. } in &matches {
+            table.row(&[Cell::Name(&node), Cell::Name(other), Cell::Score(*score)])?;
+        }
+    }
+    table.finish()?;
+    if empty_lists > 0 {
+        note(format!("note: no matches for {empty_lists} of the nodes"));
+    }
+    Ok(())
+}
+
+pub fn together(reader: &Reader, query: &ListQuery) -> Outcome {
+    let matches = search(reader, query)?.together(asked(reader, query)?, query.k)?;
+    let mut table = reader.output.table(&SCORE_HEADER[1..])?;
+    for Match { node, score, .. } in &matches {
+        table.row(&[Cell::Name(node), Cell::Score(*score)])?;
+    }
+    if matches.is_empty() && query.k > 0 {
+        note("no matches for the set");
+    }
+    Ok(table.finish()?)
+}
+
+/// The names are checked first, so that a long job does not fail near its end.
+fn asked(reader: &Reader, query: &ListQuery) -> Outcome<Vec<String>> {
+    let (mut unknown, mut known) = (Unknown::new(&reader.snapshot, query.skip_unknown), Vec::new());
+    for name in &query.names {
+        if unknown.check(name, || None)? {
+            known.push(name.clone());
+        }
+    }
+    if let Some(file) = &query.nodes {
+        for (line, name) in input::names(file, query.encoding.as_deref())? {
+            if unknown.check(&name, || Some(input::place(file, line)))? {
+                known.push(name);
+            }
+        }
+    }
+    unknown.finish();
+    Ok(known)
+}
+
+fn search(reader: &Reader, query: &ListQuery) -> Outcome<Search<'static>> {
+    let (filters, mut search) = (&query.filters, reader.snapshot.search());
+    // A catalogue may well hold more than the graph does, but a note catches a missing prefix.
+    let names = |file: &Path| -> Outcome<Vec<String>> {
+        let (mut unknown, mut names) = (Unknown::new(&reader.snapshot, true), Vec::new());
+        for (line, name) in input::names(file, query.encoding.as_deref())? {
+            unknown.check(&name, || Some(input::place(file, line)))?;
+            names.push(name);
+        }
+        unknown.finish();
+        Ok(names)
+    };
+    if let Some(prefix) = &filters.prefix {
+        search = search.prefix(prefix);
+    }
+    if let Some(file) = &filters.among {
+        search = search.among(names(file)?);
+    }
+    if let Some(file) = &filters.except {
+        search = search.except(names(file)?);
+    }
+    Ok(if filters.unlinked { search.unlinked() } else { search })
+}

@@ -1,0 +1,131 @@
+//! The command line of the commands that read scores.
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args};
+
+use crate::arguments::{Endpoints, Splitting};
+
+#[derive(Args)]
+pub struct NodeQuery {
+    pub store: PathBuf,
+    #[arg(required = true, value_name = "NODE")]
+    pub nodes: Vec<String>,
+    /// Compute from the graph, not from stored scores
+    #[arg(long)]
+    pub exact: bool,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("asked").required(true))]
+pub struct ListQuery {
+    pub store: PathBuf,
+    #[arg(value_name = "NODE", group = "asked")]
+    pub names: Vec<String>,
+    /// Ask about the nodes in this file, one a line
+    #[arg(long, value_name = "FILE", group = "asked")]
+    pub nodes: Option<PathBuf>,
+    /// Ask about every node
+    #[arg(long, group = "asked")]
+    pub all: bool,
+    /// Pass over names that the store lacks, and count them
+    #[arg(long)]
+    pub skip_unknown: bool,
+    /// Matches in each list
+    #[arg(short, default_value_t = 10)]
+    pub k: usize,
+    /// Compute from the graph, not from stored scores
+    #[arg(long)]
+    pub exact: bool,
+    /// That of the files of names, such as windows-1252 [default: UTF-8 or UTF-16]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+    #[command(flatten)]
+    pub filters: Filters,
+}
+
+#[derive(Args)]
+pub struct Filters {
+    /// List only names that start with this
+    #[arg(long, value_name = "TEXT", help_heading = "Filters")]
+    pub prefix: Option<String>,
+    /// List only the nodes in this file, one a line
+    #[arg(long, value_name = "FILE", help_heading = "Filters")]
+    pub among: Option<PathBuf>,
+    /// Leave out the nodes in this file, one a line
+    #[arg(long, value_name = "FILE", help_heading = "Filters")]
+    pub except: Option<PathBuf>,
+    /// Leave out nodes that have an edge to or from the asked one
+    #[arg(long, help_heading = "Filters")]
+    pub unlinked: bool,
+}
+
+#[derive(Args)]
+pub struct Within {
+    /// The most that a normalised score may be off, from 1e-6 to 0.5 [default: 0.05]
+    #[arg(long, value_name = "E")]
+    pub within: Option<f64>,
+}
+
+#[derive(Args)]
+#[command(mut_arg("within", |within| within.requires("normalised")))]
+pub struct Scale {
+    /// Use the normalised score, as `similar` does
+    #[arg(long, alias = "normalized")]
+    pub normalised: bool,
+    #[command(flatten)]
+    pub within: Within,
+}
+
+#[derive(Args)]
+pub struct Score {
+    pub store: PathBuf,
+    #[arg(required_unless_present = "pairs")]
+    pub a: Option<String>,
+    #[arg(required_unless_present = "pairs")]
+    pub b: Option<String>,
+    /// Score the pairs in this file, which is laid out like an edge list
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["a", "b"])]
+    pub pairs: Option<PathBuf>,
+    /// Pass over pairs with a name that the store lacks, and count them
+    #[arg(long, conflicts_with_all = ["a", "b"])]
+    pub skip_unknown: bool,
+    /// Compute from the graph, not from stored scores
+    #[arg(long)]
+    pub exact: bool,
+    #[command(flatten)]
+    pub scale: Scale,
+    #[command(flatten)]
+    pub endpoints: Endpoints,
+    #[command(flatten)]
+    pub splitting: Splitting,
+}
+
+#[derive(Args)]
+pub struct Pairs {
+    pub store: PathBuf,
+    /// Only pairs that score at least this
+    #[arg(long, value_name = "SCORE")]
+    pub min: Option<f64>,
+    /// Only the best N [default: all; 20 on a terminal without --min]
+    #[arg(short, value_name = "N")]
+    pub k: Option<usize>,
+    #[command(flatten)]
+    pub scale: Scale,
+}
+
+#[derive(Args)]
+#[command(mut_arg("within", |within| within.requires("recommendation")))]
+pub struct Explain {
+    pub store: PathBuf,
+    pub a: String,
+    pub b: String,
+    /// List instead which of A's own items led to recommending B: item, score, share
+    #[arg(long)]
+    pub recommendation: bool,
+    /// Only the largest N shares [default: all; 20 on a terminal]
+    #[arg(short, value_name = "N")]
+    pub k: Option<usize>,
+    #[command(flatten)]
+    pub within: Within,
+}

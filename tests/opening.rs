@@ -102,6 +102,8 @@ fn a_store_of_format_1_opens_and_updates() {
     model.nodes.insert("alone é".into());
     let (before, reader) = (contents(folder.path()), Store::open_read_only(folder.path()).unwrap());
     model.check(&reader.snapshot());
+    let (cosines, random) = (Cosines::of(&model, 0.6), &mut fastrand::Rng::with_seed(1));
+    (0..50).for_each(|_| cosines.spot_check(&reader.snapshot(), random));
     let copy = tempfile::tempdir().unwrap();
     reader.backup(copy.path()).unwrap();
     // Neither reading nor a backup migrates, so the earlier release can go on with both.

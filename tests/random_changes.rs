@@ -42,8 +42,12 @@ impl History {
         let options = Options::default().damping(self.damping).tolerance(self.tolerance);
         let (folder, mut store) =
             build(&model, if self.watching { options.watch(&model.nodes) } else { options });
-        for _ in 0..self.commits {
+        let questions = &mut Rng::with_seed(self.seed);
+        for commit in 0..self.commits {
             model.check(&store.snapshot());
+            if commit < 200 || commit % 10 == 0 {
+                Cosines::of(&model, self.damping).spot_check(&store.snapshot(), questions);
+            }
             match random.u8(..60) {
                 0 | 1 => {
                     drop(store);
@@ -59,6 +63,9 @@ impl History {
         }
         model.check(&store.snapshot());
         model.check(&store.snapshot().exact());
+        let cosines = Cosines::of(&model, self.damping);
+        cosines.spot_check(&store.snapshot().exact(), questions);
+        [5, 10_000].into_iter().for_each(|limit| cosines.check_pairs(&store.snapshot(), limit));
         assert_eq!(store.verify(None).unwrap().faults, [""; 0]);
     }
 

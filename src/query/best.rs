@@ -30,6 +30,7 @@ impl Source {
         while found.len() < k && !candidates.is_empty() {
             let cut = candidates.len().saturating_sub(wanted);
             let least = candidates.select_nth_unstable_by_key(cut, |&(_, units)| units).1.1;
+            // Ties with the last place stay in until their names are known.
             for (id, units) in candidates.extract_if(.., |(_, units)| *units >= least) {
                 // A watched column of format 1 may hold a trace of a removed node.
                 if let Some(name) = self.name(id)?.filter(|name| allowed(id, name)) {

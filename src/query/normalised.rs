@@ -3,6 +3,8 @@
 //! Every candidate gets bounds on its score. The stored scores answer if those bounds keep the
 //! promise. If not, the graph does, and as few lengths are walked as will do.
 
+use foldhash::{HashMap, HashSet};
+
 use super::lengths::{Bounds, floor};
 use super::overlaps::{Blend, Overlaps};
 use super::{Allowed, Ranked, Source};
@@ -52,6 +54,12 @@ impl Precision {
         (score * self.scale + 0.5) as i64
     }
 
+    /// The fewest that make a score of at least `min`, and above 0.
+    fn fewest_units(self, min: f64) -> i64 {
+        let units = self.units(min).max(1);
+        units.saturating_add(i64::from(self.score(units) < min))
+    }
+
     fn holds(self, score: Bounds) -> bool {
         let listed = self.score(self.units(score.likely));
         score.most - listed <= self.within && listed - score.least <= self.within
@@ -75,13 +83,6 @@ pub(crate) struct Question<'a> {
     pub min: f64,
     pub allowed: Allowed<'a>,
     pub precision: Precision,
-}
-
-struct Candidate {
-    id: NodeId,
-    overlap: f64,
-    length: Bounds,
-    walked: bool,
 }
 
 /// A list, and whether its bounds keep the promise.
@@ -177,54 +178,54 @@ impl Source {
         may_walk: bool,
     ) -> Result<Answer<'_>> {
         let Question { set, k, min, allowed, precision } = *question;
-        let mut candidates = Vec::with_capacity(overlaps.values.len());
-        for (id, overlap) in overlaps.values.iter() {
-            if set.binary_search(&id).is_err() {
-                candidates.push(Candidate { id, overlap, length: self.length(id)?, walked: false });
-            }
-        }
-        let score = |candidate: &Candidate| overlaps.score(candidate.overlap, candidate.length);
+        let mut walked = HashMap::<NodeId, Bounds>::default();
         loop {
-            let related = candidates.iter().filter(|one| overlaps.is_related(one.overlap));
-            let ranks = related.map(|one| (one.id, precision.units(score(one).likely)));
-            let high_enough =
-                ranks.filter(|&(_, units)| units > 0 && precision.score(units) >= min);
-            let listed = self.best(high_enough.collect(), k, allowed)?;
+            let length = |id| walked.get(&id).map_or_else(|| self.length(id), |&known| Ok(known));
+            let mut candidates = Vec::with_capacity(overlaps.values.len());
+            for (id, overlap) in overlaps.values.iter() {
+                if overlaps.is_related(overlap) {
+                    candidates
+                        .push((id, precision.units(overlaps.score(overlap, length(id)?).likely)));
+                }
+            }
+            let fewest = precision.fewest_units(min);
+            candidates.retain(|&(_, units)| units >= fewest);
+            let eligible = |id, name: &str| set.binary_search(&id).is_err() && allowed(id, name);
+            let listed = self.best(candidates, k, &eligible)?;
 
+            let mut doubts = Vec::new();
+            for found in &listed {
+                let length = length(found.id)?;
+                let score = overlaps.score(overlaps.values.get(found.id), length);
+                if !precision.holds(score)
+                    || may_walk && length.is_wider_than(ROUGH * precision.within)
+                {
+                    doubts.push(found.id);
+                }
+            }
             // No node that is left out may score above this.
             let last = listed.get(k - 1).map_or(min.max(0.0), |last| precision.score(last.units));
             let bar = last + precision.within;
-            let mut doubts = Vec::new();
-            let mut is_listed = vec![false; candidates.len()];
-            for found in &listed {
-                let at = candidates.partition_point(|candidate| candidate.id < found.id);
-                let rough = candidates[at].length.is_wider_than(ROUGH * precision.within);
-                if !precision.holds(score(&candidates[at])) || may_walk && rough {
-                    doubts.push(at);
-                }
-                is_listed[at] = true;
-            }
-            // Walking the listed changes the bar, so those who might beat it wait until then.
-            if doubts.iter().all(|&at| candidates[at].walked) {
-                for (at, rival) in candidates.iter().enumerate() {
-                    if score(rival).most > bar
-                        && !is_listed[at]
-                        && self.name(rival.id)?.is_some_and(|name| allowed(rival.id, name))
+            // Walking the listed moves the bar, so those who might beat it wait until then.
+            if doubts.iter().all(|id| walked.contains_key(id)) {
+                let is_listed: HashSet<_> = listed.iter().map(|found| found.id).collect();
+                for (id, overlap) in overlaps.values.iter() {
+                    if overlaps.score(overlap, length(id)?).most > bar
+                        && !is_listed.contains(&id)
+                        && self.name(id)?.is_some_and(|name| eligible(id, name))
                     {
-                        doubts.push(at);
+                        doubts.push(id);
                     }
                 }
             }
             let absent = overlaps.score(0.0, Bounds::exactly(shortest));
             let sure = doubts.is_empty() && absent.most <= bar;
-            doubts.retain(|&at| may_walk && !candidates[at].walked);
+            doubts.retain(|id| may_walk && !walked.contains_key(id));
             if doubts.is_empty() {
                 return Ok(Answer { listed, sure });
             }
-            for at in doubts {
-                let candidate = &mut candidates[at];
-                candidate.length = self.walk_length(candidate.id, SHARE * precision.within)?;
-                candidate.walked = true;
+            for id in doubts {
+                walked.insert(id, self.walk_length(id, SHARE * precision.within)?);
             }
         }
     }

@@ -4,10 +4,12 @@
 mod command;
 mod files;
 mod model;
+mod promise;
 
 pub use command::*;
 pub use files::*;
 pub use model::*;
+pub use promise::*;
 
 use simrank_store::{Options, Store};
 use tempfile::TempDir;

@@ -1,11 +1,16 @@
 //! Picks the best k of some scored nodes: filters first, and ties by name.
 
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::Source;
 use crate::error::Result;
 use crate::graph::NodeId;
 use crate::storage::Entry;
+
+/// A filter that turned some nodes down is likely to turn down more, so this many times as many
+/// are tried next.
+pub(super) const FILTER_GROWTH: usize = 8;
 
 /// Whether the node of this id and name may be listed.
 pub(crate) type Allowed<'a> = &'a dyn Fn(NodeId, &str) -> bool;
@@ -28,8 +33,11 @@ impl Source {
     ) -> Result<Vec<Ranked<'_>>> {
         let (mut found, mut wanted) = (Vec::new(), k);
         while found.len() < k && !candidates.is_empty() {
-            let cut = candidates.len().saturating_sub(wanted);
-            let least = candidates.select_nth_unstable_by_key(cut, |&(_, units)| units).1.1;
+            let mut highest = Highest::new(wanted);
+            if wanted < candidates.len() {
+                candidates.iter().for_each(|&(_, units)| highest.offer(units));
+            }
+            let least = highest.least().unwrap_or(i64::MIN);
             // Ties with the last place stay in until their names are known.
             for (id, units) in candidates.extract_if(.., |(_, units)| *units >= least) {
                 // A watched column of format 1 may hold a trace of a removed node.
@@ -37,8 +45,7 @@ impl Source {
                     found.push(Ranked { id, name, units });
                 }
             }
-            // A filter that turned some down is likely to turn down more.
-            wanted = wanted.saturating_mul(8);
+            wanted = wanted.saturating_mul(FILTER_GROWTH);
         }
         if k < found.len() {
             found.select_nth_unstable_by_key(k, Ranked::order);
@@ -46,6 +53,32 @@ impl Source {
         }
         found.sort_unstable_by_key(Ranked::order);
         Ok(found)
+    }
+}
+
+/// The highest few of many values.
+pub(super) struct Highest<T> {
+    wanted: usize,
+    kept: BinaryHeap<Reverse<T>>,
+}
+
+impl<T: Copy + Ord> Highest<T> {
+    pub fn new(wanted: usize) -> Self {
+        Self { wanted, kept: BinaryHeap::new() }
+    }
+
+    #[inline]
+    pub fn offer(&mut self, value: T) {
+        if self.kept.len() < self.wanted {
+            self.kept.push(Reverse(value));
+        } else if let Some(mut least) = self.kept.peek_mut().filter(|least| value > least.0) {
+            *least = Reverse(value);
+        }
+    }
+
+    /// The least of them, once there are as many as wanted.
+    pub fn least(&self) -> Option<T> {
+        self.kept.peek().filter(|_| self.kept.len() == self.wanted).map(|least| least.0)
     }
 }
 

@@ -8,6 +8,7 @@ use super::Source;
 use crate::error::Result;
 use crate::graph::NodeId;
 use crate::maintain::Budget;
+use crate::simrank::Sparse;
 use crate::storage::{DIAGONAL_PAGE, Diagonal, View};
 
 /// The lengths that were walked are forgotten once their rows hold this many edges.
@@ -47,6 +48,8 @@ pub(super) fn floor(damping: f64, breadth: i64) -> f64 {
 pub(super) struct LengthPage {
     floors: Vec<f64>,
     lowest_floor: f64,
+    /// N is at most C, because no score is above 1.
+    longest: f64,
     /// By the stored scores. Empty in a store with a watch list.
     stored: Vec<Bounds>,
     shortest_stored: f64,
@@ -70,9 +73,21 @@ impl LengthPage {
         Ok(Self {
             lowest_floor: floors.iter().copied().fold(f64::INFINITY, f64::min),
             shortest_stored: stored.iter().map(|length| length.least).fold(f64::INFINITY, f64::min),
+            longest: budget.damping.sqrt(),
             floors,
             stored,
         })
+    }
+
+    /// Without stored scores, `likely` is the floor, so that the node ranks too high until its
+    /// length has been walked.
+    #[inline]
+    fn get(&self, id: NodeId, stored: bool) -> Bounds {
+        let at = (id % DIAGONAL_PAGE) as usize;
+        if stored {
+            return self.stored[at];
+        }
+        Bounds { most: self.longest.max(self.floors[at]), ..Bounds::exactly(self.floors[at]) }
     }
 }
 
@@ -87,17 +102,28 @@ struct WalkedRows {
 }
 
 impl Source {
-    /// What is known without the graph. Where no score helps, `likely` is the floor, so that the
-    /// node ranks too high until its length has been walked.
-    #[inline]
+    /// What is known without the graph.
     pub(super) fn length(&self, id: NodeId) -> Result<Bounds> {
-        let (page, at) = (self.cache.lengths(&self.view, id)?, (id % DIAGONAL_PAGE) as usize);
-        if self.has_all_columns() {
-            return Ok(page.stored[at]);
+        Ok(self.cache.lengths(&self.view, id)?.get(id, self.has_all_columns()))
+    }
+
+    /// Visits each entry with its node's [`length`](Self::length), finding each page once.
+    #[inline]
+    pub(super) fn with_lengths(
+        &self,
+        vector: &Sparse,
+        mut visit: impl FnMut(NodeId, f64, Bounds),
+    ) -> Result<()> {
+        let (stored, mut start) = (self.has_all_columns(), 0);
+        while let Some(&first) = vector.ids.get(start) {
+            let page = self.cache.lengths(&self.view, first)?;
+            let end = vector.ids.partition_point(|id| id / DIAGONAL_PAGE <= first / DIAGONAL_PAGE);
+            for (&id, &value) in vector.ids[start..end].iter().zip(&vector.values[start..end]) {
+                visit(id, value, page.get(id, stored));
+            }
+            start = end;
         }
-        // N is at most C, because no score is above 1.
-        let (floor, most) = (page.floors[at], self.view.head().settings.damping.sqrt());
-        Ok(Bounds { least: floor, likely: floor, most: most.max(floor) })
+        Ok(())
     }
 
     /// The least that any node's [`length`](Self::length) allows.

@@ -5,16 +5,19 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::best::FILTER_GROWTH;
 use super::lengths::{Bounds, floor};
-use super::overlaps::{Blend, Overlaps};
+use super::overlaps::{Blend, Overlaps, Shortlist};
 use super::{Allowed, Ranked, Source};
 use crate::error::{Error, Result};
 use crate::graph::NodeId;
 use crate::simrank::Sparse;
 use crate::storage::View;
 
-/// From the graph, the numerator and both lengths may each add this share of the allowed error.
+/// The shares of the allowed error that a walked length may add, and a computed numerator. Two
+/// lengths and a numerator must leave a little for their product and for rounding.
 const SHARE: f64 = 0.25;
+const OVERLAP_SHARE: f64 = 0.35;
 /// A length whose ends differ by this many times the allowed error is too rough to rank by.
 const ROUGH: f64 = 2.0;
 /// A larger set is cheaper as one product with the graph than as stored columns, unless those are
@@ -125,9 +128,9 @@ impl Source {
                 }
             }
             let overlaps =
-                self.computed_overlaps(&Blend::new(&members), SHARE * within * shortest)?;
+                self.computed_overlaps(&Blend::new(&members), OVERLAP_SHARE * within * shortest)?;
             let answer = self.answer(question, &overlaps, shortest, true)?;
-            // Three shares make less than the whole, so the last round is always sure.
+            // The shares make less than the whole, so the last round is always sure.
             if answer.sure || slack == SHARE {
                 return Ok(answer.listed);
             }
@@ -157,7 +160,8 @@ impl Source {
         let share = SHARE * precision.within;
         let blend = Blend::new(&[(a, self.walk_length(a, share)?)]);
         let length = self.walk_length(b, share)?;
-        let overlaps = self.computed_overlaps(&blend, share * length.least)?;
+        let overlaps =
+            self.computed_overlaps(&blend, OVERLAP_SHARE * precision.within * length.least)?;
         Ok(precision.score(precision.units(overlaps.score(overlaps.values.get(b), length).likely)))
     }
 
@@ -178,24 +182,23 @@ impl Source {
         may_walk: bool,
     ) -> Result<Answer<'_>> {
         let Question { set, k, min, allowed, precision } = *question;
-        let mut walked = HashMap::<NodeId, Bounds>::default();
+        let eligible = |id, name: &str| set.binary_search(&id).is_err() && allowed(id, name);
+        let (mut walked, mut wanted) = (HashMap::default(), k.saturating_add(set.len()));
         loop {
-            let length = |id| walked.get(&id).map_or_else(|| self.length(id), |&known| Ok(known));
-            let mut candidates = Vec::with_capacity(overlaps.values.len());
-            for (id, overlap) in overlaps.values.iter() {
-                if overlaps.is_related(overlap) {
-                    candidates
-                        .push((id, precision.units(overlaps.score(overlap, length(id)?).likely)));
-                }
+            let Shortlist { scores, cut } = self.shortlist(overlaps, &walked, wanted)?;
+            let related = scores.iter().filter(|(_, score)| score.least > 0.0);
+            let ranks = related.map(|&(id, score)| (id, precision.units(score.likely)));
+            let fewest = precision.fewest_units(min.max(cut));
+            let listed =
+                self.best(ranks.filter(|rank| rank.1 >= fewest).collect(), k, &eligible)?;
+            if listed.len() < k && cut > min.max(0.0) {
+                wanted = wanted.saturating_mul(FILTER_GROWTH);
+                continue;
             }
-            let fewest = precision.fewest_units(min);
-            candidates.retain(|&(_, units)| units >= fewest);
-            let eligible = |id, name: &str| set.binary_search(&id).is_err() && allowed(id, name);
-            let listed = self.best(candidates, k, &eligible)?;
 
             let mut doubts = Vec::new();
             for found in &listed {
-                let length = length(found.id)?;
+                let length = walked.get(&found.id).copied().unwrap_or(self.length(found.id)?);
                 let score = overlaps.score(overlaps.values.get(found.id), length);
                 if !precision.holds(score)
                     || may_walk && length.is_wider_than(ROUGH * precision.within)
@@ -209,8 +212,8 @@ impl Source {
             // Walking the listed moves the bar, so those who might beat it wait until then.
             if doubts.iter().all(|id| walked.contains_key(id)) {
                 let is_listed: HashSet<_> = listed.iter().map(|found| found.id).collect();
-                for (id, overlap) in overlaps.values.iter() {
-                    if overlaps.score(overlap, length(id)?).most > bar
+                for (id, score) in scores {
+                    if score.most > bar
                         && !is_listed.contains(&id)
                         && self.name(id)?.is_some_and(|name| eligible(id, name))
                     {

@@ -1,10 +1,16 @@
 //! The numerators of a set's normalised scores: `S·v`, where v holds `1 / (size·√N)` for each member.
 
+use foldhash::HashMap;
+
 use super::Source;
+use super::best::Highest;
 use super::lengths::Bounds;
 use crate::error::Result;
 use crate::graph::NodeId;
 use crate::simrank::{Accuracy, Sparse};
+
+/// A shortlist reaches a little below its last place, so that scores which round to a tie stay in.
+const CUT: f64 = 0.99;
 
 /// A set's vector v, made with the likely length of each member.
 pub(super) struct Blend {
@@ -45,11 +51,6 @@ impl Overlaps {
         Self { values, below: error, above: error, shrink: blend.shrink, stretch: blend.stretch }
     }
 
-    /// Whether this value proves that the node is related to the set.
-    pub fn is_related(&self, value: f64) -> bool {
-        value > self.below
-    }
-
     /// The normalised score of a node with this value and length.
     #[inline]
     pub fn score(&self, value: f64, length: Bounds) -> Bounds {
@@ -61,13 +62,41 @@ impl Overlaps {
     }
 }
 
+/// The nodes that can matter to a list, with their scores. All others score less than `cut`.
+pub(super) struct Shortlist {
+    pub scores: Vec<(NodeId, Bounds)>,
+    pub cut: f64,
+}
+
 impl Source {
+    /// Leaves out the nodes that are sure to score well below the best `wanted`, which is most of
+    /// a long column. `walked` holds the lengths that are known better than the store has them.
+    pub(super) fn shortlist(
+        &self,
+        overlaps: &Overlaps,
+        walked: &HashMap<NodeId, Bounds>,
+        wanted: usize,
+    ) -> Result<Shortlist> {
+        let mut list = Shortlist { scores: Vec::new(), cut: 0.0 };
+        // Scores are not negative, so their bits sort as they do.
+        let mut best = Highest::new(wanted);
+        self.with_lengths(&overlaps.values, |id, value, length| {
+            if (value + overlaps.above) * overlaps.stretch >= list.cut * length.least {
+                let score = overlaps.score(value, *walked.get(&id).unwrap_or(&length));
+                list.scores.push((id, score));
+                best.offer(score.likely.to_bits());
+                list.cut = best.least().map_or(0.0, |bits| CUT * f64::from_bits(bits));
+            }
+        })?;
+        Ok(list)
+    }
+
     pub(super) fn stored_overlaps(&self, blend: &Blend) -> Result<Overlaps> {
         let budget = self.budget();
         let scaled = |(id, weight): (NodeId, f64)| -> Result<Sparse> {
             let (column, factor) = (self.column(id)?, weight * budget.raw(1));
-            let entries = column.into_iter();
-            Ok(entries.map(|(other, quanta)| (other, quanta.max(0) as f64 * factor)).collect())
+            let values = column.iter().map(|&(_, quanta)| quanta.max(0) as f64 * factor).collect();
+            Ok(Sparse { ids: column.iter().map(|&(other, _)| other).collect(), values })
         };
         let columns = blend.weights.iter().map(scaled).collect::<Result<_>>()?;
         Ok(Overlaps::stored(Sparse::sum(columns), blend, budget.tolerance))

@@ -55,7 +55,10 @@ pub(crate) fn decode(mut bytes: &[u8]) -> Option<Vec<Entry>> {
     let mut entries = Vec::new();
     read_segment(&mut bytes, &mut entries)?;
     if bytes.is_empty() {
-        entries.retain(|entry| entry.1 != 0);
+        // Looking is much cheaper than `retain`, and there is seldom a zero.
+        if entries.iter().any(|entry| entry.1 == 0) {
+            entries.retain(|entry| entry.1 != 0);
+        }
         return Some(entries);
     }
     let mut patches = Vec::new();

@@ -17,8 +17,6 @@ pub const SCORE_HEADER: [&str; 3] = ["Node", "Other", "Score"];
 const PAIR_HEADER: [&str; 3] = ["A", "B", "Score"];
 /// Rows of an endless listing that a person is shown unasked.
 pub const SCREENFUL: usize = 20;
-/// The library rounds normalised scores to fewer, so they are printed as they are.
-const NORMALISED_DECIMALS: usize = 10;
 
 pub struct Reader {
     pub snapshot: Snapshot,
@@ -43,7 +41,8 @@ impl Reader {
         if let Some(error) = *within {
             self.snapshot = self.snapshot.within(error)?;
         }
-        self.output.decimals = NORMALISED_DECIMALS;
+        // As many places as the library rounds to, so that what looks like a tie is one.
+        self.output = self.output.for_tolerance(within.unwrap_or(0.05) / 100.0);
         Ok(Self { normalised: true, ..self })
     }
 

@@ -1,4 +1,4 @@
-.PHONY: demo test install bench setup
+.PHONY: demo test install bench usefulness setup
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
@@ -16,6 +16,11 @@ install: setup
 bench: setup
 	@tools/setup/python.sh
 	target/python/bin/python benches/compare/run.py $(EDGES)
+
+# make usefulness EDGES=ratings.csv OPTIONS=--bipartite
+usefulness: setup
+	@tools/setup/python.sh
+	@target/python/bin/python benches/compare/usefulness.py $(EDGES) $(OPTIONS)
 
 setup:
 	@tools/setup/libclang.sh

@@ -5,33 +5,19 @@ The table, charts and raw results go to target/bench.
 
 import json
 import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import report
+from commands import ROOT, output_of, simrank, workload
 from report import Result
 
 HERE = Path(__file__).resolve().parent
-ROOT = HERE.parents[1]
 OUT = ROOT / "target" / "bench"
 MEMORY = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 # networkx multiplies dense matrices, so its time grows with the cube of this.
 MOST_NODES_FOR_NETWORKX = 6000
-
-
-def output_of(*command: object) -> str:
-    words = [str(word) for word in command]
-    return subprocess.run(words, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
-def workload(*arguments: object) -> str:
-    return output_of("cargo", "bench", "--quiet", "--bench", "workload", "--", *arguments)
-
-
-def simrank(*arguments: object) -> str:
-    return output_of("cargo", "run", "--quiet", "--release", "--bin", "simrank", "--", *arguments)
 
 
 def measure(file: Path) -> Result:

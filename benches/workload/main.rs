@@ -4,6 +4,7 @@
 
 mod endurance;
 mod graphs;
+mod lists;
 mod measure;
 mod reference;
 mod suite;
@@ -27,6 +28,12 @@ struct Arguments {
 enum Job {
     /// Builds, updates, batches and reads. The default, on a generated graph
     Suite { edges: PathBuf },
+    /// `similar` and `recommend`
+    Lists {
+        edges: PathBuf,
+        #[arg(long)]
+        bipartite: bool,
+    },
     /// The paper's Inc-uSR against a store
     Unpruned,
     /// Updates with only some columns stored
@@ -40,6 +47,7 @@ enum Job {
 fn main() {
     let result = match Arguments::parse().job {
         Some(Job::Suite { edges }) => suite::run(&edges),
+        Some(Job::Lists { edges, bipartite }) => lists::run(&edges, bipartite),
         Some(Job::Unpruned) => unpruned::run(),
         Some(Job::Watch { edges, columns, updates }) => endurance::watch(&edges, columns, updates),
         Some(Job::Soak { edges, updates }) => endurance::soak(&edges, updates),

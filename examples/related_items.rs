@@ -1,4 +1,8 @@
 //! "Goes well with" for a catalogue: orders point to the items in them.
+//!
+//! For lists that people will see, use `similar` and `recommend`, whose normalised score treats
+//! popular and rare items alike. Use `top` and `score` when you need SimRank itself, which favours
+//! items with few orders.
 
 use simrank_store::{Batch, EdgeList, Options, Store};
 
@@ -29,12 +33,17 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     )?;
     println!("\nAfter a new order, and with the stove withdrawn:");
     show(&store, "tent")?;
+
+    let in_stock = store.search().except(["lantern"]);
+    for offer in in_stock.together(["tent", "kettle"], 2)? {
+        println!("a basket of tent and kettle could do with {} ({:.3})", offer.node, offer.score);
+    }
     Ok(())
 }
 
 fn show(store: &Store, item: &str) -> simrank_store::Result<()> {
     let view = store.snapshot();
-    for related in view.top(item, 3)? {
+    for related in view.similar(item, 3)? {
         print!("{item} goes with {} ({:.3})", related.node, related.score);
         match view.explain(item, &related.node)?.first() {
             Some(reason) => println!(", mostly through {}", reason.ancestor),

@@ -16,9 +16,14 @@ show() {
 }
 
 show "Build a store from dishes and their ingredients." simrank build food.db recipes.txt
-show "What is like basil?" simrank top food.db basil -k 6
-show "Why mozzarella?" simrank explain food.db basil mozzarella
-show "Put basil in the stir-fry: one synced commit, and the scores that it moves." \
+show "What is like basil?" simrank similar food.db basil -k 6
+show "What might go in the pesto?" simrank recommend food.db pesto -k 3
+show "Why tomato?" simrank explain food.db pesto tomato --recommendation
+show "Put basil in the stir-fry: one synced commit, and the plain scores that it moves." \
   simrank add food.db stir-fry basil --show-changes 0.02
-show "A new process reopens the store. Ginger has joined the list." simrank top food.db basil -k 6
+show "A new process reopens the store. Ginger has joined the list." simrank similar food.db basil -k 6
 show "Check every score against the graph." simrank-admin verify food.db
+
+echo '
+# For lists that people will see, use similar and recommend, which treat popular and rare nodes alike.
+# Use top and score when you need SimRank itself, which favours nodes with few in-edges.'

@@ -16,9 +16,10 @@ from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
-from commands import simrank
 from implicit.nearest_neighbours import CosineRecommender
 from numpy.typing import NDArray
+
+from commands import simrank
 
 K = 10
 HIDDEN_SHARE = 0.2

@@ -16,5 +16,5 @@ pub use maintain::{Estimate, Move, Verification};
 pub use sprs;
 pub use store::{
     Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair, Progress, Reason,
-    Repair, Search, Share, Snapshot, Stats, Store,
+    Repair, Restoration, Search, Share, Snapshot, Stats, Store,
 };

@@ -112,7 +112,7 @@ impl<'a> Image<'a> {
     /// Writes the next generation of everything, and switches to it. The commit number stays,
     /// because the graph is the same.
     pub fn write(&self, database: &Database, before: &Head, resources: &Resources) -> Result<Head> {
-        let head = Head {
+        let mut head = Head {
             settings: self.settings,
             graph_generation: before.graph_generation + 1,
             score_generation: before.score_generation + 1,
@@ -130,11 +130,13 @@ impl<'a> Image<'a> {
         )?;
         let name = |id: NodeId| self.names.get(self.order[id as usize]);
         let watched = if self.settings.watching { &self.columns[..] } else { &[] };
-        write_graph(database, &head, name, |id| self.in_edges(id), watched)?;
+        head.sums.graph = write_graph(database, &head, name, |id| self.in_edges(id), watched)?;
 
         let mut write = Write::new(database, head);
         write.supersede(before)?;
-        self.cursor.as_ref().map(|cursor| write.set_cursor(cursor)).transpose()?;
+        if let Some(cursor) = &self.cursor {
+            write.set_cursor(cursor)?;
+        }
         write.commit(true)
     }
 

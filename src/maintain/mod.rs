@@ -26,5 +26,5 @@ pub(crate) use net::Counts;
 pub(crate) use rebuild::Resources;
 pub use sample::Estimate;
 pub use verify::Verification;
-pub(crate) use verify::verify;
+pub(crate) use verify::{check_structure, verify};
 pub(crate) use writer::{Outcome, Request, Touched, Writer};

@@ -1,6 +1,5 @@
 //! Computes a store's columns from the graph, and streams them out in order.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use super::budget::Budget;
@@ -9,7 +8,7 @@ use super::sample::Sample;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, NodeId};
 use crate::simrank::{BLOCK, Solver, Sparse};
-use crate::storage::{Database, Diagonal, Entry, Head, ScoreTables, Settings, column, folder};
+use crate::storage::{Database, Diagonal, Entry, Folder, Head, ScoreTables, Settings, column};
 
 /// What long jobs may use, and whom they tell.
 #[derive(Clone, Default)]
@@ -63,12 +62,13 @@ impl Rebuild<'_> {
     /// Fails early if the columns would not fit beside `folder`.
     pub fn stream(
         &self,
-        folder: &Path,
+        folder: &Folder,
         mut deliver: impl FnMut(NodeId, &[Entry]) -> Result<()>,
     ) -> Result<()> {
         let budget = Budget::new(self.settings);
         self.check_room(folder, &budget)?;
-        let mut mirror = (!self.settings.watching).then(|| Mirror::new(folder, MOST_WAITING_BYTES));
+        let mut mirror =
+            (!self.settings.watching).then(|| Mirror::new(folder.path(), MOST_WAITING_BYTES));
         let mirrored = mirror.is_some();
         let pack = |node, computed: &Sparse| {
             let from = if mirrored { computed.ids.partition_point(|&id| id < node) } else { 0 };
@@ -83,7 +83,7 @@ impl Rebuild<'_> {
             if let Some(mirror) = &mut mirror {
                 entries = mirror
                     .complete(node, &entries)
-                    .map_err(Error::io("use a temporary file in", folder))?;
+                    .map_err(folder.cannot("use a temporary file in"))?;
             }
             deliver(node, &entries)?;
             done += 1;
@@ -94,9 +94,8 @@ impl Rebuild<'_> {
         })
     }
 
-    fn check_room(&self, folder: &Path, budget: &Budget) -> Result<()> {
-        let available =
-            folder::free_bytes(folder)?.min(self.resources.disk_limit.unwrap_or(u64::MAX));
+    fn check_room(&self, folder: &Folder, budget: &Budget) -> Result<()> {
+        let available = folder.free_bytes()?.min(self.resources.disk_limit.unwrap_or(u64::MAX));
         let columns = self.nodes.len();
         if 12.0 * columns as f64 * self.graph.len() as f64 <= available as f64 {
             return Ok(());

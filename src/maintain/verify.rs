@@ -9,7 +9,7 @@ use super::sample::scattered;
 use crate::error::{Error, Result};
 use crate::graph::{NodeId, join};
 use crate::simrank::{Solver, Sparse};
-use crate::storage::View;
+use crate::storage::{Survey, View, open};
 
 /// What [`Store::verify`](crate::Store::verify) found.
 #[derive(Clone, Debug, Default)]
@@ -36,14 +36,22 @@ pub(crate) fn verify(
     resources: &Resources,
 ) -> Result<Verification> {
     let mut found = Verification::default();
-    let checked = check_graph(view)
-        .and_then(|present| check_columns(view, &present))
+    let checked = check_structure(view)
         .and_then(|columns| check_scores(view, &columns, sample, resources, &mut found));
     match checked {
         Err(Error::Corrupt(fault)) => found.faults.push(fault),
         other => other?,
     }
     Ok(found)
+}
+
+/// Checks all but the values of the scores, and returns the stored columns.
+pub(crate) fn check_structure(view: &View) -> Result<Vec<NodeId>> {
+    // The view may be served from memory, and what counts is whether the files would open again.
+    let folder = view.database().folder();
+    open::to_read(folder)?;
+    Survey::of(folder)?.check_tables(u64::MAX)?;
+    check_columns(view, &check_graph(view)?)
 }
 
 fn require(holds: bool, fault: &str) -> Result<()> {
@@ -99,7 +107,8 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
     }
     require(edges == head.edges, "the count of edges is wrong")?;
     require(!head.settings.undirected || directions.is_even(), "an undirected edge runs one way")?;
-    view.cursor()?;
+    let sums = view.sums()?;
+    require(head.format == 1 || sums == head.sums, "the graph or the cursor fails its checksum")?;
     Ledger::load(view)?;
     Ok(present)
 }

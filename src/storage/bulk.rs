@@ -8,8 +8,8 @@ use rocksdb::{IngestExternalFileOptions, SstFileWriter};
 use super::folder::SCRATCH;
 use super::keys::{self, Family, Kind};
 use super::write::check_size;
-use super::{Database, Diagonal, Head, View, Write, diagonal, failed, records, tuning};
-use crate::error::{Error, Result};
+use super::{Database, Diagonal, Head, Salvage, View, Write, diagonal, failed, records, tuning};
+use crate::error::Result;
 use crate::graph::{Link, NodeId};
 
 /// One family's new tables. Keys must come in order.
@@ -19,17 +19,23 @@ struct Tables<'a> {
     head: Head,
     open: Option<SstFileWriter<'a>>,
     files: Vec<PathBuf>,
+    /// Their part of the head's sum of the graph.
+    sum: u64,
 }
 
 const CANNOT: &str = "write a table";
 
 impl<'a> Tables<'a> {
     fn new(database: &'a Database, family: Family, head: &Head) -> Self {
-        Self { database, family, head: *head, open: None, files: Vec::new() }
+        Self { database, family, head: *head, open: None, files: Vec::new(), sum: 0 }
     }
 
     fn put(&mut self, kind: Kind, rest: &[u8], value: &[u8]) -> Result<()> {
-        self.put_key(&kind.key(&self.head, rest), value)
+        let key = kind.key(&self.head, rest);
+        if keys::GRAPH.contains(&kind) {
+            self.sum = self.sum.wrapping_add(records::graph_sum(&key, value));
+        }
+        self.put_key(&key, value)
     }
 
     fn put_key(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
@@ -39,8 +45,10 @@ impl<'a> Tables<'a> {
         let table = match &mut self.open {
             Some(table) => table,
             closed => {
-                let scratch = self.database.folder().join(SCRATCH);
-                fs::create_dir_all(&scratch).map_err(Error::io("create", &scratch))?;
+                self.database.check_writable()?;
+                let (folder, scratch) =
+                    (self.database.folder(), self.database.folder().join(SCRATCH));
+                fs::create_dir_all(&scratch).map_err(folder.cannot("write to"))?;
                 let file = scratch.join(format!("{}-{}.sst", self.family.name(), self.files.len()));
                 let table =
                     SstFileWriter::create(&self.database.family_options[self.family as usize]);
@@ -56,15 +64,21 @@ impl<'a> Tables<'a> {
         self.open.take().map_or(Ok(()), |mut table| table.finish().map_err(failed(CANNOT)))
     }
 
-    fn seal(mut self) -> Result<()> {
+    /// Returns `sum`.
+    fn seal(mut self) -> Result<u64> {
         self.put(Kind::seal(self.family), &[], &[])?;
-        self.ingest()
+        let sum = self.sum;
+        self.ingest().map(|()| sum)
     }
 
     fn ingest(mut self) -> Result<()> {
         self.close_table()?;
         let mut options = IngestExternalFileOptions::default();
-        options.set_move_files(true);
+        // RocksDB moves a file by linking it, and gives up where a file system has no hard links.
+        let probe = self.database.folder().join(SCRATCH).join("link");
+        let links = self.files.first().is_some_and(|file| fs::hard_link(file, &probe).is_ok());
+        _ = fs::remove_file(probe);
+        options.set_move_files(links);
         let (family, files) = (self.database.family(self.family)?, self.files.iter().collect());
         self.database.change(|db| db.ingest_external_file_cf_opts(family, &options, files))
     }
@@ -94,31 +108,43 @@ impl<'a> ScoreTables<'a> {
         for (first, bytes) in diagonal::encode_pages(diagonal) {
             self.0.put(keys::DIAGONAL, &first.to_be_bytes(), &bytes)?;
         }
-        self.0.seal()
+        self.0.seal().map(drop)
     }
 }
 
-/// Writes `head`'s graph generation, in which every id has a name.
+/// Writes `head`'s graph generation, in which every id has a name. Returns its sum.
 pub(crate) fn write_graph<'a>(
     database: &Database,
     head: &Head,
     name: impl Fn(NodeId) -> &'a str,
     in_edges: impl Fn(NodeId) -> Vec<Link>,
     watched: &[NodeId],
-) -> Result<()> {
+) -> Result<u64> {
     let mut tables = Tables::new(database, Family::Names, head);
     let mut names: Vec<_> = (0..head.ids).map(|id| (name(id), id.to_be_bytes())).collect();
     names.iter().try_for_each(|(name, id)| tables.put(keys::NAME_OF_ID, id, name.as_bytes()))?;
     names.sort_unstable();
     names.iter().try_for_each(|(name, id)| tables.put(keys::ID_OF_NAME, name.as_bytes(), id))?;
     watched.iter().try_for_each(|id| tables.put(keys::WATCHED, &id.to_be_bytes(), &[]))?;
-    tables.seal()?;
+    let names_sum = tables.seal()?;
 
     let mut tables = Tables::new(database, Family::Adjacency, head);
     for (id, row) in (0..head.ids).map(|id| (id, in_edges(id))).filter(|(_, row)| !row.is_empty()) {
         tables.put(keys::IN_EDGES, &id.to_be_bytes(), &records::encode_row(&row))?;
     }
-    tables.seal()
+    Ok(tables.seal()?.wrapping_add(names_sum))
+}
+
+/// Puts a rescued graph into an empty database, where a view can read it. It has no scores.
+pub(crate) fn write_salvage(salvage: &Salvage, database: &Database) -> Result<Head> {
+    let head = Head { writes: 0, ..salvage.head };
+    for family in [Family::Names, Family::Adjacency] {
+        let mut tables = Tables::new(database, family, &head);
+        let mut own = salvage.records.iter().filter(|(key, _)| Family::of_key(key) == family);
+        own.try_for_each(|(key, value)| tables.put_key(key, value))?;
+        tables.seal()?;
+    }
+    commit_copy(database, head, salvage.cursor.as_deref())
 }
 
 /// Copies a commit into an empty database, record by record. Unlike a RocksDB checkpoint, this
@@ -135,7 +161,13 @@ pub(crate) fn copy_all(view: &View, database: &Database) -> Result<Head> {
         }
         tables.ingest()?;
     }
+    commit_copy(database, head, view.cursor()?.as_deref())
+}
+
+fn commit_copy(database: &Database, head: Head, cursor: Option<&[u8]>) -> Result<Head> {
     let mut write = Write::new(database, head);
-    view.cursor()?.map(|cursor| write.set_cursor(&cursor)).transpose()?;
+    if let Some(cursor) = cursor {
+        write.set_cursor(cursor)?;
+    }
     write.commit(true)
 }

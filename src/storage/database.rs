@@ -1,87 +1,93 @@
 //! The RocksDB instance: its one way in, its writes, and its upkeep.
 
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use rocksdb::{
     BottommostLevelCompaction, Cache, ColumnFamily, ColumnFamilyDescriptor, CompactOptions, DB,
-    DBRecoveryMode, FlushOptions, Options, WaitForCompactOptions, WriteBatch, WriteOptions,
+    FlushOptions, Options, WaitForCompactOptions, WriteBatch, WriteOptions,
 };
 
-use super::folder::{self, Lock};
 use super::keys::Family;
-use super::{Head, corrupt, failed, loss, tuning};
+use super::milestone::Milestone;
+use super::{Folder, Head, Lock, corrupt, failed, tuning};
 use crate::error::{Error, Result};
 
-#[derive(Clone, Copy, PartialEq)]
+/// A reader that is stuck must not keep old files for ever.
+const LONGEST_CALM: Duration = Duration::from_secs(60);
+
 pub(super) enum Access {
-    Create,
-    Write,
+    Create(Arc<Lock>),
+    Write(Arc<Lock>),
     Read,
-    /// The graph alone, up to the first damage in the log. The caller holds the lock.
-    Salvage,
+    /// Reading while no writer can delete a file.
+    Look,
 }
 
 pub(crate) struct Database {
     pub(super) db: DB,
     /// In the order of `Family::ALL`.
     pub(super) family_options: [Options; 4],
-    folder: PathBuf,
-    writable: bool,
     /// A failed write may be on disk all the same, so nothing may be built on the state before it.
     poisoned: AtomicBool,
-    /// The number of the last commit written.
-    commit: AtomicU64,
-    /// Last, so that it is freed after the database has closed.
-    lock: OnceLock<Lock>,
+    state: Mutex<State>,
+    // Last, so that they are freed after the database has closed.
+    folder: Arc<Folder>,
+    lock: Option<Arc<Lock>>,
+}
+
+#[derive(Default)]
+struct State {
+    /// The number of the last commit written, once this is the writer of a finished store.
+    commit: Option<u64>,
+    /// Since when old files have been kept for a reader that is opening.
+    calm_since: Option<Instant>,
 }
 
 impl Database {
     /// The one place that opens RocksDB: replaying the log without the merge operator loses it.
-    pub(super) fn open(folder: &Path, access: Access) -> Result<Arc<Self>> {
-        if folder.to_str().is_none() {
-            return Err(Error::Invalid(format!("the path {} is not UTF-8", folder.display())));
-        }
-        // The process may change its working folder while the store is open.
-        let folder = std::path::absolute(folder).map_err(Error::io("open", folder))?;
+    pub(super) fn open(folder: &Arc<Folder>, access: Access) -> Result<Arc<Self>> {
         let cache = Cache::new_lru_cache(tuning::CACHE_BYTES);
         let family_options = Family::ALL.map(|family| tuning::family(family, &cache));
         let families = (Family::ALL.iter().zip(&family_options))
-            .filter(|&(&family, _)| access != Access::Salvage || family != Family::Scores)
             .map(|(family, options)| ColumnFamilyDescriptor::new(family.name(), options.clone()));
         let mut options = tuning::database();
-        options.create_if_missing(access == Access::Create);
-        options.create_missing_column_families(access == Access::Create);
-        let db = match access {
-            Access::Create | Access::Write => DB::open_cf_descriptors(&options, &folder, families),
-            Access::Read => {
-                // Open files stay readable when the writer deletes them. The second path is only
-                // for a LOG file, and there is none.
-                options.set_max_open_files(-1);
-                DB::open_cf_descriptors_as_secondary(&options, &folder, &folder, families)
+        options.create_if_missing(matches!(access, Access::Create(_)));
+        options.create_missing_column_families(matches!(access, Access::Create(_)));
+        if matches!(access, Access::Read) {
+            // Open files stay readable when the writer deletes them.
+            options.set_max_open_files(-1);
+        }
+        // Not as a secondary, which falls back to an older state when a table will not open.
+        let (db, lock) = match access {
+            Access::Read | Access::Look => {
+                (DB::open_cf_descriptors_read_only(&options, folder.path(), families, false), None)
             }
-            Access::Salvage => {
-                options.set_wal_recovery_mode(DBRecoveryMode::PointInTime);
-                DB::open_cf_descriptors_read_only(&options, &folder, families, false)
+            Access::Create(lock) | Access::Write(lock) => {
+                lock.check_in_place()?;
+                (DB::open_cf_descriptors(&options, folder.path(), families), Some(lock))
             }
         };
         Ok(Arc::new(Self {
             db: db.map_err(failed("open the store"))?,
             family_options,
-            folder,
-            writable: matches!(access, Access::Create | Access::Write),
             poisoned: AtomicBool::new(false),
-            commit: AtomicU64::new(0),
-            lock: OnceLock::new(),
+            state: Mutex::default(),
+            folder: folder.clone(),
+            lock,
         }))
     }
 
-    /// Keeps the lock until the database has closed. Everything up to `head` is in the tables.
-    pub(super) fn take_charge(&self, lock: Lock, head: &Head) {
-        _ = self.lock.set(lock);
-        self.commit.store(head.commit, Ordering::Relaxed);
-        loss::note_milestone(&self.folder, head.commit, false);
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Everything up to `head` is in the tables.
+    pub(super) fn take_charge(&self, head: &Head) {
+        self.state().commit = Some(head.commit);
+        Milestone { commit: head.commit, closed: false }.note(&self.folder);
+        self.lock.iter().for_each(|lock| lock.hand_over_files());
     }
 
     /// RocksDB's own count of the writes that it synced.
@@ -92,12 +98,12 @@ impl Database {
         line.split(' ').nth(4).unwrap().parse().unwrap()
     }
 
-    pub fn folder(&self) -> &Path {
+    pub fn folder(&self) -> &Arc<Folder> {
         &self.folder
     }
 
     pub fn is_writable(&self) -> bool {
-        self.writable
+        self.lock.is_some()
     }
 
     pub(super) fn family(&self, family: Family) -> Result<&ColumnFamily> {
@@ -106,11 +112,14 @@ impl Database {
     }
 
     pub fn check_writable(&self) -> Result<()> {
-        match (self.writable, self.poisoned.load(Ordering::Relaxed)) {
-            (false, _) => Err(Error::ReadOnly),
-            (_, true) => Err(Error::Poisoned),
-            _ => Ok(()),
-        }
+        let lock = self.lock.as_ref().ok_or(Error::ReadOnly)?;
+        lock.check_in_place().inspect_err(|_| {
+            // The files here may be another store's now, and RocksDB deletes those it does not know.
+            self.poisoned.store(true, Ordering::Relaxed);
+            _ = self.db.disable_file_deletions();
+            self.db.cancel_all_background_work(false);
+        })?;
+        if self.poisoned.load(Ordering::Relaxed) { Err(Error::Poisoned) } else { Ok(()) }
     }
 
     /// Every change to the database goes through here.
@@ -119,10 +128,29 @@ impl Database {
         change: impl FnOnce(&DB) -> Result<(), rocksdb::Error>,
     ) -> Result<()> {
         self.check_writable()?;
-        change(&self.db).map_err(|error| {
+        self.keep_files_for_readers();
+        let changed = change(&self.db);
+        // A write to a log that was deleted meanwhile succeeds, and must not be acknowledged.
+        self.check_writable()?;
+        changed.map_err(|error| {
             self.poisoned.store(true, Ordering::Relaxed);
             failed("write to the store")(error)
         })
+    }
+
+    /// Opening a large store can take longer than a busy writer keeps a log.
+    fn keep_files_for_readers(&self) {
+        let (asked, mut state) = (self.folder.is_asked_for_calm(), self.state());
+        match state.calm_since {
+            None if asked && self.db.disable_file_deletions().is_ok() => {
+                state.calm_since = Some(Instant::now());
+            }
+            Some(since) if !asked || since.elapsed() > LONGEST_CALM => {
+                _ = self.db.enable_file_deletions();
+                state.calm_since = None;
+            }
+            _ => {}
+        }
     }
 
     pub(super) fn write(&self, batch: WriteBatch, commit: u64, sync: bool) -> Result<()> {
@@ -131,7 +159,8 @@ impl Database {
         // Patches come in order of key.
         options.set_memtable_insert_hint_per_batch(true);
         self.change(|db| db.write_opt(batch, &options))?;
-        self.commit.store(commit, Ordering::Relaxed);
+        let mut state = self.state();
+        state.commit = state.commit.and(Some(commit));
         Ok(())
     }
 
@@ -160,6 +189,10 @@ impl Database {
                 let mut batch = WriteBatch::default();
                 batch.delete_range_cf(handle, from, to);
                 self.change(|db| db.write(batch))?;
+                // The number will be used again, and a salvage could not tell the two apart.
+                drop(keys);
+                self.flush()?;
+                self.compact_range(family, Some([from, to]))?;
             }
         }
         Ok(())
@@ -175,7 +208,7 @@ impl Database {
     pub fn compact_tables(&self) -> Result<()> {
         self.flush()?;
         Family::ALL.into_iter().try_for_each(|family| self.compact_range(family, None))?;
-        folder::remove_old_options(&self.folder)
+        self.folder.remove_old_options()
     }
 
     fn compact_range(&self, family: Family, range: Option<[[u8; 8]; 2]>) -> Result<()> {
@@ -192,8 +225,13 @@ impl Drop for Database {
     /// Leaves no log to replay and no compaction undone, or a series of short-lived writers would
     /// pile up files. If this fails, the log still holds every commit.
     fn drop(&mut self) {
-        if self.lock.get().is_some() && self.flush().is_ok() {
-            loss::note_milestone(&self.folder, *self.commit.get_mut(), true);
+        let commit = self.state().commit;
+        // Also asked of an unfinished store, because it stops RocksDB if the files are not ours.
+        if self.check_writable().is_ok()
+            && let Some(commit) = commit
+            && self.flush().is_ok()
+        {
+            Milestone { commit, closed: true }.note(&self.folder);
             _ = self.db.wait_for_compact(&WaitForCompactOptions::default());
         }
     }

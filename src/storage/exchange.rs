@@ -1,55 +1,88 @@
-//! Puts a repaired store in the place of a damaged one, in steps that can be resumed.
+//! Puts a new store in the place of another, in steps that can be resumed.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::folder::{self, REPAIRING};
-use crate::error::{Error, Result};
+use super::folder::{Folder, SCRATCH, is_database_file};
+use super::marker::{self, Lock};
+use crate::error::Result;
 
-const KEPT: &str = "damaged-";
+/// The new store's names while the old files move out, and while its own move in.
+const READY: &str = "repair.ready";
+const MOVING: &str = "repair.moving";
 
-/// Marks the finished store at `replacement`, inside `store`, as the one to switch to.
-pub(crate) fn begin(store: &Path, replacement: &Path) -> Result<()> {
-    let kept = kept_folder(store, kept_count(store)? + 1);
-    fs::create_dir(&kept).map_err(Error::io("create", &kept))?;
-    fs::rename(replacement, store.join(REPAIRING[0])).map_err(Error::io("move", replacement))?;
-    folder::sync(store)
+/// Why the old files are set aside, which names their folder.
+#[derive(Clone, Copy)]
+pub(crate) enum Kept {
+    Damaged,
+    Replaced,
 }
 
-/// Completes an exchange that has begun, and says where the damaged files are.
-pub(crate) fn complete(store: &Path) -> Result<Option<PathBuf>> {
-    let [ready, moving] = REPAIRING.map(|name| store.join(name));
-    let kept = kept_folder(store, kept_count(store)?);
-    if ready.exists() {
-        fs::create_dir_all(&kept).map_err(Error::io("create", &kept))?;
-        move_database(store, &kept)?;
-        fs::rename(&ready, &moving).map_err(Error::io("move", &ready))?;
-        folder::sync(store)?;
+impl Kept {
+    fn prefix(self) -> &'static str {
+        match self {
+            Self::Damaged => "damaged-",
+            Self::Replaced => "replaced-",
+        }
     }
-    if !moving.exists() {
+}
+
+pub(super) fn is_under_way(store: &Folder) -> bool {
+    store.has(READY) || store.has(MOVING)
+}
+
+/// Switches to the finished store in the scratch folder, and says where the old files are.
+pub(crate) fn switch_to_scratch(lock: &mut Lock, why: Kept) -> Result<Arc<Folder>> {
+    let store = lock.folder().clone();
+    lock.check_in_place()?;
+    let number = last_kept(&store)?.map_or(0, |(number, _)| number) + 1;
+    let name = format!("{}{number}", why.prefix());
+    let kept = store.child(&name)?;
+    lock.hand_over(&name);
+    store.sync()?;
+    fs::rename(store.join(SCRATCH), store.join(READY)).map_err(store.cannot("move files in"))?;
+    lock.hand_over(READY);
+    store.sync()?;
+    complete(lock).map(|_| kept)
+}
+
+/// Completes an exchange that has begun, and says where the old files are.
+pub(crate) fn complete(lock: &mut Lock) -> Result<Option<Arc<Folder>>> {
+    let store = lock.folder().clone();
+    if !is_under_way(&store) {
         return Ok(None);
     }
-    move_database(&moving, store)?;
-    folder::restore_marker(store)?;
-    fs::remove_dir_all(&moving).map_err(Error::io("remove", &moving))?;
-    _ = fs::remove_dir_all(store.join(folder::SCRATCH));
-    folder::sync(store)?;
+    let kept = store.child(&last_kept(&store)?.map_or("damaged-1".into(), |(_, name)| name))?;
+    if store.has(READY) {
+        move_database(&store, &kept)?;
+        fs::rename(store.join(READY), store.join(MOVING)).map_err(store.cannot("move files in"))?;
+        store.sync()?;
+    }
+    let moving = store.child(MOVING)?;
+    move_database(&moving, &store)?;
+    // Without its marker, the new store had been moved in whole before an interruption.
+    if marker::is_store(&moving) {
+        lock.mark(marker::version(&moving)?)?;
+    }
+    fs::remove_dir_all(store.join(MOVING)).map_err(store.cannot("tidy"))?;
+    store.sync()?;
     Ok(Some(kept))
 }
 
-fn kept_folder(store: &Path, number: u64) -> PathBuf {
-    store.join(format!("{KEPT}{number}"))
+/// The number and name of the newest folder of old files.
+fn last_kept(store: &Folder) -> Result<Option<(u64, String)>> {
+    let numbered = |name: String| {
+        let number =
+            [Kept::Damaged, Kept::Replaced].iter().find_map(|why| name.strip_prefix(why.prefix()));
+        Some((u64::from(number?.parse::<u32>().ok()?), name))
+    };
+    Ok(store.names()?.into_iter().filter_map(numbered).max())
 }
 
-fn kept_count(store: &Path) -> Result<u64> {
-    let number = |name: &String| name.strip_prefix(KEPT)?.parse::<u32>().ok();
-    Ok(folder::names(store)?.iter().filter_map(number).max().map_or(0, u64::from))
-}
-
-fn move_database(from: &Path, to: &Path) -> Result<()> {
-    for name in folder::names(from)?.iter().filter(|name| folder::is_database_file(name)) {
-        fs::rename(from.join(name), to.join(name)).map_err(Error::io("move files to", to))?;
+fn move_database(from: &Folder, to: &Folder) -> Result<()> {
+    for name in from.names()?.iter().filter(|name| is_database_file(name)) {
+        fs::rename(from.join(name), to.join(name)).map_err(to.cannot("move files to"))?;
     }
-    folder::sync(to)?;
-    folder::sync(from)
+    to.sync()?;
+    from.sync()
 }

@@ -28,6 +28,14 @@ impl Family {
         }
     }
 
+    /// The family of a key, where one with a generation has a known letter.
+    pub fn of_key(key: &[u8]) -> Self {
+        let kinds = [NAME_OF_ID, ID_OF_NAME, WATCHED, IN_EDGES, COLUMN, DIAGONAL, LEDGER];
+        let is_meta = key.starts_with(META_COPY) || key.first() != Some(&0);
+        let kind = kinds.into_iter().find(|kind| !is_meta && key.get(8) == Some(&kind.1));
+        kind.map_or(Self::Meta, |kind| kind.0)
+    }
+
     pub fn generation(self, head: &Head) -> u64 {
         if self == Self::Scores { head.score_generation } else { head.graph_generation }
     }
@@ -35,6 +43,8 @@ impl Family {
 
 pub(super) const HEAD: &[u8] = b"head";
 pub(super) const CURSOR: &[u8] = b"cursor";
+/// From format 2, `adjacency` has a copy of each record of `meta` behind this unused generation.
+pub(super) const META_COPY: &[u8] = &[0; 8];
 /// Each data family's count of writes. It sorts before every generation.
 pub(super) const TALLY: &[u8] = &[0];
 
@@ -45,7 +55,7 @@ pub(super) const PREFIX_LEN: usize = 9;
 pub(super) const LEDGER_PAGE: NodeId = 4096;
 
 /// A kind of record. Within a family they sort by letter.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Kind(pub Family, u8);
 
 pub(super) const NAME_OF_ID: Kind = Kind(Family::Names, b'i');
@@ -56,10 +66,14 @@ pub(super) const COLUMN: Kind = Kind(Family::Scores, b'c');
 pub(super) const DIAGONAL: Kind = Kind(Family::Scores, b'd');
 pub(super) const LEDGER: Kind = Kind(Family::Scores, b'l');
 
+/// The kinds that [`Sums::graph`](super::records::Sums::graph) covers.
+pub(super) const GRAPH: [Kind; 3] = [NAME_OF_ID, WATCHED, IN_EDGES];
+pub(super) const SEAL: u8 = b'z';
+
 impl Kind {
     /// The last key of a generation, there to show that the generation is.
     pub fn seal(family: Family) -> Self {
-        Self(family, b'z')
+        Self(family, SEAL)
     }
 
     pub fn key(self, head: &Head, rest: &[u8]) -> Vec<u8> {

@@ -1,16 +1,15 @@
 //! Brings a store of an earlier format up to this release's, when a writer opens it.
 
-use super::folder::Lock;
 use super::{FORMAT_VERSION, Head, View, Write};
 use crate::error::Result;
 
 /// One atomic write, which leaves the commit, the graph and the cursor as they are.
-pub(super) fn to_latest(view: View, lock: &mut Lock) -> Result<View> {
+pub(super) fn to_latest(view: View) -> Result<View> {
     let database = view.database();
     if view.head().format == FORMAT_VERSION {
         return Ok(view);
     }
-    let head = Head { format: FORMAT_VERSION, ..*view.head() };
+    let head = Head { format: FORMAT_VERSION, sums: view.sums()?, ..*view.head() };
     let mut write = Write::new(database, head);
     if head.stores_diagonal() {
         for first in view.diagonal_pages() {
@@ -18,7 +17,8 @@ pub(super) fn to_latest(view: View, lock: &mut Lock) -> Result<View> {
                 .patch_diagonal(&(first..).zip(view.gather_diagonal(first)?).collect::<Vec<_>>())?;
         }
     }
-    // First, so that an earlier release never takes the new records for damage.
-    lock.mark(database.folder(), FORMAT_VERSION)?;
+    if let Some(cursor) = view.cursor()? {
+        write.set_cursor(&cursor)?;
+    }
     Ok(View::at(database.clone(), write.commit(true)?))
 }

@@ -6,54 +6,38 @@ mod bulk;
 pub(crate) mod column;
 mod database;
 mod diagonal;
+mod errors;
 pub(crate) mod exchange;
-pub(crate) mod folder;
+mod files;
+mod folder;
 mod keys;
-pub(crate) mod loss;
+pub(crate) mod marker;
 mod migrate;
+mod milestone;
 pub(crate) mod open;
 mod records;
+mod salvage;
+mod site;
+mod survey;
+mod system;
 mod tuning;
 mod varint;
 mod view;
-mod wal;
 mod write;
 
-pub(crate) use bulk::{ScoreTables, copy_all, write_graph};
+pub(crate) use bulk::{ScoreTables, copy_all, write_graph, write_salvage};
 pub(crate) use column::Entry;
 pub(crate) use database::Database;
 pub(crate) use diagonal::{DIAGONAL_PAGE, Diagonal};
+use errors::{corrupt, failed};
+pub(crate) use folder::{Folder, SCRATCH};
+pub(crate) use marker::Lock;
 pub(crate) use records::{Head, Settings};
+pub(crate) use salvage::Salvage;
+pub(crate) use site::Site;
+pub(crate) use survey::Survey;
 pub(crate) use view::View;
 pub(crate) use write::Write;
 
-use crate::error::Error;
-
 /// The version of the stored format that this release writes.
 pub(crate) const FORMAT_VERSION: u32 = 2;
-
-fn corrupt(what: impl Into<String>) -> Error {
-    Error::Corrupt(what.into())
-}
-
-/// Adapts RocksDB's error from doing `action`, for `map_err`.
-fn failed(action: &'static str) -> impl Fn(rocksdb::Error) -> Error + Copy {
-    use rocksdb::ErrorKind::{Corruption, InvalidArgument, NotFound, NotSupported, TryAgain};
-    move |error| {
-        // Our options are fixed, so complaints about them mean damage too. So does a missing file,
-        // which for a reader's manifest is `TryAgain`.
-        let damaged = matches!(
-            error.kind(),
-            Corruption | InvalidArgument | NotFound | NotSupported | TryAgain
-        );
-        let text = error.into_string();
-        if damaged || text.contains("No such file") {
-            return corrupt(text.trim_start_matches("Corruption: "));
-        }
-        let kind = match text.contains("No space left") {
-            true => std::io::ErrorKind::StorageFull,
-            false => std::io::ErrorKind::Other,
-        };
-        Error::Io { action: format!("cannot {action}"), cause: std::io::Error::new(kind, text) }
-    }
-}

@@ -1,82 +1,115 @@
-//! Opens a folder at its last commit: as its one writer, as a reader beside it, or to salvage it.
+//! Opens a folder at its last commit: as its one writer, or as a reader beside it.
 
-use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::database::Access;
-use super::folder::{self, Lock, SCRATCH, Site};
-use super::keys::Family;
-use super::{Database, Head, View, corrupt, loss, migrate, wal};
+use super::folder::MARKER;
+use super::marker::{self, Lock, Stamp};
+use super::survey::{Survey, log_name};
+use super::{Database, FORMAT_VERSION, Folder, Head, Site, View, corrupt, exchange, migrate};
 use crate::error::{Error, Result};
+
+/// A writer's open checks this much of the scores, which takes about as long as the rest of it.
+const SCORE_BYTES_TO_CHECK: u64 = 16 << 20;
+const MOST_ATTEMPTS: u32 = 200;
+/// A reader that has been disturbed this often asks the writer to keep its files.
+const ATTEMPTS_BEFORE_ASKING: u32 = 2;
+/// How long a reader waits for the files of a repair or restore to move, if nothing changes.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 /// Makes a new store, which exists only once `fill` has succeeded and its writes are durable.
 pub(crate) fn create(
-    folder: &Path,
-    format: u32,
+    mut site: Site,
     fill: impl FnOnce(&Arc<Database>) -> Result<Head>,
 ) -> Result<View> {
-    let mut site = Site::claim(folder, format)?;
-    let database = Database::open(folder, Access::Create)?;
+    let database = Database::open(site.lock.folder(), Access::Create(site.lock.clone()))?;
     let head = fill(&database)?;
     database.flush()?;
-    if let Some(lock) = site.finish()? {
-        database.take_charge(lock, &head);
-    }
+    site.finish()?;
+    database.take_charge(&head);
     Ok(View::at(database, head))
 }
 
 /// `accept` may refuse the store while it is still untouched.
-pub(crate) fn to_write(folder: &Path, accept: impl FnOnce(&View) -> Result<()>) -> Result<View> {
-    folder::check(folder)?;
+pub(crate) fn to_write(
+    folder: &Arc<Folder>,
+    accept: impl FnOnce(&View) -> Result<()>,
+) -> Result<View> {
+    marker::version(folder)?;
     let mut lock = Lock::on(folder)?;
     // A writer's open consumes the log and deletes files it does not know, so look first.
-    accept(&to_read(folder)?)?;
-    _ = std::fs::remove_dir_all(folder.join(SCRATCH));
-    let view = View::load(Database::open(folder, Access::Write)?, &Family::DATA)?;
-    let view = migrate::to_latest(view, &mut lock)?;
-    view.database().take_charge(lock, view.head());
+    let survey = Survey::of(folder)?;
+    accept(&read_once(folder, &survey, Access::Look)?)?;
+    survey.check_tables(SCORE_BYTES_TO_CHECK)?;
+
+    // The marker comes before a migration, so that no earlier release takes its records for damage.
+    if marker::version(folder)? < FORMAT_VERSION || lock.is_shared() {
+        lock.mark(FORMAT_VERSION)?;
+    }
+    folder.clear_scratch();
+    // RocksDB's own lock may be shared with a hard-link copy, or belong to another user.
+    _ = std::fs::remove_file(folder.join("LOCK"));
+    let view = View::load(Database::open(folder, Access::Write(Arc::new(lock)))?)?;
+    view.database().take_charge(view.head());
     view.database().drop_later_generations(view.head())?;
-    Ok(view)
+    migrate::to_latest(view)
 }
 
 /// A view of the last commit that stays as it is, whatever a writer does.
-pub(crate) fn to_read(folder: &Path) -> Result<View> {
-    folder::check(folder)?;
-    for attempt in 0..200 {
-        let before = folder::names(folder)?;
-        let oldest_log = wal::files(folder)?.into_iter().next();
-        let view = read_once(folder);
+pub(crate) fn to_read(folder: &Arc<Folder>) -> Result<View> {
+    let mut calm = None;
+    for attempt in 0..MOST_ATTEMPTS {
+        if attempt >= ATTEMPTS_BEFORE_ASKING && calm.is_none() {
+            calm = folder.ask_for_calm();
+        }
+        let (marker, before) = (Stamp::at(folder, MARKER), wait_for_exchange(folder)?);
+        let survey = Survey::of(folder)?;
+        let view = read_once(folder, &survey, Access::Read);
         // A writer that flushed or compacted meanwhile may have hidden commits or files.
-        let disturbed = match view {
-            Ok(_) => oldest_log.is_some_and(|log| !log.exists()),
-            Err(_) => attempt < 2 || folder::names(folder)? != before,
+        let disturbed = match &view {
+            Ok(_) => {
+                exchange::is_under_way(folder)
+                    || survey.needed_logs().first().is_some_and(|&log| !folder.has(&log_name(log)))
+            }
+            Err(Error::Corrupt(_)) => attempt < 2 || folder.names()? != before,
+            Err(_) => false,
         };
-        if !disturbed {
+        if !disturbed && Stamp::at(folder, MARKER) == marker {
             return view;
         }
         std::thread::sleep(Duration::from_millis(1));
     }
-    Err(Error::io("read", folder)(std::io::Error::other(
+    Err(folder.cannot("read")(std::io::Error::other(
         "its writer keeps replacing its files; try again",
     )))
 }
 
-fn read_once(folder: &Path) -> Result<View> {
-    let reached = loss::reached(folder);
-    if let Some(loss) = loss::find(folder)? {
-        return Err(corrupt(loss.cause));
+/// Returns the names in the folder afterwards.
+fn wait_for_exchange(folder: &Folder) -> Result<Vec<String>> {
+    let (mut names, mut since) = (folder.names()?, Instant::now());
+    while exchange::is_under_way(folder) && since.elapsed() < PATIENCE {
+        std::thread::sleep(Duration::from_millis(5));
+        let now = folder.names()?;
+        if now != names {
+            (names, since) = (now, Instant::now());
+        }
     }
-    let view = View::load(Database::open(folder, Access::Read)?, &Family::DATA)?;
+    Ok(names)
+}
+
+fn read_once(folder: &Arc<Folder>, survey: &Survey, access: Access) -> Result<View> {
+    marker::version(folder)?;
+    if exchange::is_under_way(folder) {
+        return Err(corrupt("a repair or restore was interrupted"));
+    }
+    survey.check()?;
+    let reached = survey.reached()?;
+    let view = View::load(Database::open(folder, access)?)?;
     match view.head().commit {
         commit if commit < reached => {
             Err(corrupt(format!("it had reached commit {reached}, and its files end at {commit}")))
         }
         _ => Ok(view),
     }
-}
-
-/// The graph at the last commit before any damage in the log. It has no scores.
-pub(crate) fn to_salvage(folder: &Path, _held: &Lock) -> Result<View> {
-    View::load(Database::open(folder, Access::Salvage)?, &[Family::Names, Family::Adjacency])
 }

@@ -1,6 +1,7 @@
 //! The encodings of the head record and of adjacency rows.
 
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::{FORMAT_VERSION, corrupt, varint};
 use crate::error::Result;
@@ -46,6 +47,26 @@ pub(crate) struct Head {
     pub ids: u32,
     pub nodes: u64,
     pub edges: u64,
+    /// From format 2, where they follow the rest.
+    #[serde(skip)]
+    pub sums: Sums,
+}
+
+/// Checksums that do not depend on files, so that a salvage knows when it has found everything.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Sums {
+    /// [`graph_sum`] over the names by id, the watch list and the edges, wrapping.
+    pub graph: u64,
+    pub cursor: u64,
+}
+
+/// One record's part of [`Sums::graph`], whatever its generation.
+pub(super) fn graph_sum(key: &[u8], value: &[u8]) -> u64 {
+    xxh3_64_with_seed(value, xxh3_64(key.get(8..).unwrap_or_default()))
+}
+
+pub(super) fn cursor_sum(cursor: Option<&[u8]>) -> u64 {
+    cursor.map_or(0, xxh3_64)
 }
 
 const BINCODE: bincode::config::Configuration<
@@ -67,15 +88,24 @@ impl Head {
             ids: 0,
             nodes: 0,
             edges: 0,
+            sums: Sums::default(),
         }
     }
 
     pub(super) fn encode(&self) -> Result<Vec<u8>> {
-        bincode::serde::encode_to_vec(self, BINCODE).map_err(|error| corrupt(error.to_string()))
+        let bytes = match self.format {
+            1 => bincode::serde::encode_to_vec(self, BINCODE),
+            _ => bincode::serde::encode_to_vec((self, self.sums), BINCODE),
+        };
+        bytes.map_err(|error| corrupt(error.to_string()))
     }
 
     pub(super) fn decode(bytes: &[u8]) -> Option<Self> {
-        let (head, len): (Self, _) = bincode::serde::decode_from_slice(bytes, BINCODE).ok()?;
+        let (mut head, mut len): (Self, _) =
+            bincode::serde::decode_from_slice(bytes, BINCODE).ok()?;
+        if head.format > 1 {
+            ((head, head.sums), len) = bincode::serde::decode_from_slice(bytes, BINCODE).ok()?;
+        }
         let counters = [head.commit, head.writes, head.graph_generation, head.score_generation];
         let sound = len == bytes.len()
             && (1..=FORMAT_VERSION).contains(&head.format)
@@ -143,6 +173,14 @@ mod tests {
         assert_eq!(Head::decode(&bytes), Some(head()));
         assert_eq!(encode_row(&[(2, 1.0), (5, 1.0)]), [2, 2, 2]);
         assert_eq!(encode_row(&[(4, 0.5)]), [&[1, 4][..], &half].concat());
+    }
+
+    #[test]
+    fn the_head_of_format_2_ends_in_its_sums() {
+        let newer = Head { format: 2, sums: Sums { graph: 5, cursor: 6 }, ..head() };
+        let bytes = [&[2], &head().encode().unwrap()[1..], &[5, 6]].concat();
+        assert_eq!(newer.encode().unwrap(), bytes);
+        assert_eq!(Head::decode(&bytes), Some(newer));
     }
 
     #[test]

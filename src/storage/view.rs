@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use rocksdb::{IterateBounds, ReadOptions, Snapshot};
 
 use super::keys::{self, Family, Kind};
+use super::records::Sums;
 use super::{Database, Entry, Head, column, corrupt, failed, records};
 use crate::error::Result;
 use crate::graph::{Graph, GraphBuilder, Link, NodeId, check_name};
@@ -78,12 +79,12 @@ impl View {
         Self { pinned, head, graph: OnceLock::new(), loading: Mutex::default() }
     }
 
-    /// Reads the head, and checks that these families have had every write that it has.
-    pub(super) fn load(database: Arc<Database>, families: &[Family]) -> Result<Self> {
+    /// Reads the head, and checks that each family has had every write that it has.
+    pub(super) fn load(database: Arc<Database>) -> Result<Self> {
         let pinned = Pinned::now(database);
         let head = pinned.get(Family::Meta, keys::HEAD, Head::decode)?;
         let head = head.ok_or_else(|| corrupt("its head record is missing"))?;
-        for &family in families {
+        for family in Family::DATA {
             let tally = pinned.get(family, keys::TALLY, column::decode)?;
             let seal = pinned.get(family, &Kind::seal(family).key(&head, &[]), |_| Some(()))?;
             if tally != Some(vec![(0, head.writes as i64)]) || seal.is_none() {
@@ -108,6 +109,19 @@ impl View {
 
     pub fn cursor(&self) -> Result<Option<Vec<u8>>> {
         self.pinned.get(Family::Meta, keys::CURSOR, |bytes| Some(bytes.to_vec()))
+    }
+
+    /// What the head's sums should be, from the records themselves.
+    pub fn sums(&self) -> Result<Sums> {
+        let mut sums = Sums { graph: 0, cursor: records::cursor_sum(self.cursor()?.as_deref()) };
+        for kind in keys::GRAPH {
+            let part =
+                |id, value: &[u8]| Some(records::graph_sum(&kind.key_of(&self.head, id), value));
+            for record in self.by_id(kind, ALL, part) {
+                sums.graph = sums.graph.wrapping_add(record?.1);
+            }
+        }
+        Ok(sums)
     }
 
     pub fn id(&self, name: &str) -> Result<Option<NodeId>> {

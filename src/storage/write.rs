@@ -3,7 +3,7 @@
 use rocksdb::WriteBatch;
 
 use super::keys::{self, Family, Kind, LEDGER_PAGE};
-use super::{Database, Diagonal, Entry, Head, column, diagonal, records};
+use super::{Database, Diagonal, Entry, Head, column, diagonal, failed, records};
 use crate::error::{Error, Result};
 use crate::graph::{Link, NodeId};
 
@@ -96,22 +96,40 @@ impl<'a> Write<'a> {
     }
 
     pub fn set_cursor(&mut self, cursor: &[u8]) -> Result<()> {
-        self.batch.put_cf(self.database.family(Family::Meta)?, keys::CURSOR, check_size(cursor)?);
-        Ok(())
+        self.head.sums.cursor = records::cursor_sum(Some(cursor));
+        self.set_meta(keys::CURSOR, cursor)
     }
 
     /// Writes everything or nothing, and returns the head as stored.
     pub fn commit(mut self, sync: bool) -> Result<Head> {
         self.head.writes += 1;
-        self.batch.put_cf(self.database.family(Family::Meta)?, keys::HEAD, self.head.encode()?);
+        self.set_meta(keys::HEAD, &self.head.encode()?)?;
         let one = column::encode(&[(0, 1)]);
         Family::DATA.into_iter().try_for_each(|family| self.merge(family, keys::TALLY, &one))?;
         self.database.write(self.batch, self.head.commit, sync)?;
         Ok(self.head)
     }
 
+    fn set_meta(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        self.batch.put_cf(self.database.family(Family::Meta)?, key, check_size(value)?);
+        if self.head.format > 1 {
+            let copy = [keys::META_COPY, key].concat();
+            self.batch.put_cf(self.database.family(Family::Adjacency)?, copy, value);
+        }
+        Ok(())
+    }
+
+    /// A write sets each key at most once.
     fn set(&mut self, kind: Kind, rest: &[u8], value: Option<&[u8]>) -> Result<()> {
         let (family, key) = (self.database.family(kind.0)?, kind.key(&self.head, rest));
+        if keys::GRAPH.contains(&kind) {
+            let old =
+                self.database.db.get_pinned_cf(family, &key).map_err(failed("read the store"))?;
+            let sum =
+                |value: Option<&[u8]>| value.map_or(0, |value| records::graph_sum(&key, value));
+            let graph = &mut self.head.sums.graph;
+            *graph = graph.wrapping_sub(sum(old.as_deref())).wrapping_add(sum(value));
+        }
         match value {
             Some(value) => self.batch.put_cf(family, key, check_size(value)?),
             None => self.batch.delete_cf(family, key),

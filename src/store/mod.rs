@@ -9,17 +9,18 @@ mod normalised;
 mod options;
 mod pairs;
 mod queries;
+mod recovery;
 mod search;
 mod snapshot;
 mod subscribers;
 mod sync;
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use std::time::Instant;
 
-pub use admin::{Compaction, Repair};
+pub use admin::Compaction;
 pub use batch::Batch;
 pub use commit::Commit;
 pub use matrices::Matrices;
@@ -27,6 +28,7 @@ pub use normalised::Reason;
 pub use options::{Options, Progress};
 pub use pairs::Pair;
 pub use queries::{Match, Share};
+pub use recovery::{Repair, Restoration};
 pub use search::Search;
 pub use snapshot::{Edge, Snapshot, Stats};
 pub use subscribers::Event;
@@ -36,7 +38,7 @@ use crate::graph::EdgeList;
 use crate::maintain::{Estimate, Image, Resources, Touched, Writer};
 use crate::query::{Cache, Precision, Source, sufficient_tolerance};
 use crate::simrank::Solver;
-use crate::storage::{Head, View, folder, open};
+use crate::storage::{Folder, Head, Site, View, marker, open};
 
 /// A graph and its SimRank scores, kept in a folder.
 ///
@@ -66,6 +68,8 @@ struct Shared {
     latest: RwLock<Source>,
     turn: Mutex<Turn>,
     resources: Resources,
+    /// Where a refresh looks. It is absolute, because the process may change its working folder.
+    path: PathBuf,
 }
 
 /// What belongs to the thread that is changing the store.
@@ -91,10 +95,11 @@ impl Store {
     /// Opens an existing store. Any damping, tolerance or undirectedness set in `options` must be
     /// the store's.
     pub fn open_with(path: impl AsRef<Path>, options: Options) -> Result<Self> {
+        let folder = Folder::open(path.as_ref())?;
         let agrees = |view: &View| options.check_against(view.head().settings);
         let view = match options.read_only {
-            true => open::to_read(path.as_ref()).and_then(|view| agrees(&view).map(|()| view))?,
-            false => open::to_write(path.as_ref(), agrees)?,
+            true => open::to_read(&folder).and_then(|view| agrees(&view).map(|()| view))?,
+            false => open::to_write(&folder, agrees)?,
         };
         Ok(Self::new(view, options.resources))
     }
@@ -102,7 +107,7 @@ impl Store {
     /// Opens the store at `path`, or makes an empty one if the folder is missing or empty. A new
     /// store starts with the nodes of [`Options::watch`], if any.
     pub fn open_or_create(path: impl AsRef<Path>, options: Options) -> Result<Self> {
-        if options.read_only || folder::is_store(path.as_ref()) {
+        if options.read_only || Folder::open(path.as_ref()).is_ok_and(|at| marker::is_store(&at)) {
             return Self::open_with(path, options);
         }
         let mut nodes = EdgeList::new();
@@ -132,10 +137,10 @@ impl Store {
             return Err(Error::ReadOnly);
         }
         let settings = options.settings_for(edges)?;
-        folder::Site::check(path.as_ref())?;
+        Site::check(path.as_ref())?;
         let image = Image::of_edges(edges, settings, options.watched())?;
         let blank = Head::blank(image.settings);
-        let view = open::create(path.as_ref(), blank.format, |database| {
+        let view = open::create(Site::claim(path.as_ref(), blank.format)?, |database| {
             image.write(database, &blank, &options.resources)
         })?;
         Ok(Self::new(view.with_graph(image.graph), options.resources))
@@ -157,21 +162,23 @@ impl Store {
     }
 
     /// Moves a read-only handle on to the writer's last commit, and returns that commit's number.
-    /// Snapshots stay where they are. A writer's handle is always up to date.
+    /// It reads the store that is at the path by now. Snapshots stay where they are. A writer's handle is always up to date.
     pub fn refresh(&self) -> Result<u64> {
         if !self.latest().database().is_writable() {
             // One at a time, so that a slow refresh cannot undo a later one.
             let mut turn = self.take_turn()?;
             turn.writer = None;
-            self.publish(open::to_read(self.latest().database().folder())?, None);
+            self.publish(open::to_read(&Folder::open(&self.0.path)?)?, None);
         }
         Ok(self.latest().head().commit)
     }
 
     fn new(view: View, resources: Resources) -> Self {
+        let given = view.database().folder().given();
+        let path = std::path::absolute(given).unwrap_or_else(|_| given.into());
         let (cache, solver) = (Cache::new(&view).into(), Solver::new(resources.threads).into());
         let latest = RwLock::new(Source { view: view.into(), cache, solver, exact: false });
-        Self(Arc::new(Shared { latest, turn: Mutex::default(), resources }))
+        Self(Arc::new(Shared { latest, turn: Mutex::default(), resources, path }))
     }
 
     fn latest(&self) -> Arc<View> {

@@ -6,7 +6,7 @@ use super::Store;
 use crate::error::Result;
 use crate::graph::NodeId;
 use crate::query::{Precision, Source};
-use crate::storage::{View, folder};
+use crate::storage::View;
 
 /// One commit of a [`Store`]. Later commits do not change what it reads.
 ///
@@ -96,7 +96,7 @@ impl Snapshot {
             commit: head.commit,
             nodes: head.nodes,
             edges: head.edges,
-            bytes: folder::bytes(self.view().database().folder())?,
+            bytes: self.view().database().folder().bytes()?,
             damping: head.settings.damping,
             tolerance: head.settings.tolerance,
             undirected: head.settings.undirected,
@@ -166,7 +166,7 @@ impl Snapshot {
 
 impl fmt::Debug for Snapshot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let path = self.view().database().folder();
+        let path = self.view().database().folder().given();
         f.debug_struct("Snapshot")
             .field("path", &path)
             .field("commit", &self.commit_number())

@@ -1,0 +1,138 @@
+//! The manifest: which tables and logs make up the database.
+
+use std::collections::BTreeMap;
+
+use super::log::{self, Piece};
+use super::take_counted;
+use crate::error::Result;
+use crate::storage::Folder;
+use crate::storage::keys::Family;
+use crate::storage::varint;
+
+/// What the manifest says, up to any damage in it.
+#[derive(Default)]
+pub(in crate::storage) struct Manifest {
+    /// By number.
+    pub tables: BTreeMap<u64, Listed>,
+    /// Earlier logs are in the tables, and may be in any state.
+    pub first_log: u64,
+    pub damage: Option<String>,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::storage) struct Listed {
+    /// `None` for RocksDB's default family.
+    pub family: Option<Family>,
+    pub bytes: u64,
+}
+
+/// One record: a change to one family.
+#[derive(Default)]
+struct Edit {
+    family: u64,
+    family_name: Option<Family>,
+    first_log: Option<u64>,
+    removed: Vec<u64>,
+    /// Each table's number and size.
+    added: Vec<(u64, u64)>,
+    /// The records that must follow for this one to count.
+    rest_of_group: u64,
+}
+
+impl Manifest {
+    pub fn read(folder: &Folder) -> Result<Self> {
+        let damaged = |cause: &str| Ok(Self { damage: Some(cause.into()), ..Self::default() });
+        let current = String::from_utf8(folder.read("CURRENT")?.unwrap_or_default());
+        let is_manifest = |name: &&str| {
+            name.strip_prefix("MANIFEST-").is_some_and(|number| number.parse::<u64>().is_ok())
+        };
+        let name = current.as_deref().ok().and_then(|text| text.strip_suffix('\n'));
+        let Some(name) = name.filter(is_manifest) else {
+            return damaged("its CURRENT file is missing or damaged");
+        };
+        let Some(bytes) = folder.read(name)? else {
+            return damaged(&format!("its {name} is missing"));
+        };
+        let (mut edits, mut damage) = (Vec::new(), None);
+        log::read(&bytes, |piece| match piece {
+            _ if damage.is_some() => {}
+            Piece::Record(record) => match Edit::decode(record) {
+                Some(edit) => edits.push(edit),
+                None => damage = Some(format!("{name} holds a record that makes no sense")),
+            },
+            Piece::Damaged(offset) => damage = Some(format!("{name} is damaged at byte {offset}")),
+            Piece::Unfinished(_) => {}
+        });
+        while edits.pop_if(|edit| edit.rest_of_group > 0).is_some() {}
+        Ok(Self { damage, ..Self::after(edits) })
+    }
+
+    fn after(edits: Vec<Edit>) -> Self {
+        let (mut manifest, mut families) = (Self::default(), BTreeMap::new());
+        let mut first_logs = [0; Family::ALL.len()];
+        for edit in edits {
+            families.extend(edit.family_name.map(|family| (edit.family, family)));
+            let family = families.get(&edit.family).copied();
+            if let (Some(family), Some(first_log)) = (family, edit.first_log) {
+                first_logs[family as usize] = first_log;
+            }
+            edit.removed.iter().for_each(|number| _ = manifest.tables.remove(number));
+            let listed = |(number, bytes)| (number, Listed { family, bytes });
+            manifest.tables.extend(edit.added.into_iter().map(listed));
+        }
+        Self { first_log: first_logs.into_iter().min().unwrap_or(0), ..manifest }
+    }
+}
+
+// The tags of RocksDB's `VersionEdit`.
+const COMPARATOR: u64 = 1;
+const LOG_NUMBER: u64 = 2;
+const COMPACT_CURSOR: u64 = 5;
+const DELETED_FILE: u64 = 6;
+const NEW_FILE: u64 = 103;
+const FAMILY: u64 = 200;
+const FAMILY_ADDED: u64 = 201;
+const IN_GROUP: u64 = 300;
+/// The next file, the last sequence number, two more log numbers, and the last family.
+const OTHER_NUMBERS: [u64; 5] = [3, 4, 9, 10, 203];
+/// A tag with this bit is followed by counted bytes that may be ignored.
+const OPTIONAL: u64 = 1 << 13;
+const END_OF_FILE_FIELDS: u64 = 1;
+
+impl Edit {
+    fn decode(mut bytes: &[u8]) -> Option<Self> {
+        let (mut edit, bytes) = (Self::default(), &mut bytes);
+        while !bytes.is_empty() {
+            match varint::take(bytes)? {
+                LOG_NUMBER => edit.first_log = Some(varint::take(bytes)?),
+                FAMILY => edit.family = varint::take(bytes)?,
+                IN_GROUP => edit.rest_of_group = varint::take(bytes)?,
+                FAMILY_ADDED => {
+                    let name = take_counted(bytes)?;
+                    edit.family_name =
+                        Family::ALL.into_iter().find(|family| family.name().as_bytes() == name);
+                }
+                DELETED_FILE => {
+                    let _level = varint::take(bytes)?;
+                    edit.removed.push(varint::take(bytes)?);
+                }
+                NEW_FILE => edit.added.push(decode_new_file(bytes)?),
+                COMPACT_CURSOR => _ = (varint::take(bytes)?, take_counted(bytes)?),
+                tag if OTHER_NUMBERS.contains(&tag) => _ = varint::take(bytes)?,
+                tag if tag == COMPARATOR || tag & OPTIONAL != 0 => _ = take_counted(bytes)?,
+                _ => return None,
+            }
+        }
+        Some(edit)
+    }
+}
+
+fn decode_new_file(bytes: &mut &[u8]) -> Option<(u64, u64)> {
+    let (_level, number, size) = (varint::take(bytes)?, varint::take(bytes)?, varint::take(bytes)?);
+    let _first_and_last_key = (take_counted(bytes)?, take_counted(bytes)?);
+    let _first_and_last_sequence = (varint::take(bytes)?, varint::take(bytes)?);
+    while varint::take(bytes)? != END_OF_FILE_FIELDS {
+        take_counted(bytes)?;
+    }
+    Some((number, size))
+}

@@ -1,0 +1,40 @@
+//! A note, outside the database, of a commit that the store has reached.
+
+use std::fs;
+
+use super::folder::{Folder, MILESTONE};
+use crate::error::Result;
+
+const CLOSED: &str = "closed";
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Milestone {
+    /// It is in the tables for good.
+    pub commit: u64,
+    /// No writer has opened the store since.
+    pub closed: bool,
+}
+
+impl Milestone {
+    /// The note is only a lower bound, so it needs no sync and may fail.
+    pub fn note(self, folder: &Folder) {
+        let text = format!("{} {}", self.commit, if self.closed { CLOSED } else { "open" });
+        let line = format!("{:08x} {text}\n", crc32c::crc32c(text.as_bytes()));
+        // A new file, because a hard-link copy may share the old one.
+        _ = fs::remove_file(folder.join(MILESTONE));
+        _ = fs::File::create_new(folder.join(MILESTONE))
+            .and_then(|mut file| std::io::Write::write_all(&mut file, line.as_bytes()));
+    }
+
+    /// A note that is missing or damaged says nothing.
+    pub fn read(folder: &Folder) -> Result<Self> {
+        Ok(folder.read(MILESTONE)?.and_then(|bytes| Self::parse(&bytes)).unwrap_or_default())
+    }
+
+    fn parse(bytes: &[u8]) -> Option<Self> {
+        let (checksum, text) = str::from_utf8(bytes).ok()?.trim_end().split_once(' ')?;
+        let (commit, state) = text.split_once(' ')?;
+        let sound = u32::from_str_radix(checksum, 16) == Ok(crc32c::crc32c(text.as_bytes()));
+        sound.then_some(Self { commit: commit.parse().ok()?, closed: state == CLOSED })
+    }
+}

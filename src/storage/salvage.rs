@@ -1,0 +1,202 @@
+//! Rescues the graph from whatever tables and logs can be read, with or without a manifest.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::files::log::Piece;
+use super::files::{Record, batch, table};
+use super::keys::{self, Family, Kind, PREFIX_LEN};
+use super::survey::{Survey, head_in};
+use super::{Head, Settings, records};
+use crate::error::{Error, Result};
+use crate::graph::NodeId;
+
+/// The last commit whose graph is whole.
+pub(crate) struct Salvage {
+    pub head: Head,
+    pub cursor: Option<Vec<u8>>,
+    /// The records of the graph's generation.
+    pub(super) records: BTreeMap<Vec<u8>, Vec<u8>>,
+    /// What had to be assumed, if the head was lost.
+    pub assumed: Option<String>,
+}
+
+impl Salvage {
+    /// `fallback` serves only a store of format 1, which kept its settings in one place.
+    pub fn from(survey: &Survey, fallback: Settings) -> Result<Self> {
+        let listed = &survey.manifest.tables;
+        let wanted = |number: &u64| {
+            listed.get(number).is_none_or(|table| table.family != Some(Family::Scores))
+        };
+        // What the manifest lists is right after any crash. If it is damaged, all else is tried too.
+        let mut found =
+            Remains::gather(survey, listed.keys().copied().filter(wanted), survey.needed_logs())?
+                .rescue(survey, fallback);
+        if survey.tables.iter().any(|number| !listed.contains_key(number)) {
+            let tables = survey.tables.iter().copied().filter(wanted);
+            let other = Remains::gather(survey, tables, &survey.logs)?.rescue(survey, fallback);
+            let age = |salvage: &Option<Self>| salvage.as_ref().map(|salvage| salvage.head.writes);
+            if age(&other) > age(&found) {
+                found = other;
+            }
+        }
+        found.ok_or_else(|| {
+            Error::Unrepairable("some of its names or edges are damaged or missing".into())
+        })
+    }
+}
+
+/// The newest of each record that is not a score.
+#[derive(Default)]
+struct Remains {
+    /// Each key's sequence number, and its value unless it was deleted.
+    newest: BTreeMap<Vec<u8>, (u64, Option<Vec<u8>>)>,
+    head: Option<Head>,
+    /// A table of `meta`, or some other, could not be read whole.
+    meta_is_damaged: bool,
+    graph_is_damaged: bool,
+    head_is_logged: bool,
+}
+
+impl Remains {
+    fn gather(survey: &Survey, tables: impl Iterator<Item = u64>, logs: &[u64]) -> Result<Self> {
+        let mut remains = Self::default();
+        for number in tables {
+            let bytes = survey.read_table(number)?.unwrap_or_default();
+            if !table::salvage(&bytes, |record| remains.add(&record)) {
+                match survey.manifest.tables.get(&number).and_then(|listed| listed.family) {
+                    Some(Family::Meta) => remains.meta_is_damaged = true,
+                    _ => remains.graph_is_damaged = true,
+                }
+            }
+        }
+        survey.read_logs(logs, |_, piece| {
+            if let Piece::Record(bytes) = piece {
+                remains.replay(&batch::records(bytes).unwrap_or_default());
+            }
+        })?;
+        Ok(remains)
+    }
+
+    fn add(&mut self, record: &Record) {
+        if let Some(head) = head_in(record) {
+            self.head = self.head.filter(|known| known.writes >= head.writes).or(Some(head));
+        } else if Family::of_key(record.key) != Family::Scores
+            && self.newest.get(record.key).is_none_or(|known| known.0 <= record.sequence)
+        {
+            self.newest.insert(record.key.into(), (record.sequence, record.value.map(Vec::from)));
+        }
+    }
+
+    /// Takes a logged write, unless an earlier one is missing.
+    fn replay(&mut self, write: &[Record]) {
+        let Some(head) = write.iter().find_map(head_in) else { return };
+        let follows = head.writes <= self.head.map_or(0, |known| known.writes) + 1;
+        if follows || head.format == 1 && self.head_is_lost() {
+            write.iter().for_each(|record| self.add(record));
+            self.head_is_logged = true;
+        }
+    }
+
+    /// Whether `head` may be older than the graph, in a format that has no copy of it.
+    fn head_is_lost(&self) -> bool {
+        self.meta_is_damaged
+            && !self.head_is_logged
+            && self.head.is_none_or(|head| head.format == 1)
+    }
+
+    fn value(&self, key: &[u8]) -> Option<&[u8]> {
+        self.newest.get(key)?.1.as_deref()
+    }
+
+    /// The rest of each key of this kind, and its value.
+    fn of_kind(&self, kind: Kind, head: &Head) -> impl Iterator<Item = (&[u8], &[u8])> {
+        let prefix = kind.key(head, &[]);
+        let records = self
+            .newest
+            .range(prefix.clone()..)
+            .take_while(move |(key, _)| key.starts_with(&prefix));
+        records.filter_map(|(key, (_, value))| Some((&key[PREFIX_LEN..], value.as_deref()?)))
+    }
+
+    fn rescue(&self, survey: &Survey, fallback: Settings) -> Option<Salvage> {
+        let (head, assumed) = match self.head_is_lost() {
+            true => self.assume_head(survey, fallback).map(|(head, text)| (head, Some(text)))?,
+            false => (self.head?, None),
+        };
+        // Each name is stored both ways round, and either will do.
+        let by_id = self.of_kind(keys::NAME_OF_ID, &head).collect();
+        let by_name = self.of_kind(keys::ID_OF_NAME, &head).map(|(name, id)| (id, name)).collect();
+        let records =
+            [by_id, by_name].into_iter().find_map(|names| self.whole_graph(&head, names))?;
+        let copy = [keys::META_COPY, keys::CURSOR].concat();
+        let mut cursors = [self.value(keys::CURSOR), self.value(&copy)].into_iter();
+        let cursor = cursors
+            .find(|&cursor| head.format == 1 || records::cursor_sum(cursor) == head.sums.cursor)?;
+        Some(Salvage { head, cursor: cursor.map(Vec::from), records, assumed })
+    }
+
+    /// The graph's records with these names by id, if they are what the head says.
+    fn whole_graph(
+        &self,
+        head: &Head,
+        names: Vec<(&[u8], &[u8])>,
+    ) -> Option<BTreeMap<Vec<u8>, Vec<u8>>> {
+        let names =
+            names.into_iter().map(|(id, name)| (keys::NAME_OF_ID.key(head, id), name.to_vec()));
+        let mut records: BTreeMap<_, _> = names.collect();
+        let (nodes, mut edges) = (records.len() as u64, 0);
+        for kind in [keys::WATCHED, keys::IN_EDGES] {
+            records.extend(
+                self.of_kind(kind, head).map(|(id, value)| (kind.key(head, id), value.to_vec())),
+            );
+        }
+        for (_, row) in self.of_kind(keys::IN_EDGES, head) {
+            edges += records::decode_row(row, head.ids)?.len() as u64;
+        }
+        let sum = records
+            .iter()
+            .fold(0u64, |sum, (key, value)| sum.wrapping_add(records::graph_sum(key, value)));
+        let is_vouched_for =
+            if head.format == 1 { !self.graph_is_damaged } else { sum == head.sums.graph };
+        (is_vouched_for && (nodes, edges) == (head.nodes, head.edges)).then_some(records)
+    }
+
+    /// A head of format 1 to fit the graph, and what the user must be told about it.
+    fn assume_head(&self, survey: &Survey, fallback: Settings) -> Option<(Head, String)> {
+        let is_seal = |key: &&Vec<u8>| key.len() == PREFIX_LEN && key.ends_with(&[keys::SEAL]);
+        let generations = self.newest.keys().filter(is_seal).filter_map(|key| key.first_chunk());
+        let [&generation] = generations.collect::<Vec<_>>()[..] else { return None };
+        let mut head = self.head.unwrap_or(Head { format: 1, ..Head::blank(fallback) });
+        head.graph_generation = u64::from_be_bytes(generation);
+        head.commit = head.commit.max(survey.milestone.commit);
+        let id = |bytes: &[u8]| Some(NodeId::from_be_bytes(bytes.try_into().ok()?));
+        let ids = self
+            .of_kind(keys::NAME_OF_ID, &head)
+            .map(|(bytes, _)| id(bytes))
+            .collect::<Option<Vec<_>>>()?;
+        (head.nodes, head.ids) =
+            (ids.len() as u64, ids.last().map_or(Some(0), |last| last.checked_add(1))?);
+        let mut edges = BTreeSet::new();
+        for (target, row) in self.of_kind(keys::IN_EDGES, &head) {
+            let (target, row) = (id(target)?, records::decode_row(row, head.ids)?);
+            edges
+                .extend(row.into_iter().map(|(source, weight)| (source, target, weight.to_bits())));
+        }
+        head.edges = edges.len() as u64;
+        let text =
+            "its head record was lost, so the commit number and the cursor may be out of date";
+        if self.head.is_some() {
+            return Some((head, text.into()));
+        }
+        let both_ways = edges.iter().all(|&(a, b, weight)| edges.contains(&(b, a, weight)));
+        head.settings.undirected = both_ways && !edges.is_empty();
+        let has_watched = self.of_kind(keys::WATCHED, &head).next().is_some();
+        head.settings.watching |= has_watched;
+        let Settings { damping, tolerance, undirected, .. } = head.settings;
+        let kind = if undirected { "an undirected" } else { "a directed" };
+        Some((
+            head,
+            format!("{text}; assumed {kind} graph, damping {damping} and tolerance {tolerance:e}"),
+        ))
+    }
+}

@@ -1,0 +1,152 @@
+//! Repairs and restores a store that no writer has open.
+
+use std::path::{Path, PathBuf};
+
+use super::{Options, Store};
+use crate::error::{Error, Result};
+use crate::graph::EdgeList;
+use crate::maintain::{Image, check_structure, verify};
+use crate::storage::exchange::{self, Kept};
+use crate::storage::{
+    Folder, Head, Lock, SCRATCH, Salvage, Site, Survey, copy_all, marker, open, write_salvage,
+};
+
+/// What [`Store::repair`] did.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Repair {
+    /// What was wrong. Empty if the store was sound, and so left as it was.
+    pub faults: Vec<String>,
+    /// The commit that the store is at now.
+    pub commit: u64,
+    /// `None` if no commit was lost. Otherwise any commit after `commit` is gone, and at least
+    /// this many are known to have existed.
+    pub commits_lost: Option<u64>,
+    /// The folder, inside the store's, that holds the damaged files.
+    pub kept_in: Option<PathBuf>,
+}
+
+/// What [`Store::restore`] did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Restoration {
+    /// The commit that the store is at now.
+    pub commit: u64,
+    /// The folder, inside the store's, that holds its earlier files. `None` if there was no store.
+    pub kept_in: Option<PathBuf>,
+}
+
+impl Store {
+    /// Mends a store that no writer has open.
+    ///
+    /// Scores are computed afresh from the graph. If the log is damaged, the store goes back to
+    /// the last commit before the damage. The damaged files are kept. Of `options`, threads, disk
+    /// limit and progress count; the settings only for a store of format 1 that has lost its own.
+    pub fn repair(path: impl AsRef<Path>, options: Options) -> Result<Repair> {
+        let mut lock = lock_even_if_damaged(path.as_ref())?;
+        let (folder, mut faults) = (lock.folder().clone(), Vec::new());
+        let mut kept = exchange::complete(&mut lock)?;
+        if kept.is_some() {
+            faults.push("an earlier repair or restore was interrupted".into());
+        } else {
+            faults = match open::to_read(&folder) {
+                Ok(view) => verify(&view, None, &options.resources)?.faults,
+                Err(Error::Corrupt(fault)) => vec![fault],
+                Err(other) => return Err(other),
+            };
+            if !faults.is_empty() {
+                faults.extend(in_scratch(&folder, || rebuild_in_scratch(&folder, &options))?);
+                kept = Some(exchange::switch_to_scratch(&mut lock, Kept::Damaged)?);
+            }
+        }
+        let commit = open::to_read(&folder)?.head().commit;
+        let commits_lost = match &kept {
+            Some(kept) => Survey::of(kept)?.commits_after(commit)?,
+            None => None,
+        };
+        Ok(Repair { faults, commit, commits_lost, kept_in: kept.map(|kept| kept.given().into()) })
+    }
+
+    /// Makes the store at `path` a copy of `backup`, which is checked and left as it is.
+    ///
+    /// It fails beside a writer. Readers keep their commit, and get the restored one when they
+    /// open or refresh. The store may be damaged or missing, and its earlier files are kept.
+    ///
+    /// ```
+    /// # use simrank_store::{Options, Store};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let (path, copy) = (folder.path().join("scores.db"), folder.path().join("monday.db"));
+    /// let store = Store::open_or_create(&path, Options::default())?;
+    /// store.add_edge("survey", "a")?;
+    /// store.backup(&copy)?;
+    /// store.remove_node("a")?;
+    /// drop(store);
+    ///
+    /// assert_eq!(Store::restore(&path, &copy)?.commit, 1);
+    /// assert!(Store::open(&path)?.snapshot().contains("a")?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn restore(path: impl AsRef<Path>, backup: impl AsRef<Path>) -> Result<Restoration> {
+        let (path, backup) = (path.as_ref(), backup.as_ref());
+        let unsound = |error| match error {
+            Error::Corrupt(fault) => {
+                Error::Invalid(format!("the backup {} is corrupt: {fault}", backup.display()))
+            }
+            other => other,
+        };
+        let source = Store::open_read_only(backup).map_err(unsound)?;
+        if Site::check(path).is_ok() {
+            return Ok(Restoration {
+                commit: source.backup(path).map_err(unsound)?,
+                kept_in: None,
+            });
+        }
+        let (view, mut lock) = (source.latest(), lock_even_if_damaged(path)?);
+        let folder = lock.folder().clone();
+        if folder.is(view.database().folder()) {
+            return Err(Error::Invalid("the store and the backup are the same folder".into()));
+        }
+        check_structure(&view).map_err(unsound)?;
+        exchange::complete(&mut lock)?;
+        in_scratch(&folder, || {
+            let site = Site::within(&folder.child(SCRATCH)?, view.head().format)?;
+            open::create(site, |copy| copy_all(&view, copy)).map(drop)
+        })?;
+        let kept = exchange::switch_to_scratch(&mut lock, Kept::Replaced)?;
+        Ok(Restoration { commit: view.head().commit, kept_in: Some(kept.given().into()) })
+    }
+}
+
+fn lock_even_if_damaged(path: &Path) -> Result<Lock> {
+    let folder = Folder::open(path)?;
+    match marker::version(&folder) {
+        Ok(_) | Err(Error::Corrupt(_)) => Lock::on(&folder),
+        Err(other) => Err(other),
+    }
+}
+
+/// Runs a job that fills the scratch folder, and leaves nothing there if it fails.
+fn in_scratch<T>(folder: &Folder, job: impl FnOnce() -> Result<T>) -> Result<T> {
+    folder.clear_scratch();
+    job().inspect_err(|_| folder.clear_scratch())
+}
+
+/// Builds a store from what is left of the graph, and says what had to be assumed.
+fn rebuild_in_scratch(folder: &Folder, options: &Options) -> Result<Option<String>> {
+    let salvage = Salvage::from(&Survey::of(folder)?, options.settings_for(&EdgeList::new())?)?;
+    let Head { format, settings, commit, .. } = salvage.head;
+    let site = |format| Site::within(&folder.child(SCRATCH)?, format);
+    let graph = open::create(site(format)?, |database| write_salvage(&salvage, database))?;
+    let image = Image::of_store(&graph, settings).map_err(|error| match error {
+        Error::Corrupt(cause) => Error::Unrepairable(cause),
+        other => other,
+    })?;
+    let assumed = salvage.assumed;
+    drop(graph);
+    folder.clear_scratch();
+    let blank = Head { commit, ..Head::blank(settings) };
+    open::create(site(blank.format)?, |database| {
+        image.write(database, &blank, &options.resources)
+    })?;
+    Ok(assumed)
+}

@@ -24,7 +24,8 @@ case $(uname -s) in
     flags+=(-DOS_LINUX -DROCKSDB_SCHED_GETCPU_PRESENT -DROCKSDB_AUXV_GETAUXVAL_PRESENT
       -DROCKSDB_FALLOCATE_PRESENT -DROCKSDB_RANGESYNC_PRESENT)
     ;;
-  Darwin) flags+=(-DOS_MACOSX) ;;
+  # There, a plain fsync leaves the data in the drive's cache.
+  Darwin) flags+=(-DOS_MACOSX -DHAVE_FULLFSYNC) ;;
   *)
     echo "No quick RocksDB build for $(uname -s): cargo will use the crate's own." >&2
     exit 0

@@ -1,4 +1,4 @@
-//! `simrank-admin`: compacts, verifies, backs up and repairs stores.
+//! `simrank-admin`: compacts, verifies, backs up, restores and repairs stores.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -11,7 +11,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use common::{Failure, Outcome, note, size};
 use simrank_store::{Options, Store};
 
-/// Compacts, verifies, backs up and repairs SimRank stores.
+/// Compacts, verifies, backs up, restores and repairs SimRank stores.
 #[derive(Parser)]
 #[command(
     name = "simrank-admin",
@@ -20,6 +20,7 @@ use simrank_store::{Options, Store};
 Examples:
   simrank-admin verify scores.db --sample 500
   simrank-admin backup scores.db /backups/scores.db
+  simrank-admin restore scores.db /backups/scores.db
   simrank-admin compact scores.db --tolerance 1e-3"
 )]
 struct Arguments {
@@ -48,8 +49,18 @@ enum Command {
     },
     /// Copy the last commit to a new store. Works beside a writer
     Backup { store: PathBuf, destination: PathBuf },
+    /// Make STORE a copy of BACKUP; keeps the earlier files. Works beside readers, not a writer
+    Restore { store: PathBuf, backup: PathBuf },
     /// Rebuild damaged scores, or go back to the last good commit; keeps the damaged files
-    Repair { store: PathBuf },
+    Repair {
+        store: PathBuf,
+        /// For a store of format 1 that has lost its settings: its damping
+        #[arg(long, default_value_t = 0.6, value_name = "C")]
+        damping: f64,
+        /// For such a store: its tolerance
+        #[arg(long, default_value_t = 1e-4, value_name = "E")]
+        tolerance: f64,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -77,7 +88,17 @@ fn run(command: Command, options: Options) -> Outcome {
             let commit = Store::open_read_only(store)?.backup(&destination)?;
             Ok(writeln!(io::stdout(), "copied commit {commit} to {}", destination.display())?)
         }
-        Command::Repair { store } => repair(store, options),
+        Command::Restore { store, backup } => {
+            let (done, mut out) = (Store::restore(&store, backup)?, io::stdout());
+            writeln!(out, "restored {} to commit {}", store.display(), done.commit)?;
+            if let Some(kept) = done.kept_in {
+                writeln!(out, "its earlier files are in {}", kept.display())?;
+            }
+            Ok(())
+        }
+        Command::Repair { store, damping, tolerance } => {
+            repair(store, options.damping(damping).tolerance(tolerance))
+        }
         Command::Completions { shell } => common::completions(shell, Arguments::command()),
     }
 }

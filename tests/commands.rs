@@ -211,3 +211,29 @@ fn a_closed_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
 }
+
+#[test]
+fn moves_are_rounded_alike_in_every_format() {
+    let folder = built("r a\nr b\n", "--tolerance 0.003");
+    let line = "simrank add s x b --dry-run --show-changes 0.01";
+    assert_eq!(run(folder.path(), line), "1\t1\na\tb\t0.24001\t0.12\n");
+    let moved = &json_of(folder.path(), line)["changes"][0];
+    assert_eq!((&moved["old"], &moved["new"]), (&json!(0.24001), &json!(0.12)));
+}
+
+#[test]
+fn resuming_a_growing_file_never_applies_half_a_line() {
+    let (folder, whole) = (built("r a\n", ""), "+ r b2 2.5\r\n+ r \"é c\"\n- r a\n".as_bytes());
+    let at = folder.path();
+    for len in 0..=whole.len() {
+        fs::write(at.join("feed"), &whole[..len]).unwrap();
+        let (_, err) = run_for(0, at, "simrank apply s feed --resume feed");
+        let is_half = whole[..len].last().is_some_and(|byte| !b"\r\n".contains(byte));
+        assert_eq!(err.contains("may be half written"), is_half, "{err}");
+    }
+    assert_eq!(
+        run(at, "simrank export s --edges"),
+        "# simrank edges: directed, weighted\nr\tb2\t2.5\nr\té c\t1\na\n"
+    );
+    assert_eq!(json_of(at, "simrank stats s")["commit"], 3);
+}

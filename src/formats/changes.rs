@@ -37,7 +37,7 @@ pub fn read_changes(input: Input, options: &ReadOptions) -> Result<Changes> {
         weights: Weights::default(),
         started: false,
     };
-    Ok(Changes { lines: Some(Lines::open(input, options)?), parser })
+    Ok(Changes { lines: Lines::open(input, options)?, parser, done: false })
 }
 
 /// The changes of a file with their line numbers, from [`read_changes`].
@@ -45,18 +45,31 @@ pub fn read_changes(input: Input, options: &ReadOptions) -> Result<Changes> {
 /// Each is yielded as soon as its line has arrived, with its names and weight checked. The first
 /// error is the last item.
 pub struct Changes {
-    lines: Option<Lines>,
+    lines: Lines,
     parser: Parser,
+    done: bool,
+}
+
+impl Changes {
+    /// From here on, a last line without a line end is left unread. Use this on a file that may
+    /// still be growing, where `+ a b` could be the start of `+ a b2`.
+    pub fn whole_lines_only(&mut self) {
+        self.lines.whole_only = true;
+    }
+
+    /// After the last change, the number of the line that was left unread for that reason.
+    pub fn unfinished_line(&self) -> Option<u64> {
+        self.lines.unfinished()
+    }
 }
 
 impl Iterator for Changes {
     type Item = Result<(u64, Change)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let item = self.parser.next_change(self.lines.as_mut()?).transpose();
-        if !matches!(item, Some(Ok(_))) {
-            self.lines = None;
-        }
+        let item =
+            if self.done { None } else { self.parser.next_change(&mut self.lines).transpose() };
+        self.done = !matches!(item, Some(Ok(_)));
         item
     }
 }
@@ -65,9 +78,7 @@ impl std::iter::FusedIterator for Changes {}
 
 impl fmt::Debug for Changes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Changes")
-            .field("file", &self.lines.as_ref().map(Lines::file))
-            .finish_non_exhaustive()
+        f.debug_struct("Changes").field("file", &self.lines.file()).finish_non_exhaustive()
     }
 }
 

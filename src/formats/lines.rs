@@ -36,6 +36,8 @@ pub(super) struct Lines {
     seen_utf8: bool,
     /// The first line that was taken for Windows-1252.
     guessed: Option<Line>,
+    /// A last line without a line end is taken to be unfinished, and is not read.
+    pub whole_only: bool,
 }
 
 fn io_error(file: &str, line: Option<u64>, cause: io::Error) -> Error {
@@ -62,6 +64,7 @@ impl Lines {
             may_guess: false,
             seen_utf8: false,
             guessed: None,
+            whole_only: false,
         })
     }
 
@@ -173,7 +176,13 @@ impl Lines {
         }
         // DOS tools end a file with Ctrl-Z.
         self.raw.pop_if(|byte| *byte == 0x1a);
-        Ok(!self.raw.is_empty())
+        Ok(!self.raw.is_empty() && !self.whole_only)
+    }
+
+    /// At the end of the input, the number of the line that `whole_only` has left unread.
+    pub fn unfinished(&self) -> Option<u64> {
+        (self.ended && !self.raw.trim_ascii().is_empty() && self.whole_only)
+            .then_some(self.lines_read + 1)
     }
 
     fn decode(&mut self) -> Result<(), &'static str> {

@@ -30,9 +30,20 @@ pub fn apply(
         Some(name) => Position::resume(&mut changes, name, committer.store.cursor()?)?,
         None => Position::default(),
     };
+    // Only now, because an earlier release may have applied a last line without an end.
+    if resume.is_some() {
+        changes.whole_lines_only();
+    }
     let (sender, arrivals) = channel::bounded(1024);
-    let read =
-        move || changes.map(Some).chain([None]).try_for_each(|change| sender.send(change).ok());
+    let read = move || {
+        changes.try_for_each(|change| sender.send(Some(change)).ok())?;
+        if let Some(line) = changes.unfinished_line() {
+            note(format!(
+                "note: line {line} has no line end, so it may be half written; it is left for the next run"
+            ));
+        }
+        sender.send(None).ok()
+    };
     _ = std::thread::Builder::new()
         .spawn(read)
         .map_err(|error| Failure::Other(error.to_string()))?;

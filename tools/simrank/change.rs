@@ -9,7 +9,7 @@ use simrank_store::{Batch, Commit, Error, Move, Options, Store};
 use crate::arguments::{CommitOptions, EdgeOptions};
 use crate::common::{Failure, Outcome, note};
 use crate::output::Output;
-use crate::table::{Cell, Format, Table};
+use crate::table::{Cell, Format, Table, score_text};
 use crate::{hints, input};
 
 const MOVE_HEADER: [&str; 4] = ["A", "B", "Old", "New"];
@@ -103,7 +103,8 @@ impl Committer {
         let (mut out, shows_moves) = (io::stdout(), self.options.show_changes.is_some());
         match self.output.format {
             Format::Json => {
-                let object = |pair: &Move| json!({"a": pair.a, "b": pair.b, "old": pair.old, "new": pair.new});
+                let rounded = |score| score_text(score, self.output.decimals).parse::<f64>().ok();
+                let object = |Move { a, b, old, new, .. }: &Move| json!({"a": a, "b": b, "old": rounded(*old), "new": rounded(*new)});
                 let mut line = json!({"commit": commit.number, "applied": applied});
                 if shows_moves {
                     line["changes"] = commit.moves.iter().map(object).collect();

@@ -3,7 +3,6 @@
 
 mod common;
 
-use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use common::*;
@@ -70,27 +69,6 @@ fn compaction_can_change_the_tolerance() {
     );
 }
 
-/// Adds 60 quanta, 2.4 times the tolerance, to these entries behind the library's back.
-fn plant(folder: &Path, entries: &[(u8, u8)]) {
-    let mut options = rocksdb::Options::default();
-    options.set_merge_operator_associative(
-        "simrank-sum-1",
-        |_: &[u8], base: Option<&[u8]>, patches: &rocksdb::MergeOperands| {
-            Some(base.into_iter().chain(patches).flatten().copied().collect())
-        },
-    );
-    let families = ["meta", "names", "adjacency", "scores"].map(|name| (name, options.clone()));
-    let db = rocksdb::DB::open_cf_with_opts(&options, folder, families).unwrap();
-    for &(column, row) in entries {
-        db.merge_cf(
-            db.cf_handle("scores").unwrap(),
-            [0, 0, 0, 0, 0, 0, 0, 1, b'c', 0, 0, 0, column],
-            [1, row, 120],
-        )
-        .unwrap();
-    }
-}
-
 #[test]
 fn verify_catches_a_planted_wrong_score_and_repair_mends_it() {
     for (entries, fault) in [
@@ -101,7 +79,8 @@ fn verify_catches_a_planted_wrong_score_and_repair_mends_it() {
         let sound = store.verify(Some(2)).unwrap();
         assert!(sound.is_sound() && sound.columns_checked == 2 && sound.worst_error < 1e-5);
         drop(store);
-        plant(folder.path(), entries);
+        // 2.4 times the tolerance.
+        plant(folder.path(), entries, 60);
 
         let found = Store::open_read_only(folder.path()).unwrap().verify(None).unwrap();
         assert!(found.faults[0].contains(fault), "{found:?}");

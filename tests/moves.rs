@@ -112,3 +112,25 @@ fn a_slow_subscriber_blocks_nothing_and_learns_what_it_missed() {
     store.add_edge("r", "late").unwrap();
     assert_eq!(waiting(), ["commit 11"]);
 }
+
+#[test]
+fn a_removed_node_leaves_no_trace_in_a_watched_column() {
+    for seed in 0..20 {
+        let random = &mut Rng::with_seed(seed);
+        let model = Model::random(random, 60, 150);
+        let watched: Vec<_> = model.nodes.iter().filter(|node| *node != "n1").collect();
+        let (_folder, store) =
+            build(&model, Options::default().tolerance(1e-2).watch(watched.clone()));
+        // With few edges, its removal is an update and not a recomputation.
+        store.apply(Batch::new().add_edge("n1", "gone").add_edge("n2", "gone")).unwrap();
+        let scores: Vec<_> =
+            watched.iter().map(|node| store.score(node, "gone").unwrap()).collect();
+        let moves = store.apply(Batch::new().remove_node("gone").report_moves(0.0)).unwrap().moves;
+        store.add_node("next").unwrap();
+        for (node, old) in watched.iter().zip(scores) {
+            let moved = moves.iter().find(|pair| pair.a == "gone" && pair.b == **node);
+            assert_eq!(moved.map(|pair| (pair.old, pair.new)), (old > 0.0).then_some((old, 0.0)));
+            assert_eq!(store.score(node, "next").unwrap(), 0.0);
+        }
+    }
+}

@@ -93,13 +93,9 @@ fn a_newer_format_is_refused_untouched() {
     assert_refused_untouched(folder.path(), "format version 3");
 }
 
-/// The fixture was left by a killed writer, so it has tables, patches, a ledger and a log.
 #[test]
 fn a_store_of_format_1_opens_and_updates() {
-    let folder = copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"));
-    let mut model = Model::of("r a, r b, s b, a c, b c, c r, c c, s d, b d");
-    model.apply(&add("s", "a", 2.5));
-    model.nodes.insert("alone é".into());
+    let (folder, mut model) = (format_1_store(), format_1_model());
     let (before, reader) = (contents(folder.path()), Store::open_read_only(folder.path()).unwrap());
     model.check(&reader.snapshot());
     let (cosines, random) = (Cosines::of(&model, 0.6), &mut fastrand::Rng::with_seed(1));

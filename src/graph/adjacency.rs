@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{Link, NodeId, join};
+use super::{Link, NodeId, SharedVec, careful_sum, join};
 
 /// Nodes in a page. One `u64` has a bit for each.
 pub(crate) const PAGE: usize = 64;
@@ -68,45 +68,57 @@ impl Page {
         for slot in 0..PAGE {
             self.starts[slot + 1] = self.starts[slot + 1].max(self.starts[slot]);
             let Row { ids, weights } = self.row(slot);
-            let total = if weights.is_empty() { ids.len() as f64 } else { weights.iter().sum() };
+            let total = match weights {
+                [] => ids.len() as f64,
+                weights => careful_sum(weights.iter().copied()),
+            };
             self.scales[slot] = if ids.is_empty() { 1.0 } else { total.recip() };
         }
         Arc::new(self)
+    }
+
+    fn longest_row(&self) -> usize {
+        self.starts.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0)
     }
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Adjacency {
-    pages: Vec<Arc<Page>>,
+    pages: SharedVec<Arc<Page>>,
+    /// No row is longer, though none may be as long any more.
+    pub(super) longest_row: usize,
 }
 
 impl Adjacency {
+    fn new(pages: Vec<Arc<Page>>) -> Self {
+        let longest_row = pages.iter().map(|page| page.longest_row()).max().unwrap_or(0);
+        Self { pages: SharedVec::new(pages, &Page::empty().seal()), longest_row }
+    }
+
     #[inline(always)]
     pub fn page(&self, page: usize) -> &Page {
-        &self.pages[page]
+        self.pages.get(page)
     }
 
     #[inline(always)]
     pub fn row(&self, node: NodeId) -> Row<'_> {
-        self.pages[node as usize / PAGE].row(node as usize % PAGE)
+        self.page(node as usize / PAGE).row(node as usize % PAGE)
     }
 
     /// One over the row's total weight; 1 for an empty row.
     #[inline(always)]
     pub fn scale(&self, node: NodeId) -> f64 {
-        self.pages[node as usize / PAGE].scales[node as usize % PAGE]
+        self.page(node as usize / PAGE).scales[node as usize % PAGE]
     }
 
     pub(super) fn grow(&mut self, nodes: usize) {
-        if nodes.div_ceil(PAGE) > self.pages.len() {
-            self.pages.resize(nodes.div_ceil(PAGE), Page::empty().seal());
-        }
+        self.pages.grow(nodes.div_ceil(PAGE), || Page::empty().seal());
     }
 
     /// Sets or removes the entries `(node, neighbour, weight)`, which must be sorted and distinct.
     pub(super) fn edit(&mut self, edits: &[(NodeId, NodeId, Option<f64>)]) {
         for mut edits in edits.chunk_by(|a, b| a.0 as usize / PAGE == b.0 as usize / PAGE) {
-            let old = &mut self.pages[edits[0].0 as usize / PAGE];
+            let old = self.pages.get_mut(edits[0].0 as usize / PAGE);
             let mut page = Page::empty();
             page.ids.reserve(old.ids.len() + edits.len());
             for slot in 0..PAGE {
@@ -125,6 +137,7 @@ impl Adjacency {
                 }
             }
             *old = page.seal();
+            self.longest_row = self.longest_row.max(old.longest_row());
         }
     }
 
@@ -155,19 +168,19 @@ impl Adjacency {
                 *at += 1;
             }
         }
-        Self { pages: pages.into_iter().map(Page::seal).collect() }
+        Self::new(pages.into_iter().map(Page::seal).collect())
     }
 }
 
 /// Takes rows in ascending order of node. Nodes that are skipped have none.
 pub(super) struct AdjacencyBuilder {
-    done: Adjacency,
+    done: Vec<Arc<Page>>,
     open: Page,
 }
 
 impl AdjacencyBuilder {
     pub fn new() -> Self {
-        Self { done: Adjacency::default(), open: Page::empty() }
+        Self { done: Vec::new(), open: Page::empty() }
     }
 
     pub fn push(&mut self, node: NodeId, links: impl Iterator<Item = Link>) {
@@ -179,12 +192,12 @@ impl AdjacencyBuilder {
 
     pub fn finish(mut self, nodes: usize) -> Adjacency {
         self.close_pages(nodes.div_ceil(PAGE));
-        self.done
+        Adjacency::new(self.done)
     }
 
     fn close_pages(&mut self, count: usize) {
-        while self.done.pages.len() < count {
-            self.done.pages.push(std::mem::replace(&mut self.open, Page::empty()).seal());
+        while self.done.len() < count {
+            self.done.push(std::mem::replace(&mut self.open, Page::empty()).seal());
         }
     }
 }

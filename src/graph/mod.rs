@@ -5,6 +5,7 @@ mod change;
 mod change_list;
 mod edge_list;
 mod names;
+mod shared_vec;
 mod transition;
 
 pub(crate) use adjacency::{Adjacency, PAGE, Row};
@@ -13,6 +14,7 @@ pub(crate) use change_list::{ChangeList, Step};
 pub use edge_list::EdgeList;
 pub(crate) use edge_list::InEdges;
 pub(crate) use names::{Names, check_name};
+pub(crate) use shared_vec::SharedVec;
 pub(crate) use transition::{Graph, GraphBuilder, breadth, in_safe_range};
 
 /// A node's number within one store or edge list.

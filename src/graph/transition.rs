@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use foldhash::HashSet;
+
 use super::adjacency::AdjacencyBuilder;
 use super::{Adjacency, InEdges, Link, NodeId, careful_sum, join};
 
@@ -48,6 +50,16 @@ impl Graph {
         self.len
     }
 
+    /// The most by which rounding changes a product with Q, and then one with Qᵀ, in plain `f64`
+    /// sums: as a share of the sum of the terms' sizes.
+    pub fn rounding(&self) -> f64 {
+        let longest = self.incoming.longest_row.max(self.outgoing.longest_row);
+        longest as f64 * f64::EPSILON + Self::LEAST_ROUNDING
+    }
+
+    /// The part of [`rounding`](Self::rounding) that careful sums leave: Q's own, and the products'.
+    pub const LEAST_ROUNDING: f64 = 8.0 * f64::EPSILON;
+
     /// The [`breadth`] of a node's in-edges.
     pub fn breadth(&self, node: NodeId) -> i64 {
         if node as usize >= self.len {
@@ -78,6 +90,27 @@ impl Graph {
             side.edit(&edits);
             edits.iter_mut().for_each(|edit| *edit = (edit.1, edit.0, edit.2));
         }
+    }
+
+    /// The nodes that edges in either direction join to these, unless finding them takes more than
+    /// `most_steps`.
+    pub fn component(
+        &self,
+        mut waiting: Vec<NodeId>,
+        most_steps: usize,
+    ) -> Option<HashSet<NodeId>> {
+        let (mut found, mut steps) = (HashSet::default(), 0);
+        while let Some(node) = waiting.pop() {
+            if found.insert(node) {
+                let near = [&self.incoming, &self.outgoing].map(|side| side.row(node).ids);
+                steps += 1 + near[0].len() + near[1].len();
+                if steps > most_steps {
+                    return None;
+                }
+                waiting.extend(near.into_iter().flatten());
+            }
+        }
+        Some(found)
     }
 
     /// All nodes in breadth-first order. Numbered so, neighbours in id share their walks and their

@@ -1,11 +1,11 @@
 //! Updates a store that keeps every column: the paper's Inc-SR, under the error ledger.
 
-use super::budget::ROUNDING;
+use super::budget::{ROUNDING, gamma_rounding};
 use super::draft::{Draft, Stop, WRITE_WORK};
 use super::net::Net;
 use crate::error::Result;
 use crate::graph::{Link, NodeId, join};
-use crate::simrank::{RowChange, Series, Sparse};
+use crate::simrank::{Iteration, Load, RowChange, Series, Sparse};
 use crate::storage::Entry;
 
 pub(super) fn update(draft: &mut Draft, net: &Net) -> Result<(), Stop> {
@@ -22,13 +22,12 @@ pub(super) fn update(draft: &mut Draft, net: &Net) -> Result<(), Stop> {
 fn change_row(draft: &mut Draft, target: NodeId, row: &[Link]) -> Result<(), Stop> {
     let change = RowChange::from_differences(&draft.graph, target, row);
     let gamma = fetch_gamma(draft, &change)?;
-    let gamma_error = draft.ledger.charge_row_change(&change);
     draft.graph.replace_rows([(target, row)]);
+    let gamma_error = draft.ledger.charge_row_change(&change, gamma_rounding(&draft.graph));
 
     let (damping, floor) = (draft.budget.damping, draft.budget.floor());
-    let series =
-        Series::new(&draft.graph, damping, target, (gamma, gamma_error), floor, draft.spread);
-    draft.ledger.defer(&draft.graph, &series.residue, draft.spread);
+    let series = draft.iterate(Iteration::new(damping, target, gamma, gamma_error, floor))?;
+    defer(draft, &series.residue)?;
     patch_rows(draft, series)?;
 
     let overdue = draft.ledger.take_overdue();
@@ -36,19 +35,32 @@ fn change_row(draft: &mut Draft, target: NodeId, row: &[Link]) -> Result<(), Sto
 }
 
 /// For one edge, this fetches two columns: its source's and its target's.
-fn fetch_gamma(draft: &mut Draft, change: &RowChange) -> Result<Sparse> {
+fn fetch_gamma(draft: &mut Draft, change: &RowChange) -> Result<Sparse, Stop> {
     let budget = draft.budget;
     let scores = |column: Vec<Entry>| {
         column.into_iter().map(|(id, quanta)| (id, budget.raw(quanta))).collect()
     };
     let own_column = scores(draft.fetch(change.target)?);
-    let mixed = change.sources.iter().try_for_each(|(source, share)| {
-        draft.fetch(source).map(|column| draft.spread.add_scaled(&scores(column), share))
+    let (start, all) = (draft.work(), change.sources.len() as f64);
+    let mixed = (1..).zip(change.sources.iter()).try_for_each(|(done, (source, share))| {
+        let column = scores(draft.fetch(source)?);
+        draft.spread.add_scaled(&column, share);
+        draft.check_share(start, f64::from(done) / all)
     });
     // Taken even after a failure, so that the accumulator is left clear.
     let mixed_sources = draft.spread.take();
     mixed?;
     Ok(change.gamma(&draft.graph, budget.damping, &mixed_sources, &own_column, draft.spread))
+}
+
+/// Charges what the series left out, and passes it along the edges until every account can hold it.
+fn defer(draft: &mut Draft, residue: &Sparse) -> Result<(), Stop> {
+    let start = draft.work();
+    draft.ledger.defer(residue);
+    while draft.ledger.pass_on(&draft.graph, draft.spread) {
+        draft.check_iteration(start, Load::default())?;
+    }
+    Ok(())
 }
 
 /// Adds each row of M to its column and to the mirrored entries, or charges it as debt.
@@ -78,7 +90,7 @@ fn patch_rows(draft: &mut Draft, mut series: Series) -> Result<(), Stop> {
         draft.patch.add_to_column(node, &entries);
         draft.patch.add_to_row(node, entries);
         done += bound;
-        draft.check_pace((draft.work() - start) as f64 * (all - done) / done)?;
+        draft.check_share(start, done / all)?;
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! How the tolerance ε is shared out among the sources of error.
 
+use crate::graph::Graph;
 use crate::simrank::{Accuracy, Sparse};
 use crate::storage::{Entry, Settings};
 
@@ -15,7 +16,7 @@ const DEBT: f64 = 0.23;
 /// θ: what any pair may be off by, debts aside.
 const BASE: f64 = KERNEL + CUT + 2.0 * PENDING;
 const QUANTA: f64 = 25.0;
-// The last 2% is for printing, and for floating-point error in the kernel.
+// The last 2% is for printing, and for rounding in the ledger itself.
 const _: () = assert!(BASE + 2.0 * DEBT + 2.0 * PENDING <= 0.98 + 1e-12);
 
 // These only trade work for debt.
@@ -24,8 +25,14 @@ const SKIP: f64 = 0.02;
 /// ξ and η stop at products of this size.
 const FLOOR: f64 = 0.0005;
 
-/// Charged for floating-point error, with each γ and each patched row.
+/// Charged for floating-point error with each patched row, beside what grows with its terms.
 pub(super) const ROUNDING: f64 = 1e-14;
+
+/// Charged for floating-point error with each γ. Its z, y and λ are sums over rows of `graph`, whose
+/// terms' sizes come to at most 8.
+pub(super) fn gamma_rounding(graph: &Graph) -> f64 {
+    8.0 * graph.rounding()
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Budget {

@@ -8,16 +8,21 @@ use super::patch::Patch;
 use super::sample::scattered;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Link, NodeId};
-use crate::simrank::{Solver, Sparse, Spread};
+use crate::simrank::{Accuracy, Iteration, Load, Series, Solver, Sparse, Spread};
 use crate::storage::{Entry, View};
 
 /// An update whose changes outgrow this is done as a rebuild, which streams to disk.
 const MOST_PATCH_BYTES: usize = 256 << 20;
+/// So is one whose iterations outgrow this. It holds twenty whole vectors of each of ξ and η.
+const MOST_ITERATION_BYTES: usize = 64 << 20;
+const MOST_ITERATION_BYTES_PER_NODE: usize = 512;
 
 /// Work to fetch a column, for each of its entries, and to write one entry.
 const FETCH_WORK: u64 = 5000;
 const READ_WORK: u64 = 10;
 pub(super) const WRITE_WORK: u64 = 50;
+/// Work to look a node up in one term of a series.
+const TERM_WORK: u64 = 20;
 
 /// Why an update stopped early.
 pub(super) enum Stop {
@@ -81,7 +86,9 @@ impl<'a> Draft<'a> {
             let (target, row) = &net.rows[scattered(index, net.rows.len())];
             change(self, *target, row)?;
             self.progress.0 += 1;
-            self.check_pace(0.0)?;
+            if index + 1 < net.rows.len() {
+                self.check_pace(self.work() as f64 / (index + 1) as f64)?;
+            }
         }
         Ok(())
     }
@@ -98,14 +105,49 @@ impl<'a> Draft<'a> {
 
     /// Stops if memory or time says so. `ahead` is work known to be left on the current target.
     pub fn check_pace(&mut self, ahead: f64) -> Result<(), Stop> {
-        let ((done, all), spent) = (self.progress, self.work());
-        let left = ahead + spent as f64 * (all - done) as f64 / (done + 1) as f64;
+        self.check_load(ahead, Load::default())
+    }
+
+    /// The same in a loop that began at `start`, and has done `share` of its work.
+    pub fn check_share(&mut self, start: u64, share: f64) -> Result<(), Stop> {
+        self.check_pace((self.work() - start) as f64 * (1.0 - share) / share)
+    }
+
+    /// The same in an iteration of unknown length, which is taken to be half done.
+    pub fn check_iteration(&mut self, start: u64, load: Load) -> Result<(), Stop> {
+        self.check_load((self.work() + load.work - start) as f64, load)
+    }
+
+    fn check_load(&mut self, ahead: f64, load: Load) -> Result<(), Stop> {
+        let ((done, all), spent) = (self.progress, self.work() + load.work);
+        let left = ahead + spent as f64 * (all - done).saturating_sub(1) as f64 / (done + 1) as f64;
+        let most_bytes = MOST_ITERATION_BYTES + MOST_ITERATION_BYTES_PER_NODE * self.graph.len();
         if self.patch.bytes() > MOST_PATCH_BYTES
+            || load.bytes > most_bytes
             || self.pace.prefers_rebuild(self.solver, &self.budget, spent, left)
         {
             return Err(Stop::RebuildIsBetter);
         }
         Ok(())
+    }
+
+    /// Runs ξ and η to their end, on the graph as it is now.
+    pub fn iterate(&mut self, mut iteration: Iteration) -> Result<Series, Stop> {
+        let start = self.work();
+        while iteration.step(&self.graph, self.spread) {
+            self.check_iteration(start, Load { work: 0, bytes: iteration.bytes() })?;
+        }
+        Ok(iteration.finish(self.spread))
+    }
+
+    /// `S·vector` on the graph as it is now.
+    pub fn times_s(&mut self, vector: &Sparse, accuracy: Accuracy) -> Result<Sparse, Stop> {
+        let (graph, start, mut pace) = (self.graph.clone(), self.work(), Ok(()));
+        let product = self.solver.times_s_while(&graph, vector, accuracy, &mut |load| {
+            pace = self.check_iteration(start, load);
+            pace.is_ok()
+        });
+        pace.map(|()| product)
     }
 
     /// A column as it stands in this draft.
@@ -127,8 +169,12 @@ impl<'a> Draft<'a> {
         parts: impl Iterator<Item = (f64, &'p Sparse, f64)>,
         negligible: f64,
     ) -> (Vec<Entry>, f64) {
-        let mut ignored = ROUNDING;
+        let (mut ignored, mut size) = (ROUNDING, 0.0);
         for (factor, vector, peak) in parts {
+            // Each addition can be off by a little of the sum so far.
+            size += factor.abs() * peak;
+            ignored += f64::EPSILON * size;
+            self.spread.work += TERM_WORK;
             if factor.abs() * peak <= negligible {
                 ignored += factor.abs() * peak;
             } else {
@@ -174,9 +220,7 @@ impl<'a> Draft<'a> {
                 },
             )?;
             done += nodes_now.len();
-            self.check_pace(
-                (self.work() - start) as f64 * (nodes.len() - done) as f64 / done as f64,
-            )?;
+            self.check_share(start, done as f64 / nodes.len() as f64)?;
         }
         Ok(())
     }

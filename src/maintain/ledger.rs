@@ -12,7 +12,7 @@
 
 use foldhash::HashMap;
 
-use super::budget::{Budget, ROUNDING};
+use super::budget::Budget;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
 use crate::simrank::{RowChange, Sparse, Spread};
@@ -22,6 +22,9 @@ const DEBT: usize = 0;
 const PENDING: usize = 1;
 /// Each account is stored as a whole number of this many parts of its limit, rounded up.
 const PARTS: f64 = (1 << 20) as f64;
+
+/// Work to change one account.
+const CHARGE_WORK: u64 = 15;
 
 pub(super) struct Ledger {
     budget: Budget,
@@ -107,7 +110,7 @@ impl Ledger {
 
     /// Charges the target for what errors in the fetched columns do to its own row, and returns
     /// their effect on `C·γ`. No account may be over its limit.
-    pub fn charge_row_change(&mut self, change: &RowChange) -> f64 {
+    pub fn charge_row_change(&mut self, change: &RowChange, rounding: f64) -> f64 {
         let (theta, most_debt, c) =
             (self.budget.base(), self.budget.debt_limit(), self.budget.damping);
         let (j, alpha) = (change.target, change.rescale);
@@ -120,7 +123,7 @@ impl Ledger {
         let off_diagonal = kept * (theta + own) - theta + alpha.max(0.0) * most_debt + c * z_error;
         let diagonal = (kept * kept * (theta + 2.0 * own) + z_diagonal - theta) / 2.0;
         self.forgive(j);
-        self.charge(j, off_diagonal.max(diagonal).max(0.0) + ROUNDING);
+        self.charge(j, off_diagonal.max(diagonal).max(0.0) + 2.0 * rounding);
         if alpha > 0.0 {
             // Row j of R is scaled with it.
             let growth = (kept * kept - 1.0) * self.balance(j, PENDING)
@@ -130,24 +133,27 @@ impl Ledger {
 
         let off_diagonal = alpha.abs() * (theta + own + most_debt) + c * z_error;
         let diagonal = ((kept * kept - 1.0).abs() * (theta + 2.0 * own) + z_diagonal) / 2.0;
-        off_diagonal.max(diagonal) + ROUNDING
+        off_diagonal.max(diagonal) + rounding
     }
 
-    /// Adds to the pending error, then moves any that is over the limit into debt and one step on.
-    pub fn defer(&mut self, graph: &Graph, residue: &Sparse, spread: &mut Spread) {
+    /// Adds to the pending error. [`pass_on`](Self::pass_on) must follow.
+    pub fn defer(&mut self, residue: &Sparse) {
         residue.iter().for_each(|(node, amount)| self.add(node, PENDING, amount));
-        while !self.over[PENDING].is_empty() {
-            let mut moving = Sparse::default();
-            for node in self.take_over(PENDING) {
-                let amount = std::mem::take(self.account(node, PENDING)) / self.parts[PENDING];
-                self.charge(node, amount);
-                moving.push(node, self.budget.damping * amount);
-            }
-            spread
-                .forward(graph, moving.iter())
-                .iter()
-                .for_each(|(node, amount)| self.add(node, PENDING, amount));
+    }
+
+    /// Moves pending error that is over the limit into debt and one step on. Says whether that has
+    /// put more over the limit.
+    pub fn pass_on(&mut self, graph: &Graph, spread: &mut Spread) -> bool {
+        let mut moving = Sparse::default();
+        for node in self.take_over(PENDING) {
+            let amount = std::mem::take(self.account(node, PENDING)) / self.parts[PENDING];
+            self.charge(node, amount);
+            moving.push(node, self.budget.damping * amount);
         }
+        let arriving = spread.forward(graph, moving.iter());
+        spread.work += CHARGE_WORK * (moving.len() + arriving.len()) as u64;
+        self.defer(&arriving);
+        !self.over[PENDING].is_empty()
     }
 
     fn balance(&self, node: NodeId, account: usize) -> f64 {

@@ -97,7 +97,7 @@ impl<'a> MoveFinder<'a> {
                     name.insert(self.before.name(node)?);
                 }
             }
-            // A watched column may hold a trace of a node that was removed long ago.
+            // A watched column of format 1 may hold a trace of a node that was removed long ago.
             if let (Some(Some(a)), Some(Some(b))) = (names.get(&a), names.get(&b)) {
                 let (a, b) = (a.min(b).clone(), a.max(b).clone());
                 list.push((

@@ -1,5 +1,7 @@
 //! Reduces a sequence of changes to its net effect, grouped by target.
 
+use std::collections::BTreeSet;
+
 use crate::error::{Error, Result};
 use crate::graph::{ChangeList, Link, MAX_NODES, NodeId, Step, join};
 use crate::storage::View;
@@ -39,7 +41,7 @@ type Edit = (NodeId, NodeId, Option<f64>);
 
 impl<'a> Net<'a> {
     /// New nodes take the last ids of `vacant` first.
-    pub fn of(changes: &'a ChangeList, view: &View, vacant: &[NodeId]) -> Result<Self> {
+    pub fn of(changes: &'a ChangeList, view: &View, vacant: &BTreeSet<NodeId>) -> Result<Self> {
         let mut fates = fates(changes, view)?;
         let mut net = Self { ids: view.head().ids, ..Self::default() };
         let mut edits = edges_of_removed_nodes(&fates, view)?;
@@ -88,6 +90,10 @@ impl<'a> Net<'a> {
 
     pub fn new_rows(&self) -> impl Iterator<Item = (NodeId, &[Link])> {
         self.rows.iter().map(|(target, row)| (*target, &row[..]))
+    }
+
+    pub fn adds(&self, node: NodeId) -> bool {
+        self.added.binary_search_by_key(&node, |added| added.0).is_ok()
     }
 
     pub fn removes(&self, node: NodeId) -> bool {

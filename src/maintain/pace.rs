@@ -7,7 +7,9 @@ use crate::graph::{Graph, NodeId};
 use crate::simrank::Solver;
 
 /// No rebuild is cheaper than this, so no update that stays under it needs a second thought.
-const NEVER_WORTH_IT: u64 = 40_000_000;
+const NEVER_WORTH_IT: u64 = 20_000_000;
+/// Once an update has cost this share of a rebuild, giving up later could cost more than two.
+const LAST_CHANCE: f64 = 0.7;
 /// Changes get dearer as debts mount, and a rebuild clears them all, so it wins a close call.
 const LEANING: f64 = 1.8;
 const FEWEST_BLOCKS: usize = 6;
@@ -49,7 +51,7 @@ impl<'a> Pace<'a> {
         spent: u64,
         left: f64,
     ) -> bool {
-        if spent < NEVER_WORTH_IT / 4 || left < NEVER_WORTH_IT as f64 {
+        if spent < NEVER_WORTH_IT / 2 || left < NEVER_WORTH_IT as f64 / 4.0 {
             return false;
         }
         let (graph, nodes) = self.target.get_or_insert_with(|| {
@@ -67,6 +69,9 @@ impl<'a> Pace<'a> {
         // The first few changes predict the rest badly, so a little is spent before trusting them.
         let informed = (self.sampled_all || self.sample.blocks >= FEWEST_BLOCKS)
             && spent as f64 > rebuild / 25.0;
-        informed && left * LEANING > rebuild
+        // On a graph of few blocks, a rough figure must do.
+        let is_late = spent as f64 > LAST_CHANCE * rebuild;
+        let is_due = is_late && (spent as f64) < rebuild && left > (1.0 - LAST_CHANCE) * rebuild;
+        is_due || (informed || is_late) && left * LEANING > rebuild
     }
 }

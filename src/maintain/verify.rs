@@ -122,6 +122,10 @@ fn check_columns(view: &View, present: &[bool]) -> Result<Vec<NodeId>> {
         require(present[node as usize], "a removed node has a column")?;
         stored.push(node);
         for (other, quanta) in entries {
+            require(
+                present[other as usize] || view.head().format == 1,
+                "a removed node has a score",
+            )?;
             match other.cmp(&node) {
                 std::cmp::Ordering::Less => mirrored.add((other, node, quanta)),
                 std::cmp::Ordering::Greater => mirrored.take((node, other, quanta)),

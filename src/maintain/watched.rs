@@ -3,12 +3,12 @@
 //! γ comes from the graph, since its columns are not stored. A watched column answers for all its
 //! entries itself, and each is within θ + 2·debt of the truth.
 
-use super::budget::ROUNDING;
+use super::budget::gamma_rounding;
 use super::draft::{Draft, Stop};
 use super::net::Net;
 use crate::error::Result;
-use crate::graph::{Link, NodeId};
-use crate::simrank::{BLOCK, RowChange, Series, Sparse};
+use crate::graph::{Graph, Link, NodeId};
+use crate::simrank::{BLOCK, Iteration, RowChange, Sparse};
 use crate::storage::Entry;
 
 /// The errors of γ and of the series fall on every watched column, so they are kept tiny.
@@ -19,15 +19,45 @@ const FLOOR: f64 = 2e-5;
 /// `watched` is the list after the changes.
 pub(super) fn update(draft: &mut Draft, net: &Net, watched: &[NodeId]) -> Result<(), Stop> {
     let is_new = |node: &NodeId| net.watch.binary_search(&(*node, true)).is_ok();
-    let (mut fresh, kept): (Vec<_>, Vec<_>) = watched.iter().copied().partition(is_new);
+    let mut fresh: Vec<_> = net.watch.iter().map(|change| change.0).filter(is_new).collect();
+    let mut kept = within_reach(draft, net, watched);
+    kept.retain(|node| !is_new(node));
     // A step costs about as much as a block of columns.
-    if kept.len() <= BLOCK / 2 * net.rows.len() {
+    if kept.len() <= BLOCK * net.rows.len() {
         draft.skip_rows(net);
-        fresh = watched.to_vec();
+        fresh.extend(kept);
+        fresh.sort_unstable();
     } else {
         draft.each_row(net, |draft, target, row| change_row(draft, &kept, target, row))?;
     }
-    draft.recompute(&fresh, replace_column)
+    draft.recompute(&fresh, replace_column)?;
+    clear_removed(draft, net, watched)
+}
+
+/// The watched nodes whose columns the changes can move. It looks no further than there are
+/// watched nodes, so the cost is no more than that of taking them all.
+fn within_reach(draft: &Draft, net: &Net, watched: &[NodeId]) -> Vec<NodeId> {
+    let ends =
+        net.new_rows().flat_map(|(target, row)| row.iter().map(|link| link.0).chain([target]));
+    let Some(component) = draft.graph.component(ends.collect(), watched.len()) else {
+        return watched.to_vec();
+    };
+    let mut reached: Vec<_> =
+        component.into_iter().filter(|node| watched.binary_search(node).is_ok()).collect();
+    reached.sort_unstable();
+    reached
+}
+
+/// Leaves no trace of a removed node, for the next one with its id to inherit.
+fn clear_removed(draft: &mut Draft, net: &Net, watched: &[NodeId]) -> Result<(), Stop> {
+    let start = draft.work();
+    for (done, &node) in (1u32..).zip(watched).take_while(|_| !net.removed.is_empty()) {
+        let traces = draft.fetch(node)?.into_iter().filter(|&(id, _)| net.removes(id));
+        let undone: Vec<_> = traces.map(|(id, quanta)| (id, quanta.saturating_neg())).collect();
+        draft.patch.add_to_column(node, &undone);
+        draft.check_share(start, f64::from(done) / watched.len() as f64)?;
+    }
+    Ok(())
 }
 
 fn change_row(
@@ -39,23 +69,27 @@ fn change_row(
     let (budget, damping) = (draft.budget, draft.budget.damping);
     let change = RowChange::as_one_vector(&draft.graph, target, row);
     let accuracy = budget.fine_accuracy(GAMMA_ERROR * (1.0 - damping));
-    let mixed_sources = draft.solver.times_s(&draft.graph, &change.sources, accuracy);
+    let mixed_sources = draft.times_s(&change.sources, accuracy)?;
     let gamma =
         change.gamma(&draft.graph, damping, &mixed_sources, &Sparse::default(), draft.spread);
-    let gamma_error = damping * accuracy.error * (1.0 + change.sources.mass() / 2.0) + ROUNDING;
     draft.graph.replace_rows([(target, row)]);
+    // At the finest settings, even careful sums cannot be as accurate as was asked.
+    let z_error = accuracy.error + 2.0 * Graph::LEAST_ROUNDING / (1.0 - damping);
+    let gamma_error =
+        damping * z_error * (1.0 + change.sources.mass() / 2.0) + gamma_rounding(&draft.graph);
 
     let floor = FLOOR * (1.0 - damping) * budget.tolerance;
-    let series = Series::new(&draft.graph, damping, target, (gamma, 0.0), floor, draft.spread);
+    let series = draft.iterate(Iteration::new(damping, target, gamma, 0.0, floor))?;
     // For each of M and Mᵀ.
     let shared_error = (gamma_error + series.residue.peak()) / (1.0 - damping);
 
-    for &node in watched {
+    let start = draft.work();
+    for (done, &node) in (1u32..).zip(watched) {
         let (entries, error) =
             draft.combine(series.row(node).chain(series.column(node)), budget.skip() / 1000.0);
         draft.ledger.charge(node, shared_error + error / 2.0);
         draft.patch.add_to_column(node, &entries);
-        draft.check_pace(0.0)?;
+        draft.check_share(start, f64::from(done) / watched.len() as f64)?;
     }
     let due = due(draft, watched);
     draft.recompute(&due, replace_column)

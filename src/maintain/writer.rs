@@ -1,5 +1,8 @@
 //! Turns a list of changes into one commit: net, plan, write.
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
 use super::draft::{Draft, Stop};
 use super::ledger::Ledger;
 use super::moves::{MoveFinder, Moves};
@@ -44,9 +47,9 @@ pub(crate) struct Touched {
 pub(crate) struct Writer {
     ledger: Ledger,
     /// The ids of removed nodes.
-    vacant: Vec<NodeId>,
+    vacant: BTreeSet<NodeId>,
     /// `None` in a store that keeps every column.
-    watched: Option<Vec<NodeId>>,
+    watched: Option<Arc<[NodeId]>>,
     spread: Spread,
     solver: Solver,
     resources: Resources,
@@ -57,8 +60,8 @@ impl Writer {
         let head = view.head();
         Ok(Self {
             ledger: Ledger::load(view)?,
-            vacant: vacant_ids(view)?,
-            watched: head.settings.watching.then(|| view.watched()).transpose()?,
+            vacant: view.vacant_ids()?,
+            watched: head.settings.watching.then(|| view.watched()).transpose()?.map(Arc::from),
             spread: Spread::default(),
             solver: Solver::new(resources.threads),
             resources: resources.clone(),
@@ -72,7 +75,7 @@ impl Writer {
         {
             return Ok(Outcome::default());
         }
-        let watched = self.watched.as_deref().map(|watched| watch_list_after(watched, &net));
+        let watched = self.watched.as_ref().map(|watched| watch_list_after(watched, &net));
         let mut finder =
             request.report.map(|least| MoveFinder::new(view, &net, watched.as_deref(), least));
 
@@ -82,7 +85,7 @@ impl Writer {
             (Some(patch), Some(finder)) => finder.see_patch(patch)?,
             (Some(_), None) => {}
             (None, finder) => {
-                let nodes = watched.clone().unwrap_or_else(|| self.live_ids(&net));
+                let nodes = watched.clone().unwrap_or_else(|| self.live_ids(&net).into());
                 let observe = |node, new: &[Entry]| {
                     finder.as_mut().map_or(Ok(()), |finder| finder.see_column(node, new))
                 };
@@ -113,10 +116,8 @@ impl Writer {
             } else {
                 self.ledger.accept()
             }
-            self.vacant.truncate(self.vacant.len().saturating_sub(net.added.len()));
+            net.added.iter().for_each(|(id, _)| _ = self.vacant.remove(id));
             self.vacant.extend(net.removed.iter().map(|removed| removed.0));
-            // In the order in which a restart would find them.
-            self.vacant.sort();
             self.watched = watched;
             outcome.view = Some(View::at(view.database().clone(), head).with_graph(graph));
         }
@@ -165,10 +166,8 @@ impl Writer {
     }
 
     fn live_ids(&self, net: &Net) -> Vec<NodeId> {
-        let still_vacant = &self.vacant[..self.vacant.len().saturating_sub(net.added.len())];
-        (0..net.ids)
-            .filter(|id| !net.removes(*id) && still_vacant.binary_search(id).is_err())
-            .collect()
+        let is_live = |id: &NodeId| net.adds(*id) || !net.removes(*id) && !self.vacant.contains(id);
+        (0..net.ids).filter(is_live).collect()
     }
 
     /// Graph, scores, ledger and cursor, in one atomic batch.
@@ -212,20 +211,10 @@ impl Writer {
     }
 }
 
-fn vacant_ids(view: &View) -> Result<Vec<NodeId>> {
-    let (mut vacant, mut next) = (Vec::new(), 0);
-    if view.head().nodes < u64::from(view.head().ids) {
-        for node in view.names() {
-            let (id, _) = node?;
-            vacant.extend(next..id);
-            next = id + 1;
-        }
-        vacant.extend(next..view.head().ids);
+fn watch_list_after(watched: &Arc<[NodeId]>, net: &Net) -> Arc<[NodeId]> {
+    if net.watch.is_empty() {
+        return watched.clone();
     }
-    Ok(vacant)
-}
-
-fn watch_list_after(watched: &[NodeId], net: &Net) -> Vec<NodeId> {
     let both = join(watched.iter().map(|&node| (node, ())), net.watch.iter().copied());
     both.filter(|(_, _, change)| *change != Some(false)).map(|(node, ..)| node).collect()
 }

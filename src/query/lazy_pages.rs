@@ -3,37 +3,28 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::error::Result;
+use crate::graph::SharedVec;
 
-/// Pages are shared in groups, so that a commit's copy is short on a graph of any size.
-const GROUP: usize = 256;
-
-pub(super) struct LazyPages<T> {
-    groups: Arc<[Arc<[OnceLock<Arc<T>>; GROUP]>]>,
-}
+pub(super) struct LazyPages<T>(SharedVec<OnceLock<Arc<T>>>);
 
 impl<T> Default for LazyPages<T> {
     fn default() -> Self {
-        Self { groups: Arc::new([]) }
+        Self(SharedVec::default())
     }
 }
 
 impl<T> LazyPages<T> {
     /// A copy with room for `len` pages, in which the `outdated` ones are yet to be loaded.
-    pub fn without(&self, outdated: impl ExactSizeIterator<Item = usize>, len: usize) -> Self {
-        if outdated.len() == 0 && len <= GROUP * self.groups.len() {
-            return Self { groups: self.groups.clone() };
-        }
-        let mut groups = self.groups.to_vec();
-        groups.resize_with(len.div_ceil(GROUP), || Arc::new([const { OnceLock::new() }; GROUP]));
-        for page in outdated {
-            Arc::make_mut(&mut groups[page / GROUP])[page % GROUP].take();
-        }
-        Self { groups: groups.into() }
+    pub fn without(&self, outdated: impl Iterator<Item = usize>, len: usize) -> Self {
+        let mut pages = self.0.clone();
+        pages.grow(len, OnceLock::new);
+        outdated.for_each(|page| _ = pages.get_mut(page).take());
+        Self(pages)
     }
 
     #[inline]
     pub fn get(&self, page: usize, load: impl FnOnce() -> Result<T>) -> Result<&T> {
-        let slot = &self.groups[page / GROUP][page % GROUP];
+        let slot = self.0.get(page);
         if let Some(loaded) = slot.get() {
             return Ok(loaded);
         }

@@ -5,7 +5,7 @@
 
 use super::spread::Spread;
 use super::vector::Sparse;
-use crate::graph::{Graph, Link, NodeId, in_safe_range, join};
+use crate::graph::{Graph, Link, NodeId, careful_sum, in_safe_range, join};
 
 /// Row j of Q becomes `(1+α)·q + p`, where q is the old row.
 pub(crate) struct RowChange {
@@ -17,12 +17,16 @@ pub(crate) struct RowChange {
     pub sources: Sparse,
 }
 
+fn total_of(row: impl Iterator<Item = Link>) -> f64 {
+    careful_sum(row.map(|(_, weight)| weight))
+}
+
 impl RowChange {
     /// The change that needs the fewest columns, unless it would magnify their errors.
     pub fn from_differences(graph: &Graph, target: NodeId, row: &[Link]) -> Self {
         let row = in_safe_range(row);
-        let total: f64 = row.iter().map(|link| link.1).sum();
-        let old_total: f64 = graph.incoming.row(target).links().map(|link| link.1).sum();
+        let (total, old_total) =
+            (total_of(row.iter().copied()), total_of(graph.incoming.row(target).links()));
         let sources: Sparse = join(graph.incoming.row(target).links(), row.iter().copied())
             .filter(|(_, old, new)| old != new)
             .map(|(id, old, new)| (id, (new.unwrap_or(0.0) - old.unwrap_or(0.0)) / total))
@@ -41,8 +45,7 @@ impl RowChange {
     /// The change with α = 0, which needs only the product `S·p`.
     pub fn as_one_vector(graph: &Graph, target: NodeId, row: &[Link]) -> Self {
         let row = in_safe_range(row);
-        let total: f64 = row.iter().map(|link| link.1).sum();
-        let old_scale = graph.incoming.scale(target);
+        let (total, old_scale) = (total_of(row.iter().copied()), graph.incoming.scale(target));
         let sources = join(graph.incoming.row(target).links(), row.iter().copied())
             .map(|(id, old, new)| {
                 (id, new.map_or(0.0, |w| w / total) - old.map_or(0.0, |w| w * old_scale))

@@ -14,8 +14,8 @@ mod vector;
 
 pub(crate) use ancestors::shared_ancestors;
 pub(crate) use gamma::RowChange;
-pub(crate) use partial_sim::Accuracy;
-pub(crate) use series::Series;
+pub(crate) use partial_sim::{Accuracy, Load};
+pub(crate) use series::{Iteration, Series};
 pub(crate) use solver::{BLOCK, Solver};
 pub(crate) use spread::Spread;
 pub(crate) use vector::Sparse;

@@ -48,10 +48,26 @@ impl<V> Default for PartialSim<V> {
     }
 }
 
+/// What a product has taken so far.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Load {
+    pub work: u64,
+    pub bytes: usize,
+}
+
+/// Is asked after each level whether to go on.
+pub(crate) type GoOn<'a> = &'a mut dyn FnMut(Load) -> bool;
+
 impl<V: Lanes> PartialSim<V> {
-    /// `S·vector`, for each lane.
-    pub fn times_s(&mut self, graph: &Graph, vector: &Sparse<V>, accuracy: Accuracy) -> &Sparse<V> {
-        self.times_s_with(Instructions::widest(), graph, vector, accuracy)
+    /// `S·vector`, for each lane. Empty if it was told to stop.
+    pub fn times_s(
+        &mut self,
+        graph: &Graph,
+        vector: &Sparse<V>,
+        accuracy: Accuracy,
+        go_on: GoOn,
+    ) -> &Sparse<V> {
+        self.times_s_with(Instructions::widest(), graph, vector, accuracy, go_on)
     }
 
     /// `vectorᵀ·S·vector = Σₖ ‖wₖ‖² / ((1-C)·Cᵏ)`, which needs only the walk. No entry may be
@@ -59,18 +75,14 @@ impl<V: Lanes> PartialSim<V> {
     pub fn quadratic_form(
         &mut self,
         graph: &Graph,
-        vector: &Sparse<V>,
+        vector: &Sparse,
         damping: f64,
         error: f64,
     ) -> f64 {
         // What the walk leaves out is missing from both factors.
         let error = error / (2.0 * (WALK_SHARE + LEVEL_SHARE));
-        self.walk_from(
-            Instructions::widest(),
-            graph,
-            vector,
-            Accuracy { damping, error, cut: 0.0 },
-        );
+        let accuracy = Accuracy { damping, error, cut: 0.0 };
+        self.walk_from(Instructions::widest(), graph, &vector.in_lanes(), accuracy, &mut |_| true);
         let mut form = 0.0;
         while let Some(start) = self.starts.pop() {
             let level = self.levels.iter().skip(start);
@@ -79,7 +91,7 @@ impl<V: Lanes> PartialSim<V> {
             form += careful_sum(squares) / damping.powi(self.starts.len() as i32);
             self.levels.truncate(start);
         }
-        self.shrink();
+        self.clear();
         form / (1.0 - damping)
     }
 
@@ -94,14 +106,16 @@ impl<V: Lanes> PartialSim<V> {
         graph: &Graph,
         vector: &Sparse<V>,
         accuracy: Accuracy,
+        go_on: GoOn,
     ) -> &Sparse<V> {
         self.result.truncate(0);
-        let spent = self.walk_from(set, graph, vector, accuracy);
-        set.run(
-            #[inline(always)]
-            || self.come_down(graph, accuracy.error - spent, accuracy.cut),
-        );
-        self.shrink();
+        if let Some(spent) = self.walk_from(set, graph, vector, accuracy, go_on) {
+            set.run(
+                #[inline(always)]
+                || self.come_down(graph, accuracy.error - spent, accuracy.cut, go_on),
+            );
+        }
+        self.clear();
         &self.result
     }
 
@@ -111,25 +125,30 @@ impl<V: Lanes> PartialSim<V> {
         graph: &Graph,
         vector: &Sparse<V>,
         accuracy: Accuracy,
-    ) -> f64 {
+        go_on: GoOn,
+    ) -> Option<f64> {
         self.sums.iter_mut().for_each(|sums| _ = sums.fit(graph));
         vector
             .iter()
             .for_each(|(id, value)| self.sums[0].add(id, value.times(1.0 - accuracy.damping)));
         set.run(
             #[inline(always)]
-            || self.walk_up(graph, accuracy),
+            || self.walk_up(graph, accuracy, go_on),
         )
     }
 
-    fn shrink(&mut self) {
+    fn clear(&mut self) {
+        self.sums.iter_mut().for_each(|sums| sums.drain_pages(|_| {}));
+        self.starts.clear();
+        self.levels.truncate(0);
         self.levels.ids.shrink_to(KEPT_ENTRIES);
         self.levels.values.shrink_to(KEPT_ENTRIES);
     }
 
     /// Records the levels `wₖ`, and returns the error that pruning them has caused.
     #[inline(always)]
-    fn walk_up(&mut self, graph: &Graph, Accuracy { damping, error, .. }: Accuracy) -> f64 {
+    fn walk_up(&mut self, graph: &Graph, accuracy: Accuracy, go_on: GoOn) -> Option<f64> {
+        let Accuracy { damping, error, .. } = accuracy;
         // Mass that leaves the walk would have added at most mass / (1-C) to any entry.
         let mass_budget = WALK_SHARE * error * (1.0 - damping);
         let [now, next] = &mut self.sums;
@@ -186,7 +205,10 @@ impl<V: Lanes> PartialSim<V> {
             let all_lost = lost.plus(walking).peak();
             if all_lost <= mass_budget {
                 next.drain_pages(|_| {});
-                return thinned + all_lost / (1.0 - damping);
+                return Some(thinned + all_lost / (1.0 - damping));
+            }
+            if !go_on(Load { work: now.work + next.work, bytes: self.levels.bytes() }) {
+                return None;
             }
             mass_ahead = walking.peak();
             (now, next) = (next, now);
@@ -195,7 +217,7 @@ impl<V: Lanes> PartialSim<V> {
 
     /// Computes `y₀`. An entry left out of `yₖ` costs at most its own size.
     #[inline(always)]
-    fn come_down(&mut self, graph: &Graph, mut budget: f64, cut: f64) {
+    fn come_down(&mut self, graph: &Graph, mut budget: f64, cut: f64, go_on: GoOn) {
         let [now, next] = &mut self.sums;
         let (mut now, mut next) = (now, next);
         while let Some(start) = self.starts.pop() {
@@ -228,6 +250,9 @@ impl<V: Lanes> PartialSim<V> {
                 },
             );
             budget -= if any_dropped { floor } else { 0.0 };
+            if !last && !go_on(Load { work: now.work + next.work, bytes: self.levels.bytes() }) {
+                return;
+            }
             (now, next) = (next, now);
         }
     }
@@ -252,7 +277,11 @@ mod tests {
             (0..8).map(|id| (id, Wide::from_fn(|lane| f64::from(lane as u32 == id)))).collect();
         let accuracy = Accuracy { damping: 0.6, error: 1e-5, cut: 0.0 };
         let results: Vec<Vec<_>> = Instructions::available()
-            .map(|set| PartialSim::default().times_s_with(set, &graph, &start, accuracy).clone())
+            .map(|set| {
+                PartialSim::default()
+                    .times_s_with(set, &graph, &start, accuracy, &mut |_| true)
+                    .clone()
+            })
             .map(|y| y.iter().flat_map(|(id, v)| (0..8).map(move |at| (id, v.lane(at)))).collect())
             .collect();
         assert!(results[0].len() > 3000);

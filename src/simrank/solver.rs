@@ -10,9 +10,9 @@ use crossbeam::queue::SegQueue;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::partial_sim::{Accuracy, PartialSim};
+use super::partial_sim::{Accuracy, GoOn, PartialSim};
 use super::spread::ones;
-use super::vector::{Lanes, Sparse, Wide};
+use super::vector::{Careful, Lanes, Sparse, Wide};
 use crate::graph::{Graph, NodeId};
 
 /// Columns that share one pass over the graph.
@@ -27,7 +27,28 @@ pub(crate) struct Solver {
     pool: OnceLock<Option<ThreadPool>>,
     narrow: SegQueue<PartialSim<f64>>,
     wide: SegQueue<PartialSim<Wide>>,
+    careful: SegQueue<PartialSim<Careful>>,
     work: AtomicU64,
+}
+
+/// How to add, and the error that is left for pruning once rounding has had its part.
+struct Arithmetic {
+    careful: bool,
+    accuracy: Accuracy,
+}
+
+impl Arithmetic {
+    /// For a vector whose sizes sum to `mass`. Level k weighs `(1-C)·Cᵏ` and is rounded k + 1 times.
+    fn new(graph: &Graph, mass: f64, accuracy: Accuracy) -> Self {
+        let (half, over_all_levels) = (accuracy.error / 2.0, mass / (1.0 - accuracy.damping));
+        let careful = graph.rounding() * over_all_levels > half;
+        let rounding =
+            over_all_levels * if careful { Graph::LEAST_ROUNDING } else { graph.rounding() };
+        Self {
+            careful,
+            accuracy: Accuracy { error: half.max(accuracy.error - rounding), ..accuracy },
+        }
+    }
 }
 
 impl Solver {
@@ -39,6 +60,7 @@ impl Solver {
             pool: OnceLock::new(),
             narrow: SegQueue::new(),
             wide: SegQueue::new(),
+            careful: SegQueue::new(),
             work: AtomicU64::new(0),
         }
     }
@@ -54,8 +76,26 @@ impl Solver {
 
     /// `S·vector`, on this thread.
     pub fn times_s(&self, graph: &Graph, vector: &Sparse, accuracy: Accuracy) -> Sparse {
+        self.times_s_while(graph, vector, accuracy, &mut |_| true)
+    }
+
+    /// The same, or an empty vector if it is told to stop.
+    pub fn times_s_while(
+        &self,
+        graph: &Graph,
+        vector: &Sparse,
+        accuracy: Accuracy,
+        go_on: GoOn,
+    ) -> Sparse {
+        let Arithmetic { careful, accuracy } = Arithmetic::new(graph, vector.mass(), accuracy);
+        if careful {
+            return self.with_spare(&self.careful, |partial_sim| {
+                let product = partial_sim.times_s(graph, &vector.in_lanes(), accuracy, go_on);
+                product.iter().map(|(id, value)| (id, value.lane(0))).collect()
+            });
+        }
         self.with_spare(&self.narrow, |partial_sim| {
-            partial_sim.times_s(graph, vector, accuracy).clone()
+            partial_sim.times_s(graph, vector, accuracy, go_on).clone()
         })
     }
 
@@ -71,9 +111,17 @@ impl Solver {
         let q: Sparse = row.links().map(|(source, weight)| (source, weight * scale)).collect();
         let floor = (1.0 - damping) * q.values.iter().map(|value| value * value).sum::<f64>();
         let error = share * floor;
-        let least = self.with_spare(&self.narrow, |partial_sim| {
-            partial_sim.quadratic_form(graph, &q, damping, error)
-        });
+        // Here rounding is a share of the result, and so is what is asked.
+        let least =
+            if Arithmetic::new(graph, 1.0, Accuracy { damping, error: share / 100.0, cut: 0.0 })
+                .careful
+            {
+                self.with_spare(&self.careful, |walk| {
+                    walk.quadratic_form(graph, &q, damping, error)
+                })
+            } else {
+                self.with_spare(&self.narrow, |walk| walk.quadratic_form(graph, &q, damping, error))
+            };
         least.max(floor)..least + error
     }
 
@@ -97,8 +145,11 @@ impl Solver {
         mut deliver: impl FnMut(NodeId, T) -> Result<(), E>,
     ) -> Result<(), E> {
         let size = graph.len() as f64 * accuracy.error.log(accuracy.damping).max(4.0);
-        let width = if nodes.len() <= 2 || size > LARGEST_FOR_BLOCKS { 1 } else { BLOCK };
+        let Arithmetic { careful, accuracy } = Arithmetic::new(graph, 1.0, accuracy);
+        let width =
+            if careful || nodes.len() <= 2 || size > LARGEST_FOR_BLOCKS { 1 } else { BLOCK };
         let solve = |block: &[NodeId]| match block.len() {
+            _ if careful => self.block(&self.careful, graph, block, accuracy, &prepare),
             1 | 2 => block
                 .chunks(1)
                 .flat_map(|node| self.block(&self.narrow, graph, node, accuracy, &prepare))
@@ -145,7 +196,7 @@ impl Solver {
         let start = nodes.iter().enumerate().map(|(at, &node)| (node, unit(at))).collect();
         let mut columns = vec![Sparse::default(); V::N];
         self.with_spare(spares, |partial_sim| {
-            for (id, value) in partial_sim.times_s(graph, &start, accuracy).iter() {
+            for (id, value) in partial_sim.times_s(graph, &start, accuracy, &mut |_| true).iter() {
                 let above = (0..V::N).fold(0, |bits, lane| {
                     bits | u64::from(value.lane(lane) > accuracy.cut) << lane
                 });

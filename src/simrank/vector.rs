@@ -81,6 +81,36 @@ impl Lanes for Wide {
     }
 }
 
+/// One lane whose sums keep what rounding would lose, for nodes with very many edges.
+#[derive(Clone, Copy)]
+pub(crate) struct Careful {
+    sum: f64,
+    lost: f64,
+}
+
+impl Lanes for Careful {
+    const N: usize = 1;
+
+    #[inline(always)]
+    fn from_fn(lane: impl Fn(usize) -> f64) -> Self {
+        Self { sum: lane(0), lost: 0.0 }
+    }
+
+    #[inline(always)]
+    fn lane(&self, _: usize) -> f64 {
+        self.sum + self.lost
+    }
+
+    /// Knuth's two-sum.
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        let sum = self.sum + other.sum;
+        let from_other = sum - self.sum;
+        let lost = (self.sum - (sum - from_other)) + (other.sum - from_other);
+        Self { sum, lost: self.lost + other.lost + lost }
+    }
+}
+
 /// A sparse vector, sorted by id.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Sparse<V = f64> {
@@ -101,6 +131,10 @@ impl<V: Copy> Sparse<V> {
 
     pub fn is_empty(&self) -> bool {
         self.ids.is_empty()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.len() * (size_of::<NodeId>() + size_of::<V>())
     }
 
     pub fn truncate(&mut self, len: usize) {
@@ -134,6 +168,14 @@ impl Sparse {
 
     pub fn get(&self, id: NodeId) -> f64 {
         self.ids.binary_search(&id).map_or(0.0, |at| self.values[at])
+    }
+
+    /// The same in every lane.
+    pub(super) fn in_lanes<V: Lanes>(&self) -> Sparse<V> {
+        Sparse {
+            ids: self.ids.clone(),
+            values: self.values.iter().copied().map(V::splat).collect(),
+        }
     }
 
     /// The ∞-norm.

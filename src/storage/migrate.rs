@@ -1,6 +1,6 @@
 //! Brings a store of an earlier format up to this release's, when a writer opens it.
 
-use super::{FORMAT_VERSION, Head, View, Write};
+use super::{FORMAT_VERSION, Head, View, Write, column};
 use crate::error::Result;
 
 /// One atomic write, which leaves the commit, the graph and the cursor as they are.
@@ -16,9 +16,25 @@ pub(super) fn to_latest(view: View) -> Result<View> {
             write
                 .patch_diagonal(&(first..).zip(view.gather_diagonal(first)?).collect::<Vec<_>>())?;
         }
+    } else {
+        clear_traces(&view, &mut write)?;
     }
     if let Some(cursor) = view.cursor()? {
         write.set_cursor(&cursor)?;
     }
     Ok(View::at(database.clone(), write.commit(true)?))
+}
+
+/// Watched columns of format 1 kept small scores for nodes that had been removed.
+fn clear_traces(view: &View, write: &mut Write) -> Result<()> {
+    let vacant = view.vacant_ids()?;
+    for stored in view.columns().take_while(|_| !vacant.is_empty()) {
+        let (node, entries) = stored?;
+        let traces = entries.into_iter().filter(|(id, _)| vacant.contains(id));
+        let undone: Vec<_> = traces.map(|(id, quanta)| (id, quanta.saturating_neg())).collect();
+        if !undone.is_empty() {
+            write.patch_column(node, &column::encode(&undone))?;
+        }
+    }
+    Ok(())
 }

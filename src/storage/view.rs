@@ -1,5 +1,6 @@
 //! Reads one commit.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -193,6 +194,20 @@ impl View {
 
     pub fn names_of(&self, ids: Range<NodeId>) -> impl Iterator<Item = Result<(NodeId, String)>> {
         self.by_id(keys::NAME_OF_ID, ids, |_, bytes| decode_name(bytes).map(str::to_owned))
+    }
+
+    /// The ids of removed nodes.
+    pub fn vacant_ids(&self) -> Result<BTreeSet<NodeId>> {
+        let (mut vacant, mut next) = (BTreeSet::new(), 0);
+        if self.head.nodes < u64::from(self.head.ids) {
+            for node in self.names() {
+                let (id, _) = node?;
+                vacant.extend(next..id);
+                next = id + 1;
+            }
+            vacant.extend(next..self.head.ids);
+        }
+        Ok(vacant)
     }
 
     /// In order of name.

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
+use super::{Model, add};
+
 /// Each entry's name and bytes.
 pub fn contents(folder: &Path) -> BTreeMap<String, Vec<u8>> {
     let entry = |path: PathBuf| {
@@ -37,4 +39,49 @@ pub fn edit_file(file: &Path, edit: impl FnOnce(&mut Vec<u8>)) {
     let mut bytes = fs::read(file).unwrap();
     edit(&mut bytes);
     fs::write(file, bytes).unwrap();
+}
+
+/// A copy of a store that a killed writer of format 1 left at commit 5, with tables, patches, a
+/// ledger and a log.
+pub fn format_1_store() -> TempDir {
+    copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"))
+}
+
+pub fn format_1_model() -> Model {
+    let mut model = Model::of("r a, r b, s b, a c, b c, c r, c c, s d, b d");
+    model.apply(&add("s", "a", 2.5));
+    model.nodes.insert("alone é".into());
+    model
+}
+
+/// The tables that RocksDB wrote for this family, oldest first.
+pub fn tables_of(folder: &Path, family: &str) -> Vec<PathBuf> {
+    let mut tables = files_ending(folder, ".sst");
+    let has_name = |bytes: Vec<u8>| {
+        bytes.windows(4 + family.len()).any(|text| text == format!("name{family}").as_bytes())
+    };
+    tables.retain(|table| has_name(fs::read(table).unwrap()));
+    tables.sort();
+    tables
+}
+
+/// Adds up to 63 quanta to these entries behind the library's back.
+pub fn plant(folder: &Path, entries: &[(u8, u8)], quanta: u8) {
+    let mut options = rocksdb::Options::default();
+    options.set_merge_operator_associative(
+        "simrank-sum-1",
+        |_: &[u8], base: Option<&[u8]>, patches: &rocksdb::MergeOperands| {
+            Some(base.into_iter().chain(patches).flatten().copied().collect())
+        },
+    );
+    let families = ["meta", "names", "adjacency", "scores"].map(|name| (name, options.clone()));
+    let db = rocksdb::DB::open_cf_with_opts(&options, folder, families).unwrap();
+    for &(column, row) in entries {
+        db.merge_cf(
+            db.cf_handle("scores").unwrap(),
+            [0, 0, 0, 0, 0, 0, 0, 1, b'c', 0, 0, 0, column],
+            [1, row, 2 * quanta],
+        )
+        .unwrap();
+    }
 }

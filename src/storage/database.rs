@@ -26,7 +26,7 @@ pub(super) enum Access {
 }
 
 pub(crate) struct Database {
-    pub(super) db: DB,
+    pub(super) db: Arc<DB>,
     /// In the order of `Family::ALL`.
     pub(super) family_options: [Options; 4],
     /// A failed write may be on disk all the same, so nothing may be built on the state before it.
@@ -70,7 +70,7 @@ impl Database {
             }
         };
         Ok(Arc::new(Self {
-            db: db.map_err(failed("open the store"))?,
+            db: Arc::new(db.map_err(failed("open the store"))?),
             family_options,
             poisoned: AtomicBool::new(false),
             state: Mutex::default(),
@@ -226,13 +226,17 @@ impl Drop for Database {
     /// pile up files. If this fails, the log still holds every commit.
     fn drop(&mut self) {
         let commit = self.state().commit;
-        // Also asked of an unfinished store, because it stops RocksDB if the files are not ours.
         if self.check_writable().is_ok()
             && let Some(commit) = commit
             && self.flush().is_ok()
         {
             Milestone { commit, closed: true }.note(&self.folder);
             _ = self.db.wait_for_compact(&WaitForCompactOptions::default());
+        }
+        // RocksDB writes as it closes, so among another store's files it must stay open and idle.
+        let is_displaced = self.lock.as_ref().is_some_and(|lock| lock.check_in_place().is_err());
+        if is_displaced && self.folder.names().is_ok_and(|names| !names.is_empty()) {
+            std::mem::forget((self.db.clone(), self.folder.clone()));
         }
     }
 }

@@ -30,22 +30,23 @@ pub(super) fn corrupt(what: impl Into<String>) -> Error {
 pub(super) fn failed(action: &'static str) -> impl Fn(rocksdb::Error) -> Error + Copy {
     use rocksdb::ErrorKind::{Corruption, InvalidArgument, NotFound, NotSupported, TryAgain};
     move |error| {
-        // Our options are fixed, so complaints about them mean damage too. So does a missing file.
-        let damaged = matches!(
-            error.kind(),
-            Corruption | InvalidArgument | NotFound | NotSupported | TryAgain
-        );
-        let text = without_handles(&error.into_string());
+        let (reported, text) = (error.kind(), without_handles(&error.into_string()));
+        // A manifest that was cut off early lacks families.
+        let damaged = matches!(reported, Corruption | NotSupported | TryAgain)
+            || ["Column family not found", "No such file"].iter().any(|words| text.contains(words));
         let (kind, text) = match SURROUNDINGS.iter().find(|(words, _)| text.contains(words)) {
             // What RocksDB puts before the system's error, and after it, is a guess at damage.
             Some(&(_, kind)) => {
                 let own = text.rsplit("IO error: ").next().unwrap_or_default();
-                (kind, own.split(" The file ").next().unwrap_or_default().trim())
+                (kind, own.split(" The file ").next().unwrap_or_default().trim().into())
             }
-            None if damaged || text.contains("No such file") => {
-                return corrupt(text.trim_start_matches("Corruption: "));
-            }
-            None => (ErrorKind::Other, &text[..]),
+            None if damaged => return corrupt(text.trim_start_matches("Corruption: ")),
+            // The survey has seen the files and our options are fixed, so RocksDB has lost the cause.
+            None if matches!(reported, InvalidArgument | NotFound) => (
+                ErrorKind::Other,
+                format!("the system refused a file; check permissions and `ulimit -n` ({text})"),
+            ),
+            None => (ErrorKind::Other, text),
         };
         Error::Io { action: format!("cannot {action}"), cause: io::Error::new(kind, text) }
     }

@@ -5,7 +5,9 @@ demo: setup
 	cargo build --release --locked
 	@tools/demo/demo.sh "$${CARGO_TARGET_DIR:-target}/release"
 
+# On Linux, the tests of power cuts and failing system calls run the commands under strace.
 test: setup
+	@[ "$$(uname -s)" != Linux ] || command -v strace >/dev/null || tools/setup/package.sh strace
 	cargo test --locked
 
 # Puts simrank and simrank-admin in Cargo's bin folder.

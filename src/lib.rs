@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod error;
+mod events;
 pub mod formats;
 mod graph;
 mod maintain;
@@ -10,8 +11,9 @@ mod storage;
 mod store;
 
 pub use error::{Error, Result};
-pub use graph::{Change, EdgeList};
-pub use maintain::{Estimate, Move, Verification};
+pub use events::FarTimes;
+pub use graph::{Change, EdgeList, Repeats, Time};
+pub use maintain::{Estimate, Move, Note, Verification};
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::summary::odd_names;
 use super::{ReadOptions, SIDES, Summary};
-use crate::graph::{EdgeList, MAX_NODES, NodeId};
+use crate::graph::{EdgeList, MAX_NODES, NodeId, Reading, Time, has_side, looks_like_time};
 
 /// How many nodes a size line may add that no row mentions, beyond ten for each edge.
 const MAX_UNSEEN_NODES: u64 = 1_000_000;
@@ -22,6 +22,11 @@ pub(super) struct Builder {
     reverse: bool,
     always_undirected: bool,
     pub bipartite: bool,
+    /// A name that has a side already keeps it.
+    completes_sides: bool,
+    pub reading: Reading,
+    /// The least and the greatest weight.
+    weights: [f64; 2],
     pub notes: Vec<String>,
     name: String,
     /// The nodes of names that are small numbers. A look-up here costs one cache miss, not three.
@@ -34,11 +39,16 @@ pub(super) struct Builder {
 
 impl Builder {
     pub fn new(options: &ReadOptions) -> Self {
+        let mut list = EdgeList::new();
+        list.repeats = options.repeats;
         Self {
-            list: EdgeList::new(),
-            reverse: options.reverse,
+            list,
+            reverse: options.reverses(),
             always_undirected: options.undirected,
-            bipartite: options.bipartite,
+            bipartite: options.bipartite || options.completes_sides(),
+            completes_sides: options.completes_sides(),
+            reading: options.reading(),
+            weights: [f64::INFINITY, 0.0],
             notes: Vec::new(),
             name: String::new(),
             by_number: Vec::new(),
@@ -62,9 +72,14 @@ impl Builder {
         self.always_undirected = true;
     }
 
+    /// For an export, whose names and directions are a store's own, however its file was read.
+    pub fn take_as_stored(&mut self, options: &ReadOptions) {
+        (self.reverse, self.bipartite) = (options.reverse, options.bipartite);
+    }
+
     /// The node with this name in the first (0) or second (1) column.
     pub fn node(&mut self, side: usize, name: &str) -> Result<NodeId, String> {
-        if self.bipartite && !name.is_empty() {
+        if self.bipartite && !name.is_empty() && !(self.completes_sides && has_side(name)) {
             self.name.clear();
             self.name.extend([SIDES[side], name]);
             return self.list.names.intern(&self.name);
@@ -122,34 +137,31 @@ impl Builder {
     }
 
     pub fn edge(&mut self, ends: [NodeId; 2], weight: f64, undirected: bool) {
+        self.event(ends, weight, None, undirected);
+    }
+
+    pub fn event(&mut self, ends: [NodeId; 2], weight: f64, time: Option<Time>, undirected: bool) {
+        self.weights = [self.weights[0].min(weight), self.weights[1].max(weight)];
         let [source, target] = if self.reverse { [ends[1], ends[0]] } else { ends };
         let undirected = undirected || self.always_undirected || self.bipartite;
         if self.rows == 0 {
             self.list.undirected = undirected;
         } else if self.list.undirected && !undirected {
-            self.spell_out_both_directions();
+            self.list.spell_out_both_directions();
+            self.mixed = true;
         }
         self.list.push(source, target, weight);
+        self.list.times.extend(time);
         self.rows += 1;
         self.arcs += 1;
         if undirected && source != target {
             self.arcs += 1;
             if !self.list.undirected {
                 self.list.push(target, source, weight);
+                self.list.times.extend(time);
                 self.mixed = true;
             }
         }
-    }
-
-    fn spell_out_both_directions(&mut self) {
-        let rows = self.list.in_edges(true);
-        let names = std::mem::take(&mut self.list.names);
-        self.list = EdgeList::new();
-        self.list.names = names;
-        for target in 0..rows.node_count() as NodeId {
-            rows.row(target).for_each(|(source, weight)| self.list.push(source, target, weight));
-        }
-        self.mixed = true;
     }
 
     /// `layout` names the file, its format and its columns.
@@ -173,6 +185,13 @@ impl Builder {
             (_, false) => "directed",
             (_, true) => "directed, reversed",
         };
+        if self.weights.into_iter().all(looks_like_time) {
+            self.notes.push(
+                "the weights look like times; if they are, give --time-column instead".into(),
+            );
+        }
+        self.list.reading =
+            Some(Reading { reverse: self.reverse, bipartite: self.bipartite, ..self.reading });
         self.notes.extend(odd_names(&self.list.names));
         let (nodes, layout) = (self.list.node_count() as u64, format!("{layout}, {kind}"));
         (self.list, Summary { nodes, edges, repeats, self_loops, notes: self.notes, layout })

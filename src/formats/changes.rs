@@ -1,23 +1,24 @@
 //! Changes files. Each line is judged alone, so that a slow pipe never holds one back.
 
-use std::fmt;
-
 use super::delimiter::{Delimiter, MARKS, ambiguous};
+use super::ends::Ends;
 use super::fields::Fields;
 use super::lines::Lines;
+use super::stream::{Changes, Parser};
 use super::weights::Weights;
 use super::words::{is_number, sure_columns};
-use super::{Input, ReadOptions, SIDES, excerpt};
+use super::{Input, ReadOptions, excerpt};
 use crate::error::Result;
-use crate::graph::{Change, check_name};
+use crate::graph::{Change, check_name, has_side};
 
-const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+node NAME` or `-node NAME`";
+const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+= SOURCE TARGET [AMOUNT]`, \
+                     `-= SOURCE TARGET [AMOUNT]`, `+node NAME` or `-node NAME`";
 
-/// Starts to read a changes file: one `+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+node NAME`
-/// or `-node NAME` a line.
+/// Starts to read a changes file: one `+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`,
+/// `+= SOURCE TARGET [AMOUNT]`, `-= SOURCE TARGET [AMOUNT]`, `+node NAME` or `-node NAME` a line.
 ///
-/// Of the options, `reverse`, `bipartite`, `delimiter` and `encoding` apply. Each line gives one
-/// change: linking both ways is up to an undirected store.
+/// Of the options, `reverse`, `bipartite`, `delimiter` and `encoding` apply, and `like` for the
+/// first two. Each line gives one change: linking both ways is up to an undirected store.
 ///
 /// ```
 /// use simrank_store::Change;
@@ -29,66 +30,24 @@ const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+node NAME`
 /// # Ok::<(), simrank_store::Error>(())
 /// ```
 pub fn read_changes(input: Input, options: &ReadOptions) -> Result<Changes> {
-    let parser = Parser {
+    let parser = ChangeParser {
         given: options.given_delimiter()?,
-        reverse: options.reverse,
-        bipartite: options.bipartite,
+        ends: Ends::new(options),
         splitters: Vec::new(),
         weights: Weights::default(),
+        weight_was_given: false,
         started: false,
     };
-    Ok(Changes { lines: Lines::open(input, options)?, parser, done: false })
+    Ok(Changes::new(Lines::open(input, options)?, parser))
 }
 
-/// The changes of a file with their line numbers, from [`read_changes`].
-///
-/// Each is yielded as soon as its line has arrived, with its names and weight checked. The first
-/// error is the last item.
-pub struct Changes {
-    lines: Lines,
-    parser: Parser,
-    done: bool,
-}
-
-impl Changes {
-    /// From here on, a last line without a line end is left unread. Use this on a file that may
-    /// still be growing, where `+ a b` could be the start of `+ a b2`.
-    pub fn whole_lines_only(&mut self) {
-        self.lines.whole_only = true;
-    }
-
-    /// After the last change, the number of the line that was left unread for that reason.
-    pub fn unfinished_line(&self) -> Option<u64> {
-        self.lines.unfinished()
-    }
-}
-
-impl Iterator for Changes {
-    type Item = Result<(u64, Change)>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let item =
-            if self.done { None } else { self.parser.next_change(&mut self.lines).transpose() };
-        self.done = !matches!(item, Some(Ok(_)));
-        item
-    }
-}
-
-impl std::iter::FusedIterator for Changes {}
-
-impl fmt::Debug for Changes {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Changes").field("file", &self.lines.file()).finish_non_exhaustive()
-    }
-}
-
-struct Parser {
+struct ChangeParser {
     given: Option<Delimiter>,
-    reverse: bool,
-    bipartite: bool,
+    ends: Ends,
     /// One for each delimiter met so far, because they are slow to set up.
     splitters: Vec<Fields>,
     weights: Weights,
+    weight_was_given: bool,
     started: bool,
 }
 
@@ -97,6 +56,8 @@ struct Parser {
 struct Action {
     adds: bool,
     node: bool,
+    /// It changes a weight by an amount.
+    counts: bool,
 }
 
 /// Takes the action off the front of a line.
@@ -106,12 +67,13 @@ fn split_action(line: &str) -> Option<(Action, &str)> {
     let signed = quoted.unwrap_or(line);
     let rest = signed.strip_prefix(['+', '-'])?;
     let node = rest.get(..4).is_some_and(|word| word.eq_ignore_ascii_case("node"));
-    let rest = if node { &rest[4..] } else { rest };
+    let counts = rest.starts_with('=');
+    let rest = &rest[if node { 4 } else { usize::from(counts) }..];
     let rest = if quoted.is_some() { rest.strip_prefix('"')? } else { rest };
-    Some((Action { adds: signed.starts_with('+'), node }, rest))
+    Some((Action { adds: signed.starts_with('+'), node, counts }, rest))
 }
 
-impl Parser {
+impl Parser for ChangeParser {
     fn next_change(&mut self, lines: &mut Lines) -> Result<Option<(u64, Change)>> {
         while lines.advance_to_content()? {
             let parsed = self.line(lines.text(), lines.number());
@@ -123,6 +85,12 @@ impl Parser {
         Ok(None)
     }
 
+    fn weight_was_given(&self) -> bool {
+        self.weight_was_given
+    }
+}
+
+impl ChangeParser {
     fn line(&mut self, text: &str, line: u64) -> Result<Option<Change>, String> {
         let not_a_change = || format!("{} is not a change; write {FORMS}", excerpt(text));
         let Some((action, rest)) = split_action(text) else {
@@ -131,7 +99,8 @@ impl Parser {
         let (delimiter, rest) = self.delimiter(action, rest)?.ok_or_else(not_a_change)?;
         let cells = self.split(&delimiter, rest)?;
         let cell = |at: usize| cells.get(at).map_or("", String::as_str);
-        let most = if action.node { 1 } else { 2 + usize::from(action.adds) };
+        let most = if action.node { 1 } else { 2 + usize::from(action.adds || action.counts) };
+        self.weight_was_given = !cell(2).is_empty();
         if cells.len() > most
             || (cells.len() == 3 && !is_number(cell(2)) && delimiter == Delimiter::Blanks)
         {
@@ -149,16 +118,17 @@ impl Parser {
                 Change::RemoveNode(name)
             }));
         }
-        let (mut source, mut target) = (self.endpoint(0, cell(0))?, self.endpoint(1, cell(1))?);
-        if self.reverse {
-            (source, target) = (target, source);
-        }
-        if !action.adds {
+        let [source, target] = self.ends.of([cell(0), cell(1)])?;
+        if !action.adds && !action.counts {
             return Ok(Some(Change::RemoveEdge { source, target }));
         }
         let weight = if cell(2).is_empty() { 1.0 } else { self.weights.parse(cell(2), line)? };
         self.weights.check(&delimiter).map_err(|(_, cause)| cause)?;
-        Ok(Some(Change::AddEdge { source, target, weight }))
+        Ok(Some(match action {
+            Action { counts: false, .. } => Change::AddEdge { source, target, weight },
+            Action { adds: true, .. } => Change::AddAmount { source, target, amount: weight },
+            Action { adds: false, .. } => Change::SubtractAmount { source, target, amount: weight },
+        }))
     }
 
     /// Whether a line is one that spreadsheets add: empty cells, `sep=` or a header.
@@ -250,17 +220,9 @@ impl Parser {
         Ok(fields.iter().take(fields.width()).map(str::to_owned).collect())
     }
 
-    fn endpoint(&self, side: usize, name: &str) -> Result<String, String> {
-        if name.is_empty() {
-            return Err(format!("the {} is missing", ["source", "target"][side]));
-        }
-        let name = [if self.bipartite { SIDES[side] } else { "" }, name].concat();
-        check_name(&name).map(|()| name)
-    }
-
     fn node_name(&self, name: &str) -> Result<String, String> {
         check_name(name)?;
-        if self.bipartite && !SIDES.iter().any(|side| name.starts_with(side)) {
+        if self.ends.bipartite && !has_side(name) {
             return Err(format!(
                 "with --bipartite, say which side the node is on: left:{name} or right:{name}"
             ));

@@ -7,6 +7,7 @@ use super::fields::is_attributes;
 use super::sample::{Row, column};
 use super::words::{self, is_attribute, is_integer, is_number, is_quantity, is_thing, lone_role};
 use super::{ReadOptions, excerpt};
+use crate::graph::{Column, Reading};
 
 const ASK: &str = "name the endpoints with --source and --target";
 
@@ -23,6 +24,7 @@ pub(super) struct Columns {
     pub titles: Vec<String>,
     pub ends: [usize; 2],
     pub weight: Option<Weight>,
+    pub time: Option<usize>,
     /// Gephi's `Type`, which says whether each edge is directed.
     pub direction: Option<usize>,
 }
@@ -40,16 +42,38 @@ impl Columns {
         delimiter: &Delimiter,
         options: &ReadOptions,
     ) -> Result<Self, String> {
+        let options = &fitted(options, &titles, rows);
         let pick = |flag, given: &Option<String>| {
             given.as_deref().map(|given| find(flag, given, &titles)).transpose()
         };
         let given = [pick("--source", &options.source)?, pick("--target", &options.target)?];
+        let time = pick("--time-column", &options.time_column)?;
+        let has_attributes = rows.first().is_some_and(|row| is_attributes(row.cell(2)));
+        let weight = match options.weight_column.as_deref() {
+            Some(key) if has_attributes && titles.is_empty() => {
+                let key = if key == "3" { "weight" } else { key };
+                Some(Weight::Attribute(key.to_owned()))
+            }
+            _ => pick("--weight-column", &options.weight_column)?.map(Weight::Column),
+        };
+        let weight_at = if let Some(Weight::Column(at)) = weight { Some(at) } else { None };
+        let is_free = |at: &usize| ![weight_at, time].contains(&Some(*at));
         let ends = match given {
             [Some(source), Some(target)] => [source, target],
             [None, None] if titles.is_empty() => {
-                check_untitled(rows, delimiter).map(|()| [0, 1])?
+                let width = rows.iter().map(Row::width).max().unwrap_or(0);
+                match (0..width).filter(is_free).collect::<Vec<_>>()[..] {
+                    [source, target] if time.is_some() => [source, target],
+                    _ => check_untitled(rows, delimiter).map(|()| [0, 1])?,
+                }
             }
-            [None, None] => by_title(&titles, rows)?,
+            [None, None] => {
+                // The times are no endpoint, whatever their title.
+                let title = |(at, title): (usize, &String)| {
+                    if Some(at) == time { String::new() } else { title.clone() }
+                };
+                by_title(&titles.iter().enumerate().map(title).collect::<Vec<_>>(), rows)?
+            }
             [source, target] => {
                 let usual = words::roles(&titles).map_or([0, 1], |roles| roles.columns);
                 let ends = [source.unwrap_or(usual[0]), target.unwrap_or(usual[1])];
@@ -63,23 +87,18 @@ impl Columns {
         if ends[0] == ends[1] {
             return Err(format!("source and target are both column {}; {ASK}", ends[0] + 1));
         }
-        let has_attributes = rows.first().is_some_and(|row| is_attributes(row.cell(2)));
-        let weight = match options.weight_column.as_deref() {
-            Some(key) if has_attributes && titles.is_empty() => {
-                let key = if key == "3" { "weight" } else { key };
-                Some(Weight::Attribute(key.to_owned()))
-            }
-            _ => pick("--weight-column", &options.weight_column)?.map(Weight::Column),
-        };
-        if matches!(weight, Some(Weight::Column(at)) if ends.contains(&at)) {
+        if weight_at.is_some_and(|at| ends.contains(&at)) {
             return Err("--weight-column picks a column that holds an endpoint".into());
+        }
+        if time.is_some_and(|at| ends.contains(&at) || weight_at == time) {
+            return Err("--time-column picks a column that holds an endpoint or the weights".into());
         }
         let direction = (0..titles.len()).find(|at| {
             titles[*at].eq_ignore_ascii_case("type")
                 && !ends.contains(at)
                 && column(rows, *at).any(|value| is_undirected(value).is_some())
         });
-        Ok(Self { titles, ends, weight, direction })
+        Ok(Self { titles, ends, weight, time, direction })
     }
 
     /// A column as messages name it.
@@ -96,8 +115,52 @@ impl Columns {
             Some(Weight::Attribute(_)) => at == 2,
             None => false,
         };
-        weighs || self.ends.contains(&at) || self.direction == Some(at)
+        weighs || self.ends.contains(&at) || [self.time, self.direction].contains(&Some(at))
     }
+
+    /// Notes these columns, for later files to be read by.
+    pub fn remember(&self, reading: &mut Reading) {
+        let column = |at: usize| Column {
+            title: self.titles.get(at).filter(|title| !title.is_empty()).cloned(),
+            number: at.checked_add(1),
+        };
+        [reading.source, reading.target] = self.ends.map(|at| Some(column(at)));
+        reading.time = self.time.map(column);
+        reading.weight = self.weight.as_ref().map(|weight| match weight {
+            Weight::Column(at) => column(*at),
+            Weight::Attribute(key) => Column { title: Some(key.clone()), number: None },
+        });
+    }
+}
+
+/// The options, with an earlier file's columns where none is given and this file has them: by
+/// title if both have a header, and otherwise by number if they are equally wide.
+fn fitted(options: &ReadOptions, titles: &[String], rows: &[Row]) -> ReadOptions {
+    let mut options = options.clone();
+    let Some(like) = options.like.take() else { return options };
+    let is_as_wide = rows.first().is_some_and(|row| row.cells.len() == like.width);
+    let fit = |column: &Option<Column>| match column.as_ref()? {
+        Column { title: Some(title), .. } if !titles.is_empty() => {
+            let at = titles.iter().position(|own| own.to_lowercase() == title.to_lowercase())?;
+            Some((at + 1).to_string())
+        }
+        Column { title, number: None } => {
+            title.clone().filter(|_| rows.iter().any(|row| is_attributes(row.cell(2))))
+        }
+        Column { number, .. } => number.filter(|_| is_as_wide).map(|number| number.to_string()),
+    };
+    // Titles such as `source` and `target` say more than the numbers of a file without a header.
+    let is_titled = like.source.as_ref().is_some_and(|source| source.title.is_some());
+    if let (false, true, Some(source), Some(target)) = (
+        options.picks_endpoints(),
+        is_titled || words::roles(titles).is_none(),
+        fit(&like.source),
+        fit(&like.target),
+    ) {
+        (options.source, options.target) = (Some(source), Some(target));
+    }
+    options.weight_column = options.weight_column.or_else(|| fit(&like.weight));
+    options
 }
 
 fn listing(titles: &[String]) -> String {

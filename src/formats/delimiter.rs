@@ -52,6 +52,14 @@ impl Delimiter {
         Self::parse(&mark.to_string()).ok().filter(|_| alone && key.eq_ignore_ascii_case("sep"))
     }
 
+    /// What [`parse`](Self::parse) reads back.
+    pub fn as_option(&self) -> String {
+        match self {
+            Self::Blanks => "space".into(),
+            Self::Text(text) => text.replace('\t', "tab"),
+        }
+    }
+
     pub fn starts_with(&self, mark: char) -> bool {
         matches!(self, Self::Text(text) if text.starts_with(mark))
     }

@@ -1,4 +1,4 @@
-//! Reads edge files, changes files, and lists of names or pairs.
+//! Reads edge files, event logs, changes files, and lists of names or pairs.
 //!
 //! The format, separator, encoding and header are detected. A file that could mean two things
 //! gives an [`Error::Input`](crate::Error::Input) that names the option which settles it.
@@ -20,6 +20,8 @@ mod columns;
 mod decode;
 mod delimiter;
 mod edges;
+mod ends;
+mod events;
 mod fields;
 mod header;
 mod input;
@@ -32,22 +34,28 @@ mod preamble;
 mod rows;
 mod sample;
 mod sif;
+mod stream;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod times;
 mod weights;
 mod words;
 
-pub use changes::{Changes, read_changes};
+pub use changes::read_changes;
 pub use edges::read_edges;
+pub use events::read_events;
 pub use input::Input;
 pub use names::{read_names, read_numbered_names};
 pub use options::ReadOptions;
 pub use rows::read_pairs;
+pub use stream::Changes;
 pub use summary::Summary;
+pub use times::parse_span;
 
-/// What the names of a bipartite graph's first and second column start with.
-const SIDES: [&str; 2] = ["left:", "right:"];
+pub use crate::graph::{Column, Reading};
+
+use crate::graph::SIDES;
 
 /// Quotes a piece of input for a message, cut to a length that fits on a line.
 fn excerpt(text: &str) -> String {

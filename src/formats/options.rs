@@ -4,6 +4,7 @@ use encoding_rs::Encoding;
 
 use super::delimiter::Delimiter;
 use crate::error::{Error, Result};
+use crate::graph::{Column, Reading, Repeats};
 
 /// How to read a file. Whatever is left unset is detected.
 ///
@@ -28,9 +29,14 @@ pub struct ReadOptions {
     pub(super) source: Option<String>,
     pub(super) target: Option<String>,
     pub(super) weight_column: Option<String>,
+    pub(super) time_column: Option<String>,
+    time_format: Option<String>,
+    pub(super) repeats: Option<Repeats>,
     pub(super) header: Option<bool>,
     delimiter: Option<String>,
     encoding: Option<String>,
+    /// How an earlier file was read.
+    pub(super) like: Option<Reading>,
 }
 
 impl ReadOptions {
@@ -64,6 +70,30 @@ impl ReadOptions {
         Self { weight_column: Some(column.to_owned()), ..self }
     }
 
+    /// The column of times, for a store with a window or a half-life: a name, or a number from 1.
+    pub fn time_column(self, column: &str) -> Self {
+        Self { time_column: Some(column.to_owned()), ..self }
+    }
+
+    /// How times are written, if not in a way that [`Time`](crate::Time) knows: a pattern such as
+    /// `%d/%m/%Y %H:%M`, or the unit of a number, `s`, `ms`, `us` or `ns`.
+    pub fn time_format(self, format: &str) -> Self {
+        Self { time_format: Some(format.to_owned()), ..self }
+    }
+
+    /// What repeated edges do: see [`EdgeList::set_repeats`](crate::EdgeList::set_repeats).
+    pub fn repeats(self, repeats: Repeats) -> Self {
+        Self { repeats: Some(repeats), ..self }
+    }
+
+    /// Reads as a store's own file was read, from [`Snapshot::reading`](crate::Snapshot::reading),
+    /// wherever no other option says and the file fits.
+    ///
+    /// Names that start with `left:` or `right:` are taken as they are, and so is an export.
+    pub fn like(self, reading: Reading) -> Self {
+        Self { like: Some(reading), ..self }
+    }
+
     /// What separates fields: the text itself, `tab` or `\t`, or `space` for any run of blanks.
     pub fn delimiter(self, delimiter: &str) -> Self {
         Self { delimiter: Some(delimiter.to_owned()), ..self }
@@ -77,6 +107,42 @@ impl ReadOptions {
     /// Whether the first row names the columns.
     pub fn header(self, header: bool) -> Self {
         Self { header: Some(header), ..self }
+    }
+
+    pub(super) fn reverses(&self) -> bool {
+        self.reverse || self.like.as_ref().is_some_and(|like| like.reverse)
+    }
+
+    /// Only names without a side get one.
+    pub(super) fn completes_sides(&self) -> bool {
+        !self.bipartite && self.like.as_ref().is_some_and(|like| like.bipartite)
+    }
+
+    pub(super) fn given_time_format(&self) -> Option<&str> {
+        self.time_format.as_deref().or_else(|| self.like.as_ref()?.time_format.as_deref())
+    }
+
+    /// For a file that is shaped like the earlier one, and so is likely to be encoded like it.
+    pub(super) fn encoded_alike(&self) -> Self {
+        let earlier = self.like.as_ref().and_then(|like| like.encoding.clone());
+        Self { encoding: self.encoding.clone().or(earlier), ..self.clone() }
+    }
+
+    /// What the options say, before a file has shown anything.
+    pub(super) fn reading(&self) -> Reading {
+        let column = |given: &Option<String>| given.as_deref().map(Column::named);
+        Reading {
+            reverse: self.reverses(),
+            bipartite: self.bipartite || self.completes_sides(),
+            source: column(&self.source),
+            target: column(&self.target),
+            weight: column(&self.weight_column),
+            time: column(&self.time_column),
+            time_format: self.given_time_format().map(str::to_owned),
+            delimiter: self.delimiter.clone(),
+            encoding: self.encoding.clone(),
+            width: 0,
+        }
     }
 
     pub(super) fn given_delimiter(&self) -> Result<Option<Delimiter>> {
@@ -110,8 +176,14 @@ impl ReadOptions {
                         --reverse swaps them"
                 .into());
         }
+        if self.time_column.is_some() {
+            return Err("this format has no times, so --time-column does not apply".into());
+        }
         match self.weight_column.as_deref().map(str::to_lowercase).as_deref() {
-            None => Ok(false),
+            None => Ok(self
+                .like
+                .as_ref()
+                .is_some_and(|like| like.source.is_none() && like.weight.is_some())),
             Some("3" | "weight" | "value") => Ok(true),
             Some(_) => Err("this format has its weights in --weight-column 3".into()),
         }

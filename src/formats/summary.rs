@@ -14,7 +14,7 @@ pub struct Summary {
     pub nodes: u64,
     /// Distinct directed edges. An undirected edge counts twice, unless it is a self-loop.
     pub edges: u64,
-    /// Edges that repeated an earlier one, and replaced it.
+    /// Edges that repeated an earlier one.
     pub repeats: u64,
     /// Distinct edges from a node to itself.
     pub self_loops: u64,

@@ -1,5 +1,7 @@
 //! One change to a graph.
 
+use super::Time;
+
 /// One change to a graph, as a changes file gives it and a [`Batch`](crate::Batch) takes it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -19,6 +21,35 @@ pub enum Change {
         source: String,
         /// Where the edge ends.
         target: String,
+    },
+    /// Adds to an edge's weight, and adds the edge and its nodes if they are missing.
+    AddAmount {
+        /// Where the edge starts.
+        source: String,
+        /// Where the edge ends.
+        target: String,
+        /// Positive and finite.
+        amount: f64,
+    },
+    /// Takes from an edge's weight, and removes the edge if nothing is left.
+    SubtractAmount {
+        /// Where the edge starts.
+        source: String,
+        /// Where the edge ends.
+        target: String,
+        /// Positive and finite.
+        amount: f64,
+    },
+    /// Adds to an edge's weight at a given time.
+    Record {
+        /// Where the edge starts.
+        source: String,
+        /// Where the edge ends.
+        target: String,
+        /// Positive and finite.
+        amount: f64,
+        /// When it happened.
+        time: Time,
     },
     /// Adds a node without edges, unless it exists.
     AddNode(String),

@@ -1,16 +1,17 @@
 //! A sequence of changes, stored compactly.
 
-use super::{Names, NodeId, check_weight};
+use super::{Names, NodeId, Time, check_weight};
 
 /// One change. Nodes are numbered by the list's own [`Names`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Step {
-    /// Sets an edge's weight, or removes the edge.
     Edge {
         source: NodeId,
         target: NodeId,
-        weight: Option<f64>,
+        step: EdgeStep,
     },
+    /// Moves the clock on.
+    Advance(Time),
     Node {
         node: NodeId,
         present: bool,
@@ -19,6 +20,16 @@ pub(crate) enum Step {
         node: NodeId,
         watched: bool,
     },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum EdgeStep {
+    /// Sets the weight, which is 1 if none was given.
+    Set(Option<f64>),
+    Remove,
+    /// Without a time, it happens at the store's clock.
+    Add(f64, Option<Time>),
+    Subtract(f64),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -32,11 +43,20 @@ pub(crate) struct ChangeList {
 }
 
 impl ChangeList {
-    pub fn edge(&mut self, source: &str, target: &str, weight: Option<f64>) {
+    pub fn edge(&mut self, source: &str, target: &str, step: EdgeStep) {
         self.push(|names| {
-            weight.map(check_weight).transpose()?;
-            Ok(Step::Edge { source: names.intern(source)?, target: names.intern(target)?, weight })
+            if let EdgeStep::Set(Some(weight))
+            | EdgeStep::Add(weight, _)
+            | EdgeStep::Subtract(weight) = step
+            {
+                check_weight(weight)?;
+            }
+            Ok(Step::Edge { source: names.intern(source)?, target: names.intern(target)?, step })
         });
+    }
+
+    pub fn advance(&mut self, time: Time) {
+        self.push(|_| Ok(Step::Advance(time)));
     }
 
     pub fn node(&mut self, name: &str, present: bool) {

@@ -1,11 +1,12 @@
 //! A whole graph as the caller hands it over.
 
-use super::{Names, NodeId, check_weight};
+use super::{Link, Names, NodeId, Reading, Repeats, Time, check_weight};
 use crate::error::{Error, Result};
 
 /// A graph in memory, to build a store from or to sync one to.
 ///
-/// Of repeated edges the last wins.
+/// Of repeated edges the last wins, unless [`set_repeats`](Self::set_repeats) or the store says
+/// otherwise.
 ///
 /// ```
 /// use simrank_store::EdgeList;
@@ -24,6 +25,10 @@ pub struct EdgeList {
     weights: Vec<f64>,
     /// The source declared that every edge runs both ways.
     pub(crate) undirected: bool,
+    /// One for each edge, unless some have none.
+    pub(crate) times: Vec<Time>,
+    pub(crate) repeats: Option<Repeats>,
+    pub(crate) reading: Option<Reading>,
 }
 
 /// Each node's distinct in-edges, sorted by source.
@@ -65,6 +70,25 @@ impl EdgeList {
         Ok(self)
     }
 
+    /// Adds an event, for a store with a window or a half-life. They may come in any order.
+    pub fn record(
+        &mut self,
+        source: &str,
+        target: &str,
+        amount: f64,
+        time: Time,
+    ) -> Result<&mut Self> {
+        self.add_weighted_edge(source, target, amount)?.times.push(time);
+        Ok(self)
+    }
+
+    /// Says what repeated edges do. A store that is built from this list remembers it for
+    /// [`Store::sync`](crate::Store::sync).
+    pub fn set_repeats(&mut self, repeats: Repeats) -> &mut Self {
+        self.repeats = Some(repeats);
+        self
+    }
+
     /// The number of distinct nodes.
     pub fn node_count(&self) -> usize {
         self.names.len()
@@ -79,17 +103,41 @@ impl EdgeList {
         self.ends.push([source, target]);
     }
 
-    /// Groups the edges by target, each in both directions if `undirected` or so declared.
-    pub(crate) fn in_edges(&self, undirected: bool) -> InEdges {
-        let mirrored = undirected || self.undirected;
-        let each_edge = |visit: &mut dyn FnMut(NodeId, usize, usize)| {
-            for (at, &[source, target]) in self.ends.iter().enumerate() {
-                visit(source, target as usize, at);
-                if mirrored && source != target {
-                    visit(target, source as usize, at);
-                }
+    pub(crate) fn weight(&self, at: usize) -> f64 {
+        self.weights.get(at).copied().unwrap_or(1.0)
+    }
+
+    /// Makes the list directed, with each edge followed by its mirror image.
+    pub(crate) fn spell_out_both_directions(&mut self) {
+        let ends = std::mem::take(&mut self.ends);
+        let (weights, times) = (std::mem::take(&mut self.weights), std::mem::take(&mut self.times));
+        for (at, [source, target]) in ends.into_iter().enumerate() {
+            for [source, target] in [[source, target], [target, source]]
+                .into_iter()
+                .take(1 + usize::from(source != target))
+            {
+                self.push(source, target, weights.get(at).copied().unwrap_or(1.0));
+                self.times.extend(times.get(at));
             }
-        };
+        }
+        self.undirected = false;
+    }
+
+    /// Visits source, target and position of each edge, in both directions if `undirected` or so
+    /// declared.
+    pub(crate) fn each_edge(&self, undirected: bool, visit: &mut dyn FnMut(NodeId, usize, usize)) {
+        for (at, &[source, target]) in self.ends.iter().enumerate() {
+            visit(source, target as usize, at);
+            if (undirected || self.undirected) && source != target {
+                visit(target, source as usize, at);
+            }
+        }
+    }
+
+    /// Groups the edges by target, with the last of each repeat.
+    pub(crate) fn in_edges(&self, undirected: bool) -> InEdges {
+        let each_edge =
+            |visit: &mut dyn FnMut(NodeId, usize, usize)| self.each_edge(undirected, visit);
         let mut starts = vec![0; self.names.len() + 1];
         each_edge(&mut |_, target, _| starts[target + 1] += 1);
         for node in 0..self.names.len() {
@@ -111,6 +159,18 @@ impl EdgeList {
 }
 
 impl InEdges {
+    /// Without nodes.
+    pub fn new() -> Self {
+        Self { starts: vec![0], sources: Vec::new(), weights: Vec::new() }
+    }
+
+    /// Adds the next node.
+    pub fn push(&mut self, row: &[Link]) {
+        self.sources.extend(row.iter().map(|link| link.0));
+        self.weights.extend(row.iter().map(|link| link.1));
+        self.starts.push(self.sources.len());
+    }
+
     fn without_repeats(mut self) -> Self {
         let (mut kept, mut row) = (0, Vec::new());
         for node in 0..self.node_count() {

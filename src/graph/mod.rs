@@ -5,16 +5,20 @@ mod change;
 mod change_list;
 mod edge_list;
 mod names;
+mod reading;
 mod shared_vec;
+mod time;
 mod transition;
 
 pub(crate) use adjacency::{Adjacency, PAGE, Row};
 pub use change::Change;
-pub(crate) use change_list::{ChangeList, Step};
+pub(crate) use change_list::{ChangeList, EdgeStep, Step};
 pub use edge_list::EdgeList;
 pub(crate) use edge_list::InEdges;
 pub(crate) use names::{Names, check_name};
+pub use reading::{Column, Reading, Repeats};
 pub(crate) use shared_vec::SharedVec;
+pub use time::Time;
 pub(crate) use transition::{Graph, GraphBuilder, breadth, in_safe_range};
 
 /// A node's number within one store or edge list.
@@ -22,6 +26,13 @@ pub(crate) type NodeId = u32;
 
 /// A neighbour and the weight of the edge to it. Rows of these are sorted by neighbour.
 pub(crate) type Link = (NodeId, f64);
+
+/// What the names of a bipartite graph's first and second column start with.
+pub(crate) const SIDES: [&str; 2] = ["left:", "right:"];
+
+pub(crate) fn has_side(name: &str) -> bool {
+    SIDES.iter().any(|side| name.starts_with(side))
+}
 
 pub(crate) const MAX_NODES: usize = 1_000_000_000;
 
@@ -32,6 +43,11 @@ pub(crate) fn check_weight(weight: f64) -> Result<(), String> {
     } else {
         Err(format!("a weight must be positive and finite, not {weight}"))
     }
+}
+
+/// Whether a weight is as large as a Unix time from 1980 to 2100, in seconds or milliseconds.
+pub(crate) fn looks_like_time(weight: f64) -> bool {
+    [weight, weight / 1e3].iter().any(|seconds| (3.15e8..4.1e9).contains(seconds))
 }
 
 /// A sum whose rounding error does not grow with the number of terms (Neumaier's).

@@ -68,6 +68,10 @@ impl Graph {
         breadth(&self.incoming.row(node).links().collect::<Vec<_>>())
     }
 
+    pub fn is_isolated(&self, node: NodeId) -> bool {
+        self.incoming.row(node).ids.is_empty() && self.outgoing.row(node).ids.is_empty()
+    }
+
     /// Adds isolated nodes until there are `len` ids.
     pub fn grow(&mut self, len: usize) {
         self.len = self.len.max(len);

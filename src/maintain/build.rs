@@ -7,9 +7,10 @@ use super::budget::Budget;
 use super::rebuild::{Rebuild, Resources};
 use super::sample::{Estimate, Sample};
 use crate::error::{Error, Result};
-use crate::graph::{EdgeList, Graph, GraphBuilder, InEdges, Link, Names, NodeId};
+use crate::events::{Extras, FarTimes, weigh_list};
+use crate::graph::{EdgeList, Graph, GraphBuilder, InEdges, Link, Names, NodeId, Reading};
 use crate::simrank::Solver;
-use crate::storage::{Database, Head, Settings, View, Write, write_graph};
+use crate::storage::{Counting, Database, GraphRecords, Head, Settings, View, Write, write_graph};
 
 /// A graph with its ids chosen, ready to be written.
 pub(crate) struct Image<'a> {
@@ -22,17 +23,23 @@ pub(crate) struct Image<'a> {
     ids: Vec<NodeId>,
     /// The columns to store.
     columns: Vec<NodeId>,
+    /// By id.
+    extras: Extras,
+    reading: Option<Reading>,
     cursor: Option<Vec<u8>>,
 }
 
 impl<'a> Image<'a> {
-    pub fn of_edges(edges: &'a EdgeList, settings: Settings, watched: &[String]) -> Result<Self> {
-        Self::new(
-            Cow::Borrowed(&edges.names),
-            edges.in_edges(settings.undirected),
-            settings,
-            watched,
-        )
+    pub fn of_edges(
+        list: &'a EdgeList,
+        settings: Settings,
+        watched: &[String],
+        far_times: FarTimes,
+    ) -> Result<Self> {
+        let Counting { repeats, ageing, .. } = settings.counting;
+        let (edges, extras) = weigh_list(list, settings.undirected, repeats, ageing, far_times)?;
+        let image = Self::new(Cow::Borrowed(&list.names), edges, extras, settings, watched)?;
+        Ok(Self { reading: list.reading.clone(), ..image })
     }
 
     /// A stored graph, without the ids of its removed nodes.
@@ -60,45 +67,61 @@ impl<'a> Image<'a> {
         }
         let watched: Result<Vec<_>> =
             view.watched()?.into_iter().map(|id| view.live_name(id)).collect();
-        let image = Self::new(Cow::Owned(list.names), edges, settings, &watched?)?;
-        Ok(Self { cursor: view.cursor()?, ..image })
+        let (notes, events) = (
+            view.all_row_notes().collect::<Result<_>>()?,
+            view.all_events().collect::<Result<_>>()?,
+        );
+        let mut extras = Extras { notes, events, timeline: view.head().timeline };
+        extras.renumber(settings.undirected, number)?;
+        let image = Self::new(Cow::Owned(list.names), edges, extras, settings, &watched?)?;
+        Ok(Self { reading: view.reading()?, cursor: view.cursor()?, ..image })
     }
 
     fn new(
         names: Cow<'a, Names>,
         edges: InEdges,
+        extras: Extras,
         settings: Settings,
         watched: &[String],
     ) -> Result<Self> {
         let find = |name: &String| names.find(name).ok_or_else(|| Error::UnknownNode(name.clone()));
-        let mut columns = watched.iter().map(find).collect::<Result<Vec<_>>>()?;
-        columns.sort_unstable();
-        columns.dedup();
-        let (graph, all) =
-            (Graph::from_edges(&edges), (0..names.len() as NodeId).collect::<Vec<_>>());
+        let mut watched = watched.iter().map(find).collect::<Result<Vec<_>>>()?;
+        watched.sort_unstable();
+        watched.dedup();
+        let (graph, all) = (Graph::from_edges(&edges), Vec::from_iter(0..names.len() as NodeId));
+        let mut order = if settings.watching { all.clone() } else { graph.locality_order() };
+        if settings.counting.prunes {
+            order.retain(|node| !graph.is_isolated(*node) || watched.binary_search(node).is_ok());
+        }
+        let (columns, reading, cursor) = (Vec::new(), None, None);
         let mut image = Self {
             settings,
             graph,
             names,
             edges,
-            order: all.clone(),
+            order,
             ids: all,
             columns,
-            cursor: None,
+            extras,
+            reading,
+            cursor,
         };
-        if !settings.watching {
-            image.columns = image.ids.clone();
-            image.renumber();
+        if image.order != image.ids {
+            image.renumber()?;
         }
+        image.columns = match settings.watching {
+            true => watched.into_iter().map(|number| image.ids[number as usize]).collect(),
+            false => (0..image.order.len() as NodeId).collect(),
+        };
         Ok(image)
     }
 
-    fn renumber(&mut self) {
-        self.order = self.graph.locality_order();
+    fn renumber(&mut self) -> Result<()> {
         (0..).zip(&self.order).for_each(|(id, &number)| self.ids[number as usize] = id);
         let mut builder = GraphBuilder::new();
         (0..self.order.len() as NodeId).for_each(|id| builder.push(id, &self.in_edges(id)));
         self.graph = builder.finish(self.order.len());
+        self.extras.renumber(self.settings.undirected, |number| Ok(self.ids[number as usize]))
     }
 
     fn in_edges(&self, id: NodeId) -> Vec<Link> {
@@ -119,6 +142,7 @@ impl<'a> Image<'a> {
             ids: self.order.len() as u32,
             nodes: self.order.len() as u64,
             edges: self.edges.edge_count() as u64,
+            timeline: self.extras.timeline,
             ..*before
         };
         database.drop_later_generations(before)?;
@@ -130,7 +154,9 @@ impl<'a> Image<'a> {
         )?;
         let name = |id: NodeId| self.names.get(self.order[id as usize]);
         let watched = if self.settings.watching { &self.columns[..] } else { &[] };
-        head.sums.graph = write_graph(database, &head, name, |id| self.in_edges(id), watched)?;
+        let records =
+            GraphRecords { watched, reading: self.reading.as_ref(), extras: &self.extras };
+        head.sums.graph = write_graph(database, &head, name, |id| self.in_edges(id), records)?;
 
         let mut write = Write::new(database, head);
         write.supersede(before)?;

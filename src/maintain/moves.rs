@@ -86,7 +86,7 @@ impl<'a> MoveFinder<'a> {
     }
 
     pub fn finish(mut self) -> Result<Moves> {
-        self.net.removed.iter().try_for_each(|&(node, _)| self.see_column(node, &[]))?;
+        self.net.removed.iter().try_for_each(|(node, _)| self.see_column(*node, &[]))?;
         self.keep_largest();
         let mut names: HashMap<_, _> =
             self.net.added.iter().map(|&(id, name)| (id, Some(name.to_owned()))).collect();

@@ -1,9 +1,15 @@
 //! Reduces a sequence of changes to its net effect, grouped by target.
 
-use std::collections::BTreeSet;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::fates::{Fate, fates};
+use super::note::Note;
+use super::timing::Timing;
+use super::writer::Request;
 use crate::error::{Error, Result};
-use crate::graph::{ChangeList, Link, MAX_NODES, NodeId, Step, join};
+use crate::events::{Edit, EventKey, Op, RowNotes, Scales, Tally, Timeline};
+use crate::graph::{ChangeList, Link, MAX_NODES, NodeId, Step, has_side, join};
 use crate::storage::View;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -13,6 +19,9 @@ pub(crate) struct Counts {
     pub edges_reweighted: u64,
     pub nodes_added: u64,
     pub nodes_removed: u64,
+    pub events_expired: u64,
+    pub events_late: u64,
+    pub events_too_far: u64,
 }
 
 /// Every list is sorted by id.
@@ -20,31 +29,100 @@ pub(crate) struct Counts {
 pub(super) struct Net<'a> {
     /// The new in-edges of each target whose in-edges differ.
     pub rows: Vec<(NodeId, Vec<Link>)>,
+    pub row_notes: Vec<(NodeId, RowNotes)>,
+    /// Events to store, or to delete.
+    pub events: Vec<(EventKey, Option<Tally>)>,
     pub added: Vec<(NodeId, &'a str)>,
-    pub removed: Vec<(NodeId, &'a str)>,
+    pub removed: Vec<(NodeId, Cow<'a, str>)>,
     pub watch: Vec<(NodeId, bool)>,
     /// Ids given out after the changes.
     pub ids: u32,
+    pub timeline: Timeline,
     pub counts: Counts,
+    pub notes: Vec<Note>,
+    /// How many out-edges each end of an added or removed edge has gained.
+    gains: BTreeMap<NodeId, isize>,
 }
-
-/// What the changes do to one name.
-struct Fate {
-    id: Option<NodeId>,
-    present: bool,
-    /// The step that last removed it. Edges from earlier steps went with it.
-    removed_at: Option<usize>,
-    watched: Option<bool>,
-}
-
-type Edit = (NodeId, NodeId, Option<f64>);
 
 impl<'a> Net<'a> {
     /// New nodes take the last ids of `vacant` first.
-    pub fn of(changes: &'a ChangeList, view: &View, vacant: &BTreeSet<NodeId>) -> Result<Self> {
-        let mut fates = fates(changes, view)?;
-        let mut net = Self { ids: view.head().ids, ..Self::default() };
+    pub fn of(request: &Request<'a>, view: &View, vacant: &BTreeSet<NodeId>) -> Result<Self> {
+        let changes = request.changes;
+        let timing = Timing::of(changes, view.head(), request.far_times)?;
+        let mut fates = fates(changes, &timing.ops, view)?;
+        let mut net = Self::with(changes, &timing, fates.clone(), view, vacant)?;
+        if !request.prune && !view.head().settings.counting.prunes {
+            return Ok(net);
+        }
+        // A node whose edges came and went within the batch must not take an id.
+        let mut unborn = false;
+        for &(id, name) in &net.added {
+            if let Some(fate) = changes.names.find(name).map(|number| &mut fates[number as usize])
+                && !fate.asked_for
+                && net.could_prune(id, view)?
+            {
+                (fate.present, unborn) = (false, true);
+            }
+        }
+        if unborn {
+            net = Self::with(changes, &timing, fates, view, vacant)?;
+        }
+        net.prune(view)?;
+        Ok(net)
+    }
+
+    fn with(
+        changes: &'a ChangeList,
+        timing: &Timing,
+        mut fates: Vec<Fate>,
+        view: &View,
+        vacant: &BTreeSet<NodeId>,
+    ) -> Result<Self> {
+        let head = view.head();
+        let mut net = Self { ids: head.ids, notes: timing.notes.clone(), ..Self::default() };
         let mut edits = edges_of_removed_nodes(&fates, view)?;
+        net.settle_nodes(changes, &mut fates, view, vacant)?;
+
+        let mut push = |target, source, op| {
+            edits.push(Edit { target, source, op });
+            if head.settings.undirected && source != target {
+                edits.push(Edit { target: source, source: target, op });
+            }
+        };
+        let [was_live, is_live] = [head.timeline.clock, timing.clock]
+            .map(|clock| head.settings.counting.ageing.first_live(clock));
+        if was_live < is_live {
+            for key in view.events_between(was_live..is_live) {
+                key.map(|key| push(key.target, key.source, Op::Expire))?;
+            }
+        }
+        for (at, (step, op)) in changes.steps.iter().zip(&timing.ops).enumerate() {
+            let id = |node: NodeId| {
+                fates[node as usize].id.filter(|_| fates[node as usize].removed_at < Some(at))
+            };
+            match (*step, *op) {
+                (_, Some(Op::Event(_, time))) if time < is_live => net.counts.events_expired += 1,
+                (Step::Edge { source, target, .. }, Some(op)) => {
+                    id(target)
+                        .zip(id(source))
+                        .into_iter()
+                        .for_each(|(target, source)| push(target, source, op));
+                }
+                _ => {}
+            }
+        }
+        net.weigh(edits, timing, view)?;
+        Ok(net)
+    }
+
+    /// Gives ids to the new nodes.
+    fn settle_nodes(
+        &mut self,
+        changes: &'a ChangeList,
+        fates: &mut [Fate],
+        view: &View,
+        vacant: &BTreeSet<NodeId>,
+    ) -> Result<()> {
         let mut vacant = vacant.iter().rev().copied();
         for (fate, name) in fates.iter_mut().zip(changes.names.iter()) {
             let was_watched = match (fate.id, fate.watched) {
@@ -52,40 +130,122 @@ impl<'a> Net<'a> {
                 _ => false,
             };
             match (fate.id, fate.present) {
-                (Some(id), false) => net.removed.push((id, name)),
+                (Some(id), false) => self.removed.push((id, name.into())),
                 (None, true) => {
-                    let id = vacant.next().map_or_else(|| net.new_id(), Ok)?;
-                    net.added.push((*fate.id.insert(id), name));
+                    let id = vacant.next().map_or_else(|| self.new_id(), Ok)?;
+                    self.added.push((*fate.id.insert(id), name));
                 }
                 _ => {}
             }
-            net.watch.extend(fate.id.zip(fate.watched.filter(|&watched| watched != was_watched)));
+            self.watch.extend(fate.id.zip(fate.watched.filter(|&watched| watched != was_watched)));
         }
-        net.added.sort_unstable();
-        net.removed.sort_unstable();
-        net.watch.sort_unstable();
-        net.counts.nodes_added = net.added.len() as u64;
-        net.counts.nodes_removed = net.removed.len() as u64;
-
-        for (at, step) in changes.steps.iter().enumerate() {
-            let id = |node: NodeId| {
-                fates[node as usize].id.filter(|_| fates[node as usize].removed_at < Some(at))
-            };
-            if let Step::Edge { source, target, weight } = *step
-                && let (Some(source), Some(target)) = (id(source), id(target))
-            {
-                edits.push((target, source, weight));
-                if view.head().settings.undirected {
-                    edits.push((source, target, weight));
-                }
-            }
+        if let Some(&(_, name)) = self.added.iter().find(|(_, name)| !has_side(name))
+            && view.reading()?.is_some_and(|reading| reading.bipartite)
+        {
+            self.notes.push(Note::NodeWithoutSide(name.into()));
         }
-        net.group_by_target(edits, view)?;
-        Ok(net)
+        self.added.sort_unstable();
+        self.removed.sort_unstable();
+        self.watch.sort_unstable();
+        self.counts.nodes_added = self.added.len() as u64;
+        self.counts.nodes_removed = self.removed.len() as u64;
+        Ok(())
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.counts == Counts::default() && self.watch.is_empty()
+    fn weigh(&mut self, mut edits: Vec<Edit>, timing: &Timing, view: &View) -> Result<()> {
+        let (settings, before) = (view.head().settings, view.head().timeline);
+        let stored = |keys| view.events(keys).collect();
+        let mut scales = Scales::new(
+            settings.counting.ageing,
+            settings.undirected,
+            [before.clock, timing.clock],
+            &stored,
+        );
+        // Stable, so that one edge's edits keep their order.
+        edits.sort_by_key(|edit| (edit.target, edit.source));
+        for edits in edits.chunk_by(|a, b| a.target == b.target) {
+            let (target, old) = (edits[0].target, view.weighed(edits[0].target)?);
+            let new = scales.weigh(&old, edits)?;
+            for (source, was, is) in join(old.links.iter().copied(), new.links.iter().copied()) {
+                if was.is_some() != is.is_some() {
+                    self.counts.edges_added += u64::from(is.is_some());
+                    self.counts.edges_removed += u64::from(was.is_some());
+                    *self.gains.entry(source).or_default() += if is.is_some() { 1 } else { -1 };
+                    self.gains.entry(target).or_default();
+                } else if was != is {
+                    // A new era rescales the others too, which changes nothing that callers see.
+                    let is_edited = edits.binary_search_by_key(&source, |edit| edit.source).is_ok();
+                    self.counts.edges_reweighted += u64::from(is_edited);
+                }
+            }
+            self.row_notes.extend((new.notes != old.notes).then_some((target, new.notes)));
+            self.rows.extend((new.links != old.links).then_some((target, new.links)));
+        }
+
+        self.counts.events_expired += scales.expired;
+        (self.counts.events_late, self.counts.events_too_far) = (timing.late, timing.far);
+        let left = before.live.saturating_sub(scales.expired).saturating_sub(scales.forgotten);
+        let (live, dropped) = (
+            left.saturating_add(scales.added),
+            before.dropped.saturating_add(timing.late + timing.far),
+        );
+        self.timeline = Timeline { clock: timing.clock, live, dropped };
+        if left == 0 && scales.expired > 1 {
+            self.notes.push(Note::WindowEmptied(scales.expired));
+        }
+        if let Some((edit, old)) = scales.reset {
+            let (source, target) = (self.name(edit.source, view)?, self.name(edit.target, view)?);
+            self.notes.push(Note::WeightReset { source, target, old });
+        }
+        if let Some(edit) = scales.overdrawn {
+            let (source, target) = (self.name(edit.source, view)?, self.name(edit.target, view)?);
+            self.notes.push(Note::Overdrawn { source, target });
+        }
+        self.events = scales.events;
+        Ok(())
+    }
+
+    /// Removes the nodes that have just lost their last edge.
+    fn prune(&mut self, view: &View) -> Result<()> {
+        let mut pruned = Vec::new();
+        for &id in self.gains.keys() {
+            if !self.adds(id) && !self.removes(id) && self.could_prune(id, view)? {
+                pruned.push((id, view.live_name(id)?.into()));
+            }
+        }
+        self.counts.nodes_removed += pruned.len() as u64;
+        self.removed.extend(pruned);
+        self.removed.sort_unstable();
+        Ok(())
+    }
+
+    /// Whether the node is left without edges, and unwatched.
+    fn could_prune(&self, id: NodeId, view: &View) -> Result<bool> {
+        let (graph, is_old) = (view.graph()?, id < view.head().ids);
+        let [ins, outs] = [&graph.incoming, &graph.outgoing]
+            .map(|side| if is_old { side.row(id).ids.len() } else { 0 });
+        let ins = self
+            .rows
+            .binary_search_by_key(&id, |row| row.0)
+            .map_or(ins, |at| self.rows[at].1.len());
+        if ins > 0 || outs as isize + self.gains.get(&id).unwrap_or(&0) > 0 {
+            return Ok(false);
+        }
+        match self.watch.binary_search_by_key(&id, |change| change.0) {
+            Ok(at) => Ok(!self.watch[at].1),
+            Err(_) => Ok(!view.is_watched(id)?),
+        }
+    }
+
+    /// Whether the store stays as `view` has it.
+    pub fn is_empty(&self, view: &View) -> bool {
+        self.rows.is_empty()
+            && self.row_notes.is_empty()
+            && self.events.is_empty()
+            && self.added.is_empty()
+            && self.removed.is_empty()
+            && self.watch.is_empty()
+            && self.timeline == view.head().timeline
     }
 
     pub fn new_rows(&self) -> impl Iterator<Item = (NodeId, &[Link])> {
@@ -100,6 +260,11 @@ impl<'a> Net<'a> {
         self.removed.binary_search_by_key(&node, |removed| removed.0).is_ok()
     }
 
+    fn name(&self, id: NodeId, view: &View) -> Result<String> {
+        let added = self.added.binary_search_by_key(&id, |added| added.0);
+        added.map_or_else(|_| view.live_name(id), |at| Ok(self.added[at].1.into()))
+    }
+
     fn new_id(&mut self) -> Result<NodeId> {
         if self.ids as usize >= MAX_NODES {
             return Err(Error::Invalid(format!("a store holds at most {MAX_NODES} nodes")));
@@ -107,71 +272,14 @@ impl<'a> Net<'a> {
         self.ids += 1;
         Ok(self.ids - 1)
     }
-
-    fn group_by_target(&mut self, mut edits: Vec<Edit>, view: &View) -> Result<()> {
-        // The last change to an edge wins: reversed, the stable sort puts it first.
-        edits.reverse();
-        edits.sort_by_key(|edit| (edit.0, edit.1));
-        edits.dedup_by_key(|edit| (edit.0, edit.1));
-        for edits in edits.chunk_by(|a, b| a.0 == b.0) {
-            let (target, before, mut row) = (edits[0].0, self.counts, Vec::new());
-            for (source, old, edit) in
-                join(view.in_edges(target)?, edits.iter().map(|edit| (edit.1, edit.2)))
-            {
-                let new = edit.unwrap_or(old);
-                match (old, new) {
-                    (None, Some(_)) => self.counts.edges_added += 1,
-                    (Some(_), None) => self.counts.edges_removed += 1,
-                    _ => self.counts.edges_reweighted += u64::from(old != new),
-                }
-                row.extend(new.map(|weight| (source, weight)));
-            }
-            if self.counts != before {
-                self.rows.push((target, row));
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Plays the changes through, and rejects them if one is bad.
-fn fates(changes: &ChangeList, view: &View) -> Result<Vec<Fate>> {
-    if let Some((index, cause)) = changes.fault.clone() {
-        return Err(Error::BadChange { index, cause });
-    }
-    let fate = |id: Option<_>| Fate { id, present: id.is_some(), removed_at: None, watched: None };
-    let mut fates =
-        changes.names.iter().map(|name| view.id(name).map(fate)).collect::<Result<Vec<_>>>()?;
-    for (index, step) in changes.steps.iter().enumerate() {
-        match *step {
-            Step::Edge { source, target, weight } => {
-                fates[source as usize].present |= weight.is_some();
-                fates[target as usize].present |= weight.is_some();
-            }
-            Step::Node { node, present: true } => fates[node as usize].present = true,
-            Step::Node { node, present: false } => {
-                let fate = &mut fates[node as usize];
-                (fate.present, fate.removed_at, fate.watched) = (false, Some(index), Some(false));
-            }
-            Step::Watch { .. } if !view.head().settings.watching => {
-                let cause =
-                    "this store keeps every column; only one built with --watch has a watch list";
-                return Err(Error::Invalid(cause.into()));
-            }
-            Step::Watch { node, .. } if !fates[node as usize].present => {
-                return Err(Error::UnknownNode(changes.names.get(node).into()));
-            }
-            Step::Watch { node, watched } => fates[node as usize].watched = Some(watched),
-        }
-    }
-    Ok(fates)
 }
 
 fn edges_of_removed_nodes(fates: &[Fate], view: &View) -> Result<Vec<Edit>> {
     let (graph, mut edits) = (view.graph()?, Vec::new());
+    let removal = |target, source| Edit { target, source, op: Op::Remove };
     for node in fates.iter().filter_map(|fate| fate.removed_at.and(fate.id)) {
-        edits.extend(graph.incoming.row(node).ids.iter().map(|&source| (node, source, None)));
-        edits.extend(graph.outgoing.row(node).ids.iter().map(|&target| (target, node, None)));
+        edits.extend(graph.incoming.row(node).ids.iter().map(|&source| removal(node, source)));
+        edits.extend(graph.outgoing.row(node).ids.iter().map(|&target| removal(target, node)));
     }
     Ok(edits)
 }

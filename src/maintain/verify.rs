@@ -7,7 +7,8 @@ use super::ledger::Ledger;
 use super::rebuild::Resources;
 use super::sample::scattered;
 use crate::error::{Error, Result};
-use crate::graph::{NodeId, join};
+use crate::events::{Amount, EventKey};
+use crate::graph::{NodeId, Time, join};
 use crate::simrank::{Solver, Sparse};
 use crate::storage::{Survey, View, open};
 
@@ -92,7 +93,10 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
         "the count of nodes is wrong",
     )?;
 
-    let (mut edges, mut directions) = (0, Balance::default());
+    let (ageing, undirected) = (head.settings.counting.ageing, head.settings.undirected);
+    // Under a half-life, each row has a scale of its own.
+    let unscaled = |weight: f64| ageing.half_life.is_none().then_some(weight.to_bits());
+    let (mut edges, mut directions, mut uncounted) = (0, Balance::default(), Balance::default());
     for row in view.rows() {
         let (target, row) = row?;
         edges += row.len() as u64;
@@ -101,16 +105,49 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
                 present[source as usize] && present[target as usize],
                 "an edge touches a removed node",
             )?;
-            directions.add((source, target, weight.to_bits()));
-            directions.take((target, source, weight.to_bits()));
+            directions.add((source, target, unscaled(weight)));
+            directions.take((target, source, unscaled(weight)));
+            if ageing.window.is_some() && (!undirected || source <= target) {
+                uncounted.add((source, target, unscaled(weight)));
+            }
         }
     }
     require(edges == head.edges, "the count of edges is wrong")?;
     require(!head.settings.undirected || directions.is_even(), "an undirected edge runs one way")?;
+    check_events(view, |edge, sum| {
+        uncounted.take((edge.source, edge.target, unscaled(sum.weight())))
+    })?;
+    require(uncounted.is_even(), "an edge's weight is not the sum of its events")?;
+    view.reading()?;
+    view.all_row_notes().try_for_each(|notes| notes.map(drop))?;
     let sums = view.sums()?;
     require(head.format == 1 || sums == head.sums, "the graph or the cursor fails its checksum")?;
     Ledger::load(view)?;
     Ok(present)
+}
+
+/// Visits each edge that has events, with their sum.
+fn check_events(view: &View, mut visit: impl FnMut(EventKey, &Amount)) -> Result<()> {
+    let (timeline, ageing) = (view.head().timeline, view.head().settings.counting.ageing);
+    let window = ageing.first_live(timeline.clock)..=timeline.clock.unwrap_or(Time::MIN);
+    let (mut events, mut by_time) = (view.all_events().peekable(), Balance::default());
+    let (mut count, mut sum) = (0u64, Amount::default());
+    while let Some((key, tally)) = events.next().transpose()? {
+        require(window.contains(&key.time), "an event lies outside the window")?;
+        by_time.add(key);
+        count = count.saturating_add(tally.count);
+        sum += &tally.amount;
+        let goes_on = |next: &EventKey| (next.target, next.source) == (key.target, key.source);
+        if !matches!(events.peek(), Some(Ok((next, _))) if goes_on(next)) {
+            visit(key, &std::mem::take(&mut sum));
+        }
+    }
+    view.events_between(Time::MIN..Time::MAX)
+        .try_for_each(|key| key.map(|key| by_time.take(key)))?;
+    require(
+        by_time.is_even() && count == timeline.live,
+        "the events, their expiries and their count disagree",
+    )
 }
 
 /// Returns the stored columns.

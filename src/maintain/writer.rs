@@ -7,10 +7,12 @@ use super::draft::{Draft, Stop};
 use super::ledger::Ledger;
 use super::moves::{MoveFinder, Moves};
 use super::net::{Counts, Net};
+use super::note::Note;
 use super::patch::Patch;
 use super::rebuild::{Rebuild, Resources};
 use super::{all_pairs, diagonal, watched};
 use crate::error::Result;
+use crate::events::FarTimes;
 use crate::graph::{ChangeList, Graph, NodeId, join};
 use crate::simrank::{Solver, Spread};
 use crate::storage::{Diagonal, Entry, Head, View, Write};
@@ -20,6 +22,9 @@ pub(crate) struct Request<'a> {
     pub cursor: Option<&'a [u8]>,
     /// Report the pairs that move by at least this.
     pub report: Option<f64>,
+    pub far_times: FarTimes,
+    /// Remove the nodes that the changes leave without edges.
+    pub prune: bool,
     pub sync: bool,
     pub dry_run: bool,
 }
@@ -28,6 +33,7 @@ pub(crate) struct Request<'a> {
 pub(crate) struct Outcome {
     pub changed: bool,
     pub counts: Counts,
+    pub notes: Vec<Note>,
     pub rebuilt: bool,
     pub moves: Moves,
     /// The new commit, if one was written.
@@ -69,11 +75,11 @@ impl Writer {
     }
 
     pub fn apply(&mut self, view: &View, request: &Request) -> Result<Outcome> {
-        let net = Net::of(request.changes, view, &self.vacant)?;
-        if net.is_empty()
+        let net = Net::of(request, view, &self.vacant)?;
+        if net.is_empty(view)
             && (request.cursor.is_none() || view.cursor()?.as_deref() == request.cursor)
         {
-            return Ok(Outcome::default());
+            return Ok(Outcome { notes: net.notes, ..Outcome::default() });
         }
         let watched = self.watched.as_ref().map(|watched| watch_list_after(watched, &net));
         let mut finder =
@@ -96,6 +102,7 @@ impl Writer {
         let mut outcome = Outcome {
             changed: true,
             counts: net.counts,
+            notes: net.notes.clone(),
             rebuilt: patch.is_none(),
             moves,
             ..Outcome::default()
@@ -108,7 +115,12 @@ impl Writer {
             };
             let head = self.write(view, head, &net, patch.as_ref(), &diagonal, request)?;
             outcome.touched = Touched {
-                names: net.added.iter().chain(&net.removed).map(|node| node.0).collect(),
+                names: net
+                    .added
+                    .iter()
+                    .map(|node| node.0)
+                    .chain(net.removed.iter().map(|node| node.0))
+                    .collect(),
                 diagonal: diagonal.iter().map(|change| change.0).collect(),
             };
             if outcome.rebuilt {
@@ -183,9 +195,11 @@ impl Writer {
         let mut write = Write::new(view.database(), head);
         write.supersede(view.head())?;
         net.added.iter().try_for_each(|&(id, name)| write.add_node(id, name))?;
-        net.removed.iter().try_for_each(|&(id, name)| write.remove_node(id, name))?;
+        net.removed.iter().try_for_each(|(id, name)| write.remove_node(*id, name))?;
         net.watch.iter().try_for_each(|&(id, watched)| write.set_watched(id, watched))?;
         net.new_rows().try_for_each(|(target, row)| write.set_in_edges(target, row))?;
+        net.row_notes.iter().try_for_each(|(target, notes)| write.set_row_notes(*target, notes))?;
+        net.events.iter().try_for_each(|(key, tally)| write.set_events(*key, tally.as_ref()))?;
         if let Some(patch) = patch {
             let mut buffer = Default::default();
             for (node, pending) in patch.iter() {
@@ -224,6 +238,7 @@ fn head_after(head: &Head, net: &Net, rebuilt: bool) -> Head {
         commit: head.commit + 1,
         score_generation: head.score_generation + u64::from(rebuilt),
         ids: net.ids,
+        timeline: net.timeline,
         nodes: (head.nodes + net.counts.nodes_added).saturating_sub(net.counts.nodes_removed),
         edges: (head.edges + net.counts.edges_added).saturating_sub(net.counts.edges_removed),
         ..*head

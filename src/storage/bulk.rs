@@ -8,9 +8,12 @@ use rocksdb::{IngestExternalFileOptions, SstFileWriter};
 use super::folder::SCRATCH;
 use super::keys::{self, Family, Kind};
 use super::write::check_size;
-use super::{Database, Diagonal, Head, Salvage, View, Write, diagonal, failed, records, tuning};
+use super::{
+    Database, Diagonal, Head, Salvage, View, Write, diagonal, events, failed, records, tuning,
+};
 use crate::error::Result;
-use crate::graph::{Link, NodeId};
+use crate::events::Extras;
+use crate::graph::{Link, NodeId, Reading};
 
 /// One family's new tables. Keys must come in order.
 struct Tables<'a> {
@@ -112,25 +115,44 @@ impl<'a> ScoreTables<'a> {
     }
 }
 
+/// What a graph has beside names and in-edges. Lists are ascending.
+pub(crate) struct GraphRecords<'a> {
+    pub watched: &'a [NodeId],
+    pub reading: Option<&'a Reading>,
+    pub extras: &'a Extras,
+}
+
 /// Writes `head`'s graph generation, in which every id has a name. Returns its sum.
 pub(crate) fn write_graph<'a>(
     database: &Database,
     head: &Head,
     name: impl Fn(NodeId) -> &'a str,
     in_edges: impl Fn(NodeId) -> Vec<Link>,
-    watched: &[NodeId],
+    GraphRecords { watched, reading, extras }: GraphRecords,
 ) -> Result<u64> {
     let mut tables = Tables::new(database, Family::Names, head);
     let mut names: Vec<_> = (0..head.ids).map(|id| (name(id), id.to_be_bytes())).collect();
     names.iter().try_for_each(|(name, id)| tables.put(keys::NAME_OF_ID, id, name.as_bytes()))?;
     names.sort_unstable();
     names.iter().try_for_each(|(name, id)| tables.put(keys::ID_OF_NAME, name.as_bytes(), id))?;
+    if let Some(reading) = reading {
+        tables.put(keys::READING, &[], &records::encode(reading)?)?;
+    }
     watched.iter().try_for_each(|id| tables.put(keys::WATCHED, &id.to_be_bytes(), &[]))?;
     let names_sum = tables.seal()?;
 
     let mut tables = Tables::new(database, Family::Adjacency, head);
+    let mut by_time: Vec<_> = extras.events.iter().map(|&(key, _)| key).collect();
+    by_time.sort_unstable_by_key(|&key| (key.time, key));
+    by_time.into_iter().try_for_each(|key| tables.put(keys::EXPIRY, &events::by_time(key), &[]))?;
     for (id, row) in (0..head.ids).map(|id| (id, in_edges(id))).filter(|(_, row)| !row.is_empty()) {
         tables.put(keys::IN_EDGES, &id.to_be_bytes(), &records::encode_row(&row))?;
+    }
+    for (key, tally) in &extras.events {
+        tables.put(keys::EVENT, &events::by_edge(*key), &records::encode(tally)?)?;
+    }
+    for (id, notes) in &extras.notes {
+        tables.put(keys::ROW_NOTES, &id.to_be_bytes(), &records::encode(notes)?)?;
     }
     Ok(tables.seal()?.wrapping_add(names_sum))
 }

@@ -30,9 +30,9 @@ impl Family {
 
     /// The family of a key, where one with a generation has a known letter.
     pub fn of_key(key: &[u8]) -> Self {
-        let kinds = [NAME_OF_ID, ID_OF_NAME, WATCHED, IN_EDGES, COLUMN, DIAGONAL, LEDGER];
+        let mut kinds = GRAPH.into_iter().chain([ID_OF_NAME, EXPIRY, COLUMN, DIAGONAL, LEDGER]);
         let is_meta = key.starts_with(META_COPY) || key.first() != Some(&0);
-        let kind = kinds.into_iter().find(|kind| !is_meta && key.get(8) == Some(&kind.1));
+        let kind = kinds.find(|kind| !is_meta && key.get(8) == Some(&kind.1));
         kind.map_or(Self::Meta, |kind| kind.0)
     }
 
@@ -60,14 +60,18 @@ pub(super) struct Kind(pub Family, u8);
 
 pub(super) const NAME_OF_ID: Kind = Kind(Family::Names, b'i');
 pub(super) const ID_OF_NAME: Kind = Kind(Family::Names, b'n');
+pub(super) const READING: Kind = Kind(Family::Names, b'o');
 pub(super) const WATCHED: Kind = Kind(Family::Names, b'w');
+pub(super) const EXPIRY: Kind = Kind(Family::Adjacency, b'e');
 pub(super) const IN_EDGES: Kind = Kind(Family::Adjacency, b'r');
+pub(super) const EVENT: Kind = Kind(Family::Adjacency, b'v');
+pub(super) const ROW_NOTES: Kind = Kind(Family::Adjacency, b'x');
 pub(super) const COLUMN: Kind = Kind(Family::Scores, b'c');
 pub(super) const DIAGONAL: Kind = Kind(Family::Scores, b'd');
 pub(super) const LEDGER: Kind = Kind(Family::Scores, b'l');
 
-/// The kinds that [`Sums::graph`](super::records::Sums::graph) covers.
-pub(super) const GRAPH: [Kind; 3] = [NAME_OF_ID, WATCHED, IN_EDGES];
+/// The kinds that [`Sums::graph`](super::records::Sums::graph) covers. The others follow from them.
+pub(super) const GRAPH: [Kind; 6] = [NAME_OF_ID, READING, WATCHED, IN_EDGES, EVENT, ROW_NOTES];
 pub(super) const SEAL: u8 = b'z';
 
 impl Kind {

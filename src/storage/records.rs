@@ -1,11 +1,13 @@
 //! The encodings of the head record and of adjacency rows.
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::{FORMAT_VERSION, corrupt, varint};
 use crate::error::Result;
-use crate::graph::{Link, MAX_NODES, NodeId, check_weight};
+use crate::events::{Ageing, Timeline};
+use crate::graph::{Link, MAX_NODES, NodeId, Repeats, check_weight};
 
 /// What a store was made with.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -15,6 +17,18 @@ pub(crate) struct Settings {
     pub undirected: bool,
     /// Only the watched columns are stored.
     pub watching: bool,
+    /// From format 2, where it follows the head's other fields.
+    #[serde(skip)]
+    pub counting: Counting,
+}
+
+/// How weights come about, and what becomes of nodes that have none left.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Counting {
+    pub repeats: Repeats,
+    pub ageing: Ageing,
+    /// Every commit removes the nodes that it leaves without edges.
+    pub prunes: bool,
 }
 
 impl Settings {
@@ -26,7 +40,7 @@ impl Settings {
         } else if !(1e-10..=0.1).contains(&tolerance) {
             Err(format!("tolerance must be from 1e-10 to 0.1, not {tolerance:?}"))
         } else {
-            Ok(self)
+            self.counting.ageing.check().map(|()| self)
         }
     }
 }
@@ -50,12 +64,14 @@ pub(crate) struct Head {
     /// From format 2, where they follow the rest.
     #[serde(skip)]
     pub sums: Sums,
+    #[serde(skip)]
+    pub timeline: Timeline,
 }
 
 /// Checksums that do not depend on files, so that a salvage knows when it has found everything.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Sums {
-    /// [`graph_sum`] over the names by id, the watch list and the edges, wrapping.
+    /// [`graph_sum`] over the kinds of record in [`GRAPH`](super::keys::GRAPH), wrapping.
     pub graph: u64,
     pub cursor: u64,
 }
@@ -69,11 +85,25 @@ pub(super) fn cursor_sum(cursor: Option<&[u8]>) -> u64 {
     cursor.map_or(0, xxh3_64)
 }
 
-const BINCODE: bincode::config::Configuration<
-    bincode::config::LittleEndian,
-    bincode::config::Varint,
-    bincode::config::Limit<256>,
-> = bincode::config::standard().with_limit();
+/// A length that lies must not allocate more than this.
+const MOST_BYTES: usize = 1 << 30;
+
+pub(super) fn encode(value: impl Serialize) -> Result<Vec<u8>> {
+    bincode::serde::encode_to_vec(value, bincode::config::standard())
+        .map_err(|error| corrupt(error.to_string()))
+}
+
+/// Decodes a value off the front.
+fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Option<T> {
+    let config = bincode::config::standard().with_limit::<MOST_BYTES>();
+    let (value, len) = bincode::serde::decode_from_slice(bytes, config).ok()?;
+    *bytes = &bytes[len..];
+    Some(value)
+}
+
+pub(super) fn decode<T: DeserializeOwned>(mut bytes: &[u8]) -> Option<T> {
+    take(&mut bytes).filter(|_| bytes.is_empty())
+}
 
 impl Head {
     /// The state before a store's first write.
@@ -89,25 +119,24 @@ impl Head {
             nodes: 0,
             edges: 0,
             sums: Sums::default(),
+            timeline: Timeline::default(),
         }
     }
 
     pub(super) fn encode(&self) -> Result<Vec<u8>> {
-        let bytes = match self.format {
-            1 => bincode::serde::encode_to_vec(self, BINCODE),
-            _ => bincode::serde::encode_to_vec((self, self.sums), BINCODE),
-        };
-        bytes.map_err(|error| corrupt(error.to_string()))
+        match self.format {
+            1 => encode(self),
+            _ => encode((self, self.sums, self.settings.counting, self.timeline)),
+        }
     }
 
-    pub(super) fn decode(bytes: &[u8]) -> Option<Self> {
-        let (mut head, mut len): (Self, _) =
-            bincode::serde::decode_from_slice(bytes, BINCODE).ok()?;
+    pub(super) fn decode(mut bytes: &[u8]) -> Option<Self> {
+        let mut head: Self = take(&mut bytes)?;
         if head.format > 1 {
-            ((head, head.sums), len) = bincode::serde::decode_from_slice(bytes, BINCODE).ok()?;
+            (head.sums, head.settings.counting, head.timeline) = take(&mut bytes)?;
         }
         let counters = [head.commit, head.writes, head.graph_generation, head.score_generation];
-        let sound = len == bytes.len()
+        let sound = bytes.is_empty()
             && (1..=FORMAT_VERSION).contains(&head.format)
             && head.settings.check().is_ok()
             && head.ids as usize <= MAX_NODES
@@ -157,8 +186,8 @@ mod tests {
     use crate::storage::column::tests::{fuzz_rounds, mutate};
 
     fn head() -> Head {
-        let settings =
-            Settings { damping: 0.5, tolerance: 0.0625, undirected: true, watching: false };
+        let (undirected, watching, counting) = (true, false, Counting::default());
+        let settings = Settings { damping: 0.5, tolerance: 0.0625, undirected, watching, counting };
         let (graph_generation, score_generation) = (2, 3);
         let counts =
             Head { commit: 300, writes: 7, ids: 9, nodes: 8, edges: 6, ..Head::blank(settings) };
@@ -176,9 +205,14 @@ mod tests {
     }
 
     #[test]
-    fn the_head_of_format_2_ends_in_its_sums() {
-        let newer = Head { format: 2, sums: Sums { graph: 5, cursor: 6 }, ..head() };
-        let bytes = [&[2], &head().encode().unwrap()[1..], &[5, 6]].concat();
+    fn the_head_of_format_2_ends_in_its_sums_counting_and_timeline() {
+        let mut newer = Head { format: 2, sums: Sums { graph: 5, cursor: 6 }, ..head() };
+        let ageing = Ageing { window: Some(1000), half_life: None };
+        newer.settings.counting = Counting { repeats: Repeats::Sum, ageing, prunes: false };
+        let clock = Some(crate::Time::from_unix_micros(-2));
+        newer.timeline = Timeline { clock, live: 8, dropped: 9 };
+        let tail = [5, 6, 1, 1, 251, 0xd0, 7, 0, 0, 1, 3, 8, 9];
+        let bytes = [&[2], &head().encode().unwrap()[1..], &tail].concat();
         assert_eq!(newer.encode().unwrap(), bytes);
         assert_eq!(Head::decode(&bytes), Some(newer));
     }

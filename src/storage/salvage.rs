@@ -145,7 +145,7 @@ impl Remains {
             names.into_iter().map(|(id, name)| (keys::NAME_OF_ID.key(head, id), name.to_vec()));
         let mut records: BTreeMap<_, _> = names.collect();
         let (nodes, mut edges) = (records.len() as u64, 0);
-        for kind in [keys::WATCHED, keys::IN_EDGES] {
+        for kind in keys::GRAPH.into_iter().filter(|&kind| kind != keys::NAME_OF_ID) {
             records.extend(
                 self.of_kind(kind, head).map(|(id, value)| (kind.key(head, id), value.to_vec())),
             );

@@ -10,7 +10,7 @@ use super::keys::{self, Family, Kind};
 use super::records::Sums;
 use super::{Database, Entry, Head, column, corrupt, failed, records};
 use crate::error::Result;
-use crate::graph::{Graph, GraphBuilder, Link, NodeId, check_name};
+use crate::graph::{Graph, GraphBuilder, Link, NodeId, Reading, check_name};
 
 /// A reader's database never moves, so it needs no snapshot.
 type MaybeSnapshot<'a> = Option<Snapshot<'a>>;
@@ -116,13 +116,17 @@ impl View {
     pub fn sums(&self) -> Result<Sums> {
         let mut sums = Sums { graph: 0, cursor: records::cursor_sum(self.cursor()?.as_deref()) };
         for kind in keys::GRAPH {
-            let part =
-                |id, value: &[u8]| Some(records::graph_sum(&kind.key_of(&self.head, id), value));
-            for record in self.by_id(kind, ALL, part) {
-                sums.graph = sums.graph.wrapping_add(record?.1);
+            let prefix = kind.key(&self.head, &[]);
+            let part = |key: &[u8], value: &[u8]| Some(records::graph_sum(key, value));
+            for part in self.scan_between(kind.0, rocksdb::PrefixRange(prefix), 0, part) {
+                sums.graph = sums.graph.wrapping_add(part?);
             }
         }
         Ok(sums)
+    }
+
+    pub fn reading(&self) -> Result<Option<Reading>> {
+        self.pinned.get(Family::Names, &keys::READING.key(&self.head, &[]), records::decode)
     }
 
     pub fn id(&self, name: &str) -> Result<Option<NodeId>> {
@@ -248,7 +252,7 @@ impl View {
         Ok(entries)
     }
 
-    fn decode_id(&self, bytes: &[u8]) -> Option<NodeId> {
+    pub(super) fn decode_id(&self, bytes: &[u8]) -> Option<NodeId> {
         Some(NodeId::from_be_bytes(bytes.try_into().ok()?)).filter(|&id| id < self.head.ids)
     }
 
@@ -290,7 +294,7 @@ impl View {
         self.scan_between(family, rocksdb::PrefixRange(prefix), skip, decode)
     }
 
-    fn scan_between<T>(
+    pub(super) fn scan_between<T>(
         &self,
         family: Family,
         keys: impl IterateBounds,

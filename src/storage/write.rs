@@ -3,8 +3,9 @@
 use rocksdb::WriteBatch;
 
 use super::keys::{self, Family, Kind, LEDGER_PAGE};
-use super::{Database, Diagonal, Entry, Head, column, diagonal, failed, records};
+use super::{Database, Diagonal, Entry, Head, column, diagonal, events, failed, records};
 use crate::error::{Error, Result};
+use crate::events::{EventKey, RowNotes, Tally};
 use crate::graph::{Link, NodeId};
 
 /// RocksDB's C interface silently drops a value of 4 GiB or more.
@@ -60,6 +61,18 @@ impl<'a> Write<'a> {
     pub fn set_in_edges(&mut self, target: NodeId, row: &[Link]) -> Result<()> {
         let bytes = (!row.is_empty()).then(|| records::encode_row(row));
         self.set(keys::IN_EDGES, &target.to_be_bytes(), bytes.as_deref())
+    }
+
+    pub fn set_row_notes(&mut self, target: NodeId, notes: &RowNotes) -> Result<()> {
+        let bytes = (*notes != RowNotes::default()).then(|| records::encode(notes)).transpose()?;
+        self.set(keys::ROW_NOTES, &target.to_be_bytes(), bytes.as_deref())
+    }
+
+    /// Replaces or deletes the events of one edge at one moment.
+    pub fn set_events(&mut self, key: EventKey, tally: Option<&Tally>) -> Result<()> {
+        let bytes = tally.map(records::encode).transpose()?;
+        self.set(keys::EVENT, &events::by_edge(key), bytes.as_deref())?;
+        self.set(keys::EXPIRY, &events::by_time(key), tally.map(|_| &[][..]))
     }
 
     /// Replaces or deletes a column.

@@ -1,7 +1,8 @@
 //! Changes that commit together.
 
 use crate::error::{Error, Result};
-use crate::graph::{Change, ChangeList};
+use crate::events::FarTimes;
+use crate::graph::{Change, ChangeList, EdgeStep, Time};
 use crate::maintain::Request;
 
 const MOST_CURSOR_BYTES: usize = 1 << 20;
@@ -30,6 +31,8 @@ pub struct Batch {
     changes: ChangeList,
     cursor: Option<Vec<u8>>,
     report: Option<f64>,
+    far_times: FarTimes,
+    prune: bool,
     no_sync: bool,
 }
 
@@ -40,19 +43,76 @@ impl Batch {
     }
 
     /// Adds an edge of weight 1 and its nodes, or sets the weight of an edge that exists to 1.
+    /// To count one more, use [`add_amount`](Self::add_amount). A store of events refuses this.
     pub fn add_edge(&mut self, source: &str, target: &str) -> &mut Self {
-        self.add_weighted_edge(source, target, 1.0)
+        self.changes.edge(source, target, EdgeStep::Set(None));
+        self
     }
 
     /// Adds an edge and its nodes, or sets its weight, which must be positive and finite.
     pub fn add_weighted_edge(&mut self, source: &str, target: &str, weight: f64) -> &mut Self {
-        self.changes.edge(source, target, Some(weight));
+        self.changes.edge(source, target, EdgeStep::Set(Some(weight)));
         self
     }
 
-    /// Removes an edge, if it exists. Its nodes stay.
+    /// Adds a positive amount to an edge's weight, and adds the edge and its nodes if they are
+    /// missing. Sums are exact, in decimals. In a store of events, this is an event at its clock.
+    pub fn add_amount(&mut self, source: &str, target: &str, amount: f64) -> &mut Self {
+        self.changes.edge(source, target, EdgeStep::Add(amount, None));
+        self
+    }
+
+    /// Takes a positive amount from an edge's weight, and removes the edge if nothing is left.
+    /// A store of events refuses this.
+    pub fn subtract_amount(&mut self, source: &str, target: &str, amount: f64) -> &mut Self {
+        self.changes.edge(source, target, EdgeStep::Subtract(amount));
+        self
+    }
+
+    /// Adds an event, and moves the clock on to its time. One that is older than the window is
+    /// dropped. In a store without a window or half-life, the time plays no part.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use simrank_store::{Batch, Options, Store, Time};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// let store = Store::open_or_create(folder.path(), Options::default().window(Duration::from_secs(60)))?;
+    /// let at = Time::from_unix_seconds;
+    /// store.apply(Batch::new().record("ann", "tent", 1.0, at(0)).record("ann", "stove", 1.0, at(30)))?;
+    /// assert_eq!(store.score("tent", "stove")?, 0.24);
+    ///
+    /// assert_eq!(store.advance(at(60))?.events_expired, 1);
+    /// assert_eq!(store.score("tent", "stove")?, 0.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn record(&mut self, source: &str, target: &str, amount: f64, time: Time) -> &mut Self {
+        self.changes.edge(source, target, EdgeStep::Add(amount, Some(time)));
+        self
+    }
+
+    /// Moves the clock of a store of events on to this time, unless it is there already.
+    pub fn advance(&mut self, time: Time) -> &mut Self {
+        self.changes.advance(time);
+        self
+    }
+
+    /// Says what happens to times that are so far ahead that they are probably mistakes.
+    pub fn set_far_times(&mut self, far_times: FarTimes) -> &mut Self {
+        self.far_times = far_times;
+        self
+    }
+
+    /// With `true`, also removes the nodes that this batch leaves without edges, unless they are
+    /// watched. [`Options::prune`](crate::Options::prune) does so for every batch.
+    pub fn set_prune(&mut self, prune: bool) -> &mut Self {
+        self.prune = prune;
+        self
+    }
+
+    /// Removes an edge and any events that it has, if it exists. Its nodes stay.
     pub fn remove_edge(&mut self, source: &str, target: &str) -> &mut Self {
-        self.changes.edge(source, target, None);
+        self.changes.edge(source, target, EdgeStep::Remove);
         self
     }
 
@@ -87,6 +147,15 @@ impl Batch {
                 self.add_weighted_edge(source, target, *weight)
             }
             Change::RemoveEdge { source, target } => self.remove_edge(source, target),
+            Change::AddAmount { source, target, amount } => {
+                self.add_amount(source, target, *amount)
+            }
+            Change::SubtractAmount { source, target, amount } => {
+                self.subtract_amount(source, target, *amount)
+            }
+            Change::Record { source, target, amount, time } => {
+                self.record(source, target, *amount, *time)
+            }
             Change::AddNode(name) => self.add_node(name),
             Change::RemoveNode(name) => self.remove_node(name),
         }
@@ -135,6 +204,8 @@ impl Batch {
             changes: &self.changes,
             cursor: self.cursor.as_deref(),
             report,
+            far_times: self.far_times,
+            prune: self.prune,
             sync: !self.no_sync,
             dry_run,
         })

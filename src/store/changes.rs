@@ -4,6 +4,7 @@ use std::borrow::Borrow;
 
 use super::{Batch, Commit, Store, Turn};
 use crate::error::{Error, Result};
+use crate::graph::Time;
 use crate::maintain::{Request, Writer};
 
 impl Store {
@@ -25,6 +26,26 @@ impl Store {
     /// Commits [`Batch::add_weighted_edge`].
     pub fn add_weighted_edge(&self, source: &str, target: &str, weight: f64) -> Result<Commit> {
         self.apply_one(Batch::new().add_weighted_edge(source, target, weight))
+    }
+
+    /// Commits [`Batch::add_amount`].
+    pub fn add_amount(&self, source: &str, target: &str, amount: f64) -> Result<Commit> {
+        self.apply_one(Batch::new().add_amount(source, target, amount))
+    }
+
+    /// Commits [`Batch::subtract_amount`].
+    pub fn subtract_amount(&self, source: &str, target: &str, amount: f64) -> Result<Commit> {
+        self.apply_one(Batch::new().subtract_amount(source, target, amount))
+    }
+
+    /// Commits [`Batch::record`].
+    pub fn record(&self, source: &str, target: &str, amount: f64, time: Time) -> Result<Commit> {
+        self.apply_one(Batch::new().record(source, target, amount, time))
+    }
+
+    /// Commits [`Batch::advance`], so that events expire although none has come.
+    pub fn advance(&self, time: Time) -> Result<Commit> {
+        self.apply_one(Batch::new().advance(time))
     }
 
     /// Commits [`Batch::remove_edge`]. [`Commit::changed`] says whether the edge was there.

@@ -1,6 +1,6 @@
 //! What a batch did.
 
-use crate::maintain::{Counts, Move, Outcome};
+use crate::maintain::{Move, Note, Outcome};
 
 /// What a batch did, or in a dry run would do.
 ///
@@ -10,7 +10,7 @@ use crate::maintain::{Counts, Move, Outcome};
 pub struct Commit {
     /// The store's commit number afterwards. A new store is at 0.
     pub number: u64,
-    /// Whether the graph, the watch list or the cursor changed. If not, nothing was written and
+    /// Whether the graph, the watch list, the events, the clock or the cursor changed. If not, nothing was written and
     /// `number` is the previous commit's.
     pub changed: bool,
     /// Edges that were not there before.
@@ -23,6 +23,14 @@ pub struct Commit {
     pub nodes_added: u64,
     /// Nodes that are gone.
     pub nodes_removed: u64,
+    /// Events that left the window.
+    pub events_expired: u64,
+    /// Events that were dropped, because they were older than the window when they came.
+    pub events_late: u64,
+    /// Events that were dropped under [`FarTimes::Skip`](crate::FarTimes::Skip).
+    pub events_too_far: u64,
+    /// What may have been a mistake, at most once for each kind. Show these to the user.
+    pub notes: Vec<Note>,
     /// Whether every column was computed afresh, because that was cheaper than updating.
     pub rebuilt: bool,
     /// The stored scores that moved, largest move first. Empty unless
@@ -34,17 +42,20 @@ pub struct Commit {
 
 impl Commit {
     pub(super) fn new(previous: u64, outcome: &Outcome, least_move: Option<f64>) -> Self {
-        let Counts { edges_added, edges_removed, edges_reweighted, nodes_added, nodes_removed } =
-            outcome.counts;
+        let counts = outcome.counts;
         let moves = least_move.map(|least| outcome.moves.at_least(least)).unwrap_or_default();
         Self {
             number: previous + u64::from(outcome.changed),
             changed: outcome.changed,
-            edges_added,
-            edges_removed,
-            edges_reweighted,
-            nodes_added,
-            nodes_removed,
+            edges_added: counts.edges_added,
+            edges_removed: counts.edges_removed,
+            edges_reweighted: counts.edges_reweighted,
+            nodes_added: counts.nodes_added,
+            nodes_removed: counts.nodes_removed,
+            events_expired: counts.events_expired,
+            events_late: counts.events_late,
+            events_too_far: counts.events_too_far,
+            notes: outcome.notes.clone(),
             rebuilt: outcome.rebuilt,
             moves: moves.list,
             moves_truncated: moves.truncated,

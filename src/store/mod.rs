@@ -138,7 +138,7 @@ impl Store {
         }
         let settings = options.settings_for(edges)?;
         Site::check(path.as_ref())?;
-        let image = Image::of_edges(edges, settings, options.watched())?;
+        let image = Image::of_edges(edges, settings, options.watched(), options.far_times)?;
         let blank = Head::blank(image.settings);
         let view = open::create(Site::claim(path.as_ref(), blank.format)?, |database| {
             image.write(database, &blank, &options.resources)
@@ -149,7 +149,12 @@ impl Store {
     /// Predicts what [`build`](Self::build) would take, by computing some of the columns.
     pub fn estimate(edges: &EdgeList, options: Options) -> Result<Estimate> {
         let started = Instant::now();
-        let image = Image::of_edges(edges, options.settings_for(edges)?, options.watched())?;
+        let image = Image::of_edges(
+            edges,
+            options.settings_for(edges)?,
+            options.watched(),
+            options.far_times,
+        )?;
         let breadths = (0..image.graph.len() as u32).map(|node| image.graph.breadth(node));
         let sufficient = sufficient_tolerance(image.settings.damping, breadths.max().unwrap_or(0));
         Ok(image.estimate(started, sufficient, &options.resources))

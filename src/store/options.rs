@@ -2,11 +2,13 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::error::{Error, Result};
-use crate::graph::EdgeList;
+use crate::events::{Ageing, FarTimes};
+use crate::graph::{EdgeList, Repeats};
 use crate::maintain::Resources;
-use crate::storage::Settings;
+use crate::storage::{Counting, Settings};
 
 /// How far a long job has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +22,7 @@ pub struct Progress {
 
 /// How a store is made and opened.
 ///
-/// Damping, tolerance and undirectedness belong to the store. Left unset, they are the defaults in
+/// Damping, tolerance, undirectedness, window, half-life and pruning belong to the store. Left unset, they are the defaults in
 /// a new store and whatever is stored in an existing one. Set to something else than is stored,
 /// they make opening fail.
 ///
@@ -34,6 +36,10 @@ pub struct Options {
     tolerance: Option<f64>,
     undirected: Option<bool>,
     watch: Option<Vec<String>>,
+    window: Option<Duration>,
+    half_life: Option<Duration>,
+    prune: Option<bool>,
+    pub(super) far_times: FarTimes,
     pub(super) read_only: bool,
     pub(super) resources: Resources,
 }
@@ -59,6 +65,29 @@ impl Options {
     /// may be empty. An existing store keeps its own list: see [`Store::watch`](crate::Store::watch).
     pub fn watch(self, nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { watch: Some(nodes.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Makes a store of events, in which an event counts while its time is later than the latest
+    /// time seen less this span. Repeats add up. See [`Batch::record`](crate::Batch::record).
+    pub fn window(self, span: Duration) -> Self {
+        Self { window: Some(span), ..self }
+    }
+
+    /// Makes a store of events, in which an event counts half as much as one that is this much
+    /// newer. Repeats add up. It may have a [`window`](Self::window) too.
+    pub fn half_life(self, span: Duration) -> Self {
+        Self { half_life: Some(span), ..self }
+    }
+
+    /// Leaves out the nodes of a build that have no edges, and removes every node as it loses its
+    /// last, unless it is watched. Without this, a window's nodes stay after their events expire.
+    pub fn prune(self, prune: bool) -> Self {
+        Self { prune: Some(prune), ..self }
+    }
+
+    /// Says what a build does with a few times that lie far ahead of all the others.
+    pub fn far_times(self, far_times: FarTimes) -> Self {
+        Self { far_times, ..self }
     }
 
     /// Opens without the right to write: see [`Store::open_read_only`](crate::Store::open_read_only).
@@ -87,7 +116,7 @@ impl Options {
         self
     }
 
-    /// Fails if the damping or tolerance is out of range, as a build would after its input is read.
+    /// Fails if a setting is out of range, as a build would after its input is read.
     pub fn check(&self) -> Result<()> {
         self.settings_for(&EdgeList::new()).map(drop)
     }
@@ -97,7 +126,19 @@ impl Options {
     }
 
     pub(super) fn settings_for(&self, edges: &EdgeList) -> Result<Settings> {
+        let ageing =
+            Ageing { window: self.window.map(micros), half_life: self.half_life.map(micros) };
+        let repeats = match (edges.repeats, ageing.is_timed()) {
+            (Some(Repeats::Last), true) => {
+                return Err(Error::Invalid(
+                    "with a window or a half-life, repeats always add up".into(),
+                ));
+            }
+            (_, true) => Repeats::Sum,
+            (repeats, false) => repeats.unwrap_or_default(),
+        };
         let settings = Settings {
+            counting: Counting { repeats, ageing, prunes: self.prune.unwrap_or(false) },
             damping: self.damping.unwrap_or(0.6),
             tolerance: self.tolerance.unwrap_or(1e-4),
             undirected: self.undirected.unwrap_or(edges.undirected),
@@ -115,8 +156,28 @@ impl Options {
         same("damping", self.damping, stored.damping)?;
         same("tolerance", self.tolerance, stored.tolerance)?;
         same("`undirected` setting", self.undirected, stored.undirected)?;
+        let Counting { ageing, prunes, .. } = stored.counting;
+        same(
+            "window",
+            self.window.map(|span| Some(duration(micros(span)))),
+            ageing.window.map(duration),
+        )?;
+        same(
+            "half-life",
+            self.half_life.map(|span| Some(duration(micros(span)))),
+            ageing.half_life.map(duration),
+        )?;
+        same("`prune` setting", self.prune, prunes)?;
         same("`watch` setting", self.watch.as_ref().map(|_| true), stored.watching)
     }
+}
+
+fn micros(span: Duration) -> i64 {
+    span.as_micros().try_into().unwrap_or(i64::MAX)
+}
+
+pub(super) fn duration(micros: i64) -> Duration {
+    Duration::from_micros(micros.unsigned_abs())
 }
 
 impl fmt::Debug for Options {
@@ -126,6 +187,10 @@ impl fmt::Debug for Options {
             .field("tolerance", &self.tolerance)
             .field("undirected", &self.undirected)
             .field("watch", &self.watch)
+            .field("window", &self.window)
+            .field("half_life", &self.half_life)
+            .field("prune", &self.prune)
+            .field("far_times", &self.far_times)
             .field("read_only", &self.read_only)
             .field("threads", &self.resources.threads)
             .field("disk_limit", &self.resources.disk_limit)

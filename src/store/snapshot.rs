@@ -1,10 +1,12 @@
 //! One commit, and the graph in it.
 
 use std::fmt;
+use std::time::Duration;
 
 use super::Store;
+use super::options::duration;
 use crate::error::Result;
-use crate::graph::NodeId;
+use crate::graph::{NodeId, Reading, Repeats, Time};
 use crate::query::{Precision, Source};
 use crate::storage::View;
 
@@ -50,6 +52,20 @@ pub struct Stats {
     pub undirected: bool,
     /// Whether only watched columns are stored.
     pub watching: bool,
+    /// What repeated edges did in the build, and do in [`Store::sync`].
+    pub repeats: Repeats,
+    /// How long an event counts.
+    pub window: Option<Duration>,
+    /// How long an event takes to count half as much.
+    pub half_life: Option<Duration>,
+    /// Whether nodes are removed as they lose their last edge.
+    pub prunes: bool,
+    /// The latest time that a store of events has seen.
+    pub clock: Option<Time>,
+    /// Events inside the window. Without a window none are kept.
+    pub events: u64,
+    /// Events that were ever dropped, as too late or too far ahead.
+    pub events_dropped: u64,
     /// The version of the stored format.
     pub format_version: u32,
 }
@@ -62,7 +78,7 @@ pub struct Edge {
     pub source: String,
     /// Where it ends.
     pub target: String,
-    /// Positive and finite.
+    /// Positive and finite. Under a half-life, it is what the events are worth at the store's clock.
     pub weight: f64,
 }
 
@@ -101,8 +117,20 @@ impl Snapshot {
             tolerance: head.settings.tolerance,
             undirected: head.settings.undirected,
             watching: head.settings.watching,
+            repeats: head.settings.counting.repeats,
+            window: head.settings.counting.ageing.window.map(duration),
+            half_life: head.settings.counting.ageing.half_life.map(duration),
+            prunes: head.settings.counting.prunes,
+            clock: head.timeline.clock,
+            events: head.timeline.live,
+            events_dropped: head.timeline.dropped,
             format_version: head.format,
         })
+    }
+
+    /// How the store's file was read, if it was built from one.
+    pub fn reading(&self) -> Result<Option<Reading>> {
+        self.view().reading()
     }
 
     /// The positive scores in all stored columns. This reads them all.
@@ -156,9 +184,12 @@ impl Snapshot {
     }
 
     fn named_edges(&self, target: NodeId, row: &[(NodeId, f64)]) -> Result<Vec<Edge>> {
-        let target = self.view().live_name(target)?;
+        let (view, ageing) = (self.view(), self.view().head().settings.counting.ageing);
+        let era = if ageing.half_life.is_some() { view.row_notes(target)?.era } else { 0 };
+        let target = view.live_name(target)?;
         let edge = |&(source, weight): &_| {
-            Ok(Edge { source: self.view().live_name(source)?, target: target.clone(), weight })
+            let weight = ageing.weight_at(view.head().timeline.clock, weight, era);
+            Ok(Edge { source: view.live_name(source)?, target: target.clone(), weight })
         };
         row.iter().map(edge).collect()
     }

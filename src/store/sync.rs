@@ -1,23 +1,51 @@
-//! Makes the stored graph equal to a newer edge list.
+//! Commits that are worked out from the whole graph: syncing it to an edge list, and pruning it.
 
 use super::{Batch, Commit, Snapshot, Store};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::events::{FarTimes, weigh_list};
 use crate::graph::{EdgeList, NodeId, join};
+use crate::storage::Settings;
 
 impl Store {
     /// Makes the graph equal to `edges` in one commit. Nodes that the list lacks are removed, so an
-    /// empty list empties the store.
+    /// empty list empties the store. Repeats do what they did in the build, unless the list says.
+    /// A store of events refuses this.
     pub fn sync(&self, edges: &EdgeList) -> Result<Commit> {
         let mut turn = self.take_turn()?;
         let batch = self.snapshot().changes_to(edges)?;
         self.commit(&mut turn, batch.request(false)?)
     }
+
+    /// Removes every node that has no edges and is not watched, in one commit.
+    pub fn prune(&self) -> Result<Commit> {
+        let mut turn = self.take_turn()?;
+        let batch = self.snapshot().pruning()?;
+        self.commit(&mut turn, batch.request(false)?)
+    }
 }
 
 impl Snapshot {
+    /// The batch that [`Store::prune`] would commit.
+    pub fn pruning(&self) -> Result<Batch> {
+        let (view, mut batch) = (self.view(), Batch::new());
+        for node in view.names() {
+            let (id, name) = node?;
+            if view.graph()?.is_isolated(id) && !view.is_watched(id)? {
+                batch.remove_node(&name);
+            }
+        }
+        Ok(batch)
+    }
+
     /// The batch that [`Store::sync`] would commit, for a dry run or to add a cursor to.
     pub fn changes_to(&self, edges: &EdgeList) -> Result<Batch> {
         let (view, names, mut batch) = (self.view(), &edges.names, Batch::new());
+        let Settings { undirected, counting, .. } = view.head().settings;
+        if counting.ageing.is_timed() {
+            let cause = "a store of events cannot be synced, since its weights come from events; add new \
+                         ones with `record`, or build it again";
+            return Err(Error::Invalid(cause.into()));
+        }
         // Stored ids as numbers of the list, and the reverse.
         let mut numbers = vec![None; view.head().ids as usize];
         let mut ids = vec![None; names.len()];
@@ -30,7 +58,9 @@ impl Snapshot {
                 None => _ = batch.remove_node(&name),
             }
         }
-        let wanted = edges.in_edges(view.head().settings.undirected);
+        let repeats = edges.repeats.unwrap_or(counting.repeats);
+        let (wanted, _) =
+            weigh_list(edges, undirected, repeats, counting.ageing, FarTimes::Refuse)?;
         for (number, target) in (0 as NodeId..).zip(names.iter()) {
             let stored = match ids[number as usize] {
                 Some(id) => view.in_edges(id)?,

@@ -8,6 +8,7 @@ use crate::formats::header::{self, Fault};
 use crate::formats::lines::Line;
 use crate::formats::preamble::Preamble;
 use crate::formats::sample::{Row, split_rows};
+use crate::formats::times;
 use crate::formats::words::{self, is_attribute, is_integer, lone_role};
 
 /// The last title of a CSV export, which cannot use a comment because Gephi would read it as the
@@ -23,6 +24,8 @@ pub(super) struct Layout {
     pub skipped: Option<(u64, u64)>,
     /// Rows with more fields than this are suspect.
     pub width: usize,
+    /// The fields of the first row, or 0 if the file shows nothing of its shape.
+    pub row_width: usize,
     /// The names are numbers between tabs, so a row of numbers between spaces is clear too.
     pub spaces_stand_in: bool,
     /// The first row, if it was taken for an edge without an option or a comment saying so.
@@ -49,11 +52,16 @@ impl Layout {
             None => delimiter::detect(sample).map_err(|cause| (top, cause))?,
         };
         let all = split_rows(sample, &delimiter);
-        let wanted: Vec<&str> = [&options.source, &options.target, &options.weight_column]
-            .into_iter()
-            .filter_map(|name| name.as_deref().filter(|name| !is_integer(name)))
-            .collect();
-        let at = header::find(&all, options.header, &wanted)?;
+        let wanted: Vec<&str> =
+            [&options.source, &options.target, &options.weight_column, &options.time_column]
+                .into_iter()
+                .filter_map(|name| name.as_deref().filter(|name| !is_integer(name)))
+                .collect();
+        let at = header::find(
+            &all,
+            options.header.or_else(|| starts_alike(options, all.first()?)),
+            &wanted,
+        )?;
         let header = at.map(|at| &all[at]);
         let mut rows = &all[at.map_or(0, |at| at + 1)..];
         let mut first_line = header.map_or(0, |header| header.line + 1);
@@ -87,11 +95,15 @@ impl Layout {
             columns.weight =
                 columns.titles.iter().position(|title| title == "Weight").map(Weight::Column);
         }
+        if let Some(at) = columns.time.filter(|_| options.given_time_format().is_none()) {
+            times::check_sample(rows, at)?;
+        }
         let undecided = header.is_none() && options.header.is_none() && preamble.dialect.is_none();
         let numbered =
             rows.iter().all(|row| columns.ends.iter().all(|&at| is_integer(row.cell(at))));
         Ok(Self {
             spaces_stand_in: numbered && export.is_none() && delimiter.starts_with('\t'),
+            row_width: rows.first().or(header).map_or(0, |row| row.cells.len()),
             delimiter,
             columns,
             first_line,
@@ -114,10 +126,11 @@ impl Layout {
         let usual = if preamble.exported { Delimiter::of("\t") } else { Delimiter::Blanks };
         Ok(Self {
             delimiter: preamble.delimiter.clone().unwrap_or(usual),
-            columns: Columns { titles, ends: [0, 1], weight, direction: None },
+            columns: Columns { titles, ends: [0, 1], weight, time: None, direction: None },
             first_line: 0,
             skipped: None,
             width,
+            row_width: 0,
             spaces_stand_in: false,
             assumed_edge: None,
             exported: preamble.exported,
@@ -150,8 +163,19 @@ impl Layout {
             None => String::new(),
         };
         let [source, target] = columns.ends.map(|at| columns.label(at));
-        format!("{delimiter}-separated {dialect}, {header}, {source} -> {target}{weight}")
+        let time = columns
+            .time
+            .map(|at| format!(", times from {}", columns.label(at)))
+            .unwrap_or_default();
+        format!("{delimiter}-separated {dialect}, {header}, {source} -> {target}{weight}{time}")
     }
+}
+
+/// `Some(true)` if the row has the titles of an earlier file's endpoints.
+fn starts_alike(options: &ReadOptions, row: &Row) -> Option<bool> {
+    let like = options.like.as_ref()?;
+    let titles = [like.source.as_ref()?.title.as_ref()?, like.target.as_ref()?.title.as_ref()?];
+    titles.iter().all(|title| row.cells.contains(title)).then_some(true)
 }
 
 /// The line of dashes that psql and Markdown draw under a header.

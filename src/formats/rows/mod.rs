@@ -13,6 +13,7 @@ use super::delimiter::Delimiter;
 use super::fields::{Fields, is_attributes};
 use super::lines::{Line, Lines, is_comment};
 use super::preamble::Preamble;
+use super::times::time_in;
 use super::weights::{Weights, attribute};
 use super::words::is_quantity;
 use super::{ReadOptions, excerpt};
@@ -28,6 +29,13 @@ pub(super) fn read(
 ) -> Result<String> {
     let layout = Layout::detect(preamble, sample, options)
         .map_err(|(line, cause)| lines.error_at(Some(line), cause))?;
+    if layout.exported {
+        graph.take_as_stored(options);
+    } else if layout.row_width > 0 {
+        layout.columns.remember(&mut graph.reading);
+        (graph.reading.delimiter, graph.reading.width) =
+            (Some(layout.delimiter.as_option()), layout.row_width);
+    }
     graph.bipartite |= preamble.bipartite;
     if preamble.undirected {
         graph.declare_undirected();
@@ -37,6 +45,7 @@ pub(super) fn read(
         weights: Weights::default(),
         review: Review::default(),
         layout: &layout,
+        time_format: options.given_time_format(),
     };
     for (line, comment) in &preamble.comments {
         reader.review.comment(*line, comment, &layout, &mut reader.fields);
@@ -71,6 +80,7 @@ pub(super) fn read(
 
 struct Reader<'a> {
     layout: &'a Layout,
+    time_format: Option<&'a str>,
     fields: Fields,
     weights: Weights,
     review: Review,
@@ -120,8 +130,9 @@ impl Reader<'_> {
                 format!("the type {} is neither Directed nor Undirected", excerpt(value))
             })?,
         };
+        let time = columns.time.map(|at| time_in(fields, at, self.time_format)).transpose()?;
         let ends = [graph.node(0, names[0])?, graph.node(1, names[1])?];
-        graph.edge(ends, weight, undirected);
+        graph.event(ends, weight, time, undirected);
         Ok(())
     }
 }

@@ -1,0 +1,268 @@
+//! Works out one node's in-edges after some edits, for a commit and for a build alike.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Ageing, Amount, Tally};
+use crate::error::{Error, Result};
+use crate::graph::{Link, NodeId, Time, careful_sum, join};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Op {
+    /// Sets the weight, which is 1 if none was given.
+    Set(Option<f64>),
+    /// Removes the edge, and any events that it has.
+    Remove,
+    /// Adds an amount, or takes it away if it is negative.
+    Add(f64),
+    /// An event that is inside the window, in a store of events.
+    Event(f64, Time),
+    /// Some of the edge's stored events have left the window.
+    Expire,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Edit {
+    pub target: NodeId,
+    pub source: NodeId,
+    pub op: Op,
+}
+
+/// What a row's `f64` weights do not say.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RowNotes {
+    /// Under a half-life, the weights are as of the start of this era.
+    pub era: i64,
+    /// The sums that have more digits than their weight, by ascending source.
+    pub exact: Vec<(NodeId, Amount)>,
+}
+
+/// One node's in-edges.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Weighed {
+    pub links: Vec<Link>,
+    pub notes: RowNotes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct EventKey {
+    pub target: NodeId,
+    pub source: NodeId,
+    pub time: Time,
+}
+
+impl EventKey {
+    /// An undirected edge keeps its events once, under its lower id as the source.
+    pub fn new(target: NodeId, source: NodeId, time: Time, undirected: bool) -> Self {
+        match undirected && source > target {
+            true => Self { target: source, source: target, time },
+            false => Self { target, source, time },
+        }
+    }
+}
+
+/// Reads the stored events from one key to another of the same edge.
+type StoredEvents<'a> = &'a dyn Fn(RangeInclusive<EventKey>) -> Result<Vec<(EventKey, Tally)>>;
+
+/// Weighs rows, and gathers what else their edits do.
+pub(crate) struct Scales<'a> {
+    ageing: Ageing,
+    undirected: bool,
+    stored: StoredEvents<'a>,
+    /// The times that stored events can have, and the first that counts after the edits.
+    stored_times: RangeInclusive<Time>,
+    first_live: Time,
+    /// Events to store, or to delete.
+    pub events: Vec<(EventKey, Option<Tally>)>,
+    /// Stored events that left the window, and that went with their edge.
+    pub expired: u64,
+    pub forgotten: u64,
+    /// New events that are stored.
+    pub added: u64,
+    /// The first edit that set another weight to 1 without naming a weight, with that weight.
+    pub reset: Option<(Edit, f64)>,
+    /// The first edit that took more than there was.
+    pub overdrawn: Option<Edit>,
+}
+
+impl<'a> Scales<'a> {
+    /// `clocks` holds the clock before the edits and after them.
+    pub fn new(
+        ageing: Ageing,
+        undirected: bool,
+        clocks: [Option<Time>; 2],
+        stored: StoredEvents<'a>,
+    ) -> Self {
+        Self {
+            ageing,
+            undirected,
+            stored,
+            stored_times: ageing.first_live(clocks[0])..=clocks[0].unwrap_or(Time::MIN),
+            first_live: ageing.first_live(clocks[1]),
+            events: Vec::new(),
+            expired: 0,
+            forgotten: 0,
+            added: 0,
+            reset: None,
+            overdrawn: None,
+        }
+    }
+
+    /// The edits are those of one target, by ascending source and then in the order they count in.
+    pub fn weigh(&mut self, old: &Weighed, edits: &[Edit]) -> Result<Weighed> {
+        let eras = edits.iter().filter_map(|edit| match edit.op {
+            Op::Event(_, time) => Some(self.ageing.era(time)),
+            _ => None,
+        });
+        let era = eras.chain((!old.links.is_empty()).then_some(old.notes.era)).max().unwrap_or(0);
+        let mut new =
+            Weighed { links: Vec::with_capacity(old.links.len() + 1), ..Weighed::default() };
+        let by_source = edits.chunk_by(|a, b| a.source == b.source).map(|own| (own[0].source, own));
+        for (source, mut weight, edits) in join(old.links.iter().copied(), by_source) {
+            let exact = old.notes.exact.binary_search_by_key(&source, |exact| exact.0).ok();
+            let mut exact = exact.map(|at| old.notes.exact[at].1.clone());
+            if era != old.notes.era {
+                weight = weight.map(|weight| Ageing::rescaled(weight, old.notes.era, era));
+            }
+            match edits {
+                None => {}
+                Some(edits) if self.ageing.half_life.is_some() => {
+                    weight = self.fade(weight, edits, era)?
+                }
+                Some(edits) => (weight, exact) = self.count(weight, exact, edits)?,
+            }
+            if weight.is_some_and(f64::is_infinite) {
+                return Err(Error::Invalid(format!(
+                    "an edge's weight would pass the limit of {:e}",
+                    f64::MAX
+                )));
+            }
+            new.links.extend(weight.map(|weight| (source, weight)));
+            new.notes.exact.extend(exact.map(|exact| (source, exact)));
+        }
+        new.notes.era = if new.links.is_empty() { 0 } else { era };
+        Ok(new)
+    }
+
+    /// One edge's weight, and its exact sum if that differs. `None` if no weight is left.
+    fn count(
+        &mut self,
+        mut weight: Option<f64>,
+        mut sum: Option<Amount>,
+        edits: &[Edit],
+    ) -> Result<(Option<f64>, Option<Amount>)> {
+        // `sum` counts if there is one, so that setting weights needs no decimals.
+        let start = |weight: Option<f64>| weight.map(Amount::of).unwrap_or_default();
+        for &edit in edits {
+            match edit.op {
+                Op::Set(given) => {
+                    let old =
+                        sum.take().map_or(weight, |sum| sum.is_positive().then(|| sum.weight()));
+                    let is_reset = |old: &f64| given.is_none() && *old != 1.0;
+                    self.reset = self.reset.or(old.filter(is_reset).map(|old| (edit, old)));
+                    weight = Some(given.unwrap_or(1.0));
+                }
+                Op::Remove => (weight, sum) = (None, None),
+                Op::Add(amount) | Op::Event(amount, _) => {
+                    let sum = sum.get_or_insert_with(|| start(weight));
+                    *sum += &Amount::of(amount);
+                    if sum.is_negative() {
+                        *sum = Amount::default();
+                        self.overdrawn.get_or_insert(edit);
+                    }
+                }
+                Op::Expire => {}
+            }
+        }
+        for (_, tally) in self.move_window(edits)? {
+            *sum.get_or_insert_with(|| start(weight)) -= &tally.amount;
+        }
+        Ok(match sum {
+            None => (weight, None),
+            Some(sum) if !sum.is_positive() => (None, None),
+            Some(sum) => {
+                let weight = sum.weight();
+                (Some(weight), (weight.is_finite() && Amount::of(weight) != sum).then_some(sum))
+            }
+        })
+    }
+
+    /// One edge's weight under a half-life, in a row of this era.
+    fn fade(&mut self, weight: Option<f64>, edits: &[Edit], era: i64) -> Result<Option<f64>> {
+        let (removed, added) = after_removal(edits);
+        let (ageing, mut terms) = (self.ageing, Vec::new());
+        if self.move_window(edits)?.is_empty() {
+            terms.extend(weight.filter(|_| !removed));
+        } else {
+            // Taking floats away again would leave specks, so what remains is added up afresh.
+            let remaining = self.stored(edits[0], self.first_live..=*self.stored_times.end())?;
+            terms.extend(
+                remaining
+                    .iter()
+                    .map(|(key, tally)| ageing.weight(tally.amount.weight(), key.time, era)),
+            );
+        }
+        terms.extend(added.map(|(amount, time)| ageing.weight(amount, time, era)));
+        Ok((!terms.is_empty()).then(|| careful_sum(terms)))
+    }
+
+    /// Notes what the edits do to one edge's stored events, and returns those that expire.
+    fn move_window(&mut self, edits: &[Edit]) -> Result<Vec<(EventKey, Tally)>> {
+        if self.ageing.window.is_none() {
+            return Ok(Vec::new());
+        }
+        let (edge, (removed, added)) = (edits[0], after_removal(edits));
+        let expires = edits.iter().any(|edit| matches!(edit.op, Op::Expire));
+        let gone = match (removed, expires) {
+            (true, _) => self.stored(edge, self.stored_times.clone())?,
+            (_, true) => {
+                self.stored(edge, *self.stored_times.start()..=self.first_live.plus(-1))?
+            }
+            _ => Vec::new(),
+        };
+        if !self.undirected || edge.source <= edge.target {
+            let mut writes: BTreeMap<_, _> = gone.iter().map(|(key, _)| (key.time, None)).collect();
+            let counter = if removed { &mut self.forgotten } else { &mut self.expired };
+            *counter =
+                gone.iter().fold(*counter, |sum, (_, tally)| sum.saturating_add(tally.count));
+            for (amount, time) in added {
+                if !writes.contains_key(&time) && self.stored_times.contains(&time) {
+                    writes.insert(
+                        time,
+                        self.stored(edge, time..=time)?.pop().map(|(_, tally)| tally),
+                    );
+                }
+                writes
+                    .entry(time)
+                    .or_default()
+                    .get_or_insert_with(Tally::default)
+                    .add(1, &Amount::of(amount));
+                self.added += 1;
+            }
+            let key = |time| EventKey { target: edge.target, source: edge.source, time };
+            self.events.extend(writes.into_iter().map(|(time, tally)| (key(time), tally)));
+        }
+        Ok(if removed { Vec::new() } else { gone })
+    }
+
+    fn stored(&self, edge: Edit, times: RangeInclusive<Time>) -> Result<Vec<(EventKey, Tally)>> {
+        let key = |time: &Time| EventKey::new(edge.target, edge.source, *time, self.undirected);
+        if times.is_empty() {
+            Ok(Vec::new())
+        } else {
+            (self.stored)(key(times.start())..=key(times.end()))
+        }
+    }
+}
+
+/// Whether one edge's edits remove it, and the amount and time of each event since they last did.
+fn after_removal(edits: &[Edit]) -> (bool, impl Iterator<Item = (f64, Time)>) {
+    let removal = edits.iter().rposition(|edit| matches!(edit.op, Op::Remove));
+    let events = edits[removal.unwrap_or(0)..].iter().filter_map(|edit| match edit.op {
+        Op::Event(amount, time) => Some((amount, time)),
+        _ => None,
+    });
+    (removal.is_some(), events)
+}

@@ -1,0 +1,115 @@
+//! Weighs a whole list of edges or events.
+
+use super::{Ageing, Edit, EventKey, FarTimes, Op, RowNotes, Scales, Tally, Timeline, Weighed};
+use crate::error::{Error, Result};
+use crate::graph::{EdgeList, InEdges, NodeId, Repeats, Time};
+
+/// Times beyond a leap are taken for mistakes if they are no more than one in this many.
+const RARE: usize = 100;
+
+/// What a store keeps beside its in-edges.
+#[derive(Default)]
+pub(crate) struct Extras {
+    pub notes: Vec<(NodeId, RowNotes)>,
+    pub events: Vec<(EventKey, Tally)>,
+    pub timeline: Timeline,
+}
+
+impl Extras {
+    /// Gives every node a new number, and sorts by those.
+    pub fn renumber(
+        &mut self,
+        undirected: bool,
+        number: impl Fn(NodeId) -> Result<NodeId>,
+    ) -> Result<()> {
+        for (target, notes) in &mut self.notes {
+            *target = number(*target)?;
+            for (source, _) in &mut notes.exact {
+                *source = number(*source)?;
+            }
+            notes.exact.sort_unstable_by_key(|exact| exact.0);
+        }
+        for (key, _) in &mut self.events {
+            *key = EventKey::new(number(key.target)?, number(key.source)?, key.time, undirected);
+        }
+        self.notes.sort_unstable_by_key(|notes| notes.0);
+        self.events.sort_unstable_by_key(|event| event.0);
+        Ok(())
+    }
+}
+
+/// The result is that of recording the list's events in order of time.
+pub(crate) fn weigh_list(
+    list: &EdgeList,
+    undirected: bool,
+    repeats: Repeats,
+    ageing: Ageing,
+    far_times: FarTimes,
+) -> Result<(InEdges, Extras)> {
+    let mut extras = Extras::default();
+    if repeats == Repeats::Last {
+        return Ok((list.in_edges(undirected), extras));
+    }
+    if ageing.is_timed() {
+        extras.timeline = timeline(list, ageing, far_times)?;
+    }
+    let clock = extras.timeline.clock;
+    let counted = ageing.first_live(clock)..=clock.unwrap_or(Time::MAX);
+    let mut rows = vec![Vec::new(); list.node_count()];
+    list.each_edge(undirected, &mut |source, target, at| {
+        if !ageing.is_timed() || counted.contains(&list.times[at]) {
+            rows[target].push((source, at));
+        }
+    });
+
+    let (mut edges, mut scales) =
+        (InEdges::new(), Scales::new(ageing, undirected, [None, clock], &|_| Ok(Vec::new())));
+    for (target, mut row) in (0..).zip(rows) {
+        row.sort_unstable();
+        let op = |at| match ageing.is_timed() {
+            true => Op::Event(list.weight(at), list.times[at]),
+            false => Op::Add(list.weight(at)),
+        };
+        let edits: Vec<_> =
+            row.into_iter().map(|(source, at)| Edit { target, source, op: op(at) }).collect();
+        let Weighed { links, notes } = scales.weigh(&Weighed::default(), &edits)?;
+        edges.push(&links);
+        extras.notes.extend((notes != RowNotes::default()).then_some((target, notes)));
+        extras
+            .events
+            .extend(scales.events.drain(..).filter_map(|(key, tally)| Some((key, tally?))));
+    }
+    extras.timeline.live = scales.added;
+    Ok((edges, extras))
+}
+
+fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Timeline> {
+    if list.times.len() != list.ends.len() {
+        let cause = "a window or a half-life needs a time for every edge; name their column with --time-column";
+        return Err(Error::Invalid(cause.into()));
+    }
+    (0..list.ends.len())
+        .try_for_each(|at| ageing.check_amount(list.weight(at)))
+        .map_err(Error::Invalid)?;
+    let mut times = list.times.clone();
+    times.sort_unstable();
+    let (now, len) = (Time::now(), times.len());
+    let rare = len.saturating_sub((len / RARE).max(1)).max(1)..len;
+    let leap = rare
+        .into_iter()
+        .find_map(|at| Some((at, ageing.too_far(Some(times[at - 1]), times[at], now)?)));
+    match (leap, far_times) {
+        (Some((at, why)), FarTimes::Refuse) => {
+            let edge = list.times.iter().position(|&time| time == times[at]).unwrap_or(0);
+            let [source, target] = list.ends[edge].map(|node| list.names.get(node));
+            Err(Error::Invalid(format!(
+                "the event from {source:?} to {target:?}: {}",
+                FarTimes::refusal(&why)
+            )))
+        }
+        (Some((at, _)), FarTimes::Skip) => {
+            Ok(Timeline { clock: Some(times[at - 1]), live: 0, dropped: (len - at) as u64 })
+        }
+        _ => Ok(Timeline { clock: times.last().copied(), live: 0, dropped: 0 }),
+    }
+}

@@ -1,0 +1,199 @@
+//! The time of an event.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use jiff::fmt::{rfc2822, strtime};
+use jiff::{Timestamp, civil, tz};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+
+/// A number below each limit counts this many microseconds a unit. No time that people mean is
+/// both after the year 5000 in one unit and before 1973 in the next.
+const UNITS: [(&str, f64, f64); 4] =
+    [("s", 1e11, 1e6), ("ms", 1e14, 1e3), ("us", 1e17, 1.0), ("ns", f64::INFINITY, 1e-3)];
+
+/// A moment, to the microsecond.
+///
+/// It parses from Unix seconds, or milliseconds and finer by their size, and from ISO 8601, where a
+/// time without a zone is UTC. It displays as ISO 8601.
+///
+/// ```
+/// use simrank_store::Time;
+///
+/// let time: Time = "2024-03-01 13:00+01:00".parse()?;
+/// assert_eq!(time, Time::from_unix_seconds(1_709_294_400));
+/// assert_eq!(time, "1709294400000".parse()?);
+/// assert_eq!(time.to_string(), "2024-03-01T12:00:00Z");
+/// # Ok::<(), simrank_store::Error>(())
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Time(i64);
+
+impl Time {
+    pub(crate) const MIN: Self = Self(i64::MIN);
+    pub(crate) const MAX: Self = Self(i64::MAX);
+
+    /// By the system's clock.
+    pub fn now() -> Self {
+        SystemTime::now().into()
+    }
+
+    /// From seconds since 1970.
+    pub fn from_unix_seconds(seconds: i64) -> Self {
+        Self(seconds.saturating_mul(1_000_000))
+    }
+
+    /// From microseconds since 1970.
+    pub const fn from_unix_micros(micros: i64) -> Self {
+        Self(micros)
+    }
+
+    /// Microseconds since 1970.
+    pub const fn unix_micros(self) -> i64 {
+        self.0
+    }
+
+    pub(crate) fn plus(self, micros: i64) -> Self {
+        Self(self.0.saturating_add(micros))
+    }
+
+    /// Microseconds from `earlier` to this.
+    pub(crate) fn since(self, earlier: Self) -> i64 {
+        self.0.saturating_sub(earlier.0)
+    }
+
+    /// `format` is a unit such as `ms`, or a `strptime` pattern.
+    pub(crate) fn parse(text: &str, format: Option<&str>) -> Result<Self, String> {
+        let text = text.trim();
+        let unit = UNITS.iter().find(|unit| Some(unit.0) == format);
+        let found = match (text.parse::<f64>(), format) {
+            _ if text.is_empty() => return Err("the time is missing".into()),
+            (_, Some(pattern)) if unit.is_none() => from_pattern(text, pattern)?,
+            (Ok(number), _) => {
+                let by_size = || UNITS.iter().find(|unit| number.abs() < unit.1);
+                unit.or_else(by_size).and_then(|unit| from_number(text, number, unit.2))
+            }
+            (Err(_), _) => Some(from_date(text).ok_or_else(|| why_not(text))?),
+        };
+        let time = found
+            .ok_or_else(|| format!("the time {text:?} is not within the years -9999 to 9999"))?;
+        Ok(Self(time.as_microsecond()))
+    }
+
+    /// Whether a number could be a date written without separators, as 20240301 could.
+    pub(crate) fn could_be_compact_date(text: &str) -> bool {
+        let pattern = match text.len() {
+            8 => "%Y%m%d",
+            12 => "%Y%m%d%H%M",
+            14 => "%Y%m%d%H%M%S",
+            _ => return false,
+        };
+        let is_recent = text.starts_with("19") || text.starts_with("20");
+        is_recent
+            && text.bytes().all(|byte| byte.is_ascii_digit())
+            && from_pattern(text, pattern).is_ok()
+    }
+}
+
+fn from_number(text: &str, number: f64, micros_each: f64) -> Option<Timestamp> {
+    // Nanoseconds have more digits than a float.
+    let micros = match text.parse::<i64>() {
+        Ok(nanos) if micros_each < 1.0 => nanos.div_euclid(1000),
+        _ => (number * micros_each).round() as i64,
+    };
+    Timestamp::from_microsecond(micros).ok().filter(|_| number.is_finite())
+}
+
+fn in_utc(time: civil::DateTime) -> Option<Timestamp> {
+    tz::Offset::UTC.to_timestamp(time).ok()
+}
+
+fn from_pattern(text: &str, pattern: &str) -> Result<Option<Timestamp>, String> {
+    let unfit =
+        |cause| format!("the time {text:?} does not fit --time-format {pattern:?}: {cause}");
+    if !pattern.contains('%') {
+        return Err(format!(
+            "--time-format is s, ms, us, ns or a pattern such as %d/%m/%Y, not {pattern:?}"
+        ));
+    }
+    let parts = strtime::parse(pattern, text).map_err(unfit)?;
+    match parts.to_timestamp() {
+        Ok(time) => Ok(Some(time)),
+        Err(cause) if parts.iana_time_zone().is_some() => Err(unfit(cause)),
+        Err(_) => Ok(in_utc(parts.to_datetime().map_err(unfit)?)),
+    }
+}
+
+fn from_date(text: &str) -> Option<Timestamp> {
+    let mut iso = text.to_owned();
+    // With the year first, other separators are as clear.
+    if text.get(..4).is_some_and(|year| year.bytes().all(|byte| byte.is_ascii_digit())) {
+        let mark = text[4..].chars().next().filter(|mark| ['/', '.'].contains(mark));
+        iso = mark.map_or(iso, |mark| text.replacen(mark, "-", 2));
+    }
+    let iso = iso.replace(" +", "+").replace(" -", "-");
+    let iso = [" UTC", " GMT"].iter().find_map(|zone| iso.strip_suffix(zone)).unwrap_or(&iso);
+    // A named zone without an offset would be ignored.
+    let without_zone = || in_utc(iso.parse().ok().filter(|_| !iso.contains('['))?);
+    let mail = || rfc2822::DateTimeParser::new().parse_timestamp(text).ok();
+    iso.parse().ok().or_else(without_zone).or_else(mail)
+}
+
+fn why_not(text: &str) -> String {
+    let shown: String = text.chars().take(60).collect();
+    let date = text.split([' ', 'T']).next().unwrap_or_default();
+    let parts: Vec<_> = date.split(['/', '.', '-']).collect();
+    let is_number =
+        |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    match parts[..] {
+        [first, second, year]
+            if parts.iter().all(is_number) && first.len() <= 2 && second.len() <= 2 =>
+        {
+            let (mark, year) =
+                (&date[first.len()..=first.len()], if year.len() == 2 { "%y" } else { "%Y" });
+            let clock = ["", " %H:%M", " %H:%M:%S"][text.matches(':').count().min(2)];
+            format!(
+                "the date {shown:?} could have the day or the month first; say which with --time-format \
+                 '%d{mark}%m{mark}{year}{clock}' or '%m{mark}%d{mark}{year}{clock}', or write it as 2024-03-01"
+            )
+        }
+        _ => format!(
+            "{shown:?} is not a time; write Unix seconds, or ISO 8601 such as 2024-03-01T12:00:00Z, or \
+             give its --time-format"
+        ),
+    }
+}
+
+impl From<SystemTime> for Time {
+    fn from(time: SystemTime) -> Self {
+        let micros =
+            |span: std::time::Duration| i64::try_from(span.as_micros()).unwrap_or(i64::MAX);
+        Self(time.duration_since(UNIX_EPOCH).map_or_else(|early| -micros(early.duration()), micros))
+    }
+}
+
+impl FromStr for Time {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::parse(text, None).map_err(Error::Invalid)
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match Timestamp::from_microsecond(self.0) {
+            Ok(time) => time.fmt(f),
+            Err(_) => write!(f, "{} microseconds after 1970", self.0),
+        }
+    }
+}
+
+impl fmt::Debug for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,58 @@
+//! What a batch does to each name in it.
+
+use crate::error::{Error, Result};
+use crate::events::Op;
+use crate::graph::{ChangeList, NodeId, Step};
+use crate::storage::View;
+
+#[derive(Clone)]
+pub(super) struct Fate {
+    pub id: Option<NodeId>,
+    pub present: bool,
+    /// The step that last removed it. Edges from earlier steps went with it.
+    pub removed_at: Option<usize>,
+    pub watched: Option<bool>,
+    /// It was added by name, and not as the end of an edge.
+    pub asked_for: bool,
+}
+
+/// Plays the changes through, and rejects them if one is bad. `ops` has an item for each step.
+pub(super) fn fates(changes: &ChangeList, ops: &[Option<Op>], view: &View) -> Result<Vec<Fate>> {
+    let fate = |id: Option<_>| Fate {
+        id,
+        present: id.is_some(),
+        removed_at: None,
+        watched: None,
+        asked_for: false,
+    };
+    let mut fates =
+        changes.names.iter().map(|name| view.id(name).map(fate)).collect::<Result<Vec<_>>>()?;
+    for (index, (step, op)) in changes.steps.iter().zip(ops).enumerate() {
+        match *step {
+            Step::Edge { source, target, .. } => {
+                let adds = matches!(op, Some(Op::Set(_) | Op::Event(..) | Op::Add(0.0..)));
+                fates[source as usize].present |= adds;
+                fates[target as usize].present |= adds;
+            }
+            Step::Advance(_) => {}
+            Step::Node { node, present: true } => {
+                let fate = &mut fates[node as usize];
+                (fate.present, fate.asked_for) = (true, true);
+            }
+            Step::Node { node, present: false } => {
+                let fate = &mut fates[node as usize];
+                (fate.present, fate.removed_at, fate.watched) = (false, Some(index), Some(false));
+            }
+            Step::Watch { .. } if !view.head().settings.watching => {
+                let cause =
+                    "this store keeps every column; only one built with --watch has a watch list";
+                return Err(Error::Invalid(cause.into()));
+            }
+            Step::Watch { node, .. } if !fates[node as usize].present => {
+                return Err(Error::UnknownNode(changes.names.get(node).into()));
+            }
+            Step::Watch { node, watched } => fates[node as usize].watched = Some(watched),
+        }
+    }
+    Ok(fates)
+}

@@ -1,0 +1,99 @@
+//! Plays a batch against the clock: what each edge change comes to, in this kind of store.
+
+use super::note::Note;
+use crate::error::{Error, Result};
+use crate::events::{FarTimes, Op};
+use crate::graph::{ChangeList, EdgeStep, Step, Time, looks_like_time};
+use crate::storage::Head;
+
+pub(super) struct Timing {
+    /// For each step that changes an edge, how. An event that was dropped has none.
+    pub ops: Vec<Option<Op>>,
+    /// After the batch.
+    pub clock: Option<Time>,
+    /// Events that came after their window had passed, and that were skipped as too far ahead.
+    pub late: u64,
+    pub far: u64,
+    pub notes: Vec<Note>,
+}
+
+impl Timing {
+    /// Rejects the batch if one of its changes is bad.
+    pub fn of(changes: &ChangeList, head: &Head, far_times: FarTimes) -> Result<Self> {
+        if let Some((index, cause)) = changes.fault.clone() {
+            return Err(Error::BadChange { index, cause });
+        }
+        let (ops, notes) = (Vec::with_capacity(changes.steps.len()), Vec::new());
+        let mut timing = Self { ops, clock: head.timeline.clock, late: 0, far: 0, notes };
+        let now = Time::now();
+        for (index, &step) in changes.steps.iter().enumerate() {
+            let op = timing.play(step, head, far_times, now);
+            timing.ops.push(op.map_err(|cause| Error::BadChange { index, cause })?);
+        }
+        let mut weights = changes.steps.iter().filter_map(|step| match *step {
+            Step::Edge {
+                step: EdgeStep::Set(Some(weight)) | EdgeStep::Add(weight, None), ..
+            } => Some(weight),
+            _ => None,
+        });
+        let suspect = weights.find(|&weight| looks_like_time(weight));
+        timing.notes.extend(suspect.map(Note::WeightLikeTime));
+        Ok(timing)
+    }
+
+    fn play(
+        &mut self,
+        step: Step,
+        head: &Head,
+        far_times: FarTimes,
+        now: Time,
+    ) -> Result<Option<Op>, String> {
+        let ageing = head.settings.counting.ageing;
+        let step = match step {
+            Step::Edge { step, .. } => step,
+            Step::Advance(_) if !ageing.is_timed() => {
+                return Err(
+                    "this store has no clock; only one built with --window or --half-life has"
+                        .into(),
+                );
+            }
+            Step::Advance(time) => {
+                // A long leap is what this is for, so only the future is suspect.
+                match ageing.in_the_future(self.clock, time, now) {
+                    Some(why) if far_times != FarTimes::Accept => {
+                        return Err(format!("the time {why}; give --force if it is right"));
+                    }
+                    _ => self.clock = self.clock.max(Some(time)),
+                }
+                return Ok(None);
+            }
+            Step::Node { .. } | Step::Watch { .. } => return Ok(None),
+        };
+        match (step, ageing.is_timed()) {
+            (EdgeStep::Remove, _) => Ok(Some(Op::Remove)),
+            (EdgeStep::Set(weight), false) => Ok(Some(Op::Set(weight))),
+            (EdgeStep::Add(amount, _), false) => Ok(Some(Op::Add(amount))),
+            (EdgeStep::Subtract(amount), false) => Ok(Some(Op::Add(-amount))),
+            (EdgeStep::Set(_), true) => {
+                Err("in a store of events, weights come from events and cannot be set; add one with `record` or `+=`".into())
+            }
+            (EdgeStep::Subtract(_), true) => {
+                Err("in a store of events, amounts expire and cannot be taken back; `-` removes an edge with all its events".into())
+            }
+            (EdgeStep::Add(amount, time), true) => {
+                ageing.check_amount(amount)?;
+                let time = time.or(self.clock).ok_or("this store's clock has not started, so the event needs a time; use `record`")?;
+                match ageing.too_far(self.clock, time, now).filter(|_| far_times != FarTimes::Accept) {
+                    Some(why) if far_times == FarTimes::Refuse => return Err(FarTimes::refusal(&why)),
+                    Some(_) => self.far += 1,
+                    None if time < ageing.first_live(self.clock) => self.late += 1,
+                    None => {
+                        self.clock = self.clock.max(Some(time));
+                        return Ok(Some(Op::Event(amount, time)));
+                    }
+                }
+                Ok(None)
+            }
+        }
+    }
+}

@@ -1,10 +1,12 @@
 //! The command line.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
+use simrank_store::Time;
 
+use crate::feed::BatchSize;
+use crate::input_arguments::{EdgeOptions, EventOptions, TextOptions};
 use crate::query_arguments::{Explain, ListQuery, NodeQuery, Pairs, Score, Within};
 
 /// Keeps all-pairs SimRank on disk, and up to date while the graph changes.
@@ -58,6 +60,7 @@ pub enum Command {
 Examples:
   simrank build scores.db citations.txt.gz
   simrank build films.db ratings.csv --bipartite --weight-column rating
+  simrank build shop.db clicks.csv --bipartite --time-column at --window 30d
   simrank build web.db links.txt --watch pages.txt")]
     Build {
         store: PathBuf,
@@ -76,9 +79,9 @@ Examples:
         store: PathBuf,
         source: String,
         target: String,
-        /// Positive and finite
-        #[arg(long, default_value_t = 1.0, value_name = "W")]
-        weight: f64,
+        /// Positive and finite [default: 1]
+        #[arg(long, value_name = "W")]
+        weight: Option<f64>,
         #[command(flatten)]
         commit: CommitOptions,
     },
@@ -96,18 +99,64 @@ Examples:
     RemoveNode(NodeChange),
     /// Apply a file of changes
     #[command(after_help = "\
-A line is one of: + SOURCE TARGET [WEIGHT], - SOURCE TARGET, +node NAME, -node NAME.
+A line is one of: + SOURCE TARGET [WEIGHT], - SOURCE TARGET, += SOURCE TARGET [AMOUNT],
+-= SOURCE TARGET [AMOUNT], +node NAME, -node NAME.
 After each commit, prints its number and the count of changes applied so far.
 
 Examples:
   simrank apply scores.db monday.txt --dry-run --show-changes 0.05
-  tail -n +1 -f feed.txt | simrank apply scores.db - --batch 100 --resume feed")]
-    Apply(Apply),
+  tail -n +1 -f feed.txt | simrank apply scores.db - --batch auto --resume feed")]
+    Apply {
+        store: PathBuf,
+        changes: PathBuf,
+        #[command(flatten)]
+        feed: FeedOptions,
+        #[command(flatten)]
+        input: TextOptions,
+    },
+    /// Add events to their edges' weights, from rows like those that the store was built from
+    #[command(after_help = "\
+The header is optional. After each commit, prints its number and the count of events read so far.
+
+Example:
+  tail -n +1 -f new-clicks.csv | simrank record shop.db - --batch auto --resume clicks")]
+    Record {
+        store: PathBuf,
+        events: PathBuf,
+        #[command(flatten)]
+        feed: FeedOptions,
+        #[command(flatten)]
+        input: EdgeOptions,
+        #[command(flatten)]
+        ageing: EventOptions,
+    },
+    /// Move the clock of a store of events on, so that old ones expire
+    #[command(after_help = "Example:\n  simrank advance shop.db now")]
+    Advance {
+        store: PathBuf,
+        /// Unix seconds, ISO 8601, or now
+        #[arg(value_parser = time_or_now)]
+        time: Time,
+        /// Accept a time that is more than a day in the future
+        #[arg(long)]
+        force: bool,
+        #[command(flatten)]
+        commit: CommitOptions,
+    },
+    /// Remove every node that has no edges and is not watched
+    Prune {
+        store: PathBuf,
+        #[command(flatten)]
+        commit: CommitOptions,
+    },
     /// Make the graph equal to a newer full edge file
     #[command(after_help = "Example:\n  simrank sync scores.db citations-today.txt")]
     Sync {
         store: PathBuf,
         edges: PathBuf,
+        /// Do not read the file the way that the store's own was read
+        #[arg(long)]
+        as_stored: bool,
         #[command(flatten)]
         commit: CommitOptions,
         #[command(flatten)]
@@ -208,24 +257,28 @@ pub struct NewGraph {
     /// Keep only the columns of the nodes in this file, one a line; compute others when asked
     #[arg(long, value_name = "NODES_FILE")]
     pub watch: Option<PathBuf>,
+    /// Leave out nodes without edges, now and whenever one loses its last
+    #[arg(long)]
+    pub prune: bool,
     #[command(flatten)]
     pub input: EdgeOptions,
+    #[command(flatten)]
+    pub ageing: EventOptions,
 }
 
 #[derive(Args)]
-pub struct Apply {
-    pub store: PathBuf,
-    pub changes: PathBuf,
-    /// Commit every N changes, or sooner when a pipe is slow [default: one commit for all]
-    #[arg(long, value_name = "N", conflicts_with_all = ["dry_run", "cursor"])]
-    pub batch: Option<NonZeroUsize>,
+pub struct FeedOptions {
+    /// Commit every N changes, or sooner when a pipe is slow; with auto, whatever has arrived [default: one commit for all]
+    #[arg(long, value_name = "N|auto", conflicts_with_all = ["dry_run", "cursor"])]
+    pub batch: Option<BatchSize>,
     /// Keep the place in this input as the store's cursor, and skip what an earlier run with this NAME applied
     #[arg(long, value_name = "NAME", conflicts_with = "cursor")]
     pub resume: Option<String>,
+    /// Do not read the file the way that the store's own was read
+    #[arg(long)]
+    pub as_stored: bool,
     #[command(flatten)]
     pub commit: CommitOptions,
-    #[command(flatten)]
-    pub input: TextOptions,
 }
 
 #[derive(Args)]
@@ -251,57 +304,11 @@ pub struct CommitOptions {
     /// Store this text with the commit; `stats` shows it
     #[arg(long, value_name = "TEXT")]
     pub cursor: Option<String>,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Input options")]
-pub struct TextOptions {
-    /// Swap source and target
+    /// Also remove the nodes that this leaves without edges
     #[arg(long)]
-    pub reverse: bool,
-    /// Keep the two columns' ids apart, as left:ID and right:ID, and link them both ways
-    #[arg(long)]
-    pub bipartite: bool,
-    #[command(flatten)]
-    pub splitting: Splitting,
+    pub prune: bool,
 }
 
-#[derive(Args)]
-#[command(next_help_heading = "Input options")]
-pub struct Splitting {
-    /// The separator, such as ; or tab [default: detected]
-    #[arg(long, value_name = "TEXT")]
-    pub delimiter: Option<String>,
-    /// Such as utf-16 or windows-1252 [default: detected]
-    #[arg(long, value_name = "NAME")]
-    pub encoding: Option<String>,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Input options")]
-pub struct Endpoints {
-    /// The column of sources: a name, or a number from 1
-    #[arg(long, value_name = "COL")]
-    pub source: Option<String>,
-    /// The column of targets
-    #[arg(long, value_name = "COL")]
-    pub target: Option<String>,
-    /// The first row is a header
-    #[arg(long, conflicts_with = "no_header")]
-    pub header: bool,
-    /// The first row is not a header
-    #[arg(long)]
-    pub no_header: bool,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Input options")]
-pub struct EdgeOptions {
-    #[command(flatten)]
-    pub endpoints: Endpoints,
-    /// The column of weights [default: every edge weighs 1]
-    #[arg(long, value_name = "COL")]
-    pub weight_column: Option<String>,
-    #[command(flatten)]
-    pub text: TextOptions,
+fn time_or_now(text: &str) -> simrank_store::Result<Time> {
+    if text == "now" { Ok(Time::now()) } else { text.parse() }
 }

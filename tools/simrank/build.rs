@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use serde_json::json;
-use simrank_store::{EdgeList, Error, Options, Result, Store};
+use simrank_store::{EdgeList, Error, Options, Result, Stats, Store};
 
 use crate::arguments::NewGraph;
 use crate::common::{Failure, Outcome, note, size};
@@ -12,13 +12,14 @@ use crate::input;
 use crate::output::Output;
 
 fn read(graph: &NewGraph, options: Options) -> Result<(EdgeList, Options)> {
-    let mut options = options.damping(graph.damping).tolerance(graph.tolerance);
+    let options = options.damping(graph.damping).tolerance(graph.tolerance).prune(graph.prune);
+    let mut options = graph.ageing.add_to(options);
     options.check()?;
     if let Some(list) = &graph.watch {
         let names = input::names(list, graph.input.text.splitting.encoding.as_deref())?;
         options = options.watch(names.into_iter().map(|(_, name)| name));
     }
-    Ok((input::edges(&graph.edges, &graph.input, graph.undirected)?, options))
+    Ok((input::edges(&graph.edges, &graph.input, None, graph.undirected)?, options))
 }
 
 fn blame_watch_list(error: Error) -> Failure {
@@ -33,7 +34,21 @@ fn blame_watch_list(error: Error) -> Failure {
 pub fn build(store: &Path, graph: &NewGraph, options: Options) -> Outcome {
     let started = Instant::now();
     let (edges, options) = read(graph, options)?;
-    let bytes = Store::build(store, &edges, options).map_err(blame_watch_list)?.stats()?.bytes;
+    let Stats { bytes, clock, window, events, events_dropped, .. } =
+        Store::build(store, &edges, options).map_err(blame_watch_list)?.stats()?;
+    match clock {
+        Some(clock) if window.is_some() => {
+            note(format!("the clock is at {clock}; events inside the window: {events}"))
+        }
+        Some(clock) => note(format!("the clock is at {clock}")),
+        None if graph.input.time_column.is_some() && edges.node_count() > 0 => {
+            note("note: the times play no part without --window or --half-life");
+        }
+        None => {}
+    }
+    if events_dropped > 0 {
+        note(format!("note: events dropped for times far ahead: {events_dropped}"));
+    }
     note(format!(
         "built {} in {:.1} s: {}",
         store.display(),

@@ -4,10 +4,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use simrank_store::{Batch, Commit, Error, Move, Options, Store};
+use simrank_store::formats::Reading;
+use simrank_store::{Batch, Commit, Error, FarTimes, Move, Options, Store};
 
-use crate::arguments::{CommitOptions, EdgeOptions};
+use crate::arguments::CommitOptions;
 use crate::common::{Failure, Outcome, note};
+use crate::input_arguments::EdgeOptions;
+use crate::notes::Notes;
 use crate::output::Output;
 use crate::table::{Cell, Format, Table, score_text};
 use crate::{hints, input};
@@ -16,8 +19,10 @@ const MOVE_HEADER: [&str; 4] = ["A", "B", "Old", "New"];
 
 pub struct Committer {
     pub store: Store,
+    pub far_times: FarTimes,
     options: CommitOptions,
     output: Output,
+    notes: Notes,
     /// CSV has one header, so the moves of all commits share a table.
     csv: Option<Table<io::StdoutLock<'static>>>,
 }
@@ -31,19 +36,47 @@ impl Committer {
     ) -> Outcome<Self> {
         let store = Store::open_with(path, open.read_only(options.dry_run))?;
         let output = output.for_tolerance(store.stats()?.tolerance);
-        Ok(Self { store, options, output, csv: None })
+        Ok(Self {
+            store,
+            far_times: FarTimes::Refuse,
+            options,
+            output,
+            notes: Notes::default(),
+            csv: None,
+        })
+    }
+
+    /// How the store's own file was read, unless that is to be ignored.
+    pub fn reading(&self, as_stored: bool) -> Outcome<Option<Reading>> {
+        Ok(self.store.snapshot().reading()?.filter(|_| !as_stored))
+    }
+
+    /// The stored names of an edge's ends. In a bipartite store, bare ids get their sides.
+    pub fn ends(&self, ends: [String; 2]) -> Outcome<[String; 2]> {
+        let mut is_bare = self.reading(false)?.is_some_and(|reading| reading.bipartite);
+        for name in &ends {
+            let has_side = name.starts_with("left:") || name.starts_with("right:");
+            is_bare &= !has_side && !name.is_empty() && !self.store.snapshot().contains(name)?;
+        }
+        Ok(if is_bare { [format!("left:{}", ends[0]), format!("right:{}", ends[1])] } else { ends })
     }
 
     /// `unchanged` says why, if the batch changes nothing.
     pub fn commit_once(mut self, batch: &mut Batch, unchanged: &str) -> Outcome {
-        if !self.commit(batch, batch.len() as u64)?.changed {
+        let commit = self.commit(batch, batch.len() as u64).map_err(|failure| match failure {
+            // It came from an argument, so its place in the batch says nothing.
+            Failure::Store(Error::BadChange { cause, .. }) => Failure::Other(cause),
+            other => other,
+        })?;
+        if !commit.changed {
             note(format!("nothing changed: {unchanged}"));
         }
         self.finish()
     }
 
-    pub fn sync(mut self, edges: &Path, given: &EdgeOptions) -> Outcome {
-        let edges = input::edges(edges, given, self.store.stats()?.undirected)?;
+    pub fn sync(mut self, edges: &Path, given: &EdgeOptions, as_stored: bool) -> Outcome {
+        let edges =
+            input::edges(edges, given, self.reading(as_stored)?, self.store.stats()?.undirected)?;
         if edges.node_count() == 0 {
             // More likely a failed download than a wish to empty the store.
             return Err(Failure::Other(
@@ -66,8 +99,8 @@ impl Committer {
 
     /// `applied` counts the changes so far, this batch's included.
     pub fn commit(&mut self, batch: &mut Batch, applied: u64) -> Outcome<Commit> {
-        let CommitOptions { no_sync, dry_run, show_changes, cursor } = &self.options;
-        batch.set_durable(!no_sync);
+        let CommitOptions { no_sync, dry_run, show_changes, cursor, prune } = &self.options;
+        batch.set_durable(!no_sync).set_prune(*prune).set_far_times(self.far_times);
         if let Some(least) = show_changes {
             batch.report_moves(*least);
         }
@@ -75,11 +108,9 @@ impl Committer {
             batch.set_cursor(cursor);
         }
         let commit = if *dry_run { self.store.dry_run(batch) } else { self.store.apply(batch) };
-        let commit = commit.map_err(|error| match error {
-            // Files are checked as they are read, so this came from an argument.
-            Error::BadChange { cause, .. } => Failure::Other(cause),
-            other => hints::with_near_names(other, &self.store.snapshot()),
-        })?;
+        let commit =
+            commit.map_err(|error| hints::with_near_names(error, &self.store.snapshot()))?;
+        self.notes.see(&commit);
         if commit.moves_truncated {
             note(format!("note: only the {} largest changes are shown", commit.moves.len()));
         }
@@ -91,6 +122,7 @@ impl Committer {
     }
 
     pub fn finish(self) -> Outcome {
+        self.notes.finish();
         if self.options.dry_run {
             note("dry run: nothing was stored");
         } else if self.options.no_sync {

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use simrank_store::formats::{self, Changes, Input, ReadOptions};
-use simrank_store::{EdgeList, Result};
+use simrank_store::formats::{self, Changes, Input, ReadOptions, Reading};
+use simrank_store::{EdgeList, Repeats, Result};
 
-use crate::arguments::{EdgeOptions, Endpoints, Splitting, TextOptions};
 use crate::common::note;
+use crate::input_arguments::{EdgeOptions, Endpoints, RepeatsName, Splitting, TextOptions};
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
@@ -38,8 +38,10 @@ fn splitting(given: &Splitting) -> ReadOptions {
     with(options, given.encoding.as_deref(), ReadOptions::encoding)
 }
 
-fn text_options(text: &TextOptions) -> ReadOptions {
-    splitting(&text.splitting).reverse(text.reverse).bipartite(text.bipartite)
+/// `like` is how the store's own file was read.
+fn text_options(text: &TextOptions, like: Option<Reading>) -> ReadOptions {
+    let options = splitting(&text.splitting).reverse(text.reverse).bipartite(text.bipartite);
+    like.into_iter().fold(options, ReadOptions::like)
 }
 
 fn with_endpoints(options: ReadOptions, given: &Endpoints) -> ReadOptions {
@@ -48,18 +50,38 @@ fn with_endpoints(options: ReadOptions, given: &Endpoints) -> ReadOptions {
     if given.header || given.no_header { options.header(given.header) } else { options }
 }
 
-/// Reads an edge file, and says what was understood.
-pub fn edges(path: &Path, given: &EdgeOptions, undirected: bool) -> Result<EdgeList> {
-    let options = with_endpoints(text_options(&given.text), &given.endpoints);
+fn edge_options(given: &EdgeOptions, like: Option<Reading>) -> ReadOptions {
+    let options = with_endpoints(text_options(&given.text, like), &given.endpoints);
     let options = with(options, given.weight_column.as_deref(), ReadOptions::weight_column);
-    let (edges, summary) = formats::read_edges(open(path)?, &options.undirected(undirected))?;
+    let options = with(options, given.time_column.as_deref(), ReadOptions::time_column);
+    let options = with(options, given.time_format.as_deref(), ReadOptions::time_format);
+    match given.repeats {
+        Some(RepeatsName::Last) => options.repeats(Repeats::Last),
+        Some(RepeatsName::Sum) => options.repeats(Repeats::Sum),
+        None => options,
+    }
+}
+
+/// Reads an edge file, and says what was understood.
+pub fn edges(
+    path: &Path,
+    given: &EdgeOptions,
+    like: Option<Reading>,
+    undirected: bool,
+) -> Result<EdgeList> {
+    let options = edge_options(given, like).undirected(undirected);
+    let (edges, summary) = formats::read_edges(open(path)?, &options)?;
     note(&summary);
     summary.notes.iter().for_each(|text| note(format!("note: {text}")));
     Ok(edges)
 }
 
-pub fn changes(path: &Path, given: &TextOptions) -> Result<Changes> {
-    formats::read_changes(open(path)?, &text_options(given))
+pub fn changes(path: &Path, given: &TextOptions, like: Option<Reading>) -> Result<Changes> {
+    formats::read_changes(open(path)?, &text_options(given, like))
+}
+
+pub fn events(path: &Path, given: &EdgeOptions, like: Option<Reading>) -> Result<Changes> {
+    formats::read_events(open(path)?, &edge_options(given, like))
 }
 
 /// Each name with its line.

@@ -1,6 +1,5 @@
 //! `simrank`: builds, changes and queries stores.
 
-mod apply;
 mod arguments;
 mod build;
 mod change;
@@ -9,28 +8,33 @@ mod common;
 mod edge_export;
 mod explain;
 mod export;
+mod feed;
 mod hints;
 mod input;
+mod input_arguments;
 mod lists;
+mod notes;
 mod output;
 mod position;
 mod query;
 mod query_arguments;
+mod stats;
 mod table;
 mod unknown;
 
 use std::path::Path;
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command, FormatName, NodeChange};
+use arguments::{Arguments, Command, FeedOptions, FormatName, NodeChange};
 use change::Committer;
 use clap::{CommandFactory, Parser};
-use common::Outcome;
+use common::{Failure, Outcome};
+use feed::Feed;
 use lists::Ranking;
 use output::Output;
 use query::Reader;
 use query_arguments::{Explain, ListQuery};
-use simrank_store::Batch;
+use simrank_store::{Batch, FarTimes};
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
@@ -47,6 +51,12 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
         return Err(
             "Matrix Market output takes all of: export STORE --scores --format mtx --names FILE",
         );
+    }
+    if let Command::Build { graph, .. } | Command::Estimate { graph } = &arguments.command
+        && graph.ageing.window.or(graph.ageing.half_life).is_some()
+        && graph.input.time_column.is_none()
+    {
+        return Err("--window and --half-life need --time-column");
     }
     let files = match &arguments.command {
         Command::Build { graph, .. } | Command::Estimate { graph } => {
@@ -78,26 +88,62 @@ fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
     match command {
         Command::Build { store, graph } => build::build(&store, &graph, options),
         Command::Estimate { graph } => build::estimate(&graph, options, output),
-        Command::Add { store, source, target, weight, commit } => committer(store, commit)?
-            .commit_once(
-                Batch::new().add_weighted_edge(&source, &target, weight),
-                "that edge is there already",
-            ),
-        Command::Remove { store, source, target, commit } => committer(store, commit)?
-            .commit_once(Batch::new().remove_edge(&source, &target), "there is no such edge"),
+        Command::Add { store, source, target, weight, commit } => {
+            let (committer, mut batch) = (committer(store, commit)?, Batch::new());
+            let [source, target] = committer.ends([source, target])?;
+            match weight {
+                Some(weight) => batch.add_weighted_edge(&source, &target, weight),
+                None => batch.add_edge(&source, &target),
+            };
+            committer.commit_once(&mut batch, "that edge is there already")
+        }
+        Command::Remove { store, source, target, commit } => {
+            let committer = committer(store, commit)?;
+            let [source, target] = committer.ends([source, target])?;
+            committer
+                .commit_once(Batch::new().remove_edge(&source, &target), "there is no such edge")
+        }
         Command::AddNode(change) => change_nodes(change, Batch::add_node),
         Command::RemoveNode(change) => change_nodes(change, Batch::remove_node),
         Command::Watch(change) => change_nodes(change, Batch::watch),
         Command::Unwatch(change) => change_nodes(change, Batch::unwatch),
-        Command::Apply(apply) => {
-            // First, because reading a quiet pipe waits.
-            let committer = committer(apply.store, apply.commit)?;
-            let changes = input::changes(&apply.changes, &apply.input)?;
-            let limits = apply::Limits { batch: apply.batch, may_stall: !apply.changes.is_file() };
-            apply::apply(committer, changes, limits, apply.resume.as_deref())
+        // The store is opened first, because reading a quiet pipe waits.
+        Command::Apply { store, changes: path, feed, input } => {
+            let FeedOptions { batch, resume, as_stored, commit } = feed;
+            let committer = committer(store, commit)?;
+            let changes = input::changes(&path, &input, committer.reading(as_stored)?)?;
+            Feed { path: &path, batch, resume: resume.as_deref(), is_events: false }
+                .run(committer, changes)
         }
-        Command::Sync { store, edges, commit, input } => {
-            committer(store, commit)?.sync(&edges, &input)
+        Command::Record { store, events: path, feed, input, ageing } => {
+            let FeedOptions { batch, resume, as_stored, commit } = feed;
+            let mut committer = Committer::open(store, ageing.add_to(options), commit, output)?;
+            committer.far_times = ageing.far_times();
+            let (stats, like) = (committer.store.stats()?, committer.reading(as_stored)?);
+            let has_times = input.time_column.is_some()
+                || like.as_ref().is_some_and(|like| like.time.is_some());
+            if stats.window.or(stats.half_life).is_some() && !has_times {
+                return Err(Failure::Other(
+                    "this store's events need times; give --time-column".into(),
+                ));
+            }
+            let events = input::events(&path, &input, like)?;
+            Feed { path: &path, batch, resume: resume.as_deref(), is_events: true }
+                .run(committer, events)
+        }
+        Command::Advance { store, time, force, commit } => {
+            let mut committer = committer(store, commit)?;
+            committer.far_times = if force { FarTimes::Accept } else { FarTimes::Refuse };
+            committer
+                .commit_once(Batch::new().advance(time), "the clock is there already, or beyond")
+        }
+        Command::Prune { store, commit } => {
+            let committer = committer(store, commit)?;
+            let mut batch = committer.store.snapshot().pruning()?;
+            committer.commit_once(&mut batch, "every node has edges, or is watched")
+        }
+        Command::Sync { store, edges, as_stored, commit, input } => {
+            committer(store, commit)?.sync(&edges, &input, as_stored)
         }
         Command::Similar { query, together, within } => {
             let reader = list_reader(&query)?.normalised(&within)?;
@@ -133,7 +179,7 @@ fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
                 None => export::scores(&reader),
             }
         }
-        Command::Stats { store } => reader(&store)?.stats(),
+        Command::Stats { store } => stats::print(&reader(&store)?),
         Command::Completions { shell } => common::completions(shell, Arguments::command()),
     }
 }

@@ -1,15 +1,17 @@
-//! How far `apply` has come in its input, and the cursor that lets it resume there.
+//! How far a feed has come in its input, and the cursor that lets it resume there.
 
 use simrank_store::Change;
 use simrank_store::formats::Changes;
 
 use crate::common::{Failure, Outcome, note};
 
-#[derive(Default, PartialEq)]
+#[derive(Default)]
 pub struct Position {
     pub count: u64,
     /// Of the changes so far, so that another input is not taken for this one.
     checksum: u32,
+    /// Of the first alone, so that a live feed which starts elsewhere is refused at once.
+    first: Option<u32>,
 }
 
 impl Position {
@@ -21,14 +23,25 @@ impl Position {
             Change::RemoveEdge { source, target } => format!("-\t{source}\t{target}\n"),
             Change::AddNode(name) => format!("+\t{name}\n"),
             Change::RemoveNode(name) => format!("-\t{name}\n"),
+            Change::AddAmount { source, target, amount } => {
+                format!("+=\t{source}\t{target}\t{}\n", amount.to_bits())
+            }
+            Change::SubtractAmount { source, target, amount } => {
+                format!("-=\t{source}\t{target}\t{}\n", amount.to_bits())
+            }
+            Change::Record { source, target, amount, time } => {
+                format!("+=\t{source}\t{target}\t{}\t{}\n", amount.to_bits(), time.unix_micros())
+            }
             other => format!("{other:?}\n"),
         };
         self.checksum = crc32c::crc32c_append(self.checksum, text.as_bytes());
+        self.first.get_or_insert(self.checksum);
         self.count += 1;
     }
 
-    pub fn cursor(&self, name: &str) -> String {
-        format!("{name} {} {:08x}", self.count, self.checksum)
+    pub fn cursor(&self, name: &str, with_first: bool) -> String {
+        let first = self.first.filter(|_| with_first).map(|first| format!(" {first:08x}"));
+        format!("{name} {} {:08x}{}", self.count, self.checksum, first.unwrap_or_default())
     }
 
     /// Reads past the changes that the stored cursor says are applied.
@@ -43,14 +56,16 @@ impl Position {
             return Ok(position);
         };
         while position.count < stored.count
+            && position.first.zip(stored.first).is_none_or(|(own, stored)| own == stored)
             && let Some(change) = changes.next()
         {
             position.pass(&change?.1);
         }
-        if position != stored {
+        if (position.count, position.checksum) != (stored.count, stored.checksum) {
             return Err(Failure::Other(format!(
                 "the input does not start with the {} changes that were applied as {name:?}; \
-                 if it is a new input, give --resume a new name",
+                 if it is a new input, give --resume a new name, and to follow a file from its \
+                 start, use tail -n +1 -f",
                 stored.count
             )));
         }
@@ -59,7 +74,13 @@ impl Position {
     }
 
     fn parse(cursor: &str, name: &str) -> Option<Self> {
-        let (count, checksum) = cursor.strip_prefix(name)?.strip_prefix(' ')?.split_once(' ')?;
-        Some(Self { count: count.parse().ok()?, checksum: u32::from_str_radix(checksum, 16).ok()? })
+        let words: Vec<_> = cursor.strip_prefix(name)?.strip_prefix(' ')?.split(' ').collect();
+        let hex = |word: &str| u32::from_str_radix(word, 16).ok().filter(|_| word.len() == 8);
+        let (count, checksum, first) = match words[..] {
+            [count, checksum] => (count, checksum, None),
+            [count, checksum, first] => (count, checksum, Some(hex(first)?)),
+            _ => return None,
+        };
+        Some(Self { count: count.parse().ok()?, checksum: hex(checksum)?, first })
     }
 }

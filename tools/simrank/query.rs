@@ -1,9 +1,8 @@
-//! Opens a store to read, and answers `score`, `column`, `pairs` and `stats`.
+//! Opens a store to read, and answers `score`, `column` and `pairs`.
 
 use std::io::{self, Write};
 use std::path::Path;
 
-use serde_json::json;
 use simrank_store::{Error, Options, Pair, Result, Snapshot, Stats, Store};
 
 use crate::common::{Outcome, note};
@@ -130,23 +129,6 @@ impl Reader {
             note("note: only pairs with a watched node are listed");
         }
         Ok(())
-    }
-
-    pub fn stats(&self) -> Outcome {
-        let Self { snapshot, stats, output, .. } = self;
-        Ok(output.record(&json!({
-            "nodes": stats.nodes,
-            "edges": stats.edges,
-            "scores": snapshot.count_scores()?,
-            "commit": stats.commit,
-            "bytes": stats.bytes,
-            "damping": stats.damping,
-            "tolerance": stats.tolerance,
-            "undirected": stats.undirected,
-            "watched": stats.watching.then_some(snapshot.watched()?.len()),
-            "cursor": snapshot.cursor()?.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()),
-            "format_version": stats.format_version,
-        }))?)
     }
 
     /// Fails before anything is printed.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
-use crate::arguments::{Endpoints, Splitting};
+use crate::input_arguments::{Endpoints, Splitting};
 
 #[derive(Args)]
 pub struct NodeQuery {

@@ -1,0 +1,146 @@
+//! `apply` and `record`: cuts a stream of changes into batches.
+
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::str::FromStr;
+use std::time::{Duration, Instant};
+
+use crossbeam::channel::{self, Receiver, RecvTimeoutError};
+use simrank_store::formats::Changes;
+use simrank_store::{Batch, Change, Error, Result};
+
+use crate::change::Committer;
+use crate::common::{Failure, Outcome, note};
+use crate::input;
+use crate::position::Position;
+
+/// How long a change from a pipe waits for others to fill its batch.
+const PATIENCE: Duration = Duration::from_millis(200);
+/// Changes that may be read ahead of a batch of fixed size, and of one that takes them all.
+const READ_AHEAD: usize = 1024;
+const MOST_AT_ONCE: usize = 1 << 18;
+
+#[derive(Clone, Copy)]
+pub enum BatchSize {
+    Fixed(NonZeroUsize),
+    /// Whatever has arrived during the last commit.
+    Auto,
+}
+
+impl FromStr for BatchSize {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        if text == "auto" {
+            Ok(Self::Auto)
+        } else {
+            text.parse().map(Self::Fixed).or(Err("give a number from 1, or auto"))
+        }
+    }
+}
+
+pub struct Feed<'a> {
+    pub path: &'a Path,
+    pub batch: Option<BatchSize>,
+    pub resume: Option<&'a str>,
+    /// The cursor of `apply` keeps the form that scripts know.
+    pub is_events: bool,
+}
+
+struct Arrival {
+    line: u64,
+    change: Change,
+    has_weight: bool,
+}
+
+/// The end of the input is an explicit `None`, so that a reader which died cannot pass for it.
+type Arrivals = Receiver<Option<Result<Arrival>>>;
+
+impl Feed<'_> {
+    pub fn run(&self, mut committer: Committer, mut changes: Changes) -> Outcome {
+        let mut position = match self.resume {
+            Some(name) => Position::resume(&mut changes, name, committer.store.cursor()?)?,
+            None => Position::default(),
+        };
+        // Only now, because an earlier release may have applied a last line without an end.
+        if self.resume.is_some() {
+            changes.whole_lines_only();
+        }
+        let (arrivals, skipped, mut more) = (self.start_reading(changes)?, position.count, true);
+        while more {
+            let (mut batch, mut lines) = (Batch::new(), Vec::new());
+            more = self.gather(&arrivals, |Arrival { line, change, has_weight }| {
+                position.pass(&change);
+                lines.push(line);
+                match &change {
+                    Change::AddEdge { source, target, .. } if !has_weight => {
+                        batch.add_edge(source, target)
+                    }
+                    _ => batch.push(&change),
+                };
+            })?;
+            if batch.is_empty() {
+                break;
+            }
+            if let Some(name) = self.resume {
+                batch.set_cursor(position.cursor(name, self.is_events));
+            }
+            committer.commit(&mut batch, position.count).map_err(|failure| match failure {
+                Failure::Store(Error::BadChange { index, cause, .. }) => {
+                    Failure::Other(format!("{}: {cause}", input::place(self.path, lines[index])))
+                }
+                other => other,
+            })?;
+        }
+        if position.count == skipped {
+            note("nothing changed: there were no changes to apply");
+        }
+        committer.finish()
+    }
+
+    fn start_reading(&self, mut changes: Changes) -> Outcome<Arrivals> {
+        let is_auto = matches!(self.batch, Some(BatchSize::Auto));
+        let (sender, arrivals) = channel::bounded(if is_auto { MOST_AT_ONCE } else { READ_AHEAD });
+        let read = move || {
+            while let Some(item) = changes.next() {
+                let has_weight = changes.weight_was_given();
+                sender
+                    .send(Some(item.map(|(line, change)| Arrival { line, change, has_weight })))
+                    .ok()?;
+            }
+            if let Some(line) = changes.unfinished_line() {
+                note(format!(
+                    "note: line {line} has no line end, so it may be half written; it is left for the next run"
+                ));
+            }
+            sender.send(None).ok()
+        };
+        let started = std::thread::Builder::new().spawn(read);
+        started.map(|_| arrivals).map_err(|error| Failure::Other(error.to_string()))
+    }
+
+    /// Takes the changes of one batch, and says whether the input goes on.
+    fn gather(&self, arrivals: &Arrivals, mut take: impl FnMut(Arrival)) -> Outcome<bool> {
+        let (most, patience) = match self.batch {
+            Some(BatchSize::Fixed(size)) => (size.get(), Some(PATIENCE)),
+            Some(BatchSize::Auto) => (MOST_AT_ONCE, Some(Duration::ZERO)),
+            None => (usize::MAX, None),
+        };
+        // All of a file has arrived.
+        let (patience, mut deadline) = (patience.filter(|_| !self.path.is_file()), None);
+        for _ in 0..most {
+            match deadline
+                .map_or_else(|| Ok(arrivals.recv()?), |deadline| arrivals.recv_deadline(deadline))
+            {
+                Ok(Some(arrival)) => take(arrival?),
+                Ok(None) => return Ok(false),
+                Err(RecvTimeoutError::Timeout) => break,
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Failure::Other("reading the changes failed".into()));
+                }
+            }
+            deadline = deadline.or_else(|| Some(Instant::now() + patience?));
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,109 @@
+//! The options that say how to read a file, and how its events count.
+
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use simrank_store::formats::parse_span;
+use simrank_store::{FarTimes, Options};
+
+#[derive(Args)]
+#[command(next_help_heading = "Input options")]
+pub struct TextOptions {
+    /// Swap source and target
+    #[arg(long)]
+    pub reverse: bool,
+    /// Keep the two columns' ids apart, as left:ID and right:ID, and link them both ways
+    #[arg(long)]
+    pub bipartite: bool,
+    #[command(flatten)]
+    pub splitting: Splitting,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input options")]
+pub struct Splitting {
+    /// The separator, such as ; or tab [default: detected]
+    #[arg(long, value_name = "TEXT")]
+    pub delimiter: Option<String>,
+    /// Such as utf-16 or windows-1252 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input options")]
+pub struct Endpoints {
+    /// The column of sources: a name, or a number from 1
+    #[arg(long, value_name = "COL")]
+    pub source: Option<String>,
+    /// The column of targets
+    #[arg(long, value_name = "COL")]
+    pub target: Option<String>,
+    /// The first row is a header
+    #[arg(long, conflicts_with = "no_header")]
+    pub header: bool,
+    /// The first row is not a header
+    #[arg(long)]
+    pub no_header: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input options")]
+pub struct EdgeOptions {
+    #[command(flatten)]
+    pub endpoints: Endpoints,
+    /// The column of weights [default: every edge weighs 1]
+    #[arg(long, value_name = "COL")]
+    pub weight_column: Option<String>,
+    /// What an edge that comes again does [default: last; sum with a window or half-life]
+    #[arg(long, value_name = "HOW")]
+    pub repeats: Option<RepeatsName>,
+    /// The column of times: Unix seconds or milliseconds, or ISO 8601
+    #[arg(long, value_name = "COL")]
+    pub time_column: Option<String>,
+    /// For other times: a pattern such as '%d/%m/%Y %H:%M', or a unit: s, ms, us or ns
+    #[arg(long, value_name = "FORMAT")]
+    pub time_format: Option<String>,
+    #[command(flatten)]
+    pub text: TextOptions,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum RepeatsName {
+    /// The last weight counts
+    Last,
+    /// The weights add up
+    Sum,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Event options")]
+pub struct EventOptions {
+    /// Count only the events of the last SPAN, such as 30d, 12h, 15m or 90s
+    #[arg(long, value_name = "SPAN", value_parser = parse_span)]
+    pub window: Option<Duration>,
+    /// Count an event half as much for each SPAN that it is older
+    #[arg(long, value_name = "SPAN", value_parser = parse_span)]
+    pub half_life: Option<Duration>,
+    /// Accept a time that is far ahead, however many events then expire
+    #[arg(long, conflicts_with = "skip_far_times")]
+    force: bool,
+    /// Drop and count events whose time is far ahead
+    #[arg(long)]
+    skip_far_times: bool,
+}
+
+impl EventOptions {
+    pub fn far_times(&self) -> FarTimes {
+        match (self.force, self.skip_far_times) {
+            (true, _) => FarTimes::Accept,
+            (_, true) => FarTimes::Skip,
+            _ => FarTimes::Refuse,
+        }
+    }
+
+    pub fn add_to(&self, options: Options) -> Options {
+        let options = self.window.into_iter().fold(options, Options::window);
+        self.half_life.into_iter().fold(options, Options::half_life).far_times(self.far_times())
+    }
+}

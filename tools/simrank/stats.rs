@@ -1,0 +1,52 @@
+//! `stats`.
+
+use std::time::Duration;
+
+use serde_json::json;
+use simrank_store::Repeats;
+use simrank_store::formats::Column;
+
+use crate::common::Outcome;
+use crate::query::Reader;
+
+pub fn print(Reader { snapshot, stats, output, .. }: &Reader) -> Outcome {
+    let is_timed = stats.window.or(stats.half_life).is_some();
+    let reading = snapshot.reading()?;
+    let (reading, column) =
+        (reading.as_ref(), |column: &Option<Column>| column.as_ref().map(Column::to_string));
+    Ok(output.record(&json!({
+        "nodes": stats.nodes,
+        "edges": stats.edges,
+        "scores": snapshot.count_scores()?,
+        "commit": stats.commit,
+        "bytes": stats.bytes,
+        "damping": stats.damping,
+        "tolerance": stats.tolerance,
+        "undirected": stats.undirected,
+        "watched": stats.watching.then_some(snapshot.watched()?.len()),
+        "cursor": snapshot.cursor()?.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()),
+        "format_version": stats.format_version,
+        "repeats": if stats.repeats == Repeats::Sum { "sum" } else { "last" },
+        "window": stats.window.map(span),
+        "half_life": stats.half_life.map(span),
+        "prune": stats.prunes,
+        "clock": stats.clock.map(|clock| clock.to_string()),
+        "events": stats.window.map(|_| stats.events),
+        "events_dropped": is_timed.then_some(stats.events_dropped),
+        "reverse": reading.map(|reading| reading.reverse),
+        "bipartite": reading.map(|reading| reading.bipartite),
+        "source": reading.and_then(|reading| column(&reading.source)),
+        "target": reading.and_then(|reading| column(&reading.target)),
+        "weight_column": reading.and_then(|reading| column(&reading.weight)),
+        "time_column": reading.and_then(|reading| column(&reading.time)),
+        "time_format": reading.map(|reading| &reading.time_format),
+    }))?)
+}
+
+/// As `--window` takes it, in the largest unit that it is a whole number of.
+fn span(span: Duration) -> String {
+    let units = [("d", 86_400.0), ("h", 3600.0), ("m", 60.0)];
+    let whole = units.into_iter().find(|(_, seconds)| span.as_secs_f64() % seconds == 0.0);
+    let (unit, seconds) = whole.unwrap_or(("s", 1.0));
+    format!("{}{unit}", span.as_secs_f64() / seconds)
+}

@@ -140,3 +140,39 @@ fn a_killed_command_leaves_a_whole_commit_no_older_than_the_last_acknowledged() 
     }
     panic!("too few kills landed: {:?}", trial.jobs);
 }
+
+#[test]
+fn a_killed_feed_of_events_resumes_with_graph_events_clock_and_cursor_agreeing() {
+    let (mut random, folder) = (
+        Rng::with_seed(2),
+        built("source,target,amount,at\n", "--weight-column amount --time-column at --window 100s"),
+    );
+    let mut history = vec![EventLog { window: Some(100), ..EventLog::default() }];
+    let (mut rows, model) = (String::new(), Model::default());
+    fs::rename(folder.path().join("s"), folder.path().join("store")).unwrap();
+    let mut trial = Trial { folder, random: random.fork(), model, jobs: BTreeMap::new() };
+    let (wanted, mut recorded) = (rounds("SIMRANK_KILLS", 48) / 4, 0);
+    for _ in 0..20 * wanted {
+        while history.len() <= recorded + 60 {
+            let mut log = history[history.len() - 1].clone();
+            let click = log.next_click(&mut random, 30);
+            log.record(&click);
+            rows += &click.row();
+            history.push(log);
+        }
+        fs::write(trial.path("clicks"), &rows).unwrap();
+        let acknowledged =
+            trial.interrupt("record", "simrank record store clicks --batch 3 --resume r");
+        let (after, before) = (trial.read(), recorded);
+        let cursor = String::from_utf8(after.cursor().unwrap().unwrap()).unwrap();
+        recorded = cursor.split(' ').nth(1).unwrap().parse().unwrap();
+        assert!([acknowledged, acknowledged + 1].contains(&((recorded - before) / 3)));
+        history[recorded].check(&after);
+        if trial.jobs["record"].1 >= wanted {
+            return assert!(
+                Store::open(trial.path("store")).unwrap().verify(None).unwrap().is_sound()
+            );
+        }
+    }
+    panic!("too few kills landed: {:?}", trial.jobs);
+}

@@ -5,10 +5,14 @@ use std::io::{self, Cursor, Read, Write};
 
 use fastrand::Rng;
 use flate2::{Compression, write::GzEncoder};
-use simrank_store::formats::{Input, ReadOptions, read_changes, read_edges, read_names};
+use simrank_store::formats::{
+    Input, ReadOptions, read_changes, read_edges, read_events, read_names, read_pairs,
+};
 use simrank_store::{Change, EdgeList, Error};
 
-const SAMPLES: [&str; 12] = [
+const SAMPLES: [&str; 14] = [
+    "source,target,w\na,b,2024-03-01T12:00:00+01:00\nb,c,01/03/2024 12:00\nc,a,1709294400000\n",
+    "+= a b 0.5\n-= a b\na b 2024-03-01 12:00 +0100\n",
     "# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n",
     "sep=;\nTitle\n;from;to;w\n0;\"a;\"\"b\";é;1,5\n1;c;\"d\";2\n",
     "Source,Target,Type,Weight,Note\na,b,Undirected,2,\"x\ny\"\nb,c,Directed,1,\n",
@@ -92,7 +96,9 @@ fn mutant(random: &mut Rng) -> Vec<u8> {
 
 fn options(random: &mut Rng) -> ReadOptions {
     let columns = ["1", "2", "3", "w", "weight", "18446744073709551615"];
-    (0..random.usize(..3)).fold(ReadOptions::default(), |options, _| match random.u8(..9) {
+    (0..random.usize(..3)).fold(ReadOptions::default(), |options, _| match random.u8(..12) {
+        9 | 10 => options.time_column(pick(random, &columns)),
+        11 => options.time_format(pick(random, &["ms", "%d/%m/%Y", "%", "%s", "%Q%z", "x"])),
         0 => options.reverse(true),
         1 => options.bipartite(true),
         2 => options.undirected(true),
@@ -132,16 +138,26 @@ fn check(bytes: &[u8], options: &ReadOptions) {
 
     // An edge list checks names and weights as a store does.
     let mut list = EdgeList::new();
-    for item in read_changes(input(), options).inspect_err(check_error).into_iter().flatten() {
+    let streams = [read_changes(input(), options), read_events(input(), options)];
+    for item in streams.into_iter().flat_map(|stream| stream.inspect_err(check_error)).flatten() {
         let checked = match item.inspect_err(check_error).map(|(_, change)| change) {
-            Ok(Change::AddEdge { source, target, weight }) => {
-                list.add_weighted_edge(&source, &target, weight)
-            }
+            Ok(
+                Change::AddEdge { source, target, weight }
+                | Change::AddAmount { source, target, amount: weight }
+                | Change::SubtractAmount { source, target, amount: weight }
+                | Change::Record { source, target, amount: weight, .. },
+            ) => list.add_weighted_edge(&source, &target, weight),
             Ok(Change::RemoveEdge { source, target }) => list.add_edge(&source, &target),
             Ok(Change::AddNode(name) | Change::RemoveNode(name)) => list.add_node(&name),
             _ => continue,
         };
         assert!(checked.is_ok());
+    }
+    for pair in read_pairs(input(), options).inspect_err(check_error).into_iter().flatten() {
+        assert!(
+            pair.inspect_err(check_error)
+                .map_or(true, |(_, names)| !names.contains(&String::new()))
+        );
     }
     let names = read_names(input(), options).inspect_err(check_error).unwrap_or_default();
     assert!(names.iter().all(|name| list.add_node(name).is_ok()));

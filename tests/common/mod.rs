@@ -2,11 +2,13 @@
 #![allow(dead_code, unused_imports, clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod command;
+mod event_log;
 mod files;
 mod model;
 mod promise;
 
 pub use command::*;
+pub use event_log::*;
 pub use files::*;
 pub use model::*;
 pub use promise::*;

@@ -173,6 +173,12 @@ impl Model {
     #[track_caller]
     pub fn check(&self, snapshot: &Snapshot) {
         assert_eq!(&Self::stored(snapshot), self);
+        self.check_scores(snapshot);
+    }
+
+    /// The same for a snapshot whose weights need only be in the same ratios within each row.
+    #[track_caller]
+    pub fn check_scores(&self, snapshot: &Snapshot) {
         let stats = snapshot.stats().unwrap();
         assert_eq!((stats.nodes, stats.edges), (self.nodes.len() as u64, self.edges.len() as u64));
         let (truth, matrices) = (self.solve(stats.damping), snapshot.matrices().unwrap());

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod endurance;
+mod events;
 mod graphs;
 mod lists;
 mod measure;
@@ -34,6 +35,8 @@ enum Job {
         #[arg(long)]
         bipartite: bool,
     },
+    /// A log with times in column 3, through a window and a half-life of 7 days
+    Events { log: PathBuf, batch: usize, rounds: usize },
     /// The paper's Inc-uSR against a store
     Unpruned,
     /// Updates with only some columns stored
@@ -48,6 +51,7 @@ fn main() {
     let result = match Arguments::parse().job {
         Some(Job::Suite { edges }) => suite::run(&edges),
         Some(Job::Lists { edges, bipartite }) => lists::run(&edges, bipartite),
+        Some(Job::Events { log, batch, rounds }) => events::run(&log, batch, rounds),
         Some(Job::Unpruned) => unpruned::run(),
         Some(Job::Watch { edges, columns, updates }) => endurance::watch(&edges, columns, updates),
         Some(Job::Soak { edges, updates }) => endurance::soak(&edges, updates),

@@ -1,5 +1,7 @@
 //! Checks scores against unpruned columns that share no code with the library.
 
+use std::collections::BTreeMap;
+
 use simrank_store::Snapshot;
 
 use crate::graphs::{Change, Graph};
@@ -37,12 +39,33 @@ pub fn check_columns(
     nodes: impl Iterator<Item = usize>,
 ) -> f64 {
     assert_eq!(snapshot.stats().unwrap().edges, graph.edges.len() as u64);
-    let (q, matrices, mut worst) = (transition(graph), snapshot.matrices().unwrap(), 0.0f64);
-    let positions: Vec<_> =
-        graph.names.iter().map(|name| matrices.position(name).unwrap()).collect();
+    compare(snapshot, &transition(graph), &graph.names, nodes)
+}
+
+/// The same for all pairs of a graph with these weights, by source and target.
+pub fn check_weighted(snapshot: &Snapshot, weights: &BTreeMap<(&str, &str), f64>) -> f64 {
+    assert_eq!(snapshot.stats().unwrap().edges, weights.len() as u64);
+    let names: Vec<_> = snapshot.nodes().map(Result::unwrap).collect();
+    let number = |name: &str| names.binary_search_by(|other| other[..].cmp(name)).unwrap();
+    let mut totals = vec![0.0; names.len()];
+    weights.iter().for_each(|(&(_, target), weight)| totals[number(target)] += weight);
+    let entry = |(&(source, target), weight): (&(&str, &str), &f64)| {
+        (number(target), number(source), weight / totals[number(target)])
+    };
+    compare(snapshot, &weights.iter().map(entry).collect::<Vec<_>>(), &names, 0..names.len())
+}
+
+fn compare(
+    snapshot: &Snapshot,
+    q: &[(usize, usize, f64)],
+    names: &[String],
+    nodes: impl Iterator<Item = usize>,
+) -> f64 {
+    let (matrices, mut worst) = (snapshot.matrices().unwrap(), 0.0f64);
+    let positions: Vec<_> = names.iter().map(|name| matrices.position(name).unwrap()).collect();
     for node in nodes {
-        let stored = matrices.column(&graph.names[node]).unwrap().to_dense();
-        for (&at, truth) in positions.iter().zip(column(&q, positions.len(), node)) {
+        let stored = matrices.column(&names[node]).unwrap().to_dense();
+        for (&at, truth) in positions.iter().zip(column(q, positions.len(), node)) {
             worst = worst.max((stored[at] - truth).abs() / TOLERANCE);
         }
     }

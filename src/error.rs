@@ -115,6 +115,16 @@ pub enum Error {
         cause: io::Error,
     },
 
+    /// The queue has no room, and the caller chose not to wait.
+    #[error("the queue is full; try again when more of it has been applied")]
+    QueueFull,
+
+    /// The queue could not be applied, for this reason. It keeps its batches.
+    #[error(
+        "the queue has stopped, and keeps its batches: {0}; mend the cause, then drain it or reopen the store"
+    )]
+    QueueStopped(String),
+
     /// An earlier write failed. Reads still work; drop every handle and reopen to write again.
     #[error("an earlier write failed; mend the cause and reopen the store to write again")]
     Poisoned,

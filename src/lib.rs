@@ -17,6 +17,6 @@ pub use maintain::{Estimate, Move, Note, Verification};
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
-    Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair, Progress, Reason,
-    Repair, Restoration, Search, Share, Snapshot, Stats, Store,
+    Backlog, Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair, Progress,
+    Reason, Repair, Restoration, Search, Share, Snapshot, Stats, Store, Ticket,
 };

@@ -17,7 +17,7 @@ const FAINTEST: f64 = 1e-300;
 /// That is a time more than a day in the future, or one that leaps ahead of the store's clock by
 /// a thousand windows or half-lives. A week is never such a leap, and a year always is, unless it
 /// is less than two of them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum FarTimes {
     /// It is an error, and nothing changes.

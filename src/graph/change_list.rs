@@ -1,9 +1,12 @@
 //! A sequence of changes, stored compactly.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Names, NodeId, Time, check_weight};
 
 /// One change. Nodes are numbered by the list's own [`Names`].
-#[derive(Clone, Copy, Debug)]
+// The queue stores these, so the order of variants and fields is part of the format.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Step {
     Edge {
         source: NodeId,
@@ -22,7 +25,7 @@ pub(crate) enum Step {
     },
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum EdgeStep {
     /// Sets the weight, which is 1 if none was given.
     Set(Option<f64>),
@@ -65,6 +68,19 @@ impl ChangeList {
 
     pub fn watch(&mut self, name: &str, watched: bool) {
         self.push(|names| Ok(Step::Watch { node: names.intern(name)?, watched }));
+    }
+
+    /// Adds steps that number these names, and checks them as if they were new.
+    pub fn extend(&mut self, names: &[String], steps: &[Step]) {
+        let name = |node: NodeId| names.get(node as usize).map_or("", String::as_str);
+        for &step in steps {
+            match step {
+                Step::Edge { source, target, step } => self.edge(name(source), name(target), step),
+                Step::Advance(time) => self.advance(time),
+                Step::Node { node, present } => self.node(name(node), present),
+                Step::Watch { node, watched } => self.watch(name(node), watched),
+            }
+        }
     }
 
     fn push(&mut self, step: impl FnOnce(&mut Names) -> Result<Step, String>) {

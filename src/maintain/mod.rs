@@ -28,6 +28,7 @@ pub use moves::Move;
 pub use note::Note;
 pub(crate) use rebuild::Resources;
 pub use sample::Estimate;
+pub(crate) use timing::Timing;
 pub use verify::Verification;
 pub(crate) use verify::{check_structure, verify};
 pub(crate) use writer::{Outcome, Request, Touched, Writer};

@@ -6,7 +6,7 @@ use crate::events::{FarTimes, Op};
 use crate::graph::{ChangeList, EdgeStep, Step, Time, looks_like_time};
 use crate::storage::Head;
 
-pub(super) struct Timing {
+pub(crate) struct Timing {
     /// For each step that changes an edge, how. An event that was dropped has none.
     pub ops: Vec<Option<Op>>,
     /// After the batch.

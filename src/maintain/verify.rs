@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::events::{Amount, EventKey};
 use crate::graph::{NodeId, Time, join};
 use crate::simrank::{Solver, Sparse};
-use crate::storage::{Survey, View, open};
+use crate::storage::{Queued, Survey, View, open};
 
 /// What [`Store::verify`](crate::Store::verify) found.
 #[derive(Clone, Debug, Default)]
@@ -119,6 +119,7 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
     })?;
     require(uncounted.is_even(), "an edge's weight is not the sum of its events")?;
     view.reading()?;
+    view.queue().try_for_each(|bytes| Queued::decode(&bytes?).map(drop))?;
     view.all_row_notes().try_for_each(|notes| notes.map(drop))?;
     let sums = view.sums()?;
     require(head.format == 1 || sums == head.sums, "the graph or the cursor fails its checksum")?;

@@ -25,6 +25,8 @@ pub(crate) struct Request<'a> {
     pub far_times: FarTimes,
     /// Remove the nodes that the changes leave without edges.
     pub prune: bool,
+    /// The changes are those of the queued batches up to this ticket.
+    pub last_ticket: Option<u64>,
     pub sync: bool,
     pub dry_run: bool,
 }
@@ -77,6 +79,7 @@ impl Writer {
     pub fn apply(&mut self, view: &View, request: &Request) -> Result<Outcome> {
         let net = Net::of(request, view, &self.vacant)?;
         if net.is_empty(view)
+            && request.last_ticket.is_none()
             && (request.cursor.is_none() || view.cursor()?.as_deref() == request.cursor)
         {
             return Ok(Outcome { notes: net.notes, ..Outcome::default() });
@@ -220,6 +223,9 @@ impl Writer {
         }
         if let Some(cursor) = request.cursor {
             write.set_cursor(cursor)?;
+        }
+        if let Some(ticket) = request.last_ticket {
+            write.dequeue(ticket)?;
         }
         write.commit(request.sync)
     }

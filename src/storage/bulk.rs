@@ -183,7 +183,19 @@ pub(crate) fn copy_all(view: &View, database: &Database) -> Result<Head> {
         }
         tables.ingest()?;
     }
+    copy_queue(view.queue(), database, &head)?;
     commit_copy(database, head, view.cursor()?.as_deref())
+}
+
+/// Gives these batches the tickets that follow the head's. The caller syncs.
+pub(crate) fn copy_queue(
+    batches: impl Iterator<Item = Result<Vec<u8>>>,
+    database: &Database,
+    head: &Head,
+) -> Result<()> {
+    (head.last_ticket + 1..)
+        .zip(batches)
+        .try_for_each(|(ticket, bytes)| database.enqueue(ticket, &bytes?, false))
 }
 
 fn commit_copy(database: &Database, head: Head, cursor: Option<&[u8]>) -> Result<Head> {

@@ -153,15 +153,17 @@ impl Database {
         }
     }
 
-    pub(super) fn write(&self, batch: WriteBatch, commit: u64, sync: bool) -> Result<()> {
+    pub(super) fn write(&self, batch: WriteBatch, sync: bool) -> Result<()> {
         let mut options = WriteOptions::default();
         options.set_sync(sync);
         // Patches come in order of key.
         options.set_memtable_insert_hint_per_batch(true);
-        self.change(|db| db.write_opt(batch, &options))?;
+        self.change(|db| db.write_opt(batch, &options))
+    }
+
+    pub(super) fn note_commit(&self, commit: u64) {
         let mut state = self.state();
         state.commit = state.commit.and(Some(commit));
-        Ok(())
     }
 
     /// Makes every commit so far durable.

@@ -43,10 +43,16 @@ impl Family {
 
 pub(super) const HEAD: &[u8] = b"head";
 pub(super) const CURSOR: &[u8] = b"cursor";
+/// Before a ticket.
+pub(super) const QUEUE: &[u8] = b"queue";
 /// From format 2, `adjacency` has a copy of each record of `meta` behind this unused generation.
 pub(super) const META_COPY: &[u8] = &[0; 8];
 /// Each data family's count of writes. It sorts before every generation.
 pub(super) const TALLY: &[u8] = &[0];
+
+pub(super) fn copy_of(meta_key: &[u8]) -> Vec<u8> {
+    [META_COPY, meta_key].concat()
+}
 
 /// A generation and a kind.
 pub(super) const PREFIX_LEN: usize = 9;

@@ -16,6 +16,7 @@ pub(crate) mod marker;
 mod migrate;
 mod milestone;
 pub(crate) mod open;
+mod queue;
 mod records;
 mod salvage;
 mod site;
@@ -26,13 +27,16 @@ mod varint;
 mod view;
 mod write;
 
-pub(crate) use bulk::{GraphRecords, ScoreTables, copy_all, write_graph, write_salvage};
+pub(crate) use bulk::{
+    GraphRecords, ScoreTables, copy_all, copy_queue, write_graph, write_salvage,
+};
 pub(crate) use column::Entry;
 pub(crate) use database::Database;
 pub(crate) use diagonal::{DIAGONAL_PAGE, Diagonal};
 use errors::{corrupt, failed};
 pub(crate) use folder::{Folder, SCRATCH};
 pub(crate) use marker::Lock;
+pub(crate) use queue::Queued;
 pub(crate) use records::{Counting, Head, Settings};
 pub(crate) use salvage::Salvage;
 pub(crate) use site::Site;

@@ -66,6 +66,9 @@ pub(crate) struct Head {
     pub sums: Sums,
     #[serde(skip)]
     pub timeline: Timeline,
+    /// That of the last queued batch that has been applied.
+    #[serde(skip)]
+    pub last_ticket: u64,
 }
 
 /// Checksums that do not depend on files, so that a salvage knows when it has found everything.
@@ -120,22 +123,30 @@ impl Head {
             edges: 0,
             sums: Sums::default(),
             timeline: Timeline::default(),
+            last_ticket: 0,
         }
     }
 
     pub(super) fn encode(&self) -> Result<Vec<u8>> {
         match self.format {
             1 => encode(self),
-            _ => encode((self, self.sums, self.settings.counting, self.timeline)),
+            _ => encode((self, self.sums, self.settings.counting, self.timeline, self.last_ticket)),
         }
     }
 
     pub(super) fn decode(mut bytes: &[u8]) -> Option<Self> {
         let mut head: Self = take(&mut bytes)?;
         if head.format > 1 {
-            (head.sums, head.settings.counting, head.timeline) = take(&mut bytes)?;
+            (head.sums, head.settings.counting, head.timeline, head.last_ticket) =
+                take(&mut bytes)?;
         }
-        let counters = [head.commit, head.writes, head.graph_generation, head.score_generation];
+        let counters = [
+            head.commit,
+            head.writes,
+            head.graph_generation,
+            head.score_generation,
+            head.last_ticket,
+        ];
         let sound = bytes.is_empty()
             && (1..=FORMAT_VERSION).contains(&head.format)
             && head.settings.check().is_ok()
@@ -205,13 +216,13 @@ mod tests {
     }
 
     #[test]
-    fn the_head_of_format_2_ends_in_its_sums_counting_and_timeline() {
+    fn the_head_of_format_2_ends_in_its_sums_counting_timeline_and_ticket() {
         let mut newer = Head { format: 2, sums: Sums { graph: 5, cursor: 6 }, ..head() };
         let ageing = Ageing { window: Some(1000), half_life: None };
         newer.settings.counting = Counting { repeats: Repeats::Sum, ageing, prunes: false };
         let clock = Some(crate::Time::from_unix_micros(-2));
         newer.timeline = Timeline { clock, live: 8, dropped: 9 };
-        let tail = [5, 6, 1, 1, 251, 0xd0, 7, 0, 0, 1, 3, 8, 9];
+        let tail = [5, 6, 1, 1, 251, 0xd0, 7, 0, 0, 1, 3, 8, 9, 0];
         let bytes = [&[2], &head().encode().unwrap()[1..], &tail].concat();
         assert_eq!(newer.encode().unwrap(), bytes);
         assert_eq!(Head::decode(&bytes), Some(newer));

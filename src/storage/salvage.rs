@@ -6,7 +6,7 @@ use super::files::log::Piece;
 use super::files::{Record, batch, table};
 use super::keys::{self, Family, Kind, PREFIX_LEN};
 use super::survey::{Survey, head_in};
-use super::{Head, Settings, records};
+use super::{Head, Settings, queue, records};
 use crate::error::{Error, Result};
 use crate::graph::NodeId;
 
@@ -14,6 +14,8 @@ use crate::graph::NodeId;
 pub(crate) struct Salvage {
     pub head: Head,
     pub cursor: Option<Vec<u8>>,
+    /// The encoded batches that were still to be applied, up to any that is lost.
+    pub queue: Vec<Vec<u8>>,
     /// The records of the graph's generation.
     pub(super) records: BTreeMap<Vec<u8>, Vec<u8>>,
     /// What had to be assumed, if the head was lost.
@@ -55,6 +57,8 @@ struct Remains {
     meta_is_damaged: bool,
     graph_is_damaged: bool,
     head_is_logged: bool,
+    /// Something is missing from the log, so later queued batches would count out of turn.
+    log_has_gap: bool,
 }
 
 impl Remains {
@@ -69,9 +73,11 @@ impl Remains {
                 }
             }
         }
-        survey.read_logs(logs, |_, piece| {
-            if let Piece::Record(bytes) = piece {
-                remains.replay(&batch::records(bytes).unwrap_or_default());
+        survey.read_logs(logs, |number, piece| {
+            let is_needed = number >= survey.manifest.first_log;
+            match piece {
+                Piece::Record(bytes) => remains.replay(&batch::records(bytes).unwrap_or_default()),
+                _ => remains.log_has_gap |= is_needed,
             }
         })?;
         Ok(remains)
@@ -89,12 +95,17 @@ impl Remains {
 
     /// Takes a logged write, unless an earlier one is missing.
     fn replay(&mut self, write: &[Record]) {
-        let Some(head) = write.iter().find_map(head_in) else { return };
-        let follows = head.writes <= self.head.map_or(0, |known| known.writes) + 1;
-        if follows || head.format == 1 && self.head_is_lost() {
-            write.iter().for_each(|record| self.add(record));
-            self.head_is_logged = true;
-        }
+        let takes = match write.iter().find_map(head_in) {
+            Some(head) => {
+                let follows = head.writes <= self.head.map_or(0, |known| known.writes) + 1;
+                let takes = follows || head.format == 1 && self.head_is_lost();
+                (self.head_is_logged, self.log_has_gap) =
+                    (self.head_is_logged || takes, self.log_has_gap || !takes);
+                takes
+            }
+            None => !self.log_has_gap,
+        };
+        write.iter().filter(|_| takes).for_each(|record| self.add(record));
     }
 
     /// Whether `head` may be older than the graph, in a format that has no copy of it.
@@ -128,11 +139,14 @@ impl Remains {
         let by_name = self.of_kind(keys::ID_OF_NAME, &head).map(|(name, id)| (id, name)).collect();
         let records =
             [by_id, by_name].into_iter().find_map(|names| self.whole_graph(&head, names))?;
-        let copy = [keys::META_COPY, keys::CURSOR].concat();
+        let copy = keys::copy_of(keys::CURSOR);
         let mut cursors = [self.value(keys::CURSOR), self.value(&copy)].into_iter();
         let cursor = cursors
             .find(|&cursor| head.format == 1 || records::cursor_sum(cursor) == head.sums.cursor)?;
-        Some(Salvage { head, cursor: cursor.map(Vec::from), records, assumed })
+        let queued =
+            |key: Vec<u8>| self.value(&key).or(self.value(&keys::copy_of(&key))).map(Vec::from);
+        let queue = (head.last_ticket + 1..).map(queue::key).map_while(queued).collect();
+        Some(Salvage { head, cursor: cursor.map(Vec::from), queue, records, assumed })
     }
 
     /// The graph's records with these names by id, if they are what the head says.

@@ -8,7 +8,7 @@ use super::files::{Record, batch, table};
 use super::folder::{Folder, numbered};
 use super::keys::{self, Family};
 use super::milestone::Milestone;
-use super::{Head, corrupt};
+use super::{Head, corrupt, queue};
 use crate::error::Result;
 
 pub(crate) struct Survey<'a> {
@@ -144,6 +144,21 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
+    /// How many queued batches after this ticket the logs show to have existed.
+    pub fn tickets_after(&self, ticket: u64) -> Result<u64> {
+        let mut last = ticket;
+        self.read_logs(self.needed_logs(), |_, piece| {
+            if let Piece::Record(bytes) = piece {
+                let records = batch::records(bytes).unwrap_or_default();
+                last = records
+                    .iter()
+                    .filter_map(|record| queue::ticket_in(record.key))
+                    .fold(last, u64::max);
+            }
+        })?;
+        Ok(last - ticket)
+    }
+
     /// How many commits after this one the files show to have existed. `Some(0)` if they show
     /// none, and cannot rule them out.
     pub fn commits_after(&self, commit: u64) -> Result<Option<u64>> {
@@ -163,13 +178,14 @@ impl<'a> Survey<'a> {
                 last = last.max(self.last_commit_in(number)?);
             }
         }
-        // Damage after the last whole record of the log was one commit at least.
+        // Damage after the last whole commit of the log is counted as one more.
         let (mut logged, mut ends_damaged) = (None, false);
         self.read_logs(self.needed_logs(), |_, piece| match piece {
             Piece::Record(bytes) => {
                 let head =
                     batch::records(bytes).and_then(|records| records.iter().find_map(head_in));
-                (logged, ends_damaged) = (head.map(|head| head.commit).or(logged), false);
+                (logged, ends_damaged) =
+                    (head.map(|head| head.commit).or(logged), ends_damaged && head.is_none());
             }
             Piece::Damaged(_) => ends_damaged = true,
             Piece::Unfinished(_) => {}

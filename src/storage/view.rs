@@ -81,7 +81,7 @@ impl View {
     }
 
     /// Reads the head, and checks that each family has had every write that it has.
-    pub(super) fn load(database: Arc<Database>) -> Result<Self> {
+    pub fn load(database: Arc<Database>) -> Result<Self> {
         let pinned = Pinned::now(database);
         let head = pinned.get(Family::Meta, keys::HEAD, Head::decode)?;
         let head = head.ok_or_else(|| corrupt("its head record is missing"))?;
@@ -92,7 +92,10 @@ impl View {
                 return Err(corrupt(format!("the {} family has lost writes", family.name())));
             }
         }
-        Ok(Self::new(pinned, head))
+        let view = Self::new(pinned, head);
+        // A log that held only queued batches leaves no gap in those counts.
+        view.queue().next().transpose()?;
+        Ok(view)
     }
 
     /// Spares loading the graph, which the writer has.

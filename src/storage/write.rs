@@ -3,7 +3,7 @@
 use rocksdb::WriteBatch;
 
 use super::keys::{self, Family, Kind, LEDGER_PAGE};
-use super::{Database, Diagonal, Entry, Head, column, diagonal, events, failed, records};
+use super::{Database, Diagonal, Entry, Head, column, diagonal, events, failed, queue, records};
 use crate::error::{Error, Result};
 use crate::events::{EventKey, RowNotes, Tally};
 use crate::graph::{Link, NodeId};
@@ -108,6 +108,16 @@ impl<'a> Write<'a> {
         Ok(())
     }
 
+    /// Deletes the queued batches after the head's last ticket, up to this one.
+    pub fn dequeue(&mut self, last_ticket: u64) -> Result<()> {
+        for key in (self.head.last_ticket + 1..=last_ticket).map(queue::key) {
+            self.batch.delete_cf(self.database.family(Family::Adjacency)?, keys::copy_of(&key));
+            self.batch.delete_cf(self.database.family(Family::Meta)?, key);
+        }
+        self.head.last_ticket = last_ticket;
+        Ok(())
+    }
+
     pub fn set_cursor(&mut self, cursor: &[u8]) -> Result<()> {
         self.head.sums.cursor = records::cursor_sum(Some(cursor));
         self.set_meta(keys::CURSOR, cursor)
@@ -119,15 +129,15 @@ impl<'a> Write<'a> {
         self.set_meta(keys::HEAD, &self.head.encode()?)?;
         let one = column::encode(&[(0, 1)]);
         Family::DATA.into_iter().try_for_each(|family| self.merge(family, keys::TALLY, &one))?;
-        self.database.write(self.batch, self.head.commit, sync)?;
+        self.database.write(self.batch, sync)?;
+        self.database.note_commit(self.head.commit);
         Ok(self.head)
     }
 
     fn set_meta(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
         self.batch.put_cf(self.database.family(Family::Meta)?, key, check_size(value)?);
         if self.head.format > 1 {
-            let copy = [keys::META_COPY, key].concat();
-            self.batch.put_cf(self.database.family(Family::Adjacency)?, copy, value);
+            self.batch.put_cf(self.database.family(Family::Adjacency)?, keys::copy_of(key), value);
         }
         Ok(())
     }

@@ -22,7 +22,7 @@ impl Store {
     /// removed nodes.
     ///
     /// Accuracy never needs this. It takes about as long as a build and needs room for two more
-    /// copies. Reads go on meanwhile, and commits wait. The commit number and the cursor stay, and
+    /// copies. Reads go on meanwhile, and commits wait, as does the queue. The commit number and the cursor stay, and
     /// subscribers are not told: scores move only within the tolerance.
     pub fn compact(&self) -> Result<Compaction> {
         self.rewrite(None)
@@ -36,16 +36,17 @@ impl Store {
     /// Checks every checksum of the files and the structure of the last commit, and compares its scores with ones
     /// computed from the graph: in `sample` evenly spread columns, or in all.
     pub fn verify(&self, sample: Option<usize>) -> Result<Verification> {
-        verify(&self.latest(), sample, &self.0.resources)
+        verify(&self.latest(), sample, &self.shared.resources)
     }
 
-    /// Copies the last commit to a new store, and returns that commit's number.
+    /// Copies the last commit and the queue to a new store, and returns that commit's number.
     ///
     /// Commits can go on meanwhile, and a read-only handle can do it. `destination` must be missing
     /// or empty; an interrupted backup leaves no store there. A store whose files or structure
     /// [`verify`](Self::verify) would fault is refused.
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<u64> {
-        let view = self.latest();
+        // A new view, because the last commit's lacks what has been queued since.
+        let view = View::load(self.latest().database().clone())?;
         let site = Site::claim(destination.as_ref(), view.head().format)?;
         check_structure(&view)?;
         Ok(open::create(site, |copy| copy_all(&view, copy))?.head().commit)
@@ -60,7 +61,7 @@ impl Store {
         let bytes_before = database.folder().bytes()?;
 
         let image = Image::of_store(&before, settings.check().map_err(Error::Invalid)?)?;
-        let head = image.write(&database, before.head(), &self.0.resources)?;
+        let head = image.write(&database, before.head(), &self.shared.resources)?;
         drop(before);
         // The nodes have new ids.
         turn.writer = None;

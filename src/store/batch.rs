@@ -206,6 +206,7 @@ impl Batch {
             report,
             far_times: self.far_times,
             prune: self.prune,
+            last_ticket: None,
             sync: !self.no_sync,
             dry_run,
         })

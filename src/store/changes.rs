@@ -10,10 +10,11 @@ use crate::maintain::{Request, Writer};
 impl Store {
     /// Commits a batch atomically. It is on disk when this returns, unless the batch opts out.
     pub fn apply(&self, batch: impl Borrow<Batch>) -> Result<Commit> {
-        self.commit(&mut *self.take_turn()?, batch.borrow().request(false)?)
+        self.commit(&mut *self.take_turn_after_queue()?, batch.borrow().request(false)?)
     }
 
     /// Returns what [`apply`](Self::apply) would, and stores nothing. Works on a read-only handle too.
+    /// It goes by the last commit, whatever is queued.
     pub fn dry_run(&self, batch: impl Borrow<Batch>) -> Result<Commit> {
         self.commit(&mut *self.take_turn()?, batch.borrow().request(true)?)
     }
@@ -73,7 +74,7 @@ impl Store {
         self.apply_one(Batch::new().unwatch(name))
     }
 
-    /// Waits until the commits that opted out of syncing are on disk.
+    /// Waits until the commits and queued batches that opted out of syncing are on disk.
     pub fn flush(&self) -> Result<()> {
         self.latest().database().sync()
     }
@@ -95,7 +96,7 @@ impl Store {
         }
         let writer = match &mut turn.writer {
             Some(writer) => writer,
-            unloaded => unloaded.insert(Writer::load(&before, &self.0.resources)?),
+            unloaded => unloaded.insert(Writer::load(&before, &self.shared.resources)?),
         };
         let mut outcome = writer.apply(&before, &request)?;
         drop(before);

@@ -1,14 +1,17 @@
 //! The public face. This file opens a store; its siblings each add one group of methods.
 
 mod admin;
+mod applier;
 mod batch;
 mod changes;
 mod commit;
+mod line;
 mod matrices;
 mod normalised;
 mod options;
 mod pairs;
 mod queries;
+mod queue;
 mod recovery;
 mod search;
 mod snapshot;
@@ -28,13 +31,14 @@ pub use normalised::Reason;
 pub use options::{Options, Progress};
 pub use pairs::Pair;
 pub use queries::{Match, Share};
+pub use queue::{Backlog, Ticket};
 pub use recovery::{Repair, Restoration};
 pub use search::Search;
 pub use snapshot::{Edge, Snapshot, Stats};
 pub use subscribers::Event;
 
 use crate::error::{Error, Result};
-use crate::graph::EdgeList;
+use crate::graph::{EdgeList, Time};
 use crate::maintain::{Estimate, Image, Resources, Touched, Writer};
 use crate::query::{Cache, Precision, Source, sufficient_tolerance};
 use crate::simrank::Solver;
@@ -61,12 +65,21 @@ use crate::storage::{Folder, Head, Site, View, marker, open};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct Store(Arc<Shared>);
+pub struct Store {
+    shared: Arc<Shared>,
+    /// `None` in the applier's own handle.
+    applier: Option<Arc<applier::Applier>>,
+}
 
 struct Shared {
     /// The last commit. Locked only to clone or swap its pointers.
     latest: RwLock<Source>,
     turn: Mutex<Turn>,
+    /// Held while waiting for the turn, so that a busy queue cannot take it again and again.
+    next_in_turn: Mutex<()>,
+    line: line::Line,
+    /// Held while a batch gets its ticket. It has the clock that the queue will reach.
+    intake: Mutex<Option<Time>>,
     resources: Resources,
     /// Where a refresh looks. It is absolute, because the process may change its working folder.
     path: PathBuf,
@@ -101,7 +114,11 @@ impl Store {
             true => open::to_read(&folder).and_then(|view| agrees(&view).map(|()| view))?,
             false => open::to_write(&folder, agrees)?,
         };
-        Ok(Self::new(view, options.resources))
+        let store = Self::new(view, &options);
+        if !options.read_only {
+            store.resume_queue()?;
+        }
+        Ok(store)
     }
 
     /// Opens the store at `path`, or makes an empty one if the folder is missing or empty. A new
@@ -143,7 +160,7 @@ impl Store {
         let view = open::create(Site::claim(path.as_ref(), blank.format)?, |database| {
             image.write(database, &blank, &options.resources)
         })?;
-        Ok(Self::new(view.with_graph(image.graph), options.resources))
+        Ok(Self::new(view.with_graph(image.graph), &options))
     }
 
     /// Predicts what [`build`](Self::build) would take, by computing some of the columns.
@@ -162,7 +179,7 @@ impl Store {
 
     /// The last commit, for any number of reads that must agree with each other.
     pub fn snapshot(&self) -> Snapshot {
-        let source = self.0.latest.read().unwrap_or_else(PoisonError::into_inner).clone();
+        let source = self.shared.latest.read().unwrap_or_else(PoisonError::into_inner).clone();
         Snapshot { source, precision: Precision::default() }
     }
 
@@ -173,21 +190,25 @@ impl Store {
             // One at a time, so that a slow refresh cannot undo a later one.
             let mut turn = self.take_turn()?;
             turn.writer = None;
-            self.publish(open::to_read(&Folder::open(&self.0.path)?)?, None);
+            self.publish(open::to_read(&Folder::open(&self.shared.path)?)?, None);
         }
         Ok(self.latest().head().commit)
     }
 
-    fn new(view: View, resources: Resources) -> Self {
+    fn new(view: View, options: &Options) -> Self {
+        let resources = options.resources.clone();
+        let line = line::Line::new(view.head().last_ticket, options.most_queued_changes());
         let given = view.database().folder().given();
         let path = std::path::absolute(given).unwrap_or_else(|_| given.into());
         let (cache, solver) = (Cache::new(&view).into(), Solver::new(resources.threads).into());
         let latest = RwLock::new(Source { view: view.into(), cache, solver, exact: false });
-        Self(Arc::new(Shared { latest, turn: Mutex::default(), resources, path }))
+        let (turn, next_in_turn, intake) = Default::default();
+        let shared = Arc::new(Shared { latest, turn, next_in_turn, line, intake, resources, path });
+        Self { applier: Some(applier::Applier::new(shared.clone()).into()), shared }
     }
 
     fn latest(&self) -> Arc<View> {
-        self.0.latest.read().unwrap_or_else(PoisonError::into_inner).view.clone()
+        self.shared.latest.read().unwrap_or_else(PoisonError::into_inner).view.clone()
     }
 
     /// Without `touched`, anything may differ from the last view. The caller has the turn.
@@ -198,7 +219,7 @@ impl Store {
             None => Cache::new(&view),
         };
         let source = Source { view: view.into(), cache: cache.into(), ..before };
-        let mut latest = self.0.latest.write().unwrap_or_else(PoisonError::into_inner);
+        let mut latest = self.shared.latest.write().unwrap_or_else(PoisonError::into_inner);
         let replaced = std::mem::replace(&mut *latest, source);
         // Releasing a view can take a while, and readers are waiting.
         drop(latest);
@@ -207,7 +228,15 @@ impl Store {
 
     /// Waits for other changes to finish.
     fn take_turn(&self) -> Result<std::sync::MutexGuard<'_, Turn>> {
-        self.0.turn.lock().map_err(|_| Error::Poisoned)
+        let _next = self.shared.next_in_turn.lock();
+        self.shared.turn.lock().map_err(|_| Error::Poisoned)
+    }
+
+    /// For a commit, which comes after all that was queued before it.
+    fn take_turn_after_queue(&self) -> Result<std::sync::MutexGuard<'_, Turn>> {
+        let mut turn = self.take_turn()?;
+        self.apply_queue(&mut turn)?;
+        Ok(turn)
     }
 }
 

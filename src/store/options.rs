@@ -40,6 +40,7 @@ pub struct Options {
     half_life: Option<Duration>,
     prune: Option<bool>,
     pub(super) far_times: FarTimes,
+    queue_limit: Option<usize>,
     pub(super) read_only: bool,
     pub(super) resources: Resources,
 }
@@ -108,8 +109,14 @@ impl Options {
         self
     }
 
+    /// The most changes that may wait in the queue of [`Store::enqueue`](crate::Store::enqueue): a
+    /// million by default. It is also full at 256 MB, and an empty one takes any batch.
+    pub fn queue_limit(self, changes: usize) -> Self {
+        Self { queue_limit: Some(changes), ..self }
+    }
+
     /// Called as a build, rebuild, compaction, verification or repair computes columns, on the
-    /// thread that started it. It may read the store, and must not change it.
+    /// thread that started it, or the queue's. It may read the store, and must not change it.
     pub fn on_progress(mut self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         self.resources.progress =
             Some(Arc::new(move |done, total| callback(Progress { done, total })));
@@ -119,6 +126,10 @@ impl Options {
     /// Fails if a setting is out of range, as a build would after its input is read.
     pub fn check(&self) -> Result<()> {
         self.settings_for(&EdgeList::new()).map(drop)
+    }
+
+    pub(super) fn most_queued_changes(&self) -> usize {
+        self.queue_limit.unwrap_or(1_000_000)
     }
 
     pub(super) fn watched(&self) -> &[String] {
@@ -191,6 +202,7 @@ impl fmt::Debug for Options {
             .field("half_life", &self.half_life)
             .field("prune", &self.prune)
             .field("far_times", &self.far_times)
+            .field("queue_limit", &self.queue_limit)
             .field("read_only", &self.read_only)
             .field("threads", &self.resources.threads)
             .field("disk_limit", &self.resources.disk_limit)

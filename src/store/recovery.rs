@@ -8,7 +8,8 @@ use crate::graph::EdgeList;
 use crate::maintain::{Image, check_structure, verify};
 use crate::storage::exchange::{self, Kept};
 use crate::storage::{
-    Folder, Head, Lock, SCRATCH, Salvage, Site, Survey, copy_all, marker, open, write_salvage,
+    Folder, Head, Lock, SCRATCH, Salvage, Site, Survey, copy_all, copy_queue, marker, open,
+    write_salvage,
 };
 
 /// What [`Store::repair`] did.
@@ -22,6 +23,8 @@ pub struct Repair {
     /// `None` if no commit was lost. Otherwise any commit after `commit` is gone, and at least
     /// this many are known to have existed.
     pub commits_lost: Option<u64>,
+    /// Queued batches that are known to be gone. Those before the damage are still queued.
+    pub batches_lost: u64,
     /// The folder, inside the store's, that holds the damaged files.
     pub kept_in: Option<PathBuf>,
 }
@@ -59,12 +62,16 @@ impl Store {
                 kept = Some(exchange::switch_to_scratch(&mut lock, Kept::Damaged)?);
             }
         }
-        let commit = open::to_read(&folder)?.head().commit;
-        let commits_lost = match &kept {
-            Some(kept) => Survey::of(kept)?.commits_after(commit)?,
-            None => None,
-        };
-        Ok(Repair { faults, commit, commits_lost, kept_in: kept.map(|kept| kept.given().into()) })
+        let view = open::to_read(&folder)?;
+        let mut repair = Repair { faults, commit: view.head().commit, ..Repair::default() };
+        if let Some(kept) = kept {
+            let (survey, last_ticket) =
+                (Survey::of(&kept)?, view.head().last_ticket + view.queue().count() as u64);
+            repair.commits_lost = survey.commits_after(repair.commit)?;
+            repair.batches_lost = survey.tickets_after(last_ticket)?;
+            repair.kept_in = Some(kept.given().into());
+        }
+        Ok(repair)
     }
 
     /// Makes the store at `path` a copy of `backup`, which is checked and left as it is.
@@ -134,18 +141,19 @@ fn in_scratch<T>(folder: &Folder, job: impl FnOnce() -> Result<T>) -> Result<T> 
 /// Builds a store from what is left of the graph, and says what had to be assumed.
 fn rebuild_in_scratch(folder: &Folder, options: &Options) -> Result<Option<String>> {
     let salvage = Salvage::from(&Survey::of(folder)?, options.settings_for(&EdgeList::new())?)?;
-    let Head { format, settings, commit, .. } = salvage.head;
+    let Head { format, settings, commit, last_ticket, .. } = salvage.head;
     let site = |format| Site::within(&folder.child(SCRATCH)?, format);
     let graph = open::create(site(format)?, |database| write_salvage(&salvage, database))?;
     let image = Image::of_store(&graph, settings).map_err(|error| match error {
         Error::Corrupt(cause) => Error::Unrepairable(cause),
         other => other,
     })?;
-    let assumed = salvage.assumed;
+    let Salvage { assumed, queue, .. } = salvage;
     drop(graph);
     folder.clear_scratch();
-    let blank = Head { commit, ..Head::blank(settings) };
+    let blank = Head { commit, last_ticket, ..Head::blank(settings) };
     open::create(site(blank.format)?, |database| {
+        copy_queue(queue.into_iter().map(Ok), database, &blank)?;
         image.write(database, &blank, &options.resources)
     })?;
     Ok(assumed)

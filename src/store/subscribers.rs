@@ -66,7 +66,12 @@ impl Store {
 
 impl Subscribers {
     pub fn least_move(&self) -> Option<f64> {
-        self.0.iter().map(|subscriber| subscriber.least_move).reduce(f64::min)
+        // No score moves by more than 1, so those who ask for more need no search.
+        self.0
+            .iter()
+            .map(|subscriber| subscriber.least_move)
+            .filter(|&least| least <= 1.0)
+            .reduce(f64::min)
     }
 
     /// The commit must be published already, so that a snapshot after `Missed` includes it.

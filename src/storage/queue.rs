@@ -1,0 +1,68 @@
+//! Batches that are durable and not yet applied, by ticket.
+//!
+//! The commit that applies one deletes it and notes its ticket in the head, so it counts once.
+
+use rocksdb::WriteBatch;
+use serde::{Deserialize, Serialize};
+
+use super::keys::{self, Family};
+use super::write::check_size;
+use super::{Database, View, corrupt, records};
+use crate::error::Result;
+use crate::events::FarTimes;
+use crate::graph::{Step, Time};
+
+/// The order of the fields is part of the format.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Queued {
+    pub since: Time,
+    pub names: Vec<String>,
+    pub steps: Vec<Step>,
+    pub cursor: Option<Vec<u8>>,
+    pub far_times: FarTimes,
+    pub prune: bool,
+}
+
+impl Queued {
+    pub fn encode(&self) -> Result<Vec<u8>> {
+        records::encode(self)
+    }
+
+    pub fn decode(bytes: &[u8]) -> Result<Self> {
+        records::decode(bytes).ok_or_else(|| corrupt("a queued batch is malformed"))
+    }
+}
+
+pub(super) fn key(ticket: u64) -> Vec<u8> {
+    [keys::QUEUE, &ticket.to_be_bytes()].concat()
+}
+
+/// The ticket of a queued batch's key, or of its copy's.
+pub(super) fn ticket_in(key: &[u8]) -> Option<u64> {
+    let key = key.strip_prefix(keys::META_COPY).unwrap_or(key);
+    Some(u64::from_be_bytes(key.strip_prefix(keys::QUEUE)?.try_into().ok()?))
+}
+
+impl Database {
+    /// This is no commit, so it can go on beside one.
+    pub fn enqueue(&self, ticket: u64, encoded: &[u8], sync: bool) -> Result<()> {
+        let mut batch = WriteBatch::default();
+        batch.put_cf(self.family(Family::Meta)?, key(ticket), check_size(encoded)?);
+        batch.put_cf(self.family(Family::Adjacency)?, keys::copy_of(&key(ticket)), encoded);
+        self.write(batch, sync)
+    }
+}
+
+impl View {
+    /// The encoded batches, whose tickets follow the head's without a gap.
+    pub fn queue(&self) -> impl Iterator<Item = Result<Vec<u8>>> {
+        let first = self.head().last_ticket + 1;
+        let found = self.scan_between(Family::Meta, key(first)..key(u64::MAX), 0, |key, bytes| {
+            Some((ticket_in(key)?, bytes.to_vec()))
+        });
+        (first..).zip(found).map(|(expected, found)| match found? {
+            (ticket, bytes) if ticket == expected => Ok(bytes),
+            _ => Err(corrupt(format!("the queued batch with ticket {expected} is missing"))),
+        })
+    }
+}

@@ -132,6 +132,7 @@ fn repair(store: PathBuf, options: Options) -> Outcome {
     repair.faults.iter().try_for_each(|fault| writeln!(out, "found: {fault}"))?;
     writeln!(out, "rebuilt the scores from the graph at commit {}", repair.commit)?;
     match repair.commits_lost {
+        None if repair.batches_lost > 0 => {}
         None => writeln!(out, "lost: nothing")?,
         Some(0) => writeln!(out, "lost: any commit after {}, if there was one", repair.commit)?,
         Some(lost) => writeln!(
@@ -139,6 +140,13 @@ fn repair(store: PathBuf, options: Options) -> Outcome {
             "lost: every commit after {}, at least {lost}; apply them again",
             repair.commit
         )?,
+    }
+    if repair.batches_lost > 0 {
+        writeln!(
+            out,
+            "lost: the last queued batches, at least {}; queue them again",
+            repair.batches_lost
+        )?;
     }
     Ok(writeln!(out, "the damaged files are in {}", kept.display())?)
 }

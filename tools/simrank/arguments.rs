@@ -274,6 +274,9 @@ pub struct FeedOptions {
     /// Keep the place in this input as the store's cursor, and skip what an earlier run with this NAME applied
     #[arg(long, value_name = "NAME", conflicts_with = "cursor")]
     pub resume: Option<String>,
+    /// Acknowledge each batch once it is durable, by its ticket, and compute scores in the background
+    #[arg(long, conflicts_with_all = ["dry_run", "show_changes"])]
+    pub queue: bool,
     /// Do not read the file the way that the store's own was read
     #[arg(long)]
     pub as_stored: bool,

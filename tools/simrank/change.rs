@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use crossbeam::channel::Receiver;
 use serde_json::json;
 use simrank_store::formats::Reading;
-use simrank_store::{Batch, Commit, Error, FarTimes, Move, Options, Store};
+use simrank_store::{Batch, Commit, Error, Event, FarTimes, Move, Options, Store};
 
 use crate::arguments::CommitOptions;
 use crate::common::{Failure, Outcome, note};
@@ -16,6 +17,8 @@ use crate::table::{Cell, Format, Table, score_text};
 use crate::{hints, input};
 
 const MOVE_HEADER: [&str; 4] = ["A", "B", "Old", "New"];
+/// A commit takes at least one batch, and they are heard after each, so this many is plenty.
+const COMMITS_UNHEARD: usize = 1024;
 
 pub struct Committer {
     pub store: Store,
@@ -23,6 +26,8 @@ pub struct Committer {
     options: CommitOptions,
     output: Output,
     notes: Notes,
+    /// The queue's commits, once it is in use.
+    background: Option<Receiver<Event>>,
     /// CSV has one header, so the moves of all commits share a table.
     csv: Option<Table<io::StdoutLock<'static>>>,
 }
@@ -35,6 +40,8 @@ impl Committer {
         output: Output,
     ) -> Outcome<Self> {
         let store = Store::open_with(path, open.read_only(options.dry_run))?;
+        // What an earlier writer left queued comes first, and may move the cursor.
+        store.drain()?;
         let output = output.for_tolerance(store.stats()?.tolerance);
         Ok(Self {
             store,
@@ -42,6 +49,7 @@ impl Committer {
             options,
             output,
             notes: Notes::default(),
+            background: None,
             csv: None,
         })
     }
@@ -97,9 +105,8 @@ impl Committer {
         self.finish()
     }
 
-    /// `applied` counts the changes so far, this batch's included.
-    pub fn commit(&mut self, batch: &mut Batch, applied: u64) -> Outcome<Commit> {
-        let CommitOptions { no_sync, dry_run, show_changes, cursor, prune } = &self.options;
+    fn set_options(&self, batch: &mut Batch) {
+        let CommitOptions { no_sync, show_changes, cursor, prune, .. } = &self.options;
         batch.set_durable(!no_sync).set_prune(*prune).set_far_times(self.far_times);
         if let Some(least) = show_changes {
             batch.report_moves(*least);
@@ -107,21 +114,50 @@ impl Committer {
         if let Some(cursor) = cursor {
             batch.set_cursor(cursor);
         }
-        let commit = if *dry_run { self.store.dry_run(batch) } else { self.store.apply(batch) };
+    }
+
+    /// `read` counts the changes so far, this batch's included.
+    pub fn enqueue(&mut self, batch: &mut Batch, read: u64) -> Outcome {
+        self.set_options(batch);
+        if self.background.is_none() {
+            // No move is that large, so this costs nothing and passes on only the notes.
+            self.background = Some(self.store.subscribe(f64::INFINITY, COMMITS_UNHEARD)?);
+        }
+        let ticket = self.store.enqueue(batch)?;
+        self.hear_background();
+        acknowledged(match self.output.format {
+            Format::Json => {
+                writeln!(io::stdout(), "{}", json!({"ticket": ticket.0, "applied": read}))
+            }
+            _ => writeln!(io::stdout(), "{ticket}\t{read}"),
+        })
+    }
+
+    fn hear_background(&mut self) {
+        for event in self.background.iter().flat_map(Receiver::try_iter) {
+            if let Event::Commit(commit) = event {
+                self.notes.see(&commit);
+            }
+        }
+    }
+
+    /// `applied` counts the changes so far, this batch's included.
+    pub fn commit(&mut self, batch: &mut Batch, applied: u64) -> Outcome<Commit> {
+        self.set_options(batch);
+        let commit =
+            if self.options.dry_run { self.store.dry_run(batch) } else { self.store.apply(batch) };
         let commit =
             commit.map_err(|error| hints::with_near_names(error, &self.store.snapshot()))?;
         self.notes.see(&commit);
         if commit.moves_truncated {
             note(format!("note: only the {} largest changes are shown", commit.moves.len()));
         }
-        match self.print(&commit, applied) {
-            // Losing the listener is no reason to leave changes unapplied.
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-            _ => Ok(commit),
-        }
+        acknowledged(self.print(&commit, applied)).map(|()| commit)
     }
 
-    pub fn finish(self) -> Outcome {
+    pub fn finish(mut self) -> Outcome {
+        self.store.drain()?;
+        self.hear_background();
         self.notes.finish();
         if self.options.dry_run {
             note("dry run: nothing was stored");
@@ -161,6 +197,14 @@ impl Committer {
             }
         }
         out.flush()
+    }
+}
+
+/// Losing the listener is no reason to leave changes unapplied.
+fn acknowledged(printed: io::Result<()>) -> Outcome {
+    match printed {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
     }
 }
 

@@ -43,6 +43,7 @@ pub struct Feed<'a> {
     pub path: &'a Path,
     pub batch: Option<BatchSize>,
     pub resume: Option<&'a str>,
+    pub queue: bool,
     /// The cursor of `apply` keeps the form that scripts know.
     pub is_events: bool,
 }
@@ -85,7 +86,11 @@ impl Feed<'_> {
             if let Some(name) = self.resume {
                 batch.set_cursor(position.cursor(name, self.is_events));
             }
-            committer.commit(&mut batch, position.count).map_err(|failure| match failure {
+            let sent = match self.queue {
+                true => committer.enqueue(&mut batch, position.count),
+                false => committer.commit(&mut batch, position.count).map(drop),
+            };
+            sent.map_err(|failure| match failure {
                 Failure::Store(Error::BadChange { index, cause, .. }) => {
                     Failure::Other(format!("{}: {cause}", input::place(self.path, lines[index])))
                 }

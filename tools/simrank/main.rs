@@ -109,14 +109,14 @@ fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
         Command::Unwatch(change) => change_nodes(change, Batch::unwatch),
         // The store is opened first, because reading a quiet pipe waits.
         Command::Apply { store, changes: path, feed, input } => {
-            let FeedOptions { batch, resume, as_stored, commit } = feed;
+            let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
             let committer = committer(store, commit)?;
             let changes = input::changes(&path, &input, committer.reading(as_stored)?)?;
-            Feed { path: &path, batch, resume: resume.as_deref(), is_events: false }
+            Feed { path: &path, batch, resume: resume.as_deref(), queue, is_events: false }
                 .run(committer, changes)
         }
         Command::Record { store, events: path, feed, input, ageing } => {
-            let FeedOptions { batch, resume, as_stored, commit } = feed;
+            let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
             let mut committer = Committer::open(store, ageing.add_to(options), commit, output)?;
             committer.far_times = ageing.far_times();
             let (stats, like) = (committer.store.stats()?, committer.reading(as_stored)?);
@@ -128,7 +128,7 @@ fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
                 ));
             }
             let events = input::events(&path, &input, like)?;
-            Feed { path: &path, batch, resume: resume.as_deref(), is_events: true }
+            Feed { path: &path, batch, resume: resume.as_deref(), queue, is_events: true }
                 .run(committer, events)
         }
         Command::Advance { store, time, force, commit } => {

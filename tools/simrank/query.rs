@@ -18,6 +18,7 @@ const PAIR_HEADER: [&str; 3] = ["A", "B", "Score"];
 pub const SCREENFUL: usize = 20;
 
 pub struct Reader {
+    pub store: Store,
     pub snapshot: Snapshot,
     pub stats: Stats,
     pub output: Output,
@@ -26,10 +27,11 @@ pub struct Reader {
 
 impl Reader {
     pub fn open(path: &Path, options: Options, output: Output) -> Outcome<Self> {
-        let snapshot = Store::open_with(path, options.read_only(true))?.snapshot();
+        let store = Store::open_with(path, options.read_only(true))?;
+        let snapshot = store.snapshot();
         let stats = snapshot.stats()?;
         let output = output.for_tolerance(stats.tolerance);
-        Ok(Self { snapshot, stats, output, normalised: false })
+        Ok(Self { store, snapshot, stats, output, normalised: false })
     }
 
     pub fn exact(self, exact: bool) -> Self {

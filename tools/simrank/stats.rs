@@ -9,9 +9,9 @@ use simrank_store::formats::Column;
 use crate::common::Outcome;
 use crate::query::Reader;
 
-pub fn print(Reader { snapshot, stats, output, .. }: &Reader) -> Outcome {
+pub fn print(Reader { store, snapshot, stats, output, .. }: &Reader) -> Outcome {
     let is_timed = stats.window.or(stats.half_life).is_some();
-    let reading = snapshot.reading()?;
+    let (reading, backlog) = (snapshot.reading()?, store.backlog()?);
     let (reading, column) =
         (reading.as_ref(), |column: &Option<Column>| column.as_ref().map(Column::to_string));
     Ok(output.record(&json!({
@@ -26,6 +26,8 @@ pub fn print(Reader { snapshot, stats, output, .. }: &Reader) -> Outcome {
         "watched": stats.watching.then_some(snapshot.watched()?.len()),
         "cursor": snapshot.cursor()?.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()),
         "format_version": stats.format_version,
+        "queued": backlog.changes,
+        "seconds_behind": backlog.age.as_millis() as f64 / 1000.0,
         "repeats": if stats.repeats == Repeats::Sum { "sum" } else { "last" },
         "window": stats.window.map(span),
         "half_life": stats.half_life.map(span),

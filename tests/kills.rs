@@ -176,3 +176,42 @@ fn a_killed_feed_of_events_resumes_with_graph_events_clock_and_cursor_agreeing()
     }
     panic!("too few kills landed: {:?}", trial.jobs);
 }
+
+#[test]
+fn a_killed_queue_applies_each_acknowledged_batch_once() {
+    let (mut random, folder) = (Rng::with_seed(3), tempfile::tempdir().unwrap());
+    let model = Model::random(&mut random, NODES, EDGES);
+    let mut trial = Trial { folder, random, model, jobs: BTreeMap::new() };
+    Store::build(trial.path("store"), &trial.model.edge_list(), Options::default()).unwrap();
+    let (wanted, mut tickets, mut left_queued) = (rounds("SIMRANK_KILLS", 48) / 4, 0, 0);
+    for _ in 0..20 * wanted {
+        // Amounts, so that a batch which counted twice would show.
+        let edges: Vec<_> = (0..60)
+            .map(|_| (name(&mut trial.random, 20), name(&mut trial.random, NODES)))
+            .collect();
+        fs::write(
+            trial.path("changes"),
+            String::from_iter(edges.iter().map(|(a, b)| format!("+= {a} {b}\n"))),
+        )
+        .unwrap();
+        let acknowledged =
+            trial.interrupt("queue", "simrank apply store changes --batch 1 --queue");
+        let backlog = Store::open_read_only(trial.path("store")).unwrap().backlog().unwrap();
+        let durable = (backlog.applied.0 + backlog.batches - tickets) as usize;
+        assert!(durable == acknowledged || durable == acknowledged + 1);
+        (tickets, left_queued) = (tickets + durable as u64, left_queued + backlog.batches);
+        for (a, b) in &edges[..durable] {
+            let weight = trial.model.edges.get(&(a.clone(), b.clone())).unwrap_or(&0.0) + 1.0;
+            trial.model.apply(&add(a, b, weight));
+        }
+        // At times the next round is left to resume it, and may be killed doing so.
+        if trial.random.bool() || trial.jobs["queue"].1 >= wanted {
+            drop(Store::open(trial.path("store")).unwrap());
+            trial.model.check(&trial.read());
+        }
+        if trial.jobs["queue"].1 >= wanted && left_queued > 0 {
+            return;
+        }
+    }
+    panic!("too few kills landed: {:?}", trial.jobs);
+}

@@ -21,6 +21,7 @@ pub fn copy_of(folder: &Path) -> TempDir {
     let copy = tempfile::tempdir().unwrap();
     contents(folder)
         .iter()
+        .filter(|(name, _)| !folder.join(name).is_dir())
         .for_each(|(name, bytes)| fs::write(copy.path().join(name), bytes).unwrap());
     copy
 }

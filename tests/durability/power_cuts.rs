@@ -19,8 +19,9 @@ struct Run {
     inputs: TempDir,
     disk: Disk,
     random: Rng,
-    /// The graph at each commit.
+    /// The graph at each commit, or with `queued` at each ticket.
     history: Vec<Model>,
+    queued: bool,
 }
 
 impl Run {
@@ -31,7 +32,7 @@ impl Run {
         let options = Options::default().tolerance(tolerance);
         Store::build(root.path().join("s"), &model.edge_list(), options).unwrap();
         let (disk, inputs) = (Disk::default(), tempfile::tempdir().unwrap());
-        let mut run = Self { root, inputs, disk, random, history: vec![model] };
+        let mut run = Self { root, inputs, disk, random, history: vec![model], queued: false };
         run.start_afresh();
         run
     }
@@ -129,13 +130,14 @@ impl Run {
             }
             Err(other) => panic!("{other}"),
         };
-        assert!(
-            Some(commit) >= promised,
-            "at commit {commit}, though {promised:?} was acknowledged"
-        );
         let writer = Store::open(path).unwrap();
-        self.history[commit as usize].check(&writer.snapshot());
-        assert_eq!(writer.add_edge("after", "the cut").unwrap().number, commit + 1);
+        assert!(self.queued || writer.snapshot().commit_number() == commit);
+        writer.drain().unwrap();
+        let last = writer.snapshot().commit_number();
+        let reached = if self.queued { writer.backlog().unwrap().applied.0 } else { last };
+        assert!(Some(reached) >= promised, "at {reached}, though {promised:?} was acknowledged");
+        self.history[reached as usize].check(&writer.snapshot());
+        assert_eq!(writer.add_edge("after", "the cut").unwrap().number, last + 1);
         outcome
     }
 }
@@ -157,6 +159,13 @@ fn through_a_stream_that_flushes_as_it_goes() {
         assert!(run.disk.count_made(".log") > 2);
         run.cut(name, "s");
     }
+}
+
+#[test]
+fn through_a_queue_and_its_background_commits() {
+    let mut run = Run { queued: true, ..Run::new(40, 1e-4) };
+    (0..3).for_each(|_| run.apply(60, " --queue"));
+    run.cut("queue", "s");
 }
 
 #[test]

@@ -4,6 +4,7 @@
 #[allow(dead_code)]
 #[path = "workload/graphs.rs"]
 mod graphs;
+#[allow(dead_code)]
 #[path = "workload/reference.rs"]
 mod reference;
 

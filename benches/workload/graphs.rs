@@ -19,7 +19,11 @@ pub struct Graph {
 }
 
 pub fn read_file(file: &Path) -> EdgeList {
-    read_edges(Input::open(file).unwrap(), &ReadOptions::default()).unwrap().0
+    read_file_as(file, false)
+}
+
+pub fn read_file_as(file: &Path, bipartite: bool) -> EdgeList {
+    read_edges(Input::open(file).unwrap(), &ReadOptions::default().bipartite(bipartite)).unwrap().0
 }
 
 /// Like a social graph: skewed degrees, half the edges near by and half to popular nodes.
@@ -47,12 +51,14 @@ impl Graph {
         }
     }
 
-    /// Through a store that keeps no column, so that any format will do.
     pub fn read(file: &Path) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let store =
-            Store::build(folder.path(), &read_file(file), Options::default().watch([""; 0]))
-                .unwrap();
+        Self::read_as(file, false)
+    }
+
+    /// Through a store that keeps no column, so that any format will do.
+    pub fn read_as(file: &Path, bipartite: bool) -> Self {
+        let (folder, edges) = (tempfile::tempdir().unwrap(), read_file_as(file, bipartite));
+        let store = Store::build(folder.path(), &edges, Options::default().watch([""; 0])).unwrap();
         let matrices = store.snapshot().matrices().unwrap();
         let edges = matrices
             .transition()

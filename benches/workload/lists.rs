@@ -4,9 +4,9 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
-use simrank_store::formats::{Input, ReadOptions, read_edges};
 use simrank_store::{Options, Store};
 
+use crate::graphs::read_file_as;
 use crate::measure::{self, summary, timed};
 
 const SIMILAR_CALLS: usize = 20_000;
@@ -14,9 +14,7 @@ const RECOMMEND_CALLS: usize = 2000;
 
 /// In a bipartite graph, `similar` is asked about the right side and `recommend` about the left.
 pub fn run(file: &Path, bipartite: bool) -> Value {
-    let options = ReadOptions::default().bipartite(bipartite);
-    let (edges, folder) =
-        (read_edges(Input::open(file).unwrap(), &options).unwrap().0, measure::folder());
+    let (edges, folder) = (read_file_as(file, bipartite), measure::folder());
     drop(Store::build(folder.path(), &edges, Options::default()).unwrap());
     let store = Store::open_read_only(folder.path()).unwrap();
     let names: Vec<_> = store.snapshot().nodes().map(Result::unwrap).collect();

@@ -7,6 +7,7 @@ mod events;
 mod graphs;
 mod lists;
 mod measure;
+mod queue;
 mod reference;
 mod suite;
 mod unpruned;
@@ -37,6 +38,14 @@ enum Job {
     },
     /// A log with times in column 3, through a window and a half-life of 7 days
     Events { log: PathBuf, batch: usize, rounds: usize },
+    /// RATE queued changes a second
+    Queue {
+        edges: PathBuf,
+        rate: u32,
+        seconds: u32,
+        #[arg(long)]
+        bipartite: bool,
+    },
     /// The paper's Inc-uSR against a store
     Unpruned,
     /// Updates with only some columns stored
@@ -52,6 +61,9 @@ fn main() {
         Some(Job::Suite { edges }) => suite::run(&edges),
         Some(Job::Lists { edges, bipartite }) => lists::run(&edges, bipartite),
         Some(Job::Events { log, batch, rounds }) => events::run(&log, batch, rounds),
+        Some(Job::Queue { edges, rate, seconds, bipartite }) => {
+            queue::run(&edges, bipartite, rate, seconds)
+        }
         Some(Job::Unpruned) => unpruned::run(),
         Some(Job::Watch { edges, columns, updates }) => endurance::watch(&edges, columns, updates),
         Some(Job::Soak { edges, updates }) => endurance::soak(&edges, updates),

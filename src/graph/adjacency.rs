@@ -77,6 +77,10 @@ impl Page {
         Arc::new(self)
     }
 
+    fn heaviest_row(&self) -> f64 {
+        self.scales.into_iter().fold(f64::INFINITY, f64::min).recip()
+    }
+
     fn longest_row(&self) -> usize {
         self.starts.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0)
     }
@@ -87,12 +91,15 @@ pub(crate) struct Adjacency {
     pages: SharedVec<Arc<Page>>,
     /// No row is longer, though none may be as long any more.
     pub(super) longest_row: usize,
+    /// The same for a row's total weight.
+    pub(super) heaviest_row: f64,
 }
 
 impl Adjacency {
     fn new(pages: Vec<Arc<Page>>) -> Self {
         let longest_row = pages.iter().map(|page| page.longest_row()).max().unwrap_or(0);
-        Self { pages: SharedVec::new(pages, &Page::empty().seal()), longest_row }
+        let heaviest_row = pages.iter().map(|page| page.heaviest_row()).fold(0.0, f64::max);
+        Self { pages: SharedVec::new(pages, &Page::empty().seal()), longest_row, heaviest_row }
     }
 
     #[inline(always)]
@@ -138,6 +145,7 @@ impl Adjacency {
             }
             *old = page.seal();
             self.longest_row = self.longest_row.max(old.longest_row());
+            self.heaviest_row = self.heaviest_row.max(old.heaviest_row());
         }
     }
 

@@ -23,6 +23,10 @@ pub(crate) struct Accuracy {
 /// The way back has the rest, and whatever they leave.
 const WALK_SHARE: f64 = 0.3;
 const LEVEL_SHARE: f64 = 0.05;
+/// The part of the walk's share that dropping small entries may use. The rest is for its tail, so
+/// that it ends; and on a balanced graph the tail buys more.
+const PRUNING_SHARE: f64 = 0.9;
+const BALANCED_PRUNING_SHARE: f64 = 0.4;
 
 /// Room for more entries of levels than this is given back after each use.
 const KEPT_ENTRIES: usize = 1 << 20;
@@ -155,16 +159,18 @@ impl<V: Lanes> PartialSim<V> {
         let (mut now, mut next) = (now, next);
         let (mut lost, mut thinned) = (V::splat(0.0), 0.0);
         let (mut mass_ahead, mut width) = (1.0, 1);
+        let heaviest = graph.heaviest_if_balanced();
+        let pruning_budget =
+            mass_budget * if heaviest.is_some() { BALANCED_PRUNING_SHARE } else { PRUNING_SHARE };
         loop {
             let steps_left = (mass_budget / mass_ahead).log(damping).max(1.0);
             // An entry that walks on but is left out of its level costs only its own size.
             let floor = (LEVEL_SHARE * error - thinned) / (1.0 + steps_left / 2.0);
-            // Some of the budget is kept for the tail, so that the walk ends.
-            let allowance = (0.9 * mass_budget - lost.peak()).max(0.0) / steps_left.min(4.0);
+            let allowance = (pruning_budget - lost.peak()).max(0.0) / steps_left.min(4.0);
             // Few entries are near the threshold, so it can be a few times their fair share.
             let (small, most_lost) = (4.0 * allowance / f64::from(width), lost.peak() + allowance);
 
-            let (mut walking, mut any_thinned) = (V::splat(0.0), false);
+            let (mut walking, mut densest, mut any_thinned) = (V::splat(0.0), V::splat(0.0), false);
             width = 1;
             self.starts.push(self.levels.len());
             now.drain_pages(
@@ -196,12 +202,18 @@ impl<V: Lanes> PartialSim<V> {
                         let (row, value) = (page.row(slot), sums.values[slot].times(damping));
                         if !row.ids.is_empty() {
                             walking = walking.plus(value.magnitude());
-                            next.push(row, value.times(page.scales[slot]));
+                            let per_weight = value.times(page.scales[slot]);
+                            densest = densest.larger(per_weight.magnitude());
+                            next.push(row, per_weight);
                         }
                     }
                 },
             );
             thinned += if any_thinned { floor } else { 0.0 };
+            if let Some(heaviest) = heaviest {
+                // No later entry can pass this, so a walk that has spread out counts for less than its mass.
+                walking = V::from_fn(|lane| walking.lane(lane).min(densest.lane(lane) * heaviest));
+            }
             let all_lost = lost.plus(walking).peak();
             if all_lost <= mass_budget {
                 next.drain_pages(|_| {});
@@ -263,6 +275,48 @@ mod tests {
     use super::*;
     use crate::graph::EdgeList;
     use crate::simrank::vector::Wide;
+
+    #[test]
+    fn a_balanced_graph_keeps_the_error_in_fewer_steps_until_an_edge_unbalances_it() {
+        let (mut random, mut edges) = (fastrand::Rng::with_seed(2), EdgeList::new());
+        for node in (0..2000).map(|node| node.to_string()) {
+            for other in [random.u32(..2000), random.u32(..2000), random.u32(..20)] {
+                edges.add_weighted_edge(&node, &other.to_string(), 0.5 + random.f64()).unwrap();
+            }
+        }
+        let mut graph = Graph::from_edges(&edges.in_edges(true));
+        let work_for_a_right_column = |graph: &Graph| {
+            let (unit, mut kernel) = (Sparse::from_iter([(50, 1.0)]), PartialSim::default());
+            let column = kernel
+                .times_s(
+                    graph,
+                    &unit,
+                    Accuracy { damping: 0.6, error: 1e-6, cut: 0.0 },
+                    &mut |_| true,
+                )
+                .clone();
+            let mut spread = Spread::default();
+            let mut walks = vec![unit];
+            (0..60).for_each(|step| walks.push(spread.fit(graph).backward(graph, &walks[step])));
+            let truth = walks.iter().rev().fold(Sparse::default(), |later, walk| {
+                let later = spread.forward(graph, later.iter());
+                spread.add_scaled(&later, 0.6);
+                spread.add_scaled(walk, 0.4);
+                spread.take()
+            });
+            assert!(truth.iter().all(|(id, score)| (score - column.get(id)).abs() <= 1e-6));
+            kernel.take_work() as f64
+        };
+        let (balanced, row) =
+            (work_for_a_right_column(&graph), Vec::from_iter(graph.incoming.row(7).links()));
+        graph.replace_rows([(7, &row[1..])]);
+        assert!(
+            graph.heaviest_if_balanced().is_none()
+                && work_for_a_right_column(&graph) > 1.05 * balanced
+        );
+        graph.replace_rows([(7, &row[..])]);
+        assert!(graph.heaviest_if_balanced().is_some());
+    }
 
     #[test]
     fn every_instruction_set_gives_the_portable_result() {

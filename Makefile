@@ -1,4 +1,4 @@
-.PHONY: demo test install bench usefulness setup
+.PHONY: demo test install bench against usefulness setup
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
@@ -18,6 +18,11 @@ install: setup
 bench: setup
 	@tools/setup/python.sh
 	target/python/bin/python benches/compare/run.py $(EDGES)
+
+# make against COMMIT=5de4e6a EDGES="a.txt --bipartite ratings.csv"; without EDGES, generated graphs.
+against: setup
+	@tools/setup/python.sh
+	@target/python/bin/python benches/compare/against.py $(COMMIT) $(EDGES)
 
 # make usefulness EDGES=ratings.csv OPTIONS=--bipartite
 usefulness: setup

@@ -6,8 +6,6 @@ Where every edge runs both ways and the graph is not bipartite, a node's list is
 most like it. Otherwise it is the nodes most like those that it points to.
 """
 
-import json
-import os
 import sys
 import tempfile
 import warnings
@@ -20,6 +18,7 @@ from implicit.nearest_neighbours import CosineRecommender
 from numpy.typing import NDArray
 
 from commands import simrank
+from graphs import Graph, read
 
 K = 10
 HIDDEN_SHARE = 0.2
@@ -47,21 +46,17 @@ class Edges:
         return one_way + one_way.T if self.mutual else one_way
 
 
-def read(file: Path, options: list[str], folder: Path) -> Edges:
-    """Through a store without columns, so that any format and option will do."""
-    simrank("build", folder / "graph", file, "--watch", os.devnull, *options)
-    rows = json.loads(simrank("export", folder / "graph", "--edges", "--format", "json"))
-    rows = [row for row in rows if row["target"] not in (None, row["source"])]
-    if len(rows) * HIDDEN_SHARE < K:
-        sys.exit(f"{file} has too few edges to hide some")
-    weights = {(row["source"], row["target"]): row.get("weight", 1.0) for row in rows}
+def numbered(graph: Graph) -> Edges:
+    weights = {(a, b): weight for (a, b), weight in graph.weights.items() if a != b}
+    if len(weights) * HIDDEN_SHARE < K:
+        sys.exit("the file has too few edges to hide some")
     bipartite = all(a.startswith("left:") and b.startswith("right:") for a, b in weights)
     both_ways = all((b, a) in weights for a, b in weights)
     if both_ways:
         weights = {(a, b): weight for (a, b), weight in weights.items() if a < b}
     weights = dict(sorted(weights.items()))
     names, ends = np.unique(list(weights), return_inverse=True)
-    mutual = not bipartite and (both_ways or "undirected" in rows[0])
+    mutual = not bipartite and (both_ways or graph.undirected)
     return Edges(
         ends.reshape(-1, 2), np.array(list(weights.values())), len(names), bipartite, mutual
     )
@@ -69,10 +64,9 @@ def read(file: Path, options: list[str], folder: Path) -> Edges:
 
 def ours(edges: Edges, kept: NDArray[np.bool_], asked: list[int], folder: Path) -> dict[str, Lists]:
     store, graph, nodes = folder / "store", folder / "kept.tsv", folder / "asked.txt"
-    kind = "undirected" if edges.mutual or edges.bipartite else "directed"
     rows = zip(edges.ends[kept], edges.weights[kept], strict=True)
-    text = "".join(f"{a}\t{b}\t{weight}\n" for (a, b), weight in rows)
-    graph.write_text(f"# simrank edges: {kind}, weighted\n{text}")
+    weights = {(str(a), str(b)): float(weight) for (a, b), weight in rows}
+    Graph(weights, edges.mutual or edges.bipartite).write(graph)
     nodes.write_text("".join(f"{node}\n" for node in asked))
     simrank("build", store, graph, *settings())
 
@@ -150,8 +144,7 @@ def main() -> None:
     if len(sys.argv) < 2:
         sys.exit(__doc__)
     warnings.filterwarnings("ignore", module="implicit")
-    with tempfile.TemporaryDirectory() as folder:
-        edges = read(Path(sys.argv[1]).resolve(strict=True), sys.argv[2:], Path(folder))
+    edges = numbered(read(Path(sys.argv[1]), sys.argv[2:]))
     trials = [trial(edges, seed) for seed in SEEDS]
     print(f"| Means of {len(SEEDS)} splits | Precision of {K} | Recall of {K} |\n|---|--:|--:|")
     for name in trials[0]:

@@ -1,0 +1,187 @@
+"""Times today's command beside that of an earlier commit, in turns, so that noise cancels."""
+
+import argparse
+import os
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+import graphs
+from commands import ROOT, output_of
+from graphs import Graph
+
+# Changes that one side takes before it is the other's turn.
+TURN = 100
+BATCHES_OF_A_TURN = 5
+BATCH_SIZES = (10, 30, 100, 300, 1000, 3000)
+# A writer that has used no processor time for this long has no background work left.
+IDLE_SECONDS = 0.03
+SIDES = (0, 1)
+
+
+def programs(commit: str) -> list[Path]:
+    """The earlier command and today's. The earlier one is built once."""
+    name = output_of("git", "rev-parse", "--short", f"{commit}^{{commit}}").strip()
+    kept = ROOT / "target" / "against" / f"simrank-{name}"
+    if not kept.exists():
+        # Inside the project, so that Cargo finds the settings for the cached RocksDB.
+        source = kept.with_name("source")
+        shutil.rmtree(source, ignore_errors=True)
+        source.mkdir(parents=True)
+        archive = subprocess.run(
+            ["git", "archive", name], cwd=ROOT, check=True, capture_output=True
+        )
+        subprocess.run(["tar", "-xm"], cwd=source, check=True, input=archive.stdout)
+        target = kept.with_name("target")
+        command = ["cargo", "build", "--release", "--locked", "--target-dir", str(target)]
+        subprocess.run([*command, "--bin", "simrank"], cwd=source, check=True)
+        shutil.copy(target / "release" / "simrank", kept)
+    output_of("cargo", "build", "--release", "--locked")
+    return [kept, ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "simrank"]
+
+
+def split(graph: Graph, count: int) -> tuple[Graph, list[str]]:
+    """A starting graph, and changes: 80% add an edge that was held back, and 20% remove one."""
+    edges, shuffler = sorted(graph.weights), random.Random(1)
+    shuffler.shuffle(edges)
+    count = min(count, len(edges) // 2)
+    held = count * 4 // 5
+    changes = [
+        f"{'+' if at < held else '-'}\t{a}\t{b}\n" for at, (a, b) in enumerate(edges[:count])
+    ]
+    shuffler.shuffle(changes)
+    return Graph({edge: graph.weights[edge] for edge in edges[held:]}, graph.undirected), changes
+
+
+def build(program: Path, store: Path, edges: Path) -> dict[str, float]:
+    start = time.perf_counter()
+    child = subprocess.Popen([program, "build", store, edges], stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    if status != 0:
+        sys.exit(f"{program} could not build {store}")
+    return {
+        "Build, s": time.perf_counter() - start,
+        "Build: memory, MB": usage.ru_maxrss / 1e3,
+        "Build: disk, MB": megabytes(store),
+    }
+
+
+def megabytes(store: Path) -> float:
+    return sum(file.stat().st_size for file in store.iterdir()) / 1e6
+
+
+class Writer:
+    """A running `apply`, and the time that it has taken."""
+
+    def __init__(self, child: "subprocess.Popen[str]") -> None:
+        self.child = child
+        self.waits: list[float] = []
+        self.background = 0.0
+
+    def commit(self, changes: list[str]) -> None:
+        assert self.child.stdin and self.child.stdout
+        start = time.perf_counter()
+        self.child.stdin.write("".join(changes))
+        self.child.stdin.flush()
+        if not self.child.stdout.readline():
+            sys.exit("the writer stopped")
+        self.waits.append(time.perf_counter() - start)
+
+    def settle(self) -> None:
+        """Waits until flushes and compactions are done, and counts that time."""
+        ticks = self.ticks()
+        time.sleep(IDLE_SECONDS)
+        while ticks != (ticks := self.ticks()):
+            self.background += IDLE_SECONDS
+            time.sleep(IDLE_SECONDS)
+
+    def ticks(self) -> list[str]:
+        return Path(f"/proc/{self.child.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+
+    def total(self) -> float:
+        return sum(self.waits) + self.background
+
+
+@contextmanager
+def writer(program: Path, store: Path, batch: int) -> Iterator[Writer]:
+    command = [str(program), "apply", str(store), "-", "--batch", str(batch)]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as child:
+        # The first commit loads the graph, which a writer that has been running has done.
+        Writer(child).commit(["-\tno such\tedge\n"] * batch)
+        yield Writer(child)
+
+
+def stream(both: list[Path], stores: list[Path], changes: list[str], batch: int) -> list[Writer]:
+    with ExitStack() as stack:
+        writers = [stack.enter_context(writer(both[side], stores[side], batch)) for side in SIDES]
+        for start in range(0, len(changes) - TURN + 1, TURN):
+            for one in writers:
+                for at in range(start, start + TURN, batch):
+                    one.commit(changes[at : at + batch])
+                one.settle()
+    return writers
+
+
+def one_batch(program: Path, original: Path, changes: list[str]) -> float:
+    copy = shutil.copytree(original, original.with_name("copy"))
+    with writer(program, copy, len(changes)) as one:
+        one.commit(changes)
+        one.settle()
+    shutil.rmtree(copy)
+    return one.total()
+
+
+def compare(both: list[Path], graph: Graph, updates: int, folder: Path) -> list[dict[str, float]]:
+    base, changes = split(graph, max(updates + BATCHES_OF_A_TURN * TURN, *BATCH_SIZES))
+    base.write(folder / "edges")
+    stores = [folder / name for name in ("earlier", "today")]
+    results = [build(both[side], stores[side], folder / "edges") for side in SIDES]
+    sizes = [size for size in BATCH_SIZES if size <= len(changes)]
+    batches = [[one_batch(both[s], stores[s], changes[:size]) for s in SIDES] for size in sizes]
+    singles = stream(both, stores, changes[: -BATCHES_OF_A_TURN * TURN][:updates], 1)
+    hundreds = stream(both, stores, changes[-BATCHES_OF_A_TURN * TURN :], TURN)
+    for side, result in enumerate(results):
+        waits = singles[side].waits
+        mean = singles[side].total() / len(waits)
+        result["One update: median, ms"] = 1e3 * float(np.median(waits))
+        result["One update: p99, ms"] = 1e3 * float(np.quantile(waits, 0.99))
+        result["One update: mean until idle, ms"] = 1e3 * mean
+        result["A change in a batch of 100, ms"] = hundreds[side].total() / BATCHES_OF_A_TURN * 10
+        result["Disk after the updates, MB"] = megabytes(stores[side])
+        for size, times in zip(sizes, batches, strict=True):
+            cheaper = min(size * mean, result["Build, s"])
+            result[f"A batch of {size} ÷ the cheaper way"] = times[side] / cheaper
+    return results
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("commit")
+    parser.add_argument("files", nargs="*", type=Path, help="without any, two generated graphs")
+    parser.add_argument("--bipartite", nargs="*", type=Path, default=[], metavar="FILE")
+    parser.add_argument("--updates", type=int, default=5000)
+    arguments = parser.parse_args()
+    both = programs(arguments.commit)
+    named = {file.name: graphs.read(file, []) for file in arguments.files}
+    named |= {file.name: graphs.read(file, ["--bipartite"]) for file in arguments.bipartite}
+    for name, graph in (named or {"ratings": graphs.ratings(), "mail": graphs.mail()}).items():
+        # On the disk that holds the build, since the system's temporary folder may be memory.
+        with tempfile.TemporaryDirectory(dir=ROOT / "target") as folder:
+            earlier, today = compare(both, graph, max(arguments.updates, TURN), Path(folder))
+        print(f"\n| {name} | {arguments.commit} | Today | Ratio |\n|---|--:|--:|--:|")
+        for row, old in earlier.items():
+            print(f"| {row} | {old:.3g} | {today[row]:.3g} | {old / today[row]:.2f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -19,6 +19,8 @@ pub(crate) struct Page {
     ids: Vec<NodeId>,
     /// Empty when every weight is 1.
     weights: Vec<f64>,
+    /// The largest total weight of a row.
+    heaviest_row: f64,
 }
 
 /// One node's neighbours.
@@ -38,7 +40,13 @@ impl<'a> Row<'a> {
 
 impl Page {
     fn empty() -> Self {
-        Self { starts: [0; PAGE + 1], scales: [1.0; PAGE], ids: Vec::new(), weights: Vec::new() }
+        Self {
+            starts: [0; PAGE + 1],
+            scales: [1.0; PAGE],
+            ids: Vec::new(),
+            weights: Vec::new(),
+            heaviest_row: 0.0,
+        }
     }
 
     #[inline(always)]
@@ -73,12 +81,9 @@ impl Page {
                 weights => careful_sum(weights.iter().copied()),
             };
             self.scales[slot] = if ids.is_empty() { 1.0 } else { total.recip() };
+            self.heaviest_row = self.heaviest_row.max(total);
         }
         Arc::new(self)
-    }
-
-    fn heaviest_row(&self) -> f64 {
-        self.scales.into_iter().fold(f64::INFINITY, f64::min).recip()
     }
 
     fn longest_row(&self) -> usize {
@@ -91,14 +96,14 @@ pub(crate) struct Adjacency {
     pages: SharedVec<Arc<Page>>,
     /// No row is longer, though none may be as long any more.
     pub(super) longest_row: usize,
-    /// The same for a row's total weight.
+    /// The largest total weight of a row. Exact, so that a column depends on the graph alone.
     pub(super) heaviest_row: f64,
 }
 
 impl Adjacency {
     fn new(pages: Vec<Arc<Page>>) -> Self {
         let longest_row = pages.iter().map(|page| page.longest_row()).max().unwrap_or(0);
-        let heaviest_row = pages.iter().map(|page| page.heaviest_row()).fold(0.0, f64::max);
+        let heaviest_row = pages.iter().map(|page| page.heaviest_row).fold(0.0, f64::max);
         Self { pages: SharedVec::new(pages, &Page::empty().seal()), longest_row, heaviest_row }
     }
 
@@ -124,6 +129,7 @@ impl Adjacency {
 
     /// Sets or removes the entries `(node, neighbour, weight)`, which must be sorted and distinct.
     pub(super) fn edit(&mut self, edits: &[(NodeId, NodeId, Option<f64>)]) {
+        let mut heaviest_shrank = false;
         for mut edits in edits.chunk_by(|a, b| a.0 as usize / PAGE == b.0 as usize / PAGE) {
             let old = self.pages.get_mut(edits[0].0 as usize / PAGE);
             let mut page = Page::empty();
@@ -143,9 +149,13 @@ impl Adjacency {
                     );
                 }
             }
-            *old = page.seal();
+            let held = std::mem::replace(old, page.seal()).heaviest_row;
+            heaviest_shrank |= held == self.heaviest_row && old.heaviest_row < held;
             self.longest_row = self.longest_row.max(old.longest_row());
-            self.heaviest_row = self.heaviest_row.max(old.heaviest_row());
+            self.heaviest_row = self.heaviest_row.max(old.heaviest_row);
+        }
+        if heaviest_shrank {
+            self.heaviest_row = self.pages.iter().map(|page| page.heaviest_row).fold(0.0, f64::max);
         }
     }
 

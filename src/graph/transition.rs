@@ -106,8 +106,8 @@ impl Graph {
     fn count_unbalanced(&self, nodes: impl Iterator<Item = NodeId>) -> usize {
         let is_unbalanced = |&node: &NodeId| {
             let has_in_edges = !self.incoming.row(node).ids.is_empty();
-            !self.outgoing.row(node).ids.is_empty()
-                && !(has_in_edges && self.outgoing.scale(node) >= self.incoming.scale(node))
+            let is_covered = has_in_edges && self.outgoing.scale(node) >= self.incoming.scale(node);
+            !is_covered && !self.outgoing.row(node).ids.is_empty()
         };
         nodes.filter(is_unbalanced).count()
     }

@@ -47,8 +47,10 @@ pub(super) struct Draft<'a> {
     pace: Pace<'a>,
     /// The workers' counter at the start.
     solver_work: u64,
-    /// Targets finished, and targets in all.
-    progress: (usize, usize),
+    /// The work that had been done as each target began.
+    began_at: Vec<u64>,
+    /// Targets that have not begun.
+    targets_left: usize,
 }
 
 impl<'a> Draft<'a> {
@@ -72,7 +74,8 @@ impl<'a> Draft<'a> {
             solver,
             pace: Pace::new(view.graph()?, net, watched),
             solver_work: solver.work(),
-            progress: (0, net.rows.len()),
+            began_at: Vec::new(),
+            targets_left: net.rows.len(),
         })
     }
 
@@ -84,10 +87,11 @@ impl<'a> Draft<'a> {
     ) -> Result<(), Stop> {
         for index in 0..net.rows.len() {
             let (target, row) = &net.rows[scattered(index, net.rows.len())];
+            self.began_at.push(self.work());
+            self.targets_left -= 1;
             change(self, *target, row)?;
-            self.progress.0 += 1;
-            if index + 1 < net.rows.len() {
-                self.check_pace(self.work() as f64 / (index + 1) as f64)?;
+            if self.targets_left > 0 {
+                self.check_pace(0.0)?;
             }
         }
         Ok(())
@@ -96,7 +100,7 @@ impl<'a> Draft<'a> {
     /// Changes the graph alone, for a caller that will recompute every column.
     pub fn skip_rows(&mut self, net: &Net) {
         self.graph.replace_rows(net.new_rows());
-        self.progress.0 = self.progress.1;
+        self.targets_left = 0;
     }
 
     pub fn work(&self) -> u64 {
@@ -119,8 +123,12 @@ impl<'a> Draft<'a> {
     }
 
     fn check_load(&mut self, ahead: f64, load: Load) -> Result<(), Stop> {
-        let ((done, all), spent) = (self.progress, self.work() + load.work);
-        let left = ahead + spent as f64 * (all - done).saturating_sub(1) as f64 / (done + 1) as f64;
+        let spent = self.work() + load.work;
+        // Targets get dearer as debts mount, so the later half predicts the rest.
+        let recent = &self.began_at[self.began_at.len() / 2..];
+        let each =
+            recent.first().map_or(0.0, |&start| (spent - start) as f64 / recent.len() as f64);
+        let left = ahead + each * self.targets_left as f64;
         let most_bytes = MOST_ITERATION_BYTES + MOST_ITERATION_BYTES_PER_NODE * self.graph.len();
         if self.patch.bytes() > MOST_PATCH_BYTES
             || load.bytes > most_bytes

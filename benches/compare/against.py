@@ -3,6 +3,7 @@
 import argparse
 import os
 import random
+import re
 import shutil
 import subprocess
 import sys
@@ -62,14 +63,18 @@ def split(graph: Graph, count: int) -> tuple[Graph, list[str]]:
 
 
 def build(program: Path, store: Path, edges: Path) -> dict[str, float]:
-    start = time.perf_counter()
+    start, peak = time.perf_counter(), 0
     child = subprocess.Popen([program, "build", store, edges], stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status != 0:
+    # The system's own account of a child's peak starts from this process's size.
+    while child.poll() is None:
+        status = Path(f"/proc/{child.pid}/status").read_text()
+        peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
+        time.sleep(0.005)
+    if child.returncode != 0:
         sys.exit(f"{program} could not build {store}")
     return {
         "Build, s": time.perf_counter() - start,
-        "Build: memory, MB": usage.ru_maxrss / 1e3,
+        "Build: memory, MB": peak / 1e3,
         "Build: disk, MB": megabytes(store),
     }
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::sync::Arc;
 
-use super::folder::{Folder, SCRATCH, is_database_file};
+use super::folder::{Folder, MARKER, SCRATCH, is_database_file};
 use super::marker::{self, Lock};
 use crate::error::Result;
 
@@ -38,6 +38,10 @@ pub(crate) fn switch_to_scratch(lock: &mut Lock, why: Kept) -> Result<Arc<Folder
     let number = last_kept(&store)?.map_or(0, |(number, _)| number) + 1;
     let name = format!("{}{number}", why.prefix());
     let kept = store.child(&name)?;
+    // With a marker the old files are a store, from which a restore can be undone.
+    if let (Kept::Replaced, Ok(version)) = (why, marker::version(&store)) {
+        Lock::take(&kept, MARKER)?.write(version)?;
+    }
     lock.hand_over(&name);
     store.sync()?;
     fs::rename(store.join(SCRATCH), store.join(READY)).map_err(store.cannot("move files in"))?;

@@ -118,6 +118,8 @@ fn restore_refuses_beside_a_writer_and_keeps_what_it_replaces() {
     reader.refresh().unwrap();
     Model::of(B).check(&reader.snapshot());
     assert_holds(&a, B);
+    Store::restore(&a, a.join("replaced-1")).unwrap();
+    assert_holds(&a, "r a, r b, r c");
 }
 
 #[test]

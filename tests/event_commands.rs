@@ -250,3 +250,49 @@ fn a_live_feed_is_committed_as_it_arrives_and_resumes_only_from_its_start() {
     );
     assert_eq!(edges(at), "left:1 right:mug 2, left:1 right:tea 1");
 }
+
+#[test]
+fn a_feed_that_could_mean_something_else_is_refused_or_noted() {
+    let folder = built("user,item,at\n1,tea,1700000000\n", SHOP);
+    let at = folder.path();
+    for (options, rows, words) in [
+        ("", "# a comment\n#go,tea,1700000001\n", "line 2: this could be a comment or a row"),
+        ("", "1,tea,20240306\n", "--time-format %Y%m%d"),
+        (" --header", "item_id,user_id,at\nmug,6,1700000001\n", "lacks the source column"),
+        (" --half-life 1d", "", "has no half-life"),
+    ] {
+        let err = feed(1, at, &format!("simrank record s input{options}"), rows);
+        assert!(err.contains(words), "{err}");
+    }
+    run_for(2, at, "simrank record s input --repeats last");
+    assert!(
+        feed(0, at, "simrank build t input --time-column 3 --window 7d", "r x 45352.5\n")
+            .contains("spreadsheet")
+    );
+    feed(
+        0,
+        at,
+        "simrank build u input --time-column 3 --window 7d --time-format ms",
+        "r x 1700000000\n",
+    );
+    assert!(run_for(0, at, "simrank advance u 1600000000").1.contains("1970-01-19"));
+}
+
+#[test]
+fn a_remembered_encoding_gives_way_to_utf_8_and_an_export_stays_bipartite() {
+    let folder = built("", "");
+    let at = folder.path();
+    fs::remove_dir_all(at.join("s")).unwrap();
+    fs::write(at.join("old"), b"\xea\xee\xf2 a\n").unwrap();
+    run(at, "simrank build s old --encoding windows-1251 --bipartite");
+    run(at, "simrank record s old");
+    feed(0, at, "simrank record s input", "кот a\n");
+    assert_eq!(edges(at), "left:кот right:a 3");
+
+    let rebuilt = built(&run(at, "simrank export s --edges"), "");
+    assert!(
+        feed(0, rebuilt.path(), "simrank apply s input", "+= кот a\n-= no such\n")
+            .contains("more was taken")
+    );
+    assert_eq!(edges(rebuilt.path()), "left:кот right:a 4");
+}

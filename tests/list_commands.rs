@@ -102,6 +102,19 @@ fn bulk_queries_name_the_line_of_an_unknown_node_or_skip_it() {
 }
 
 #[test]
+fn a_hashtag_is_never_taken_for_a_comment_in_silence() {
+    let folder = built("r\t#x\nr\ty\n", "");
+    let at = folder.path();
+    fs::write(at.join("names"), "# wanted\n#x\n").unwrap();
+    assert_eq!(run(at, "simrank similar s --nodes names"), "#x\ty\t1\n");
+    assert_eq!(run(at, "simrank similar s y --except names"), "");
+    for pairs in ["#x\ty\n", "y\t#x\n#x\ty\n"] {
+        fs::write(at.join("pairs"), pairs).unwrap();
+        assert!(run_for(1, at, "simrank score s --pairs pairs").1.contains("comment or a row"));
+    }
+}
+
+#[test]
 fn wrong_usage_is_refused() {
     let folder = built(&lines(BASKETS), "");
     for line in [

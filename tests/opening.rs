@@ -123,6 +123,24 @@ fn a_store_of_format_1_opens_and_updates() {
     assert!(store.verify(None).unwrap().is_sound());
 }
 
+/// The fixture watches left:0 to left:11, and its node 16 was removed.
+#[test]
+fn a_bipartite_watch_store_of_format_1_learns_its_sides_and_loses_its_traces() {
+    let folder =
+        copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1-watch"));
+    plant(folder.path(), &[(0, 16)], 1);
+    let reader = Store::open_read_only(folder.path()).unwrap().snapshot();
+    let model = Model::stored(&reader);
+    assert_eq!((model.nodes.len(), model.edges.len()), (16, 48));
+    model.check(&reader);
+
+    let store = Store::open(folder.path()).unwrap();
+    model.check(&store.snapshot());
+    assert!(store.snapshot().count_scores().unwrap() < reader.count_scores().unwrap());
+    assert!(store.snapshot().reading().unwrap().unwrap().bipartite);
+    assert!(store.verify(None).unwrap().is_sound());
+}
+
 #[test]
 fn there_is_one_writer_at_a_time() {
     let (folder, store) = store_of("a b", Options::default());

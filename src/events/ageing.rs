@@ -15,8 +15,8 @@ const FAINTEST: f64 = 1e-300;
 /// What happens to an event whose time is so far ahead that it is probably a mistake.
 ///
 /// That is a time more than a day in the future, or one that leaps ahead of the store's clock by
-/// a thousand windows or half-lives. A week is never such a leap, and a year always is, unless it
-/// is less than two of them.
+/// a thousand windows or half-lives. A week is never such a leap, and 300 days always are, unless
+/// they are less than two of them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum FarTimes {
@@ -93,7 +93,7 @@ impl Ageing {
         let leap = self
             .span()
             .saturating_mul(1000)
-            .clamp(7 * DAY, 365 * DAY)
+            .clamp(7 * DAY, 300 * DAY)
             .max(self.span().saturating_mul(2));
         let leaps = clock.filter(|&clock| time.since(clock) > leap);
         self.in_the_future(clock, time, now).or_else(|| {

@@ -190,8 +190,14 @@ impl Builder {
                 "the weights look like times; if they are, give --time-column instead".into(),
             );
         }
-        self.list.reading =
-            Some(Reading { reverse: self.reverse, bipartite: self.bipartite, ..self.reading });
+        // An export of a bipartite store has the sides in its names.
+        let has_sides =
+            self.list.undirected && self.rows > 0 && self.list.names.iter().all(has_side);
+        self.list.reading = Some(Reading {
+            reverse: self.reverse,
+            bipartite: self.bipartite || has_sides,
+            ..self.reading
+        });
         self.notes.extend(odd_names(&self.list.names));
         let (nodes, layout) = (self.list.node_count() as u64, format!("{layout}, {kind}"));
         (self.list, Summary { nodes, edges, repeats, self_loops, notes: self.notes, layout })

@@ -164,6 +164,7 @@ fn fitted(options: &ReadOptions, titles: &[String], rows: &[Row]) -> ReadOptions
 }
 
 fn listing(titles: &[String]) -> String {
+    let titles: Vec<_> = titles.iter().filter(|title| !title.is_empty()).collect();
     let shown: Vec<String> = titles.iter().take(12).map(|title| excerpt(title)).collect();
     shown.join(", ") + if titles.len() > shown.len() { ", ..." } else { "" }
 }

@@ -28,7 +28,7 @@ use crate::graph::EdgeList;
 /// [`Error::Io`](crate::Error::Io) if reading fails.
 pub fn read_edges(input: Input, options: &ReadOptions) -> Result<(EdgeList, Summary)> {
     let given = options.given_delimiter()?;
-    let lines = &mut Lines::open(input, &options.encoded_alike())?.guessing_encoding();
+    let lines = &mut Lines::open(input, options)?.encoded_like(options).guessing_encoding();
     let mut preamble = Preamble::read(lines)?;
     preamble.delimiter = given.or(preamble.delimiter);
     let sample = sample::peek(lines)?;

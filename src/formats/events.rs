@@ -3,9 +3,9 @@
 use super::delimiter::{self, Delimiter};
 use super::ends::Ends;
 use super::fields::{Fields, is_attributes};
-use super::lines::Lines;
+use super::lines::{COMMENT_OR_ROW, Lines, is_tag};
 use super::stream::{Changes, Parser};
-use super::times::time_in;
+use super::times::{check_not_compact, time_in};
 use super::weights::{Weights, attribute};
 use super::words::{is_thing, roles};
 use super::{Input, ReadOptions, excerpt};
@@ -56,8 +56,9 @@ pub fn read_events(input: Input, options: &ReadOptions) -> Result<Changes> {
         fields: None,
         weights: Weights::default(),
         started: false,
+        has_times: false,
     };
-    Ok(Changes::new(Lines::open(input, &options.encoded_alike())?, parser))
+    Ok(Changes::new(Lines::open(input, options)?.encoded_like(options), parser))
 }
 
 const ROLES: [&str; 4] = ["source", "target", "weight", "time"];
@@ -74,11 +75,15 @@ struct EventParser {
     fields: Option<Fields>,
     weights: Weights,
     started: bool,
+    has_times: bool,
 }
 
 impl Parser for EventParser {
     fn next_change(&mut self, lines: &mut Lines) -> Result<Option<(u64, Change)>> {
-        while lines.advance_to_content()? {
+        while lines.advance_to_content_or_tag()? {
+            if is_tag(lines.text()) {
+                return Err(lines.error(COMMENT_OR_ROW));
+            }
             let (line, is_filler) =
                 (lines.number(), |mark: char| mark.is_whitespace() || ",;|".contains(mark));
             if lines.text().chars().all(is_filler) {
@@ -151,6 +156,9 @@ impl EventParser {
         if self.columns[3].is_none() {
             return Ok(Some(Change::AddAmount { source, target, amount }));
         }
+        if !std::mem::replace(&mut self.has_times, true) && self.like.time_format.is_none() {
+            check_not_compact([fields.get(self.place(3)?)].into_iter())?;
+        }
         let time = time_in(fields, self.place(3)?, self.like.time_format.as_deref())?;
         Ok(Some(Change::Record { source, target, amount, time }))
     }
@@ -203,10 +211,9 @@ impl EventParser {
                 (Some(column), Some(at)) => {
                     *column = Column { title: Some(titles[at].clone()), number: Some(at + 1) }
                 }
-                // With --header alone, the row is passed over and the columns stay where they were.
-                (Some(Column { title: Some(title), .. }), None) if self.header.is_none() => {
+                (Some(Column { title: Some(title), .. }), None) => {
                     return Err(format!(
-                        "the header lacks the {} column {}",
+                        "the header lacks the {} column {}; name the columns with their options",
                         ROLES[role],
                         excerpt(title)
                     ));

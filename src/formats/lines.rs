@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead, ErrorKind};
 
-use encoding_rs::{UTF_8, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use super::decode::{self, Text};
 use super::{Input, ReadOptions, excerpt};
@@ -17,6 +17,15 @@ pub(super) type Line = (u64, String);
 pub(super) fn is_comment(line: &str) -> bool {
     line.trim_start_matches(' ').starts_with(['#', '%'])
 }
+
+/// Whether a comment could as well start with a name, as `#rust` could.
+pub(super) fn is_tag(text: &str) -> bool {
+    text.trim_start()
+        .strip_prefix(['#', '%'])
+        .is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
+}
+
+pub(super) const COMMENT_OR_ROW: &str = "this could be a comment or a row; quote a name that starts with # or %, or put a space after a comment's mark";
 
 pub(super) fn is_content(line: &str) -> bool {
     !is_comment(line) && !line.trim_start().is_empty()
@@ -33,6 +42,8 @@ pub(super) struct Lines {
     ahead: VecDeque<Line>,
     current: Line,
     may_guess: bool,
+    /// That of an earlier file, for lines that are not UTF-8.
+    earlier_encoding: Option<&'static Encoding>,
     seen_utf8: bool,
     /// The first line that was taken for Windows-1252.
     guessed: Option<Line>,
@@ -62,6 +73,7 @@ impl Lines {
             ahead: VecDeque::new(),
             current: Line::default(),
             may_guess: false,
+            earlier_encoding: None,
             seen_utf8: false,
             guessed: None,
             whole_only: false,
@@ -71,6 +83,14 @@ impl Lines {
     /// Allows Windows-1252 without its being named. The caller must pass on `encoding_note`.
     pub fn guessing_encoding(self) -> Self {
         Self { may_guess: self.source.encoding.is_none(), ..self }
+    }
+
+    /// For a file that is shaped like the one in [`ReadOptions::like`], and may be encoded like it.
+    pub fn encoded_like(self, options: &ReadOptions) -> Self {
+        Self {
+            earlier_encoding: options.earlier_encoding().filter(|_| self.source.encoding.is_none()),
+            ..self
+        }
     }
 
     pub fn encoding_note(&self) -> Option<String> {
@@ -117,6 +137,16 @@ impl Lines {
     pub fn advance_to_content(&mut self) -> Result<bool> {
         while self.advance()? {
             if is_content(self.text()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The same, but it stops at a comment that [could be content](is_tag) too.
+    pub fn advance_to_content_or_tag(&mut self) -> Result<bool> {
+        while self.advance()? {
+            if is_content(self.text()) || is_tag(self.text()) {
                 return Ok(true);
             }
         }
@@ -195,6 +225,12 @@ impl Lines {
         if let Ok(text) = str::from_utf8(raw) {
             line.push_str(text);
             self.seen_utf8 |= !text.is_ascii() && !is_comment(text);
+        } else if let Some(text) = self.earlier_encoding.and_then(|earlier| {
+            earlier
+                .decode_without_bom_handling_and_without_replacement(raw)
+                .filter(|_| earlier.is_ascii_compatible())
+        }) {
+            line.push_str(&text);
         } else {
             line.push_str(&WINDOWS_1252.decode_without_bom_handling(raw).0);
             if is_comment(line) {

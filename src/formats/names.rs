@@ -21,15 +21,24 @@ use crate::graph::check_name;
 /// # Ok::<(), simrank_store::Error>(())
 /// ```
 pub fn read_names(input: Input, options: &ReadOptions) -> Result<Vec<String>> {
-    Ok(read_numbered_names(input, options)?.into_iter().map(|(_, name)| name).collect())
+    Ok(read(input, options, Lines::advance_to_content)?.into_iter().map(|(_, name)| name).collect())
 }
 
-/// [`read_names`], with the number of each name's line.
+/// [`read_names`], with the number of each name's line. Here a comment needs a space after its
+/// mark, and `#rust` is a name.
 pub fn read_numbered_names(input: Input, options: &ReadOptions) -> Result<Vec<(u64, String)>> {
+    read(input, options, Lines::advance_to_content_or_tag)
+}
+
+fn read(
+    input: Input,
+    options: &ReadOptions,
+    advance: fn(&mut Lines) -> Result<bool>,
+) -> Result<Vec<(u64, String)>> {
     let mut lines = Lines::open(input, options)?;
     let mut fields = Fields::new(Delimiter::of("\t"));
     let mut names = Vec::new();
-    while lines.advance_to_content()? {
+    while advance(&mut lines)? {
         fields.split(lines.text().trim()).map_err(|fault| lines.error(fault))?;
         match fields.width() {
             0 => continue,

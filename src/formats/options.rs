@@ -122,10 +122,8 @@ impl ReadOptions {
         self.time_format.as_deref().or_else(|| self.like.as_ref()?.time_format.as_deref())
     }
 
-    /// For a file that is shaped like the earlier one, and so is likely to be encoded like it.
-    pub(super) fn encoded_alike(&self) -> Self {
-        let earlier = self.like.as_ref().and_then(|like| like.encoding.clone());
-        Self { encoding: self.encoding.clone().or(earlier), ..self.clone() }
+    pub(super) fn earlier_encoding(&self) -> Option<&'static Encoding> {
+        Self::default().encoding(self.like.as_ref()?.encoding.as_deref()?).given_encoding().ok()?
     }
 
     /// What the options say, before a file has shown anything.

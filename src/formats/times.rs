@@ -4,8 +4,6 @@ use std::time::Duration;
 
 use super::delimiter::Delimiter;
 use super::fields::Fields;
-use super::header::Fault;
-use super::sample::Row;
 use crate::error::{Error, Result};
 use crate::graph::Time;
 
@@ -47,17 +45,18 @@ pub(super) fn time_in(fields: &Fields, at: usize, format: Option<&str>) -> Resul
     Time::parse(&format!("{date} {clock} {}", if is_zone(zone) { zone } else { "" }), format)
 }
 
-/// Refuses a column in which every number could as well be a date without separators.
-pub(super) fn check_sample(rows: &[Row], at: usize) -> Result<(), Fault> {
-    let Some(first) = rows.first() else { return Ok(()) };
-    if !rows.iter().all(|row| Time::could_be_compact_date(row.cell(at))) {
-        return Ok(());
+/// Refuses times that could all as well be dates without separators.
+pub(super) fn check_not_compact<'a>(
+    mut times: impl Iterator<Item = &'a str>,
+) -> Result<(), String> {
+    match times.next().filter(|first| Time::could_be_compact_date(first)) {
+        Some(text) if times.all(Time::could_be_compact_date) => {
+            let (pattern, unit) =
+                (&"%Y%m%d%H%M%S"[..text.len() - 2], if text.len() == 8 { "s" } else { "ms" });
+            Err(format!(
+                "the time {text} could be a date or a Unix time; say which with --time-format {pattern} or --time-format {unit}"
+            ))
+        }
+        _ => Ok(()),
     }
-    let text = first.cell(at);
-    let (pattern, unit) =
-        (&"%Y%m%d%H%M%S"[..text.len() - 2], if text.len() == 8 { "s" } else { "ms" });
-    let cause = format!(
-        "the time {text} could be a date or a Unix time; say which with --time-format {pattern} or --time-format {unit}"
-    );
-    Err((first.line, cause))
 }

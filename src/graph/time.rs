@@ -65,6 +65,13 @@ impl Time {
         self.0.saturating_sub(earlier.0)
     }
 
+    /// Parses a time that is written as [`ReadOptions::time_format`] says.
+    ///
+    /// [`ReadOptions::time_format`]: crate::formats::ReadOptions::time_format
+    pub fn parse_as(text: &str, format: &str) -> Result<Self> {
+        Self::parse(text, Some(format)).map_err(Error::Invalid)
+    }
+
     /// `format` is a unit such as `ms`, or a `strptime` pattern.
     pub(crate) fn parse(text: &str, format: Option<&str>) -> Result<Self, String> {
         let text = text.trim();

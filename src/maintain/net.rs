@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem::discriminant;
 
 use super::fates::{Fate, fates};
 use super::note::Note;
@@ -102,12 +103,16 @@ impl<'a> Net<'a> {
             };
             match (*step, *op) {
                 (_, Some(Op::Event(_, time))) if time < is_live => net.counts.events_expired += 1,
-                (Step::Edge { source, target, .. }, Some(op)) => {
-                    id(target)
-                        .zip(id(source))
-                        .into_iter()
-                        .for_each(|(target, source)| push(target, source, op));
-                }
+                (Step::Edge { source, target, .. }, Some(op)) => match (id(target), id(source), op)
+                {
+                    (Some(target), Some(source), _) => push(target, source, op),
+                    (.., Op::Add(..0.0)) => {
+                        let [source, target] =
+                            [source, target].map(|node| changes.names.get(node).into());
+                        net.note(Note::Overdrawn { source, target });
+                    }
+                    _ => {}
+                },
                 _ => {}
             }
         }
@@ -142,7 +147,7 @@ impl<'a> Net<'a> {
         if let Some(&(_, name)) = self.added.iter().find(|(_, name)| !has_side(name))
             && view.reading()?.is_some_and(|reading| reading.bipartite)
         {
-            self.notes.push(Note::NodeWithoutSide(name.into()));
+            self.note(Note::NodeWithoutSide(name.into()));
         }
         self.added.sort_unstable();
         self.removed.sort_unstable();
@@ -191,15 +196,15 @@ impl<'a> Net<'a> {
         );
         self.timeline = Timeline { clock: timing.clock, live, dropped };
         if left == 0 && scales.expired > 1 {
-            self.notes.push(Note::WindowEmptied(scales.expired));
+            self.note(Note::WindowEmptied(scales.expired));
         }
         if let Some((edit, old)) = scales.reset {
             let (source, target) = (self.name(edit.source, view)?, self.name(edit.target, view)?);
-            self.notes.push(Note::WeightReset { source, target, old });
+            self.note(Note::WeightReset { source, target, old });
         }
         if let Some(edit) = scales.overdrawn {
             let (source, target) = (self.name(edit.source, view)?, self.name(edit.target, view)?);
-            self.notes.push(Note::Overdrawn { source, target });
+            self.note(Note::Overdrawn { source, target });
         }
         self.events = scales.events;
         Ok(())
@@ -263,6 +268,12 @@ impl<'a> Net<'a> {
     fn name(&self, id: NodeId, view: &View) -> Result<String> {
         let added = self.added.binary_search_by_key(&id, |added| added.0);
         added.map_or_else(|_| view.live_name(id), |at| Ok(self.added[at].1.into()))
+    }
+
+    fn note(&mut self, note: Note) {
+        if self.notes.iter().all(|earlier| discriminant(earlier) != discriminant(&note)) {
+            self.notes.push(note);
+        }
     }
 
     fn new_id(&mut self) -> Result<NodeId> {

@@ -2,6 +2,7 @@
 
 use super::{FORMAT_VERSION, Head, View, Write, column};
 use crate::error::Result;
+use crate::graph::{Reading, has_side};
 
 /// One atomic write, which leaves the commit, the graph and the cursor as they are.
 pub(super) fn to_latest(view: View) -> Result<View> {
@@ -19,10 +20,22 @@ pub(super) fn to_latest(view: View) -> Result<View> {
     } else {
         clear_traces(&view, &mut write)?;
     }
+    if was_bipartite(&view)? {
+        write.set_reading(&Reading { bipartite: true, ..Reading::default() })?;
+    }
     if let Some(cursor) = view.cursor()? {
         write.set_cursor(&cursor)?;
     }
     Ok(View::at(database.clone(), write.commit(true)?))
+}
+
+/// Format 1 kept nothing of how its file was read, but this much shows in the names.
+fn was_bipartite(view: &View) -> Result<bool> {
+    let lacks_side =
+        |node: &Result<(_, String)>| !node.as_ref().is_ok_and(|(_, name)| has_side(name));
+    Ok(view.head().settings.undirected
+        && view.head().nodes > 0
+        && view.names().find(lacks_side).transpose()?.is_none())
 }
 
 /// Watched columns of format 1 kept small scores for nodes that had been removed.

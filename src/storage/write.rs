@@ -6,7 +6,7 @@ use super::keys::{self, Family, Kind, LEDGER_PAGE};
 use super::{Database, Diagonal, Entry, Head, column, diagonal, events, failed, queue, records};
 use crate::error::{Error, Result};
 use crate::events::{EventKey, RowNotes, Tally};
-use crate::graph::{Link, NodeId};
+use crate::graph::{Link, NodeId, Reading};
 
 /// RocksDB's C interface silently drops a value of 4 GiB or more.
 pub(super) fn check_size(value: &[u8]) -> Result<&[u8]> {
@@ -52,6 +52,10 @@ impl<'a> Write<'a> {
     pub fn remove_node(&mut self, id: NodeId, name: &str) -> Result<()> {
         self.set(keys::NAME_OF_ID, &id.to_be_bytes(), None)?;
         self.set(keys::ID_OF_NAME, name.as_bytes(), None)
+    }
+
+    pub(super) fn set_reading(&mut self, reading: &Reading) -> Result<()> {
+        self.set(keys::READING, &[], Some(&records::encode(reading)?))
     }
 
     pub fn set_watched(&mut self, id: NodeId, watched: bool) -> Result<()> {

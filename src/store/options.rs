@@ -168,16 +168,18 @@ impl Options {
         same("tolerance", self.tolerance, stored.tolerance)?;
         same("`undirected` setting", self.undirected, stored.undirected)?;
         let Counting { ageing, prunes, .. } = stored.counting;
-        same(
-            "window",
-            self.window.map(|span| Some(duration(micros(span)))),
-            ageing.window.map(duration),
-        )?;
-        same(
-            "half-life",
-            self.half_life.map(|span| Some(duration(micros(span)))),
-            ageing.half_life.map(duration),
-        )?;
+        for (what, asked, stored) in [
+            ("window", self.window, ageing.window),
+            ("half-life", self.half_life, ageing.half_life),
+        ] {
+            match stored {
+                Some(stored) => same(what, asked.map(micros).map(duration), duration(stored))?,
+                None if asked.is_some() => {
+                    return Err(Error::Invalid(format!("the store has no {what}")));
+                }
+                None => {}
+            }
+        }
         same("`prune` setting", self.prune, prunes)?;
         same("`watch` setting", self.watch.as_ref().map(|_| true), stored.watching)
     }

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use simrank_store::Time;
 
 use crate::feed::BatchSize;
 use crate::input_arguments::{EdgeOptions, EventOptions, TextOptions};
@@ -134,9 +133,8 @@ Example:
     #[command(after_help = "Example:\n  simrank advance shop.db now")]
     Advance {
         store: PathBuf,
-        /// Unix seconds, ISO 8601, or now
-        #[arg(value_parser = time_or_now)]
-        time: Time,
+        /// As in the store's events, or Unix seconds, ISO 8601, or now
+        time: String,
         /// Accept a time that is more than a day in the future
         #[arg(long)]
         force: bool,
@@ -310,8 +308,4 @@ pub struct CommitOptions {
     /// Also remove the nodes that this leaves without edges
     #[arg(long)]
     pub prune: bool,
-}
-
-fn time_or_now(text: &str) -> simrank_store::Result<Time> {
-    if text == "now" { Ok(Time::now()) } else { text.parse() }
 }

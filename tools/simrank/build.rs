@@ -11,13 +11,14 @@ use crate::common::{Failure, Outcome, note, size};
 use crate::input;
 use crate::output::Output;
 
+const DAYS_OF_1970: i64 = 365;
+
 fn read(graph: &NewGraph, options: Options) -> Result<(EdgeList, Options)> {
     let options = options.damping(graph.damping).tolerance(graph.tolerance).prune(graph.prune);
     let mut options = graph.ageing.add_to(options);
     options.check()?;
     if let Some(list) = &graph.watch {
-        let names = input::names(list, graph.input.text.splitting.encoding.as_deref())?;
-        options = options.watch(names.into_iter().map(|(_, name)| name));
+        options = options.watch(input::watch_list(list, &graph.input.text.splitting)?);
     }
     Ok((input::edges(&graph.edges, &graph.input, None, graph.undirected)?, options))
 }
@@ -45,6 +46,12 @@ pub fn build(store: &Path, graph: &NewGraph, options: Options) -> Outcome {
             note("note: the times play no part without --window or --half-life");
         }
         None => {}
+    }
+    if clock.is_some_and(|clock| (0..DAYS_OF_1970 * 86_400_000_000).contains(&clock.unix_micros()))
+    {
+        note(
+            "note: the times were read as seconds since 1970; if they are years or a spreadsheet's days, write them as dates",
+        );
     }
     if events_dropped > 0 {
         note(format!("note: events dropped for times far ahead: {events_dropped}"));

@@ -77,11 +77,20 @@ pub fn edges(
 }
 
 pub fn changes(path: &Path, given: &TextOptions, like: Option<Reading>) -> Result<Changes> {
+    if like.as_ref().is_some_and(|like| like.reverse && !like.bipartite && !given.reverse) {
+        note(
+            "note: edges are turned round, as they were in the build; --as-stored takes them as they are",
+        );
+    }
     formats::read_changes(open(path)?, &text_options(given, like))
 }
 
 pub fn events(path: &Path, given: &EdgeOptions, like: Option<Reading>) -> Result<Changes> {
     formats::read_events(open(path)?, &edge_options(given, like))
+}
+
+pub fn watch_list(path: &Path, given: &Splitting) -> Result<Vec<String>> {
+    formats::read_names(open(path)?, &splitting(given))
 }
 
 /// Each name with its line.

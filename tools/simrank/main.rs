@@ -6,6 +6,7 @@ mod change;
 #[path = "../common/mod.rs"]
 mod common;
 mod edge_export;
+mod events;
 mod explain;
 mod export;
 mod feed;
@@ -28,13 +29,14 @@ use std::process::ExitCode;
 use arguments::{Arguments, Command, FeedOptions, FormatName, NodeChange};
 use change::Committer;
 use clap::{CommandFactory, Parser};
-use common::{Failure, Outcome};
+use common::Outcome;
 use feed::Feed;
+use input_arguments::RepeatsName;
 use lists::Ranking;
 use output::Output;
 use query::Reader;
 use query_arguments::{Explain, ListQuery};
-use simrank_store::{Batch, FarTimes};
+use simrank_store::Batch;
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
@@ -57,6 +59,11 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
         && graph.input.time_column.is_none()
     {
         return Err("--window and --half-life need --time-column");
+    }
+    if let Command::Record { input, .. } = &arguments.command
+        && matches!(input.repeats, Some(RepeatsName::Last))
+    {
+        return Err("`record` always adds up repeats; to set weights, use `apply`");
     }
     let files = match &arguments.command {
         Command::Build { graph, .. } | Command::Estimate { graph } => {
@@ -119,23 +126,12 @@ fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
             let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
             let mut committer = Committer::open(store, ageing.add_to(options), commit, output)?;
             committer.far_times = ageing.far_times();
-            let (stats, like) = (committer.store.stats()?, committer.reading(as_stored)?);
-            let has_times = input.time_column.is_some()
-                || like.as_ref().is_some_and(|like| like.time.is_some());
-            if stats.window.or(stats.half_life).is_some() && !has_times {
-                return Err(Failure::Other(
-                    "this store's events need times; give --time-column".into(),
-                ));
-            }
-            let events = input::events(&path, &input, like)?;
-            Feed { path: &path, batch, resume: resume.as_deref(), queue, is_events: true }
-                .run(committer, events)
+            let feed =
+                Feed { path: &path, batch, resume: resume.as_deref(), queue, is_events: true };
+            events::record(committer, &feed, &input, as_stored)
         }
         Command::Advance { store, time, force, commit } => {
-            let mut committer = committer(store, commit)?;
-            committer.far_times = if force { FarTimes::Accept } else { FarTimes::Refuse };
-            committer
-                .commit_once(Batch::new().advance(time), "the clock is there already, or beyond")
+            events::advance(committer(store, commit)?, &time, force)
         }
         Command::Prune { store, commit } => {
             let committer = committer(store, commit)?;

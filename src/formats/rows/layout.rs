@@ -96,7 +96,9 @@ impl Layout {
                 columns.titles.iter().position(|title| title == "Weight").map(Weight::Column);
         }
         if let Some(at) = columns.time.filter(|_| options.given_time_format().is_none()) {
-            times::check_sample(rows, at)?;
+            let first = rows.first().map_or(top, |row| row.line);
+            times::check_not_compact(rows.iter().map(|row| row.cell(at)))
+                .map_err(|cause| (first, cause))?;
         }
         let undecided = header.is_none() && options.header.is_none() && preamble.dialect.is_none();
         let numbered =

@@ -4,7 +4,7 @@ use super::check_shape;
 use super::layout::Layout;
 use crate::error::Result;
 use crate::formats::fields::Fields;
-use crate::formats::lines::Lines;
+use crate::formats::lines::{COMMENT_OR_ROW, Lines, is_tag};
 use crate::formats::preamble::Preamble;
 use crate::formats::{Input, ReadOptions, sample};
 
@@ -28,6 +28,9 @@ pub fn read_pairs(
     let given = options.given_delimiter()?;
     let mut lines = Lines::open(input, options)?;
     let mut preamble = Preamble::read(&mut lines)?;
+    if let Some((line, _)) = preamble.comments.iter().find(|(_, text)| is_tag(text)) {
+        return Err(lines.error_at(Some(*line), COMMENT_OR_ROW));
+    }
     preamble.delimiter = given.or(preamble.delimiter);
     let layout = Layout::detect(&preamble, &sample::peek(&mut lines)?, options)
         .map_err(|(line, cause)| lines.error_at(Some(line), cause))?;
@@ -45,7 +48,10 @@ fn next_pair(
     layout: &Layout,
     fields: &mut Fields,
 ) -> Result<Option<(u64, [String; 2])>> {
-    while lines.advance_to_content()? {
+    while lines.advance_to_content_or_tag()? {
+        if is_tag(lines.text()) {
+            return Err(lines.error(COMMENT_OR_ROW));
+        }
         let line = lines.number();
         if line < layout.first_line {
             continue;

@@ -5,6 +5,7 @@ use crate::formats::builder::Builder;
 use crate::formats::columns::Weight;
 use crate::formats::fields::Fields;
 use crate::formats::header::Fault;
+use crate::formats::lines::is_tag;
 use crate::formats::preamble::Preamble;
 use crate::formats::words::{is_integer, is_quantity, is_thing, roles, stem};
 use crate::formats::{SIDES, counted};
@@ -45,12 +46,8 @@ pub(super) struct Review {
 
 impl Review {
     pub fn comment(&mut self, line: u64, text: &str, layout: &Layout, fields: &mut Fields) {
-        let is_tag = |name: &str| {
-            name.strip_prefix(['#', '%'])
-                .is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
-        };
         let is_titles = layout.first_line == 0 && !layout.columns.titles.is_empty();
-        if layout.exported || is_titles || line < layout.first_line || !is_tag(text.trim_start()) {
+        if layout.exported || is_titles || line < layout.first_line || !is_tag(text) {
             return;
         }
         if fields.split(text).is_ok() && (2..=layout.width).contains(&fields.width()) {
@@ -105,9 +102,9 @@ impl Review {
 
     /// In a graph of hashtags, taking `#` for a comment would drop edges unseen.
     fn check_comments(&self, list: &EdgeList) -> Result<(), Fault> {
-        let is_tag =
+        let is_marked =
             |name: &str| name.strip_prefix(SIDES[1]).unwrap_or(name).starts_with(['#', '%']);
-        if self.edge_like.count > 0 && (self.tagged_target || list.names.iter().any(is_tag)) {
+        if self.edge_like.count > 0 && (self.tagged_target || list.names.iter().any(is_marked)) {
             let cause = "this could be a comment or an edge, since names in the file start with # \
                          or %; quote the name, or put a space after the comment's mark";
             return Err((self.edge_like.first, cause.into()));

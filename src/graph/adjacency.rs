@@ -19,8 +19,6 @@ pub(crate) struct Page {
     ids: Vec<NodeId>,
     /// Empty when every weight is 1.
     weights: Vec<f64>,
-    /// The largest total weight of a row.
-    heaviest_row: f64,
 }
 
 /// One node's neighbours.
@@ -40,19 +38,25 @@ impl<'a> Row<'a> {
 
 impl Page {
     fn empty() -> Self {
-        Self {
-            starts: [0; PAGE + 1],
-            scales: [1.0; PAGE],
-            ids: Vec::new(),
-            weights: Vec::new(),
-            heaviest_row: 0.0,
-        }
+        Self { starts: [0; PAGE + 1], scales: [1.0; PAGE], ids: Vec::new(), weights: Vec::new() }
     }
 
     #[inline(always)]
     pub fn row(&self, slot: usize) -> Row<'_> {
         let range = self.starts[slot]..self.starts[slot + 1];
         Row { ids: &self.ids[range.clone()], weights: self.weights.get(range).unwrap_or_default() }
+    }
+
+    /// Each row's neighbours, if every weight is 1.
+    #[inline(always)]
+    pub fn unweighted_rows(&self) -> Option<impl Iterator<Item = &[NodeId]>> {
+        let rows = self.starts.windows(2).map(|ends| &self.ids[ends[0]..ends[1]]);
+        self.weights.is_empty().then_some(rows)
+    }
+
+    #[inline(always)]
+    pub fn row_len(&self, slot: usize) -> usize {
+        self.starts[slot + 1] - self.starts[slot]
     }
 
     /// Appends a row; slots are filled in order.
@@ -81,9 +85,12 @@ impl Page {
                 weights => careful_sum(weights.iter().copied()),
             };
             self.scales[slot] = if ids.is_empty() { 1.0 } else { total.recip() };
-            self.heaviest_row = self.heaviest_row.max(total);
         }
         Arc::new(self)
+    }
+
+    fn has_extreme_weights(&self) -> bool {
+        self.scales.iter().any(|scale| !(1e-15..=1e15).contains(scale))
     }
 
     fn longest_row(&self) -> usize {
@@ -94,17 +101,21 @@ impl Page {
 #[derive(Clone, Default)]
 pub(crate) struct Adjacency {
     pages: SharedVec<Arc<Page>>,
+    pub edges: usize,
     /// No row is longer, though none may be as long any more.
-    pub(super) longest_row: usize,
-    /// The largest total weight of a row. Exact, so that a column depends on the graph alone.
-    pub(super) heaviest_row: f64,
+    pub longest_row: usize,
+    /// Some row has had a total weight that single precision could not work with.
+    pub has_extreme_weights: bool,
 }
 
 impl Adjacency {
     fn new(pages: Vec<Arc<Page>>) -> Self {
-        let longest_row = pages.iter().map(|page| page.longest_row()).max().unwrap_or(0);
-        let heaviest_row = pages.iter().map(|page| page.heaviest_row).fold(0.0, f64::max);
-        Self { pages: SharedVec::new(pages, &Page::empty().seal()), longest_row, heaviest_row }
+        Self {
+            edges: pages.iter().map(|page| page.ids.len()).sum(),
+            longest_row: pages.iter().map(|page| page.longest_row()).max().unwrap_or(0),
+            has_extreme_weights: pages.iter().any(|page| page.has_extreme_weights()),
+            pages: SharedVec::new(pages, &Page::empty().seal()),
+        }
     }
 
     #[inline(always)]
@@ -129,7 +140,6 @@ impl Adjacency {
 
     /// Sets or removes the entries `(node, neighbour, weight)`, which must be sorted and distinct.
     pub(super) fn edit(&mut self, edits: &[(NodeId, NodeId, Option<f64>)]) {
-        let mut heaviest_shrank = false;
         for mut edits in edits.chunk_by(|a, b| a.0 as usize / PAGE == b.0 as usize / PAGE) {
             let old = self.pages.get_mut(edits[0].0 as usize / PAGE);
             let mut page = Page::empty();
@@ -149,13 +159,10 @@ impl Adjacency {
                     );
                 }
             }
-            let held = std::mem::replace(old, page.seal()).heaviest_row;
-            heaviest_shrank |= held == self.heaviest_row && old.heaviest_row < held;
+            self.edges = self.edges + page.ids.len() - old.ids.len();
+            *old = page.seal();
+            self.has_extreme_weights |= old.has_extreme_weights();
             self.longest_row = self.longest_row.max(old.longest_row());
-            self.heaviest_row = self.heaviest_row.max(old.heaviest_row);
-        }
-        if heaviest_shrank {
-            self.heaviest_row = self.pages.iter().map(|page| page.heaviest_row).fold(0.0, f64::max);
         }
     }
 

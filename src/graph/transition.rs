@@ -13,8 +13,6 @@ pub(crate) struct Graph {
     pub incoming: Adjacency,
     pub outgoing: Adjacency,
     len: usize,
-    /// Nodes whose out-edges weigh more than their in-edges.
-    unbalanced: usize,
 }
 
 /// Rescales a row whose sum or its reciprocal could overflow. Only ratios matter to Q.
@@ -91,32 +89,11 @@ impl Graph {
                 both.filter(|(_, old, new)| old != new).map(|(id, _, new)| (target, id, new)),
             );
         }
-        let mut ends: Vec<_> = edits.iter().flat_map(|edit| [edit.0, edit.1]).collect();
-        ends.sort_unstable();
-        ends.dedup();
-        self.unbalanced -= self.count_unbalanced(ends.iter().copied());
         for side in [&mut self.incoming, &mut self.outgoing] {
             edits.sort_unstable_by_key(|edit| (edit.0, edit.1));
             side.edit(&edits);
             edits.iter_mut().for_each(|edit| *edit = (edit.1, edit.0, edit.2));
         }
-        self.unbalanced += self.count_unbalanced(ends.into_iter());
-    }
-
-    fn count_unbalanced(&self, nodes: impl Iterator<Item = NodeId>) -> usize {
-        let is_unbalanced = |&node: &NodeId| {
-            let has_in_edges = !self.incoming.row(node).ids.is_empty();
-            let is_covered = has_in_edges && self.outgoing.scale(node) >= self.incoming.scale(node);
-            !is_covered && !self.outgoing.row(node).ids.is_empty()
-        };
-        nodes.filter(is_unbalanced).count()
-    }
-
-    /// The most that a node's in-edges weigh, if no node's out-edges weigh more than its in-edges,
-    /// as in an undirected graph. Then a walk against the edges cannot gather: no node's share of
-    /// it, over that node's in-weight, ever passes the largest such ratio of an earlier step.
-    pub fn heaviest_if_balanced(&self) -> Option<f64> {
-        (self.unbalanced == 0).then_some(self.incoming.heaviest_row)
     }
 
     /// The nodes that edges in either direction join to these, unless finding them takes more than
@@ -176,7 +153,6 @@ impl GraphBuilder {
     /// Every id that was pushed, as target or source, must be below `len`.
     pub fn finish(self, len: usize) -> Graph {
         let incoming = self.0.finish(len);
-        let graph = Graph { outgoing: incoming.transposed(), incoming, len, unbalanced: 0 };
-        Graph { unbalanced: graph.count_unbalanced(0..len as NodeId), ..graph }
+        Graph { outgoing: incoming.transposed(), incoming, len }
     }
 }

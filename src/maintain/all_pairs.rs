@@ -97,11 +97,11 @@ fn patch_rows(draft: &mut Draft, mut series: Series) -> Result<(), Stop> {
 
 /// Brings a column and its mirrored entries close to `computed`, changing as few as it can.
 fn correct_column(draft: &mut Draft, node: NodeId, computed: Vec<Entry>) -> Result<()> {
-    let close = draft.budget.close_enough();
+    let budget = draft.budget;
     let (mut column, mut corrections) = (Vec::with_capacity(computed.len()), Vec::new());
     for (id, stored, computed) in join(draft.fetch(node)?, computed) {
         let value = match (stored, computed) {
-            (Some(stored), Some(computed)) if stored.abs_diff(computed) <= close as u64 => stored,
+            (Some(stored), Some(computed)) if budget.is_close(stored, computed) => stored,
             _ => computed.unwrap_or(0),
         };
         column.extend((value != 0).then_some((id, value)));

@@ -1,7 +1,7 @@
 //! How the tolerance ε is shared out among the sources of error.
 
 use crate::graph::Graph;
-use crate::simrank::{Accuracy, Sparse};
+use crate::simrank::{Accuracy, MOST_SINGLE_ROUNDING, Sparse};
 use crate::storage::{Entry, Settings};
 
 // The bound depends on these, and stored ledgers were kept under them: they belong to the format.
@@ -18,6 +18,9 @@ const BASE: f64 = KERNEL + CUT + 2.0 * PENDING;
 const QUANTA: f64 = 25.0;
 // The last 2% is for printing, and for rounding in the ledger itself.
 const _: () = assert!(BASE + 2.0 * DEBT + 2.0 * PENDING <= 0.98 + 1e-12);
+
+/// An entry that is stored has the room of a cut one, less half a quantum.
+const LEEWAY: f64 = CUT - 0.5 / QUANTA;
 
 // These only trade work for debt.
 /// Changes up to this are charged rather than written.
@@ -77,6 +80,7 @@ impl Budget {
             damping: self.damping,
             error: KERNEL * self.tolerance,
             cut: CUT * self.tolerance,
+            leeway: LEEWAY * self.tolerance,
         }
     }
 
@@ -87,12 +91,13 @@ impl Budget {
 
     /// For results that keep every entry, and are off by at most `share` of the tolerance.
     pub(super) fn fine_accuracy(&self, share: f64) -> Accuracy {
-        Accuracy { damping: self.damping, error: share * self.tolerance, cut: 0.0 }
+        Accuracy::uncut(self.damping, share * self.tolerance)
     }
 
-    /// A stored value this many quanta from a recomputed one is as good as a cut one, and may stay.
-    pub(super) fn close_enough(&self) -> i64 {
-        (self.accuracy().cut * self.scale - 0.5) as i64
+    /// Whether a stored value is as near to a recomputed one as a cut entry is, and so may stay.
+    pub(super) fn is_close(&self, stored: i64, computed: i64) -> bool {
+        let rounding = (MOST_SINGLE_ROUNDING * computed as f64).min(LEEWAY * QUANTA);
+        stored.abs_diff(computed) as f64 + rounding <= LEEWAY * (QUANTA - 0.1)
     }
 
     pub(super) fn base(&self) -> f64 {

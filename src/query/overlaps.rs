@@ -107,7 +107,7 @@ impl Source {
         // The kernel plans for a vector that sums to 1.
         let (mass, damping) = (blend.weights.mass(), self.view.head().settings.damping);
         let start = blend.weights.iter().map(|(id, weight)| (id, weight / mass)).collect();
-        let accuracy = Accuracy { damping, error: (error / mass).clamp(1e-300, 0.1), cut: 0.0 };
+        let accuracy = Accuracy::uncut(damping, (error / mass).clamp(1e-300, 0.1));
         let mut values = self.solver.times_s(self.view.graph()?, &start, accuracy);
         values.values.iter_mut().for_each(|value| *value *= mass);
         let above = accuracy.error * mass;

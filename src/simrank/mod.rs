@@ -7,15 +7,17 @@ mod ancestors;
 mod cpu;
 mod gamma;
 mod partial_sim;
+mod rounding;
 mod series;
 mod solver;
 mod spread;
 mod vector;
+mod whole_levels;
 
 pub(crate) use ancestors::shared_ancestors;
 pub(crate) use gamma::RowChange;
 pub(crate) use partial_sim::{Accuracy, Load};
 pub(crate) use series::{Iteration, Series};
-pub(crate) use solver::{BLOCK, Solver};
+pub(crate) use solver::{BLOCK, MOST_SINGLE_ROUNDING, Solver};
 pub(crate) use spread::Spread;
 pub(crate) use vector::Sparse;

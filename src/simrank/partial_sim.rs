@@ -6,8 +6,10 @@
 //! Everything here is inlined into one function, so that it is compiled for each instruction set.
 
 use super::cpu::Instructions;
+use super::rounding::{Rounding, rounded};
 use super::spread::{Spread, ones};
 use super::vector::{Lanes, Sparse};
+use super::whole_levels::{Ending, WholeLevels};
 use crate::graph::{Graph, careful_sum};
 
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +19,15 @@ pub(crate) struct Accuracy {
     pub error: f64,
     /// Entries computed to be no larger than this are left out of the result.
     pub cut: f64,
+    /// How much further the entries that are kept may be off. Single precision needs some.
+    pub leeway: f64,
+}
+
+impl Accuracy {
+    /// Keeps every entry.
+    pub fn uncut(damping: f64, error: f64) -> Self {
+        Self { damping, error, cut: 0.0, leeway: 0.0 }
+    }
 }
 
 /// The shares of the error that the walk, and the thinning of its levels, may use.
@@ -24,9 +35,8 @@ pub(crate) struct Accuracy {
 const WALK_SHARE: f64 = 0.3;
 const LEVEL_SHARE: f64 = 0.05;
 /// The part of the walk's share that dropping small entries may use. The rest is for its tail, so
-/// that it ends; and on a balanced graph the tail buys more.
+/// that it ends.
 const PRUNING_SHARE: f64 = 0.9;
-const BALANCED_PRUNING_SHARE: f64 = 0.4;
 
 /// Room for more entries of levels than this is given back after each use.
 const KEPT_ENTRIES: usize = 1 << 20;
@@ -38,16 +48,21 @@ pub(super) struct PartialSim<V> {
     /// The `wₖ`, one after another, and where each starts.
     levels: Sparse<V>,
     starts: Vec<usize>,
+    /// The later levels of a walk that has spread far.
+    whole: WholeLevels<V>,
     result: Sparse<V>,
+    pub rounding: Rounding<V>,
 }
 
-impl<V> Default for PartialSim<V> {
+impl<V: Lanes> Default for PartialSim<V> {
     fn default() -> Self {
         Self {
             sums: Default::default(),
             levels: Sparse::default(),
             starts: Vec::new(),
+            whole: WholeLevels::default(),
             result: Sparse::default(),
+            rounding: Rounding::default(),
         }
     }
 }
@@ -57,6 +72,14 @@ impl<V> Default for PartialSim<V> {
 pub(crate) struct Load {
     pub work: u64,
     pub bytes: usize,
+}
+
+/// How the pruned part of a walk ended.
+struct Walked {
+    /// The error that pruning has caused.
+    spent: f64,
+    /// The walk is not over: its next level is in the first of the sums.
+    is_wide: bool,
 }
 
 /// Is asked after each level whether to go on.
@@ -85,8 +108,11 @@ impl<V: Lanes> PartialSim<V> {
     ) -> f64 {
         // What the walk leaves out is missing from both factors.
         let error = error / (2.0 * (WALK_SHARE + LEVEL_SHARE));
-        let accuracy = Accuracy { damping, error, cut: 0.0 };
-        self.walk_from(Instructions::widest(), graph, &vector.in_lanes(), accuracy, &mut |_| true);
+        self.start(graph, &vector.in_lanes(), damping);
+        Instructions::widest().run(
+            #[inline(always)]
+            || self.walk_up(graph, Accuracy::uncut(damping, error), |_, _| false, &mut |_| true),
+        );
         let mut form = 0.0;
         while let Some(start) = self.starts.pop() {
             let level = self.levels.iter().skip(start);
@@ -101,7 +127,8 @@ impl<V: Lanes> PartialSim<V> {
 
     /// The work since the last call.
     pub fn take_work(&mut self) -> u64 {
-        self.sums.iter_mut().map(|sums| std::mem::take(&mut sums.work)).sum()
+        let [a, b] = &mut self.sums;
+        [&mut a.work, &mut b.work, &mut self.whole.work].into_iter().map(std::mem::take).sum()
     }
 
     fn times_s_with(
@@ -113,32 +140,50 @@ impl<V: Lanes> PartialSim<V> {
         go_on: GoOn,
     ) -> &Sparse<V> {
         self.result.truncate(0);
-        if let Some(spent) = self.walk_from(set, graph, vector, accuracy, go_on) {
-            set.run(
+        self.start(graph, vector, accuracy.damping);
+        let is_wide = |crossed, kept| WholeLevels::<V>::pay_after(graph, crossed, kept);
+        let walked = set.run(
+            #[inline(always)]
+            || self.walk_up(graph, accuracy, is_wide, go_on),
+        );
+        match walked {
+            Some(Walked { spent, is_wide: true }) => {
+                let is_signed = vector.iter().any(|(_, value)| value.times(-1.0).exceeds(0.0));
+                let ending =
+                    Ending { damping: accuracy.damping, error: accuracy.error - spent, is_signed };
+                set.run(
+                    #[inline(always)]
+                    || self.finish_whole(graph, ending, accuracy.cut, go_on),
+                )
+            }
+            Some(Walked { spent, is_wide: false }) => set.run(
                 #[inline(always)]
                 || self.come_down(graph, accuracy.error - spent, accuracy.cut, go_on),
-            );
+            ),
+            None => {}
         }
         self.clear();
         &self.result
     }
 
-    fn walk_from(
-        &mut self,
-        set: Instructions,
-        graph: &Graph,
-        vector: &Sparse<V>,
-        accuracy: Accuracy,
-        go_on: GoOn,
-    ) -> Option<f64> {
+    fn start(&mut self, graph: &Graph, vector: &Sparse<V>, damping: f64) {
+        self.rounding = Rounding::default();
         self.sums.iter_mut().for_each(|sums| _ = sums.fit(graph));
-        vector
-            .iter()
-            .for_each(|(id, value)| self.sums[0].add(id, value.times(1.0 - accuracy.damping)));
-        set.run(
-            #[inline(always)]
-            || self.walk_up(graph, accuracy, go_on),
-        )
+        vector.iter().for_each(|(id, value)| self.sums[0].add(id, value.times(1.0 - damping)));
+    }
+
+    #[inline(always)]
+    fn finish_whole(&mut self, graph: &Graph, ending: Ending, cut: f64, go_on: GoOn) {
+        let Self { sums, levels, starts, whole, result, rounding } = self;
+        if whole.walk(graph, &mut sums[0], ending, rounding, go_on)
+            && let Some(product) = whole.come_down(graph, (levels, starts), rounding, go_on)
+        {
+            for (id, &value) in (0..).zip(product) {
+                if value.magnitude().exceeds(cut) {
+                    result.push(id, value);
+                }
+            }
+        }
     }
 
     fn clear(&mut self) {
@@ -147,21 +192,26 @@ impl<V: Lanes> PartialSim<V> {
         self.levels.truncate(0);
         self.levels.ids.shrink_to(KEPT_ENTRIES);
         self.levels.values.shrink_to(KEPT_ENTRIES);
+        self.whole.shrink_to(KEPT_ENTRIES);
     }
 
-    /// Records the levels `wₖ`, and returns the error that pruning them has caused.
+    /// Records the levels `wₖ`, until the walk ends or `is_wide`, by the edges that a step has
+    /// crossed and the share of the mass that it has kept.
     #[inline(always)]
-    fn walk_up(&mut self, graph: &Graph, accuracy: Accuracy, go_on: GoOn) -> Option<f64> {
+    fn walk_up(
+        &mut self,
+        graph: &Graph,
+        accuracy: Accuracy,
+        is_wide: impl Fn(usize, f64) -> bool,
+        go_on: GoOn,
+    ) -> Option<Walked> {
         let Accuracy { damping, error, .. } = accuracy;
         // Mass that leaves the walk would have added at most mass / (1-C) to any entry.
         let mass_budget = WALK_SHARE * error * (1.0 - damping);
         let [now, next] = &mut self.sums;
-        let (mut now, mut next) = (now, next);
         let (mut lost, mut thinned) = (V::splat(0.0), 0.0);
         let (mut mass_ahead, mut width) = (1.0, 1);
-        let heaviest = graph.heaviest_if_balanced();
-        let pruning_budget =
-            mass_budget * if heaviest.is_some() { BALANCED_PRUNING_SHARE } else { PRUNING_SHARE };
+        let pruning_budget = mass_budget * PRUNING_SHARE;
         loop {
             let steps_left = (mass_budget / mass_ahead).log(damping).max(1.0);
             // An entry that walks on but is left out of its level costs only its own size.
@@ -170,7 +220,7 @@ impl<V: Lanes> PartialSim<V> {
             // Few entries are near the threshold, so it can be a few times their fair share.
             let (small, most_lost) = (4.0 * allowance / f64::from(width), lost.peak() + allowance);
 
-            let (mut walking, mut densest, mut any_thinned) = (V::splat(0.0), V::splat(0.0), false);
+            let (mut walking, mut peak, mut any_thinned) = (V::splat(0.0), V::splat(0.0), false);
             width = 1;
             self.starts.push(self.levels.len());
             now.drain_pages(
@@ -200,30 +250,35 @@ impl<V: Lanes> PartialSim<V> {
                     }
                     for slot in ones(kept) {
                         let (row, value) = (page.row(slot), sums.values[slot].times(damping));
+                        peak = peak.larger(sums.values[slot]);
                         if !row.ids.is_empty() {
                             walking = walking.plus(value.magnitude());
-                            let per_weight = value.times(page.scales[slot]);
-                            densest = densest.larger(per_weight.magnitude());
-                            next.push(row, per_weight);
+                            next.push(row, value.times(page.scales[slot]));
                         }
                     }
                 },
             );
             thinned += if any_thinned { floor } else { 0.0 };
-            if let Some(heaviest) = heaviest {
-                // No later entry can pass this, so a walk that has spread out counts for less than its mass.
-                walking = V::from_fn(|lane| walking.lane(lane).min(densest.lane(lane) * heaviest));
-            }
+            self.rounding.note_level(peak);
+            self.rounding.note_step(graph.outgoing.longest_row.min(width as usize));
             let all_lost = lost.plus(walking).peak();
             if all_lost <= mass_budget {
                 next.drain_pages(|_| {});
-                return Some(thinned + all_lost / (1.0 - damping));
+                return Some(Walked {
+                    spent: thinned + all_lost / (1.0 - damping),
+                    is_wide: false,
+                });
             }
             if !go_on(Load { work: now.work + next.work, bytes: self.levels.bytes() }) {
                 return None;
             }
+            let kept = (walking.peak() / (damping * mass_ahead)).min(1.0);
             mass_ahead = walking.peak();
-            (now, next) = (next, now);
+            std::mem::swap(now, next);
+            if is_wide(now.crossed, kept) {
+                let spent = thinned + lost.peak() / (1.0 - damping);
+                return Some(Walked { spent, is_wide: true });
+            }
         }
     }
 
@@ -243,24 +298,29 @@ impl<V: Lanes> PartialSim<V> {
             let k = self.starts.len() as f64;
             let floor =
                 if last { cut } else { budget * 2.0 / (k + 1.0) * (8.0 / k).powi(3).min(1.0) };
-            let mut any_dropped = false;
+            let (mut any_dropped, mut worst) = (false, V::splat(0.0));
             now.drain_pages(
                 #[inline(always)]
                 |sums| {
-                    let (scales, page) =
-                        (&graph.incoming.page(sums.page).scales, graph.outgoing.page(sums.page));
+                    let (incoming, page) =
+                        (graph.incoming.page(sums.page), graph.outgoing.page(sums.page));
+                    let scales = &incoming.scales;
                     let kept = sums.scaled_above(floor, |slot| scales[slot]);
                     any_dropped = any_dropped || sums.above(0.0) != kept;
+                    let mut worst_here = worst;
                     for slot in ones(kept) {
                         let value = sums.values[slot].times(scales[slot]);
+                        worst_here = worst_here.larger(rounded(value, incoming.row_len(slot)));
                         if last {
                             self.result.push(sums.id(slot), value)
                         } else {
                             next.push(page.row(slot), value)
                         }
                     }
+                    worst = worst_here;
                 },
             );
+            self.rounding.note_step_back(worst);
             budget -= if any_dropped { floor } else { 0.0 };
             if !last && !go_on(Load { work: now.work + next.work, bytes: self.levels.bytes() }) {
                 return;
@@ -277,48 +337,6 @@ mod tests {
     use crate::simrank::vector::Wide;
 
     #[test]
-    fn a_balanced_graph_keeps_the_error_in_fewer_steps_until_an_edge_unbalances_it() {
-        let (mut random, mut edges) = (fastrand::Rng::with_seed(2), EdgeList::new());
-        for node in (0..2000).map(|node| node.to_string()) {
-            for other in [random.u32(..2000), random.u32(..2000), random.u32(..20)] {
-                edges.add_weighted_edge(&node, &other.to_string(), 0.5 + random.f64()).unwrap();
-            }
-        }
-        let mut graph = Graph::from_edges(&edges.in_edges(true));
-        let work_for_a_right_column = |graph: &Graph| {
-            let (unit, mut kernel) = (Sparse::from_iter([(50, 1.0)]), PartialSim::default());
-            let column = kernel
-                .times_s(
-                    graph,
-                    &unit,
-                    Accuracy { damping: 0.6, error: 1e-6, cut: 0.0 },
-                    &mut |_| true,
-                )
-                .clone();
-            let mut spread = Spread::default();
-            let mut walks = vec![unit];
-            (0..60).for_each(|step| walks.push(spread.fit(graph).backward(graph, &walks[step])));
-            let truth = walks.iter().rev().fold(Sparse::default(), |later, walk| {
-                let later = spread.forward(graph, later.iter());
-                spread.add_scaled(&later, 0.6);
-                spread.add_scaled(walk, 0.4);
-                spread.take()
-            });
-            assert!(truth.iter().all(|(id, score)| (score - column.get(id)).abs() <= 1e-6));
-            kernel.take_work() as f64
-        };
-        let (balanced, row) =
-            (work_for_a_right_column(&graph), Vec::from_iter(graph.incoming.row(7).links()));
-        graph.replace_rows([(7, &row[1..])]);
-        assert!(
-            graph.heaviest_if_balanced().is_none()
-                && work_for_a_right_column(&graph) > 1.05 * balanced
-        );
-        graph.replace_rows([(7, &row[..])]);
-        assert!(graph.heaviest_if_balanced().is_some());
-    }
-
-    #[test]
     fn every_instruction_set_gives_the_portable_result() {
         let mut random = fastrand::Rng::with_seed(1);
         let mut edges = EdgeList::new();
@@ -329,7 +347,7 @@ mod tests {
         let graph = Graph::from_edges(&edges.in_edges(false));
         let start =
             (0..8).map(|id| (id, Wide::from_fn(|lane| f64::from(lane as u32 == id)))).collect();
-        let accuracy = Accuracy { damping: 0.6, error: 1e-5, cut: 0.0 };
+        let accuracy = Accuracy::uncut(0.6, 1e-5);
         let results: Vec<Vec<_>> = Instructions::available()
             .map(|set| {
                 PartialSim::default()

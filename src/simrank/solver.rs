@@ -11,12 +11,15 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::partial_sim::{Accuracy, GoOn, PartialSim};
-use super::spread::ones;
-use super::vector::{Careful, Lanes, Sparse, Wide};
-use crate::graph::{Graph, NodeId};
+use super::rounding::FACTOR_ROUNDINGS;
+use super::vector::{Careful, Lanes, Single, Sparse, Wide};
+use crate::graph::{Graph, NodeId, PAGE};
 
 /// Columns that share one pass over the graph.
-pub(crate) const BLOCK: usize = Wide::N;
+pub(crate) const BLOCK: usize = Single::N;
+
+/// Single precision is used only where it changes no entry by more than this share of itself.
+pub(crate) const MOST_SINGLE_ROUNDING: f64 = 0.02;
 
 /// Beyond this many nodes times iterations, a block could take over a gigabyte for each thread.
 const LARGEST_FOR_BLOCKS: f64 = 16e6;
@@ -27,6 +30,7 @@ pub(crate) struct Solver {
     pool: OnceLock<Option<ThreadPool>>,
     narrow: SegQueue<PartialSim<f64>>,
     wide: SegQueue<PartialSim<Wide>>,
+    single: SegQueue<PartialSim<Single>>,
     careful: SegQueue<PartialSim<Careful>>,
     work: AtomicU64,
 }
@@ -51,6 +55,20 @@ impl Arithmetic {
     }
 }
 
+/// What to ask of a block in single precision, if that can serve. The error gives up what rounding
+/// could hide in the entries that are dropped or cut, and in the sums that decide what is.
+fn in_single_precision(graph: &Graph, accuracy: Accuracy) -> Option<Accuracy> {
+    let Accuracy { damping, error, cut, leeway } = accuracy;
+    let levels = (error / 100.0).log(damping).max(1.0);
+    let each_level = graph.incoming.longest_row + graph.outgoing.longest_row + 2 * FACTOR_ROUNDINGS;
+    // A level adds each node's mass to the walk's, and perhaps to what has been lost.
+    let roundings = levels * (each_level + graph.len() / PAGE + PAGE) as f64 + graph.len() as f64;
+    let share = (roundings * Single::ROUNDING).exp_m1();
+    let fits = leeway > 0.0 && share <= MOST_SINGLE_ROUNDING && !graph.incoming.has_extreme_weights;
+    let (error, leeway) = (error - share * (error + cut), leeway * (1.0 - 3.0 * share));
+    fits.then_some(Accuracy { error, leeway, ..accuracy })
+}
+
 impl Solver {
     /// With 0 threads, one for each core.
     pub fn new(threads: usize) -> Self {
@@ -60,6 +78,7 @@ impl Solver {
             pool: OnceLock::new(),
             narrow: SegQueue::new(),
             wide: SegQueue::new(),
+            single: SegQueue::new(),
             careful: SegQueue::new(),
             work: AtomicU64::new(0),
         }
@@ -112,16 +131,12 @@ impl Solver {
         let floor = (1.0 - damping) * q.values.iter().map(|value| value * value).sum::<f64>();
         let error = share * floor;
         // Here rounding is a share of the result, and so is what is asked.
-        let least =
-            if Arithmetic::new(graph, 1.0, Accuracy { damping, error: share / 100.0, cut: 0.0 })
-                .careful
-            {
-                self.with_spare(&self.careful, |walk| {
-                    walk.quadratic_form(graph, &q, damping, error)
-                })
-            } else {
-                self.with_spare(&self.narrow, |walk| walk.quadratic_form(graph, &q, damping, error))
-            };
+        let least = if Arithmetic::new(graph, 1.0, Accuracy::uncut(damping, share / 100.0)).careful
+        {
+            self.with_spare(&self.careful, |walk| walk.quadratic_form(graph, &q, damping, error))
+        } else {
+            self.with_spare(&self.narrow, |walk| walk.quadratic_form(graph, &q, damping, error))
+        };
         least.max(floor)..least + error
     }
 
@@ -146,15 +161,26 @@ impl Solver {
     ) -> Result<(), E> {
         let size = graph.len() as f64 * accuracy.error.log(accuracy.damping).max(4.0);
         let Arithmetic { careful, accuracy } = Arithmetic::new(graph, 1.0, accuracy);
-        let width =
-            if careful || nodes.len() <= 2 || size > LARGEST_FOR_BLOCKS { 1 } else { BLOCK };
-        let solve = |block: &[NodeId]| match block.len() {
-            _ if careful => self.block(&self.careful, graph, block, accuracy, &prepare),
-            1 | 2 => block
-                .chunks(1)
-                .flat_map(|node| self.block(&self.narrow, graph, node, accuracy, &prepare))
-                .collect(),
-            _ => self.block(&self.wide, graph, block, accuracy, &prepare),
+        let single = in_single_precision(graph, accuracy).filter(|_| !careful);
+        let width = match single {
+            _ if careful || nodes.len() <= 2 || size > LARGEST_FOR_BLOCKS => 1,
+            Some(_) => Single::N,
+            None => Wide::N,
+        };
+        let solve = |block: &[NodeId]| {
+            let mut columns = Vec::with_capacity(block.len());
+            let mut left = block.to_vec();
+            let mut keep = |node, column: &Sparse| columns.push((node, prepare(node, column)));
+            if let Some(accuracy) = single.filter(|_| block.len() > 2) {
+                left = self.block(&self.single, graph, block, accuracy, &mut keep);
+            }
+            match left.len() {
+                _ if careful => self.block(&self.careful, graph, &left, accuracy, &mut keep),
+                0..=2 => self.block(&self.narrow, graph, &left, accuracy, &mut keep),
+                _ => self.block(&self.wide, graph, &left, accuracy, &mut keep),
+            };
+            columns.sort_by_key(|column| column.0);
+            columns
         };
         let mut deliver_block =
             |block: Vec<_>| block.into_iter().try_for_each(|(node, column)| deliver(node, column));
@@ -184,26 +210,31 @@ impl Solver {
         self.pool.get_or_init(|| (self.threads > 1).then(start).flatten()).as_ref()
     }
 
-    fn block<V: Lanes, T>(
+    /// Shows `keep` each node's column, and returns the nodes for which rounding would pass the leeway.
+    fn block<V: Lanes>(
         &self,
         spares: &SegQueue<PartialSim<V>>,
         graph: &Graph,
         nodes: &[NodeId],
         accuracy: Accuracy,
-        prepare: impl Fn(NodeId, &Sparse) -> T,
-    ) -> Vec<(NodeId, T)> {
-        let unit = |at| V::from_fn(|lane| f64::from(lane == at));
-        let start = nodes.iter().enumerate().map(|(at, &node)| (node, unit(at))).collect();
-        let mut columns = vec![Sparse::default(); V::N];
-        self.with_spare(spares, |partial_sim| {
-            for (id, value) in partial_sim.times_s(graph, &start, accuracy, &mut |_| true).iter() {
-                let above = (0..V::N).fold(0, |bits, lane| {
-                    bits | u64::from(value.lane(lane) > accuracy.cut) << lane
-                });
-                ones(above).for_each(|lane| columns[lane].push(id, value.lane(lane)));
-            }
-        });
-        nodes.iter().zip(&columns).map(|(&node, column)| (node, prepare(node, column))).collect()
+        keep: &mut impl FnMut(NodeId, &Sparse),
+    ) -> Vec<NodeId> {
+        let (unit, mut too_rough) = (|at| V::from_fn(|lane| f64::from(lane == at)), Vec::new());
+        for nodes in nodes.chunks(V::N) {
+            let start = nodes.iter().enumerate().map(|(at, &node)| (node, unit(at))).collect();
+            self.with_spare(spares, |partial_sim| {
+                let product = partial_sim.times_s(graph, &start, accuracy, &mut |_| true);
+                let columns = product.lanes_above(accuracy.cut);
+                for (lane, &node) in nodes.iter().enumerate() {
+                    if partial_sim.rounding.bound(lane) > accuracy.leeway {
+                        too_rough.push(node);
+                    } else {
+                        keep(node, &columns[lane]);
+                    }
+                }
+            });
+        }
+        too_rough
     }
 
     fn with_spare<V: Lanes, T>(
@@ -216,5 +247,109 @@ impl Solver {
         self.work.fetch_add(partial_sim.take_work(), Ordering::Relaxed);
         spares.push(partial_sim);
         result
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::convert::Infallible;
+
+    use super::*;
+    use crate::graph::{GraphBuilder, Link};
+
+    const FINE: Accuracy = Accuracy { damping: 0.6, error: 1e-5, cut: 3.5e-5, leeway: 3.3e-5 };
+
+    fn graph_of(nodes: u32, edges: impl Iterator<Item = (NodeId, NodeId, f64)>) -> Graph {
+        let mut rows = vec![std::collections::BTreeMap::new(); nodes as usize];
+        edges.for_each(|(source, target, weight)| _ = rows[target as usize].insert(source, weight));
+        let mut builder = GraphBuilder::new();
+        for (target, row) in (0..).zip(rows) {
+            builder.push(target, &row.into_iter().collect::<Vec<Link>>());
+        }
+        builder.finish(nodes as usize)
+    }
+
+    /// `S·vector` by sixty whole terms of the series.
+    fn truth(graph: &Graph, vector: &Sparse) -> Vec<f64> {
+        let ids = 0..graph.len() as NodeId;
+        let q = |target: NodeId| {
+            let total: f64 = graph.incoming.row(target).links().map(|link| link.1).sum();
+            graph.incoming.row(target).links().map(move |(source, w)| (source as usize, w / total))
+        };
+        let mut walks = vec![Vec::from_iter(ids.clone().map(|id| vector.get(id)))];
+        for step in 0..60 {
+            let mut next = vec![0.0; graph.len()];
+            for id in ids.clone() {
+                q(id).for_each(|(source, q)| next[source] += q * walks[step][id as usize]);
+            }
+            walks.push(next);
+        }
+        walks.iter().rev().fold(vec![0.0; graph.len()], |later, walk| {
+            let mean = |id| q(id).map(|(source, q)| q * later[source]).sum::<f64>();
+            ids.clone().map(|id| 0.4 * walk[id as usize] + 0.6 * mean(id)).collect()
+        })
+    }
+
+    /// Returns the work.
+    fn check_columns(graph: &Graph, nodes: &[NodeId], accuracy: Accuracy) -> u64 {
+        let (solver, mut seen) = (Solver::new(1), Vec::new());
+        let keep = |_, column: &Sparse| column.clone();
+        let Ok(()) = solver.columns(graph, nodes, accuracy, keep, |node, column| {
+            for (id, score) in (0..).zip(truth(graph, &Sparse::from_iter([(node, 1.0)]))) {
+                let room = if column.get(id) == 0.0 { accuracy.cut } else { accuracy.leeway };
+                assert!((column.get(id) - score).abs() <= accuracy.error + room, "{node}, {id}");
+            }
+            seen.push(node);
+            Ok::<_, Infallible>(())
+        });
+        assert_eq!(seen, nodes);
+        solver.work()
+    }
+
+    #[test]
+    fn walks_that_spread_cycle_or_drain_into_one_node_keep_the_error() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for shape in 0..8 {
+            let mut edges = Vec::new();
+            for a in (0..600).flat_map(|a| [a; 3]) {
+                let (b, weight) = (random.u32(..600), 1.0 + f64::from(shape % 2) * random.f64());
+                edges.extend(match shape / 2 {
+                    0 => [(a, b, weight), (b, a, weight)],
+                    1 => [(a | 1, b & !1, weight), (b & !1, a | 1, weight)],
+                    2 => [((b / 3 * 3 + (a + 1) % 3), a, weight); 2],
+                    // Spread thinly for several steps, and then all in one place.
+                    _ => {
+                        [(
+                            (a / 100).checked_sub(1).map_or(0, |tier| tier * 100 + b % 100),
+                            a,
+                            weight,
+                        ); 2]
+                    }
+                });
+            }
+            let (graph, nodes) = (graph_of(600, edges.into_iter()), Vec::from_iter(580..600));
+            let in_double = check_columns(&graph, &nodes, Accuracy { leeway: 0.0, ..FINE });
+            assert!(check_columns(&graph, &nodes, FINE) < in_double);
+            check_columns(&graph, &nodes, Accuracy::uncut(0.6, 1e-8));
+
+            let signed: Sparse = (0..600).map(|id| (id, (random.f64() - 0.5) / 150.0)).collect();
+            let product = Solver::new(1).times_s(&graph, &signed, Accuracy::uncut(0.6, 1e-8));
+            let mut both = (0..).zip(truth(&graph, &signed));
+            assert!(both.all(|(id, score)| (product.get(id) - score).abs() <= 1e-8));
+        }
+    }
+
+    #[test]
+    fn single_precision_gives_way_where_rounding_would_pass_the_leeway() {
+        // Equal terms round the same way each time, so a hub's sum drifts.
+        let star = (1..3000).flat_map(|leaf| [(0, leaf, 0.3), (leaf, 0, 0.3)]);
+        let (graph, nodes) = (graph_of(3000, star), Vec::from_iter(0..16));
+        let tight = Accuracy { error: 1e-9, cut: 1e-9, leeway: 1e-9, ..FINE };
+        assert!(in_single_precision(&graph, tight).is_some());
+        check_columns(&graph, &nodes, tight);
+        check_columns(&graph, &nodes, FINE);
+
+        let huge = graph_of(20, (0..20).map(|node| (node / 2, node, 1e60)));
+        check_columns(&huge, &nodes, FINE);
     }
 }

@@ -12,7 +12,7 @@ pub(crate) struct Spread<V = f64> {
     /// The pages that have a mark.
     marked: Vec<u32>,
     /// Edges crossed since the last drain.
-    crossed: usize,
+    pub(super) crossed: usize,
     /// The first and last node of a range that will be read whole, and so needs no marks.
     covered: (NodeId, NodeId),
     /// Roughly the nanoseconds spent so far, counted so that decisions on it are repeatable.
@@ -157,7 +157,7 @@ impl<V: Lanes> Spread<V> {
         for page in first as usize / PAGE..=last as usize / PAGE {
             self.mark(page, !0);
         }
-        self.work += (std::mem::take(&mut self.crossed) * (7 + V::N) / 8) as u64;
+        self.work += (std::mem::take(&mut self.crossed) * (7 + V::N.min(8)) / 8) as u64;
         self.marked.sort_unstable();
         let pages = self.sums.as_chunks_mut().0;
         for page in self.marked.drain(..) {

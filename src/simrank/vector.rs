@@ -5,6 +5,8 @@ use crate::graph::{NodeId, join};
 /// The values that one node has in each of `N` independent vectors.
 pub(crate) trait Lanes: Copy + Send {
     const N: usize;
+    /// The share by which one rounding can be off. 0 for `f64`, whose rounding is charged beforehand.
+    const ROUNDING: f64 = 0.0;
     fn from_fn(lane: impl Fn(usize) -> f64) -> Self;
     fn lane(&self, lane: usize) -> f64;
 
@@ -16,6 +18,11 @@ pub(crate) trait Lanes: Copy + Send {
     #[inline(always)]
     fn plus(self, other: Self) -> Self {
         Self::from_fn(|lane| self.lane(lane) + other.lane(lane))
+    }
+
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        Self::from_fn(|lane| self.lane(lane) - other.lane(lane))
     }
 
     #[inline(always)]
@@ -34,6 +41,11 @@ pub(crate) trait Lanes: Copy + Send {
         Self::from_fn(
             |at| if self.lane(at) > other.lane(at) { self.lane(at) } else { other.lane(at) },
         )
+    }
+
+    #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        self.times(-1.0).larger(other.times(-1.0)).times(-1.0)
     }
 
     /// Whether any lane is above the limit. Free of branches, so that it becomes one comparison.
@@ -78,6 +90,72 @@ impl Lanes for Wide {
     #[inline(always)]
     fn lane(&self, lane: usize) -> f64 {
         self.0[lane]
+    }
+}
+
+/// Sixteen lanes in the same room, in single precision.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Single([f32; 16]);
+
+impl Single {
+    #[inline(always)]
+    fn zip(mut self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
+        for lane in 0..Self::N {
+            self.0[lane] = combine(self.0[lane], other.0[lane]);
+        }
+        self
+    }
+}
+
+impl Lanes for Single {
+    const N: usize = 16;
+    const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
+
+    #[inline(always)]
+    fn from_fn(lane: impl Fn(usize) -> f64) -> Self {
+        Self(std::array::from_fn(|at| lane(at) as f32))
+    }
+
+    #[inline(always)]
+    fn lane(&self, lane: usize) -> f64 {
+        self.0[lane].into()
+    }
+
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self([value as f32; Self::N])
+    }
+
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        self.zip(other, |a, b| a + b)
+    }
+
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        self.zip(other, |a, b| a - b)
+    }
+
+    #[inline(always)]
+    fn times(self, factor: f64) -> Self {
+        self.zip(Self::splat(factor), |a, b| a * b)
+    }
+
+    /// These lanes carry only columns of S, and no term of those is negative.
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a > b { a } else { b })
+    }
+
+    #[inline(always)]
+    fn exceeds(self, limit: f64) -> bool {
+        self.0.iter().fold(false, |any, &value| any | (value > limit as f32))
     }
 }
 
@@ -151,6 +229,28 @@ impl<V: Copy> Sparse<V> {
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = (NodeId, V)> + '_ {
         self.ids.iter().copied().zip(self.values.iter().copied())
+    }
+}
+
+impl<V: Lanes> Sparse<V> {
+    /// Each lane's entries that are above `floor`.
+    pub(super) fn lanes_above(&self, floor: f64) -> Vec<Sparse> {
+        const AT_ONCE: usize = 128;
+        let mut lanes = vec![Sparse::default(); V::N];
+        let (mut ids, mut values) = ([0; AT_ONCE], [0.0; AT_ONCE]);
+        for (all_ids, all_values) in self.ids.chunks(AT_ONCE).zip(self.values.chunks(AT_ONCE)) {
+            for (lane, vector) in lanes.iter_mut().enumerate() {
+                let mut len = 0;
+                // Writing each entry, and keeping only some, spares a branch that is hard to predict.
+                for (&id, value) in all_ids.iter().zip(all_values) {
+                    (ids[len], values[len]) = (id, value.lane(lane));
+                    len += usize::from(value.lane(lane) > floor);
+                }
+                vector.ids.extend_from_slice(&ids[..len]);
+                vector.values.extend_from_slice(&values[..len]);
+            }
+        }
+        lanes
     }
 }
 

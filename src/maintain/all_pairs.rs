@@ -16,7 +16,8 @@ pub(super) fn update(draft: &mut Draft, net: &Net) -> Result<(), Stop> {
     draft.each_row(net, change_row)?;
     // They are isolated by now, so this clears every trace of them and their ids can be reused.
     let removed: Vec<_> = net.removed.iter().map(|removed| removed.0).collect();
-    draft.recompute(&removed, correct_column)
+    draft.recompute(&removed, correct_column)?;
+    removed.iter().try_for_each(|&node| Ok(draft.patch.fold_inbox(draft.view, node)?))
 }
 
 fn change_row(draft: &mut Draft, target: NodeId, row: &[Link]) -> Result<(), Stop> {
@@ -84,11 +85,14 @@ fn patch_rows(draft: &mut Draft, mut series: Series) -> Result<(), Stop> {
             left_out = skip / bound;
             series.narrow(left_out, draft.spread);
         }
-        let (entries, error) = draft.combine(series.row(node), skip / 16.0);
+        let (mut entries, error) = draft.combine(series.row(node), skip / 16.0);
 
         draft.ledger.charge(node, error.max(left_out * bound + ROUNDING));
-        draft.patch.add_to_column(node, &entries);
-        draft.patch.add_to_row(node, entries);
+        // M and Mᵀ both hold the diagonal.
+        if let Ok(own) = entries.binary_search_by_key(&node, |entry| entry.0) {
+            entries[own].1 = entries[own].1.saturating_mul(2);
+        }
+        draft.patch.add_both_ways(draft.view, node, entries)?;
         done += bound;
         draft.check_share(start, done / all)?;
     }
@@ -98,19 +102,13 @@ fn patch_rows(draft: &mut Draft, mut series: Series) -> Result<(), Stop> {
 /// Brings a column and its mirrored entries close to `computed`, changing as few as it can.
 fn correct_column(draft: &mut Draft, node: NodeId, computed: Vec<Entry>) -> Result<()> {
     let budget = draft.budget;
-    let (mut column, mut corrections) = (Vec::with_capacity(computed.len()), Vec::new());
+    let mut corrections = Vec::new();
     for (id, stored, computed) in join(draft.fetch(node)?, computed) {
-        let value = match (stored, computed) {
-            (Some(stored), Some(computed)) if budget.is_close(stored, computed) => stored,
-            _ => computed.unwrap_or(0),
-        };
-        column.extend((value != 0).then_some((id, value)));
-        if id != node && Some(value) != stored {
-            corrections.push((id, value.saturating_sub(stored.unwrap_or(0))));
+        if !stored.zip(computed).is_some_and(|(stored, computed)| budget.is_close(stored, computed))
+        {
+            corrections.push((id, computed.unwrap_or(0).saturating_sub(stored.unwrap_or(0))));
         }
     }
     draft.spread.work += WRITE_WORK * corrections.len() as u64;
-    draft.patch.replace_column(node, &column);
-    draft.patch.add_to_row(node, corrections);
-    Ok(())
+    draft.patch.add_both_ways(draft.view, node, corrections)
 }

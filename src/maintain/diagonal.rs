@@ -15,14 +15,16 @@ pub(super) fn changes(before: &View, net: &Net, patch: &Patch) -> Result<Vec<(No
         changes.entry(target).or_default().breadth = breadth(row) - before.graph()?.breadth(target);
     }
     if before.head().stores_diagonal() {
-        for (node, pending) in patch.unordered() {
-            let goes = net.removes(node);
-            let old = if pending.replaces || goes { before.entry(node, node)? } else { None };
-            let change =
-                if goes { 0 } else { pending.entry(node) }.saturating_sub(old.unwrap_or(0));
+        let own_score = |node| before.entry(node, node).map(|score| score.unwrap_or(0));
+        for (node, pending) in patch.columns().filter(|column| !net.removes(column.0)) {
+            let replaced = if pending.replaces { own_score(node)? } else { 0 };
+            let change = pending.entry(node).saturating_sub(replaced);
             if change != 0 {
                 changes.entry(node).or_default().own_score = change;
             }
+        }
+        for &(node, _) in &net.removed {
+            changes.entry(node).or_default().own_score = own_score(node)?.saturating_neg();
         }
     }
     Ok(changes.into_iter().filter(|(_, change)| *change != Diagonal::default()).collect())

@@ -160,12 +160,7 @@ impl<'a> Draft<'a> {
 
     /// A column as it stands in this draft.
     pub fn fetch(&mut self, node: NodeId) -> Result<Vec<Entry>> {
-        let stored = || self.view.column(node)?.ok_or_else(|| View::missing_column(node));
-        let column = match self.patch.get(node) {
-            Some(pending) if pending.replaces => pending.entries(),
-            Some(pending) => pending.applied_to(&stored()?),
-            None => stored()?,
-        };
+        let column = self.patch.column(self.view, node)?;
         self.spread.work += FETCH_WORK + READ_WORK * column.len() as u64;
         Ok(column)
     }

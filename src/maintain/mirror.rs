@@ -1,113 +1,179 @@
 //! Makes whole, exactly symmetric columns from their lower parts, in one pass and bounded memory.
 //!
 //! Column a takes its entries from a on as computed, and the earlier ones from the earlier
-//! columns. Those wait in memory, and in temporary files when there are too many.
+//! columns. Those wait as pieces, in memory and in a temporary file when there are too many.
 
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::patch::Patch;
 use crate::graph::NodeId;
-use crate::storage::{Entry, column};
+use crate::storage::pieces::{self, STRIPE};
+use crate::storage::{Entry, Packer};
 
-pub(super) const MOST_WAITING_BYTES: usize = 160 << 20;
+pub(super) const MOST_WAITING_BYTES: usize = 48 << 20;
+
+/// A column's entries from its own node on, as pieces. Workers make these.
+pub(super) struct Lower {
+    pieces: Vec<u8>,
+    /// Each piece's stripe, and where it ends.
+    ends: Vec<(usize, usize)>,
+}
+
+impl Lower {
+    pub fn new(node: NodeId, entries: &[Entry]) -> Self {
+        let (mut pieces, mut ends, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
+        for (first, entries) in pieces::by_stripe(entries) {
+            pieces::append(&mut pieces, node, entries, &mut scratch);
+            ends.push(((first / STRIPE) as usize, pieces.len()));
+        }
+        Self { pieces, ends }
+    }
+
+    fn pieces(&self) -> impl Iterator<Item = (usize, &[u8])> {
+        let mut start = 0;
+        let piece = move |end| &self.pieces[std::mem::replace(&mut start, end)..end];
+        self.ends.iter().map(|piece| piece.0).zip(self.ends.iter().map(|piece| piece.1).map(piece))
+    }
+}
+
+/// The pieces that wait for one stripe.
+#[derive(Clone, Default)]
+struct Waiting {
+    spilled: Vec<Spilled>,
+    pieces: Vec<u8>,
+}
+
+#[derive(Clone)]
+struct Spilled {
+    start: u64,
+    len: usize,
+    checksum: u32,
+}
 
 pub(super) struct Mirror<'a> {
     folder: &'a Path,
     limit: usize,
-    waiting: Patch,
-    runs: Vec<Run>,
+    waiting: Vec<Waiting>,
+    waiting_bytes: usize,
+    file: Option<File>,
+    /// The stripe under way, and its columns so far.
+    stripe: Option<usize>,
+    columns: Vec<Packer>,
 }
 
 impl<'a> Mirror<'a> {
     /// Spills to `folder` when more than `limit` bytes wait.
-    pub fn new(folder: &'a Path, limit: usize) -> Self {
-        Self { folder, limit, waiting: Patch::default(), runs: Vec::new() }
+    pub fn new(folder: &'a Path, ids: usize, limit: usize) -> Self {
+        Self {
+            folder,
+            limit,
+            waiting: vec![Waiting::default(); ids.div_ceil(STRIPE as usize)],
+            waiting_bytes: 0,
+            file: None,
+            stripe: None,
+            columns: (0..STRIPE).map(|_| Packer::default()).collect(),
+        }
     }
 
-    /// Nodes must come in ascending order. `lower` holds the entries from `node` on.
-    pub fn complete(&mut self, node: NodeId, lower: &[Entry]) -> io::Result<Vec<Entry>> {
+    /// The node's whole column, packed. Nodes must come in ascending order.
+    pub fn complete(&mut self, node: NodeId, lower: &Lower) -> io::Result<Vec<u8>> {
+        let (own_stripe, own) = ((node / STRIPE) as usize, (node % STRIPE) as usize);
+        if self.stripe.replace(own_stripe) != Some(own_stripe) {
+            self.begin(own_stripe)?;
+        }
+        let mut stripes = lower.ends.iter().map(|piece| piece.0);
+        pieces::read(&lower.pieces, |_, entries| {
+            let stripe = stripes.next().unwrap_or_default();
+            for &(slot, value) in entries {
+                self.columns[own].push((stripe as NodeId * STRIPE + slot, value));
+                if stripe == own_stripe && slot as usize != own {
+                    self.columns[slot as usize].push((node, value));
+                }
+            }
+        })
+        .ok_or_else(changed)?;
+        for (stripe, piece) in lower.pieces().filter(|piece| piece.0 != own_stripe) {
+            let pieces = &mut self.waiting[stripe].pieces;
+            self.waiting_bytes -= pieces.capacity();
+            pieces.extend_from_slice(piece);
+            self.waiting_bytes += pieces.capacity();
+        }
+        if self.waiting_bytes > self.limit {
+            self.spill()?;
+        }
         let mut whole = Vec::new();
-        for run in &mut self.runs {
-            whole.extend(run.take(node)?);
-        }
-        self.runs.retain(|run| run.next.is_some());
-        whole.extend(self.waiting.take(node).map(|pending| pending.entries()).unwrap_or_default());
-        whole.extend_from_slice(lower);
-
-        self.waiting.add_to_row(node, lower.iter().copied().filter(|entry| entry.0 != node));
-        if self.waiting.bytes() > self.limit {
-            self.runs.push(Run::spill(&std::mem::take(&mut self.waiting), self.folder)?);
-        }
+        self.columns[own].finish(&mut whole);
         Ok(whole)
     }
-}
 
-/// Parts of columns in order of node, each behind its node, length and checksum.
-struct Run {
-    file: BufReader<File>,
-    next: Option<[u32; 3]>,
-}
-
-impl Run {
-    fn spill(waiting: &Patch, folder: &Path) -> io::Result<Self> {
-        // A dry run may have no right to write beside the store.
-        let mut file =
-            BufWriter::new(tempfile::tempfile_in(folder).or_else(|_| tempfile::tempfile())?);
-        for (node, pending) in waiting.iter() {
-            let bytes = column::encode(&pending.entries());
-            file.write_all(
-                [node, bytes.len() as u32, crc32c::crc32c(&bytes)]
-                    .map(u32::to_le_bytes)
-                    .as_flattened(),
-            )?;
-            file.write_all(&bytes)?;
+    /// Starts a stripe's columns with all that has waited for them.
+    fn begin(&mut self, stripe: usize) -> io::Result<()> {
+        let Waiting { spilled, pieces } = std::mem::take(&mut self.waiting[stripe]);
+        self.waiting_bytes -= pieces.capacity();
+        let mut hand_out = |bytes: &[u8]| {
+            pieces::read(bytes, |row, entries| {
+                entries
+                    .iter()
+                    .for_each(|&(slot, value)| self.columns[slot as usize].push((row, value)))
+            })
+        };
+        for Spilled { start, len, checksum } in spilled {
+            let (mut file, mut bytes) = (self.file.as_ref().ok_or_else(changed)?, vec![0; len]);
+            file.seek(SeekFrom::Start(start))?;
+            file.read_exact(&mut bytes)?;
+            let is_intact = crc32c::crc32c(&bytes) == checksum;
+            is_intact.then(|| hand_out(&bytes)).flatten().ok_or_else(changed)?;
         }
-        file.write_all([NodeId::MAX, 0, 0].map(u32::to_le_bytes).as_flattened())?;
-        let mut file = file.into_inner()?;
-        file.rewind()?;
-        let mut run = Self { file: BufReader::with_capacity(1 << 16, file), next: None };
-        run.advance()?;
-        Ok(run)
+        hand_out(&pieces).ok_or_else(changed)
     }
 
-    fn advance(&mut self) -> io::Result<()> {
-        let mut header = [[0; 4]; 3];
-        self.file.read_exact(header.as_flattened_mut())?;
-        self.next = Some(header.map(u32::from_le_bytes)).filter(|header| header[0] != NodeId::MAX);
+    fn spill(&mut self) -> io::Result<()> {
+        let file = match &mut self.file {
+            Some(file) => file,
+            // A dry run may have no right to write beside the store.
+            none => {
+                none.insert(tempfile::tempfile_in(self.folder).or_else(|_| tempfile::tempfile())?)
+            }
+        };
+        let mut start = file.seek(SeekFrom::End(0))?;
+        for waiting in self.waiting.iter_mut().filter(|waiting| !waiting.pieces.is_empty()) {
+            let bytes = std::mem::take(&mut waiting.pieces);
+            file.write_all(&bytes)?;
+            waiting.spilled.push(Spilled {
+                start,
+                len: bytes.len(),
+                checksum: crc32c::crc32c(&bytes),
+            });
+            start += bytes.len() as u64;
+        }
+        self.waiting_bytes = 0;
         Ok(())
     }
+}
 
-    fn take(&mut self, node: NodeId) -> io::Result<Vec<Entry>> {
-        let Some([_, len, checksum]) = self.next.filter(|next| next[0] == node) else {
-            return Ok(Vec::new());
-        };
-        let mut bytes = vec![0; len as usize];
-        self.file.read_exact(&mut bytes)?;
-        self.advance()?;
-        let entries = column::decode(&bytes).filter(|_| crc32c::crc32c(&bytes) == checksum);
-        entries.ok_or_else(|| io::Error::other("a temporary file came back changed"))
-    }
+fn changed() -> io::Error {
+    io::Error::other("a temporary file came back changed")
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::storage::column;
 
     #[test]
     fn columns_are_whole_however_often_it_spills() {
         let value = |a: u32, b: u32| i64::from((a * b + a + b) % 7);
-        let column = |a| (0..300).map(move |b| (b, value(a, b))).filter(|entry| entry.1 != 0);
+        let column = |a| (0..900).map(move |b| (b, value(a, b))).filter(|entry| entry.1 != 0);
         let folder = tempfile::tempdir().unwrap();
-        for limit in [0, 80_000, usize::MAX] {
-            let (mut mirror, mut most_runs) = (Mirror::new(folder.path(), limit), 0);
-            for a in 0..300 {
+        for limit in [0, 20_000, usize::MAX] {
+            let mut mirror = Mirror::new(folder.path(), 900, limit);
+            for a in 0..900 {
                 let lower: Vec<_> = column(a).filter(|entry| entry.0 >= a).collect();
-                assert_eq!(mirror.complete(a, &lower).unwrap(), column(a).collect::<Vec<_>>());
-                most_runs = most_runs.max(mirror.runs.len());
+                let whole = mirror.complete(a, &Lower::new(a, &lower)).unwrap();
+                assert_eq!(whole, column::encode(&column(a).collect::<Vec<_>>()));
             }
-            assert_eq!(most_runs > 1, limit != usize::MAX);
+            assert_eq!(mirror.file.is_some(), limit != usize::MAX);
         }
     }
 }

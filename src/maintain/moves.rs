@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::budget::Budget;
 use super::net::Net;
-use super::patch::Patch;
+use super::patch::{Patch, Pending};
 use crate::error::Result;
 use crate::graph::{NodeId, join};
 use crate::storage::{Entry, View};
@@ -52,6 +52,8 @@ pub(super) struct MoveFinder<'a> {
     net: &'a Net<'a>,
     /// The watch list after the changes, in a store that has one.
     watched: Option<&'a [NodeId]>,
+    /// The only columns that are compared beside those of removed nodes, if not all are.
+    examined: Option<Vec<NodeId>>,
     budget: Budget,
     least: f64,
     /// Column, row, old and new.
@@ -63,19 +65,23 @@ pub(super) struct MoveFinder<'a> {
 impl<'a> MoveFinder<'a> {
     pub fn new(before: &'a View, net: &'a Net, watched: Option<&'a [NodeId]>, least: f64) -> Self {
         let budget = Budget::new(before.head().settings);
-        Self { before, net, watched, budget, least, found: Vec::new(), bar: None }
+        Self { before, net, watched, examined: None, budget, least, found: Vec::new(), bar: None }
     }
 
     /// Fetches only the columns in which the patch could hold a move.
     pub fn see_patch(&mut self, patch: &Patch) -> Result<()> {
-        for (node, pending) in patch.iter().filter(|(node, _)| !self.net.removes(*node)) {
-            let large = |entry: &Entry| {
-                self.reports(node, entry.0) && reaches(0.0, self.budget.raw(entry.1), self.least)
-            };
-            if pending.replaces || pending.entries().iter().any(large) {
-                let old = self.before.column(node)?.unwrap_or_default();
-                self.compare(node, &old, &pending.applied_to(&old));
-            }
+        // A pair's move comes from both its columns, unless each answers for itself.
+        let part = if self.watched.is_some() { self.least } else { self.least / 2.0 };
+        let is_suspect = |&(node, pending): &(NodeId, &Pending)| {
+            let largest = self.budget.raw(pending.largest_move.try_into().unwrap_or(i64::MAX));
+            reaches(0.0, largest, part) && !self.net.removes(node)
+        };
+        let mut suspects: Vec<_> =
+            patch.columns().filter(is_suspect).map(|(node, _)| node).collect();
+        suspects.sort_unstable();
+        self.examined = self.watched.is_none().then(|| suspects.clone());
+        for node in suspects {
+            self.see_column(node, &patch.column(self.before, node)?)?;
         }
         Ok(())
     }
@@ -125,7 +131,10 @@ impl<'a> MoveFinder<'a> {
 
     /// A pair that is in two columns is reported from the first, which is where `score` reads it.
     fn reports(&self, column: NodeId, row: NodeId) -> bool {
-        row > column || row < column && !self.follows(row)
+        let is_examined =
+            |nodes: &Vec<_>| nodes.binary_search(&row).is_ok() || self.net.removes(row);
+        let is_seen_there = self.follows(row) && self.examined.as_ref().is_none_or(is_examined);
+        row > column || row < column && !is_seen_there
     }
 
     fn compare(&mut self, node: NodeId, old: &[Entry], new: &[Entry]) {

@@ -1,73 +1,60 @@
-//! Changes to columns that have not been written yet, kept packed.
+//! Changes to scores that have not been written yet, kept packed.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry::{Occupied, Vacant};
 
 use foldhash::HashMap;
 
+use crate::error::Result;
 use crate::graph::NodeId;
-use crate::storage::{Entry, column};
+use crate::storage::pieces::{self, STRIPE};
+use crate::storage::{Entry, Inbox, View, Write, column};
 
-/// Single entries are packed once a column has this many.
-const LOOSE: usize = 64;
-/// Roughly what a column costs before its entries, and what a loose entry costs.
+/// Roughly what a column costs before its entries.
 const COLUMN_BYTES: usize = 160;
-const LOOSE_BYTES: usize = 24;
+/// An inbox is folded into its columns at this many entries. More would make each key that is
+/// written cheaper, and each read slower.
+const FULL_INBOX: usize = 64 * STRIPE as usize;
 
 /// What is to happen to one column.
 #[derive(Default)]
 pub(super) struct Pending {
     /// The stored column no longer counts.
     pub replaces: bool,
+    /// No entry moves by more on this column's own account, as against mirroring another's.
+    pub largest_move: u64,
     packed: Vec<u8>,
     segments: usize,
-    loose: Vec<Entry>,
 }
 
 impl Pending {
     /// The sum of the changes.
-    pub fn entries(&self) -> Vec<Entry> {
+    fn entries(&self) -> Vec<Entry> {
         // These bytes never left memory, so they decode.
-        let packed = column::decode(&self.packed).unwrap_or_default();
-        if self.loose.is_empty() { packed } else { column::add(&packed, self.loose.clone()) }
+        column::decode(&self.packed).unwrap_or_default()
     }
 
     /// The sum of the changes to one entry.
     pub fn entry(&self, id: NodeId) -> i64 {
-        let loose = self.loose.iter().filter(|entry| entry.0 == id);
-        let packed = column::find(&self.packed, id).unwrap_or(0);
-        loose.fold(packed, |sum, entry| sum.saturating_add(entry.1))
+        column::find(&self.packed, id).unwrap_or(0)
     }
+}
 
-    /// [`entries`](Self::entries) as bytes. The buffers are reused, because a commit has thousands of these.
-    pub fn encode<'b>(&self, (bytes, loose): &'b mut (Vec<u8>, Vec<Entry>)) -> &'b [u8] {
-        bytes.clear();
-        loose.clone_from(&self.loose);
-        loose.sort_unstable_by_key(|entry| entry.0);
-        if self.segments <= 1 && loose.is_sorted_by(|a, b| a.0 < b.0) {
-            bytes.extend_from_slice(&self.packed);
-            column::append(bytes, loose);
-        } else {
-            column::append(bytes, &self.entries());
-        }
-        bytes
-    }
-
-    /// The column after the changes.
-    pub fn applied_to(&self, stored: &[Entry]) -> Vec<Entry> {
-        if self.replaces { self.entries() } else { column::add(stored, self.entries()) }
-    }
-
-    fn pack(&mut self, entries: &[Entry]) {
-        column::append(&mut self.packed, entries);
-        self.segments += 1;
-    }
-
-    fn bytes(&self) -> usize {
-        self.packed.capacity() + LOOSE_BYTES * self.loose.len()
-    }
+/// What is to happen to one stripe's inbox.
+struct Delivery {
+    /// As it will be.
+    inbox: Inbox,
+    /// The stored inbox has been folded into its columns.
+    replaces: bool,
+    /// The pieces to add to it.
+    pieces: Vec<u8>,
 }
 
 #[derive(Default)]
 pub(super) struct Patch {
     columns: HashMap<NodeId, Pending>,
+    /// By each stripe's first node.
+    deliveries: BTreeMap<NodeId, Delivery>,
     entry_bytes: usize,
 }
 
@@ -77,56 +64,109 @@ impl Patch {
         self.entry_bytes + COLUMN_BYTES * self.columns.len()
     }
 
-    pub fn get(&self, node: NodeId) -> Option<&Pending> {
-        self.columns.get(&node)
-    }
-
-    pub fn take(&mut self, node: NodeId) -> Option<Pending> {
-        self.columns.remove(&node).inspect(|pending| self.entry_bytes -= pending.bytes())
-    }
-
-    pub fn unordered(&self) -> impl Iterator<Item = (NodeId, &Pending)> {
+    /// The columns that are written to, in no order.
+    pub fn columns(&self) -> impl Iterator<Item = (NodeId, &Pending)> {
         self.columns.iter().map(|(&node, pending)| (node, pending))
     }
 
-    /// In order of id.
-    pub fn iter(&self) -> impl Iterator<Item = (NodeId, &Pending)> {
-        let mut columns: Vec<_> = self.unordered().collect();
-        columns.sort_unstable_by_key(|column| column.0);
-        columns.into_iter()
+    /// A column of `view` after the changes.
+    pub fn column(&self, view: &View, node: NodeId) -> Result<Vec<Entry>> {
+        let mut changes = match self.deliveries.get(&(node - node % STRIPE)) {
+            Some(delivery) => delivery.inbox.for_column(node),
+            None => view.waiting_for(node)?,
+        };
+        if let Some(pending) = self.columns.get(&node) {
+            changes.extend(pending.entries());
+            if pending.replaces {
+                return Ok(column::add(&[], changes));
+            }
+        }
+        view.column_with(node, changes)?.ok_or_else(|| View::missing_column(node))
     }
 
+    /// Only for a column that no inbox holds entries of: a new node's, or a watched one.
     pub fn replace_column(&mut self, node: NodeId, entries: &[Entry]) {
-        self.edit(node, |pending| {
-            *pending = Pending { replaces: true, ..Pending::default() };
-            pending.pack(entries);
-        });
+        let fresh = Pending { replaces: true, largest_move: u64::MAX, ..Pending::default() };
+        self.entry_bytes -= self.columns.insert(node, fresh).map_or(0, |old| old.packed.capacity());
+        self.pack(node, entries);
     }
 
     pub fn add_to_column(&mut self, node: NodeId, entries: &[Entry]) {
-        if !entries.is_empty() {
-            self.edit(node, |pending| pending.pack(entries));
+        if let Some(largest) = entries.iter().map(|entry| entry.1.unsigned_abs()).max() {
+            let pending = self.pack(node, entries);
+            pending.largest_move = pending.largest_move.saturating_add(largest);
         }
     }
 
-    /// Adds each entry `(b, value)` to column b, at `node`.
-    pub fn add_to_row(&mut self, node: NodeId, entries: impl IntoIterator<Item = Entry>) {
-        for (other, value) in entries {
-            self.edit(other, |pending| {
-                pending.loose.push((node, value));
-                if pending.loose.len() == LOOSE {
-                    let loose = std::mem::take(&mut pending.loose);
-                    pending.pack(&column::add(&[], loose));
-                }
-            });
+    /// Adds each entry `(b, value)` to the node's column, and for any other b to column b at `node`.
+    pub fn add_both_ways(&mut self, view: &View, node: NodeId, mut row: Vec<Entry>) -> Result<()> {
+        self.add_to_column(node, &row);
+        if let Ok(own) = row.binary_search_by_key(&node, |entry| entry.0) {
+            row.remove(own);
         }
+        let mut scratch = Vec::new();
+        for (first, entries) in pieces::by_stripe(&row) {
+            let delivery = self.delivery(view, first)?;
+            delivery.inbox.push(node, entries);
+            pieces::append(&mut delivery.pieces, node, entries, &mut scratch);
+            if delivery.inbox.len() >= FULL_INBOX {
+                self.fold_inbox(view, first)?;
+            }
+        }
+        Ok(())
     }
 
-    #[inline]
-    fn edit(&mut self, node: NodeId, edit: impl FnOnce(&mut Pending)) {
+    /// Moves all that waits in the inbox of this node's stripe into its columns.
+    pub fn fold_inbox(&mut self, view: &View, node: NodeId) -> Result<()> {
+        let first = node - node % STRIPE;
+        let delivery = self.delivery(view, first)?;
+        let inbox = std::mem::take(&mut delivery.inbox);
+        (delivery.replaces, delivery.pieces) = (true, Vec::new());
+        for (node, entries) in (first..).zip(inbox.sums()).filter(|sum| !sum.1.is_empty()) {
+            self.pack(node, &entries);
+        }
+        Ok(())
+    }
+
+    pub fn write(&self, write: &mut Write) -> Result<()> {
+        let mut columns: Vec<_> = self.columns().collect();
+        columns.sort_unstable_by_key(|column| column.0);
+        for (node, pending) in columns {
+            let sum = (pending.segments > 1).then(|| column::encode(&pending.entries()));
+            let bytes = sum.as_deref().unwrap_or(&pending.packed);
+            if pending.replaces {
+                write.set_column(node, Some(bytes))?;
+            } else {
+                write.patch_column(node, bytes)?;
+            }
+        }
+        for (&first, delivery) in &self.deliveries {
+            write.deliver(first, delivery.replaces, &delivery.pieces)?;
+        }
+        Ok(())
+    }
+
+    /// The changed inboxes, by each stripe's first node.
+    pub fn into_inboxes(self) -> impl Iterator<Item = (NodeId, Inbox)> {
+        self.deliveries.into_iter().map(|(first, delivery)| (first, delivery.inbox))
+    }
+
+    fn delivery(&mut self, view: &View, first: NodeId) -> Result<&mut Delivery> {
+        Ok(match self.deliveries.entry(first) {
+            Occupied(delivery) => delivery.into_mut(),
+            Vacant(place) => {
+                let inbox = view.inbox(first)?.cloned().unwrap_or_default();
+                place.insert(Delivery { inbox, replaces: false, pieces: Vec::new() })
+            }
+        })
+    }
+
+    fn pack(&mut self, node: NodeId, entries: &[Entry]) -> &mut Pending {
         let pending = self.columns.entry(node).or_default();
-        self.entry_bytes -= pending.bytes();
-        edit(pending);
-        self.entry_bytes += pending.bytes();
+        self.entry_bytes -= pending.packed.capacity();
+        column::append(&mut pending.packed, entries);
+        self.entry_bytes += pending.packed.capacity();
+        pending.segments += 1;
+        pending
     }
 }

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::budget::Budget;
-use super::mirror::{MOST_WAITING_BYTES, Mirror};
+use super::mirror::{Lower, MOST_WAITING_BYTES, Mirror};
 use super::sample::Sample;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, NodeId};
 use crate::simrank::{BLOCK, Solver, Sparse};
-use crate::storage::{Database, Diagonal, Entry, Folder, Head, ScoreTables, Settings, column};
+use crate::storage::{Database, Diagonal, Folder, Head, ScoreTables, Settings, column};
 
 /// What long jobs may use, and whom they tell.
 #[derive(Clone, Default)]
@@ -38,23 +38,22 @@ pub(super) struct Rebuild<'a> {
 }
 
 impl Rebuild<'_> {
-    /// Writes the columns as `head`'s score generation, and shows each to `observe`.
+    /// Writes the columns as `head`'s score generation, and shows each to `observe`, packed.
     pub fn write(
         &self,
         database: &Database,
         head: &Head,
-        mut observe: impl FnMut(NodeId, &[Entry]) -> Result<()>,
+        mut observe: impl FnMut(NodeId, &[u8]) -> Result<()>,
     ) -> Result<()> {
         let mut tables = ScoreTables::new(database, head);
         let mut diagonal = Vec::new();
-        self.stream(database.folder(), |node, entries| {
-            observe(node, entries)?;
+        self.stream(database.folder(), |node, packed| {
+            observe(node, packed)?;
             if head.stores_diagonal() {
-                let own = entries.binary_search_by_key(&node, |entry| entry.0);
-                let own_score = own.map_or(0, |at| entries[at].1);
+                let own_score = column::find(packed, node).unwrap_or(0);
                 diagonal.push((node, Diagonal { own_score, breadth: self.graph.breadth(node) }));
             }
-            tables.put(node, &column::encode(entries))
+            tables.put(node, packed)
         })?;
         tables.finish(&diagonal)
     }
@@ -63,34 +62,32 @@ impl Rebuild<'_> {
     pub fn stream(
         &self,
         folder: &Folder,
-        mut deliver: impl FnMut(NodeId, &[Entry]) -> Result<()>,
+        mut deliver: impl FnMut(NodeId, &[u8]) -> Result<()>,
     ) -> Result<()> {
         let budget = Budget::new(self.settings);
         self.check_room(folder, &budget)?;
-        let mut mirror =
-            (!self.settings.watching).then(|| Mirror::new(folder.path(), MOST_WAITING_BYTES));
-        let mirrored = mirror.is_some();
-        let pack = |node, computed: &Sparse| {
-            let from = if mirrored { computed.ids.partition_point(|&id| id < node) } else { 0 };
-            let wanted = computed.iter().skip(from).map(|(id, score)| (id, budget.quanta(score)));
-            column::encode(&wanted.collect::<Vec<_>>())
-        };
-        let mut done = 0;
-        self.resources.report(done, self.nodes.len());
-        self.solver.columns(self.graph, self.nodes, budget.accuracy(), pack, |node, packed| {
-            let mut entries = column::decode(&packed)
-                .ok_or_else(|| Error::Corrupt(format!("column {node} did not unpack")))?;
-            if let Some(mirror) = &mut mirror {
-                entries = mirror
-                    .complete(node, &entries)
-                    .map_err(folder.cannot("use a temporary file in"))?;
-            }
-            deliver(node, &entries)?;
+        let (graph, nodes, mut done) = (self.graph, self.nodes, 0);
+        self.resources.report(done, nodes.len());
+        let mut deliver = |node, packed: Vec<u8>| {
+            deliver(node, &packed)?;
             done += 1;
-            if done % BLOCK == 0 || done == self.nodes.len() {
-                self.resources.report(done, self.nodes.len());
+            if done % BLOCK == 0 || done == nodes.len() {
+                self.resources.report(done, nodes.len());
             }
             Ok(())
+        };
+        if self.settings.watching {
+            let pack = |_, computed: &Sparse| column::encode(&budget.quantised(computed));
+            return self.solver.columns(graph, nodes, budget.accuracy(), pack, deliver);
+        }
+        let mut mirror = Mirror::new(folder.path(), graph.len(), MOST_WAITING_BYTES);
+        let cut = |node, computed: &Sparse| {
+            let lower = computed.iter().skip(computed.ids.partition_point(|&id| id < node));
+            Lower::new(node, &Vec::from_iter(lower.map(|(id, score)| (id, budget.quanta(score)))))
+        };
+        self.solver.columns(graph, nodes, budget.accuracy(), cut, |node, lower| {
+            let whole = mirror.complete(node, &lower);
+            deliver(node, whole.map_err(folder.cannot("use a temporary file in"))?)
         })
     }
 

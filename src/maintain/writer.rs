@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::events::FarTimes;
 use crate::graph::{ChangeList, Graph, NodeId, join};
 use crate::simrank::{Solver, Spread};
-use crate::storage::{Diagonal, Entry, Head, View, Write};
+use crate::storage::{Diagonal, Head, View, Write, column};
 
 pub(crate) struct Request<'a> {
     pub changes: &'a ChangeList,
@@ -95,8 +95,10 @@ impl Writer {
             (Some(_), None) => {}
             (None, finder) => {
                 let nodes = watched.clone().unwrap_or_else(|| self.live_ids(&net).into());
-                let observe = |node, new: &[Entry]| {
-                    finder.as_mut().map_or(Ok(()), |finder| finder.see_column(node, new))
+                let observe = |node, new: &[u8]| {
+                    let Some(finder) = finder else { return Ok(()) };
+                    // These bytes never left memory, so they decode.
+                    finder.see_column(node, &column::decode(new).unwrap_or_default())
                 };
                 self.rebuild(view, (&graph, &nodes), (!request.dry_run).then_some(&head), observe)?;
             }
@@ -134,7 +136,11 @@ impl Writer {
             net.added.iter().for_each(|(id, _)| _ = self.vacant.remove(id));
             self.vacant.extend(net.removed.iter().map(|removed| removed.0));
             self.watched = watched;
-            outcome.view = Some(View::at(view.database().clone(), head).with_graph(graph));
+            let after = match patch {
+                Some(patch) => view.after_update(head, patch.into_inboxes()),
+                None => View::at(view.database().clone(), head),
+            };
+            outcome.view = Some(after.with_graph(graph));
         }
         Ok(outcome)
     }
@@ -168,7 +174,7 @@ impl Writer {
         view: &View,
         (graph, nodes): (&Graph, &[NodeId]),
         head: Option<&Head>,
-        observe: impl FnMut(NodeId, &[Entry]) -> Result<()>,
+        observe: impl FnMut(NodeId, &[u8]) -> Result<()>,
     ) -> Result<()> {
         let (settings, database) = (view.head().settings, view.database());
         let rebuild =
@@ -204,15 +210,7 @@ impl Writer {
         net.row_notes.iter().try_for_each(|(target, notes)| write.set_row_notes(*target, notes))?;
         net.events.iter().try_for_each(|(key, tally)| write.set_events(*key, tally.as_ref()))?;
         if let Some(patch) = patch {
-            let mut buffer = Default::default();
-            for (node, pending) in patch.iter() {
-                let bytes = pending.encode(&mut buffer);
-                if pending.replaces {
-                    write.set_column(node, Some(bytes))?;
-                } else if !bytes.is_empty() {
-                    write.patch_column(node, bytes)?;
-                }
-            }
+            patch.write(&mut write)?;
             let unwatched = net.watch.iter().filter(|change| !change.1).map(|change| change.0);
             let mut gone = net.removed.iter().map(|removed| removed.0).chain(unwatched);
             gone.try_for_each(|node| write.set_column(node, None))?;

@@ -1,9 +1,8 @@
 //! What the readers of one commit remember. It changes how fast they answer, never what.
 
-use super::lazy_pages::LazyPages;
 use super::lengths::{LengthPage, Walked};
 use crate::error::Result;
-use crate::graph::NodeId;
+use crate::graph::{LazyPages, NodeId};
 use crate::maintain::Touched;
 use crate::storage::{DIAGONAL_PAGE, View};
 

@@ -4,7 +4,6 @@
 
 mod best;
 mod cache;
-mod lazy_pages;
 mod lengths;
 mod normalised;
 mod overlaps;

@@ -64,9 +64,19 @@ impl Source {
 
     /// The best `k` of the other nodes whose score shows that they are related, in quanta.
     pub fn top(&self, id: NodeId, k: usize, allowed: Allowed) -> Result<Vec<Ranked<'_>>> {
-        let (mut entries, noise) = (self.column(id)?, self.budget().noise());
-        entries.retain(|&(other, quanta)| quanta > noise && other != id);
-        self.best(entries, k, allowed)
+        let noise = self.budget().noise();
+        let best_of = |mut entries: Vec<Entry>| {
+            entries.retain(|&(other, quanta)| quanta > noise && other != id);
+            self.best(entries, k, allowed)
+        };
+        if self.has_column(id)? {
+            let highest = self.view.highest(id, k)?.ok_or_else(|| View::missing_column(id))?;
+            let found = best_of(highest.entries)?;
+            if found.len() == k || highest.least <= noise {
+                return Ok(found);
+            }
+        }
+        best_of(self.column(id)?)
     }
 
     /// Every positive score of a column, in quanta.

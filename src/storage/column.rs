@@ -5,44 +5,9 @@
 
 use std::cell::Cell;
 
-use super::varint;
-use crate::graph::{MAX_NODES, NodeId};
-
-/// A node and a number of quanta.
-pub(crate) type Entry = (NodeId, i64);
-
-const BLOCK: usize = 64;
-/// Far above any real value. It keeps sums of damaged ones from overflowing.
-const LARGEST: i64 = 1 << 48;
-const MOST_ID_BITS: usize = 32;
-const MOST_VALUE_BITS: usize = 50;
-
-/// Appends one segment. The entries must be sorted by id, and distinct.
-pub(crate) fn append(out: &mut Vec<u8>, entries: &[Entry]) {
-    if entries.is_empty() {
-        return;
-    }
-    varint::put(out, entries.len() as u64);
-    let (mut next_id, mut gaps, mut values) = (0, [0; BLOCK], [0; BLOCK]);
-    for block in entries.chunks(BLOCK) {
-        let (mut least, mut most) = (LARGEST, -LARGEST);
-        for ((&(id, value), gap), slot) in block.iter().zip(&mut gaps).zip(&mut values) {
-            *gap = i64::from(id - std::mem::replace(&mut next_id, id + 1));
-            *slot = value.clamp(-LARGEST, LARGEST);
-            (least, most) = (least.min(*slot), most.max(*slot));
-        }
-        varint::put(out, gaps[0] as u64);
-        varint::put(out, ((least << 1) ^ (least >> 63)) as u64);
-        if block.len() > 1 {
-            let gaps = &gaps[1..block.len()];
-            let (id_bits, value_bits) =
-                (width(gaps.iter().fold(0, |all, gap| all | gap)), width(most - least));
-            out.extend([id_bits as u8, value_bits as u8]);
-            pack(out, gaps, 0, id_bits);
-            pack(out, &values[..block.len()], least, value_bits);
-        }
-    }
-}
+pub(crate) use super::segment::append;
+use super::segment::{self, Entry};
+use crate::graph::NodeId;
 
 pub(crate) fn encode(entries: &[Entry]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(8 + 5 * entries.len() / 2);
@@ -51,51 +16,58 @@ pub(crate) fn encode(entries: &[Entry]) -> Vec<u8> {
 }
 
 /// The sum of the segments, sorted by id and without zeros. `None` if the bytes are malformed.
-pub(crate) fn decode(mut bytes: &[u8]) -> Option<Vec<Entry>> {
-    let mut entries = Vec::new();
-    read_segment(&mut bytes, &mut entries)?;
-    if bytes.is_empty() {
-        // Looking is much cheaper than `retain`, and there is seldom a zero.
-        if entries.iter().any(|entry| entry.1 == 0) {
-            entries.retain(|entry| entry.1 != 0);
-        }
-        return Some(entries);
+pub(crate) fn decode(bytes: &[u8]) -> Option<Vec<Entry>> {
+    decode_with(bytes, Vec::new())
+}
+
+/// The same, plus entries in any order.
+pub(super) fn decode_with(mut bytes: &[u8], mut patches: Vec<Entry>) -> Option<Vec<Entry>> {
+    let mut entries = Vec::with_capacity(bytes.len());
+    if !bytes.is_empty() {
+        segment::read(&mut bytes, &mut entries)?;
     }
-    let mut patches = Vec::new();
     while !bytes.is_empty() {
-        read_segment(&mut bytes, &mut patches)?;
+        segment::read(&mut bytes, &mut patches)?;
     }
-    Some(add(&entries, patches))
+    // Looking is much cheaper than copying, and there is seldom a zero.
+    let is_done = patches.is_empty() && entries.iter().all(|entry| entry.1 != 0);
+    Some(if is_done { entries } else { add(&entries, patches) })
 }
 
 /// A sorted vector plus entries in any order, without zeros.
-pub(crate) fn add(base: &[Entry], mut patches: Vec<Entry>) -> Vec<Entry> {
+pub(crate) fn add(mut base: &[Entry], mut patches: Vec<Entry>) -> Vec<Entry> {
     // The stable sort is the one that profits from sorted runs.
     patches.sort_by_key(|entry| entry.0);
     let mut sum = Vec::with_capacity(base.len() + patches.len());
-    let mut base = base.iter().copied().peekable();
     for same in patches.chunk_by(|a, b| a.0 == b.0) {
-        let id = same[0].0;
-        while let Some(entry) = base.next_if(|entry| entry.0 < id) {
-            sum.push(entry);
+        let (id, mut old) = (same[0].0, 0);
+        while let [entry, rest @ ..] = base
+            && entry.0 <= id
+        {
+            if entry.0 < id {
+                sum.push(*entry)
+            } else {
+                old = entry.1
+            }
+            base = rest;
         }
-        let old = base.next_if(|entry| entry.0 == id).map_or(0, |entry| entry.1);
         sum.push((id, same.iter().fold(old, |sum, entry| sum.saturating_add(entry.1))));
     }
-    sum.extend(base);
+    sum.extend_from_slice(base);
     sum.retain(|entry| entry.1 != 0);
     sum
 }
 
-/// One entry of the sum, without unpacking the other values. `None` if the bytes are malformed.
+/// One entry of the sum, without unpacking the others. `None` if the bytes are seen to be malformed.
 pub(crate) fn find(mut bytes: &[u8], wanted: NodeId) -> Option<i64> {
     let mut sum = 0i64;
     while !bytes.is_empty() {
-        read_blocks(&mut bytes, |ids, values| {
-            if let Ok(at) = ids.binary_search(&wanted) {
-                sum = sum.saturating_add(values.get(at));
-            }
+        let mut holder = None;
+        segment::each_block(&mut bytes, |block| {
+            holder = if block.first <= wanted { Some(block) } else { holder };
+            Some(())
         })?;
+        sum = sum.saturating_add(holder.map_or(0, |block| block.get(wanted)));
     }
     Some(sum)
 }
@@ -118,94 +90,12 @@ pub(super) fn without_folding<T>(read: impl FnOnce() -> T) -> T {
     result
 }
 
-fn width(number: i64) -> usize {
-    (i64::BITS - number.leading_zeros()) as usize
-}
-
-fn pack(out: &mut Vec<u8>, numbers: &[i64], least: i64, bits: usize) {
-    let (mut pending, mut pending_bits) = (0u64, 0);
-    for number in numbers.iter().map(|number| (number - least) as u64) {
-        pending |= number << pending_bits;
-        pending_bits += bits;
-        if pending_bits >= 64 {
-            out.extend_from_slice(&pending.to_le_bytes());
-            pending_bits -= 64;
-            pending = number >> (bits - pending_bits);
-        }
-    }
-    out.extend_from_slice(&pending.to_le_bytes()[..pending_bits.div_ceil(8)]);
-}
-
-/// The number that starts `bit` bits in. The caller has checked that it lies within `bytes`.
-#[inline(always)]
-fn unpack(bytes: &[u8], bit: usize, bits: usize) -> u64 {
-    let word = match bytes.get(bit / 8..bit / 8 + 8).and_then(<[u8]>::first_chunk) {
-        Some(word) => u64::from_le_bytes(*word),
-        None => bytes[bit / 8..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
-    };
-    word >> (bit % 8) & ((1 << bits) - 1)
-}
-
-/// One block's values, still packed.
-struct Values<'a> {
-    least: i64,
-    bytes: &'a [u8],
-    bits: usize,
-}
-
-impl Values<'_> {
-    #[inline(always)]
-    fn get(&self, at: usize) -> i64 {
-        self.least + unpack(self.bytes, at * self.bits, self.bits) as i64
-    }
-}
-
-fn read_segment(bytes: &mut &[u8], entries: &mut Vec<Entry>) -> Option<()> {
-    // A count that lies must not allocate.
-    entries.reserve(varint::take(&mut &**bytes).unwrap_or(0).min(bytes.len() as u64) as usize);
-    read_blocks(bytes, |ids, values| {
-        entries.extend(ids.iter().enumerate().map(|(at, &id)| (id, values.get(at))))
-    })
-}
-
-/// Reads one segment off the front, if there is one.
-#[inline(always)]
-fn read_blocks(bytes: &mut &[u8], mut visit: impl FnMut(&[NodeId], Values)) -> Option<()> {
-    let mut left = if bytes.is_empty() { 0 } else { varint::take(bytes)? };
-    let (mut next_id, mut ids) = (0, [0; BLOCK]);
-    while left > 0 {
-        let len = left.min(BLOCK as u64) as usize;
-        left -= len as u64;
-        let mut id = next_id + varint::take(bytes)?;
-        let zigzag = varint::take(bytes)?;
-        let [id_bits, value_bits] = if len == 1 {
-            [0; 2]
-        } else {
-            [*bytes.split_off_first()?, *bytes.split_off_first()?].map(usize::from)
-        };
-        if id_bits > MOST_ID_BITS || value_bits > MOST_VALUE_BITS {
-            return None;
-        }
-        let gaps = *bytes;
-        let rises = gaps.get(((len - 1) * id_bits).div_ceil(8)..)?;
-        *bytes = rises.get((len * value_bits).div_ceil(8)..)?;
-        ids[0] = id as NodeId;
-        for (at, slot) in ids[1..len].iter_mut().enumerate() {
-            id += 1 + unpack(gaps, at * id_bits, id_bits);
-            *slot = id as NodeId;
-        }
-        next_id = Some(id + 1).filter(|&next| next <= MAX_NODES as u64)?;
-        let least = (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64);
-        visit(&ids[..len], Values { least, bytes: rises, bits: value_bits });
-    }
-    Some(())
-}
-
 #[cfg(test)]
 pub(super) mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
+    use crate::graph::MAX_NODES;
 
     pub fn fuzz_rounds() -> u64 {
         std::env::var("SIMRANK_FUZZ_ROUNDS").map_or(20_000, |rounds| rounds.parse().unwrap())
@@ -239,6 +129,17 @@ pub(super) mod tests {
     }
 
     #[test]
+    fn a_long_segment_reads_alike_in_both_formats() {
+        let entries: Vec<_> = (3..69).map(|id| (id, if id == 68 { 7 } else { 2 })).collect();
+        let (first, second) =
+            ([66, 3, 4, 0, 0, 0, 4, 0, 3, 40], [0, 66, 3, 4, 0, 0, 64, 4, 0, 5, 40]);
+        assert_eq!(encode(&entries), second);
+        for bytes in [&first[..], &second] {
+            assert_eq!((decode(bytes), find(bytes, 68)), (Some(entries.clone()), Some(7)));
+        }
+    }
+
+    #[test]
     fn merging_in_any_grouping_gives_the_sum() {
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..2000 {
@@ -265,8 +166,9 @@ pub(super) mod tests {
             let patch = encode(&random_vector(&mut random));
             mutate(&mut random, &mut bytes);
             for bytes in [merge([&patch[..], &bytes].into_iter()), bytes] {
-                assert_eq!(find(&bytes, 1).is_some(), decode(&bytes).is_some());
                 let entries = decode(&bytes).unwrap_or_default();
+                let (id, value) = entries.last().copied().unwrap_or_default();
+                assert!(find(&bytes, id) == Some(value) || entries.is_empty());
                 assert!(entries.is_sorted_by(|a, b| a.0 < b.0));
                 assert!(entries.iter().all(|&(id, value)| (id as usize) < MAX_NODES && value != 0));
             }

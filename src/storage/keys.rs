@@ -30,7 +30,8 @@ impl Family {
 
     /// The family of a key, where one with a generation has a known letter.
     pub fn of_key(key: &[u8]) -> Self {
-        let mut kinds = GRAPH.into_iter().chain([ID_OF_NAME, EXPIRY, COLUMN, DIAGONAL, LEDGER]);
+        let mut kinds =
+            GRAPH.into_iter().chain([ID_OF_NAME, EXPIRY, COLUMN, DIAGONAL, LEDGER, INBOX]);
         let is_meta = key.starts_with(META_COPY) || key.first() != Some(&0);
         let kind = kinds.find(|kind| !is_meta && key.get(8) == Some(&kind.1));
         kind.map_or(Self::Meta, |kind| kind.0)
@@ -75,6 +76,7 @@ pub(super) const ROW_NOTES: Kind = Kind(Family::Adjacency, b'x');
 pub(super) const COLUMN: Kind = Kind(Family::Scores, b'c');
 pub(super) const DIAGONAL: Kind = Kind(Family::Scores, b'd');
 pub(super) const LEDGER: Kind = Kind(Family::Scores, b'l');
+pub(super) const INBOX: Kind = Kind(Family::Scores, b'm');
 
 /// The kinds that [`Sums::graph`](super::records::Sums::graph) covers. The others follow from them.
 pub(super) const GRAPH: [Kind; 6] = [NAME_OF_ID, READING, WATCHED, IN_EDGES, EVENT, ROW_NOTES];
@@ -84,6 +86,11 @@ impl Kind {
     /// The last key of a generation, there to show that the generation is.
     pub fn seal(family: Family) -> Self {
         Self(family, SEAL)
+    }
+
+    /// Whether a key of this kind's family is of this kind.
+    pub fn has(self, key: &[u8]) -> bool {
+        key.get(8) == Some(&self.1)
     }
 
     pub fn key(self, head: &Head, rest: &[u8]) -> Vec<u8> {

@@ -6,7 +6,7 @@ use rocksdb::{
 };
 
 use super::column;
-use super::keys::Family;
+use super::keys::{Family, INBOX};
 
 pub(super) const CACHE_BYTES: usize = 64 << 20;
 pub(super) const TABLE_BYTES: u64 = 64 << 20;
@@ -56,6 +56,7 @@ pub(super) fn family(family: Family, cache: &Cache) -> Options {
     options
 }
 
-fn merge(_: &[u8], base: Option<&[u8]>, patches: &MergeOperands) -> Option<Vec<u8>> {
-    Some(column::merge(base.into_iter().chain(patches)))
+fn merge(key: &[u8], base: Option<&[u8]>, patches: &MergeOperands) -> Option<Vec<u8>> {
+    let parts = base.into_iter().chain(patches);
+    Some(if INBOX.has(key) { parts.collect::<Vec<_>>().concat() } else { column::merge(parts) })
 }

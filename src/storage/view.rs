@@ -7,10 +7,11 @@ use std::sync::{Arc, Mutex, OnceLock};
 use rocksdb::{IterateBounds, ReadOptions, Snapshot};
 
 use super::keys::{self, Family, Kind};
+use super::pieces::STRIPE;
 use super::records::Sums;
-use super::{Database, Entry, Head, column, corrupt, failed, records};
+use super::{Database, Entry, Head, Inbox, column, corrupt, failed, records};
 use crate::error::Result;
-use crate::graph::{Graph, GraphBuilder, Link, NodeId, Reading, check_name};
+use crate::graph::{Graph, GraphBuilder, LazyPages, Link, NodeId, Reading, check_name};
 
 /// A reader's database never moves, so it needs no snapshot.
 type MaybeSnapshot<'a> = Option<Snapshot<'a>>;
@@ -29,9 +30,11 @@ pub(crate) struct View {
     graph: OnceLock<Graph>,
     /// Held while the graph loads, so that many threads do not each load it.
     loading: Mutex<()>,
+    /// One for each stripe.
+    pub(super) inboxes: LazyPages<Inbox>,
 }
 
-const ALL: Range<NodeId> = 0..NodeId::MAX;
+pub(super) const ALL: Range<NodeId> = 0..NodeId::MAX;
 
 impl Pinned {
     fn now(database: Arc<Database>) -> Self {
@@ -62,7 +65,7 @@ impl Pinned {
     }
 }
 
-fn malformed(family: Family) -> crate::Error {
+pub(super) fn malformed(family: Family) -> crate::Error {
     corrupt(format!("a record in the {} family is malformed", family.name()))
 }
 
@@ -73,11 +76,19 @@ fn decode_name(bytes: &[u8]) -> Option<&str> {
 impl View {
     /// The writer's view of the head that it has just written.
     pub fn at(database: Arc<Database>, head: Head) -> Self {
-        Self::new(Pinned::now(database), head)
+        Self::new(Pinned::now(database), head, &LazyPages::default())
     }
 
-    fn new(pinned: Pinned, head: Head) -> Self {
-        Self { pinned, head, graph: OnceLock::new(), loading: Mutex::default() }
+    /// The same after an update of this commit, with which it shares the unchanged inboxes.
+    pub fn after_update(&self, head: Head, changed: impl Iterator<Item = (NodeId, Inbox)>) -> Self {
+        let mut view = Self::new(Pinned::now(self.database().clone()), head, &self.inboxes);
+        changed.for_each(|(first, inbox)| view.inboxes.set((first / STRIPE) as usize, inbox));
+        view
+    }
+
+    fn new(pinned: Pinned, head: Head, inboxes: &LazyPages<Inbox>) -> Self {
+        let inboxes = inboxes.without([], head.stripes());
+        Self { pinned, head, graph: OnceLock::new(), loading: Mutex::default(), inboxes }
     }
 
     /// Reads the head, and checks that each family has had every write that it has.
@@ -92,7 +103,7 @@ impl View {
                 return Err(corrupt(format!("the {} family has lost writes", family.name())));
             }
         }
-        let view = Self::new(pinned, head);
+        let view = Self::new(pinned, head, &LazyPages::default());
         // A log that held only queued batches leaves no gap in those counts.
         view.queue().next().transpose()?;
         Ok(view)
@@ -155,21 +166,6 @@ impl View {
         let row =
             self.get(keys::IN_EDGES, target, |bytes| records::decode_row(bytes, self.head.ids))?;
         Ok(row.unwrap_or_default())
-    }
-
-    /// `None` if the column is not stored.
-    pub fn column(&self, id: NodeId) -> Result<Option<Vec<Entry>>> {
-        self.get(keys::COLUMN, id, |bytes| self.decode_column(bytes))
-    }
-
-    /// One entry of a column, in quanta. `None` if the column is not stored.
-    pub fn entry(&self, id: NodeId, other: NodeId) -> Result<Option<i64>> {
-        self.get(keys::COLUMN, id, |bytes| column::find(bytes, other))
-    }
-
-    /// The error for a column that should be stored and is not.
-    pub fn missing_column(id: NodeId) -> crate::Error {
-        corrupt(format!("the column of node {id} is missing"))
     }
 
     /// Loaded on first use.
@@ -236,10 +232,6 @@ impl View {
         self.by_id(keys::IN_EDGES, ids, |_, bytes| records::decode_row(bytes, self.head.ids))
     }
 
-    pub fn columns(&self) -> impl Iterator<Item = Result<(NodeId, Vec<Entry>)>> {
-        self.by_id(keys::COLUMN, ALL, |_, bytes| self.decode_column(bytes))
-    }
-
     /// Each node's two accounts, at `2·id` and `2·id + 1`.
     pub fn ledger(&self) -> Result<Vec<Entry>> {
         let mut entries = Vec::new();
@@ -257,11 +249,6 @@ impl View {
 
     pub(super) fn decode_id(&self, bytes: &[u8]) -> Option<NodeId> {
         Some(NodeId::from_be_bytes(bytes.try_into().ok()?)).filter(|&id| id < self.head.ids)
-    }
-
-    fn decode_column(&self, bytes: &[u8]) -> Option<Vec<Entry>> {
-        column::decode(bytes)
-            .filter(|entries| entries.last().is_none_or(|last| last.0 < self.head.ids))
     }
 
     pub(super) fn get<T>(
@@ -309,7 +296,7 @@ impl View {
         options.set_iterate_range(keys);
         let mut state = Some(database.family(family).map(|family| {
             let mut cursor = database.db.raw_iterator_cf_opt(family, options);
-            cursor.seek_to_first();
+            column::without_folding(|| cursor.seek_to_first());
             cursor
         }));
         std::iter::from_fn(move || {

@@ -89,6 +89,15 @@ impl<'a> Write<'a> {
         self.merge(Family::Scores, &keys::COLUMN.key_of(&self.head, id), encoded)
     }
 
+    /// Adds pieces to the inbox of the stripe that starts at `first`, after emptying it if asked.
+    pub fn deliver(&mut self, first: NodeId, empty_first: bool, pieces: &[u8]) -> Result<()> {
+        if empty_first {
+            self.set(keys::INBOX, &first.to_be_bytes(), (!pieces.is_empty()).then_some(pieces))
+        } else {
+            self.merge(Family::Scores, &keys::INBOX.key_of(&self.head, first), pieces)
+        }
+    }
+
     /// Adds to the accounts of [`View::ledger`](super::View::ledger), given in order.
     pub fn patch_ledger(&mut self, changes: &[Entry]) -> Result<()> {
         let first_node = |entry: &Entry| entry.0 / (2 * LEDGER_PAGE) * LEDGER_PAGE;

@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::SharedVec;
 use crate::error::Result;
-use crate::graph::SharedVec;
 
-pub(super) struct LazyPages<T>(SharedVec<OnceLock<Arc<T>>>);
+pub(crate) struct LazyPages<T>(SharedVec<OnceLock<Arc<T>>>);
 
 impl<T> Default for LazyPages<T> {
     fn default() -> Self {
@@ -15,11 +15,15 @@ impl<T> Default for LazyPages<T> {
 
 impl<T> LazyPages<T> {
     /// A copy with room for `len` pages, in which the `outdated` ones are yet to be loaded.
-    pub fn without(&self, outdated: impl Iterator<Item = usize>, len: usize) -> Self {
+    pub fn without(&self, outdated: impl IntoIterator<Item = usize>, len: usize) -> Self {
         let mut pages = self.0.clone();
         pages.grow(len, OnceLock::new);
-        outdated.for_each(|page| _ = pages.get_mut(page).take());
+        outdated.into_iter().for_each(|page| _ = pages.get_mut(page).take());
         Self(pages)
+    }
+
+    pub fn set(&mut self, page: usize, value: T) {
+        *self.0.get_mut(page) = Arc::new(value).into();
     }
 
     #[inline]

@@ -1,0 +1,105 @@
+//! Finds a long column's highest entries, and unpacks only the blocks that could hold one.
+
+use super::segment::{self, Block};
+use super::{Entry, column};
+use crate::graph::NodeId;
+
+/// Every entry of a column from some value up.
+pub(crate) struct Highest {
+    pub entries: Vec<Entry>,
+    pub least: i64,
+}
+
+/// Likely at least the `wanted` highest of the sum of `bytes` and `loose`. `None` if the bytes are
+/// malformed.
+pub(super) fn find(bytes: &[u8], mut loose: Vec<Entry>, wanted: usize) -> Option<Highest> {
+    let mut rest = bytes;
+    let base = blocks(&mut rest)?;
+    if base.len() <= wanted {
+        return Some(Highest { entries: column::decode_with(bytes, loose)?, least: i64::MIN });
+    }
+    let mut bounds: Vec<_> = base.iter().map(|block| block.most).collect();
+    let least = *bounds.clone().select_nth_unstable_by(wanted, |a, b| b.cmp(a)).1;
+
+    // Each block of the first segment stands for the ids up to the next, and patches raise its bound.
+    let range_of = |id: NodeId| base.partition_point(|block| block.first <= id).saturating_sub(1);
+    let mut patches = Vec::new();
+    while !rest.is_empty() {
+        let mut blocks = blocks(&mut rest)?;
+        // Nothing says where a segment's last block ends.
+        let Some(last) = blocks.pop() else { continue };
+        last.unpack(&mut loose)?;
+        let mut end = range_of(last.first);
+        for block in blocks.into_iter().rev() {
+            let start = range_of(block.first);
+            patches.push((block, start..=std::mem::replace(&mut end, start)));
+        }
+    }
+    let mut raise = |at: usize, by: i64| bounds[at] = bounds[at].saturating_add(by.max(0));
+    patches.iter().for_each(|(block, ranges)| ranges.clone().for_each(|at| raise(at, block.most)));
+    loose.iter().for_each(|&(id, value)| raise(range_of(id), value));
+
+    let (is_chosen, mut entries) = (|at: usize| bounds[at] >= least, Vec::new());
+    for (at, block) in base.iter().enumerate() {
+        if is_chosen(at) {
+            block.unpack(&mut entries)?;
+        }
+    }
+    for (block, mut ranges) in patches {
+        if ranges.any(is_chosen) {
+            block.unpack(&mut loose)?;
+        }
+    }
+    loose.retain(|&(id, _)| is_chosen(range_of(id)));
+    let mut entries = if loose.is_empty() { entries } else { column::add(&entries, loose) };
+    entries.retain(|&(_, value)| value >= least && value != 0);
+    entries.is_sorted_by(|a, b| a.0 < b.0).then_some(Highest { entries, least })
+}
+
+/// Those of the segment at the front, if there is one.
+fn blocks<'a>(bytes: &mut &'a [u8]) -> Option<Vec<Block<'a>>> {
+    let mut blocks = Vec::with_capacity(bytes.len() / 64);
+    if !bytes.is_empty() {
+        segment::each_block(bytes, |block| {
+            blocks.push(block);
+            Some(())
+        })?;
+    }
+    Some(blocks)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+    use crate::storage::column::tests::mutate;
+
+    #[test]
+    fn the_highest_entries_are_those_of_the_whole_sum() {
+        let (mut random, mut skipped) = (fastrand::Rng::with_seed(6), 0);
+        for _ in 0..3000 {
+            let (mut bytes, mut sum, mut last) = (Vec::new(), BTreeMap::new(), Vec::new());
+            for part in 0..random.usize(2..6) {
+                segment::append(&mut bytes, &last);
+                let len = random.usize(..if part == 0 { 3000 } else { 300 });
+                let sign =
+                    |random: &mut fastrand::Rng| if part > 0 && random.bool() { -1 } else { 1 };
+                let entry =
+                    |_| (random.u32(..4000), 9000 / random.i64(1..3000) * sign(&mut random));
+                last = Vec::from_iter(BTreeMap::from_iter((0..len).map(entry)));
+                last.iter().for_each(|&(id, value)| *sum.entry(id).or_insert(0) += value);
+            }
+            let Highest { entries, least } =
+                find(&bytes, last.clone(), random.usize(..12)).unwrap();
+            sum.retain(|_, value| *value >= least && *value != 0);
+            assert_eq!(entries, Vec::from_iter(sum));
+            skipped += usize::from(least > 0);
+
+            mutate(&mut random, &mut bytes);
+            let entries = find(&bytes, last, 3).map_or(Vec::new(), |found| found.entries);
+            assert!(entries.is_sorted_by(|a, b| a.0 < b.0));
+        }
+        assert!(skipped > 1000);
+    }
+}

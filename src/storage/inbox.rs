@@ -1,0 +1,122 @@
+//! Mirrored entries that wait to be added to a stripe of columns.
+//!
+//! An update's rows reach thousands of columns, with a few entries for each. Writing one key for
+//! each column would cost more than the entries do, so they gather here and are folded in together.
+
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
+
+use super::pieces::{self, STRIPE};
+use super::{Entry, column};
+use crate::graph::NodeId;
+
+/// Clones share their entries, and each sees only those that it had or has added itself.
+#[derive(Clone, Default)]
+pub(crate) struct Inbox {
+    shared: Arc<RwLock<Entries>>,
+    len: usize,
+}
+
+/// The columns lie apart, so that finding one column's entries reads little else.
+#[derive(Default)]
+struct Entries {
+    columns: Vec<u8>,
+    scores: Vec<Score>,
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+struct Score {
+    row: NodeId,
+    quanta: i64,
+}
+
+impl Inbox {
+    /// `None` if the pieces are malformed, or name a node of `ids` or more.
+    pub(super) fn decode(bytes: &[u8], first: NodeId, ids: u32) -> Option<Self> {
+        let (mut inbox, mut is_sound) = (Self::default(), true);
+        pieces::read(bytes, |row, entries| {
+            is_sound &= row < ids && entries.last().is_some_and(|last| first + last.0 < ids);
+            inbox.push(row, entries);
+        })?;
+        is_sound.then_some(inbox)
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Adds one row's entries in this stripe.
+    pub fn push(&mut self, row: NodeId, entries: &[Entry]) {
+        let mut shared = self.shared.write().unwrap_or_else(PoisonError::into_inner);
+        if shared.columns.len() > self.len {
+            // Another clone has gone on from here, such as that of a dry run.
+            let (columns, scores) = (&shared.columns[..self.len], &shared.scores[..self.len]);
+            let own = Entries { columns: columns.to_vec(), scores: scores.to_vec() };
+            drop(shared);
+            self.shared = Arc::new(own.into());
+            return self.push(row, entries);
+        }
+        shared.columns.extend(entries.iter().map(|entry| (entry.0 % STRIPE) as u8));
+        shared.scores.extend(entries.iter().map(|&(_, quanta)| Score { row, quanta }));
+        self.len += entries.len();
+    }
+
+    /// What waits for one column, in no order.
+    pub fn for_column(&self, node: NodeId) -> Vec<Entry> {
+        let shared = self.read();
+        let found = memchr::memchr_iter((node % STRIPE) as u8, &shared.columns[..self.len]);
+        found.map(|at| (shared.scores[at].row, shared.scores[at].quanta)).collect()
+    }
+
+    /// The sum of what waits for each column of the stripe.
+    pub fn sums(&self) -> impl Iterator<Item = Vec<Entry>> + use<> {
+        let shared = self.read();
+        let mut counts = [0; STRIPE as usize];
+        shared.columns[..self.len].iter().for_each(|&slot| counts[usize::from(slot)] += 1);
+        let mut columns = counts.map(Vec::with_capacity);
+        for (&slot, score) in shared.columns[..self.len].iter().zip(&shared.scores) {
+            columns[usize::from(slot)].push((score.row, score.quanta));
+        }
+        columns.into_iter().map(|entries| column::add(&[], entries))
+    }
+
+    fn read(&self) -> RwLockReadGuard<'_, Entries> {
+        self.shared.read().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::storage::column::tests::{fuzz_rounds, mutate};
+
+    #[test]
+    fn clones_do_not_see_what_the_others_add() {
+        let mut first = Inbox::default();
+        first.push(9, &[(256, 1), (300, 2)]);
+        let (mut second, mut third) = (first.clone(), first.clone());
+        second.push(7, &[(300, 3)]);
+        third.push(9, &[(300, -2), (511, 4)]);
+        assert_eq!(first.for_column(300), [(9, 2)]);
+        assert_eq!(second.for_column(300), [(9, 2), (7, 3)]);
+        let sums: Vec<_> = (256..).zip(third.sums()).filter(|sum| !sum.1.is_empty()).collect();
+        assert_eq!(sums, [(256, vec![(9, 1)]), (511, vec![(9, 4)])]);
+    }
+
+    #[test]
+    fn fuzzed_pieces_decode_soundly_or_not_at_all() {
+        let (mut random, mut whole) = (fastrand::Rng::with_seed(5), Vec::new());
+        pieces::append(&mut whole, 3, &[(256, 1), (299, -7)], &mut Vec::new());
+        pieces::append(&mut whole, 290, &Vec::from_iter((256..350).zip(1..)), &mut Vec::new());
+        assert_eq!(Inbox::decode(&whole, 256, 350).unwrap().for_column(299), [(3, -7), (290, 44)]);
+        for _ in 0..fuzz_rounds() {
+            let mut bytes = whole.clone();
+            mutate(&mut random, &mut bytes);
+            for (node, sum) in
+                (256..).zip(Inbox::decode(&bytes, 256, 350).unwrap_or_default().sums())
+            {
+                assert!(sum.iter().all(|&(row, _)| row < 350 && node < 350));
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Rows of scores on their way into the columns that mirror them.
+//!
+//! Columns are grouped in stripes. A piece is one row's entries in one stripe: the row's node, and
+//! then a segment whose ids count from the start of the stripe.
+
+use super::{Entry, segment, varint};
+use crate::graph::{MAX_NODES, NodeId};
+
+/// Columns in a stripe. A byte tells them apart.
+pub(crate) const STRIPE: NodeId = 256;
+
+/// The parts of a sorted vector that lie in one stripe, each with the stripe's first node.
+pub(crate) fn by_stripe(mut entries: &[Entry]) -> impl Iterator<Item = (NodeId, &[Entry])> {
+    std::iter::from_fn(move || {
+        let first = entries.first()?.0 / STRIPE * STRIPE;
+        let near = &entries[..entries.len().min(STRIPE as usize)];
+        let len = near.partition_point(|entry| entry.0 < first + STRIPE);
+        Some((first, entries.split_off(..len)?))
+    })
+}
+
+/// Appends a piece. Its entries lie in one stripe, and there is at least one.
+pub(crate) fn append(out: &mut Vec<u8>, row: NodeId, entries: &[Entry], scratch: &mut Vec<Entry>) {
+    scratch.clear();
+    scratch.extend(entries.iter().map(|&(id, value)| (id % STRIPE, value)));
+    varint::put(out, row.into());
+    segment::append(out, scratch);
+}
+
+/// Shows `visit` each piece's row and entries. `None` if the bytes are malformed.
+pub(crate) fn read(mut bytes: &[u8], mut visit: impl FnMut(NodeId, &[Entry])) -> Option<()> {
+    let mut entries = Vec::with_capacity(STRIPE as usize);
+    while !bytes.is_empty() {
+        let row = varint::take(&mut bytes).filter(|&row| row < MAX_NODES as u64)?;
+        entries.clear();
+        segment::read(&mut bytes, &mut entries)?;
+        entries.last().filter(|last| last.0 < STRIPE)?;
+        visit(row as NodeId, &entries);
+    }
+    Some(())
+}

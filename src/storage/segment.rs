@@ -1,0 +1,205 @@
+//! One sorted run of entries as bytes, in bit-packed blocks. docs/design.md gives the layout.
+
+use super::varint;
+use crate::graph::{MAX_NODES, NodeId};
+
+/// A node and a number of quanta.
+pub(crate) type Entry = (NodeId, i64);
+
+const BLOCK: usize = 64;
+/// Far above any real value. It keeps sums of damaged ones from overflowing.
+const LARGEST: i64 = 1 << 48;
+const MOST_ID_BITS: usize = 32;
+const MOST_VALUE_BITS: usize = 50;
+/// Stands before the count of a segment whose blocks can be passed over without unpacking them.
+/// From format 2, that is every segment of more than one block.
+const SKIPPABLE: u8 = 0;
+
+/// Appends one segment. The entries must be sorted by id, and distinct.
+pub(crate) fn append(out: &mut Vec<u8>, entries: &[Entry]) {
+    let mut last_start = 0;
+    put_count(out, entries.len());
+    for block in entries.chunks(BLOCK) {
+        put_block(out, block, &mut last_start, entries.len() > BLOCK);
+    }
+}
+
+/// Packs a segment whose entries come one by one, in order.
+#[derive(Default)]
+pub(crate) struct Packer {
+    blocks: Vec<u8>,
+    packed: usize,
+    last_start: NodeId,
+    open: Vec<Entry>,
+}
+
+impl Packer {
+    #[inline]
+    pub fn push(&mut self, entry: Entry) {
+        if self.open.len() == BLOCK {
+            put_block(&mut self.blocks, &self.open, &mut self.last_start, true);
+            self.packed += BLOCK;
+            self.open.clear();
+        }
+        self.open.push(entry);
+    }
+
+    /// Appends the segment, and starts a new one.
+    pub fn finish(&mut self, out: &mut Vec<u8>) {
+        put_count(out, self.packed + self.open.len());
+        out.append(&mut self.blocks);
+        if !self.open.is_empty() {
+            put_block(out, &self.open, &mut self.last_start, self.packed > 0);
+        }
+        self.open.clear();
+        (self.packed, self.last_start) = (0, 0);
+    }
+}
+
+fn put_count(out: &mut Vec<u8>, count: usize) {
+    if count > BLOCK {
+        out.push(SKIPPABLE);
+    }
+    if count > 0 {
+        varint::put(out, count as u64);
+    }
+}
+
+fn put_block(out: &mut Vec<u8>, block: &[Entry], last_start: &mut NodeId, skippable: bool) {
+    let value = |entry: &Entry| entry.1.clamp(-LARGEST, LARGEST);
+    let gaps = || block.windows(2).map(|pair| u64::from(pair[1].0 - pair[0].0 - 1));
+    let (least, most) = (block.iter().map(value))
+        .fold((LARGEST, -LARGEST), |(least, most), value| (least.min(value), most.max(value)));
+    varint::put(out, u64::from(block[0].0 - std::mem::replace(last_start, block[0].0)));
+    varint::put(out, ((least << 1) ^ (least >> 63)) as u64);
+    if block.len() > 1 {
+        let (id_bits, range) = (width(gaps().fold(0, |all, gap| all | gap)), (most - least) as u64);
+        out.push(id_bits as u8);
+        varint::put(out, if skippable { range } else { width(range) as u64 });
+        pack(out, gaps(), id_bits);
+        pack(out, block.iter().map(|entry| (value(entry) - least) as u64), width(range));
+    }
+}
+
+fn width(number: u64) -> usize {
+    (u64::BITS - number.leading_zeros()) as usize
+}
+
+#[inline(always)]
+fn pack(out: &mut Vec<u8>, numbers: impl Iterator<Item = u64>, bits: usize) {
+    let (mut pending, mut pending_bits) = (0u64, 0);
+    for number in numbers.take_while(|_| bits > 0) {
+        pending |= number << pending_bits;
+        pending_bits += bits;
+        if pending_bits >= 64 {
+            out.extend_from_slice(&pending.to_le_bytes());
+            pending_bits -= 64;
+            pending = number >> (bits - pending_bits);
+        }
+    }
+    out.extend_from_slice(&pending.to_le_bytes()[..pending_bits.div_ceil(8)]);
+}
+
+/// The number that starts `bit` bits in. The caller has checked that it lies within `bytes`.
+#[inline(always)]
+fn unpack(bytes: &[u8], bit: usize, bits: usize) -> u64 {
+    let word = match bytes.get(bit / 8..bit / 8 + 8).and_then(<[u8]>::first_chunk) {
+        Some(word) => u64::from_le_bytes(*word),
+        None => bytes[bit / 8..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
+    word >> (bit % 8) & ((1 << bits) - 1)
+}
+
+/// Up to 64 entries, still packed.
+#[derive(Clone, Copy)]
+pub(super) struct Block<'a> {
+    pub first: NodeId,
+    /// No value is larger.
+    pub most: i64,
+    least: i64,
+    len: u8,
+    id_bits: u8,
+    value_bits: u8,
+    /// The gaps, then the values, then whatever follows the block.
+    bytes: &'a [u8],
+}
+
+impl Block<'_> {
+    /// Each entry, with an id that damage may have made too large.
+    #[inline(always)]
+    fn entries(&self) -> impl Iterator<Item = (u64, i64)> {
+        let [len, id_bits, value_bits] = [self.len, self.id_bits, self.value_bits].map(usize::from);
+        let (values, mut id) =
+            (&self.bytes[((len - 1) * id_bits).div_ceil(8)..], self.first.into());
+        (0..len).map(move |at| {
+            if at > 0 {
+                id += 1 + unpack(self.bytes, (at - 1) * id_bits, id_bits);
+            }
+            (id, self.least + unpack(values, at * value_bits, value_bits) as i64)
+        })
+    }
+
+    /// Appends the entries, and returns the last id. `None` if that is too large.
+    #[inline(always)]
+    pub fn unpack(&self, out: &mut Vec<Entry>) -> Option<NodeId> {
+        let mut last = 0;
+        out.extend(self.entries().map(|(id, value)| {
+            last = id;
+            (id as NodeId, value)
+        }));
+        (last < MAX_NODES as u64).then_some(last as NodeId)
+    }
+
+    pub fn get(&self, wanted: NodeId) -> i64 {
+        self.entries().find(|entry| entry.0 == u64::from(wanted)).map_or(0, |entry| entry.1)
+    }
+}
+
+/// Appends the entries of the segment at the front. `None` if it is malformed.
+pub(super) fn read(bytes: &mut &[u8], entries: &mut Vec<Entry>) -> Option<()> {
+    let mut next = 0;
+    each_block(bytes, |block| {
+        (block.first >= next).then_some(())?;
+        next = block.unpack(entries)? + 1;
+        Some(())
+    })
+}
+
+/// Reads one segment off the front. `None` if it is malformed, or if `visit` says so.
+#[inline(always)]
+pub(super) fn each_block<'a>(
+    bytes: &mut &'a [u8],
+    mut visit: impl FnMut(Block<'a>) -> Option<()>,
+) -> Option<()> {
+    let skippable = *bytes.first()? == SKIPPABLE;
+    *bytes = &bytes[usize::from(skippable)..];
+    let (mut left, mut origin) = (varint::take(bytes)?, 0);
+    while left > 0 {
+        let len = left.min(BLOCK as u64) as usize;
+        left -= len as u64;
+        let first = Some(origin + varint::take(bytes)?).filter(|&id| id < MAX_NODES as u64)?;
+        let zigzag = varint::take(bytes)?;
+        let (id_bits, size) = match len {
+            1 => (0, 0),
+            _ => (usize::from(*bytes.split_off_first()?), varint::take(bytes)?),
+        };
+        let value_bits = if skippable { width(size) } else { size as usize };
+        if id_bits > MOST_ID_BITS || value_bits > MOST_VALUE_BITS {
+            return None;
+        }
+        let least = (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64);
+        let block = Block {
+            first: first as NodeId,
+            most: least + if skippable { size as i64 } else { (1 << value_bits) - 1 },
+            least,
+            len: len as u8,
+            id_bits: id_bits as u8,
+            value_bits: value_bits as u8,
+            bytes,
+        };
+        *bytes = bytes.get(((len - 1) * id_bits).div_ceil(8) + (len * value_bits).div_ceil(8)..)?;
+        origin = if skippable || left == 0 { first } else { block.entries().last()?.0 + 1 };
+        visit(block)?;
+    }
+    Some(())
+}

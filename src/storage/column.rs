@@ -4,6 +4,7 @@
 //! integers add associatively, no result depends on when RocksDB merges.
 
 use std::cell::Cell;
+use std::hint::select_unpredictable;
 
 pub(crate) use super::segment::append;
 use super::segment::{self, Entry};
@@ -35,26 +36,25 @@ pub(super) fn decode_with(mut bytes: &[u8], mut patches: Vec<Entry>) -> Option<V
 }
 
 /// A sorted vector plus entries in any order, without zeros.
-pub(crate) fn add(mut base: &[Entry], mut patches: Vec<Entry>) -> Vec<Entry> {
+pub(crate) fn add(base: &[Entry], mut patches: Vec<Entry>) -> Vec<Entry> {
     // The stable sort is the one that profits from sorted runs.
     patches.sort_by_key(|entry| entry.0);
-    let mut sum = Vec::with_capacity(base.len() + patches.len());
-    for same in patches.chunk_by(|a, b| a.0 == b.0) {
-        let (id, mut old) = (same[0].0, 0);
-        while let [entry, rest @ ..] = base
-            && entry.0 <= id
-        {
-            if entry.0 < id {
-                sum.push(*entry)
-            } else {
-                old = entry.1
-            }
-            base = rest;
-        }
-        sum.push((id, same.iter().fold(old, |sum, entry| sum.saturating_add(entry.1))));
+    let mut sum = vec![(0, 0); base.len() + patches.len() + 1];
+    let (mut base, mut patches, mut len, mut last) = (base, &patches[..], 0, (NodeId::MAX, 0i64));
+    // Which list is next, and whether its id is new, are both hard to predict: so no branch asks.
+    let mut take = |(id, value): Entry| {
+        let is_new = id != last.0;
+        len += usize::from(is_new & (last.1 != 0));
+        last = (id, value.saturating_add(select_unpredictable(is_new, 0, last.1)));
+        sum[len] = last;
+    };
+    while let ([a, ..], [b, ..]) = (base, patches) {
+        let is_base = a.0 <= b.0;
+        take(*select_unpredictable(is_base, a, b));
+        (base, patches) = (&base[usize::from(is_base)..], &patches[usize::from(!is_base)..]);
     }
-    sum.extend_from_slice(base);
-    sum.retain(|entry| entry.1 != 0);
+    base.iter().chain(patches).copied().chain([(NodeId::MAX, 0)]).for_each(take);
+    sum.truncate(len);
     sum
 }
 
@@ -67,7 +67,7 @@ pub(crate) fn find(mut bytes: &[u8], wanted: NodeId) -> Option<i64> {
             holder = if block.first <= wanted { Some(block) } else { holder };
             Some(())
         })?;
-        sum = sum.saturating_add(holder.map_or(0, |block| block.get(wanted)));
+        sum = sum.saturating_add(holder.map_or(Some(0), |block| block.get(wanted))?);
     }
     Some(sum)
 }

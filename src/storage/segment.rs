@@ -67,16 +67,19 @@ fn put_count(out: &mut Vec<u8>, count: usize) {
 
 fn put_block(out: &mut Vec<u8>, block: &[Entry], last_start: &mut NodeId, skippable: bool) {
     let value = |entry: &Entry| entry.1.clamp(-LARGEST, LARGEST);
-    let gaps = || block.windows(2).map(|pair| u64::from(pair[1].0 - pair[0].0 - 1));
-    let (least, most) = (block.iter().map(value))
-        .fold((LARGEST, -LARGEST), |(least, most), value| (least.min(value), most.max(value)));
+    let gap = |pair: &[Entry]| u64::from(pair[1].0 - pair[0].0 - 1);
+    let (mut least, mut most, mut gap_bits) = (value(&block[0]), value(&block[0]), 0);
+    for pair in block.windows(2) {
+        (least, most) = (least.min(value(&pair[1])), most.max(value(&pair[1])));
+        gap_bits |= gap(pair);
+    }
     varint::put(out, u64::from(block[0].0 - std::mem::replace(last_start, block[0].0)));
     varint::put(out, ((least << 1) ^ (least >> 63)) as u64);
     if block.len() > 1 {
-        let (id_bits, range) = (width(gaps().fold(0, |all, gap| all | gap)), (most - least) as u64);
+        let (id_bits, range) = (width(gap_bits), (most - least) as u64);
         out.push(id_bits as u8);
         varint::put(out, if skippable { range } else { width(range) as u64 });
-        pack(out, gaps(), id_bits);
+        pack(out, block.windows(2).map(gap), id_bits);
         pack(out, block.iter().map(|entry| (value(entry) - least) as u64), width(range));
     }
 }
@@ -86,28 +89,30 @@ fn width(number: u64) -> usize {
 }
 
 #[inline(always)]
-fn pack(out: &mut Vec<u8>, numbers: impl Iterator<Item = u64>, bits: usize) {
-    let (mut pending, mut pending_bits) = (0u64, 0);
-    for number in numbers.take_while(|_| bits > 0) {
+fn pack(out: &mut Vec<u8>, numbers: impl ExactSizeIterator<Item = u64>, bits: usize) {
+    if bits == 0 {
+        return;
+    }
+    let (mut at, end) = (out.len(), out.len() + (numbers.len() * bits).div_ceil(8));
+    // Storing a whole word for each number spares a branch that is hard to predict.
+    out.resize(end + 8, 0);
+    let (bytes, mut pending, mut pending_bits) = (&mut out[..], 0u64, 0);
+    for number in numbers {
         pending |= number << pending_bits;
         pending_bits += bits;
-        if pending_bits >= 64 {
-            out.extend_from_slice(&pending.to_le_bytes());
-            pending_bits -= 64;
-            pending = number >> (bits - pending_bits);
-        }
+        bytes[at..at + 8].copy_from_slice(&pending.to_le_bytes());
+        at += pending_bits / 8;
+        pending >>= pending_bits & !7;
+        pending_bits %= 8;
     }
-    out.extend_from_slice(&pending.to_le_bytes()[..pending_bits.div_ceil(8)]);
+    out.truncate(end);
 }
 
-/// The number that starts `bit` bits in. The caller has checked that it lies within `bytes`.
+/// The number that starts `bit` bits in. Eight bytes must be there.
 #[inline(always)]
 fn unpack(bytes: &[u8], bit: usize, bits: usize) -> u64 {
-    let word = match bytes.get(bit / 8..bit / 8 + 8).and_then(<[u8]>::first_chunk) {
-        Some(word) => u64::from_le_bytes(*word),
-        None => bytes[bit / 8..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
-    };
-    word >> (bit % 8) & ((1 << bits) - 1)
+    let word = bytes[bit / 8..].first_chunk().copied().unwrap_or_default();
+    u64::from_le_bytes(word) >> (bit % 8) & ((1 << bits) - 1)
 }
 
 /// Up to 64 entries, still packed.
@@ -125,33 +130,35 @@ pub(super) struct Block<'a> {
 }
 
 impl Block<'_> {
-    /// Each entry, with an id that damage may have made too large.
-    #[inline(always)]
-    fn entries(&self) -> impl Iterator<Item = (u64, i64)> {
-        let [len, id_bits, value_bits] = [self.len, self.id_bits, self.value_bits].map(usize::from);
-        let (values, mut id) =
-            (&self.bytes[((len - 1) * id_bits).div_ceil(8)..], self.first.into());
-        (0..len).map(move |at| {
-            if at > 0 {
-                id += 1 + unpack(self.bytes, (at - 1) * id_bits, id_bits);
-            }
-            (id, self.least + unpack(values, at * value_bits, value_bits) as i64)
-        })
-    }
-
     /// Appends the entries, and returns the last id. `None` if that is too large.
     #[inline(always)]
     pub fn unpack(&self, out: &mut Vec<Entry>) -> Option<NodeId> {
-        let mut last = 0;
-        out.extend(self.entries().map(|(id, value)| {
-            last = id;
-            (id as NodeId, value)
-        }));
-        (last < MAX_NODES as u64).then_some(last as NodeId)
+        let [len, id_bits, value_bits] = [self.len, self.id_bits, self.value_bits].map(usize::from);
+        let values_at = ((len - 1) * id_bits).div_ceil(8);
+        let end = values_at + (len * value_bits).div_ceil(8);
+        let mut padded;
+        let mut bytes = self.bytes;
+        if bytes.len() < end + 8 {
+            padded = [0; (MOST_ID_BITS + MOST_VALUE_BITS) * BLOCK / 8 + 8];
+            padded[..end].copy_from_slice(&bytes[..end]);
+            bytes = &padded;
+        }
+        let value =
+            |at| self.least + unpack(bytes, 8 * values_at + at * value_bits, value_bits) as i64;
+        let (start, mut id) = (out.len(), u64::from(self.first));
+        out.resize(start + len, (self.first, value(0)));
+        for (before, entry) in out[start + 1..].iter_mut().enumerate() {
+            id += 1 + unpack(bytes, before * id_bits, id_bits);
+            *entry = (id as NodeId, value(before + 1));
+        }
+        (id < MAX_NODES as u64).then_some(id as NodeId)
     }
 
-    pub fn get(&self, wanted: NodeId) -> i64 {
-        self.entries().find(|entry| entry.0 == u64::from(wanted)).map_or(0, |entry| entry.1)
+    /// `None` if the block is malformed.
+    pub fn get(&self, wanted: NodeId) -> Option<i64> {
+        let mut entries = Vec::new();
+        self.unpack(&mut entries)?;
+        Some(entries.iter().find(|entry| entry.0 == wanted).map_or(0, |entry| entry.1))
     }
 }
 
@@ -198,7 +205,11 @@ pub(super) fn each_block<'a>(
             bytes,
         };
         *bytes = bytes.get(((len - 1) * id_bits).div_ceil(8) + (len * value_bits).div_ceil(8)..)?;
-        origin = if skippable || left == 0 { first } else { block.entries().last()?.0 + 1 };
+        origin = if skippable || left == 0 {
+            first
+        } else {
+            u64::from(block.unpack(&mut Vec::new())?) + 1
+        };
         visit(block)?;
     }
     Some(())

@@ -3,6 +3,7 @@
 //! A clone shares its pages, so a reader keeps one commit's graph, and a failed update is undone,
 //! at almost no cost.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::{Link, NodeId, SharedVec, careful_sum, join};
@@ -27,6 +28,21 @@ pub(crate) struct Row<'a> {
     pub ids: &'a [NodeId],
     /// Empty when every weight is 1.
     pub weights: &'a [f64],
+}
+
+impl PartialEq for Row<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.ids == other.ids && self.links().eq(other.links())
+    }
+}
+
+// No weight is NaN.
+impl Eq for Row<'_> {}
+
+impl Hash for Row<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.links().for_each(|(id, weight)| (id, weight.to_bits()).hash(state));
+    }
 }
 
 impl<'a> Row<'a> {

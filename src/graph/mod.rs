@@ -6,12 +6,13 @@ mod change_list;
 mod edge_list;
 mod lazy_pages;
 mod names;
+mod order;
 mod reading;
 mod shared_vec;
 mod time;
 mod transition;
 
-pub(crate) use adjacency::{Adjacency, PAGE, Row};
+pub(crate) use adjacency::{Adjacency, PAGE, Page, Row};
 pub use change::Change;
 pub(crate) use change_list::{ChangeList, EdgeStep, Step};
 pub use edge_list::EdgeList;

@@ -116,26 +116,6 @@ impl Graph {
         }
         Some(found)
     }
-
-    /// All nodes in breadth-first order. Numbered so, neighbours in id share their walks and their
-    /// similar nodes, which speeds up blocks of columns and shortens the gaps that columns store.
-    pub fn locality_order(&self) -> Vec<NodeId> {
-        let mut roots: Vec<NodeId> = (0..self.len as NodeId).collect();
-        roots.sort_by_key(|&node| std::cmp::Reverse(self.outgoing.row(node).ids.len()));
-        let mut seen = vec![false; self.len];
-        let (mut order, mut next) = (Vec::with_capacity(self.len), 0);
-        for root in roots {
-            if !std::mem::replace(&mut seen[root as usize], true) {
-                order.push(root);
-            }
-            while let Some(&node) = order.get(next) {
-                next += 1;
-                let near = self.outgoing.row(node).ids.iter().chain(self.incoming.row(node).ids);
-                order.extend(near.filter(|&&id| !std::mem::replace(&mut seen[id as usize], true)));
-            }
-        }
-        order
-    }
 }
 
 /// Takes rows of in-edges in ascending order of target.

@@ -11,7 +11,7 @@ use crate::graph::NodeId;
 use crate::storage::pieces::{self, STRIPE};
 use crate::storage::{Entry, Packer};
 
-pub(super) const MOST_WAITING_BYTES: usize = 48 << 20;
+pub(super) const MOST_WAITING_BYTES: usize = 16 << 20;
 
 /// A column's entries from its own node on, as pieces. Workers make these.
 pub(super) struct Lower {

@@ -40,15 +40,16 @@ const PRUNING_SHARE: f64 = 0.9;
 
 /// Room for more entries of levels than this is given back after each use.
 const KEPT_ENTRIES: usize = 1 << 20;
+/// Few walks at the default settings have more levels.
+const USUAL_LEVELS: usize = 24;
 
 /// Working memory, kept between columns because fresh pages cost as much as the arithmetic.
 pub(super) struct PartialSim<V> {
     /// The level being read, and the one being written.
     sums: [Spread<V>; 2],
-    /// The `wₖ`, one after another, and where each starts.
+    /// The `wₖ`, one after another, and where each pruned one starts. Whole ones have no ids.
     levels: Sparse<V>,
     starts: Vec<usize>,
-    /// The later levels of a walk that has spread far.
     whole: WholeLevels<V>,
     result: Sparse<V>,
     pub rounding: Rounding<V>,
@@ -168,6 +169,10 @@ impl<V: Lanes> PartialSim<V> {
 
     fn start(&mut self, graph: &Graph, vector: &Sparse<V>, damping: f64) {
         self.rounding = Rounding::default();
+        if V::N > 1 {
+            // Growing would copy lanes, which are aligned. Room that is not used takes no memory.
+            self.levels.values.reserve(KEPT_ENTRIES.min(USUAL_LEVELS * graph.len()));
+        }
         self.sums.iter_mut().for_each(|sums| _ = sums.fit(graph));
         vector.iter().for_each(|(id, value)| self.sums[0].add(id, value.times(1.0 - damping)));
     }
@@ -175,7 +180,7 @@ impl<V: Lanes> PartialSim<V> {
     #[inline(always)]
     fn finish_whole(&mut self, graph: &Graph, ending: Ending, cut: f64, go_on: GoOn) {
         let Self { sums, levels, starts, whole, result, rounding } = self;
-        if whole.walk(graph, &mut sums[0], ending, rounding, go_on)
+        if whole.walk(graph, (&mut sums[0], levels), ending, rounding, go_on)
             && let Some(product) = whole.come_down(graph, (levels, starts), rounding, go_on)
         {
             for (id, &value) in (0..).zip(product) {
@@ -192,11 +197,10 @@ impl<V: Lanes> PartialSim<V> {
         self.levels.truncate(0);
         self.levels.ids.shrink_to(KEPT_ENTRIES);
         self.levels.values.shrink_to(KEPT_ENTRIES);
-        self.whole.shrink_to(KEPT_ENTRIES);
     }
 
     /// Records the levels `wₖ`, until the walk ends or `is_wide`, by the edges that a step has
-    /// crossed and the share of the mass that it has kept.
+    /// crossed and the least share of its mass that any lane has kept.
     #[inline(always)]
     fn walk_up(
         &mut self,
@@ -210,10 +214,10 @@ impl<V: Lanes> PartialSim<V> {
         let mass_budget = WALK_SHARE * error * (1.0 - damping);
         let [now, next] = &mut self.sums;
         let (mut lost, mut thinned) = (V::splat(0.0), 0.0);
-        let (mut mass_ahead, mut width) = (1.0, 1);
+        let (mut ahead, mut width) = (V::splat(1.0), 1);
         let pruning_budget = mass_budget * PRUNING_SHARE;
         loop {
-            let steps_left = (mass_budget / mass_ahead).log(damping).max(1.0);
+            let steps_left = (mass_budget / ahead.peak()).log(damping).max(1.0);
             // An entry that walks on but is left out of its level costs only its own size.
             let floor = (LEVEL_SHARE * error - thinned) / (1.0 + steps_left / 2.0);
             let allowance = (pruning_budget - lost.peak()).max(0.0) / steps_left.min(4.0);
@@ -272,8 +276,10 @@ impl<V: Lanes> PartialSim<V> {
             if !go_on(Load { work: now.work + next.work, bytes: self.levels.bytes() }) {
                 return None;
             }
-            let kept = (walking.peak() / (damping * mass_ahead)).min(1.0);
-            mass_ahead = walking.peak();
+            let going_on = (0..V::N).filter(|&lane| walking.lane(lane) > mass_budget);
+            let kept = going_on.map(|lane| walking.lane(lane) / (damping * ahead.lane(lane)));
+            let kept = kept.fold(1.0, f64::min);
+            ahead = walking;
             std::mem::swap(now, next);
             if is_wide(now.crossed, kept) {
                 let spent = thinned + lost.peak() / (1.0 - damping);

@@ -1,10 +1,11 @@
 //! Updates a store that keeps every column: the paper's Inc-SR, under the error ledger.
 
-use super::budget::{ROUNDING, gamma_rounding};
-use super::draft::{Draft, Stop, WRITE_WORK};
+use super::budget::gamma_rounding;
+use super::corrections::{correct_columns, due};
+use super::draft::{Draft, Stop};
 use super::net::Net;
 use crate::error::Result;
-use crate::graph::{Link, NodeId, join};
+use crate::graph::{Link, NodeId};
 use crate::simrank::{Iteration, Load, RowChange, Series, Sparse};
 use crate::storage::Entry;
 
@@ -16,7 +17,7 @@ pub(super) fn update(draft: &mut Draft, net: &Net) -> Result<(), Stop> {
     draft.each_row(net, change_row)?;
     // They are isolated by now, so this clears every trace of them and their ids can be reused.
     let removed: Vec<_> = net.removed.iter().map(|removed| removed.0).collect();
-    draft.recompute(&removed, correct_column)?;
+    correct_columns(draft, &removed)?;
     removed.iter().try_for_each(|&node| Ok(draft.patch.fold_inbox(draft.view, node)?))
 }
 
@@ -29,10 +30,10 @@ fn change_row(draft: &mut Draft, target: NodeId, row: &[Link]) -> Result<(), Sto
     let (damping, floor) = (draft.budget.damping, draft.budget.floor());
     let series = draft.iterate(Iteration::new(damping, target, gamma, gamma_error, floor))?;
     defer(draft, &series.residue)?;
-    patch_rows(draft, series)?;
+    patch_rows(draft, &series)?;
 
-    let overdue = draft.ledger.take_overdue();
-    draft.recompute(&overdue, correct_column)
+    let due = due(draft);
+    correct_columns(draft, &due)
 }
 
 /// For one edge, this fetches two columns: its source's and its target's.
@@ -64,51 +65,26 @@ fn defer(draft: &mut Draft, residue: &Sparse) -> Result<(), Stop> {
     Ok(())
 }
 
-/// Adds each row of M to its column and to the mirrored entries, or charges it as debt.
-fn patch_rows(draft: &mut Draft, mut series: Series) -> Result<(), Stop> {
+/// Adds the large rows of ΔS to their columns and to the mirrored entries, and charges the rest.
+fn patch_rows(draft: &mut Draft, series: &Series) -> Result<(), Stop> {
     let (skip, limit) = (draft.budget.skip(), draft.budget.debt_limit());
     let mut rows = Vec::new();
-    for (node, bound) in series.row_bounds(draft.spread).iter() {
+    for (node, bound) in series.bounds(draft.spread).iter() {
         // A row that is about to be recomputed is not worth patching.
         if bound <= skip || draft.ledger.debt(node) + skip > limit {
             draft.ledger.charge(node, bound);
         } else {
-            rows.push((node, bound));
+            rows.push(node);
         }
     }
-    // The smaller a row, the fewer entries of η can matter to it.
-    rows.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let (start, all) = (draft.work(), rows.iter().map(|row| row.1).sum::<f64>());
-    let (mut done, mut left_out) = (0.0, 0.0);
-    for (at, &(node, bound)) in rows.iter().enumerate() {
-        if skip / bound > 4.0 * left_out + 0.005 && rows.len() - at > 2 {
-            left_out = skip / bound;
-            series.narrow(left_out, draft.spread);
-        }
-        let (mut entries, error) = draft.combine(series.row(node), skip / 16.0);
-
-        draft.ledger.charge(node, error.max(left_out * bound + ROUNDING));
-        // M and Mᵀ both hold the diagonal.
-        if let Ok(own) = entries.binary_search_by_key(&node, |entry| entry.0) {
-            entries[own].1 = entries[own].1.saturating_mul(2);
-        }
-        draft.patch.add_both_ways(draft.view, node, entries)?;
-        done += bound;
-        draft.check_share(start, done / all)?;
-    }
-    Ok(())
-}
-
-/// Brings a column and its mirrored entries close to `computed`, changing as few as it can.
-fn correct_column(draft: &mut Draft, node: NodeId, computed: Vec<Entry>) -> Result<()> {
-    let budget = draft.budget;
-    let mut corrections = Vec::new();
-    for (id, stored, computed) in join(draft.fetch(node)?, computed) {
-        if !stored.zip(computed).is_some_and(|(stored, computed)| budget.is_close(stored, computed))
-        {
-            corrections.push((id, computed.unwrap_or(0).saturating_sub(stored.unwrap_or(0))));
-        }
-    }
-    draft.spread.work += WRITE_WORK * corrections.len() as u64;
-    draft.patch.add_both_ways(draft.view, node, corrections)
+    draft.each_row_of(series, &rows, skip, |draft, node, mut entries, error| {
+        // A pair of two such rows is written with the first.
+        let mut earlier = rows.iter().take_while(|&&row| row < node).peekable();
+        entries.retain(|&(id, _)| {
+            while earlier.next_if(|&&row| row < id).is_some() {}
+            earlier.peek() != Some(&&id)
+        });
+        draft.ledger.charge(node, error);
+        draft.patch.add_both_ways(draft.view, node, entries)
+    })
 }

@@ -1,7 +1,7 @@
 //! How the tolerance ε is shared out among the sources of error.
 
 use crate::graph::Graph;
-use crate::simrank::{Accuracy, MOST_SINGLE_ROUNDING, Sparse};
+use crate::simrank::{Accuracy, Sparse};
 use crate::storage::{Entry, Settings};
 
 // The bound depends on these, and stored ledgers were kept under them: they belong to the format.
@@ -94,10 +94,10 @@ impl Budget {
         Accuracy::uncut(self.damping, share * self.tolerance)
     }
 
-    /// Whether a stored value is as near to a recomputed one as a cut entry is, and so may stay.
-    pub(super) fn is_close(&self, stored: i64, computed: i64) -> bool {
-        let rounding = (MOST_SINGLE_ROUNDING * computed as f64).min(LEEWAY * QUANTA);
-        stored.abs_diff(computed) as f64 + rounding <= LEEWAY * (QUANTA - 0.1)
+    /// By how many quanta a stored value may differ from one that was computed with this much
+    /// rounding, and still be as near to the truth as a cut entry is.
+    pub(super) fn slack(&self, rounding: f64) -> u64 {
+        ((LEEWAY * self.tolerance - rounding) * self.scale) as u64
     }
 
     pub(super) fn base(&self) -> f64 {

@@ -8,7 +8,7 @@ use super::patch::Patch;
 use super::sample::scattered;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Link, NodeId};
-use crate::simrank::{Accuracy, Iteration, Load, Series, Solver, Sparse, Spread};
+use crate::simrank::{Accuracy, BLOCK, Iteration, Load, Series, Solver, Sparse, Spread, twins};
 use crate::storage::{Entry, View};
 
 /// An update whose changes outgrow this is done as a rebuild, which streams to disk.
@@ -17,12 +17,14 @@ const MOST_PATCH_BYTES: usize = 256 << 20;
 const MOST_ITERATION_BYTES: usize = 64 << 20;
 const MOST_ITERATION_BYTES_PER_NODE: usize = 512;
 
+/// Rows of ΔS are worked out together up to this many, or as could hold this many entries.
+const MOST_ROWS: usize = 256;
+const MOST_ROW_ENTRIES: usize = 1 << 22;
+
 /// Work to fetch a column, for each of its entries, and to write one entry.
 const FETCH_WORK: u64 = 5000;
 const READ_WORK: u64 = 10;
 pub(super) const WRITE_WORK: u64 = 50;
-/// Work to look a node up in one term of a series.
-const TERM_WORK: u64 = 20;
 
 /// Why an update stopped early.
 pub(super) enum Stop {
@@ -47,6 +49,8 @@ pub(super) struct Draft<'a> {
     pace: Pace<'a>,
     /// The workers' counter at the start.
     solver_work: u64,
+    /// Work that took no time, because other cores did it meanwhile.
+    spared: u64,
     /// The work that had been done as each target began.
     began_at: Vec<u64>,
     /// Targets that have not begun.
@@ -74,6 +78,7 @@ impl<'a> Draft<'a> {
             solver,
             pace: Pace::new(view.graph()?, net, watched),
             solver_work: solver.work(),
+            spared: 0,
             began_at: Vec::new(),
             targets_left: net.rows.len(),
         })
@@ -104,7 +109,10 @@ impl<'a> Draft<'a> {
     }
 
     pub fn work(&self) -> u64 {
-        self.spread.work + self.solver.work() - self.solver_work - self.pace.overhead()
+        self.spread.work + self.solver.work()
+            - self.solver_work
+            - self.spared
+            - self.pace.overhead()
     }
 
     /// Stops if memory or time says so. `ahead` is work known to be left on the current target.
@@ -161,70 +169,58 @@ impl<'a> Draft<'a> {
     /// A column as it stands in this draft.
     pub fn fetch(&mut self, node: NodeId) -> Result<Vec<Entry>> {
         let column = self.patch.column(self.view, node)?;
-        self.spread.work += FETCH_WORK + READ_WORK * column.len() as u64;
+        self.spread.work += fetch_work(&column);
         Ok(column)
     }
 
-    /// Sums the parts `(factor, vector, its ∞-norm)` into the entries worth writing, and says how
-    /// far those are from the true sum.
-    pub fn combine<'p>(
+    /// Hands `write` the entries of ΔS that are worth writing in the row of each of these nodes, and
+    /// how far they are from the true row. See [`Series::rows`] for `negligible`.
+    pub fn each_row_of(
         &mut self,
-        parts: impl Iterator<Item = (f64, &'p Sparse, f64)>,
-        negligible: f64,
-    ) -> (Vec<Entry>, f64) {
-        let (mut ignored, mut size) = (ROUNDING, 0.0);
-        for (factor, vector, peak) in parts {
-            // Each addition can be off by a little of the sum so far.
-            size += factor.abs() * peak;
-            ignored += f64::EPSILON * size;
-            self.spread.work += TERM_WORK;
-            if factor.abs() * peak <= negligible {
-                ignored += factor.abs() * peak;
-            } else {
-                self.spread.add_scaled(vector, factor);
-            }
-        }
-        let (budget, mut entries, mut worst) = (self.budget, Vec::new(), 0.0f64);
-        self.spread.drain(|id, mut value| {
-            if value.abs() > budget.skip() {
-                let quanta = budget.quanta(value);
-                entries.push((id, quanta));
-                value -= budget.raw(quanta);
-            }
-            if value.abs() > worst {
-                worst = value.abs();
-            }
-        });
-        self.spread.work += WRITE_WORK * entries.len() as u64;
-        (entries, ignored + worst)
-    }
-
-    /// Computes these ascending columns from the graph, and clears their debts.
-    pub fn recompute(
-        &mut self,
+        series: &Series,
         nodes: &[NodeId],
-        mut store: impl FnMut(&mut Self, NodeId, Vec<Entry>) -> Result<()>,
+        negligible: f64,
+        mut write: impl FnMut(&mut Self, NodeId, Vec<Entry>, f64) -> Result<()>,
     ) -> Result<(), Stop> {
-        if nodes.is_empty() {
-            return Ok(());
-        }
-        let (graph, budget, start) = (self.graph.clone(), self.budget, self.work());
-        let (quantise, mut done) = (|_, column: &Sparse| budget.quantised(column), 0);
-        // The workers run ahead, so their counter would make the decision depend on timing.
-        for nodes_now in nodes.chunks(16 * crate::simrank::BLOCK) {
-            self.solver.columns(
-                &graph,
-                nodes_now,
-                budget.accuracy(),
-                quantise,
-                |node, column| {
-                    self.ledger.forgive(node);
-                    store(self, node, column)
-                },
-            )?;
+        let (budget, start, mut done) = (self.budget, self.work(), 0);
+        let longest = series.entries().min(self.graph.len());
+        for nodes_now in nodes.chunks((MOST_ROW_ENTRIES / longest.max(1)).clamp(1, MOST_ROWS)) {
+            let (rows, work) = series.rows(nodes_now, budget.skip(), negligible);
+            self.spread.work += work;
+            for (&node, row) in nodes_now.iter().zip(rows) {
+                let entries = budget.quantised(&row.entries);
+                let rounded = if entries.is_empty() { 0.0 } else { budget.raw(1) / 2.0 };
+                self.spread.work += WRITE_WORK * entries.len() as u64;
+                write(self, node, entries, row.left_out.max(rounded) + row.rounding + ROUNDING)?;
+            }
             done += nodes_now.len();
             self.check_share(start, done as f64 / nodes.len() as f64)?;
         }
         Ok(())
     }
+
+    /// Has `recompute` take these nodes, a round at a time, and clears their debts.
+    pub fn in_rounds(
+        &mut self,
+        nodes: &[NodeId],
+        mut recompute: impl FnMut(&mut Self, &[NodeId]) -> Result<()>,
+    ) -> Result<(), Stop> {
+        let (start, mut done) = (self.work(), 0);
+        // The workers run ahead, so within a round their counter depends on timing.
+        for nodes_now in nodes.chunks(16 * BLOCK) {
+            let before = self.work();
+            recompute(self, nodes_now)?;
+            let blocks = twins::blocks(&self.graph, nodes_now, BLOCK).count();
+            let cores = blocks.min(self.solver.threads()) as u64;
+            self.spared += (self.work() - before) / cores * (cores - 1);
+            nodes_now.iter().for_each(|&node| self.ledger.forgive(node));
+            done += nodes_now.len();
+            self.check_share(start, done as f64 / nodes.len() as f64)?;
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn fetch_work(column: &[Entry]) -> u64 {
+    FETCH_WORK + READ_WORK * column.len() as u64
 }

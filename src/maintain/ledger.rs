@@ -10,8 +10,6 @@
 //! Pending error has yet to spread along the edges; debt has arrived. Both accounts are local, so
 //! an update charges only nodes near it.
 
-use foldhash::HashMap;
-
 use super::budget::Budget;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
@@ -23,6 +21,9 @@ const PENDING: usize = 1;
 /// Each account is stored as a whole number of this many parts of its limit, rounded up.
 const PARTS: f64 = (1 << 20) as f64;
 
+/// From this share of its limit, a debt is worth clearing in a lane that would be left empty.
+const NEARLY_DUE: f64 = 0.5;
+
 /// Work to change one account.
 const CHARGE_WORK: u64 = 15;
 
@@ -31,7 +32,9 @@ pub(super) struct Ledger {
     /// In parts of the limit. Whole numbers between commits.
     accounts: Vec<[f64; 2]>,
     /// The stored accounts of the nodes that have been charged since the last commit.
-    stored: HashMap<NodeId, [f64; 2]>,
+    stored: Vec<(NodeId, [f64; 2])>,
+    /// Whether each node is among those.
+    is_charged: Vec<bool>,
     /// Nodes whose debt, and whose pending error, has passed the limit.
     over: [Vec<NodeId>; 2],
     /// Parts in an error of 1.
@@ -52,22 +55,32 @@ impl Ledger {
             accounts[at as usize / 2][at as usize % 2] = parts as f64;
         }
         let parts = [PARTS / budget.debt_limit(), PARTS / budget.pending_limit()];
-        Ok(Self { budget, accounts, stored: HashMap::default(), over: Default::default(), parts })
+        let is_charged = vec![false; accounts.len()];
+        Ok(Self {
+            budget,
+            accounts,
+            stored: Vec::new(),
+            is_charged,
+            over: Default::default(),
+            parts,
+        })
     }
 
     /// Forgets charges that were never committed, and makes room for new nodes.
     pub fn begin(&mut self, ids: usize) {
-        std::mem::take(&mut self.stored)
-            .into_iter()
-            .for_each(|(node, old)| self.accounts[node as usize] = old);
+        self.stored.iter().for_each(|&(node, old)| self.accounts[node as usize] = old);
+        self.accept();
         self.over = Default::default();
         self.accounts.resize(ids, [0.0; 2]);
+        self.is_charged.resize(ids, false);
     }
 
     /// What to add to the stored accounts.
     pub fn changes(&mut self) -> Vec<Entry> {
         let mut changes = Vec::with_capacity(self.stored.len());
-        for (&node, old) in &self.stored {
+        // The stable sort is the one that profits from sorted runs.
+        self.stored.sort_by_key(|charged| charged.0);
+        for &(node, old) in &self.stored {
             let new = &mut self.accounts[node as usize];
             *new = new.map(f64::ceil);
             let change = |account: usize| {
@@ -75,13 +88,12 @@ impl Ledger {
             };
             changes.extend([DEBT, PENDING].map(change).into_iter().filter(|change| change.1 != 0));
         }
-        changes.sort_unstable();
         changes
     }
 
     /// The changes have been committed.
     pub fn accept(&mut self) {
-        self.stored = HashMap::default();
+        self.stored.drain(..).for_each(|(node, _)| self.is_charged[node as usize] = false);
     }
 
     /// Every column has been computed afresh.
@@ -106,6 +118,17 @@ impl Ledger {
     /// The nodes that must be recomputed now, in order.
     pub fn take_overdue(&mut self) -> Vec<NodeId> {
         self.take_over(DEBT)
+    }
+
+    /// The nodes that this commit has charged, and that are nearly but not yet overdue.
+    pub fn nearly_due(&self) -> Vec<NodeId> {
+        let near = NEARLY_DUE * PARTS..=PARTS;
+        let charged = self.stored.iter().map(|charged| charged.0);
+        charged.filter(|&node| near.contains(&self.accounts[node as usize][DEBT])).collect()
+    }
+
+    pub fn is_overdue(&self, node: NodeId) -> bool {
+        self.accounts[node as usize][DEBT] > PARTS
     }
 
     /// Charges the target for what errors in the fetched columns do to its own row, and returns
@@ -162,7 +185,9 @@ impl Ledger {
 
     fn account(&mut self, node: NodeId, account: usize) -> &mut f64 {
         let accounts = &mut self.accounts[node as usize];
-        self.stored.entry(node).or_insert(*accounts);
+        if !std::mem::replace(&mut self.is_charged[node as usize], true) {
+            self.stored.push((node, *accounts));
+        }
         &mut accounts[account]
     }
 

@@ -5,6 +5,7 @@
 mod all_pairs;
 mod budget;
 mod build;
+mod corrections;
 mod diagonal;
 mod draft;
 mod fates;

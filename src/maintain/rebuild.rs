@@ -7,7 +7,7 @@ use super::mirror::{Lower, MOST_WAITING_BYTES, Mirror};
 use super::sample::Sample;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, NodeId};
-use crate::simrank::{BLOCK, Solver, Sparse};
+use crate::simrank::{BLOCK, Column, Solver};
 use crate::storage::{Database, Diagonal, Folder, Head, ScoreTables, Settings, column};
 
 /// What long jobs may use, and whom they tell.
@@ -77,12 +77,12 @@ impl Rebuild<'_> {
             Ok(())
         };
         if self.settings.watching {
-            let pack = |_, computed: &Sparse| column::encode(&budget.quantised(computed));
+            let pack = |computed: &Column| column::encode(&budget.quantised(&computed.scores));
             return self.solver.columns(graph, nodes, budget.accuracy(), pack, deliver);
         }
         let mut mirror = Mirror::new(folder.path(), graph.len(), MOST_WAITING_BYTES);
-        let cut = |node, computed: &Sparse| {
-            let lower = computed.iter().skip(computed.ids.partition_point(|&id| id < node));
+        let cut = |&Column { node, ref scores, .. }: &Column| {
+            let lower = scores.iter().skip(scores.ids.partition_point(|&id| id < node));
             Lower::new(node, &Vec::from_iter(lower.map(|(id, score)| (id, budget.quanta(score)))))
         };
         self.solver.columns(graph, nodes, budget.accuracy(), cut, |node, lower| {

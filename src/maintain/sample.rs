@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::budget::Budget;
 use crate::graph::{Graph, NodeId};
-use crate::simrank::{BLOCK, Solver, Sparse};
+use crate::simrank::{BLOCK, Column, Solver, twins};
 use crate::storage::column;
 
 /// What a build would take, predicted from a sample of its columns.
@@ -39,6 +39,8 @@ const COLUMN_BYTES: f64 = 12.0;
 pub(super) struct Sample {
     pub blocks: usize,
     pub work: u64,
+    /// Where each block that a build would compute ends in its list of nodes.
+    ends: Vec<usize>,
     columns: usize,
     scores: usize,
     bytes: usize,
@@ -83,14 +85,22 @@ impl Sample {
         nodes: &[NodeId],
         budget: &Budget,
     ) -> bool {
-        let blocks = nodes.len().div_ceil(BLOCK);
-        if self.blocks >= blocks {
+        if self.ends.is_empty() {
+            let lens = twins::blocks(graph, nodes, BLOCK).map(<[_]>::len);
+            self.ends.extend(lens.scan(0, |end, len| {
+                *end += len;
+                Some(*end)
+            }));
+        }
+        if self.blocks >= self.ends.len() {
             return false;
         }
-        let block = nodes.chunks(BLOCK).nth(scattered(self.blocks, blocks)).unwrap_or_default();
+        let at = scattered(self.blocks, self.ends.len());
+        let block = &nodes[at.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[at]];
         let (start, work_before) = (Instant::now(), solver.work());
-        let measure =
-            |_, column: &Sparse| (column.len(), column::encode(&budget.quantised(column)).len());
+        let measure = |Column { scores, .. }: &Column| {
+            (scores.len(), column::encode(&budget.quantised(scores)).len())
+        };
         let Ok(()) =
             solver.columns(graph, block, budget.accuracy(), measure, |_, (scores, bytes)| {
                 self.scores += scores;
@@ -108,6 +118,10 @@ impl Sample {
         total * columns as f64 / self.columns.max(1) as f64
     }
 
+    fn over_all_blocks(&self, total: f64) -> f64 {
+        total * self.ends.len() as f64 / self.blocks.max(1) as f64
+    }
+
     pub fn scores(&self, columns: usize) -> f64 {
         self.scaled(self.scores as f64, columns)
     }
@@ -118,12 +132,12 @@ impl Sample {
 
     /// The cost of computing and writing this many columns, in units of work.
     pub fn work_for(&self, columns: usize, threads: usize) -> f64 {
-        self.scaled(self.work as f64, columns) / threads as f64 + self.writing(columns)
+        self.over_all_blocks(self.work as f64) / threads as f64 + self.writing(columns)
     }
 
     /// The same in nanoseconds, by the clock.
     pub fn time_for(&self, columns: usize, threads: usize) -> f64 {
-        self.scaled(self.time.as_nanos() as f64, columns) / threads as f64 + self.writing(columns)
+        self.over_all_blocks(self.time.as_nanos() as f64) / threads as f64 + self.writing(columns)
     }
 
     fn writing(&self, columns: usize) -> f64 {

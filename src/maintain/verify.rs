@@ -9,7 +9,7 @@ use super::sample::scattered;
 use crate::error::{Error, Result};
 use crate::events::{Amount, EventKey};
 use crate::graph::{NodeId, Time, join};
-use crate::simrank::{Solver, Sparse};
+use crate::simrank::{Column, Solver};
 use crate::storage::{Queued, Survey, View, open};
 
 /// What [`Store::verify`](crate::Store::verify) found.
@@ -194,7 +194,7 @@ fn check_scores(
         (0..count).map(|index| columns[scattered(index, columns.len())]).collect();
     nodes.sort_unstable();
     let budget = Budget::new(view.head().settings);
-    let worst_entry = |node, exact: &Sparse| {
+    let worst_entry = |&Column { node, scores: ref exact, .. }: &Column| {
         let both = join(view.column(node)?.unwrap_or_default(), exact.iter());
         let errors = both.map(|(other, stored, exact)| {
             ((budget.score(stored.unwrap_or(0)) - exact.unwrap_or(0.0)).abs(), other)

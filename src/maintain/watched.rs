@@ -8,8 +8,7 @@ use super::draft::{Draft, Stop};
 use super::net::Net;
 use crate::error::Result;
 use crate::graph::{Graph, Link, NodeId};
-use crate::simrank::{BLOCK, Iteration, RowChange, Sparse};
-use crate::storage::Entry;
+use crate::simrank::{BLOCK, Column, Iteration, RowChange, Sparse};
 
 /// The errors of γ and of the series fall on every watched column, so they are kept tiny.
 /// These are shares of the tolerance.
@@ -30,7 +29,7 @@ pub(super) fn update(draft: &mut Draft, net: &Net, watched: &[NodeId]) -> Result
     } else {
         draft.each_row(net, |draft, target, row| change_row(draft, &kept, target, row))?;
     }
-    draft.recompute(&fresh, replace_column)?;
+    draft.in_rounds(&fresh, replace_columns)?;
     clear_removed(draft, net, watched)
 }
 
@@ -83,16 +82,18 @@ fn change_row(
     // For each of M and Mᵀ.
     let shared_error = (gamma_error + series.residue.peak()) / (1.0 - damping);
 
-    let start = draft.work();
-    for (done, &node) in (1u32..).zip(watched) {
-        let (entries, error) =
-            draft.combine(series.row(node).chain(series.column(node)), budget.skip() / 1000.0);
-        draft.ledger.charge(node, shared_error + error / 2.0);
-        draft.patch.add_to_column(node, &entries);
-        draft.check_share(start, f64::from(done) / watched.len() as f64)?;
-    }
+    draft.each_row_of(
+        &series,
+        watched,
+        budget.skip() / 1000.0,
+        |draft, node, entries, error| {
+            draft.ledger.charge(node, shared_error + error / 2.0);
+            draft.patch.add_to_column(node, &entries);
+            Ok(())
+        },
+    )?;
     let due = due(draft, watched);
-    draft.recompute(&due, replace_column)
+    draft.in_rounds(&due, replace_columns)
 }
 
 /// The overdue columns, and one block of those that are getting there. Otherwise the error that
@@ -117,7 +118,11 @@ fn due(draft: &mut Draft, watched: &[NodeId]) -> Vec<NodeId> {
     due
 }
 
-fn replace_column(draft: &mut Draft, node: NodeId, column: Vec<Entry>) -> Result<()> {
-    draft.patch.replace_column(node, &column);
-    Ok(())
+fn replace_columns(draft: &mut Draft, nodes: &[NodeId]) -> Result<()> {
+    let Draft { budget, graph, patch, solver, .. } = draft;
+    let quantise = |column: &Column| budget.quantised(&column.scores);
+    solver.columns(graph, nodes, budget.accuracy(), quantise, |node, column| {
+        patch.replace_column(node, &column);
+        Ok(())
+    })
 }

@@ -4,13 +4,16 @@
 //! a vector's largest entry, nor Qᵀ its sum. The error bounds here rest on those facts.
 
 mod ancestors;
+mod cover;
 mod cpu;
 mod gamma;
 mod partial_sim;
 mod rounding;
+mod rows;
 mod series;
 mod solver;
 mod spread;
+pub(crate) mod twins;
 mod vector;
 mod whole_levels;
 
@@ -18,6 +21,6 @@ pub(crate) use ancestors::shared_ancestors;
 pub(crate) use gamma::RowChange;
 pub(crate) use partial_sim::{Accuracy, Load};
 pub(crate) use series::{Iteration, Series};
-pub(crate) use solver::{BLOCK, MOST_SINGLE_ROUNDING, Solver};
+pub(crate) use solver::{BLOCK, Column, Solver};
 pub(crate) use spread::Spread;
 pub(crate) use vector::Sparse;

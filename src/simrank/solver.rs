@@ -12,6 +12,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::partial_sim::{Accuracy, GoOn, PartialSim};
 use super::rounding::FACTOR_ROUNDINGS;
+use super::twins;
 use super::vector::{Careful, Lanes, Single, Sparse, Wide};
 use crate::graph::{Graph, NodeId, PAGE};
 
@@ -19,7 +20,7 @@ use crate::graph::{Graph, NodeId, PAGE};
 pub(crate) const BLOCK: usize = Single::N;
 
 /// Single precision is used only where it changes no entry by more than this share of itself.
-pub(crate) const MOST_SINGLE_ROUNDING: f64 = 0.02;
+const MOST_SINGLE_ROUNDING: f64 = 0.02;
 
 /// Beyond this many nodes times iterations, a block could take over a gigabyte for each thread.
 const LARGEST_FOR_BLOCKS: f64 = 16e6;
@@ -33,6 +34,14 @@ pub(crate) struct Solver {
     single: SegQueue<PartialSim<Single>>,
     careful: SegQueue<PartialSim<Careful>>,
     work: AtomicU64,
+}
+
+/// A column from the graph.
+pub(crate) struct Column {
+    pub node: NodeId,
+    pub scores: Sparse,
+    /// How much of the leeway that was offered it may have used.
+    pub rounding: f64,
 }
 
 /// How to add, and the error that is left for pruning once rounding has had its part.
@@ -65,8 +74,7 @@ fn in_single_precision(graph: &Graph, accuracy: Accuracy) -> Option<Accuracy> {
     let roundings = levels * (each_level + graph.len() / PAGE + PAGE) as f64 + graph.len() as f64;
     let share = (roundings * Single::ROUNDING).exp_m1();
     let fits = leeway > 0.0 && share <= MOST_SINGLE_ROUNDING && !graph.incoming.has_extreme_weights;
-    let (error, leeway) = (error - share * (error + cut), leeway * (1.0 - 3.0 * share));
-    fits.then_some(Accuracy { error, leeway, ..accuracy })
+    fits.then_some(Accuracy { error: error - share * (error + cut), ..accuracy })
 }
 
 impl Solver {
@@ -149,14 +157,14 @@ impl Solver {
         }
     }
 
-    /// Computes the column of each of these ascending nodes. `prepare` runs on the workers,
-    /// `deliver` on this thread and in order.
+    /// Computes the column of each of these distinct nodes, once for twins that stand together.
+    /// `prepare` runs on the workers, `deliver` on this thread and in order.
     pub fn columns<T: Send, E>(
         &self,
         graph: &Graph,
         nodes: &[NodeId],
         accuracy: Accuracy,
-        prepare: impl Fn(NodeId, &Sparse) -> T + Sync,
+        prepare: impl Fn(&Column) -> T + Sync,
         mut deliver: impl FnMut(NodeId, T) -> Result<(), E>,
     ) -> Result<(), E> {
         let size = graph.len() as f64 * accuracy.error.log(accuracy.damping).max(4.0);
@@ -168,29 +176,38 @@ impl Solver {
             None => Wide::N,
         };
         let solve = |block: &[NodeId]| {
+            let runs = Vec::from_iter(twins::runs(graph, block));
             let mut columns = Vec::with_capacity(block.len());
-            let mut left = block.to_vec();
-            let mut keep = |node, column: &Sparse| columns.push((node, prepare(node, column)));
-            if let Some(accuracy) = single.filter(|_| block.len() > 2) {
-                left = self.block(&self.single, graph, block, accuracy, &mut keep);
+            let mut left = Vec::from_iter(runs.iter().map(|run| run[0]));
+            let mut keep = |column: Column| {
+                let run = runs.iter().find(|run| run[0] == column.node);
+                columns.push((column.node, prepare(&column)));
+                for &twin in run.into_iter().flat_map(|run| &run[1..]) {
+                    columns.push((twin, prepare(&twins::column_of(twin, &column))));
+                }
+            };
+            if let Some(accuracy) = single.filter(|_| left.len() > 2) {
+                left = self.block(&self.single, graph, &left, accuracy, &mut keep);
             }
             match left.len() {
                 _ if careful => self.block(&self.careful, graph, &left, accuracy, &mut keep),
                 0..=2 => self.block(&self.narrow, graph, &left, accuracy, &mut keep),
                 _ => self.block(&self.wide, graph, &left, accuracy, &mut keep),
             };
-            columns.sort_by_key(|column| column.0);
+            columns.sort_by_cached_key(|column| block.iter().position(|&node| node == column.0));
             columns
         };
+        let blocks = twins::blocks(graph, nodes, width);
         let mut deliver_block =
             |block: Vec<_>| block.into_iter().try_for_each(|(node, column)| deliver(node, column));
-        let Some(pool) = (nodes.len() > width).then(|| self.pool()).flatten() else {
-            return nodes.chunks(width).map(solve).try_for_each(deliver_block);
+        let are_several = twins::blocks(graph, nodes, width).nth(1).is_some();
+        let Some(pool) = are_several.then(|| self.pool()).flatten() else {
+            return blocks.map(solve).try_for_each(deliver_block);
         };
         // Bounds the columns that wait in memory, whatever their size.
         let window = self.threads * ((1 << 21) / (graph.len() * width)).clamp(2, 32);
         pool.in_place_scope_fifo(|scope| {
-            let mut started = nodes.chunks(width).map(|block| {
+            let mut started = blocks.map(|block| {
                 let (sender, receiver) = channel::bounded(1);
                 scope.spawn_fifo(move |_| _ = sender.send(solve(block)));
                 receiver
@@ -217,7 +234,7 @@ impl Solver {
         graph: &Graph,
         nodes: &[NodeId],
         accuracy: Accuracy,
-        keep: &mut impl FnMut(NodeId, &Sparse),
+        keep: &mut impl FnMut(Column),
     ) -> Vec<NodeId> {
         let (unit, mut too_rough) = (|at| V::from_fn(|lane| f64::from(lane == at)), Vec::new());
         for nodes in nodes.chunks(V::N) {
@@ -225,11 +242,14 @@ impl Solver {
             self.with_spare(spares, |partial_sim| {
                 let product = partial_sim.times_s(graph, &start, accuracy, &mut |_| true);
                 let columns = product.lanes_above(accuracy.cut);
-                for (lane, &node) in nodes.iter().enumerate() {
-                    if partial_sim.rounding.bound(lane) > accuracy.leeway {
+                for (lane, (&node, scores)) in nodes.iter().zip(columns).enumerate() {
+                    // The bound is to first order.
+                    let rounding =
+                        partial_sim.rounding.bound(lane) / (1.0 - 3.0 * MOST_SINGLE_ROUNDING);
+                    if rounding > accuracy.leeway {
                         too_rough.push(node);
                     } else {
-                        keep(node, &columns[lane]);
+                        keep(Column { node, scores, rounding });
                     }
                 }
             });
@@ -293,10 +313,11 @@ mod tests {
     /// Returns the work.
     fn check_columns(graph: &Graph, nodes: &[NodeId], accuracy: Accuracy) -> u64 {
         let (solver, mut seen) = (Solver::new(1), Vec::new());
-        let keep = |_, column: &Sparse| column.clone();
-        let Ok(()) = solver.columns(graph, nodes, accuracy, keep, |node, column| {
+        let keep = |column: &Column| (column.scores.clone(), column.rounding);
+        let Ok(()) = solver.columns(graph, nodes, accuracy, keep, |node, (column, rounding)| {
+            assert!(rounding <= accuracy.leeway);
             for (id, score) in (0..).zip(truth(graph, &Sparse::from_iter([(node, 1.0)]))) {
-                let room = if column.get(id) == 0.0 { accuracy.cut } else { accuracy.leeway };
+                let room = if column.get(id) == 0.0 { accuracy.cut } else { rounding };
                 assert!((column.get(id) - score).abs() <= accuracy.error + room, "{node}, {id}");
             }
             seen.push(node);
@@ -337,6 +358,19 @@ mod tests {
             let mut both = (0..).zip(truth(&graph, &signed));
             assert!(both.all(|(id, score)| (product.get(id) - score).abs() <= 1e-8));
         }
+    }
+
+    #[test]
+    fn twins_share_a_lane_and_each_gets_its_own_column() {
+        // Nodes 20 to 299 are twins in tens, but for the odd weight of every seventh.
+        let ring = (0..20).flat_map(|a| [(a, (a + 1) % 20, 1.0), (20 + 13 * a, a, 1.0)]);
+        let weight = |node| if node % 7 == 0 { 2.0 } else { 1.0 };
+        let leaves = (20..300).flat_map(|a| [(a / 10 % 19, a, 1.0), (19, a, weight(a))]);
+        let graph = graph_of(300, ring.chain(leaves));
+        let mut nodes = Vec::from_iter(0..300);
+        graph.gather_twins(&mut nodes);
+        let apart = Vec::from_iter((0..300).map(|at| at * 11 % 300));
+        assert!(2 * check_columns(&graph, &nodes, FINE) < check_columns(&graph, &apart, FINE));
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The one kernel: values pushed along edges into an accumulator, at a cost that follows the edges
 //! they cross.
 
+use super::cpu::Instructions;
 use super::vector::{Lanes, Sparse};
 use crate::graph::{Graph, NodeId, PAGE, Row};
 
@@ -183,22 +184,9 @@ impl Spread {
         }
     }
 
-    pub fn holds(&self, id: NodeId) -> bool {
-        self.sums[id as usize] != 0.0
-    }
-
-    /// Hands over the non-zero sums in order of id, and clears them.
-    #[inline]
-    pub fn drain(&mut self, mut visit: impl FnMut(NodeId, f64)) {
-        self.drain_pages(|sums| {
-            ones(sums.above(0.0)).for_each(|slot| visit(sums.id(slot), sums.values[slot]))
-        });
-    }
-
+    /// The non-zero sums, which it clears.
     pub fn take(&mut self) -> Sparse {
-        let mut vector = Sparse::default();
-        self.drain(|id, value| vector.push(id, value));
-        vector
+        self.take_scaled(|_| &[1.0; PAGE])
     }
 
     /// `Qᵀ·vector`: one step of a walk against the edges.
@@ -216,8 +204,31 @@ impl Spread {
         vector: impl Iterator<Item = (NodeId, f64)>,
     ) -> Sparse {
         vector.for_each(|(id, value)| self.push(graph.outgoing.row(id), value));
-        let mut product = Sparse::default();
-        self.drain(|id, sum| product.push(id, sum * graph.incoming.scale(id)));
-        product
+        self.take_scaled(|page| &graph.incoming.page(page).scales)
+    }
+
+    /// The non-zero sums, each times its place in its page of `scales`.
+    fn take_scaled<'a>(&mut self, scales: impl Fn(usize) -> &'a [f64; PAGE]) -> Sparse {
+        let mut vector = Sparse::default();
+        Instructions::widest().run(
+            #[inline(always)]
+            || {
+                self.drain_pages(
+                    #[inline(always)]
+                    |sums| {
+                        let scales = scales(sums.page);
+                        let (mut ids, mut values, mut len) = ([0; PAGE], [0.0; PAGE], 0);
+                        for slot in ones(sums.above(0.0)) {
+                            (ids[len], values[len]) =
+                                (sums.id(slot), sums.values[slot] * scales[slot]);
+                            len += 1;
+                        }
+                        vector.ids.extend_from_slice(&ids[..len]);
+                        vector.values.extend_from_slice(&values[..len]);
+                    },
+                )
+            },
+        );
+        vector
     }
 }

@@ -270,6 +270,14 @@ impl Sparse {
         self.ids.binary_search(&id).map_or(0.0, |at| self.values[at])
     }
 
+    /// A value of 0 leaves no entry.
+    pub(super) fn set(&mut self, id: NodeId, value: f64) {
+        let at = self.ids.partition_point(|&other| other < id);
+        let old = at..at + usize::from(self.ids.get(at) == Some(&id));
+        self.ids.splice(old.clone(), (value != 0.0).then_some(id));
+        self.values.splice(old, (value != 0.0).then_some(value));
+    }
+
     /// The same in every lane.
     pub(super) fn in_lanes<V: Lanes>(&self) -> Sparse<V> {
         Sparse {
@@ -278,9 +286,28 @@ impl Sparse {
         }
     }
 
+    /// The entries whose size is above `limit`, and the others.
+    pub(super) fn split_above(&self, limit: f64) -> (Self, Self) {
+        let above = self.values.iter().filter(|value| value.abs() > limit).count();
+        let (mut ids, mut values) = (vec![0; self.len()], vec![0.0; self.len()]);
+        let (mut large, mut small) = (0, above);
+        for (id, value) in self.iter() {
+            let is_large = value.abs() > limit;
+            let at = std::hint::select_unpredictable(is_large, large, small);
+            (ids[at], values[at]) = (id, value);
+            (large, small) = (large + usize::from(is_large), small + usize::from(!is_large));
+        }
+        let part = |at: std::ops::Range<usize>| Self {
+            ids: ids[at.clone()].to_vec(),
+            values: values[at].to_vec(),
+        };
+        (part(0..above), part(above..self.len()))
+    }
+
     /// The ∞-norm.
     pub fn peak(&self) -> f64 {
-        self.values.iter().fold(0.0, |peak, value| value.abs().larger(peak))
+        // As integers they keep their order, and the loop vectorises.
+        f64::from_bits(self.values.iter().map(|value| value.abs().to_bits()).max().unwrap_or(0))
     }
 
     /// The 1-norm.

@@ -1,0 +1,82 @@
+//! Clears debts in a store that keeps every column, by checking columns against the graph.
+
+use super::budget::Budget;
+use super::draft::{Draft, Stop, WRITE_WORK, fetch_work};
+use crate::error::Result;
+use crate::graph::NodeId;
+use crate::simrank::{BLOCK, Column, twins};
+use crate::storage::Entry;
+
+/// Columns that are worth computing together: a block for each of two cores. It is fixed, so that
+/// the stored scores do not depend on the machine.
+const ROUND: usize = 2 * BLOCK;
+
+/// The overdue nodes, and as many nearly due ones as fit in the lanes that would be left empty.
+pub(super) fn due(draft: &mut Draft) -> Vec<NodeId> {
+    let overdue = draft.ledger.take_overdue();
+    if overdue.is_empty() {
+        return overdue;
+    }
+    let mut nodes = [overdue, draft.ledger.nearly_due()].concat();
+    draft.graph.gather_twins(&mut nodes);
+    let debt = |run: &[NodeId]| run.iter().map(|&node| draft.ledger.debt(node)).fold(0.0, f64::max);
+    let mut runs = Vec::from_iter(twins::runs(&draft.graph, &nodes).map(|run| (debt(run), run)));
+    runs.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let needed = runs
+        .iter()
+        .rposition(|run| run.1.iter().any(|&node| draft.ledger.is_overdue(node)))
+        .map_or(0, |at| at + 1);
+    runs.truncate(needed.next_multiple_of(ROUND));
+    // Near ids have similar walks.
+    runs.sort_by_key(|run| run.1[0]);
+    runs.into_iter().flat_map(|run| run.1).copied().collect()
+}
+
+/// Brings these columns and their mirrored entries close to the graph's, and clears their debts.
+pub(super) fn correct_columns(draft: &mut Draft, nodes: &[NodeId]) -> Result<(), Stop> {
+    draft.in_rounds(nodes, |draft, nodes| {
+        let Draft { view, budget, graph, patch, solver, .. } = &*draft;
+        let compare = |computed: &Column| {
+            let stored = patch.column(view, computed.node)?;
+            Ok((fetch_work(&stored), corrections(budget, &stored, computed)))
+        };
+        let mut found = Vec::with_capacity(nodes.len());
+        solver.columns(graph, nodes, budget.accuracy(), compare, |node, result: Result<_>| {
+            result.map(|(work, corrections)| found.push((node, work, corrections)))
+        })?;
+        let mut together = nodes.to_vec();
+        together.sort_unstable();
+        for (node, work, mut corrections) in found {
+            // Both columns of a pair have seen the same stored value, and only one may mend it.
+            corrections.retain(|&(id, _)| id >= node || together.binary_search(&id).is_err());
+            draft.spread.work += work + WRITE_WORK * corrections.len() as u64;
+            draft.patch.add_both_ways(draft.view, node, corrections)?;
+        }
+        Ok(())
+    })
+}
+
+/// What to add to a stored column, changing as few entries as it can.
+fn corrections(budget: &Budget, mut stored: &[Entry], computed: &Column) -> Vec<Entry> {
+    let (mut corrections, slack) = (Vec::new(), budget.slack(computed.rounding));
+    let undo = |&(id, quanta): &Entry| (id, quanta.saturating_neg());
+    for (id, score) in computed.scores.iter() {
+        let mut old = None;
+        while let [entry, rest @ ..] = stored
+            && entry.0 <= id
+        {
+            if entry.0 < id {
+                corrections.push(undo(entry))
+            } else {
+                old = Some(entry.1)
+            }
+            stored = rest;
+        }
+        let new = budget.quanta(score);
+        if old.is_none_or(|old| old.abs_diff(new) > slack) {
+            corrections.push((id, new.saturating_sub(old.unwrap_or(0))));
+        }
+    }
+    corrections.extend(stored.iter().map(undo));
+    corrections
+}

@@ -1,6 +1,7 @@
 """Times today's command beside that of an earlier commit, in turns, so that noise cancels."""
 
 import argparse
+import json
 import os
 import random
 import re
@@ -16,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 import graphs
-from commands import ROOT, output_of
+from commands import ROOT, output_of, workload
 from graphs import Graph
 
 # Changes that one side takes before it is the other's turn.
@@ -25,7 +26,7 @@ BATCHES_OF_A_TURN = 5
 BATCH_SIZES = (10, 30, 100, 300, 1000, 3000)
 # A writer that has used no processor time for this long has no background work left.
 IDLE_SECONDS = 0.03
-SIDES = (0, 1)
+SIDES = EARLIER, TODAY = (0, 1)
 
 
 def programs(commit: str) -> list[Path]:
@@ -146,14 +147,27 @@ def one_batch(program: Path, original: Path, changes: list[str]) -> float:
     return one.total()
 
 
+def undo(program: Path, store: Path, changes: list[str]) -> None:
+    """Takes the changes back, each in a commit of its own."""
+    with writer(program, store, 1) as one:
+        for change in changes:
+            one.commit([("-" if change[0] == "+" else "+") + change[1:]])
+
+
+def top_microseconds(store: Path) -> float:
+    return 1e6 * float(json.loads(workload("reads", store))["top"]["median"])
+
+
 def compare(both: list[Path], graph: Graph, updates: int, folder: Path) -> list[dict[str, float]]:
     base, changes = split(graph, max(updates + BATCHES_OF_A_TURN * TURN, *BATCH_SIZES))
     base.write(folder / "edges")
     stores = [folder / name for name in ("earlier", "today")]
     results = [build(both[side], stores[side], folder / "edges") for side in SIDES]
+    fresh_top = top_microseconds(stores[TODAY])
     sizes = [size for size in BATCH_SIZES if size <= len(changes)]
     batches = [[one_batch(both[s], stores[s], changes[:size]) for s in SIDES] for size in sizes]
-    singles = stream(both, stores, changes[: -BATCHES_OF_A_TURN * TURN][:updates], 1)
+    one_by_one = changes[: -BATCHES_OF_A_TURN * TURN][:updates]
+    singles = stream(both, stores, one_by_one, 1)
     hundreds = stream(both, stores, changes[-BATCHES_OF_A_TURN * TURN :], TURN)
     for side, result in enumerate(results):
         waits = singles[side].waits
@@ -166,6 +180,11 @@ def compare(both: list[Path], graph: Graph, updates: int, folder: Path) -> list[
         for size, times in zip(sizes, batches, strict=True):
             cheaper = min(size * mean, result["Build, s"])
             result[f"A batch of {size} ÷ the cheaper way"] = times[side] / cheaper
+    # An earlier library cannot be called from here, so reads are timed for today alone.
+    undo(both[TODAY], stores[TODAY], one_by_one)
+    results[TODAY]["`top` 10: median, µs"] = fresh_top
+    later = f"The same after {2 * len(one_by_one):,} updates"
+    results[TODAY][later] = top_microseconds(stores[TODAY])
     return results
 
 
@@ -184,8 +203,12 @@ def main() -> None:
         with tempfile.TemporaryDirectory(dir=ROOT / "target") as folder:
             earlier, today = compare(both, graph, max(arguments.updates, TURN), Path(folder))
         print(f"\n| {name} | {arguments.commit} | Today | Ratio |\n|---|--:|--:|--:|")
-        for row, old in earlier.items():
-            print(f"| {row} | {old:.3g} | {today[row]:.3g} | {old / today[row]:.2f} |", flush=True)
+        for row, new in today.items():
+            old = earlier.get(row)
+            cells = (
+                (f"{old:.3g}", f"{new:.3g}", f"{old / new:.2f}") if old else ("", f"{new:.3g}", "")
+            )
+            print(f"| {row} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ pub fn soak(file: &Path, updates: usize) -> Value {
             "bytes": store.stats().unwrap().bytes,
             "files": std::fs::read_dir(folder.path()).unwrap().count(),
             "open_files": std::fs::read_dir("/proc/self/fd").map(Iterator::count).ok(),
-            "reads": measure::reads(&store, graph),
+            "reads": measure::reads(&store),
             "error": check_columns(&store.snapshot(), graph, 0..graph.names.len()),
         })
     };

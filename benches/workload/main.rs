@@ -16,6 +16,7 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Parser, Subcommand};
+use simrank_store::Store;
 
 #[derive(Parser)]
 struct Arguments {
@@ -30,6 +31,8 @@ struct Arguments {
 enum Job {
     /// Builds, updates, batches and reads. The default, on a generated graph
     Suite { edges: PathBuf },
+    /// `score` and `top` on a store that exists
+    Reads { store: PathBuf },
     /// `similar` and `recommend`
     Lists {
         edges: PathBuf,
@@ -59,6 +62,7 @@ enum Job {
 fn main() {
     let result = match Arguments::parse().job {
         Some(Job::Suite { edges }) => suite::run(&edges),
+        Some(Job::Reads { store }) => measure::reads(&Store::open_read_only(store).unwrap()),
         Some(Job::Lists { edges, bipartite }) => lists::run(&edges, bipartite),
         Some(Job::Events { log, batch, rounds }) => events::run(&log, batch, rounds),
         Some(Job::Queue { edges, rate, seconds, bipartite }) => {

@@ -37,9 +37,10 @@ pub fn summary(mut seconds: Vec<f64>) -> Value {
 }
 
 /// `score` and `top` on random nodes.
-pub fn reads(store: &Store, graph: &Graph) -> Value {
+pub fn reads(store: &Store) -> Value {
+    let names: Vec<_> = store.snapshot().nodes().map(Result::unwrap).collect();
     let mut random = fastrand::Rng::with_seed(2);
-    let mut node = || &graph.names[random.usize(..graph.names.len())];
+    let mut node = || &names[random.usize(..names.len())];
     let scores = (0..20_000)
         .map(|_| (node(), node()))
         .map(|(a, b)| timed(|| store.score(a, b).unwrap()).1)

@@ -35,7 +35,7 @@ pub fn run(file: &Path) -> Value {
         "edges": graph.edges.len(),
         "build": {"seconds": seconds, "memory": memory, "bytes": store.stats().unwrap().bytes, "scores": scores},
         "estimate": {"seconds": estimate.time.as_secs_f64(), "bytes": estimate.bytes, "scores": estimate.scores},
-        "reads": step("reads", &|| measure::reads(&store, &graph)),
+        "reads": step("reads", &|| measure::reads(&store)),
         "process": step("whole processes", &|| top_as_a_process(&store, folder.path(), &graph)),
         "exact": step("columns on demand", &|| on_demand(&store, &graph)),
         "limits": step("the machine's limits", &|| limits(&store)),
@@ -118,7 +118,7 @@ fn long_run(graph: &Graph) -> Value {
         seconds.extend(commit_singly(&store, &mut graph, changes));
         errors.push((seconds.len(), check(&store.snapshot(), &graph, changes)));
     }
-    json!({"errors": errors, "updates": summary(seconds), "reads": measure::reads(&store, &graph), "bytes": store.stats().unwrap().bytes})
+    json!({"errors": errors, "updates": summary(seconds), "reads": measure::reads(&store), "bytes": store.stats().unwrap().bytes})
 }
 
 /// Each size on a fresh copy of one store, against the same changes as single commits.

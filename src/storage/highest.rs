@@ -20,9 +20,12 @@ pub(super) fn find(bytes: &[u8], mut loose: Vec<Entry>, wanted: usize) -> Option
     }
     let mut bounds: Vec<_> = base.iter().map(|block| block.most).collect();
     let least = *bounds.clone().select_nth_unstable_by(wanted, |a, b| b.cmp(a)).1;
+    // Patches may have lowered those entries a little, and looking again costs far more.
+    let least = if rest.is_empty() && loose.is_empty() { least } else { least - least.abs() / 8 };
 
     // Each block of the first segment stands for the ids up to the next, and patches raise its bound.
-    let range_of = |id: NodeId| base.partition_point(|block| block.first <= id).saturating_sub(1);
+    let mut ranges = Ranges { firsts: base.iter().map(|block| block.first).collect(), last: 0 };
+    let mut range_of = |id| ranges.of(id);
     let mut patches = Vec::new();
     while !rest.is_empty() {
         let mut blocks = blocks(&mut rest)?;
@@ -54,6 +57,23 @@ pub(super) fn find(bytes: &[u8], mut loose: Vec<Entry>, wanted: usize) -> Option
     let mut entries = if loose.is_empty() { entries } else { column::add(&entries, loose) };
     entries.retain(|&(_, value)| value >= least && value != 0);
     entries.is_sorted_by(|a, b| a.0 < b.0).then_some(Highest { entries, least })
+}
+
+/// Finds the block whose range holds an id. Ids tend to come in order, so it starts from the last.
+struct Ranges {
+    firsts: Vec<NodeId>,
+    last: usize,
+}
+
+impl Ranges {
+    #[inline]
+    fn of(&mut self, id: NodeId) -> usize {
+        let is_past = self.firsts.get(self.last + 1).is_some_and(|&next| next <= id);
+        if is_past || id < self.firsts[self.last] {
+            self.last = self.firsts.partition_point(|&first| first <= id).saturating_sub(1);
+        }
+        self.last
+    }
 }
 
 /// Those of the segment at the front, if there is one.

@@ -61,7 +61,11 @@ impl<'a> Pace<'a> {
             (graph, self.watched.map_or_else(|| (0..self.net.ids).collect(), <[_]>::to_vec))
         });
         // Sampling may add only a little to an update that then goes on.
-        while !self.sampled_all && self.sample.work <= spent / 8 {
+        let allowance = |blocks| match blocks < FEWEST_BLOCKS {
+            true => spent / 8 + (left / 25.0) as u64,
+            false => spent / 8,
+        };
+        while !self.sampled_all && self.sample.work <= allowance(self.sample.blocks) {
             self.sampled_all = self.sample.blocks == MOST_BLOCKS
                 || !self.sample.extend(solver, graph, nodes, budget);
         }

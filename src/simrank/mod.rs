@@ -16,6 +16,7 @@ mod spread;
 pub(crate) mod twins;
 mod vector;
 mod whole_levels;
+mod workers;
 
 pub(crate) use ancestors::shared_ancestors;
 pub(crate) use gamma::RowChange;
@@ -24,3 +25,4 @@ pub(crate) use series::{Iteration, Series};
 pub(crate) use solver::{BLOCK, Column, Solver};
 pub(crate) use spread::Spread;
 pub(crate) use vector::Sparse;
+pub(crate) use workers::give_way;

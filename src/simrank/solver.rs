@@ -2,18 +2,17 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crossbeam::channel;
 use crossbeam::queue::SegQueue;
 use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::partial_sim::{Accuracy, GoOn, PartialSim};
 use super::rounding::FACTOR_ROUNDINGS;
 use super::twins;
 use super::vector::{Careful, Lanes, Single, Sparse, Wide};
+use super::workers::Workers;
 use crate::graph::{Graph, NodeId, PAGE};
 
 /// Columns that share one pass over the graph.
@@ -26,9 +25,7 @@ const MOST_SINGLE_ROUNDING: f64 = 0.02;
 const LARGEST_FOR_BLOCKS: f64 = 16e6;
 
 pub(crate) struct Solver {
-    threads: usize,
-    /// Our own: a caller on rayon's global pool would wait for workers that are all waiting too.
-    pool: OnceLock<Option<ThreadPool>>,
+    pub workers: Workers,
     narrow: SegQueue<PartialSim<f64>>,
     wide: SegQueue<PartialSim<Wide>>,
     single: SegQueue<PartialSim<Single>>,
@@ -80,10 +77,8 @@ fn in_single_precision(graph: &Graph, accuracy: Accuracy) -> Option<Accuracy> {
 impl Solver {
     /// With 0 threads, one for each core.
     pub fn new(threads: usize) -> Self {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         Self {
-            threads: if threads == 0 { cores() } else { threads },
-            pool: OnceLock::new(),
+            workers: Workers::new(threads),
             narrow: SegQueue::new(),
             wide: SegQueue::new(),
             single: SegQueue::new(),
@@ -93,7 +88,7 @@ impl Solver {
     }
 
     pub fn threads(&self) -> usize {
-        self.threads
+        self.workers.threads()
     }
 
     /// The work of all threads so far; see [`Spread::work`](super::Spread::work).
@@ -150,7 +145,7 @@ impl Solver {
 
     /// Runs `job` on each item, on all threads, and keeps the order.
     pub fn map<I: Sync, T: Send>(&self, items: &[I], job: impl Fn(&I) -> T + Sync) -> Vec<T> {
-        match (items.len() > 1).then(|| self.pool()).flatten() {
+        match (items.len() > 1).then(|| self.workers.pool()).flatten() {
             // One item can take a hundred times as long as the next.
             Some(pool) => pool.install(|| items.par_iter().with_max_len(1).map(&job).collect()),
             None => items.iter().map(job).collect(),
@@ -201,11 +196,11 @@ impl Solver {
         let mut deliver_block =
             |block: Vec<_>| block.into_iter().try_for_each(|(node, column)| deliver(node, column));
         let are_several = twins::blocks(graph, nodes, width).nth(1).is_some();
-        let Some(pool) = are_several.then(|| self.pool()).flatten() else {
+        let Some(pool) = are_several.then(|| self.workers.pool()).flatten() else {
             return blocks.map(solve).try_for_each(deliver_block);
         };
         // Bounds the columns that wait in memory, whatever their size.
-        let window = self.threads * ((1 << 21) / (graph.len() * width)).clamp(2, 32);
+        let window = self.threads() * ((1 << 21) / (graph.len() * width)).clamp(2, 32);
         pool.in_place_scope_fifo(|scope| {
             let mut started = blocks.map(|block| {
                 let (sender, receiver) = channel::bounded(1);
@@ -220,11 +215,6 @@ impl Solver {
             }
             Ok(())
         })
-    }
-
-    fn pool(&self) -> Option<&ThreadPool> {
-        let start = || ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
-        self.pool.get_or_init(|| (self.threads > 1).then(start).flatten()).as_ref()
     }
 
     /// Shows `keep` each node's column, and returns the nodes for which rounding would pass the leeway.

@@ -9,6 +9,7 @@ use super::{Shared, Store, Turn};
 use crate::error::{Error, Result};
 use crate::graph::ChangeList;
 use crate::maintain::Request;
+use crate::simrank::give_way;
 use crate::storage::Queued;
 
 /// The background thread, once there is one. It ends with the caller's last handle.
@@ -49,6 +50,7 @@ impl Drop for Applier {
 }
 
 fn run(store: &Store) {
+    give_way();
     while store.shared.line.wait_for_work() {
         match catch_unwind(AssertUnwindSafe(|| store.drain())) {
             Ok(Ok(())) => {}

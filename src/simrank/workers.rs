@@ -1,0 +1,54 @@
+//! The threads that compute columns.
+
+use std::sync::OnceLock;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+pub(crate) struct Workers {
+    threads: usize,
+    /// Our own: a caller on rayon's global pool would wait for workers that are all waiting too.
+    usual: OnceLock<Option<ThreadPool>>,
+    /// Apart, because a thread that has [given way](give_way) cannot take that back.
+    background: OnceLock<Option<ThreadPool>>,
+    /// No caller is waiting for the work.
+    pub in_background: bool,
+}
+
+impl Workers {
+    /// With 0 threads, one for each core. They start when they are first needed.
+    pub(super) fn new(threads: usize) -> Self {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        Self {
+            threads: if threads == 0 { cores() } else { threads },
+            usual: OnceLock::new(),
+            background: OnceLock::new(),
+            in_background: false,
+        }
+    }
+
+    pub(super) fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// `None` if the calling thread must do the work itself.
+    pub(super) fn pool(&self) -> Option<&ThreadPool> {
+        let builder = ThreadPoolBuilder::new().num_threads(self.threads);
+        let (pool, builder) = match self.in_background {
+            true => (&self.background, builder.start_handler(|_| give_way())),
+            false => (&self.usual, builder),
+        };
+        pool.get_or_init(|| (self.threads > 1).then(|| builder.build().ok()).flatten()).as_ref()
+    }
+}
+
+/// Lowers this thread's priority, where threads have their own. With every core busy, a thread that
+/// wakes from a sync would otherwise wait milliseconds for its turn.
+pub(crate) fn give_way() {
+    #[cfg(target_os = "linux")]
+    {
+        const NICENESS: i32 = 10;
+        if rustix::process::getpriority_process(None).is_ok_and(|own| own < NICENESS) {
+            _ = rustix::process::setpriority_process(None, NICENESS);
+        }
+    }
+}

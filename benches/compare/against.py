@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from itertools import cycle, islice
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,8 @@ from graphs import Graph
 TURN = 100
 BATCHES_OF_A_TURN = 5
 BATCH_SIZES = (10, 30, 100, 300, 1000, 3000)
+# Updates after which `top` is timed again.
+LONG_RUN = 10_000
 # A writer that has used no processor time for this long has no background work left.
 IDLE_SECONDS = 0.03
 SIDES = EARLIER, TODAY = (0, 1)
@@ -147,11 +150,12 @@ def one_batch(program: Path, original: Path, changes: list[str]) -> float:
     return one.total()
 
 
-def undo(program: Path, store: Path, changes: list[str]) -> None:
-    """Takes the changes back, each in a commit of its own."""
+def churn(program: Path, store: Path, changes: list[str], count: int) -> None:
+    """Takes the changes back and makes them again, in turn, for so many commits."""
+    undone = [("-" if change[0] == "+" else "+") + change[1:] for change in changes]
     with writer(program, store, 1) as one:
-        for change in changes:
-            one.commit([("-" if change[0] == "+" else "+") + change[1:]])
+        for change in islice(cycle(undone + changes), count):
+            one.commit([change])
 
 
 def top_microseconds(store: Path) -> float:
@@ -181,10 +185,9 @@ def compare(both: list[Path], graph: Graph, updates: int, folder: Path) -> list[
             cheaper = min(size * mean, result["Build, s"])
             result[f"A batch of {size} ÷ the cheaper way"] = times[side] / cheaper
     # An earlier library cannot be called from here, so reads are timed for today alone.
-    undo(both[TODAY], stores[TODAY], one_by_one)
+    churn(both[TODAY], stores[TODAY], one_by_one, max(LONG_RUN - len(one_by_one), 0))
     results[TODAY]["`top` 10: median, µs"] = fresh_top
-    later = f"The same after {2 * len(one_by_one):,} updates"
-    results[TODAY][later] = top_microseconds(stores[TODAY])
+    results[TODAY][f"The same after {LONG_RUN:,} updates"] = top_microseconds(stores[TODAY])
     return results
 
 

@@ -1,5 +1,7 @@
 //! A steady stream through the queue: how soon it is acknowledged, and how far the scores lag.
 
+use std::fs::File;
+use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -7,12 +9,13 @@ use serde_json::{Value, json};
 use simrank_store::Options;
 
 use crate::graphs::Graph;
-use crate::measure::{build, memory, summary, timed};
+use crate::measure::{build, folder, memory, summary, timed};
 use crate::reference::check;
 
 /// Edges that are taken away and put back in turn, so that the graph keeps its size.
 const CHURNING: usize = 20_000;
 const PARTS: u32 = 5;
+const BARE_SECONDS: u32 = 10;
 
 pub fn run(file: &Path, bipartite: bool, rate: u32, seconds: u32) -> Value {
     let mut graph = Graph::read_as(file, bipartite);
@@ -22,7 +25,9 @@ pub fn run(file: &Path, bipartite: bool, rate: u32, seconds: u32) -> Value {
     random.shuffle(&mut edges);
     edges.truncate(CHURNING.min(edges.len() / 5));
 
+    let bare = bare_syncs(rate);
     let (start, mut sent, mut waits, mut parts) = (Instant::now(), 0, Vec::new(), Vec::new());
+    let mut calls = Vec::new();
     for _ in 0..PARTS {
         let (mut behind, mut bytes, mut resident) = (0.0f64, 0, None);
         for _ in 0..rate * seconds / PARTS {
@@ -30,7 +35,7 @@ pub fn run(file: &Path, bipartite: bool, rate: u32, seconds: u32) -> Value {
             let batch = graph.change(&[(!graph.edges.contains(&edge), edge)]);
             let due = start + Duration::from_secs(sent) / rate;
             std::thread::sleep(due.saturating_duration_since(Instant::now()));
-            store.enqueue(batch).unwrap();
+            calls.push(timed(|| store.enqueue(batch).unwrap()).1);
             // From when it was due, so that a stall counts against every change that it holds up.
             waits.push(due.elapsed().as_secs_f64());
             sent += 1;
@@ -44,5 +49,19 @@ pub fn run(file: &Path, bipartite: bool, rate: u32, seconds: u32) -> Value {
     }
     let drain = timed(|| store.drain().unwrap()).1;
     let error = check(&store.snapshot(), &graph, &[]);
-    json!({"build": build_seconds, "acknowledged": summary(waits), "parts": parts, "drain": drain, "error": error})
+    json!({"build": build_seconds, "bare": bare, "call": summary(calls), "acknowledged": summary(waits), "parts": parts, "drain": drain, "error": error})
+}
+
+/// The machine's own floor: a plain file that is appended to and synced at the same rate.
+fn bare_syncs(rate: u32) -> Value {
+    let (folder, start) = (folder(), Instant::now());
+    let mut file = File::create(folder.path().join("log")).unwrap();
+    let (mut calls, mut waits) = (Vec::new(), Vec::new());
+    for sent in 0..rate * BARE_SECONDS {
+        let due = start + Duration::from_secs(sent.into()) / rate;
+        std::thread::sleep(due.saturating_duration_since(Instant::now()));
+        calls.push(timed(|| file.write_all(&[1; 150]).and_then(|()| file.sync_data()).unwrap()).1);
+        waits.push(due.elapsed().as_secs_f64());
+    }
+    json!({"call": summary(calls), "acknowledged": summary(waits)})
 }

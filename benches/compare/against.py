@@ -169,7 +169,7 @@ def compare(both: list[Path], graph: Graph, updates: int, folder: Path) -> list[
     results = [build(both[side], stores[side], folder / "edges") for side in SIDES]
     fresh_top = top_microseconds(stores[TODAY])
     sizes = [size for size in BATCH_SIZES if size <= len(changes)]
-    batches = [[one_batch(both[s], stores[s], changes[:size]) for s in SIDES] for size in sizes]
+    batches = {size: one_batch(both[TODAY], stores[TODAY], changes[:size]) for size in sizes}
     one_by_one = changes[: -BATCHES_OF_A_TURN * TURN][:updates]
     singles = stream(both, stores, one_by_one, 1)
     hundreds = stream(both, stores, changes[-BATCHES_OF_A_TURN * TURN :], TURN)
@@ -181,13 +181,14 @@ def compare(both: list[Path], graph: Graph, updates: int, folder: Path) -> list[
         result["One update: mean until idle, ms"] = 1e3 * mean
         result["A change in a batch of 100, ms"] = hundreds[side].total() / BATCHES_OF_A_TURN * 10
         result["Disk after the updates, MB"] = megabytes(stores[side])
-        for size, times in zip(sizes, batches, strict=True):
-            cheaper = min(size * mean, result["Build, s"])
-            result[f"A batch of {size} ÷ the cheaper way"] = times[side] / cheaper
+    today = results[TODAY]
+    for size, seconds in batches.items():
+        cheaper = min(size * singles[TODAY].total() / len(one_by_one), today["Build, s"])
+        today[f"A batch of {size} ÷ the cheaper way"] = seconds / cheaper
     # An earlier library cannot be called from here, so reads are timed for today alone.
     churn(both[TODAY], stores[TODAY], one_by_one, max(LONG_RUN - len(one_by_one), 0))
-    results[TODAY]["`top` 10: median, µs"] = fresh_top
-    results[TODAY][f"The same after {LONG_RUN:,} updates"] = top_microseconds(stores[TODAY])
+    today["`top` 10: median, µs"] = fresh_top
+    today[f"The same after {LONG_RUN:,} updates"] = top_microseconds(stores[TODAY])
     return results
 
 

@@ -77,14 +77,8 @@ fn patch_rows(draft: &mut Draft, series: &Series) -> Result<(), Stop> {
             rows.push(node);
         }
     }
-    draft.each_row_of(series, &rows, skip, |draft, node, mut entries, error| {
-        // A pair of two such rows is written with the first.
-        let mut earlier = rows.iter().take_while(|&&row| row < node).peekable();
-        entries.retain(|&(id, _)| {
-            while earlier.next_if(|&&row| row < id).is_some() {}
-            earlier.peek() != Some(&&id)
-        });
+    draft.each_row_of(series, &rows, skip, |draft, node, entries, error| {
         draft.ledger.charge(node, error);
-        draft.patch.add_both_ways(draft.view, node, entries)
+        draft.patch.add_both_ways(draft.view, node, entries, &rows)
     })
 }

@@ -3,7 +3,7 @@
 use super::budget::Budget;
 use super::draft::{Draft, Stop, WRITE_WORK, fetch_work};
 use crate::error::Result;
-use crate::graph::NodeId;
+use crate::graph::{NodeId, join};
 use crate::simrank::{BLOCK, Column, twins};
 use crate::storage::Entry;
 
@@ -44,39 +44,23 @@ pub(super) fn correct_columns(draft: &mut Draft, nodes: &[NodeId]) -> Result<(),
         solver.columns(graph, nodes, budget.accuracy(), compare, |node, result: Result<_>| {
             result.map(|(work, corrections)| found.push((node, work, corrections)))
         })?;
-        let mut together = nodes.to_vec();
-        together.sort_unstable();
-        for (node, work, mut corrections) in found {
-            // Both columns of a pair have seen the same stored value, and only one may mend it.
-            corrections.retain(|&(id, _)| id >= node || together.binary_search(&id).is_err());
+        let mut peers = nodes.to_vec();
+        peers.sort_unstable();
+        for (node, work, corrections) in found {
             draft.spread.work += work + WRITE_WORK * corrections.len() as u64;
-            draft.patch.add_both_ways(draft.view, node, corrections)?;
+            draft.patch.add_both_ways(draft.view, node, corrections, &peers)?;
         }
         Ok(())
     })
 }
 
 /// What to add to a stored column, changing as few entries as it can.
-fn corrections(budget: &Budget, mut stored: &[Entry], computed: &Column) -> Vec<Entry> {
-    let (mut corrections, slack) = (Vec::new(), budget.slack(computed.rounding));
-    let undo = |&(id, quanta): &Entry| (id, quanta.saturating_neg());
-    for (id, score) in computed.scores.iter() {
-        let mut old = None;
-        while let [entry, rest @ ..] = stored
-            && entry.0 <= id
-        {
-            if entry.0 < id {
-                corrections.push(undo(entry))
-            } else {
-                old = Some(entry.1)
-            }
-            stored = rest;
-        }
-        let new = budget.quanta(score);
-        if old.is_none_or(|old| old.abs_diff(new) > slack) {
-            corrections.push((id, new.saturating_sub(old.unwrap_or(0))));
-        }
-    }
-    corrections.extend(stored.iter().map(undo));
-    corrections
+fn corrections(budget: &Budget, stored: &[Entry], computed: &Column) -> Vec<Entry> {
+    let slack = budget.slack(computed.rounding);
+    let correction = |(id, old, new): (NodeId, Option<i64>, Option<f64>)| {
+        let new = new.map(|score| budget.quanta(score));
+        let is_close = old.zip(new).is_some_and(|(old, new)| old.abs_diff(new) <= slack);
+        (!is_close).then(|| (id, new.unwrap_or(0).saturating_sub(old.unwrap_or(0))))
+    };
+    join(stored.iter().copied(), computed.scores.iter()).filter_map(correction).collect()
 }

@@ -99,7 +99,19 @@ impl Patch {
     }
 
     /// Adds each entry `(b, value)` to the node's column, and for any other b to column b at `node`.
-    pub fn add_both_ways(&mut self, view: &View, node: NodeId, mut row: Vec<Entry>) -> Result<()> {
+    /// `peers`, ascending, all get such a call, so a pair of them is left to the lower one.
+    pub fn add_both_ways(
+        &mut self,
+        view: &View,
+        node: NodeId,
+        mut row: Vec<Entry>,
+        peers: &[NodeId],
+    ) -> Result<()> {
+        let mut lower = peers.iter().take_while(|&&peer| peer < node).peekable();
+        row.retain(|&(id, _)| {
+            while lower.next_if(|&&peer| peer < id).is_some() {}
+            lower.peek() != Some(&&id)
+        });
         self.add_to_column(node, &row);
         if let Ok(own) = row.binary_search_by_key(&node, |entry| entry.0) {
             row.remove(own);

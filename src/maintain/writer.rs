@@ -84,7 +84,6 @@ impl Writer {
         {
             return Ok(Outcome { notes: net.notes, ..Outcome::default() });
         }
-        self.solver.workers.in_background = request.last_ticket.is_some();
         let watched = self.watched.as_ref().map(|watched| watch_list_after(watched, &net));
         let mut finder =
             request.report.map(|least| MoveFinder::new(view, &net, watched.as_deref(), least));

@@ -25,7 +25,7 @@ const MOST_SINGLE_ROUNDING: f64 = 0.02;
 const LARGEST_FOR_BLOCKS: f64 = 16e6;
 
 pub(crate) struct Solver {
-    pub workers: Workers,
+    workers: Workers,
     narrow: SegQueue<PartialSim<f64>>,
     wide: SegQueue<PartialSim<Wide>>,
     single: SegQueue<PartialSim<Single>>,

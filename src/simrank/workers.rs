@@ -1,5 +1,6 @@
 //! The threads that compute columns.
 
+use std::cell::Cell;
 use std::sync::OnceLock;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -10,9 +11,9 @@ pub(crate) struct Workers {
     usual: OnceLock<Option<ThreadPool>>,
     /// Apart, because a thread that has [given way](give_way) cannot take that back.
     background: OnceLock<Option<ThreadPool>>,
-    /// No caller is waiting for the work.
-    pub in_background: bool,
 }
+
+thread_local!(static HAS_GIVEN_WAY: Cell<bool> = const { Cell::new(false) });
 
 impl Workers {
     /// With 0 threads, one for each core. They start when they are first needed.
@@ -22,7 +23,6 @@ impl Workers {
             threads: if threads == 0 { cores() } else { threads },
             usual: OnceLock::new(),
             background: OnceLock::new(),
-            in_background: false,
         }
     }
 
@@ -30,10 +30,10 @@ impl Workers {
         self.threads
     }
 
-    /// `None` if the calling thread must do the work itself.
+    /// Those of the calling thread's priority. `None` if it must do the work itself.
     pub(super) fn pool(&self) -> Option<&ThreadPool> {
         let builder = ThreadPoolBuilder::new().num_threads(self.threads);
-        let (pool, builder) = match self.in_background {
+        let (pool, builder) = match HAS_GIVEN_WAY.get() {
             true => (&self.background, builder.start_handler(|_| give_way())),
             false => (&self.usual, builder),
         };
@@ -44,6 +44,7 @@ impl Workers {
 /// Lowers this thread's priority, where threads have their own. With every core busy, a thread that
 /// wakes from a sync would otherwise wait milliseconds for its turn.
 pub(crate) fn give_way() {
+    HAS_GIVEN_WAY.set(true);
     #[cfg(target_os = "linux")]
     {
         const NICENESS: i32 = 10;

@@ -297,11 +297,11 @@ impl Sparse {
             (ids[at], values[at]) = (id, value);
             (large, small) = (large + usize::from(is_large), small + usize::from(!is_large));
         }
-        let part = |at: std::ops::Range<usize>| Self {
-            ids: ids[at.clone()].to_vec(),
-            values: values[at].to_vec(),
-        };
-        (part(0..above), part(above..self.len()))
+        let small = Self { ids: ids.split_off(above), values: values.split_off(above) };
+        // The large part is kept for the whole series.
+        ids.shrink_to_fit();
+        values.shrink_to_fit();
+        (Self { ids, values }, small)
     }
 
     /// The ∞-norm.

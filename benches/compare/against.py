@@ -29,7 +29,9 @@ BATCH_SIZES = (10, 30, 100, 300, 1000, 3000)
 LONG_RUN = 10_000
 # A writer that has used no processor time for this long has no background work left.
 IDLE_SECONDS = 0.03
-SIDES = EARLIER, TODAY = (0, 1)
+# The earlier commit is side 0.
+SIDES = (0, 1)
+TODAY = 1
 
 
 def programs(commit: str) -> list[Path]:

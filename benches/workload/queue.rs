@@ -26,19 +26,13 @@ pub fn run(file: &Path, bipartite: bool, rate: u32, seconds: u32) -> Value {
     edges.truncate(CHURNING.min(edges.len() / 5));
 
     let bare = bare_syncs(rate);
-    let (start, mut sent, mut waits, mut parts) = (Instant::now(), 0, Vec::new(), Vec::new());
-    let mut calls = Vec::new();
+    let (mut pacer, mut parts) = (Pacer::new(rate), Vec::new());
     for _ in 0..PARTS {
         let (mut behind, mut bytes, mut resident) = (0.0f64, 0, None);
-        for _ in 0..rate * seconds / PARTS {
+        for sent in 0..rate * seconds / PARTS {
             let edge = edges[random.usize(..edges.len())];
             let batch = graph.change(&[(!graph.edges.contains(&edge), edge)]);
-            let due = start + Duration::from_secs(sent) / rate;
-            std::thread::sleep(due.saturating_duration_since(Instant::now()));
-            calls.push(timed(|| store.enqueue(batch).unwrap()).1);
-            // From when it was due, so that a stall counts against every change that it holds up.
-            waits.push(due.elapsed().as_secs_f64());
-            sent += 1;
+            pacer.call(|| _ = store.enqueue(batch).unwrap());
             if sent % 100 == 0 {
                 behind = behind.max(store.backlog().unwrap().age.as_secs_f64());
                 (bytes, resident) =
@@ -49,19 +43,42 @@ pub fn run(file: &Path, bipartite: bool, rate: u32, seconds: u32) -> Value {
     }
     let drain = timed(|| store.drain().unwrap()).1;
     let error = check(&store.snapshot(), &graph, &[]);
-    json!({"build": build_seconds, "bare": bare, "call": summary(calls), "acknowledged": summary(waits), "parts": parts, "drain": drain, "error": error})
+    json!({"build": build_seconds, "bare": bare, "enqueue": pacer.summary(), "parts": parts, "drain": drain, "error": error})
 }
 
 /// The machine's own floor: a plain file that is appended to and synced at the same rate.
 fn bare_syncs(rate: u32) -> Value {
-    let (folder, start) = (folder(), Instant::now());
-    let mut file = File::create(folder.path().join("log")).unwrap();
-    let (mut calls, mut waits) = (Vec::new(), Vec::new());
-    for sent in 0..rate * BARE_SECONDS {
-        let due = start + Duration::from_secs(sent.into()) / rate;
-        std::thread::sleep(due.saturating_duration_since(Instant::now()));
-        calls.push(timed(|| file.write_all(&[1; 150]).and_then(|()| file.sync_data()).unwrap()).1);
-        waits.push(due.elapsed().as_secs_f64());
+    let folder = folder();
+    let (mut file, mut pacer) =
+        (File::create(folder.path().join("log")).unwrap(), Pacer::new(rate));
+    for _ in 0..rate * BARE_SECONDS {
+        pacer.call(|| file.write_all(&[1; 150]).and_then(|()| file.sync_data()).unwrap());
     }
-    json!({"call": summary(calls), "acknowledged": summary(waits)})
+    pacer.summary()
+}
+
+/// Makes calls at a steady rate, and times them.
+struct Pacer {
+    rate: u32,
+    start: Instant,
+    calls: Vec<f64>,
+    /// From when each was due, so that a stall counts against every call that it holds up.
+    waits: Vec<f64>,
+}
+
+impl Pacer {
+    fn new(rate: u32) -> Self {
+        Self { rate, start: Instant::now(), calls: Vec::new(), waits: Vec::new() }
+    }
+
+    fn call(&mut self, job: impl FnOnce()) {
+        let due = self.start + Duration::from_secs(self.calls.len() as u64) / self.rate;
+        std::thread::sleep(due.saturating_duration_since(Instant::now()));
+        self.calls.push(timed(job).1);
+        self.waits.push(due.elapsed().as_secs_f64());
+    }
+
+    fn summary(self) -> Value {
+        json!({"call": summary(self.calls), "from_due": summary(self.waits)})
+    }
 }

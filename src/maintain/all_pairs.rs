@@ -68,10 +68,13 @@ fn defer(draft: &mut Draft, residue: &Sparse) -> Result<(), Stop> {
 /// Adds the large rows of ΔS to their columns and to the mirrored entries, and charges the rest.
 fn patch_rows(draft: &mut Draft, series: &Series) -> Result<(), Stop> {
     let (skip, limit) = (draft.budget.skip(), draft.budget.debt_limit());
-    let mut rows = Vec::new();
+    let (grace, mut rows) = (limit * draft.grace(), Vec::new());
     for (node, bound) in series.bounds(draft.spread).iter() {
-        // A row that is about to be recomputed is not worth patching.
-        if bound <= skip || draft.ledger.debt(node) + skip > limit {
+        // A row that will be recomputed is not worth patching, unless that puts the recompute off.
+        let debt = draft.ledger.debt(node);
+        let is_urgent = debt + skip > grace;
+        let can_wait = debt > limit && debt + bound < limit.midpoint(grace);
+        if bound <= skip || is_urgent || can_wait {
             draft.ledger.charge(node, bound);
         } else {
             rows.push(node);

@@ -11,21 +11,20 @@ use crate::storage::Entry;
 /// the stored scores do not depend on the machine.
 const ROUND: usize = 2 * BLOCK;
 
-/// The overdue nodes, and as many nearly due ones as fit in the lanes that would be left empty.
+/// The nodes whose debt has passed its [grace](Draft::grace), and as many of the next in line as fit
+/// in the lanes that would be left empty.
 pub(super) fn due(draft: &mut Draft) -> Vec<NodeId> {
-    let overdue = draft.ledger.take_overdue();
-    if overdue.is_empty() {
-        return overdue;
+    let overdue = draft.ledger.overdue();
+    let is_urgent = |&node: &NodeId| draft.ledger.is_over(node, draft.grace());
+    if !overdue.iter().any(is_urgent) {
+        return Vec::new();
     }
     let mut nodes = [overdue, draft.ledger.nearly_due()].concat();
     draft.graph.gather_twins(&mut nodes);
     let debt = |run: &[NodeId]| run.iter().map(|&node| draft.ledger.debt(node)).fold(0.0, f64::max);
     let mut runs = Vec::from_iter(twins::runs(&draft.graph, &nodes).map(|run| (debt(run), run)));
     runs.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let needed = runs
-        .iter()
-        .rposition(|run| run.1.iter().any(|&node| draft.ledger.is_overdue(node)))
-        .map_or(0, |at| at + 1);
+    let needed = runs.iter().rposition(|run| run.1.iter().any(is_urgent)).map_or(0, |at| at + 1);
     runs.truncate(needed.next_multiple_of(ROUND));
     // Near ids have similar walks.
     runs.sort_by_key(|run| run.1[0]);

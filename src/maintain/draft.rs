@@ -21,6 +21,10 @@ const MOST_ITERATION_BYTES_PER_NODE: usize = 512;
 const MOST_ROWS: usize = 256;
 const MOST_ROW_ENTRIES: usize = 1 << 22;
 
+/// Between the targets of a batch, a debt may reach this many times its limit, so that one recompute
+/// serves several of them. The largest debt enters each γ's error, so more than this costs more.
+const GRACE: f64 = 2.5;
+
 /// Work to fetch a column, for each of its entries, and to write one entry.
 const FETCH_WORK: u64 = 5000;
 const READ_WORK: u64 = 10;
@@ -106,6 +110,11 @@ impl<'a> Draft<'a> {
     pub fn skip_rows(&mut self, net: &Net) {
         self.graph.replace_rows(net.new_rows());
         self.targets_left = 0;
+    }
+
+    /// How many times its limit a debt may be once the current target is done.
+    pub fn grace(&self) -> f64 {
+        if self.targets_left > 0 { GRACE } else { 1.0 }
     }
 
     pub fn work(&self) -> u64 {

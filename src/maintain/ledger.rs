@@ -22,7 +22,7 @@ const PENDING: usize = 1;
 const PARTS: f64 = (1 << 20) as f64;
 
 /// From this share of its limit, a debt is worth clearing in a lane that would be left empty.
-const NEARLY_DUE: f64 = 0.5;
+pub(super) const NEARLY_DUE: f64 = 0.5;
 
 /// Work to change one account.
 const CHARGE_WORK: u64 = 15;
@@ -35,7 +35,7 @@ pub(super) struct Ledger {
     stored: Vec<(NodeId, [f64; 2])>,
     /// Whether each node is among those.
     is_charged: Vec<bool>,
-    /// Nodes whose debt, and whose pending error, has passed the limit.
+    /// Nodes whose debt, and whose pending error, has passed the limit. Debts may have been cleared since.
     over: [Vec<NodeId>; 2],
     /// Parts in an error of 1.
     parts: [f64; 2],
@@ -115,9 +115,13 @@ impl Ledger {
         *self.account(node, DEBT) = 0.0;
     }
 
-    /// The nodes that must be recomputed now, in order.
-    pub fn take_overdue(&mut self) -> Vec<NodeId> {
-        self.take_over(DEBT)
+    /// The nodes that must be recomputed before the commit, in order.
+    pub fn overdue(&mut self) -> Vec<NodeId> {
+        let mut nodes = self.take_over(DEBT);
+        nodes.dedup();
+        nodes.retain(|&node| self.is_over(node, 1.0));
+        self.over[DEBT].clone_from(&nodes);
+        nodes
     }
 
     /// The nodes that this commit has charged, and that are nearly but not yet overdue.
@@ -127,15 +131,17 @@ impl Ledger {
         charged.filter(|&node| near.contains(&self.accounts[node as usize][DEBT])).collect()
     }
 
-    pub fn is_overdue(&self, node: NodeId) -> bool {
-        self.accounts[node as usize][DEBT] > PARTS
+    /// Whether the node's debt is more than so many times its limit.
+    pub fn is_over(&self, node: NodeId, limits: f64) -> bool {
+        self.accounts[node as usize][DEBT] > limits * PARTS
     }
 
     /// Charges the target for what errors in the fetched columns do to its own row, and returns
-    /// their effect on `C·γ`. No account may be over its limit.
+    /// their effect on `C·γ`. No pending error may be over its limit.
     pub fn charge_row_change(&mut self, change: &RowChange, rounding: f64) -> f64 {
-        let (theta, most_debt, c) =
-            (self.budget.base(), self.budget.debt_limit(), self.budget.damping);
+        let (theta, c) = (self.budget.base(), self.budget.damping);
+        let overdue = self.over[DEBT].iter().map(|&node| self.debt(node));
+        let most_debt = overdue.fold(self.budget.debt_limit(), f64::max);
         let (j, alpha) = (change.target, change.rescale);
         let (kept, own) = (1.0 + alpha, self.debt(j));
         let z_error: f64 =

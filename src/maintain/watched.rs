@@ -5,6 +5,7 @@
 
 use super::budget::gamma_rounding;
 use super::draft::{Draft, Stop};
+use super::ledger::NEARLY_DUE;
 use super::net::Net;
 use crate::error::Result;
 use crate::graph::{Graph, Link, NodeId};
@@ -99,14 +100,10 @@ fn change_row(
 /// The overdue columns, and one block of those that are getting there. Otherwise the error that
 /// all share would make them all fall due in the same commit.
 fn due(draft: &mut Draft, watched: &[NodeId]) -> Vec<NodeId> {
-    let debt = |node: &NodeId| draft.ledger.debt(*node);
-    let mut due: Vec<_> = watched
-        .iter()
-        .copied()
-        .filter(|node| debt(node) > draft.budget.debt_limit() / 2.0)
-        .collect();
-    due.sort_by(|a, b| debt(b).total_cmp(&debt(a)));
-    let overdue = draft.ledger.take_overdue();
+    let (overdue, ledger) = (draft.ledger.overdue(), &draft.ledger);
+    let mut due =
+        Vec::from_iter(watched.iter().copied().filter(|&n| ledger.is_over(n, NEARLY_DUE)));
+    due.sort_by(|&a, &b| ledger.debt(b).total_cmp(&ledger.debt(a)));
     due.truncate(if overdue.is_empty() && due.len() < BLOCK {
         0
     } else {

@@ -38,7 +38,10 @@ pub(super) fn family(family: Family, cache: &Cache) -> Options {
     table.set_block_cache(cache);
     table.set_bloom_filter(10.0, false);
 
-    let mut options = Options::default();
+    // Otherwise the blocks of deleted tables fill the cache. The option has no setter.
+    let mut options = Options::default()
+        .get_options_from_string("uncache_aggressiveness=1000")
+        .unwrap_or_default();
     options.set_block_based_table_factory(&table);
     // The rest is packed already.
     options.set_compression_type(match family {

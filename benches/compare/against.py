@@ -25,8 +25,6 @@ from graphs import Graph
 TURN = 100
 BATCHES_OF_A_TURN = 5
 BATCH_SIZES = (10, 30, 100, 300, 1000, 3000)
-# Updates after which `top` is timed again.
-LONG_RUN = 10_000
 # A writer that has used no processor time for this long has no background work left.
 IDLE_SECONDS = 0.03
 # The earlier commit is side 0.
@@ -164,7 +162,9 @@ def top_microseconds(store: Path) -> float:
     return 1e6 * float(json.loads(workload("reads", store))["top"]["median"])
 
 
-def compare(both: list[Path], graph: Graph, updates: int, folder: Path) -> list[dict[str, float]]:
+def compare(
+    both: list[Path], graph: Graph, updates: int, long_run: int, folder: Path
+) -> list[dict[str, float]]:
     base, changes = split(graph, max(updates + BATCHES_OF_A_TURN * TURN, *BATCH_SIZES))
     base.write(folder / "edges")
     stores = [folder / name for name in ("earlier", "today")]
@@ -188,9 +188,9 @@ def compare(both: list[Path], graph: Graph, updates: int, folder: Path) -> list[
         cheaper = min(size * singles[TODAY].total() / len(one_by_one), today["Build, s"])
         today[f"A batch of {size} ÷ the cheaper way"] = seconds / cheaper
     # An earlier library cannot be called from here, so reads are timed for today alone.
-    churn(both[TODAY], stores[TODAY], one_by_one, max(LONG_RUN - len(one_by_one), 0))
+    churn(both[TODAY], stores[TODAY], one_by_one, long_run - len(one_by_one))
     today["`top` 10: median, µs"] = fresh_top
-    today[f"The same after {LONG_RUN:,} updates"] = top_microseconds(stores[TODAY])
+    today[f"The same after {long_run:,} updates"] = top_microseconds(stores[TODAY])
     return results
 
 
@@ -200,14 +200,19 @@ def main() -> None:
     parser.add_argument("files", nargs="*", type=Path, help="without any, two generated graphs")
     parser.add_argument("--bipartite", nargs="*", type=Path, default=[], metavar="FILE")
     parser.add_argument("--updates", type=int, default=5000)
+    parser.add_argument(
+        "--long-run", type=int, default=10_000, help="updates after which `top` is timed again"
+    )
     arguments = parser.parse_args()
+    updates = max(arguments.updates, TURN)
+    long_run = max(arguments.long_run, updates)
     both = programs(arguments.commit)
     named = {file.name: graphs.read(file, []) for file in arguments.files}
     named |= {file.name: graphs.read(file, ["--bipartite"]) for file in arguments.bipartite}
     for name, graph in (named or {"ratings": graphs.ratings(), "mail": graphs.mail()}).items():
         # On the disk that holds the build, since the system's temporary folder may be memory.
         with tempfile.TemporaryDirectory(dir=ROOT / "target") as folder:
-            earlier, today = compare(both, graph, max(arguments.updates, TURN), Path(folder))
+            earlier, today = compare(both, graph, updates, long_run, Path(folder))
         print(f"\n| {name} | {arguments.commit} | Today | Ratio |\n|---|--:|--:|--:|")
         for row, new in today.items():
             old = earlier.get(row)

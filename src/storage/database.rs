@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use rocksdb::{
     BottommostLevelCompaction, Cache, ColumnFamily, ColumnFamilyDescriptor, CompactOptions, DB,
-    FlushOptions, Options, WaitForCompactOptions, WriteBatch, WriteOptions,
+    FlushOptions, Options, WaitForCompactOptions, WriteBatch, WriteOptions, properties,
 };
 
 use super::keys::Family;
@@ -203,6 +203,13 @@ impl Database {
     /// Frees the disk of the scores that a rebuild replaced, unless a view still reads them.
     pub fn free_earlier_scores(&self, head: &Head) -> Result<()> {
         self.flush()?;
+        // A compaction would read the tables only to drop them. Deleting them ignores snapshots,
+        // so there must be none but the current view's.
+        if self.db.property_int_value(properties::NUM_SNAPSHOTS) == Ok(Some(1)) {
+            let [from, to] = [0, head.score_generation].map(u64::to_be_bytes);
+            let scores = self.family(Family::Scores)?;
+            self.change(|db| db.delete_file_in_range_cf(scores, from, to))?;
+        }
         self.compact_range(Family::Scores, Some([0, head.score_generation].map(u64::to_be_bytes)))
     }
 

@@ -59,6 +59,26 @@ fn fields_are_split_as_in_edge_files() {
 }
 
 #[test]
+fn under_a_header_the_columns_come_in_any_order() {
+    let remove = Change::RemoveEdge { source: "#x".into(), target: "y".into() };
+    for text in [
+        "source,target,weight,op\nNew York,b,1.5,+\n#x,y,2,-\nz,,,+node\n",
+        "at;Target;Action;Source;Amount\n9;b;ADD;New York;1,5\n9;y;remove;#x;\n9;;add_node;z;\n",
+        "to\top\tw\tfrom\nb\t'+\t1.5\tNew York\ny\t'-\t\t#x\n\t+node\t\tz\n",
+        "what,source,target\n+,New York,b,1.5\n- #x y\n+node,z\n",
+    ] {
+        let expected = [add("New York", "b", 1.5), remove.clone(), Change::AddNode("z".into())];
+        assert_eq!(read(text, &ReadOptions::default()).unwrap(), expected, "{text}");
+    }
+    for (text, says) in [
+        ("source,target\na,b\n", "line 1: the header has no column"),
+        ("from,to,op\na,b,x\n", "line 2: \"x\" is not"),
+    ] {
+        assert!(read(text, &ReadOptions::default()).unwrap_err().to_string().contains(says));
+    }
+}
+
+#[test]
 fn options_apply() {
     let plain = ReadOptions::default;
     assert_eq!(read("+ a b,c", &plain().delimiter(",")).unwrap(), [add("a b", "c", 1.0)]);

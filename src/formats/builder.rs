@@ -2,9 +2,12 @@
 
 use std::fmt::Write;
 
-use super::summary::odd_names;
-use super::{ReadOptions, SIDES, Summary};
-use crate::graph::{EdgeList, MAX_NODES, NodeId, Reading, Time, has_side, looks_like_time};
+use super::detect::Preamble;
+use super::options::ReadOptions;
+use super::sieve::{Places, Sieve};
+use super::summary::{Summary, odd_names};
+use super::text::{Weights, as_integer, number};
+use crate::graph::{EdgeList, MAX_NODES, NodeId, Reading, SIDES, Time, has_side, looks_like_time};
 
 /// How many nodes a size line may add that no row mentions, beyond ten for each edge.
 const MAX_UNSEEN_NODES: u64 = 1_000_000;
@@ -21,17 +24,25 @@ pub(super) struct Builder {
     list: EdgeList,
     reverse: bool,
     always_undirected: bool,
-    pub bipartite: bool,
+    /// The current file says that all its edges run both ways.
+    declared_undirected: bool,
+    bipartite: bool,
+    integer_ids: bool,
+    /// In a format whose edges carry one value, that is their weight.
+    pub values_weigh: bool,
+    has_ignored_values: bool,
+    pub sieve: Sieve,
     /// A name that has a side already keeps it.
     completes_sides: bool,
     pub reading: Reading,
     /// The least and the greatest weight.
     weights: [f64; 2],
-    pub notes: Vec<String>,
+    notes: Vec<String>,
     name: String,
     /// The nodes of names that are small numbers. A look-up here costs one cache miss, not three.
     by_number: Vec<NodeId>,
     rows: u64,
+    rows_of_earlier_files: u64,
     /// Directed edges, repeats included.
     arcs: u64,
     mixed: bool,
@@ -41,18 +52,25 @@ impl Builder {
     pub fn new(options: &ReadOptions) -> Self {
         let mut list = EdgeList::new();
         list.repeats = options.repeats;
+        let reading = options.reading();
         Self {
             list,
             reverse: options.reverses(),
             always_undirected: options.undirected,
             bipartite: options.bipartite || options.completes_sides(),
             completes_sides: options.completes_sides(),
-            reading: options.reading(),
+            declared_undirected: false,
+            integer_ids: reading.integer_ids,
+            values_weigh: false,
+            has_ignored_values: false,
+            sieve: Sieve::new(&reading),
+            reading,
             weights: [f64::INFINITY, 0.0],
             notes: Vec::new(),
             name: String::new(),
             by_number: Vec::new(),
             rows: 0,
+            rows_of_earlier_files: 0,
             arcs: 0,
             mixed: false,
         }
@@ -62,23 +80,69 @@ impl Builder {
         &self.list
     }
 
-    /// Edges so far, repeats included.
-    pub fn rows(&self) -> u64 {
-        self.rows
+    /// `file` is for notes, where there are several.
+    pub fn begin_file(&mut self, file: Option<String>) {
+        self.sieve.places = Places { file, are_rows: false };
+        self.sieve.weights = Weights::default();
+        (self.declared_undirected, self.rows_of_earlier_files) = (false, self.rows);
     }
 
-    /// Makes every edge run both ways. Call it before the first edge, or if there was none.
+    /// The current file's edges so far, repeats included.
+    pub fn rows(&self) -> u64 {
+        self.rows - self.rows_of_earlier_files
+    }
+
+    /// Whether no earlier file had edges.
+    pub fn is_first_file(&self) -> bool {
+        self.rows_of_earlier_files == 0
+    }
+
+    pub fn is_bipartite(&self) -> bool {
+        self.bipartite
+    }
+
+    /// Makes the current file's edges run both ways. Call it before the first, or if there was none.
     pub fn declare_undirected(&mut self) {
-        self.always_undirected = true;
+        self.declared_undirected = true;
+    }
+
+    /// Keeps the two sides' ids apart. Call it before the file's first node.
+    pub fn declare_bipartite(&mut self) -> Result<(), String> {
+        if !std::mem::replace(&mut self.bipartite, true) && self.list.node_count() > 0 {
+            return Err("this file is bipartite and an earlier one is not; give --bipartite".into());
+        }
+        Ok(())
+    }
+
+    pub fn declare(&mut self, preamble: &Preamble) -> Result<(), String> {
+        self.declared_undirected |= preamble.undirected;
+        if preamble.bipartite { self.declare_bipartite() } else { Ok(()) }
     }
 
     /// For an export, whose names and directions are a store's own, however its file was read.
     pub fn take_as_stored(&mut self, options: &ReadOptions) {
         (self.reverse, self.bipartite) = (options.reverse, options.bipartite);
+        self.integer_ids = options.integer_ids;
+    }
+
+    /// Adds a note, unless another file has had the same.
+    pub fn note(&mut self, note: impl Into<Option<String>>) {
+        let note = note.into().filter(|note| !self.notes.contains(note));
+        self.notes.extend(note);
+    }
+
+    /// The weight of an edge that carries this value. `None` if the edge is to be passed over.
+    pub fn weight_of(&mut self, value: &str, line: u64) -> Result<Option<f64>, String> {
+        if self.values_weigh {
+            return self.sieve.weight(value, line);
+        }
+        self.has_ignored_values |= !value.is_empty() && number(value) != Some(1.0);
+        Ok(Some(1.0))
     }
 
     /// The node with this name in the first (0) or second (1) column.
     pub fn node(&mut self, side: usize, name: &str) -> Result<NodeId, String> {
+        let name = &*if self.integer_ids { as_integer(name) } else { name.into() };
         if self.bipartite && !name.is_empty() && !(self.completes_sides && has_side(name)) {
             self.name.clear();
             self.name.extend([SIDES[side], name]);
@@ -143,7 +207,8 @@ impl Builder {
     pub fn event(&mut self, ends: [NodeId; 2], weight: f64, time: Option<Time>, undirected: bool) {
         self.weights = [self.weights[0].min(weight), self.weights[1].max(weight)];
         let [source, target] = if self.reverse { [ends[1], ends[0]] } else { ends };
-        let undirected = undirected || self.always_undirected || self.bipartite;
+        let undirected =
+            undirected || self.always_undirected || self.declared_undirected || self.bipartite;
         if self.rows == 0 {
             self.list.undirected = undirected;
         } else if self.list.undirected && !undirected {
@@ -167,7 +232,10 @@ impl Builder {
     /// `layout` names the file, its format and its columns.
     pub fn finish(mut self, layout: &str) -> (EdgeList, Summary) {
         self.by_number = Vec::new();
-        self.list.undirected |= self.always_undirected || self.bipartite;
+        if self.rows == 0 {
+            self.list.undirected =
+                self.always_undirected || self.declared_undirected || self.bipartite;
+        }
         let rows = self.list.in_edges(false);
         let edges = rows.edge_count() as u64;
         let has_loop = |&node: &NodeId| rows.row(node).any(|(source, _)| source == node);
@@ -185,6 +253,11 @@ impl Builder {
             (_, false) => "directed",
             (_, true) => "directed, reversed",
         };
+        self.notes.extend(self.sieve.notes());
+        if self.has_ignored_values {
+            self.notes
+                .push("ignored the edges' values; --weight-column 3 makes them weights".into());
+        }
         if self.weights.into_iter().all(looks_like_time) {
             self.notes.push(
                 "the weights look like times; if they are, give --time-column instead".into(),

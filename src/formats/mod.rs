@@ -14,58 +14,28 @@
 //! # Ok::<(), simrank_store::Error>(())
 //! ```
 
-mod builder;
-mod changes;
-mod columns;
-mod decode;
-mod delimiter;
-mod edges;
-mod ends;
-mod events;
-mod fields;
-mod header;
+// Imports point up this list.
+mod text;
+
 mod input;
-mod lines;
-mod matrix_market;
-mod names;
 mod options;
-mod pajek;
-mod preamble;
-mod rows;
-mod sample;
-mod sif;
-mod stream;
+
+mod detect;
+
+mod builder;
+mod sieve;
 mod summary;
+
+mod feeds;
+mod read;
 #[cfg(test)]
 mod tests;
-mod times;
-mod weights;
-mod words;
 
-pub use changes::read_changes;
-pub use edges::read_edges;
-pub use events::read_events;
+pub use feeds::{Changes, read_changes, read_events, read_names, read_numbered_names, read_pairs};
 pub use input::Input;
-pub use names::{read_names, read_numbered_names};
 pub use options::ReadOptions;
-pub use rows::read_pairs;
-pub use stream::Changes;
+pub use read::read_edges;
 pub use summary::Summary;
-pub use times::parse_span;
+pub use text::parse_span;
 
-pub use crate::graph::{Column, Reading};
-
-use crate::graph::SIDES;
-
-/// Quotes a piece of input for a message, cut to a length that fits on a line.
-fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((cut, _)) => format!("{:?}...", &text[..cut]),
-        None => format!("{text:?}"),
-    }
-}
-
-/// `count` and the noun, in the plural unless there is one.
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
+pub use crate::graph::{Column, InputFormat, Reading};

@@ -2,9 +2,10 @@
 
 use encoding_rs::Encoding;
 
-use super::delimiter::Delimiter;
+use super::input::Input;
+use super::text::{Delimiter, Lines, Text, Unpacked, io_error, is_integer};
 use crate::error::{Error, Result};
-use crate::graph::{Column, Reading, Repeats};
+use crate::graph::{Column, InputFormat, Reading, Repeats};
 
 /// How to read a file. Whatever is left unset is detected.
 ///
@@ -35,8 +36,16 @@ pub struct ReadOptions {
     pub(super) header: Option<bool>,
     delimiter: Option<String>,
     encoding: Option<String>,
-    /// How an earlier file was read.
+    pub(super) format: Option<InputFormat>,
+    node_names: Option<String>,
+    hashtags: bool,
+    pub(super) integer_ids: bool,
+    skip_bad_weights: bool,
+    skip_missing_ids: bool,
+    /// How a store's own file was read.
     pub(super) like: Option<Reading>,
+    /// How the first file of this input was read, once it has been.
+    pub(super) first_part: Option<Reading>,
 }
 
 impl ReadOptions {
@@ -109,6 +118,62 @@ impl ReadOptions {
         Self { header: Some(header), ..self }
     }
 
+    /// The format, in place of the one that would be detected.
+    pub fn input_format(self, format: InputFormat) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// The attribute that names the nodes of a GraphML, GEXF or GML file, or `id`. Without it they
+    /// go by their labels, if those differ.
+    pub fn node_names(self, attribute: &str) -> Self {
+        Self { node_names: Some(attribute.to_owned()), ..self }
+    }
+
+    /// Takes a line that starts like `#rust` for a row. A comment then needs a space after its mark.
+    pub fn hashtags(self, hashtags: bool) -> Self {
+        Self { hashtags, ..self }
+    }
+
+    /// Reads an id such as `2.0` as `2`.
+    pub fn integer_ids(self, integer_ids: bool) -> Self {
+        Self { integer_ids, ..self }
+    }
+
+    /// Passes over rows whose weight is zero, negative, blank or no number. A note counts them.
+    pub fn skip_bad_weights(self, skip_bad_weights: bool) -> Self {
+        Self { skip_bad_weights, ..self }
+    }
+
+    /// Passes over rows with an id that is blank, or `NA`, `NULL` and the like. A note counts them.
+    pub fn skip_missing_ids(self, skip_missing_ids: bool) -> Self {
+        Self { skip_missing_ids, ..self }
+    }
+
+    /// The reading of a file that this one should be like.
+    pub(super) fn earlier(&self) -> Option<&Reading> {
+        self.first_part.as_ref().or(self.like.as_ref())
+    }
+
+    /// The columns that are asked for by title.
+    pub(super) fn wanted_titles(&self) -> Vec<&str> {
+        let given = [&self.source, &self.target, &self.weight_column, &self.time_column];
+        given
+            .into_iter()
+            .filter_map(|name| name.as_deref().filter(|name| !is_integer(name)))
+            .collect()
+    }
+
+    pub(super) fn text(&self, name: &str, bytes: Unpacked) -> Result<Text> {
+        bytes.into_text(self.given_encoding()?).map_err(|cause| io_error(name, None, cause))
+    }
+
+    /// Those of an input that must be a single text.
+    pub(super) fn lines(&self, input: Input) -> Result<Lines> {
+        let part = input.into_single()?;
+        let text = self.text(&part.name, part.source.unpack(&part.name)?.0)?;
+        Ok(Lines::new(part.name, text, self.reading().hashtags))
+    }
+
     pub(super) fn reverses(&self) -> bool {
         self.reverse || self.like.as_ref().is_some_and(|like| like.reverse)
     }
@@ -129,6 +194,7 @@ impl ReadOptions {
     /// What the options say, before a file has shown anything.
     pub(super) fn reading(&self) -> Reading {
         let column = |given: &Option<String>| given.as_deref().map(Column::named);
+        let like = self.like.clone().unwrap_or_default();
         Reading {
             reverse: self.reverses(),
             bipartite: self.bipartite || self.completes_sides(),
@@ -139,6 +205,12 @@ impl ReadOptions {
             time_format: self.given_time_format().map(str::to_owned),
             delimiter: self.delimiter.clone(),
             encoding: self.encoding.clone(),
+            format: self.format,
+            node_names: self.node_names.clone().or(like.node_names),
+            hashtags: self.hashtags || like.hashtags,
+            integer_ids: self.integer_ids || like.integer_ids,
+            skip_bad_weights: self.skip_bad_weights || like.skip_bad_weights,
+            skip_missing_ids: self.skip_missing_ids || like.skip_missing_ids,
             width: 0,
         }
     }
@@ -147,7 +219,7 @@ impl ReadOptions {
         self.delimiter.as_deref().map(Delimiter::parse).transpose().map_err(Error::Invalid)
     }
 
-    pub(super) fn given_encoding(&self) -> Result<Option<&'static Encoding>> {
+    fn given_encoding(&self) -> Result<Option<&'static Encoding>> {
         let Some(label) = &self.encoding else { return Ok(None) };
         // The web's labels lack spellings that Python made common, such as latin-1 and utf_8.
         [label.clone(), label.replace('_', "-"), label.replace(['-', '_'], "")]

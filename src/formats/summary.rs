@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use super::words::{is_integer, is_number};
-use super::{SIDES, counted, excerpt};
-use crate::graph::Names;
+use super::text::{counted, excerpt, is_integer, is_missing, is_number};
+use crate::graph::{Names, SIDES};
 
 /// What [`read_edges`](super::read_edges) understood. It displays as one line, without the notes.
 #[derive(Clone, Debug)]
@@ -40,7 +39,6 @@ impl fmt::Display for Summary {
 
 /// Notes on names that are valid, but probably not what the file's author meant.
 pub(super) fn odd_names(names: &Names) -> Vec<String> {
-    const MISSING: [&str; 8] = ["NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "\\N"];
     let mut notes = Vec::new();
     let mut note = |name: Option<&str>, doubt: &str| {
         notes.extend(
@@ -55,12 +53,15 @@ pub(super) fn odd_names(names: &Names) -> Vec<String> {
     if words.is_empty() {
         return notes;
     }
-    let missing = bare().find(|name| MISSING.contains(name));
-    note(missing, "but may stand for a missing value");
+    let missing = bare().find(|name| is_missing(name));
+    note(missing, "but may stand for a missing value; --skip-missing-ids passes over such rows");
     let is_float = |name: &&str| {
         name.strip_suffix(".0").is_some_and(is_integer) || (name.contains('+') && is_number(name))
     };
-    note(bare().find(is_float), "so it differs from the same number written another way");
+    note(
+        bare().find(is_float),
+        "so it differs from the same number written another way; --integer-ids reads 2.0 as 2",
+    );
     // No-break and zero-width spaces, and accents that are stored apart from their letters.
     let is_hidden =
         |mark| matches!(mark, '\u{a0}' | '\u{200b}' | '\u{feff}' | '\u{300}'..='\u{36f}');

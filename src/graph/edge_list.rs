@@ -94,6 +94,14 @@ impl EdgeList {
         self.names.len()
     }
 
+    /// Each edge's source, target and weight, in order of arrival and with any repeats. An edge
+    /// that runs both ways may come only once.
+    pub fn edges(&self) -> impl Iterator<Item = (&str, &str, f64)> {
+        self.ends.iter().enumerate().map(|(at, &[source, target])| {
+            (self.names.get(source), self.names.get(target), self.weight(at))
+        })
+    }
+
     /// Adds an edge between interned names, with a checked weight.
     pub(crate) fn push(&mut self, source: NodeId, target: NodeId, weight: f64) {
         if weight != 1.0 {

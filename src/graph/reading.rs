@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::InputFormat;
+
 /// What happens when an edge occurs more than once in an [`EdgeList`](crate::EdgeList).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -37,6 +39,18 @@ pub struct Reading {
     pub delimiter: Option<String>,
     /// The encoding, if it was named.
     pub encoding: Option<String>,
+    /// The file's format, if that is known.
+    pub format: Option<InputFormat>,
+    /// The attribute that named the nodes, if that was said.
+    pub node_names: Option<String>,
+    /// A line that starts like `#rust` was a row, and no comment.
+    pub hashtags: bool,
+    /// Ids such as `2.0` were read as `2`.
+    pub integer_ids: bool,
+    /// Rows whose weight cannot be used were passed over.
+    pub skip_bad_weights: bool,
+    /// So were rows that lack an id.
+    pub skip_missing_ids: bool,
     /// The fields in a row, or 0 if that is not known.
     pub(crate) width: usize,
 }

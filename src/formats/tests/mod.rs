@@ -4,6 +4,9 @@ mod dialects;
 #[cfg(feature = "cli")]
 #[path = "../../../tools/simrank/edge_export.rs"]
 mod edge_export;
+#[cfg(feature = "cli")]
+#[path = "../../../tools/simrank/graphml.rs"]
+mod graphml;
 mod lists;
 #[cfg(feature = "cli")]
 mod output;

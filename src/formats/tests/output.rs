@@ -1,9 +1,12 @@
 //! The command line's tables and edge exports.
 
-use super::edge_export::EdgeWriter;
+use super::edge_export::{EdgeWriter, write_names};
 use super::table::{Cell, Format, Table, score_text};
 use super::{picture, plain, read};
+use crate::formats::{Input, read_names};
 use crate::graph::EdgeList;
+
+const CSV: Format = Format::Csv { raw: false };
 
 fn table(format: Format, decimals: usize, rows: &[(&str, f64)]) -> String {
     let mut out = Vec::new();
@@ -19,10 +22,7 @@ fn table(format: Format, decimals: usize, rows: &[(&str, f64)]) -> String {
 fn each_format_keeps_names_as_text() {
     let rows = [("=1+\"a\"", 0.25), ("東京,x", 1e-7)];
     assert_eq!(table(Format::Tsv, 7, &rows), "=1+\"a\"\t0.25\t7\n東京,x\t0.0000001\t7\n");
-    assert_eq!(
-        table(Format::Csv, 3, &rows),
-        "Node,Score,N\n\"'=1+\"\"a\"\"\",0.25,7\n\"東京,x\",0,7\n"
-    );
+    assert_eq!(table(CSV, 3, &rows), "Node,Score,N\n\"'=1+\"\"a\"\"\",0.25,7\n\"東京,x\",0,7\n");
     assert_eq!(
         table(Format::Table, 3, &rows),
         "Node    Score  N\n=1+\"a\"  0.25   7\n東京,x  0      7\n"
@@ -51,7 +51,12 @@ fn streamed_scores_have_the_digits_of_score_text() {
 }
 
 fn hostile_name(random: &mut fastrand::Rng) -> String {
-    const PIECES: [&str; 32] = [
+    const PIECES: [&str; 37] = [
+        "<",
+        "&",
+        "[",
+        "]",
+        "Node",
         "#",
         "%",
         "=",
@@ -90,14 +95,21 @@ fn hostile_name(random: &mut fastrand::Rng) -> String {
 
 #[test]
 fn exports_read_back_to_the_same_graph_whatever_the_names() {
-    for seed in 0..1500 {
+    for seed in 0..2500 {
         let mut random = fastrand::Rng::with_seed(seed);
-        let format = if random.bool() { Format::Tsv } else { Format::Csv };
+        let formats = [
+            Format::Tsv,
+            CSV,
+            Format::Csv { raw: true },
+            Format::Json,
+            Format::GraphMl { undirected: false },
+        ];
+        let format = formats[random.usize(..formats.len())];
         let (undirected, weighted) = (random.bool(), random.bool());
         let (mut out, mut expected) = (Vec::new(), EdgeList::new());
         expected.undirected = undirected;
         let mut writer = EdgeWriter::new(&mut out, format, undirected, weighted).unwrap();
-        for _ in 0..random.usize(0..6) {
+        for _ in 0..random.usize(usize::from(format == Format::Json)..6) {
             let (source, target) = (hostile_name(&mut random), hostile_name(&mut random));
             let weights =
                 [1.0, 1.234, random.f64() + 0.1, f64::from_bits(random.u64(1..0x7ff << 52))];
@@ -118,6 +130,19 @@ fn exports_read_back_to_the_same_graph_whatever_the_names() {
 }
 
 #[test]
+fn watch_lists_read_back_whatever_the_names() {
+    for seed in 0..3000 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let format = [Format::Tsv, CSV, Format::Csv { raw: true }, Format::Json][random.usize(..4)];
+        let (names, mut out) =
+            (Vec::from_iter((0..seed % 3).map(|_| hostile_name(&mut random))), Vec::new());
+        write_names(&mut out, format, &names).unwrap();
+        let input = Input::from_reader("watched.csv", std::io::Cursor::new(out));
+        assert_eq!(read_names(input, &plain()).unwrap(), names, "{format:?}");
+    }
+}
+
+#[test]
 fn exports_are_ordinary_files() {
     let export = |format| {
         let mut out = Vec::new();
@@ -128,7 +153,7 @@ fn exports_are_ordinary_files() {
     };
     assert_eq!(export(Format::Tsv), "# simrank edges: directed\na\t=b\nc\n");
     assert_eq!(
-        export(Format::Csv),
+        export(CSV),
         "Source,Target,Type,simrank_directed\na,\"'=b\",Directed,\nc,,Directed,\n"
     );
     assert_eq!(export(Format::Table), "Source  Target\na       =b\nc\n");

@@ -1,0 +1,196 @@
+//! Which columns of an edge list mean what: as the options say, or an earlier file, or the evidence.
+
+use super::endpoints::endpoints;
+use super::words::{label, roles};
+use crate::formats::options::ReadOptions;
+use crate::formats::text::{Row, check_not_compact, column, excerpt, is_attributes, is_integer};
+use crate::graph::{Column, Reading};
+
+/// Where a row's weight is.
+pub(crate) enum Weight {
+    Column(usize),
+    /// A key of the networkx dictionary in the third field.
+    Attribute(String),
+}
+
+/// Column indexes, from 0.
+pub(crate) struct Columns {
+    /// Empty without a header.
+    pub titles: Vec<String>,
+    pub ends: [usize; 2],
+    pub weight: Option<Weight>,
+    pub time: Option<usize>,
+    /// Gephi's `Type`, which says whether each edge is directed.
+    pub direction: Option<usize>,
+}
+
+/// Whether a value of Gephi's `Type` column means both ways.
+pub(crate) fn is_undirected(value: &str) -> Option<bool> {
+    let is = |word: &str| value.eq_ignore_ascii_case(word);
+    (is("undirected") || is("mutual")).then_some(true).or(is("directed").then_some(false))
+}
+
+impl Columns {
+    pub fn choose(
+        titles: Vec<String>,
+        rows: &[Row],
+        at_blanks: bool,
+        options: &ReadOptions,
+    ) -> Result<Self, String> {
+        let options = &fitted(options, &titles, rows)?;
+        let pick = |flag, given: &Option<String>| {
+            given.as_deref().map(|given| find(flag, given, &titles)).transpose()
+        };
+        let given = [pick("--source", &options.source)?, pick("--target", &options.target)?];
+        let time = pick("--time-column", &options.time_column)?;
+        let has_attributes = rows.first().is_some_and(|row| is_attributes(row.cell(2)));
+        let weight = match options.weight_column.as_deref() {
+            Some(key) if has_attributes && titles.is_empty() => {
+                let key = if key == "3" { "weight" } else { key };
+                Some(Weight::Attribute(key.to_owned()))
+            }
+            _ => pick("--weight-column", &options.weight_column)?.map(Weight::Column),
+        };
+        let weight_at = if let Some(Weight::Column(at)) = weight { Some(at) } else { None };
+        let is_free = |at: usize| ![weight_at, time].contains(&Some(at));
+        let ends = match given {
+            [None, None] => endpoints(&titles, rows, is_free, at_blanks)?,
+            [Some(taken @ 0..=1), None] | [None, Some(taken @ 0..=1)]
+                if rows.iter().all(|row| row.width() <= 2) =>
+            {
+                given.map(|end| end.unwrap_or(1 - taken))
+            }
+            [source, target] => {
+                let usual = roles(&titles).map_or([0, 1], |roles| roles.columns);
+                [source.unwrap_or(usual[0]), target.unwrap_or(usual[1])]
+            }
+        };
+        if ends[0] == ends[1] {
+            let at = ends[0] + 1;
+            return Err(format!(
+                "source and target are both column {at}; give --source and --target"
+            ));
+        }
+        if weight_at.is_some_and(|at| ends.contains(&at)) {
+            return Err("--weight-column picks a column that holds an endpoint".into());
+        }
+        if time.is_some_and(|at| ends.contains(&at) || weight_at == time) {
+            return Err("--time-column picks a column that holds an endpoint or the weights".into());
+        }
+        if let Some(at) = time.filter(|_| options.given_time_format().is_none()) {
+            check_not_compact(column(rows, at))?;
+        }
+        let direction = (0..titles.len()).find(|at| {
+            titles[*at].eq_ignore_ascii_case("type")
+                && !ends.contains(at)
+                && column(rows, *at).any(|value| is_undirected(value).is_some())
+        });
+        Ok(Self { titles, ends, weight, time, direction })
+    }
+
+    pub fn label(&self, at: usize) -> String {
+        label(&self.titles, at)
+    }
+
+    /// Whether Neo4j's titles put the two ends in different id spaces, as `:START_ID(User)` does.
+    pub fn has_two_id_spaces(&self) -> bool {
+        let space = |at: usize| Some(self.titles.get(at)?.split_once("_ID(")?.1);
+        matches!(self.ends.map(space), [Some(source), Some(target)] if source != target)
+    }
+
+    pub fn describe(&self) -> String {
+        let [source, target] = self.ends.map(|at| self.label(at));
+        let weight = match &self.weight {
+            Some(Weight::Column(at)) => format!(", weights from {}", self.label(*at)),
+            Some(Weight::Attribute(key)) => format!(", weights from the attribute {key:?}"),
+            None => String::new(),
+        };
+        let time = self.time.map(|at| format!(", times from {}", self.label(at)));
+        format!("{source} -> {target}{weight}{}", time.unwrap_or_default())
+    }
+
+    /// The index of the last column in use.
+    #[cfg(feature = "parquet")]
+    pub fn last(&self) -> usize {
+        let weight = if let Some(Weight::Column(at)) = self.weight { at } else { 0 };
+        self.ends.into_iter().chain(self.time).fold(weight, usize::max)
+    }
+
+    pub fn uses(&self, at: usize) -> bool {
+        let weighs = match self.weight {
+            Some(Weight::Column(weight)) => weight == at,
+            Some(Weight::Attribute(_)) => at == 2,
+            None => false,
+        };
+        weighs || self.ends.contains(&at) || [self.time, self.direction].contains(&Some(at))
+    }
+
+    /// Notes these columns, for later files to be read by.
+    pub fn remember(&self, reading: &mut Reading) {
+        let column = |at: usize| Column {
+            title: self.titles.get(at).filter(|title| !title.is_empty()).cloned(),
+            number: at.checked_add(1),
+        };
+        [reading.source, reading.target] = self.ends.map(|at| Some(column(at)));
+        reading.time = self.time.map(column);
+        reading.weight = self.weight.as_ref().map(|weight| match weight {
+            Weight::Column(at) => column(*at),
+            Weight::Attribute(key) => Column { title: Some(key.clone()), number: None },
+        });
+    }
+}
+
+/// The options, with an earlier file's columns where none is given and this file has them: by
+/// title if both have a header, and otherwise by number if they are equally wide.
+fn fitted(options: &ReadOptions, titles: &[String], rows: &[Row]) -> Result<ReadOptions, String> {
+    let (mut options, is_part) = (options.clone(), options.first_part.is_some());
+    let Some(like) = options.earlier().cloned() else { return Ok(options) };
+    let is_as_wide = rows.first().is_some_and(|row| row.cells.len() == like.width);
+    let fit = |column: &Option<Column>| match column.as_ref()? {
+        Column { title: Some(title), .. } if !titles.is_empty() => {
+            let at = titles.iter().position(|own| own.to_lowercase() == title.to_lowercase())?;
+            Some((at + 1).to_string())
+        }
+        Column { title, number: None } => {
+            title.clone().filter(|_| rows.iter().any(|row| is_attributes(row.cell(2))))
+        }
+        Column { number, .. } => number.filter(|_| is_as_wide).map(|number| number.to_string()),
+    };
+    // Titles such as `source` and `target` say more than the numbers of a file without a header.
+    let is_titled = like.source.as_ref().is_some_and(|source| source.title.is_some());
+    let [source, target, weight, time] =
+        [&like.source, &like.target, &like.weight, &like.time].map(fit);
+    let fits = source.is_some() && target.is_some() && (is_titled || roles(titles).is_none());
+    if fits && (is_part || !options.picks_endpoints()) {
+        (options.source, options.target) = (source, target);
+    } else if is_part && roles(titles).is_none() {
+        return Err("the columns differ from those of the first file; give only files of edges, \
+                    all laid out alike"
+            .into());
+    }
+    options.weight_column = match is_part {
+        true => weight.or(options.weight_column),
+        false => options.weight_column.or(weight),
+    };
+    options.time_column = time.filter(|_| is_part).or(options.time_column);
+    Ok(options)
+}
+
+/// Resolves an option's value. A number is a position even if some title is that number.
+fn find(flag: &str, given: &str, titles: &[String]) -> Result<usize, String> {
+    if is_integer(given) {
+        let at = given.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+        return at.ok_or_else(|| format!("{flag} cannot be {given}: columns count from 1"));
+    }
+    let exact = titles.iter().position(|title| title == given);
+    let lower = given.to_lowercase();
+    let found = exact.or_else(|| titles.iter().position(|title| title.to_lowercase() == lower));
+    found.ok_or_else(|| {
+        match Vec::from_iter(titles.iter().take(12).map(|it| excerpt(it))).join(", ") {
+            none if none.is_empty() => {
+                format!("no header has the {flag} {given:?}; give the column's number, from 1")
+            }
+            some => format!("{flag} {given:?} is not among the columns {some}"),
+        }
+    })
+}

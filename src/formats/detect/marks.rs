@@ -1,0 +1,75 @@
+//! Formats that are not made of rows, and say so at their start.
+
+use crate::formats::text::Fault;
+use crate::graph::InputFormat;
+
+/// The format of a file that starts with this text, or an error if that is one which is not read.
+pub(crate) fn marked_format(head: &str) -> Result<Option<InputFormat>, Fault> {
+    let head = head.trim_start_matches('\u{feff}');
+    if head.starts_with("# simrank edges") {
+        return Ok(None);
+    }
+    let start = after_comments(head);
+    let line = 1 + head[..head.len() - start.len()].matches('\n').count() as u64;
+    let text = start.to_lowercase();
+    let mut lines = text.lines().map(str::trim);
+    let (first, second) = (lines.next().unwrap_or(""), lines.next().unwrap_or(""));
+    let opens = |starts: &[&str]| starts.iter().any(|start| first.starts_with(start));
+    let packed: String = text.chars().filter(|mark| !mark.is_whitespace()).take(400).collect();
+    let has_block = first.contains('{') && !first.ends_with("{}") && !first.contains("{'");
+    let is_gml = match packed.starts_with("graph[") {
+        true => !first.contains(']') || packed.contains("node[") || packed.contains("edge["),
+        false => opens(&["creator ", "version ", "comment "]) && packed.contains("graph["),
+    };
+
+    let (kind, advice) = if opens(&["<?xml", "<!doctype", "<!--", "<html", "<graphml", "<gexf"]) {
+        let roots = [("<graphml", InputFormat::GraphMl), ("<gexf", InputFormat::Gexf)];
+        match roots.into_iter().find(|(root, _)| text.contains(root)) {
+            Some((_, format)) => return Ok(Some(format)),
+            None => ("XML or HTML, and not GraphML or GEXF", EXPORT),
+        }
+    } else if is_gml {
+        return Ok(Some(InputFormat::Gml));
+    } else if packed.starts_with("[{\"source\":") || packed == "[]" {
+        return Ok(Some(InputFormat::Json));
+    } else if opens(&["{\"", "[{", "[[", "[\"", "{ \""]) || first == "{" || first == "[" {
+        ("JSON", EXPORT)
+    } else if opens(&["digraph", "graph ", "graph{", "strict "]) && (has_block || second == "{") {
+        ("Graphviz DOT", "convert it with gv2gml")
+    } else if opens(&["nodedef>"]) {
+        ("GDF", EXPORT)
+    } else if packed.starts_with("dln=") {
+        ("UCINET DL", EXPORT)
+    } else if opens(&["version https://git-lfs"]) {
+        return Err((
+            line,
+            "the file is a Git LFS pointer, not the data; fetch it with git lfs pull".into(),
+        ));
+    } else {
+        return Ok(None);
+    };
+    let cause = format!(
+        "the file looks like {kind}; {advice}, or give --input-format edges if it is an edge list"
+    );
+    Err((line, cause))
+}
+
+const EXPORT: &str = "export its edges as CSV or GraphML";
+
+fn after_comments(mut text: &str) -> &str {
+    loop {
+        text = text.trim_start();
+        let end = match text.as_bytes() {
+            [b'#' | b'%', ..] | [b'/', b'/', ..] => "\n",
+            [b'/', b'*', ..] => "*/",
+            _ => return text,
+        };
+        text = text.split_once(end).map_or("", |(_, rest)| rest);
+    }
+}
+
+/// The encoding that an XML declaration names.
+pub(crate) fn xml_encoding(head: &str) -> Option<&str> {
+    let declaration = head.strip_prefix("<?xml")?.split_once("?>")?.0;
+    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+}

@@ -1,0 +1,67 @@
+//! The top of a text file, and the format that it shows.
+
+use super::preamble::Preamble;
+use super::separator::separator;
+use super::shape::shape;
+use crate::error::Result;
+use crate::formats::options::ReadOptions;
+use crate::formats::text::{Delimiter, Fault, Lines, Sample, is_integer};
+use crate::graph::InputFormat;
+
+/// How many lines of title may stand above a Pajek network's first keyword.
+const PAJEK_TITLE_LINES: usize = 10;
+
+pub(crate) struct Top {
+    pub preamble: Preamble,
+    pub sample: Sample,
+}
+
+impl Top {
+    /// Leaves `lines` at the first row.
+    pub fn read(lines: &mut Lines, options: &ReadOptions) -> Result<Self> {
+        let mut preamble = Preamble::read(lines)?;
+        preamble.delimiter = options.given_delimiter()?.or(preamble.delimiter);
+        Ok(Self { preamble, sample: Sample::peek(lines)? })
+    }
+
+    /// That of the first row.
+    pub fn line(&self) -> u64 {
+        self.sample.lines.first().map_or(1, |(line, _)| *line)
+    }
+
+    pub fn delimiter(&self, options: &ReadOptions) -> Result<Delimiter, Fault> {
+        let earlier = options.earlier().and_then(|earlier| earlier.delimiter.as_deref());
+        let given = self.preamble.delimiter.clone();
+        given
+            .map_or_else(|| separator(&self.sample, earlier), Ok)
+            .map_err(|cause| (self.line(), cause))
+    }
+
+    pub fn format(&self, file: &str, options: &ReadOptions) -> Result<InputFormat, Fault> {
+        use InputFormat::{AdjacencyList, Edges, MatrixMarket, Pajek, Sif};
+        let Self { preamble, sample } = self;
+        let is_pajek =
+            sample.lines.iter().take(PAJEK_TITLE_LINES).enumerate().any(|(at, (_, text))| {
+                let text = text.to_lowercase();
+                match Vec::from_iter(text.split_whitespace())[..] {
+                    ["*vertices" | "*network", ..] if at == 0 => true,
+                    ["*vertices", size] | ["*vertices", size, _] => {
+                        is_integer(size) && !text.contains(',')
+                    }
+                    _ => false,
+                }
+            });
+        let of_first_part = options.first_part.as_ref().and_then(|first| first.format);
+        let is_table = options.picks_endpoints() || options.time_column.is_some();
+        Ok(match (options.format, of_first_part) {
+            (Some(given), _) => given,
+            _ if preamble.exported => Edges,
+            _ if preamble.banner.is_some() => MatrixMarket,
+            _ if is_pajek => Pajek,
+            _ if is_table || preamble.dialect.is_some() || sample.lines.is_empty() => Edges,
+            (_, Some(format @ (Edges | AdjacencyList | Sif))) => format,
+            _ => shape(file, preamble, sample, &self.delimiter(options)?, options)
+                .map_err(|cause| (self.line(), cause))?,
+        })
+    }
+}

@@ -1,0 +1,263 @@
+//! Changes files. Each line is judged alone, so that a slow pipe never holds one back.
+
+use super::change_columns::ChangeColumns;
+use super::ends::Ends;
+use super::stream::{Changes, Parser};
+use crate::error::Result;
+use crate::formats::input::Input;
+use crate::formats::options::ReadOptions;
+use crate::formats::text::{Delimiter, Fields, Lines, MARKS, Weights, excerpt, is_number};
+use crate::graph::{Change, check_name, has_side};
+
+const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+= SOURCE TARGET [AMOUNT]`, \
+                     `-= SOURCE TARGET [AMOUNT]`, `+node NAME` or `-node NAME`";
+
+/// Starts to read a changes file: one `+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`,
+/// `+= SOURCE TARGET [AMOUNT]`, `-= SOURCE TARGET [AMOUNT]`, `+node NAME` or `-node NAME` a line.
+///
+/// Under a header such as `target,source,weight,op`, the columns may be in any order. Of the options,
+/// `reverse`, `bipartite`, `integer_ids`, `delimiter` and `encoding` apply, and `like` for the first
+/// three. Each line gives one change: linking both ways is up to an undirected store.
+///
+/// ```
+/// use simrank_store::Change;
+/// use simrank_store::formats::{Input, ReadOptions, read_changes};
+///
+/// let input = Input::from_reader("today.txt", "+ a b 2.5\n-node \"New York\"\n".as_bytes());
+/// let changes: Vec<_> = read_changes(input, &ReadOptions::default())?.collect::<Result<_, _>>()?;
+/// assert_eq!(changes[1], (2, Change::RemoveNode("New York".into())));
+/// # Ok::<(), simrank_store::Error>(())
+/// ```
+pub fn read_changes(input: Input, options: &ReadOptions) -> Result<Changes> {
+    let parser = ChangeParser {
+        given: options.given_delimiter()?,
+        ends: Ends::new(options),
+        header: None,
+        splitters: Vec::new(),
+        weights: Weights::default(),
+        weight_was_given: false,
+        started: false,
+    };
+    let mut lines = options.lines(input)?;
+    lines.hashtags = false;
+    Ok(Changes::new(lines, parser))
+}
+
+struct ChangeParser {
+    given: Option<Delimiter>,
+    ends: Ends,
+    header: Option<ChangeColumns>,
+    /// One for each delimiter met so far, because they are slow to set up.
+    splitters: Vec<Fields>,
+    weights: Weights,
+    weight_was_given: bool,
+    started: bool,
+}
+
+/// What a line's first field asks for.
+#[derive(Clone, Copy)]
+struct Action {
+    adds: bool,
+    node: bool,
+    /// It changes a weight by an amount.
+    counts: bool,
+}
+
+/// Takes the action off the front of a line.
+fn split_action(line: &str) -> Option<(Action, &str)> {
+    let line = line.trim_start();
+    let quoted = line.strip_prefix('"');
+    let signed = quoted.unwrap_or(line);
+    let rest = signed.strip_prefix(['+', '-'])?;
+    let node = rest.get(..4).is_some_and(|word| word.eq_ignore_ascii_case("node"));
+    let counts = rest.starts_with('=');
+    let rest = &rest[if node { 4 } else { usize::from(counts) }..];
+    let rest = if quoted.is_some() { rest.strip_prefix('"')? } else { rest };
+    Some((Action { adds: signed.starts_with('+'), node, counts }, rest))
+}
+
+impl Parser for ChangeParser {
+    fn next_change(&mut self, lines: &mut Lines) -> Result<Option<(u64, Change)>> {
+        while lines.advance_to_content()? {
+            let parsed = self.line(lines.text(), lines.number());
+            let change = parsed.map_err(|cause| lines.error(cause))?;
+            // Under a header, a row can start with a name.
+            lines.hashtags = self.header.as_ref().is_some_and(ChangeColumns::starts_with_name);
+            if let Some(change) = change {
+                self.started = true;
+                return Ok(Some((lines.number(), change)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn weight_was_given(&self) -> bool {
+        self.weight_was_given
+    }
+}
+
+impl ChangeParser {
+    fn line(&mut self, text: &str, line: u64) -> Result<Option<Change>, String> {
+        if self.skips(text)? {
+            return Ok(None);
+        }
+        let not_a_change = || format!("{} is not a change; write {FORMS}", excerpt(text));
+        if let Some(header) = &mut self.header
+            && let Some((sign, cells)) = header.row(text)?
+        {
+            let delimiter = header.fields.delimiter().clone();
+            let (action, _) = split_action(&sign).ok_or_else(not_a_change)?;
+            let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+            return self.change(action, &cells[..filled], &delimiter, line);
+        }
+        let (action, rest) = split_action(text).ok_or_else(not_a_change)?;
+        let (delimiter, rest) = self.delimiter(action, rest)?.ok_or_else(not_a_change)?;
+        let cells = self.split(&delimiter, rest)?;
+        self.change(action, &cells, &delimiter, line)
+    }
+
+    /// `cells` are the line's names and its weight.
+    fn change(
+        &mut self,
+        action: Action,
+        cells: &[String],
+        delimiter: &Delimiter,
+        line: u64,
+    ) -> Result<Option<Change>, String> {
+        let cell = |at: usize| cells.get(at).map_or("", String::as_str);
+        let most = if action.node { 1 } else { 2 + usize::from(action.adds || action.counts) };
+        self.weight_was_given = !cell(2).is_empty();
+        if cells.len() > most
+            || (cells.len() == 3 && !is_number(cell(2)) && *delimiter == Delimiter::Blanks)
+        {
+            return Err(format!(
+                "{} is not a weight or is one field too many; quote any name that holds a \
+                 {delimiter}, and write {FORMS}",
+                excerpt(cell(cells.len() - 1))
+            ));
+        }
+        if action.node {
+            let name = self.node_name(cell(0))?;
+            return Ok(Some(if action.adds {
+                Change::AddNode(name)
+            } else {
+                Change::RemoveNode(name)
+            }));
+        }
+        let [source, target] = self.ends.of([cell(0), cell(1)])?;
+        if !action.adds && !action.counts {
+            return Ok(Some(Change::RemoveEdge { source, target }));
+        }
+        let weight = if cell(2).is_empty() { 1.0 } else { self.weights.parse(cell(2), line)? };
+        self.weights.semicolons = delimiter.starts_with(';');
+        self.weights.check().map_err(|(_, cause)| cause)?;
+        Ok(Some(match action {
+            Action { counts: false, .. } => Change::AddEdge { source, target, weight },
+            Action { adds: true, .. } => Change::AddAmount { source, target, amount: weight },
+            Action { adds: false, .. } => Change::SubtractAmount { source, target, amount: weight },
+        }))
+    }
+
+    /// Whether a line is one that spreadsheets add: empty cells, `sep=` or a header.
+    fn skips(&mut self, text: &str) -> Result<bool, String> {
+        if text.chars().all(|mark| mark.is_whitespace() || ",;|\"".contains(mark)) {
+            return Ok(true);
+        }
+        if self.started || self.header.is_some() || split_action(text).is_some() {
+            return Ok(false);
+        }
+        if let Some(delimiter) = Delimiter::from_sep_line(text) {
+            self.given.get_or_insert(delimiter);
+            return Ok(true);
+        }
+        self.header = ChangeColumns::of(text, self.given.as_ref())?;
+        Ok(self.header.is_some())
+    }
+
+    /// The line's delimiter and the text of its fields, or `None` if nothing sets the action off.
+    fn delimiter<'a>(
+        &mut self,
+        action: Action,
+        rest: &'a str,
+    ) -> Result<Option<(Delimiter, &'a str)>, String> {
+        let is_set_off = rest.is_empty() || rest.starts_with(char::is_whitespace);
+        let unpadded = rest.trim_start_matches(|mark: char| mark.is_whitespace() && mark != '\t');
+        let after = |delimiter: &Delimiter| match delimiter.cut(unpadded) {
+            (before, after) if before.trim().is_empty() => after,
+            _ => None,
+        };
+        if let Some(given) = &self.given {
+            return Ok(after(given)
+                .or(is_set_off.then_some(rest))
+                .map(|rest| (given.clone(), rest)));
+        }
+        // After a space, a mark such as the one in "+ ::1 ::2" may start a name instead.
+        let opens = |mark: &&str| {
+            rest.starts_with(mark)
+                || unpadded
+                    .strip_prefix(mark)
+                    .is_some_and(|rest| *mark == "\t" || rest.starts_with(' '))
+        };
+        if let Some(delimiter) = MARKS.into_iter().find(opens).map(Delimiter::of) {
+            return Ok(after(&delimiter).map(|rest| (delimiter, rest)));
+        }
+        if !is_set_off {
+            return Ok(None);
+        }
+        if rest.trim().contains('\t') {
+            return Ok(Some((Delimiter::of("\t"), rest)));
+        }
+        Ok(Some((if action.node { Delimiter::Blanks } else { self.between_names(rest)? }, rest)))
+    }
+
+    /// The delimiter of an edge whose action is set off by a space, as in "+ a,b".
+    fn between_names(&mut self, text: &str) -> Result<Delimiter, String> {
+        const PUNCTUATION: [char; 3] = [',', ';', '|'];
+        if !text.contains(PUNCTUATION) {
+            return Ok(Delimiter::Blanks);
+        }
+        let is_clean =
+            |name: &String| !name.contains(PUNCTUATION) || text.contains(&format!("\"{name}\""));
+        let marks = PUNCTUATION.map(|mark| Delimiter::Text(mark.into()));
+        let mut readings = Vec::new();
+        for delimiter in [Delimiter::Blanks].into_iter().chain(marks) {
+            let cells = self.split(&delimiter, text).unwrap_or_default();
+            if cells.len() == 2 || (cells.len() == 3 && is_number(&cells[2])) {
+                let names = &cells[..2];
+                let is_spaced = names.iter().any(|name| name.contains(' '));
+                if names.iter().all(is_clean) && (delimiter == Delimiter::Blanks || !is_spaced) {
+                    return Ok(delimiter);
+                }
+                readings.push(delimiter);
+            }
+        }
+        if let [one, other, ..] = &readings[..] {
+            return Err(format!(
+                "the fields could be separated by {one} or by {other}; say which with --delimiter \
+                 {one} or --delimiter {other}, or quote the names"
+            ));
+        }
+        Ok(readings.pop().unwrap_or(Delimiter::Blanks))
+    }
+
+    fn split(&mut self, delimiter: &Delimiter, text: &str) -> Result<Vec<String>, String> {
+        let known = self.splitters.iter().position(|fields| fields.delimiter() == delimiter);
+        let at = known.unwrap_or_else(|| {
+            self.splitters.push(Fields::new(delimiter.clone()));
+            self.splitters.len() - 1
+        });
+        let fields = &mut self.splitters[at];
+        fields.split(text)?;
+        Ok(fields.iter().take(fields.width()).map(str::to_owned).collect())
+    }
+
+    fn node_name(&self, name: &str) -> Result<String, String> {
+        check_name(name)?;
+        if self.ends.bipartite && !has_side(name) {
+            return Err(format!(
+                "with --bipartite, say which side the node is on: left:{name} or right:{name}"
+            ));
+        }
+        Ok(name.to_owned())
+    }
+}

@@ -1,0 +1,15 @@
+//! Inputs other than whole graphs: changes, events, pairs and names.
+
+mod change_columns;
+mod changes;
+mod ends;
+mod events;
+mod names;
+mod pairs;
+mod stream;
+
+pub use changes::read_changes;
+pub use events::read_events;
+pub use names::{read_names, read_numbered_names};
+pub use pairs::read_pairs;
+pub use stream::Changes;

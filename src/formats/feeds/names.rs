@@ -1,0 +1,87 @@
+//! Lists of node names.
+
+use serde::Deserialize;
+
+use crate::error::Result;
+use crate::formats::input::Input;
+use crate::formats::options::ReadOptions;
+use crate::formats::text::{Delimiter, Fields, Lines};
+use crate::graph::check_name;
+
+/// Reads one name a line, in the file's order, skipping comments and blank lines.
+///
+/// A name may hold spaces and commas. It needs quotes only to keep padding, or a leading `#`, `%`
+/// or quote. What `simrank export --watched` writes is read too. Of the options only `encoding`
+/// and `hashtags` apply, so a bipartite graph's names need their
+/// `left:` or `right:`.
+///
+/// ```
+/// use simrank_store::formats::{Input, ReadOptions, read_names};
+///
+/// let input = Input::from_reader("watch.txt", "# cities\nNew York\n\"#1\"\n".as_bytes());
+/// assert_eq!(read_names(input, &ReadOptions::default())?, ["New York", "#1"]);
+/// # Ok::<(), simrank_store::Error>(())
+/// ```
+pub fn read_names(input: Input, options: &ReadOptions) -> Result<Vec<String>> {
+    Ok(read(options.lines(input)?)?.into_iter().map(|(_, name)| name).collect())
+}
+
+/// [`read_names`], with the number of each name's line. Here a comment needs a space after its
+/// mark, and `#rust` is a name.
+pub fn read_numbered_names(input: Input, options: &ReadOptions) -> Result<Vec<(u64, String)>> {
+    read(options.clone().hashtags(true).lines(input)?)
+}
+
+/// The three forms in which a watch list is exported.
+#[derive(Clone, Copy)]
+enum Form {
+    Plain,
+    /// Under the title `Node`. A leading apostrophe only keeps spreadsheets from running the name.
+    Csv,
+    /// An array with one object a line.
+    Json,
+}
+
+#[derive(Deserialize)]
+struct Object {
+    node: String,
+}
+
+fn read(mut lines: Lines) -> Result<Vec<(u64, String)>> {
+    let is_csv = lines.file().to_lowercase().trim_end_matches(".gz").ends_with(".csv");
+    let (mut fields, mut form, mut names) =
+        (Fields::new(Delimiter::of("\t")), Form::Plain, Vec::new());
+    while lines.advance_to_content()? {
+        match (form, lines.text().trim()) {
+            (Form::Plain, "Node") if lines.number() == 1 && is_csv => form = Form::Csv,
+            (Form::Plain, "[" | "[]") if lines.number() == 1 => form = Form::Json,
+            (Form::Json, "]") => {}
+            (_, text) => {
+                let name = name_in(text, form, &mut fields).map_err(|cause| lines.error(cause))?;
+                names.extend(name.map(|name| (lines.number(), name)));
+            }
+        }
+    }
+    Ok(names)
+}
+
+fn name_in(text: &str, form: Form, fields: &mut Fields) -> Result<Option<String>, String> {
+    let name = if let Form::Json = form {
+        let object = serde_json::from_str::<Object>(text.trim_end_matches(','));
+        object
+            .map_err(
+                |_| "the line is not an object such as {\"node\":\"a\"}; list one name a line",
+            )?
+            .node
+    } else {
+        fields.split(text)?;
+        let name = fields.get(0);
+        match (fields.width(), form) {
+            (0, _) => return Ok(None),
+            (1, Form::Csv) => name.strip_prefix('\'').unwrap_or(name).to_owned(),
+            (1, _) => name.to_owned(),
+            _ => return Err("the line has several columns; list one name a line".into()),
+        }
+    };
+    check_name(&name).map(|()| Some(name))
+}

@@ -1,0 +1,76 @@
+//! Changes that are passed on as their lines arrive.
+
+use std::fmt;
+
+use crate::error::Result;
+use crate::formats::text::Lines;
+use crate::graph::Change;
+
+pub(super) trait Parser: Send {
+    /// The next change and its line. It reads no further than that.
+    fn next_change(&mut self, lines: &mut Lines) -> Result<Option<(u64, Change)>>;
+
+    /// Whether the last change had a weight or an amount written out.
+    fn weight_was_given(&self) -> bool;
+
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// The changes of a file with their line numbers, from [`read_changes`](super::read_changes) or
+/// [`read_events`](super::read_events).
+///
+/// Each is yielded as soon as its line has arrived, with its names and weight checked. The first
+/// error is the last item.
+pub struct Changes {
+    lines: Lines,
+    parser: Box<dyn Parser>,
+    done: bool,
+}
+
+impl Changes {
+    pub(super) fn new(lines: Lines, parser: impl Parser + 'static) -> Self {
+        Self { lines, parser: Box::new(parser), done: false }
+    }
+
+    /// From here on, a last line without a line end is left unread. Use this on a file that may
+    /// still be growing, where `+ a b` could be the start of `+ a b2`.
+    pub fn whole_lines_only(&mut self) {
+        self.lines.whole_only = true;
+    }
+
+    /// After the last change, the number of the line that was left unread for that reason.
+    pub fn unfinished_line(&self) -> Option<u64> {
+        self.lines.unfinished()
+    }
+
+    /// Whether the line of the last change had a weight or an amount. If not, that is 1.
+    pub fn weight_was_given(&self) -> bool {
+        self.parser.weight_was_given()
+    }
+
+    /// How many rows have been passed over so far, why, and the first of each kind.
+    pub fn notes(&self) -> Vec<String> {
+        self.parser.notes()
+    }
+}
+
+impl Iterator for Changes {
+    type Item = Result<(u64, Change)>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let item =
+            if self.done { None } else { self.parser.next_change(&mut self.lines).transpose() };
+        self.done = !matches!(item, Some(Ok(_)));
+        item
+    }
+}
+
+impl std::iter::FusedIterator for Changes {}
+
+impl fmt::Debug for Changes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Changes").field("file", &self.lines.file()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,228 @@
+//! A graph whose file declares nodes and edges with attributes, as GraphML, GEXF and GML do.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use crate::formats::builder::Builder;
+use crate::formats::options::ReadOptions;
+use crate::formats::text::{counted, excerpt, is_integer};
+use crate::graph::{Column, Names, NodeId, Time, check_name};
+
+/// How deep elements or lists may be nested.
+pub(super) const MAX_DEPTH: usize = 64;
+pub(super) const TOO_DEEP: &str = "the file is nested deeper than the limit of 64 levels";
+pub(super) const SECOND_GRAPH: &str = "a second graph starts here; keep one to a file";
+
+/// A note lists no more attributes than this.
+const MOST_LISTED: usize = 8;
+
+pub(super) type Attributes = Vec<(String, String)>;
+
+/// The first value with this name, in any letter case.
+pub(super) fn find<'a>(attributes: &'a Attributes, name: &str) -> Option<&'a str> {
+    attributes
+        .iter()
+        .find(|(key, _)| key.eq_ignore_ascii_case(name))
+        .map(|(_, value)| value.as_str())
+}
+
+/// Whether edges are undirected, from a kind such as `mutual` or from the value of `directed`.
+pub(super) fn direction(text: Option<&str>) -> Result<Option<bool>, String> {
+    let parse = |text: &str| match text.to_ascii_lowercase().as_str() {
+        "directed" | "true" | "1" => Ok(false),
+        "undirected" | "mutual" | "false" | "0" => Ok(true),
+        _ => Err(format!("{} says neither directed nor undirected", excerpt(text))),
+    };
+    text.map(parse).transpose()
+}
+
+/// A node or an edge that is still being read. Nodes can hold others.
+struct Item {
+    attributes: Attributes,
+    undirected: Option<bool>,
+    line: u64,
+}
+
+struct Edge {
+    ends: [NodeId; 2],
+    weight: f64,
+    undirected: Option<bool>,
+}
+
+/// Edges refer to ids, and get their names at the end, when every label is known.
+#[derive(Default)]
+pub(super) struct Declared {
+    /// The attribute that weighs the edges.
+    pub weight: Option<String>,
+    time: Option<String>,
+    time_format: Option<String>,
+    node_names: Option<String>,
+    /// For an edge that does not say.
+    pub undirected: bool,
+    /// For an edge that lacks an attribute, by its name in lower case.
+    pub defaults: HashMap<String, String>,
+    open: Vec<Item>,
+    ids: Names,
+    /// For each declared id, its `label` and its `name`.
+    labels: Vec<Option<[Option<Box<str>>; 2]>>,
+    edges: Vec<Edge>,
+    times: Vec<Time>,
+    has_weights: bool,
+    edge_attributes: BTreeSet<String>,
+}
+
+impl Declared {
+    pub fn new(options: &ReadOptions, graph: &mut Builder) -> Result<Self, String> {
+        if options.picks_endpoints() || options.bipartite {
+            return Err("this format declares its nodes and endpoints, so --source, --target and \
+                        --bipartite do not apply; --reverse and --undirected do"
+                .into());
+        }
+        let like = options.like.as_ref();
+        if like.is_some_and(|like| like.bipartite) {
+            graph.take_as_stored(options);
+        }
+        let earlier =
+            like.filter(|like| like.source.is_none()).and_then(|like| like.weight.as_ref());
+        // Other formats have their weights in column 3.
+        let title = |column: &Column| column.title.clone().unwrap_or("weight".into());
+        Ok(Self {
+            weight: graph.reading.weight.as_ref().or(earlier).map(title),
+            time: options.time_column.clone(),
+            time_format: graph.reading.time_format.clone(),
+            node_names: graph.reading.node_names.clone(),
+            ..Self::default()
+        })
+    }
+
+    /// Starts a node or an edge.
+    pub fn begin(&mut self, attributes: Attributes, undirected: Option<bool>, line: u64) {
+        self.open.push(Item { attributes, undirected, line });
+    }
+
+    pub fn set(&mut self, name: &str, value: &str) {
+        if let Some(item) = self.open.last_mut() {
+            item.attributes.push((name.into(), value.into()));
+        }
+    }
+
+    pub fn end_node(&mut self) -> Result<(), String> {
+        let Some(Item { attributes, .. }) = self.open.pop() else { return Ok(()) };
+        let id = find(&attributes, "id").ok_or("a node has no id")?;
+        let node = self.intern(id)?;
+        let labels = [self.node_names.as_deref().unwrap_or("label"), "name"]
+            .map(|key| find(&attributes, key).filter(|label| !label.is_empty()).map(Box::from));
+        match self.labels[node as usize].replace(labels) {
+            Some(_) => Err(format!("the node {} is declared twice", excerpt(id))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn end_edge(&mut self, graph: &mut Builder) -> Result<(), String> {
+        let Some(Item { attributes, undirected, line }) = self.open.pop() else { return Ok(()) };
+        let end = |key| find(&attributes, key).ok_or_else(|| format!("an edge has no {key}"));
+        let ends = [self.intern(end("source")?)?, self.intern(end("target")?)?];
+        for (key, _) in &attributes {
+            let is_data = !["id", "source", "target", "directed", "type"].contains(&key.as_str());
+            if is_data
+                && self.edge_attributes.len() < MOST_LISTED
+                && !self.edge_attributes.contains(key)
+            {
+                self.edge_attributes.insert(key.clone());
+            }
+        }
+        let value = |key: &str| {
+            let default = || self.defaults.get(&key.to_ascii_lowercase()).map(String::as_str);
+            find(&attributes, key).or_else(default).map(str::trim)
+        };
+        // As in networkx, an edge without the attribute weighs 1.
+        let text = self.weight.as_deref().and_then(value);
+        self.has_weights |= text.is_some();
+        let weight = text.map_or(Ok(Some(1.0)), |text| graph.sieve.weight(text, line))?;
+        let Some(weight) = weight else { return Ok(()) };
+        if let Some(key) = &self.time {
+            self.times.push(Time::parse(value(key).unwrap_or(""), self.time_format.as_deref())?);
+        }
+        self.edges.push(Edge { ends, weight, undirected });
+        Ok(())
+    }
+
+    fn intern(&mut self, id: &str) -> Result<NodeId, String> {
+        let node = self.ids.intern(id)?;
+        self.labels.resize(self.ids.len(), None);
+        Ok(node)
+    }
+
+    /// Returns the end of a description.
+    pub fn finish(self, graph: &mut Builder) -> Result<String, String> {
+        let listed = Vec::from_iter(self.edge_attributes.iter().map(|key| excerpt(key))).join(", ");
+        match &self.weight {
+            Some(key) if !self.has_weights && !self.edges.is_empty() => {
+                let others = if listed.is_empty() { "none".into() } else { listed };
+                return Err(format!("no edge has the attribute {key:?} that --weight-column asks for; they have {others}"));
+            }
+            None if !listed.is_empty() => graph.note(format!(
+                "ignored the edges' {listed}; every edge weighs 1 unless --weight-column picks the weights"
+            )),
+            _ => {}
+        }
+        let undeclared = self.labels.iter().filter(|labels| labels.is_none()).count() as u64;
+        if undeclared > 0 {
+            graph.note(format!("added {} that only edges name", counted(undeclared, "node")));
+        }
+        let (names, named_by) = self.names(graph)?;
+        let nodes =
+            names.into_iter().map(|name| graph.node(0, name)).collect::<Result<Vec<_>, _>>()?;
+        if self.edges.is_empty() && self.undirected {
+            graph.declare_undirected();
+        }
+        for (at, edge) in self.edges.iter().enumerate() {
+            let (ends, time) =
+                (edge.ends.map(|id| nodes[id as usize]), self.times.get(at).copied());
+            graph.event(ends, edge.weight, time, edge.undirected.unwrap_or(self.undirected));
+        }
+        let from = |what, key: &Option<String>| {
+            key.as_ref().map(|key| format!(", {what} from {key:?}")).unwrap_or_default()
+        };
+        Ok(format!(
+            ", nodes named by {named_by}{}{}",
+            from("weights", &self.weight),
+            from("times", &self.time)
+        ))
+    }
+
+    /// Each node's name, and the attribute that they come from.
+    fn names(&self, graph: &mut Builder) -> Result<(Vec<&str>, &str), String> {
+        let label = |node: usize, kind: usize| self.labels[node].as_ref()?[kind].as_deref();
+        let has_any = |kind| (0..self.ids.len()).any(|node| label(node, kind).is_some());
+        // igraph and Cytoscape number the ids, and keep the real ones under `name`.
+        let are_numbered = self.ids.iter().all(|id| is_integer(id.strip_prefix('n').unwrap_or(id)));
+        let (kind, key) = match self.node_names.as_deref() {
+            Some(key) if !has_any(0) && self.ids.len() > 0 => {
+                return Err(format!(
+                    "no node has the attribute {key:?} that --node-names asks for"
+                ));
+            }
+            Some(key) => (0, key),
+            None if has_any(0) => (0, "label"),
+            None if has_any(1) && are_numbered => (1, "name"),
+            None => return Ok((self.ids.iter().collect(), "id")),
+        };
+        let names = Vec::from_iter(
+            self.ids.iter().enumerate().map(|(node, id)| label(node, kind).unwrap_or(id)),
+        );
+        let mut seen = HashSet::new();
+        let Some(unfit) =
+            names.iter().find(|&&name| check_name(name).is_err() || !seen.insert(name))
+        else {
+            return Ok((names, key));
+        };
+        let cause = check_name(unfit)
+            .err()
+            .unwrap_or_else(|| format!("two nodes have the {key} {}", excerpt(unfit)));
+        if self.node_names.is_some() {
+            return Err(format!("{cause}; give --node-names id"));
+        }
+        graph.note(format!("nodes are named by their ids, because {cause}"));
+        Ok((self.ids.iter().collect(), "id"))
+    }
+}

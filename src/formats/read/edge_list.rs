@@ -1,0 +1,131 @@
+//! Tables with one edge a row: CSV, TSV, SNAP, KONECT, networkx and our own exports.
+
+use super::review::Review;
+use crate::error::Result;
+use crate::formats::builder::Builder;
+use crate::formats::detect::{Layout, Top, Weight, is_undirected};
+use crate::formats::options::ReadOptions;
+use crate::formats::sieve::with_way_past;
+use crate::formats::text::{Fields, Lines, attribute, excerpt, is_integer, is_quantity, time_in};
+
+/// Reads the rest of the file, and returns a description of its layout.
+pub(super) fn read(
+    lines: &mut Lines,
+    top: &Top,
+    options: &ReadOptions,
+    graph: &mut Builder,
+) -> Result<String> {
+    let (preamble, layout) =
+        (&top.preamble, &Layout::detect(top, options).map_err(|fault| lines.fault(fault))?);
+    let Layout { delimiter, columns, .. } = layout;
+    let mut rows =
+        Rows::begin(layout, options, graph).map_err(|cause| lines.fault((top.line(), cause)))?;
+    graph.declare(preamble).map_err(|cause| lines.error_at(None, cause))?;
+    for (line, comment) in &preamble.comments {
+        rows.review.comment(*line, comment, &mut rows.fields);
+    }
+    // Where numbers stand between tabs, a row of numbers between spaces is clear too.
+    let spaces_stand_in = delimiter.starts_with('\t')
+        && !layout.exported
+        && layout.rows.iter().all(|row| columns.ends.iter().all(|&at| is_integer(row.cell(at))));
+    while lines.advance()? {
+        let line = lines.number();
+        if line < layout.first_line {
+            continue;
+        }
+        if lines.is_comment() {
+            rows.review.comment(line, lines.text(), &mut rows.fields);
+            continue;
+        }
+        rows.fields.split_record(lines)?;
+        if lines.number() > line {
+            rows.review.continued.add(|| graph.sieve.places.of(line));
+        }
+        let words = lines.text().split_whitespace();
+        if spaces_stand_in && rows.fields.iter().count() == 1 && words.clone().all(is_quantity) {
+            rows.fields.fill(words);
+        }
+        rows.add(line, graph).map_err(|cause| lines.fault((line, cause)))?;
+    }
+    if graph.rows() == 0 && layout.is_undirected_export() {
+        graph.declare_undirected();
+    }
+    rows.review.conclude(preamble, options, graph).map_err(|fault| lines.fault(fault))?;
+    let dialect =
+        if layout.exported { "simrank export" } else { preamble.dialect.unwrap_or("edge list") };
+    let header = match layout.commented_header {
+        Some(_) => "header in a comment",
+        None if layout.first_line > 0 => "header",
+        None => "no header",
+    };
+    Ok(format!("{delimiter}-separated {dialect}, {header}, {}", columns.describe()))
+}
+
+/// Turns a table's rows into edges.
+pub(super) struct Rows<'a> {
+    layout: &'a Layout,
+    time_format: Option<&'a str>,
+    pub fields: Fields,
+    pub review: Review<'a>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn begin(
+        layout: &'a Layout,
+        options: &'a ReadOptions,
+        graph: &mut Builder,
+    ) -> Result<Self, String> {
+        let Layout { delimiter, columns, rows, .. } = layout;
+        let width = rows.first().map_or(columns.titles.len(), |row| row.cells.len());
+        if layout.exported {
+            graph.take_as_stored(options);
+        } else if width > 0 {
+            columns.remember(&mut graph.reading);
+            (graph.reading.delimiter, graph.reading.width) = (Some(delimiter.as_option()), width);
+        }
+        if columns.has_two_id_spaces() {
+            graph.declare_bipartite()?;
+        }
+        graph.sieve.weights.semicolons = delimiter.starts_with(';');
+        let (fields, review) = (Fields::new(delimiter.clone()), Review::new(layout));
+        Ok(Self { layout, time_format: options.given_time_format(), fields, review })
+    }
+
+    /// Adds the row that `fields` holds.
+    pub fn add(&mut self, line: u64, graph: &mut Builder) -> Result<(), String> {
+        let Self { layout, fields, review, .. } = self;
+        let (columns, names) = (&layout.columns, layout.names(fields));
+        if fields.width() == 0 && !graph.sieve.places.are_rows {
+            return Ok(());
+        } else if layout.exported && names[1].is_empty() {
+            return graph.node(0, names[0]).map(drop);
+        } else if layout.repeats_header(names) {
+            review.headers.add(|| graph.sieve.places.of(line));
+            return Ok(());
+        } else if !layout.exported && graph.sieve.skips(names, line) {
+            return Ok(());
+        }
+        layout.check_row(fields, names).map_err(|cause| with_way_past(cause, names))?;
+        review.widest = review.widest.max(fields.width());
+
+        let value = match &columns.weight {
+            Some(Weight::Column(at)) => Some(fields.get(*at)),
+            // As in networkx, an edge without the attribute weighs 1.
+            Some(Weight::Attribute(key)) => attribute(fields.get(2), key),
+            None => None,
+        };
+        review.has_weights |= value.is_some();
+        let weight = value.map_or(Ok(Some(1.0)), |text| graph.sieve.weight(text, line))?;
+        let Some(weight) = weight else { return Ok(()) };
+        let undirected = match columns.direction.map_or("", |at| fields.get(at)) {
+            "" => false,
+            value => is_undirected(value).ok_or_else(|| {
+                format!("the type {} is neither Directed nor Undirected", excerpt(value))
+            })?,
+        };
+        let time = columns.time.map(|at| time_in(fields, at, self.time_format)).transpose()?;
+        let ends = [graph.node(0, names[0])?, graph.node(1, names[1])?];
+        graph.event(ends, weight, time, undirected);
+        Ok(())
+    }
+}

@@ -1,0 +1,76 @@
+//! GraphML. A graph inside a node joins the one around it.
+
+use std::collections::HashMap;
+
+use super::declared::{Declared, SECOND_GRAPH, direction, find};
+use super::xml::{Element, Step, walk};
+use crate::error::Result;
+use crate::formats::builder::Builder;
+use crate::formats::options::ReadOptions;
+use crate::formats::text::Counted;
+
+/// The description in a file that `simrank` wrote, whose weights count without an option.
+const EXPORTED: &str = "simrank edges";
+
+/// Returns the end of a description.
+pub(super) fn read(
+    mut text: Counted,
+    options: &ReadOptions,
+    graph: &mut Builder,
+) -> Result<String> {
+    let mut declared = Declared::new(options, graph).map_err(|cause| text.error(cause))?;
+    // Each key's name, and the name of the key or data that is open.
+    let (mut keys, mut key, mut is_for_edges) = (HashMap::new(), String::new(), false);
+    // For each open graph, whether its edges are undirected.
+    let (mut graphs, mut has_graph) = (Vec::new(), false);
+    walk(&mut text, "graphml", |Element { name, parent, line }, step| {
+        match (parent, name, step) {
+            ("graphml", "key", Step::Open(attributes)) => {
+                let id = find(&attributes, "id").unwrap_or("");
+                key = find(&attributes, "attr.name").unwrap_or(id).to_owned();
+                is_for_edges = matches!(find(&attributes, "for"), None | Some("edge" | "all"));
+                keys.insert(id.to_owned(), key.clone());
+            }
+            ("key", "default", Step::Close(value)) if is_for_edges => {
+                declared.defaults.insert(key.to_ascii_lowercase(), value.into());
+            }
+            ("graphml", "desc", Step::Close(EXPORTED)) => {
+                graph.take_as_stored(options);
+                declared.weight = Some("weight".into());
+            }
+            ("graphml", "graph", Step::Open(_)) if has_graph => return Err(SECOND_GRAPH.into()),
+            ("graphml" | "node" | "edge", "graph", Step::Open(attributes)) => {
+                let undirected = direction(find(&attributes, "edgedefault"))?;
+                graphs.push(undirected.or(graphs.last().copied()).unwrap_or(true));
+                (declared.undirected, has_graph) = (graphs[0], true);
+            }
+            ("graphml" | "node" | "edge", "graph", Step::Close(_)) => _ = graphs.pop(),
+            ("graph", "node" | "edge", Step::Open(attributes)) => {
+                let own = direction(find(&attributes, "directed"))?;
+                declared.begin(attributes, own.or(graphs.last().copied()), line);
+            }
+            ("graph", "node", Step::Close(_)) => declared.end_node()?,
+            ("graph", "edge", Step::Close(_)) => declared.end_edge(graph)?,
+            ("graph", "hyperedge", _) => {
+                return Err(
+                    "hyperedges cannot be read; replace each by a node and plain edges".into()
+                );
+            }
+            ("graph" | "node", "locator", _) => {
+                return Err("the graph is in another file, and that is never loaded".into());
+            }
+            ("node" | "edge", "data", Step::Open(attributes)) => {
+                let id = find(&attributes, "key").unwrap_or("");
+                key = keys.get(id).map_or(id, String::as_str).to_owned();
+            }
+            ("node" | "edge", "data", Step::Close(value)) => declared.set(&key, value),
+            // yEd keeps labels among its drawing instructions.
+            (_, "NodeLabel", Step::Close(value)) => declared.set("label", value),
+            _ => {}
+        }
+        Ok(())
+    })?;
+    let finished =
+        if has_graph { declared.finish(graph) } else { Err("the file has no <graph>".into()) };
+    finished.map_err(|cause| text.error(cause))
+}

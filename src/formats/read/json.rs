@@ -1,0 +1,82 @@
+//! The JSON that `simrank export --edges` writes: an array with one object an edge.
+
+use std::fmt;
+use std::io::BufRead;
+
+use serde::de::{Error as _, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+
+use crate::error::Result;
+use crate::formats::builder::Builder;
+use crate::formats::options::ReadOptions;
+use crate::formats::text::Counted;
+use crate::graph::check_weight;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Row {
+    source: String,
+    /// `null` for a node without edges.
+    target: Option<String>,
+    weight: Option<f64>,
+    #[serde(default)]
+    undirected: bool,
+}
+
+/// Returns the end of a description.
+pub(super) fn read(
+    mut text: Counted,
+    options: &ReadOptions,
+    graph: &mut Builder,
+) -> Result<String> {
+    options.third_field_weighs().map_err(|cause| text.error(cause))?;
+    graph.take_as_stored(options);
+    if text.fill_buf().is_ok_and(|start| start.starts_with("\u{feff}".as_bytes())) {
+        text.consume(3);
+    }
+    let mut parser = serde_json::Deserializer::from_reader(&mut text);
+    match (&mut parser).deserialize_seq(Rows(graph)).and_then(|()| parser.end()) {
+        Ok(()) => Ok(", simrank export".into()),
+        Err(cause) if cause.is_io() => Err(text.io_error(cause.into())),
+        Err(cause) => Err(text.error(format!(
+            "{}; JSON is read only as simrank exports it, so save other edges as CSV",
+            cause
+                .to_string()
+                .chars()
+                .filter(|mark| !mark.is_control())
+                .take(200)
+                .collect::<String>()
+        ))),
+    }
+}
+
+struct Rows<'a>(&'a mut Builder);
+
+impl<'de> Visitor<'de> for Rows<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an array of edges")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut rows: A) -> Result<(), A::Error> {
+        while let Some(row) = rows.next_element()? {
+            add(row, self.0).map_err(A::Error::custom)?;
+        }
+        Ok(())
+    }
+}
+
+fn add(Row { source, target, weight, undirected }: Row, graph: &mut Builder) -> Result<(), String> {
+    let (source, weight) = (graph.node(0, &source)?, weight.unwrap_or(1.0));
+    check_weight(weight)?;
+    match target {
+        Some(target) => {
+            let ends = [source, graph.node(1, &target)?];
+            graph.edge(ends, weight, undirected);
+        }
+        None if undirected && graph.rows() == 0 => graph.declare_undirected(),
+        None => {}
+    }
+    Ok(())
+}

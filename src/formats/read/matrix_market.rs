@@ -1,0 +1,115 @@
+//! Matrix Market coordinate files. The entry in row i and column j is the edge from i to j.
+
+use crate::error::Result;
+use crate::formats::builder::Builder;
+use crate::formats::detect::Top;
+use crate::formats::sieve::Tally;
+use crate::formats::text::{Delimiter, Fields, Lines, counted, excerpt, node_number, number};
+
+struct Matrix {
+    sizes: [u64; 2],
+    entries: u64,
+    symmetric: bool,
+    zeros: Tally,
+}
+
+/// Reads the rest of the file, and returns a description of its layout.
+pub(super) fn read(lines: &mut Lines, top: &Top, graph: &mut Builder) -> Result<String> {
+    let Some(banner) = &top.preamble.banner else {
+        return Err(lines.error_at(None, "the %%MatrixMarket banner is missing"));
+    };
+    if !lines.advance_to_content()? {
+        return Err(lines.error_at(None, "the Matrix Market size line is missing"));
+    }
+    let size_line = lines.number();
+    let mut matrix =
+        Matrix::new(banner, lines.text(), graph).map_err(|cause| lines.error(cause))?;
+    let (mut fields, mut entries) = (Fields::new(Delimiter::Blanks), 0);
+    while lines.advance_to_content()? {
+        entries += 1;
+        if entries > matrix.entries {
+            let declared = matrix.entries;
+            return Err(lines.error(format!("there are more entries than the declared {declared}")));
+        }
+        fields.split_record(lines)?;
+        matrix.entry(&fields, lines.number(), graph).map_err(|cause| lines.error(cause))?;
+    }
+    if entries < matrix.entries {
+        let cause = format!(
+            "the size line declares {} but the file has {entries}; it may be cut off",
+            counted(matrix.entries, "edge")
+        );
+        return Err(lines.fault((size_line, cause)));
+    }
+    graph.fill(matrix.sizes).map_err(|cause| lines.fault((size_line, cause)))?;
+    graph.note(
+        matrix.zeros.note("stored a zero and counted as an edge; --skip-bad-weights drops them"),
+    );
+    Ok("Matrix Market, row -> column".into())
+}
+
+impl Matrix {
+    fn new(banner: &[String], size_line: &str, graph: &mut Builder) -> Result<Self, String> {
+        let word = |at: usize| banner.get(at).map_or("", String::as_str);
+        if (word(1), word(2)) != ("matrix", "coordinate") {
+            return Err(
+                "only Matrix Market's coordinate format is read; save the matrix as a sparse one"
+                    .into(),
+            );
+        }
+        let symmetric = match word(4) {
+            "general" => false,
+            "symmetric" | "skew-symmetric" | "hermitian" => true,
+            other => return Err(format!("the banner's symmetry {} is unknown", excerpt(other))),
+        };
+        if graph.values_weigh
+            && (matches!(word(3), "pattern" | "complex") || word(4) == "skew-symmetric")
+        {
+            return Err(format!(
+                "a {} {} matrix has no values that --weight-column can use",
+                word(3),
+                word(4)
+            ));
+        }
+        let numbers: Result<Vec<u64>, _> = size_line.split_whitespace().map(str::parse).collect();
+        let Ok(&[rows, columns, entries]) = numbers.as_deref() else {
+            return Err(format!(
+                "the size line is missing or in a comment: {} is not rows, columns and entries",
+                excerpt(size_line)
+            ));
+        };
+        Builder::check_size(rows.max(columns))?;
+        if symmetric && rows != columns {
+            return Err(format!("a symmetric matrix cannot be {rows} by {columns}"));
+        }
+        if symmetric {
+            graph.declare_undirected();
+        } else if rows != columns {
+            graph.declare_bipartite()?;
+        }
+        Ok(Self { sizes: [rows, columns], entries, symmetric, zeros: Tally::default() })
+    }
+
+    fn entry(&mut self, fields: &Fields, line: u64, graph: &mut Builder) -> Result<(), String> {
+        let row = node_number(fields.get(0), self.sizes[0])?;
+        let column = node_number(fields.get(1), self.sizes[1])?;
+        let (value, mut values) = (fields.get(2), fields.iter().skip(2));
+        let is_zero = !value.is_empty() && values.all(|part| number(part) == Some(0.0));
+        let weight = if is_zero && graph.sieve.skips_bad_weights {
+            graph.sieve.weight(value, line)?
+        } else {
+            graph.weight_of(value, line)?
+        };
+        let Some(weight) = weight else { return Ok(()) };
+        if is_zero {
+            self.zeros.add(|| graph.sieve.places.of(line));
+        }
+        // With the two sides kept apart, the entry that symmetry implies is an edge of its own.
+        let count = if self.symmetric && graph.is_bipartite() && row != column { 2 } else { 1 };
+        for (row, column) in [(row, column), (column, row)].into_iter().take(count) {
+            let ends = [graph.numbered(0, row)?, graph.numbered(1, column)?];
+            graph.edge(ends, weight, false);
+        }
+        Ok(())
+    }
+}

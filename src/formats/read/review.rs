@@ -1,0 +1,202 @@
+//! The checks and notes that need the whole list to have been read.
+
+use crate::formats::builder::Builder;
+use crate::formats::detect::{Layout, Preamble, Weight, is_thing, roles, stem};
+use crate::formats::options::ReadOptions;
+use crate::formats::sieve::Tally;
+use crate::formats::text::{
+    COMMENT_OR_ROW, Fault, Fields, Row, column, counted, is_integer, is_quantity, is_tag, number,
+};
+use crate::graph::{EdgeList, SIDES, looks_like_time};
+
+pub(super) struct Review<'a> {
+    layout: &'a Layout,
+    pub widest: usize,
+    pub has_weights: bool,
+    pub continued: Tally,
+    pub headers: Tally,
+    /// Comments that would be edges if a name could start with `#` or `%`.
+    edge_like: Tally,
+    first_edge_like: u64,
+    /// One of them has such a name as its target too.
+    tagged_target: bool,
+}
+
+impl<'a> Review<'a> {
+    pub fn new(layout: &'a Layout) -> Self {
+        let (continued, headers, edge_like) = Default::default();
+        Self {
+            layout,
+            widest: 0,
+            has_weights: false,
+            continued,
+            headers,
+            edge_like,
+            first_edge_like: 0,
+            tagged_target: false,
+        }
+    }
+
+    pub fn comment(&mut self, line: u64, text: &str, fields: &mut Fields) {
+        let Layout { exported, commented_header, first_line, width, .. } = *self.layout;
+        let could_be_row =
+            !exported && Some(line) != commented_header && line >= first_line && is_tag(text);
+        if could_be_row && fields.split(text).is_ok() && (2..=width).contains(&fields.width()) {
+            self.edge_like.add(|| {
+                self.first_edge_like = line;
+                format!("line {line}")
+            });
+            self.tagged_target |= is_tag(fields.get(1));
+        }
+    }
+
+    pub fn conclude(
+        &self,
+        preamble: &Preamble,
+        options: &ReadOptions,
+        graph: &mut Builder,
+    ) -> Result<(), Fault> {
+        let layout = self.layout;
+        let is_marked = |name: &str| is_tag(name.strip_prefix(SIDES[1]).unwrap_or(name));
+        // In a graph of hashtags, taking `#` for a comment would drop edges unseen.
+        if self.edge_like.count > 0
+            && (self.tagged_target || graph.list().names.iter().any(is_marked))
+        {
+            return Err((self.first_edge_like, COMMENT_OR_ROW.into()));
+        }
+        let is_guess =
+            layout.first_line == 0 && options.header.is_none() && preamble.dialect.is_none();
+        let is_guess = is_guess && layout.columns.titles.is_empty() && graph.is_first_file();
+        let assumed_edge = layout.rows.first().filter(|_| is_guess);
+        assumed_edge.map_or(Ok(()), |row| check_size_line(row, layout, graph))?;
+        if let (Some(Weight::Attribute(key)), false) = (&layout.columns.weight, self.has_weights) {
+            let line = layout.rows.first().map_or(1, |row| row.line);
+            return Err((
+                line,
+                format!("no edge has the attribute {key:?} that --weight-column asks for"),
+            ));
+        }
+        // SNAP counts an undirected edge once even where it lists both directions.
+        let rows = graph.rows();
+        match preamble.edges.filter(|&stated| stated != rows && stated.checked_mul(2) != Some(rows))
+        {
+            Some(stated) => graph.note(format!(
+                "the file declares {} but has {rows}; it may be cut off or edited",
+                counted(stated, "edge")
+            )),
+            None => fill_declared_nodes(preamble, graph)?,
+        }
+        let notes = [
+            layout.skipped.map(|[first, last]| {
+                format!("the text from line {first} to line {last} was skipped")
+            }),
+            self.ignored_columns(),
+            self.headers.note("repeated the header and had no effect"),
+            self.continued.note("ran on over several lines inside quotes"),
+            self.edge_like.note("counted as comments; give --hashtags if they are edges"),
+            shared_ids(layout, graph).filter(|_| preamble.dialect.is_none()),
+            assumed_edge.and_then(|row| detached_first_row(row, graph.list())),
+        ];
+        notes.into_iter().for_each(|note| graph.note(note));
+        Ok(())
+    }
+
+    fn ignored_columns(&self) -> Option<String> {
+        let columns = &self.layout.columns;
+        let mut ignored = (0..self.widest).filter(|&at| !columns.uses(at));
+        let labels: Vec<String> = ignored.by_ref().take(8).map(|at| columns.label(at)).collect();
+        let more = if ignored.next().is_some() { " and more" } else { "" };
+        let hint = if columns.weight.is_some() {
+            ""
+        } else {
+            "; every edge weighs 1 unless --weight-column picks the weights"
+        };
+        (!labels.is_empty()).then(|| format!("ignored {}{more}{hint}", labels.join(", ")))
+    }
+}
+
+/// Refuses a first row that states the node and edge counts of the rows below it.
+fn check_size_line(row: &Row, layout: &Layout, graph: &Builder) -> Result<(), Fault> {
+    let numbers: Option<Vec<u64>> = row.cells.iter().map(|cell| cell.parse().ok()).collect();
+    let numbers = numbers.unwrap_or_default();
+    let ([nodes @ .., edges], below) = (&numbers[..], graph.rows().saturating_sub(1)) else {
+        return Ok(());
+    };
+    let stands_out = row.cells.len() > layout.width;
+    if *edges != below || !(1..=2).contains(&nodes.len()) || (below < 3 && !stands_out) {
+        return Ok(());
+    }
+    let list = graph.list();
+    let id = |&node| list.names.get(node).rsplit(':').next().and_then(|id| id.parse::<u64>().ok());
+    let size = nodes.iter().copied().max().unwrap_or(0);
+    if list.ends.iter().skip(1).flatten().all(|node| id(node).is_some_and(|id| id <= size)) {
+        let cause = "this row could be an edge or the graph's size, since it matches the number of \
+                     rows below; give --header to skip it, or --no-header to keep it";
+        return Err((row.line, cause.into()));
+    }
+    Ok(())
+}
+
+/// Adds the nodes that KONECT's size line declares, if the rows number theirs that way.
+pub(super) fn fill_declared_nodes(preamble: &Preamble, graph: &mut Builder) -> Result<(), Fault> {
+    let Some((line, sizes)) = preamble.sizes else { return Ok(()) };
+    let in_range = |name: &str| {
+        let (id, size) = match name.strip_prefix(SIDES[1]) {
+            Some(id) => (id, sizes[1]),
+            None => (name.strip_prefix(SIDES[0]).unwrap_or(name), sizes[0]),
+        };
+        !id.starts_with('0') && id.parse().is_ok_and(|id: u64| id <= size)
+    };
+    if graph.list().names.iter().all(in_range) {
+        graph.fill(sizes).map_err(|cause| (line, cause))?;
+    }
+    Ok(())
+}
+
+/// Warns when columns such as `userId` and `movieId`, or untitled ratings, use the same numbers.
+fn shared_ids(Layout { columns, rows, .. }: &Layout, graph: &Builder) -> Option<String> {
+    let all =
+        |at, test: fn(f64) -> bool| column(rows, at).all(|cell| number(cell).is_some_and(test));
+    let differ = match columns.ends.map(|at| columns.titles.get(at)) {
+        [Some(left), Some(right)] => is_thing(left) && is_thing(right) && stem(left) != stem(right),
+        _ => {
+            let has_ratings = all(2, |stars| stars <= 10.0) && !all(2, |stars| stars.abs() <= 1.0);
+            let has_times = column(rows, 3).next().is_some() && all(3, looks_like_time);
+            has_ratings && (has_times || rows.iter().any(|row| row.cell(0) == row.cell(1)))
+        }
+    };
+    if graph.is_bipartite() || !graph.is_first_file() || !differ || roles(&columns.titles).is_some()
+    {
+        return None;
+    }
+    let [left, right] = columns.ends.map(|at| columns.label(at));
+    let list = graph.list();
+    let mut is_source = vec![false; list.node_count()];
+    list.ends.iter().for_each(|&[source, _]| is_source[source as usize] = true);
+    let targets = list.ends.iter().map(|&[_, target]| target);
+    let mut shared =
+        targets.filter(|&node| is_source[node as usize]).map(|node| list.names.get(node));
+    let id = shared.find(|name| is_integer(name))?;
+    Some(format!(
+        "{id} in {left} and {id} in {right} were read as one node; if they are different things, \
+         such as users and items, give --bipartite"
+    ))
+}
+
+/// Warns of a header in words unknown here, which shows as a first edge that touches no other.
+fn detached_first_row(row: &Row, list: &EdgeList) -> Option<String> {
+    let (first, others) = list.ends.split_first()?;
+    // In a sparser graph such edges are common.
+    let is_dense = others.len() >= 4 && list.node_count() <= others.len() + 3;
+    let could_be_titles =
+        !row.cells.iter().any(|cell| is_quantity(cell)) || row.cells[..] == ["0", "1"];
+    (is_dense && could_be_titles && !others.iter().flatten().any(|node| first.contains(node))).then(
+        || {
+            format!(
+                "line {} was read as an edge, though its names occur nowhere else; if it names the \
+             columns, give --header",
+                row.line
+            )
+        },
+    )
+}

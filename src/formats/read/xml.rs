@@ -1,0 +1,132 @@
+//! Walks the elements of an XML file. It reads nothing else, and expands no declared entity.
+
+use std::io;
+
+use quick_xml::escape::resolve_xml_entity;
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+
+use super::declared::{Attributes, MAX_DEPTH, TOO_DEEP};
+use crate::error::Result;
+use crate::formats::text::{Counted, excerpt};
+
+/// Names are without their prefixes.
+pub(super) struct Element<'a> {
+    pub name: &'a str,
+    pub parent: &'a str,
+    pub line: u64,
+}
+
+pub(super) enum Step<'a> {
+    Open(Attributes),
+    /// With the text since the last tag.
+    Close(&'a str),
+}
+
+/// Fails unless the file is one whole element called `root`.
+pub(super) fn walk(
+    text: &mut Counted,
+    root: &str,
+    mut visit: impl FnMut(Element, Step) -> Result<(), String>,
+) -> Result<()> {
+    let mut reader = Reader::from_reader(text);
+    reader.config_mut().expand_empty_elements = true;
+    let (mut buffer, mut walk) = (Vec::new(), Walk::default());
+    loop {
+        buffer.clear();
+        reader.get_mut().begin_token();
+        let (event, text) = (reader.read_event_into(&mut buffer), reader.get_ref());
+        let outcome = match event {
+            Ok(Event::Eof) if walk.has_root && walk.path.is_empty() => return Ok(()),
+            Ok(Event::Eof) => Err(format!("the file ends before </{root}>; it may be cut off")),
+            Ok(event) => walk.take(event, root, text.line, &mut visit),
+            Err(quick_xml::Error::Io(cause)) => {
+                return Err(text.io_error(io::Error::new(cause.kind(), cause.to_string())));
+            }
+            Err(quick_xml::Error::Encoding(_)) => {
+                Err("the text is not valid UTF-8; give its --encoding".into())
+            }
+            Err(cause) => Err(malformed(cause)),
+        };
+        outcome.map_err(|cause| text.error(cause))?;
+    }
+}
+
+#[derive(Default)]
+struct Walk {
+    path: Vec<String>,
+    text: String,
+    has_root: bool,
+}
+
+impl Walk {
+    fn take(
+        &mut self,
+        event: Event,
+        root: &str,
+        line: u64,
+        visit: &mut impl FnMut(Element, Step) -> Result<(), String>,
+    ) -> Result<(), String> {
+        match event {
+            Event::Start(tag) => {
+                let name = tag.local_name().into_inner();
+                if self.path.is_empty()
+                    && (name != root || std::mem::replace(&mut self.has_root, true))
+                {
+                    return Err(format!(
+                        "the file must be one <{root}> element, and has {}",
+                        excerpt(name)
+                    ));
+                } else if self.path.len() == MAX_DEPTH {
+                    return Err(TOO_DEEP.into());
+                }
+                let parent = self.path.last().map_or("", String::as_str);
+                visit(Element { name, parent, line }, Step::Open(attributes(&tag)?))?;
+                self.path.push(name.into());
+                self.text.clear();
+            }
+            Event::End(_) => {
+                let name = &self.path.pop().unwrap_or_default();
+                let parent = self.path.last().map_or("", String::as_str);
+                // Blanks round a value are its own, unless they lay it out over several lines.
+                let text = if self.text.contains('\n') { self.text.trim() } else { &self.text };
+                visit(Element { name, parent, line }, Step::Close(text))?;
+                self.text.clear();
+            }
+            Event::Text(text) => self.text.push_str(&text),
+            Event::CData(text) => self.text.push_str(&text),
+            Event::GeneralRef(name) => match name.resolve_char_ref().map_err(malformed)? {
+                Some(letter) => self.text.push(letter),
+                None => self.text.push_str(resolve_xml_entity(&name).ok_or_else(|| entity(&name))?),
+            },
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn attributes(tag: &BytesStart) -> Result<Attributes, String> {
+    let mut all = Vec::new();
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute = attribute.map_err(malformed)?;
+        let value = attribute
+            .normalized_value(XmlVersion::Implicit1_0)
+            .map_err(|_| entity(&attribute.value))?;
+        all.push((attribute.key.into_inner().into(), value.into_owned()));
+    }
+    Ok(all)
+}
+
+fn entity(text: &str) -> String {
+    format!(
+        "{} has an entity that is not XML's own, and those are never expanded; write out its text",
+        excerpt(text)
+    )
+}
+
+/// The parser's message may quote any amount of the file.
+fn malformed(cause: impl ToString) -> String {
+    let shown: String =
+        cause.to_string().chars().filter(|mark| !mark.is_control()).take(200).collect();
+    format!("the XML is malformed: {shown}")
+}

@@ -1,0 +1,95 @@
+//! Lets a row through, refuses it, or passes over it and counts that, as the options say.
+
+use super::text::{Weights, counted, is_missing};
+use crate::graph::Reading;
+
+/// How often something happened, and where first.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub count: u64,
+    first: String,
+}
+
+impl Tally {
+    pub fn add(&mut self, place: impl FnOnce() -> String) {
+        if self.count == 0 {
+            self.first = place();
+        }
+        self.count += 1;
+    }
+
+    pub fn note(&self, what: &str) -> Option<String> {
+        let Self { count, first } = self;
+        (*count > 0).then(|| format!("{}, first on {first}, {what}", counted(*count, "row")))
+    }
+}
+
+/// What messages call the lines of one file.
+#[derive(Clone, Default)]
+pub(super) struct Places {
+    /// Only where there are several.
+    pub file: Option<String>,
+    /// The file has rows and no lines.
+    pub are_rows: bool,
+}
+
+impl Places {
+    pub fn of(&self, line: u64) -> String {
+        let file = self.file.as_ref().map(|file| format!(" of {file}")).unwrap_or_default();
+        format!("{} {line}{file}", if self.are_rows { "row" } else { "line" })
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Sieve {
+    pub skips_bad_weights: bool,
+    skips_missing_ids: bool,
+    pub weights: Weights,
+    pub places: Places,
+    bad_weights: Tally,
+    missing_ids: Tally,
+}
+
+impl Sieve {
+    pub fn new(reading: &Reading) -> Self {
+        Self {
+            skips_bad_weights: reading.skip_bad_weights,
+            skips_missing_ids: reading.skip_missing_ids,
+            ..Self::default()
+        }
+    }
+
+    /// `None` if the row is to be passed over.
+    pub fn weight(&mut self, text: &str, line: u64) -> Result<Option<f64>, String> {
+        match self.weights.parse(text, line) {
+            Ok(weight) => Ok(Some(weight)),
+            Err(_) if self.skips_bad_weights => {
+                self.bad_weights.add(|| self.places.of(line));
+                Ok(None)
+            }
+            Err(cause) => Err(format!("{cause}; --skip-bad-weights passes over such rows")),
+        }
+    }
+
+    /// Whether a row with these ids is to be passed over.
+    pub fn skips(&mut self, ids: [&str; 2], line: u64) -> bool {
+        let skips = self.skips_missing_ids && ids.into_iter().any(is_missing);
+        if skips {
+            self.missing_ids.add(|| self.places.of(line));
+        }
+        skips
+    }
+
+    pub fn notes(&self) -> impl Iterator<Item = String> + use<> {
+        let notes = [
+            self.missing_ids.note("lacked an id"),
+            self.bad_weights.note("had a weight that is zero, negative, blank or no number"),
+        ];
+        notes.into_iter().flatten().map(|note| format!("skipped: {note}"))
+    }
+}
+
+/// Adds to a row's error the option that skips it, if an id is blank.
+pub(super) fn with_way_past(cause: String, ids: [&str; 2]) -> String {
+    if ids.contains(&"") { cause + "; --skip-missing-ids passes over such rows" } else { cause }
+}

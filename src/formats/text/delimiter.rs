@@ -1,0 +1,82 @@
+//! What separates fields.
+
+use std::fmt;
+
+/// The separators that are detected, apart from blanks.
+pub(crate) const MARKS: [&str; 5] = ["\t", ",", ";", "|", "::"];
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Delimiter {
+    /// Any run of spaces and tabs.
+    Blanks,
+    Text(String),
+}
+
+impl Delimiter {
+    pub fn of(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+
+    pub fn parse(option: &str) -> Result<Self, String> {
+        let text = match option {
+            "space" | "whitespace" | " " => return Ok(Self::Blanks),
+            "tab" | "\\t" | "\t" => "\t",
+            "comma" => ",",
+            "semicolon" => ";",
+            "pipe" => "|",
+            text => text.trim(),
+        };
+        let is_word = text.chars().count() > 1 && text.chars().all(char::is_alphabetic);
+        if text.is_empty() || is_word || text.contains(['"', '\n', '\r']) {
+            return Err(format!(
+                "--delimiter cannot be {option:?}; give the separator itself, or tab or space"
+            ));
+        }
+        Ok(Self::of(text))
+    }
+
+    /// Reads the `sep=;` line that Excel takes at the top of a file.
+    pub fn from_sep_line(line: &str) -> Option<Self> {
+        let (key, value) = line.trim_start_matches('"').split_once('=')?;
+        let mark = value.chars().next().filter(|mark| !mark.is_alphanumeric())?;
+        let alone = value.chars().all(|other| other == mark || other == '"' || other == ' ');
+        Self::parse(&mark.to_string()).ok().filter(|_| alone && key.eq_ignore_ascii_case("sep"))
+    }
+
+    /// What [`parse`](Self::parse) reads back.
+    pub fn as_option(&self) -> String {
+        match self {
+            Self::Blanks => "space".into(),
+            Self::Text(text) => text.replace('\t', "tab"),
+        }
+    }
+
+    pub fn starts_with(&self, mark: char) -> bool {
+        matches!(self, Self::Text(text) if text.starts_with(mark))
+    }
+
+    /// The text before the first delimiter, and the text after it if there is one.
+    pub fn cut<'a>(&self, line: &'a str) -> (&'a str, Option<&'a str>) {
+        let (at, length) = match self {
+            Self::Blanks => (line.bytes().position(|byte| byte == b' ' || byte == b'\t'), 1),
+            Self::Text(text) => match text.as_bytes() {
+                &[mark] => (line.bytes().position(|byte| byte == mark), 1),
+                _ => (line.find(text), text.len()),
+            },
+        };
+        at.map_or((line, None), |at| (&line[..at], Some(&line[at + length..])))
+    }
+}
+
+impl fmt::Display for Delimiter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self::Text(text) = self else { return f.write_str("space") };
+        match text.as_str() {
+            "\t" => f.write_str("tab"),
+            "," => f.write_str("comma"),
+            ";" => f.write_str("semicolon"),
+            "|" => f.write_str("pipe"),
+            text => write!(f, "'{text}'"),
+        }
+    }
+}

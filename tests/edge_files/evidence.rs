@@ -1,0 +1,193 @@
+//! The weighing of readings, on random graphs of many sizes.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+
+use super::{assert_advice_leads_to, read};
+
+type Edges = Vec<(usize, usize)>;
+
+/// Distinct edges without loops, over sparse or dense ids, in one of three orders.
+fn random_edges(random: &mut Rng, least: usize) -> Edges {
+    let count = least + [0, 3, 10, 40, 300, 1500][random.usize(..6)];
+    let nodes = (count / random.usize(1..8)).max(4) + count.isqrt();
+    let (first, step) = [(0, 1), (1, 1), (1000, 7)][random.usize(..3)];
+    let mut edges = BTreeSet::new();
+    while edges.len() < count {
+        let (a, b) = (random.usize(..nodes), random.usize(..nodes));
+        edges.extend((a != b).then_some((first + step * a, first + step * b)));
+    }
+    let mut edges = Vec::from_iter(edges);
+    match random.u8(..3) {
+        0 => random.shuffle(&mut edges),
+        1 => edges.sort_by_key(|edge| edge.1),
+        _ => {}
+    }
+    edges
+}
+
+fn picture(edges: &Edges, prefix: &str) -> String {
+    let sorted = BTreeSet::from_iter(edges.iter().map(|(a, b)| format!("{prefix}{a}>{prefix}{b}")));
+    Vec::from_iter(sorted).join(" ")
+}
+
+/// `shape` has `s` and `t` for the ends, and other letters for other columns.
+fn write(edges: &Edges, prefix: &str, shape: &str, random: &mut Rng) -> String {
+    let separator = [" ", "\t", ","][random.usize(..3)];
+    let row = |(at, (a, b)): (usize, &(usize, usize))| {
+        let cell = |letter| match letter {
+            's' => format!("{prefix}{a}"),
+            't' => format!("{prefix}{b}"),
+            'w' => random.u8(1..6).to_string(),
+            'n' => random.u16(1..300).to_string(),
+            'f' => format!("{:.2}5", random.f64()),
+            'u' => (1_700_000_000 + 20 * at).to_string(),
+            'd' => format!("2024-03-{:02}", random.u8(1..29)),
+            'r' => ["is_a", "part_of"][at % 2].to_owned(),
+            _ => at.to_string(),
+        };
+        Vec::from_iter(shape.chars().map(cell)).join(separator) + "\n"
+    };
+    edges.iter().enumerate().map(row).collect()
+}
+
+#[test]
+fn a_plain_list_needs_no_option_whatever_follows_its_endpoints() {
+    let (mut refused, mut tried) = (Vec::new(), 0);
+    for seed in 0..150 {
+        let random = &mut Rng::with_seed(seed);
+        let (edges, prefix) = (random_edges(random, 2), ["", "u"][random.usize(..2)]);
+        for shape in ["st", "stw", "stn", "stf", "stu", "std", "stwu", "stfd"] {
+            let text = write(&edges, prefix, shape, random);
+            let found = read(&text, "").picture();
+            tried += 1;
+            // A first row such as `4 3` above three others could be the graph's size.
+            if found.starts_with("refused") && edges.len() < 6 {
+                refused.push(format!("{text}{found}"));
+            } else {
+                assert_eq!(found, picture(&edges, prefix), "seed {seed}, {shape}");
+            }
+        }
+    }
+    assert!(refused.len() * 200 <= tried, "{refused:#?}");
+}
+
+#[test]
+fn other_orders_of_columns_are_never_taken_for_a_plain_list() {
+    for seed in 0..60 {
+        let random = &mut Rng::with_seed(seed);
+        let (edges, prefix) = (random_edges(random, 60), ["", "u"][random.usize(..2)]);
+        for shape in ["ust", "dst", "ustw", "sut", "srt", "fst", "ist"] {
+            let text = write(&edges, prefix, shape, random);
+            assert_advice_leads_to(&picture(&edges, prefix), |line| read(&text, line));
+        }
+    }
+}
+
+#[test]
+fn titles_overrule_the_first_two_columns_only_with_support() {
+    read("timestamp,user,item\n1,ann,tea\n2,bob,pot\n", "").is("ann>tea bob>pot");
+    read("time,foo,bar\n1,a,b\n2,b,c\n3,c,d\n", "").is("a>b b>c c>d");
+    assert_advice_leads_to("ann>x bob>y", |line| {
+        read("user,category,zip\nann,x,10\nbob,y,20\n", line)
+    });
+    read("ann bob {'weight': 2}\ncy dee {}\n", "").is("ann>bob cy>dee");
+}
+
+#[test]
+fn numeric_triples_are_named() {
+    let random = &mut Rng::with_seed(1);
+    let edges = Vec::from_iter(BTreeSet::from_iter(
+        (0..900).map(|_| (random.usize(..5000), random.usize(..5000))),
+    ));
+    let text = write(&edges, "", "swt", random);
+    assert_advice_leads_to(&picture(&edges, ""), |line| read(&text, line));
+}
+
+#[test]
+fn lists_and_matrices_of_any_size_are_read_or_named_and_never_misread() {
+    let mut named = 0;
+    for seed in 0..60 {
+        let random = &mut Rng::with_seed(seed);
+        let size = [6, 12, 40, 400, 1300][random.usize(..5)];
+        // A ring leaves no node without edges.
+        let mut pairs = BTreeSet::from_iter((1..=size).map(|a| (a, a % size + 1)));
+        // With two neighbours for every node, a list would pass for weighted edges.
+        pairs.extend([(1, 3), (1, 4), (1, 5)]);
+        pairs.extend(
+            (0..2 * size)
+                .map(|_| (random.usize(1..=size), random.usize(1..=size)))
+                .filter(|(a, b)| a != b),
+        );
+        let both = BTreeSet::from_iter(pairs.iter().flat_map(|&(a, b)| [(a, b), (b, a)]));
+        let row = |edges: &BTreeSet<(usize, usize)>, a| {
+            edges.range((a, 0)..(a + 1, 0)).map(|edge| format!(" {}", edge.1)).collect::<String>()
+        };
+        let list: String = (1..=size).map(|a| format!("{a}{}\n", row(&pairs, a))).collect();
+        let metis: String = (1..=size).map(|a| row(&both, a) + "\n").collect();
+        let undirected =
+            both.iter().map(|(a, b)| [a.to_string(), b.to_string()]).filter(|[a, b]| a < b);
+        let undirected =
+            Vec::from_iter(BTreeSet::from_iter(undirected.map(|ends| ends.join("-")))).join(" ");
+        let mut files = vec![
+            (list, picture(&Vec::from_iter(pairs.clone()), "")),
+            (format!("{size} {}\n{metis}", both.len() / 2), undirected),
+        ];
+        if size <= 400 {
+            let bits = |a| {
+                Vec::from_iter((1..=size).map(|b| ["0", "1"][usize::from(pairs.contains(&(a, b)))]))
+                    .join(",")
+            };
+            let from_zero = Vec::from_iter(pairs.iter().map(|(a, b)| (a - 1, b - 1)));
+            files.push(((1..=size).map(|a| bits(a) + "\n").collect(), picture(&from_zero, "")));
+        }
+        for (text, expected) in files {
+            let found = read(&text, "").picture();
+            if found != expected {
+                assert!(found.starts_with("refused"), "{text}");
+                assert_advice_leads_to(&expected, |line| read(&text, line));
+                named += 1;
+            }
+        }
+    }
+    assert!(named <= 5, "{named}");
+}
+
+#[test]
+fn matrices_and_lists_come_with_names_too() {
+    for text in
+        [",a,b\na,0,2\nb,0,0\n", "\"a\" \"b\"\n\"a\" 0 2\n\"b\" 0 0\n", "id;a;b\na;;2,0\nb;;0\n"]
+    {
+        read(text, "--weight-column 3").is("a>b*2");
+    }
+    read("a 0 1 0\nb 0 0 1\nc 1 0 0\n", "").is("a>b b>c c>a");
+    read("a,b,c\n0,1,0\n0,0,1\n1,0,0\n", "").is("a>b b>c c>a");
+    read(",x,y,z\nann,0,1,0\nbob,1,0,0\n", "--input-format matrix")
+        .is("left:ann-right:y left:bob-right:x +1");
+    read("0 1 0\n0 0 1\n", "--input-format matrix").says("cut off");
+    read("0 1 0\n0 0 1\n1 0\n", "--input-format matrix").says("line 3");
+    read("a: b c\nb: c\nd:\n", "").is("a>b a>c b>c +1");
+    read("#run.py\n# GMT Mon Jan  1 00:00:00 2024\n# \na b\nb\n", "")
+        .is("a>b")
+        .notes("--undirected");
+    assert_advice_leads_to("u1>mug u1>pot u1>tea u2>tea u3>mug u3>tea", |line| {
+        read("u1,tea,mug,pot\nu2,tea\nu3,mug,tea\n", line)
+    });
+    read("1\t2,3,4\n2\t3\n", "").says("lists of neighbours");
+}
+
+#[test]
+fn metis_has_weights_blank_lines_and_checks() {
+    read("% note\n4 2 011\n9 2 5\n9 1 5 4 7\n% note\n9\n9 2 7\n", "--weight-column 3")
+        .is("1-2*5 2-4*7 +1");
+    read("4 2\n\n3\n2 4\n3\n", "").is("2-3 3-4 +1");
+    for (text, words) in [
+        ("3 2\n2\n1 3\n", "cut off"),
+        ("3 1\n2\n3\n", "only one"),
+        ("2 1\n2\n1\n1\n", "more lines"),
+    ] {
+        read(text, "--input-format metis").says(words);
+    }
+    assert_advice_leads_to("1-2 1-3 2-3", |line| read("3 3\n2 3\n1 3\n1 2\n", line));
+}

@@ -1,0 +1,120 @@
+//! Files that people bring: each is read as the right graph, or refused with advice that leads to it.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod cases;
+mod documents;
+mod evidence;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod parts;
+mod refused;
+mod skipping;
+
+use std::collections::BTreeSet;
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+
+use simrank_store::formats::{Input, ReadOptions, Summary, read_edges};
+use simrank_store::{EdgeList, Result};
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/cases").join(name)
+}
+
+fn input(name: &str, bytes: impl AsRef<[u8]>) -> Input {
+    Input::from_reader(name, Cursor::new(bytes.as_ref().to_vec()))
+}
+
+/// From the words of a command line.
+fn options(line: &str) -> ReadOptions {
+    let (mut options, mut words) = (ReadOptions::default(), line.split_whitespace());
+    while let Some(flag) = words.next() {
+        let mut value = || words.next().unwrap();
+        options = match flag {
+            "--source" => options.source(value()),
+            "--target" => options.target(value()),
+            "--weight-column" => options.weight_column(value()),
+            "--time-column" => options.time_column(value()),
+            "--delimiter" => options.delimiter(value()),
+            "--node-names" => options.node_names(value()),
+            "--input-format" => options.input_format(value().parse().unwrap()),
+            "--header" | "--no-header" => options.header(flag == "--header"),
+            "--bipartite" => options.bipartite(true),
+            "--reverse" => options.reverse(true),
+            "--hashtags" => options.hashtags(true),
+            "--integer-ids" => options.integer_ids(true),
+            "--skip-bad-weights" => options.skip_bad_weights(true),
+            "--skip-missing-ids" => options.skip_missing_ids(true),
+            _ => panic!("no option {flag}"),
+        };
+    }
+    options
+}
+
+/// What came of reading a file.
+struct Read(Result<(EdgeList, Summary)>);
+
+fn read(text: impl AsRef<[u8]>, line: &str) -> Read {
+    Read(read_edges(input("g", text), &options(line)))
+}
+
+fn case(name: &str, line: &str) -> Read {
+    Read(read_edges(Input::open(fixture(name)).unwrap(), &options(line)))
+}
+
+impl Read {
+    /// Sorted: each edge as `a>b`, or `a-b` in an undirected graph, with `*weight` unless that is 1.
+    /// Then `+n` if there are nodes without edges.
+    fn picture(&self) -> String {
+        let (list, summary) = match &self.0 {
+            Ok(read) => read,
+            Err(error) => return format!("refused: {error}"),
+        };
+        let line = summary.to_string();
+        let is_undirected = line.contains(" both ways)");
+        let (mut edges, mut linked) = (BTreeSet::new(), BTreeSet::new());
+        for (a, b, weight) in list.edges() {
+            let weight = if weight == 1.0 { String::new() } else { format!("*{weight}") };
+            edges.insert(match is_undirected {
+                true => format!("{}-{}{weight}", a.min(b), a.max(b)),
+                false => format!("{a}>{b}{weight}"),
+            });
+            linked.extend([a, b]);
+        }
+        let lone = (list.node_count() > linked.len())
+            .then(|| format!("+{}", list.node_count() - linked.len()));
+        Vec::from_iter(edges.into_iter().chain(lone)).join(" ")
+    }
+
+    #[track_caller]
+    fn is(self, expected: &str) -> Self {
+        assert_eq!(self.picture(), expected);
+        self
+    }
+
+    #[track_caller]
+    fn notes(self, words: &str) -> Self {
+        let notes = &self.0.as_ref().unwrap().1.notes;
+        assert!(notes.iter().any(|note| note.contains(words)), "{notes:?} should say {words:?}");
+        self
+    }
+
+    #[track_caller]
+    fn says(self, words: &str) {
+        let picture = self.picture();
+        assert!(
+            picture.starts_with("refused") && picture.contains(words),
+            "{picture:?} should say {words:?}"
+        );
+    }
+}
+
+/// The file is refused, and one of the readings that the message names is the right graph.
+#[track_caller]
+fn assert_advice_leads_to(expected: &str, attempt: impl Fn(&str) -> Read) {
+    let message = attempt("").picture();
+    assert!(message.starts_with("refused"), "read as {message}");
+    let advice = message.split("(give ").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+    let results = Vec::from_iter(advice.map(|line| attempt(line).picture()));
+    assert!(results.iter().any(|result| result == expected), "{message} leads to {results:?}");
+}

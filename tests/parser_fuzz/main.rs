@@ -1,0 +1,94 @@
+//! Seeded mutations of every input format. `SIMRANK_FUZZ_ROUNDS` makes the run longer.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod check;
+
+use std::io::Write;
+
+use check::{check, options, pick};
+use fastrand::Rng;
+use flate2::{Compression, write::GzEncoder};
+
+const PIECES: [&str; 28] = [
+    "\"",
+    "\"\"",
+    ",",
+    ";",
+    "\t",
+    " ",
+    "|",
+    "::",
+    ":",
+    "\n",
+    "\r",
+    "#",
+    "%",
+    "*",
+    "\0",
+    "é",
+    "→",
+    "\u{a0}",
+    "\u{feff}",
+    "0",
+    "-",
+    "nan",
+    "18446744073709551615",
+    "999999999",
+    "{'",
+    "}",
+    "source",
+    "node",
+];
+
+fn seeds() -> Vec<Vec<u8>> {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/parser_fuzz/seeds"));
+    let mut seeds =
+        Vec::from_iter(folder.unwrap().map(|file| std::fs::read(file.unwrap().path()).unwrap()));
+    seeds.sort();
+    seeds
+}
+
+fn mutant(random: &mut Rng, seeds: &[Vec<u8>]) -> Vec<u8> {
+    let mut bytes = random.choice(seeds).unwrap().clone();
+    for _ in 0..random.usize(..6) {
+        let at = random.usize(..=bytes.len());
+        let end = (at + random.usize(..4)).min(bytes.len());
+        let new = match random.u8(..12) {
+            0 => vec![random.u8(..)],
+            1 => random.choice(seeds).unwrap().clone(),
+            2 => bytes[random.usize(..=at)..at].to_vec(),
+            3 | 4 => Vec::new(),
+            _ => pick(random, &PIECES).into(),
+        };
+        bytes.splice(at..end, new);
+    }
+    match random.u8(..16) {
+        0 => {
+            let text = format!("\u{feff}{}", String::from_utf8_lossy(&bytes));
+            bytes = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        }
+        1 => {
+            let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
+            packer.write_all(&bytes).unwrap();
+            bytes = packer.finish().unwrap();
+        }
+        _ => {}
+    }
+    if random.u8(..8) == 0 {
+        bytes.truncate(random.usize(..=bytes.len()));
+    }
+    bytes
+}
+
+#[test]
+fn mutated_files_give_valid_results_or_input_errors() {
+    let rounds =
+        std::env::var("SIMRANK_FUZZ_ROUNDS").map_or(1000, |rounds| rounds.parse().unwrap());
+    let seeds = seeds();
+    for seed in 0..rounds {
+        let mut random = Rng::with_seed(seed);
+        let (bytes, options) = (mutant(&mut random, &seeds), options(&mut random));
+        let outcome = std::panic::catch_unwind(|| check(&bytes, &options));
+        assert!(outcome.is_ok(), "seed {seed}: \"{}\" with {options:?}", bytes.escape_ascii());
+    }
+}

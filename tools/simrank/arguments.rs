@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use crate::feed::BatchSize;
-use crate::input_arguments::{EdgeOptions, EventOptions, TextOptions};
+use crate::input_arguments::{EdgeOptions, EventOptions, GraphOptions, TextOptions};
 use crate::query_arguments::{Explain, ListQuery, NodeQuery, Pairs, Score, Within};
 
 /// Keeps all-pairs SimRank on disk, and up to date while the graph changes.
@@ -31,6 +31,9 @@ pub struct Arguments {
     /// How to print results [default: table on a terminal, tsv when piped]
     #[arg(long, global = true, help_heading = "General options")]
     pub format: Option<FormatName>,
+    /// In CSV, put no apostrophe before names such as -5 or @bob, which a spreadsheet would run
+    #[arg(long, global = true, help_heading = "General options")]
+    pub raw_names: bool,
     /// Threads that compute columns; 0 is one for each core
     #[arg(
         long,
@@ -50,6 +53,8 @@ pub enum FormatName {
     Json,
     /// Matrix Market, for `export --scores`
     Mtx,
+    /// For Gephi and Cytoscape: pairs, lists of matches, and exported edges or scores
+    Graphml,
 }
 
 #[derive(Subcommand)]
@@ -71,6 +76,22 @@ Examples:
     Estimate {
         #[command(flatten)]
         graph: NewGraph,
+    },
+    /// Show how an edge file would be read, and its first edges, without building
+    #[command(
+        after_help = "Example:\n  simrank inspect ratings.csv --bipartite --weight-column rating"
+    )]
+    Inspect {
+        #[arg(required = true)]
+        edges: Vec<PathBuf>,
+        /// Edges to show
+        #[arg(short, default_value_t = 5)]
+        k: usize,
+        /// Make every edge run both ways
+        #[arg(long)]
+        undirected: bool,
+        #[command(flatten)]
+        input: GraphOptions,
     },
     /// Add an edge, or set its weight
     #[command(after_help = "Example:\n  simrank add scores.db survey paper-a --show-changes 0.01")]
@@ -151,14 +172,15 @@ Example:
     #[command(after_help = "Example:\n  simrank sync scores.db citations-today.txt")]
     Sync {
         store: PathBuf,
-        edges: PathBuf,
+        #[arg(required = true)]
+        edges: Vec<PathBuf>,
         /// Do not read the file the way that the store's own was read
         #[arg(long)]
         as_stored: bool,
         #[command(flatten)]
         commit: CommitOptions,
         #[command(flatten)]
-        input: EdgeOptions,
+        input: GraphOptions,
     },
     /// Keep these nodes' columns, in a store built with --watch
     Watch(NodeChange),
@@ -207,7 +229,7 @@ Example:
     Column(NodeQuery),
     /// List the most similar pairs overall, each once: a, b, score
     #[command(
-        after_help = "Example:\n  simrank pairs scores.db --min 0.1 --format csv > for-gephi.csv"
+        after_help = "Example:\n  simrank pairs scores.db --min 0.1 --format graphml > for-gephi.graphml"
     )]
     Pairs(Pairs),
     /// List the shared ancestors that make up a plain score: ancestor, distance, share
@@ -241,8 +263,9 @@ Examples:
 
 #[derive(Args)]
 pub struct NewGraph {
-    /// An edge list, CSV, Matrix Market, Pajek or SIF file, gzipped or not
-    pub edges: PathBuf,
+    /// Files, gzipped or not, or a folder of parts. --input-format lists the formats
+    #[arg(required = true)]
+    pub edges: Vec<PathBuf>,
     /// How much each step back counts, above 0 and up to 0.99
     #[arg(long, default_value_t = 0.6, value_name = "C")]
     pub damping: f64,
@@ -259,7 +282,7 @@ pub struct NewGraph {
     #[arg(long)]
     pub prune: bool,
     #[command(flatten)]
-    pub input: EdgeOptions,
+    pub input: GraphOptions,
     #[command(flatten)]
     pub ageing: EventOptions,
 }

@@ -18,7 +18,7 @@ fn read(graph: &NewGraph, options: Options) -> Result<(EdgeList, Options)> {
     let mut options = graph.ageing.add_to(options);
     options.check()?;
     if let Some(list) = &graph.watch {
-        options = options.watch(input::watch_list(list, &graph.input.text.splitting)?);
+        options = options.watch(input::watch_list(list, &graph.input.rows)?);
     }
     Ok((input::edges(&graph.edges, &graph.input, None, graph.undirected)?, options))
 }
@@ -42,7 +42,7 @@ pub fn build(store: &Path, graph: &NewGraph, options: Options) -> Outcome {
             note(format!("the clock is at {clock}; events inside the window: {events}"))
         }
         Some(clock) => note(format!("the clock is at {clock}")),
-        None if graph.input.time_column.is_some() && edges.node_count() > 0 => {
+        None if graph.input.rows.time_column.is_some() && edges.node_count() > 0 => {
             note("note: the times play no part without --window or --half-life");
         }
         None => {}

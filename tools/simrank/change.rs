@@ -1,7 +1,7 @@
 //! Commits batches, and reports each commit.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crossbeam::channel::Receiver;
 use serde_json::json;
@@ -10,7 +10,7 @@ use simrank_store::{Batch, Commit, Error, Event, FarTimes, Move, Options, Store}
 
 use crate::arguments::CommitOptions;
 use crate::common::{Failure, Outcome, note};
-use crate::input_arguments::EdgeOptions;
+use crate::input_arguments::GraphOptions;
 use crate::notes::Notes;
 use crate::output::Output;
 use crate::table::{Cell, Format, Table, score_text};
@@ -82,7 +82,7 @@ impl Committer {
         self.finish()
     }
 
-    pub fn sync(mut self, edges: &Path, given: &EdgeOptions, as_stored: bool) -> Outcome {
+    pub fn sync(mut self, edges: &[PathBuf], given: &GraphOptions, as_stored: bool) -> Outcome {
         let edges =
             input::edges(edges, given, self.reading(as_stored)?, self.store.stats()?.undirected)?;
         if edges.node_count() == 0 {
@@ -179,7 +179,7 @@ impl Committer {
                 }
                 writeln!(out, "{line}")?;
             }
-            Format::Csv if shows_moves => {
+            Format::Csv { .. } if shows_moves => {
                 note(format!("{}\t{applied}", commit.number));
                 let table = match &mut self.csv {
                     Some(table) => table,

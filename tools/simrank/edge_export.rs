@@ -1,10 +1,11 @@
-//! Writes a graph's edges so that TSV and CSV read back as the same graph, without options.
+//! Writes a graph's edges so that they read back as the same graph, without options.
 //!
 //! The reader guesses nothing about a file that declares itself. TSV does so in a comment. CSV
 //! does so in the title of an empty last column, because Gephi needs the header on line 1.
 
 use std::io::{self, BufWriter, Write};
 
+use super::graphml::GraphMl;
 use super::table::{Cell, Format, Table, is_formula, needs_quotes, write_csv_name, write_quoted};
 
 /// An edge list being written. It buffers, so call [`EdgeWriter::finish`] to see every error.
@@ -17,7 +18,8 @@ pub struct EdgeWriter<W: Write> {
 enum Sink<W: Write> {
     Aligned(Table<W>),
     Tsv(BufWriter<W>),
-    Csv(BufWriter<W>),
+    Csv { out: BufWriter<W>, raw: bool },
+    GraphMl { out: BufWriter<W>, graph: GraphMl },
     Json { out: BufWriter<W>, has_rows: bool },
 }
 
@@ -40,14 +42,18 @@ impl<W: Write> EdgeWriter<W> {
                 )?;
                 Sink::Tsv(out)
             }
-            Format::Csv => {
+            Format::GraphMl { .. } => {
+                let mut out = buffered(out);
+                Sink::GraphMl { graph: GraphMl::start(&mut out, undirected)?, out }
+            }
+            Format::Csv { raw } => {
                 let mut out = buffered(out);
                 writeln!(
                     out,
                     "Source,Target,Type,{}simrank_{kind}",
                     if weighted { "Weight," } else { "" }
                 )?;
-                Sink::Csv(out)
+                Sink::Csv { out, raw }
             }
             Format::Json => Sink::Json { out: buffered(out), has_rows: false },
         };
@@ -68,7 +74,8 @@ impl<W: Write> EdgeWriter<W> {
     pub fn finish(self) -> io::Result<()> {
         match self.sink {
             Sink::Aligned(table) => table.finish(),
-            Sink::Tsv(mut out) | Sink::Csv(mut out) => out.flush(),
+            Sink::Tsv(mut out) | Sink::Csv { mut out, .. } => out.flush(),
+            Sink::GraphMl { mut out, .. } => GraphMl::finish(&mut out).and_then(|()| out.flush()),
             Sink::Json { mut out, has_rows } => {
                 out.write_all(if has_rows { b"\n]\n" } else { b"[]\n" })?;
                 out.flush()
@@ -97,10 +104,13 @@ impl<W: Write> EdgeWriter<W> {
                 weight.map_or(Ok(()), |weight| write!(out, "\t{weight}"))?;
                 out.write_all(b"\n")
             }
-            Sink::Csv(out) => {
+            Sink::GraphMl { out, graph } => match target {
+                Some(target) => graph.edge(out, [source, target], weight.unwrap_or(Weight(1.0))),
+                None => graph.node(out, source),
+            },
+            Sink::Csv { out, raw } => {
                 for name in [source, target.unwrap_or("")] {
-                    // A name's own apostrophe gets a second, because the reader drops the first.
-                    write_csv_name(out, name, is_formula(name) || name.starts_with('\''))?;
+                    write_exported_csv_name(out, name, *raw)?;
                     out.write_all(b",")?;
                 }
                 out.write_all(if self.undirected { b"Undirected," } else { b"Directed," })?;
@@ -118,6 +128,33 @@ impl<W: Write> EdgeWriter<W> {
             }
         }
     }
+}
+
+/// Writes a watch list so that it reads back.
+pub fn write_names(out: impl Write, format: Format, names: &[String]) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    if let Format::Table | Format::Json = format {
+        let mut table = Table::new(out, format, &["Node"], 0)?;
+        names.iter().try_for_each(|name| table.row(&[Cell::Name(name)]))?;
+        return table.finish();
+    } else if let Format::Csv { .. } = format {
+        writeln!(out, "Node")?;
+    }
+    for name in names {
+        match (format, name.as_str()) {
+            (Format::Csv { raw }, _) => write_exported_csv_name(&mut out, name, raw)?,
+            // The other two forms start so.
+            (_, "Node" | "[" | "[]") => write_quoted(&mut out, "", name)?,
+            _ => write_tsv_name(&mut out, name)?,
+        }
+        writeln!(out)?;
+    }
+    out.flush()
+}
+
+/// A name's own apostrophe gets a second, because the reader drops the first.
+fn write_exported_csv_name(out: &mut impl Write, name: &str, raw: bool) -> io::Result<()> {
+    write_csv_name(out, name, !raw && is_formula(name) || name.starts_with('\''))
 }
 
 fn write_tsv_name(out: &mut impl Write, name: &str) -> io::Result<()> {

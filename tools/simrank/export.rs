@@ -6,7 +6,7 @@ use std::path::Path;
 use simrank_store::Matrices;
 
 use crate::common::{Failure, Outcome};
-use crate::edge_export::EdgeWriter;
+use crate::edge_export::{EdgeWriter, write_names};
 use crate::query::{Reader, SCORE_HEADER};
 use crate::table::{Cell, score_text};
 
@@ -35,9 +35,7 @@ pub fn edges(Reader { snapshot, stats, output, .. }: &Reader) -> Outcome {
 }
 
 pub fn watched(reader: &Reader) -> Outcome {
-    let mut table = reader.output.table(&["Node"])?;
-    reader.snapshot.watched()?.iter().try_for_each(|name| table.row(&[Cell::Name(name)]))?;
-    Ok(table.finish()?)
+    Ok(write_names(io::stdout().lock(), reader.output.format, &reader.snapshot.watched()?)?)
 }
 
 /// Visits column, row and score, in order of name.

@@ -106,13 +106,21 @@ impl Feed<'_> {
     fn start_reading(&self, mut changes: Changes) -> Outcome<Arrivals> {
         let is_auto = matches!(self.batch, Some(BatchSize::Auto));
         let (sender, arrivals) = channel::bounded(if is_auto { MOST_AT_ONCE } else { READ_AHEAD });
+        let is_live = self.batch.is_some() && !self.path.is_file();
         let read = move || {
+            let mut noted = 0;
             while let Some(item) = changes.next() {
+                // A live feed never ends, so the first skipped row of each kind is told at once.
+                let notes = if is_live { changes.notes() } else { Vec::new() };
+                if std::mem::replace(&mut noted, notes.len()) < notes.len() {
+                    notes.iter().for_each(|text| note(format!("note: so far, {text}")));
+                }
                 let has_weight = changes.weight_was_given();
                 sender
                     .send(Some(item.map(|(line, change)| Arrival { line, change, has_weight })))
                     .ok()?;
             }
+            changes.notes().iter().for_each(|text| note(format!("note: {text}")));
             if let Some(line) = changes.unfinished_line() {
                 note(format!(
                     "note: line {line} has no line end, so it may be half written; it is left for the next run"

@@ -1,12 +1,14 @@
 //! Opens input files as the options say.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use simrank_store::formats::{self, Changes, Input, ReadOptions, Reading};
+use simrank_store::formats::{self, Changes, Input, ReadOptions, Reading, Summary};
 use simrank_store::{EdgeList, Repeats, Result};
 
 use crate::common::note;
-use crate::input_arguments::{EdgeOptions, Endpoints, RepeatsName, Splitting, TextOptions};
+use crate::input_arguments::{
+    EdgeOptions, Endpoints, GraphOptions, RepeatsName, Splitting, TextOptions,
+};
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
@@ -40,13 +42,17 @@ fn splitting(given: &Splitting) -> ReadOptions {
 
 /// `like` is how the store's own file was read.
 fn text_options(text: &TextOptions, like: Option<Reading>) -> ReadOptions {
-    let options = splitting(&text.splitting).reverse(text.reverse).bipartite(text.bipartite);
+    let options = splitting(&text.splitting)
+        .reverse(text.reverse)
+        .bipartite(text.bipartite)
+        .integer_ids(text.integer_ids);
     like.into_iter().fold(options, ReadOptions::like)
 }
 
 fn with_endpoints(options: ReadOptions, given: &Endpoints) -> ReadOptions {
     let options = with(options, given.source.as_deref(), ReadOptions::source);
-    let options = with(options, given.target.as_deref(), ReadOptions::target);
+    let options =
+        with(options, given.target.as_deref(), ReadOptions::target).hashtags(given.hashtags);
     if given.header || given.no_header { options.header(given.header) } else { options }
 }
 
@@ -55,6 +61,8 @@ fn edge_options(given: &EdgeOptions, like: Option<Reading>) -> ReadOptions {
     let options = with(options, given.weight_column.as_deref(), ReadOptions::weight_column);
     let options = with(options, given.time_column.as_deref(), ReadOptions::time_column);
     let options = with(options, given.time_format.as_deref(), ReadOptions::time_format);
+    let options =
+        options.skip_bad_weights(given.skip_bad_weights).skip_missing_ids(given.skip_missing_ids);
     match given.repeats {
         Some(RepeatsName::Last) => options.repeats(Repeats::Last),
         Some(RepeatsName::Sum) => options.repeats(Repeats::Sum),
@@ -62,15 +70,30 @@ fn edge_options(given: &EdgeOptions, like: Option<Reading>) -> ReadOptions {
     }
 }
 
-/// Reads an edge file, and says what was understood.
+pub fn read_graph(
+    paths: &[PathBuf],
+    given: &GraphOptions,
+    like: Option<Reading>,
+    undirected: bool,
+) -> Result<(EdgeList, Summary)> {
+    let options = edge_options(&given.rows, like).undirected(undirected);
+    let options = with(options, given.node_names.as_deref(), ReadOptions::node_names);
+    let options = given.input_format.into_iter().fold(options, ReadOptions::input_format);
+    let inputs = paths.iter().map(|path| open(path)).collect::<Result<Vec<_>>>()?;
+    formats::read_edges(
+        inputs.into_iter().reduce(Input::and).unwrap_or_else(Input::stdin),
+        &options,
+    )
+}
+
+/// Reads edge files, and says what was understood.
 pub fn edges(
-    path: &Path,
-    given: &EdgeOptions,
+    paths: &[PathBuf],
+    given: &GraphOptions,
     like: Option<Reading>,
     undirected: bool,
 ) -> Result<EdgeList> {
-    let options = edge_options(given, like).undirected(undirected);
-    let (edges, summary) = formats::read_edges(open(path)?, &options)?;
+    let (edges, summary) = read_graph(paths, given, like, undirected)?;
     note(&summary);
     summary.notes.iter().for_each(|text| note(format!("note: {text}")));
     Ok(edges)
@@ -89,8 +112,9 @@ pub fn events(path: &Path, given: &EdgeOptions, like: Option<Reading>) -> Result
     formats::read_events(open(path)?, &edge_options(given, like))
 }
 
-pub fn watch_list(path: &Path, given: &Splitting) -> Result<Vec<String>> {
-    formats::read_names(open(path)?, &splitting(given))
+pub fn watch_list(path: &Path, given: &EdgeOptions) -> Result<Vec<String>> {
+    let options = splitting(&given.text.splitting).hashtags(given.endpoints.hashtags);
+    formats::read_names(open(path)?, &options)
 }
 
 /// Each name with its line.

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use simrank_store::formats::parse_span;
+use simrank_store::formats::{InputFormat, parse_span};
 use simrank_store::{FarTimes, Options};
 
 #[derive(Args)]
@@ -15,6 +15,9 @@ pub struct TextOptions {
     /// Keep the two columns' ids apart, as left:ID and right:ID, and link them both ways
     #[arg(long)]
     pub bipartite: bool,
+    /// Read an id such as 2.0 as 2
+    #[arg(long)]
+    pub integer_ids: bool,
     #[command(flatten)]
     pub splitting: Splitting,
 }
@@ -45,6 +48,9 @@ pub struct Endpoints {
     /// The first row is not a header
     #[arg(long)]
     pub no_header: bool,
+    /// A line that starts like #rust is a row, not a comment
+    #[arg(long)]
+    pub hashtags: bool,
 }
 
 #[derive(Args)]
@@ -52,7 +58,7 @@ pub struct Endpoints {
 pub struct EdgeOptions {
     #[command(flatten)]
     pub endpoints: Endpoints,
-    /// The column of weights [default: every edge weighs 1]
+    /// The column or attribute of weights [default: every edge weighs 1]
     #[arg(long, value_name = "COL")]
     pub weight_column: Option<String>,
     /// What an edge that comes again does [default: last; sum with a window or half-life]
@@ -64,8 +70,27 @@ pub struct EdgeOptions {
     /// For other times: a pattern such as '%d/%m/%Y %H:%M', or a unit: s, ms, us or ns
     #[arg(long, value_name = "FORMAT")]
     pub time_format: Option<String>,
+    /// Pass over rows whose weight is zero, negative, blank or no number, and count them
+    #[arg(long)]
+    pub skip_bad_weights: bool,
+    /// Pass over rows with an id that is blank, or NA, NULL and the like, and count them
+    #[arg(long)]
+    pub skip_missing_ids: bool,
     #[command(flatten)]
     pub text: TextOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input options")]
+pub struct GraphOptions {
+    /// One of edges, adjacency-list, matrix, metis, mtx, pajek, sif, graphml, gexf, gml, parquet, json [default: detected]
+    #[arg(long, value_name = "FORMAT")]
+    pub input_format: Option<InputFormat>,
+    /// The attribute that names nodes in GraphML, GEXF or GML, or id [default: their labels, if those differ]
+    #[arg(long, value_name = "ATTRIBUTE")]
+    pub node_names: Option<String>,
+    #[command(flatten)]
+    pub rows: EdgeOptions,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

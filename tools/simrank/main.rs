@@ -10,9 +10,11 @@ mod events;
 mod explain;
 mod export;
 mod feed;
+mod graphml;
 mod hints;
 mod input;
 mod input_arguments;
+mod inspect;
 mod lists;
 mod notes;
 mod output;
@@ -54,9 +56,23 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
             "Matrix Market output takes all of: export STORE --scores --format mtx --names FILE",
         );
     }
+    let prints_edges = matches!(
+        arguments.command,
+        Command::Pairs(_)
+            | Command::Top(_)
+            | Command::Column(_)
+            | Command::Recommend { .. }
+            | Command::Similar { together: false, .. }
+            | Command::Export { watched: false, .. }
+    );
+    if arguments.format == Some(FormatName::Graphml) && !prints_edges {
+        return Err(
+            "GraphML is for results that are edges: pairs, similar, recommend, top, column, and export with --edges or --scores",
+        );
+    }
     if let Command::Build { graph, .. } | Command::Estimate { graph } = &arguments.command
         && graph.ageing.window.or(graph.ageing.half_life).is_some()
-        && graph.input.time_column.is_none()
+        && graph.input.rows.time_column.is_none()
     {
         return Err("--window and --half-life need --time-column");
     }
@@ -67,7 +83,10 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
     }
     let files = match &arguments.command {
         Command::Build { graph, .. } | Command::Estimate { graph } => {
-            vec![Some(&graph.edges), graph.watch.as_ref()]
+            graph.edges.iter().map(Some).chain([graph.watch.as_ref()]).collect()
+        }
+        Command::Sync { edges, .. } | Command::Inspect { edges, .. } => {
+            edges.iter().map(Some).collect()
         }
         Command::Top(query) | Command::Similar { query, .. } | Command::Recommend { query, .. } => {
             vec![query.nodes.as_ref(), query.filters.among.as_ref(), query.filters.except.as_ref()]
@@ -80,8 +99,8 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
     Ok(())
 }
 
-fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
-    let (output, options) = (Output::new(format), common::with_progress(threads));
+fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome {
+    let (output, options) = (Output::new(format, raw_names), common::with_progress(threads));
     let committer = |store, commit| Committer::open(store, options.clone(), commit, output);
     let reader = |store: &Path| Reader::open(store, options.clone(), output);
     let list_reader = |query: &ListQuery| Outcome::Ok(reader(&query.store)?.exact(query.exact));
@@ -95,6 +114,10 @@ fn run(Arguments { command, format, threads }: Arguments) -> Outcome {
     match command {
         Command::Build { store, graph } => build::build(&store, &graph, options),
         Command::Estimate { graph } => build::estimate(&graph, options, output),
+        Command::Inspect { edges, k, undirected, input } => {
+            let (edges, summary) = input::read_graph(&edges, &input, None, undirected)?;
+            inspect::print(&edges, &summary, k, output)
+        }
         Command::Add { store, source, target, weight, commit } => {
             let (committer, mut batch) = (committer(store, commit)?, Batch::new());
             let [source, target] = committer.ends([source, target])?;

@@ -15,11 +15,12 @@ pub struct Output {
 }
 
 impl Output {
-    pub fn new(name: Option<FormatName>) -> Self {
+    pub fn new(name: Option<FormatName>, raw_names: bool) -> Self {
         let format = match name {
             Some(FormatName::Table) => Format::Table,
             None if io::stdout().is_terminal() => Format::Table,
-            Some(FormatName::Csv) => Format::Csv,
+            Some(FormatName::Csv) => Format::Csv { raw: raw_names },
+            Some(FormatName::Graphml) => Format::GraphMl { undirected: false },
             Some(FormatName::Json) => Format::Json,
             _ => Format::Tsv,
         };

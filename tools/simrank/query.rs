@@ -111,13 +111,13 @@ impl Reader {
             true => Box::new(self.snapshot.normalised_pairs(min, limit)?),
             false => Box::new(self.snapshot.pairs(min, limit)?),
         };
-        // Gephi imports an edge table by these names.
-        let header = if self.output.format == Format::Csv {
-            ["Source", "Target", "Weight"]
-        } else {
-            PAIR_HEADER
+        let (header, format) = match self.output.format {
+            // Gephi imports an edge table by these names.
+            format @ Format::Csv { .. } => (["Source", "Target", "Weight"], format),
+            Format::GraphMl { .. } => (PAIR_HEADER, Format::GraphMl { undirected: true }),
+            format => (PAIR_HEADER, format),
         };
-        let (mut table, mut listed) = (self.output.table(&header)?, 0);
+        let (mut table, mut listed) = (Output { format, ..self.output }.table(&header)?, 0);
         for pair in pairs {
             let pair = pair?;
             table.row(&[Cell::Name(&pair.a), Cell::Name(&pair.b), Cell::Score(pair.score)])?;

@@ -41,6 +41,7 @@ pub fn print(Reader { store, snapshot, stats, output, .. }: &Reader) -> Outcome 
         "target": reading.and_then(|reading| column(&reading.target)),
         "weight_column": reading.and_then(|reading| column(&reading.weight)),
         "time_column": reading.and_then(|reading| column(&reading.time)),
+        "input_format": reading.and_then(|reading| reading.format).map(|format| format.to_string()),
         "time_format": reading.map(|reading| &reading.time_format),
     }))?)
 }

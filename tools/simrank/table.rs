@@ -1,8 +1,10 @@
-//! Streams rows of results as an aligned table, TSV, CSV or JSON.
+//! Streams rows of results as an aligned table, TSV, CSV, JSON or GraphML.
 
 use std::io::{self, BufWriter, Write};
 
 use unicode_width::UnicodeWidthStr;
+
+use super::graphml::GraphMl;
 
 /// How many rows an aligned table sees before it fixes its column widths.
 const SIZING_ROWS: usize = 1000;
@@ -14,10 +16,12 @@ pub enum Format {
     Table,
     /// Tab-separated, without a header or any quoting.
     Tsv,
-    /// Comma-separated under a header, safe to open in a spreadsheet.
-    Csv,
+    /// Comma-separated under a header. Unless it is `raw`, it is safe to open in a spreadsheet.
+    Csv { raw: bool },
     /// An array of objects.
     Json,
+    /// Rows of two names and a score, as edges.
+    GraphMl { undirected: bool },
 }
 
 /// One value of a row.
@@ -42,6 +46,7 @@ pub struct Table<W: Write> {
     /// The rows of an aligned table that wait for the widths, the header first.
     held: Vec<Vec<String>>,
     widths: Vec<usize>,
+    graph: GraphMl,
 }
 
 impl<W: Write> Table<W> {
@@ -56,8 +61,11 @@ impl<W: Write> Table<W> {
             has_rows: false,
             held: Vec::new(),
             widths: Vec::new(),
+            graph: GraphMl::default(),
         };
-        if matches!(format, Format::Table | Format::Csv) {
+        if let Format::GraphMl { undirected } = format {
+            table.graph = GraphMl::start(&mut table.out, undirected)?;
+        } else if matches!(format, Format::Table | Format::Csv { .. }) {
             table.row(&header.iter().copied().map(Cell::Name).collect::<Vec<_>>())?;
         }
         Ok(table)
@@ -68,7 +76,8 @@ impl<W: Write> Table<W> {
         let (open, between, close): (&[u8], &[u8], &[u8]) = match self.format {
             Format::Table => return self.aligned_row(cells),
             Format::Tsv => (b"", b"\t", b"\n"),
-            Format::Csv => (b"", b",", b"\n"),
+            Format::GraphMl { .. } => return self.edge(cells),
+            Format::Csv { .. } => (b"", b",", b"\n"),
             Format::Json => (if self.has_rows { b",\n{" } else { b"[\n{" }, b",", b"}"),
         };
         self.has_rows = true;
@@ -80,7 +89,9 @@ impl<W: Write> Table<W> {
             }
             match (*cell, self.format) {
                 (Cell::Name(name), Format::Json) => serde_json::to_writer(&mut *out, name)?,
-                (Cell::Name(name), Format::Csv) => write_csv_name(out, name, is_formula(name))?,
+                (Cell::Name(name), Format::Csv { raw }) => {
+                    write_csv_name(out, name, !raw && is_formula(name))?
+                }
                 (Cell::Name(name), _) => out.write_all(name.as_bytes())?,
                 (Cell::Score(score), Format::Json) if !score.is_finite() => {
                     out.write_all(b"null")?
@@ -97,9 +108,17 @@ impl<W: Write> Table<W> {
         match self.format {
             Format::Table => self.release()?,
             Format::Json => self.out.write_all(if self.has_rows { b"\n]\n" } else { b"[]\n" })?,
-            Format::Tsv | Format::Csv => {}
+            Format::GraphMl { .. } => GraphMl::finish(&mut self.out)?,
+            Format::Tsv | Format::Csv { .. } => {}
         }
         self.out.flush()
+    }
+
+    fn edge(&mut self, cells: &[Cell]) -> io::Result<()> {
+        let &[Cell::Name(source), Cell::Name(target), Cell::Score(score)] = cells else {
+            return Err(io::Error::other("these results are not edges"));
+        };
+        self.graph.edge(&mut self.out, [source, target], score_text(score, self.decimals))
     }
 
     fn aligned_row(&mut self, cells: &[Cell]) -> io::Result<()> {

@@ -1,0 +1,41 @@
+//! `inspect`.
+
+use std::io::{self, Write};
+
+use serde_json::json;
+use simrank_store::EdgeList;
+use simrank_store::formats::Summary;
+
+use crate::common::{Outcome, note};
+use crate::output::Output;
+use crate::table::{Cell, Format};
+
+/// Shows the reading, its notes, and the first `k` edges.
+pub fn print(edges: &EdgeList, summary: &Summary, k: usize, output: Output) -> Outcome {
+    let first = edges.edges().take(k);
+    if output.format == Format::Json {
+        let object = |(source, target, weight)| json!({"source": source, "target": target, "weight": weight});
+        return Ok(output.record(&json!({
+            "reading": summary.to_string(),
+            "nodes": summary.nodes,
+            "edges": summary.edges,
+            "repeats": summary.repeats,
+            "self_loops": summary.self_loops,
+            "notes": summary.notes,
+            "first_edges": Vec::from_iter(first.map(object)),
+        }))?);
+    }
+    let notes = summary.notes.iter().map(|text| format!("note: {text}"));
+    for line in [summary.to_string()].into_iter().chain(notes) {
+        match output.format {
+            Format::Table => writeln!(io::stdout(), "{line}")?,
+            Format::Tsv => writeln!(io::stdout(), "# {line}")?,
+            _ => note(line),
+        }
+    }
+    let mut table = output.table(&["Source", "Target", "Weight"])?;
+    for (source, target, weight) in first {
+        table.row(&[source, target, &weight.to_string()].map(Cell::Name))?;
+    }
+    Ok(table.finish()?)
+}

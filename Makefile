@@ -1,4 +1,4 @@
-.PHONY: demo test install bench against usefulness setup
+.PHONY: demo test install bench against usefulness formats scaling setup
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
@@ -28,6 +28,16 @@ against: setup
 usefulness: setup
 	@tools/setup/python.sh
 	@target/python/bin/python benches/compare/usefulness.py $(EDGES) $(OPTIONS)
+
+# Reads back what networkx, igraph, pandas and pyarrow write.
+formats: setup
+	@tools/setup/python.sh
+	@target/python/bin/python benches/compare/writers.py
+
+# Time and memory to read each format, at two sizes.
+scaling: setup
+	@tools/setup/python.sh
+	@target/python/bin/python benches/compare/scaling.py
 
 setup:
 	@tools/setup/libclang.sh

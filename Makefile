@@ -1,4 +1,4 @@
-.PHONY: demo test install bench against usefulness formats scaling setup
+.PHONY: demo test install bench against usefulness formats scaling fuzz setup
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
@@ -38,6 +38,10 @@ formats: setup
 scaling: setup
 	@tools/setup/python.sh
 	@target/python/bin/python benches/compare/scaling.py
+
+# make fuzz SECONDS=600
+fuzz: setup
+	@tests/parser_fuzz/guided/run.sh $(or $(SECONDS),60)
 
 setup:
 	@tools/setup/libclang.sh

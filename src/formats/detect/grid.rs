@@ -1,7 +1,9 @@
 //! Where an adjacency matrix has its names, and the evidence that rows are one.
 
+use std::collections::HashSet;
+
 use super::ballot::weigh;
-use crate::formats::text::{Row, Sample, column, is_number, number};
+use crate::formats::text::{Row, Sample, column, is_missing, is_number, number};
 
 pub(crate) struct Grid {
     /// The columns' names, from the first row.
@@ -45,8 +47,11 @@ impl Grid {
     pub(super) fn evidence(&self, sample: &Sample, rows: &[Row]) -> Option<f64> {
         let (body, skip) =
             (&rows[usize::from(self.titles.is_some())..], usize::from(self.has_labels));
-        let value = |cell: &String| {
-            if cell.is_empty() { Some(0.0) } else { number(&cell.replace(',', ".")) }
+        let names_recur = self.names_recur(body);
+        // Under such names a bad cell is damage, and the reader says where it is.
+        let value = |cell: &String| match is_missing(cell) {
+            true => Some(0.0),
+            false => number(&cell.replace(',', ".")).or(names_recur.then_some(1.0)),
         };
         let of_row = |row: &Row| row.cells.get(skip..self.width)?.iter().map(value).collect();
         let values: Vec<Vec<f64>> = body.iter().map(of_row).collect::<Option<_>>()?;
@@ -61,13 +66,16 @@ impl Grid {
         let all_values = values.iter().flatten();
         let zeros = all_values.clone().filter(|&&value| value == 0.0).count() as f64
             / (size * body.len()) as f64;
+        let has_blanks = |at: usize| body.iter().any(|row| row.cell(at).is_empty());
         let is_symmetric = || (0..body.len()).all(|i| (0..i).all(|j| values[i][j] == values[j][i]));
         let points = weigh(&[
             (true, if is_square { -4.0 } else { -9.0 }),
             // A list with weights and times is as wide.
             (size == 3, -2.0),
             (size >= 5, 4.0),
-            (names_agree, 12.0),
+            (names_agree || names_recur, 12.0),
+            // A table of users by items. In a list, no endpoint is blank.
+            (self.has_labels && (skip..self.width).all(has_blanks), 10.0),
             (zeros >= 1.0 / 3.0, 3.0),
             (zeros >= 2.0 / 3.0, 2.0),
             (all_values.clone().all(|&value| value == 0.0 || value == 1.0), 3.0),
@@ -75,5 +83,13 @@ impl Grid {
             (is_square && is_symmetric(), 3.0),
         ]);
         (size >= 3 || size == 2 && names_agree).then_some(points)
+    }
+
+    /// Whether most titles start a row too, in any order. Numbers do that by chance.
+    fn names_recur(&self, body: &[Row]) -> bool {
+        let titles = self.titles.as_deref().filter(|_| self.has_labels).unwrap_or_default();
+        let labels = HashSet::<_>::from_iter(column(body, 0).filter(|label| !is_number(label)));
+        let found = titles.iter().filter(|title| labels.contains(title.as_str())).count();
+        found >= 3 && 2 * found > titles.len()
     }
 }

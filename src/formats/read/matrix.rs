@@ -87,12 +87,15 @@ impl Matrix {
             return Err("each row and each column of the matrix needs a name of its own".into());
         }
         if sets[0] != sets[1] {
-            // A square matrix that has been cut off looks the same.
-            if sets[0].is_subset(&sets[1]) && !options.bipartite && !options.completes_sides() {
-                return Err(format!(
-                    "the matrix has {} rows and {size} columns; it may be cut off, or else give --bipartite",
-                    self.rows
-                ));
+            let doubt = if sets[0].is_subset(&sets[1]) || sets[1].is_subset(&sets[0]) {
+                Some(format!("has {} rows and {size} columns; it may be cut off", self.rows))
+            } else {
+                // R and spreadsheets rewrite titles.
+                is_square.then(|| "names its rows unlike its columns; spell them alike".into())
+            };
+            if let Some(doubt) = doubt.filter(|_| !options.bipartite && !options.completes_sides())
+            {
+                return Err(format!("the matrix {doubt}, or else give --bipartite"));
             }
             graph.declare_bipartite()?;
         }

@@ -105,6 +105,8 @@ def by_pandas_and_pyarrow(graph: nx.Graph) -> Iterator[Case]:
     both_ways = "" if graph.is_directed() else " --undirected"
     for name, write in writers.items():
         yield Case(name, write, f"{WEIGHTS} --time-column at{both_ways}", False)
+    indexed = frame.set_axis(["u", "v", "w", "at"], axis=1).set_index("u")
+    yield Case("indexed.parquet", indexed.to_parquet, "--weight-column w" + both_ways, False)
     yield Case("untitled.csv", untitled.to_csv, "--weight-column 4" + both_ways, False)
     yield Case(
         "bare.csv", partial(untitled.to_csv, header=False, index=False), VALUES + both_ways, False

@@ -9,6 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescPtr;
+use serde_json::Value;
 
 use self::cells::Cells;
 use super::edge_list::Rows;
@@ -48,13 +49,35 @@ fn damaged(cause: ParquetError) -> String {
     format!("the file is damaged, cut off, or of a kind that cannot be read ({shown})")
 }
 
+struct Table {
+    reader: SerializedFileReader<File>,
+    /// Where each column is stored.
+    order: Vec<usize>,
+}
+
+impl Table {
+    /// pandas stores a named index last, and shows it first.
+    fn open(file: File) -> Result<Self, String> {
+        let reader = SerializedFileReader::new(file).map_err(damaged)?;
+        let about = reader.metadata().file_metadata();
+        let pandas = about.key_value_metadata().into_iter().flatten().find(|it| it.key == "pandas");
+        let pandas = pandas.and_then(|it| serde_json::from_str::<Value>(it.value.as_ref()?).ok());
+        let index = pandas.as_ref().and_then(|it| it.get("index_columns")?.as_array());
+        let schema = about.schema_descr().columns();
+        let mut order = Vec::from_iter(0..schema.len());
+        order.sort_by_key(|&at| !index.is_some_and(|it| it.contains(&title(&schema[at]).into())));
+        Ok(Self { reader, order })
+    }
+}
+
 fn read_table(file: File, options: &ReadOptions, graph: &mut Builder) -> Result<String, String> {
-    let reader = SerializedFileReader::new(file).map_err(damaged)?;
-    let schema = reader.metadata().file_metadata().schema_descr().columns();
+    let table = Table::open(file)?;
+    let all = table.reader.metadata().file_metadata().schema_descr().columns();
+    let schema = Vec::from_iter(table.order.iter().map(|&at| all[at].clone()));
     let is_flat = |&at: &usize| schema[at].max_rep_level() == 0;
     let sampled = Vec::from_iter((0..schema.len().min(SAMPLED_COLUMNS)).filter(is_flat));
     let mut sample = Vec::new();
-    each_row(&reader, &sampled, |line, cells| {
+    each_row(&table, &sampled, |line, cells| {
         sample.push(Row { line, cells: cells.map(str::to_owned).collect() });
         Ok(sample.len() < ROWS_AT_ONCE)
     })?;
@@ -68,7 +91,7 @@ fn read_table(file: File, options: &ReadOptions, graph: &mut Builder) -> Result<
     }
     let layout = Layout::new(Delimiter::of(","), columns, schema.len(), sample);
     let mut rows = Rows::begin(&layout, options, graph)?;
-    each_row(&reader, &used, |row, cells| {
+    each_row(&table, &used, |row, cells| {
         rows.fields.fill(cells);
         rows.add(row, graph).map(|()| true).map_err(|cause| format!("row {row}: {cause}"))
     })?;
@@ -86,7 +109,7 @@ fn title(column: &ColumnDescPtr) -> String {
 
 /// Shows `visit` each row's number and cells, until it says no more. Only `wanted` cells are filled.
 fn each_row(
-    reader: &SerializedFileReader<File>,
+    Table { reader, order }: &Table,
     wanted: &[usize],
     mut visit: impl FnMut(u64, &mut dyn Iterator<Item = &str>) -> Result<bool, String>,
 ) -> Result<(), String> {
@@ -94,7 +117,7 @@ fn each_row(
     for group in 0..reader.num_row_groups() {
         let group = reader.get_row_group(group).map_err(damaged)?;
         let columns =
-            wanted.iter().map(|&at| Cells::new(&*group, at)).collect::<Result<Vec<_>, _>>();
+            wanted.iter().map(|&at| Cells::new(&*group, order[at])).collect::<Result<Vec<_>, _>>();
         let (mut columns, mut left) = (columns.map_err(damaged)?, group.metadata().num_rows());
         while left > 0 && !wanted.is_empty() {
             let count = ROWS_AT_ONCE.min(left as usize);

@@ -84,6 +84,7 @@ fn dialects_of_pajek() {
     case("f4-relations.net", "").is("a>b b>c").notes("2 relations were merged");
     case("g4-negative-list.net", "").is("a>b a>c");
     case("g6-options.net", "--weight-column 3").is("a>b b>c");
+    super::read("*Vertices 2\n1 \"&#34;R&D&#34; &#x\"\n*Arcs\n1 2\n", "").is("\"R&D\" &#x>2");
     case("g8-backslash.net", "").is("say \"hi\" now>b");
 }
 

@@ -188,7 +188,7 @@ impl Network {
             return Ok(node);
         }
         let side = usize::from(self.first_mode.is_some_and(|first| number > first));
-        let mut name = if label.is_empty() { number.to_string() } else { label.to_owned() };
+        let mut name = if label.is_empty() { number.to_string() } else { unescaped(label) };
         let mut node = graph.node(side, &name)?;
         // Labels need not differ, but merging two vertices would change the graph.
         self.renamed += u64::from(self.taken.contains(&node));
@@ -233,4 +233,15 @@ impl Network {
         }
         Ok(())
     }
+}
+
+/// Pajek and igraph write a quote as `&#34;`, and leave `&` as it is.
+fn unescaped(label: &str) -> String {
+    let decoded = |piece: &str| {
+        let (code, rest) = piece.split_once(';')?;
+        Some(format!("{}{rest}", char::from_u32(code.parse().ok()?)?))
+    };
+    let mut pieces = label.split("&#");
+    let start = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(start, |text, piece| text + &decoded(piece).unwrap_or(format!("&#{piece}")))
 }

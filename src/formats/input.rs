@@ -98,6 +98,14 @@ impl Input {
     }
 }
 
+impl Part {
+    /// The `day` of each folder such as `day=3` above a file that was found in a folder.
+    pub fn partition_keys(&self) -> impl Iterator<Item = &str> {
+        let folder = if let Source::Path(path) = &self.source { path.parent() } else { None };
+        folder.into_iter().flatten().filter_map(|name| Some(name.to_str()?.split_once('=')?.0))
+    }
+}
+
 impl Source {
     /// The bytes, and a second handle if they lie in a file as they are.
     pub fn unpack(self, name: &str) -> Result<(Unpacked, Option<File>)> {

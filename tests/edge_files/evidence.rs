@@ -96,6 +96,37 @@ fn titles_overrule_the_first_two_columns_only_with_support() {
 }
 
 #[test]
+fn users_and_items_are_found_round_a_rating_and_after_an_index() {
+    let edges = Vec::from_iter((0..200).map(|at| (at * 7 % 31, 100 + at * 5 % 67)));
+    let random = &mut Rng::with_seed(1);
+    for (prefix, shape) in [("u", "swt"), ("", "istw")] {
+        let text = write(&edges, prefix, shape, random);
+        assert_advice_leads_to(&picture(&edges, prefix), |line| {
+            read(&text, &format!("--input-format edges {line}"))
+        });
+    }
+}
+
+#[test]
+fn rows_that_only_pass_for_edges_are_refused() {
+    for (text, words) in [
+        ("a b {}\nb New York {}\n", "line 2: the attributes"),
+        ("node,neighbors\n1,\"[2, 3]\"\n2,[3]\n", "lists of neighbours"),
+        ("source,target\na,\"['b', 'c']\"\nb,['c']\n", "lists of neighbours"),
+        ("user,friends\n1,2 3 4\n2,3 4\n3,1\n", "lists of neighbours"),
+        ("p1,p2;p3\np2,p3;p4\np3,p4\n", "lists of neighbours"),
+        ("source,user,item\nweb,ann,tea\napp,bob,tea\n", "--header"),
+        ("first_name,last_name,friend\nAnn,Lee,Bob\nBob,Ray,Cy\n", "--header"),
+        ("// my graph\na b\nb c\n", "start them with #"),
+        ("1:\n30,4,2005-12-26\n26,4,2005-12-27\n2:\n30,3,2005-12-26\n", "blocks under an id"),
+    ] {
+        read(text, "").says(words);
+    }
+    read("a,\nb,\n", "--skip-missing-ids").says("nothing is left");
+    read("1,Apollo 13\n2,Up\n", "").is("1>Apollo 13 2>Up");
+}
+
+#[test]
 fn numeric_triples_are_named() {
     let random = &mut Rng::with_seed(1);
     let edges = Vec::from_iter(BTreeSet::from_iter(
@@ -167,6 +198,13 @@ fn matrices_and_lists_come_with_names_too() {
         .is("left:ann-right:y left:bob-right:x +1");
     read("0 1 0\n0 0 1\n", "--input-format matrix").says("cut off");
     read("0 1 0\n0 0 1\n1 0\n", "--input-format matrix").says("line 3");
+    read(",c,a,b\na,NA,0,1\nb,1,0,0\nc,0,1,0\n", "").is("a>b b>c c>a");
+    read(",a,b,c\na,0,#DIV/0!,0\nb,0,0,1\nc,1,0,0\n", "").says("line 2");
+    read("user,x,y,z\na,5,,\nb,,4,\nc,,,2\nd,2,,\n", "")
+        .is("left:a-right:x left:b-right:y left:c-right:z left:d-right:x");
+    let retitled = ",X1,X2,X3\n1,0,1,0\n2,0,0,1\n3,1,0,0\n";
+    read(retitled, "").says("spell them alike");
+    read(retitled, "--bipartite").is("left:1-right:X2 left:2-right:X3 left:3-right:X1");
     read("a: b c\nb: c\nd:\n", "").is("a>b a>c b>c +1");
     read("#run.py\n# GMT Mon Jan  1 00:00:00 2024\n# \na b\nb\n", "")
         .is("a>b")

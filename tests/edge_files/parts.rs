@@ -27,6 +27,7 @@ fn later_files_follow_the_first() {
 fn a_file_that_does_not_fit_is_named() {
     files(&["from,to\na,b\n", "id,label\n1,Ann\n2,Bob\n3,Cy\n"], "")
         .says("part-1, line 1: the columns differ");
+    files(&["1,2\n2,3\n", "id,name\n1,ann\n2,bob\n"], "").says("the columns differ");
     files(&["from,to\na,b\n", "from,to\nc,\n"], "").says("part-1, line 2");
     files(&["from,to\na,b\n", "from,to\nc,\n"], "--skip-missing-ids").notes("line 2 of part-1");
     files(&["1 2\n", "% bip unweighted\n1 1\n"], "").says("--bipartite");
@@ -51,6 +52,9 @@ fn a_folder_is_its_parts_in_order() {
             .to_string()
             .contains("one at a time")
     );
+    fs::rename(at.join("day=2"), at.join("user=2")).unwrap();
+    Read(read_edges(open().unwrap(), &options(""))).says("split by \"user\"");
+    Read(read_edges(open().unwrap(), &options("--source 1 --target 2"))).is("a>b b>c");
     fs::create_dir(at.join("_temporary")).unwrap();
     assert!(open().unwrap_err().to_string().contains("has not finished"));
 }

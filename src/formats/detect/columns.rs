@@ -160,7 +160,8 @@ fn fitted(options: &ReadOptions, titles: &[String], rows: &[Row]) -> Result<Read
     let is_titled = like.source.as_ref().is_some_and(|source| source.title.is_some());
     let [source, target, weight, time] =
         [&like.source, &like.target, &like.weight, &like.time].map(fit);
-    let fits = source.is_some() && target.is_some() && (is_titled || roles(titles).is_none());
+    let has_own_titles = roles(titles).is_some() || is_part && !titles.is_empty();
+    let fits = source.is_some() && target.is_some() && (is_titled || !has_own_titles);
     if fits && (is_part || !options.picks_endpoints()) {
         (options.source, options.target) = (source, target);
     } else if is_part && roles(titles).is_none() {

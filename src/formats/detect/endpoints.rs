@@ -11,6 +11,8 @@ use crate::graph::{Time, looks_like_time};
 
 /// Columns further right are endpoints only if their titles or the options say so.
 const MOST_COLUMNS: usize = 12;
+/// The values of a scale from 0 to 10.
+const MOST_RATINGS: usize = 11;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -83,6 +85,8 @@ impl<'a> Profile<'a> {
             && match (self.kind, tail.kind) {
                 (Kind::Text, Kind::Text) => 2 * kinds <= tails && head.overlap(self) == 0.0,
                 (Kind::Text, _) => 2 * kinds <= tails && tails >= 3 && links_round,
+                // Ratings, between a user and an item.
+                (_, Kind::Text) => 2 * kinds <= tails && kinds <= MOST_RATINGS,
                 _ => 4 * kinds <= tails && 2 * tails >= rows.max(40) && links_round,
             }
     }
@@ -140,6 +144,7 @@ pub(super) fn endpoints(
             (only_one_holds(Kind::Times), -10.0),
             (only_one_holds(Kind::Fractions), -6.0),
             (is_index && a == 0, -8.0),
+            (is_index && (a, b) == (1, 2), 6.0),
             (is_relation && (a == 1 || b == 1), -8.0),
             (is_cut_name && b == 1, -4.0),
         ]);

@@ -14,6 +14,10 @@ pub(super) fn names_endpoints(row: &Row) -> bool {
     roles(&row.cells).is_some_and(|roles| roles.sure)
 }
 
+fn is_usual_title(title: &str) -> bool {
+    lone_role(title).is_some() || is_thing(title) || is_attribute(title)
+}
+
 fn has_all(row: &Row, titles: &[&str]) -> bool {
     let has =
         |title: &&str| row.cells.iter().any(|cell| cell.to_lowercase() == title.to_lowercase());
@@ -67,7 +71,7 @@ fn evidence(row: &Row, below: &[Row]) -> f64 {
     let (stems, prefix) = (ends.map(stem), default_prefix(&row.cells));
     let is_plain = !names.clone().any(|name| stems.contains(&stem(name)));
     let has_roles = roles(&row.cells).is_some();
-    let is_known = has_roles || ends.iter().all(|end| is_thing(end) || is_attribute(end));
+    let is_known = has_roles || ends.into_iter().all(is_usual_title);
     let is_everyday = stems.iter().any(|stem| stem == "start" || stem == "sink");
     let is_pair = stems[0] == stems[1] && ends[0] != ends[1] || has_roles && !is_everyday;
     let cells = &row.cells[..row.cells.len().min(10)];
@@ -115,7 +119,7 @@ pub(super) fn commented(
     let cells = &row.cells[..row.cells.len().min(10)];
     let is_known = |title: &&String| {
         let is_twin = cells.iter().any(|other| are_twins(title, other) || are_twins(other, title));
-        is_twin || lone_role(title).is_some() || is_thing(title) || is_attribute(title)
+        is_twin || is_usual_title(title)
     };
     let is_titles = cells.iter().filter(is_known).count() >= 2 || roles(&row.cells).is_some();
     let has_number = row.cells.iter().any(|cell| is_quantity(cell));

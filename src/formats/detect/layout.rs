@@ -13,7 +13,7 @@ use crate::formats::text::{
 
 /// The last title of a CSV export, which cannot use a comment because Gephi would read it as the
 /// header. The second is for an undirected graph.
-const EXPORT_TITLES: [&str; 2] = ["simrank_directed", "simrank_undirected"];
+pub(super) const EXPORT_TITLES: [&str; 2] = ["simrank_directed", "simrank_undirected"];
 
 pub(crate) struct Layout {
     pub delimiter: Delimiter,
@@ -157,6 +157,14 @@ impl Layout {
             return Err(format!("the {end} ({label}) is missing{remedy}"));
         }
         let titled = !columns.titles.is_empty();
+        if width > 3 && self.width != usize::MAX && !titled && is_attributes(fields.get(width - 1))
+        {
+            return Err(
+                "the attributes come after more than two fields; quote the names that hold \
+                        spaces, or write the file with another delimiter"
+                    .into(),
+            );
+        }
         let is_value = |field| is_quantity(field) || is_attributes(field);
         // A decimal comma without quotes would cut the weight short.
         let may_go_on = !(titled || delimiter.starts_with(',') && columns.weight.is_some());

@@ -27,4 +27,4 @@ pub(super) use metis::MetisHeader;
 pub(super) use preamble::Preamble;
 pub(super) use separator::separator;
 pub(super) use top::Top;
-pub(super) use words::{is_thing, roles, stem, words};
+pub(super) use words::{is_thing, lone_role, roles, stem, words};

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::ballot::{Ballot, CERTAIN, CLEAR_LEAD, weigh};
 use super::grid::Grid;
 use super::preamble::Preamble;
-use super::unread::unread;
+use super::unread::{PACKED_LISTS, has_packed_lists, unread};
 use super::{header, metis};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{
@@ -55,6 +55,9 @@ pub(super) fn shape(
         if is_like && (is_bare || at > 0) {
             ballot.offer(Err(advice), points, advice.into());
         }
+    }
+    if has_packed_lists(rows.get(if is_bare { 0 } else { at + 1 }..).unwrap_or_default()) {
+        ballot.offer(Err(PACKED_LISTS), 12.0, PACKED_LISTS.into());
     }
     ballot.decide("the file could be")?.map_err(|advice| {
         format!("the file looks like {advice}; if it is an edge list, give --input-format edges")

@@ -1,5 +1,6 @@
 //! The top of a text file, and the format that it shows.
 
+use super::layout::EXPORT_TITLES;
 use super::preamble::Preamble;
 use super::separator::separator;
 use super::shape::shape;
@@ -53,9 +54,12 @@ impl Top {
             });
         let of_first_part = options.first_part.as_ref().and_then(|first| first.format);
         let is_table = options.picks_endpoints() || options.time_column.is_some();
+        let header = sample.lines.first().map_or("", |(_, text)| text);
+        let is_export =
+            preamble.exported || EXPORT_TITLES.iter().any(|title| header.ends_with(title));
         Ok(match (options.format, of_first_part) {
             (Some(given), _) => given,
-            _ if preamble.exported => Edges,
+            _ if is_export => Edges,
             _ if preamble.banner.is_some() => MatrixMarket,
             _ if is_pajek => Pajek,
             _ if is_table || preamble.dialect.is_some() || sample.lines.is_empty() => Edges,

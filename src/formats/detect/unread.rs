@@ -10,7 +10,7 @@ pub(super) fn unread(
     comments: &[&Line],
     rows: &[Row],
     ending: &str,
-) -> [(bool, f64, &'static str); 7] {
+) -> [(bool, f64, &'static str); 8] {
     let heads: HashSet<_> = column(rows, 0).collect();
     let all_heads =
         |test: &dyn Fn(&str) -> bool| !heads.is_empty() && heads.iter().all(|it| test(it));
@@ -39,13 +39,10 @@ pub(super) fn unread(
         && sources.width() == targets.width()
         && sources.cells.iter().chain(&targets.cells).all(|cell| is_integer(&as_integer(cell))));
     let is_multiline = column(rows, 1).any(|cell| is_attributes(cell) || cell.starts_with("{'"));
-    let is_packed = |cell: &str| {
-        cell.matches(',').count() > 1
-            && cell.trim_matches(['[', ']']).split(',').all(|id| is_integer(id.trim()))
-    };
-    let has_packed_lists = column(rows, 1).any(is_packed)
-        && !column(rows, 0).any(is_packed)
-        && heads.len() == rows.len();
+    let opens_block = |row: &Row| row.width() == 1 && row.cell(0).ends_with(':');
+    let is_blocks =
+        rows.first().is_some_and(opens_block) && !all_heads(&|head| head.ends_with(':'));
+    let has_slashes = heads.iter().any(|head| *head == "//" || head.starts_with("// "));
     [
         (is_tuples, CERTAIN, "tuples (remove the brackets, or quote the names)"),
         (
@@ -61,10 +58,26 @@ pub(super) fn unread(
         ),
         (is_transposed, 1.0, "one edge a column (transpose it)"),
         (is_multiline, CERTAIN, "a multi-line adjacency list (save it with write_edgelist)"),
-        (
-            has_packed_lists,
-            8.0,
-            "lists of neighbours in one field (make each a field, and give --input-format adjacency-list)",
-        ),
+        (is_blocks, CERTAIN, "blocks under an id (repeat that id in each row of its block)"),
+        (has_slashes, CERTAIN, "text with // comments (start them with # instead)"),
     ]
+}
+
+pub(super) const PACKED_LISTS: &str =
+    "lists of neighbours in one field (make each a field, and give --input-format adjacency-list)";
+
+/// Whether each node has one row, with all its neighbours in column 2.
+pub(super) fn has_packed_lists(rows: &[Row]) -> bool {
+    let heads: HashSet<_> = column(rows, 0).collect();
+    let is_bracketed = |cell: &str| cell.starts_with('[') && cell.ends_with(']');
+    let length = |cell: &str| {
+        let ids = cell.split([',', ';', '|', ' ']).filter(|id| !id.is_empty());
+        let are_nodes = ids.clone().all(|id| is_integer(id) || heads.contains(id));
+        if are_nodes || is_bracketed(cell) { ids.count().max(1) } else { 1 }
+    };
+    let lengths: HashSet<_> = column(rows, 1).map(length).collect();
+    let longest = lengths.iter().copied().max().unwrap_or(0);
+    // Up to three numbers in every row could be a name, as a telephone number is.
+    let is_list = lengths.len() > 1 || longest > 3 || column(rows, 1).all(is_bracketed);
+    longest > 1 && is_list && heads.len() == rows.len() && heads.iter().all(|it| length(it) == 1)
 }

@@ -27,9 +27,10 @@ const MAX_TITLES: usize = 256;
 
 /// Kinds of node.
 const THINGS: &str = "account actor airport article artist author book business buyer child \
-    citation cites follows knows likes city company customer doc document employee entity film friend gene head item link \
-    manager member movie name neighbor neighbour node package page paper parent person post \
-    product protein reference seller song tag tail term track url user vertex word";
+    citation cites city company customer doc document employee entity film follows friend gene \
+    head item knows likes link manager member movie name neighbor neighbour node package page \
+    paper parent person post product protein reference seller song tag tail term track url user \
+    vertex word";
 
 /// What a row says about its edge.
 const ATTRIBUTES: &str = "amount capacity category clicks color colour comment confidence cost count \
@@ -153,7 +154,7 @@ pub(crate) fn lone_role(title: &str) -> Option<usize> {
 pub(crate) fn is_thing(title: &str) -> bool {
     let words = words(title);
     let suffix = |word: &String| lists("id name a b 1 2", word);
-    let has_id = words.len() > 1 && words.last().is_some_and(|last| last == "id");
+    let has_id = words.len() > 1 && words.last().is_some_and(|last| lists("id name", last));
     let numbered_id = words.len() == 2 && words[0] == "id";
     // A hyphen marks a name such as paper-a, not a title.
     !title.contains('-')

@@ -19,7 +19,7 @@ mod sif;
 mod xml;
 
 use super::builder::Builder;
-use super::detect::{Top, marked_format, xml_encoding};
+use super::detect::{Top, is_thing, lone_role, marked_format, xml_encoding};
 use super::input::{Input, Part};
 use super::options::ReadOptions;
 use super::summary::Summary;
@@ -51,6 +51,7 @@ pub fn read_edges(input: Input, options: &ReadOptions) -> Result<(EdgeList, Summ
     let (mut graph, mut options) = (Builder::new(options), options.clone());
     let mut first = None;
     for part in input.parts {
+        check_partition(&part, &options)?;
         graph.begin_file((files > 1).then(|| part.name.clone()));
         let file = part.name.clone();
         let (format, description) = read_file(part, &options, &mut graph)?;
@@ -64,10 +65,30 @@ pub fn read_edges(input: Input, options: &ReadOptions) -> Result<(EdgeList, Summ
             options.first_part = shows_layout.then(|| graph.reading.clone());
         }
     }
+    if let Some(skipped) = graph.sieve.notes().next().filter(|_| graph.list().node_count() == 0) {
+        let cause = format!("nothing is left, so the columns are probably wrong; {skipped}");
+        return Err(Error::Input { file: name, line: None, cause });
+    }
     let (description, reading) = first.unwrap_or_default();
     graph.reading = reading;
     let several = if files > 1 { format!(" ({files} files in all)") } else { String::new() };
     Ok(graph.finish(&format!("{name}{several}: {description}")))
+}
+
+/// Refuses to guess the endpoints if one of them may be in the folders' names instead.
+fn check_partition(part: &Part, options: &ReadOptions) -> Result<()> {
+    let names_nodes = |key: &&str| is_thing(key) || lone_role(key).is_some();
+    match part.partition_keys().find(names_nodes).filter(|_| !options.picks_endpoints()) {
+        None => Ok(()),
+        Some(key) => Err(Error::Input {
+            file: part.name.clone(),
+            line: None,
+            cause: format!(
+                "the folders are split by {key:?}, which is then no column; write the table without \
+                 that split, or give --source and --target if it is no endpoint"
+            ),
+        }),
+    }
 }
 
 /// Returns the file's format, and a description of how it was read.

@@ -7,7 +7,7 @@ mod check;
 use simrank_store::formats::ReadOptions;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match *bytes {
-    [ref text @ .., low, high @ 0x80..] => {
+    [ref text @ .., low, high @ 0x80..=0xff] => {
         let seed = u16::from_le_bytes([low, high]);
         check::check(text, &check::options(&mut fastrand::Rng::with_seed(seed.into())));
     }

@@ -2,7 +2,6 @@
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use simrank_store::{Error, Options};
@@ -38,15 +37,15 @@ impl Display for Failure {
     }
 }
 
-pub fn exit_code(outcome: Outcome) -> ExitCode {
+pub fn exit_code(outcome: Outcome) -> u8 {
     match outcome {
-        Ok(()) => return ExitCode::SUCCESS,
-        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
-            return ExitCode::SUCCESS;
+        Ok(()) => 0,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => 0,
+        Err(failure) => {
+            note(format!("error: {failure}"));
+            1
         }
-        Err(failure) => note(format!("error: {failure}")),
     }
-    ExitCode::FAILURE
 }
 
 /// Prints to standard error. Unlike `eprintln!`, it does not panic if that is closed.

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
-use crate::feed::BatchSize;
-use crate::input_arguments::{EdgeOptions, EventOptions, GraphOptions, TextOptions};
-use crate::query_arguments::{Explain, ListQuery, NodeQuery, Pairs, Score, Within};
+use super::feed::BatchSize;
+use super::input_arguments::{EdgeOptions, EventOptions, GraphOptions, TextOptions};
+use super::query_arguments::{Explain, ListQuery, NodeQuery, Pairs, Score, Within};
 
 /// Keeps all-pairs SimRank on disk, and up to date while the graph changes.
 #[derive(Parser)]

@@ -6,10 +6,10 @@ use std::time::Instant;
 use serde_json::json;
 use simrank_store::{EdgeList, Error, Options, Result, Stats, Store};
 
-use crate::arguments::NewGraph;
+use super::arguments::NewGraph;
+use super::input;
+use super::output::Output;
 use crate::common::{Failure, Outcome, note, size};
-use crate::input;
-use crate::output::Output;
 
 const DAYS_OF_1970: i64 = 365;
 

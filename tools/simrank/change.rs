@@ -8,13 +8,13 @@ use serde_json::json;
 use simrank_store::formats::Reading;
 use simrank_store::{Batch, Commit, Error, Event, FarTimes, Move, Options, Store};
 
-use crate::arguments::CommitOptions;
+use super::arguments::CommitOptions;
+use super::input_arguments::GraphOptions;
+use super::notes::Notes;
+use super::output::Output;
+use super::table::{Cell, Format, Table, score_text};
+use super::{hints, input};
 use crate::common::{Failure, Outcome, note};
-use crate::input_arguments::GraphOptions;
-use crate::notes::Notes;
-use crate::output::Output;
-use crate::table::{Cell, Format, Table, score_text};
-use crate::{hints, input};
 
 const MOVE_HEADER: [&str; 4] = ["A", "B", "Old", "New"];
 /// A commit takes at least one batch, and they are heard after each, so this many is plenty.

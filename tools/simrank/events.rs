@@ -2,11 +2,11 @@
 
 use simrank_store::{Batch, FarTimes, Time};
 
-use crate::change::Committer;
+use super::change::Committer;
+use super::feed::Feed;
+use super::input;
+use super::input_arguments::EdgeOptions;
 use crate::common::{Failure, Outcome};
-use crate::feed::Feed;
-use crate::input;
-use crate::input_arguments::EdgeOptions;
 
 pub fn record(committer: Committer, feed: &Feed, given: &EdgeOptions, as_stored: bool) -> Outcome {
     let (stats, like) = (committer.store.stats()?, committer.reading(as_stored)?);

@@ -1,9 +1,9 @@
 //! `explain`: the shares that make up a score or a recommendation.
 
+use super::output::Output;
+use super::query::{Reader, SCREENFUL};
+use super::table::{Cell, Format, score_text};
 use crate::common::{Outcome, note};
-use crate::output::Output;
-use crate::query::{Reader, SCREENFUL};
-use crate::table::{Cell, Format, score_text};
 
 struct Part<'a> {
     name: &'a str,

@@ -5,10 +5,10 @@ use std::path::Path;
 
 use simrank_store::Matrices;
 
+use super::edge_export::{EdgeWriter, write_names};
+use super::query::{Reader, SCORE_HEADER};
+use super::table::{Cell, score_text};
 use crate::common::{Failure, Outcome};
-use crate::edge_export::{EdgeWriter, write_names};
-use crate::query::{Reader, SCORE_HEADER};
-use crate::table::{Cell, score_text};
 
 pub fn edges(Reader { snapshot, stats, output, .. }: &Reader) -> Outcome {
     let nodes = snapshot.matrices()?;

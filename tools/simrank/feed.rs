@@ -9,10 +9,10 @@ use crossbeam::channel::{self, Receiver, RecvTimeoutError};
 use simrank_store::formats::Changes;
 use simrank_store::{Batch, Change, Error, Result};
 
-use crate::change::Committer;
+use super::change::Committer;
+use super::input;
+use super::position::Position;
 use crate::common::{Failure, Outcome, note};
-use crate::input;
-use crate::position::Position;
 
 /// How long a change from a pipe waits for others to fill its batch.
 const PATIENCE: Duration = Duration::from_millis(200);

@@ -2,8 +2,8 @@
 
 use simrank_store::{Error, Result, Snapshot};
 
+use super::lists::Ranking;
 use crate::common::Failure;
-use crate::lists::Ranking;
 
 /// Adds up to three similar names to an unknown node's error.
 pub fn with_near_names(error: Error, snapshot: &Snapshot) -> Failure {

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use simrank_store::formats::{self, Changes, Input, ReadOptions, Reading, Summary};
 use simrank_store::{EdgeList, Repeats, Result};
 
-use crate::common::note;
-use crate::input_arguments::{
+use super::input_arguments::{
     EdgeOptions, Endpoints, GraphOptions, RepeatsName, Splitting, TextOptions,
 };
+use crate::common::note;
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")

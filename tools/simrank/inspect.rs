@@ -6,9 +6,9 @@ use serde_json::json;
 use simrank_store::EdgeList;
 use simrank_store::formats::Summary;
 
+use super::output::Output;
+use super::table::{Cell, Format};
 use crate::common::{Outcome, note};
-use crate::output::Output;
-use crate::table::{Cell, Format};
 
 /// Shows the reading, its notes, and the first `k` edges.
 pub fn print(edges: &EdgeList, summary: &Summary, k: usize, output: Output) -> Outcome {

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use simrank_store::{Match, Result, Search};
 
+use super::query::{Reader, SCORE_HEADER};
+use super::query_arguments::ListQuery;
+use super::table::Cell;
+use super::unknown::Unknown;
+use super::{hints, input};
 use crate::common::{Outcome, note};
-use crate::query::{Reader, SCORE_HEADER};
-use crate::query_arguments::ListQuery;
-use crate::table::Cell;
-use crate::unknown::Unknown;
-use crate::{hints, input};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ranking {

@@ -4,8 +4,8 @@ use std::io::{self, IsTerminal, StdoutLock, Write};
 
 use serde_json::Value;
 
-use crate::arguments::FormatName;
-use crate::table::{Cell, Format, Table};
+use super::arguments::FormatName;
+use super::table::{Cell, Format, Table};
 
 #[derive(Clone, Copy)]
 pub struct Output {

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use simrank_store::{Error, Options, Pair, Result, Snapshot, Stats, Store};
 
+use super::input;
+use super::output::Output;
+use super::query_arguments::{Scale, Score, Within};
+use super::table::{Cell, Format, score_text};
+use super::unknown::Unknown;
 use crate::common::{Outcome, note};
-use crate::input;
-use crate::output::Output;
-use crate::query_arguments::{Scale, Score, Within};
-use crate::table::{Cell, Format, score_text};
-use crate::unknown::Unknown;
 
 pub const SCORE_HEADER: [&str; 3] = ["Node", "Other", "Score"];
 const PAIR_HEADER: [&str; 3] = ["A", "B", "Score"];

@@ -6,8 +6,8 @@ use serde_json::json;
 use simrank_store::Repeats;
 use simrank_store::formats::Column;
 
+use super::query::Reader;
 use crate::common::Outcome;
-use crate::query::Reader;
 
 pub fn print(Reader { store, snapshot, stats, output, .. }: &Reader) -> Outcome {
     let is_timed = stats.window.or(stats.half_life).is_some();

@@ -2,8 +2,8 @@
 
 use simrank_store::{Error, Snapshot};
 
+use super::hints;
 use crate::common::{Failure, Outcome, note};
-use crate::hints;
 
 pub struct Unknown<'a> {
     snapshot: &'a Snapshot,

@@ -1,0 +1,151 @@
+//! `simrank-admin`: compacts, verifies, backs up, restores and repairs stores.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use simrank_store::{Options, Store};
+
+use crate::common::{self, Failure, Outcome, note, size};
+
+/// Compacts, verifies, backs up, restores and repairs SimRank stores.
+#[derive(Parser)]
+#[command(
+    name = "simrank-admin",
+    version,
+    after_help = "\
+Examples:
+  simrank-admin verify scores.db --sample 500
+  simrank-admin backup scores.db /backups/scores.db
+  simrank-admin restore scores.db /backups/scores.db
+  simrank-admin compact scores.db --tolerance 1e-3"
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads that compute columns; 0 is one for each core
+    #[arg(long, global = true, default_value_t = 0, value_name = "N")]
+    threads: usize,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Rewrite a store as small as a fresh build. No writer may have it open
+    Compact {
+        store: PathBuf,
+        /// Rebuild at this tolerance
+        #[arg(long, value_name = "E", allow_negative_numbers = true)]
+        tolerance: Option<f64>,
+    },
+    /// Check structure, checksums and scores; exit 1 on a fault. Works beside a writer
+    Verify {
+        store: PathBuf,
+        /// Recompute only N evenly spread columns [default: all]
+        #[arg(long, value_name = "N")]
+        sample: Option<usize>,
+    },
+    /// Copy the last commit to a new store. Works beside a writer
+    Backup { store: PathBuf, destination: PathBuf },
+    /// Make STORE a copy of BACKUP; keeps the earlier files. Works beside readers, not a writer
+    Restore { store: PathBuf, backup: PathBuf },
+    /// Rebuild damaged scores, or go back to the last good commit; keeps the damaged files
+    Repair {
+        store: PathBuf,
+        /// For a store of format 1 that has lost its settings: its damping
+        #[arg(long, default_value_t = 0.6, value_name = "C")]
+        damping: f64,
+        /// For such a store: its tolerance
+        #[arg(long, default_value_t = 1e-4, value_name = "E")]
+        tolerance: f64,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Returns the exit code.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    let Arguments { command, threads } = Arguments::parse_from(arguments);
+    common::exit_code(run(command, common::with_progress(threads)))
+}
+
+fn run(command: Command, options: Options) -> Outcome {
+    match command {
+        Command::Compact { store, tolerance } => {
+            let store = Store::open_with(store, options)?;
+            let done = tolerance
+                .map_or_else(|| store.compact(), |tolerance| store.compact_to(tolerance))?;
+            for (when, bytes) in [("before", done.bytes_before), ("after", done.bytes_after)] {
+                writeln!(io::stdout(), "{when}: {bytes} bytes ({})", size(bytes))?;
+            }
+            Ok(())
+        }
+        Command::Verify { store, sample } => {
+            verify(&Store::open_with(store, options.read_only(true))?, sample)
+        }
+        Command::Backup { store, destination } => {
+            let commit = Store::open_read_only(store)?.backup(&destination)?;
+            Ok(writeln!(io::stdout(), "copied commit {commit} to {}", destination.display())?)
+        }
+        Command::Restore { store, backup } => {
+            let (done, mut out) = (Store::restore(&store, backup)?, io::stdout());
+            writeln!(out, "restored {} to commit {}", store.display(), done.commit)?;
+            if let Some(kept) = done.kept_in {
+                writeln!(out, "its earlier files are in {}", kept.display())?;
+            }
+            Ok(())
+        }
+        Command::Repair { store, damping, tolerance } => {
+            repair(store, options.damping(damping).tolerance(tolerance))
+        }
+        Command::Completions { shell } => common::completions(shell, Arguments::command()),
+    }
+}
+
+fn verify(store: &Store, sample: Option<usize>) -> Outcome {
+    let (found, tolerance) = (store.verify(sample)?, store.stats()?.tolerance);
+    let (columns, worst) = (found.columns_checked, found.worst_error);
+    let printed = writeln!(
+        io::stdout(),
+        "{columns} columns recomputed; worst error {worst:.2e}, {:.2} x tolerance",
+        worst / tolerance
+    );
+    if found.is_sound() {
+        return Ok(printed?);
+    }
+    found.faults.iter().for_each(|fault| note(format!("fault: {fault}")));
+    Err(Failure::Other(
+        "the store is corrupt; run `simrank-admin repair` on it, or restore a backup".into(),
+    ))
+}
+
+fn repair(store: PathBuf, options: Options) -> Outcome {
+    let (repair, mut out) = (Store::repair(store, options)?, io::stdout());
+    let Some(kept) = repair.kept_in else {
+        return Ok(writeln!(
+            out,
+            "nothing to repair: the store is sound at commit {}",
+            repair.commit
+        )?);
+    };
+    repair.faults.iter().try_for_each(|fault| writeln!(out, "found: {fault}"))?;
+    writeln!(out, "rebuilt the scores from the graph at commit {}", repair.commit)?;
+    match repair.commits_lost {
+        None if repair.batches_lost > 0 => {}
+        None => writeln!(out, "lost: nothing")?,
+        Some(0) => writeln!(out, "lost: any commit after {}, if there was one", repair.commit)?,
+        Some(lost) => writeln!(
+            out,
+            "lost: every commit after {}, at least {lost}; apply them again",
+            repair.commit
+        )?,
+    }
+    if repair.batches_lost > 0 {
+        writeln!(
+            out,
+            "lost: the last queued batches, at least {}; queue them again",
+            repair.batches_lost
+        )?;
+    }
+    Ok(writeln!(out, "the damaged files are in {}", kept.display())?)
+}

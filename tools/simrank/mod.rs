@@ -1,0 +1,204 @@
+//! `simrank`: builds, changes and queries stores.
+
+mod arguments;
+mod build;
+mod change;
+mod edge_export;
+mod events;
+mod explain;
+mod export;
+mod feed;
+mod graphml;
+mod hints;
+mod input;
+mod input_arguments;
+mod inspect;
+mod lists;
+mod notes;
+mod output;
+mod position;
+mod query;
+mod query_arguments;
+mod stats;
+mod table;
+mod unknown;
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use arguments::{Arguments, Command, FeedOptions, FormatName, NodeChange};
+use change::Committer;
+use clap::{CommandFactory, Parser};
+use feed::Feed;
+use input_arguments::RepeatsName;
+use lists::Ranking;
+use output::Output;
+use query::Reader;
+use query_arguments::{Explain, ListQuery};
+use simrank_store::Batch;
+
+use crate::common::{self, Outcome};
+
+/// Returns the exit code.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    let arguments = Arguments::parse_from(arguments);
+    if let Err(problem) = check_usage(&arguments) {
+        Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, problem).exit();
+    }
+    common::exit_code(run(arguments))
+}
+
+/// The rules that clap cannot express.
+fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
+    let has_names = matches!(arguments.command, Command::Export { names: Some(_), .. });
+    if (arguments.format == Some(FormatName::Mtx)) != has_names {
+        return Err(
+            "Matrix Market output takes all of: export STORE --scores --format mtx --names FILE",
+        );
+    }
+    let prints_edges = matches!(
+        arguments.command,
+        Command::Pairs(_)
+            | Command::Top(_)
+            | Command::Column(_)
+            | Command::Recommend { .. }
+            | Command::Similar { together: false, .. }
+            | Command::Export { watched: false, .. }
+    );
+    if arguments.format == Some(FormatName::Graphml) && !prints_edges {
+        return Err(
+            "GraphML is for results that are edges: pairs, similar, recommend, top, column, and export with --edges or --scores",
+        );
+    }
+    if let Command::Build { graph, .. } | Command::Estimate { graph } = &arguments.command
+        && graph.ageing.window.or(graph.ageing.half_life).is_some()
+        && graph.input.rows.time_column.is_none()
+    {
+        return Err("--window and --half-life need --time-column");
+    }
+    if let Command::Record { input, .. } = &arguments.command
+        && matches!(input.repeats, Some(RepeatsName::Last))
+    {
+        return Err("`record` always adds up repeats; to set weights, use `apply`");
+    }
+    let files = match &arguments.command {
+        Command::Build { graph, .. } | Command::Estimate { graph } => {
+            graph.edges.iter().map(Some).chain([graph.watch.as_ref()]).collect()
+        }
+        Command::Sync { edges, .. } | Command::Inspect { edges, .. } => {
+            edges.iter().map(Some).collect()
+        }
+        Command::Top(query) | Command::Similar { query, .. } | Command::Recommend { query, .. } => {
+            vec![query.nodes.as_ref(), query.filters.among.as_ref(), query.filters.except.as_ref()]
+        }
+        _ => Vec::new(),
+    };
+    if files.into_iter().flatten().filter(|file| input::is_stdin(file)).count() > 1 {
+        return Err("two files cannot both be standard input");
+    }
+    Ok(())
+}
+
+fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome {
+    let (output, options) = (Output::new(format, raw_names), common::with_progress(threads));
+    let committer = |store, commit| Committer::open(store, options.clone(), commit, output);
+    let reader = |store: &Path| Reader::open(store, options.clone(), output);
+    let list_reader = |query: &ListQuery| Outcome::Ok(reader(&query.store)?.exact(query.exact));
+    let change_nodes =
+        |NodeChange { store, nodes, commit },
+         change: for<'a> fn(&'a mut Batch, &str) -> &'a mut Batch| {
+            let mut batch = Batch::new();
+            nodes.iter().for_each(|node| _ = change(&mut batch, node));
+            committer(store, commit)?.commit_once(&mut batch, "the store is like that already")
+        };
+    match command {
+        Command::Build { store, graph } => build::build(&store, &graph, options),
+        Command::Estimate { graph } => build::estimate(&graph, options, output),
+        Command::Inspect { edges, k, undirected, input } => {
+            let (edges, summary) = input::read_graph(&edges, &input, None, undirected)?;
+            inspect::print(&edges, &summary, k, output)
+        }
+        Command::Add { store, source, target, weight, commit } => {
+            let (committer, mut batch) = (committer(store, commit)?, Batch::new());
+            let [source, target] = committer.ends([source, target])?;
+            match weight {
+                Some(weight) => batch.add_weighted_edge(&source, &target, weight),
+                None => batch.add_edge(&source, &target),
+            };
+            committer.commit_once(&mut batch, "that edge is there already")
+        }
+        Command::Remove { store, source, target, commit } => {
+            let committer = committer(store, commit)?;
+            let [source, target] = committer.ends([source, target])?;
+            committer
+                .commit_once(Batch::new().remove_edge(&source, &target), "there is no such edge")
+        }
+        Command::AddNode(change) => change_nodes(change, Batch::add_node),
+        Command::RemoveNode(change) => change_nodes(change, Batch::remove_node),
+        Command::Watch(change) => change_nodes(change, Batch::watch),
+        Command::Unwatch(change) => change_nodes(change, Batch::unwatch),
+        // The store is opened first, because reading a quiet pipe waits.
+        Command::Apply { store, changes: path, feed, input } => {
+            let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
+            let committer = committer(store, commit)?;
+            let changes = input::changes(&path, &input, committer.reading(as_stored)?)?;
+            Feed { path: &path, batch, resume: resume.as_deref(), queue, is_events: false }
+                .run(committer, changes)
+        }
+        Command::Record { store, events: path, feed, input, ageing } => {
+            let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
+            let mut committer = Committer::open(store, ageing.add_to(options), commit, output)?;
+            committer.far_times = ageing.far_times();
+            let feed =
+                Feed { path: &path, batch, resume: resume.as_deref(), queue, is_events: true };
+            events::record(committer, &feed, &input, as_stored)
+        }
+        Command::Advance { store, time, force, commit } => {
+            events::advance(committer(store, commit)?, &time, force)
+        }
+        Command::Prune { store, commit } => {
+            let committer = committer(store, commit)?;
+            let mut batch = committer.store.snapshot().pruning()?;
+            committer.commit_once(&mut batch, "every node has edges, or is watched")
+        }
+        Command::Sync { store, edges, as_stored, commit, input } => {
+            committer(store, commit)?.sync(&edges, &input, as_stored)
+        }
+        Command::Similar { query, together, within } => {
+            let reader = list_reader(&query)?.normalised(&within)?;
+            match together {
+                true => lists::together(&reader, &query),
+                false => lists::for_each_node(&reader, &query, Ranking::Similar),
+            }
+        }
+        Command::Recommend { query, within } => {
+            let reader = list_reader(&query)?.normalised(&within)?;
+            lists::for_each_node(&reader, &query, Ranking::Recommend)
+        }
+        Command::Top(query) => lists::for_each_node(&list_reader(&query)?, &query, Ranking::Top),
+        Command::Score(query) => {
+            reader(&query.store)?.exact(query.exact).scaled(&query.scale)?.score(&query)
+        }
+        Command::Column(query) => reader(&query.store)?.exact(query.exact).columns(&query.nodes),
+        Command::Pairs(query) => {
+            reader(&query.store)?.scaled(&query.scale)?.pairs(query.min, query.k)
+        }
+        Command::Explain(Explain { store, a, b, recommendation, k, within }) => {
+            match recommendation {
+                true => explain::recommendation(&reader(&store)?.normalised(&within)?, &a, &b, k),
+                false => explain::score(&reader(&store)?, &a, &b, k),
+            }
+        }
+        Command::Export { store, edges, watched, names, .. } => {
+            let reader = reader(&store)?;
+            match names {
+                _ if edges => export::edges(&reader),
+                _ if watched => export::watched(&reader),
+                Some(names) => export::matrix_market(&reader, &names),
+                None => export::scores(&reader),
+            }
+        }
+        Command::Stats { store } => stats::print(&reader(&store)?),
+        Command::Completions { shell } => common::completions(shell, Arguments::command()),
+    }
+}

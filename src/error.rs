@@ -125,6 +125,10 @@ pub enum Error {
     )]
     QueueStopped(String),
 
+    /// An [`Interrupt`](crate::Interrupt) stopped the call.
+    #[error("the call was interrupted")]
+    Interrupted,
+
     /// An earlier write failed. Reads still work; drop every handle and reopen to write again.
     #[error("an earlier write failed; mend the cause and reopen the store to write again")]
     Poisoned,

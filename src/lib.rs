@@ -4,6 +4,7 @@ mod error;
 mod events;
 pub mod formats;
 mod graph;
+mod interrupt;
 mod maintain;
 mod query;
 mod simrank;
@@ -13,6 +14,7 @@ mod store;
 pub use error::{Error, Result};
 pub use events::FarTimes;
 pub use graph::{Change, EdgeList, Repeats, Time};
+pub use interrupt::Interrupt;
 pub use maintain::{Estimate, Move, Note, Verification};
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;

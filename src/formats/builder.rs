@@ -8,6 +8,7 @@ use super::sieve::{Places, Sieve};
 use super::summary::{Summary, odd_names};
 use super::text::{Weights, as_integer, number};
 use crate::graph::{EdgeList, MAX_NODES, NodeId, Reading, SIDES, Time, has_side, looks_like_time};
+use crate::interrupt::Interrupt;
 
 /// How many nodes a size line may add that no row mentions, beyond ten for each edge.
 const MAX_UNSEEN_NODES: u64 = 1_000_000;
@@ -142,6 +143,7 @@ impl Builder {
 
     /// The node with this name in the first (0) or second (1) column.
     pub fn node(&mut self, side: usize, name: &str) -> Result<NodeId, String> {
+        Interrupt::check().map_err(|error| error.to_string())?;
         let name = &*if self.integer_ids { as_integer(name) } else { name.into() };
         if self.bipartite && !name.is_empty() && !(self.completes_sides && has_side(name)) {
             self.name.clear();
@@ -163,6 +165,7 @@ impl Builder {
 
     /// The node whose name is a number.
     pub fn numbered(&mut self, side: usize, number: u64) -> Result<NodeId, String> {
+        Interrupt::check().map_err(|error| error.to_string())?;
         self.name.clear();
         let prefix = if self.bipartite { SIDES[side] } else { "" };
         write!(self.name, "{prefix}{number}").map_err(|error| error.to_string())?;

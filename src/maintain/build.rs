@@ -9,6 +9,7 @@ use super::sample::{Estimate, Sample};
 use crate::error::{Error, Result};
 use crate::events::{Extras, FarTimes, weigh_list};
 use crate::graph::{EdgeList, Graph, GraphBuilder, InEdges, Link, Names, NodeId, Reading};
+use crate::interrupt::Interrupt;
 use crate::simrank::Solver;
 use crate::storage::{Counting, Database, GraphRecords, Head, Settings, View, Write, write_graph};
 
@@ -88,6 +89,7 @@ impl<'a> Image<'a> {
         let mut watched = watched.iter().map(find).collect::<Result<Vec<_>>>()?;
         watched.sort_unstable();
         watched.dedup();
+        Interrupt::check()?;
         let (graph, all) = (Graph::from_edges(&edges), Vec::from_iter(0..names.len() as NodeId));
         let mut order = if settings.watching { all.clone() } else { graph.locality_order() };
         if settings.counting.prunes {
@@ -163,6 +165,7 @@ impl<'a> Image<'a> {
         if let Some(cursor) = &self.cursor {
             write.set_cursor(cursor)?;
         }
+        Interrupt::check()?;
         write.commit(true)
     }
 

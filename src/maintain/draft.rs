@@ -8,6 +8,7 @@ use super::patch::Patch;
 use super::sample::scattered;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Link, NodeId};
+use crate::interrupt::Interrupt;
 use crate::simrank::{Accuracy, BLOCK, Iteration, Load, Series, Solver, Sparse, Spread, twins};
 use crate::storage::{Entry, View};
 
@@ -140,6 +141,7 @@ impl<'a> Draft<'a> {
     }
 
     fn check_load(&mut self, ahead: f64, load: Load) -> Result<(), Stop> {
+        Interrupt::check()?;
         let spent = self.work() + load.work;
         // Targets get dearer as debts mount, so the later half predicts the rest.
         let recent = &self.began_at[self.began_at.len() / 2..];

@@ -7,6 +7,7 @@ use super::mirror::{Lower, MOST_WAITING_BYTES, Mirror};
 use super::sample::Sample;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, NodeId};
+use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Column, Solver};
 use crate::storage::{Database, Diagonal, Folder, Head, ScoreTables, Settings, column};
 
@@ -69,6 +70,7 @@ impl Rebuild<'_> {
         let (graph, nodes, mut done) = (self.graph, self.nodes, 0);
         self.resources.report(done, nodes.len());
         let mut deliver = |node, packed: Vec<u8>| {
+            Interrupt::check()?;
             deliver(node, &packed)?;
             done += 1;
             if done % BLOCK == 0 || done == nodes.len() {

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::budget::Budget;
 use crate::graph::{Graph, NodeId};
+use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Column, Solver, twins};
 use crate::storage::column;
 
@@ -72,6 +73,7 @@ impl Sample {
         let mut sample = Self::default();
         while sample.blocks < blocks
             && sample.time.as_secs() < 10
+            && Interrupt::check().is_ok()
             && sample.extend(solver, graph, nodes, budget)
         {}
         sample

@@ -9,6 +9,7 @@ use super::sample::scattered;
 use crate::error::{Error, Result};
 use crate::events::{Amount, EventKey};
 use crate::graph::{NodeId, Time, join};
+use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Solver};
 use crate::storage::{Queued, Survey, View, open};
 
@@ -209,6 +210,7 @@ fn check_scores(
         accuracy,
         worst_entry,
         |node, worst: Result<_>| {
+            Interrupt::check()?;
             let (error, other) = worst?;
             if error > found.worst_error {
                 (found.worst_error, worst_pair) = (error, (node, other));

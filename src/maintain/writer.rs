@@ -14,6 +14,7 @@ use super::{all_pairs, diagonal, watched};
 use crate::error::Result;
 use crate::events::FarTimes;
 use crate::graph::{ChangeList, Graph, NodeId, join};
+use crate::interrupt::Interrupt;
 use crate::simrank::{Solver, Spread};
 use crate::storage::{Diagonal, Head, View, Write, column};
 
@@ -225,6 +226,7 @@ impl Writer {
         if let Some(ticket) = request.last_ticket {
             write.dequeue(ticket)?;
         }
+        Interrupt::check()?;
         write.commit(request.sync)
     }
 }

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::{Precision, Question, Source};
 use crate::error::{Error, Result};
 use crate::graph::NodeId;
+use crate::interrupt::Interrupt;
 use crate::storage::Entry;
 
 /// Pairs ranked by one pass over the columns. A longer listing takes more passes.
@@ -90,6 +91,7 @@ impl PairListing {
         let nodes = watched.clone().unwrap_or_else(|| (0..view.head().ids).collect());
         let partners = |&node: &NodeId| self.partners(node, watched.as_deref(), precision);
         for nodes in nodes.chunks(NODES_AT_ONCE * solver.threads()) {
+            Interrupt::check()?;
             for (&node, partners) in nodes.iter().zip(solver.map(nodes, partners)) {
                 partners?.into_iter().for_each(|partner| page.offer(node, partner));
             }

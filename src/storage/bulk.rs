@@ -14,6 +14,7 @@ use super::{
 use crate::error::Result;
 use crate::events::Extras;
 use crate::graph::{Link, NodeId, Reading};
+use crate::interrupt::Interrupt;
 
 /// One family's new tables. Keys must come in order.
 struct Tables<'a> {
@@ -42,6 +43,7 @@ impl<'a> Tables<'a> {
     }
 
     fn put_key(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        Interrupt::check()?;
         if self.open.as_ref().is_some_and(|table| table.file_size() >= tuning::TABLE_BYTES) {
             self.close_table()?;
         }

@@ -6,6 +6,7 @@ use super::view::{ALL, malformed};
 use super::{Entry, Head, Highest, Inbox, View, column, corrupt, highest};
 use crate::error::Result;
 use crate::graph::NodeId;
+use crate::interrupt::Interrupt;
 
 impl Head {
     /// How many have an inbox. Watched columns mirror nothing, and format 1 had no inboxes.
@@ -47,6 +48,7 @@ impl View {
 
     pub fn columns(&self) -> impl Iterator<Item = Result<(NodeId, Vec<Entry>)>> {
         self.by_id(keys::COLUMN, ALL, |_, bytes| Some(bytes.to_vec())).map(|record| {
+            Interrupt::check()?;
             let (id, bytes) = record?;
             let entries = column::decode_with(&bytes, self.waiting_for(id)?);
             let entries = entries.filter(|entries| lies_below(entries, self.head().ids));

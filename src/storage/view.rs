@@ -12,6 +12,7 @@ use super::records::Sums;
 use super::{Database, Entry, Head, Inbox, column, corrupt, failed, records};
 use crate::error::Result;
 use crate::graph::{Graph, GraphBuilder, LazyPages, Link, NodeId, Reading, check_name};
+use crate::interrupt::Interrupt;
 
 /// A reader's database never moves, so it needs no snapshot.
 type MaybeSnapshot<'a> = Option<Snapshot<'a>>;
@@ -179,6 +180,7 @@ impl View {
         }
         let mut builder = GraphBuilder::new();
         for row in self.rows() {
+            Interrupt::check()?;
             let (target, row) = row?;
             builder.push(target, &row);
         }

@@ -8,6 +8,7 @@ use super::line::Waiting;
 use super::{Shared, Store, Turn};
 use crate::error::{Error, Result};
 use crate::graph::ChangeList;
+use crate::interrupt::Interrupt;
 use crate::maintain::Request;
 use crate::simrank::give_way;
 use crate::storage::Queued;
@@ -16,11 +17,12 @@ use crate::storage::Queued;
 pub(super) struct Applier {
     shared: Arc<Shared>,
     thread: Mutex<Option<JoinHandle<()>>>,
+    interrupt: Interrupt,
 }
 
 impl Applier {
     pub fn new(shared: Arc<Shared>) -> Self {
-        Self { shared, thread: Mutex::default() }
+        Self { shared, thread: Mutex::default(), interrupt: Interrupt::new() }
     }
 
     pub fn start(&self) -> Result<()> {
@@ -28,8 +30,10 @@ impl Applier {
         if thread.is_none() {
             // A handle that does not keep this value alive.
             let store = Store { shared: self.shared.clone(), applier: None };
-            let started =
-                thread::Builder::new().name("simrank-queue".into()).spawn(move || run(&store));
+            let interrupt = self.interrupt.clone();
+            let started = thread::Builder::new()
+                .name("simrank-queue".into())
+                .spawn(move || interrupt.run(|| run(&store)));
             let action = "cannot start the queue's thread".into();
             *thread = Some(started.map_err(|cause| Error::Io { action, cause })?);
         }
@@ -44,6 +48,10 @@ impl Drop for Applier {
         // A progress callback can drop the last handle on that very thread.
         if let Some(thread) = thread.filter(|thread| thread.thread().id() != thread::current().id())
         {
+            let last = self.shared.line.state().last_ticket();
+            if self.shared.line.wait_for_ticket(last, None).is_err() {
+                self.interrupt.trigger();
+            }
             _ = thread.join();
         }
     }

@@ -2,13 +2,16 @@
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::graph::Time;
+use crate::interrupt::Interrupt;
 
 /// However few changes they hold, waiting batches take no more memory than about this.
 const MOST_BYTES: usize = 256 << 20;
+/// How often a wait looks whether it has been interrupted.
+const POLL: Duration = Duration::from_millis(50);
 
 /// One durable batch, still encoded.
 #[derive(Clone)]
@@ -69,21 +72,18 @@ impl Line {
         deadline: Option<Instant>,
         is_met: impl Fn(&State) -> bool,
     ) -> Result<bool> {
-        let goes_on = |state: &mut State| !is_met(state) && state.failure.is_none();
-        let state =
-            match deadline.map(|deadline| deadline.saturating_duration_since(Instant::now())) {
-                Some(left) => {
-                    self.changed
-                        .wait_timeout_while(self.state(), left, goes_on)
-                        .unwrap_or_else(PoisonError::into_inner)
-                        .0
-                }
-                None => self
-                    .changed
-                    .wait_while(self.state(), goes_on)
-                    .unwrap_or_else(PoisonError::into_inner),
-            };
-        if is_met(&state) { Ok(true) } else { state.check().map(|()| false) }
+        let mut state = self.state();
+        while !is_met(&state) {
+            state.check()?;
+            let left = deadline.map_or(POLL, |at| at.saturating_duration_since(Instant::now()));
+            if left.is_zero() {
+                return Ok(false);
+            }
+            Interrupt::check()?;
+            let waited = self.changed.wait_timeout(state, left.min(POLL));
+            state = waited.unwrap_or_else(PoisonError::into_inner).0;
+        }
+        Ok(true)
     }
 
     /// An empty queue has room for any batch. A stopped one has none.

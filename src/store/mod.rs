@@ -39,6 +39,7 @@ pub use subscribers::Event;
 
 use crate::error::{Error, Result};
 use crate::graph::{EdgeList, Time};
+use crate::interrupt::Interrupt;
 use crate::maintain::{Estimate, Image, Resources, Touched, Writer};
 use crate::query::{Cache, Precision, Source, sufficient_tolerance};
 use crate::simrank::Solver;
@@ -174,7 +175,8 @@ impl Store {
         )?;
         let breadths = (0..image.graph.len() as u32).map(|node| image.graph.breadth(node));
         let sufficient = sufficient_tolerance(image.settings.damping, breadths.max().unwrap_or(0));
-        Ok(image.estimate(started, sufficient, &options.resources))
+        let estimate = image.estimate(started, sufficient, &options.resources);
+        Interrupt::check().map(|()| estimate)
     }
 
     /// The last commit, for any number of reads that must agree with each other.

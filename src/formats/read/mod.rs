@@ -26,6 +26,7 @@ use super::summary::Summary;
 use super::text::{Counted, Lines};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeList, InputFormat};
+use crate::interrupt::Interrupt;
 
 /// Reads a whole graph, in any [`InputFormat`].
 ///
@@ -54,7 +55,8 @@ pub fn read_edges(input: Input, options: &ReadOptions) -> Result<(EdgeList, Summ
         check_partition(&part, &options)?;
         graph.begin_file((files > 1).then(|| part.name.clone()));
         let file = part.name.clone();
-        let (format, description) = read_file(part, &options, &mut graph)?;
+        let read = read_file(part, &options, &mut graph);
+        let (format, description) = Interrupt::check().and(read)?;
         let checked = graph.sieve.weights.check();
         checked.map_err(|(line, cause)| Error::Input { file, line: Some(line), cause })?;
         // Spark writes empty parts too, which show nothing.

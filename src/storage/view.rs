@@ -115,6 +115,11 @@ impl View {
         Self { graph: graph.into(), ..self }
     }
 
+    /// The same, if another view of this graph has loaded it.
+    pub fn with_graph_of(self, other: &Self) -> Self {
+        Self { graph: other.graph.clone(), ..self }
+    }
+
     pub fn database(&self) -> &Arc<Database> {
         self.pinned.borrow_owner()
     }

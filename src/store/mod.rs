@@ -192,7 +192,13 @@ impl Store {
             // One at a time, so that a slow refresh cannot undo a later one.
             let mut turn = self.take_turn()?;
             turn.writer = None;
-            self.publish(open::to_read(&Folder::open(&self.shared.path)?)?, None);
+            let (old, new) = (self.latest(), open::to_read(&Folder::open(&self.shared.path)?)?);
+            // The head has the graph's checksum, but not in format 1.
+            if new.head() == old.head() && old.head().format > 1 {
+                self.publish(new.with_graph_of(&old), Some(&Touched::default()));
+            } else {
+                self.publish(new, None);
+            }
         }
         Ok(self.latest().head().commit)
     }

@@ -28,6 +28,7 @@ mod summary;
 
 mod feeds;
 mod read;
+mod table;
 #[cfg(test)]
 mod tests;
 
@@ -36,6 +37,7 @@ pub use input::Input;
 pub use options::ReadOptions;
 pub use read::read_edges;
 pub use summary::Summary;
+pub use table::{Cell, Table};
 pub use text::parse_span;
 
 pub use crate::graph::{Column, InputFormat, Reading};

@@ -94,6 +94,11 @@ impl EdgeList {
         self.names.len()
     }
 
+    /// How the list was read, if it came from a file or a table.
+    pub fn reading(&self) -> Option<&Reading> {
+        self.reading.as_ref()
+    }
+
     /// Each edge's source, target and weight, in order of arrival and with any repeats. An edge
     /// that runs both ways may come only once.
     pub fn edges(&self) -> impl Iterator<Item = (&str, &str, f64)> {

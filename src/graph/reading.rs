@@ -45,7 +45,7 @@ pub struct Reading {
     pub node_names: Option<String>,
     /// A line that starts like `#rust` was a row, and no comment.
     pub hashtags: bool,
-    /// Ids such as `2.0` were read as `2`.
+    /// Ids are integers: `2.0` was read as `2`, and Python gives them back as numbers.
     pub integer_ids: bool,
     /// Rows whose weight cannot be used were passed over.
     pub skip_bad_weights: bool,

@@ -54,7 +54,7 @@ impl<'a> Write<'a> {
         self.set(keys::ID_OF_NAME, name.as_bytes(), None)
     }
 
-    pub(super) fn set_reading(&mut self, reading: &Reading) -> Result<()> {
+    pub fn set_reading(&mut self, reading: &Reading) -> Result<()> {
         self.set(keys::READING, &[], Some(&records::encode(reading)?))
     }
 

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use super::Store;
 use crate::error::{Error, Result};
-use crate::maintain::{Image, Verification, check_structure, verify};
-use crate::storage::{Settings, Site, View, copy_all, open};
+use crate::graph::Reading;
+use crate::maintain::{Image, Touched, Verification, check_structure, verify};
+use crate::storage::{Settings, Site, View, Write, copy_all, open};
 
 /// What [`Store::compact`] did.
 #[derive(Clone, Debug)]
@@ -50,6 +51,18 @@ impl Store {
         let site = Site::claim(destination.as_ref(), view.head().format)?;
         check_structure(&view)?;
         Ok(open::create(site, |copy| copy_all(&view, copy))?.head().commit)
+    }
+
+    /// Replaces what [`Snapshot::reading`](crate::Snapshot::reading) returns, durably. The commit
+    /// number stays.
+    pub fn set_reading(&self, reading: &Reading) -> Result<()> {
+        let _turn = self.take_turn()?;
+        let before = self.latest();
+        let mut write = Write::new(before.database(), *before.head());
+        write.set_reading(reading)?;
+        let after = View::at(before.database().clone(), write.commit(true)?);
+        self.publish(after.with_graph_of(&before), Some(&Touched::default()));
+        Ok(())
     }
 
     fn rewrite(&self, tolerance: Option<f64>) -> Result<Compaction> {

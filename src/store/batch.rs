@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
-use crate::graph::{Change, ChangeList, EdgeStep, Time};
+use crate::graph::{Change, ChangeList, EdgeList, EdgeStep, Time};
 use crate::maintain::Request;
 
 const MOST_CURSOR_BYTES: usize = 1 << 20;
@@ -88,6 +88,15 @@ impl Batch {
     /// ```
     pub fn record(&mut self, source: &str, target: &str, amount: f64, time: Time) -> &mut Self {
         self.changes.edge(source, target, EdgeStep::Add(amount, Some(time)));
+        self
+    }
+
+    /// Adds each edge of a list as an event, or as an amount if the list has no times.
+    pub fn record_all(&mut self, edges: &EdgeList) -> &mut Self {
+        let times = if edges.times.len() == edges.ends.len() { &edges.times[..] } else { &[] };
+        for (at, (source, target, amount)) in edges.edges().enumerate() {
+            self.changes.edge(source, target, EdgeStep::Add(amount, times.get(at).copied()));
+        }
         self
     }
 

@@ -110,7 +110,6 @@ impl Columns {
     }
 
     /// The index of the last column in use.
-    #[cfg(feature = "parquet")]
     pub fn last(&self) -> usize {
         let weight = if let Some(Weight::Column(at)) = self.weight { at } else { 0 };
         self.ends.into_iter().chain(self.time).fold(weight, usize::max)
@@ -169,11 +168,10 @@ fn fitted(options: &ReadOptions, titles: &[String], rows: &[Row]) -> Result<Read
                     all laid out alike"
             .into());
     }
-    options.weight_column = match is_part {
-        true => weight.or(options.weight_column),
-        false => options.weight_column.or(weight),
-    };
-    options.time_column = time.filter(|_| is_part).or(options.time_column);
+    for (given, earlier) in [(&mut options.weight_column, weight), (&mut options.time_column, time)]
+    {
+        *given = if is_part { earlier.or(given.take()) } else { given.take().or(earlier) };
+    }
     Ok(options)
 }
 

@@ -1,0 +1,234 @@
+//! Rows that are values already, as those of a data frame are.
+
+use std::fmt::{self, Write};
+
+use super::builder::Builder;
+use super::detect::{Columns, Weight};
+use super::options::ReadOptions;
+use super::sieve::with_way_past;
+use super::summary::Summary;
+use super::text::Row;
+use crate::error::{Error, Result};
+use crate::graph::{EdgeList, NodeId, Time, check_weight};
+use crate::interrupt::Interrupt;
+
+/// From here on, a float no longer tells neighbouring integers apart.
+const EXACT_FLOATS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+const ENDS: [&str; 2] = ["source", "target"];
+
+/// One value of a [`Table`]. It displays as a file would have it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Cell<'a> {
+    /// A null.
+    Missing,
+    /// Any signed or unsigned integer.
+    Integer(i128),
+    /// NaN counts as missing.
+    Number(f64),
+    /// An empty one counts as missing.
+    Text(&'a str),
+    /// A moment.
+    Time(Time),
+}
+
+impl Cell<'_> {
+    /// Whether this id is an integer, as a whole number such as `2.0` is, or else a text.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if it is neither.
+    pub fn is_integer_id(self) -> Result<bool> {
+        match self {
+            Self::Text(_) => Ok(false),
+            Self::Integer(_) => Ok(true),
+            Self::Number(number) if number.fract() == 0.0 && number.abs() < EXACT_FLOATS => {
+                Ok(true)
+            }
+            _ if self.to_string().is_empty() => Err(Error::Invalid("an id is missing".into())),
+            _ => Err(Error::Invalid(format!("{self} is no id: those are integers or strings"))),
+        }
+    }
+}
+
+impl fmt::Display for Cell<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Missing => Ok(()),
+            Self::Number(number) if number.is_nan() => Ok(()),
+            // Adding 0 turns -0 into 0.
+            Self::Number(number) => (number + 0.0).fmt(f),
+            Self::Integer(number) => f.write_str(itoa::Buffer::new().format(number)),
+            Self::Text(text) => f.write_str(text),
+            Self::Time(time) => time.fmt(f),
+        }
+    }
+}
+
+/// Makes an edge list from rows of values, by the rules and options of
+/// [`read_edges`](super::read_edges). Messages count the rows from 1.
+///
+/// Ids are all integers or all texts; in a bipartite graph, within each side. A store remembers
+/// which, in [`Reading::integer_ids`](super::Reading::integer_ids).
+///
+/// ```
+/// use simrank_store::formats::{Cell, ReadOptions, Table};
+///
+/// let mut table = Table::new("ratings", &ReadOptions::default().bipartite(true));
+/// table.add_row([Cell::Integer(1), Cell::Text("tea")], Some(Cell::Number(4.5)), None)?;
+/// let (edges, _) = table.finish()?;
+/// assert_eq!(edges.edges().next(), Some(("left:1", "right:tea", 4.5)));
+/// # Ok::<(), simrank_store::Error>(())
+/// ```
+pub struct Table {
+    name: String,
+    options: ReadOptions,
+    graph: Builder,
+    layout: String,
+    rows: u64,
+    /// For each side, once it has an id. Without sides, the first serves both columns.
+    are_integers: [Option<bool>; 2],
+    texts: [String; 2],
+}
+
+impl Table {
+    /// `name` is what messages call it.
+    pub fn new(name: &str, options: &ReadOptions) -> Self {
+        let mut graph = Builder::new(options);
+        graph.sieve.places.are_rows = true;
+        let (name, options, layout) = (name.to_owned(), options.clone(), name.to_owned());
+        let (rows, are_integers, texts) = Default::default();
+        Self { name, options, graph, layout, rows, are_integers, texts }
+    }
+
+    /// Which of these columns hold the source, the target, the weight and the time, from 0: as the
+    /// options say, or else the titles.
+    pub fn choose_columns(&mut self, titles: Vec<String>) -> Result<[Option<usize>; 4]> {
+        let (width, sample) = (titles.len(), [Row { line: 1, cells: titles.clone() }]);
+        let columns = Columns::choose(titles, &sample, false, &self.options);
+        let columns = columns.map_err(|cause| self.error(cause))?;
+        if columns.last() >= width {
+            return Err(self.error(format!("there is no {}", columns.label(columns.last()))));
+        }
+        columns.remember(&mut self.graph.reading);
+        self.graph.reading.width = width;
+        self.layout = format!("{}: {}", self.name, columns.describe());
+        let weight = if let Some(Weight::Column(at)) = columns.weight { Some(at) } else { None };
+        Ok([Some(columns.ends[0]), Some(columns.ends[1]), weight, columns.time])
+    }
+
+    /// Adds a node that needs no edges. In a bipartite graph, `is_target` gives its side.
+    pub fn add_node(&mut self, id: Cell, is_target: bool) -> Result<()> {
+        let side = usize::from(is_target);
+        let node = self.check_kind(side, id).and_then(|()| self.graph.node(side, &id.to_string()));
+        Interrupt::check().and(node.map(drop).map_err(|cause| self.error(cause)))
+    }
+
+    /// Adds an edge. Without a weight it weighs 1.
+    pub fn add_row(
+        &mut self,
+        ends: [Cell; 2],
+        weight: Option<Cell>,
+        time: Option<Cell>,
+    ) -> Result<()> {
+        self.rows += 1;
+        self.row(ends, weight, time).or_else(|cause| {
+            Interrupt::check().and(Err(self.error(format!("row {}: {cause}", self.rows))))
+        })
+    }
+
+    /// The rows so far.
+    pub fn rows(&self) -> u64 {
+        self.rows
+    }
+
+    /// The graph, and what to tell the user about it.
+    pub fn finish(mut self) -> Result<(EdgeList, Summary)> {
+        let checked = self.graph.sieve.weights.check();
+        checked.map_err(|(row, cause)| self.error(format!("row {row}: {cause}")))?;
+        if let Some(are_integers) = self.are_integers[0].filter(|_| !self.graph.is_bipartite()) {
+            self.graph.reading.integer_ids = are_integers || self.options.integer_ids;
+        }
+        Ok(self.graph.finish(&self.layout))
+    }
+
+    fn row(
+        &mut self,
+        ends: [Cell; 2],
+        weight: Option<Cell>,
+        time: Option<Cell>,
+    ) -> Result<(), String> {
+        let mut texts = std::mem::take(&mut self.texts);
+        let [source, target] = &mut texts;
+        let names = [text_of(ends[0], source), text_of(ends[1], target)];
+        if !self.graph.sieve.skips(names, self.rows) {
+            if let Some(side) = names.iter().position(|name| name.is_empty()) {
+                return Err(with_way_past(format!("the {} is missing", ENDS[side]), names));
+            }
+            if let Some(weight) = self.weight(weight)? {
+                let time = time.map(|cell| self.time(cell)).transpose()?;
+                let nodes = [self.node(0, ends[0], names[0])?, self.node(1, ends[1], names[1])?];
+                self.graph.event(nodes, weight, time, false);
+            }
+        }
+        self.texts = texts;
+        Ok(())
+    }
+
+    /// `None` if the row is to be passed over.
+    fn weight(&mut self, cell: Option<Cell>) -> Result<Option<f64>, String> {
+        match cell {
+            None => Ok(Some(1.0)),
+            Some(Cell::Number(weight)) if check_weight(weight).is_ok() => Ok(Some(weight)),
+            Some(Cell::Integer(weight @ 1..)) => Ok(Some(weight as f64)),
+            Some(other) => self.graph.sieve.weight(&other.to_string(), self.rows),
+        }
+    }
+
+    fn time(&self, cell: Cell) -> Result<Time, String> {
+        match cell {
+            Cell::Time(time) => Ok(time),
+            other => Time::parse(&other.to_string(), self.options.given_time_format()),
+        }
+    }
+
+    fn node(&mut self, side: usize, id: Cell, name: &str) -> Result<NodeId, String> {
+        self.check_kind(side, id)?;
+        self.graph.node(side, name)
+    }
+
+    fn check_kind(&mut self, side: usize, id: Cell) -> Result<(), String> {
+        let is_integer = id.is_integer_id().map_err(|error| error.to_string())?;
+        let known = &mut self.are_integers[if self.graph.is_bipartite() { side } else { 0 }];
+        if *known.get_or_insert(is_integer) == is_integer || self.options.integer_ids {
+            return Ok(());
+        }
+        let (found, others) = match is_integer {
+            true => (format!("{id} is an integer"), "strings"),
+            false => (format!("{:?} is a string", id.to_string()), "integers"),
+        };
+        Err(format!(
+            "the ids are of mixed types: {found}, and earlier ones are {others}; convert them to one \
+             type, or give --bipartite if sources and targets are different things"
+        ))
+    }
+
+    fn error(&self, cause: String) -> Error {
+        Error::Input { file: self.name.clone(), line: None, cause }
+    }
+}
+
+fn text_of<'a>(cell: Cell<'a>, buffer: &'a mut String) -> &'a str {
+    if let Cell::Text(text) = cell {
+        return text;
+    }
+    buffer.clear();
+    _ = write!(buffer, "{cell}");
+    buffer
+}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Table").field("name", &self.name).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,116 @@
+//! A batch, and the type of its ids.
+
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use simrank_store::Time;
+
+use crate::cells::typed_name;
+use crate::failure::{Failure, Outcome};
+use crate::input::EdgeList;
+use crate::keywords::Keywords;
+
+#[pyclass(module = "simrank_store._native")]
+#[derive(Default)]
+pub struct Batch {
+    changes: simrank_store::Batch,
+    /// `None` until it has an id.
+    pub has_integer_ids: Option<bool>,
+}
+
+impl Batch {
+    pub fn of(changes: simrank_store::Batch, has_integer_ids: Option<bool>) -> Self {
+        Self { changes, has_integer_ids }
+    }
+
+    /// A copy with the options of one commit.
+    pub fn with(&self, options: &Bound<PyDict>) -> Outcome<simrank_store::Batch> {
+        let (keywords, mut batch) = (Keywords(options), self.changes.clone());
+        batch.set_durable(!keywords.flag("no_sync")?).set_prune(keywords.flag("prune")?);
+        batch.set_far_times(keywords.far_times()?);
+        if let Some(least) = keywords.get("show_changes")? {
+            batch.report_moves(least);
+        }
+        if let Some(cursor) = keywords.get::<Vec<u8>>("cursor")? {
+            batch.set_cursor(cursor);
+        }
+        Ok(batch)
+    }
+
+    /// Notes the type of some more ids, unless it differs.
+    fn admit(&mut self, are_integers: &[bool]) -> Outcome {
+        let first = self.has_integer_ids.or(are_integers.first().copied());
+        if are_integers.iter().any(|&is_integer| Some(is_integer) != first) {
+            return Err(
+                PyTypeError::new_err("the ids are of mixed types: integers and strings").into()
+            );
+        }
+        self.has_integer_ids = first;
+        Ok(())
+    }
+}
+
+#[pymethods]
+impl Batch {
+    #[new]
+    fn new() -> Self {
+        Self::default()
+    }
+
+    fn __len__(&self) -> usize {
+        self.changes.len()
+    }
+
+    fn edge(
+        &mut self,
+        kind: &str,
+        source: &Bound<PyAny>,
+        target: &Bound<PyAny>,
+        value: Option<f64>,
+        time: Option<&str>,
+    ) -> Outcome {
+        let ((source, is_integer), (target, is_too)) = (typed_name(source)?, typed_name(target)?);
+        let (time, amount) = (time.map(str::parse::<Time>).transpose()?, value.unwrap_or(1.0));
+        self.admit(&[is_integer, is_too])?;
+        match (kind, value, time) {
+            ("add_edge", None, _) => self.changes.add_edge(&source, &target),
+            ("add_edge", Some(weight), _) => {
+                self.changes.add_weighted_edge(&source, &target, weight)
+            }
+            ("remove_edge", ..) => self.changes.remove_edge(&source, &target),
+            ("subtract_amount", ..) => self.changes.subtract_amount(&source, &target, amount),
+            ("record", _, Some(time)) => self.changes.record(&source, &target, amount, time),
+            ("record" | "add_amount", ..) => self.changes.add_amount(&source, &target, amount),
+            _ => return Err(unknown(kind)),
+        };
+        Ok(())
+    }
+
+    fn node(&mut self, kind: &str, node: &Bound<PyAny>) -> Outcome {
+        let (name, is_integer) = typed_name(node)?;
+        self.admit(&[is_integer])?;
+        match kind {
+            "add_node" => self.changes.add_node(&name),
+            "remove_node" => self.changes.remove_node(&name),
+            "watch" => self.changes.watch(&name),
+            "unwatch" => self.changes.unwatch(&name),
+            _ => return Err(unknown(kind)),
+        };
+        Ok(())
+    }
+
+    fn advance(&mut self, time: &str) -> Outcome {
+        self.changes.advance(time.parse()?);
+        Ok(())
+    }
+
+    fn record_all(&mut self, py: Python, edges: &EdgeList) -> Outcome {
+        self.admit(edges.has_integer_ids().as_slice())?;
+        py.detach(|| _ = self.changes.record_all(&edges.list));
+        Ok(())
+    }
+}
+
+fn unknown(kind: &str) -> Failure {
+    Failure::invalid(format!("{kind:?} is no kind of change"))
+}

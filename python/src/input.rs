@@ -1,0 +1,169 @@
+//! Whole graphs: from files, rows and Arrow streams.
+
+use std::io::{self, Cursor, Read};
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyCapsule, PyDict, PyString, PyTuple};
+use simrank_store::formats::{self, Cell, Input, Reading, Summary};
+
+use crate::arrow;
+use crate::cells::{AN_ID, Id, cell, wrong_type};
+use crate::failure::{Failure, Outcome};
+use crate::keywords::Keywords;
+use crate::reader::Reader;
+use crate::records::record;
+use crate::session::has_integer_ids;
+
+#[pyclass(frozen, module = "simrank_store._native")]
+pub struct EdgeList {
+    pub list: simrank_store::EdgeList,
+    summary: Summary,
+}
+
+impl EdgeList {
+    /// `None` if it has no ids.
+    pub fn has_integer_ids(&self) -> Option<bool> {
+        (self.list.node_count() > 0).then(|| has_integer_ids(self.list.reading()))
+    }
+}
+
+#[pymethods]
+impl EdgeList {
+    fn summary<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let fields = record!(py, self.summary; nodes, edges, repeats, self_loops, notes);
+        fields.set_item("description", self.summary.to_string())?;
+        Ok(fields)
+    }
+
+    fn head(&self, count: usize) -> Vec<(Id, Id, f64)> {
+        let id = |name: &str| Id::new(name.into(), self.has_integer_ids() == Some(true));
+        self.list.edges().take(count).map(|(a, b, weight)| (id(a), id(b), weight)).collect()
+    }
+}
+
+/// A path, or a pair of a name and a function that reads so many bytes or characters.
+pub fn input(source: &Bound<PyAny>) -> Outcome<Input> {
+    if source.is_instance_of::<PyTuple>() {
+        let (name, read): (String, Py<PyAny>) = source.extract()?;
+        return Ok(Input::from_reader(&name, FileObject { read, left: Cursor::default() }));
+    }
+    Ok(Input::open(source.extract::<PathBuf>()?)?)
+}
+
+struct FileObject {
+    read: Py<PyAny>,
+    left: Cursor<Vec<u8>>,
+}
+
+impl Read for FileObject {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.left.position() == self.left.get_ref().len() as u64 {
+            let bytes = Python::attach(|py| {
+                let chunk = self.read.bind(py).call1((buffer.len(),))?;
+                match chunk.cast::<PyString>() {
+                    Ok(text) => Ok::<_, PyErr>(text.to_str()?.into()),
+                    Err(_) => Ok(chunk.cast::<PyBytes>()?.as_bytes().to_vec()),
+                }
+            });
+            self.left = Cursor::new(bytes.map_err(io::Error::other)?);
+        }
+        self.left.read(buffer)
+    }
+}
+
+pub fn reading_of(like: Option<&Reader>) -> Outcome<Option<Reading>> {
+    like.map_or(Ok(None), |reader| reader.with(|snapshot| Ok(snapshot.reading()?)))
+}
+
+#[pyfunction]
+pub fn read_files(
+    py: Python,
+    sources: Vec<Bound<PyAny>>,
+    options: &Bound<PyDict>,
+    like: Option<&Reader>,
+) -> Outcome<EdgeList> {
+    let options = Keywords(options).read_options(reading_of(like)?)?;
+    let inputs = sources.iter().map(input).collect::<Outcome<Vec<_>>>()?;
+    let all = inputs.into_iter().reduce(Input::and);
+    let all = all.ok_or_else(|| Failure::invalid("no file was given".into()))?;
+    let (list, summary) = py.detach(|| formats::read_edges(all, &options))?;
+    Ok(EdgeList { list, summary })
+}
+
+#[pyclass(module = "simrank_store._native")]
+pub struct Table(Option<formats::Table>);
+
+impl Table {
+    fn open(&mut self) -> Outcome<&mut formats::Table> {
+        self.0.as_mut().ok_or_else(Failure::closed)
+    }
+}
+
+#[pymethods]
+impl Table {
+    #[new]
+    fn new(name: &str, options: &Bound<PyDict>, like: Option<&Reader>) -> Outcome<Self> {
+        let options = Keywords(options).read_options(reading_of(like)?)?;
+        Ok(Self(Some(formats::Table::new(name, &options))))
+    }
+
+    fn choose_columns(&mut self, titles: Vec<String>) -> Outcome<[Option<usize>; 4]> {
+        Ok(self.open()?.choose_columns(titles)?)
+    }
+
+    fn add_nodes(&mut self, nodes: Vec<Bound<PyAny>>, are_targets: bool) -> Outcome {
+        for node in &nodes {
+            let id = cell(node)?.ok_or_else(|| wrong_type(node, AN_ID))?;
+            self.open()?.add_node(id, are_targets)?;
+        }
+        Ok(())
+    }
+
+    /// Each is a source and a target, and perhaps a weight and a time.
+    fn add_rows(&mut self, rows: Vec<Bound<PyAny>>) -> Outcome {
+        rows.iter().try_for_each(|row| add_row(self.open()?, row))
+    }
+
+    /// Without `columns`, the titles and the options choose them.
+    fn add_arrow(
+        &mut self,
+        capsule: &Bound<PyCapsule>,
+        columns: Option<[Option<usize>; 4]>,
+    ) -> Outcome {
+        let (stream, table) = (arrow::stream(capsule)?, self.open()?);
+        let columns = columns.map_or_else(|| table.choose_columns(arrow::titles(&stream)), Ok)?;
+        capsule.py().detach(|| arrow::add_rows(stream, columns, table))
+    }
+
+    fn finish(&mut self, py: Python) -> Outcome<EdgeList> {
+        let table = self.0.take().ok_or_else(Failure::closed)?;
+        let (list, summary) = py.detach(|| table.finish())?;
+        Ok(EdgeList { list, summary })
+    }
+}
+
+fn add_row(table: &mut formats::Table, row: &Bound<PyAny>) -> Outcome {
+    let number = table.rows() + 1;
+    let wrong =
+        |value: &Bound<PyAny>, wanted: &str| wrong_type(value, &format!("row {number}: {wanted}"));
+    let is_text = row.is_instance_of::<PyString>() || row.is_instance_of::<PyBytes>();
+    let items = row.try_iter().ok().filter(|_| !is_text).into_iter().flatten();
+    let values = items.take(5).collect::<PyResult<Vec<_>>>()?;
+    if !(2..=4).contains(&values.len()) {
+        return Err(wrong(row, "a row is (source, target[, weight[, time]])").into());
+    }
+    let at = |at: usize, wanted| cell(&values[at])?.ok_or_else(|| wrong(&values[at], wanted));
+    let weight = (values.len() > 2).then(|| at(2, "a weight is a number")).transpose()?;
+    // Dates and times of every library print as ISO 8601.
+    let printed;
+    let time = match values.get(3) {
+        None => None,
+        Some(time) if time.is_none() => Some(Cell::Missing),
+        Some(time) => {
+            printed = time.str()?;
+            Some(Cell::Text(printed.to_str()?))
+        }
+    };
+    Ok(table.add_row([at(0, AN_ID)?, at(1, AN_ID)?], weight, time)?)
+}

@@ -1,0 +1,60 @@
+//! `simrank_store._native`: the library's calls, with Python's values and without its lock.
+//!
+//! The package in `../simrank_store` gives them their public names and signatures.
+
+mod arrow;
+mod batch;
+mod bulk;
+mod cells;
+mod failure;
+mod feeds;
+mod fork;
+mod input;
+mod jobs;
+mod keywords;
+mod reader;
+mod records;
+mod session;
+mod store;
+
+// The commands are in here, so that the wheel holds RocksDB once.
+#[path = "../../tools/simrank-admin/mod.rs"]
+mod admin;
+#[path = "../../tools/common/mod.rs"]
+mod common;
+#[path = "../../tools/simrank/mod.rs"]
+mod simrank;
+
+use std::ffi::OsString;
+use std::io::Write;
+
+use pyo3::prelude::*;
+
+/// Runs `simrank` or `simrank-admin`, and returns its exit code.
+#[pyfunction]
+fn run_command(py: Python, is_admin: bool, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| {
+        let code = if is_admin { admin::main(arguments) } else { simrank::main(arguments) };
+        // Only a Rust program does this as it ends.
+        _ = std::io::stdout().flush();
+        code
+    })
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{
+        batch::Batch,
+        bulk::Listing,
+        feeds::{Feed, read_names, read_pairs},
+        input::{EdgeList, Table, read_files},
+        jobs::{Job, Meter},
+        reader::Reader,
+        run_command,
+        store::{Store, Subscription, estimate, repair, restore},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,307 @@
+//! Queries: at the last commit or a pinned one, and with filters or without.
+
+use std::sync::{Arc, Mutex};
+
+use foldhash::HashSet;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict};
+use simrank_store::{Edge, Error, Match, Reason, Search, Share, Snapshot};
+
+use crate::batch::Batch;
+use crate::bulk::{Columns, Listing, Rows, SparseRows};
+use crate::cells::{Id, name, names};
+use crate::failure::{Failure, Outcome};
+use crate::input::EdgeList;
+use crate::jobs::Meter;
+use crate::keywords::Keywords;
+use crate::records::{self, Record};
+use crate::session::{Held, Session, lock};
+
+type Filter = Arc<dyn Fn(&str) -> PyResult<bool> + Send + Sync>;
+type Matches = Result<Vec<Match>, Error>;
+
+#[pyclass(frozen, module = "simrank_store._native")]
+#[derive(Clone)]
+pub struct Reader {
+    session: Arc<Session>,
+    /// `None` for the last commit.
+    pinned: Option<Arc<Held<Snapshot>>>,
+    exact: bool,
+    within: Option<f64>,
+    unlinked: bool,
+    filters: Vec<Filter>,
+}
+
+impl Reader {
+    pub fn new(session: Arc<Session>) -> Self {
+        Self {
+            session,
+            pinned: None,
+            exact: false,
+            within: None,
+            unlinked: false,
+            filters: Vec::new(),
+        }
+    }
+
+    pub fn with<T>(&self, job: impl FnOnce(Snapshot) -> Outcome<T>) -> Outcome<T> {
+        let open = self.session.enter()?;
+        let mut snapshot = match &self.pinned {
+            Some(pinned) => pinned.with(|snapshot| Ok(snapshot.clone()))?,
+            None => open.store.snapshot(),
+        };
+        if let Some(error) = self.within {
+            snapshot = snapshot.within(error)?;
+        }
+        let snapshot = if self.exact { snapshot.exact() } else { snapshot };
+        job(snapshot)
+    }
+
+    fn read<T: Send>(
+        &self,
+        py: Python,
+        job: impl FnOnce(Snapshot) -> Result<T, Error> + Send,
+    ) -> Outcome<T> {
+        py.detach(|| self.with(|snapshot| Ok(job(snapshot)?)))
+    }
+
+    /// A filter cannot fail, so the first exception waits until the search is over.
+    fn search<T: Send>(
+        &self,
+        py: Python,
+        job: impl FnOnce(&Snapshot, &Search) -> Result<T, Error> + Send,
+    ) -> Outcome<T> {
+        let raised = Mutex::new(None);
+        let found = self.read(py, |snapshot| {
+            let mut search =
+                if self.unlinked { snapshot.search().unlinked() } else { snapshot.search() };
+            for keep in &self.filters {
+                search = search.filter(|name| {
+                    keep(name).unwrap_or_else(|error| {
+                        lock(&raised).get_or_insert(error);
+                        false
+                    })
+                });
+            }
+            job(&snapshot, &search)
+        });
+        let raised = lock(&raised).take();
+        raised.map_or(found, |error| Err(error.into()))
+    }
+
+    fn id(&self, name: String) -> Id {
+        Id::new(name, self.session.has_integer_ids())
+    }
+
+    fn typed(&self, found: Vec<Match>) -> Vec<(Id, f64)> {
+        found.into_iter().map(|Match { node, score, .. }| (self.id(node), score)).collect()
+    }
+
+    fn listing(
+        &self,
+        py: Python,
+        rows: impl FnOnce(Snapshot) -> Result<Rows, Error> + Send,
+    ) -> Outcome<Listing> {
+        py.detach(|| self.with(|snapshot| Listing::new(&self.session, rows(snapshot)?)))
+    }
+}
+
+fn ranking(kind: &str) -> Outcome<fn(&Search, &str, usize) -> Matches> {
+    Ok(match kind {
+        "similar" => |search, node, k| search.similar(node, k),
+        "recommend" => |search, node, k| search.recommend(node, k),
+        "top" => |search, node, k| search.top(node, k),
+        _ => return Err(Failure::invalid(format!("{kind:?} is no kind of list"))),
+    })
+}
+
+fn score(snapshot: &Snapshot, (a, b): &(String, String), normalised: bool) -> Result<f64, Error> {
+    if normalised { snapshot.normalised_score(a, b) } else { snapshot.score(a, b) }
+}
+
+#[pymethods]
+impl Reader {
+    /// Fails if the store is closed, or belongs to another process.
+    fn check(&self) -> Outcome {
+        self.session.enter().map(drop)
+    }
+
+    fn pin(&self) -> Outcome<Self> {
+        let open = self.session.enter()?;
+        let latest = || Arc::new(Held::new(&self.session, &open, open.store.snapshot()));
+        Ok(Self { pinned: Some(self.pinned.clone().unwrap_or_else(latest)), ..self.clone() })
+    }
+
+    fn narrow(&self, options: &Bound<PyDict>) -> Outcome<Self> {
+        let (keywords, mut reader) = (Keywords(options), self.clone());
+        reader.exact |= keywords.flag("exact")?;
+        reader.unlinked |= keywords.flag("unlinked")?;
+        reader.within = keywords.get("within")?.or(self.within);
+        if let Some(prefix) = keywords.get::<String>("prefix")? {
+            reader.filters.push(Arc::new(move |name| Ok(name.starts_with(&prefix))));
+        }
+        for (keyword, keeps) in [("among", true), ("except_", false)] {
+            if let Some(nodes) = keywords.any(keyword)? {
+                let nodes = HashSet::from_iter(names(&nodes)?);
+                reader.filters.push(Arc::new(move |name| Ok(nodes.contains(name) == keeps)));
+            }
+        }
+        if let Some(keep) = keywords.any("filter")?.map(Bound::unbind) {
+            let are_integers = self.session.has_integer_ids();
+            reader.filters.push(Arc::new(move |name| {
+                let id = Id::new(name.into(), are_integers);
+                Python::attach(|py| keep.bind(py).call1((id,))?.is_truthy())
+            }));
+        }
+        Ok(reader)
+    }
+
+    fn matches(&self, kind: &str, node: &Bound<PyAny>, k: usize) -> Outcome<Vec<(Id, f64)>> {
+        let (py, node, rank) = (node.py(), name(node)?, ranking(kind)?);
+        Ok(self.typed(self.search(py, |_, search| rank(search, &node, k))?))
+    }
+
+    fn together(&self, nodes: &Bound<PyAny>, k: usize) -> Outcome<Vec<(Id, f64)>> {
+        let (py, nodes) = (nodes.py(), names(nodes)?);
+        Ok(self.typed(self.search(py, |_, search| search.together(nodes, k))?))
+    }
+
+    fn column(&self, node: &Bound<PyAny>) -> Outcome<Vec<(Id, f64)>> {
+        let (py, node) = (node.py(), name(node)?);
+        Ok(self.typed(self.read(py, |snapshot| snapshot.column(&node))?))
+    }
+
+    fn score(&self, a: &Bound<PyAny>, b: &Bound<PyAny>, normalised: bool) -> Outcome<f64> {
+        let pair = (name(a)?, name(b)?);
+        self.read(a.py(), |snapshot| score(&snapshot, &pair, normalised))
+    }
+
+    fn explain(&self, a: &Bound<PyAny>, b: &Bound<PyAny>) -> Outcome<Vec<(Id, u32, f64)>> {
+        let (py, a, b) = (a.py(), name(a)?, name(b)?);
+        let fields = |Share { ancestor, distance, share, .. }| (self.id(ancestor), distance, share);
+        Ok(self.read(py, |snapshot| snapshot.explain(&a, &b))?.into_iter().map(fields).collect())
+    }
+
+    fn reasons(&self, node: &Bound<PyAny>, other: &Bound<PyAny>) -> Outcome<Vec<(Id, f64, f64)>> {
+        let (py, node, other) = (node.py(), name(node)?, name(other)?);
+        let reasons = self.read(py, |snapshot| snapshot.explain_recommendation(&node, &other))?;
+        let fields = |Reason { item, score, share, .. }| (self.id(item), score, share);
+        Ok(reasons.into_iter().map(fields).collect())
+    }
+
+    fn contains(&self, node: &Bound<PyAny>) -> Outcome<bool> {
+        let (py, node) = (node.py(), name(node)?);
+        self.read(py, |snapshot| snapshot.contains(&node))
+    }
+
+    fn nodes(&self, py: Python, only_watched: bool) -> Outcome<Vec<Id>> {
+        let names =
+            self.read(py, |it| if only_watched { it.watched() } else { it.nodes().collect() })?;
+        Ok(names.into_iter().map(|name| self.id(name)).collect())
+    }
+
+    fn in_edges(&self, node: &Bound<PyAny>) -> Outcome<Vec<(Id, Id, f64)>> {
+        let (py, node) = (node.py(), name(node)?);
+        let fields =
+            |Edge { source, target, weight, .. }| (self.id(source), self.id(target), weight);
+        Ok(self.read(py, |snapshot| snapshot.in_edges(&node))?.into_iter().map(fields).collect())
+    }
+
+    fn edges(&self, py: Python) -> Outcome<Listing> {
+        self.listing(py, crate::bulk::edges)
+    }
+
+    fn pairs(
+        &self,
+        py: Python,
+        min: f64,
+        limit: Option<usize>,
+        normalised: bool,
+    ) -> Outcome<Listing> {
+        self.listing(py, |snapshot| crate::bulk::pairs(&snapshot, min, limit, normalised))
+    }
+
+    /// For these nodes, or else for all, on all cores.
+    fn lists(
+        &self,
+        py: Python,
+        kind: &str,
+        nodes: Option<&Bound<PyAny>>,
+        k: usize,
+        meter: &Meter,
+    ) -> Outcome<Columns> {
+        let (nodes, rank) = (nodes.map(names).transpose()?, ranking(kind)?);
+        let mut columns = Columns::new(self.session.has_integer_ids());
+        self.search(py, |snapshot, search| {
+            let nodes = nodes.map_or_else(|| snapshot.nodes().collect(), Ok)?;
+            meter.each(
+                snapshot,
+                &nodes,
+                |node| rank(search, node, k),
+                |node, found| {
+                    found.iter().for_each(|other| columns.push(node, &other.node, other.score));
+                },
+            )
+        })?;
+        Ok(columns)
+    }
+
+    fn scores(
+        &self,
+        a: &Bound<PyAny>,
+        b: &Bound<PyAny>,
+        normalised: bool,
+        meter: &Meter,
+    ) -> Outcome<Columns> {
+        let pairs = Vec::from_iter(names(a)?.into_iter().zip(names(b)?));
+        let mut columns = Columns::new(self.session.has_integer_ids());
+        self.read(a.py(), |snapshot| {
+            let ask = |pair: &_| score(&snapshot, pair, normalised);
+            meter.each(&snapshot, &pairs, ask, |(a, b), score| columns.push(a, b, score))
+        })?;
+        Ok(columns)
+    }
+
+    fn score_matrix(
+        &self,
+        py: Python,
+        nodes: Option<&Bound<PyAny>>,
+        meter: &Meter,
+    ) -> Outcome<SparseRows> {
+        let (nodes, are_integers) = (nodes.map(names).transpose()?, self.session.has_integer_ids());
+        self.read(py, |snapshot| SparseRows::scores(&snapshot, nodes, are_integers, meter))
+    }
+
+    fn transition_matrix(&self, py: Python) -> Outcome<SparseRows> {
+        self.read(py, |snapshot| SparseRows::transition(&snapshot, self.session.has_integer_ids()))
+    }
+
+    fn commit_number(&self) -> Outcome<u64> {
+        self.with(|snapshot| Ok(snapshot.commit_number()))
+    }
+
+    fn cursor<'py>(&self, py: Python<'py>) -> Outcome<Option<Bound<'py, PyBytes>>> {
+        Ok(self.read(py, |snapshot| snapshot.cursor())?.map(|cursor| PyBytes::new(py, &cursor)))
+    }
+
+    fn stats<'py>(&self, py: Python<'py>) -> Outcome<Record<'py>> {
+        Ok(records::stats(py, self.read(py, |snapshot| snapshot.stats())?)?)
+    }
+
+    fn reading<'py>(&self, py: Python<'py>) -> Outcome<Option<Record<'py>>> {
+        let reading = self.read(py, |snapshot| snapshot.reading())?;
+        Ok(reading.map(|reading| records::reading(py, reading)).transpose()?)
+    }
+
+    fn count_scores(&self, py: Python) -> Outcome<u64> {
+        self.read(py, |snapshot| snapshot.count_scores())
+    }
+
+    fn changes_to(&self, py: Python, edges: &EdgeList) -> Outcome<Batch> {
+        Ok(Batch::of(self.read(py, |it| it.changes_to(&edges.list))?, edges.has_integer_ids()))
+    }
+
+    fn pruning(&self, py: Python) -> Outcome<Batch> {
+        Ok(Batch::of(self.read(py, |snapshot| snapshot.pruning())?, None))
+    }
+}

@@ -1,0 +1,226 @@
+//! Opening, changing and looking after a store.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crossbeam::channel::{Receiver, RecvTimeoutError};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use simrank_store::{Commit, Error, Event, Ticket};
+
+use crate::batch::Batch;
+use crate::failure::{Failure, Outcome};
+use crate::fork::{Local, opening};
+use crate::input::EdgeList;
+use crate::jobs::Meter;
+use crate::keywords::Keywords;
+use crate::reader::Reader;
+use crate::records::{self, Record, record};
+use crate::session::Session;
+
+#[pyclass(frozen, module = "simrank_store._native")]
+pub struct Store(Arc<Session>);
+
+impl Store {
+    fn call<T: Send>(
+        &self,
+        py: Python,
+        job: impl FnOnce(&simrank_store::Store) -> Result<T, Error> + Send,
+    ) -> Outcome<T> {
+        py.detach(|| Ok(job(&self.0.enter()?.store)?))
+    }
+
+    fn commit<'py>(
+        &self,
+        py: Python<'py>,
+        job: impl FnOnce(&simrank_store::Store) -> Result<Commit, Error> + Send,
+    ) -> Outcome<Record<'py>> {
+        Ok(records::commit(py, self.call(py, job)?, self.0.has_integer_ids())?)
+    }
+
+    /// Refuses ids of another type than the store's. An empty store takes on theirs.
+    fn admit(&self, py: Python, are_integers: Option<bool>, dry_run: bool) -> Outcome {
+        let Some(are_integers) = are_integers.filter(|&it| it != self.0.has_integer_ids()) else {
+            return Ok(());
+        };
+        let mut reading = self.call(py, |store| store.snapshot().reading())?.unwrap_or_default();
+        let is_empty =
+            self.call(py, |it| Ok(it.backlog()?.batches == 0 && it.stats()?.nodes == 0))?;
+        if reading.bipartite || !is_empty {
+            return Err(PyTypeError::new_err(match are_integers {
+                _ if reading.bipartite => "the store is bipartite, so its ids are strings such as \"left:1\"",
+                true => "the store's ids are strings, and these are integers; convert them with str, or \
+                         build the store with integer_ids=True",
+                false => "the store's ids are integers, and these are strings",
+            })
+            .into());
+        }
+        reading.integer_ids = are_integers;
+        self.call(py, |store| if dry_run { Ok(()) } else { store.set_reading(&reading) })?;
+        self.0.look_at_ids()
+    }
+}
+
+#[pymethods]
+impl Store {
+    #[staticmethod]
+    fn open(path: PathBuf, creates: bool, options: &Bound<PyDict>, meter: &Meter) -> Outcome<Self> {
+        let (py, keywords) = (options.py(), Keywords(options));
+        let options = keywords.options(meter)?;
+        let to_write = !keywords.flag("read_only")?;
+        let open = if creates {
+            simrank_store::Store::open_or_create
+        } else {
+            simrank_store::Store::open_with
+        };
+        py.detach(|| Session::new(opening(to_write, || open(path, options))?).map(Self))
+    }
+
+    #[staticmethod]
+    fn build(
+        path: PathBuf,
+        edges: &EdgeList,
+        options: &Bound<PyDict>,
+        meter: &Meter,
+    ) -> Outcome<Self> {
+        let (py, options) = (options.py(), Keywords(options).options(meter)?);
+        py.detach(|| {
+            Session::new(opening(true, || simrank_store::Store::build(path, &edges.list, options))?)
+                .map(Self)
+        })
+    }
+
+    fn reader(&self) -> Reader {
+        Reader::new(self.0.clone())
+    }
+
+    fn close(&self, py: Python) {
+        py.detach(|| self.0.close());
+    }
+
+    fn refresh(&self, py: Python) -> Outcome<u64> {
+        let commit = self.call(py, |store| store.refresh())?;
+        self.0.look_at_ids().map(|()| commit)
+    }
+
+    fn apply<'py>(&self, batch: &Batch, options: &Bound<'py, PyDict>) -> Outcome<Record<'py>> {
+        let (py, dry_run) = (options.py(), Keywords(options).flag("dry_run")?);
+        let changes = batch.with(options)?;
+        self.admit(py, batch.has_integer_ids, dry_run)?;
+        self.commit(py, |store| if dry_run { store.dry_run(changes) } else { store.apply(changes) })
+    }
+
+    fn sync<'py>(&self, py: Python<'py>, edges: &EdgeList) -> Outcome<Record<'py>> {
+        self.admit(py, edges.has_integer_ids(), false)?;
+        self.commit(py, |store| store.sync(&edges.list))
+    }
+
+    fn prune<'py>(&self, py: Python<'py>) -> Outcome<Record<'py>> {
+        self.commit(py, |store| store.prune())
+    }
+
+    fn flush(&self, py: Python) -> Outcome {
+        self.call(py, |store| store.flush())
+    }
+
+    fn enqueue(&self, batch: &Batch, waits: bool, options: &Bound<PyDict>) -> Outcome<u64> {
+        let (py, changes) = (options.py(), batch.with(options)?);
+        self.admit(py, batch.has_integer_ids, false)?;
+        Ok(self.call(py, |it| if waits { it.enqueue(changes) } else { it.try_enqueue(changes) })?.0)
+    }
+
+    fn wait(&self, py: Python, ticket: u64, seconds: f64) -> Outcome<bool> {
+        let timeout = Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX);
+        self.call(py, |store| store.wait_for(Ticket(ticket), timeout))
+    }
+
+    fn drain(&self, py: Python) -> Outcome {
+        self.call(py, |store| store.drain())
+    }
+
+    fn backlog<'py>(&self, py: Python<'py>) -> Outcome<Record<'py>> {
+        let backlog = self.call(py, |store| store.backlog())?;
+        let fields = record!(py, backlog; batches, changes, age);
+        fields.set_item("applied", backlog.applied.0)?;
+        Ok(fields)
+    }
+
+    fn subscribe(&self, py: Python, least_move: f64, backlog: usize) -> Outcome<Subscription> {
+        let events = self.call(py, |store| store.subscribe(least_move, backlog))?;
+        Ok(Subscription { events: Local::new(events), session: self.0.clone() })
+    }
+
+    fn compact<'py>(&self, py: Python<'py>, tolerance: Option<f64>) -> Outcome<Record<'py>> {
+        let done =
+            self.call(py, |it| tolerance.map_or_else(|| it.compact(), |to| it.compact_to(to)))?;
+        Ok(record!(py, done; bytes_before, bytes_after))
+    }
+
+    fn verify<'py>(&self, py: Python<'py>, sample: Option<usize>) -> Outcome<Record<'py>> {
+        let found = self.call(py, |store| store.verify(sample))?;
+        Ok(record!(py, found; columns_checked, worst_error, faults))
+    }
+
+    fn backup(&self, py: Python, destination: PathBuf) -> Outcome<u64> {
+        py.detach(|| {
+            let open = self.0.enter()?;
+            opening(true, || open.store.backup(destination))
+        })
+    }
+}
+
+#[pyclass(frozen, module = "simrank_store._native")]
+pub struct Subscription {
+    events: Local<Receiver<Event>>,
+    session: Arc<Session>,
+}
+
+#[pymethods]
+impl Subscription {
+    /// A commit, the number of the first one missed, or `None` if nothing came in time.
+    fn receive<'py>(
+        &self,
+        py: Python<'py>,
+        timeout: Duration,
+    ) -> Outcome<Option<Bound<'py, PyAny>>> {
+        let events = self.events.get()?;
+        Ok(match py.detach(|| events.recv_timeout(timeout)) {
+            Ok(Event::Commit(commit)) => {
+                Some(records::commit(py, commit, self.session.has_integer_ids())?.into_any())
+            }
+            Ok(Event::Missed { first, .. }) => Some(pyo3::types::PyInt::new(py, first).into_any()),
+            Ok(_) | Err(RecvTimeoutError::Timeout) => None,
+            Err(RecvTimeoutError::Disconnected) => return Err(Failure::closed()),
+        })
+    }
+}
+
+#[pyfunction]
+pub fn estimate<'py>(
+    edges: &EdgeList,
+    options: &Bound<'py, PyDict>,
+    meter: &Meter,
+) -> Outcome<Record<'py>> {
+    let (py, options) = (options.py(), Keywords(options).options(meter)?);
+    let estimate = py.detach(|| simrank_store::Store::estimate(&edges.list, options))?;
+    Ok(record!(py, estimate; nodes, edges, scores, bytes, time, similar_tolerance))
+}
+
+#[pyfunction]
+pub fn repair<'py>(
+    path: PathBuf,
+    options: &Bound<'py, PyDict>,
+    meter: &Meter,
+) -> Outcome<Record<'py>> {
+    let (py, options) = (options.py(), Keywords(options).options(meter)?);
+    let done = py.detach(|| opening(true, || simrank_store::Store::repair(path, options)))?;
+    Ok(record!(py, done; faults, commit, commits_lost, batches_lost, kept_in))
+}
+
+#[pyfunction]
+pub fn restore(py: Python, path: PathBuf, backup: PathBuf) -> Outcome<Record> {
+    let done = py.detach(|| opening(true, || simrank_store::Store::restore(path, backup)))?;
+    Ok(record!(py, done; commit, kept_in))
+}

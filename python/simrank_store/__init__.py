@@ -1,0 +1,115 @@
+"""Which nodes are like this one? All-pairs SimRank on disk, kept up to date as the graph changes.
+
+    import simrank_store
+
+    with simrank_store.Store.build("films.db", ratings, bipartite=True) as store:
+        store.similar("right:260", k=10)
+        store.recommend("left:1")
+        store.add_edge("left:1", "right:260")
+
+Start at `Store`. Keyword arguments are named after the options of the `simrank` command.
+"""
+
+from ._batch import Batch
+from ._errors import (
+    BadChangeError,
+    ClosedError,
+    CorruptError,
+    Error,
+    ForkError,
+    InputError,
+    InvalidError,
+    LockedError,
+    NewerFormatError,
+    NotAStoreError,
+    Note,
+    OccupiedError,
+    PoisonedError,
+    QueueFullError,
+    QueueStoppedError,
+    ReadOnlyError,
+    TooLargeError,
+    UnknownNodeError,
+    UnrepairableError,
+)
+from ._feeds import read_changes, read_events, read_names, read_pairs
+from ._input import EdgeList, read_edges
+from ._native import VERSION
+from ._options import Node
+from ._reader import Reader, Snapshot
+from ._results import (
+    Backlog,
+    Change,
+    Commit,
+    Compaction,
+    Edge,
+    Estimate,
+    Match,
+    Missed,
+    Move,
+    NamedMatrix,
+    Pair,
+    Reason,
+    Repair,
+    Restoration,
+    Share,
+    Stats,
+    Summary,
+    Verification,
+)
+from ._store import Store
+from ._subscription import Subscription
+
+__version__ = VERSION
+
+__all__ = [
+    "Backlog",
+    "BadChangeError",
+    "Batch",
+    "Change",
+    "ClosedError",
+    "Commit",
+    "Compaction",
+    "CorruptError",
+    "Edge",
+    "EdgeList",
+    "Error",
+    "Estimate",
+    "ForkError",
+    "InputError",
+    "InvalidError",
+    "LockedError",
+    "Match",
+    "Missed",
+    "Move",
+    "NamedMatrix",
+    "NewerFormatError",
+    "Node",
+    "NotAStoreError",
+    "Note",
+    "OccupiedError",
+    "Pair",
+    "PoisonedError",
+    "QueueFullError",
+    "QueueStoppedError",
+    "ReadOnlyError",
+    "Reader",
+    "Reason",
+    "Repair",
+    "Restoration",
+    "Share",
+    "Snapshot",
+    "Stats",
+    "Store",
+    "Subscription",
+    "Summary",
+    "TooLargeError",
+    "UnknownNodeError",
+    "UnrepairableError",
+    "Verification",
+    "read_changes",
+    "read_edges",
+    "read_events",
+    "read_names",
+    "read_pairs",
+]

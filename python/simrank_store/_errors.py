@@ -1,0 +1,143 @@
+"""Exceptions and warnings, with the command's options spelt as keywords."""
+
+import inspect
+import queue
+import re
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+
+class Error(Exception):
+    """The base of this package's exceptions. A failure of the system is a plain `OSError`."""
+
+
+class UnknownNodeError(Error, KeyError):
+    """The graph has no such node."""
+
+    node: str
+
+    def __str__(self) -> str:
+        # KeyError would put the message in quotes.
+        return str(self.args[0])
+
+
+class InvalidError(Error, ValueError):
+    """A name, weight or option is outside its range, or differs from the store's."""
+
+
+class BadChangeError(InvalidError):
+    """The change at `index` is bad, so its whole batch was rejected."""
+
+    index: int
+
+
+class InputError(InvalidError):
+    """A file or table is malformed or ambiguous."""
+
+    file: str
+    line: int | None
+
+
+class ClosedError(Error, ValueError):
+    """The store has been closed, and its snapshots and iterators with it."""
+
+
+class NotAStoreError(Error, FileNotFoundError):
+    """The path holds no finished store."""
+
+
+class OccupiedError(Error, FileExistsError):
+    """A new store would overwrite something."""
+
+
+class LockedError(Error, BlockingIOError):
+    """The store already has a writer."""
+
+
+class ReadOnlyError(Error, PermissionError):
+    """A write was asked of a read-only handle."""
+
+
+class NewerFormatError(Error, OSError):
+    """A later release wrote the store."""
+
+
+class TooLargeError(Error, OSError):
+    """The scores would not fit on the disk."""
+
+
+class CorruptError(Error, OSError):
+    """Stored bytes fail a checksum or make no sense."""
+
+
+class UnrepairableError(CorruptError):
+    """The stored graph cannot be read, so the scores cannot be rebuilt from it."""
+
+
+class QueueFullError(Error, queue.Full):
+    """The queue has no room, and the caller chose not to wait."""
+
+
+class QueueStoppedError(Error, RuntimeError):
+    """The queue could not be applied. It keeps its batches."""
+
+
+class PoisonedError(Error, RuntimeError):
+    """An earlier write failed. Reopen the store to write again."""
+
+
+class ForkError(Error, RuntimeError):
+    """A forked process tried to use what only its parent can."""
+
+
+class Note(UserWarning):
+    """Something was assumed or left out, or may be a mistake."""
+
+
+_FLAGS = [
+    "bipartite",
+    "undirected",
+    "reverse",
+    "header",
+    "hashtags",
+    "integer-ids",
+    "force",
+    "skip-[a-z-]+",
+]
+# Text in double quotes is the user's own, and stays.
+_OPTION = re.compile(
+    r"""(?<!\w)(?:"(?:\\.|[^"\\])*"|--([a-z][a-z-]+)(?: (\d+|'[^']*')|(?<=input-format) ([a-z-]+))?)"""
+)
+
+
+def _keyword(found: re.Match[str]) -> str:
+    option, value, word = found.groups()
+    if option is None:
+        return found[0]
+    if option == "no-header":
+        return "header=False"
+    if any(re.fullmatch(flag, option) for flag in _FLAGS):
+        value = "True"
+    value = value or (word and f'"{word}"')
+    return option.replace("-", "_") + (f"={value}" if value else "")
+
+
+def in_python(message: str) -> str:
+    return _OPTION.sub(_keyword, message)
+
+
+def make(name: str, message: str, details: dict[str, Any]) -> Error:
+    """The native part calls this."""
+    error: Error = globals()[name](in_python(message))
+    vars(error).update(details)
+    return error
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Blames the first caller outside this package."""
+    for note in notes:
+        frame, level = inspect.currentframe(), 1
+        while frame and frame.f_globals.get("__package__") == __package__:
+            frame, level = frame.f_back, level + 1
+        warnings.warn(in_python(note), Note, stacklevel=level)

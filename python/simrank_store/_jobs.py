@@ -1,0 +1,115 @@
+"""Makes long calls on a thread of their own, so that the caller's can show progress and hear Ctrl-C."""
+
+import atexit
+import sys
+import threading
+import weakref
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+from . import _native
+from ._options import Progress
+
+T = TypeVar("T")
+
+POLL_SECONDS = 0.1
+# A stopped call usually ends within this. If not, it tidies up in the background.
+GRACE_SECONDS = 0.5
+GRACE_AT_EXIT_SECONDS = 30
+# Shorter calls show no bar.
+BAR_DELAY_SECONDS = 0.5
+
+_workers: weakref.WeakSet[threading.Thread] = weakref.WeakSet()
+
+
+class Runner:
+    """Makes the long calls of one store."""
+
+    def __init__(self, progress: Progress = None) -> None:
+        self.meter = _native.Meter()
+        self.progress = progress
+
+    def __call__(self, call: Callable[[], T], *, stopped: bool = False) -> T:
+        job, display = _native.Job(), _Display(self.meter, self.progress)
+        outcome: Future[T] = Future()
+        done = threading.Event()
+        if stopped:
+            job.stop()
+        try:
+            if not _start(job, call, outcome, done):
+                return job.run(call)
+            while not done.wait(POLL_SECONDS):
+                display.update()
+            display.update()
+        except BaseException:
+            job.stop()
+            # A traceback would keep the result, and a new store's lock with it.
+            del outcome
+            done.wait(GRACE_SECONDS)
+            raise
+        finally:
+            display.close()
+        return outcome.result()
+
+
+def _start(
+    job: _native.Job, call: Callable[[], T], outcome: Future[T], done: threading.Event
+) -> bool:
+    """False if no thread can be had, as when the interpreter is ending."""
+
+    def work() -> None:
+        try:
+            outcome.set_result(job.run(call))
+        except BaseException as error:  # noqa: BLE001
+            outcome.set_exception(error)
+        done.set()
+
+    worker = threading.Thread(target=work, name="simrank-call", daemon=True)
+    try:
+        worker.start()
+    except RuntimeError:
+        return False
+    _workers.add(worker)
+    return True
+
+
+@atexit.register
+def _let_workers_end() -> None:
+    for worker in list(_workers):
+        worker.join(GRACE_AT_EXIT_SECONDS)
+
+
+class _Display:
+    """Passes on what the meter has said since this was made."""
+
+    def __init__(self, meter: _native.Meter, progress: Progress) -> None:
+        self.meter, self.progress = meter, progress
+        self.reports = meter.read()[0]
+        self.bar: Any = None
+
+    def update(self) -> None:
+        reports, done, total = self.meter.read()
+        if reports == self.reports:
+            return
+        self.reports = reports
+        if callable(self.progress):
+            self.progress(done, total)
+        elif self.bar is not None:
+            self.bar.total = total
+            self.bar.update(done - self.bar.n)
+        elif done < total and (_is_watched() if self.progress is None else self.progress):
+            # Only now, because the import takes a while.
+            from tqdm import tqdm
+
+            self.bar = tqdm(
+                total=total, initial=done, unit=" nodes", leave=False, delay=BAR_DELAY_SECONDS
+            )
+
+    def close(self) -> None:
+        if self.bar is not None:
+            self.bar.close()
+
+
+def _is_watched() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())

@@ -1,0 +1,120 @@
+"""The keyword arguments, and the types of other arguments."""
+
+import os
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from datetime import date, timedelta
+from typing import Any, Literal, TypedDict
+
+Node = str | int
+Path = str | os.PathLike[str]
+# Unix seconds, ISO 8601, or a date or datetime. One without a zone is UTC.
+Time = date | str | float
+# Seconds, or a text such as "30d".
+Span = timedelta | str | float
+# By default a bar shows in a terminal or a notebook. A function gets the columns done and in all.
+Progress = bool | Callable[[int, int], object] | None
+# A path, or an open file's name and a function that reads from it.
+Source = str | tuple[str, Callable[[int], Any]]
+# Names, and the three arrays of a frame or of a sparse matrix.
+Buffers = tuple[list[Node], bytearray, bytearray, bytearray]
+FrameLibrary = Literal["pandas", "polars", "pyarrow"]
+
+
+class ReadOptions(TypedDict, total=False):
+    """How to read edges. A column is a title, or a number from 1."""
+
+    source: Hashable
+    target: Hashable
+    weight_column: Hashable
+    time_column: Hashable
+    time_format: str | None
+    repeats: Literal["last", "sum"] | None
+    reverse: bool
+    undirected: bool | None
+    bipartite: bool
+    integer_ids: bool
+    skip_bad_weights: bool
+    skip_missing_ids: bool
+    # For files.
+    input_format: str | None
+    header: bool | None
+    delimiter: str | None
+    encoding: str | None
+    hashtags: bool
+    node_names: str | None
+    # For a networkx graph or a SciPy matrix, False makes every edge weigh 1.
+    weighted: bool
+    # For a square SciPy matrix, its nodes in order.
+    names: Iterable[Node] | None
+
+
+class _Common(TypedDict, total=False):
+    damping: float | None
+    tolerance: float | None
+    window: Span | None
+    half_life: Span | None
+    prune: bool | None
+    watch: Iterable[Node] | None
+    threads: int
+    disk_limit: int | None
+    queue_limit: int | None
+    progress: Progress
+
+
+class OpenOptions(_Common, total=False):
+    """A store's settings, and what its calls may use. An existing store's settings must match."""
+
+    undirected: bool | None
+
+
+class FarTimeOptions(TypedDict, total=False):
+    """Accept times that are far ahead of all the others, or drop them. By default they are errors."""
+
+    force: bool
+    skip_far_times: bool
+
+
+class BuildOptions(ReadOptions, _Common, FarTimeOptions, total=False):
+    """How to read the edges, and the new store's settings."""
+
+
+class CommitOptions(FarTimeOptions, total=False):
+    """The options of one commit."""
+
+    cursor: bytes | str | None
+    show_changes: float | None
+    dry_run: bool
+    no_sync: bool
+    prune: bool
+
+
+class SearchOptions(TypedDict, total=False):
+    """Filters, which apply before a list is cut at k, and the accuracy."""
+
+    prefix: str | None
+    among: Iterable[Node] | None
+    except_: Iterable[Node] | None
+    unlinked: bool
+    filter: Callable[[Any], object] | None
+    exact: bool
+    within: float | None
+
+
+def only(kind: type, options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name in kind.__annotations__}
+
+
+def checked(kind: type, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options as the native part takes them, if `kind` has them all."""
+    for name in options.keys() - kind.__annotations__.keys():
+        known = ", ".join(sorted(kind.__annotations__))
+        raise TypeError(f"unexpected keyword argument {name!r}; the options are {known}")
+    return {name: _plain(name, value) for name, value in options.items() if value is not None}
+
+
+def _plain(name: str, value: object) -> object:
+    if name in ("window", "half_life") and not isinstance(value, str):
+        return f"{value.total_seconds() if isinstance(value, timedelta) else value}s"
+    if name in ("source", "target", "weight_column", "time_column"):
+        return str(value)
+    return value.encode() if name == "cursor" and isinstance(value, str) else value

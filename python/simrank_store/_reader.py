@@ -1,0 +1,263 @@
+"""Queries."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain
+from typing import Any, TypeVar, Unpack
+
+from . import _frames, _native
+from ._batch import Batch, batch_of
+from ._input import read_edges
+from ._jobs import Runner
+from ._options import Buffers, FrameLibrary, Node, ReadOptions, SearchOptions, checked
+from ._results import Edge, Match, NamedMatrix, Pair, Reason, Share, Stats, time_of
+
+T = TypeVar("T")
+
+ROWS_AT_ONCE = 4096
+# With more edges, loading the graph for one query can take a second.
+MOST_EDGES_FOR_DIRECT_QUERIES = 5_000_000
+
+# Twice as fast as Match._make.
+_match: Callable[[tuple[Node, float]], Match] = partial(tuple.__new__, Match)
+
+
+class Reader:
+    """The queries of a `Store`, a `Snapshot` or a `search`.
+
+    A node can be given as an integer or as a string, whichever it is stored as. An unknown one
+    raises `UnknownNodeError`, which is a `KeyError`.
+
+    Lists take the options of `search`, and come best first with ties by name.
+    """
+
+    def __init__(self, reader: _native.Reader, runner: Runner, is_large: bool) -> None:
+        self._reader, self._run, self._is_large = reader, runner, is_large
+
+    def search(self, **options: Unpack[SearchOptions]) -> "Reader":
+        """The same queries under these options, which saves setting them up for each.
+
+        - `prefix`, `among`, `except_`, `filter`: keep the nodes that start with a text, that are
+          or are not in a list, or for which a function is true
+        - `unlinked`: leave out nodes with an edge to or from the asked one
+        - `exact`: compute from the graph, instead of reading stored scores
+        - `within`: the most that a normalised score may be off, 0.05 by default
+        """
+        return Reader(self._narrow(options), self._run, self._is_large)
+
+    def snapshot(self) -> "Snapshot":
+        """The present commit, for any number of reads that must agree with each other."""
+        return Snapshot(self._reader.pin(), self._run, self._is_large)
+
+    def similar(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
+        """The `k` nodes most like this one, by the normalised score: a cosine from 0 to 1."""
+        return list(map(_match, self._ask(self._narrow(options).matches, "similar", node, k)))
+
+    def recommend(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
+        """`together` over the nodes that this one points to, such as a user's films."""
+        return list(map(_match, self._ask(self._narrow(options).matches, "recommend", node, k)))
+
+    def together(
+        self, nodes: Iterable[Node], k: int = 10, **options: Unpack[SearchOptions]
+    ) -> list[Match]:
+        """One list for a whole set, by the mean normalised score. Its own nodes are left out."""
+        return list(map(_match, self._ask(self._narrow(options).together, nodes, k)))
+
+    def top(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
+        """The `k` best by plain SimRank, which favours nodes with few in-edges."""
+        return list(map(_match, self._ask(self._narrow(options).matches, "top", node, k)))
+
+    def column(self, node: Node, *, exact: bool = False) -> list[Match]:
+        """Every positive plain score of a node, its own included."""
+        return list(map(_match, self._ask(self._narrow({"exact": exact}).column, node)))
+
+    def score(
+        self, a: Node, b: Node, *, normalised: bool = False, **options: Unpack[SearchOptions]
+    ) -> float:
+        """The SimRank of two nodes, from 0 to 1 and within the store's tolerance."""
+        return self._ask(self._narrow(options).score, a, b, normalised)
+
+    def normalised_score(self, a: Node, b: Node, **options: Unpack[SearchOptions]) -> float:
+        """The score that `similar` ranks by."""
+        return self.score(a, b, normalised=True, **options)
+
+    def explain(self, a: Node, b: Node) -> list[Share]:
+        """The shared ancestors behind a plain score, largest share first."""
+        return list(map(Share._make, self._run(lambda: self._reader.explain(a, b))))
+
+    def explain_recommendation(self, node: Node, other: Node) -> list[Reason]:
+        """Which of the items that `node` points to speak for recommending `other`."""
+        return list(map(Reason._make, self._ask(self._reader.reasons, node, other)))
+
+    def pairs(
+        self, k: int | None = None, *, min: float = 0, normalised: bool = False
+    ) -> Iterator[Pair]:
+        """The best stored pairs that score at least `min`, each once."""
+        return self._rows(Pair._make, lambda: self._reader.pairs(min, k, normalised))
+
+    def edges(self) -> Iterator[Edge]:
+        """Every directed edge, grouped by target. An undirected store gives both directions."""
+        return self._rows(Edge._make, self._reader.edges)
+
+    def nodes(self) -> Iterator[Node]:
+        """Every node, in order of name."""
+        return _WhileOpen(self._reader, self._ask(self._reader.nodes, False))
+
+    def in_edges(self, node: Node) -> list[Edge]:
+        """The edges that point to a node. Its scores come from these alone."""
+        return list(map(Edge._make, self._reader.in_edges(node)))
+
+    def watched(self) -> list[Node]:
+        """The watch list. It is empty in a store that keeps every column."""
+        return self._reader.nodes(True)
+
+    def __contains__(self, node: Node) -> bool:
+        return self._reader.contains(node)
+
+    def similar_frame(
+        self,
+        nodes: Iterable[Node] | None = None,
+        k: int = 10,
+        *,
+        library: FrameLibrary = "pandas",
+        **options: Unpack[SearchOptions],
+    ) -> Any:
+        """`similar` for these nodes or else all, on all cores: a frame of node, other and score."""
+        return self._lists("similar", nodes, k, library, options)
+
+    def recommend_frame(
+        self,
+        nodes: Iterable[Node] | None = None,
+        k: int = 10,
+        *,
+        library: FrameLibrary = "pandas",
+        **options: Unpack[SearchOptions],
+    ) -> Any:
+        """The same for `recommend`."""
+        return self._lists("recommend", nodes, k, library, options)
+
+    def top_frame(
+        self,
+        nodes: Iterable[Node] | None = None,
+        k: int = 10,
+        *,
+        library: FrameLibrary = "pandas",
+        **options: Unpack[SearchOptions],
+    ) -> Any:
+        """The same for `top`."""
+        return self._lists("top", nodes, k, library, options)
+
+    def score_frame(
+        self,
+        pairs: Iterable[tuple[Node, Node]],
+        *,
+        normalised: bool = False,
+        library: FrameLibrary = "pandas",
+    ) -> Any:
+        """`score` for each pair: a frame of a, b and score."""
+        rows = list(pairs)
+        ends = [a for a, _ in rows], [b for _, b in rows]
+        return self._frame(
+            library, "a b score", lambda: self._reader.scores(*ends, normalised, self._run.meter)
+        )
+
+    def pairs_frame(
+        self,
+        k: int | None = None,
+        *,
+        min: float = 0,
+        normalised: bool = False,
+        library: FrameLibrary = "pandas",
+    ) -> Any:
+        """`pairs` as a frame of a, b and score."""
+        return self._frame(
+            library, "a b score", lambda: self._reader.pairs(min, k, normalised).rest()
+        )
+
+    def edges_frame(self, *, library: FrameLibrary = "pandas") -> Any:
+        """`edges` as a frame of source, target and weight."""
+        return self._frame(library, "source target weight", lambda: self._reader.edges().rest())
+
+    def score_matrix(self, nodes: Iterable[Node] | None = None) -> NamedMatrix:
+        """Plain scores as a SciPy matrix: a row for each of these nodes, or else for all in order."""
+        rows = partial(self._reader.score_matrix, _listed(nodes), self._run.meter)
+        return _frames.matrix(lambda: self._run(rows))
+
+    def transition_matrix(self) -> NamedMatrix:
+        """Q: row j holds the weights of j's in-edges, divided by their sum."""
+        return _frames.matrix(lambda: self._run(self._reader.transition_matrix))
+
+    def commit_number(self) -> int:
+        """The commit that is read. A new store is at 0."""
+        return self._reader.commit_number()
+
+    def cursor(self) -> bytes | None:
+        """What a commit last stored as its `cursor`."""
+        return self._reader.cursor()
+
+    def stats(self) -> Stats:
+        """Counts and settings."""
+        fields = self._reader.stats()
+        return Stats(**{**fields, "clock": time_of(fields["clock"])})
+
+    def reading(self) -> dict[str, Any] | None:
+        """How the store's edges were read, as options of `read_edges`."""
+        return self._reader.reading()
+
+    def count_scores(self) -> int:
+        """The positive scores in all stored columns. This reads them all."""
+        return self._run(self._reader.count_scores)
+
+    def changes_to(self, edges: object, **options: Unpack[ReadOptions]) -> Batch:
+        """The batch that `Store.sync` would commit, for a dry run or to give a cursor."""
+        wanted = read_edges(edges, like=self, **options)._native
+        return batch_of(self._run(lambda: self._reader.changes_to(wanted)))
+
+    def pruning(self) -> Batch:
+        """The batch that `Store.prune` would commit."""
+        return batch_of(self._run(self._reader.pruning))
+
+    def _narrow(self, options: SearchOptions) -> _native.Reader:
+        return self._reader.narrow(checked(SearchOptions, options)) if options else self._reader
+
+    def _ask(self, query: Callable[..., T], *arguments: object) -> T:
+        return self._run(lambda: query(*arguments)) if self._is_large else query(*arguments)
+
+    def _rows(self, make: Callable[[Any], T], start: Callable[[], _native.Listing]) -> Iterator[T]:
+        take = partial(self._run(start).take, ROWS_AT_ONCE)
+        chunks = iter(lambda: self._run(take), [])
+        return _WhileOpen(self._reader, map(make, chain.from_iterable(chunks)))
+
+    def _frame(self, library: FrameLibrary, titles: str, compute: Callable[[], Buffers]) -> Any:
+        return _frames.frame(library, titles, lambda: self._run(compute))
+
+    def _lists(
+        self,
+        kind: str,
+        nodes: Iterable[Node] | None,
+        k: int,
+        library: FrameLibrary,
+        options: SearchOptions,
+    ) -> Any:
+        lists = partial(self._narrow(options).lists, kind, _listed(nodes), k, self._run.meter)
+        return self._frame(library, "node other score", lists)
+
+
+class Snapshot(Reader):
+    """One commit. Later commits do not change what it reads, and it keeps their old data on disk."""
+
+
+class _WhileOpen(Iterator[T]):
+    """Raises once the store is closed, also for items that have been fetched."""
+
+    def __init__(self, reader: _native.Reader, items: Iterable[T]) -> None:
+        self._check, self._items = reader.check, iter(items)
+
+    def __next__(self) -> T:
+        self._check()
+        return next(self._items)
+
+
+def _listed(nodes: Iterable[Node] | None) -> Iterable[Node] | None:
+    """Runs a generator on the caller's thread. A string is left for the native part to refuse."""
+    return nodes if nodes is None or isinstance(nodes, str) else list(nodes)

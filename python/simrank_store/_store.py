@@ -1,0 +1,331 @@
+"""The store."""
+
+import atexit
+import math
+import os
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from types import TracebackType
+from typing import Any, Self, Unpack
+
+from . import _follow, _native
+from ._batch import Batch
+from ._errors import ClosedError, ForkError, InvalidError, QueueFullError, warn
+from ._input import read_edges
+from ._jobs import Runner
+from ._options import (
+    BuildOptions,
+    CommitOptions,
+    Node,
+    OpenOptions,
+    Path,
+    ReadOptions,
+    Time,
+    checked,
+    only,
+)
+from ._reader import MOST_EDGES_FOR_DIRECT_QUERIES, Reader
+from ._results import (
+    Backlog,
+    Commit,
+    Compaction,
+    Estimate,
+    Repair,
+    Restoration,
+    Verification,
+    commit_of,
+)
+from ._subscription import Subscription
+
+_open_stores: "weakref.WeakSet[Store]" = weakref.WeakSet()
+
+
+class Store(Reader):
+    """A graph and its SimRank scores, kept in a folder. `build` or `open` gives one.
+
+    Threads can share it. Commits take turns, and reads never wait for one. Each change is on disk
+    when its call returns, and takes the options of `apply`.
+
+    Ctrl-C stops a long call and leaves the store whole. `commit_number` tells whether an
+    interrupted commit had landed.
+    """
+
+    path: str
+
+    def __init__(self, native: _native.Store, path: Path, runner: Runner) -> None:
+        super().__init__(native.reader(), runner, False)
+        self._store, self.path = native, os.path.abspath(path)
+        self._reopen: Callable[[], Store] | None = None
+        self._unfollow: Callable[[], None] | None = None
+        self._measure()
+        _open_stores.add(self)
+
+    @classmethod
+    def build(cls, path: Path, edges: object, **options: Unpack[BuildOptions]) -> Self:
+        """Make a new store from a whole graph, in a folder that is missing or empty.
+
+        `edges` and the options that read them are those of `read_edges`. The settings are:
+
+        - `damping`: how much less each step back counts, 0.6 by default
+        - `tolerance`: the most that any score may be off, 1e-4 by default
+        - `window`, `half_life`: let events expire or fade, as in "30d"; they need times
+        - `prune`: remove nodes as they lose their last edge
+        - `watch`: keep only these nodes' columns, and compute others when asked
+        - `threads`, `disk_limit`, `queue_limit`: what calls may use
+        - `progress`: False for no bar, or a function of the nodes done and in all
+        """
+        graph, plain, runner = _prepare(edges, options)
+        return cls(
+            runner(lambda: _native.Store.build(path, graph, plain, runner.meter)), path, runner
+        )
+
+    @classmethod
+    def open(
+        cls,
+        path: Path,
+        *,
+        read_only: bool = False,
+        follow: float | None = None,
+        **options: Unpack[OpenOptions],
+    ) -> Self:
+        """Open a store as its one writer, or to read beside that.
+
+        A read-only handle stays at the commit it found until `refresh`, which it calls itself
+        every `follow` seconds. It can be pickled, and then opens the store again.
+        """
+        if follow is not None and not (read_only and 0 < follow < math.inf):
+            raise InvalidError("follow is a positive number of seconds, and needs read_only=True")
+        store = cls._open(path, False, read_only, options)
+        if read_only:
+            threads = options.get("threads", 0)
+            store._reopen = partial(
+                cls.open, store.path, read_only=True, follow=follow, threads=threads
+            )
+        if follow is not None:
+            store._unfollow = _follow.follow(store.refresh, follow)
+        return store
+
+    @classmethod
+    def open_or_create(cls, path: Path, **options: Unpack[OpenOptions]) -> Self:
+        """Open a store as its writer, or make an empty one. It takes the settings of `build`."""
+        return cls._open(path, True, False, options)
+
+    @staticmethod
+    def estimate(edges: object, **options: Unpack[BuildOptions]) -> Estimate:
+        """Predict what `build` would take, by computing some of the columns."""
+        graph, plain, runner = _prepare(edges, options)
+        return Estimate(**runner(lambda: _native.estimate(graph, plain, runner.meter)))
+
+    @staticmethod
+    def repair(path: Path, **options: Unpack[OpenOptions]) -> Repair:
+        """Mend a store that no writer has open. Its damaged files are kept."""
+        plain, runner = checked(OpenOptions, options), Runner(options.get("progress"))
+        return Repair(**runner(lambda: _native.repair(path, plain, runner.meter)))
+
+    @staticmethod
+    def restore(path: Path, backup: Path) -> Restoration:
+        """Make the store at `path` a copy of `backup`. Its earlier files are kept."""
+        return Restoration(**Runner()(lambda: _native.restore(path, backup)))
+
+    def close(self, *, drain: bool = True) -> None:
+        """Free the store's lock. Its snapshots and iterators raise `ClosedError` from here on.
+
+        It first applies the queue. Without `drain`, or on Ctrl-C, the next writer does that.
+        """
+        with suppress(ForkError, ClosedError):
+            self._reader.check()
+            if self._unfollow:
+                self._unfollow()
+            self._run(self._store.close, stopped=not drain)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self.close(drain=not isinstance(error, KeyboardInterrupt))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._reopen is None:
+            raise TypeError("a store has one writer, so only a read-only handle can be pickled")
+        return self._reopen, ()
+
+    def __repr__(self) -> str:
+        return f"<Store {self.path!r}{', read-only' if self._reopen else ''}>"
+
+    def refresh(self) -> int:
+        """Move a read-only handle on to the writer's last commit, and return its number."""
+        number = self._store.refresh()
+        self._measure()
+        return number
+
+    def apply(self, batch: Batch, **options: Unpack[CommitOptions]) -> Commit:
+        """Commit a batch atomically.
+
+        - `cursor`: keep this with the commit, such as a position in a log
+        - `show_changes`: list the pairs that move by at least this, in `Commit.moves`
+        - `dry_run`: say what would happen, and store nothing
+        - `no_sync`: do not wait for the disk; `flush` does
+        - `prune`: remove the nodes that the batch leaves without edges
+        - `force`, `skip_far_times`: accept or drop times that are far ahead
+        """
+        plain = checked(CommitOptions, options)
+        return self._commit(lambda: self._store.apply(batch._native, plain))
+
+    def add_edge(
+        self,
+        source: Node,
+        target: Node,
+        weight: float | None = None,
+        **options: Unpack[CommitOptions],
+    ) -> Commit:
+        """Add an edge and its nodes, or set its weight. Without one, that is 1."""
+        return self.apply(Batch().add_edge(source, target, weight), **options)
+
+    def remove_edge(self, source: Node, target: Node, **options: Unpack[CommitOptions]) -> Commit:
+        """Remove an edge. `Commit.changed` says whether it was there."""
+        return self.apply(Batch().remove_edge(source, target), **options)
+
+    def add_amount(
+        self, source: Node, target: Node, amount: float = 1, **options: Unpack[CommitOptions]
+    ) -> Commit:
+        """Add to an edge's weight, and add the edge if it is missing."""
+        return self.apply(Batch().add_amount(source, target, amount), **options)
+
+    def subtract_amount(
+        self, source: Node, target: Node, amount: float = 1, **options: Unpack[CommitOptions]
+    ) -> Commit:
+        """Take from an edge's weight, and remove the edge if nothing is left."""
+        return self.apply(Batch().subtract_amount(source, target, amount), **options)
+
+    def record(
+        self,
+        source: Node,
+        target: Node,
+        amount: float = 1,
+        time: Time | None = None,
+        **options: Unpack[CommitOptions],
+    ) -> Commit:
+        """Add an event, and move the clock on to its time."""
+        return self.apply(Batch().record(source, target, amount, time), **options)
+
+    def advance(self, time: Time, **options: Unpack[CommitOptions]) -> Commit:
+        """Move the clock on, so that events expire although none has come."""
+        return self.apply(Batch().advance(time), **options)
+
+    def add_node(self, node: Node, **options: Unpack[CommitOptions]) -> Commit:
+        """Add a node without edges, unless it exists."""
+        return self.apply(Batch().add_node(node), **options)
+
+    def remove_node(self, node: Node, **options: Unpack[CommitOptions]) -> Commit:
+        """Remove a node and all its edges."""
+        return self.apply(Batch().remove_node(node), **options)
+
+    def watch(self, node: Node, **options: Unpack[CommitOptions]) -> Commit:
+        """Start to keep a node's column, in a store that was built with `watch`."""
+        return self.apply(Batch().watch(node), **options)
+
+    def unwatch(self, node: Node, **options: Unpack[CommitOptions]) -> Commit:
+        """Stop keeping a node's column."""
+        return self.apply(Batch().unwatch(node), **options)
+
+    def sync(self, edges: object, **options: Unpack[ReadOptions]) -> Commit:
+        """Make the graph equal to `edges`, which are read as the store's own were."""
+        wanted = read_edges(edges, like=self, **options)._native
+        return self._commit(lambda: self._store.sync(wanted))
+
+    def prune(self) -> Commit:
+        """Remove every node that has no edges and is not watched."""
+        return self._commit(self._store.prune)
+
+    def flush(self) -> None:
+        """Wait until what was written with `no_sync` is on disk."""
+        self._store.flush()
+
+    def enqueue(self, batch: Batch, *, block: bool = True, **options: Unpack[CommitOptions]) -> int:
+        """Make a batch durable and return its ticket. The scores follow in the background.
+
+        While the queue is full this waits, or without `block` raises `QueueFullError`.
+        """
+        plain = checked(CommitOptions, options)
+        if plain.get("dry_run"):
+            raise InvalidError("a dry run cannot be queued")
+        try:
+            return self._store.enqueue(batch._native, False, plain)
+        except QueueFullError:
+            if not block:
+                raise
+        return self._run(lambda: self._store.enqueue(batch._native, True, plain))
+
+    def wait(self, ticket: int, timeout: float | None = None) -> bool:
+        """Wait until a ticket's batch has been applied. False if the seconds ran out first."""
+        return self._run(lambda: self._store.wait(ticket, math.inf if timeout is None else timeout))
+
+    def drain(self) -> None:
+        """Apply all that has been queued. After a restart, call this before `cursor`."""
+        self._run(self._store.drain)
+
+    def backlog(self) -> Backlog:
+        """How far the scores are behind the queue."""
+        return Backlog(**self._store.backlog())
+
+    def subscribe(self, least_move: float = math.inf, backlog: int = 1024) -> Subscription:
+        """Hear of every later commit, with the pairs that moved by `least_move` or more.
+
+        A subscriber that is more than `backlog` commits behind gets `Missed`, and slows nobody.
+        """
+        return Subscription(self._run(lambda: self._store.subscribe(least_move, backlog)))
+
+    def compact(self, tolerance: float | None = None) -> Compaction:
+        """Rewrite the store as small as a fresh build, perhaps at another tolerance."""
+        return Compaction(**self._run(lambda: self._store.compact(tolerance)))
+
+    def verify(self, sample: int | None = None) -> Verification:
+        """Check the files, and compare so many columns, or all, with ones from the graph."""
+        return Verification(**self._run(lambda: self._store.verify(sample)))
+
+    def backup(self, destination: Path) -> int:
+        """Copy the last commit and the queue to a new store, and return that commit's number."""
+        return self._run(lambda: self._store.backup(destination))
+
+    @classmethod
+    def _open(cls, path: Path, creates: bool, read_only: bool, options: OpenOptions) -> Self:
+        plain = {**checked(OpenOptions, options), "read_only": read_only}
+        runner = Runner(options.get("progress"))
+        return cls(
+            runner(lambda: _native.Store.open(path, creates, plain, runner.meter)), path, runner
+        )
+
+    def _measure(self) -> None:
+        self._is_large = self._reader.stats()["edges"] > MOST_EDGES_FOR_DIRECT_QUERIES
+
+    def _commit(self, call: Callable[[], dict[str, Any]]) -> Commit:
+        commit = commit_of(self._run(call))
+        warn(commit.notes)
+        return commit
+
+
+def _prepare(
+    edges: object, options: BuildOptions
+) -> tuple[_native.EdgeList, dict[str, Any], Runner]:
+    plain = checked(BuildOptions, options)
+    graph = read_edges(edges, **only(ReadOptions, options))._native
+    # As for the command, False leaves it to the input.
+    return (
+        graph,
+        {**plain, "undirected": plain.get("undirected") or None},
+        Runner(options.get("progress")),
+    )
+
+
+@atexit.register
+def _close_all() -> None:
+    """RocksDB's threads must not outlive its static objects."""
+    for store in list(_open_stores):
+        store.close()

@@ -4,12 +4,9 @@ set -euo pipefail
 
 cd "$(dirname "$0")/../../.."
 here=tests/parser_fuzz/guided
-host=$(rustc -vV | sed -n 's/^host: //p')
-coverage=(-Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-{level=4,inline-8bit-counters,pc-table,trace-compares})
 # The project's own versions, and only what is new beside them.
 cp Cargo.lock $here/
-# With --target, the flags spare the build scripts.
-RUSTFLAGS="${coverage[*]}" cargo build --release --manifest-path $here/Cargo.toml --target "$host" --target-dir target/fuzz
+RUSTC_WRAPPER=$PWD/$here/instrument.sh cargo build --release --manifest-path $here/Cargo.toml --target-dir target/fuzz
 mkdir -p target/fuzz/corpus
-"target/fuzz/$host/release/guided-fuzz" -max_total_time="$1" -max_len=600 -timeout=20 \
+target/fuzz/release/guided-fuzz -max_total_time="$1" -max_len=600 -timeout=20 \
   -artifact_prefix=target/fuzz/ target/fuzz/corpus tests/fixtures/cases tests/parser_fuzz/seeds

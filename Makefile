@@ -1,4 +1,4 @@
-.PHONY: demo test install bench against usefulness formats scaling fuzz setup
+.PHONY: demo test develop wheel install bench against usefulness formats scaling fuzz setup
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
@@ -6,9 +6,20 @@ demo: setup
 	@tools/demo/demo.sh "$${CARGO_TARGET_DIR:-target}/release"
 
 # On Linux, the tests of power cuts and failing system calls run the commands under strace.
-test: setup
+test: develop
 	@[ "$$(uname -s)" != Linux ] || command -v strace >/dev/null || tools/setup/package.sh strace
 	cargo test --locked
+	target/python/bin/pytest --quiet
+
+# Installs the Python package in target/python, from this folder and with debug checks.
+develop: setup
+	@tools/setup/python.sh
+	VIRTUAL_ENV="$$PWD/target/python" target/python/bin/maturin develop --quiet
+
+# One wheel for every Python from 3.11 on, in target/wheels.
+wheel: setup
+	@tools/setup/python.sh
+	target/python/bin/maturin build --release --out target/wheels
 
 # Puts simrank and simrank-admin in Cargo's bin folder.
 install: setup

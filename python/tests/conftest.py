@@ -1,0 +1,39 @@
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+from dense import random_edges
+from simrank_store import Store
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "scores.db"
+
+
+@pytest.fixture
+def edges():
+    return random_edges(40, 150)
+
+
+@pytest.fixture
+def store(path, edges):
+    with Store.build(path, edges) as store:
+        yield store
+
+
+@pytest.fixture
+def python(tmp_path):
+    """Runs a script in a new interpreter, and returns what it prints."""
+
+    def run(script):
+        command = [sys.executable, "-c", textwrap.dedent(script)]
+        done = subprocess.run(
+            command, cwd=tmp_path, capture_output=True, text=True, timeout=120, check=False
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
+
+    return run

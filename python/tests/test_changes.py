@@ -1,0 +1,109 @@
+"""Commits, the queue and upkeep."""
+
+import io
+
+import pytest
+
+import simrank_store
+from dense import assert_holds, random_edges
+from simrank_store import Batch, Missed, Note, Store, read_changes, read_events
+
+
+def test_changes_are_durable_and_right(path):
+    with Store.open_or_create(path) as store:
+        store.add_edge(1, 2)
+        store.apply(Batch().add_edge(1, 3, 2).add_edge(4, 3).add_edge(5, 2).add_node(6), cursor="é")
+        store.add_amount(1, 2, 2.5)
+        store.subtract_amount(1, 3)
+        store.remove_node(5)
+        assert not store.remove_edge(2, 1).changed
+        assert store.prune().nodes_removed == 1
+    with Store.open(path) as store:
+        assert_holds(store, [(1, 2, 3.5), (1, 3, 1), (4, 3, 1)])
+        assert (store.commit_number(), store.cursor()) == (6, "é".encode())
+        store.sync(edges := random_edges(20, 50))
+        assert_holds(store, edges)
+        assert len(store.changes_to(edges)) == 0
+
+
+def test_ids_of_another_type_are_refused(store, edges, tmp_path):
+    for change in [
+        lambda: store.add_edge("1", "2"),
+        lambda: store.add_edge(1, "a"),
+        lambda: store.sync([("a", "b")]),
+    ]:
+        with pytest.raises(TypeError, match="integers"):
+            change()
+    assert_holds(store, edges)
+    with Store.build(tmp_path / "texts", [("007", "12")]) as texts:
+        assert list(texts.nodes()) == ["007", "12"]
+        with pytest.raises(TypeError, match="ids are strings"):
+            texts.add_node(12)
+
+
+def test_a_bad_change_rejects_its_batch(store, edges):
+    with pytest.raises(ValueError, match="positive") as caught:
+        store.apply(Batch().add_edge(1, 99).add_edge(1, 2, -1))
+    assert caught.value.index == 1
+    assert_holds(store, edges)
+
+
+def test_moves_snapshots_notes_and_subscribers(path):
+    with Store.build(path, [("r", "a", 2)]) as store:
+        before, commits = store.snapshot(), store.subscribe(0.01, backlog=1)
+        assert store.add_edge("r", "b", dry_run=True, show_changes=0.1).moves == [
+            ("a", "b", 0, 0.24)
+        ]
+        assert commits.get(timeout=0) is None
+        store.add_edge("r", "b")
+        with pytest.warns(Note, match="weighed 2") as notes:
+            store.add_edge("r", "a")
+        assert notes[0].filename == __file__
+        assert "b" in store and "b" not in before
+    first, second = commits
+    assert first.moves[0].new == 0.24 and second == Missed(2)
+
+
+def test_the_queue(path):
+    edges = random_edges(30, 80)
+    with Store.open_or_create(path, queue_limit=5) as store:
+        tickets = [store.enqueue(Batch().add_edge(*edge)) for edge in edges]
+        assert tickets == list(range(1, len(edges) + 1))
+        assert store.wait(tickets[-1]) and store.backlog().applied == tickets[-1]
+        assert_holds(store, edges)
+
+
+def test_feeds(store, edges):
+    changes = read_changes(io.StringIO("+ 50 51 2\n+= 50 51\n+node 52\n"), like=store)
+    store.apply(Batch(changes))
+    store.apply(Batch(read_events(io.BytesIO(b"50,52\n"), like=store)))
+    assert_holds(store, [*edges, (50, 51, 3), (50, 52, 1)])
+    assert simrank_store.read_names(io.StringIO("a b\nc\n")) == ["a b", "c"]
+    assert simrank_store.read_pairs(io.StringIO("a,b\n")) == [("a", "b")]
+
+
+def test_upkeep(store, path, edges, tmp_path):
+    assert Store.estimate(edges).edges == store.stats().edges == len(edges)
+    assert store.backup(tmp_path / "copy") == 0
+    store.remove_node(3)
+    store.compact(tolerance=1e-5)
+    assert store.verify().is_sound and store.stats().tolerance == 1e-5
+    store.close()
+    assert Store.restore(path, tmp_path / "copy").kept_in.is_dir()
+    assert Store.repair(path).faults == []
+    with Store.open(path) as restored:
+        assert_holds(restored, edges)
+
+
+def test_exceptions_are_the_usual_ones(store, path, tmp_path):
+    for usual, call in [
+        (FileNotFoundError, lambda: Store.open(tmp_path / "nothing")),
+        (FileExistsError, lambda: Store.build(path, [])),
+        (BlockingIOError, lambda: Store.open(path)),
+        (PermissionError, lambda: Store.open(path, read_only=True).add_node(99)),
+        (ValueError, lambda: Store.open(path, read_only=True, damping=0.8)),
+        (OSError, lambda: Store.build(tmp_path / "large", random_edges(50, 500), disk_limit=1)),
+    ]:
+        with pytest.raises(usual) as caught:
+            call()
+        assert isinstance(caught.value, simrank_store.Error)

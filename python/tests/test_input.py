@@ -1,0 +1,175 @@
+"""Every kind of input gives the same store, and bad input a clear error."""
+
+import io
+from datetime import UTC, datetime, timedelta
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+import scipy.sparse
+
+from dense import assert_holds
+from simrank_store import Batch, InputError, InvalidError, Note, Store, read_edges
+
+TITLES = ["source", "target", "w"]
+
+
+def frame_of(edges):
+    return pd.DataFrame(edges, columns=TITLES)
+
+
+def graph_of(edges):
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from(edges, weight="w")
+    return graph
+
+
+TABLES = {
+    "pandas": frame_of,
+    "objects": lambda edges: frame_of(edges).astype(object),
+    "categories": lambda edges: frame_of(edges).astype({"source": "category", "w": "float32"}),
+    "indexed": lambda edges: frame_of(edges)[TITLES[::-1]].set_index("target"),
+    "polars": lambda edges: pl.DataFrame(edges, schema=TITLES, orient="row"),
+    "arrow": lambda edges: pa.Table.from_pandas(frame_of(edges)).to_reader(max_chunksize=7),
+    "networkx": graph_of,
+}
+
+
+@pytest.mark.parametrize("kind", TABLES)
+@pytest.mark.parametrize("name", [int, "né {}".format])
+def test_tables_and_graphs_keep_their_ids_across_a_reopen(path, edges, kind, name):
+    edges = [(name(a), name(b), weight) for a, b, weight in edges]
+    Store.build(path, TABLES[kind](edges), weight_column="w").close()
+    with Store.open(path, read_only=True) as store:
+        assert_holds(store, edges)
+
+
+@pytest.mark.parametrize("make", [iter, np.array, lambda edges: map(list, edges)])
+def test_rows(path, edges, make):
+    with Store.build(path, make(edges)) as store:
+        assert_holds(store, edges)
+
+
+def test_files_by_path_open_or_several(tmp_path, edges):
+    text, named = frame_of(edges).to_csv(index=False), [(str(a), str(b), w) for a, b, w in edges]
+    (file := tmp_path / "edges.csv").write_text(text)
+    sources = [file, str(file), [file, file], io.StringIO(text), io.BytesIO(text.encode())]
+    for at, source in enumerate(sources):
+        with Store.build(tmp_path / str(at), source, weight_column="w") as store:
+            assert_holds(store, named)
+    with Store.build(tmp_path / "numbers", file, weight_column=3, integer_ids=True) as store:
+        assert_holds(store, edges)
+    with pytest.warns(Note, match="unless weight_column picks"):
+        assert read_edges(file).head(1) == [(*named[0][:2], 1)]
+    with pytest.raises(FileNotFoundError, match="missing.csv"):
+        read_edges(tmp_path / "missing.csv")
+
+
+def test_a_sparse_matrix_adds_up_repeats_and_keeps_empty_rows(path):
+    matrix = scipy.sparse.coo_array(([1, 2, 0, 4], ([0, 0, 1, 0], [1, 1, 2, 2])), shape=(4, 4))
+    with Store.build(path, matrix) as store:
+        assert_holds(store, [(0, 1, 3), (0, 2, 4)])
+        assert list(store.nodes()) == [0, 1, 2, 3]
+    assert matrix.nnz == 4
+    assert read_edges(matrix, names="abcd", weighted=False).head() == [("a", "b", 1), ("a", "c", 1)]
+    wide = scipy.sparse.csr_matrix([[0, 5, 0]])
+    assert read_edges(wide, bipartite=True).head() == [("left:0", "right:1", 5)]
+    with pytest.raises(InvalidError, match="bipartite=True"):
+        read_edges(wide)
+
+
+def test_an_undirected_multigraph(path):
+    graph = nx.MultiGraph([(1, 2), (2, 1), (2, 3, {"weight": 0.5})])
+    graph.add_node(9)
+    with Store.build(path, graph) as store:
+        assert_holds(store, [(1, 2, 2), (2, 1, 2), (2, 3, 0.5), (3, 2, 0.5)])
+        assert 9 in store and store.stats().undirected
+
+
+def test_a_number_is_a_label_first():
+    frame = pd.DataFrame([["a", "b", "c"]])
+    assert read_edges(frame, source=2, target=0).head() == [("c", "a", 1)]
+
+
+@pytest.mark.parametrize("make", [list, lambda rows: pd.DataFrame(rows, columns=TITLES[:2])])
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([(1, 2), (3, None)], "row 2: the target is missing; skip_missing_ids=True"),
+        ([("a", "b"), (float("nan"), "c")], "row 2: the source is missing"),
+        ([(1, 2), ("1", 3)], "row 2: the ids are of mixed types"),
+        ([(1, "a")], "bipartite=True"),
+        ([(1, 2.5)], "2.5 is no id"),
+    ],
+)
+def test_missing_and_mixed_ids_are_named(path, make, rows, words):
+    with pytest.raises(InputError, match=words):
+        Store.build(path, make(rows))
+    assert not path.exists()
+
+
+def test_bad_rows_can_be_skipped():
+    frame = pl.DataFrame({"source": [1, None, 1], "target": [2, 3, 4], "w": [1.5, 1, 0]})
+    with pytest.raises(InputError, match="row 3: a weight must be positive"):
+        read_edges(frame, weight_column="w", skip_missing_ids=True)
+    with pytest.warns(Note, match="skipped: 1 row, first on row [23]"):
+        edges = read_edges(frame, weight_column="w", skip_missing_ids=True, skip_bad_weights=True)
+    assert edges.head() == [(1, 2, 1.5)]
+
+
+@pytest.mark.parametrize(
+    "edges", [7, {"a": "b"}, [(1,)], [(1, 2), "ab"], [((0, 0), 1)], [(True, 2)]]
+)
+def test_other_things_are_a_type_error(edges):
+    with pytest.raises(TypeError):
+        read_edges(edges)
+
+
+def test_options_are_checked(path):
+    with pytest.raises(TypeError, match="unexpected keyword argument 'dampening'"):
+        Store.build(path, [], dampening=0.5)
+    with pytest.raises(TypeError, match="damping"):
+        Store.build(path, [], damping="high")
+    with pytest.raises(ValueError, match='source "user" is not among the columns "a", "b"'):
+        Store.build(path, pd.DataFrame({"a": [1], "b": [2]}), source="user", target="b")
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_events_from_frames_expire(path, make):
+    day = [datetime(2024, 3, at, tzinfo=UTC) for at in range(1, 9)]
+    clicks = make({"user": [1, 1, 2], "item": ["tea", "mug", "tea"], "at": day[:3]})
+    with Store.build(path, clicks, bipartite=True, time_column="at", window=timedelta(3)) as store:
+        assert store.score("right:tea", "right:mug") > 0
+        later = make({"at": [day[3]], "item": ["tea"], "user": [2]})
+        assert store.apply(Batch().record_all(read_edges(later, like=store))).events_expired == 1
+        assert store.in_edges("right:tea") == [("left:2", "right:tea", 2)]
+        assert store.stats().clock == day[3]
+
+
+def test_no_other_package_is_needed(python):
+    assert (
+        python("""
+        import sys
+        sys.modules.update(dict.fromkeys(["numpy", "pandas", "pyarrow", "scipy", "networkx"]))
+        from simrank_store import Store
+        print(Store.build("s", [(1, 2), (1, 3)]).similar(2))
+    """)
+        == "[Match(node=3, score=1.0)]"
+    )
+
+
+def test_pandas_needs_no_pyarrow(python):
+    assert (
+        python("""
+        import sys
+        sys.modules["pyarrow"] = None
+        import pandas as pd
+        from simrank_store import Store
+        frame = pd.DataFrame({"from": ["r", "r"], "to": ["a", "b"], "at": pd.Timestamp("2024-03-01")})
+        print(Store.build("s", frame, time_column="at", window="1d").top_frame().values.tolist())
+    """)
+        == "[['a', 'b', 0.24], ['b', 'a', 0.24]]"
+    )

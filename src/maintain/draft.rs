@@ -43,6 +43,15 @@ impl From<Error> for Stop {
     }
 }
 
+/// What each update takes over from the last.
+pub(super) struct Workspace {
+    pub ledger: Ledger,
+    pub spread: Spread,
+    pub solver: Solver,
+    /// Sampling a rebuild waits until it may take this much work, since less has proved too little.
+    pub least_allowance: u64,
+}
+
 pub(super) struct Draft<'a> {
     pub view: &'a View,
     pub budget: Budget,
@@ -67,8 +76,9 @@ impl<'a> Draft<'a> {
         view: &'a View,
         net: &'a Net,
         watched: Option<&'a [NodeId]>,
-        (ledger, spread, solver): (&'a mut Ledger, &'a mut Spread, &'a Solver),
+        workspace: &'a mut Workspace,
     ) -> Result<Self> {
+        let Workspace { ledger, spread, solver, least_allowance } = workspace;
         let mut graph = view.graph()?.clone();
         graph.grow(net.ids as usize);
         ledger.begin(graph.len());
@@ -81,7 +91,7 @@ impl<'a> Draft<'a> {
             ledger,
             spread,
             solver,
-            pace: Pace::new(view.graph()?, net, watched),
+            pace: Pace::new(view.graph()?, net, watched, least_allowance),
             solver_work: solver.work(),
             spared: 0,
             began_at: Vec::new(),
@@ -119,10 +129,7 @@ impl<'a> Draft<'a> {
     }
 
     pub fn work(&self) -> u64 {
-        self.spread.work + self.solver.work()
-            - self.solver_work
-            - self.spared
-            - self.pace.overhead()
+        self.spread.work + self.solver.work() - self.solver_work - self.spared - self.pace.overhead
     }
 
     /// Stops if memory or time says so. `ahead` is work known to be left on the current target.

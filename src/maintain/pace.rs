@@ -24,10 +24,19 @@ pub(super) struct Pace<'a> {
     target: Option<(Graph, Vec<NodeId>)>,
     sample: Sample,
     sampled_all: bool,
+    /// The work that went into sampling.
+    pub overhead: u64,
+    /// See [`Workspace::least_allowance`](super::draft::Workspace::least_allowance).
+    least_allowance: &'a mut u64,
 }
 
 impl<'a> Pace<'a> {
-    pub fn new(old_graph: &'a Graph, net: &'a Net, watched: Option<&'a [NodeId]>) -> Self {
+    pub fn new(
+        old_graph: &'a Graph,
+        net: &'a Net,
+        watched: Option<&'a [NodeId]>,
+        least_allowance: &'a mut u64,
+    ) -> Self {
         Self {
             old_graph,
             net,
@@ -35,12 +44,9 @@ impl<'a> Pace<'a> {
             target: None,
             sample: Sample::default(),
             sampled_all: false,
+            overhead: 0,
+            least_allowance,
         }
-    }
-
-    /// The work that went into sampling.
-    pub fn overhead(&self) -> u64 {
-        self.sample.work
     }
 
     /// Whether to give up, with `spent` work done and an estimated `left` to do.
@@ -54,22 +60,10 @@ impl<'a> Pace<'a> {
         if spent < NEVER_WORTH_IT / 2 || left < NEVER_WORTH_IT as f64 / 4.0 {
             return false;
         }
-        let (graph, nodes) = self.target.get_or_insert_with(|| {
-            let mut graph = self.old_graph.clone();
-            graph.grow(self.net.ids as usize);
-            graph.replace_rows(self.net.new_rows());
-            (graph, self.watched.map_or_else(|| (0..self.net.ids).collect(), <[_]>::to_vec))
-        });
-        // Sampling may add only a little to an update that then goes on.
-        let allowance = |blocks| match blocks < FEWEST_BLOCKS {
-            true => spent / 8 + (left / 25.0) as u64,
-            false => spent / 8,
-        };
-        while !self.sampled_all && self.sample.work <= allowance(self.sample.blocks) {
-            self.sampled_all = self.sample.blocks == MOST_BLOCKS
-                || !self.sample.extend(solver, graph, nodes, budget);
-        }
-        let rebuild = self.sample.work_for(nodes.len(), solver.threads());
+        let before = solver.work();
+        let rebuild = self.predict_rebuild(solver, budget, spent, left);
+        self.overhead += solver.work() - before;
+        let Some(rebuild) = rebuild else { return false };
         // The first few changes predict the rest badly, so a little is spent before trusting them.
         let informed = (self.sampled_all || self.sample.blocks >= FEWEST_BLOCKS)
             && spent as f64 > rebuild / 25.0;
@@ -77,5 +71,40 @@ impl<'a> Pace<'a> {
         let is_late = spent as f64 > LAST_CHANCE * rebuild;
         let is_due = is_late && (spent as f64) < rebuild && left > (1.0 - LAST_CHANCE) * rebuild;
         is_due || (informed || is_late) && left * LEANING > rebuild
+    }
+
+    /// The work of a rebuild, from a sample that adds only a little to an update that then goes on.
+    fn predict_rebuild(
+        &mut self,
+        solver: &Solver,
+        budget: &Budget,
+        spent: u64,
+        left: f64,
+    ) -> Option<f64> {
+        let allowance = |blocks| match blocks < FEWEST_BLOCKS {
+            true => spent / 8 + (left / 25.0) as u64,
+            false => spent / 8,
+        };
+        if self.sample.blocks == 0 && allowance(0) < *self.least_allowance {
+            return None;
+        }
+        let (graph, nodes) = self.target.get_or_insert_with(|| {
+            let mut graph = self.old_graph.clone();
+            graph.grow(self.net.ids as usize);
+            graph.replace_rows(self.net.new_rows());
+            (graph, self.watched.map_or_else(|| (0..self.net.ids).collect(), <[_]>::to_vec))
+        });
+        // On a large graph, one block can cost ten updates.
+        if self.sample.blocks == 0
+            && !self.sample.next_is_within(allowance(0), solver, graph, nodes, budget)
+        {
+            *self.least_allowance = 2 * allowance(0);
+            return None;
+        }
+        while !self.sampled_all && self.sample.work <= allowance(self.sample.blocks) {
+            self.sampled_all = self.sample.blocks == MOST_BLOCKS
+                || !self.sample.extend(solver, graph, nodes, budget);
+        }
+        Some(self.sample.work_for(nodes.len(), solver.threads()))
     }
 }

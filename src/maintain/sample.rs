@@ -87,18 +87,7 @@ impl Sample {
         nodes: &[NodeId],
         budget: &Budget,
     ) -> bool {
-        if self.ends.is_empty() {
-            let lens = twins::blocks(graph, nodes, BLOCK).map(<[_]>::len);
-            self.ends.extend(lens.scan(0, |end, len| {
-                *end += len;
-                Some(*end)
-            }));
-        }
-        if self.blocks >= self.ends.len() {
-            return false;
-        }
-        let at = scattered(self.blocks, self.ends.len());
-        let block = &nodes[at.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[at]];
+        let Some(block) = self.next_block(graph, nodes) else { return false };
         let (start, work_before) = (Instant::now(), solver.work());
         let measure = |Column { scores, .. }: &Column| {
             (scores.len(), column::encode(&budget.quantised(scores)).len())
@@ -114,6 +103,38 @@ impl Sample {
         self.work += solver.work() - work_before;
         self.time += start.elapsed();
         true
+    }
+
+    /// Whether the next block's walks, taken as one, end within this much work. Unlike the block,
+    /// that can be given up.
+    pub fn next_is_within(
+        &mut self,
+        most_work: u64,
+        solver: &Solver,
+        graph: &Graph,
+        nodes: &[NodeId],
+        budget: &Budget,
+    ) -> bool {
+        let block = self.next_block(graph, nodes).unwrap_or_default();
+        let (all, mut is_within) = (block.iter().map(|&node| (node, 1.0)).collect(), true);
+        solver.times_s_while(graph, &all, budget.accuracy(), &mut |load| {
+            is_within = load.work <= most_work;
+            is_within
+        });
+        is_within
+    }
+
+    fn next_block<'a>(&mut self, graph: &Graph, nodes: &'a [NodeId]) -> Option<&'a [NodeId]> {
+        if self.ends.is_empty() {
+            let lens = twins::blocks(graph, nodes, BLOCK).map(<[_]>::len);
+            self.ends.extend(lens.scan(0, |end, len| {
+                *end += len;
+                Some(*end)
+            }));
+        }
+        let at =
+            (self.blocks < self.ends.len()).then(|| scattered(self.blocks, self.ends.len()))?;
+        Some(&nodes[at.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[at]])
     }
 
     fn scaled(&self, total: f64, columns: usize) -> f64 {

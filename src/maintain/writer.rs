@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::draft::{Draft, Stop};
+use super::draft::{Draft, Stop, Workspace};
 use super::ledger::Ledger;
 use super::moves::{MoveFinder, Moves};
 use super::net::{Counts, Net};
@@ -54,13 +54,11 @@ pub(crate) struct Touched {
 /// What a writer keeps in memory between commits, beside the view's graph. It changes only after
 /// a write has succeeded.
 pub(crate) struct Writer {
-    ledger: Ledger,
+    workspace: Workspace,
     /// The ids of removed nodes.
     vacant: BTreeSet<NodeId>,
     /// `None` in a store that keeps every column.
     watched: Option<Arc<[NodeId]>>,
-    spread: Spread,
-    solver: Solver,
     resources: Resources,
 }
 
@@ -68,11 +66,14 @@ impl Writer {
     pub fn load(view: &View, resources: &Resources) -> Result<Self> {
         let head = view.head();
         Ok(Self {
-            ledger: Ledger::load(view)?,
+            workspace: Workspace {
+                ledger: Ledger::load(view)?,
+                spread: Spread::default(),
+                solver: Solver::new(resources.threads),
+                least_allowance: 0,
+            },
             vacant: view.vacant_ids()?,
             watched: head.settings.watching.then(|| view.watched()).transpose()?.map(Arc::from),
-            spread: Spread::default(),
-            solver: Solver::new(resources.threads),
             resources: resources.clone(),
         })
     }
@@ -130,9 +131,9 @@ impl Writer {
                 diagonal: diagonal.iter().map(|change| change.0).collect(),
             };
             if outcome.rebuilt {
-                self.ledger.reset()
+                self.workspace.ledger.reset()
             } else {
-                self.ledger.accept()
+                self.workspace.ledger.accept()
             }
             net.added.iter().for_each(|(id, _)| _ = self.vacant.remove(id));
             self.vacant.extend(net.removed.iter().map(|removed| removed.0));
@@ -153,8 +154,7 @@ impl Writer {
         net: &Net,
         watched: Option<&[NodeId]>,
     ) -> Result<(Graph, Option<Patch>)> {
-        let mut draft =
-            Draft::new(view, net, watched, (&mut self.ledger, &mut self.spread, &self.solver))?;
+        let mut draft = Draft::new(view, net, watched, &mut self.workspace)?;
         let planned = match watched {
             Some(watched) => watched::update(&mut draft, net, watched),
             None => all_pairs::update(&mut draft, net),
@@ -178,8 +178,13 @@ impl Writer {
         observe: impl FnMut(NodeId, &[u8]) -> Result<()>,
     ) -> Result<()> {
         let (settings, database) = (view.head().settings, view.database());
-        let rebuild =
-            Rebuild { graph, nodes, settings, solver: &self.solver, resources: &self.resources };
+        let rebuild = Rebuild {
+            graph,
+            nodes,
+            settings,
+            solver: &self.workspace.solver,
+            resources: &self.resources,
+        };
         let Some(head) = head else {
             return rebuild.stream(database.folder(), observe);
         };
@@ -215,7 +220,7 @@ impl Writer {
             let unwatched = net.watch.iter().filter(|change| !change.1).map(|change| change.0);
             let mut gone = net.removed.iter().map(|removed| removed.0).chain(unwatched);
             gone.try_for_each(|node| write.set_column(node, None))?;
-            write.patch_ledger(&self.ledger.changes())?;
+            write.patch_ledger(&self.workspace.ledger.changes())?;
         }
         if head.stores_diagonal() {
             write.patch_diagonal(diagonal)?;

@@ -15,6 +15,8 @@ use crate::simrank::{BLOCK, Column, Iteration, RowChange, Sparse};
 /// These are shares of the tolerance.
 const GAMMA_ERROR: f64 = 2e-4;
 const FLOOR: f64 = 2e-5;
+/// One target's γ, ξ and η cost about as much as computing this many columns afresh.
+const COLUMNS_PER_TARGET: usize = 8;
 
 /// `watched` is the list after the changes.
 pub(super) fn update(draft: &mut Draft, net: &Net, watched: &[NodeId]) -> Result<(), Stop> {
@@ -22,8 +24,7 @@ pub(super) fn update(draft: &mut Draft, net: &Net, watched: &[NodeId]) -> Result
     let mut fresh: Vec<_> = net.watch.iter().map(|change| change.0).filter(is_new).collect();
     let mut kept = within_reach(draft, net, watched);
     kept.retain(|node| !is_new(node));
-    // A step costs about as much as a block of columns.
-    if kept.len() <= BLOCK * net.rows.len() {
+    if kept.len() <= COLUMNS_PER_TARGET * net.rows.len() {
         draft.skip_rows(net);
         fresh.extend(kept);
         fresh.sort_unstable();

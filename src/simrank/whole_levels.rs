@@ -45,7 +45,7 @@ impl<V: Lanes> WholeLevels<V> {
     /// Whether whole levels are the cheaper, after a step that crossed so many edges and kept this
     /// share of its mass. A walk that leaks narrows again, and pruning soon ends it.
     pub fn pay_after(graph: &Graph, crossed: usize, kept: f64) -> bool {
-        let pass = graph.incoming.edges + 2 * graph.len();
+        let pass = graph.incoming.edges + NODE_WORK * graph.len();
         crossed as f64 * kept.powi(STEPS_AHEAD) > WIDE_SHARE * pass as f64
     }
 

@@ -141,7 +141,8 @@ impl Builder {
         Ok(Some(1.0))
     }
 
-    /// The node with this name in the first (0) or second (1) column.
+    /// The node with this name in the first (0) or second (1) column. Every reader comes through
+    /// here or through [`numbered`](Self::numbered), so these are where an interrupt is heard.
     pub fn node(&mut self, side: usize, name: &str) -> Result<NodeId, String> {
         Interrupt::check().map_err(|error| error.to_string())?;
         let name = &*if self.integer_ids { as_integer(name) } else { name.into() };

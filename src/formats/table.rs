@@ -3,18 +3,17 @@
 use std::fmt::{self, Write};
 
 use super::builder::Builder;
-use super::detect::{Columns, Weight};
+use super::detect::Columns;
 use super::options::ReadOptions;
 use super::sieve::with_way_past;
 use super::summary::Summary;
-use super::text::Row;
+use super::text::{Row, check_ends};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeList, NodeId, Time, check_weight};
 use crate::interrupt::Interrupt;
 
 /// From here on, a float no longer tells neighbouring integers apart.
 const EXACT_FLOATS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-const ENDS: [&str; 2] = ["source", "target"];
 
 /// One value of a [`Table`]. It displays as a file would have it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,8 +112,7 @@ impl Table {
         columns.remember(&mut self.graph.reading);
         self.graph.reading.width = width;
         self.layout = format!("{}: {}", self.name, columns.describe());
-        let weight = if let Some(Weight::Column(at)) = columns.weight { Some(at) } else { None };
-        Ok([Some(columns.ends[0]), Some(columns.ends[1]), weight, columns.time])
+        Ok(columns.chosen())
     }
 
     /// Adds a node that needs no edges. In a bipartite graph, `is_target` gives its side.
@@ -162,9 +160,7 @@ impl Table {
         let [source, target] = &mut texts;
         let names = [text_of(ends[0], source), text_of(ends[1], target)];
         if !self.graph.sieve.skips(names, self.rows) {
-            if let Some(side) = names.iter().position(|name| name.is_empty()) {
-                return Err(with_way_past(format!("the {} is missing", ENDS[side]), names));
-            }
+            check_ends(names).map_err(|cause| with_way_past(cause, names))?;
             if let Some(weight) = self.weight(weight)? {
                 let time = time.map(|cell| self.time(cell)).transpose()?;
                 let nodes = [self.node(0, ends[0], names[0])?, self.node(1, ends[1], names[1])?];

@@ -13,6 +13,12 @@ pub(crate) enum Weight {
     Attribute(String),
 }
 
+impl Weight {
+    pub fn column(&self) -> Option<usize> {
+        if let Self::Column(at) = self { Some(*at) } else { None }
+    }
+}
+
 /// Column indexes, from 0.
 pub(crate) struct Columns {
     /// Empty without a header.
@@ -51,7 +57,7 @@ impl Columns {
             }
             _ => pick("--weight-column", &options.weight_column)?.map(Weight::Column),
         };
-        let weight_at = if let Some(Weight::Column(at)) = weight { Some(at) } else { None };
+        let weight_at = weight.as_ref().and_then(Weight::column);
         let is_free = |at: usize| ![weight_at, time].contains(&Some(at));
         let ends = match given {
             [None, None] => endpoints(&titles, rows, is_free, at_blanks)?,
@@ -109,10 +115,15 @@ impl Columns {
         format!("{source} -> {target}{weight}{}", time.unwrap_or_default())
     }
 
+    /// The columns of the source, the target, the weight and the time.
+    pub fn chosen(&self) -> [Option<usize>; 4] {
+        let weight = self.weight.as_ref().and_then(Weight::column);
+        [Some(self.ends[0]), Some(self.ends[1]), weight, self.time]
+    }
+
     /// The index of the last column in use.
     pub fn last(&self) -> usize {
-        let weight = if let Some(Weight::Column(at)) = self.weight { at } else { 0 };
-        self.ends.into_iter().chain(self.time).fold(weight, usize::max)
+        self.chosen().into_iter().flatten().fold(0, usize::max)
     }
 
     pub fn uses(&self, at: usize) -> bool {

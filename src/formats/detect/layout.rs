@@ -8,7 +8,7 @@ use super::header;
 use super::top::Top;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{
-    Delimiter, Fault, Fields, Row, column, excerpt, is_attributes, is_integer, is_quantity,
+    Delimiter, ENDS, Fault, Fields, Row, column, excerpt, is_attributes, is_integer, is_quantity,
 };
 
 /// The last title of a CSV export, which cannot use a comment because Gephi would read it as the
@@ -147,7 +147,7 @@ impl Layout {
         let is_remark = names[1] == "#" && width > 2 && *delimiter == Delimiter::Blanks;
         if names[0].is_empty() || names[1].is_empty() || is_remark {
             let side = usize::from(!names[0].is_empty());
-            let (end, label) = (["source", "target"][side], columns.label(columns.ends[side]));
+            let (end, label) = (ENDS[side], columns.label(columns.ends[side]));
             let single = format!(
                 ": {} is a single field; start the line with # if it is no edge, or give \
                  --delimiter if the separator is not {delimiter}",

@@ -1,7 +1,7 @@
 //! Turns the two names of a streamed row into an edge's ends.
 
 use crate::formats::options::ReadOptions;
-use crate::formats::text::as_integer;
+use crate::formats::text::{as_integer, check_ends};
 use crate::graph::{SIDES, check_name, has_side};
 
 pub(super) struct Ends {
@@ -25,11 +25,9 @@ impl Ends {
 
     /// The source and the target.
     pub fn of(&self, names: [&str; 2]) -> Result<[String; 2], String> {
+        check_ends(names)?;
         let adds_sides = self.bipartite || self.completes_sides && !names.into_iter().any(has_side);
         let end = |side: usize| {
-            if names[side].is_empty() {
-                return Err(format!("the {} is missing", ["source", "target"][side]));
-            }
             let id = if self.integer_ids { as_integer(names[side]) } else { names[side].into() };
             let name = [if adds_sides { SIDES[side] } else { "" }, &id].concat();
             check_name(&name).map(|()| name)

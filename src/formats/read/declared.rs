@@ -10,7 +10,6 @@ use crate::graph::{Column, Names, NodeId, Time, check_name};
 /// How deep elements or lists may be nested.
 pub(super) const MAX_DEPTH: usize = 64;
 pub(super) const TOO_DEEP: &str = "the file is nested deeper than the limit of 64 levels";
-pub(super) const SECOND_GRAPH: &str = "a second graph starts here; keep one to a file";
 
 /// A note lists no more attributes than this.
 const MOST_LISTED: usize = 8;
@@ -60,6 +59,7 @@ pub(super) struct Declared {
     pub undirected: bool,
     /// For an edge that lacks an attribute, by its name in lower case.
     pub defaults: HashMap<String, String>,
+    has_graph: bool,
     open: Vec<Item>,
     ids: Names,
     /// For each declared id, its `label` and its `name`.
@@ -92,6 +92,13 @@ impl Declared {
             node_names: graph.reading.node_names.clone(),
             ..Self::default()
         })
+    }
+
+    pub fn begin_graph(&mut self) -> Result<(), String> {
+        match std::mem::replace(&mut self.has_graph, true) {
+            true => Err("a second graph starts here; keep one to a file".into()),
+            false => Ok(()),
+        }
     }
 
     /// Starts a node or an edge.
@@ -154,6 +161,9 @@ impl Declared {
 
     /// Returns the end of a description.
     pub fn finish(self, graph: &mut Builder) -> Result<String, String> {
+        if !self.has_graph {
+            return Err("the file has no graph".into());
+        }
         let listed = Vec::from_iter(self.edge_attributes.iter().map(|key| excerpt(key))).join(", ");
         match &self.weight {
             Some(key) if !self.has_weights && !self.edges.is_empty() => {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::declared::{Declared, SECOND_GRAPH, direction, find};
+use super::declared::{Declared, direction, find};
 use super::xml::{Element, Step, walk};
 use crate::error::Result;
 use crate::formats::builder::Builder;
@@ -18,14 +18,13 @@ pub(super) fn read(
     let mut declared = Declared::new(options, graph).map_err(|cause| text.error(cause))?;
     // The titles of the nodes' attributes and of the edges', by id.
     let mut titles = [HashMap::new(), HashMap::new()];
-    let (mut title, mut in_edges, mut has_graph) = (String::new(), false, false);
+    let (mut title, mut in_edges) = (String::new(), false);
     walk(&mut text, "gexf", |Element { name, parent, line }, step| {
         match (parent, name, step) {
-            ("gexf", "graph", Step::Open(_)) if has_graph => return Err(SECOND_GRAPH.into()),
             ("gexf", "graph", Step::Open(attributes)) => {
+                declared.begin_graph()?;
                 declared.undirected =
                     direction(find(&attributes, "defaultedgetype"))?.unwrap_or(true);
-                has_graph = true;
                 if find(&attributes, "mode") == Some("dynamic") {
                     graph.note(
                         "the graph is dynamic, and the edges of all times were read".to_owned(),
@@ -63,7 +62,5 @@ pub(super) fn read(
         }
         Ok(())
     })?;
-    let finished =
-        if has_graph { declared.finish(graph) } else { Err("the file has no <graph>".into()) };
-    finished.map_err(|cause| text.error(cause))
+    declared.finish(graph).map_err(|cause| text.error(cause))
 }

@@ -5,7 +5,7 @@ use std::io::{self, BufRead};
 use encoding_rs::WINDOWS_1252;
 use quick_xml::escape::unescape;
 
-use super::declared::{Declared, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP, direction};
+use super::declared::{Declared, MAX_DEPTH, TOO_DEEP, direction};
 use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::options::ReadOptions;
@@ -26,11 +26,11 @@ pub(super) fn read(
 ) -> Result<String> {
     let mut declared = Declared::new(options, graph).map_err(|cause| text.error(cause))?;
     declared.undirected = true;
-    let mut parser = Parser { declared, path: Vec::new(), key: None, has_graph: false };
+    let mut parser = Parser { declared, path: Vec::new(), key: None };
     while let Some(token) = next(&mut text).map_err(|cause| text.io_error(cause))? {
         parser.take(token, text.line, graph).map_err(|cause| text.error(cause))?;
     }
-    let finished = match parser.has_graph && parser.path.is_empty() && parser.key.is_none() {
+    let finished = match parser.path.is_empty() && parser.key.is_none() {
         true => parser.declared.finish(graph),
         false => Err("the file ends before the graph's last ]; it may be cut off".into()),
     };
@@ -43,7 +43,6 @@ struct Parser {
     path: Vec<String>,
     /// The key that waits for its value.
     key: Option<String>,
-    has_graph: bool,
 }
 
 impl Parser {
@@ -60,8 +59,7 @@ impl Parser {
             (Some(_), Token::Open) if self.path.len() == MAX_DEPTH => return Err(TOO_DEEP.into()),
             (Some(key), Token::Open) => {
                 match (key.as_str(), self.path.len()) {
-                    ("graph", 0) if self.has_graph => return Err(SECOND_GRAPH.into()),
-                    ("graph", 0) => self.has_graph = true,
+                    ("graph", 0) => self.declared.begin_graph()?,
                     ("node" | "edge", 1) if in_graph => self.declared.begin(Vec::new(), None, line),
                     _ => {}
                 }

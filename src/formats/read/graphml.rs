@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::declared::{Declared, SECOND_GRAPH, direction, find};
+use super::declared::{Declared, direction, find};
 use super::xml::{Element, Step, walk};
 use crate::error::Result;
 use crate::formats::builder::Builder;
@@ -22,7 +22,7 @@ pub(super) fn read(
     // Each key's name, and the name of the key or data that is open.
     let (mut keys, mut key, mut is_for_edges) = (HashMap::new(), String::new(), false);
     // For each open graph, whether its edges are undirected.
-    let (mut graphs, mut has_graph) = (Vec::new(), false);
+    let mut graphs = Vec::new();
     walk(&mut text, "graphml", |Element { name, parent, line }, step| {
         match (parent, name, step) {
             ("graphml", "key", Step::Open(attributes)) => {
@@ -38,11 +38,13 @@ pub(super) fn read(
                 graph.take_as_stored(options);
                 declared.weight = Some("weight".into());
             }
-            ("graphml", "graph", Step::Open(_)) if has_graph => return Err(SECOND_GRAPH.into()),
             ("graphml" | "node" | "edge", "graph", Step::Open(attributes)) => {
+                if parent == "graphml" {
+                    declared.begin_graph()?;
+                }
                 let undirected = direction(find(&attributes, "edgedefault"))?;
                 graphs.push(undirected.or(graphs.last().copied()).unwrap_or(true));
-                (declared.undirected, has_graph) = (graphs[0], true);
+                declared.undirected = graphs[0];
             }
             ("graphml" | "node" | "edge", "graph", Step::Close(_)) => _ = graphs.pop(),
             ("graph", "node" | "edge", Step::Open(attributes)) => {
@@ -70,7 +72,5 @@ pub(super) fn read(
         }
         Ok(())
     })?;
-    let finished =
-        if has_graph { declared.finish(graph) } else { Err("the file has no <graph>".into()) };
-    finished.map_err(|cause| text.error(cause))
+    declared.finish(graph).map_err(|cause| text.error(cause))
 }

@@ -19,7 +19,7 @@ pub(super) use sample::{Row, Sample, column};
 pub use times::parse_span;
 pub(super) use times::{check_not_compact, time_in};
 pub(super) use values::{
-    as_integer, attribute, counted, excerpt, is_attributes, is_integer, is_missing, is_number,
-    is_quantity, node_number, number,
+    ENDS, as_integer, attribute, check_ends, counted, excerpt, is_attributes, is_integer,
+    is_missing, is_number, is_quantity, node_number, number,
 };
 pub(super) use weights::Weights;

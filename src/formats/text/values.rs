@@ -48,6 +48,14 @@ pub(crate) fn as_integer(text: &str) -> Cow<'_, str> {
     whole().map_or(text.into(), Cow::Owned)
 }
 
+pub(crate) const ENDS: [&str; 2] = ["source", "target"];
+
+/// Fails if the source or the target is empty.
+pub(crate) fn check_ends(names: [&str; 2]) -> Result<(), String> {
+    let missing = names.iter().position(|name| name.is_empty());
+    missing.map_or(Ok(()), |side| Err(format!("the {} is missing", ENDS[side])))
+}
+
 /// Parses the number of a node, of which there are `size`.
 pub(crate) fn node_number(text: &str, size: u64) -> Result<u64, String> {
     match text.parse() {

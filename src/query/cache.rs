@@ -3,8 +3,8 @@
 use super::lengths::{LengthPage, Walked};
 use crate::error::Result;
 use crate::graph::{LazyPages, NodeId};
-use crate::maintain::Touched;
 use crate::storage::{DIAGONAL_PAGE, View};
+use crate::update::Touched;
 
 /// Reading this many neighbouring names costs about as much as ten scattered ones.
 const NAME_PAGE: NodeId = 64;

@@ -5,9 +5,9 @@ use std::sync::{Mutex, PoisonError};
 use foldhash::HashMap;
 
 use super::Source;
+use crate::build::Budget;
 use crate::error::Result;
 use crate::graph::NodeId;
-use crate::maintain::Budget;
 use crate::simrank::Sparse;
 use crate::storage::{DIAGONAL_PAGE, Diagonal, View};
 

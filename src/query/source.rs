@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{Allowed, Cache, Ranked};
+use crate::build::Budget;
 use crate::error::{Error, Result};
 use crate::graph::NodeId;
-use crate::maintain::Budget;
 use crate::simrank::{Solver, Sparse};
 use crate::storage::{Entry, View};
 

@@ -53,3 +53,6 @@ pub(crate) use write::Write;
 
 /// The version of the stored format that this release writes.
 pub(crate) const FORMAT_VERSION: u32 = 2;
+
+/// Each account of the ledger is stored as a whole number of this many parts of its limit, rounded up.
+pub(crate) const FULL_ACCOUNT: i64 = 1 << 20;

@@ -9,7 +9,7 @@ use rocksdb::{IterateBounds, ReadOptions, Snapshot};
 use super::keys::{self, Family, Kind};
 use super::pieces::STRIPE;
 use super::records::Sums;
-use super::{Database, Entry, Head, Inbox, column, corrupt, failed, records};
+use super::{Database, Entry, FULL_ACCOUNT, Head, Inbox, column, corrupt, failed, records};
 use crate::error::Result;
 use crate::graph::{Graph, GraphBuilder, LazyPages, Link, NodeId, Reading, check_name};
 use crate::interrupt::Interrupt;
@@ -248,7 +248,11 @@ impl View {
                 let account = (2 * first)
                     .checked_add(offset)
                     .filter(|&at| at < 2 * self.head.ids && amount > 0);
-                entries.push((account.ok_or_else(|| malformed(Family::Scores))?, amount));
+                let account = account.ok_or_else(|| malformed(Family::Scores))?;
+                if amount > FULL_ACCOUNT {
+                    return Err(corrupt(format!("node {} is over its error budget", account / 2)));
+                }
+                entries.push((account, amount));
             }
         }
         Ok(entries)

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::Store;
+use crate::build::{Image, Verification, check_structure, verify};
 use crate::error::{Error, Result};
 use crate::graph::Reading;
-use crate::maintain::{Image, Touched, Verification, check_structure, verify};
 use crate::storage::{Settings, Site, View, Write, copy_all, open};
+use crate::update::Touched;
 
 /// What [`Store::compact`] did.
 #[derive(Clone, Debug)]

@@ -9,9 +9,9 @@ use super::{Shared, Store, Turn};
 use crate::error::{Error, Result};
 use crate::graph::ChangeList;
 use crate::interrupt::Interrupt;
-use crate::maintain::Request;
 use crate::simrank::give_way;
 use crate::storage::Queued;
+use crate::update::Request;
 
 /// The background thread, once there is one. It ends with the caller's last handle.
 pub(super) struct Applier {

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
 use crate::graph::{Change, ChangeList, EdgeList, EdgeStep, Time};
-use crate::maintain::Request;
+use crate::update::Request;
 
 const MOST_CURSOR_BYTES: usize = 1 << 20;
 

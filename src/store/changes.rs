@@ -5,7 +5,7 @@ use std::borrow::Borrow;
 use super::{Batch, Commit, Store, Turn};
 use crate::error::{Error, Result};
 use crate::graph::Time;
-use crate::maintain::{Request, Writer};
+use crate::update::{Request, Writer};
 
 impl Store {
     /// Commits a batch atomically. It is on disk when this returns, unless the batch opts out.

@@ -1,6 +1,6 @@
 //! What a batch did.
 
-use crate::maintain::{Move, Note, Outcome};
+use crate::update::{Move, Note, Outcome};
 
 /// What a batch did, or in a dry run would do.
 ///

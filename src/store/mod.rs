@@ -37,13 +37,14 @@ pub use search::Search;
 pub use snapshot::{Edge, Snapshot, Stats};
 pub use subscribers::Event;
 
+use crate::build::{Estimate, Image, Resources};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeList, Time};
 use crate::interrupt::Interrupt;
-use crate::maintain::{Estimate, Image, Resources, Touched, Writer};
 use crate::query::{Cache, Precision, Source, sufficient_tolerance};
 use crate::simrank::Solver;
 use crate::storage::{Folder, Head, Site, View, marker, open};
+use crate::update::{Touched, Writer};
 
 /// A graph and its SimRank scores, kept in a folder.
 ///

@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::build::Resources;
 use crate::error::{Error, Result};
 use crate::events::{Ageing, FarTimes};
 use crate::graph::{EdgeList, Repeats};
-use crate::maintain::Resources;
 use crate::storage::{Counting, Settings};
 
 /// How far a long job has come.

@@ -11,8 +11,8 @@ use super::{Batch, Snapshot, Store};
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
 use crate::graph::{ChangeList, EdgeStep, Step, Time};
-use crate::maintain::{Request, Timing};
 use crate::storage::{Queued, View};
+use crate::update::{Request, Timing};
 
 /// No number of amounts up to this can make a weight overflow.
 const LARGEST_AMOUNT: f64 = 1e200;

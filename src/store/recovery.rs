@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::{Options, Store};
+use crate::build::{Image, check_structure, verify};
 use crate::error::{Error, Result};
 use crate::graph::EdgeList;
-use crate::maintain::{Image, check_structure, verify};
 use crate::storage::exchange::{self, Kept};
 use crate::storage::{
     Folder, Head, Lock, SCRATCH, Salvage, Site, Survey, copy_all, copy_queue, marker, open,

@@ -29,7 +29,7 @@ impl Resources {
     }
 }
 
-pub(super) struct Rebuild<'a> {
+pub(crate) struct Rebuild<'a> {
     pub graph: &'a Graph,
     /// The columns to compute, ascending.
     pub nodes: &'a [NodeId],

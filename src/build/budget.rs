@@ -29,11 +29,11 @@ const SKIP: f64 = 0.02;
 const FLOOR: f64 = 0.0005;
 
 /// Charged for floating-point error with each patched row, beside what grows with its terms.
-pub(super) const ROUNDING: f64 = 1e-14;
+pub(crate) const ROUNDING: f64 = 1e-14;
 
 /// Charged for floating-point error with each γ. Its z, y and λ are sums over rows of `graph`, whose
 /// terms' sizes come to at most 8.
-pub(super) fn gamma_rounding(graph: &Graph) -> f64 {
+pub(crate) fn gamma_rounding(graph: &Graph) -> f64 {
     8.0 * graph.rounding()
 }
 
@@ -90,34 +90,34 @@ impl Budget {
     }
 
     /// For results that keep every entry, and are off by at most `share` of the tolerance.
-    pub(super) fn fine_accuracy(&self, share: f64) -> Accuracy {
+    pub fn fine_accuracy(&self, share: f64) -> Accuracy {
         Accuracy::uncut(self.damping, share * self.tolerance)
     }
 
     /// By how many quanta a stored value may differ from one that was computed with this much
     /// rounding, and still be as near to the truth as a cut entry is.
-    pub(super) fn slack(&self, rounding: f64) -> u64 {
+    pub fn slack(&self, rounding: f64) -> u64 {
         ((LEEWAY * self.tolerance - rounding) * self.scale) as u64
     }
 
-    pub(super) fn base(&self) -> f64 {
+    pub fn base(&self) -> f64 {
         BASE * self.tolerance
     }
 
-    pub(super) fn debt_limit(&self) -> f64 {
+    pub fn debt_limit(&self) -> f64 {
         DEBT * self.tolerance
     }
 
     /// π
-    pub(super) fn pending_limit(&self) -> f64 {
+    pub fn pending_limit(&self) -> f64 {
         PENDING * self.tolerance * (1.0 - self.damping)
     }
 
-    pub(super) fn skip(&self) -> f64 {
+    pub fn skip(&self) -> f64 {
         SKIP * self.tolerance
     }
 
-    pub(super) fn floor(&self) -> f64 {
+    pub fn floor(&self) -> f64 {
         FLOOR * self.tolerance
     }
 }

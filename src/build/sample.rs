@@ -37,7 +37,7 @@ const COLUMN_BYTES: f64 = 12.0;
 
 /// Totals over the blocks of columns sampled so far.
 #[derive(Default)]
-pub(super) struct Sample {
+pub(crate) struct Sample {
     pub blocks: usize,
     pub work: u64,
     /// Where each block that a build would compute ends in its list of nodes.
@@ -49,7 +49,7 @@ pub(super) struct Sample {
 }
 
 /// The `index`th of `len` positions, in an order of which every prefix is evenly spread.
-pub(super) fn scattered(index: usize, len: usize) -> usize {
+pub(crate) fn scattered(index: usize, len: usize) -> usize {
     let coprime = |&stride: &u64| {
         let (mut a, mut b) = (stride, len as u64);
         while b > 0 {

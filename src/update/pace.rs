@@ -1,8 +1,7 @@
 //! Notices when going on with an update would cost more than computing every column afresh.
 
-use super::budget::Budget;
 use super::net::Net;
-use super::sample::Sample;
+use crate::build::{Budget, Sample};
 use crate::graph::{Graph, NodeId};
 use crate::simrank::Solver;
 

@@ -2,9 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::budget::Budget;
 use super::net::Net;
 use super::patch::{Patch, Pending};
+use crate::build::Budget;
 use crate::error::Result;
 use crate::graph::{NodeId, join};
 use crate::storage::{Entry, View};

@@ -1,7 +1,7 @@
 //! Clears debts in a store that keeps every column, by checking columns against the graph.
 
-use super::budget::Budget;
 use super::draft::{Draft, Stop, WRITE_WORK, fetch_work};
+use crate::build::Budget;
 use crate::error::Result;
 use crate::graph::{NodeId, join};
 use crate::simrank::{BLOCK, Column, twins};

@@ -1,9 +1,9 @@
 //! Updates a store that keeps every column: the paper's Inc-SR, under the error ledger.
 
-use super::budget::gamma_rounding;
 use super::corrections::{correct_columns, due};
 use super::draft::{Draft, Stop};
 use super::net::Net;
+use crate::build::gamma_rounding;
 use crate::error::Result;
 use crate::graph::{Link, NodeId};
 use crate::simrank::{Iteration, Load, RowChange, Series, Sparse};

@@ -10,16 +10,15 @@
 //! Pending error has yet to spread along the edges; debt has arrived. Both accounts are local, so
 //! an update charges only nodes near it.
 
-use super::budget::Budget;
+use crate::build::Budget;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
 use crate::simrank::{RowChange, Sparse, Spread};
-use crate::storage::{Entry, View};
+use crate::storage::{Entry, FULL_ACCOUNT, View};
 
 const DEBT: usize = 0;
 const PENDING: usize = 1;
-/// Each account is stored as a whole number of this many parts of its limit, rounded up.
-const PARTS: f64 = (1 << 20) as f64;
+const PARTS: f64 = FULL_ACCOUNT as f64;
 
 /// From this share of its limit, a debt is worth clearing in a lane that would be left empty.
 pub(super) const NEARLY_DUE: f64 = 0.5;
@@ -46,12 +45,6 @@ impl Ledger {
         let budget = Budget::new(view.head().settings);
         let mut accounts = vec![[0.0; 2]; view.head().ids as usize];
         for (at, parts) in view.ledger()? {
-            if parts as f64 > PARTS {
-                return Err(crate::Error::Corrupt(format!(
-                    "node {} is over its error budget",
-                    at / 2
-                )));
-            }
             accounts[at as usize / 2][at as usize % 2] = parts as f64;
         }
         let parts = [PARTS / budget.debt_limit(), PARTS / budget.pending_limit()];

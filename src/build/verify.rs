@@ -3,7 +3,6 @@
 use std::hash::BuildHasher;
 
 use super::budget::Budget;
-use super::ledger::Ledger;
 use super::rebuild::Resources;
 use super::sample::scattered;
 use crate::error::{Error, Result};
@@ -124,7 +123,7 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
     view.all_row_notes().try_for_each(|notes| notes.map(drop))?;
     let sums = view.sums()?;
     require(head.format == 1 || sums == head.sums, "the graph or the cursor fails its checksum")?;
-    Ledger::load(view)?;
+    view.ledger()?;
     Ok(present)
 }
 

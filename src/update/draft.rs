@@ -1,11 +1,10 @@
 //! An update in progress: the stored commit, and the changes to it so far.
 
-use super::budget::{Budget, ROUNDING};
 use super::ledger::Ledger;
 use super::net::Net;
 use super::pace::Pace;
 use super::patch::Patch;
-use super::sample::scattered;
+use crate::build::{Budget, ROUNDING, scattered};
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Link, NodeId};
 use crate::interrupt::Interrupt;

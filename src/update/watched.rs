@@ -3,10 +3,10 @@
 //! γ comes from the graph, since its columns are not stored. A watched column answers for all its
 //! entries itself, and each is within θ + 2·debt of the truth.
 
-use super::budget::gamma_rounding;
 use super::draft::{Draft, Stop};
 use super::ledger::NEARLY_DUE;
 use super::net::Net;
+use crate::build::gamma_rounding;
 use crate::error::Result;
 use crate::graph::{Graph, Link, NodeId};
 use crate::simrank::{BLOCK, Column, Iteration, RowChange, Sparse};

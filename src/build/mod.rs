@@ -1,0 +1,16 @@
+//! Computes columns from the graph alone: whole builds, their estimates, and verification.
+
+mod budget;
+mod image;
+mod mirror;
+mod rebuild;
+mod sample;
+mod verify;
+
+pub(crate) use budget::{Budget, ROUNDING, gamma_rounding};
+pub(crate) use image::Image;
+pub(crate) use rebuild::{Rebuild, Resources};
+pub use sample::Estimate;
+pub(crate) use sample::{Sample, scattered};
+pub use verify::Verification;
+pub(crate) use verify::{check_structure, verify};

@@ -4,11 +4,12 @@ use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use super::budget::Budget;
-use super::rebuild::{Rebuild, Resources};
+use super::rebuild::{Deliver, Rebuild, Resources, write_columns};
+use super::rows::Rows;
 use super::sample::{Estimate, Sample};
 use crate::error::{Error, Result};
 use crate::events::{Extras, FarTimes, weigh_list};
-use crate::graph::{EdgeList, Graph, GraphBuilder, InEdges, Link, Names, NodeId, Reading};
+use crate::graph::{EdgeList, Graph, InEdges, Names, NodeId, Reading};
 use crate::interrupt::Interrupt;
 use crate::simrank::Solver;
 use crate::storage::{Counting, Database, GraphRecords, Head, Settings, View, Write, write_graph};
@@ -16,31 +17,34 @@ use crate::storage::{Counting, Database, GraphRecords, Head, Settings, View, Wri
 /// A graph with its ids chosen, ready to be written.
 pub(crate) struct Image<'a> {
     pub settings: Settings,
-    pub graph: Graph,
-    names: Cow<'a, Names>,
-    edges: InEdges,
-    /// For each id, the node's number in `names` and `edges`; and the inverse.
-    order: Vec<NodeId>,
-    ids: Vec<NodeId>,
-    /// The columns to store.
-    columns: Vec<NodeId>,
+    pub(super) rows: Rows,
+    pub(super) names: Cow<'a, Names>,
+    /// For each id, the node's number in `names`.
+    pub(super) order: Vec<NodeId>,
+    /// The columns to store, ascending.
+    pub(super) columns: Vec<NodeId>,
     /// By id.
-    extras: Extras,
-    reading: Option<Reading>,
-    cursor: Option<Vec<u8>>,
+    pub(super) extras: Extras,
+    pub(super) reading: Option<Reading>,
+    pub(super) cursor: Option<Vec<u8>>,
 }
 
 impl<'a> Image<'a> {
+    /// A list that it owns is freed before the graph is made.
     pub fn of_edges(
-        list: &'a EdgeList,
+        list: Cow<'a, EdgeList>,
         settings: Settings,
         watched: &[String],
         far_times: FarTimes,
     ) -> Result<Self> {
         let Counting { repeats, ageing, .. } = settings.counting;
-        let (edges, extras) = weigh_list(list, settings.undirected, repeats, ageing, far_times)?;
-        let image = Self::new(Cow::Borrowed(&list.names), edges, extras, settings, watched)?;
-        Ok(Self { reading: list.reading.clone(), ..image })
+        let (edges, extras) = weigh_list(&list, settings.undirected, repeats, ageing, far_times)?;
+        let reading = list.reading.clone();
+        let names = match list {
+            Cow::Borrowed(list) => Cow::Borrowed(&list.names),
+            Cow::Owned(list) => Cow::Owned(list.into_names()),
+        };
+        Ok(Self { reading, ..Self::new(names, edges, extras, settings, watched)? })
     }
 
     /// A stored graph, without the ids of its removed nodes.
@@ -74,7 +78,7 @@ impl<'a> Image<'a> {
         );
         let mut extras = Extras { notes, events, timeline: view.head().timeline };
         extras.renumber(settings.undirected, number)?;
-        let image = Self::new(Cow::Owned(list.names), edges, extras, settings, &watched?)?;
+        let image = Self::new(Cow::Owned(list.into_names()), edges, extras, settings, &watched?)?;
         Ok(Self { reading: view.reading()?, cursor: view.cursor()?, ..image })
     }
 
@@ -89,76 +93,83 @@ impl<'a> Image<'a> {
         let mut watched = watched.iter().map(find).collect::<Result<Vec<_>>>()?;
         watched.sort_unstable();
         watched.dedup();
-        Interrupt::check()?;
-        let (graph, all) = (Graph::from_edges(&edges), Vec::from_iter(0..names.len() as NodeId));
-        let mut order = if settings.watching { all.clone() } else { graph.locality_order() };
+        let all = 0..names.len() as NodeId;
+        let rows = Rows::new(all.clone().map(move |node| Ok(edges.row(node).collect())))?;
+        let graph = &rows.graph;
+        let mut order =
+            if settings.watching { all.clone().collect() } else { graph.locality_order() };
         if settings.counting.prunes {
             order.retain(|node| !graph.is_isolated(*node) || watched.binary_search(node).is_ok());
         }
-        let (columns, reading, cursor) = (Vec::new(), None, None);
-        let mut image = Self {
-            settings,
-            graph,
-            names,
-            edges,
-            order,
-            ids: all,
-            columns,
-            extras,
-            reading,
-            cursor,
-        };
-        if image.order != image.ids {
+        let (columns, reading, cursor) = (watched, None, None);
+        let mut image = Self { settings, rows, names, order, columns, extras, reading, cursor };
+        if !image.order.iter().copied().eq(all) {
             image.renumber()?;
         }
-        image.columns = match settings.watching {
-            true => watched.into_iter().map(|number| image.ids[number as usize]).collect(),
-            false => (0..image.order.len() as NodeId).collect(),
-        };
+        if !settings.watching {
+            image.columns = (0..image.order.len() as NodeId).collect();
+        }
         Ok(image)
     }
 
+    /// Goes from the numbers in `names` to ids.
     fn renumber(&mut self) -> Result<()> {
-        (0..).zip(&self.order).for_each(|(id, &number)| self.ids[number as usize] = id);
-        let mut builder = GraphBuilder::new();
-        (0..self.order.len() as NodeId).for_each(|id| builder.push(id, &self.in_edges(id)));
-        self.graph = builder.finish(self.order.len());
-        self.extras.renumber(self.settings.undirected, |number| Ok(self.ids[number as usize]))
+        let mut ids = vec![0; self.names.len()];
+        (0..).zip(&self.order).for_each(|(id, &number)| ids[number as usize] = id);
+        let id_of = |number: NodeId| ids[number as usize];
+        self.rows = Rows::new(self.order.iter().map(|&number| {
+            let mut row = self.rows.get(number);
+            row.iter_mut().for_each(|(source, _)| *source = id_of(*source));
+            row.sort_unstable_by_key(|&(source, _)| source);
+            Ok(row)
+        }))?;
+        self.columns.iter_mut().for_each(|node| *node = id_of(*node));
+        self.extras.renumber(self.settings.undirected, |number| Ok(id_of(number)))
     }
 
-    fn in_edges(&self, id: NodeId) -> Vec<Link> {
-        let row = self.edges.row(self.order[id as usize]);
-        let mut row: Vec<_> =
-            row.map(|(number, weight)| (self.ids[number as usize], weight)).collect();
-        row.sort_unstable_by_key(|link| link.0);
-        row
+    pub fn graph(&self) -> &Graph {
+        &self.rows.graph
+    }
+
+    pub(super) fn name(&self, id: NodeId) -> &str {
+        self.names.get(self.order[id as usize])
     }
 
     /// Writes the next generation of everything, and switches to it. The commit number stays,
     /// because the graph is the same.
     pub fn write(&self, database: &Database, before: &Head, resources: &Resources) -> Result<Head> {
+        self.write_with(database, before, |deliver| {
+            let solver = &Solver::new(resources.threads);
+            let (graph, nodes) = (self.graph(), &self.columns);
+            Rebuild { graph, nodes, settings: self.settings, solver, resources }
+                .stream(database.folder(), deliver)
+        })
+    }
+
+    /// The same, with the columns that `source` delivers.
+    pub(super) fn write_with(
+        &self,
+        database: &Database,
+        before: &Head,
+        source: impl FnOnce(Deliver) -> Result<()>,
+    ) -> Result<Head> {
         let mut head = Head {
             settings: self.settings,
             graph_generation: before.graph_generation + 1,
             score_generation: before.score_generation + 1,
             ids: self.order.len() as u32,
             nodes: self.order.len() as u64,
-            edges: self.edges.edge_count() as u64,
+            edges: self.graph().incoming.edges as u64,
             timeline: self.extras.timeline,
             ..*before
         };
         database.drop_later_generations(before)?;
-        let (graph, nodes, solver) = (&self.graph, &self.columns, &Solver::new(resources.threads));
-        Rebuild { graph, nodes, settings: self.settings, solver, resources }.write(
-            database,
-            &head,
-            |_, _| Ok(()),
-        )?;
-        let name = |id: NodeId| self.names.get(self.order[id as usize]);
+        write_columns(database, &head, self.graph(), source)?;
         let watched = if self.settings.watching { &self.columns[..] } else { &[] };
         let records =
             GraphRecords { watched, reading: self.reading.as_ref(), extras: &self.extras };
-        head.sums.graph = write_graph(database, &head, name, |id| self.in_edges(id), records)?;
+        head.sums.graph =
+            write_graph(database, &head, |id| self.name(id), |id| self.rows.get(id), records)?;
 
         let mut write = Write::new(database, head);
         write.supersede(before)?;
@@ -178,9 +189,9 @@ impl<'a> Image<'a> {
     ) -> Estimate {
         let (preparing, solver) = (started.elapsed(), Solver::new(resources.threads));
         let sample =
-            Sample::of(&solver, &self.graph, &self.columns, &Budget::new(self.settings), 128);
+            Sample::of(&solver, self.graph(), &self.columns, &Budget::new(self.settings), 128);
         let (nodes, edges, columns) =
-            (self.order.len() as u64, self.edges.edge_count() as u64, self.columns.len());
+            (self.order.len() as u64, self.graph().incoming.edges as u64, self.columns.len());
         // The graph's share, as measured on real stores; an empty one is mostly RocksDB's options.
         let name_bytes: usize = self.names.iter().map(str::len).sum();
         let graph_bytes = 80_000 + 36 * nodes + name_bytes as u64 + 2 * edges;

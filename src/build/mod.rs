@@ -4,6 +4,7 @@ mod budget;
 mod image;
 mod mirror;
 mod rebuild;
+mod rows;
 mod sample;
 mod verify;
 

@@ -29,6 +29,27 @@ impl Resources {
     }
 }
 
+/// Takes packed columns, in order of node.
+pub(super) type Deliver<'a> = &'a mut dyn FnMut(NodeId, &[u8]) -> Result<()>;
+
+/// Writes the columns that `source` delivers as `head`'s score generation.
+pub(super) fn write_columns(
+    database: &Database,
+    head: &Head,
+    graph: &Graph,
+    source: impl FnOnce(Deliver) -> Result<()>,
+) -> Result<()> {
+    let (mut tables, mut diagonal) = (ScoreTables::new(database, head), Vec::new());
+    source(&mut |node, packed| {
+        if head.stores_diagonal() {
+            let own_score = column::find(packed, node).unwrap_or(0);
+            diagonal.push((node, Diagonal { own_score, breadth: graph.breadth(node) }));
+        }
+        tables.put(node, packed)
+    })?;
+    tables.finish(&diagonal)
+}
+
 pub(crate) struct Rebuild<'a> {
     pub graph: &'a Graph,
     /// The columns to compute, ascending.
@@ -46,17 +67,12 @@ impl Rebuild<'_> {
         head: &Head,
         mut observe: impl FnMut(NodeId, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let mut tables = ScoreTables::new(database, head);
-        let mut diagonal = Vec::new();
-        self.stream(database.folder(), |node, packed| {
-            observe(node, packed)?;
-            if head.stores_diagonal() {
-                let own_score = column::find(packed, node).unwrap_or(0);
-                diagonal.push((node, Diagonal { own_score, breadth: self.graph.breadth(node) }));
-            }
-            tables.put(node, packed)
-        })?;
-        tables.finish(&diagonal)
+        write_columns(database, head, self.graph, |deliver| {
+            self.stream(database.folder(), |node, packed| {
+                observe(node, packed)?;
+                deliver(node, packed)
+            })
+        })
     }
 
     /// Fails early if the columns would not fit beside `folder`.

@@ -116,6 +116,11 @@ impl EdgeList {
         self.ends.push([source, target]);
     }
 
+    /// Frees the edges.
+    pub(crate) fn into_names(self) -> Names {
+        self.names
+    }
+
     pub(crate) fn weight(&self, at: usize) -> f64 {
         self.weights.get(at).copied().unwrap_or(1.0)
     }

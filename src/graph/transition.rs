@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use foldhash::HashSet;
 
 use super::adjacency::AdjacencyBuilder;
-use super::{Adjacency, InEdges, Link, NodeId, careful_sum, join};
+use super::{Adjacency, Link, NodeId, careful_sum, join};
 
 /// `Q[j, i]` is the weight of `i → j` times `incoming.scale(j)`. Cheap to clone.
 #[derive(Clone, Default)]
@@ -35,16 +35,6 @@ pub(crate) fn breadth(row: &[Link]) -> i64 {
 }
 
 impl Graph {
-    pub fn from_edges(edges: &InEdges) -> Self {
-        let (mut builder, mut row) = (GraphBuilder::new(), Vec::new());
-        for node in 0..edges.node_count() as NodeId {
-            row.clear();
-            row.extend(edges.row(node));
-            builder.push(node, &row);
-        }
-        builder.finish(edges.node_count())
-    }
-
     /// The number of ids, those of removed nodes included.
     pub fn len(&self) -> usize {
         self.len

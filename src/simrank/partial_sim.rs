@@ -339,7 +339,7 @@ impl<V: Lanes> PartialSim<V> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::EdgeList;
+    use crate::graph::{EdgeList, GraphBuilder};
     use crate::simrank::vector::Wide;
 
     #[test]
@@ -350,7 +350,9 @@ mod tests {
             let (source, target) = (random.u32(..400).to_string(), random.u32(..400).to_string());
             edges.add_weighted_edge(&source, &target, 0.5 + random.f64()).unwrap();
         }
-        let graph = Graph::from_edges(&edges.in_edges(false));
+        let (rows, mut builder) = (edges.in_edges(false), GraphBuilder::new());
+        (0..400).for_each(|node| builder.push(node, &Vec::from_iter(rows.row(node))));
+        let graph = builder.finish(400);
         let start =
             (0..8).map(|id| (id, Wide::from_fn(|lane| f64::from(lane as u32 == id)))).collect();
         let accuracy = Accuracy::uncut(0.6, 1e-5);

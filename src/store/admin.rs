@@ -79,7 +79,7 @@ impl Store {
         drop(before);
         // The nodes have new ids.
         turn.writer = None;
-        self.publish(View::at(database.clone(), head).with_graph(image.graph), None);
+        self.publish(View::at(database.clone(), head).with_graph(image.graph().clone()), None);
 
         database.compact_tables()?;
         Ok(Compaction { bytes_before, bytes_after: database.folder().bytes()? })

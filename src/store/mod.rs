@@ -18,6 +18,7 @@ mod snapshot;
 mod subscribers;
 mod sync;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
@@ -43,7 +44,7 @@ use crate::graph::{EdgeList, Time};
 use crate::interrupt::Interrupt;
 use crate::query::{Cache, Precision, Source, sufficient_tolerance};
 use crate::simrank::Solver;
-use crate::storage::{Folder, Head, Site, View, marker, open};
+use crate::storage::{Database, Folder, Head, Site, View, marker, open};
 use crate::update::{Touched, Writer};
 
 /// A graph and its SimRank scores, kept in a folder.
@@ -152,29 +153,45 @@ impl Store {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn build(path: impl AsRef<Path>, edges: &EdgeList, options: Options) -> Result<Self> {
+        Self::build_list(path.as_ref(), Cow::Borrowed(edges), options)
+    }
+
+    /// The same as [`build`](Self::build), but it frees the edges before it computes anything. For a
+    /// graph of very many edges and a watch list, that halves the memory.
+    pub fn build_from(path: impl AsRef<Path>, edges: EdgeList, options: Options) -> Result<Self> {
+        Self::build_list(path.as_ref(), Cow::Owned(edges), options)
+    }
+
+    fn build_list(path: &Path, edges: Cow<EdgeList>, options: Options) -> Result<Self> {
         if options.read_only {
             return Err(Error::ReadOnly);
         }
-        let settings = options.settings_for(edges)?;
-        Site::check(path.as_ref())?;
-        let image = Image::of_edges(edges, settings, options.watched(), options.far_times)?;
+        options.check()?;
+        Site::check(path)?;
+        let image = options.image_of(edges)?;
+        Self::create(path, &image, &options, |database, blank| {
+            image.write(database, blank, &options.resources)
+        })
+    }
+
+    /// Makes a store of `image`, which `write` puts into the empty database.
+    fn create(
+        path: &Path,
+        image: &Image,
+        options: &Options,
+        write: impl FnOnce(&Database, &Head) -> Result<Head>,
+    ) -> Result<Self> {
         let blank = Head::blank(image.settings);
-        let view = open::create(Site::claim(path.as_ref(), blank.format)?, |database| {
-            image.write(database, &blank, &options.resources)
-        })?;
-        Ok(Self::new(view.with_graph(image.graph), &options))
+        let view =
+            open::create(Site::claim(path, blank.format)?, |database| write(database, &blank))?;
+        Ok(Self::new(view.with_graph(image.graph().clone()), options))
     }
 
     /// Predicts what [`build`](Self::build) would take, by computing some of the columns.
     pub fn estimate(edges: &EdgeList, options: Options) -> Result<Estimate> {
         let started = Instant::now();
-        let image = Image::of_edges(
-            edges,
-            options.settings_for(edges)?,
-            options.watched(),
-            options.far_times,
-        )?;
-        let breadths = (0..image.graph.len() as u32).map(|node| image.graph.breadth(node));
+        let image = options.image_of(Cow::Borrowed(edges))?;
+        let breadths = (0..image.graph().len() as u32).map(|node| image.graph().breadth(node));
         let sufficient = sufficient_tolerance(image.settings.damping, breadths.max().unwrap_or(0));
         let estimate = image.estimate(started, sufficient, &options.resources);
         Interrupt::check().map(|()| estimate)

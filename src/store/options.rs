@@ -1,10 +1,11 @@
 //! How a store is made and opened.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::build::Resources;
+use crate::build::{Image, Resources};
 use crate::error::{Error, Result};
 use crate::events::{Ageing, FarTimes};
 use crate::graph::{EdgeList, Repeats};
@@ -134,6 +135,11 @@ impl Options {
 
     pub(super) fn watched(&self) -> &[String] {
         self.watch.as_deref().unwrap_or_default()
+    }
+
+    pub(super) fn image_of<'a>(&self, edges: Cow<'a, EdgeList>) -> Result<Image<'a>> {
+        let settings = self.settings_for(&edges)?;
+        Image::of_edges(edges, settings, self.watched(), self.far_times)
     }
 
     pub(super) fn settings_for(&self, edges: &EdgeList) -> Result<Settings> {

@@ -35,14 +35,14 @@ fn blame_watch_list(error: Error) -> Failure {
 pub fn build(store: &Path, graph: &NewGraph, options: Options) -> Outcome {
     let started = Instant::now();
     let (edges, options) = read(graph, options)?;
-    let Stats { bytes, clock, window, events, events_dropped, .. } =
-        Store::build(store, &edges, options).map_err(blame_watch_list)?.stats()?;
+    let Stats { nodes, bytes, clock, window, events, events_dropped, .. } =
+        Store::build_from(store, edges, options).map_err(blame_watch_list)?.stats()?;
     match clock {
         Some(clock) if window.is_some() => {
             note(format!("the clock is at {clock}; events inside the window: {events}"))
         }
         Some(clock) => note(format!("the clock is at {clock}")),
-        None if graph.input.rows.time_column.is_some() && edges.node_count() > 0 => {
+        None if graph.input.rows.time_column.is_some() && nodes > 0 => {
             note("note: the times play no part without --window or --half-life");
         }
         None => {}

@@ -81,6 +81,7 @@ impl Budget {
             error: KERNEL * self.tolerance,
             cut: CUT * self.tolerance,
             leeway: LEEWAY * self.tolerance,
+            crowding: None,
         }
     }
 

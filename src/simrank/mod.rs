@@ -6,6 +6,7 @@
 mod ancestors;
 mod cover;
 mod cpu;
+mod crowding;
 mod gamma;
 mod partial_sim;
 mod rounding;
@@ -13,6 +14,7 @@ mod rows;
 mod series;
 mod solver;
 mod spread;
+mod thin_levels;
 pub(crate) mod twins;
 mod vector;
 mod whole_levels;

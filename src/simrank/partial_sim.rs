@@ -6,8 +6,10 @@
 //! Everything here is inlined into one function, so that it is compiled for each instruction set.
 
 use super::cpu::Instructions;
+use super::crowding::Crowding;
 use super::rounding::{Rounding, rounded};
 use super::spread::{Spread, ones};
+use super::thin_levels::{self, Record};
 use super::vector::{Lanes, Sparse};
 use super::whole_levels::{Ending, WholeLevels};
 use crate::graph::{Graph, careful_sum};
@@ -21,12 +23,14 @@ pub(crate) struct Accuracy {
     pub cut: f64,
     /// How much further the entries that are kept may be off. Single precision needs some.
     pub leeway: f64,
+    /// The graph's, if it has been worth finding.
+    pub crowding: Option<Crowding>,
 }
 
 impl Accuracy {
     /// Keeps every entry.
     pub fn uncut(damping: f64, error: f64) -> Self {
-        Self { damping, error, cut: 0.0, leeway: 0.0 }
+        Self { damping, error, cut: 0.0, leeway: 0.0, crowding: None }
     }
 }
 
@@ -34,6 +38,10 @@ impl Accuracy {
 /// The way back has the rest, and whatever they leave.
 const WALK_SHARE: f64 = 0.3;
 const LEVEL_SHARE: f64 = 0.05;
+/// The share for entries that the walk drops as faint, by the graph's [`Crowding`], and the part of
+/// what is left of it that each level takes.
+const FAINT_SHARE: f64 = 0.3;
+const FAINT_SHARE_A_LEVEL: f64 = 0.25;
 /// The part of the walk's share that dropping small entries may use. The rest is for its tail, so
 /// that it ends.
 const PRUNING_SHARE: f64 = 0.9;
@@ -42,6 +50,8 @@ const PRUNING_SHARE: f64 = 0.9;
 const KEPT_ENTRIES: usize = 1 << 20;
 /// Few walks at the default settings have more levels.
 const USUAL_LEVELS: usize = 24;
+/// From this many nodes on, a walk's whole levels would take too much memory to keep.
+pub(super) const THIN_FROM: usize = 1 << 20;
 
 /// Working memory, kept between columns because fresh pages cost as much as the arithmetic.
 pub(super) struct PartialSim<V> {
@@ -51,6 +61,7 @@ pub(super) struct PartialSim<V> {
     levels: Sparse<V>,
     starts: Vec<usize>,
     whole: WholeLevels<V>,
+    pub thin_from: usize,
     result: Sparse<V>,
     pub rounding: Rounding<V>,
 }
@@ -62,6 +73,7 @@ impl<V: Lanes> Default for PartialSim<V> {
             levels: Sparse::default(),
             starts: Vec::new(),
             whole: WholeLevels::default(),
+            thin_from: THIN_FROM,
             result: Sparse::default(),
             rounding: Rounding::default(),
         }
@@ -147,21 +159,31 @@ impl<V: Lanes> PartialSim<V> {
             #[inline(always)]
             || self.walk_up(graph, accuracy, is_wide, go_on),
         );
-        match walked {
-            Some(Walked { spent, is_wide: true }) => {
-                let is_signed = vector.iter().any(|(_, value)| value.times(-1.0).exceeds(0.0));
-                let ending =
-                    Ending { damping: accuracy.damping, error: accuracy.error - spent, is_signed };
+        let ending = |spent| Ending {
+            damping: accuracy.damping,
+            error: accuracy.error - spent,
+            is_signed: vector.iter().any(|(_, value)| value.times(-1.0).exceeds(0.0)),
+        };
+        let for_way_back = match walked {
+            Some(Walked { spent, is_wide: false }) => Some(accuracy.error - spent),
+            Some(Walked { spent, .. }) if graph.len() >= self.thin_from => set.run(
+                #[inline(always)]
+                || self.walk_thinly(graph, ending(spent), go_on),
+            ),
+            Some(Walked { spent, .. }) => {
                 set.run(
                     #[inline(always)]
-                    || self.finish_whole(graph, ending, accuracy.cut, go_on),
-                )
+                    || self.finish_whole(graph, ending(spent), accuracy.cut, go_on),
+                );
+                None
             }
-            Some(Walked { spent, is_wide: false }) => set.run(
+            None => None,
+        };
+        if let Some(error) = for_way_back {
+            set.run(
                 #[inline(always)]
-                || self.come_down(graph, accuracy.error - spent, accuracy.cut, go_on),
-            ),
-            None => {}
+                || self.come_down(graph, error, accuracy.cut, go_on),
+            );
         }
         self.clear();
         &self.result
@@ -178,8 +200,14 @@ impl<V: Lanes> PartialSim<V> {
     }
 
     #[inline(always)]
+    fn walk_thinly(&mut self, graph: &Graph, ending: Ending, go_on: GoOn) -> Option<f64> {
+        let Self { sums, levels, starts, rounding, .. } = self;
+        thin_levels::walk(graph, &mut sums[0], Record { levels, starts }, ending, rounding, go_on)
+    }
+
+    #[inline(always)]
     fn finish_whole(&mut self, graph: &Graph, ending: Ending, cut: f64, go_on: GoOn) {
-        let Self { sums, levels, starts, whole, result, rounding } = self;
+        let Self { sums, levels, starts, whole, result, rounding, .. } = self;
         if whole.walk(graph, (&mut sums[0], levels), ending, rounding, go_on)
             && let Some(product) = whole.come_down(graph, (levels, starts), rounding, go_on)
         {
@@ -209,11 +237,11 @@ impl<V: Lanes> PartialSim<V> {
         is_wide: impl Fn(usize, f64) -> bool,
         go_on: GoOn,
     ) -> Option<Walked> {
-        let Accuracy { damping, error, .. } = accuracy;
+        let Accuracy { damping, error, crowding, .. } = accuracy;
         // Mass that leaves the walk would have added at most mass / (1-C) to any entry.
         let mass_budget = WALK_SHARE * error * (1.0 - damping);
         let [now, next] = &mut self.sums;
-        let (mut lost, mut thinned) = (V::splat(0.0), 0.0);
+        let (mut lost, mut thinned, mut faded) = (V::splat(0.0), 0.0, 0.0);
         let (mut ahead, mut width) = (V::splat(1.0), 1);
         let pruning_budget = mass_budget * PRUNING_SHARE;
         loop {
@@ -223,6 +251,9 @@ impl<V: Lanes> PartialSim<V> {
             let allowance = (pruning_budget - lost.peak()).max(0.0) / steps_left.min(4.0);
             // Few entries are near the threshold, so it can be a few times their fair share.
             let (small, most_lost) = (4.0 * allowance / f64::from(width), lost.peak() + allowance);
+            let for_faint = FAINT_SHARE_A_LEVEL * (FAINT_SHARE * error - faded);
+            let faint = crowding.map_or(0.0, |it| it.floor(self.starts.len(), for_faint));
+            faded += if faint > 0.0 { for_faint } else { 0.0 };
 
             let (mut walking, mut peak, mut any_thinned) = (V::splat(0.0), V::splat(0.0), false);
             width = 1;
@@ -230,13 +261,14 @@ impl<V: Lanes> PartialSim<V> {
             now.drain_pages(
                 #[inline(always)]
                 |sums| {
-                    let mut kept = sums.above(small);
+                    let mut kept = sums.above(small.max(faint));
+                    let charged = if faint > 0.0 { sums.above(faint) } else { sums.candidates() };
                     let mut with_these = lost;
-                    for slot in ones(sums.candidates() & !kept) {
+                    for slot in ones(charged & !kept) {
                         with_these = with_these.plus(sums.values[slot].magnitude());
                     }
                     if with_these.exceeds(most_lost) {
-                        kept = sums.above(0.0)
+                        kept = sums.above(faint)
                     } else {
                         lost = with_these
                     }
@@ -269,7 +301,7 @@ impl<V: Lanes> PartialSim<V> {
             if all_lost <= mass_budget {
                 next.drain_pages(|_| {});
                 return Some(Walked {
-                    spent: thinned + all_lost / (1.0 - damping),
+                    spent: thinned + faded + all_lost / (1.0 - damping),
                     is_wide: false,
                 });
             }
@@ -282,7 +314,7 @@ impl<V: Lanes> PartialSim<V> {
             ahead = walking;
             std::mem::swap(now, next);
             if is_wide(now.crossed, kept) {
-                let spent = thinned + lost.peak() / (1.0 - damping);
+                let spent = thinned + faded + lost.peak() / (1.0 - damping);
                 return Some(Walked { spent, is_wide: true });
             }
         }

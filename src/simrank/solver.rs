@@ -8,6 +8,7 @@ use crossbeam::channel;
 use crossbeam::queue::SegQueue;
 use rayon::prelude::*;
 
+use super::crowding::Crowding;
 use super::partial_sim::{Accuracy, GoOn, PartialSim};
 use super::rounding::FACTOR_ROUNDINGS;
 use super::twins;
@@ -64,7 +65,7 @@ impl Arithmetic {
 /// What to ask of a block in single precision, if that can serve. The error gives up what rounding
 /// could hide in the entries that are dropped or cut, and in the sums that decide what is.
 fn in_single_precision(graph: &Graph, accuracy: Accuracy) -> Option<Accuracy> {
-    let Accuracy { damping, error, cut, leeway } = accuracy;
+    let Accuracy { damping, error, cut, leeway, .. } = accuracy;
     let levels = (error / 100.0).log(damping).max(1.0);
     let each_level = graph.incoming.longest_row + graph.outgoing.longest_row + 2 * FACTOR_ROUNDINGS;
     // A level adds each node's mass to the walk's, and perhaps to what has been lost.
@@ -163,7 +164,10 @@ impl Solver {
         mut deliver: impl FnMut(NodeId, T) -> Result<(), E>,
     ) -> Result<(), E> {
         let size = graph.len() as f64 * accuracy.error.log(accuracy.damping).max(4.0);
-        let Arithmetic { careful, accuracy } = Arithmetic::new(graph, 1.0, accuracy);
+        let crowding = Crowding::pays(self, graph, nodes, accuracy)
+            .then(|| Crowding::of(self, graph, accuracy.damping));
+        let Arithmetic { careful, accuracy } =
+            Arithmetic::new(graph, 1.0, Accuracy { crowding, ..accuracy });
         let single = in_single_precision(graph, accuracy).filter(|_| !careful);
         let width = match single {
             _ if careful || nodes.len() <= 2 || size > LARGEST_FOR_BLOCKS => 1,
@@ -267,7 +271,8 @@ mod tests {
     use super::*;
     use crate::graph::{GraphBuilder, Link};
 
-    const FINE: Accuracy = Accuracy { damping: 0.6, error: 1e-5, cut: 3.5e-5, leeway: 3.3e-5 };
+    const FINE: Accuracy =
+        Accuracy { damping: 0.6, error: 1e-5, cut: 3.5e-5, leeway: 3.3e-5, crowding: None };
 
     fn graph_of(nodes: u32, edges: impl Iterator<Item = (NodeId, NodeId, f64)>) -> Graph {
         let mut rows = vec![std::collections::BTreeMap::new(); nodes as usize];
@@ -347,7 +352,39 @@ mod tests {
             let product = Solver::new(1).times_s(&graph, &signed, Accuracy::uncut(0.6, 1e-8));
             let mut both = (0..).zip(truth(&graph, &signed));
             assert!(both.all(|(id, score)| (product.get(id) - score).abs() <= 1e-8));
+
+            check_ways_of_large_graphs(&graph, &signed);
+            check_ways_of_large_graphs(&graph, &Sparse::from_iter([(590, 1.0)]));
         }
+    }
+
+    /// Returns the work at the coarsest error, without and with the graph's crowding.
+    fn check_ways_of_large_graphs(graph: &Graph, vector: &Sparse) -> [u64; 2] {
+        let (mut walk, scores) = (PartialSim::default(), truth(graph, vector));
+        walk.thin_from = 0;
+        [None, Some(Crowding::of(&Solver::new(1), graph, 0.6))].map(|crowding| {
+            for error in [1e-8, 1e-5, 1e-3, 1e-2] {
+                walk.take_work();
+                let accuracy = Accuracy { crowding, ..Accuracy::uncut(0.6, error) };
+                let product = walk.times_s(graph, vector, accuracy, &mut |_| true);
+                assert!((0..).zip(&scores).all(|(id, s)| (product.get(id) - s).abs() <= error));
+            }
+            walk.take_work()
+        })
+    }
+
+    #[test]
+    fn faint_entries_are_dropped_unless_their_walks_crowd_together_later() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mixed = (0..200_000).map(|at| (random.u32(..20_000), at % 20_000, 1.0));
+        let start = Sparse::from_iter([(0, 1.0)]);
+        let [plain, crowded] = check_ways_of_large_graphs(&graph_of(20_000, mixed), &start);
+        assert!(4 * crowded < plain, "{crowded} against {plain}");
+
+        // A tree whose 16,384 leaves all have the last node as their source.
+        let tree = (1..21_845).map(|child| (child, (child - 1) / 4, 1.0));
+        let funnel = (5461..21_846).map(|leaf| (21_845, leaf, 1.0));
+        check_ways_of_large_graphs(&graph_of(21_846, tree.chain(funnel)), &start);
     }
 
     #[test]

@@ -41,6 +41,38 @@ pub(super) struct Ending {
     pub is_signed: bool,
 }
 
+impl Ending {
+    /// μ
+    pub fn most_growth(self) -> f64 {
+        self.damping.powf(2.0 - GROWTH)
+    }
+
+    /// Whether the later levels are small enough, given the sum of the last two peaks and the last
+    /// mass. From the third level on, `excess` gives the mass of e.
+    ///
+    /// Their mass bounds them, but a walk that has spread out has peaks far below its mass. If
+    /// `wₖ ≤ μ·wₖ₋₂ + e`, the same holds at every later level, with what has become of e.
+    #[inline(always)]
+    pub fn is_reached<V: Lanes>(
+        self,
+        peaks: V,
+        mass: V,
+        excess: Option<impl FnOnce() -> V>,
+        terms: usize,
+    ) -> bool {
+        let Self { damping, error, is_signed } = self;
+        let (mu, onward) = (self.most_growth(), damping / (1.0 - damping));
+        let (by_mass, by_peaks) = (mass.times(onward), peaks.times(mu / (1.0 - mu)));
+        match excess {
+            Some(excess) if !is_signed && !by_mass.smaller(by_peaks).exceeds(error) => {
+                let excess = excess().plus(mass.times(4.0 * terms as f64 * V::ROUNDING));
+                !by_mass.smaller(by_peaks.plus(excess.times(onward / (1.0 - mu)))).exceeds(error)
+            }
+            _ => !by_mass.exceeds(error),
+        }
+    }
+}
+
 impl<V: Lanes> WholeLevels<V> {
     /// Whether whole levels are the cheaper, after a step that crossed so many edges and kept this
     /// share of its mass. A walk that leaks narrows again, and pruning soon ends it.
@@ -88,8 +120,12 @@ impl<V: Lanes> WholeLevels<V> {
             }
             self.front.swap(0, 1);
             rounding.note_level(peak);
-            let whole = &levels.values[start..];
-            if may_end(whole, nodes, ending, (peak.plus(last_peak), mass), terms) {
+            let mut latest = levels.values[start..].rchunks(nodes).step_by(2);
+            let excess = latest.next().zip(latest.next()).map(|(last, earlier)| {
+                #[inline(always)]
+                || excess(last, earlier, ending.most_growth())
+            });
+            if ending.is_reached(peak.plus(last_peak), mass, excess, terms) {
                 return true;
             }
             (last_peak, is_first) = (peak, false);
@@ -150,43 +186,28 @@ impl<V: Lanes> WholeLevels<V> {
     }
 
     fn count_pass(&mut self, graph: &Graph, levels: &Sparse<V>, go_on: GoOn) -> bool {
-        self.work += (graph.incoming.edges * 3 / 4 + NODE_WORK * graph.len()) as u64;
+        self.work += work_of_a_pass(graph);
         go_on(Load { work: self.work, bytes: size_of_val(&levels.values[..]) })
     }
 }
 
-/// Whether the levels after these are small enough, given the sum of the last two peaks and the
-/// last mass.
-///
-/// Their mass bounds them, but a walk that has spread out has peaks far below its mass. If
-/// `wₖ ≤ μ·wₖ₋₂ + e`, the same holds at every later level, with what has become of e.
+pub(super) fn work_of_a_pass(graph: &Graph) -> u64 {
+    (graph.incoming.edges * 3 / 4 + NODE_WORK * graph.len()) as u64
+}
+
+/// The mass by which `last` is above `mu·earlier`.
 #[inline(always)]
-fn may_end<V: Lanes>(
-    levels: &[V],
-    nodes: usize,
-    ending: Ending,
-    (peaks, mass): (V, V),
-    terms: usize,
-) -> bool {
-    let Ending { damping, error, is_signed } = ending;
-    let (mu, onward) = (damping.powf(2.0 - GROWTH), damping / (1.0 - damping));
-    let (by_mass, by_peaks) = (mass.times(onward), peaks.times(mu / (1.0 - mu)));
-    let mut latest = levels.rchunks(nodes).step_by(2);
-    match (latest.next(), latest.next()) {
-        (Some(last), Some(earlier)) if !is_signed && !by_mass.smaller(by_peaks).exceeds(error) => {
-            let mut excess = mass.times(4.0 * terms as f64 * V::ROUNDING);
-            for (earlier, last) in earlier.iter().zip(last) {
-                excess = excess.plus(last.minus(earlier.times(mu)).larger(V::splat(0.0)));
-            }
-            !by_mass.smaller(by_peaks.plus(excess.times(onward / (1.0 - mu)))).exceeds(error)
-        }
-        _ => !by_mass.exceeds(error),
+fn excess<V: Lanes>(last: &[V], earlier: &[V], mu: f64) -> V {
+    let mut excess = V::splat(0.0);
+    for (earlier, last) in earlier.iter().zip(last) {
+        excess = excess.plus(last.minus(earlier.times(mu)).larger(V::splat(0.0)));
     }
+    excess
 }
 
 /// Sets each of a page's sums to the weighted sum of that node's neighbours' entries of `from`.
 #[inline(always)]
-fn gather<V: Lanes>(page: &Page, from: &[V], sums: &mut [V; PAGE]) {
+pub(super) fn gather<V: Lanes>(page: &Page, from: &[V], sums: &mut [V; PAGE]) {
     let sum =
         |ids: &[NodeId]| ids.iter().fold(V::splat(0.0), |sum, &id| sum.plus(from[id as usize]));
     if let Some(rows) = page.unweighted_rows() {
@@ -212,6 +233,6 @@ fn gather<V: Lanes>(page: &Page, from: &[V], sums: &mut [V; PAGE]) {
 }
 
 /// The most additions that one term of [`gather`] goes through.
-fn most_roundings(longest_row: usize) -> usize {
+pub(super) fn most_roundings(longest_row: usize) -> usize {
     longest_row.min(PIECE) + longest_row / PIECE
 }

@@ -1,0 +1,58 @@
+//! A bound that lets a walk on a very large graph drop its faint entries, whatever their mass.
+//!
+//! Dropping d from level k takes `Qᵏ·S·d / (1-C)` from the result. If no entry of d is above τ, that is
+//! at most `τ·‖Qᵏ·S·1‖∞ / (1-C)`. The norm does not grow with k, and is small unless many walks crowd
+//! into the same few nodes.
+
+use super::partial_sim::{Accuracy, THIN_FROM};
+use super::whole_levels::work_of_a_pass;
+use super::{Solver, Sparse, Spread};
+use crate::graph::{Graph, NodeId};
+
+/// The first level that the bound is for. Earlier ones are narrow anyway, and their norms larger.
+const FIRST_LEVEL: usize = 3;
+/// The norm is seldom much below this, so `S·1` need be no more accurate.
+const ERROR: f64 = 4.0;
+/// Finding it costs about as much as this many columns whose walks spread over the whole graph.
+const COST_IN_COLUMNS: usize = 4;
+
+/// At least `‖Qᵏ·S·1‖∞ / (1-C)`, for k from [`FIRST_LEVEL`] on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Crowding(f64);
+
+impl Crowding {
+    /// Whether to find it for these columns, judged by one of them.
+    pub(super) fn pays(
+        solver: &Solver,
+        graph: &Graph,
+        nodes: &[NodeId],
+        accuracy: Accuracy,
+    ) -> bool {
+        let mut spreads = false;
+        if graph.len() >= THIN_FROM && nodes.len() > COST_IN_COLUMNS {
+            let start = Sparse::from_iter([(nodes[nodes.len() / 2], 1.0)]);
+            solver.times_s_while(graph, &start, accuracy, &mut |load| {
+                spreads = load.work > work_of_a_pass(graph) / 2;
+                !spreads
+            });
+        }
+        spreads
+    }
+
+    pub(super) fn of(solver: &Solver, graph: &Graph, damping: f64) -> Self {
+        let ones = (0..graph.len() as NodeId).map(|id| (id, 1.0)).collect();
+        let mut sums = solver.times_s(graph, &ones, Accuracy::uncut(damping, ERROR));
+        drop(ones);
+        let mut spread = Spread::default();
+        for _ in 0..FIRST_LEVEL {
+            sums = spread.fit(graph).forward(graph, sums.iter());
+        }
+        let rounding = 1.0 + FIRST_LEVEL as f64 * graph.rounding();
+        Self((rounding * sums.peak() + ERROR) / (1.0 - damping))
+    }
+
+    /// The size up to which all entries of this level can be dropped for this error.
+    pub(super) fn floor(self, level: usize, error: f64) -> f64 {
+        if level >= FIRST_LEVEL { error / self.0 } else { 0.0 }
+    }
+}

@@ -92,6 +92,16 @@ pub enum Error {
         available: u64,
     },
 
+    /// A file of a [`SplitBuild`](crate::SplitBuild) is missing or damaged, or belongs elsewhere.
+    #[error("cannot use {part}: {cause}")]
+    #[non_exhaustive]
+    BadPart {
+        /// Its path, or what it is if it came as bytes.
+        part: String,
+        /// What is wrong with it.
+        cause: String,
+    },
+
     /// Stored bytes fail a checksum or make no sense.
     #[error("the store is corrupt: {0}; run `simrank-admin repair` on it, or restore a backup")]
     Corrupt(String),

@@ -12,7 +12,7 @@ mod storage;
 mod store;
 mod update;
 
-pub use build::{Estimate, Verification};
+pub use build::{Estimate, Step, Verification};
 pub use error::{Error, Result};
 pub use events::FarTimes;
 pub use graph::{Change, EdgeList, Repeats, Time};
@@ -20,7 +20,8 @@ pub use interrupt::Interrupt;
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
-    Backlog, Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair, Progress,
-    Reason, Repair, Restoration, Search, Share, Snapshot, Stats, Store, Ticket,
+    Backlog, Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair, Plan,
+    Progress, Reason, Repair, Restoration, Search, Share, Snapshot, SplitBuild, Stats, Store,
+    Ticket,
 };
 pub use update::{Move, Note};

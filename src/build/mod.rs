@@ -3,6 +3,7 @@
 mod budget;
 mod image;
 mod mirror;
+mod parts;
 mod rebuild;
 mod rows;
 mod sample;
@@ -10,6 +11,8 @@ mod verify;
 
 pub(crate) use budget::{Budget, ROUNDING, gamma_rounding};
 pub(crate) use image::Image;
+pub use parts::Step;
+pub(crate) use parts::{Parts, Planned};
 pub(crate) use rebuild::{Rebuild, Resources};
 pub use sample::Estimate;
 pub(crate) use sample::{Sample, scattered};

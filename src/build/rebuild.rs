@@ -11,6 +11,9 @@ use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Column, Solver};
 use crate::storage::{Database, Diagonal, Folder, Head, ScoreTables, Settings, column};
 
+/// No score takes more of the disk during a build.
+const MOST_SCORE_BYTES: f64 = 12.0;
+
 /// What long jobs may use, and whom they tell.
 #[derive(Clone, Default)]
 pub(crate) struct Resources {
@@ -22,6 +25,15 @@ pub(crate) struct Resources {
 }
 
 impl Resources {
+    fn room_in(&self, folder: &Folder) -> Result<u64> {
+        Ok(folder.free_bytes()?.min(self.disk_limit.unwrap_or(u64::MAX)))
+    }
+
+    pub(super) fn check_room(&self, folder: &Folder, needed: u64) -> Result<()> {
+        let available = self.room_in(folder)?;
+        if needed > available { Err(Error::TooLarge { needed, available }) } else { Ok(()) }
+    }
+
     pub(super) fn report(&self, done: usize, all: usize) {
         if let Some(progress) = &self.progress {
             progress(done as u64, all as u64);
@@ -110,9 +122,9 @@ impl Rebuild<'_> {
     }
 
     fn check_room(&self, folder: &Folder, budget: &Budget) -> Result<()> {
-        let available = folder.free_bytes()?.min(self.resources.disk_limit.unwrap_or(u64::MAX));
         let columns = self.nodes.len();
-        if 12.0 * columns as f64 * self.graph.len() as f64 <= available as f64 {
+        let most_scores = columns as f64 * self.graph.len() as f64;
+        if MOST_SCORE_BYTES * most_scores <= self.resources.room_in(folder)? as f64 {
             return Ok(());
         }
         let sample = Sample::of(
@@ -123,8 +135,7 @@ impl Rebuild<'_> {
             (columns / BLOCK / 32).clamp(4, 64),
         );
         // Up to half of the scores wait in temporary files.
-        let needed =
-            (sample.bytes(columns) * if self.settings.watching { 1.0 } else { 1.5 }) as u64;
-        if needed > available { Err(Error::TooLarge { needed, available }) } else { Ok(()) }
+        let copies = if self.settings.watching { 1.0 } else { 1.5 };
+        self.resources.check_room(folder, (copies * sample.bytes(columns)) as u64)
     }
 }

@@ -42,10 +42,19 @@ pub(crate) struct Sample {
     pub work: u64,
     /// Where each block that a build would compute ends in its list of nodes.
     ends: Vec<usize>,
+    /// What each sampled block would cost a build, in units of work.
+    costs: Vec<f64>,
     columns: usize,
     scores: usize,
     bytes: usize,
     time: Duration,
+}
+
+/// Columns that a build computes together.
+pub(crate) struct Block {
+    /// Where it ends in the list of nodes.
+    pub end: usize,
+    pub cost: f64,
 }
 
 /// The `index`th of `len` positions, in an order of which every prefix is evenly spread.
@@ -88,7 +97,7 @@ impl Sample {
         budget: &Budget,
     ) -> bool {
         let Some(block) = self.next_block(graph, nodes) else { return false };
-        let (start, work_before) = (Instant::now(), solver.work());
+        let (start, work_before, scores_before) = (Instant::now(), solver.work(), self.scores);
         let measure = |Column { scores, .. }: &Column| {
             (scores.len(), column::encode(&budget.quantised(scores)).len())
         };
@@ -100,7 +109,10 @@ impl Sample {
             });
         self.blocks += 1;
         self.columns += block.len();
-        self.work += solver.work() - work_before;
+        let (work, scores) = (solver.work() - work_before, self.scores - scores_before);
+        self.work += work;
+        self.costs
+            .push(work as f64 + COLUMN_COST * block.len() as f64 + SCORE_COST * scores as f64);
         self.time += start.elapsed();
         true
     }
@@ -135,6 +147,22 @@ impl Sample {
         let at =
             (self.blocks < self.ends.len()).then(|| scattered(self.blocks, self.ends.len()))?;
         Some(&nodes[at.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[at]])
+    }
+
+    /// Every block of a build, with the cost of the nearest that was sampled.
+    pub fn all_blocks(&self) -> Vec<Block> {
+        let mut sampled: Vec<_> = (0..)
+            .map(|index| scattered(index, self.ends.len()))
+            .take(self.blocks)
+            .zip(&self.costs)
+            .collect();
+        sampled.sort_unstable_by_key(|&(at, _)| at);
+        let cost = |block: usize| {
+            let next = sampled.partition_point(|&(at, _)| at < block);
+            let near = sampled.iter().skip(next.saturating_sub(1)).take(2);
+            near.min_by_key(|(at, _)| at.abs_diff(block)).map_or(1.0, |(_, cost)| **cost)
+        };
+        self.ends.iter().enumerate().map(|(at, &end)| Block { end, cost: cost(at) }).collect()
     }
 
     fn scaled(&self, total: f64, columns: usize) -> f64 {

@@ -46,7 +46,7 @@ pub(crate) struct Weighed {
     pub notes: RowNotes,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct EventKey {
     pub target: NodeId,
     pub source: NodeId,

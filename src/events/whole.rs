@@ -1,5 +1,7 @@
 //! Weighs a whole list of edges or events.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Ageing, Edit, EventKey, FarTimes, Op, RowNotes, Scales, Tally, Timeline, Weighed};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeList, InEdges, NodeId, Repeats, Time};
@@ -8,7 +10,7 @@ use crate::graph::{EdgeList, InEdges, NodeId, Repeats, Time};
 const RARE: usize = 100;
 
 /// What a store keeps beside its in-edges.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Extras {
     pub notes: Vec<(NodeId, RowNotes)>,
     pub events: Vec<(EventKey, Tally)>,

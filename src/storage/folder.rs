@@ -89,7 +89,7 @@ impl Folder {
     }
 
     /// Sorted.
-    pub(super) fn names(&self) -> Result<Vec<String>> {
+    pub fn names(&self) -> Result<Vec<String>> {
         let name =
             |entry: io::Result<fs::DirEntry>| Ok(entry?.file_name().to_string_lossy().into_owned());
         let names = fs::read_dir(&self.pinned).and_then(|entries| entries.map(name).collect());

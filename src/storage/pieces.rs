@@ -23,19 +23,31 @@ pub(crate) fn by_stripe(mut entries: &[Entry]) -> impl Iterator<Item = (NodeId, 
 pub(crate) fn append(out: &mut Vec<u8>, row: NodeId, entries: &[Entry], scratch: &mut Vec<Entry>) {
     scratch.clear();
     scratch.extend(entries.iter().map(|&(id, value)| (id % STRIPE, value)));
+    append_row(out, row, scratch);
+}
+
+/// Appends a row's node and some of its entries, at least one, with their ids as they are.
+pub(crate) fn append_row(out: &mut Vec<u8>, row: NodeId, entries: &[Entry]) {
     varint::put(out, row.into());
-    segment::append(out, scratch);
+    segment::append(out, entries);
 }
 
 /// Shows `visit` each piece's row and entries. `None` if the bytes are malformed.
-pub(crate) fn read(mut bytes: &[u8], mut visit: impl FnMut(NodeId, &[Entry])) -> Option<()> {
+pub(crate) fn read(bytes: &[u8], mut visit: impl FnMut(NodeId, &[Entry])) -> Option<()> {
+    read_rows(bytes, |row, entries| (entries.last()?.0 < STRIPE).then(|| visit(row, entries)))
+}
+
+/// The same for what [`append_row`] wrote. `None` also if `visit` says so.
+pub(crate) fn read_rows(
+    mut bytes: &[u8],
+    mut visit: impl FnMut(NodeId, &[Entry]) -> Option<()>,
+) -> Option<()> {
     let mut entries = Vec::with_capacity(STRIPE as usize);
     while !bytes.is_empty() {
         let row = varint::take(&mut bytes).filter(|&row| row < MAX_NODES as u64)?;
         entries.clear();
         segment::read(&mut bytes, &mut entries)?;
-        entries.last().filter(|last| last.0 < STRIPE)?;
-        visit(row as NodeId, &entries);
+        visit(row as NodeId, &entries)?;
     }
     Some(())
 }

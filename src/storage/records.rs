@@ -91,7 +91,7 @@ pub(super) fn cursor_sum(cursor: Option<&[u8]>) -> u64 {
 /// A length that lies must not allocate more than this.
 const MOST_BYTES: usize = 1 << 30;
 
-pub(super) fn encode(value: impl Serialize) -> Result<Vec<u8>> {
+pub(crate) fn encode(value: impl Serialize) -> Result<Vec<u8>> {
     bincode::serde::encode_to_vec(value, bincode::config::standard())
         .map_err(|error| corrupt(error.to_string()))
 }
@@ -104,7 +104,7 @@ fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Option<T> {
     Some(value)
 }
 
-pub(super) fn decode<T: DeserializeOwned>(mut bytes: &[u8]) -> Option<T> {
+pub(crate) fn decode<T: DeserializeOwned>(mut bytes: &[u8]) -> Option<T> {
     take(&mut bytes).filter(|_| bytes.is_empty())
 }
 
@@ -158,7 +158,7 @@ impl Head {
     }
 }
 
-pub(super) fn encode_row(row: &[Link]) -> Vec<u8> {
+pub(crate) fn encode_row(row: &[Link]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(2 + 2 * row.len());
     varint::put(&mut bytes, row.len() as u64);
     let mut next = 0;
@@ -173,7 +173,7 @@ pub(super) fn encode_row(row: &[Link]) -> Vec<u8> {
 }
 
 /// `None` if the bytes are malformed, or name an id of `ids` or more.
-pub(super) fn decode_row(mut bytes: &[u8], ids: u32) -> Option<Vec<Link>> {
+pub(crate) fn decode_row(mut bytes: &[u8], ids: u32) -> Option<Vec<Link>> {
     let len = usize::try_from(varint::take(&mut bytes)?).ok().filter(|&len| len <= bytes.len())?;
     let (mut row, mut next) = (Vec::with_capacity(len), 0);
     for _ in 0..len {

@@ -15,6 +15,7 @@ mod queue;
 mod recovery;
 mod search;
 mod snapshot;
+mod split;
 mod subscribers;
 mod sync;
 
@@ -36,6 +37,7 @@ pub use queue::{Backlog, Ticket};
 pub use recovery::{Repair, Restoration};
 pub use search::Search;
 pub use snapshot::{Edge, Snapshot, Stats};
+pub use split::{Plan, SplitBuild};
 pub use subscribers::Event;
 
 use crate::build::{Estimate, Image, Resources};

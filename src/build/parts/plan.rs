@@ -1,0 +1,130 @@
+//! A graph with its settings and its cuts, as bytes and back.
+
+use std::borrow::Cow;
+use std::io::{Read, Seek};
+
+use super::label::{Content, Label, Named, Origin};
+use crate::build::Image;
+use crate::build::rows::Rows;
+use crate::error::{Error, Result};
+use crate::graph::{Names, NodeId};
+use crate::storage::{Settings, parcel, records};
+
+/// Each part's file has a section for every later one, so the cost of more grows as their square.
+pub(super) const MOST_PARTS: usize = 1000;
+
+// The sections, in order.
+const SETTINGS: usize = 0;
+const NAMES: usize = 1;
+const ROWS: usize = 2;
+/// The columns to store, the events, and how the file was read.
+const REST: usize = 3;
+const CUTS: usize = 4;
+
+/// All that any step needs to know.
+pub(crate) struct Planned {
+    pub image: Image<'static>,
+    pub(super) origin: Origin,
+    /// Where each part starts in the image's columns, and where the last ends.
+    cuts: Vec<usize>,
+}
+
+/// A plan's sections, without the cuts.
+pub(super) struct Uncut(Vec<Vec<u8>>);
+
+impl Uncut {
+    pub fn of(image: &Image) -> Result<Self> {
+        let (mut names, mut rows) = (Vec::new(), Vec::new());
+        for id in 0..image.order.len() as NodeId {
+            parcel::push_item(&mut names, image.name(id).as_bytes());
+            parcel::push_item(&mut rows, &records::encode_row(&image.rows.get(id)));
+        }
+        let settings = records::encode((image.settings, image.settings.counting))?;
+        let rest = records::encode((&image.columns, &image.extras, &image.reading))?;
+        Ok(Self(vec![settings, names, rows, rest]))
+    }
+
+    pub fn origin(&self, cuts: u64) -> Origin {
+        let sum = |at: usize| parcel::checksum(&self.0[at]);
+        let graph = [NAMES, ROWS, REST].map(|at| sum(at).to_le_bytes());
+        Origin { settings: sum(SETTINGS), graph: parcel::checksum(graph.as_flattened()), cuts }
+    }
+
+    pub fn into_plan(mut self, cuts: &[usize]) -> Result<Vec<u8>> {
+        self.0.push(records::encode(cuts)?);
+        let origin = self.origin(parcel::checksum(&self.0[CUTS]));
+        parcel::pack(&Label { origin, content: Content::Plan }, self.0)
+    }
+}
+
+impl Planned {
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Self::read(Named::open(Content::Plan, std::io::Cursor::new(bytes))?)
+    }
+
+    pub(super) fn read(plan: Named<impl Read + Seek>) -> Result<Self> {
+        let mut plan = plan.holding(Content::Plan)?;
+        let sections: Vec<_> = (0..=CUTS).map(|at| plan.section(at)).collect::<Result<_>>()?;
+        let damaged = || plan.damaged();
+        let settings = decode_settings(&sections[SETTINGS]).ok_or_else(damaged)?;
+        let names = decode_names(&sections[NAMES]).ok_or_else(damaged)?;
+        let ids = names.len() as NodeId;
+        let rows = parcel::items(&sections[ROWS]).filter(|rows| rows.len() == names.len());
+        let rows = rows.ok_or_else(damaged)?.into_iter();
+        let rows = Rows::new(rows.map(|row| records::decode_row(row, ids).ok_or_else(damaged)))?;
+        let (columns, extras, reading): (Vec<NodeId>, _, _) =
+            records::decode(&sections[REST]).ok_or_else(damaged)?;
+        let cuts: Vec<usize> = records::decode(&sections[CUTS]).ok_or_else(damaged)?;
+        let is_sound = columns.is_sorted_by(|a, b| a < b)
+            && columns.last().is_none_or(|&last| last < ids)
+            && (settings.watching || columns.len() == names.len())
+            && (2..=MOST_PARTS + 1).contains(&cuts.len())
+            && cuts.is_sorted()
+            && cuts[0] == 0
+            && cuts.last() == Some(&columns.len());
+        if !is_sound {
+            return Err(damaged());
+        }
+        let (names, order) = (Cow::Owned(names), (0..ids).collect());
+        let image = Image { settings, rows, names, order, columns, extras, reading, cursor: None };
+        Ok(Self { image, origin: plan.parcel.label.origin, cuts })
+    }
+
+    pub fn parts(&self) -> usize {
+        self.cuts.len() - 1
+    }
+
+    /// The nodes whose columns are this part's.
+    pub(super) fn nodes(&self, part: usize) -> Result<&[NodeId]> {
+        if part >= self.parts() {
+            let last = self.parts() - 1;
+            return Err(Error::Invalid(format!(
+                "there is no part {part}; they go from 0 to {last}"
+            )));
+        }
+        Ok(&self.image.columns[self.cuts[part]..self.cuts[part + 1]])
+    }
+
+    /// The nodes of a part that exists, in a plan for all pairs.
+    pub(super) fn range(&self, part: usize) -> std::ops::Range<NodeId> {
+        self.cuts[part] as NodeId..self.cuts[part + 1] as NodeId
+    }
+
+    /// The part of a node, in a plan for all pairs.
+    pub(super) fn part_of(&self, node: NodeId) -> usize {
+        self.cuts.partition_point(|&start| start <= node as usize) - 1
+    }
+}
+
+fn decode_settings(bytes: &[u8]) -> Option<Settings> {
+    let (settings, counting) = records::decode(bytes)?;
+    Settings { counting, ..settings }.check().ok()
+}
+
+fn decode_names(bytes: &[u8]) -> Option<Names> {
+    let mut names = Names::default();
+    for (id, name) in (0..).zip(parcel::items(bytes)?) {
+        names.intern(str::from_utf8(name).ok()?).ok().filter(|&given| given == id)?;
+    }
+    Some(names)
+}

@@ -1,0 +1,111 @@
+//! The two steps, from bytes to bytes.
+
+use std::io::Cursor;
+
+use super::label::{Content, Label, Named, Step};
+use super::plan::Planned;
+use crate::build::{Budget, Resources};
+use crate::error::Result;
+use crate::graph::NodeId;
+use crate::interrupt::Interrupt;
+use crate::simrank::{Column, Solver};
+use crate::storage::{Entry, Packer, column, parcel, pieces, records};
+
+// The sections of a mirrored part. The first has the checksum of the block that it shares with each part.
+pub(super) const SOURCES: usize = 0;
+pub(super) const COLUMNS: usize = 1;
+
+/// A column's bytes for the block that its part shares with another.
+struct Piece {
+    other: usize,
+    bytes: Vec<u8>,
+}
+
+impl Planned {
+    /// Section q of the result is the block shared with part q, which is empty if q is earlier.
+    pub fn compute(&self, part: usize, resources: &Resources) -> Result<Vec<u8>> {
+        let (nodes, budget) = (self.nodes(part)?, Budget::new(self.image.settings));
+        let (mut blocks, mut done) = (vec![Vec::new(); self.parts()], 0);
+        let cut = |column: &Column| self.cut(part, column.node, &budget.quantised(&column.scores));
+        let solver = Solver::new(resources.threads);
+        solver.columns(self.image.graph(), nodes, budget.accuracy(), cut, |_, pieces| {
+            pieces.iter().for_each(|piece| blocks[piece.other].extend_from_slice(&piece.bytes));
+            done += 1;
+            resources.report(done, nodes.len());
+            Interrupt::check()
+        })?;
+        self.pack(Content::Done(Step::Compute, part), blocks)
+    }
+
+    fn cut(&self, part: usize, node: NodeId, entries: &[Entry]) -> Vec<Piece> {
+        if self.image.settings.watching {
+            // A watched column answers for all its entries itself.
+            let mut bytes = Vec::new();
+            parcel::push_item(&mut bytes, &column::encode(entries));
+            return vec![Piece { other: part, bytes }];
+        }
+        let before = |entries: &[Entry], end| entries.partition_point(|&(id, _)| id < end);
+        let (mut left, mut all) = (&entries[before(entries, node)..], Vec::new());
+        while let Some(&(first, _)) = left.first() {
+            let (other, mut bytes) = (self.part_of(first), Vec::new());
+            let (within, rest) = left.split_at(before(left, self.range(other).end));
+            pieces::append_row(&mut bytes, node, within);
+            all.push(Piece { other, bytes });
+            left = rest;
+        }
+        all
+    }
+
+    /// Section q of `gathered` is the block shared with part q.
+    pub fn mirror(&self, gathered: &[u8]) -> Result<Vec<u8>> {
+        let gathered = Named::open("the gathered scores", Cursor::new(gathered))?;
+        let mut gathered = gathered.of_origin(self.origin)?;
+        let part = match gathered.parcel.label.content {
+            Content::Gathered(part) => part,
+            other => return Err(gathered.refuse(format!("it holds {other}"))),
+        };
+        let mut packers = Vec::from_iter(self.nodes(part)?.iter().map(|_| Packer::default()));
+        let mut columns = Vec::new();
+        if self.image.settings.watching {
+            columns = gathered.section(part)?;
+        } else {
+            for other in 0..self.parts() {
+                Interrupt::check()?;
+                let block = gathered.section(other)?;
+                self.hand_out(&block, part, other, &mut packers)
+                    .ok_or_else(|| gathered.damaged())?;
+            }
+            for mut packer in packers {
+                let mut column = Vec::new();
+                packer.finish(&mut column);
+                parcel::push_item(&mut columns, &column);
+            }
+        }
+        let sources = records::encode(gathered.parcel.checksums())?;
+        self.pack(Content::Done(Step::Mirror, part), vec![sources, columns])
+    }
+
+    /// Gives a part's columns their entries in one block. `None` if it is malformed.
+    fn hand_out(&self, block: &[u8], part: usize, other: usize, to: &mut [Packer]) -> Option<()> {
+        let (mut rows, ids) = (self.range(part.min(other)), self.range(part.max(other)));
+        let start = self.range(part).start;
+        pieces::read_rows(block, |row, entries| {
+            let (first, last) = (entries.first()?.0, entries.last()?.0);
+            (rows.contains(&row) && first >= row.max(ids.start) && last < ids.end).then_some(())?;
+            rows.start = row + 1;
+            if other >= part {
+                entries.iter().for_each(|&entry| to[(row - start) as usize].push(entry));
+            }
+            if other <= part {
+                for &(id, value) in entries.iter().filter(|&&(id, _)| id != row) {
+                    to[(id - start) as usize].push((row, value));
+                }
+            }
+            Some(())
+        })
+    }
+
+    pub(super) fn pack(&self, content: Content, sections: Vec<Vec<u8>>) -> Result<Vec<u8>> {
+        parcel::pack(&Label { origin: self.origin, content }, sections)
+    }
+}

@@ -1,4 +1,8 @@
-//! What both commands share: failures, notes and the progress bar.
+//! What both commands share: failures, notes, the progress bar, and the reading of graphs.
+
+pub mod graph_input;
+pub mod input_arguments;
+pub mod new_graph;
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};

@@ -1,15 +1,18 @@
-//! `simrank-admin`: compacts, verifies, backs up, restores and repairs stores.
+//! `simrank-admin`: compacts, verifies, backs up, restores and repairs stores, and builds them in parts.
+
+mod split;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use simrank_store::{Options, Store};
+use simrank_store::{Options, Step, Store};
 
+use crate::common::new_graph::NewGraph;
 use crate::common::{self, Failure, Outcome, note, size};
 
-/// Compacts, verifies, backs up, restores and repairs SimRank stores.
+/// Compacts, verifies, backs up, restores and repairs SimRank stores, and builds them in parts.
 #[derive(Parser)]
 #[command(
     name = "simrank-admin",
@@ -59,6 +62,38 @@ enum Command {
         #[arg(long, default_value_t = 1e-4, value_name = "E")]
         tolerance: f64,
     },
+    /// Split a build into parts for several machines, and print their number
+    #[command(
+        allow_negative_numbers = true,
+        after_help = "\
+Example:
+  simrank-admin plan parts links.txt --parts 100
+  simrank-admin compute parts 0      # and 1 to 99, on any machine that has the folder
+  simrank-admin mirror parts 0       # the same, once all are computed
+  simrank-admin assemble web.db parts"
+    )]
+    Plan {
+        /// For the plan and the parts. If it has a plan for the same build, that is kept
+        folder: PathBuf,
+        /// The most parts to make, up to 1000
+        #[arg(long, default_value_t = 64, value_name = "N")]
+        parts: usize,
+        #[command(flatten)]
+        graph: Box<NewGraph>,
+    },
+    /// Compute the scores of parts of a plan
+    Compute(split::Work),
+    /// Make the whole columns of parts, once all parts are computed
+    Mirror(split::Work),
+    /// Make a store from a plan's parts, and remove them. Mirrors those that are only computed
+    Assemble {
+        store: PathBuf,
+        /// The folder that `plan` made
+        folder: PathBuf,
+        /// Leave the plan and the parts
+        #[arg(long)]
+        keep_parts: bool,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -66,6 +101,11 @@ enum Command {
 /// Returns the exit code.
 pub fn main(arguments: Vec<OsString>) -> u8 {
     let Arguments { command, threads } = Arguments::parse_from(arguments);
+    if let Command::Plan { graph, .. } = &command
+        && let Err(problem) = graph.check_usage()
+    {
+        Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, problem).exit();
+    }
     common::exit_code(run(command, common::with_progress(threads)))
 }
 
@@ -97,6 +137,12 @@ fn run(command: Command, options: Options) -> Outcome {
         }
         Command::Repair { store, damping, tolerance } => {
             repair(store, options.damping(damping).tolerance(tolerance))
+        }
+        Command::Plan { folder, parts, graph } => split::plan(&folder, &graph, parts, options),
+        Command::Compute(work) => split::run(Step::Compute, work, options),
+        Command::Mirror(work) => split::run(Step::Mirror, work, options),
+        Command::Assemble { store, folder, keep_parts } => {
+            split::assemble(&store, &folder, keep_parts, options)
         }
         Command::Completions { shell } => common::completions(shell, Arguments::command()),
     }

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use super::feed::BatchSize;
-use super::input_arguments::{EdgeOptions, EventOptions, GraphOptions, TextOptions};
 use super::query_arguments::{Explain, ListQuery, NodeQuery, Pairs, Score, Within};
+use crate::common::input_arguments::{EdgeOptions, EventOptions, GraphOptions, TextOptions};
+use crate::common::new_graph::NewGraph;
 
 /// Keeps all-pairs SimRank on disk, and up to date while the graph changes.
 #[derive(Parser)]
@@ -259,32 +260,6 @@ Examples:
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(simrank completions bash)")]
     Completions { shell: clap_complete::Shell },
-}
-
-#[derive(Args)]
-pub struct NewGraph {
-    /// Files, gzipped or not, or a folder of parts. --input-format lists the formats
-    #[arg(required = true)]
-    pub edges: Vec<PathBuf>,
-    /// How much each step back counts, above 0 and up to 0.99
-    #[arg(long, default_value_t = 0.6, value_name = "C")]
-    pub damping: f64,
-    /// The most that any score may be off, from 1e-10 to 0.1
-    #[arg(long, default_value_t = 1e-4, value_name = "E")]
-    pub tolerance: f64,
-    /// Make every edge run both ways, now and in later changes
-    #[arg(long)]
-    pub undirected: bool,
-    /// Keep only the columns of the nodes in this file, one a line; compute others when asked
-    #[arg(long, value_name = "NODES_FILE")]
-    pub watch: Option<PathBuf>,
-    /// Leave out nodes without edges, now and whenever one loses its last
-    #[arg(long)]
-    pub prune: bool,
-    #[command(flatten)]
-    pub input: GraphOptions,
-    #[command(flatten)]
-    pub ageing: EventOptions,
 }
 
 #[derive(Args)]

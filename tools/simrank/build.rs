@@ -4,37 +4,17 @@ use std::path::Path;
 use std::time::Instant;
 
 use serde_json::json;
-use simrank_store::{EdgeList, Error, Options, Result, Stats, Store};
+use simrank_store::{Options, Stats, Store};
 
-use super::arguments::NewGraph;
-use super::input;
 use super::output::Output;
-use crate::common::{Failure, Outcome, note, size};
+use crate::common::new_graph::{NewGraph, blame_watch_list};
+use crate::common::{Outcome, note, size};
 
 const DAYS_OF_1970: i64 = 365;
 
-fn read(graph: &NewGraph, options: Options) -> Result<(EdgeList, Options)> {
-    let options = options.damping(graph.damping).tolerance(graph.tolerance).prune(graph.prune);
-    let mut options = graph.ageing.add_to(options);
-    options.check()?;
-    if let Some(list) = &graph.watch {
-        options = options.watch(input::watch_list(list, &graph.input.rows)?);
-    }
-    Ok((input::edges(&graph.edges, &graph.input, None, graph.undirected)?, options))
-}
-
-fn blame_watch_list(error: Error) -> Failure {
-    match error {
-        Error::UnknownNode(_) => {
-            Failure::Other(format!("{error}: it is in the watch list and not in the edges"))
-        }
-        other => other.into(),
-    }
-}
-
 pub fn build(store: &Path, graph: &NewGraph, options: Options) -> Outcome {
     let started = Instant::now();
-    let (edges, options) = read(graph, options)?;
+    let (edges, options) = graph.read(options)?;
     let Stats { nodes, bytes, clock, window, events, events_dropped, .. } =
         Store::build_from(store, edges, options).map_err(blame_watch_list)?.stats()?;
     match clock {
@@ -67,7 +47,7 @@ pub fn build(store: &Path, graph: &NewGraph, options: Options) -> Outcome {
 
 pub fn estimate(graph: &NewGraph, options: Options, output: Output) -> Outcome {
     let started = Instant::now();
-    let (edges, options) = read(graph, options)?;
+    let (edges, options) = graph.read(options)?;
     let reading = started.elapsed();
     let estimate = Store::estimate(&edges, options).map_err(blame_watch_list)?;
     Ok(output.record(&json!({

@@ -9,12 +9,12 @@ use simrank_store::formats::Reading;
 use simrank_store::{Batch, Commit, Error, Event, FarTimes, Move, Options, Store};
 
 use super::arguments::CommitOptions;
-use super::input_arguments::GraphOptions;
+use super::hints;
 use super::notes::Notes;
 use super::output::Output;
 use super::table::{Cell, Format, Table, score_text};
-use super::{hints, input};
-use crate::common::{Failure, Outcome, note};
+use crate::common::input_arguments::GraphOptions;
+use crate::common::{Failure, Outcome, graph_input, note};
 
 const MOVE_HEADER: [&str; 4] = ["A", "B", "Old", "New"];
 /// A commit takes at least one batch, and they are heard after each, so this many is plenty.
@@ -83,8 +83,12 @@ impl Committer {
     }
 
     pub fn sync(mut self, edges: &[PathBuf], given: &GraphOptions, as_stored: bool) -> Outcome {
-        let edges =
-            input::edges(edges, given, self.reading(as_stored)?, self.store.stats()?.undirected)?;
+        let edges = graph_input::edges(
+            edges,
+            given,
+            self.reading(as_stored)?,
+            self.store.stats()?.undirected,
+        )?;
         if edges.node_count() == 0 {
             // More likely a failed download than a wish to empty the store.
             return Err(Failure::Other(

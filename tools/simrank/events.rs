@@ -5,7 +5,7 @@ use simrank_store::{Batch, FarTimes, Time};
 use super::change::Committer;
 use super::feed::Feed;
 use super::input;
-use super::input_arguments::EdgeOptions;
+use crate::common::input_arguments::EdgeOptions;
 use crate::common::{Failure, Outcome};
 
 pub fn record(committer: Committer, feed: &Feed, given: &EdgeOptions, as_stored: bool) -> Outcome {

@@ -11,7 +11,6 @@ mod feed;
 mod graphml;
 mod hints;
 mod input;
-mod input_arguments;
 mod inspect;
 mod lists;
 mod notes;
@@ -30,14 +29,14 @@ use arguments::{Arguments, Command, FeedOptions, FormatName, NodeChange};
 use change::Committer;
 use clap::{CommandFactory, Parser};
 use feed::Feed;
-use input_arguments::RepeatsName;
 use lists::Ranking;
 use output::Output;
 use query::Reader;
 use query_arguments::{Explain, ListQuery};
 use simrank_store::Batch;
 
-use crate::common::{self, Outcome};
+use crate::common::input_arguments::RepeatsName;
+use crate::common::{self, Outcome, graph_input};
 
 /// Returns the exit code.
 pub fn main(arguments: Vec<OsString>) -> u8 {
@@ -70,33 +69,22 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
             "GraphML is for results that are edges: pairs, similar, recommend, top, column, and export with --edges or --scores",
         );
     }
-    if let Command::Build { graph, .. } | Command::Estimate { graph } = &arguments.command
-        && graph.ageing.window.or(graph.ageing.half_life).is_some()
-        && graph.input.rows.time_column.is_none()
-    {
-        return Err("--window and --half-life need --time-column");
-    }
     if let Command::Record { input, .. } = &arguments.command
         && matches!(input.repeats, Some(RepeatsName::Last))
     {
         return Err("`record` always adds up repeats; to set weights, use `apply`");
     }
-    let files = match &arguments.command {
-        Command::Build { graph, .. } | Command::Estimate { graph } => {
-            graph.edges.iter().map(Some).chain([graph.watch.as_ref()]).collect()
-        }
+    match &arguments.command {
+        Command::Build { graph, .. } | Command::Estimate { graph } => graph.check_usage(),
         Command::Sync { edges, .. } | Command::Inspect { edges, .. } => {
-            edges.iter().map(Some).collect()
+            graph_input::check_one_stdin(edges)
         }
         Command::Top(query) | Command::Similar { query, .. } | Command::Recommend { query, .. } => {
-            vec![query.nodes.as_ref(), query.filters.among.as_ref(), query.filters.except.as_ref()]
+            let files = [&query.nodes, &query.filters.among, &query.filters.except];
+            graph_input::check_one_stdin(files.into_iter().flatten())
         }
-        _ => Vec::new(),
-    };
-    if files.into_iter().flatten().filter(|file| input::is_stdin(file)).count() > 1 {
-        return Err("two files cannot both be standard input");
+        _ => Ok(()),
     }
-    Ok(())
 }
 
 fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome {
@@ -115,7 +103,7 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         Command::Build { store, graph } => build::build(&store, &graph, options),
         Command::Estimate { graph } => build::estimate(&graph, options, output),
         Command::Inspect { edges, k, undirected, input } => {
-            let (edges, summary) = input::read_graph(&edges, &input, None, undirected)?;
+            let (edges, summary) = graph_input::read_graph(&edges, &input, None, undirected)?;
             inspect::print(&edges, &summary, k, output)
         }
         Command::Add { store, source, target, weight, commit } => {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
-use super::input_arguments::{Endpoints, Splitting};
+use crate::common::input_arguments::{Endpoints, Splitting};
 
 #[derive(Args)]
 pub struct NodeQuery {

@@ -1,0 +1,106 @@
+//! Opens a graph's files as the options say.
+
+use std::path::{Path, PathBuf};
+
+use simrank_store::formats::{self, Input, ReadOptions, Reading, Summary};
+use simrank_store::{EdgeList, Repeats, Result};
+
+use super::input_arguments::{
+    EdgeOptions, Endpoints, GraphOptions, RepeatsName, Splitting, TextOptions,
+};
+use super::note;
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn open(path: &Path) -> Result<Input> {
+    if is_stdin(path) { Ok(Input::stdin()) } else { Input::open(path) }
+}
+
+pub fn with(
+    options: ReadOptions,
+    value: Option<&str>,
+    set: fn(ReadOptions, &str) -> ReadOptions,
+) -> ReadOptions {
+    value.into_iter().fold(options, set)
+}
+
+pub fn splitting(given: &Splitting) -> ReadOptions {
+    let options = with(ReadOptions::default(), given.delimiter.as_deref(), ReadOptions::delimiter);
+    with(options, given.encoding.as_deref(), ReadOptions::encoding)
+}
+
+/// `like` is how the store's own file was read.
+pub fn text_options(text: &TextOptions, like: Option<Reading>) -> ReadOptions {
+    let options = splitting(&text.splitting)
+        .reverse(text.reverse)
+        .bipartite(text.bipartite)
+        .integer_ids(text.integer_ids);
+    like.into_iter().fold(options, ReadOptions::like)
+}
+
+pub fn with_endpoints(options: ReadOptions, given: &Endpoints) -> ReadOptions {
+    let options = with(options, given.source.as_deref(), ReadOptions::source);
+    let options =
+        with(options, given.target.as_deref(), ReadOptions::target).hashtags(given.hashtags);
+    if given.header || given.no_header { options.header(given.header) } else { options }
+}
+
+pub fn edge_options(given: &EdgeOptions, like: Option<Reading>) -> ReadOptions {
+    let options = with_endpoints(text_options(&given.text, like), &given.endpoints);
+    let options = with(options, given.weight_column.as_deref(), ReadOptions::weight_column);
+    let options = with(options, given.time_column.as_deref(), ReadOptions::time_column);
+    let options = with(options, given.time_format.as_deref(), ReadOptions::time_format);
+    let options =
+        options.skip_bad_weights(given.skip_bad_weights).skip_missing_ids(given.skip_missing_ids);
+    match given.repeats {
+        Some(RepeatsName::Last) => options.repeats(Repeats::Last),
+        Some(RepeatsName::Sum) => options.repeats(Repeats::Sum),
+        None => options,
+    }
+}
+
+pub fn read_graph(
+    paths: &[PathBuf],
+    given: &GraphOptions,
+    like: Option<Reading>,
+    undirected: bool,
+) -> Result<(EdgeList, Summary)> {
+    let options = edge_options(&given.rows, like).undirected(undirected);
+    let options = with(options, given.node_names.as_deref(), ReadOptions::node_names);
+    let options = given.input_format.into_iter().fold(options, ReadOptions::input_format);
+    let inputs = paths.iter().map(|path| open(path)).collect::<Result<Vec<_>>>()?;
+    formats::read_edges(
+        inputs.into_iter().reduce(Input::and).unwrap_or_else(Input::stdin),
+        &options,
+    )
+}
+
+/// Reads edge files, and says what was understood.
+pub fn edges(
+    paths: &[PathBuf],
+    given: &GraphOptions,
+    like: Option<Reading>,
+    undirected: bool,
+) -> Result<EdgeList> {
+    let (edges, summary) = read_graph(paths, given, like, undirected)?;
+    note(&summary);
+    summary.notes.iter().for_each(|text| note(format!("note: {text}")));
+    Ok(edges)
+}
+
+pub fn watch_list(path: &Path, given: &EdgeOptions) -> Result<Vec<String>> {
+    let options = splitting(&given.text.splitting).hashtags(given.endpoints.hashtags);
+    formats::read_names(open(path)?, &options)
+}
+
+/// A rule that clap cannot express.
+pub fn check_one_stdin<'a>(
+    files: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), &'static str> {
+    match files.into_iter().filter(|file| is_stdin(file)).count() {
+        0 | 1 => Ok(()),
+        _ => Err("two files cannot both be standard input"),
+    }
+}

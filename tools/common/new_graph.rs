@@ -1,0 +1,65 @@
+//! The graph and the settings of a new store.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use simrank_store::{EdgeList, Error, Options, Result};
+
+use super::input_arguments::{EventOptions, GraphOptions};
+use super::{Failure, graph_input};
+
+#[derive(Args)]
+pub struct NewGraph {
+    /// Files, gzipped or not, or a folder of parts. --input-format lists the formats
+    #[arg(required = true)]
+    pub edges: Vec<PathBuf>,
+    /// How much each step back counts, above 0 and up to 0.99
+    #[arg(long, default_value_t = 0.6, value_name = "C")]
+    pub damping: f64,
+    /// The most that any score may be off, from 1e-10 to 0.1
+    #[arg(long, default_value_t = 1e-4, value_name = "E")]
+    pub tolerance: f64,
+    /// Make every edge run both ways, now and in later changes
+    #[arg(long)]
+    pub undirected: bool,
+    /// Keep only the columns of the nodes in this file, one a line; compute others when asked
+    #[arg(long, value_name = "NODES_FILE")]
+    pub watch: Option<PathBuf>,
+    /// Leave out nodes without edges, now and whenever one loses its last
+    #[arg(long)]
+    pub prune: bool,
+    #[command(flatten)]
+    pub input: GraphOptions,
+    #[command(flatten)]
+    pub ageing: EventOptions,
+}
+
+impl NewGraph {
+    /// The rules that clap cannot express.
+    pub fn check_usage(&self) -> Result<(), &'static str> {
+        let is_timed = self.ageing.window.or(self.ageing.half_life).is_some();
+        if is_timed && self.input.rows.time_column.is_none() {
+            return Err("--window and --half-life need --time-column");
+        }
+        graph_input::check_one_stdin(self.edges.iter().chain(&self.watch))
+    }
+
+    pub fn read(&self, options: Options) -> Result<(EdgeList, Options)> {
+        let options = options.damping(self.damping).tolerance(self.tolerance).prune(self.prune);
+        let mut options = self.ageing.add_to(options);
+        options.check()?;
+        if let Some(list) = &self.watch {
+            options = options.watch(graph_input::watch_list(list, &self.input.rows)?);
+        }
+        Ok((graph_input::edges(&self.edges, &self.input, None, self.undirected)?, options))
+    }
+}
+
+pub fn blame_watch_list(error: Error) -> Failure {
+    match error {
+        Error::UnknownNode(_) => {
+            Failure::Other(format!("{error}: it is in the watch list and not in the edges"))
+        }
+        other => other.into(),
+    }
+}

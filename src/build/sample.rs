@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::budget::Budget;
 use crate::graph::{Graph, NodeId};
 use crate::interrupt::Interrupt;
-use crate::simrank::{BLOCK, Column, Solver, twins};
+use crate::simrank::{BLOCK, Column, Crowding, Solver, twins};
 use crate::storage::column;
 
 /// What a build would take, predicted from a sample of its columns.
@@ -97,6 +97,8 @@ impl Sample {
         budget: &Budget,
     ) -> bool {
         let Some(block) = self.next_block(graph, nodes) else { return false };
+        // A build pays for this once, so it is no part of a block's cost.
+        Crowding::for_columns(solver, graph, block, budget.accuracy());
         let (start, work_before, scores_before) = (Instant::now(), solver.work(), self.scores);
         let measure = |Column { scores, .. }: &Column| {
             (scores.len(), column::encode(&budget.quantised(scores)).len())

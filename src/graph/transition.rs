@@ -1,6 +1,7 @@
 //! The graph as the mathematics sees it: the transition matrix Q and its transpose.
 
 use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashSet;
 
@@ -13,6 +14,8 @@ pub(crate) struct Graph {
     pub incoming: Adjacency,
     pub outgoing: Adjacency,
     len: usize,
+    /// A bound that takes long to find, at the store's damping. Clones share it until one changes.
+    pub crowding: Arc<OnceLock<f64>>,
 }
 
 /// Rescales a row whose sum or its reciprocal could overflow. Only ratios matter to Q.
@@ -65,12 +68,14 @@ impl Graph {
     /// Adds isolated nodes until there are `len` ids.
     pub fn grow(&mut self, len: usize) {
         self.len = self.len.max(len);
+        self.crowding = Arc::default();
         self.incoming.grow(len);
         self.outgoing.grow(len);
     }
 
     /// Gives each of these distinct targets a new row of in-edges.
     pub fn replace_rows<'a>(&mut self, rows: impl IntoIterator<Item = (NodeId, &'a [Link])>) {
+        self.crowding = Arc::default();
         let mut edits = Vec::new();
         for (target, row) in rows {
             let row = in_safe_range(row);
@@ -123,6 +128,6 @@ impl GraphBuilder {
     /// Every id that was pushed, as target or source, must be below `len`.
     pub fn finish(self, len: usize) -> Graph {
         let incoming = self.0.finish(len);
-        Graph { outgoing: incoming.transposed(), incoming, len }
+        Graph { outgoing: incoming.transposed(), incoming, len, crowding: Arc::default() }
     }
 }

@@ -6,8 +6,9 @@
 
 use super::partial_sim::{Accuracy, THIN_FROM};
 use super::whole_levels::work_of_a_pass;
-use super::{Solver, Sparse, Spread};
+use super::{BLOCK, Solver, Sparse, Spread};
 use crate::graph::{Graph, NodeId};
+use crate::interrupt::Interrupt;
 
 /// The first level that the bound is for. Earlier ones are narrow anyway, and their norms larger.
 const FIRST_LEVEL: usize = 3;
@@ -15,40 +16,53 @@ const FIRST_LEVEL: usize = 3;
 const ERROR: f64 = 4.0;
 /// Finding it costs about as much as this many columns whose walks spread over the whole graph.
 const COST_IN_COLUMNS: usize = 4;
+/// One column of each block is tried, up to this many, since some nodes' walks end at once.
+const MOST_TRIALS: usize = 8;
 
 /// At least `‖Qᵏ·S·1‖∞ / (1-C)`, for k from [`FIRST_LEVEL`] on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Crowding(f64);
 
 impl Crowding {
-    /// Whether to find it for these columns, judged by one of them.
-    pub(super) fn pays(
+    /// The graph's, if it is known already or some of these columns show that it is worth finding.
+    pub fn for_columns(
         solver: &Solver,
         graph: &Graph,
         nodes: &[NodeId],
         accuracy: Accuracy,
-    ) -> bool {
-        let mut spreads = false;
-        if graph.len() >= THIN_FROM && nodes.len() > COST_IN_COLUMNS {
-            let start = Sparse::from_iter([(nodes[nodes.len() / 2], 1.0)]);
-            solver.times_s_while(graph, &start, accuracy, &mut |load| {
-                spreads = load.work > work_of_a_pass(graph) / 2;
-                !spreads
-            });
+    ) -> Option<Self> {
+        if graph.len() < THIN_FROM || nodes.len() <= COST_IN_COLUMNS {
+            return None;
         }
-        spreads
+        let spreads = |node| {
+            let mut is_wide = false;
+            solver.times_s_while(graph, &Sparse::from_iter([(node, 1.0)]), accuracy, &mut |load| {
+                is_wide = load.work > work_of_a_pass(graph) / 2;
+                !is_wide
+            });
+            is_wide
+        };
+        let runs = nodes.chunks(nodes.len().div_ceil(MOST_TRIALS).max(BLOCK));
+        if graph.crowding.get().is_none() && runs.map(|run| run[run.len() / 2]).any(spreads) {
+            _ = graph.crowding.set(Self::of(solver, graph, accuracy.damping)?.0);
+        }
+        graph.crowding.get().copied().map(Self)
     }
 
-    pub(super) fn of(solver: &Solver, graph: &Graph, damping: f64) -> Self {
+    /// `None` if it is interrupted.
+    pub(super) fn of(solver: &Solver, graph: &Graph, damping: f64) -> Option<Self> {
         let ones = (0..graph.len() as NodeId).map(|id| (id, 1.0)).collect();
-        let mut sums = solver.times_s(graph, &ones, Accuracy::uncut(damping, ERROR));
+        let accuracy = Accuracy::uncut(damping, ERROR);
+        let mut sums =
+            solver.times_s_while(graph, &ones, accuracy, &mut |_| Interrupt::check().is_ok());
         drop(ones);
         let mut spread = Spread::default();
         for _ in 0..FIRST_LEVEL {
+            Interrupt::check().ok()?;
             sums = spread.fit(graph).forward(graph, sums.iter());
         }
         let rounding = 1.0 + FIRST_LEVEL as f64 * graph.rounding();
-        Self((rounding * sums.peak() + ERROR) / (1.0 - damping))
+        Some(Self((rounding * sums.peak() + ERROR) / (1.0 - damping)))
     }
 
     /// The size up to which all entries of this level can be dropped for this error.

@@ -21,6 +21,7 @@ mod whole_levels;
 mod workers;
 
 pub(crate) use ancestors::shared_ancestors;
+pub(crate) use crowding::Crowding;
 pub(crate) use gamma::RowChange;
 pub(crate) use partial_sim::{Accuracy, Load};
 pub(crate) use series::{Iteration, Series};

@@ -164,8 +164,7 @@ impl Solver {
         mut deliver: impl FnMut(NodeId, T) -> Result<(), E>,
     ) -> Result<(), E> {
         let size = graph.len() as f64 * accuracy.error.log(accuracy.damping).max(4.0);
-        let crowding = Crowding::pays(self, graph, nodes, accuracy)
-            .then(|| Crowding::of(self, graph, accuracy.damping));
+        let crowding = Crowding::for_columns(self, graph, nodes, accuracy);
         let Arithmetic { careful, accuracy } =
             Arithmetic::new(graph, 1.0, Accuracy { crowding, ..accuracy });
         let single = in_single_precision(graph, accuracy).filter(|_| !careful);
@@ -362,7 +361,7 @@ mod tests {
     fn check_ways_of_large_graphs(graph: &Graph, vector: &Sparse) -> [u64; 2] {
         let (mut walk, scores) = (PartialSim::default(), truth(graph, vector));
         walk.thin_from = 0;
-        [None, Some(Crowding::of(&Solver::new(1), graph, 0.6))].map(|crowding| {
+        [None, Crowding::of(&Solver::new(1), graph, 0.6)].map(|crowding| {
             for error in [1e-8, 1e-5, 1e-3, 1e-2] {
                 walk.take_work();
                 let accuracy = Accuracy { crowding, ..Accuracy::uncut(0.6, error) };

@@ -145,6 +145,16 @@ fn planning_again_keeps_the_finished_parts() {
     assert_fails(plan(&site.store, &edges, Options::default().disk_limit(1000)), "MB of disk");
     assert_fails(SplitBuild::plan(&site.store, &edges, 0, Options::default()), "from 1 to 1000");
     assert_fails(Store::open(&site.parts), "not a SimRank store");
+
+    fs::remove_file(site.parts.join("plan")).unwrap();
+    let remade = plan(&site.parts, &edges, Options::default()).unwrap();
+    model(1).check(
+        &remade
+            .run(Step::Compute, 3)
+            .and_then(|_| remade.assemble(&site.store))
+            .unwrap()
+            .snapshot(),
+    );
 }
 
 /// A file's bytes after a change to its header, with the header's checksum put right.

@@ -42,8 +42,8 @@ impl SplitBuild {
     /// Cuts the work into at most this many parts, from 1 to 1,000, which a sample predicts to be
     /// about equal. One step holds about two parts' scores in memory.
     ///
-    /// The folder must be missing or empty, or hold a plan for the same graph and settings. That
-    /// plan is then kept, with its number of parts and those that are finished.
+    /// The folder must be missing or empty, or hold a plan for the same settings and the same edges in
+    /// the same order. That plan is then kept, with its number of parts and those that are finished.
     pub fn plan(
         folder: impl AsRef<Path>,
         edges: &EdgeList,

@@ -45,8 +45,7 @@ impl Parts {
             }
         } else {
             fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
-            if let Some(name) = names_in(folder)?.iter().find(|name| !name.starts_with(UNFINISHED))
-            {
+            if let Some(name) = names_in(folder)?.iter().find(|name| !is_part(name)) {
                 let place = folder.display();
                 return Err(Error::Invalid(format!(
                     "{place} holds {name} and no plan; name an empty folder"
@@ -57,8 +56,9 @@ impl Parts {
                 (Solver::new(resources.threads), (columns / BLOCK / SAMPLED).max(FEWEST_SAMPLES));
             let sample = Sample::of(&solver, image.graph(), &image.columns, &budget, blocks);
             Interrupt::check()?;
-            // The computed scores, which are half of all pairs, stay beside the whole columns.
-            let copies = if image.settings.watching { 2.0 } else { 1.5 };
+            // The computed scores, which are half of all pairs, the whole columns, and the store. That
+            // is mostly on the same disk, and finding no room for it would come after all the work.
+            let copies = if image.settings.watching { 3.0 } else { 2.5 };
             resources
                 .check_room(&*Folder::open(folder)?, (copies * sample.bytes(columns)) as u64)?;
             write(folder, PLAN, &uncut.into_plan(&cuts(&sample.all_blocks(), parts))?)?;
@@ -90,7 +90,7 @@ impl Parts {
     pub fn run(&self, step: Step, part: usize, resources: &Resources) -> Result<bool> {
         self.plan.nodes(part)?;
         if self.has(step, part) {
-            return self.read(step, part).map(|_| false);
+            return self.read(step, part)?.check().map(|()| false);
         }
         let bytes = match step {
             Step::Compute => self.plan.compute(part, resources)?,
@@ -118,8 +118,7 @@ impl Parts {
         self.plan.nodes(part)?;
         let content = Content::Done(step, part);
         let given = Named::open(content, Cursor::new(bytes))?;
-        let mut given = given.of_origin(self.plan.origin)?.holding(content)?;
-        (0..given.parcel.section_count()).try_for_each(|at| given.section(at).map(drop))?;
+        given.of_origin(self.plan.origin)?.holding(content)?.check()?;
         write(&self.folder, &name(step, part), bytes)
     }
 
@@ -171,17 +170,16 @@ impl Parts {
 
     /// Removes its own files, and the folder if that leaves it empty.
     pub fn remove(&self) -> Result<()> {
-        let is_part = |name: &str, prefix| {
-            name.strip_prefix(prefix).is_some_and(|number: &str| number.parse::<usize>().is_ok())
-        };
         let mut own = names_in(&self.folder)?;
-        own.retain(|name| {
-            name.starts_with(UNFINISHED) || is_part(name, SCORES) || is_part(name, COLUMNS_FILE)
-        });
+        own.retain(|name| is_part(name));
         // The plan goes last, so that what a kill leaves can still be used.
-        for path in own.iter().map(String::as_str).chain([PLAN]).map(|name| self.folder.join(name))
-        {
-            fs::remove_file(&path).map_err(Error::io("remove", &path))?;
+        own.push(PLAN.into());
+        for path in own.iter().map(|name| self.folder.join(name)) {
+            match fs::remove_file(&path) {
+                // A step that is still running may have renamed its file.
+                Err(cause) if cause.kind() == ErrorKind::NotFound => {}
+                removed => removed.map_err(Error::io("remove", &path))?,
+            }
         }
         _ = fs::remove_dir(&self.folder);
         Ok(())
@@ -193,6 +191,12 @@ fn name(step: Step, part: usize) -> String {
         Step::Compute => format!("{SCORES}{part}"),
         Step::Mirror => format!("{COLUMNS_FILE}{part}"),
     }
+}
+
+/// Finished or not.
+fn is_part(name: &str) -> bool {
+    let number = name.strip_prefix(SCORES).or(name.strip_prefix(COLUMNS_FILE));
+    name.starts_with(UNFINISHED) || number.is_some_and(|number| number.parse::<usize>().is_ok())
 }
 
 fn names_in(folder: &Path) -> Result<Vec<String>> {

@@ -6,7 +6,7 @@ use std::io::{Read, Seek};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::storage::parcel::{Fault, Parcel};
+use crate::storage::parcel::{Fault, Parcel, VERSION};
 
 /// What is done to each part of a [`SplitBuild`](crate::SplitBuild), in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -51,7 +51,7 @@ impl Origin {
         if self.settings != wanted.settings {
             Some("other settings")
         } else if self.graph != wanted.graph {
-            Some("another graph or watch list")
+            Some("another graph or watch list, or the same in another order")
         } else if self.cuts != wanted.cuts {
             Some("a plan with other parts")
         } else {
@@ -96,6 +96,11 @@ impl<R: Read + Seek> Named<R> {
         self.parcel.section(at).map_err(|fault| refuse_for(&self.name, fault))
     }
 
+    /// Reads every section.
+    pub fn check(mut self) -> Result<()> {
+        (0..self.parcel.section_count()).try_for_each(|at| self.section(at).map(drop))
+    }
+
     pub fn refuse(&self, cause: impl Into<String>) -> Error {
         refuse(&self.name, cause)
     }
@@ -113,8 +118,7 @@ fn refuse_for(name: impl Display, fault: Fault) -> Error {
     match fault {
         Fault::Damaged => refuse(name, "it is damaged; remove it, and make it again"),
         Fault::Version(version) => {
-            let own = env!("CARGO_PKG_VERSION");
-            refuse(name, format!("it comes from version {version}, and this is {own}"))
+            refuse(name, format!("it comes from version {version}, and this is {VERSION}"))
         }
         Fault::Io(cause) => Error::Io { action: format!("cannot read {name}"), cause },
     }

@@ -18,8 +18,10 @@ os.environ["MATURIN_NO_MISSING_BUILD_BACKEND_WARNING"] = "1"
 
 
 def _set_up() -> None:
+    # pip hides what a build prints, so a missing system package is named and not installed.
+    environment = {**os.environ, "SIMRANK_INSTALL_NOTHING": "1"}
     for script in ("libclang.sh", "rocksdb.sh"):
-        subprocess.run(["bash", f"tools/setup/{script}"], check=True)
+        subprocess.run(["bash", f"tools/setup/{script}"], env=environment, check=True)
 
 
 def build_wheel(*arguments: Any, **keywords: Any) -> str:

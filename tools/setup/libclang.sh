@@ -14,4 +14,4 @@ if [ -n "${LIBCLANG_PATH:-}" ] || [ "$(uname -s)" = Darwin ]; then exit 0; fi
 for library in /usr/{,local/}lib*/{,*/,llvm*/lib*/}libclang{,-[0-9]*}.so*; do
   if [ -e "$library" ]; then exit 0; fi
 done
-"$(dirname "$0")/package.sh" libclang-dev "clang-devel on Fedora, clang on Arch; or set LIBCLANG_PATH"
+bash "$(dirname "$0")/package.sh" libclang-dev "clang-devel on Fedora, clang on Arch; or set LIBCLANG_PATH"

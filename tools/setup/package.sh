@@ -5,7 +5,8 @@ set -euo pipefail
 package=$1
 as_root=()
 if [ "$(id -u)" != 0 ]; then as_root=(sudo -n); fi
-if command -v apt-get >/dev/null && ${as_root[@]+"${as_root[@]}"} true 2>/dev/null; then
+if [ -z "${SIMRANK_INSTALL_NOTHING:-}" ] && command -v apt-get >/dev/null &&
+  ${as_root[@]+"${as_root[@]}"} true 2>/dev/null; then
   echo "Installing $package." >&2
   "${as_root[@]}" apt-get update -qq
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \

@@ -60,6 +60,11 @@ def read_edges(
         if plain.keys() - {"undirected"}:
             raise TypeError(f"an EdgeList has been read already, so it takes no {', '.join(plain)}")
         return edges
+    if not _is_matrix(edges):
+        if options.get("names") is not None:
+            raise InvalidError("names does not apply: it is for a SciPy matrix")
+        if "weighted" in plain and not _is_a(edges, "networkx", "Graph"):
+            raise InvalidError("weighted does not apply: it is for a matrix or a networkx graph")
     if sources := _files(edges):
         result = EdgeList(Runner()(lambda: _native.read_files(sources, plain, reader)))
     else:
@@ -88,6 +93,10 @@ def _is_a(value: object, module: str, name: str) -> bool:
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
+def _is_matrix(value: object) -> bool:
+    return _is_a(value, "scipy.sparse", "sparray") or _is_a(value, "scipy.sparse", "spmatrix")
+
+
 def _table(edges: Any, options: ReadOptions, like: _native.Reader | None) -> _native.Table:
     def new(name: str, **overrides: object) -> _native.Table:
         return _native.Table(name, checked(ReadOptions, {**options, **overrides}), like)
@@ -96,7 +105,7 @@ def _table(edges: Any, options: ReadOptions, like: _native.Reader | None) -> _na
         return _from_pandas(edges, new, options)
     if _is_a(edges, "networkx", "Graph"):
         return _from_networkx(edges, new, options)
-    if _is_a(edges, "scipy.sparse", "sparray") or _is_a(edges, "scipy.sparse", "spmatrix"):
+    if _is_matrix(edges):
         return _from_scipy(edges, new, options)
     if hasattr(edges, "__arrow_c_stream__"):
         table = new("the table")

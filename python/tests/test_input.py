@@ -173,3 +173,9 @@ def test_pandas_needs_no_pyarrow(python):
     """)
         == "[['a', 'b', 0.24], ['b', 'a', 0.24]]"
     )
+
+
+@pytest.mark.parametrize("option", [{"weighted": False}, {"names": ["a", "b"]}])
+def test_options_for_matrices_are_refused_for_rows(path, option):
+    with pytest.raises(ValueError, match="does not apply"):
+        Store.build(path, [(0, 1, 2.0)], **option)

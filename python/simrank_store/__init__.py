@@ -10,9 +10,11 @@
 Start at `Store`. Keyword arguments are named after the options of the `simrank` command.
 """
 
+from . import distributed
 from ._batch import Batch
 from ._errors import (
     BadChangeError,
+    BadPartError,
     ClosedError,
     CorruptError,
     Error,
@@ -65,6 +67,7 @@ __version__ = VERSION
 __all__ = [
     "Backlog",
     "BadChangeError",
+    "BadPartError",
     "Batch",
     "Change",
     "ClosedError",
@@ -107,6 +110,7 @@ __all__ = [
     "UnknownNodeError",
     "UnrepairableError",
     "Verification",
+    "distributed",
     "read_changes",
     "read_edges",
     "read_events",

@@ -39,6 +39,12 @@ class InputError(InvalidError):
     line: int | None
 
 
+class BadPartError(InvalidError):
+    """A file of a distributed build is missing or damaged, or belongs to another build."""
+
+    part: str
+
+
 class ClosedError(Error, ValueError):
     """The store has been closed, and its snapshots and iterators with it."""
 

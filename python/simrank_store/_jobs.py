@@ -1,14 +1,14 @@
 """Makes long calls on a thread of their own, so that the caller's can show progress and hear Ctrl-C."""
 
 import atexit
-import sys
 import threading
 import weakref
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from . import _native
+from ._bar import Bar
 from ._options import Progress
 
 T = TypeVar("T")
@@ -17,8 +17,6 @@ POLL_SECONDS = 0.1
 # A stopped call usually ends within this. If not, it tidies up in the background.
 GRACE_SECONDS = 0.5
 GRACE_AT_EXIT_SECONDS = 30
-# Shorter calls show no bar.
-BAR_DELAY_SECONDS = 0.5
 
 _workers: weakref.WeakSet[threading.Thread] = weakref.WeakSet()
 
@@ -84,32 +82,14 @@ class _Display:
     """Passes on what the meter has said since this was made."""
 
     def __init__(self, meter: _native.Meter, progress: Progress) -> None:
-        self.meter, self.progress = meter, progress
+        self.meter, self.bar = meter, Bar(progress, "nodes")
         self.reports = meter.read()[0]
-        self.bar: Any = None
 
     def update(self) -> None:
         reports, done, total = self.meter.read()
-        if reports == self.reports:
-            return
-        self.reports = reports
-        if callable(self.progress):
-            self.progress(done, total)
-        elif self.bar is not None:
-            self.bar.total = total
-            self.bar.update(done - self.bar.n)
-        elif done < total and (_is_watched() if self.progress is None else self.progress):
-            # Only now, because the import takes a while.
-            from tqdm import tqdm
-
-            self.bar = tqdm(
-                total=total, initial=done, unit=" nodes", leave=False, delay=BAR_DELAY_SECONDS
-            )
+        if reports != self.reports:
+            self.reports = reports
+            self.bar.show(done, total)
 
     def close(self) -> None:
-        if self.bar is not None:
-            self.bar.close()
-
-
-def _is_watched() -> bool:
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        self.bar.close()

@@ -64,6 +64,7 @@ fn class_of(error: &Error, details: &Bound<PyDict>) -> PyResult<&'static str> {
             details.set_item("file", file)?;
             details.set_item("line", line).map(|()| "InputError")?
         }
+        Error::BadPart { part, .. } => details.set_item("part", part).map(|()| "BadPartError")?,
         Error::Invalid(_) => "InvalidError",
         Error::NotAStore { .. } => "NotAStoreError",
         Error::Occupied { .. } => "OccupiedError",

@@ -15,6 +15,7 @@ mod keywords;
 mod reader;
 mod records;
 mod session;
+mod split;
 mod store;
 
 // The commands are in here, so that the wheel holds RocksDB once.
@@ -52,6 +53,7 @@ mod _native {
         jobs::{Job, Meter},
         reader::Reader,
         run_command,
+        split::{Plan, SplitBuild},
         store::{Store, Subscription, estimate, repair, restore},
     };
 

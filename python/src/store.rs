@@ -24,6 +24,14 @@ use crate::session::Session;
 pub struct Store(Arc<Session>);
 
 impl Store {
+    pub fn opened(
+        py: Python,
+        to_write: bool,
+        open: impl FnOnce() -> Result<simrank_store::Store, Error> + Send,
+    ) -> Outcome<Self> {
+        py.detach(|| Session::new(opening(to_write, open)?).map(Self))
+    }
+
     fn call<T: Send>(
         &self,
         py: Python,
@@ -75,7 +83,7 @@ impl Store {
         } else {
             simrank_store::Store::open_with
         };
-        py.detach(|| Session::new(opening(to_write, || open(path, options))?).map(Self))
+        Self::opened(py, to_write, || open(path, options))
     }
 
     #[staticmethod]
@@ -86,10 +94,7 @@ impl Store {
         meter: &Meter,
     ) -> Outcome<Self> {
         let (py, options) = (options.py(), Keywords(options).options(meter)?);
-        py.detach(|| {
-            Session::new(opening(true, || simrank_store::Store::build(path, &edges.list, options))?)
-                .map(Self)
-        })
+        Self::opened(py, true, || simrank_store::Store::build(path, &edges.list, options))
     }
 
     fn reader(&self) -> Reader {

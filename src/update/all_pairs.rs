@@ -11,12 +11,12 @@ use crate::storage::Entry;
 
 pub(super) fn update(draft: &mut Draft, net: &Net) -> Result<(), Stop> {
     let own_score = draft.budget.quanta(1.0 - draft.budget.damping);
-    for &(node, _) in &net.added {
+    for node in net.added_ids() {
         draft.patch.replace_column(node, &[(node, own_score)]);
     }
     draft.each_row(net, change_row)?;
     // They are isolated by now, so this clears every trace of them and their ids can be reused.
-    let removed: Vec<_> = net.removed.iter().map(|removed| removed.0).collect();
+    let removed: Vec<_> = net.removed_ids().collect();
     correct_columns(draft, &removed)?;
     removed.iter().try_for_each(|&node| Ok(draft.patch.fold_inbox(draft.view, node)?))
 }

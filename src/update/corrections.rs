@@ -11,6 +11,12 @@ use crate::storage::Entry;
 /// the stored scores do not depend on the machine.
 const ROUND: usize = 2 * BLOCK;
 
+/// Nodes that share a lane, and the largest of their debts.
+struct Twins<'a> {
+    nodes: &'a [NodeId],
+    debt: f64,
+}
+
 /// The nodes whose debt has passed its [grace](Draft::grace), and as many of the next in line as fit
 /// in the lanes that would be left empty.
 pub(super) fn due(draft: &mut Draft) -> Vec<NodeId> {
@@ -22,13 +28,15 @@ pub(super) fn due(draft: &mut Draft) -> Vec<NodeId> {
     let mut nodes = [overdue, draft.ledger.nearly_due()].concat();
     draft.graph.gather_twins(&mut nodes);
     let debt = |run: &[NodeId]| run.iter().map(|&node| draft.ledger.debt(node)).fold(0.0, f64::max);
-    let mut runs = Vec::from_iter(twins::runs(&draft.graph, &nodes).map(|run| (debt(run), run)));
-    runs.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let needed = runs.iter().rposition(|run| run.1.iter().any(is_urgent)).map_or(0, |at| at + 1);
+    let runs = twins::runs(&draft.graph, &nodes).map(|nodes| Twins { nodes, debt: debt(nodes) });
+    let mut runs = Vec::from_iter(runs);
+    runs.sort_by(|a, b| b.debt.total_cmp(&a.debt));
+    let needed =
+        runs.iter().rposition(|run| run.nodes.iter().any(is_urgent)).map_or(0, |at| at + 1);
     runs.truncate(needed.next_multiple_of(ROUND));
     // Near ids have similar walks.
-    runs.sort_by_key(|run| run.1[0]);
-    runs.into_iter().flat_map(|run| run.1).copied().collect()
+    runs.sort_by_key(|run| run.nodes[0]);
+    runs.into_iter().flat_map(|run| run.nodes).copied().collect()
 }
 
 /// Brings these columns and their mirrored entries close to the graph's, and clears their debts.

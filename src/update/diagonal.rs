@@ -16,14 +16,14 @@ pub(super) fn changes(before: &View, net: &Net, patch: &Patch) -> Result<Vec<(No
     }
     if before.head().stores_diagonal() {
         let own_score = |node| before.entry(node, node).map(|score| score.unwrap_or(0));
-        for (node, pending) in patch.columns().filter(|column| !net.removes(column.0)) {
+        for (node, pending) in patch.columns().filter(|&(node, _)| !net.removes(node)) {
             let replaced = if pending.replaces { own_score(node)? } else { 0 };
             let change = pending.entry(node).saturating_sub(replaced);
             if change != 0 {
                 changes.entry(node).or_default().own_score = change;
             }
         }
-        for &(node, _) in &net.removed {
+        for node in net.removed_ids() {
             changes.entry(node).or_default().own_score = own_score(node)?.saturating_neg();
         }
     }

@@ -1,7 +1,7 @@
 //! An update in progress: the stored commit, and the changes to it so far.
 
 use super::ledger::Ledger;
-use super::net::Net;
+use super::net::{Net, NewRow};
 use super::pace::Pace;
 use super::patch::Patch;
 use crate::build::{Budget, ROUNDING, scattered};
@@ -105,10 +105,10 @@ impl<'a> Draft<'a> {
         mut change: impl FnMut(&mut Self, NodeId, &[Link]) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         for index in 0..net.rows.len() {
-            let (target, row) = &net.rows[scattered(index, net.rows.len())];
+            let NewRow { target, links } = &net.rows[scattered(index, net.rows.len())];
             self.began_at.push(self.work());
             self.targets_left -= 1;
-            change(self, *target, row)?;
+            change(self, *target, links)?;
             if self.targets_left > 0 {
                 self.check_pace(0.0)?;
             }

@@ -16,8 +16,6 @@ use crate::graph::{Graph, NodeId};
 use crate::simrank::{RowChange, Sparse, Spread};
 use crate::storage::{Entry, FULL_ACCOUNT, View};
 
-const DEBT: usize = 0;
-const PENDING: usize = 1;
 const PARTS: f64 = FULL_ACCOUNT as f64;
 
 /// From this share of its limit, a debt is worth clearing in a lane that would be left empty.
@@ -26,114 +24,145 @@ pub(super) const NEARLY_DUE: f64 = 0.5;
 /// Work to change one account.
 const CHARGE_WORK: u64 = 15;
 
+/// One node's, in parts of their limits. Whole numbers between commits.
+#[derive(Clone, Copy, Default)]
+struct Accounts {
+    debt: f64,
+    pending: f64,
+}
+
+/// A node that has been charged since the last commit.
+struct Charged {
+    node: NodeId,
+    stored: Accounts,
+}
+
 pub(super) struct Ledger {
     budget: Budget,
-    /// In parts of the limit. Whole numbers between commits.
-    accounts: Vec<[f64; 2]>,
-    /// The stored accounts of the nodes that have been charged since the last commit.
-    stored: Vec<(NodeId, [f64; 2])>,
+    accounts: Vec<Accounts>,
+    charged: Vec<Charged>,
     /// Whether each node is among those.
     is_charged: Vec<bool>,
-    /// Nodes whose debt, and whose pending error, has passed the limit. Debts may have been cleared since.
-    over: [Vec<NodeId>; 2],
+    /// Nodes whose debt has passed the limit. It may have been cleared since.
+    overdue: Vec<NodeId>,
+    /// Nodes whose pending error has.
+    overflowing: Vec<NodeId>,
     /// Parts in an error of 1.
-    parts: [f64; 2],
+    parts: Accounts,
+}
+
+/// Adds to an account, and says whether that took it over its limit.
+fn raise(account: &mut f64, parts: f64) -> bool {
+    let was_within = *account <= PARTS;
+    *account += parts;
+    was_within && *account > PARTS
 }
 
 impl Ledger {
     pub fn load(view: &View) -> Result<Self> {
         let budget = Budget::new(view.head().settings);
-        let mut accounts = vec![[0.0; 2]; view.head().ids as usize];
+        let mut accounts = vec![Accounts::default(); view.head().ids as usize];
         for (at, parts) in view.ledger()? {
-            accounts[at as usize / 2][at as usize % 2] = parts as f64;
+            let Accounts { debt, pending } = &mut accounts[at as usize / 2];
+            *(if at % 2 == 0 { debt } else { pending }) = parts as f64;
         }
-        let parts = [PARTS / budget.debt_limit(), PARTS / budget.pending_limit()];
-        let is_charged = vec![false; accounts.len()];
         Ok(Self {
             budget,
+            is_charged: vec![false; accounts.len()],
             accounts,
-            stored: Vec::new(),
-            is_charged,
-            over: Default::default(),
-            parts,
+            charged: Vec::new(),
+            overdue: Vec::new(),
+            overflowing: Vec::new(),
+            parts: Accounts {
+                debt: PARTS / budget.debt_limit(),
+                pending: PARTS / budget.pending_limit(),
+            },
         })
     }
 
     /// Forgets charges that were never committed, and makes room for new nodes.
     pub fn begin(&mut self, ids: usize) {
-        self.stored.iter().for_each(|&(node, old)| self.accounts[node as usize] = old);
+        for &Charged { node, stored } in &self.charged {
+            self.accounts[node as usize] = stored;
+        }
         self.accept();
-        self.over = Default::default();
-        self.accounts.resize(ids, [0.0; 2]);
+        self.overdue.clear();
+        self.overflowing.clear();
+        self.accounts.resize(ids, Accounts::default());
         self.is_charged.resize(ids, false);
     }
 
     /// What to add to the stored accounts.
     pub fn changes(&mut self) -> Vec<Entry> {
-        let mut changes = Vec::with_capacity(self.stored.len());
+        let mut changes = Vec::with_capacity(self.charged.len());
         // The stable sort is the one that profits from sorted runs.
-        self.stored.sort_by_key(|charged| charged.0);
-        for &(node, old) in &self.stored {
+        self.charged.sort_by_key(|charged| charged.node);
+        for &Charged { node, stored } in &self.charged {
             let new = &mut self.accounts[node as usize];
-            *new = new.map(f64::ceil);
-            let change = |account: usize| {
-                (2 * node + account as NodeId, (new[account] - old[account]) as i64)
-            };
-            changes.extend([DEBT, PENDING].map(change).into_iter().filter(|change| change.1 != 0));
+            *new = Accounts { debt: new.debt.ceil(), pending: new.pending.ceil() };
+            for (at, change) in
+                (2 * node..).zip([new.debt - stored.debt, new.pending - stored.pending])
+            {
+                if change != 0.0 {
+                    changes.push((at, change as i64));
+                }
+            }
         }
         changes
     }
 
     /// The changes have been committed.
     pub fn accept(&mut self) {
-        self.stored.drain(..).for_each(|(node, _)| self.is_charged[node as usize] = false);
+        self.charged.drain(..).for_each(|charged| self.is_charged[charged.node as usize] = false);
     }
 
     /// Every column has been computed afresh.
     pub fn reset(&mut self) {
         self.accept();
-        self.accounts.fill([0.0; 2]);
+        self.accounts.fill(Accounts::default());
     }
 
     pub fn debt(&self, node: NodeId) -> f64 {
-        self.balance(node, DEBT)
+        self.accounts[node as usize].debt / self.parts.debt
     }
 
     pub fn charge(&mut self, node: NodeId, amount: f64) {
-        self.add(node, DEBT, amount);
+        let parts = amount * self.parts.debt;
+        if amount > 0.0 && raise(&mut self.open(node).debt, parts) {
+            self.overdue.push(node);
+        }
     }
 
     /// The node's column has been recomputed.
     pub fn forgive(&mut self, node: NodeId) {
-        *self.account(node, DEBT) = 0.0;
+        self.open(node).debt = 0.0;
     }
 
     /// The nodes that must be recomputed before the commit, in order.
     pub fn overdue(&mut self) -> Vec<NodeId> {
-        let mut nodes = self.take_over(DEBT);
-        nodes.dedup();
-        nodes.retain(|&node| self.is_over(node, 1.0));
-        self.over[DEBT].clone_from(&nodes);
-        nodes
+        self.overdue.sort_unstable();
+        self.overdue.dedup();
+        self.overdue.retain(|&node| self.accounts[node as usize].debt > PARTS);
+        self.overdue.clone()
     }
 
     /// The nodes that this commit has charged, and that are nearly but not yet overdue.
     pub fn nearly_due(&self) -> Vec<NodeId> {
         let near = NEARLY_DUE * PARTS..=PARTS;
-        let charged = self.stored.iter().map(|charged| charged.0);
-        charged.filter(|&node| near.contains(&self.accounts[node as usize][DEBT])).collect()
+        let charged = self.charged.iter().map(|charged| charged.node);
+        charged.filter(|&node| near.contains(&self.accounts[node as usize].debt)).collect()
     }
 
     /// Whether the node's debt is more than so many times its limit.
     pub fn is_over(&self, node: NodeId, limits: f64) -> bool {
-        self.accounts[node as usize][DEBT] > limits * PARTS
+        self.accounts[node as usize].debt > limits * PARTS
     }
 
     /// Charges the target for what errors in the fetched columns do to its own row, and returns
     /// their effect on `C·γ`. No pending error may be over its limit.
     pub fn charge_row_change(&mut self, change: &RowChange, rounding: f64) -> f64 {
         let (theta, c) = (self.budget.base(), self.budget.damping);
-        let overdue = self.over[DEBT].iter().map(|&node| self.debt(node));
+        let overdue = self.overdue.iter().map(|&node| self.debt(node));
         let most_debt = overdue.fold(self.budget.debt_limit(), f64::max);
         let (j, alpha) = (change.target, change.rescale);
         let (kept, own) = (1.0 + alpha, self.debt(j));
@@ -148,9 +177,9 @@ impl Ledger {
         self.charge(j, off_diagonal.max(diagonal).max(0.0) + 2.0 * rounding);
         if alpha > 0.0 {
             // Row j of R is scaled with it.
-            let growth = (kept * kept - 1.0) * self.balance(j, PENDING)
-                + alpha * self.budget.pending_limit();
-            self.add(j, PENDING, growth);
+            let growth =
+                (kept * kept - 1.0) * self.pending(j) + alpha * self.budget.pending_limit();
+            self.add_pending(j, growth);
         }
 
         let off_diagonal = alpha.abs() * (theta + own + most_debt) + c * z_error;
@@ -160,51 +189,43 @@ impl Ledger {
 
     /// Adds to the pending error. [`pass_on`](Self::pass_on) must follow.
     pub fn defer(&mut self, residue: &Sparse) {
-        residue.iter().for_each(|(node, amount)| self.add(node, PENDING, amount));
+        residue.iter().for_each(|(node, amount)| self.add_pending(node, amount));
     }
 
     /// Moves pending error that is over the limit into debt and one step on. Says whether that has
     /// put more over the limit.
     pub fn pass_on(&mut self, graph: &Graph, spread: &mut Spread) -> bool {
         let mut moving = Sparse::default();
-        for node in self.take_over(PENDING) {
-            let amount = std::mem::take(self.account(node, PENDING)) / self.parts[PENDING];
+        self.overflowing.sort_unstable();
+        for node in std::mem::take(&mut self.overflowing) {
+            let amount = self.pending(node);
+            self.open(node).pending = 0.0;
             self.charge(node, amount);
             moving.push(node, self.budget.damping * amount);
         }
         let arriving = spread.forward(graph, moving.iter());
         spread.work += CHARGE_WORK * (moving.len() + arriving.len()) as u64;
         self.defer(&arriving);
-        !self.over[PENDING].is_empty()
+        !self.overflowing.is_empty()
     }
 
-    fn balance(&self, node: NodeId, account: usize) -> f64 {
-        self.accounts[node as usize][account] / self.parts[account]
+    fn pending(&self, node: NodeId) -> f64 {
+        self.accounts[node as usize].pending / self.parts.pending
     }
 
-    fn account(&mut self, node: NodeId, account: usize) -> &mut f64 {
+    fn add_pending(&mut self, node: NodeId, amount: f64) {
+        let parts = amount * self.parts.pending;
+        if amount > 0.0 && raise(&mut self.open(node).pending, parts) {
+            self.overflowing.push(node);
+        }
+    }
+
+    /// A node's accounts, to be changed.
+    fn open(&mut self, node: NodeId) -> &mut Accounts {
         let accounts = &mut self.accounts[node as usize];
         if !std::mem::replace(&mut self.is_charged[node as usize], true) {
-            self.stored.push((node, *accounts));
+            self.charged.push(Charged { node, stored: *accounts });
         }
-        &mut accounts[account]
-    }
-
-    fn add(&mut self, node: NodeId, account: usize, amount: f64) {
-        if amount > 0.0 {
-            let parts = amount * self.parts[account];
-            let balance = self.account(node, account);
-            let was_within = *balance <= PARTS;
-            *balance += parts;
-            if was_within && *balance > PARTS {
-                self.over[account].push(node);
-            }
-        }
-    }
-
-    fn take_over(&mut self, account: usize) -> Vec<NodeId> {
-        let mut nodes = std::mem::take(&mut self.over[account]);
-        nodes.sort_unstable();
-        nodes
+        accounts
     }
 }

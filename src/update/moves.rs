@@ -47,6 +47,14 @@ impl Moves {
     }
 }
 
+/// A move in ids and quanta.
+struct Found {
+    column: NodeId,
+    row: NodeId,
+    old: i64,
+    new: i64,
+}
+
 pub(super) struct MoveFinder<'a> {
     before: &'a View,
     net: &'a Net<'a>,
@@ -56,8 +64,7 @@ pub(super) struct MoveFinder<'a> {
     examined: Option<Vec<NodeId>>,
     budget: Budget,
     least: f64,
-    /// Column, row, old and new.
-    found: Vec<(NodeId, NodeId, i64, i64)>,
+    found: Vec<Found>,
     /// Once the report is full, a move must be larger than this to enter it.
     bar: Option<u64>,
 }
@@ -92,12 +99,12 @@ impl<'a> MoveFinder<'a> {
     }
 
     pub fn finish(mut self) -> Result<Moves> {
-        self.net.removed.iter().try_for_each(|(node, _)| self.see_column(*node, &[]))?;
+        self.net.removed_ids().try_for_each(|node| self.see_column(node, &[]))?;
         self.keep_largest();
         let mut names: HashMap<_, _> =
-            self.net.added.iter().map(|&(id, name)| (id, Some(name.to_owned()))).collect();
+            self.net.added.iter().map(|node| (node.id, Some(node.name.to_string()))).collect();
         let mut list = Vec::with_capacity(self.found.len());
-        for &(a, b, old, new) in &self.found {
+        for &Found { column: a, row: b, old, new } in &self.found {
             for node in [a, b] {
                 if let std::collections::hash_map::Entry::Vacant(name) = names.entry(node) {
                     name.insert(self.before.name(node)?);
@@ -114,18 +121,16 @@ impl<'a> MoveFinder<'a> {
         }
         list.sort_unstable_by(|(x, p), (y, q)| (y, &p.a, &p.b).cmp(&(x, &q.a, &q.b)));
         Ok(Moves {
-            list: list.into_iter().map(|pair| pair.1).collect(),
+            list: list.into_iter().map(|(_, pair)| pair).collect(),
             truncated: self.bar.is_some(),
         })
     }
 
     /// Whether this column is stored before the commit, and after it unless its node goes.
     fn follows(&self, node: NodeId) -> bool {
-        self.watched.is_none_or(|watched| {
-            match self.net.watch.binary_search_by_key(&node, |change| change.0) {
-                Ok(_) => self.net.removes(node),
-                Err(_) => watched.binary_search(&node).is_ok(),
-            }
+        self.watched.is_none_or(|watched| match self.net.watch.get(&node) {
+            Some(_) => self.net.removes(node),
+            None => watched.binary_search(&node).is_ok(),
         })
     }
 
@@ -147,7 +152,7 @@ impl<'a> MoveFinder<'a> {
                 && reaches(self.budget.score(old), self.budget.score(new), self.least)
                 && self.reports(node, other)
             {
-                self.found.push((node, other, old, new));
+                self.found.push(Found { column: node, row: other, old, new });
                 if self.found.len() == 2 * MOST_MOVES {
                     self.keep_largest();
                 }
@@ -157,7 +162,7 @@ impl<'a> MoveFinder<'a> {
 
     fn keep_largest(&mut self) {
         if self.found.len() > MOST_MOVES {
-            let size = |found: &(NodeId, NodeId, i64, i64)| found.2.abs_diff(found.3);
+            let size = |found: &Found| found.old.abs_diff(found.new);
             let (_, first_out, _) = self
                 .found
                 .select_nth_unstable_by_key(MOST_MOVES, |found| std::cmp::Reverse(size(found)));

@@ -25,17 +25,29 @@ pub(crate) struct Counts {
     pub events_too_far: u64,
 }
 
+/// The in-edges that a target has after the changes.
+pub(super) struct NewRow {
+    pub target: NodeId,
+    pub links: Vec<Link>,
+}
+
+pub(super) struct Node<'a> {
+    pub id: NodeId,
+    pub name: Cow<'a, str>,
+}
+
 /// Every list is sorted by id.
 #[derive(Default)]
 pub(super) struct Net<'a> {
-    /// The new in-edges of each target whose in-edges differ.
-    pub rows: Vec<(NodeId, Vec<Link>)>,
+    /// One for each target whose in-edges differ.
+    pub rows: Vec<NewRow>,
     pub row_notes: Vec<(NodeId, RowNotes)>,
     /// Events to store, or to delete.
     pub events: Vec<(EventKey, Option<Tally>)>,
-    pub added: Vec<(NodeId, &'a str)>,
-    pub removed: Vec<(NodeId, Cow<'a, str>)>,
-    pub watch: Vec<(NodeId, bool)>,
+    pub added: Vec<Node<'a>>,
+    pub removed: Vec<Node<'a>>,
+    /// The nodes that join the watch list (true) or leave it.
+    pub watch: BTreeMap<NodeId, bool>,
     /// Ids given out after the changes.
     pub ids: u32,
     pub timeline: Timeline,
@@ -57,10 +69,10 @@ impl<'a> Net<'a> {
         }
         // A node whose edges came and went within the batch must not take an id.
         let mut unborn = false;
-        for &(id, name) in &net.added {
+        for Node { id, name } in &net.added {
             if let Some(fate) = changes.names.find(name).map(|number| &mut fates[number as usize])
                 && !fate.asked_for
-                && net.could_prune(id, view)?
+                && net.could_prune(*id, view)?
             {
                 (fate.present, unborn) = (false, true);
             }
@@ -135,23 +147,23 @@ impl<'a> Net<'a> {
                 _ => false,
             };
             match (fate.id, fate.present) {
-                (Some(id), false) => self.removed.push((id, name.into())),
+                (Some(id), false) => self.removed.push(Node { id, name: name.into() }),
                 (None, true) => {
                     let id = vacant.next().map_or_else(|| self.new_id(), Ok)?;
-                    self.added.push((*fate.id.insert(id), name));
+                    fate.id = Some(id);
+                    self.added.push(Node { id, name: name.into() });
                 }
                 _ => {}
             }
             self.watch.extend(fate.id.zip(fate.watched.filter(|&watched| watched != was_watched)));
         }
-        if let Some(&(_, name)) = self.added.iter().find(|(_, name)| !has_side(name))
+        if let Some(node) = self.added.iter().find(|node| !has_side(&node.name))
             && view.reading()?.is_some_and(|reading| reading.bipartite)
         {
-            self.note(Note::NodeWithoutSide(name.into()));
+            self.note(Note::NodeWithoutSide(node.name.to_string()));
         }
-        self.added.sort_unstable();
-        self.removed.sort_unstable();
-        self.watch.sort_unstable();
+        self.added.sort_unstable_by_key(|node| node.id);
+        self.removed.sort_unstable_by_key(|node| node.id);
         self.counts.nodes_added = self.added.len() as u64;
         self.counts.nodes_removed = self.removed.len() as u64;
         Ok(())
@@ -183,8 +195,12 @@ impl<'a> Net<'a> {
                     self.counts.edges_reweighted += u64::from(is_edited);
                 }
             }
-            self.row_notes.extend((new.notes != old.notes).then_some((target, new.notes)));
-            self.rows.extend((new.links != old.links).then_some((target, new.links)));
+            if new.notes != old.notes {
+                self.row_notes.push((target, new.notes));
+            }
+            if new.links != old.links {
+                self.rows.push(NewRow { target, links: new.links });
+            }
         }
 
         self.counts.events_expired += scales.expired;
@@ -215,12 +231,12 @@ impl<'a> Net<'a> {
         let mut pruned = Vec::new();
         for &id in self.gains.keys() {
             if !self.adds(id) && !self.removes(id) && self.could_prune(id, view)? {
-                pruned.push((id, view.live_name(id)?.into()));
+                pruned.push(Node { id, name: view.live_name(id)?.into() });
             }
         }
         self.counts.nodes_removed += pruned.len() as u64;
         self.removed.extend(pruned);
-        self.removed.sort_unstable();
+        self.removed.sort_unstable_by_key(|node| node.id);
         Ok(())
     }
 
@@ -231,14 +247,14 @@ impl<'a> Net<'a> {
             .map(|side| if is_old { side.row(id).ids.len() } else { 0 });
         let ins = self
             .rows
-            .binary_search_by_key(&id, |row| row.0)
-            .map_or(ins, |at| self.rows[at].1.len());
+            .binary_search_by_key(&id, |row| row.target)
+            .map_or(ins, |at| self.rows[at].links.len());
         if ins > 0 || outs as isize + self.gains.get(&id).unwrap_or(&0) > 0 {
             return Ok(false);
         }
-        match self.watch.binary_search_by_key(&id, |change| change.0) {
-            Ok(at) => Ok(!self.watch[at].1),
-            Err(_) => Ok(!view.is_watched(id)?),
+        match self.watch.get(&id) {
+            Some(watched) => Ok(!watched),
+            None => Ok(!view.is_watched(id)?),
         }
     }
 
@@ -254,20 +270,33 @@ impl<'a> Net<'a> {
     }
 
     pub fn new_rows(&self) -> impl Iterator<Item = (NodeId, &[Link])> {
-        self.rows.iter().map(|(target, row)| (*target, &row[..]))
+        self.rows.iter().map(|row| (row.target, &row.links[..]))
+    }
+
+    pub fn added_ids(&self) -> impl Iterator<Item = NodeId> {
+        self.added.iter().map(|node| node.id)
+    }
+
+    pub fn removed_ids(&self) -> impl Iterator<Item = NodeId> {
+        self.removed.iter().map(|node| node.id)
+    }
+
+    /// The nodes that join the watch list, or those that leave it.
+    pub fn newly_watched(&self, watched: bool) -> impl Iterator<Item = NodeId> {
+        self.watch.iter().filter(move |&(_, &now)| now == watched).map(|(&id, _)| id)
     }
 
     pub fn adds(&self, node: NodeId) -> bool {
-        self.added.binary_search_by_key(&node, |added| added.0).is_ok()
+        self.added.binary_search_by_key(&node, |added| added.id).is_ok()
     }
 
     pub fn removes(&self, node: NodeId) -> bool {
-        self.removed.binary_search_by_key(&node, |removed| removed.0).is_ok()
+        self.removed.binary_search_by_key(&node, |removed| removed.id).is_ok()
     }
 
     fn name(&self, id: NodeId, view: &View) -> Result<String> {
-        let added = self.added.binary_search_by_key(&id, |added| added.0);
-        added.map_or_else(|_| view.live_name(id), |at| Ok(self.added[at].1.into()))
+        let added = self.added.binary_search_by_key(&id, |added| added.id);
+        added.map_or_else(|_| view.live_name(id), |at| Ok(self.added[at].name.to_string()))
     }
 
     fn note(&mut self, note: Note) {

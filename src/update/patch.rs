@@ -134,7 +134,7 @@ impl Patch {
         let delivery = self.delivery(view, first)?;
         let inbox = std::mem::take(&mut delivery.inbox);
         (delivery.replaces, delivery.pieces) = (true, Vec::new());
-        for (node, entries) in (first..).zip(inbox.sums()).filter(|sum| !sum.1.is_empty()) {
+        for (node, entries) in (first..).zip(inbox.sums()).filter(|(_, sum)| !sum.is_empty()) {
             self.pack(node, &entries);
         }
         Ok(())
@@ -142,7 +142,7 @@ impl Patch {
 
     pub fn write(&self, write: &mut Write) -> Result<()> {
         let mut columns: Vec<_> = self.columns().collect();
-        columns.sort_unstable_by_key(|column| column.0);
+        columns.sort_unstable_by_key(|&(node, _)| node);
         for (node, pending) in columns {
             let sum = (pending.segments > 1).then(|| column::encode(&pending.entries()));
             let bytes = sum.as_deref().unwrap_or(&pending.packed);

@@ -20,8 +20,8 @@ const COLUMNS_PER_TARGET: usize = 8;
 
 /// `watched` is the list after the changes.
 pub(super) fn update(draft: &mut Draft, net: &Net, watched: &[NodeId]) -> Result<(), Stop> {
-    let is_new = |node: &NodeId| net.watch.binary_search(&(*node, true)).is_ok();
-    let mut fresh: Vec<_> = net.watch.iter().map(|change| change.0).filter(is_new).collect();
+    let is_new = |node: &NodeId| net.watch.get(node) == Some(&true);
+    let mut fresh: Vec<_> = net.newly_watched(true).collect();
     let mut kept = within_reach(draft, net, watched);
     kept.retain(|node| !is_new(node));
     if kept.len() <= COLUMNS_PER_TARGET * net.rows.len() {

@@ -102,7 +102,7 @@ impl Writer {
                     // These bytes never left memory, so they decode.
                     finder.see_column(node, &column::decode(new).unwrap_or_default())
                 };
-                self.rebuild(view, (&graph, &nodes), (!request.dry_run).then_some(&head), observe)?;
+                self.rebuild(view, &graph, &nodes, (!request.dry_run).then_some(&head), observe)?;
             }
         }
         let moves = finder.map(MoveFinder::finish).transpose()?.unwrap_or_default();
@@ -122,21 +122,18 @@ impl Writer {
             };
             let head = self.write(view, head, &net, patch.as_ref(), &diagonal, request)?;
             outcome.touched = Touched {
-                names: net
-                    .added
-                    .iter()
-                    .map(|node| node.0)
-                    .chain(net.removed.iter().map(|node| node.0))
-                    .collect(),
-                diagonal: diagonal.iter().map(|change| change.0).collect(),
+                names: net.added_ids().chain(net.removed_ids()).collect(),
+                diagonal: diagonal.iter().map(|&(node, _)| node).collect(),
             };
             if outcome.rebuilt {
                 self.workspace.ledger.reset()
             } else {
                 self.workspace.ledger.accept()
             }
-            net.added.iter().for_each(|(id, _)| _ = self.vacant.remove(id));
-            self.vacant.extend(net.removed.iter().map(|removed| removed.0));
+            for id in net.added_ids() {
+                self.vacant.remove(&id);
+            }
+            self.vacant.extend(net.removed_ids());
             self.watched = watched;
             let after = match patch {
                 Some(patch) => view.after_update(head, patch.into_inboxes()),
@@ -173,7 +170,8 @@ impl Writer {
     fn rebuild(
         &self,
         view: &View,
-        (graph, nodes): (&Graph, &[NodeId]),
+        graph: &Graph,
+        nodes: &[NodeId],
         head: Option<&Head>,
         observe: impl FnMut(NodeId, &[u8]) -> Result<()>,
     ) -> Result<()> {
@@ -209,16 +207,15 @@ impl Writer {
     ) -> Result<Head> {
         let mut write = Write::new(view.database(), head);
         write.supersede(view.head())?;
-        net.added.iter().try_for_each(|&(id, name)| write.add_node(id, name))?;
-        net.removed.iter().try_for_each(|(id, name)| write.remove_node(*id, name))?;
-        net.watch.iter().try_for_each(|&(id, watched)| write.set_watched(id, watched))?;
+        net.added.iter().try_for_each(|node| write.add_node(node.id, &node.name))?;
+        net.removed.iter().try_for_each(|node| write.remove_node(node.id, &node.name))?;
+        net.watch.iter().try_for_each(|(&id, &watched)| write.set_watched(id, watched))?;
         net.new_rows().try_for_each(|(target, row)| write.set_in_edges(target, row))?;
         net.row_notes.iter().try_for_each(|(target, notes)| write.set_row_notes(*target, notes))?;
         net.events.iter().try_for_each(|(key, tally)| write.set_events(*key, tally.as_ref()))?;
         if let Some(patch) = patch {
             patch.write(&mut write)?;
-            let unwatched = net.watch.iter().filter(|change| !change.1).map(|change| change.0);
-            let mut gone = net.removed.iter().map(|removed| removed.0).chain(unwatched);
+            let mut gone = net.removed_ids().chain(net.newly_watched(false));
             gone.try_for_each(|node| write.set_column(node, None))?;
             write.patch_ledger(&self.workspace.ledger.changes())?;
         }
@@ -240,7 +237,7 @@ fn watch_list_after(watched: &Arc<[NodeId]>, net: &Net) -> Arc<[NodeId]> {
     if net.watch.is_empty() {
         return watched.clone();
     }
-    let both = join(watched.iter().map(|&node| (node, ())), net.watch.iter().copied());
+    let both = join(watched.iter().map(|&node| (node, ())), net.watch.clone());
     both.filter(|(_, _, change)| *change != Some(false)).map(|(node, ..)| node).collect()
 }
 

@@ -16,24 +16,30 @@ pub(super) const MOST_WAITING_BYTES: usize = 16 << 20;
 /// A column's entries from its own node on, as pieces. Workers make these.
 pub(super) struct Lower {
     pieces: Vec<u8>,
-    /// Each piece's stripe, and where it ends.
-    ends: Vec<(usize, usize)>,
+    places: Vec<Place>,
+}
+
+/// A piece's stripe, and where its bytes end.
+struct Place {
+    stripe: usize,
+    end: usize,
 }
 
 impl Lower {
     pub fn new(node: NodeId, entries: &[Entry]) -> Self {
-        let (mut pieces, mut ends, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut pieces, mut places, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
         for (first, entries) in pieces::by_stripe(entries) {
             pieces::append(&mut pieces, node, entries, &mut scratch);
-            ends.push(((first / STRIPE) as usize, pieces.len()));
+            places.push(Place { stripe: (first / STRIPE) as usize, end: pieces.len() });
         }
-        Self { pieces, ends }
+        Self { pieces, places }
     }
 
     fn pieces(&self) -> impl Iterator<Item = (usize, &[u8])> {
         let mut start = 0;
-        let piece = move |end| &self.pieces[std::mem::replace(&mut start, end)..end];
-        self.ends.iter().map(|piece| piece.0).zip(self.ends.iter().map(|piece| piece.1).map(piece))
+        self.places.iter().map(move |&Place { stripe, end }| {
+            (stripe, &self.pieces[std::mem::replace(&mut start, end)..end])
+        })
     }
 }
 
@@ -82,7 +88,7 @@ impl<'a> Mirror<'a> {
         if self.stripe.replace(own_stripe) != Some(own_stripe) {
             self.begin(own_stripe)?;
         }
-        let mut stripes = lower.ends.iter().map(|piece| piece.0);
+        let mut stripes = lower.places.iter().map(|place| place.stripe);
         pieces::read(&lower.pieces, |_, entries| {
             let stripe = stripes.next().unwrap_or_default();
             for &(slot, value) in entries {
@@ -93,7 +99,7 @@ impl<'a> Mirror<'a> {
             }
         })
         .ok_or_else(changed)?;
-        for (stripe, piece) in lower.pieces().filter(|piece| piece.0 != own_stripe) {
+        for (stripe, piece) in lower.pieces().filter(|&(stripe, _)| stripe != own_stripe) {
             let pieces = &mut self.waiting[stripe].pieces;
             self.waiting_bytes -= pieces.capacity();
             pieces.extend_from_slice(piece);

@@ -182,6 +182,20 @@ fn check_columns(view: &View, present: &[bool]) -> Result<Vec<NodeId>> {
     Ok(stored)
 }
 
+/// How far one stored score is from the graph's.
+#[derive(Clone, Copy, Default)]
+struct Deviation {
+    column: NodeId,
+    row: NodeId,
+    error: f64,
+}
+
+impl Deviation {
+    fn worse(self, other: Self) -> Self {
+        if other.error > self.error { other } else { self }
+    }
+}
+
 fn check_scores(
     view: &View,
     columns: &[NodeId],
@@ -196,24 +210,23 @@ fn check_scores(
     let budget = Budget::new(view.head().settings);
     let worst_entry = |&Column { node, scores: ref exact, .. }: &Column| {
         let both = join(view.column(node)?.unwrap_or_default(), exact.iter());
-        let errors = both.map(|(other, stored, exact)| {
-            ((budget.score(stored.unwrap_or(0)) - exact.unwrap_or(0.0)).abs(), other)
+        let errors = both.map(|(row, stored, exact)| {
+            let error = (budget.score(stored.unwrap_or(0)) - exact.unwrap_or(0.0)).abs();
+            Deviation { column: node, row, error }
         });
-        Ok(errors.fold((0.0, node), |worst, error| if error.0 > worst.0 { error } else { worst }))
+        Ok(errors.fold(Deviation::default(), Deviation::worse))
     };
-    let mut worst_pair = (0, 0);
+    let mut worst = Deviation::default();
     let accuracy = budget.fine_accuracy(0.01);
     Solver::new(resources.threads).columns(
         view.graph()?,
         &nodes,
         accuracy,
         worst_entry,
-        |node, worst: Result<_>| {
+        |_, in_column: Result<_>| {
             Interrupt::check()?;
-            let (error, other) = worst?;
-            if error > found.worst_error {
-                (found.worst_error, worst_pair) = (error, (node, other));
-            }
+            worst = worst.worse(in_column?);
+            found.worst_error = worst.error;
             found.columns_checked += 1;
             resources.report(found.columns_checked as usize, count);
             Ok::<_, Error>(())
@@ -221,7 +234,7 @@ fn check_scores(
     )?;
     if found.worst_error > budget.tolerance {
         let (a, b, error) =
-            (view.live_name(worst_pair.0)?, view.live_name(worst_pair.1)?, found.worst_error);
+            (view.live_name(worst.column)?, view.live_name(worst.row)?, worst.error);
         found.faults.push(format!(
             "the score of {a:?} and {b:?} is off by {error:.3e}, more than the tolerance"
         ));

@@ -114,6 +114,13 @@ impl Page {
     }
 }
 
+/// Sets one neighbour's weight in one node's row, or removes it.
+pub(super) struct Edit {
+    pub node: NodeId,
+    pub neighbour: NodeId,
+    pub weight: Option<f64>,
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Adjacency {
     pages: SharedVec<Arc<Page>>,
@@ -154,21 +161,22 @@ impl Adjacency {
         self.pages.grow(nodes.div_ceil(PAGE), || Page::empty().seal());
     }
 
-    /// Sets or removes the entries `(node, neighbour, weight)`, which must be sorted and distinct.
-    pub(super) fn edit(&mut self, edits: &[(NodeId, NodeId, Option<f64>)]) {
-        for mut edits in edits.chunk_by(|a, b| a.0 as usize / PAGE == b.0 as usize / PAGE) {
-            let old = self.pages.get_mut(edits[0].0 as usize / PAGE);
+    /// The edits must be sorted and distinct.
+    pub(super) fn edit(&mut self, edits: &[Edit]) {
+        for mut edits in edits.chunk_by(|a, b| a.node as usize / PAGE == b.node as usize / PAGE) {
+            let old = self.pages.get_mut(edits[0].node as usize / PAGE);
             let mut page = Page::empty();
             page.ids.reserve(old.ids.len() + edits.len());
             for slot in 0..PAGE {
-                let count = edits.iter().take_while(|edit| edit.0 as usize % PAGE == slot).count();
+                let count =
+                    edits.iter().take_while(|edit| edit.node as usize % PAGE == slot).count();
                 let (own, rest) = edits.split_at(count);
                 edits = rest;
                 let links = old.row(slot).links();
                 if own.is_empty() {
                     page.fill(slot, links);
                 } else {
-                    let both = join(links, own.iter().map(|edit| (edit.1, edit.2)));
+                    let both = join(links, own.iter().map(|edit| (edit.neighbour, edit.weight)));
                     page.fill(
                         slot,
                         both.filter_map(|(id, old, new)| Some((id, new.unwrap_or(old)?))),

@@ -57,13 +57,15 @@ const FORMATS: [(InputFormat, &str, &str); 12] = [
 
 impl InputFormat {
     pub(crate) fn described(self) -> &'static str {
-        FORMATS[self as usize].2
+        let (_, _, described) = FORMATS[self as usize];
+        described
     }
 }
 
 impl fmt::Display for InputFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(FORMATS[*self as usize].1)
+        let (_, name, _) = FORMATS[*self as usize];
+        f.write_str(name)
     }
 }
 

@@ -10,10 +10,20 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 
-/// A number below each limit counts this many microseconds a unit. No time that people mean is
-/// both after the year 5000 in one unit and before 1973 in the next.
-const UNITS: [(&str, f64, f64); 4] =
-    [("s", 1e11, 1e6), ("ms", 1e14, 1e3), ("us", 1e17, 1.0), ("ns", f64::INFINITY, 1e-3)];
+/// No time that people mean is both after the year 5000 in one unit and before 1973 in the next.
+const UNITS: [Unit; 4] = [
+    Unit { name: "s", below: 1e11, micros: 1e6 },
+    Unit { name: "ms", below: 1e14, micros: 1e3 },
+    Unit { name: "us", below: 1e17, micros: 1.0 },
+    Unit { name: "ns", below: f64::INFINITY, micros: 1e-3 },
+];
+
+struct Unit {
+    name: &'static str,
+    /// A number without a unit is in the first whose bound it is below.
+    below: f64,
+    micros: f64,
+}
 
 /// A moment, to the microsecond.
 ///
@@ -75,13 +85,13 @@ impl Time {
     /// `format` is a unit such as `ms`, or a `strptime` pattern.
     pub(crate) fn parse(text: &str, format: Option<&str>) -> Result<Self, String> {
         let text = text.trim();
-        let unit = UNITS.iter().find(|unit| Some(unit.0) == format);
+        let unit = UNITS.iter().find(|unit| Some(unit.name) == format);
         let found = match (text.parse::<f64>(), format) {
             _ if text.is_empty() => return Err("the time is missing".into()),
             (_, Some(pattern)) if unit.is_none() => from_pattern(text, pattern)?,
             (Ok(number), _) => {
-                let by_size = || UNITS.iter().find(|unit| number.abs() < unit.1);
-                unit.or_else(by_size).and_then(|unit| from_number(text, number, unit.2))
+                let by_size = || UNITS.iter().find(|unit| number.abs() < unit.below);
+                unit.or_else(by_size).and_then(|unit| from_number(text, number, unit.micros))
             }
             (Err(_), _) => Some(from_date(text).ok_or_else(|| why_not(text))?),
         };

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashSet;
 
-use super::adjacency::AdjacencyBuilder;
+use super::adjacency::{AdjacencyBuilder, Edit};
 use super::{Adjacency, Link, NodeId, careful_sum, join};
 
 /// `Q[j, i]` is the weight of `i → j` times `incoming.scale(j)`. Cheap to clone.
@@ -80,14 +80,14 @@ impl Graph {
         for (target, row) in rows {
             let row = in_safe_range(row);
             let both = join(self.incoming.row(target).links(), row.iter().copied());
-            edits.extend(
-                both.filter(|(_, old, new)| old != new).map(|(id, _, new)| (target, id, new)),
-            );
+            for (neighbour, _, weight) in both.filter(|(_, old, new)| old != new) {
+                edits.push(Edit { node: target, neighbour, weight });
+            }
         }
         for side in [&mut self.incoming, &mut self.outgoing] {
-            edits.sort_unstable_by_key(|edit| (edit.0, edit.1));
+            edits.sort_unstable_by_key(|edit| (edit.node, edit.neighbour));
             side.edit(&edits);
-            edits.iter_mut().for_each(|edit| *edit = (edit.1, edit.0, edit.2));
+            edits.iter_mut().for_each(|edit| std::mem::swap(&mut edit.node, &mut edit.neighbour));
         }
     }
 

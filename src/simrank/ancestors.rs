@@ -6,28 +6,34 @@ use super::spread::Spread;
 use super::vector::Sparse;
 use crate::graph::{Graph, NodeId, join};
 
-/// `(ancestor, distance, share)`. The shares fall short of the score by at
-/// most `error`.
+/// The part of a score from walks that meet at one node, after so many steps.
+pub(crate) struct Meeting {
+    pub ancestor: NodeId,
+    pub distance: u32,
+    pub share: f64,
+}
+
+/// The shares fall short of the score by at most `error`.
 pub(crate) fn shared_ancestors(
     graph: &Graph,
     damping: f64,
     pair: [NodeId; 2],
     error: f64,
-) -> Vec<(NodeId, u32, f64)> {
+) -> Vec<Meeting> {
     let mut spread = Spread::default();
     spread.fit(graph);
     let mut walks = pair.map(|node| Sparse::from_iter([(node, 1.0)]));
     let (mut shares, mut decay, mut distance) = (Vec::new(), 1.0, 0);
     let (mut spare, mut level) = (error / 2.0, Vec::new());
     while decay * walks[0].mass() * walks[1].mass() > error / 2.0 {
-        level.extend(
-            join(walks[0].iter(), walks[1].iter())
-                .filter_map(|(id, a, b)| Some((id, distance, (1.0 - damping) * decay * a? * b?))),
-        );
+        level.extend(join(walks[0].iter(), walks[1].iter()).filter_map(|(ancestor, a, b)| {
+            Some(Meeting { ancestor, distance, share: (1.0 - damping) * decay * a? * b? })
+        }));
         // Far levels hold nearly every node with next to nothing each. Those are not worth listing.
         let floor = (1.0 - damping) * spare / level.len() as f64;
-        spare -= level.iter().map(|share| share.2).filter(|&share| share <= floor).sum::<f64>();
-        shares.extend(level.drain(..).filter(|share| share.2 > floor));
+        spare -=
+            level.iter().map(|meeting| meeting.share).filter(|&share| share <= floor).sum::<f64>();
+        shares.extend(level.drain(..).filter(|meeting| meeting.share > floor));
         walks = walks.map(|walk| spread.backward(graph, &walk));
         decay *= damping;
         distance += 1;

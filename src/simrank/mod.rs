@@ -20,7 +20,7 @@ mod vector;
 mod whole_levels;
 mod workers;
 
-pub(crate) use ancestors::shared_ancestors;
+pub(crate) use ancestors::{Meeting, shared_ancestors};
 pub(crate) use crowding::Crowding;
 pub(crate) use gamma::RowChange;
 pub(crate) use partial_sim::{Accuracy, Load};

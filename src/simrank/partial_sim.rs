@@ -208,8 +208,8 @@ impl<V: Lanes> PartialSim<V> {
     #[inline(always)]
     fn finish_whole(&mut self, graph: &Graph, ending: Ending, cut: f64, go_on: GoOn) {
         let Self { sums, levels, starts, whole, result, rounding, .. } = self;
-        if whole.walk(graph, (&mut sums[0], levels), ending, rounding, go_on)
-            && let Some(product) = whole.come_down(graph, (levels, starts), rounding, go_on)
+        if whole.walk(graph, &mut sums[0], levels, ending, rounding, go_on)
+            && let Some(product) = whole.come_down(graph, levels, starts, rounding, go_on)
         {
             for (id, &value) in (0..).zip(product) {
                 if value.magnitude().exceeds(cut) {

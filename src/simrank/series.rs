@@ -30,7 +30,8 @@ pub(crate) struct Iteration {
     damping: f64,
     floor: f64,
     /// The next ξ and η, before they are pruned.
-    next: (Sparse, Sparse),
+    next_xi: Sparse,
+    next_eta: Sparse,
     /// The error in that η whose effect on later terms is yet to be counted.
     eta_error: f64,
     terms: Vec<Term>,
@@ -45,7 +46,8 @@ impl Iteration {
         Self {
             damping,
             floor,
-            next: (Sparse::from_iter([(target, 1.0)]), gamma),
+            next_xi: Sparse::from_iter([(target, 1.0)]),
+            next_eta: gamma,
             eta_error: gamma_error,
             terms: Vec::new(),
             left_out: Vec::new(),
@@ -55,7 +57,8 @@ impl Iteration {
 
     /// Adds a term on the new graph, unless none is left.
     pub fn step(&mut self, graph: &Graph, spread: &mut Spread) -> bool {
-        let (all_xi, all_eta) = std::mem::take(&mut self.next);
+        let all_xi = std::mem::take(&mut self.next_xi);
+        let all_eta = std::mem::take(&mut self.next_eta);
         let (xi_peak, eta_peak) = (all_xi.peak(), all_eta.peak());
         let (xi, small_xi) = all_xi.split_above(self.floor / eta_peak);
         let (eta, small_eta) = all_eta.split_above(self.floor / xi_peak);
@@ -72,7 +75,8 @@ impl Iteration {
             return false;
         }
         if !next_xi.is_empty() {
-            self.next = (next_xi, spread.forward(graph, eta.iter()));
+            self.next_xi = next_xi;
+            self.next_eta = spread.forward(graph, eta.iter());
         }
         self.term_bytes += xi.bytes() + eta.bytes();
         self.terms.push(Term { xi, eta, xi_peak, eta_peak });

@@ -14,13 +14,19 @@ pub(crate) struct Spread<V = f64> {
     marked: Vec<u32>,
     /// Edges crossed since the last drain.
     pub(super) crossed: usize,
-    /// The first and last node of a range that will be read whole, and so needs no marks.
-    covered: (NodeId, NodeId),
+    /// Nodes that will be read whole, and so need no marks.
+    covered: Span,
     /// Roughly the nanoseconds spent so far, counted so that decisions on it are repeatable.
     pub work: u64,
 }
 
-const NOTHING: (NodeId, NodeId) = (NodeId::MAX, 0);
+#[derive(Clone, Copy)]
+struct Span {
+    first: NodeId,
+    last: NodeId,
+}
+
+const NOTHING: Span = Span { first: NodeId::MAX, last: 0 };
 
 /// The positions of the set bits.
 #[inline(always)]
@@ -138,12 +144,12 @@ impl<V: Lanes> Spread<V> {
     fn reach(&mut self, ids: &[NodeId]) {
         let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else { return };
         self.crossed += ids.len();
-        if self.covered.0 <= first && last <= self.covered.1 {
+        if self.covered.first <= first && last <= self.covered.last {
             return;
         }
-        let range = (self.covered.0.min(first), self.covered.1.max(last));
-        if self.crossed * 8 / V::N.min(4) > (range.1 - range.0) as usize + 4 * PAGE {
-            self.covered = range;
+        let span = Span { first: self.covered.first.min(first), last: self.covered.last.max(last) };
+        if self.crossed * 8 / V::N.min(4) > (span.last - span.first) as usize + 4 * PAGE {
+            self.covered = span;
         } else {
             for &id in ids {
                 self.mark(id as usize / PAGE, 1 << (id as usize % PAGE));
@@ -154,7 +160,7 @@ impl<V: Lanes> Spread<V> {
     /// Hands over the sums page by page, in order, and clears them.
     #[inline(always)]
     pub(super) fn drain_pages(&mut self, mut visit: impl FnMut(Sums<V>)) {
-        let (first, last) = std::mem::replace(&mut self.covered, NOTHING);
+        let Span { first, last } = std::mem::replace(&mut self.covered, NOTHING);
         for page in first as usize / PAGE..=last as usize / PAGE {
             self.mark(page, !0);
         }

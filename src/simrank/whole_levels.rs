@@ -87,7 +87,8 @@ impl<V: Lanes> WholeLevels<V> {
     pub fn walk(
         &mut self,
         graph: &Graph,
-        (first, levels): (&mut Spread<V>, &mut Sparse<V>),
+        first: &mut Spread<V>,
+        levels: &mut Sparse<V>,
         ending: Ending,
         rounding: &mut Rounding<V>,
         go_on: GoOn,
@@ -142,7 +143,8 @@ impl<V: Lanes> WholeLevels<V> {
     pub fn come_down(
         &mut self,
         graph: &Graph,
-        (levels, starts): (&Sparse<V>, &[usize]),
+        levels: &Sparse<V>,
+        starts: &[usize],
         rounding: &mut Rounding<V>,
         go_on: GoOn,
     ) -> Option<&[V]> {

@@ -33,8 +33,8 @@ impl Family {
         let mut kinds =
             GRAPH.into_iter().chain([ID_OF_NAME, EXPIRY, COLUMN, DIAGONAL, LEDGER, INBOX]);
         let is_meta = key.starts_with(META_COPY) || key.first() != Some(&0);
-        let kind = kinds.find(|kind| !is_meta && key.get(8) == Some(&kind.1));
-        kind.map_or(Self::Meta, |kind| kind.0)
+        let kind = kinds.find(|kind| !is_meta && key.get(8) == Some(&kind.letter));
+        kind.map_or(Self::Meta, |kind| kind.family)
     }
 
     pub fn generation(self, head: &Head) -> u64 {
@@ -63,43 +63,50 @@ pub(super) const LEDGER_PAGE: NodeId = 4096;
 
 /// A kind of record. Within a family they sort by letter.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Kind(pub Family, u8);
+pub(super) struct Kind {
+    pub family: Family,
+    letter: u8,
+}
 
-pub(super) const NAME_OF_ID: Kind = Kind(Family::Names, b'i');
-pub(super) const ID_OF_NAME: Kind = Kind(Family::Names, b'n');
-pub(super) const READING: Kind = Kind(Family::Names, b'o');
-pub(super) const WATCHED: Kind = Kind(Family::Names, b'w');
-pub(super) const EXPIRY: Kind = Kind(Family::Adjacency, b'e');
-pub(super) const IN_EDGES: Kind = Kind(Family::Adjacency, b'r');
-pub(super) const EVENT: Kind = Kind(Family::Adjacency, b'v');
-pub(super) const ROW_NOTES: Kind = Kind(Family::Adjacency, b'x');
-pub(super) const COLUMN: Kind = Kind(Family::Scores, b'c');
-pub(super) const DIAGONAL: Kind = Kind(Family::Scores, b'd');
-pub(super) const LEDGER: Kind = Kind(Family::Scores, b'l');
-pub(super) const INBOX: Kind = Kind(Family::Scores, b'm');
+pub(super) const NAME_OF_ID: Kind = Kind::new(Family::Names, b'i');
+pub(super) const ID_OF_NAME: Kind = Kind::new(Family::Names, b'n');
+pub(super) const READING: Kind = Kind::new(Family::Names, b'o');
+pub(super) const WATCHED: Kind = Kind::new(Family::Names, b'w');
+pub(super) const EXPIRY: Kind = Kind::new(Family::Adjacency, b'e');
+pub(super) const IN_EDGES: Kind = Kind::new(Family::Adjacency, b'r');
+pub(super) const EVENT: Kind = Kind::new(Family::Adjacency, b'v');
+pub(super) const ROW_NOTES: Kind = Kind::new(Family::Adjacency, b'x');
+pub(super) const COLUMN: Kind = Kind::new(Family::Scores, b'c');
+pub(super) const DIAGONAL: Kind = Kind::new(Family::Scores, b'd');
+pub(super) const LEDGER: Kind = Kind::new(Family::Scores, b'l');
+pub(super) const INBOX: Kind = Kind::new(Family::Scores, b'm');
 
 /// The kinds that [`Sums::graph`](super::records::Sums::graph) covers. The others follow from them.
 pub(super) const GRAPH: [Kind; 6] = [NAME_OF_ID, READING, WATCHED, IN_EDGES, EVENT, ROW_NOTES];
 pub(super) const SEAL: u8 = b'z';
 
 impl Kind {
+    const fn new(family: Family, letter: u8) -> Self {
+        Self { family, letter }
+    }
+
     /// The last key of a generation, there to show that the generation is.
     pub fn seal(family: Family) -> Self {
-        Self(family, SEAL)
+        Self::new(family, SEAL)
     }
 
     /// Whether a key of this kind's family is of this kind.
     pub fn has(self, key: &[u8]) -> bool {
-        key.get(8) == Some(&self.1)
+        key.get(8) == Some(&self.letter)
     }
 
     pub fn key(self, head: &Head, rest: &[u8]) -> Vec<u8> {
-        [&self.0.generation(head).to_be_bytes()[..], &[self.1], rest].concat()
+        [&self.family.generation(head).to_be_bytes()[..], &[self.letter], rest].concat()
     }
 
     pub fn key_of(self, head: &Head, id: NodeId) -> [u8; 13] {
-        let mut key = [self.1; 13];
-        key[..8].copy_from_slice(&self.0.generation(head).to_be_bytes());
+        let mut key = [self.letter; 13];
+        key[..8].copy_from_slice(&self.family.generation(head).to_be_bytes());
         key[PREFIX_LEN..].copy_from_slice(&id.to_be_bytes());
         key
     }

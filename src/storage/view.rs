@@ -106,7 +106,9 @@ impl View {
         }
         let view = Self::new(pinned, head, &LazyPages::default());
         // A log that held only queued batches leaves no gap in those counts.
-        view.queue().next().transpose()?;
+        if let Some(first) = view.queue().next() {
+            first?;
+        }
         Ok(view)
     }
 
@@ -138,7 +140,7 @@ impl View {
         for kind in keys::GRAPH {
             let prefix = kind.key(&self.head, &[]);
             let part = |key: &[u8], value: &[u8]| Some(records::graph_sum(key, value));
-            for part in self.scan_between(kind.0, rocksdb::PrefixRange(prefix), 0, part) {
+            for part in self.scan_between(kind.family, rocksdb::PrefixRange(prefix), 0, part) {
                 sums.graph = sums.graph.wrapping_add(part?);
             }
         }
@@ -268,7 +270,7 @@ impl View {
         id: NodeId,
         decode: impl FnOnce(&[u8]) -> Option<T>,
     ) -> Result<Option<T>> {
-        self.pinned.get(kind.0, &kind.key_of(&self.head, id), decode)
+        self.pinned.get(kind.family, &kind.key_of(&self.head, id), decode)
     }
 
     pub(super) fn by_id<T>(
@@ -278,7 +280,7 @@ impl View {
         decode: impl Fn(NodeId, &[u8]) -> Option<T>,
     ) -> impl Iterator<Item = Result<(NodeId, T)>> {
         let [from, to] = [ids.start, ids.end].map(|id| kind.key_of(&self.head, id).to_vec());
-        self.scan_between(kind.0, from..to, keys::PREFIX_LEN, move |id, value| {
+        self.scan_between(kind.family, from..to, keys::PREFIX_LEN, move |id, value| {
             let id = self.decode_id(id)?;
             Some((id, decode(id, value)?))
         })

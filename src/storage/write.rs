@@ -157,7 +157,7 @@ impl<'a> Write<'a> {
 
     /// A write sets each key at most once.
     fn set(&mut self, kind: Kind, rest: &[u8], value: Option<&[u8]>) -> Result<()> {
-        let (family, key) = (self.database.family(kind.0)?, kind.key(&self.head, rest));
+        let (family, key) = (self.database.family(kind.family)?, kind.key(&self.head, rest));
         if keys::GRAPH.contains(&kind) {
             let old =
                 self.database.db.get_pinned_cf(family, &key).map_err(failed("read the store"))?;

@@ -3,7 +3,7 @@
 use super::{Snapshot, Store};
 use crate::error::Result;
 use crate::query::{Ranked, Source};
-use crate::simrank::shared_ancestors;
+use crate::simrank::{Meeting, shared_ancestors};
 
 /// Items that [`Snapshot::each`] takes at once, for each thread.
 const ITEMS_AT_ONCE: usize = 256;
@@ -127,8 +127,8 @@ impl Snapshot {
         let (pair, budget) = ([self.source.id(a)?, self.source.id(b)?], self.source.budget());
         let shares =
             shared_ancestors(self.view().graph()?, budget.damping, pair, budget.tolerance / 100.0);
-        let named = |(id, distance, share)| {
-            Ok(Share { ancestor: self.view().live_name(id)?, distance, share })
+        let named = |Meeting { ancestor, distance, share }| {
+            Ok(Share { ancestor: self.view().live_name(ancestor)?, distance, share })
         };
         let mut shares = shares.into_iter().map(named).collect::<Result<Vec<_>>>()?;
         shares.sort_by(|a, b| {

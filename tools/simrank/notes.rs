@@ -12,8 +12,15 @@ const REASONS: [&str; 2] = ["older than the window", "far ahead in time"];
 #[derive(Default)]
 pub struct Notes {
     told: HashSet<Discriminant<Note>>,
-    /// For each of `REASONS`: the events dropped, and the count that was last told.
-    dropped: [(u64, u64); 2],
+    /// One for each of `REASONS`.
+    dropped: [Dropped; 2],
+}
+
+#[derive(Default)]
+struct Dropped {
+    count: u64,
+    /// The count that was last told.
+    told: u64,
 }
 
 impl Notes {
@@ -21,8 +28,8 @@ impl Notes {
         for found in commit.notes.iter().filter(|found| self.told.insert(discriminant(found))) {
             note(format!("note: {found}"));
         }
-        self.dropped[0].0 += commit.events_late;
-        self.dropped[1].0 += commit.events_too_far;
+        self.dropped[0].count += commit.events_late;
+        self.dropped[1].count += commit.events_too_far;
         // A feed may never end, so the counts are told as they grow tenfold.
         self.tell(|count, told| count >= 10 * told);
     }
@@ -32,7 +39,7 @@ impl Notes {
     }
 
     fn tell(&mut self, is_due: impl Fn(u64, u64) -> bool) {
-        for ((count, told), reason) in self.dropped.iter_mut().zip(REASONS) {
+        for (Dropped { count, told }, reason) in self.dropped.iter_mut().zip(REASONS) {
             if count > told && is_due(*count, *told) {
                 let events = if *count == 1 { "event that was" } else { "events that were" };
                 note(format!("note: dropped {count} {events} {reason}"));

@@ -98,41 +98,47 @@ pub(crate) struct Roles {
     pub doubled: bool,
 }
 
-/// The columns that fit a role: each one's index, its fit, and its other words.
-fn candidates(titles: &[String], role: &str) -> Vec<(usize, u8, Vec<String>)> {
+/// A column whose title fits a role.
+struct Candidate {
+    column: usize,
+    fit: u8,
+    other_words: Vec<String>,
+}
+
+fn candidates(titles: &[String], role: &str) -> Vec<Candidate> {
     let qualifier =
         |title| words(title).into_iter().filter(|word| !lists(role, &stem(word))).collect();
-    let fitting = titles
-        .iter()
-        .enumerate()
-        .filter_map(|(at, title)| Some((at, fit(title, role)?, qualifier(title))));
+    let fitting = titles.iter().enumerate().filter_map(|(column, title)| {
+        Some(Candidate { column, fit: fit(title, role)?, other_words: qualifier(title) })
+    });
     fitting.take(8).collect()
 }
 
 /// The best source and target, and their fit. `SourceID` goes with `TargetID`, not `TargetName`.
-fn best_pair(titles: &[String], (source, target): (&str, &str)) -> Option<(u8, [usize; 2])> {
+fn best_pair(titles: &[String], source: &str, target: &str) -> Option<(u8, [usize; 2])> {
     let sources = candidates(titles, source);
     let first_source = sources.first()?;
     let targets = candidates(titles, target);
     let first_target = targets.first()?;
     let pairs =
         || sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)));
-    let matched = || pairs().filter(|(source, target)| source.2 == target.2);
-    let best =
-        matched().map(|(source, target)| (source.1.max(target.1), [source.0, target.0])).min();
+    let matched = || pairs().filter(|(source, target)| source.other_words == target.other_words);
+    let best = matched()
+        .map(|(source, target)| (source.fit.max(target.fit), [source.column, target.column]))
+        .min();
     // The first of each also pair up if neither has a match, as when one is misspelt.
-    let leading = [first_source.0, first_target.0];
-    let unmatched =
-        matched().all(|(source, target)| source.0 != leading[0] && target.0 != leading[1]);
-    let loose = unmatched.then_some((first_source.1.min(first_target.1).max(1), leading));
+    let leading = [first_source.column, first_target.column];
+    let unmatched = matched()
+        .all(|(source, target)| source.column != leading[0] && target.column != leading[1]);
+    let loose = unmatched.then_some((first_source.fit.min(first_target.fit).max(1), leading));
     best.into_iter().chain(loose).min().filter(|(_, [source, target])| source != target)
 }
 
 pub(crate) fn roles(titles: &[String]) -> Option<Roles> {
     // Every row near the top comes through here, however wide.
     let titles = &titles[..titles.len().min(MAX_TITLES)];
-    let found = ROLES.iter().enumerate().filter_map(|(rank, &pair)| {
-        best_pair(titles, pair).map(|(fit, columns)| (fit, rank, columns))
+    let found = ROLES.iter().enumerate().filter_map(|(rank, &(source, target))| {
+        best_pair(titles, source, target).map(|(fit, columns)| (fit, rank, columns))
     });
     let (fit, rank, columns) = found.min()?;
     let neo4j = titles[columns[0]].to_uppercase().contains(":START_ID");

@@ -17,7 +17,7 @@ pub(crate) struct Weights {
 }
 
 /// Whether the mark between these parts could separate thousands.
-fn could_be_grouped((whole, rest): (&str, &str)) -> bool {
+fn could_be_grouped(whole: &str, rest: &str) -> bool {
     whole.len() <= 3
         && is_integer(whole)
         && !whole.starts_with('0')
@@ -40,7 +40,7 @@ impl Weights {
             Some(_) => (comma, &mut self.seen_comma, &mut self.grouped_by_comma),
             None => (text.split_once('.'), &mut self.seen_point, &mut self.grouped_by_point),
         };
-        if parts.is_some_and(could_be_grouped) {
+        if parts.is_some_and(|(whole, rest)| could_be_grouped(whole, rest)) {
             grouped.get_or_insert_with(|| (line, text.to_owned()));
         } else {
             *seen |= parts.is_some();

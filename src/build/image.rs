@@ -60,8 +60,8 @@ impl<'a> Image<'a> {
         };
         for row in view.rows() {
             let (target, row) = row?;
-            for (source, weight) in row {
-                list.push(number(source)?, number(target)?, weight);
+            for link in row {
+                list.push(number(link.id)?, number(target)?, link.weight);
             }
         }
         let edges = list.in_edges(false);
@@ -119,8 +119,8 @@ impl<'a> Image<'a> {
         let id_of = |number: NodeId| ids[number as usize];
         self.rows = Rows::new(self.order.iter().map(|&number| {
             let mut row = self.rows.get(number);
-            row.iter_mut().for_each(|(source, _)| *source = id_of(*source));
-            row.sort_unstable_by_key(|&(source, _)| source);
+            row.iter_mut().for_each(|link| link.id = id_of(link.id));
+            row.sort_unstable_by_key(|link| link.id);
             Ok(row)
         }))?;
         self.columns.iter_mut().for_each(|node| *node = id_of(*node));

@@ -7,7 +7,7 @@ use super::rebuild::Resources;
 use super::sample::scattered;
 use crate::error::{Error, Result};
 use crate::events::{Amount, EventKey};
-use crate::graph::{NodeId, Time, join};
+use crate::graph::{Link, NodeId, Time, join};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Solver};
 use crate::storage::{Queued, Survey, View, open};
@@ -100,7 +100,7 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
     for row in view.rows() {
         let (target, row) = row?;
         edges += row.len() as u64;
-        for (source, weight) in row {
+        for Link { id: source, weight } in row {
             require(
                 present[source as usize] && present[target as usize],
                 "an edge touches a removed node",

@@ -139,7 +139,7 @@ impl<'a> Scales<'a> {
                     f64::MAX
                 )));
             }
-            new.links.extend(weight.map(|weight| (source, weight)));
+            new.links.extend(weight.map(|weight| Link { id: source, weight }));
             new.notes.exact.extend(exact.map(|exact| (source, exact)));
         }
         new.notes.era = if new.links.is_empty() { 0 } else { era };

@@ -242,7 +242,7 @@ impl Builder {
         }
         let rows = self.list.in_edges(false);
         let edges = rows.edge_count() as u64;
-        let has_loop = |&node: &NodeId| rows.row(node).any(|(source, _)| source == node);
+        let has_loop = |&node: &NodeId| rows.row(node).any(|link| link.id == node);
         let self_loops = (0..rows.node_count() as NodeId).filter(has_loop).count() as u64;
         let repeats = if self.list.undirected {
             self.rows - (edges + self_loops) / 2

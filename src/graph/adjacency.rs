@@ -41,14 +41,14 @@ impl Eq for Row<'_> {}
 
 impl Hash for Row<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.links().for_each(|(id, weight)| (id, weight.to_bits()).hash(state));
+        self.links().for_each(|link| (link.id, link.weight.to_bits()).hash(state));
     }
 }
 
 impl<'a> Row<'a> {
     pub fn links(self) -> impl ExactSizeIterator<Item = Link> + 'a {
         let weight = move |at| self.weights.get(at).copied().unwrap_or(1.0);
-        self.ids.iter().enumerate().map(move |(at, &id)| (id, weight(at)))
+        self.ids.iter().enumerate().map(move |(at, &id)| Link { id, weight: weight(at) })
     }
 }
 
@@ -77,7 +77,7 @@ impl Page {
 
     /// Appends a row; slots are filled in order.
     fn fill(&mut self, slot: usize, links: impl Iterator<Item = Link>) {
-        for (id, weight) in links {
+        for Link { id, weight } in links {
             if weight != 1.0 {
                 self.weights.resize(self.ids.len(), 1.0);
                 self.weights.push(weight);
@@ -179,7 +179,9 @@ impl Adjacency {
                     let both = join(links, own.iter().map(|edit| (edit.neighbour, edit.weight)));
                     page.fill(
                         slot,
-                        both.filter_map(|(id, old, new)| Some((id, new.unwrap_or(old)?))),
+                        both.filter_map(|(id, old, new)| {
+                            Some(Link { id, weight: new.unwrap_or(old)? })
+                        }),
                     );
                 }
             }
@@ -208,7 +210,7 @@ impl Adjacency {
             page.weights = vec![1.0; if weighted { page.ids.len() } else { 0 }];
         }
         for node in 0..nodes as NodeId {
-            for (other, weight) in self.row(node).links() {
+            for Link { id: other, weight } in self.row(node).links() {
                 let (page, at) = (&mut pages[other as usize / PAGE], &mut next[other as usize]);
                 page.ids[*at] = node;
                 if weighted {

@@ -184,8 +184,8 @@ impl InEdges {
 
     /// Adds the next node.
     pub fn push(&mut self, row: &[Link]) {
-        self.sources.extend(row.iter().map(|link| link.0));
-        self.weights.extend(row.iter().map(|link| link.1));
+        self.sources.extend(row.iter().map(|link| link.id));
+        self.weights.extend(row.iter().map(|link| link.weight));
         self.starts.push(self.sources.len());
     }
 
@@ -196,11 +196,11 @@ impl InEdges {
             row.extend(self.row(node as NodeId));
             // Reversed, so that the stable sort puts the last of each repeat first.
             row.reverse();
-            row.sort_by_key(|&(source, _)| source);
-            row.dedup_by_key(|&mut (source, _)| source);
+            row.sort_by_key(|link| link.id);
+            row.dedup_by_key(|link| link.id);
             self.starts[node] = kept;
-            for &(source, weight) in &row {
-                self.sources[kept] = source;
+            for &Link { id, weight } in &row {
+                self.sources[kept] = id;
                 if let Some(slot) = self.weights.get_mut(kept) {
                     *slot = weight;
                 }
@@ -224,8 +224,10 @@ impl InEdges {
     }
 
     /// The sources and weights of the edges into `target`.
-    pub fn row(&self, target: NodeId) -> impl ExactSizeIterator<Item = (NodeId, f64)> + '_ {
-        (self.starts[target as usize]..self.starts[target as usize + 1])
-            .map(|at| (self.sources[at], self.weights.get(at).copied().unwrap_or(1.0)))
+    pub fn row(&self, target: NodeId) -> impl ExactSizeIterator<Item = Link> + '_ {
+        (self.starts[target as usize]..self.starts[target as usize + 1]).map(|at| Link {
+            id: self.sources[at],
+            weight: self.weights.get(at).copied().unwrap_or(1.0),
+        })
     }
 }

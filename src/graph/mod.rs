@@ -5,6 +5,7 @@ mod change;
 mod change_list;
 mod edge_list;
 mod input_format;
+mod join;
 mod lazy_pages;
 mod names;
 mod order;
@@ -19,6 +20,7 @@ pub(crate) use change_list::{ChangeList, EdgeStep, Step};
 pub use edge_list::EdgeList;
 pub(crate) use edge_list::InEdges;
 pub use input_format::InputFormat;
+pub(crate) use join::{OfNode, join};
 pub(crate) use lazy_pages::LazyPages;
 pub(crate) use names::{Names, check_name};
 pub use reading::{Column, Reading, Repeats};
@@ -30,7 +32,19 @@ pub(crate) use transition::{Graph, GraphBuilder, breadth, in_safe_range};
 pub(crate) type NodeId = u32;
 
 /// A neighbour and the weight of the edge to it. Rows of these are sorted by neighbour.
-pub(crate) type Link = (NodeId, f64);
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Link {
+    pub id: NodeId,
+    pub weight: f64,
+}
+
+impl OfNode for Link {
+    type Value = f64;
+
+    fn split(self) -> (NodeId, f64) {
+        (self.id, self.weight)
+    }
+}
 
 /// What the names of a bipartite graph's first and second column start with.
 pub(crate) const SIDES: [&str; 2] = ["left:", "right:"];
@@ -64,21 +78,4 @@ pub(crate) fn careful_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
         sum = next;
     }
     sum + lost
-}
-
-/// Walks two lists that are sorted by id, giving each id once with its value on either side.
-pub(crate) fn join<A, B>(
-    left: impl IntoIterator<Item = (NodeId, A)>,
-    right: impl IntoIterator<Item = (NodeId, B)>,
-) -> impl Iterator<Item = (NodeId, Option<A>, Option<B>)> {
-    let (mut left, mut right) = (left.into_iter().peekable(), right.into_iter().peekable());
-    std::iter::from_fn(move || {
-        let id = match (left.peek(), right.peek()) {
-            (Some(a), Some(b)) => a.0.min(b.0),
-            (Some(a), None) => a.0,
-            (None, b) => b?.0,
-        };
-        let a = left.next_if(|a| a.0 == id).map(|a| a.1);
-        Some((id, a, right.next_if(|b| b.0 == id).map(|b| b.1)))
-    })
 }

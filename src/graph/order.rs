@@ -43,7 +43,7 @@ impl Graph {
         (0..WALK_STEPS).fold(vec![1.0; self.len()], |shares, _| {
             let mean = |node| {
                 let links = self.incoming.row(node).links();
-                let sum: f64 = links.map(|(source, weight)| weight * shares[source as usize]).sum();
+                let sum: f64 = links.map(|link| link.weight * shares[link.id as usize]).sum();
                 sum * self.incoming.scale(node)
             };
             (0..self.len() as NodeId).map(mean).collect()

@@ -20,11 +20,11 @@ pub(crate) struct Graph {
 
 /// Rescales a row whose sum or its reciprocal could overflow. Only ratios matter to Q.
 pub(crate) fn in_safe_range(row: &[Link]) -> Cow<'_, [Link]> {
-    let largest = row.iter().fold(0.0, |largest, link| link.1.max(largest));
+    let largest = row.iter().fold(0.0, |largest, link| link.weight.max(largest));
     if row.is_empty() || (1e-100..=1e100).contains(&largest) {
         Cow::Borrowed(row)
     } else {
-        row.iter().map(|&(id, weight)| (id, weight / largest)).collect()
+        row.iter().map(|&link| Link { weight: link.weight / largest, ..link }).collect()
     }
 }
 
@@ -32,8 +32,8 @@ pub(crate) fn in_safe_range(row: &[Link]) -> Cow<'_, [Link]> {
 /// weights are equal. 0 without in-edges.
 pub(crate) fn breadth(row: &[Link]) -> i64 {
     let row = in_safe_range(row);
-    let total = careful_sum(row.iter().map(|link| link.1));
-    let squares = careful_sum(row.iter().map(|link| link.1 * link.1));
+    let total = careful_sum(row.iter().map(|link| link.weight));
+    let squares = careful_sum(row.iter().map(|link| link.weight * link.weight));
     if row.is_empty() { 0 } else { (total * total / squares).ceil() as i64 }
 }
 

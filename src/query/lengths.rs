@@ -139,7 +139,7 @@ impl Source {
     pub(super) fn walk_length(&self, id: NodeId, share: f64) -> Result<Bounds> {
         let (graph, damping) = (self.view.graph()?, self.view.head().settings.damping);
         let links = graph.incoming.row(id).links();
-        let row: Vec<_> = links.map(|(source, weight)| (source, weight.to_bits())).collect();
+        let row: Vec<_> = links.map(|link| (link.id, link.weight.to_bits())).collect();
         if row.is_empty() {
             return Ok(Bounds::NO_LENGTH);
         }

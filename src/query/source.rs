@@ -88,7 +88,7 @@ impl Source {
 
     /// The nodes that have an edge to this one, ascending.
     pub fn sources(&self, id: NodeId) -> Result<Vec<NodeId>> {
-        Ok(self.view.in_edges(id)?.into_iter().map(|(source, _)| source).collect())
+        Ok(self.view.in_edges(id)?.into_iter().map(|link| link.id).collect())
     }
 
     /// The nodes that this one points to, ascending. Only a directed store needs its graph for it.

@@ -18,7 +18,7 @@ pub(crate) struct RowChange {
 }
 
 fn total_of(row: impl Iterator<Item = Link>) -> f64 {
-    careful_sum(row.map(|(_, weight)| weight))
+    careful_sum(row.map(|link| link.weight))
 }
 
 impl RowChange {
@@ -38,7 +38,7 @@ impl RowChange {
         Self {
             target,
             rescale: -1.0,
-            sources: row.iter().map(|&(id, w)| (id, w / total)).collect(),
+            sources: row.iter().map(|link| (link.id, link.weight / total)).collect(),
         }
     }
 

@@ -131,7 +131,7 @@ impl Solver {
         share: f64,
     ) -> Range<f64> {
         let (row, scale) = (graph.incoming.row(node), graph.incoming.scale(node));
-        let q: Sparse = row.links().map(|(source, weight)| (source, weight * scale)).collect();
+        let q: Sparse = row.links().map(|link| (link.id, link.weight * scale)).collect();
         let floor = (1.0 - damping) * q.values.iter().map(|value| value * value).sum::<f64>();
         let error = share * floor;
         // Here rounding is a share of the result, and so is what is asked.
@@ -278,7 +278,10 @@ mod tests {
         edges.for_each(|(source, target, weight)| _ = rows[target as usize].insert(source, weight));
         let mut builder = GraphBuilder::new();
         for (target, row) in (0..).zip(rows) {
-            builder.push(target, &row.into_iter().collect::<Vec<Link>>());
+            builder.push(
+                target,
+                &Vec::from_iter(row.into_iter().map(|(id, weight)| Link { id, weight })),
+            );
         }
         builder.finish(nodes as usize)
     }
@@ -287,8 +290,12 @@ mod tests {
     fn truth(graph: &Graph, vector: &Sparse) -> Vec<f64> {
         let ids = 0..graph.len() as NodeId;
         let q = |target: NodeId| {
-            let total: f64 = graph.incoming.row(target).links().map(|link| link.1).sum();
-            graph.incoming.row(target).links().map(move |(source, w)| (source as usize, w / total))
+            let total: f64 = graph.incoming.row(target).links().map(|link| link.weight).sum();
+            graph
+                .incoming
+                .row(target)
+                .links()
+                .map(move |link| (link.id as usize, link.weight / total))
         };
         let mut walks = vec![Vec::from_iter(ids.clone().map(|id| vector.get(id)))];
         for step in 0..60 {

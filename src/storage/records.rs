@@ -162,12 +162,12 @@ pub(crate) fn encode_row(row: &[Link]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(2 + 2 * row.len());
     varint::put(&mut bytes, row.len() as u64);
     let mut next = 0;
-    for &(id, _) in row {
+    for &Link { id, .. } in row {
         varint::put(&mut bytes, u64::from(id - next));
         next = id + 1;
     }
-    if row.iter().any(|link| link.1 != 1.0) {
-        bytes.extend(row.iter().flat_map(|link| link.1.to_le_bytes()));
+    if row.iter().any(|link| link.weight != 1.0) {
+        bytes.extend(row.iter().flat_map(|link| link.weight.to_le_bytes()));
     }
     bytes
 }
@@ -178,15 +178,15 @@ pub(crate) fn decode_row(mut bytes: &[u8], ids: u32) -> Option<Vec<Link>> {
     let (mut row, mut next) = (Vec::with_capacity(len), 0);
     for _ in 0..len {
         let id = Some(next + varint::take(&mut bytes)?).filter(|&id| id < u64::from(ids))?;
-        row.push((id as NodeId, 1.0));
+        row.push(Link { id: id as NodeId, weight: 1.0 });
         next = id + 1;
     }
     if !bytes.is_empty() && bytes.len() != 8 * len {
         return None;
     }
     for (link, weight) in row.iter_mut().zip(bytes.as_chunks().0) {
-        link.1 = f64::from_le_bytes(*weight);
-        check_weight(link.1).ok()?;
+        link.weight = f64::from_le_bytes(*weight);
+        check_weight(link.weight).ok()?;
     }
     Some(row)
 }
@@ -195,6 +195,10 @@ pub(crate) fn decode_row(mut bytes: &[u8], ids: u32) -> Option<Vec<Link>> {
 mod tests {
     use super::*;
     use crate::storage::column::tests::{fuzz_rounds, mutate};
+
+    fn row_bytes(links: &[(NodeId, f64)]) -> Vec<u8> {
+        encode_row(&Vec::from_iter(links.iter().map(|&(id, weight)| Link { id, weight })))
+    }
 
     fn head() -> Head {
         let (undirected, watching, counting) = (true, false, Counting::default());
@@ -211,8 +215,8 @@ mod tests {
         let bytes = [&[1][..], &half, &sixteenth, &[1, 0, 251, 44, 1, 7, 2, 3, 9, 8, 6]].concat();
         assert_eq!(head().encode().unwrap(), bytes);
         assert_eq!(Head::decode(&bytes), Some(head()));
-        assert_eq!(encode_row(&[(2, 1.0), (5, 1.0)]), [2, 2, 2]);
-        assert_eq!(encode_row(&[(4, 0.5)]), [&[1, 4][..], &half].concat());
+        assert_eq!(row_bytes(&[(2, 1.0), (5, 1.0)]), [2, 2, 2]);
+        assert_eq!(row_bytes(&[(4, 0.5)]), [&[1, 4][..], &half].concat());
     }
 
     #[test]
@@ -238,12 +242,13 @@ mod tests {
                 assert!(head.settings.damping < 1.0 && head.settings.tolerance > 0.0);
                 assert!(head.nodes <= u64::from(head.ids));
             }
-            let mut bytes = encode_row(&[(3, 1.0), (200, f64::from(random.u8(1..3))), (900, 1.0)]);
+            let mut bytes = row_bytes(&[(3, 1.0), (200, f64::from(random.u8(1..3))), (900, 1.0)]);
             mutate(&mut random, &mut bytes);
             let row = decode_row(&bytes, 1000).unwrap_or_default();
-            assert!(row.is_sorted_by(|a, b| a.0 < b.0));
+            assert!(row.is_sorted_by(|a, b| a.id < b.id));
             assert!(
-                row.iter().all(|&(id, weight)| id < 1000 && weight > 0.0 && weight.is_finite())
+                row.iter()
+                    .all(|&Link { id, weight }| id < 1000 && weight > 0.0 && weight.is_finite())
             );
         }
     }

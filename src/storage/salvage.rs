@@ -193,8 +193,7 @@ impl Remains {
         let mut edges = BTreeSet::new();
         for (target, row) in self.of_kind(keys::IN_EDGES, &head) {
             let (target, row) = (id(target)?, records::decode_row(row, head.ids)?);
-            edges
-                .extend(row.into_iter().map(|(source, weight)| (source, target, weight.to_bits())));
+            edges.extend(row.into_iter().map(|link| (link.id, target, link.weight.to_bits())));
         }
         head.edges = edges.len() as u64;
         let text =

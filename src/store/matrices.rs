@@ -64,10 +64,8 @@ impl Matrices {
     pub fn transition(&self) -> Result<CsMat<f64>> {
         let incoming = &self.snapshot.view().graph()?.incoming;
         self.ids.iter().try_fold(CsMat::empty(sprs::CSR, self.ids.len()), |matrix, &id| {
-            let row = incoming
-                .row(id)
-                .links()
-                .map(|(source, weight)| (source, weight * incoming.scale(id)));
+            let row =
+                incoming.row(id).links().map(|link| (link.id, link.weight * incoming.scale(id)));
             Ok(matrix.append_outer_csvec(self.vector(row)?.view()))
         })
     }
@@ -75,7 +73,7 @@ impl Matrices {
     fn vector(&self, entries: impl Iterator<Item = (NodeId, f64)>) -> Result<CsVec<f64>> {
         let placed =
             entries.filter_map(|(id, value)| Some((self.positions[id as usize]? as usize, value)));
-        let (indices, values) = placed.filter(|entry| entry.1 > 0.0).unzip();
+        let (indices, values) = placed.filter(|&(_, value)| value > 0.0).unzip();
         CsVec::new_from_unsorted(self.ids.len(), indices, values)
             .map_err(|(.., cause)| Error::Corrupt(cause.to_string()))
     }

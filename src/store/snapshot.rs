@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Store;
 use super::options::duration;
 use crate::error::Result;
-use crate::graph::{NodeId, Reading, Repeats, Time};
+use crate::graph::{Link, NodeId, Reading, Repeats, Time};
 use crate::query::{Precision, Source};
 use crate::storage::View;
 
@@ -183,11 +183,11 @@ impl Snapshot {
         &self.source.view
     }
 
-    fn named_edges(&self, target: NodeId, row: &[(NodeId, f64)]) -> Result<Vec<Edge>> {
+    fn named_edges(&self, target: NodeId, row: &[Link]) -> Result<Vec<Edge>> {
         let (view, ageing) = (self.view(), self.view().head().settings.counting.ageing);
         let era = if ageing.half_life.is_some() { view.row_notes(target)?.era } else { 0 };
         let target = view.live_name(target)?;
-        let edge = |&(source, weight): &_| {
+        let edge = |&Link { id: source, weight }: &Link| {
             let weight = ageing.weight_at(view.head().timeline.clock, weight, era);
             Ok(Edge { source: view.live_name(source)?, target: target.clone(), weight })
         };

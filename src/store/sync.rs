@@ -3,7 +3,7 @@
 use super::{Batch, Commit, Snapshot, Store};
 use crate::error::{Error, Result};
 use crate::events::{FarTimes, weigh_list};
-use crate::graph::{EdgeList, NodeId, join};
+use crate::graph::{EdgeList, Link, NodeId, join};
 use crate::storage::Settings;
 
 impl Store {
@@ -71,9 +71,9 @@ impl Snapshot {
             };
             let mut stored: Vec<_> = stored
                 .iter()
-                .filter_map(|&(id, weight)| Some((numbers[id as usize]?, weight)))
+                .filter_map(|&link| Some(Link { id: numbers[link.id as usize]?, ..link }))
                 .collect();
-            stored.sort_unstable_by_key(|link| link.0);
+            stored.sort_unstable_by_key(|link| link.id);
             for (source, _, new) in
                 join(stored, wanted.row(number)).filter(|(_, old, new)| old != new)
             {

@@ -39,7 +39,7 @@ pub(super) fn update(draft: &mut Draft, net: &Net, watched: &[NodeId]) -> Result
 /// watched nodes, so the cost is no more than that of taking them all.
 fn within_reach(draft: &Draft, net: &Net, watched: &[NodeId]) -> Vec<NodeId> {
     let ends =
-        net.new_rows().flat_map(|(target, row)| row.iter().map(|link| link.0).chain([target]));
+        net.new_rows().flat_map(|(target, row)| row.iter().map(|link| link.id).chain([target]));
     let Some(component) = draft.graph.component(ends.collect(), watched.len()) else {
         return watched.to_vec();
     };

@@ -17,7 +17,7 @@ mod table;
 use std::io::Cursor;
 
 use super::{Input, ReadOptions, Summary, read_edges};
-use crate::graph::{EdgeList, NodeId};
+use crate::graph::{EdgeList, Link, NodeId};
 
 fn plain() -> ReadOptions {
     ReadOptions::default()
@@ -34,7 +34,7 @@ fn picture(list: &EdgeList) -> String {
     let (rows, mut items) = (list.in_edges(false), Vec::new());
     for node in 0..list.node_count() as NodeId {
         let name = list.names.get(node);
-        for (source, weight) in rows.row(node) {
+        for Link { id: source, weight } in rows.row(node) {
             let weight = if weight == 1.0 { String::new() } else { format!("*{weight:?}") };
             items.push(format!("{}>{name}{weight}", list.names.get(source)));
         }

@@ -71,7 +71,7 @@ impl Budget {
     }
 
     pub fn quantised(&self, column: &Sparse) -> Vec<Entry> {
-        column.iter().map(|(id, score)| (id, self.quanta(score))).collect()
+        column.iter().map(|(id, score)| Entry::new(id, self.quanta(score))).collect()
     }
 
     /// For columns that come from the graph.

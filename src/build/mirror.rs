@@ -91,10 +91,10 @@ impl<'a> Mirror<'a> {
         let mut stripes = lower.places.iter().map(|place| place.stripe);
         pieces::read(&lower.pieces, |_, entries| {
             let stripe = stripes.next().unwrap_or_default();
-            for &(slot, value) in entries {
-                self.columns[own].push((stripe as NodeId * STRIPE + slot, value));
+            for &Entry { id: slot, value } in entries {
+                self.columns[own].push(Entry::new(stripe as NodeId * STRIPE + slot, value));
                 if stripe == own_stripe && slot as usize != own {
-                    self.columns[slot as usize].push((node, value));
+                    self.columns[slot as usize].push(Entry::new(node, value));
                 }
             }
         })
@@ -119,9 +119,9 @@ impl<'a> Mirror<'a> {
         self.waiting_bytes -= pieces.capacity();
         let mut hand_out = |bytes: &[u8]| {
             pieces::read(bytes, |row, entries| {
-                entries
-                    .iter()
-                    .for_each(|&(slot, value)| self.columns[slot as usize].push((row, value)))
+                for &Entry { id: slot, value } in entries {
+                    self.columns[slot as usize].push(Entry::new(row, value));
+                }
             })
         };
         for Spilled { start, len, checksum } in spilled {
@@ -170,12 +170,13 @@ mod tests {
     #[test]
     fn columns_are_whole_however_often_it_spills() {
         let value = |a: u32, b: u32| i64::from((a * b + a + b) % 7);
-        let column = |a| (0..900).map(move |b| (b, value(a, b))).filter(|entry| entry.1 != 0);
+        let column =
+            |a| (0..900).map(move |b| Entry::new(b, value(a, b))).filter(|entry| entry.value != 0);
         let folder = tempfile::tempdir().unwrap();
         for limit in [0, 20_000, usize::MAX] {
             let mut mirror = Mirror::new(folder.path(), 900, limit);
             for a in 0..900 {
-                let lower: Vec<_> = column(a).filter(|entry| entry.0 >= a).collect();
+                let lower: Vec<_> = column(a).filter(|entry| entry.id >= a).collect();
                 let whole = mirror.complete(a, &Lower::new(a, &lower)).unwrap();
                 assert_eq!(whole, column::encode(&column(a).collect::<Vec<_>>()));
             }

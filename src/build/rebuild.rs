@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Graph, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Column, Solver};
-use crate::storage::{Database, Diagonal, Folder, Head, ScoreTables, Settings, column};
+use crate::storage::{Database, Diagonal, Entry, Folder, Head, ScoreTables, Settings, column};
 
 /// No score takes more of the disk during a build.
 const MOST_SCORE_BYTES: f64 = 12.0;
@@ -113,7 +113,10 @@ impl Rebuild<'_> {
         let mut mirror = Mirror::new(folder.path(), graph.len(), MOST_WAITING_BYTES);
         let cut = |&Column { node, ref scores, .. }: &Column| {
             let lower = scores.iter().skip(scores.ids.partition_point(|&id| id < node));
-            Lower::new(node, &Vec::from_iter(lower.map(|(id, score)| (id, budget.quanta(score)))))
+            Lower::new(
+                node,
+                &Vec::from_iter(lower.map(|(id, score)| Entry::new(id, budget.quanta(score)))),
+            )
         };
         self.solver.columns(graph, nodes, budget.accuracy(), cut, |node, lower| {
             let whole = mirror.complete(node, &lower);

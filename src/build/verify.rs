@@ -10,7 +10,7 @@ use crate::events::{Amount, EventKey};
 use crate::graph::{Link, NodeId, Time, join};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Solver};
-use crate::storage::{Queued, Survey, View, open};
+use crate::storage::{Entry, Queued, Survey, View, open};
 
 /// What [`Store::verify`](crate::Store::verify) found.
 #[derive(Clone, Debug, Default)]
@@ -159,7 +159,7 @@ fn check_columns(view: &View, present: &[bool]) -> Result<Vec<NodeId>> {
         let (node, entries) = column?;
         require(present[node as usize], "a removed node has a column")?;
         stored.push(node);
-        for (other, quanta) in entries {
+        for Entry { id: other, value: quanta } in entries {
             require(
                 present[other as usize] || view.head().format == 1,
                 "a removed node has a score",

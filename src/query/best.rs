@@ -35,11 +35,13 @@ impl Source {
         while found.len() < k && !candidates.is_empty() {
             let mut highest = Highest::new(wanted);
             if wanted < candidates.len() {
-                candidates.iter().for_each(|&(_, units)| highest.offer(units));
+                candidates.iter().for_each(|entry| highest.offer(entry.value));
             }
             let least = highest.least().unwrap_or(i64::MIN);
             // Ties with the last place stay in until their names are known.
-            for (id, units) in candidates.extract_if(.., |(_, units)| *units >= least) {
+            for Entry { id, value: units } in
+                candidates.extract_if(.., |entry| entry.value >= least)
+            {
                 // A watched column of format 1 may hold a trace of a removed node.
                 if let Some(name) = self.name(id)?.filter(|name| allowed(id, name)) {
                     found.push(Ranked { id, name, units });

@@ -12,7 +12,7 @@ use super::{Allowed, Ranked, Source};
 use crate::error::{Error, Result};
 use crate::graph::NodeId;
 use crate::simrank::Sparse;
-use crate::storage::View;
+use crate::storage::{Entry, View};
 
 /// The shares of the allowed error that a walked length may add, and a computed numerator. Two
 /// lengths and a numerator must leave a little for their product and for rounding.
@@ -187,10 +187,10 @@ impl Source {
         loop {
             let Shortlist { scores, cut } = self.shortlist(overlaps, &walked, wanted)?;
             let related = scores.iter().filter(|(_, score)| score.least > 0.0);
-            let ranks = related.map(|&(id, score)| (id, precision.units(score.likely)));
+            let ranks = related.map(|&(id, score)| Entry::new(id, precision.units(score.likely)));
             let fewest = precision.fewest_units(min.max(cut));
             let listed =
-                self.best(ranks.filter(|rank| rank.1 >= fewest).collect(), k, &eligible)?;
+                self.best(ranks.filter(|rank| rank.value >= fewest).collect(), k, &eligible)?;
             if listed.len() < k && cut > min.max(0.0) {
                 wanted = wanted.saturating_mul(FILTER_GROWTH);
                 continue;

@@ -95,8 +95,8 @@ impl Source {
         let budget = self.budget();
         let scaled = |(id, weight): (NodeId, f64)| -> Result<Sparse> {
             let (column, factor) = (self.column(id)?, weight * budget.raw(1));
-            let values = column.iter().map(|&(_, quanta)| quanta.max(0) as f64 * factor).collect();
-            Ok(Sparse { ids: column.iter().map(|&(other, _)| other).collect(), values })
+            let values = column.iter().map(|entry| entry.value.max(0) as f64 * factor).collect();
+            Ok(Sparse { ids: column.iter().map(|entry| entry.id).collect(), values })
         };
         let columns = blend.weights.iter().map(scaled).collect::<Result<_>>()?;
         Ok(Overlaps::stored(Sparse::sum(columns), blend, budget.tolerance))

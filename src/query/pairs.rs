@@ -73,12 +73,12 @@ impl PairListing {
         for column in self.source.view.columns() {
             let (node, entries) = column?;
             seen[node as usize] = true;
-            for (other, quanta) in entries {
+            for entry @ Entry { id: other, value: quanta } in entries {
                 if quanta > budget.noise()
                     && !seen[other as usize]
                     && budget.score(quanta) >= self.min
                 {
-                    page.offer(node, (other, quanta));
+                    page.offer(node, entry);
                 }
             }
         }
@@ -120,7 +120,7 @@ impl PairListing {
         let (k, min) = (self.limit, self.min);
         let question = Question { set: &[node], k, min, allowed: &falls_to_node, precision };
         let listed = source.similar_among_longer(&question, shortest)?;
-        Ok(listed.into_iter().map(|found| (found.id, found.units)).collect())
+        Ok(listed.into_iter().map(|found| Entry::new(found.id, found.units)).collect())
     }
 }
 
@@ -158,7 +158,7 @@ struct Page<'a> {
 
 impl Page<'_> {
     #[inline]
-    fn offer(&mut self, node: NodeId, (other, units): Entry) {
+    fn offer(&mut self, node: NodeId, Entry { id: other, value: units }: Entry) {
         if self.worst.is_some_and(|(Reverse(worst), ..)| units < worst) {
             return;
         }

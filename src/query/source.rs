@@ -50,8 +50,8 @@ impl Source {
                 return Ok(self.budget().score(quanta));
             }
         }
-        let found = self.column(first)?.into_iter().find(|entry| entry.0 == second);
-        Ok(found.map_or(0.0, |entry| self.budget().score(entry.1)))
+        let found = self.column(first)?.into_iter().find(|entry| entry.id == second);
+        Ok(found.map_or(0.0, |entry| self.budget().score(entry.value)))
     }
 
     pub fn column(&self, id: NodeId) -> Result<Vec<Entry>> {
@@ -66,7 +66,7 @@ impl Source {
     pub fn top(&self, id: NodeId, k: usize, allowed: Allowed) -> Result<Vec<Ranked<'_>>> {
         let noise = self.budget().noise();
         let best_of = |mut entries: Vec<Entry>| {
-            entries.retain(|&(other, quanta)| quanta > noise && other != id);
+            entries.retain(|entry| entry.value > noise && entry.id != id);
             self.best(entries, k, allowed)
         };
         if self.has_column(id)? {
@@ -82,7 +82,7 @@ impl Source {
     /// Every positive score of a column, in quanta.
     pub fn ranked_column(&self, id: NodeId) -> Result<Vec<Ranked<'_>>> {
         let mut entries = self.column(id)?;
-        entries.retain(|&(_, quanta)| quanta > 0);
+        entries.retain(|entry| entry.value > 0);
         self.best(entries, usize::MAX, &|_, _| true)
     }
 

@@ -63,7 +63,7 @@ impl<'a> Side<'a> {
             bound += (self.top(level) - self.top(level + 1)) * other.top(taken);
             free = if bound == 0.0 { self.top(level) } else { free };
         }
-        for (id, value) in self.vector.iter().filter(|entry| entry.1.abs() > free) {
+        for (id, value) in self.vector.iter().filter(|(_, value)| value.abs() > free) {
             let level = self.level(value.abs());
             let (bound, height) = lines[level];
             charge(id, MARGIN * (bound + (value.abs() - self.top(level + 1)) * height));

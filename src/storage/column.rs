@@ -31,29 +31,30 @@ pub(super) fn decode_with(mut bytes: &[u8], mut patches: Vec<Entry>) -> Option<V
         segment::read(&mut bytes, &mut patches)?;
     }
     // Looking is much cheaper than copying, and there is seldom a zero.
-    let is_done = patches.is_empty() && entries.iter().all(|entry| entry.1 != 0);
+    let is_done = patches.is_empty() && entries.iter().all(|entry| entry.value != 0);
     Some(if is_done { entries } else { add(&entries, patches) })
 }
 
 /// A sorted vector plus entries in any order, without zeros.
 pub(crate) fn add(base: &[Entry], mut patches: Vec<Entry>) -> Vec<Entry> {
     // The stable sort is the one that profits from sorted runs.
-    patches.sort_by_key(|entry| entry.0);
-    let mut sum = vec![(0, 0); base.len() + patches.len() + 1];
-    let (mut base, mut patches, mut len, mut last) = (base, &patches[..], 0, (NodeId::MAX, 0i64));
+    patches.sort_by_key(|entry| entry.id);
+    let mut sum = vec![Entry::default(); base.len() + patches.len() + 1];
+    let end = Entry::new(NodeId::MAX, 0);
+    let (mut base, mut patches, mut len, mut last) = (base, &patches[..], 0, end);
     // Which list is next, and whether its id is new, are both hard to predict: so no branch asks.
-    let mut take = |(id, value): Entry| {
-        let is_new = id != last.0;
-        len += usize::from(is_new & (last.1 != 0));
-        last = (id, value.saturating_add(select_unpredictable(is_new, 0, last.1)));
+    let mut take = |Entry { id, value }| {
+        let is_new = id != last.id;
+        len += usize::from(is_new & (last.value != 0));
+        last = Entry::new(id, value.saturating_add(select_unpredictable(is_new, 0, last.value)));
         sum[len] = last;
     };
     while let ([a, ..], [b, ..]) = (base, patches) {
-        let is_base = a.0 <= b.0;
+        let is_base = a.id <= b.id;
         take(*select_unpredictable(is_base, a, b));
         (base, patches) = (&base[usize::from(is_base)..], &patches[usize::from(!is_base)..]);
     }
-    base.iter().chain(patches).copied().chain([(NodeId::MAX, 0)]).for_each(take);
+    base.iter().chain(patches).copied().chain([end]).for_each(take);
     sum.truncate(len);
     sum
 }
@@ -115,22 +116,28 @@ pub(super) mod tests {
         }
     }
 
+    /// Without the zeros.
+    pub fn entries(pairs: impl IntoIterator<Item = (NodeId, i64)>) -> Vec<Entry> {
+        let all = pairs.into_iter().map(|(id, value)| Entry { id, value });
+        all.filter(|entry| entry.value != 0).collect()
+    }
+
     fn random_vector(random: &mut fastrand::Rng) -> Vec<Entry> {
         let (ids, values) = (1 << random.u8(1..29), 1 << random.u8(0..45));
         let entry = |random: &mut fastrand::Rng| (random.u32(..ids), random.i64(-values..=values));
         let vector: BTreeMap<_, _> = (0..random.usize(..200)).map(|_| entry(random)).collect();
-        vector.into_iter().filter(|entry| entry.1 != 0).collect()
+        entries(vector)
     }
 
     #[test]
     fn the_bytes_of_format_1_are_frozen() {
-        assert_eq!(encode(&[(300, -2)]), [1, 0xac, 2, 3]);
-        assert_eq!(encode(&[(1, 5), (2, 7), (6, 4)]), [3, 1, 8, 2, 2, 0b1100, 0b00_11_01]);
+        assert_eq!(encode(&entries([(300, -2)])), [1, 0xac, 2, 3]);
+        assert_eq!(encode(&entries([(1, 5), (2, 7), (6, 4)])), [3, 1, 8, 2, 2, 0b1100, 0b00_11_01]);
     }
 
     #[test]
     fn a_long_segment_reads_alike_in_both_formats() {
-        let entries: Vec<_> = (3..69).map(|id| (id, if id == 68 { 7 } else { 2 })).collect();
+        let entries = entries((3..69).map(|id| (id, if id == 68 { 7 } else { 2 })));
         let (first, second) =
             ([66, 3, 4, 0, 0, 0, 4, 0, 3, 40], [0, 66, 3, 4, 0, 0, 64, 4, 0, 5, 40]);
         assert_eq!(encode(&entries), second);
@@ -145,8 +152,11 @@ pub(super) mod tests {
         for _ in 0..2000 {
             let parts: Vec<_> = (0..3).map(|_| random_vector(&mut random)).collect();
             let mut sum = BTreeMap::new();
-            parts.iter().flatten().for_each(|&(id, value)| *sum.entry(id).or_insert(0) += value);
-            let sum: Vec<Entry> = sum.into_iter().filter(|entry| entry.1 != 0).collect();
+            parts
+                .iter()
+                .flatten()
+                .for_each(|&Entry { id, value }| *sum.entry(id).or_insert(0) += value);
+            let sum = entries(sum);
             let [a, b, c] = [0, 1, 2].map(|at| encode(&parts[at]));
             let both = |x: &[u8], y: &[u8]| merge([x, y].into_iter());
             assert_eq!(decode(&both(&both(&a, &b), &c)).unwrap(), sum);
@@ -154,7 +164,7 @@ pub(super) mod tests {
             let joined = [a, b, c].concat();
             sum.iter()
                 .step_by(20)
-                .for_each(|&(id, value)| assert_eq!(find(&joined, id), Some(value)));
+                .for_each(|&Entry { id, value }| assert_eq!(find(&joined, id), Some(value)));
         }
     }
 
@@ -167,10 +177,14 @@ pub(super) mod tests {
             mutate(&mut random, &mut bytes);
             for bytes in [merge([&patch[..], &bytes].into_iter()), bytes] {
                 let entries = decode(&bytes).unwrap_or_default();
-                let (id, value) = entries.last().copied().unwrap_or_default();
+                let Entry { id, value } = entries.last().copied().unwrap_or_default();
                 assert!(find(&bytes, id) == Some(value) || entries.is_empty());
-                assert!(entries.is_sorted_by(|a, b| a.0 < b.0));
-                assert!(entries.iter().all(|&(id, value)| (id as usize) < MAX_NODES && value != 0));
+                assert!(entries.is_sorted_by(|a, b| a.id < b.id));
+                assert!(
+                    entries
+                        .iter()
+                        .all(|&Entry { id, value }| (id as usize) < MAX_NODES && value != 0)
+                );
             }
         }
     }

@@ -31,19 +31,20 @@ impl Head {
 pub(super) fn encode_pages(
     nodes: &[(NodeId, Diagonal)],
 ) -> impl Iterator<Item = (NodeId, Vec<u8>)> {
-    nodes.chunk_by(|a, b| a.0 / DIAGONAL_PAGE == b.0 / DIAGONAL_PAGE).map(|page| {
+    nodes.chunk_by(|(a, _), (b, _)| a / DIAGONAL_PAGE == b / DIAGONAL_PAGE).map(|page| {
         let entries = page.iter().flat_map(|&(node, Diagonal { own_score, breadth })| {
             let at = 2 * (node % DIAGONAL_PAGE);
-            [(at, own_score), (at + 1, breadth)]
+            [Entry::new(at, own_score), Entry::new(at + 1, breadth)]
         });
-        let entries: Vec<Entry> = entries.filter(|entry| entry.1 != 0).collect();
-        (page[0].0 / DIAGONAL_PAGE * DIAGONAL_PAGE, column::encode(&entries))
+        let entries: Vec<Entry> = entries.filter(|entry| entry.value != 0).collect();
+        let (node, _) = page[0];
+        (node / DIAGONAL_PAGE * DIAGONAL_PAGE, column::encode(&entries))
     })
 }
 
 fn decode_page(bytes: &[u8]) -> Option<Vec<Diagonal>> {
     let mut page = vec![Diagonal::default(); DIAGONAL_PAGE as usize];
-    for (at, value) in column::decode(bytes)? {
+    for Entry { id: at, value } in column::decode(bytes)? {
         let node = page.get_mut(at as usize / 2)?;
         *(if at % 2 == 0 { &mut node.own_score } else { &mut node.breadth }) = value;
     }

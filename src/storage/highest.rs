@@ -40,7 +40,7 @@ pub(super) fn find(bytes: &[u8], mut loose: Vec<Entry>, wanted: usize) -> Option
     }
     let mut raise = |at: usize, by: i64| bounds[at] = bounds[at].saturating_add(by.max(0));
     patches.iter().for_each(|(block, ranges)| ranges.clone().for_each(|at| raise(at, block.most)));
-    loose.iter().for_each(|&(id, value)| raise(range_of(id), value));
+    loose.iter().for_each(|entry| raise(range_of(entry.id), entry.value));
 
     let (is_chosen, mut entries) = (|at: usize| bounds[at] >= least, Vec::new());
     for (at, block) in base.iter().enumerate() {
@@ -53,10 +53,10 @@ pub(super) fn find(bytes: &[u8], mut loose: Vec<Entry>, wanted: usize) -> Option
             block.unpack(&mut loose)?;
         }
     }
-    loose.retain(|&(id, _)| is_chosen(range_of(id)));
+    loose.retain(|entry| is_chosen(range_of(entry.id)));
     let mut entries = if loose.is_empty() { entries } else { column::add(&entries, loose) };
-    entries.retain(|&(_, value)| value >= least && value != 0);
-    entries.is_sorted_by(|a, b| a.0 < b.0).then_some(Highest { entries, least })
+    entries.retain(|entry| entry.value >= least && entry.value != 0);
+    entries.is_sorted_by(|a, b| a.id < b.id).then_some(Highest { entries, least })
 }
 
 /// Finds the block whose range holds an id. Ids tend to come in order, so it starts from the last.
@@ -93,7 +93,7 @@ mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
-    use crate::storage::column::tests::mutate;
+    use crate::storage::column::tests::{entries as nonzero, mutate};
 
     #[test]
     fn the_highest_entries_are_those_of_the_whole_sum() {
@@ -107,18 +107,18 @@ mod tests {
                     |random: &mut fastrand::Rng| if part > 0 && random.bool() { -1 } else { 1 };
                 let entry =
                     |_| (random.u32(..4000), 9000 / random.i64(1..3000) * sign(&mut random));
-                last = Vec::from_iter(BTreeMap::from_iter((0..len).map(entry)));
-                last.iter().for_each(|&(id, value)| *sum.entry(id).or_insert(0) += value);
+                last = nonzero(BTreeMap::from_iter((0..len).map(entry)));
+                last.iter().for_each(|&Entry { id, value }| *sum.entry(id).or_insert(0) += value);
             }
             let Highest { entries, least } =
                 find(&bytes, last.clone(), random.usize(..12)).unwrap();
             sum.retain(|_, value| *value >= least && *value != 0);
-            assert_eq!(entries, Vec::from_iter(sum));
+            assert_eq!(entries, nonzero(sum));
             skipped += usize::from(least > 0);
 
             mutate(&mut random, &mut bytes);
             let entries = find(&bytes, last, 3).map_or(Vec::new(), |found| found.entries);
-            assert!(entries.is_sorted_by(|a, b| a.0 < b.0));
+            assert!(entries.is_sorted_by(|a, b| a.id < b.id));
         }
         assert!(skipped > 1000);
     }

@@ -35,7 +35,7 @@ impl Inbox {
     pub(super) fn decode(bytes: &[u8], first: NodeId, ids: u32) -> Option<Self> {
         let (mut inbox, mut is_sound) = (Self::default(), true);
         pieces::read(bytes, |row, entries| {
-            is_sound &= row < ids && entries.last().is_some_and(|last| first + last.0 < ids);
+            is_sound &= row < ids && entries.last().is_some_and(|last| first + last.id < ids);
             inbox.push(row, entries);
         })?;
         is_sound.then_some(inbox)
@@ -56,8 +56,8 @@ impl Inbox {
             self.shared = Arc::new(own.into());
             return self.push(row, entries);
         }
-        shared.columns.extend(entries.iter().map(|entry| (entry.0 % STRIPE) as u8));
-        shared.scores.extend(entries.iter().map(|&(_, quanta)| Score { row, quanta }));
+        shared.columns.extend(entries.iter().map(|entry| (entry.id % STRIPE) as u8));
+        shared.scores.extend(entries.iter().map(|entry| Score { row, quanta: entry.value }));
         self.len += entries.len();
     }
 
@@ -65,7 +65,7 @@ impl Inbox {
     pub fn for_column(&self, node: NodeId) -> Vec<Entry> {
         let shared = self.read();
         let found = memchr::memchr_iter((node % STRIPE) as u8, &shared.columns[..self.len]);
-        found.map(|at| (shared.scores[at].row, shared.scores[at].quanta)).collect()
+        found.map(|at| Entry::new(shared.scores[at].row, shared.scores[at].quanta)).collect()
     }
 
     /// The sum of what waits for each column of the stripe.
@@ -75,7 +75,7 @@ impl Inbox {
         shared.columns[..self.len].iter().for_each(|&slot| counts[usize::from(slot)] += 1);
         let mut columns = counts.map(Vec::with_capacity);
         for (&slot, score) in shared.columns[..self.len].iter().zip(&shared.scores) {
-            columns[usize::from(slot)].push((score.row, score.quanta));
+            columns[usize::from(slot)].push(Entry::new(score.row, score.quanta));
         }
         columns.into_iter().map(|entries| column::add(&[], entries))
     }
@@ -88,34 +88,37 @@ impl Inbox {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::storage::column::tests::{fuzz_rounds, mutate};
+    use crate::storage::column::tests::{entries, fuzz_rounds, mutate};
 
     #[test]
     fn clones_do_not_see_what_the_others_add() {
         let mut first = Inbox::default();
-        first.push(9, &[(256, 1), (300, 2)]);
+        first.push(9, &entries([(256, 1), (300, 2)]));
         let (mut second, mut third) = (first.clone(), first.clone());
-        second.push(7, &[(300, 3)]);
-        third.push(9, &[(300, -2), (511, 4)]);
-        assert_eq!(first.for_column(300), [(9, 2)]);
-        assert_eq!(second.for_column(300), [(9, 2), (7, 3)]);
-        let sums: Vec<_> = (256..).zip(third.sums()).filter(|sum| !sum.1.is_empty()).collect();
-        assert_eq!(sums, [(256, vec![(9, 1)]), (511, vec![(9, 4)])]);
+        second.push(7, &entries([(300, 3)]));
+        third.push(9, &entries([(300, -2), (511, 4)]));
+        assert_eq!(first.for_column(300), entries([(9, 2)]));
+        assert_eq!(second.for_column(300), entries([(9, 2), (7, 3)]));
+        let sums: Vec<_> = (256..).zip(third.sums()).filter(|(_, sum)| !sum.is_empty()).collect();
+        assert_eq!(sums, [(256, entries([(9, 1)])), (511, entries([(9, 4)]))]);
     }
 
     #[test]
     fn fuzzed_pieces_decode_soundly_or_not_at_all() {
         let (mut random, mut whole) = (fastrand::Rng::with_seed(5), Vec::new());
-        pieces::append(&mut whole, 3, &[(256, 1), (299, -7)], &mut Vec::new());
-        pieces::append(&mut whole, 290, &Vec::from_iter((256..350).zip(1..)), &mut Vec::new());
-        assert_eq!(Inbox::decode(&whole, 256, 350).unwrap().for_column(299), [(3, -7), (290, 44)]);
+        pieces::append(&mut whole, 3, &entries([(256, 1), (299, -7)]), &mut Vec::new());
+        pieces::append(&mut whole, 290, &entries((256..350).zip(1..)), &mut Vec::new());
+        assert_eq!(
+            Inbox::decode(&whole, 256, 350).unwrap().for_column(299),
+            entries([(3, -7), (290, 44)])
+        );
         for _ in 0..fuzz_rounds() {
             let mut bytes = whole.clone();
             mutate(&mut random, &mut bytes);
             for (node, sum) in
                 (256..).zip(Inbox::decode(&bytes, 256, 350).unwrap_or_default().sums())
             {
-                assert!(sum.iter().all(|&(row, _)| row < 350 && node < 350));
+                assert!(sum.iter().all(|entry| entry.id < 350 && node < 350));
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Brings a store of an earlier format up to this release's, when a writer opens it.
 
-use super::{FORMAT_VERSION, Head, View, Write, column};
+use super::{Entry, FORMAT_VERSION, Head, View, Write, column};
 use crate::error::Result;
 use crate::graph::{Reading, has_side};
 
@@ -43,8 +43,8 @@ fn clear_traces(view: &View, write: &mut Write) -> Result<()> {
     let vacant = view.vacant_ids()?;
     for stored in view.columns().take_while(|_| !vacant.is_empty()) {
         let (node, entries) = stored?;
-        let traces = entries.into_iter().filter(|(id, _)| vacant.contains(id));
-        let undone: Vec<_> = traces.map(|(id, quanta)| (id, quanta.saturating_neg())).collect();
+        let traces = entries.into_iter().filter(|entry| vacant.contains(&entry.id));
+        let undone: Vec<_> = traces.map(Entry::negated).collect();
         if !undone.is_empty() {
             write.patch_column(node, &column::encode(&undone))?;
         }

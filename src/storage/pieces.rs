@@ -12,9 +12,9 @@ pub(crate) const STRIPE: NodeId = 256;
 /// The parts of a sorted vector that lie in one stripe, each with the stripe's first node.
 pub(crate) fn by_stripe(mut entries: &[Entry]) -> impl Iterator<Item = (NodeId, &[Entry])> {
     std::iter::from_fn(move || {
-        let first = entries.first()?.0 / STRIPE * STRIPE;
+        let first = entries.first()?.id / STRIPE * STRIPE;
         let near = &entries[..entries.len().min(STRIPE as usize)];
-        let len = near.partition_point(|entry| entry.0 < first + STRIPE);
+        let len = near.partition_point(|entry| entry.id < first + STRIPE);
         Some((first, entries.split_off(..len)?))
     })
 }
@@ -22,7 +22,7 @@ pub(crate) fn by_stripe(mut entries: &[Entry]) -> impl Iterator<Item = (NodeId, 
 /// Appends a piece. Its entries lie in one stripe, and there is at least one.
 pub(crate) fn append(out: &mut Vec<u8>, row: NodeId, entries: &[Entry], scratch: &mut Vec<Entry>) {
     scratch.clear();
-    scratch.extend(entries.iter().map(|&(id, value)| (id % STRIPE, value)));
+    scratch.extend(entries.iter().map(|entry| Entry::new(entry.id % STRIPE, entry.value)));
     append_row(out, row, scratch);
 }
 
@@ -34,7 +34,7 @@ pub(crate) fn append_row(out: &mut Vec<u8>, row: NodeId, entries: &[Entry]) {
 
 /// Shows `visit` each piece's row and entries. `None` if the bytes are malformed.
 pub(crate) fn read(bytes: &[u8], mut visit: impl FnMut(NodeId, &[Entry])) -> Option<()> {
-    read_rows(bytes, |row, entries| (entries.last()?.0 < STRIPE).then(|| visit(row, entries)))
+    read_rows(bytes, |row, entries| (entries.last()?.id < STRIPE).then(|| visit(row, entries)))
 }
 
 /// The same for what [`append_row`] wrote. `None` also if `visit` says so.

@@ -24,7 +24,7 @@ impl View {
     /// The column's own record, plus these entries in any order.
     pub fn column_with(&self, id: NodeId, more: Vec<Entry>) -> Result<Option<Vec<Entry>>> {
         self.get(keys::COLUMN, id, |bytes| {
-            let limit = more.iter().fold(self.head().ids, |ids, entry| ids.max(entry.0 + 1));
+            let limit = more.iter().fold(self.head().ids, |ids, entry| ids.max(entry.id + 1));
             column::decode_with(bytes, more).filter(|entries| lies_below(entries, limit))
         })
     }
@@ -41,9 +41,9 @@ impl View {
     /// One entry of a column, in quanta. `None` if the column is not stored.
     pub fn entry(&self, id: NodeId, other: NodeId) -> Result<Option<i64>> {
         let mut waiting = if id == other { Vec::new() } else { self.waiting_for(id)? };
-        waiting.retain(|entry| entry.0 == other);
+        waiting.retain(|entry| entry.id == other);
         let own = self.get(keys::COLUMN, id, |bytes| column::find(bytes, other))?;
-        Ok(own.map(|own| waiting.iter().fold(own, |sum, entry| sum.saturating_add(entry.1))))
+        Ok(own.map(|own| waiting.iter().fold(own, |sum, entry| sum.saturating_add(entry.value))))
     }
 
     pub fn columns(&self) -> impl Iterator<Item = Result<(NodeId, Vec<Entry>)>> {
@@ -76,5 +76,5 @@ impl View {
 }
 
 fn lies_below(entries: &[Entry], ids: u32) -> bool {
-    entries.last().is_none_or(|last| last.0 < ids)
+    entries.last().is_none_or(|last| last.id < ids)
 }

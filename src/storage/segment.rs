@@ -1,10 +1,33 @@
 //! One sorted run of entries as bytes, in bit-packed blocks. docs/design.md gives the layout.
 
 use super::varint;
-use crate::graph::{MAX_NODES, NodeId};
+use crate::graph::{MAX_NODES, NodeId, OfNode};
 
-/// A node and a number of quanta.
-pub(crate) type Entry = (NodeId, i64);
+/// One place of a sparse vector of whole numbers. In a column, that is a node and its score in quanta.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Entry {
+    pub id: NodeId,
+    pub value: i64,
+}
+
+impl Entry {
+    pub fn new(id: NodeId, value: i64) -> Self {
+        Self { id, value }
+    }
+
+    /// What undoes it, when added.
+    pub fn negated(self) -> Self {
+        Self::new(self.id, self.value.saturating_neg())
+    }
+}
+
+impl OfNode for Entry {
+    type Value = i64;
+
+    fn split(self) -> (NodeId, i64) {
+        (self.id, self.value)
+    }
+}
 
 const BLOCK: usize = 64;
 /// Far above any real value. It keeps sums of damaged ones from overflowing.
@@ -66,14 +89,14 @@ fn put_count(out: &mut Vec<u8>, count: usize) {
 }
 
 fn put_block(out: &mut Vec<u8>, block: &[Entry], last_start: &mut NodeId, skippable: bool) {
-    let value = |entry: &Entry| entry.1.clamp(-LARGEST, LARGEST);
-    let gap = |pair: &[Entry]| u64::from(pair[1].0 - pair[0].0 - 1);
+    let value = |entry: &Entry| entry.value.clamp(-LARGEST, LARGEST);
+    let gap = |pair: &[Entry]| u64::from(pair[1].id - pair[0].id - 1);
     let (mut least, mut most, mut gap_bits) = (value(&block[0]), value(&block[0]), 0);
     for pair in block.windows(2) {
         (least, most) = (least.min(value(&pair[1])), most.max(value(&pair[1])));
         gap_bits |= gap(pair);
     }
-    varint::put(out, u64::from(block[0].0 - std::mem::replace(last_start, block[0].0)));
+    varint::put(out, u64::from(block[0].id - std::mem::replace(last_start, block[0].id)));
     varint::put(out, ((least << 1) ^ (least >> 63)) as u64);
     if block.len() > 1 {
         let (id_bits, range) = (width(gap_bits), (most - least) as u64);
@@ -146,10 +169,10 @@ impl Block<'_> {
         let value =
             |at| self.least + unpack(bytes, 8 * values_at + at * value_bits, value_bits) as i64;
         let (start, mut id) = (out.len(), u64::from(self.first));
-        out.resize(start + len, (self.first, value(0)));
+        out.resize(start + len, Entry::new(self.first, value(0)));
         for (before, entry) in out[start + 1..].iter_mut().enumerate() {
             id += 1 + unpack(bytes, before * id_bits, id_bits);
-            *entry = (id as NodeId, value(before + 1));
+            *entry = Entry::new(id as NodeId, value(before + 1));
         }
         (id < MAX_NODES as u64).then_some(id as NodeId)
     }
@@ -158,7 +181,7 @@ impl Block<'_> {
     pub fn get(&self, wanted: NodeId) -> Option<i64> {
         let mut entries = Vec::new();
         self.unpack(&mut entries)?;
-        Some(entries.iter().find(|entry| entry.0 == wanted).map_or(0, |entry| entry.1))
+        Some(entries.iter().find(|entry| entry.id == wanted).map_or(0, |entry| entry.value))
     }
 }
 

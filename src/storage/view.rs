@@ -100,7 +100,7 @@ impl View {
         for family in Family::DATA {
             let tally = pinned.get(family, keys::TALLY, column::decode)?;
             let seal = pinned.get(family, &Kind::seal(family).key(&head, &[]), |_| Some(()))?;
-            if tally != Some(vec![(0, head.writes as i64)]) || seal.is_none() {
+            if tally != Some(vec![Entry::new(0, head.writes as i64)]) || seal.is_none() {
                 return Err(corrupt(format!("the {} family has lost writes", family.name())));
             }
         }
@@ -246,7 +246,7 @@ impl View {
         let mut entries = Vec::new();
         for page in self.by_id(keys::LEDGER, ALL, |_, bytes| column::decode(bytes)) {
             let (first, page) = page?;
-            for (offset, amount) in page {
+            for Entry { id: offset, value: amount } in page {
                 let account = (2 * first)
                     .checked_add(offset)
                     .filter(|&at| at < 2 * self.head.ids && amount > 0);
@@ -254,7 +254,7 @@ impl View {
                 if amount > FULL_ACCOUNT {
                     return Err(corrupt(format!("node {} is over its error budget", account / 2)));
                 }
-                entries.push((account, amount));
+                entries.push(Entry::new(account, amount));
             }
         }
         Ok(entries)

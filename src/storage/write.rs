@@ -100,11 +100,11 @@ impl<'a> Write<'a> {
 
     /// Adds to the accounts of [`View::ledger`](super::View::ledger), given in order.
     pub fn patch_ledger(&mut self, changes: &[Entry]) -> Result<()> {
-        let first_node = |entry: &Entry| entry.0 / (2 * LEDGER_PAGE) * LEDGER_PAGE;
+        let first_node = |entry: &Entry| entry.id / (2 * LEDGER_PAGE) * LEDGER_PAGE;
         changes.chunk_by(|a, b| first_node(a) == first_node(b)).try_for_each(|page| {
             let first = first_node(&page[0]);
             let entries: Vec<_> =
-                page.iter().map(|&(at, amount)| (at - 2 * first, amount)).collect();
+                page.iter().map(|entry| Entry::new(entry.id - 2 * first, entry.value)).collect();
             self.merge(
                 Family::Scores,
                 &keys::LEDGER.key_of(&self.head, first),
@@ -140,7 +140,7 @@ impl<'a> Write<'a> {
     pub fn commit(mut self, sync: bool) -> Result<Head> {
         self.head.writes += 1;
         self.set_meta(keys::HEAD, &self.head.encode()?)?;
-        let one = column::encode(&[(0, 1)]);
+        let one = column::encode(&[Entry::new(0, 1)]);
         Family::DATA.into_iter().try_for_each(|family| self.merge(family, keys::TALLY, &one))?;
         self.database.write(self.batch, sync)?;
         self.database.note_commit(self.head.commit);

@@ -57,7 +57,7 @@ impl Matrices {
     pub fn column(&self, node: &str) -> Result<CsVec<f64>> {
         let source = &self.snapshot.source;
         let (entries, budget) = (source.column(source.id(node)?)?, source.budget());
-        self.vector(entries.into_iter().map(|(id, quanta)| (id, budget.score(quanta))))
+        self.vector(entries.into_iter().map(|entry| (entry.id, budget.score(entry.value))))
     }
 
     /// Q in compressed rows: row j holds the weights of j's in-edges, divided by their sum.

@@ -137,7 +137,7 @@ impl Snapshot {
     pub fn count_scores(&self) -> Result<u64> {
         self.view()
             .columns()
-            .map(|column| Ok(column?.1.iter().filter(|entry| entry.1 > 0).count() as u64))
+            .map(|column| Ok(column?.1.iter().filter(|entry| entry.value > 0).count() as u64))
             .sum()
     }
 

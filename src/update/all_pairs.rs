@@ -12,7 +12,7 @@ use crate::storage::Entry;
 pub(super) fn update(draft: &mut Draft, net: &Net) -> Result<(), Stop> {
     let own_score = draft.budget.quanta(1.0 - draft.budget.damping);
     for node in net.added_ids() {
-        draft.patch.replace_column(node, &[(node, own_score)]);
+        draft.patch.replace_column(node, &[Entry::new(node, own_score)]);
     }
     draft.each_row(net, change_row)?;
     // They are isolated by now, so this clears every trace of them and their ids can be reused.
@@ -40,7 +40,7 @@ fn change_row(draft: &mut Draft, target: NodeId, row: &[Link]) -> Result<(), Sto
 fn fetch_gamma(draft: &mut Draft, change: &RowChange) -> Result<Sparse, Stop> {
     let budget = draft.budget;
     let scores = |column: Vec<Entry>| {
-        column.into_iter().map(|(id, quanta)| (id, budget.raw(quanta))).collect()
+        column.into_iter().map(|entry| (entry.id, budget.raw(entry.value))).collect()
     };
     let own_column = scores(draft.fetch(change.target)?);
     let (start, all) = (draft.work(), change.sources.len() as f64);

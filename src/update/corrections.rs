@@ -67,7 +67,7 @@ fn corrections(budget: &Budget, stored: &[Entry], computed: &Column) -> Vec<Entr
     let correction = |(id, old, new): (NodeId, Option<i64>, Option<f64>)| {
         let new = new.map(|score| budget.quanta(score));
         let is_close = old.zip(new).is_some_and(|(old, new)| old.abs_diff(new) <= slack);
-        (!is_close).then(|| (id, new.unwrap_or(0).saturating_sub(old.unwrap_or(0))))
+        (!is_close).then(|| Entry::new(id, new.unwrap_or(0).saturating_sub(old.unwrap_or(0))))
     };
     join(stored.iter().copied(), computed.scores.iter()).filter_map(correction).collect()
 }

@@ -62,7 +62,7 @@ impl Ledger {
     pub fn load(view: &View) -> Result<Self> {
         let budget = Budget::new(view.head().settings);
         let mut accounts = vec![Accounts::default(); view.head().ids as usize];
-        for (at, parts) in view.ledger()? {
+        for Entry { id: at, value: parts } in view.ledger()? {
             let Accounts { debt, pending } = &mut accounts[at as usize / 2];
             *(if at % 2 == 0 { debt } else { pending }) = parts as f64;
         }
@@ -104,7 +104,7 @@ impl Ledger {
                 (2 * node..).zip([new.debt - stored.debt, new.pending - stored.pending])
             {
                 if change != 0.0 {
-                    changes.push((at, change as i64));
+                    changes.push(Entry::new(at, change as i64));
                 }
             }
         }

@@ -92,7 +92,7 @@ impl Patch {
     }
 
     pub fn add_to_column(&mut self, node: NodeId, entries: &[Entry]) {
-        if let Some(largest) = entries.iter().map(|entry| entry.1.unsigned_abs()).max() {
+        if let Some(largest) = entries.iter().map(|entry| entry.value.unsigned_abs()).max() {
             let pending = self.pack(node, entries);
             pending.largest_move = pending.largest_move.saturating_add(largest);
         }
@@ -108,12 +108,12 @@ impl Patch {
         peers: &[NodeId],
     ) -> Result<()> {
         let mut lower = peers.iter().take_while(|&&peer| peer < node).peekable();
-        row.retain(|&(id, _)| {
+        row.retain(|&Entry { id, .. }| {
             while lower.next_if(|&&peer| peer < id).is_some() {}
             lower.peek() != Some(&&id)
         });
         self.add_to_column(node, &row);
-        if let Ok(own) = row.binary_search_by_key(&node, |entry| entry.0) {
+        if let Ok(own) = row.binary_search_by_key(&node, |entry| entry.id) {
             row.remove(own);
         }
         let mut scratch = Vec::new();

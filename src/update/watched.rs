@@ -10,6 +10,7 @@ use crate::build::gamma_rounding;
 use crate::error::Result;
 use crate::graph::{Graph, Link, NodeId};
 use crate::simrank::{BLOCK, Column, Iteration, RowChange, Sparse};
+use crate::storage::Entry;
 
 /// The errors of γ and of the series fall on every watched column, so they are kept tiny.
 /// These are shares of the tolerance.
@@ -53,8 +54,8 @@ fn within_reach(draft: &Draft, net: &Net, watched: &[NodeId]) -> Vec<NodeId> {
 fn clear_removed(draft: &mut Draft, net: &Net, watched: &[NodeId]) -> Result<(), Stop> {
     let start = draft.work();
     for (done, &node) in (1u32..).zip(watched).take_while(|_| !net.removed.is_empty()) {
-        let traces = draft.fetch(node)?.into_iter().filter(|&(id, _)| net.removes(id));
-        let undone: Vec<_> = traces.map(|(id, quanta)| (id, quanta.saturating_neg())).collect();
+        let traces = draft.fetch(node)?.into_iter().filter(|entry| net.removes(entry.id));
+        let undone: Vec<_> = traces.map(Entry::negated).collect();
         draft.patch.add_to_column(node, &undone);
         draft.check_share(start, f64::from(done) / watched.len() as f64)?;
     }

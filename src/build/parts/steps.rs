@@ -44,10 +44,10 @@ impl Planned {
             parcel::push_item(&mut bytes, &column::encode(entries));
             return vec![Piece { other: part, bytes }];
         }
-        let before = |entries: &[Entry], end| entries.partition_point(|&(id, _)| id < end);
+        let before = |entries: &[Entry], end| entries.partition_point(|entry| entry.id < end);
         let (mut left, mut all) = (&entries[before(entries, node)..], Vec::new());
-        while let Some(&(first, _)) = left.first() {
-            let (other, mut bytes) = (self.part_of(first), Vec::new());
+        while let Some(first) = left.first() {
+            let (other, mut bytes) = (self.part_of(first.id), Vec::new());
             let (within, rest) = left.split_at(before(left, self.range(other).end));
             pieces::append_row(&mut bytes, node, within);
             all.push(Piece { other, bytes });
@@ -90,15 +90,15 @@ impl Planned {
         let (mut rows, ids) = (self.range(part.min(other)), self.range(part.max(other)));
         let start = self.range(part).start;
         pieces::read_rows(block, |row, entries| {
-            let (first, last) = (entries.first()?.0, entries.last()?.0);
+            let (first, last) = (entries.first()?.id, entries.last()?.id);
             (rows.contains(&row) && first >= row.max(ids.start) && last < ids.end).then_some(())?;
             rows.start = row + 1;
             if other >= part {
                 entries.iter().for_each(|&entry| to[(row - start) as usize].push(entry));
             }
             if other <= part {
-                for &(id, value) in entries.iter().filter(|&&(id, _)| id != row) {
-                    to[(id - start) as usize].push((row, value));
+                for &Entry { id, value } in entries.iter().filter(|entry| entry.id != row) {
+                    to[(id - start) as usize].push(Entry::new(row, value));
                 }
             }
             Some(())

@@ -15,12 +15,17 @@ const PENDING: f64 = 0.0175;
 const DEBT: f64 = 0.23;
 /// θ: what any pair may be off by, debts aside.
 const BASE: f64 = KERNEL + CUT + 2.0 * PENDING;
+/// Quanta in ε. Rounding to one then takes a fiftieth of it.
 const QUANTA: f64 = 25.0;
 // The last 2% is for printing, and for rounding in the ledger itself.
 const _: () = assert!(BASE + 2.0 * DEBT + 2.0 * PENDING <= 0.98 + 1e-12);
 
 /// An entry that is stored has the room of a cut one, less half a quantum.
 const LEEWAY: f64 = CUT - 0.5 / QUANTA;
+/// A column that is not stored will never be in debt, so it may be off by nearly all of ε.
+const ON_DEMAND: f64 = 0.95;
+/// Keeps a quotient that should be whole from being rounded down to the number before.
+const NUDGE: f64 = 1e-4;
 
 // These only trade work for debt.
 /// Changes up to this are charged rather than written.
@@ -48,7 +53,7 @@ pub(crate) struct Budget {
 impl Budget {
     pub fn new(Settings { damping, tolerance, .. }: Settings) -> Self {
         // A whole number, so that scores such as 0.24 come out as written.
-        Self { damping, tolerance, scale: (QUANTA / tolerance + 1e-4).floor() }
+        Self { damping, tolerance, scale: (QUANTA / tolerance + NUDGE).floor() }
     }
 
     pub fn quanta(&self, score: f64) -> i64 {
@@ -85,9 +90,9 @@ impl Budget {
         }
     }
 
-    /// For columns that are not stored, and so need to leave nothing for later debt.
+    /// For columns that are not stored.
     pub fn on_demand(&self) -> Accuracy {
-        Accuracy { error: (0.95 - CUT) * self.tolerance, ..self.accuracy() }
+        Accuracy { error: (ON_DEMAND - CUT) * self.tolerance, ..self.accuracy() }
     }
 
     /// For results that keep every entry, and are off by at most `share` of the tolerance.

@@ -14,6 +14,15 @@ use crate::interrupt::Interrupt;
 use crate::simrank::Solver;
 use crate::storage::{Counting, Database, GraphRecords, Head, Settings, View, Write, write_graph};
 
+/// An estimate samples this many blocks of columns, which puts it within a few per cent.
+const ESTIMATE_BLOCKS: usize = 128;
+// What the graph itself takes, as measured on real stores. An empty one is mostly RocksDB's options.
+const EMPTY_BYTES: u64 = 80_000;
+const NODE_BYTES: u64 = 36;
+const EDGE_BYTES: u64 = 2;
+const NODE_NANOS: u64 = 1500;
+const EDGE_NANOS: u64 = 20;
+
 /// A graph with its ids chosen, ready to be written.
 pub(crate) struct Image<'a> {
     pub settings: Settings,
@@ -188,14 +197,18 @@ impl<'a> Image<'a> {
         resources: &Resources,
     ) -> Estimate {
         let (preparing, solver) = (started.elapsed(), Solver::new(resources.threads));
-        let sample =
-            Sample::of(&solver, self.graph(), &self.columns, &Budget::new(self.settings), 128);
+        let sample = Sample::of(
+            &solver,
+            self.graph(),
+            &self.columns,
+            &Budget::new(self.settings),
+            ESTIMATE_BLOCKS,
+        );
         let (nodes, edges, columns) =
             (self.order.len() as u64, self.graph().incoming.edges as u64, self.columns.len());
-        // The graph's share, as measured on real stores; an empty one is mostly RocksDB's options.
         let name_bytes: usize = self.names.iter().map(str::len).sum();
-        let graph_bytes = 80_000 + 36 * nodes + name_bytes as u64 + 2 * edges;
-        let graph_time = preparing + Duration::from_nanos(1500 * nodes + 20 * edges);
+        let graph_bytes = EMPTY_BYTES + NODE_BYTES * nodes + name_bytes as u64 + EDGE_BYTES * edges;
+        let graph_time = preparing + Duration::from_nanos(NODE_NANOS * nodes + EDGE_NANOS * edges);
         Estimate {
             nodes,
             edges,

@@ -13,6 +13,10 @@ use crate::storage::{Database, Diagonal, Entry, Folder, Head, ScoreTables, Setti
 
 /// No score takes more of the disk during a build.
 const MOST_SCORE_BYTES: f64 = 12.0;
+/// The check of free space samples one block in this many, and so adds little to a build.
+const SAMPLED_ONE_IN: usize = 32;
+const FEWEST_SAMPLED: usize = 4;
+const MOST_SAMPLED: usize = 64;
 
 /// What long jobs may use, and whom they tell.
 #[derive(Clone, Default)]
@@ -130,13 +134,8 @@ impl Rebuild<'_> {
         if MOST_SCORE_BYTES * most_scores <= self.resources.room_in(folder)? as f64 {
             return Ok(());
         }
-        let sample = Sample::of(
-            self.solver,
-            self.graph,
-            self.nodes,
-            budget,
-            (columns / BLOCK / 32).clamp(4, 64),
-        );
+        let blocks = (columns / BLOCK / SAMPLED_ONE_IN).clamp(FEWEST_SAMPLED, MOST_SAMPLED);
+        let sample = Sample::of(self.solver, self.graph, self.nodes, budget, blocks);
         // Up to half of the scores wait in temporary files.
         let copies = if self.settings.watching { 1.0 } else { 1.5 };
         self.resources.check_room(folder, (copies * sample.bytes(columns)) as u64)

@@ -34,6 +34,10 @@ const COLUMN_COST: f64 = 1000.0;
 const SCORE_COST: f64 = 10.0;
 /// A column's key, index and filter.
 const COLUMN_BYTES: f64 = 12.0;
+/// Nobody should wait longer for an estimate.
+const LONGEST_SAMPLE: Duration = Duration::from_secs(10);
+/// Steps of this share of a circle, the golden ratio's, leave the most even gaps.
+const STRIDE: f64 = 0.618;
 
 /// Totals over the blocks of columns sampled so far.
 #[derive(Default)]
@@ -66,7 +70,7 @@ pub(crate) fn scattered(index: usize, len: usize) -> usize {
         }
         a == 1
     };
-    let stride = ((len as f64 * 0.618) as u64..).find(coprime).unwrap_or(1);
+    let stride = ((len as f64 * STRIDE) as u64..).find(coprime).unwrap_or(1);
     ((index as u64 * stride + len as u64 / 2) % len as u64) as usize
 }
 
@@ -81,7 +85,7 @@ impl Sample {
     ) -> Self {
         let mut sample = Self::default();
         while sample.blocks < blocks
-            && sample.time.as_secs() < 10
+            && sample.time < LONGEST_SAMPLE
             && Interrupt::check().is_ok()
             && sample.extend(solver, graph, nodes, budget)
         {}

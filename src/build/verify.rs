@@ -182,6 +182,9 @@ fn check_columns(view: &View, present: &[bool]) -> Result<Vec<NodeId>> {
     Ok(stored)
 }
 
+/// The scores to compare with are off by at most this share of the tolerance.
+const REFERENCE_ERROR: f64 = 0.01;
+
 /// How far one stored score is from the graph's.
 #[derive(Clone, Copy, Default)]
 struct Deviation {
@@ -217,7 +220,7 @@ fn check_scores(
         Ok(errors.fold(Deviation::default(), Deviation::worse))
     };
     let mut worst = Deviation::default();
-    let accuracy = budget.fine_accuracy(0.01);
+    let accuracy = budget.fine_accuracy(REFERENCE_ERROR);
     Solver::new(resources.threads).columns(
         view.graph()?,
         &nodes,

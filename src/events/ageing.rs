@@ -5,6 +5,11 @@ use serde::{Deserialize, Serialize};
 use crate::graph::Time;
 
 const DAY: i64 = 86_400_000_000;
+/// A leap of this many windows looks like a mistake. A quiet week must pass all the same, and a
+/// wrong year must not.
+const LEAP_IN_SPANS: i64 = 1000;
+const SHORTEST_LEAP: i64 = 7 * DAY;
+const LONGEST_LEAP: i64 = 300 * DAY;
 /// A row's weights are rescaled once in this many half-lives, long before they could overflow.
 const ERA: i128 = 256;
 /// Under a half-life, amounts keep this far from the ends of `f64`, and weights stop fading at the
@@ -90,11 +95,8 @@ impl Ageing {
 
     /// Says why moving the clock to `time` looks like a mistake, if it does. See [`FarTimes`].
     pub fn too_far(self, clock: Option<Time>, time: Time, now: Time) -> Option<String> {
-        let leap = self
-            .span()
-            .saturating_mul(1000)
-            .clamp(7 * DAY, 300 * DAY)
-            .max(self.span().saturating_mul(2));
+        let usual = self.span().saturating_mul(LEAP_IN_SPANS).clamp(SHORTEST_LEAP, LONGEST_LEAP);
+        let leap = usual.max(self.span().saturating_mul(2));
         let leaps = clock.filter(|&clock| time.since(clock) > leap);
         self.in_the_future(clock, time, now).or_else(|| {
             leaps.map(|clock| {

@@ -4,12 +4,15 @@
 //! at almost no cost.
 
 use std::hash::{Hash, Hasher};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::{Link, NodeId, SharedVec, careful_sum, join};
 
 /// Nodes in a page. One `u64` has a bit for each.
 pub(crate) const PAGE: usize = 64;
+/// Single precision has room for products of two such scales.
+const USUAL_SCALES: RangeInclusive<f64> = 1e-15..=1e15;
 
 /// The rows of `PAGE` consecutive nodes, in compressed sparse row form.
 #[derive(Clone)]
@@ -106,7 +109,7 @@ impl Page {
     }
 
     fn has_extreme_weights(&self) -> bool {
-        self.scales.iter().any(|scale| !(1e-15..=1e15).contains(scale))
+        self.scales.iter().any(|scale| !USUAL_SCALES.contains(scale))
     }
 
     fn longest_row(&self) -> usize {

@@ -1,6 +1,7 @@
 //! The graph as the mathematics sees it: the transition matrix Q and its transpose.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use foldhash::HashSet;
@@ -18,10 +19,13 @@ pub(crate) struct Graph {
     pub crowding: Arc<OnceLock<f64>>,
 }
 
+/// Sums of such weights, their squares and their reciprocals all stay finite.
+const SAFE_WEIGHTS: RangeInclusive<f64> = 1e-100..=1e100;
+
 /// Rescales a row whose sum or its reciprocal could overflow. Only ratios matter to Q.
 pub(crate) fn in_safe_range(row: &[Link]) -> Cow<'_, [Link]> {
     let largest = row.iter().fold(0.0, |largest, link| link.weight.max(largest));
-    if row.is_empty() || (1e-100..=1e100).contains(&largest) {
+    if row.is_empty() || SAFE_WEIGHTS.contains(&largest) {
         Cow::Borrowed(row)
     } else {
         row.iter().map(|&link| Link { weight: link.weight / largest, ..link }).collect()

@@ -7,6 +7,9 @@ use super::spread::Spread;
 use super::vector::Sparse;
 use crate::graph::{Graph, Link, NodeId, careful_sum, in_safe_range, join};
 
+/// The most that 1+α may be. It multiplies the errors in row j, and the whole new row has none of those.
+const MOST_MAGNIFIED: f64 = 1.5;
+
 /// Row j of Q becomes `(1+α)·q + p`, where q is the old row.
 pub(crate) struct RowChange {
     /// j
@@ -31,7 +34,8 @@ impl RowChange {
             .filter(|(_, old, new)| old != new)
             .map(|(id, old, new)| (id, (new.unwrap_or(0.0) - old.unwrap_or(0.0)) / total))
             .collect();
-        if sources.len() < row.len() && old_total <= 1.5 * total && sources.mass() <= 1.0 {
+        if sources.len() < row.len() && old_total <= MOST_MAGNIFIED * total && sources.mass() <= 1.0
+        {
             return Self { target, rescale: old_total / total - 1.0, sources };
         }
         // Forget the old row and take the whole new one.

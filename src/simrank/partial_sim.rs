@@ -45,6 +45,13 @@ const FAINT_SHARE_A_LEVEL: f64 = 0.25;
 /// The part of the walk's share that dropping small entries may use. The rest is for its tail, so
 /// that it ends.
 const PRUNING_SHARE: f64 = 0.9;
+/// A level may use what is left of that over at most this many levels. Early levels are the narrow
+/// ones, where pruning saves most.
+const PRUNING_LEVELS: f64 = 4.0;
+/// Few entries are near the threshold, so it can be this many times their fair share.
+const OVERBOOKING: f64 = 4.0;
+/// On the way back, levels deeper than this are narrow whatever is dropped.
+const NARROW_DEPTH: f64 = 8.0;
 
 /// Room for more entries of levels than this is given back after each use.
 const KEPT_ENTRIES: usize = 1 << 20;
@@ -93,6 +100,15 @@ struct Walked {
     spent: f64,
     /// The walk is not over: its next level is in the first of the sums.
     is_wide: bool,
+}
+
+/// The entries that level k of the way back may drop, with `budget` left. The last levels are wide
+/// whatever is dropped, so each takes twice its even share; narrow ones take next to nothing.
+#[inline(always)]
+fn floor_of_level(k: usize, budget: f64) -> f64 {
+    let k = k as f64;
+    let narrowness = (NARROW_DEPTH / k).powi(3).min(1.0);
+    budget * 2.0 / (k + 1.0) * narrowness
 }
 
 /// Is asked after each level whether to go on.
@@ -248,9 +264,10 @@ impl<V: Lanes> PartialSim<V> {
             let steps_left = (mass_budget / ahead.peak()).log(damping).max(1.0);
             // An entry that walks on but is left out of its level costs only its own size.
             let floor = (LEVEL_SHARE * error - thinned) / (1.0 + steps_left / 2.0);
-            let allowance = (pruning_budget - lost.peak()).max(0.0) / steps_left.min(4.0);
-            // Few entries are near the threshold, so it can be a few times their fair share.
-            let (small, most_lost) = (4.0 * allowance / f64::from(width), lost.peak() + allowance);
+            let allowance =
+                (pruning_budget - lost.peak()).max(0.0) / steps_left.min(PRUNING_LEVELS);
+            let small = OVERBOOKING * allowance / f64::from(width);
+            let most_lost = lost.peak() + allowance;
             let for_faint = FAINT_SHARE_A_LEVEL * (FAINT_SHARE * error - faded);
             let faint = crowding.map_or(0.0, |it| it.floor(self.starts.len(), for_faint));
             faded += if faint > 0.0 { for_faint } else { 0.0 };
@@ -331,11 +348,7 @@ impl<V: Lanes> PartialSim<V> {
             }
             self.levels.truncate(start);
             let last = self.starts.is_empty();
-            // Deep levels are narrow and the last are wide whatever is dropped, so the budget goes
-            // mostly to those between.
-            let k = self.starts.len() as f64;
-            let floor =
-                if last { cut } else { budget * 2.0 / (k + 1.0) * (8.0 / k).powi(3).min(1.0) };
+            let floor = if last { cut } else { floor_of_level(self.starts.len(), budget) };
             let (mut any_dropped, mut worst) = (false, V::splat(0.0));
             now.drain_pages(
                 #[inline(always)]

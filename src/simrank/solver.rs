@@ -24,6 +24,19 @@ const MOST_SINGLE_ROUNDING: f64 = 0.02;
 
 /// Beyond this many nodes times iterations, a block could take over a gigabyte for each thread.
 const LARGEST_FOR_BLOCKS: f64 = 16e6;
+/// A coarse walk still keeps about this many levels.
+const FEWEST_LEVELS: f64 = 4.0;
+/// Lanes cost more than they save for this many columns or fewer.
+const TOO_FEW_FOR_LANES: usize = 2;
+/// Rounding is bounded as if a walk went on until its mass was this many times below the error.
+const WALK_MARGIN: f64 = 100.0;
+/// Rounding may take this much of the range that a length is asked to.
+const ROUNDING_SHARE_OF_A_LENGTH: f64 = 0.01;
+/// The entries that one thread's finished blocks may hold while they wait for their turn. Two blocks
+/// keep it busy, and more than the most would gain nothing.
+const WAITING_ENTRIES: usize = 1 << 21;
+const FEWEST_WAITING_BLOCKS: usize = 2;
+const MOST_WAITING_BLOCKS: usize = 32;
 
 pub(crate) struct Solver {
     workers: Workers,
@@ -66,7 +79,7 @@ impl Arithmetic {
 /// could hide in the entries that are dropped or cut, and in the sums that decide what is.
 fn in_single_precision(graph: &Graph, accuracy: Accuracy) -> Option<Accuracy> {
     let Accuracy { damping, error, cut, leeway, .. } = accuracy;
-    let levels = (error / 100.0).log(damping).max(1.0);
+    let levels = (error / WALK_MARGIN).log(damping).max(1.0);
     let each_level = graph.incoming.longest_row + graph.outgoing.longest_row + 2 * FACTOR_ROUNDINGS;
     // A level adds each node's mass to the walk's, and perhaps to what has been lost.
     let roundings = levels * (each_level + graph.len() / PAGE + PAGE) as f64 + graph.len() as f64;
@@ -135,8 +148,8 @@ impl Solver {
         let floor = (1.0 - damping) * q.values.iter().map(|value| value * value).sum::<f64>();
         let error = share * floor;
         // Here rounding is a share of the result, and so is what is asked.
-        let least = if Arithmetic::new(graph, 1.0, Accuracy::uncut(damping, share / 100.0)).careful
-        {
+        let for_rounding = Accuracy::uncut(damping, share * ROUNDING_SHARE_OF_A_LENGTH);
+        let least = if Arithmetic::new(graph, 1.0, for_rounding).careful {
             self.with_spare(&self.careful, |walk| walk.quadratic_form(graph, &q, damping, error))
         } else {
             self.with_spare(&self.narrow, |walk| walk.quadratic_form(graph, &q, damping, error))
@@ -163,13 +176,13 @@ impl Solver {
         prepare: impl Fn(&Column) -> T + Sync,
         mut deliver: impl FnMut(NodeId, T) -> Result<(), E>,
     ) -> Result<(), E> {
-        let size = graph.len() as f64 * accuracy.error.log(accuracy.damping).max(4.0);
+        let size = graph.len() as f64 * accuracy.error.log(accuracy.damping).max(FEWEST_LEVELS);
         let crowding = Crowding::for_columns(self, graph, nodes, accuracy);
         let Arithmetic { careful, accuracy } =
             Arithmetic::new(graph, 1.0, Accuracy { crowding, ..accuracy });
         let single = in_single_precision(graph, accuracy).filter(|_| !careful);
         let width = match single {
-            _ if careful || nodes.len() <= 2 || size > LARGEST_FOR_BLOCKS => 1,
+            _ if careful || nodes.len() <= TOO_FEW_FOR_LANES || size > LARGEST_FOR_BLOCKS => 1,
             Some(_) => Single::N,
             None => Wide::N,
         };
@@ -184,12 +197,14 @@ impl Solver {
                     columns.push((twin, prepare(&twins::column_of(twin, &column))));
                 }
             };
-            if let Some(accuracy) = single.filter(|_| left.len() > 2) {
+            if let Some(accuracy) = single.filter(|_| left.len() > TOO_FEW_FOR_LANES) {
                 left = self.block(&self.single, graph, &left, accuracy, &mut keep);
             }
             match left.len() {
                 _ if careful => self.block(&self.careful, graph, &left, accuracy, &mut keep),
-                0..=2 => self.block(&self.narrow, graph, &left, accuracy, &mut keep),
+                0..=TOO_FEW_FOR_LANES => {
+                    self.block(&self.narrow, graph, &left, accuracy, &mut keep)
+                }
                 _ => self.block(&self.wide, graph, &left, accuracy, &mut keep),
             };
             columns.sort_by_cached_key(|column| block.iter().position(|&node| node == column.0));
@@ -202,8 +217,9 @@ impl Solver {
         let Some(pool) = are_several.then(|| self.workers.pool()).flatten() else {
             return blocks.map(solve).try_for_each(deliver_block);
         };
-        // Bounds the columns that wait in memory, whatever their size.
-        let window = self.threads() * ((1 << 21) / (graph.len() * width)).clamp(2, 32);
+        let blocks_that_fit = WAITING_ENTRIES / (graph.len() * width);
+        let window =
+            self.threads() * blocks_that_fit.clamp(FEWEST_WAITING_BLOCKS, MOST_WAITING_BLOCKS);
         pool.in_place_scope_fifo(|scope| {
             let mut started = blocks.map(|block| {
                 let (sender, receiver) = channel::bounded(1);

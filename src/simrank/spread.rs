@@ -28,6 +28,20 @@ struct Span {
 
 const NOTHING: Span = Span { first: NodeId::MAX, last: 0 };
 
+/// Marking an edge's end costs as much as reading this many numbers. Reading a node's lanes costs no
+/// more than `MOST_READ_COST` of them, and a range at least `RANGE_COST`.
+const MARK_COST: usize = 8;
+const MOST_READ_COST: usize = 4;
+const RANGE_COST: usize = 4 * PAGE;
+/// Work for each node that is drained.
+const DRAIN_WORK: u64 = 2;
+
+/// Work to cross this many edges. A full cache line of lanes takes about twice as long as one.
+#[inline(always)]
+fn crossing_work<V: Lanes>(edges: usize) -> u64 {
+    (edges * (7 + V::N.min(8)) / 8) as u64
+}
+
 /// The positions of the set bits.
 #[inline(always)]
 pub(super) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
@@ -148,7 +162,9 @@ impl<V: Lanes> Spread<V> {
             return;
         }
         let span = Span { first: self.covered.first.min(first), last: self.covered.last.max(last) };
-        if self.crossed * 8 / V::N.min(4) > (span.last - span.first) as usize + 4 * PAGE {
+        if self.crossed * MARK_COST / V::N.min(MOST_READ_COST)
+            > (span.last - span.first) as usize + RANGE_COST
+        {
             self.covered = span;
         } else {
             for &id in ids {
@@ -164,13 +180,13 @@ impl<V: Lanes> Spread<V> {
         for page in first as usize / PAGE..=last as usize / PAGE {
             self.mark(page, !0);
         }
-        self.work += (std::mem::take(&mut self.crossed) * (7 + V::N.min(8)) / 8) as u64;
+        self.work += crossing_work::<V>(std::mem::take(&mut self.crossed));
         self.marked.sort_unstable();
         let pages = self.sums.as_chunks_mut().0;
         for page in self.marked.drain(..) {
             let (page, values) = (page as usize, &mut pages[page as usize]);
             let marks = std::mem::take(&mut self.marks[page]);
-            self.work += 2 * u64::from(marks.count_ones());
+            self.work += DRAIN_WORK * u64::from(marks.count_ones());
             visit(Sums { page, values, marks });
             if marks == !0 {
                 values.fill(V::splat(0.0));

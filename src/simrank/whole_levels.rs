@@ -193,6 +193,7 @@ impl<V: Lanes> WholeLevels<V> {
     }
 }
 
+/// Gathering along an edge counts as three quarters of a unit.
 pub(super) fn work_of_a_pass(graph: &Graph) -> u64 {
     (graph.incoming.edges * 3 / 4 + NODE_WORK * graph.len()) as u64
 }

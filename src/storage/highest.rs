@@ -4,6 +4,10 @@ use super::segment::{self, Block};
 use super::{Entry, column};
 use crate::graph::NodeId;
 
+/// Patches may have lowered the highest entries a little, and looking again costs far more than
+/// reaching lower by one part in this many.
+const MARGIN: i64 = 8;
+
 /// Every entry of a column from some value up.
 pub(crate) struct Highest {
     pub entries: Vec<Entry>,
@@ -20,8 +24,8 @@ pub(super) fn find(bytes: &[u8], mut loose: Vec<Entry>, wanted: usize) -> Option
     }
     let mut bounds: Vec<_> = base.iter().map(|block| block.most).collect();
     let least = *bounds.clone().select_nth_unstable_by(wanted, |a, b| b.cmp(a)).1;
-    // Patches may have lowered those entries a little, and looking again costs far more.
-    let least = if rest.is_empty() && loose.is_empty() { least } else { least - least.abs() / 8 };
+    let least =
+        if rest.is_empty() && loose.is_empty() { least } else { least - least.abs() / MARGIN };
 
     // Each block of the first segment stands for the ids up to the next, and patches raise its bound.
     let mut ranges = Ranges { firsts: base.iter().map(|block| block.first).collect(), last: 0 };

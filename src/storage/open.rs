@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 
 /// A writer's open checks this much of the scores, which takes about as long as the rest of it.
 const SCORE_BYTES_TO_CHECK: u64 = 16 << 20;
+/// Ends the tries of a reader that a writer keeps disturbing, though it was asked not to.
 const MOST_ATTEMPTS: u32 = 200;
 /// A reader that has been disturbed this often asks the writer to keep its files.
 const ATTEMPTS_BEFORE_ASKING: u32 = 2;

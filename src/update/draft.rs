@@ -20,6 +20,8 @@ const MOST_ITERATION_BYTES_PER_NODE: usize = 512;
 /// Rows of ΔS are worked out together up to this many, or as could hold this many entries.
 const MOST_ROWS: usize = 256;
 const MOST_ROW_ENTRIES: usize = 1 << 22;
+/// Columns recomputed between two looks at the pace: enough to keep the workers busy.
+const ROUND: usize = 16 * BLOCK;
 
 /// Between the targets of a batch, a debt may reach this many times its limit, so that one recompute
 /// serves several of them. The largest debt enters each γ's error, so more than this costs more.
@@ -224,7 +226,7 @@ impl<'a> Draft<'a> {
     ) -> Result<(), Stop> {
         let (start, mut done) = (self.work(), 0);
         // The workers run ahead, so within a round their counter depends on timing.
-        for nodes_now in nodes.chunks(16 * BLOCK) {
+        for nodes_now in nodes.chunks(ROUND) {
             let before = self.work();
             recompute(self, nodes_now)?;
             let blocks = twins::blocks(&self.graph, nodes_now, BLOCK).count();

@@ -11,6 +11,8 @@ use crate::storage::{Entry, View};
 
 /// A report keeps this many of the largest moves.
 const MOST_MOVES: usize = 1_000_000;
+/// More than subtracting two scores can be off, and far less than any quantum.
+const SUBTRACTION_ERROR: f64 = 1e-15;
 
 /// A pair of different nodes whose score changed. A node that is absent scores 0.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,7 +38,7 @@ pub(crate) struct Moves {
 
 /// A move of exactly `least` counts, whatever subtraction makes of it.
 fn reaches(old: f64, new: f64, least: f64) -> bool {
-    old != new && (new - old).abs() >= least - 1e-15
+    old != new && (new - old).abs() >= least - SUBTRACTION_ERROR
 }
 
 impl Moves {

@@ -5,12 +5,20 @@ use crate::build::{Budget, Sample};
 use crate::graph::{Graph, NodeId};
 use crate::simrank::Solver;
 
-/// No rebuild is cheaper than this, so no update that stays under it needs a second thought.
-const NEVER_WORTH_IT: u64 = 20_000_000;
+/// No rebuild takes less than about 20 million units of work. So an update needs no second thought
+/// until it has spent half of that, nor with less than a quarter left.
+const LEAST_SPENT: u64 = 10_000_000;
+const LEAST_LEFT: f64 = 5e6;
+/// The first few changes predict the rest badly, so one part in this many of a rebuild is spent
+/// before they are trusted. As much of the work that is left may go into the first blocks of a sample.
+const SCOUTING: f64 = 25.0;
+/// Sampling may add one part in this many to the work that has been done.
+const SAMPLING: u64 = 8;
 /// Once an update has cost this share of a rebuild, giving up later could cost more than two.
 const LAST_CHANCE: f64 = 0.7;
 /// Changes get dearer as debts mount, and a rebuild clears them all, so it wins a close call.
 const LEANING: f64 = 1.8;
+/// Fewer blocks are too rough a sample, and more hardly improve it.
 const FEWEST_BLOCKS: usize = 6;
 const MOST_BLOCKS: usize = 48;
 
@@ -56,16 +64,15 @@ impl<'a> Pace<'a> {
         spent: u64,
         left: f64,
     ) -> bool {
-        if spent < NEVER_WORTH_IT / 2 || left < NEVER_WORTH_IT as f64 / 4.0 {
+        if spent < LEAST_SPENT || left < LEAST_LEFT {
             return false;
         }
         let before = solver.work();
         let rebuild = self.predict_rebuild(solver, budget, spent, left);
         self.overhead += solver.work() - before;
         let Some(rebuild) = rebuild else { return false };
-        // The first few changes predict the rest badly, so a little is spent before trusting them.
         let informed = (self.sampled_all || self.sample.blocks >= FEWEST_BLOCKS)
-            && spent as f64 > rebuild / 25.0;
+            && spent as f64 > rebuild / SCOUTING;
         // On a graph of few blocks, a rough figure must do.
         let is_late = spent as f64 > LAST_CHANCE * rebuild;
         let is_due = is_late && (spent as f64) < rebuild && left > (1.0 - LAST_CHANCE) * rebuild;
@@ -81,8 +88,8 @@ impl<'a> Pace<'a> {
         left: f64,
     ) -> Option<f64> {
         let allowance = |blocks| match blocks < FEWEST_BLOCKS {
-            true => spent / 8 + (left / 25.0) as u64,
-            false => spent / 8,
+            true => spent / SAMPLING + (left / SCOUTING) as u64,
+            false => spent / SAMPLING,
         };
         if self.sample.blocks == 0 && allowance(0) < *self.least_allowance {
             return None;

@@ -16,6 +16,8 @@ use crate::storage::Entry;
 /// These are shares of the tolerance.
 const GAMMA_ERROR: f64 = 2e-4;
 const FLOOR: f64 = 2e-5;
+/// For the same reason, only terms this many times below a skipped change are left out of a row.
+const NEGLIGIBLE: f64 = 1000.0;
 /// One target's γ, ξ and η cost about as much as computing this many columns afresh.
 const COLUMNS_PER_TARGET: usize = 8;
 
@@ -88,7 +90,7 @@ fn change_row(
     draft.each_row_of(
         &series,
         watched,
-        budget.skip() / 1000.0,
+        budget.skip() / NEGLIGIBLE,
         |draft, node, entries, error| {
             draft.ledger.charge(node, shared_error + error / 2.0);
             draft.patch.add_to_column(node, &entries);

@@ -1,8 +1,8 @@
 //! Computes columns from the graph alone: whole builds, their estimates, and verification.
 
 mod budget;
-mod image;
 mod mirror;
+mod numbered_graph;
 mod parts;
 mod rebuild;
 mod rows;
@@ -10,7 +10,7 @@ mod sample;
 mod verify;
 
 pub(crate) use budget::{Budget, ROUNDING, gamma_rounding};
-pub(crate) use image::Image;
+pub(crate) use numbered_graph::NumberedGraph;
 pub use parts::Step;
 pub(crate) use parts::{Parts, Planned};
 pub(crate) use rebuild::{Rebuild, Resources};

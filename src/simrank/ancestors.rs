@@ -2,7 +2,7 @@
 //!
 //! `S(a,b) = Σₖ Σₓ (1-C)·Cᵏ·P(a's walk is at x after k steps)·P(b's is)`.
 
-use super::spread::Spread;
+use super::accumulator::Accumulator;
 use super::vector::Sparse;
 use crate::graph::{Graph, NodeId, join};
 
@@ -20,8 +20,8 @@ pub(crate) fn shared_ancestors(
     pair: [NodeId; 2],
     error: f64,
 ) -> Vec<Meeting> {
-    let mut spread = Spread::default();
-    spread.fit(graph);
+    let mut accumulator = Accumulator::default();
+    accumulator.fit(graph);
     let mut walks = pair.map(|node| Sparse::from_iter([(node, 1.0)]));
     let (mut shares, mut decay, mut distance) = (Vec::new(), 1.0, 0);
     let (mut spare, mut level) = (error / 2.0, Vec::new());
@@ -34,7 +34,7 @@ pub(crate) fn shared_ancestors(
         spare -=
             level.iter().map(|meeting| meeting.share).filter(|&share| share <= floor).sum::<f64>();
         shares.extend(level.drain(..).filter(|meeting| meeting.share > floor));
-        walks = walks.map(|walk| spread.backward(graph, &walk));
+        walks = walks.map(|walk| accumulator.backward(graph, &walk));
         decay *= damping;
         distance += 1;
     }

@@ -6,7 +6,7 @@
 
 use super::partial_sim::{Accuracy, THIN_FROM};
 use super::whole_levels::work_of_a_pass;
-use super::{BLOCK, Solver, Sparse, Spread};
+use super::{Accumulator, BLOCK, Solver, Sparse};
 use crate::graph::{Graph, NodeId};
 use crate::interrupt::Interrupt;
 
@@ -56,10 +56,10 @@ impl Crowding {
         let mut sums =
             solver.times_s_while(graph, &ones, accuracy, &mut |_| Interrupt::check().is_ok());
         drop(ones);
-        let mut spread = Spread::default();
+        let mut accumulator = Accumulator::default();
         for _ in 0..FIRST_LEVEL {
             Interrupt::check().ok()?;
-            sums = spread.fit(graph).forward(graph, sums.iter());
+            sums = accumulator.fit(graph).forward(graph, sums.iter());
         }
         let rounding = 1.0 + FIRST_LEVEL as f64 * graph.rounding();
         Some(Self((rounding * sums.peak() + ERROR) / (1.0 - damping)))

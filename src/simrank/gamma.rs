@@ -3,7 +3,7 @@
 //! All of the paper's cases are this step. A new node is an isolated one, so C1 to C3 are changes
 //! to an empty row, and a block of edges with one target is a single change.
 
-use super::spread::Spread;
+use super::accumulator::Accumulator;
 use super::vector::Sparse;
 use crate::graph::{Graph, Link, NodeId, careful_sum, in_safe_range, join};
 
@@ -65,19 +65,19 @@ impl RowChange {
         damping: f64,
         mixed_sources: &Sparse,
         own_column: &Sparse,
-        spread: &mut Spread,
+        accumulator: &mut Accumulator,
     ) -> Sparse {
         let (j, alpha) = (self.target, self.rescale);
         // y = Q·z
-        let y = spread.forward(graph, mixed_sources.iter());
+        let y = accumulator.forward(graph, mixed_sources.iter());
         // C·r = S[:,j] - (1-C)·eⱼ, and C·λ = C·pᵀz + 2α·C·y[j] + α²·C·r[j]
         let p_z: f64 = self.sources.iter().map(|(id, p)| p * mixed_sources.get(id)).sum();
         let r_j = own_column.get(j) - (1.0 - damping);
         let lambda = damping * (p_z + 2.0 * alpha * y.get(j)) + alpha * alpha * r_j;
         // C·γ = C·y + α·C·r + (C·λ/2)·eⱼ
-        spread.add_scaled(&y, damping);
-        spread.add_scaled(own_column, alpha);
-        spread.add(j, lambda / 2.0 - alpha * (1.0 - damping));
-        spread.take()
+        accumulator.add_scaled(&y, damping);
+        accumulator.add_scaled(own_column, alpha);
+        accumulator.add(j, lambda / 2.0 - alpha * (1.0 - damping));
+        accumulator.take()
     }
 }

@@ -5,10 +5,10 @@
 //!
 //! Everything here is inlined into one function, so that it is compiled for each instruction set.
 
+use super::accumulator::{Accumulator, ones};
 use super::cpu::Instructions;
 use super::crowding::Crowding;
 use super::rounding::{Rounding, rounded};
-use super::spread::{Spread, ones};
 use super::thin_levels::{self, Record};
 use super::vector::{Lanes, Sparse};
 use super::whole_levels::{Ending, WholeLevels};
@@ -63,7 +63,7 @@ pub(super) const THIN_FROM: usize = 1 << 20;
 /// Working memory, kept between columns because fresh pages cost as much as the arithmetic.
 pub(super) struct PartialSim<V> {
     /// The level being read, and the one being written.
-    sums: [Spread<V>; 2],
+    sums: [Accumulator<V>; 2],
     /// The `wₖ`, one after another, and where each pruned one starts. Whole ones have no ids.
     levels: Sparse<V>,
     starts: Vec<usize>,

@@ -1,9 +1,9 @@
 //! Rows of `ΔS = M + Mᵀ`. Each is a sum of multiples of the ξₖ and ηₖ, so one page of those vectors,
 //! laid out densely, serves many rows while it is in the cache.
 
+use super::accumulator::ones;
 use super::cpu::Instructions;
 use super::series::Series;
-use super::spread::ones;
 use super::vector::{Lanes, Sparse, Wide};
 use crate::graph::{NodeId, PAGE};
 

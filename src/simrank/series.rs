@@ -3,8 +3,8 @@
 //! `ΔS = M + Mᵀ` with `M = Σₖ ξₖ·ηₖᵀ`, where `ξₖ₊₁ = C·Q̃·ξₖ` and `ηₖ₊₁ = Q̃·ηₖ`. Here `ξ₀ = eⱼ` and
 //! `η₀ = C·γ`; the paper puts that factor C on ξ₀.
 
+use super::accumulator::Accumulator;
 use super::cover::cover;
-use super::spread::Spread;
 use super::vector::Sparse;
 use crate::graph::{Graph, NodeId};
 
@@ -56,19 +56,20 @@ impl Iteration {
     }
 
     /// Adds a term on the new graph, unless none is left.
-    pub fn step(&mut self, graph: &Graph, spread: &mut Spread) -> bool {
+    pub fn step(&mut self, graph: &Graph, accumulator: &mut Accumulator) -> bool {
         let all_xi = std::mem::take(&mut self.next_xi);
         let all_eta = std::mem::take(&mut self.next_eta);
         let (xi_peak, eta_peak) = (all_xi.peak(), all_eta.peak());
         let (xi, small_xi) = all_xi.split_above(self.floor / eta_peak);
         let (eta, small_eta) = all_eta.split_above(self.floor / xi_peak);
-        spread.work += (COVER_WORK * (all_xi.len() + all_eta.len())) as u64;
+        accumulator.work += (COVER_WORK * (all_xi.len() + all_eta.len())) as u64;
         cover(&small_xi, &all_eta, |id, bound| self.left_out.push((id, bound)));
         cover(&xi, &small_eta, |id, bound| self.left_out.push((id, bound)));
 
         // γ's error goes on from the target, even if all of γ was left out.
         let onward = if self.terms.is_empty() { &all_xi } else { &xi };
-        let next_xi = spread.forward(graph, onward.iter().map(|(id, x)| (id, self.damping * x)));
+        let next_xi =
+            accumulator.forward(graph, onward.iter().map(|(id, x)| (id, self.damping * x)));
         let eta_error = graph.rounding() * eta_peak + std::mem::take(&mut self.eta_error);
         self.left_out.extend(next_xi.iter().map(|(id, value)| (id, value * eta_error)));
         if xi.is_empty() || eta.is_empty() {
@@ -76,7 +77,7 @@ impl Iteration {
         }
         if !next_xi.is_empty() {
             self.next_xi = next_xi;
-            self.next_eta = spread.forward(graph, eta.iter());
+            self.next_eta = accumulator.forward(graph, eta.iter());
         }
         self.term_bytes += xi.bytes() + eta.bytes();
         self.terms.push(Term { xi, eta, xi_peak, eta_peak });
@@ -88,20 +89,20 @@ impl Iteration {
         self.term_bytes + size_of_val(&self.left_out[..])
     }
 
-    pub fn finish(self, spread: &mut Spread) -> Series {
-        self.left_out.into_iter().for_each(|(id, amount)| spread.add(id, amount));
-        Series { terms: self.terms, residue: spread.take() }
+    pub fn finish(self, accumulator: &mut Accumulator) -> Series {
+        self.left_out.into_iter().for_each(|(id, amount)| accumulator.add(id, amount));
+        Series { terms: self.terms, residue: accumulator.take() }
     }
 }
 
 impl Series {
     /// A number for each node, such that no pair moves by more than the sum of its two.
-    pub fn bounds(&self, spread: &mut Spread) -> Sparse {
+    pub fn bounds(&self, accumulator: &mut Accumulator) -> Sparse {
         for Term { xi, eta, .. } in &self.terms {
-            spread.work += (COVER_WORK * (xi.len() + eta.len())) as u64;
-            cover(xi, eta, |id, bound| spread.add(id, bound));
+            accumulator.work += (COVER_WORK * (xi.len() + eta.len())) as u64;
+            cover(xi, eta, |id, bound| accumulator.add(id, bound));
         }
-        spread.take()
+        accumulator.take()
     }
 
     /// Those of all the ξₖ and ηₖ.

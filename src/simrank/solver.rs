@@ -105,7 +105,7 @@ impl Solver {
         self.workers.threads()
     }
 
-    /// The work of all threads so far; see [`Spread::work`](super::Spread::work).
+    /// The work of all threads so far; see [`Accumulator::work`](super::Accumulator::work).
     pub fn work(&self) -> u64 {
         self.work.load(Ordering::Relaxed)
     }
@@ -355,7 +355,7 @@ mod tests {
                     0 => [(a, b, weight), (b, a, weight)],
                     1 => [(a | 1, b & !1, weight), (b & !1, a | 1, weight)],
                     2 => [((b / 3 * 3 + (a + 1) % 3), a, weight); 2],
-                    // Spread thinly for several steps, and then all in one place.
+                    // Accumulator thinly for several steps, and then all in one place.
                     _ => {
                         [(
                             (a / 100).checked_sub(1).map_or(0, |tier| tier * 100 + b % 100),

@@ -2,9 +2,9 @@
 //! thinly that few entries matter by themselves. So each step gathers a whole level, but only its
 //! larger entries are recorded, and the way back is the pruned one.
 
+use super::accumulator::Accumulator;
 use super::partial_sim::{GoOn, Load};
 use super::rounding::Rounding;
-use super::spread::Spread;
 use super::vector::{Lanes, Sparse};
 use super::whole_levels::{Ending, gather, most_roundings, work_of_a_pass};
 use crate::graph::{Graph, NodeId, PAGE};
@@ -25,7 +25,7 @@ pub(super) struct Record<'a, V> {
 #[inline(always)]
 pub(super) fn walk<V: Lanes>(
     graph: &Graph,
-    first: &mut Spread<V>,
+    first: &mut Accumulator<V>,
     Record { levels, starts }: Record<V>,
     ending: Ending,
     rounding: &mut Rounding<V>,

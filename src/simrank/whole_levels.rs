@@ -1,9 +1,9 @@
 //! PartialSim once its walk has reached much of the graph. Pruning then costs more than it saves,
 //! so each level is a whole vector, and each node gathers its own sum.
 
+use super::accumulator::Accumulator;
 use super::partial_sim::{GoOn, Load};
 use super::rounding::{Rounding, rounded};
-use super::spread::Spread;
 use super::vector::{Lanes, Sparse};
 use crate::graph::{Graph, NodeId, PAGE, Page};
 
@@ -87,7 +87,7 @@ impl<V: Lanes> WholeLevels<V> {
     pub fn walk(
         &mut self,
         graph: &Graph,
-        first: &mut Spread<V>,
+        first: &mut Accumulator<V>,
         levels: &mut Sparse<V>,
         ending: Ending,
         rounding: &mut Rounding<V>,

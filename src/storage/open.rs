@@ -7,7 +7,9 @@ use super::database::Access;
 use super::folder::MARKER;
 use super::marker::{self, Lock, Stamp};
 use super::survey::{Survey, log_name};
-use super::{Database, FORMAT_VERSION, Folder, Head, Site, View, corrupt, exchange, migrate};
+use super::{
+    Database, FORMAT_VERSION, Folder, Head, UnfinishedStore, View, corrupt, migrate, replacement,
+};
 use crate::error::{Error, Result};
 
 /// A writer's open checks this much of the scores, which takes about as long as the rest of it.
@@ -21,13 +23,14 @@ const PATIENCE: Duration = Duration::from_secs(2);
 
 /// Makes a new store, which exists only once `fill` has succeeded and its writes are durable.
 pub(crate) fn create(
-    mut site: Site,
+    mut unfinished: UnfinishedStore,
     fill: impl FnOnce(&Arc<Database>) -> Result<Head>,
 ) -> Result<View> {
-    let database = Database::open(site.lock.folder(), Access::Create(site.lock.clone()))?;
+    let database =
+        Database::open(unfinished.lock.folder(), Access::Create(unfinished.lock.clone()))?;
     let head = fill(&database)?;
     database.flush()?;
-    site.finish()?;
+    unfinished.finish()?;
     database.take_charge(&head);
     Ok(View::at(database, head))
 }
@@ -64,13 +67,13 @@ pub(crate) fn to_read(folder: &Arc<Folder>) -> Result<View> {
         if attempt >= ATTEMPTS_BEFORE_ASKING && calm.is_none() {
             calm = folder.ask_for_calm();
         }
-        let (marker, before) = (Stamp::at(folder, MARKER), wait_for_exchange(folder)?);
+        let (marker, before) = (Stamp::at(folder, MARKER), wait_for_replacement(folder)?);
         let survey = Survey::of(folder)?;
         let view = read_once(folder, &survey, Access::Read);
         // A writer that flushed or compacted meanwhile may have hidden commits or files.
         let disturbed = match &view {
             Ok(_) => {
-                exchange::is_under_way(folder)
+                replacement::is_under_way(folder)
                     || survey.needed_logs().first().is_some_and(|&log| !folder.has(&log_name(log)))
             }
             Err(Error::Corrupt(_)) => attempt < 2 || folder.names()? != before,
@@ -87,9 +90,9 @@ pub(crate) fn to_read(folder: &Arc<Folder>) -> Result<View> {
 }
 
 /// Returns the names in the folder afterwards.
-fn wait_for_exchange(folder: &Folder) -> Result<Vec<String>> {
+fn wait_for_replacement(folder: &Folder) -> Result<Vec<String>> {
     let (mut names, mut since) = (folder.names()?, Instant::now());
-    while exchange::is_under_way(folder) && since.elapsed() < PATIENCE {
+    while replacement::is_under_way(folder) && since.elapsed() < PATIENCE {
         std::thread::sleep(Duration::from_millis(5));
         let now = folder.names()?;
         if now != names {
@@ -101,7 +104,7 @@ fn wait_for_exchange(folder: &Folder) -> Result<Vec<String>> {
 
 fn read_once(folder: &Arc<Folder>, survey: &Survey, access: Access) -> Result<View> {
     marker::version(folder)?;
-    if exchange::is_under_way(folder) {
+    if replacement::is_under_way(folder) {
         return Err(corrupt("a repair or restore was interrupted"));
     }
     survey.check()?;

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::Store;
-use crate::build::{Image, Verification, check_structure, verify};
+use crate::build::{NumberedGraph, Verification, check_structure, verify};
 use crate::error::{Error, Result};
 use crate::graph::Reading;
-use crate::storage::{Settings, Site, View, Write, copy_all, open};
+use crate::storage::{Settings, UnfinishedStore, View, Write, copy_all, open};
 use crate::update::Touched;
 
 /// What [`Store::compact`] did.
@@ -49,9 +49,9 @@ impl Store {
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<u64> {
         // A new view, because the last commit's lacks what has been queued since.
         let view = View::load(self.latest().database().clone())?;
-        let site = Site::claim(destination.as_ref(), view.head().format)?;
+        let unfinished = UnfinishedStore::claim(destination.as_ref(), view.head().format)?;
         check_structure(&view)?;
-        Ok(open::create(site, |copy| copy_all(&view, copy))?.head().commit)
+        Ok(open::create(unfinished, |copy| copy_all(&view, copy))?.head().commit)
     }
 
     /// Replaces what [`Snapshot::reading`](crate::Snapshot::reading) returns, durably. The commit
@@ -74,12 +74,12 @@ impl Store {
         let settings = Settings { tolerance: tolerance.unwrap_or(stored.tolerance), ..stored };
         let bytes_before = database.folder().bytes()?;
 
-        let image = Image::of_store(&before, settings.check().map_err(Error::Invalid)?)?;
-        let head = image.write(&database, before.head(), &self.shared.resources)?;
+        let numbered = NumberedGraph::of_store(&before, settings.check().map_err(Error::Invalid)?)?;
+        let head = numbered.write(&database, before.head(), &self.shared.resources)?;
         drop(before);
         // The nodes have new ids.
         turn.writer = None;
-        self.publish(View::at(database.clone(), head).with_graph(image.graph().clone()), None);
+        self.publish(View::at(database.clone(), head).with_graph(numbered.graph().clone()), None);
 
         database.compact_tables()?;
         Ok(Compaction { bytes_before, bytes_after: database.folder().bytes()? })

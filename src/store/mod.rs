@@ -40,13 +40,13 @@ pub use snapshot::{Edge, Snapshot, Stats};
 pub use split::{Plan, SplitBuild};
 pub use subscribers::Event;
 
-use crate::build::{Estimate, Image, Resources};
+use crate::build::{Estimate, NumberedGraph, Resources};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeList, Time};
 use crate::interrupt::Interrupt;
 use crate::query::{Cache, Precision, Source, sufficient_tolerance};
 use crate::simrank::Solver;
-use crate::storage::{Database, Folder, Head, Site, View, marker, open};
+use crate::storage::{Database, Folder, Head, UnfinishedStore, View, marker, open};
 use crate::update::{Touched, Writer};
 
 /// A graph and its SimRank scores, kept in a folder.
@@ -169,33 +169,36 @@ impl Store {
             return Err(Error::ReadOnly);
         }
         options.check()?;
-        Site::check(path)?;
-        let image = options.image_of(edges)?;
-        Self::create(path, &image, &options, |database, blank| {
-            image.write(database, blank, &options.resources)
+        UnfinishedStore::check(path)?;
+        let numbered = options.numbered_graph_of(edges)?;
+        Self::create(path, &numbered, &options, |database, blank| {
+            numbered.write(database, blank, &options.resources)
         })
     }
 
-    /// Makes a store of `image`, which `write` puts into the empty database.
+    /// Makes a store of this graph, which `write` puts into the empty database.
     fn create(
         path: &Path,
-        image: &Image,
+        numbered: &NumberedGraph,
         options: &Options,
         write: impl FnOnce(&Database, &Head) -> Result<Head>,
     ) -> Result<Self> {
-        let blank = Head::blank(image.settings);
-        let view =
-            open::create(Site::claim(path, blank.format)?, |database| write(database, &blank))?;
-        Ok(Self::new(view.with_graph(image.graph().clone()), options))
+        let blank = Head::blank(numbered.settings);
+        let view = open::create(UnfinishedStore::claim(path, blank.format)?, |database| {
+            write(database, &blank)
+        })?;
+        Ok(Self::new(view.with_graph(numbered.graph().clone()), options))
     }
 
     /// Predicts what [`build`](Self::build) would take, by computing some of the columns.
     pub fn estimate(edges: &EdgeList, options: Options) -> Result<Estimate> {
         let started = Instant::now();
-        let image = options.image_of(Cow::Borrowed(edges))?;
-        let breadths = (0..image.graph().len() as u32).map(|node| image.graph().breadth(node));
-        let sufficient = sufficient_tolerance(image.settings.damping, breadths.max().unwrap_or(0));
-        let estimate = image.estimate(started, sufficient, &options.resources);
+        let numbered = options.numbered_graph_of(Cow::Borrowed(edges))?;
+        let breadths =
+            (0..numbered.graph().len() as u32).map(|node| numbered.graph().breadth(node));
+        let sufficient =
+            sufficient_tolerance(numbered.settings.damping, breadths.max().unwrap_or(0));
+        let estimate = numbered.estimate(started, sufficient, &options.resources);
         Interrupt::check().map(|()| estimate)
     }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::build::{Image, Resources};
+use crate::build::{NumberedGraph, Resources};
 use crate::error::{Error, Result};
 use crate::events::{Ageing, FarTimes};
 use crate::graph::{EdgeList, Repeats};
@@ -137,9 +137,12 @@ impl Options {
         self.watch.as_deref().unwrap_or_default()
     }
 
-    pub(super) fn image_of<'a>(&self, edges: Cow<'a, EdgeList>) -> Result<Image<'a>> {
+    pub(super) fn numbered_graph_of<'a>(
+        &self,
+        edges: Cow<'a, EdgeList>,
+    ) -> Result<NumberedGraph<'a>> {
         let settings = self.settings_for(&edges)?;
-        Image::of_edges(edges, settings, self.watched(), self.far_times)
+        NumberedGraph::of_edges(edges, settings, self.watched(), self.far_times)
     }
 
     pub(super) fn settings_for(&self, edges: &EdgeList) -> Result<Settings> {

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::{Options, Store};
-use crate::build::{Image, check_structure, verify};
+use crate::build::{NumberedGraph, check_structure, verify};
 use crate::error::{Error, Result};
 use crate::graph::EdgeList;
-use crate::storage::exchange::{self, Kept};
+use crate::storage::replacement::{self, Kept};
 use crate::storage::{
-    Folder, Head, Lock, SCRATCH, Salvage, Site, Survey, copy_all, copy_queue, marker, open,
-    write_salvage,
+    Folder, Head, Lock, SCRATCH, Salvage, Survey, UnfinishedStore, copy_all, copy_queue, marker,
+    open, write_salvage,
 };
 
 /// What [`Store::repair`] did.
@@ -48,7 +48,7 @@ impl Store {
     pub fn repair(path: impl AsRef<Path>, options: Options) -> Result<Repair> {
         let mut lock = lock_even_if_damaged(path.as_ref())?;
         let (folder, mut faults) = (lock.folder().clone(), Vec::new());
-        let mut kept = exchange::complete(&mut lock)?;
+        let mut kept = replacement::complete(&mut lock)?;
         if kept.is_some() {
             faults.push("an earlier repair or restore was interrupted".into());
         } else {
@@ -59,7 +59,7 @@ impl Store {
             };
             if !faults.is_empty() {
                 faults.extend(in_scratch(&folder, || rebuild_in_scratch(&folder, &options))?);
-                kept = Some(exchange::switch_to_scratch(&mut lock, Kept::Damaged)?);
+                kept = Some(replacement::switch_to_scratch(&mut lock, Kept::Damaged)?);
             }
         }
         let view = open::to_read(&folder)?;
@@ -102,7 +102,7 @@ impl Store {
             other => other,
         };
         let source = Store::open_read_only(backup).map_err(unsound)?;
-        if Site::check(path).is_ok() {
+        if UnfinishedStore::check(path).is_ok() {
             return Ok(Restoration {
                 commit: source.backup(path).map_err(unsound)?,
                 kept_in: None,
@@ -114,12 +114,12 @@ impl Store {
             return Err(Error::Invalid("the store and the backup are the same folder".into()));
         }
         check_structure(&view).map_err(unsound)?;
-        exchange::complete(&mut lock)?;
+        replacement::complete(&mut lock)?;
         in_scratch(&folder, || {
-            let site = Site::within(&folder.child(SCRATCH)?, view.head().format)?;
-            open::create(site, |copy| copy_all(&view, copy)).map(drop)
+            let unfinished = UnfinishedStore::within(&folder.child(SCRATCH)?, view.head().format)?;
+            open::create(unfinished, |copy| copy_all(&view, copy)).map(drop)
         })?;
-        let kept = exchange::switch_to_scratch(&mut lock, Kept::Replaced)?;
+        let kept = replacement::switch_to_scratch(&mut lock, Kept::Replaced)?;
         Ok(Restoration { commit: view.head().commit, kept_in: Some(kept.given().into()) })
     }
 }
@@ -142,9 +142,9 @@ fn in_scratch<T>(folder: &Folder, job: impl FnOnce() -> Result<T>) -> Result<T> 
 fn rebuild_in_scratch(folder: &Folder, options: &Options) -> Result<Option<String>> {
     let salvage = Salvage::from(&Survey::of(folder)?, options.settings_for(&EdgeList::new())?)?;
     let Head { format, settings, commit, last_ticket, .. } = salvage.head;
-    let site = |format| Site::within(&folder.child(SCRATCH)?, format);
-    let graph = open::create(site(format)?, |database| write_salvage(&salvage, database))?;
-    let image = Image::of_store(&graph, settings).map_err(|error| match error {
+    let unfinished = |format| UnfinishedStore::within(&folder.child(SCRATCH)?, format);
+    let graph = open::create(unfinished(format)?, |database| write_salvage(&salvage, database))?;
+    let numbered = NumberedGraph::of_store(&graph, settings).map_err(|error| match error {
         Error::Corrupt(cause) => Error::Unrepairable(cause),
         other => other,
     })?;
@@ -152,9 +152,9 @@ fn rebuild_in_scratch(folder: &Folder, options: &Options) -> Result<Option<Strin
     drop(graph);
     folder.clear_scratch();
     let blank = Head { commit, last_ticket, ..Head::blank(settings) };
-    open::create(site(blank.format)?, |database| {
+    open::create(unfinished(blank.format)?, |database| {
         copy_queue(queue.into_iter().map(Ok), database, &blank)?;
-        image.write(database, &blank, &options.resources)
+        numbered.write(database, &blank, &options.resources)
     })?;
     Ok(assumed)
 }

@@ -8,7 +8,7 @@ use super::{Options, Store};
 use crate::build::{Parts, Planned, Step};
 use crate::error::{Error, Result};
 use crate::graph::EdgeList;
-use crate::storage::Site;
+use crate::storage::UnfinishedStore;
 
 /// A build that is split into parts, and kept in a folder until they are assembled into a store.
 ///
@@ -53,8 +53,11 @@ impl SplitBuild {
         if options.read_only {
             return Err(Error::ReadOnly);
         }
-        let image = options.image_of(Cow::Borrowed(edges))?;
-        Ok(Self { parts: Parts::plan(folder.as_ref(), image, parts, &options.resources)?, options })
+        let numbered = options.numbered_graph_of(Cow::Borrowed(edges))?;
+        Ok(Self {
+            parts: Parts::plan(folder.as_ref(), numbered, parts, &options.resources)?,
+            options,
+        })
     }
 
     /// Opens a folder that has a plan. Any setting in `options` must be the plan's.
@@ -63,13 +66,13 @@ impl SplitBuild {
             return Err(Error::ReadOnly);
         }
         let parts = Parts::open(folder.as_ref())?;
-        options.check_against(parts.plan.image.settings)?;
+        options.check_against(parts.plan.numbered.settings)?;
         Ok(Self { parts, options })
     }
 
     /// Fails if [`assemble`](Self::assemble) would find this path taken. Ask before the work starts.
     pub fn check_destination(path: impl AsRef<Path>) -> Result<()> {
-        Site::check(path.as_ref())
+        UnfinishedStore::check(path.as_ref())
     }
 
     /// How many parts there are. They are numbered from 0.
@@ -89,12 +92,12 @@ impl SplitBuild {
 
     /// Makes the store, as [`Store::build`] does. It mirrors any parts that are only computed.
     pub fn assemble(&self, path: impl AsRef<Path>) -> Result<Store> {
-        Site::check(path.as_ref())?;
+        UnfinishedStore::check(path.as_ref())?;
         for part in self.missing(Step::Mirror) {
             self.run(Step::Mirror, part)?;
         }
         self.parts.check_mirrored()?;
-        Store::create(path.as_ref(), &self.parts.plan.image, &self.options, |database, blank| {
+        Store::create(path.as_ref(), &self.parts.plan.numbered, &self.options, |database, blank| {
             self.parts.write(database, blank, &self.options.resources)
         })
     }

@@ -2,14 +2,14 @@
 
 use super::corrections::{correct_columns, due};
 use super::draft::{Draft, Stop};
-use super::net::Net;
+use super::net_changes::NetChanges;
 use crate::build::gamma_rounding;
 use crate::error::Result;
 use crate::graph::{Link, NodeId};
 use crate::simrank::{Iteration, Load, RowChange, Series, Sparse};
 use crate::storage::Entry;
 
-pub(super) fn update(draft: &mut Draft, net: &Net) -> Result<(), Stop> {
+pub(super) fn update(draft: &mut Draft, net: &NetChanges) -> Result<(), Stop> {
     let own_score = draft.budget.quanta(1.0 - draft.budget.damping);
     for node in net.added_ids() {
         draft.patch.replace_column(node, &[Entry::new(node, own_score)]);
@@ -46,20 +46,20 @@ fn fetch_gamma(draft: &mut Draft, change: &RowChange) -> Result<Sparse, Stop> {
     let (start, all) = (draft.work(), change.sources.len() as f64);
     let mixed = (1..).zip(change.sources.iter()).try_for_each(|(done, (source, share))| {
         let column = scores(draft.fetch(source)?);
-        draft.spread.add_scaled(&column, share);
+        draft.accumulator.add_scaled(&column, share);
         draft.check_share(start, f64::from(done) / all)
     });
     // Taken even after a failure, so that the accumulator is left clear.
-    let mixed_sources = draft.spread.take();
+    let mixed_sources = draft.accumulator.take();
     mixed?;
-    Ok(change.gamma(&draft.graph, budget.damping, &mixed_sources, &own_column, draft.spread))
+    Ok(change.gamma(&draft.graph, budget.damping, &mixed_sources, &own_column, draft.accumulator))
 }
 
 /// Charges what the series left out, and passes it along the edges until every account can hold it.
 fn defer(draft: &mut Draft, residue: &Sparse) -> Result<(), Stop> {
     let start = draft.work();
     draft.ledger.defer(residue);
-    while draft.ledger.pass_on(&draft.graph, draft.spread) {
+    while draft.ledger.pass_on(&draft.graph, draft.accumulator) {
         draft.check_iteration(start, Load::default())?;
     }
     Ok(())
@@ -69,7 +69,7 @@ fn defer(draft: &mut Draft, residue: &Sparse) -> Result<(), Stop> {
 fn patch_rows(draft: &mut Draft, series: &Series) -> Result<(), Stop> {
     let (skip, limit) = (draft.budget.skip(), draft.budget.debt_limit());
     let (grace, mut rows) = (limit * draft.grace(), Vec::new());
-    for (node, bound) in series.bounds(draft.spread).iter() {
+    for (node, bound) in series.bounds(draft.accumulator).iter() {
         // A row that will be recomputed is not worth patching, unless that puts the recompute off.
         let debt = draft.ledger.debt(node);
         let is_urgent = debt + skip > grace;

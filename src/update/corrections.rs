@@ -54,7 +54,7 @@ pub(super) fn correct_columns(draft: &mut Draft, nodes: &[NodeId]) -> Result<(),
         let mut peers = nodes.to_vec();
         peers.sort_unstable();
         for (node, work, corrections) in found {
-            draft.spread.work += work + WRITE_WORK * corrections.len() as u64;
+            draft.accumulator.work += work + WRITE_WORK * corrections.len() as u64;
             draft.patch.add_both_ways(draft.view, node, corrections, &peers)?;
         }
         Ok(())

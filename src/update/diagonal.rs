@@ -2,14 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use super::net::Net;
+use super::net_changes::NetChanges;
 use super::patch::Patch;
 use crate::error::Result;
 use crate::graph::{NodeId, breadth};
 use crate::storage::{Diagonal, View};
 
 /// What to add to the diagonal of `before`, in order of node.
-pub(super) fn changes(before: &View, net: &Net, patch: &Patch) -> Result<Vec<(NodeId, Diagonal)>> {
+pub(super) fn changes(
+    before: &View,
+    net: &NetChanges,
+    patch: &Patch,
+) -> Result<Vec<(NodeId, Diagonal)>> {
     let mut changes = BTreeMap::<NodeId, Diagonal>::new();
     for (target, row) in net.new_rows() {
         changes.entry(target).or_default().breadth = breadth(row) - before.graph()?.breadth(target);

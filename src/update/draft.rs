@@ -1,14 +1,16 @@
 //! An update in progress: the stored commit, and the changes to it so far.
 
 use super::ledger::Ledger;
-use super::net::{Net, NewRow};
-use super::pace::Pace;
+use super::net_changes::{NetChanges, NewRow};
 use super::patch::Patch;
+use super::rebuild_forecast::RebuildForecast;
 use crate::build::{Budget, ROUNDING, scattered};
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Link, NodeId};
 use crate::interrupt::Interrupt;
-use crate::simrank::{Accuracy, BLOCK, Iteration, Load, Series, Solver, Sparse, Spread, twins};
+use crate::simrank::{
+    Accumulator, Accuracy, BLOCK, Iteration, Load, Series, Solver, Sparse, twins,
+};
 use crate::storage::{Entry, View};
 
 /// An update whose changes outgrow this is done as a rebuild, which streams to disk.
@@ -20,7 +22,7 @@ const MOST_ITERATION_BYTES_PER_NODE: usize = 512;
 /// Rows of ΔS are worked out together up to this many, or as could hold this many entries.
 const MOST_ROWS: usize = 256;
 const MOST_ROW_ENTRIES: usize = 1 << 22;
-/// Columns recomputed between two looks at the pace: enough to keep the workers busy.
+/// Columns recomputed between two looks at the cost: enough to keep the workers busy.
 const ROUND: usize = 16 * BLOCK;
 
 /// Between the targets of a batch, a debt may reach this many times its limit, so that one recompute
@@ -47,7 +49,7 @@ impl From<Error> for Stop {
 /// What each update takes over from the last.
 pub(super) struct Workspace {
     pub ledger: Ledger,
-    pub spread: Spread,
+    pub accumulator: Accumulator,
     pub solver: Solver,
     /// Sampling a rebuild waits until it may take this much work, since less has proved too little.
     pub least_allowance: u64,
@@ -59,9 +61,9 @@ pub(super) struct Draft<'a> {
     pub graph: Graph,
     pub patch: Patch,
     pub ledger: &'a mut Ledger,
-    pub spread: &'a mut Spread,
+    pub accumulator: &'a mut Accumulator,
     pub solver: &'a Solver,
-    pace: Pace<'a>,
+    forecast: RebuildForecast<'a>,
     /// The workers' counter at the start.
     solver_work: u64,
     /// Work that took no time, because other cores did it meanwhile.
@@ -75,24 +77,24 @@ pub(super) struct Draft<'a> {
 impl<'a> Draft<'a> {
     pub fn new(
         view: &'a View,
-        net: &'a Net,
+        net: &'a NetChanges,
         watched: Option<&'a [NodeId]>,
         workspace: &'a mut Workspace,
     ) -> Result<Self> {
-        let Workspace { ledger, spread, solver, least_allowance } = workspace;
+        let Workspace { ledger, accumulator, solver, least_allowance } = workspace;
         let mut graph = view.graph()?.clone();
         graph.grow(net.ids as usize);
         ledger.begin(graph.len());
-        spread.fit(&graph).work = 0;
+        accumulator.fit(&graph).work = 0;
         Ok(Self {
             view,
             budget: Budget::new(view.head().settings),
             graph,
             patch: Patch::default(),
             ledger,
-            spread,
+            accumulator,
             solver,
-            pace: Pace::new(view.graph()?, net, watched, least_allowance),
+            forecast: RebuildForecast::new(view.graph()?, net, watched, least_allowance),
             solver_work: solver.work(),
             spared: 0,
             began_at: Vec::new(),
@@ -103,7 +105,7 @@ impl<'a> Draft<'a> {
     /// Takes the targets one at a time (Inc-bSR), scattered so that the first predict the rest.
     pub fn each_row(
         &mut self,
-        net: &Net,
+        net: &NetChanges,
         mut change: impl FnMut(&mut Self, NodeId, &[Link]) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         for index in 0..net.rows.len() {
@@ -112,14 +114,14 @@ impl<'a> Draft<'a> {
             self.targets_left -= 1;
             change(self, *target, links)?;
             if self.targets_left > 0 {
-                self.check_pace(0.0)?;
+                self.check_cost(0.0)?;
             }
         }
         Ok(())
     }
 
     /// Changes the graph alone, for a caller that will recompute every column.
-    pub fn skip_rows(&mut self, net: &Net) {
+    pub fn skip_rows(&mut self, net: &NetChanges) {
         self.graph.replace_rows(net.new_rows());
         self.targets_left = 0;
     }
@@ -130,17 +132,20 @@ impl<'a> Draft<'a> {
     }
 
     pub fn work(&self) -> u64 {
-        self.spread.work + self.solver.work() - self.solver_work - self.spared - self.pace.overhead
+        self.accumulator.work + self.solver.work()
+            - self.solver_work
+            - self.spared
+            - self.forecast.overhead
     }
 
     /// Stops if memory or time says so. `ahead` is work known to be left on the current target.
-    pub fn check_pace(&mut self, ahead: f64) -> Result<(), Stop> {
+    pub fn check_cost(&mut self, ahead: f64) -> Result<(), Stop> {
         self.check_load(ahead, Load::default())
     }
 
     /// The same in a loop that began at `start`, and has done `share` of its work.
     pub fn check_share(&mut self, start: u64, share: f64) -> Result<(), Stop> {
-        self.check_pace((self.work() - start) as f64 * (1.0 - share) / share)
+        self.check_cost((self.work() - start) as f64 * (1.0 - share) / share)
     }
 
     /// The same in an iteration of unknown length, which is taken to be half done.
@@ -159,7 +164,7 @@ impl<'a> Draft<'a> {
         let most_bytes = MOST_ITERATION_BYTES + MOST_ITERATION_BYTES_PER_NODE * self.graph.len();
         if self.patch.bytes() > MOST_PATCH_BYTES
             || load.bytes > most_bytes
-            || self.pace.prefers_rebuild(self.solver, &self.budget, spent, left)
+            || self.forecast.prefers_rebuild(self.solver, &self.budget, spent, left)
         {
             return Err(Stop::RebuildIsBetter);
         }
@@ -169,26 +174,26 @@ impl<'a> Draft<'a> {
     /// Runs ξ and η to their end, on the graph as it is now.
     pub fn iterate(&mut self, mut iteration: Iteration) -> Result<Series, Stop> {
         let start = self.work();
-        while iteration.step(&self.graph, self.spread) {
+        while iteration.step(&self.graph, self.accumulator) {
             self.check_iteration(start, Load { work: 0, bytes: iteration.bytes() })?;
         }
-        Ok(iteration.finish(self.spread))
+        Ok(iteration.finish(self.accumulator))
     }
 
     /// `S·vector` on the graph as it is now.
     pub fn times_s(&mut self, vector: &Sparse, accuracy: Accuracy) -> Result<Sparse, Stop> {
-        let (graph, start, mut pace) = (self.graph.clone(), self.work(), Ok(()));
+        let (graph, start, mut verdict) = (self.graph.clone(), self.work(), Ok(()));
         let product = self.solver.times_s_while(&graph, vector, accuracy, &mut |load| {
-            pace = self.check_iteration(start, load);
-            pace.is_ok()
+            verdict = self.check_iteration(start, load);
+            verdict.is_ok()
         });
-        pace.map(|()| product)
+        verdict.map(|()| product)
     }
 
     /// A column as it stands in this draft.
     pub fn fetch(&mut self, node: NodeId) -> Result<Vec<Entry>> {
         let column = self.patch.column(self.view, node)?;
-        self.spread.work += fetch_work(&column);
+        self.accumulator.work += fetch_work(&column);
         Ok(column)
     }
 
@@ -205,11 +210,11 @@ impl<'a> Draft<'a> {
         let longest = series.entries().min(self.graph.len());
         for nodes_now in nodes.chunks((MOST_ROW_ENTRIES / longest.max(1)).clamp(1, MOST_ROWS)) {
             let (rows, work) = series.rows(nodes_now, budget.skip(), negligible);
-            self.spread.work += work;
+            self.accumulator.work += work;
             for (&node, row) in nodes_now.iter().zip(rows) {
                 let entries = budget.quantised(&row.entries);
                 let rounded = if entries.is_empty() { 0.0 } else { budget.raw(1) / 2.0 };
-                self.spread.work += WRITE_WORK * entries.len() as u64;
+                self.accumulator.work += WRITE_WORK * entries.len() as u64;
                 write(self, node, entries, row.left_out.max(rounded) + row.rounding + ROUNDING)?;
             }
             done += nodes_now.len();

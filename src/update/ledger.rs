@@ -13,7 +13,7 @@
 use crate::build::Budget;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
-use crate::simrank::{RowChange, Sparse, Spread};
+use crate::simrank::{Accumulator, RowChange, Sparse};
 use crate::storage::{Entry, FULL_ACCOUNT, View};
 
 const PARTS: f64 = FULL_ACCOUNT as f64;
@@ -194,7 +194,7 @@ impl Ledger {
 
     /// Moves pending error that is over the limit into debt and one step on. Says whether that has
     /// put more over the limit.
-    pub fn pass_on(&mut self, graph: &Graph, spread: &mut Spread) -> bool {
+    pub fn pass_on(&mut self, graph: &Graph, accumulator: &mut Accumulator) -> bool {
         let mut moving = Sparse::default();
         self.overflowing.sort_unstable();
         for node in std::mem::take(&mut self.overflowing) {
@@ -203,8 +203,8 @@ impl Ledger {
             self.charge(node, amount);
             moving.push(node, self.budget.damping * amount);
         }
-        let arriving = spread.forward(graph, moving.iter());
-        spread.work += CHARGE_WORK * (moving.len() + arriving.len()) as u64;
+        let arriving = accumulator.forward(graph, moving.iter());
+        accumulator.work += CHARGE_WORK * (moving.len() + arriving.len()) as u64;
         self.defer(&arriving);
         !self.overflowing.is_empty()
     }

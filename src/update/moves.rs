@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::net::Net;
+use super::net_changes::NetChanges;
 use super::patch::{Patch, Pending};
 use crate::build::Budget;
 use crate::error::Result;
@@ -59,7 +59,7 @@ struct Found {
 
 pub(super) struct MoveFinder<'a> {
     before: &'a View,
-    net: &'a Net<'a>,
+    net: &'a NetChanges<'a>,
     /// The watch list after the changes, in a store that has one.
     watched: Option<&'a [NodeId]>,
     /// The only columns that are compared beside those of removed nodes, if not all are.
@@ -72,7 +72,12 @@ pub(super) struct MoveFinder<'a> {
 }
 
 impl<'a> MoveFinder<'a> {
-    pub fn new(before: &'a View, net: &'a Net, watched: Option<&'a [NodeId]>, least: f64) -> Self {
+    pub fn new(
+        before: &'a View,
+        net: &'a NetChanges,
+        watched: Option<&'a [NodeId]>,
+        least: f64,
+    ) -> Self {
         let budget = Budget::new(before.head().settings);
         Self { before, net, watched, examined: None, budget, least, found: Vec::new(), bar: None }
     }

@@ -5,7 +5,7 @@
 
 use super::draft::{Draft, Stop};
 use super::ledger::NEARLY_DUE;
-use super::net::Net;
+use super::net_changes::NetChanges;
 use crate::build::gamma_rounding;
 use crate::error::Result;
 use crate::graph::{Graph, Link, NodeId};
@@ -22,7 +22,7 @@ const NEGLIGIBLE: f64 = 1000.0;
 const COLUMNS_PER_TARGET: usize = 8;
 
 /// `watched` is the list after the changes.
-pub(super) fn update(draft: &mut Draft, net: &Net, watched: &[NodeId]) -> Result<(), Stop> {
+pub(super) fn update(draft: &mut Draft, net: &NetChanges, watched: &[NodeId]) -> Result<(), Stop> {
     let is_new = |node: &NodeId| net.watch.get(node) == Some(&true);
     let mut fresh: Vec<_> = net.newly_watched(true).collect();
     let mut kept = within_reach(draft, net, watched);
@@ -40,7 +40,7 @@ pub(super) fn update(draft: &mut Draft, net: &Net, watched: &[NodeId]) -> Result
 
 /// The watched nodes whose columns the changes can move. It looks no further than there are
 /// watched nodes, so the cost is no more than that of taking them all.
-fn within_reach(draft: &Draft, net: &Net, watched: &[NodeId]) -> Vec<NodeId> {
+fn within_reach(draft: &Draft, net: &NetChanges, watched: &[NodeId]) -> Vec<NodeId> {
     let ends =
         net.new_rows().flat_map(|(target, row)| row.iter().map(|link| link.id).chain([target]));
     let Some(component) = draft.graph.component(ends.collect(), watched.len()) else {
@@ -53,7 +53,7 @@ fn within_reach(draft: &Draft, net: &Net, watched: &[NodeId]) -> Vec<NodeId> {
 }
 
 /// Leaves no trace of a removed node, for the next one with its id to inherit.
-fn clear_removed(draft: &mut Draft, net: &Net, watched: &[NodeId]) -> Result<(), Stop> {
+fn clear_removed(draft: &mut Draft, net: &NetChanges, watched: &[NodeId]) -> Result<(), Stop> {
     let start = draft.work();
     for (done, &node) in (1u32..).zip(watched).take_while(|_| !net.removed.is_empty()) {
         let traces = draft.fetch(node)?.into_iter().filter(|entry| net.removes(entry.id));
@@ -75,7 +75,7 @@ fn change_row(
     let accuracy = budget.fine_accuracy(GAMMA_ERROR * (1.0 - damping));
     let mixed_sources = draft.times_s(&change.sources, accuracy)?;
     let gamma =
-        change.gamma(&draft.graph, damping, &mixed_sources, &Sparse::default(), draft.spread);
+        change.gamma(&draft.graph, damping, &mixed_sources, &Sparse::default(), draft.accumulator);
     draft.graph.replace_rows([(target, row)]);
     // At the finest settings, even careful sums cannot be as accurate as was asked.
     let z_error = accuracy.error + 2.0 * Graph::LEAST_ROUNDING / (1.0 - damping);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::draft::{Draft, Stop, Workspace};
 use super::ledger::Ledger;
 use super::moves::{MoveFinder, Moves};
-use super::net::{Counts, Net};
+use super::net_changes::{Counts, NetChanges};
 use super::note::Note;
 use super::patch::Patch;
 use super::{all_pairs, diagonal, watched};
@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::events::FarTimes;
 use crate::graph::{ChangeList, Graph, NodeId, join};
 use crate::interrupt::Interrupt;
-use crate::simrank::{Solver, Spread};
+use crate::simrank::{Accumulator, Solver};
 use crate::storage::{Diagonal, Head, View, Write, column};
 
 pub(crate) struct Request<'a> {
@@ -68,7 +68,7 @@ impl Writer {
         Ok(Self {
             workspace: Workspace {
                 ledger: Ledger::load(view)?,
-                spread: Spread::default(),
+                accumulator: Accumulator::default(),
                 solver: Solver::new(resources.threads),
                 least_allowance: 0,
             },
@@ -79,7 +79,7 @@ impl Writer {
     }
 
     pub fn apply(&mut self, view: &View, request: &Request) -> Result<Outcome> {
-        let net = Net::of(request, view, &self.vacant)?;
+        let net = NetChanges::of(request, view, &self.vacant)?;
         if net.is_empty(view)
             && request.last_ticket.is_none()
             && (request.cursor.is_none() || view.cursor()?.as_deref() == request.cursor)
@@ -148,7 +148,7 @@ impl Writer {
     fn plan(
         &mut self,
         view: &View,
-        net: &Net,
+        net: &NetChanges,
         watched: Option<&[NodeId]>,
     ) -> Result<(Graph, Option<Patch>)> {
         let mut draft = Draft::new(view, net, watched, &mut self.workspace)?;
@@ -190,7 +190,7 @@ impl Writer {
         rebuild.write(database, head, observe)
     }
 
-    fn live_ids(&self, net: &Net) -> Vec<NodeId> {
+    fn live_ids(&self, net: &NetChanges) -> Vec<NodeId> {
         let is_live = |id: &NodeId| net.adds(*id) || !net.removes(*id) && !self.vacant.contains(id);
         (0..net.ids).filter(is_live).collect()
     }
@@ -200,7 +200,7 @@ impl Writer {
         &mut self,
         view: &View,
         head: Head,
-        net: &Net,
+        net: &NetChanges,
         patch: Option<&Patch>,
         diagonal: &[(NodeId, Diagonal)],
         request: &Request,
@@ -233,7 +233,7 @@ impl Writer {
     }
 }
 
-fn watch_list_after(watched: &Arc<[NodeId]>, net: &Net) -> Arc<[NodeId]> {
+fn watch_list_after(watched: &Arc<[NodeId]>, net: &NetChanges) -> Arc<[NodeId]> {
     if net.watch.is_empty() {
         return watched.clone();
     }
@@ -241,7 +241,7 @@ fn watch_list_after(watched: &Arc<[NodeId]>, net: &Net) -> Arc<[NodeId]> {
     both.filter(|(_, _, change)| *change != Some(false)).map(|(node, ..)| node).collect()
 }
 
-fn head_after(head: &Head, net: &Net, rebuilt: bool) -> Head {
+fn head_after(head: &Head, net: &NetChanges, rebuilt: bool) -> Head {
     Head {
         commit: head.commit + 1,
         score_generation: head.score_generation + u64::from(rebuilt),

@@ -8,7 +8,7 @@ use super::cuts::cuts;
 use super::label::{Content, Named, Step, refuse};
 use super::plan::{MOST_PARTS, Planned, Uncut};
 use super::steps::{COLUMNS, SOURCES};
-use crate::build::{Budget, Image, Resources, Sample};
+use crate::build::{Budget, NumberedGraph, Resources, Sample};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Solver};
@@ -30,12 +30,17 @@ pub(crate) struct Parts {
 
 impl Parts {
     /// Keeps a plan for the same graph and settings that is there already, with all its parts.
-    pub fn plan(folder: &Path, image: Image, parts: usize, resources: &Resources) -> Result<Self> {
+    pub fn plan(
+        folder: &Path,
+        numbered: NumberedGraph,
+        parts: usize,
+        resources: &Resources,
+    ) -> Result<Self> {
         if !(1..=MOST_PARTS).contains(&parts) {
             let cause = format!("there must be from 1 to {MOST_PARTS} parts, not {parts}");
             return Err(Error::Invalid(cause));
         }
-        let (uncut, path) = (Uncut::of(&image)?, folder.join(PLAN));
+        let (uncut, path) = (Uncut::of(&numbered)?, folder.join(PLAN));
         if path.exists() {
             let old = open(&path)?;
             let origin = old.parcel.label.origin;
@@ -51,19 +56,19 @@ impl Parts {
                     "{place} holds {name} and no plan; name an empty folder"
                 )));
             }
-            let (columns, budget) = (image.columns.len(), Budget::new(image.settings));
+            let (columns, budget) = (numbered.columns.len(), Budget::new(numbered.settings));
             let (solver, blocks) =
                 (Solver::new(resources.threads), (columns / BLOCK / SAMPLED).max(FEWEST_SAMPLES));
-            let sample = Sample::of(&solver, image.graph(), &image.columns, &budget, blocks);
+            let sample = Sample::of(&solver, numbered.graph(), &numbered.columns, &budget, blocks);
             Interrupt::check()?;
             // The computed scores, which are half of all pairs, the whole columns, and the store. That
             // is mostly on the same disk, and finding no room for it would come after all the work.
-            let copies = if image.settings.watching { 3.0 } else { 2.5 };
+            let copies = if numbered.settings.watching { 3.0 } else { 2.5 };
             resources
                 .check_room(&*Folder::open(folder)?, (copies * sample.bytes(columns)) as u64)?;
             write(folder, PLAN, &uncut.into_plan(&cuts(&sample.all_blocks(), parts))?)?;
         }
-        drop(image);
+        drop(numbered);
         Self::open(folder)
     }
 
@@ -152,8 +157,8 @@ impl Parts {
         let size = |part| fs::metadata(self.folder.join(name(Step::Mirror, part))).ok();
         let bytes = (0..self.plan.parts()).filter_map(size).map(|file| file.len()).sum();
         resources.check_room(database.folder(), bytes)?;
-        let (image, mut done) = (&self.plan.image, 0);
-        image.write_with(database, blank, |deliver| {
+        let (numbered, mut done) = (&self.plan.numbered, 0);
+        numbered.write_with(database, blank, |deliver| {
             for part in 0..self.plan.parts() {
                 let (mut file, nodes) = (self.read(Step::Mirror, part)?, self.plan.nodes(part)?);
                 let bytes = file.section(COLUMNS)?;
@@ -162,7 +167,7 @@ impl Parts {
                     deliver(node, column)?;
                 }
                 done += nodes.len();
-                resources.report(done, image.columns.len());
+                resources.report(done, numbered.columns.len());
             }
             Ok(())
         })

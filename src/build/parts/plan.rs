@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{Read, Seek};
 
 use super::label::{Content, Label, Named, Origin};
-use crate::build::Image;
+use crate::build::NumberedGraph;
 use crate::build::rows::Rows;
 use crate::error::{Error, Result};
 use crate::graph::{Names, NodeId};
@@ -23,9 +23,9 @@ const CUTS: usize = 4;
 
 /// All that any step needs to know.
 pub(crate) struct Planned {
-    pub image: Image<'static>,
+    pub numbered: NumberedGraph<'static>,
     pub(super) origin: Origin,
-    /// Where each part starts in the image's columns, and where the last ends.
+    /// Where each part starts in the graph's columns, and where the last ends.
     cuts: Vec<usize>,
 }
 
@@ -33,14 +33,14 @@ pub(crate) struct Planned {
 pub(super) struct Uncut(Vec<Vec<u8>>);
 
 impl Uncut {
-    pub fn of(image: &Image) -> Result<Self> {
+    pub fn of(numbered: &NumberedGraph) -> Result<Self> {
         let (mut names, mut rows) = (Vec::new(), Vec::new());
-        for id in 0..image.order.len() as NodeId {
-            parcel::push_item(&mut names, image.name(id).as_bytes());
-            parcel::push_item(&mut rows, &records::encode_row(&image.rows.get(id)));
+        for id in 0..numbered.order.len() as NodeId {
+            parcel::push_item(&mut names, numbered.name(id).as_bytes());
+            parcel::push_item(&mut rows, &records::encode_row(&numbered.rows.get(id)));
         }
-        let settings = records::encode((image.settings, image.settings.counting))?;
-        let rest = records::encode((&image.columns, &image.extras, &image.reading))?;
+        let settings = records::encode((numbered.settings, numbered.settings.counting))?;
+        let rest = records::encode((&numbered.columns, &numbered.extras, &numbered.reading))?;
         Ok(Self(vec![settings, names, rows, rest]))
     }
 
@@ -86,8 +86,9 @@ impl Planned {
             return Err(damaged());
         }
         let (names, order) = (Cow::Owned(names), (0..ids).collect());
-        let image = Image { settings, rows, names, order, columns, extras, reading, cursor: None };
-        Ok(Self { image, origin: plan.parcel.label.origin, cuts })
+        let numbered =
+            NumberedGraph { settings, rows, names, order, columns, extras, reading, cursor: None };
+        Ok(Self { numbered, origin: plan.parcel.label.origin, cuts })
     }
 
     pub fn parts(&self) -> usize {
@@ -102,7 +103,7 @@ impl Planned {
                 "there is no part {part}; they go from 0 to {last}"
             )));
         }
-        Ok(&self.image.columns[self.cuts[part]..self.cuts[part + 1]])
+        Ok(&self.numbered.columns[self.cuts[part]..self.cuts[part + 1]])
     }
 
     /// The nodes of a part that exists, in a plan for all pairs.

@@ -24,11 +24,11 @@ struct Piece {
 impl Planned {
     /// Section q of the result is the block shared with part q, which is empty if q is earlier.
     pub fn compute(&self, part: usize, resources: &Resources) -> Result<Vec<u8>> {
-        let (nodes, budget) = (self.nodes(part)?, Budget::new(self.image.settings));
+        let (nodes, budget) = (self.nodes(part)?, Budget::new(self.numbered.settings));
         let (mut blocks, mut done) = (vec![Vec::new(); self.parts()], 0);
         let cut = |column: &Column| self.cut(part, column.node, &budget.quantised(&column.scores));
         let solver = Solver::new(resources.threads);
-        solver.columns(self.image.graph(), nodes, budget.accuracy(), cut, |_, pieces| {
+        solver.columns(self.numbered.graph(), nodes, budget.accuracy(), cut, |_, pieces| {
             pieces.iter().for_each(|piece| blocks[piece.other].extend_from_slice(&piece.bytes));
             done += 1;
             resources.report(done, nodes.len());
@@ -38,7 +38,7 @@ impl Planned {
     }
 
     fn cut(&self, part: usize, node: NodeId, entries: &[Entry]) -> Vec<Piece> {
-        if self.image.settings.watching {
+        if self.numbered.settings.watching {
             // A watched column answers for all its entries itself.
             let mut bytes = Vec::new();
             parcel::push_item(&mut bytes, &column::encode(entries));
@@ -66,7 +66,7 @@ impl Planned {
         };
         let mut packers = Vec::from_iter(self.nodes(part)?.iter().map(|_| Packer::default()));
         let mut columns = Vec::new();
-        if self.image.settings.watching {
+        if self.numbered.settings.watching {
             columns = gathered.section(part)?;
         } else {
             for other in 0..self.parts() {

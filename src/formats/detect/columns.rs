@@ -1,7 +1,7 @@
 //! Which columns of an edge list mean what: as the options say, or an earlier file, or the evidence.
 
 use super::endpoints::endpoints;
-use super::words::{label, roles};
+use super::titles::{label, roles};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Row, check_not_compact, column, excerpt, is_attributes, is_integer};
 use crate::graph::{Column, Reading};

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::ballot::{Ballot, weigh};
-use super::words::{are_twins, default_prefix, is_attribute, is_thing, label, lone_role, roles};
+use super::titles::{are_twins, default_prefix, is_attribute, is_thing, label, lone_role, roles};
 use crate::formats::text::{
     Row, as_integer, column, is_attributes, is_integer, is_missing, is_number, is_quantity, number,
 };

@@ -1,7 +1,7 @@
 //! The evidence that a row is the header, and not the first edge.
 
 use super::ballot::{Ballot, CERTAIN, CLEAR_LEAD, weigh};
-use super::words::{are_twins, default_prefix, is_attribute, is_thing, lone_role, roles, stem};
+use super::titles::{are_twins, default_prefix, is_attribute, is_thing, lone_role, roles, stem};
 use crate::formats::text::{
     Delimiter, Fault, Line, Row, Sample, column, excerpt, is_integer, is_quantity,
 };

@@ -15,9 +15,9 @@ mod metis;
 mod preamble;
 mod separator;
 mod shape;
+mod titles;
 mod top;
 mod unread;
-mod words;
 
 pub(super) use columns::{Columns, Weight, is_undirected};
 pub(super) use grid::Grid;
@@ -26,5 +26,5 @@ pub(super) use marks::{marked_format, xml_encoding};
 pub(super) use metis::MetisHeader;
 pub(super) use preamble::Preamble;
 pub(super) use separator::separator;
+pub(super) use titles::{is_thing, lone_role, roles, stem, words};
 pub(super) use top::Top;
-pub(super) use words::{is_thing, lone_role, roles, stem, words};

@@ -9,13 +9,13 @@ use super::marker::{self, Lock};
 use crate::error::{Error, Result};
 
 /// Dropped unfinished, it removes what was written there.
-pub(crate) struct Site {
+pub(crate) struct UnfinishedStore {
     pub(super) lock: Arc<Lock>,
     made_folder: bool,
     finished: bool,
 }
 
-impl Site {
+impl UnfinishedStore {
     /// Fails unless the folder is missing, empty, or left by an unfinished attempt.
     pub fn check(path: &Path) -> Result<()> {
         match Folder::open(path) {
@@ -37,9 +37,9 @@ impl Site {
             // A parent that may be entered but not read cannot be synced, and is no reason to fail.
             _ = File::open(folder.join("..")).and_then(|parent| parent.sync_all());
         }
-        let mut site = Self::within(&Folder::open(path)?, format)?;
-        site.made_folder = !made.is_empty();
-        Ok(site)
+        let mut unfinished = Self::within(&Folder::open(path)?, format)?;
+        unfinished.made_folder = !made.is_empty();
+        Ok(unfinished)
     }
 
     pub fn within(folder: &Arc<Folder>, format: u32) -> Result<Self> {
@@ -51,11 +51,11 @@ impl Site {
             return Err(occupied(folder, marker::describe(folder)));
         }
         let written = lock.write(format);
-        let site = Self { lock: Arc::new(lock), made_folder: false, finished: false };
+        let unfinished = Self { lock: Arc::new(lock), made_folder: false, finished: false };
         written?;
-        site.clear()?;
+        unfinished.clear()?;
         folder.sync()?;
-        Ok(site)
+        Ok(unfinished)
     }
 
     /// Declares the store complete. All its data must be durable by now.
@@ -77,7 +77,7 @@ impl Site {
     }
 }
 
-impl Drop for Site {
+impl Drop for UnfinishedStore {
     fn drop(&mut self) {
         let folder = self.lock.folder();
         // The marker goes last, so that a power cut cannot leave the rest unexplained.

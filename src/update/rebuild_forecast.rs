@@ -1,6 +1,6 @@
 //! Notices when going on with an update would cost more than computing every column afresh.
 
-use super::net::Net;
+use super::net_changes::NetChanges;
 use crate::build::{Budget, Sample};
 use crate::graph::{Graph, NodeId};
 use crate::simrank::Solver;
@@ -22,9 +22,9 @@ const LEANING: f64 = 1.8;
 const FEWEST_BLOCKS: usize = 6;
 const MOST_BLOCKS: usize = 48;
 
-pub(super) struct Pace<'a> {
+pub(super) struct RebuildForecast<'a> {
     old_graph: &'a Graph,
-    net: &'a Net<'a>,
+    net: &'a NetChanges<'a>,
     /// The columns that a rebuild would compute, unless that is all of them.
     watched: Option<&'a [NodeId]>,
     /// The graph after all the changes and those columns, once they are needed.
@@ -37,10 +37,10 @@ pub(super) struct Pace<'a> {
     least_allowance: &'a mut u64,
 }
 
-impl<'a> Pace<'a> {
+impl<'a> RebuildForecast<'a> {
     pub fn new(
         old_graph: &'a Graph,
-        net: &'a Net,
+        net: &'a NetChanges,
         watched: Option<&'a [NodeId]>,
         least_allowance: &'a mut u64,
     ) -> Self {

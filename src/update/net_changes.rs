@@ -38,7 +38,7 @@ pub(super) struct Node<'a> {
 
 /// Every list is sorted by id.
 #[derive(Default)]
-pub(super) struct Net<'a> {
+pub(super) struct NetChanges<'a> {
     /// One for each target whose in-edges differ.
     pub rows: Vec<NewRow>,
     pub row_notes: Vec<(NodeId, RowNotes)>,
@@ -57,7 +57,7 @@ pub(super) struct Net<'a> {
     gains: BTreeMap<NodeId, isize>,
 }
 
-impl<'a> Net<'a> {
+impl<'a> NetChanges<'a> {
     /// New nodes take the last ids of `vacant` first.
     pub fn of(request: &Request<'a>, view: &View, vacant: &BTreeSet<NodeId>) -> Result<Self> {
         let changes = request.changes;

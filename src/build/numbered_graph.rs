@@ -14,7 +14,7 @@ use crate::interrupt::Interrupt;
 use crate::simrank::Solver;
 use crate::storage::{Counting, Database, GraphRecords, Head, Settings, View, Write, write_graph};
 
-/// An estimate samples this many blocks of columns, which puts it within a few per cent.
+/// An estimate samples this many blocks of columns, which is enough to come within a tenth.
 const ESTIMATE_BLOCKS: usize = 128;
 // What the graph itself takes, as measured on real stores. An empty one is mostly RocksDB's options.
 const EMPTY_BYTES: u64 = 80_000;
@@ -24,7 +24,7 @@ const NODE_NANOS: u64 = 1500;
 const EDGE_NANOS: u64 = 20;
 
 /// A graph with its ids chosen, ready to be written.
-pub(crate) struct Image<'a> {
+pub(crate) struct NumberedGraph<'a> {
     pub settings: Settings,
     pub(super) rows: Rows,
     pub(super) names: Cow<'a, Names>,
@@ -38,7 +38,7 @@ pub(crate) struct Image<'a> {
     pub(super) cursor: Option<Vec<u8>>,
 }
 
-impl<'a> Image<'a> {
+impl<'a> NumberedGraph<'a> {
     /// A list that it owns is freed before the graph is made.
     pub fn of_edges(
         list: Cow<'a, EdgeList>,
@@ -87,8 +87,9 @@ impl<'a> Image<'a> {
         );
         let mut extras = Extras { notes, events, timeline: view.head().timeline };
         extras.renumber(settings.undirected, number)?;
-        let image = Self::new(Cow::Owned(list.into_names()), edges, extras, settings, &watched?)?;
-        Ok(Self { reading: view.reading()?, cursor: view.cursor()?, ..image })
+        let numbered =
+            Self::new(Cow::Owned(list.into_names()), edges, extras, settings, &watched?)?;
+        Ok(Self { reading: view.reading()?, cursor: view.cursor()?, ..numbered })
     }
 
     fn new(
@@ -111,14 +112,14 @@ impl<'a> Image<'a> {
             order.retain(|node| !graph.is_isolated(*node) || watched.binary_search(node).is_ok());
         }
         let (columns, reading, cursor) = (watched, None, None);
-        let mut image = Self { settings, rows, names, order, columns, extras, reading, cursor };
-        if !image.order.iter().copied().eq(all) {
-            image.renumber()?;
+        let mut numbered = Self { settings, rows, names, order, columns, extras, reading, cursor };
+        if !numbered.order.iter().copied().eq(all) {
+            numbered.renumber()?;
         }
         if !settings.watching {
-            image.columns = (0..image.order.len() as NodeId).collect();
+            numbered.columns = (0..numbered.order.len() as NodeId).collect();
         }
-        Ok(image)
+        Ok(numbered)
     }
 
     /// Goes from the numbers in `names` to ids.
@@ -189,7 +190,7 @@ impl<'a> Image<'a> {
         write.commit(true)
     }
 
-    /// `started` is when making this image began, which a build spends too.
+    /// `started` is when making this began, which a build spends too.
     pub fn estimate(
         &self,
         started: Instant,

@@ -50,7 +50,7 @@ pub(crate) fn switch_to_scratch(lock: &mut Lock, why: Kept) -> Result<Arc<Folder
     complete(lock).map(|_| kept)
 }
 
-/// Completes an exchange that has begun, and says where the old files are.
+/// Completes a replacement that has begun, and says where the old files are.
 pub(crate) fn complete(lock: &mut Lock) -> Result<Option<Arc<Folder>>> {
     let store = lock.folder().clone();
     if !is_under_way(&store) {

@@ -6,7 +6,7 @@ use super::vector::{Lanes, Sparse};
 use crate::graph::{Graph, NodeId, PAGE, Row};
 
 /// A dense accumulator that remembers where it was written. All zero between uses.
-pub(crate) struct Spread<V = f64> {
+pub(crate) struct Accumulator<V = f64> {
     sums: Vec<V>,
     /// For each page, one bit for each node that may be non-zero.
     marks: Vec<u64>,
@@ -99,7 +99,7 @@ impl<V: Lanes> Sums<'_, V> {
     }
 }
 
-impl<V> Default for Spread<V> {
+impl<V> Default for Accumulator<V> {
     fn default() -> Self {
         Self {
             sums: Vec::new(),
@@ -112,7 +112,7 @@ impl<V> Default for Spread<V> {
     }
 }
 
-impl<V: Lanes> Spread<V> {
+impl<V: Lanes> Accumulator<V> {
     /// Makes room for the graph's nodes.
     pub fn fit(&mut self, graph: &Graph) -> &mut Self {
         let pages = graph.len().div_ceil(PAGE);
@@ -197,7 +197,7 @@ impl<V: Lanes> Spread<V> {
     }
 }
 
-impl Spread {
+impl Accumulator {
     /// Adds `factor·vector`.
     pub fn add_scaled(&mut self, vector: &Sparse, factor: f64) {
         self.reach(&vector.ids);

@@ -1,6 +1,7 @@
 //! Writes a whole graph and its scores: for a new store, a compaction or a repair.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::budget::Budget;
@@ -94,7 +95,7 @@ impl<'a> NumberedGraph<'a> {
 
     fn new(
         names: Cow<'a, Names>,
-        edges: InEdges,
+        edges: Arc<InEdges>,
         extras: Extras,
         settings: Settings,
         watched: &[String],

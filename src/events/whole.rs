@@ -1,5 +1,7 @@
 //! Weighs a whole list of edges or events.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Ageing, Edit, EventKey, FarTimes, Op, RowNotes, Scales, Tally, Timeline, Weighed};
@@ -47,7 +49,7 @@ pub(crate) fn weigh_list(
     repeats: Repeats,
     ageing: Ageing,
     far_times: FarTimes,
-) -> Result<(InEdges, Extras)> {
+) -> Result<(Arc<InEdges>, Extras)> {
     let mut extras = Extras::default();
     if repeats == Repeats::Last {
         return Ok((list.in_edges(undirected), extras));
@@ -82,7 +84,7 @@ pub(crate) fn weigh_list(
             .extend(scales.events.drain(..).filter_map(|(key, tally)| Some((key, tally?))));
     }
     extras.timeline.live = scales.added;
-    Ok((edges, extras))
+    Ok((edges.into(), extras))
 }
 
 fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Timeline> {

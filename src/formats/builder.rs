@@ -240,7 +240,7 @@ impl Builder {
             self.list.undirected =
                 self.always_undirected || self.declared_undirected || self.bipartite;
         }
-        let rows = self.list.in_edges(false);
+        let rows = self.list.keep_in_edges();
         let edges = rows.edge_count() as u64;
         let has_loop = |&node: &NodeId| rows.row(node).any(|link| link.id == node);
         let self_loops = (0..rows.node_count() as NodeId).filter(has_loop).count() as u64;

@@ -1,5 +1,7 @@
 //! A whole graph as the caller hands it over.
 
+use std::sync::Arc;
+
 use super::{Link, Names, NodeId, Reading, Repeats, Time, check_weight};
 use crate::error::{Error, Result};
 
@@ -29,9 +31,13 @@ pub struct EdgeList {
     pub(crate) times: Vec<Time>,
     pub(crate) repeats: Option<Repeats>,
     pub(crate) reading: Option<Reading>,
+    /// What a reader of files made to count the edges, so that a build need not make it again.
+    /// Whatever changes the list drops it.
+    grouped: Option<Arc<InEdges>>,
 }
 
 /// Each node's distinct in-edges, sorted by source.
+#[derive(Debug)]
 pub(crate) struct InEdges {
     starts: Vec<usize>,
     sources: Vec<NodeId>,
@@ -47,6 +53,7 @@ impl EdgeList {
     /// Adds a node, which needs no edges.
     pub fn add_node(&mut self, name: &str) -> Result<&mut Self> {
         self.names.intern(name).map_err(Error::Invalid)?;
+        self.grouped = None;
         Ok(self)
     }
 
@@ -114,6 +121,7 @@ impl EdgeList {
             self.weights.push(weight);
         }
         self.ends.push([source, target]);
+        self.grouped = None;
     }
 
     /// Frees the edges.
@@ -153,7 +161,19 @@ impl EdgeList {
     }
 
     /// Groups the edges by target, with the last of each repeat.
-    pub(crate) fn in_edges(&self, undirected: bool) -> InEdges {
+    pub(crate) fn in_edges(&self, undirected: bool) -> Arc<InEdges> {
+        match &self.grouped {
+            Some(grouped) if self.undirected || !undirected => grouped.clone(),
+            _ => self.group(undirected).into(),
+        }
+    }
+
+    /// The same in the list's own direction, and kept for the next call.
+    pub(crate) fn keep_in_edges(&mut self) -> Arc<InEdges> {
+        self.grouped.insert(self.in_edges(false)).clone()
+    }
+
+    fn group(&self, undirected: bool) -> InEdges {
         let each_edge =
             |visit: &mut dyn FnMut(NodeId, usize, usize)| self.each_edge(undirected, visit);
         let mut starts = vec![0; self.names.len() + 1];

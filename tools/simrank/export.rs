@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use simrank_store::Matrices;
+use simrank_store::{Edge, Matrices, Result};
 
 use super::edge_export::{EdgeWriter, write_names};
 use super::query::{Reader, SCORE_HEADER};
@@ -11,20 +11,18 @@ use super::table::{Cell, score_text};
 use crate::common::{Failure, Outcome};
 
 pub fn edges(Reader { snapshot, stats, output, .. }: &Reader) -> Outcome {
-    let nodes = snapshot.matrices()?;
-    let (mut linked, mut weighted) = (vec![false; nodes.names().len()], false);
-    for edge in snapshot.edges() {
-        let edge = edge?;
-        weighted |= edge.weight != 1.0;
-        [edge.source, edge.target]
-            .iter()
-            .filter_map(|end| nodes.position(end))
-            .for_each(|at| linked[at] = true);
-    }
+    // The header says whether there are weights, so look ahead as far as the first.
+    let is_plain = |edge: &Result<Edge>| edge.as_ref().is_ok_and(|edge| edge.weight == 1.0);
+    let weighted = snapshot.edges().find(|edge| !is_plain(edge)).transpose()?.is_some();
     let mut writer =
         EdgeWriter::new(io::stdout().lock(), output.format, stats.undirected, weighted)?;
+    let nodes = snapshot.matrices()?;
+    let mut linked = vec![false; nodes.names().len()];
     for edge in snapshot.edges() {
         let edge = edge?;
+        for at in [&edge.source, &edge.target].into_iter().filter_map(|end| nodes.position(end)) {
+            linked[at] = true;
+        }
         if !stats.undirected || edge.source <= edge.target {
             writer.edge(&edge.source, &edge.target, edge.weight)?;
         }

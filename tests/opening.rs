@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use common::*;
-use simrank_store::{Batch, Error, Options, Store};
+use simrank_store::{Error, Options, Store};
 
 fn assert_refused_untouched(path: &Path, words: &str) {
     let before = contents(path);
@@ -91,54 +91,6 @@ fn a_newer_format_is_refused_untouched() {
     drop(store);
     fs::write(folder.path().join("SIMRANK"), "simrank-store format 3\n").unwrap();
     assert_refused_untouched(folder.path(), "format version 3");
-}
-
-#[test]
-fn a_store_of_format_1_opens_and_updates() {
-    let (folder, mut model) = (format_1_store(), format_1_model());
-    let (before, reader) = (contents(folder.path()), Store::open_read_only(folder.path()).unwrap());
-    model.check(&reader.snapshot());
-    let (cosines, random) = (Cosines::of(&model, 0.6), &mut fastrand::Rng::with_seed(1));
-    (0..50).for_each(|_| cosines.spot_check(&reader.snapshot(), random));
-    let copy = tempfile::tempdir().unwrap();
-    reader.backup(copy.path()).unwrap();
-    // Neither reading nor a backup migrates, so the earlier release can go on with both.
-    assert!(contents(folder.path()) == before);
-    assert_eq!(contents(copy.path())["SIMRANK"], before["SIMRANK"]);
-    assert_eq!(Store::open_read_only(copy.path()).unwrap().stats().unwrap().format_version, 1);
-
-    let store = Store::open(folder.path()).unwrap();
-    assert_eq!(store.stats().unwrap().format_version, 2);
-    assert_eq!(contents(folder.path())["SIMRANK"], b"simrank-store format 2\n");
-    assert_fails(Store::open(folder.path()), "in use");
-    assert_eq!(
-        (store.snapshot().commit_number(), store.cursor().unwrap()),
-        (5, Some(b"fixture 5".to_vec()))
-    );
-    for change in [add("d", "new", 1.0), remove("r", "b"), add("new", "s", 0.5)] {
-        model.apply(&change);
-        store.apply(Batch::new().push(&change)).unwrap();
-        model.check(&store.snapshot());
-    }
-    assert!(store.verify(None).unwrap().is_sound());
-}
-
-/// The fixture watches left:0 to left:11, and its node 16 was removed.
-#[test]
-fn a_bipartite_watch_store_of_format_1_learns_its_sides_and_loses_its_traces() {
-    let folder =
-        copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1-watch"));
-    plant(folder.path(), &[(0, 16)], 1);
-    let reader = Store::open_read_only(folder.path()).unwrap().snapshot();
-    let model = Model::stored(&reader);
-    assert_eq!((model.nodes.len(), model.edges.len()), (16, 48));
-    model.check(&reader);
-
-    let store = Store::open(folder.path()).unwrap();
-    model.check(&store.snapshot());
-    assert!(store.snapshot().count_scores().unwrap() < reader.count_scores().unwrap());
-    assert!(store.snapshot().reading().unwrap().unwrap().bipartite);
-    assert!(store.verify(None).unwrap().is_sound());
 }
 
 #[test]

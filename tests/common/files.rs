@@ -42,10 +42,15 @@ pub fn edit_file(file: &Path, edit: impl FnOnce(&mut Vec<u8>)) {
     fs::write(file, bytes).unwrap();
 }
 
+/// A copy of a store that an earlier release wrote.
+pub fn fixture(name: &str) -> TempDir {
+    copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name))
+}
+
 /// A copy of a store that a killed writer of format 1 left at commit 5, with tables, patches, a
 /// ledger and a log.
 pub fn format_1_store() -> TempDir {
-    copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"))
+    fixture("format-1")
 }
 
 pub fn format_1_model() -> Model {

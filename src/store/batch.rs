@@ -178,6 +178,7 @@ impl Batch {
     }
 
     /// Asks for [`Commit::moves`](crate::Commit::moves): the pairs whose score moves by `least` or more.
+    #[doc(alias = "show_changes")]
     pub fn report_moves(&mut self, least: f64) -> &mut Self {
         self.report = Some(least);
         self
@@ -186,6 +187,7 @@ impl Batch {
     /// With `false`, the commit is acknowledged without waiting for the disk. It is still atomic
     /// and survives a crash of the process, but a power cut may undo it until the next synced
     /// commit or [`Store::flush`](crate::Store::flush).
+    #[doc(alias = "no_sync")]
     pub fn set_durable(&mut self, durable: bool) -> &mut Self {
         self.no_sync = !durable;
         self

@@ -25,3 +25,7 @@ pub use store::{
     Ticket,
 };
 pub use update::{Move, Note};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/guide.md")]
+struct Guide;

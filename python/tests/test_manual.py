@@ -6,6 +6,8 @@ PROJECT = Path(__file__).parents[2]
 
 def test_the_guide_runs(python, tmp_path):
     (tmp_path / "examples").symlink_to(PROJECT / "examples")
-    [script] = re.findall(r"```python\n(.*?)```", (PROJECT / "docs/guide.md").read_text(), re.S)
+    [script] = re.findall(
+        r"```python\n(.*?)```", (PROJECT / "docs/guide.md").read_text(), re.DOTALL
+    )
     python(script)  # it holds its own assertions
     assert (tmp_path / "films-py.db" / "SIMRANK").exists()

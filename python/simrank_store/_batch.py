@@ -12,7 +12,8 @@ from ._results import Change
 class Batch:
     """Changes that are committed together by `Store.apply` or `Store.enqueue`, or not at all.
 
-    They count in order. Each method returns the batch, so calls can be chained.
+    They count in order. Each method returns the batch, so calls can be chained. In a bipartite
+    store, an edge from "ann" to "tent" stands for one from "left:ann" to "right:tent".
     """
 
     def __init__(self, changes: Iterable[Change] = ()) -> None:
@@ -101,3 +102,9 @@ def batch_of(native: _native.Batch) -> Batch:
     batch = Batch()
     batch._native = native
     return batch
+
+
+def native_of(batch: object) -> _native.Batch:
+    if not isinstance(batch, Batch):
+        raise TypeError(f"changes must be in a Batch, not a {type(batch).__name__}")
+    return batch._native

@@ -11,7 +11,7 @@ from types import TracebackType
 from typing import Any, Self, Unpack
 
 from . import _follow, _native
-from ._batch import Batch
+from ._batch import Batch, native_of
 from ._errors import ClosedError, ForkError, InvalidError, QueueFullError, warn
 from ._input import read_edges
 from ._jobs import Runner
@@ -176,7 +176,7 @@ class Store(Reader):
         - `force`, `skip_far_times`: accept or drop times that are far ahead
         """
         plain = checked(CommitOptions, options)
-        return self._commit(lambda: self._store.apply(batch._native, plain))
+        return self._commit(lambda: self._store.apply(native_of(batch), plain))
 
     def add_edge(
         self,
@@ -257,11 +257,11 @@ class Store(Reader):
         if plain.get("dry_run"):
             raise InvalidError("a dry run cannot be queued")
         try:
-            return self._store.enqueue(batch._native, False, plain)
+            return self._store.enqueue(native_of(batch), False, plain)
         except QueueFullError:
             if not block:
                 raise
-        return self._run(lambda: self._store.enqueue(batch._native, True, plain))
+        return self._run(lambda: self._store.enqueue(native_of(batch), True, plain))
 
     def wait(self, ticket: int, timeout: float | None = None) -> bool:
         """Wait until a ticket's batch has been applied. False if the seconds ran out first."""

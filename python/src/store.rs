@@ -112,9 +112,12 @@ impl Store {
 
     fn apply<'py>(&self, batch: &Batch, options: &Bound<'py, PyDict>) -> Outcome<Record<'py>> {
         let (py, dry_run) = (options.py(), Keywords(options).flag("dry_run")?);
-        let changes = batch.with(options)?;
+        let mut changes = batch.with(options)?;
         self.admit(py, batch.has_integer_ids, dry_run)?;
-        self.commit(py, |store| if dry_run { store.dry_run(changes) } else { store.apply(changes) })
+        self.commit(py, |store| {
+            changes.complete_sides(&store.snapshot())?;
+            if dry_run { store.dry_run(changes) } else { store.apply(changes) }
+        })
     }
 
     fn sync<'py>(&self, py: Python<'py>, edges: &EdgeList) -> Outcome<Record<'py>> {
@@ -131,9 +134,13 @@ impl Store {
     }
 
     fn enqueue(&self, batch: &Batch, waits: bool, options: &Bound<PyDict>) -> Outcome<u64> {
-        let (py, changes) = (options.py(), batch.with(options)?);
+        let (py, mut changes) = (options.py(), batch.with(options)?);
         self.admit(py, batch.has_integer_ids, false)?;
-        Ok(self.call(py, |it| if waits { it.enqueue(changes) } else { it.try_enqueue(changes) })?.0)
+        let Ticket(ticket) = self.call(py, |store| {
+            changes.complete_sides(&store.snapshot())?;
+            if waits { store.enqueue(changes) } else { store.try_enqueue(changes) }
+        })?;
+        Ok(ticket)
     }
 
     fn wait(&self, py: Python, ticket: u64, seconds: f64) -> Outcome<bool> {

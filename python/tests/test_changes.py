@@ -107,3 +107,20 @@ def test_exceptions_are_the_usual_ones(store, path, tmp_path):
         with pytest.raises(usual) as caught:
             call()
         assert isinstance(caught.value, simrank_store.Error)
+
+
+def test_bare_ends_get_their_sides_in_a_bipartite_store(path):
+    with Store.build(path, [("ann", "tea")], bipartite=True) as store:
+        store.add_edge("ann", "mug", 2)
+        store.wait(store.enqueue(Batch().add_edge("bob", "mug").remove_edge("ann", "tea")))
+        assert {edge for edge in store.edges() if edge.source.startswith("left:")} == {
+            ("left:ann", "right:mug", 2),
+            ("left:bob", "right:mug", 1),
+        }
+        assert store.stats().nodes == 4
+
+
+def test_changes_outside_a_batch_are_a_type_error(store):
+    for call in (store.apply, store.enqueue):
+        with pytest.raises(TypeError, match="Batch, not a list"):
+            call([(1, 2)])

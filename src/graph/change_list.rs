@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Names, NodeId, Time, check_weight};
+use super::{Names, NodeId, SIDES, Time, check_weight, has_side};
+use crate::error::Result;
 
 /// One change. Nodes are numbered by the list's own [`Names`].
 // The queue stores these, so the order of variants and fields is part of the format.
@@ -81,6 +82,34 @@ impl ChangeList {
                 Step::Watch { node, watched } => self.watch(name(node), watched),
             }
         }
+    }
+
+    /// Gives their sides to the ends of each edge, unless one has a side or is a node as it is.
+    pub fn complete_sides(&mut self, is_node: impl Fn(&str) -> Result<bool>) -> Result<()> {
+        let is_bare = self.names.iter().map(|name| Ok(!has_side(name) && !is_node(name)?));
+        let mut is_bare = is_bare.collect::<Result<Vec<_>>>()?;
+        // A list with a fault is refused anyway, and keeps its place.
+        if self.fault.is_some() || !is_bare.contains(&true) {
+            return Ok(());
+        }
+        let Self { names, steps, .. } = std::mem::take(self);
+        for step in steps {
+            match step {
+                Step::Edge { source, target, step } => {
+                    let are_bare = is_bare[source as usize] && is_bare[target as usize];
+                    let [left, right] = if are_bare { SIDES } else { ["", ""] };
+                    let [source, target] = [source, target].map(|node| names.get(node));
+                    self.edge(&[left, source].concat(), &[right, target].concat(), step);
+                }
+                Step::Advance(time) => self.advance(time),
+                Step::Node { node, present } => {
+                    is_bare[node as usize] &= !present;
+                    self.node(names.get(node), present);
+                }
+                Step::Watch { node, watched } => self.watch(names.get(node), watched),
+            }
+        }
+        Ok(())
     }
 
     fn push(&mut self, step: impl FnOnce(&mut Names) -> Result<Step, String>) {

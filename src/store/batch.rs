@@ -1,5 +1,6 @@
 //! Changes that commit together.
 
+use super::Snapshot;
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
 use crate::graph::{Change, ChangeList, EdgeList, EdgeStep, Time};
@@ -168,6 +169,15 @@ impl Batch {
             Change::AddNode(name) => self.add_node(name),
             Change::RemoveNode(name) => self.remove_node(name),
         }
+    }
+
+    /// For a bipartite store, turns the edges so far from `ann` and `tent` into ones from `left:ann`
+    /// to `right:tent`. An edge stays as it is if one of its names has a side, or is a node already.
+    pub fn complete_sides(&mut self, store: &Snapshot) -> Result<&mut Self> {
+        if store.reading()?.is_some_and(|reading| reading.bipartite) {
+            self.changes.complete_sides(|name| store.contains(name))?;
+        }
+        Ok(self)
     }
 
     /// Stores up to 1 MiB of your own with the commit, such as a position in a queue.

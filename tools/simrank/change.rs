@@ -59,18 +59,9 @@ impl Committer {
         Ok(self.store.snapshot().reading()?.filter(|_| !as_stored))
     }
 
-    /// The stored names of an edge's ends. In a bipartite store, bare ids get their sides.
-    pub fn ends(&self, ends: [String; 2]) -> Outcome<[String; 2]> {
-        let mut is_bare = self.reading(false)?.is_some_and(|reading| reading.bipartite);
-        for name in &ends {
-            let has_side = name.starts_with("left:") || name.starts_with("right:");
-            is_bare &= !has_side && !name.is_empty() && !self.store.snapshot().contains(name)?;
-        }
-        Ok(if is_bare { [format!("left:{}", ends[0]), format!("right:{}", ends[1])] } else { ends })
-    }
-
     /// `unchanged` says why, if the batch changes nothing.
     pub fn commit_once(mut self, batch: &mut Batch, unchanged: &str) -> Outcome {
+        batch.complete_sides(&self.store.snapshot())?;
         let commit = self.commit(batch, batch.len() as u64).map_err(|failure| match failure {
             // It came from an argument, so its place in the batch says nothing.
             Failure::Store(Error::BadChange { cause, .. }) => Failure::Other(cause),

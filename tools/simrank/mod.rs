@@ -108,19 +108,14 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         }
         Command::Add { store, source, target, weight, commit } => {
             let (committer, mut batch) = (committer(store, commit)?, Batch::new());
-            let [source, target] = committer.ends([source, target])?;
             match weight {
                 Some(weight) => batch.add_weighted_edge(&source, &target, weight),
                 None => batch.add_edge(&source, &target),
             };
             committer.commit_once(&mut batch, "that edge is there already")
         }
-        Command::Remove { store, source, target, commit } => {
-            let committer = committer(store, commit)?;
-            let [source, target] = committer.ends([source, target])?;
-            committer
-                .commit_once(Batch::new().remove_edge(&source, &target), "there is no such edge")
-        }
+        Command::Remove { store, source, target, commit } => committer(store, commit)?
+            .commit_once(Batch::new().remove_edge(&source, &target), "there is no such edge"),
         Command::AddNode(change) => change_nodes(change, Batch::add_node),
         Command::RemoveNode(change) => change_nodes(change, Batch::remove_node),
         Command::Watch(change) => change_nodes(change, Batch::watch),

@@ -179,3 +179,10 @@ def test_pandas_needs_no_pyarrow(python):
 def test_options_for_matrices_are_refused_for_rows(path, option):
     with pytest.raises(ValueError, match="does not apply"):
         Store.build(path, [(0, 1, 2.0)], **option)
+
+
+def test_a_frame_warns_of_ignored_columns_unless_its_ends_were_named():
+    frame = pd.DataFrame({"user": ["ann"], "film": ["Up"], "stars": [5]})
+    with pytest.warns(Note, match='ignored "stars"; every edge weighs 1 unless weight_column'):
+        read_edges(frame, bipartite=True)
+    assert read_edges(frame, source="user", target="film").summary.notes == []

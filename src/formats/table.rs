@@ -109,6 +109,11 @@ impl Table {
         if columns.last() >= width {
             return Err(self.error(format!("there is no {}", columns.label(columns.last()))));
         }
+        // Whoever names a column has seen the others.
+        let ReadOptions { source, target, weight_column, like, .. } = &self.options;
+        if source.is_none() && target.is_none() && weight_column.is_none() && like.is_none() {
+            self.graph.note(columns.ignored(width));
+        }
         columns.remember(&mut self.graph.reading);
         self.graph.reading.width = width;
         self.layout = format!("{}: {}", self.name, columns.describe());

@@ -135,6 +135,19 @@ impl Columns {
         weighs || self.ends.contains(&at) || [self.time, self.direction].contains(&Some(at))
     }
 
+    /// A note on those of `width` columns that are not in use.
+    pub fn ignored(&self, width: usize) -> Option<String> {
+        let mut ignored = (0..width).filter(|&at| !self.uses(at));
+        let labels: Vec<String> = ignored.by_ref().take(8).map(|at| self.label(at)).collect();
+        let more = if ignored.next().is_some() { " and more" } else { "" };
+        let hint = if self.weight.is_some() {
+            ""
+        } else {
+            "; every edge weighs 1 unless --weight-column picks the weights"
+        };
+        (!labels.is_empty()).then(|| format!("ignored {}{more}{hint}", labels.join(", ")))
+    }
+
     /// Notes these columns, for later files to be read by.
     pub fn remember(&self, reading: &mut Reading) {
         let column = |at: usize| Column {

@@ -90,7 +90,7 @@ impl<'a> Review<'a> {
             layout.skipped.map(|[first, last]| {
                 format!("the text from line {first} to line {last} was skipped")
             }),
-            self.ignored_columns(),
+            layout.columns.ignored(self.widest),
             self.headers.note("repeated the header and had no effect"),
             self.continued.note("ran on over several lines inside quotes"),
             self.edge_like.note("counted as comments; give --hashtags if they are edges"),
@@ -99,19 +99,6 @@ impl<'a> Review<'a> {
         ];
         notes.into_iter().for_each(|note| graph.note(note));
         Ok(())
-    }
-
-    fn ignored_columns(&self) -> Option<String> {
-        let columns = &self.layout.columns;
-        let mut ignored = (0..self.widest).filter(|&at| !columns.uses(at));
-        let labels: Vec<String> = ignored.by_ref().take(8).map(|at| columns.label(at)).collect();
-        let more = if ignored.next().is_some() { " and more" } else { "" };
-        let hint = if columns.weight.is_some() {
-            ""
-        } else {
-            "; every edge weighs 1 unless --weight-column picks the weights"
-        };
-        (!labels.is_empty()).then(|| format!("ignored {}{more}{hint}", labels.join(", ")))
     }
 }
 

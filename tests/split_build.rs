@@ -63,7 +63,7 @@ fn any_number_of_parts_gives_a_symmetric_store_that_takes_updates() {
         assert!(!site.parts.exists());
 
         for _ in 0..20 {
-            store.apply(&Batch::from_iter([model.vary(&mut random, 200, 600)])).unwrap();
+            store.apply(Batch::from_iter([model.vary(&mut random, 200, 600)])).unwrap();
         }
         drop(store);
         let store = Store::open(&site.store).unwrap();

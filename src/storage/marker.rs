@@ -41,7 +41,7 @@ pub(crate) fn version(folder: &Folder) -> Result<u32> {
 /// What the folder holds, for someone who expected otherwise.
 pub(super) fn describe(folder: &Folder) -> &'static str {
     if is_store(folder) {
-        "a store is there already"
+        "a store is there already; open it, or remove it first"
     } else if folder.has(UNFINISHED) {
         "it is still being written, or that was interrupted; if so, run the same command again"
     } else if folder.has("CURRENT") {

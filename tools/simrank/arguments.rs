@@ -122,7 +122,7 @@ Examples:
     #[command(after_help = "\
 A line is one of: + SOURCE TARGET [WEIGHT], - SOURCE TARGET, += SOURCE TARGET [AMOUNT],
 -= SOURCE TARGET [AMOUNT], +node NAME, -node NAME.
-After each commit, prints its number and the count of changes applied so far.
+After each commit, prints its number and the count of changes read so far.
 
 Examples:
   simrank apply scores.db monday.txt --dry-run --show-changes 0.05
@@ -193,6 +193,7 @@ Examples:
   simrank similar films.db right:260 --prefix right:
   simrank similar shop.db tent stove --together --among in-stock.txt
   simrank similar friends.db --all --unlinked -k 5 > suggestions.tsv")]
+    #[command(override_usage = "simrank similar [OPTIONS] <STORE> <NODE...|--nodes <FILE>|--all>")]
     Similar {
         #[command(flatten)]
         query: ListQuery,
@@ -207,6 +208,9 @@ Examples:
 Examples:
   simrank recommend films.db left:1
   simrank explain films.db left:1 right:1036 --recommendation")]
+    #[command(
+        override_usage = "simrank recommend [OPTIONS] <STORE> <NODE...|--nodes <FILE>|--all>"
+    )]
     Recommend {
         #[command(flatten)]
         query: ListQuery,
@@ -225,6 +229,7 @@ The plain score favours nodes with few in-edges. For a list to show, use `simila
 
 Example:
   simrank top scores.db paper-a paper-b -k 5 --format json")]
+    #[command(override_usage = "simrank top [OPTIONS] <STORE> <NODE...|--nodes <FILE>|--all>")]
     Top(ListQuery),
     /// List every plain score of these nodes, their own too: node, other, score
     Column(NodeQuery),

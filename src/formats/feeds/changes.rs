@@ -130,10 +130,12 @@ impl ChangeParser {
         if cells.len() > most
             || (cells.len() == 3 && !is_number(cell(2)) && *delimiter == Delimiter::Blanks)
         {
+            let fault = match cells.len() > most {
+                true => "there are too many fields".into(),
+                false => format!("{} is not a weight", excerpt(cell(2))),
+            };
             return Err(format!(
-                "{} is not a weight or is one field too many; quote any name that holds a \
-                 {delimiter}, and write {FORMS}",
-                excerpt(cell(cells.len() - 1))
+                "{fault}; quote any name that holds a {delimiter}, and write {FORMS}"
             ));
         }
         if action.node {

@@ -1,7 +1,8 @@
 """What Dask's workers run."""
 
 import threading
-from typing import Any
+from pickle import PickleBuffer
+from typing import Any, SupportsIndex
 
 from . import _native
 
@@ -25,12 +26,23 @@ class SharedPlan:
             return self.native
 
 
+class Gathered:
+    """A part's scores. As plain bytes, Dask would copy them into one pickle after another."""
+
+    def __init__(self, scores: bytes | memoryview) -> None:
+        self.scores = scores
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[type, tuple[object]]:
+        # From protocol 5 on, a buffer travels beside the pickle.
+        return Gathered, (PickleBuffer(self.scores) if int(protocol) >= 5 else bytes(self.scores),)
+
+
 def compute(plan: SharedPlan, part: int) -> Any:
     return plan.read().compute(part)
 
 
-def mirror(plan: SharedPlan, gathered: bytes) -> Any:
-    return plan.read().mirror(gathered)
+def mirror(plan: SharedPlan, gathered: Gathered) -> Any:
+    return plan.read().mirror(bytes(gathered.scores))
 
 
 def run_in_folder(plan: SharedPlan, mirrors: bool, part: int) -> None:

@@ -131,7 +131,9 @@ class _Job:
         if self.shared:
             future = self._submit(_tasks.run_in_folder, self.plan, mirrors, part)
         elif mirrors:
-            future = self._submit(_tasks.mirror, self.plan, self.split.gather(part))
+            future = self._submit(
+                _tasks.mirror, self.plan, _tasks.Gathered(self.split.gather(part))
+            )
         else:
             future = self._submit(_tasks.compute, self.plan, part)
         self.running[future] = part

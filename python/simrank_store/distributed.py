@@ -101,6 +101,12 @@ class _Job:
         self.to_compute = split.missing(mirrors=False) if self.to_mirror else []
         # As a task and not scattered, so that Dask can make it again for a new worker.
         self.plan = self._submit(_tasks.SharedPlan, shared or split.plan_bytes())
+        # Dask drops the copies that no task waits for, and would send them again in the next round.
+        # So one task for each worker waits for a resource that none has.
+        self.holders = [
+            client.submit(id, self.plan, pure=False, resources={"simrank-store-never": 1})
+            for _ in client.nthreads()
+        ]
         self.running: dict[Any, int] = {}
 
     def steps(self) -> Iterator[None]:
@@ -111,7 +117,7 @@ class _Job:
         yield from self._round(True, self.to_mirror, _MOST_PARTS if self.shared else gathered)
 
     def close(self) -> None:
-        for future in [*self.running, self.plan]:
+        for future in [*self.running, *self.holders, self.plan]:
             future.release()
 
     def _round(self, mirrors: bool, parts: list[int], at_once: int) -> Iterator[None]:

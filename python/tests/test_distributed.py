@@ -72,7 +72,11 @@ def test_the_graph_goes_to_each_worker_once(client, path):
         return sum(key.startswith("SharedPlan") for key in keys)
 
     before = client.run(plans_received)
-    build(path, random_edges(3000, 9000), client=client).close()
+
+    def drop_spare_copies(*_):
+        client.amm.run_once()  # as Dask does every few seconds
+
+    build(path, random_edges(3000, 9000), client=client, progress=drop_spare_copies).close()
     # One makes it, and hands it to the other.
     after = client.run(plans_received)
     assert sorted(after[worker] - before[worker] for worker in after) == [0, 1]

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::by_number::ByNumber;
 use super::detect::Preamble;
 use super::options::ReadOptions;
 use super::sieve::{Places, Sieve};
@@ -12,13 +13,6 @@ use crate::interrupt::Interrupt;
 
 /// How many nodes a size line may add that no row mentions, beyond ten for each edge.
 const MAX_UNSEEN_NODES: u64 = 1_000_000;
-
-const UNSEEN: NodeId = NodeId::MAX;
-
-/// The number that a name spells in the usual way, so that no other name gives the same one.
-fn plain_number(name: &str) -> Option<usize> {
-    name.starts_with(|first| matches!(first, '1'..='9')).then(|| name.parse().ok()).flatten()
-}
 
 pub(super) struct Builder {
     /// Its `undirected` flag holds for as long as every edge so far runs both ways.
@@ -40,8 +34,7 @@ pub(super) struct Builder {
     weights: [f64; 2],
     notes: Vec<String>,
     name: String,
-    /// The nodes of names that are small numbers. A look-up here costs one cache miss, not three.
-    by_number: Vec<NodeId>,
+    by_number: ByNumber,
     rows: u64,
     rows_of_earlier_files: u64,
     /// Directed edges, repeats included.
@@ -69,7 +62,7 @@ impl Builder {
             weights: [f64::INFINITY, 0.0],
             notes: Vec::new(),
             name: String::new(),
-            by_number: Vec::new(),
+            by_number: ByNumber::default(),
             rows: 0,
             rows_of_earlier_files: 0,
             arcs: 0,
@@ -151,17 +144,7 @@ impl Builder {
             self.name.extend([SIDES[side], name]);
             return self.list.names.intern(&self.name);
         }
-        let Some(number) = plain_number(name) else { return self.list.names.intern(name) };
-        if let Some(&node) = self.by_number.get(number).filter(|&&node| node != UNSEEN) {
-            return Ok(node);
-        }
-        let node = self.list.names.intern(name)?;
-        // Sparse ids stay out, so that the table's size follows the node count.
-        if number < 4 * self.list.node_count() {
-            self.by_number.resize(self.by_number.len().max(number + 1), UNSEEN);
-            self.by_number[number] = node;
-        }
-        Ok(node)
+        self.by_number.intern(&mut self.list.names, name)
     }
 
     /// The node whose name is a number.
@@ -170,7 +153,7 @@ impl Builder {
         self.name.clear();
         let prefix = if self.bipartite { SIDES[side] } else { "" };
         write!(self.name, "{prefix}{number}").map_err(|error| error.to_string())?;
-        self.list.names.intern(&self.name)
+        self.by_number.intern(&mut self.list.names, &self.name)
     }
 
     /// Checks the node count of a size line against the limit, before anything is read.
@@ -235,7 +218,7 @@ impl Builder {
 
     /// `layout` names the file, its format and its columns.
     pub fn finish(mut self, layout: &str) -> (EdgeList, Summary) {
-        self.by_number = Vec::new();
+        self.by_number = ByNumber::default();
         if self.rows == 0 {
             self.list.undirected =
                 self.always_undirected || self.declared_undirected || self.bipartite;

@@ -23,6 +23,7 @@ mod options;
 mod detect;
 
 mod builder;
+mod by_number;
 mod sieve;
 mod summary;
 

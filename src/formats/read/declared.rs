@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::formats::builder::Builder;
+use crate::formats::by_number::ByNumber;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{counted, excerpt, is_integer};
 use crate::graph::{Column, Names, NodeId, Time, check_name};
@@ -62,6 +63,7 @@ pub(super) struct Declared {
     has_graph: bool,
     open: Vec<Item>,
     ids: Names,
+    by_number: ByNumber,
     /// For each declared id, its `label` and its `name`.
     labels: Vec<Option<[Option<Box<str>>; 2]>>,
     edges: Vec<Edge>,
@@ -154,7 +156,7 @@ impl Declared {
     }
 
     fn intern(&mut self, id: &str) -> Result<NodeId, String> {
-        let node = self.ids.intern(id)?;
+        let node = self.by_number.intern(&mut self.ids, id)?;
         self.labels.resize(self.ids.len(), None);
         Ok(node)
     }

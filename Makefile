@@ -6,9 +6,10 @@ demo: setup
 	@tools/demo/demo.sh "$${CARGO_TARGET_DIR:-target}/release"
 
 # On Linux, the tests of power cuts and failing system calls run the commands under strace.
+# With --workspace, Cargo picks the features that maturin does, and so reuses its build.
 test: develop
 	@[ "$$(uname -s)" != Linux ] || command -v strace >/dev/null || tools/setup/package.sh strace
-	cargo test --locked
+	cargo test --locked --workspace
 	target/python/bin/pytest --quiet
 
 # Installs the Python package in target/python, from this folder and with debug checks.
@@ -23,7 +24,7 @@ wheel: setup
 
 # Puts simrank and simrank-admin in Cargo's bin folder.
 install: setup
-	cargo install --locked --path .
+	cargo install --locked --path tools
 
 # make bench EDGES="a.txt b.txt.gz"; without EDGES, a generated graph.
 bench: setup

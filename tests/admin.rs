@@ -1,13 +1,11 @@
 //! Compacting, verifying and backing up.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, Options, Store};
+
+use crate::common::*;
 
 #[test]
 fn compaction_comes_within_a_tenth_of_a_fresh_build() {
@@ -84,7 +82,6 @@ fn verify_catches_a_planted_wrong_score_and_repair_mends_it() {
 
         let found = Store::open_read_only(folder.path()).unwrap().verify(None).unwrap();
         assert!(found.faults[0].contains(fault), "{found:?}");
-        #[cfg(feature = "cli")]
         assert!(run_for(1, folder.path(), "simrank-admin verify .").1.contains(fault));
         assert_eq!(Store::repair(folder.path(), Options::default()).unwrap().faults, found.faults);
         Model::of("r a, r b").check(&Store::open(folder.path()).unwrap().snapshot());

@@ -1,11 +1,9 @@
 //! Single changes, batches, the cursor and sync.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod common;
-
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, EdgeList, Error, Options, Store};
+
+use crate::common::*;
 
 #[test]
 fn removing_the_last_in_edge_leaves_a_node_like_no_other() {

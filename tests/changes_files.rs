@@ -1,5 +1,4 @@
 //! Changes files and lists of names.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 use std::io::{self, Cursor, Read};
 

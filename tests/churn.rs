@@ -1,11 +1,9 @@
 //! Nothing grows without bound under endless changes.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod common;
-
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, Options, Store};
+
+use crate::common::*;
 
 #[test]
 fn the_log_and_the_folder_stay_small_for_a_writer_that_never_closes() {

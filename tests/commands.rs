@@ -1,17 +1,14 @@
 //! The commands, as a user runs them.
-#![cfg(feature = "cli")]
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::Stdio;
 
-use common::*;
 use serde_json::{Value, json};
 use simrank_store::{Options, Store};
+
+use crate::common::*;
 
 fn json_of(folder: &Path, line: &str) -> Value {
     serde_json::from_str(&run(folder, &format!("{line} --format json"))).unwrap()

@@ -1,15 +1,13 @@
 //! Cut and damaged files: what opens, what is refused, and what repair makes of it.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::fs;
 use std::path::Path;
 
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, Error, Options, Store};
 use tempfile::TempDir;
+
+use crate::common::*;
 
 /// A crashed store whose commits are all in its log.
 struct Crash {

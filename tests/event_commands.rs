@@ -1,16 +1,13 @@
 //! Repeats, `record`, `advance` and remembered options, as a user runs them.
-#![cfg(feature = "cli")]
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::Stdio;
 
-use common::*;
 use serde_json::{Value, json};
+
+use crate::common::*;
 
 /// Runs a command on the file `input` with this text, and returns its notes.
 fn feed(code: i32, folder: &Path, line: &str, text: &str) -> String {

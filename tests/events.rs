@@ -1,14 +1,12 @@
 //! Sums, windows and half-lives, against an independent count and the dense solver.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::time::Duration;
 
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, EdgeList, FarTimes, Note, Options, Repeats, Store, Time};
 use tempfile::TempDir;
+
+use crate::common::*;
 
 const DAY: i64 = 86_400;
 

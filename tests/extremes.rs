@@ -1,11 +1,9 @@
 //! Inputs at the edge of what is accepted: rounding, and what an update may cost.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod common;
-
-use common::*;
 use simrank_store::{Batch, EdgeList, Options, Store};
 use tempfile::TempDir;
+
+use crate::common::*;
 
 const DAMPING: f64 = 0.99;
 const TOLERANCE: f64 = 1e-10;

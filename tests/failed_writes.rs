@@ -1,15 +1,12 @@
 //! A disk that takes no more, simulated by a limit on the size of a process's files.
-#![cfg(unix)]
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::path::Path;
 use std::process::Command;
 
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, Error, Options, Store};
+
+use crate::common::*;
 
 const FOLDER: &str = "SIMRANK_TEST_LIMITED_FOLDER";
 
@@ -19,7 +16,9 @@ fn run_limited(test: &str, folder: &Path) -> String {
     child
         .args(["-c", "trap '' XFSZ; ulimit -f 128; exec \"$@\"", "sh"])
         .arg(std::env::current_exe().unwrap());
-    let output = child.args([test, "--exact", "--nocapture"]).env(FOLDER, folder).output().unwrap();
+    let test = format!("failed_writes::{test}");
+    let output =
+        child.args([&test, "--exact", "--nocapture"]).env(FOLDER, folder).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }

@@ -1,13 +1,10 @@
 //! The commands' side of file formats: `inspect`, several files, and exports that read back.
-#![cfg(feature = "cli")]
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::fs;
 
-use common::*;
 use serde_json::{Value, json};
+
+use crate::common::*;
 
 const TAGS: &str = include_str!("fixtures/cases/i1-tags.csv");
 

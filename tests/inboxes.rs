@@ -1,11 +1,9 @@
 //! Updates that reach so many columns that their mirrored entries fill the inboxes.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod common;
-
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, Options, Store};
+
+use crate::common::*;
 
 /// More than one stripe of columns.
 const NODES: usize = 300;

@@ -1,5 +1,4 @@
 //! An interrupted call fails, and leaves the store as it was.
-#![allow(clippy::unwrap_used)]
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Barrier};

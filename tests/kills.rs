@@ -1,8 +1,4 @@
 //! Real processes killed at seeded random times. `SIMRANK_KILLS` sets how many.
-#![cfg(all(unix, feature = "cli"))]
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -10,9 +6,10 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Error, Options, Snapshot, Store};
+
+use crate::common::*;
 
 const NODES: usize = 200;
 const EDGES: usize = 600;

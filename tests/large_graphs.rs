@@ -1,10 +1,8 @@
 //! Graphs whose scores do not fit: watch lists, estimates and early refusal.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod common;
-
-use common::*;
 use simrank_store::{Batch, EdgeList, Error, Options, Store};
+
+use crate::common::*;
 
 fn star(leaves: usize) -> EdgeList {
     let mut edges = EdgeList::new();

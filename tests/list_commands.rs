@@ -1,13 +1,9 @@
 //! `similar`, `recommend`, filters and bulk queries, as a user runs them.
-#![cfg(feature = "cli")]
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::fs;
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 
 /// One column of the output.
 fn field(folder: &Path, line: &str, at: usize) -> String {

@@ -1,15 +1,14 @@
 //! The manual's terminal sessions print what it says they do.
-#![cfg(feature = "cli")]
-#![allow(clippy::unwrap_used)]
 
-use std::path::Path;
 use std::process::Command;
+
+use crate::common::in_project;
 
 /// Runs the `$` lines of a page's `console` blocks in one new folder, and compares what they print.
 fn check_page(page: &str) {
-    let (project, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
-    std::os::unix::fs::symlink(project.join("examples"), folder.path().join("examples")).unwrap();
-    let text = std::fs::read_to_string(project.join(page)).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    std::os::unix::fs::symlink(in_project("examples"), folder.path().join("examples")).unwrap();
+    let text = std::fs::read_to_string(in_project(page)).unwrap();
     let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
     let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(steps.len() >= 4, "{page} has lost its commands");

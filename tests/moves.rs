@@ -1,13 +1,11 @@
 //! Reports of the pairs that a commit moves, and subscriptions to them.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::collections::BTreeSet;
 
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, Event, Options};
+
+use crate::common::*;
 
 #[test]
 fn a_report_holds_the_pairs_that_truly_moved() {

@@ -1,14 +1,12 @@
 //! Making and opening stores, and refusing to.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::fs;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use common::*;
 use simrank_store::{Error, Options, Store};
+
+use crate::common::*;
 
 fn assert_refused_untouched(path: &Path, words: &str) {
     let before = contents(path);

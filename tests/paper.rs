@@ -1,10 +1,8 @@
 //! The paper's worked example and its closed forms.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod common;
-
-use common::*;
 use simrank_store::{Batch, Change, Options, Store};
+
+use crate::common::*;
 
 const GRAPH: &str =
     "o l, o m, o n, l g, m h, m k, g f, h f, h i, h j, k j, j a, c a, e a, f b, j b, c b, e b";

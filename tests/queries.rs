@@ -1,11 +1,9 @@
 //! Reading scores, pairs, explanations and matrices.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod common;
-
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, Options, Store};
+
+use crate::common::*;
 
 fn changed_store(tolerance: f64) -> (tempfile::TempDir, Store, Model) {
     let random = &mut Rng::with_seed(7);

@@ -1,16 +1,14 @@
 //! The durable queue: order, back-pressure, failures, and what the tools do with it.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::fs;
 use std::time::Duration;
 
-use common::*;
 use crossbeam::channel::{self, Sender};
 use fastrand::Rng;
 use simrank_store::{Batch, Error, Options, Progress, Store, Ticket, Time};
 use tempfile::TempDir;
+
+use crate::common::*;
 
 fn click(item: &str) -> Batch {
     let mut batch = Batch::new();

@@ -1,11 +1,9 @@
 //! Random histories, with all pairs checked against the dense solver after every commit.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod common;
-
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, Options, Store};
+
+use crate::common::*;
 
 struct History {
     seed: u64,

@@ -1,14 +1,12 @@
 //! Readers beside a writer.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, Error, Options, Snapshot, Store};
+
+use crate::common::*;
 
 #[test]
 fn readers_see_whole_commits_and_never_an_older_one_than_was_acknowledged() {

@@ -1,10 +1,8 @@
 //! Stores of each released format open whole. The fixtures are never made again.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod common;
-
-use common::*;
 use simrank_store::{Batch, Options, Store, Time};
+
+use crate::common::*;
 
 #[test]
 fn a_store_of_format_1_opens_and_updates() {

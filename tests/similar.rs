@@ -1,13 +1,11 @@
 //! Normalised scores, sets, recommendations and filters. `random_changes` checks them after updates.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::collections::BTreeSet;
 
-use common::*;
 use fastrand::Rng;
 use simrank_store::{Batch, EdgeList, Match, Options, Result, Store};
+
+use crate::common::*;
 
 fn names(list: Result<Vec<Match>>) -> String {
     list.unwrap().into_iter().map(|found| found.node).collect::<Vec<_>>().join(" ")

@@ -1,17 +1,15 @@
 //! A build in parts gives an ordinary store, and refuses parts that do not belong.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-
-mod common;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use common::{Model, assert_fails};
 use fastrand::Rng;
 use simrank_store::{Batch, EdgeList, Options, Plan, SplitBuild, Step, Store, Time};
 use tempfile::TempDir;
 use xxhash_rust::xxh3::xxh3_64;
+
+use crate::common::*;
 
 const PARTS: usize = 5;
 
@@ -273,11 +271,8 @@ fn parts_mirrored_from_different_scores_are_refused() {
     assert_fails(refusal.map_or(Ok(()), Err), "mirrored from other scores than columns-0");
 }
 
-#[cfg(feature = "cli")]
 #[test]
 fn the_command_takes_the_same_steps() {
-    use common::{run, run_for, write_edges};
-
     let (model, folder) = (model(1), tempfile::tempdir().unwrap());
     let folder = folder.path();
     write_edges(&folder.join("edges"), &model);

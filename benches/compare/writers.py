@@ -164,7 +164,7 @@ def check(graph: nx.Graph, case: Case, folder: Path) -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    output_of("cargo", "build", "--locked", "--quiet", "--bin", "simrank")
+    output_of("cargo", "build", "--locked", "--quiet", "--workspace", "--bin", "simrank")
     numbers = [str(3 * at) for at in range(30)]
     words = [f'Zoë <{at}> & "Co", 東京' for at in range(30)]
     failures, files = [], 0

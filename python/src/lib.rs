@@ -18,18 +18,11 @@ mod session;
 mod split;
 mod store;
 
-// The commands are in here, so that the wheel holds RocksDB once.
-#[path = "../../tools/simrank-admin/mod.rs"]
-mod admin;
-#[path = "../../tools/common/mod.rs"]
-mod common;
-#[path = "../../tools/simrank/mod.rs"]
-mod simrank;
-
 use std::ffi::OsString;
 use std::io::Write;
 
 use pyo3::prelude::*;
+use simrank_store_tools::{admin, simrank};
 
 /// Runs `simrank` or `simrank-admin`, and returns its exit code.
 #[pyfunction]

@@ -8,7 +8,6 @@ use simrank_store::Change;
 use super::Model;
 
 /// `line` is split at spaces, and starts with `simrank` or `simrank-admin`.
-#[cfg(feature = "cli")]
 pub fn command(folder: &Path, line: &str) -> Command {
     let mut words = line.split(' ');
     let mut command = Command::new(match words.next() {
@@ -26,7 +25,6 @@ pub fn command(folder: &Path, line: &str) -> Command {
 }
 
 /// Asserts the exit code, and returns standard output and standard error.
-#[cfg(feature = "cli")]
 #[track_caller]
 pub fn run_for(code: i32, folder: &Path, line: &str) -> (String, String) {
     let output = command(folder, line).output().unwrap();
@@ -35,7 +33,6 @@ pub fn run_for(code: i32, folder: &Path, line: &str) -> (String, String) {
     (out, err)
 }
 
-#[cfg(feature = "cli")]
 #[track_caller]
 pub fn run(folder: &Path, line: &str) -> String {
     run_for(0, folder, line).0
@@ -58,7 +55,6 @@ pub fn write_changes(file: &Path, changes: &[Change]) {
 }
 
 /// A folder with the file `edges`, and the store `s` that was built from it.
-#[cfg(feature = "cli")]
 pub fn built(edges: &str, options: &str) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("edges"), edges).unwrap();

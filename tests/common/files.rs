@@ -8,6 +8,11 @@ use tempfile::TempDir;
 
 use super::{Model, add};
 
+/// From a path that starts at the top of the repository.
+pub fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(path)
+}
+
 /// Each entry's name and bytes.
 pub fn contents(folder: &Path) -> BTreeMap<String, Vec<u8>> {
     let entry = |path: PathBuf| {
@@ -44,7 +49,7 @@ pub fn edit_file(file: &Path, edit: impl FnOnce(&mut Vec<u8>)) {
 
 /// A copy of a store that an earlier release wrote.
 pub fn fixture(name: &str) -> TempDir {
-    copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name))
+    copy_of(&in_project("tests/fixtures").join(name))
 }
 
 /// A copy of a store that a killed writer of format 1 left at commit 5, with tables, patches, a

@@ -1,5 +1,4 @@
 //! What the tests share.
-#![allow(dead_code, unused_imports, clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod command;
 mod event_log;

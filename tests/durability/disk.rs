@@ -9,7 +9,7 @@ use std::path::Path;
 
 use fastrand::Rng;
 
-use crate::trace::Call;
+use super::trace::Call;
 
 const SECTOR: usize = 512;
 const ROOT: Node = 0;

@@ -8,9 +8,9 @@ use fastrand::Rng;
 use simrank_store::{Error, Options, Store};
 use tempfile::TempDir;
 
+use super::disk::Disk;
+use super::trace::record;
 use crate::common::*;
-use crate::disk::Disk;
-use crate::trace::record;
 
 /// Commands whose effect on the disk is being recorded.
 struct Run {

@@ -11,8 +11,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use simrank_store::{Batch, Error, Options, Store};
 
+use super::trace::under_strace;
 use crate::common::*;
-use crate::trace::under_strace;
 
 const NOBODY: u32 = 65534;
 
@@ -81,8 +81,9 @@ fn in_child(test: &str, folder: &Path) -> bool {
     }
     let mut child = Command::new("sh");
     child.args(["-c", "ulimit -n 200; exec \"$@\"", "sh"]).arg(std::env::current_exe().unwrap());
+    let test = format!("durability::surroundings::{test}");
     let output =
-        child.args([test, "--exact"]).env(CHILD, "1").current_dir(folder).output().unwrap();
+        child.args([&test, "--exact"]).env(CHILD, "1").current_dir(folder).output().unwrap();
     let out = String::from_utf8_lossy(&output.stdout);
     assert!(output.status.success() && out.contains("1 passed"), "{out}");
     false
@@ -91,10 +92,7 @@ fn in_child(test: &str, folder: &Path) -> bool {
 #[test]
 fn a_refresh_without_descriptors_says_so_and_keeps_the_commit() {
     let folder = built("r a\nr b\n", "");
-    if in_child(
-        "surroundings::a_refresh_without_descriptors_says_so_and_keeps_the_commit",
-        folder.path(),
-    ) {
+    if in_child("a_refresh_without_descriptors_says_so_and_keeps_the_commit", folder.path()) {
         let reader = Store::open_read_only("s").unwrap();
         let mut taken: Vec<_> = std::iter::from_fn(|| fs::File::open("edges").ok()).collect();
         while let Err(error) = reader.refresh() {
@@ -114,7 +112,7 @@ fn a_working_folder_need_not_have_a_utf_8_name() {
     let root = tempfile::tempdir().unwrap();
     let folder = root.path().join(OsStr::from_bytes(b"caf\xe9"));
     fs::create_dir(&folder).unwrap();
-    if in_child("surroundings::a_working_folder_need_not_have_a_utf_8_name", &folder) {
+    if in_child("a_working_folder_need_not_have_a_utf_8_name", &folder) {
         let writer = Store::open_or_create("s", Options::default()).unwrap();
         let reader = Store::open_read_only("s").unwrap();
         std::env::set_current_dir("/").unwrap();

@@ -20,6 +20,8 @@ mod query;
 mod query_arguments;
 mod stats;
 mod table;
+#[cfg(test)]
+mod tests;
 mod unknown;
 
 use std::ffi::OsString;

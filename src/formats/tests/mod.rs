@@ -1,18 +1,7 @@
 //! Tests that compare whole graphs, which the public face of an edge list does not show.
 
 mod dialects;
-#[cfg(feature = "cli")]
-#[path = "../../../tools/simrank/edge_export.rs"]
-mod edge_export;
-#[cfg(feature = "cli")]
-#[path = "../../../tools/simrank/graphml.rs"]
-mod graphml;
 mod lists;
-#[cfg(feature = "cli")]
-mod output;
-#[cfg(feature = "cli")]
-#[path = "../../../tools/simrank/table.rs"]
-mod table;
 
 use std::io::Cursor;
 

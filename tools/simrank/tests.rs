@@ -1,10 +1,12 @@
 //! The command line's tables and edge exports.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::Cursor;
+
+use simrank_store::formats::{Input, ReadOptions, read_edges, read_names};
+
 use super::edge_export::{EdgeWriter, write_names};
 use super::table::{Cell, Format, Table, score_text};
-use super::{picture, plain, read};
-use crate::formats::{Input, read_names};
-use crate::graph::EdgeList;
 
 const CSV: Format = Format::Csv { raw: false };
 
@@ -93,6 +95,16 @@ fn hostile_name(random: &mut fastrand::Rng) -> String {
     (0..random.usize(1..4)).map(|_| PIECES[random.usize(..PIECES.len())]).collect()
 }
 
+/// The last weight of each directed edge.
+fn weights<'a>(
+    edges: impl Iterator<Item = (&'a str, &'a str, f64)>,
+    undirected: bool,
+) -> BTreeMap<[&'a str; 2], f64> {
+    let directions =
+        |(a, b, weight)| [([a, b], weight), (if undirected { [b, a] } else { [a, b] }, weight)];
+    edges.flat_map(directions).collect()
+}
+
 #[test]
 fn exports_read_back_to_the_same_graph_whatever_the_names() {
     for seed in 0..2500 {
@@ -106,8 +118,7 @@ fn exports_read_back_to_the_same_graph_whatever_the_names() {
         ];
         let format = formats[random.usize(..formats.len())];
         let (undirected, weighted) = (random.bool(), random.bool());
-        let (mut out, mut expected) = (Vec::new(), EdgeList::new());
-        expected.undirected = undirected;
+        let (mut out, mut edges, mut nodes) = (Vec::new(), Vec::new(), BTreeSet::new());
         let mut writer = EdgeWriter::new(&mut out, format, undirected, weighted).unwrap();
         for _ in 0..random.usize(usize::from(format == Format::Json)..6) {
             let (source, target) = (hostile_name(&mut random), hostile_name(&mut random));
@@ -116,16 +127,24 @@ fn exports_read_back_to_the_same_graph_whatever_the_names() {
             let weight = if weighted { weights[random.usize(..4)] } else { 1.0 };
             if random.u8(..4) == 0 {
                 writer.isolated_node(&source).unwrap();
-                expected.add_node(&source).unwrap();
+                nodes.insert(source);
             } else {
                 writer.edge(&source, &target, weight).unwrap();
-                expected.add_weighted_edge(&source, &target, weight).unwrap();
+                nodes.extend([source.clone(), target.clone()]);
+                edges.push((source, target, weight));
             }
         }
         writer.finish().unwrap();
-        let (list, _) = read("export.sif", &out, &plain());
-        let text = String::from_utf8(out).unwrap();
-        assert_eq!((picture(&list), list.undirected), (picture(&expected), undirected), "{text}");
+        let text = String::from_utf8(out.clone()).unwrap();
+        let input = Input::from_reader("export.sif", Cursor::new(out));
+        let (mut list, summary) = read_edges(input, &ReadOptions::default()).expect(&text);
+        assert_eq!(summary.to_string().contains(" both ways)"), undirected, "{text}");
+        let written = edges.iter().map(|(a, b, weight)| (&a[..], &b[..], *weight));
+        assert_eq!(weights(list.edges(), undirected), weights(written, undirected), "{text}");
+        // A list does not show its names, but adding those that it has leaves their count.
+        let read = list.node_count();
+        nodes.iter().for_each(|node| _ = list.add_node(node).unwrap());
+        assert_eq!([read, list.node_count()], [nodes.len(); 2], "{text}");
     }
 }
 
@@ -137,8 +156,8 @@ fn watch_lists_read_back_whatever_the_names() {
         let (names, mut out) =
             (Vec::from_iter((0..seed % 3).map(|_| hostile_name(&mut random))), Vec::new());
         write_names(&mut out, format, &names).unwrap();
-        let input = Input::from_reader("watched.csv", std::io::Cursor::new(out));
-        assert_eq!(read_names(input, &plain()).unwrap(), names, "{format:?}");
+        let input = Input::from_reader("watched.csv", Cursor::new(out));
+        assert_eq!(read_names(input, &ReadOptions::default()).unwrap(), names, "{format:?}");
     }
 }
 

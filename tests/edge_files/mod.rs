@@ -1,10 +1,8 @@
 //! Files that people bring: each is read as the right graph, or refused with advice that leads to it.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod cases;
 mod documents;
 mod evidence;
-#[cfg(feature = "parquet")]
 mod parquet;
 mod parts;
 mod refused;
@@ -12,13 +10,15 @@ mod skipping;
 
 use std::collections::BTreeSet;
 use std::io::Cursor;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use simrank_store::formats::{Input, ReadOptions, Summary, read_edges};
 use simrank_store::{EdgeList, Result};
 
+use crate::common::in_project;
+
 fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/cases").join(name)
+    in_project("tests/fixtures/cases").join(name)
 }
 
 fn input(name: &str, bytes: impl AsRef<[u8]>) -> Input {

@@ -1,5 +1,4 @@
 //! Seeded mutations of every input format. `SIMRANK_FUZZ_ROUNDS` makes the run longer.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod check;
 
@@ -8,6 +7,8 @@ use std::io::Write;
 use check::{check, options, pick};
 use fastrand::Rng;
 use flate2::{Compression, write::GzEncoder};
+
+use crate::common::{in_project, rounds};
 
 const PIECES: [&str; 28] = [
     "\"",
@@ -41,7 +42,7 @@ const PIECES: [&str; 28] = [
 ];
 
 fn seeds() -> Vec<Vec<u8>> {
-    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/parser_fuzz/seeds"));
+    let folder = std::fs::read_dir(in_project("tests/parser_fuzz/seeds"));
     let mut seeds =
         Vec::from_iter(folder.unwrap().map(|file| std::fs::read(file.unwrap().path()).unwrap()));
     seeds.sort();
@@ -82,10 +83,8 @@ fn mutant(random: &mut Rng, seeds: &[Vec<u8>]) -> Vec<u8> {
 
 #[test]
 fn mutated_files_give_valid_results_or_input_errors() {
-    let rounds =
-        std::env::var("SIMRANK_FUZZ_ROUNDS").map_or(1000, |rounds| rounds.parse().unwrap());
     let seeds = seeds();
-    for seed in 0..rounds {
+    for seed in 0..rounds("SIMRANK_FUZZ_ROUNDS", 1000) as u64 {
         let mut random = Rng::with_seed(seed);
         let (bytes, options) = (mutant(&mut random, &seeds), options(&mut random));
         let outcome = std::panic::catch_unwind(|| check(&bytes, &options));

@@ -1,16 +1,11 @@
 //! What the tests share.
 
 mod command;
-mod event_log;
 mod files;
-mod model;
-mod promise;
 
 pub use command::*;
-pub use event_log::*;
 pub use files::*;
-pub use model::*;
-pub use promise::*;
+pub use simrank_store_reference::*;
 
 use simrank_store::{Options, Store};
 use tempfile::TempDir;
@@ -26,11 +21,6 @@ pub fn build(model: &Model, options: Options) -> (TempDir, Store) {
         Store::build(folder.path(), &model.edge_list(), options.undirected(model.undirected))
             .unwrap();
     (folder, store)
-}
-
-#[track_caller]
-pub fn assert_near(actual: f64, expected: f64, within: f64) {
-    assert!((actual - expected).abs() <= within, "{actual} is not within {within} of {expected}");
 }
 
 #[track_caller]

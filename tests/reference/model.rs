@@ -1,4 +1,4 @@
-//! A plain graph and a dense solver that share no code with the library.
+//! A plain graph, random changes to it, and the check that a store holds it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,19 +18,6 @@ pub fn add(source: &str, target: &str, weight: f64) -> Change {
 
 pub fn remove(source: &str, target: &str) -> Change {
     Change::RemoveEdge { source: source.into(), target: target.into() }
-}
-
-/// The true scores, to about 1e-14.
-pub struct Dense {
-    pub index: BTreeMap<String, usize>,
-    pub scores: Vec<Vec<f64>>,
-}
-
-impl Dense {
-    /// 0 if either node is absent.
-    pub fn get(&self, a: &str, b: &str) -> f64 {
-        self.index.get(a).zip(self.index.get(b)).map_or(0.0, |(&a, &b)| self.scores[a][b])
-    }
 }
 
 impl Model {
@@ -119,44 +106,6 @@ impl Model {
             .iter()
             .for_each(|((a, b), &weight)| _ = list.add_weighted_edge(a, b, weight).unwrap());
         list
-    }
-
-    /// Iterates `S = C·Q·S·Qᵀ + (1-C)·I` on the whole matrix.
-    pub fn solve(&self, damping: f64) -> Dense {
-        let index: BTreeMap<_, _> = self.nodes.iter().cloned().zip(0..).collect();
-        let n = index.len();
-        let mut q = vec![Vec::new(); n];
-        for ((source, target), &weight) in &self.edges {
-            q[index[target]].push((index[source], weight));
-        }
-        for row in &mut q {
-            let largest = row.iter().map(|entry| entry.1).fold(0.0, f64::max);
-            let total: f64 = row.iter().map(|entry| entry.1 / largest).sum();
-            row.iter_mut().for_each(|entry| entry.1 = entry.1 / largest / total);
-        }
-        let q_times = |matrix: &[Vec<f64>]| -> Vec<Vec<f64>> {
-            let mix = |row: &Vec<(usize, f64)>| {
-                let mut sum = vec![0.0; n];
-                for &(source, share) in row {
-                    sum.iter_mut()
-                        .zip(&matrix[source])
-                        .for_each(|(sum, value)| *sum += share * value);
-                }
-                sum
-            };
-            q.iter().map(mix).collect()
-        };
-        let mut scores = vec![vec![0.0; n]; n];
-        for _ in 0..=1e-14f64.log(damping) as usize {
-            let half = q_times(&scores);
-            scores = q_times(
-                &(0..n)
-                    .map(|a| half.iter().map(|row| damping * row[a]).collect())
-                    .collect::<Vec<_>>(),
-            );
-            (0..n).for_each(|a| scores[a][a] += 1.0 - damping);
-        }
-        Dense { index, scores }
     }
 
     /// The graph that a snapshot holds.

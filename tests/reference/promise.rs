@@ -1,6 +1,7 @@
 //! Holds normalised scores and lists to their promise, by the dense solver.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use fastrand::Rng;
 use simrank_store::{Match, Snapshot};
@@ -10,7 +11,7 @@ use super::{Dense, Model, assert_near};
 /// The true normalised scores.
 pub struct Cosines<'a> {
     model: &'a Model,
-    dense: Dense,
+    dense: Rc<Dense>,
     lengths: BTreeMap<&'a str, f64>,
 }
 

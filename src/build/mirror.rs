@@ -7,9 +7,9 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use crate::graph::NodeId;
+use crate::graph::{Entry, NodeId};
+use crate::storage::Packer;
 use crate::storage::pieces::{self, STRIPE};
-use crate::storage::{Entry, Packer};
 
 pub(super) const MOST_WAITING_BYTES: usize = 16 << 20;
 

@@ -1,6 +1,5 @@
 //! Computes columns from the graph alone: whole builds, their estimates, and verification.
 
-mod budget;
 mod mirror;
 mod numbered_graph;
 mod parts;
@@ -9,7 +8,6 @@ mod rows;
 mod sample;
 mod verify;
 
-pub(crate) use budget::{Budget, ROUNDING, gamma_rounding};
 pub(crate) use numbered_graph::NumberedGraph;
 pub use parts::Step;
 pub(crate) use parts::{Parts, Planned};

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::budget::Budget;
 use super::rebuild::{Deliver, Rebuild, Resources, write_columns};
 use super::rows::Rows;
 use super::sample::{Estimate, Sample};
@@ -203,7 +202,7 @@ impl<'a> NumberedGraph<'a> {
             &solver,
             self.graph(),
             &self.columns,
-            &Budget::new(self.settings),
+            &self.settings.budget(),
             ESTIMATE_BLOCKS,
         );
         let (nodes, edges, columns) =

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use super::budget::Budget;
 use super::mirror::{Lower, MOST_WAITING_BYTES, Mirror};
 use super::sample::Sample;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, NodeId};
+use crate::graph::{Entry, Graph, NodeId};
 use crate::interrupt::Interrupt;
-use crate::simrank::{BLOCK, Column, Solver};
-use crate::storage::{Database, Diagonal, Entry, Folder, Head, ScoreTables, Settings, column};
+use crate::simrank::{BLOCK, Budget, Column, Solver};
+use crate::storage::{Database, Diagonal, Folder, Head, ScoreTables, Settings, column};
 
 /// No score takes more of the disk during a build.
 const MOST_SCORE_BYTES: f64 = 12.0;
@@ -97,7 +96,7 @@ impl Rebuild<'_> {
         folder: &Folder,
         mut deliver: impl FnMut(NodeId, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let budget = Budget::new(self.settings);
+        let budget = self.settings.budget();
         self.check_room(folder, &budget)?;
         let (graph, nodes, mut done) = (self.graph, self.nodes, 0);
         self.resources.report(done, nodes.len());

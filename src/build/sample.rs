@@ -3,10 +3,9 @@
 use std::convert::Infallible;
 use std::time::{Duration, Instant};
 
-use super::budget::Budget;
 use crate::graph::{Graph, NodeId};
 use crate::interrupt::Interrupt;
-use crate::simrank::{BLOCK, Column, Crowding, Solver, twins};
+use crate::simrank::{BLOCK, Budget, Column, Crowding, Solver, twins};
 use crate::storage::column;
 
 /// What a build would take, predicted from a sample of its columns.

@@ -2,15 +2,14 @@
 
 use std::hash::BuildHasher;
 
-use super::budget::Budget;
 use super::rebuild::Resources;
 use super::sample::scattered;
 use crate::error::{Error, Result};
 use crate::events::{Amount, EventKey};
-use crate::graph::{Link, NodeId, Time, join};
+use crate::graph::{Entry, Link, NodeId, Time, join};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Solver};
-use crate::storage::{Entry, Queued, Survey, View, open};
+use crate::storage::{Queued, Survey, View, open};
 
 /// What [`Store::verify`](crate::Store::verify) found.
 #[derive(Clone, Debug, Default)]
@@ -210,7 +209,7 @@ fn check_scores(
     let mut nodes: Vec<_> =
         (0..count).map(|index| columns[scattered(index, columns.len())]).collect();
     nodes.sort_unstable();
-    let budget = Budget::new(view.head().settings);
+    let budget = view.head().settings.budget();
     let worst_entry = |&Column { node, scores: ref exact, .. }: &Column| {
         let both = join(view.column(node)?.unwrap_or_default(), exact.iter());
         let errors = both.map(|(row, stored, exact)| {

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use super::Source;
 use crate::error::Result;
-use crate::graph::NodeId;
-use crate::storage::Entry;
+use crate::graph::{Entry, NodeId};
+use crate::storage::View;
 
 /// A filter that turned some nodes down is likely to turn down more, so this many times as many
 /// are tried next.
@@ -24,6 +24,30 @@ pub(crate) struct Ranked<'a> {
 }
 
 impl Source {
+    /// The best `k` of the other nodes whose score shows that they are related, in quanta.
+    pub fn top(&self, id: NodeId, k: usize, allowed: Allowed) -> Result<Vec<Ranked<'_>>> {
+        let noise = self.budget().noise();
+        let best_of = |mut entries: Vec<Entry>| {
+            entries.retain(|entry| entry.value > noise && entry.id != id);
+            self.best(entries, k, allowed)
+        };
+        if self.has_column(id)? {
+            let highest = self.view.highest(id, k)?.ok_or_else(|| View::missing_column(id))?;
+            let found = best_of(highest.entries)?;
+            if found.len() == k || highest.least <= noise {
+                return Ok(found);
+            }
+        }
+        best_of(self.column(id)?)
+    }
+
+    /// Every positive score of a column, in quanta.
+    pub fn ranked_column(&self, id: NodeId) -> Result<Vec<Ranked<'_>>> {
+        let mut entries = self.column(id)?;
+        entries.retain(|entry| entry.value > 0);
+        self.best(entries, usize::MAX, &|_, _| true)
+    }
+
     /// Best first. It looks at few more names than it must.
     pub(super) fn best(
         &self,

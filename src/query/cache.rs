@@ -1,6 +1,6 @@
 //! What the readers of one commit remember. It changes how fast they answer, never what.
 
-use super::lengths::{LengthPage, Walked};
+use super::known_lengths::{LengthPage, Walked};
 use crate::error::Result;
 use crate::graph::{LazyPages, NodeId};
 use crate::storage::{DIAGONAL_PAGE, View};

@@ -4,6 +4,7 @@
 
 mod best;
 mod cache;
+mod known_lengths;
 mod lengths;
 mod normalised;
 mod overlaps;

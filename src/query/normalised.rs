@@ -1,4 +1,4 @@
-//! The normalised score `ρ(a,b) = S(a,b) / √(N(a)·N(b))`, where `N(a) = S(a,a) - (1-C)`.
+//! The normalised score `ρ(a,b) = S(a,b) / √(N(a)·N(b))`, where `N(a) = S(a,a) - D`.
 //!
 //! Every candidate gets bounds on its score. The stored scores answer if those bounds keep the
 //! promise. If not, the graph does, and as few lengths are walked as will do.
@@ -6,13 +6,13 @@
 use foldhash::{HashMap, HashSet};
 
 use super::best::FILTER_GROWTH;
-use super::lengths::{Bounds, floor};
+use super::known_lengths::{Bounds, floor};
 use super::overlaps::{Blend, Overlaps, Shortlist};
 use super::{Allowed, Ranked, Source};
 use crate::error::{Error, Result};
-use crate::graph::NodeId;
-use crate::simrank::Sparse;
-use crate::storage::{Entry, View};
+use crate::graph::{Entry, NodeId};
+use crate::simrank::{Equation, Sparse};
+use crate::storage::View;
 
 /// The shares of the allowed error that a walked length may add, and a computed numerator. Two
 /// lengths and a numerator must leave a little for their product and for rounding.
@@ -70,8 +70,9 @@ impl Precision {
 }
 
 /// The largest tolerance, in two digits, at which `similar` is sure never to need the graph.
-pub(crate) fn sufficient_tolerance(damping: f64, greatest_breadth: i64) -> f64 {
-    let (within, least_n) = (Precision::default().within, floor(damping, greatest_breadth).powi(2));
+pub(crate) fn sufficient_tolerance(equation: Equation, greatest_breadth: i64) -> f64 {
+    let (within, least_n) =
+        (Precision::default().within, floor(equation, greatest_breadth).powi(2));
     let tolerance = (within * least_n / (2.0 + 2.0 * within)).clamp(1e-100, 0.1);
     let scale = 10f64.powi(1 - tolerance.log10().floor() as i32);
     (tolerance * scale).floor() / scale

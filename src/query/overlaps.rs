@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::Source;
 use super::best::Highest;
-use super::lengths::Bounds;
+use super::known_lengths::Bounds;
 use crate::error::Result;
 use crate::graph::NodeId;
 use crate::simrank::{Accuracy, Sparse};
@@ -105,9 +105,9 @@ impl Source {
     /// One product with the graph, which only ever errs downwards, and by at most `error`.
     pub(super) fn computed_overlaps(&self, blend: &Blend, error: f64) -> Result<Overlaps> {
         // The kernel plans for a vector that sums to 1.
-        let (mass, damping) = (blend.weights.mass(), self.view.head().settings.damping);
+        let (mass, equation) = (blend.weights.mass(), self.budget().equation);
         let start = blend.weights.iter().map(|(id, weight)| (id, weight / mass)).collect();
-        let accuracy = Accuracy::uncut(damping, (error / mass).clamp(1e-300, 0.1));
+        let accuracy = Accuracy::uncut(equation, (error / mass).clamp(1e-300, 0.1));
         let mut values = self.solver.times_s(self.view.graph()?, &start, accuracy);
         values.values.iter_mut().for_each(|value| *value *= mass);
         let above = accuracy.error * mass;

@@ -4,9 +4,8 @@ use std::cmp::Reverse;
 
 use super::{Precision, Question, Source};
 use crate::error::{Error, Result};
-use crate::graph::NodeId;
+use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
-use crate::storage::Entry;
 
 /// Pairs ranked by one pass over the columns. A longer listing takes more passes.
 const PAGE: usize = 1 << 22;

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Allowed, Cache, Ranked};
-use crate::build::Budget;
+use super::Cache;
 use crate::error::{Error, Result};
-use crate::graph::NodeId;
-use crate::simrank::{Solver, Sparse};
-use crate::storage::{Entry, View};
+use crate::graph::{Entry, NodeId};
+use crate::simrank::{Budget, Solver, Sparse};
+use crate::storage::View;
 
 #[derive(Clone)]
 pub(crate) struct Source {
@@ -20,7 +19,7 @@ pub(crate) struct Source {
 
 impl Source {
     pub fn budget(&self) -> Budget {
-        Budget::new(self.view.head().settings)
+        self.view.head().settings.budget()
     }
 
     pub fn id(&self, name: &str) -> Result<NodeId> {
@@ -37,7 +36,7 @@ impl Source {
         !self.exact && !self.view.head().settings.watching
     }
 
-    fn has_column(&self, id: NodeId) -> Result<bool> {
+    pub(super) fn has_column(&self, id: NodeId) -> Result<bool> {
         Ok(self.has_all_columns() || !self.exact && self.view.is_watched(id)?)
     }
 
@@ -60,30 +59,6 @@ impl Source {
         }
         let (budget, unit) = (self.budget(), Sparse::from_iter([(id, 1.0)]));
         Ok(budget.quantised(&self.solver.times_s(self.view.graph()?, &unit, budget.on_demand())))
-    }
-
-    /// The best `k` of the other nodes whose score shows that they are related, in quanta.
-    pub fn top(&self, id: NodeId, k: usize, allowed: Allowed) -> Result<Vec<Ranked<'_>>> {
-        let noise = self.budget().noise();
-        let best_of = |mut entries: Vec<Entry>| {
-            entries.retain(|entry| entry.value > noise && entry.id != id);
-            self.best(entries, k, allowed)
-        };
-        if self.has_column(id)? {
-            let highest = self.view.highest(id, k)?.ok_or_else(|| View::missing_column(id))?;
-            let found = best_of(highest.entries)?;
-            if found.len() == k || highest.least <= noise {
-                return Ok(found);
-            }
-        }
-        best_of(self.column(id)?)
-    }
-
-    /// Every positive score of a column, in quanta.
-    pub fn ranked_column(&self, id: NodeId) -> Result<Vec<Ranked<'_>>> {
-        let mut entries = self.column(id)?;
-        entries.retain(|entry| entry.value > 0);
-        self.best(entries, usize::MAX, &|_, _| true)
     }
 
     /// The nodes that have an edge to this one, ascending.

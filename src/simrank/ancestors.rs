@@ -1,8 +1,9 @@
 //! Splits one score by where the two walks meet.
 //!
-//! `S(a,b) = Σₖ Σₓ (1-C)·Cᵏ·P(a's walk is at x after k steps)·P(b's is)`.
+//! `S(a,b) = Σₖ Σₓ D·Cᵏ·P(a's walk is at x after k steps)·P(b's is)`.
 
 use super::accumulator::Accumulator;
+use super::equation::Equation;
 use super::vector::Sparse;
 use crate::graph::{Graph, NodeId, join};
 
@@ -16,7 +17,7 @@ pub(crate) struct Meeting {
 /// The shares fall short of the score by at most `error`.
 pub(crate) fn shared_ancestors(
     graph: &Graph,
-    damping: f64,
+    equation: Equation,
     pair: [NodeId; 2],
     error: f64,
 ) -> Vec<Meeting> {
@@ -27,15 +28,15 @@ pub(crate) fn shared_ancestors(
     let (mut spare, mut level) = (error / 2.0, Vec::new());
     while decay * walks[0].mass() * walks[1].mass() > error / 2.0 {
         level.extend(join(walks[0].iter(), walks[1].iter()).filter_map(|(ancestor, a, b)| {
-            Some(Meeting { ancestor, distance, share: (1.0 - damping) * decay * a? * b? })
+            Some(Meeting { ancestor, distance, share: equation.diagonal() * decay * a? * b? })
         }));
         // Far levels hold nearly every node with next to nothing each. Those are not worth listing.
-        let floor = (1.0 - damping) * spare / level.len() as f64;
+        let floor = (1.0 - equation.damping) * spare / level.len() as f64;
         spare -=
             level.iter().map(|meeting| meeting.share).filter(|&share| share <= floor).sum::<f64>();
         shares.extend(level.drain(..).filter(|meeting| meeting.share > floor));
         walks = walks.map(|walk| accumulator.backward(graph, &walk));
-        decay *= damping;
+        decay *= equation.damping;
         distance += 1;
     }
     shares

@@ -4,24 +4,20 @@
 //! at most `τ·‖Qᵏ·S·1‖∞ / (1-C)`. The norm does not grow with k, and is small unless many walks crowd
 //! into the same few nodes.
 
-use super::partial_sim::{Accuracy, THIN_FROM};
+use super::accuracy::{Accuracy, Crowding};
+use super::equation::Equation;
+use super::partial_sim::THIN_FROM;
 use super::whole_levels::work_of_a_pass;
 use super::{Accumulator, BLOCK, Solver, Sparse};
 use crate::graph::{Graph, NodeId};
 use crate::interrupt::Interrupt;
 
-/// The first level that the bound is for. Earlier ones are narrow anyway, and their norms larger.
-const FIRST_LEVEL: usize = 3;
 /// The norm is seldom much below this, so `S·1` need be no more accurate.
 const ERROR: f64 = 4.0;
 /// Finding it costs about as much as this many columns whose walks spread over the whole graph.
 const COST_IN_COLUMNS: usize = 4;
 /// One column of each block is tried, up to this many, since some nodes' walks end at once.
 const MOST_TRIALS: usize = 8;
-
-/// At least `‖Qᵏ·S·1‖∞ / (1-C)`, for k from [`FIRST_LEVEL`] on.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Crowding(f64);
 
 impl Crowding {
     /// The graph's, if it is known already or some of these columns show that it is worth finding.
@@ -44,29 +40,24 @@ impl Crowding {
         };
         let runs = nodes.chunks(nodes.len().div_ceil(MOST_TRIALS).max(BLOCK));
         if graph.crowding.get().is_none() && runs.map(|run| run[run.len() / 2]).any(spreads) {
-            _ = graph.crowding.set(Self::of(solver, graph, accuracy.damping)?.0);
+            _ = graph.crowding.set(Self::of(solver, graph, accuracy.equation)?.0);
         }
         graph.crowding.get().copied().map(Self)
     }
 
     /// `None` if it is interrupted.
-    pub(super) fn of(solver: &Solver, graph: &Graph, damping: f64) -> Option<Self> {
+    pub(super) fn of(solver: &Solver, graph: &Graph, equation: Equation) -> Option<Self> {
         let ones = (0..graph.len() as NodeId).map(|id| (id, 1.0)).collect();
-        let accuracy = Accuracy::uncut(damping, ERROR);
+        let accuracy = Accuracy::uncut(equation, ERROR);
         let mut sums =
             solver.times_s_while(graph, &ones, accuracy, &mut |_| Interrupt::check().is_ok());
         drop(ones);
         let mut accumulator = Accumulator::default();
-        for _ in 0..FIRST_LEVEL {
+        for _ in 0..Self::FIRST_LEVEL {
             Interrupt::check().ok()?;
             sums = accumulator.fit(graph).forward(graph, sums.iter());
         }
-        let rounding = 1.0 + FIRST_LEVEL as f64 * graph.rounding();
-        Some(Self((rounding * sums.peak() + ERROR) / (1.0 - damping)))
-    }
-
-    /// The size up to which all entries of this level can be dropped for this error.
-    pub(super) fn floor(self, level: usize, error: f64) -> f64 {
-        if level >= FIRST_LEVEL { error / self.0 } else { 0.0 }
+        let rounding = 1.0 + Self::FIRST_LEVEL as f64 * graph.rounding();
+        Some(Self((rounding * sums.peak() + ERROR) / (1.0 - equation.damping)))
     }
 }

@@ -4,6 +4,7 @@
 //! to an empty row, and a block of edges with one target is a single change.
 
 use super::accumulator::Accumulator;
+use super::equation::Equation;
 use super::vector::Sparse;
 use crate::graph::{Graph, Link, NodeId, careful_sum, in_safe_range, join};
 
@@ -62,22 +63,22 @@ impl RowChange {
     pub fn gamma(
         &self,
         graph: &Graph,
-        damping: f64,
+        equation: Equation,
         mixed_sources: &Sparse,
         own_column: &Sparse,
         accumulator: &mut Accumulator,
     ) -> Sparse {
-        let (j, alpha) = (self.target, self.rescale);
+        let (j, alpha, damping) = (self.target, self.rescale, equation.damping);
         // y = Q·z
         let y = accumulator.forward(graph, mixed_sources.iter());
-        // C·r = S[:,j] - (1-C)·eⱼ, and C·λ = C·pᵀz + 2α·C·y[j] + α²·C·r[j]
+        // C·r = S[:,j] - D·eⱼ, and C·λ = C·pᵀz + 2α·C·y[j] + α²·C·r[j]
         let p_z: f64 = self.sources.iter().map(|(id, p)| p * mixed_sources.get(id)).sum();
-        let r_j = own_column.get(j) - (1.0 - damping);
+        let r_j = own_column.get(j) - equation.diagonal();
         let lambda = damping * (p_z + 2.0 * alpha * y.get(j)) + alpha * alpha * r_j;
         // C·γ = C·y + α·C·r + (C·λ/2)·eⱼ
         accumulator.add_scaled(&y, damping);
         accumulator.add_scaled(own_column, alpha);
-        accumulator.add(j, lambda / 2.0 - alpha * (1.0 - damping));
+        accumulator.add(j, lambda / 2.0 - alpha * equation.diagonal());
         accumulator.take()
     }
 }

@@ -1,13 +1,17 @@
 //! The mathematics, without I/O.
 //!
-//! The measure is `S = C·Q·S·Qᵀ + (1-C)·I`. Every entry of S lies in [0, 1], and Q never increases
+//! The scores solve the [`Equation`]. Every entry of S lies in [0, 1], and Q never increases
 //! a vector's largest entry, nor Qᵀ its sum. The error bounds here rest on those facts.
 
 mod accumulator;
+mod accuracy;
 mod ancestors;
+mod budget;
+mod columns;
 mod cover;
 mod cpu;
 mod crowding;
+mod equation;
 mod gamma;
 mod partial_sim;
 mod rounding;
@@ -21,11 +25,13 @@ mod whole_levels;
 mod workers;
 
 pub(crate) use accumulator::Accumulator;
+pub(crate) use accuracy::{Accuracy, Crowding, Load};
 pub(crate) use ancestors::{Meeting, shared_ancestors};
-pub(crate) use crowding::Crowding;
+pub(crate) use budget::{Budget, ROUNDING, gamma_rounding};
+pub(crate) use equation::Equation;
 pub(crate) use gamma::RowChange;
-pub(crate) use partial_sim::{Accuracy, Load};
+
 pub(crate) use series::{Iteration, Series};
-pub(crate) use solver::{BLOCK, Column, Solver};
-pub(crate) use vector::Sparse;
+pub(crate) use solver::{BLOCK, Solver};
+pub(crate) use vector::{Column, Sparse};
 pub(crate) use workers::give_way;

@@ -1,38 +1,19 @@
 //! The paper's PartialSim: columns of S from the graph alone, pruned within an error budget.
 //!
-//! `S·v = Σₖ Qᵏ·wₖ`, with `wₖ = (1-C)·(C·Qᵀ)ᵏ·v`. One pass walks against the edges for the `wₖ`;
+//! `S·v = Σₖ Qᵏ·wₖ`, with `wₖ = D·(C·Qᵀ)ᵏ·v`. One pass walks against the edges for the `wₖ`;
 //! a second comes back along them by Horner's rule, `yₖ = wₖ + Q·yₖ₊₁`.
 //!
 //! Everything here is inlined into one function, so that it is compiled for each instruction set.
 
 use super::accumulator::{Accumulator, ones};
+use super::accuracy::{Accuracy, GoOn, Load};
 use super::cpu::Instructions;
-use super::crowding::Crowding;
+use super::equation::Equation;
 use super::rounding::{Rounding, rounded};
 use super::thin_levels::{self, Record};
 use super::vector::{Lanes, Sparse};
 use super::whole_levels::{Ending, WholeLevels};
 use crate::graph::{Graph, careful_sum};
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Accuracy {
-    pub damping: f64,
-    /// The most that any computed entry is off.
-    pub error: f64,
-    /// Entries computed to be no larger than this are left out of the result.
-    pub cut: f64,
-    /// How much further the entries that are kept may be off. Single precision needs some.
-    pub leeway: f64,
-    /// The graph's, if it has been worth finding.
-    pub crowding: Option<Crowding>,
-}
-
-impl Accuracy {
-    /// Keeps every entry.
-    pub fn uncut(damping: f64, error: f64) -> Self {
-        Self { damping, error, cut: 0.0, leeway: 0.0, crowding: None }
-    }
-}
 
 /// The shares of the error that the walk, and the thinning of its levels, may use.
 /// The way back has the rest, and whatever they leave.
@@ -87,13 +68,6 @@ impl<V: Lanes> Default for PartialSim<V> {
     }
 }
 
-/// What a product has taken so far.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Load {
-    pub work: u64,
-    pub bytes: usize,
-}
-
 /// How the pruned part of a walk ended.
 struct Walked {
     /// The error that pruning has caused.
@@ -111,9 +85,6 @@ fn floor_of_level(k: usize, budget: f64) -> f64 {
     budget * 2.0 / (k + 1.0) * narrowness
 }
 
-/// Is asked after each level whether to go on.
-pub(crate) type GoOn<'a> = &'a mut dyn FnMut(Load) -> bool;
-
 impl<V: Lanes> PartialSim<V> {
     /// `S·vector`, for each lane. Empty if it was told to stop.
     pub fn times_s(
@@ -126,32 +97,32 @@ impl<V: Lanes> PartialSim<V> {
         self.times_s_with(Instructions::widest(), graph, vector, accuracy, go_on)
     }
 
-    /// `vectorᵀ·S·vector = Σₖ ‖wₖ‖² / ((1-C)·Cᵏ)`, which needs only the walk. No entry may be
+    /// `vectorᵀ·S·vector = Σₖ ‖wₖ‖² / (D·Cᵏ)`, which needs only the walk. No entry may be
     /// negative. The result is too low by at most `error` times the vector's sum.
     pub fn quadratic_form(
         &mut self,
         graph: &Graph,
         vector: &Sparse,
-        damping: f64,
+        equation: Equation,
         error: f64,
     ) -> f64 {
         // What the walk leaves out is missing from both factors.
         let error = error / (2.0 * (WALK_SHARE + LEVEL_SHARE));
-        self.start(graph, &vector.in_lanes(), damping);
+        self.start(graph, &vector.in_lanes(), equation);
         Instructions::widest().run(
             #[inline(always)]
-            || self.walk_up(graph, Accuracy::uncut(damping, error), |_, _| false, &mut |_| true),
+            || self.walk_up(graph, Accuracy::uncut(equation, error), |_, _| false, &mut |_| true),
         );
         let mut form = 0.0;
         while let Some(start) = self.starts.pop() {
             let level = self.levels.iter().skip(start);
             let squares =
                 level.map(|(id, value)| (value.lane(0) * graph.incoming.scale(id)).powi(2));
-            form += careful_sum(squares) / damping.powi(self.starts.len() as i32);
+            form += careful_sum(squares) / equation.damping.powi(self.starts.len() as i32);
             self.levels.truncate(start);
         }
         self.clear();
-        form / (1.0 - damping)
+        form / equation.diagonal()
     }
 
     /// The work since the last call.
@@ -169,14 +140,14 @@ impl<V: Lanes> PartialSim<V> {
         go_on: GoOn,
     ) -> &Sparse<V> {
         self.result.truncate(0);
-        self.start(graph, vector, accuracy.damping);
+        self.start(graph, vector, accuracy.equation);
         let is_wide = |crossed, kept| WholeLevels::<V>::pay_after(graph, crossed, kept);
         let walked = set.run(
             #[inline(always)]
             || self.walk_up(graph, accuracy, is_wide, go_on),
         );
         let ending = |spent| Ending {
-            damping: accuracy.damping,
+            damping: accuracy.equation.damping,
             error: accuracy.error - spent,
             is_signed: vector.iter().any(|(_, value)| value.times(-1.0).exceeds(0.0)),
         };
@@ -205,14 +176,16 @@ impl<V: Lanes> PartialSim<V> {
         &self.result
     }
 
-    fn start(&mut self, graph: &Graph, vector: &Sparse<V>, damping: f64) {
+    fn start(&mut self, graph: &Graph, vector: &Sparse<V>, equation: Equation) {
         self.rounding = Rounding::default();
         if V::N > 1 {
             // Growing would copy lanes, which are aligned. Room that is not used takes no memory.
             self.levels.values.reserve(KEPT_ENTRIES.min(USUAL_LEVELS * graph.len()));
         }
         self.sums.iter_mut().for_each(|sums| _ = sums.fit(graph));
-        vector.iter().for_each(|(id, value)| self.sums[0].add(id, value.times(1.0 - damping)));
+        vector
+            .iter()
+            .for_each(|(id, value)| self.sums[0].add(id, value.times(equation.diagonal())));
     }
 
     #[inline(always)]
@@ -253,7 +226,7 @@ impl<V: Lanes> PartialSim<V> {
         is_wide: impl Fn(usize, f64) -> bool,
         go_on: GoOn,
     ) -> Option<Walked> {
-        let Accuracy { damping, error, crowding, .. } = accuracy;
+        let Accuracy { equation: Equation { damping }, error, crowding, .. } = accuracy;
         // Mass that leaves the walk would have added at most mass / (1-C) to any entry.
         let mass_budget = WALK_SHARE * error * (1.0 - damping);
         let [now, next] = &mut self.sums;
@@ -400,7 +373,7 @@ mod tests {
         let graph = builder.finish(400);
         let start =
             (0..8).map(|id| (id, Wide::from_fn(|lane| f64::from(lane as u32 == id)))).collect();
-        let accuracy = Accuracy::uncut(0.6, 1e-5);
+        let accuracy = Accuracy::uncut(Equation { damping: 0.6 }, 1e-5);
         let results: Vec<Vec<_>> = Instructions::available()
             .map(|set| {
                 PartialSim::default()

@@ -3,7 +3,7 @@
 //! larger entries are recorded, and the way back is the pruned one.
 
 use super::accumulator::Accumulator;
-use super::partial_sim::{GoOn, Load};
+use super::accuracy::{GoOn, Load};
 use super::rounding::Rounding;
 use super::vector::{Lanes, Sparse};
 use super::whole_levels::{Ending, gather, most_roundings, work_of_a_pass};

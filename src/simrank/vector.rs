@@ -322,3 +322,11 @@ impl<V> FromIterator<(NodeId, V)> for Sparse<V> {
         Self { ids, values }
     }
 }
+
+/// A column from the graph.
+pub(crate) struct Column {
+    pub node: NodeId,
+    pub scores: Sparse,
+    /// How much of the leeway that was offered it may have used.
+    pub rounding: f64,
+}

@@ -2,7 +2,7 @@
 //! so each level is a whole vector, and each node gathers its own sum.
 
 use super::accumulator::Accumulator;
-use super::partial_sim::{GoOn, Load};
+use super::accuracy::{GoOn, Load};
 use super::rounding::{Rounding, rounded};
 use super::vector::{Lanes, Sparse};
 use crate::graph::{Graph, NodeId, PAGE, Page};

@@ -6,9 +6,9 @@
 use std::cell::Cell;
 use std::hint::select_unpredictable;
 
+use super::segment;
 pub(crate) use super::segment::append;
-use super::segment::{self, Entry};
-use crate::graph::NodeId;
+use crate::graph::{Entry, NodeId};
 
 pub(crate) fn encode(entries: &[Entry]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(8 + 5 * entries.len() / 2);

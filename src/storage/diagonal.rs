@@ -4,9 +4,9 @@
 use std::ops::Range;
 
 use super::keys;
-use super::{Entry, Head, View, column};
+use super::{Head, View, column};
 use crate::error::Result;
-use crate::graph::{NodeId, breadth};
+use crate::graph::{Entry, NodeId, breadth};
 
 /// Nodes whose numbers share one key.
 pub(crate) const DIAGONAL_PAGE: NodeId = 1024;

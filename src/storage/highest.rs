@@ -1,8 +1,8 @@
 //! Finds a long column's highest entries, and unpacks only the blocks that could hold one.
 
+use super::column;
 use super::segment::{self, Block};
-use super::{Entry, column};
-use crate::graph::NodeId;
+use crate::graph::{Entry, NodeId};
 
 /// Patches may have lowered the highest entries a little, and looking again costs far more than
 /// reaching lower by one part in this many.

@@ -5,9 +5,9 @@
 
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
+use super::column;
 use super::pieces::{self, STRIPE};
-use super::{Entry, column};
-use crate::graph::NodeId;
+use crate::graph::{Entry, NodeId};
 
 /// Clones share their entries, and each sees only those that it had or has added itself.
 #[derive(Clone, Default)]

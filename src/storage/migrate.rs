@@ -1,8 +1,8 @@
 //! Brings a store of an earlier format up to this release's, when a writer opens it.
 
-use super::{Entry, FORMAT_VERSION, Head, View, Write, column};
+use super::{FORMAT_VERSION, Head, View, Write, column};
 use crate::error::Result;
-use crate::graph::{Reading, has_side};
+use crate::graph::{Entry, Reading, has_side};
 
 /// One atomic write, which leaves the commit, the graph and the cursor as they are.
 pub(super) fn to_latest(view: View) -> Result<View> {

@@ -46,7 +46,7 @@ pub(crate) use marker::Lock;
 pub(crate) use queue::Queued;
 pub(crate) use records::{Counting, Head, Settings};
 pub(crate) use salvage::Salvage;
-pub(crate) use segment::{Entry, Packer};
+pub(crate) use segment::Packer;
 pub(crate) use survey::Survey;
 pub(crate) use unfinished::UnfinishedStore;
 pub(crate) use view::View;

@@ -3,8 +3,8 @@
 //! Columns are grouped in stripes. A piece is one row's entries in one stripe: the row's node, and
 //! then a segment whose ids count from the start of the stripe.
 
-use super::{Entry, segment, varint};
-use crate::graph::{MAX_NODES, NodeId};
+use super::{segment, varint};
+use crate::graph::{Entry, MAX_NODES, NodeId};
 
 /// Columns in a stripe. A byte tells them apart.
 pub(crate) const STRIPE: NodeId = 256;

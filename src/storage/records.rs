@@ -8,6 +8,7 @@ use super::{FORMAT_VERSION, corrupt, varint};
 use crate::error::Result;
 use crate::events::{Ageing, Timeline};
 use crate::graph::{Link, MAX_NODES, NodeId, Repeats, check_weight};
+use crate::simrank::{Budget, Equation};
 
 /// What a store was made with.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,6 +33,10 @@ pub(crate) struct Counting {
 }
 
 impl Settings {
+    pub fn budget(self) -> Budget {
+        Budget::new(Equation { damping: self.damping }, self.tolerance)
+    }
+
     /// Says what is out of range, if anything.
     pub fn check(self) -> Result<Self, String> {
         let Self { damping, tolerance, .. } = self;

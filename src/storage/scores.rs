@@ -3,9 +3,9 @@
 use super::keys::{self, Family};
 use super::pieces::STRIPE;
 use super::view::{ALL, malformed};
-use super::{Entry, Head, Highest, Inbox, View, column, corrupt, highest};
+use super::{Head, Highest, Inbox, View, column, corrupt, highest};
 use crate::error::Result;
-use crate::graph::NodeId;
+use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
 
 impl Head {

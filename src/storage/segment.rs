@@ -1,33 +1,7 @@
 //! One sorted run of entries as bytes, in bit-packed blocks. docs/design.md gives the layout.
 
 use super::varint;
-use crate::graph::{MAX_NODES, NodeId, OfNode};
-
-/// One place of a sparse vector of whole numbers. In a column, that is a node and its score in quanta.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Entry {
-    pub id: NodeId,
-    pub value: i64,
-}
-
-impl Entry {
-    pub fn new(id: NodeId, value: i64) -> Self {
-        Self { id, value }
-    }
-
-    /// What undoes it, when added.
-    pub fn negated(self) -> Self {
-        Self::new(self.id, self.value.saturating_neg())
-    }
-}
-
-impl OfNode for Entry {
-    type Value = i64;
-
-    fn split(self) -> (NodeId, i64) {
-        (self.id, self.value)
-    }
-}
+use crate::graph::{Entry, MAX_NODES, NodeId};
 
 const BLOCK: usize = 64;
 /// Far above any real value. It keeps sums of damaged ones from overflowing.

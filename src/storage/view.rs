@@ -9,9 +9,9 @@ use rocksdb::{IterateBounds, ReadOptions, Snapshot};
 use super::keys::{self, Family, Kind};
 use super::pieces::STRIPE;
 use super::records::Sums;
-use super::{Database, Entry, FULL_ACCOUNT, Head, Inbox, column, corrupt, failed, records};
+use super::{Database, FULL_ACCOUNT, Head, Inbox, column, corrupt, failed, records};
 use crate::error::Result;
-use crate::graph::{Graph, GraphBuilder, LazyPages, Link, NodeId, Reading, check_name};
+use crate::graph::{Entry, Graph, GraphBuilder, LazyPages, Link, NodeId, Reading, check_name};
 use crate::interrupt::Interrupt;
 
 /// A reader's database never moves, so it needs no snapshot.

@@ -3,10 +3,10 @@
 use rocksdb::WriteBatch;
 
 use super::keys::{self, Family, Kind, LEDGER_PAGE};
-use super::{Database, Diagonal, Entry, Head, column, diagonal, events, failed, queue, records};
+use super::{Database, Diagonal, Head, column, diagonal, events, failed, queue, records};
 use crate::error::{Error, Result};
 use crate::events::{EventKey, RowNotes, Tally};
-use crate::graph::{Link, NodeId, Reading};
+use crate::graph::{Entry, Link, NodeId, Reading};
 
 /// RocksDB's C interface silently drops a value of 4 GiB or more.
 pub(super) fn check_size(value: &[u8]) -> Result<&[u8]> {

@@ -197,7 +197,7 @@ impl Store {
         let breadths =
             (0..numbered.graph().len() as u32).map(|node| numbered.graph().breadth(node));
         let sufficient =
-            sufficient_tolerance(numbered.settings.damping, breadths.max().unwrap_or(0));
+            sufficient_tolerance(numbered.settings.budget().equation, breadths.max().unwrap_or(0));
         let estimate = numbered.estimate(started, sufficient, &options.resources);
         Interrupt::check().map(|()| estimate)
     }

@@ -126,7 +126,7 @@ impl Snapshot {
     pub fn explain(&self, a: &str, b: &str) -> Result<Vec<Share>> {
         let (pair, budget) = ([self.source.id(a)?, self.source.id(b)?], self.source.budget());
         let shares =
-            shared_ancestors(self.view().graph()?, budget.damping, pair, budget.tolerance / 100.0);
+            shared_ancestors(self.view().graph()?, budget.equation, pair, budget.tolerance / 100.0);
         let named = |Meeting { ancestor, distance, share }| {
             Ok(Share { ancestor: self.view().live_name(ancestor)?, distance, share })
         };

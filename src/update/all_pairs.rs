@@ -3,14 +3,12 @@
 use super::corrections::{correct_columns, due};
 use super::draft::{Draft, Stop};
 use super::net_changes::NetChanges;
-use crate::build::gamma_rounding;
 use crate::error::Result;
-use crate::graph::{Link, NodeId};
-use crate::simrank::{Iteration, Load, RowChange, Series, Sparse};
-use crate::storage::Entry;
+use crate::graph::{Entry, Link, NodeId};
+use crate::simrank::{Iteration, Load, RowChange, Series, Sparse, gamma_rounding};
 
 pub(super) fn update(draft: &mut Draft, net: &NetChanges) -> Result<(), Stop> {
-    let own_score = draft.budget.quanta(1.0 - draft.budget.damping);
+    let own_score = draft.budget.quanta(draft.budget.equation.diagonal());
     for node in net.added_ids() {
         draft.patch.replace_column(node, &[Entry::new(node, own_score)]);
     }
@@ -27,7 +25,7 @@ fn change_row(draft: &mut Draft, target: NodeId, row: &[Link]) -> Result<(), Sto
     draft.graph.replace_rows([(target, row)]);
     let gamma_error = draft.ledger.charge_row_change(&change, gamma_rounding(&draft.graph));
 
-    let (damping, floor) = (draft.budget.damping, draft.budget.floor());
+    let (damping, floor) = (draft.budget.equation.damping, draft.budget.floor());
     let series = draft.iterate(Iteration::new(damping, target, gamma, gamma_error, floor))?;
     defer(draft, &series.residue)?;
     patch_rows(draft, &series)?;
@@ -52,7 +50,7 @@ fn fetch_gamma(draft: &mut Draft, change: &RowChange) -> Result<Sparse, Stop> {
     // Taken even after a failure, so that the accumulator is left clear.
     let mixed_sources = draft.accumulator.take();
     mixed?;
-    Ok(change.gamma(&draft.graph, budget.damping, &mixed_sources, &own_column, draft.accumulator))
+    Ok(change.gamma(&draft.graph, budget.equation, &mixed_sources, &own_column, draft.accumulator))
 }
 
 /// Charges what the series left out, and passes it along the edges until every account can hold it.

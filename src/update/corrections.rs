@@ -1,11 +1,9 @@
 //! Clears debts in a store that keeps every column, by checking columns against the graph.
 
 use super::draft::{Draft, Stop, WRITE_WORK, fetch_work};
-use crate::build::Budget;
 use crate::error::Result;
-use crate::graph::{NodeId, join};
-use crate::simrank::{BLOCK, Column, twins};
-use crate::storage::Entry;
+use crate::graph::{Entry, NodeId, join};
+use crate::simrank::{BLOCK, Budget, Column, twins};
 
 /// Columns that are worth computing together: a block for each of two cores. It is fixed, so that
 /// the stored scores do not depend on the machine.

@@ -4,14 +4,14 @@ use super::ledger::Ledger;
 use super::net_changes::{NetChanges, NewRow};
 use super::patch::Patch;
 use super::rebuild_forecast::RebuildForecast;
-use crate::build::{Budget, ROUNDING, scattered};
+use crate::build::scattered;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Link, NodeId};
+use crate::graph::{Entry, Graph, Link, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{
-    Accumulator, Accuracy, BLOCK, Iteration, Load, Series, Solver, Sparse, twins,
+    Accumulator, Accuracy, BLOCK, Budget, Iteration, Load, ROUNDING, Series, Solver, Sparse, twins,
 };
-use crate::storage::{Entry, View};
+use crate::storage::View;
 
 /// An update whose changes outgrow this is done as a rebuild, which streams to disk.
 const MOST_PATCH_BYTES: usize = 256 << 20;
@@ -88,7 +88,7 @@ impl<'a> Draft<'a> {
         accumulator.fit(&graph).work = 0;
         Ok(Self {
             view,
-            budget: Budget::new(view.head().settings),
+            budget: view.head().settings.budget(),
             graph,
             patch: Patch::default(),
             ledger,

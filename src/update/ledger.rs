@@ -3,18 +3,17 @@
 //! Let X be the stored scores. There is a symmetric T such that, for all a and b,
 //!
 //! ```text
-//! T = C·Q·T·Qᵀ + (1-C)·I - R      |R(a,b)| ≤ pending[a] + pending[b]
+//! T = C·Q·T·Qᵀ + D - R       |R(a,b)| ≤ pending[a] + pending[b]
 //! |X(a,b) - T(a,b)| ≤ θ + debt[a] + debt[b]
 //! ```
 //!
 //! Pending error has yet to spread along the edges; debt has arrived. Both accounts are local, so
 //! an update charges only nodes near it.
 
-use crate::build::Budget;
 use crate::error::Result;
-use crate::graph::{Graph, NodeId};
-use crate::simrank::{Accumulator, RowChange, Sparse};
-use crate::storage::{Entry, FULL_ACCOUNT, View};
+use crate::graph::{Entry, Graph, NodeId};
+use crate::simrank::{Accumulator, Budget, RowChange, Sparse};
+use crate::storage::{FULL_ACCOUNT, View};
 
 const PARTS: f64 = FULL_ACCOUNT as f64;
 
@@ -60,7 +59,7 @@ fn raise(account: &mut f64, parts: f64) -> bool {
 
 impl Ledger {
     pub fn load(view: &View) -> Result<Self> {
-        let budget = Budget::new(view.head().settings);
+        let budget = view.head().settings.budget();
         let mut accounts = vec![Accounts::default(); view.head().ids as usize];
         for Entry { id: at, value: parts } in view.ledger()? {
             let Accounts { debt, pending } = &mut accounts[at as usize / 2];
@@ -161,7 +160,7 @@ impl Ledger {
     /// Charges the target for what errors in the fetched columns do to its own row, and returns
     /// their effect on `C·γ`. No pending error may be over its limit.
     pub fn charge_row_change(&mut self, change: &RowChange, rounding: f64) -> f64 {
-        let (theta, c) = (self.budget.base(), self.budget.damping);
+        let (theta, c) = (self.budget.base(), self.budget.equation.damping);
         let overdue = self.overdue.iter().map(|&node| self.debt(node));
         let most_debt = overdue.fold(self.budget.debt_limit(), f64::max);
         let (j, alpha) = (change.target, change.rescale);
@@ -201,7 +200,7 @@ impl Ledger {
             let amount = self.pending(node);
             self.open(node).pending = 0.0;
             self.charge(node, amount);
-            moving.push(node, self.budget.damping * amount);
+            moving.push(node, self.budget.equation.damping * amount);
         }
         let arriving = accumulator.forward(graph, moving.iter());
         accumulator.work += CHARGE_WORK * (moving.len() + arriving.len()) as u64;

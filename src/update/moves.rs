@@ -4,10 +4,10 @@ use foldhash::HashMap;
 
 use super::net_changes::NetChanges;
 use super::patch::{Patch, Pending};
-use crate::build::Budget;
 use crate::error::Result;
-use crate::graph::{NodeId, join};
-use crate::storage::{Entry, View};
+use crate::graph::{Entry, NodeId, join};
+use crate::simrank::Budget;
+use crate::storage::View;
 
 /// A report keeps this many of the largest moves.
 const MOST_MOVES: usize = 1_000_000;
@@ -78,7 +78,7 @@ impl<'a> MoveFinder<'a> {
         watched: Option<&'a [NodeId]>,
         least: f64,
     ) -> Self {
-        let budget = Budget::new(before.head().settings);
+        let budget = before.head().settings.budget();
         Self { before, net, watched, examined: None, budget, least, found: Vec::new(), bar: None }
     }
 

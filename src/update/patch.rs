@@ -6,9 +6,9 @@ use std::collections::btree_map::Entry::{Occupied, Vacant};
 use foldhash::HashMap;
 
 use crate::error::Result;
-use crate::graph::NodeId;
+use crate::graph::{Entry, NodeId};
 use crate::storage::pieces::{self, STRIPE};
-use crate::storage::{Entry, Inbox, View, Write, column};
+use crate::storage::{Inbox, View, Write, column};
 
 /// Roughly what a column costs before its entries.
 const COLUMN_BYTES: usize = 160;

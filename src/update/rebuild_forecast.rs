@@ -1,9 +1,9 @@
 //! Notices when going on with an update would cost more than computing every column afresh.
 
 use super::net_changes::NetChanges;
-use crate::build::{Budget, Sample};
+use crate::build::Sample;
 use crate::graph::{Graph, NodeId};
-use crate::simrank::Solver;
+use crate::simrank::{Budget, Solver};
 
 /// No rebuild takes less than about 20 million units of work. So an update needs no second thought
 /// until it has spent half of that, nor with less than a quarter left.

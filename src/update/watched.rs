@@ -6,11 +6,9 @@
 use super::draft::{Draft, Stop};
 use super::ledger::NEARLY_DUE;
 use super::net_changes::NetChanges;
-use crate::build::gamma_rounding;
 use crate::error::Result;
-use crate::graph::{Graph, Link, NodeId};
-use crate::simrank::{BLOCK, Column, Iteration, RowChange, Sparse};
-use crate::storage::Entry;
+use crate::graph::{Entry, Graph, Link, NodeId};
+use crate::simrank::{BLOCK, Column, Iteration, RowChange, Sparse, gamma_rounding};
 
 /// The errors of γ and of the series fall on every watched column, so they are kept tiny.
 /// These are shares of the tolerance.
@@ -70,12 +68,17 @@ fn change_row(
     target: NodeId,
     row: &[Link],
 ) -> Result<(), Stop> {
-    let (budget, damping) = (draft.budget, draft.budget.damping);
+    let (budget, damping) = (draft.budget, draft.budget.equation.damping);
     let change = RowChange::as_one_vector(&draft.graph, target, row);
     let accuracy = budget.fine_accuracy(GAMMA_ERROR * (1.0 - damping));
     let mixed_sources = draft.times_s(&change.sources, accuracy)?;
-    let gamma =
-        change.gamma(&draft.graph, damping, &mixed_sources, &Sparse::default(), draft.accumulator);
+    let gamma = change.gamma(
+        &draft.graph,
+        budget.equation,
+        &mixed_sources,
+        &Sparse::default(),
+        draft.accumulator,
+    );
     draft.graph.replace_rows([(target, row)]);
     // At the finest settings, even careful sums cannot be as accurate as was asked.
     let z_error = accuracy.error + 2.0 * Graph::LEAST_ROUNDING / (1.0 - damping);

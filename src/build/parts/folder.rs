@@ -8,7 +8,7 @@ use super::cuts::cuts;
 use super::label::{Content, Named, Step, refuse};
 use super::plan::{MOST_PARTS, Planned, Uncut};
 use super::steps::{COLUMNS, SOURCES};
-use crate::build::{Budget, NumberedGraph, Resources, Sample};
+use crate::build::{NumberedGraph, Resources, Sample};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Solver};
@@ -56,7 +56,7 @@ impl Parts {
                     "{place} holds {name} and no plan; name an empty folder"
                 )));
             }
-            let (columns, budget) = (numbered.columns.len(), Budget::new(numbered.settings));
+            let (columns, budget) = (numbered.columns.len(), numbered.settings.budget());
             let (solver, blocks) =
                 (Solver::new(resources.threads), (columns / BLOCK / SAMPLED).max(FEWEST_SAMPLES));
             let sample = Sample::of(&solver, numbered.graph(), &numbered.columns, &budget, blocks);

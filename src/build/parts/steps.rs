@@ -4,12 +4,12 @@ use std::io::Cursor;
 
 use super::label::{Content, Label, Named, Step};
 use super::plan::Planned;
-use crate::build::{Budget, Resources};
+use crate::build::Resources;
 use crate::error::Result;
-use crate::graph::NodeId;
+use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Solver};
-use crate::storage::{Entry, Packer, column, parcel, pieces, records};
+use crate::storage::{Packer, column, parcel, pieces, records};
 
 // The sections of a mirrored part. The first has the checksum of the block that it shares with each part.
 pub(super) const SOURCES: usize = 0;
@@ -24,7 +24,7 @@ struct Piece {
 impl Planned {
     /// Section q of the result is the block shared with part q, which is empty if q is earlier.
     pub fn compute(&self, part: usize, resources: &Resources) -> Result<Vec<u8>> {
-        let (nodes, budget) = (self.nodes(part)?, Budget::new(self.numbered.settings));
+        let (nodes, budget) = (self.nodes(part)?, self.numbered.settings.budget());
         let (mut blocks, mut done) = (vec![Vec::new(); self.parts()], 0);
         let cut = |column: &Column| self.cut(part, column.node, &budget.quantised(&column.scores));
         let solver = Solver::new(resources.threads);

@@ -1,8 +1,9 @@
 //! How the tolerance ε is shared out among the sources of error.
 
-use crate::graph::Graph;
-use crate::simrank::{Accuracy, Sparse};
-use crate::storage::{Entry, Settings};
+use super::accuracy::Accuracy;
+use super::equation::Equation;
+use super::vector::Sparse;
+use crate::graph::{Entry, Graph};
 
 // The bound depends on these, and stored ledgers were kept under them: they belong to the format.
 /// A column from the graph is off by at most this,
@@ -44,16 +45,16 @@ pub(crate) fn gamma_rounding(graph: &Graph) -> f64 {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Budget {
-    pub damping: f64,
+    pub equation: Equation,
     pub tolerance: f64,
     /// Quanta in a score of 1.
     scale: f64,
 }
 
 impl Budget {
-    pub fn new(Settings { damping, tolerance, .. }: Settings) -> Self {
+    pub fn new(equation: Equation, tolerance: f64) -> Self {
         // A whole number, so that scores such as 0.24 come out as written.
-        Self { damping, tolerance, scale: (QUANTA / tolerance + NUDGE).floor() }
+        Self { equation, tolerance, scale: (QUANTA / tolerance + NUDGE).floor() }
     }
 
     pub fn quanta(&self, score: f64) -> i64 {
@@ -82,7 +83,7 @@ impl Budget {
     /// For columns that come from the graph.
     pub fn accuracy(&self) -> Accuracy {
         Accuracy {
-            damping: self.damping,
+            equation: self.equation,
             error: KERNEL * self.tolerance,
             cut: CUT * self.tolerance,
             leeway: LEEWAY * self.tolerance,
@@ -97,7 +98,7 @@ impl Budget {
 
     /// For results that keep every entry, and are off by at most `share` of the tolerance.
     pub fn fine_accuracy(&self, share: f64) -> Accuracy {
-        Accuracy::uncut(self.damping, share * self.tolerance)
+        Accuracy::uncut(self.equation, share * self.tolerance)
     }
 
     /// By how many quanta a stored value may differ from one that was computed with this much
@@ -116,7 +117,7 @@ impl Budget {
 
     /// π
     pub fn pending_limit(&self) -> f64 {
-        PENDING * self.tolerance * (1.0 - self.damping)
+        PENDING * self.tolerance * (1.0 - self.equation.damping)
     }
 
     pub fn skip(&self) -> f64 {

@@ -1,0 +1,100 @@
+//! What readers remember of `√N(a)`, the length by which the normalised score divides.
+
+use std::sync::Mutex;
+
+use foldhash::HashMap;
+
+use crate::error::Result;
+use crate::graph::NodeId;
+use crate::simrank::Equation;
+use crate::storage::{DIAGONAL_PAGE, Diagonal, View};
+
+/// The lengths that were walked are forgotten once their rows hold this many edges.
+pub(super) const MOST_REMEMBERED_EDGES: usize = 1 << 20;
+
+/// A number that is known only to lie in a range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Bounds {
+    pub least: f64,
+    pub likely: f64,
+    pub most: f64,
+}
+
+impl Bounds {
+    /// The length of a node without in-edges, chosen so that all its scores come out as 0.
+    pub const NO_LENGTH: Self = Self::exactly(f64::INFINITY);
+
+    pub const fn exactly(value: f64) -> Self {
+        Self { least: value, likely: value, most: value }
+    }
+
+    /// Whether the ends differ by more than this share.
+    pub fn is_wider_than(self, share: f64) -> bool {
+        self.most > self.least * (1.0 + share)
+    }
+}
+
+/// The least length of a node whose in-edges have this breadth, by `N ≥ C·D·‖q‖²`.
+pub(super) fn floor(equation: Equation, breadth: i64) -> f64 {
+    match breadth {
+        ..=0 => Bounds::NO_LENGTH.least,
+        _ => equation.damping.sqrt() * (equation.diagonal() / breadth as f64).sqrt(),
+    }
+}
+
+/// The lengths of one page of the diagonal.
+pub(super) struct LengthPage {
+    floors: Vec<f64>,
+    pub lowest_floor: f64,
+    /// N is at most C, because no score is above 1.
+    longest: f64,
+    /// By the stored scores. Empty in a store with a watch list.
+    stored: Vec<Bounds>,
+    pub shortest_stored: f64,
+}
+
+impl LengthPage {
+    pub fn load(view: &View, first: NodeId) -> Result<Self> {
+        let (budget, diagonal) = (view.head().settings.budget(), view.diagonal(first)?);
+        let floors: Vec<_> =
+            diagonal.iter().map(|node| floor(budget.equation, node.breadth)).collect();
+        let length = |(node, &floor): (&Diagonal, &f64)| {
+            let n = budget.raw(node.own_score) - budget.equation.diagonal();
+            let root = |n: f64| n.max(0.0).sqrt().max(floor);
+            let error = budget.tolerance;
+            Bounds { least: root(n - error), likely: root(n), most: root(n + error) }
+        };
+        let stored: Vec<_> = match view.head().settings.watching {
+            true => Vec::new(),
+            false => diagonal.iter().zip(&floors).map(length).collect(),
+        };
+        Ok(Self {
+            lowest_floor: floors.iter().copied().fold(f64::INFINITY, f64::min),
+            shortest_stored: stored.iter().map(|length| length.least).fold(f64::INFINITY, f64::min),
+            longest: budget.equation.damping.sqrt(),
+            floors,
+            stored,
+        })
+    }
+
+    /// Without stored scores, `likely` is the floor, so that the node ranks too high until its
+    /// length has been walked.
+    #[inline]
+    pub fn get(&self, id: NodeId, stored: bool) -> Bounds {
+        let at = (id % DIAGONAL_PAGE) as usize;
+        if stored {
+            return self.stored[at];
+        }
+        Bounds { most: self.longest.max(self.floors[at]), ..Bounds::exactly(self.floors[at]) }
+    }
+}
+
+/// Lengths from the graph, by accuracy and row of Q, since nodes with equal rows are common.
+#[derive(Default)]
+pub(super) struct Walked(pub Mutex<WalkedRows>);
+
+#[derive(Default)]
+pub(super) struct WalkedRows {
+    pub lengths: HashMap<(u64, Vec<(NodeId, u64)>), Bounds>,
+    pub edges: usize,
+}

@@ -1,0 +1,47 @@
+//! What a caller asks of a product with S, and how it can stop one.
+
+use super::equation::Equation;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Accuracy {
+    pub equation: Equation,
+    /// The most that any computed entry is off.
+    pub error: f64,
+    /// Entries computed to be no larger than this are left out of the result.
+    pub cut: f64,
+    /// How much further the entries that are kept may be off. Single precision needs some.
+    pub leeway: f64,
+    /// The graph's, if it has been worth finding.
+    pub crowding: Option<Crowding>,
+}
+
+impl Accuracy {
+    /// Keeps every entry.
+    pub fn uncut(equation: Equation, error: f64) -> Self {
+        Self { equation, error, cut: 0.0, leeway: 0.0, crowding: None }
+    }
+}
+
+/// At least `‖Qᵏ·S·1‖∞ / (1-C)`, for k from [`Crowding::FIRST_LEVEL`] on. `crowding.rs` finds it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Crowding(pub(super) f64);
+
+impl Crowding {
+    /// The first level that the bound is for. Earlier ones are narrow anyway, and their norms larger.
+    pub(super) const FIRST_LEVEL: usize = 3;
+
+    /// The size up to which all entries of this level can be dropped for this error.
+    pub(super) fn floor(self, level: usize, error: f64) -> f64 {
+        if level >= Self::FIRST_LEVEL { error / self.0 } else { 0.0 }
+    }
+}
+
+/// What a product has taken so far.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Load {
+    pub work: u64,
+    pub bytes: usize,
+}
+
+/// Is asked after each level whether to go on.
+pub(crate) type GoOn<'a> = &'a mut dyn FnMut(Load) -> bool;

@@ -70,6 +70,16 @@ pub enum Error {
         version: u32,
     },
 
+    /// The store uses a setting that a later release added.
+    #[error("{} has the setting {setting:?}, which this release does not know; upgrade simrank-store", .path.display())]
+    #[non_exhaustive]
+    NewerSetting {
+        /// The store's folder.
+        path: PathBuf,
+        /// The setting's name.
+        setting: String,
+    },
+
     /// The store already has a writer.
     #[error("{} is in use by another process, or by another writer in this one", .0.display())]
     Locked(PathBuf),

@@ -68,7 +68,7 @@ fn class_of(error: &Error, details: &Bound<PyDict>) -> PyResult<&'static str> {
         Error::Invalid(_) => "InvalidError",
         Error::NotAStore { .. } => "NotAStoreError",
         Error::Occupied { .. } => "OccupiedError",
-        Error::NewerFormat { .. } => "NewerFormatError",
+        Error::NewerFormat { .. } | Error::NewerSetting { .. } => "NewerFormatError",
         Error::Locked(_) => "LockedError",
         Error::ReadOnly => "ReadOnlyError",
         Error::TooLarge { .. } => "TooLargeError",

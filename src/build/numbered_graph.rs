@@ -12,7 +12,9 @@ use crate::events::{Extras, FarTimes, weigh_list};
 use crate::graph::{EdgeList, Graph, InEdges, Names, NodeId, Reading};
 use crate::interrupt::Interrupt;
 use crate::simrank::Solver;
-use crate::storage::{Counting, Database, GraphRecords, Head, Settings, View, Write, write_graph};
+use crate::storage::{
+    Counting, Database, GraphRecords, Head, Kept, Settings, View, Write, write_graph,
+};
 
 /// An estimate samples this many blocks of columns, which is enough to come within a tenth.
 const ESTIMATE_BLOCKS: usize = 128;
@@ -30,8 +32,7 @@ pub(crate) struct NumberedGraph<'a> {
     pub(super) names: Cow<'a, Names>,
     /// For each id, the node's number in `names`.
     pub(super) order: Vec<NodeId>,
-    /// The columns to store, ascending.
-    pub(super) columns: Vec<NodeId>,
+    pub(super) kept: Kept,
     /// By id.
     pub(super) extras: Extras,
     pub(super) reading: Option<Reading>,
@@ -53,7 +54,9 @@ impl<'a> NumberedGraph<'a> {
             Cow::Borrowed(list) => Cow::Borrowed(&list.names),
             Cow::Owned(list) => Cow::Owned(list.into_names()),
         };
-        Ok(Self { reading, ..Self::new(names, edges, extras, settings, watched)? })
+        let find = |name: &String| names.find(name).ok_or_else(|| Error::UnknownNode(name.clone()));
+        let kept = Kept::of(settings, || watched.iter().map(find).collect())?;
+        Ok(Self { reading, ..Self::new(names, edges, extras, settings, kept)? })
     }
 
     /// A stored graph, without the ids of its removed nodes.
@@ -79,16 +82,16 @@ impl<'a> NumberedGraph<'a> {
         {
             return Err(broken("nodes or edges are missing".into()));
         }
-        let watched: Result<Vec<_>> =
-            view.watched()?.into_iter().map(|id| view.live_name(id)).collect();
+        let kept = Kept::of(settings, || -> Result<_> {
+            view.kept()?.watch_list().iter().map(|&id| number(id)).collect()
+        })?;
         let (notes, events) = (
             view.all_row_notes().collect::<Result<_>>()?,
             view.all_events().collect::<Result<_>>()?,
         );
         let mut extras = Extras { notes, events, timeline: view.head().timeline };
         extras.renumber(settings.undirected, number)?;
-        let numbered =
-            Self::new(Cow::Owned(list.into_names()), edges, extras, settings, &watched?)?;
+        let numbered = Self::new(Cow::Owned(list.into_names()), edges, extras, settings, kept)?;
         Ok(Self { reading: view.reading()?, cursor: view.cursor()?, ..numbered })
     }
 
@@ -97,28 +100,24 @@ impl<'a> NumberedGraph<'a> {
         edges: Arc<InEdges>,
         extras: Extras,
         settings: Settings,
-        watched: &[String],
+        kept: Kept,
     ) -> Result<Self> {
-        let find = |name: &String| names.find(name).ok_or_else(|| Error::UnknownNode(name.clone()));
-        let mut watched = watched.iter().map(find).collect::<Result<Vec<_>>>()?;
-        watched.sort_unstable();
-        watched.dedup();
         let all = 0..names.len() as NodeId;
         let rows = Rows::new(all.clone().map(move |node| Ok(edges.row(node).collect())))?;
         let graph = &rows.graph;
-        let mut order =
-            if settings.watching { all.clone().collect() } else { graph.locality_order() };
+        let mut order = match kept {
+            Kept::All => graph.locality_order(),
+            Kept::Watched(_) => all.clone().collect(),
+        };
         if settings.counting.prunes {
-            order.retain(|node| !graph.is_isolated(*node) || watched.binary_search(node).is_ok());
+            order.retain(|node| !graph.is_isolated(*node) || kept.watches(*node));
         }
-        let (columns, reading, cursor) = (watched, None, None);
-        let mut numbered = Self { settings, rows, names, order, columns, extras, reading, cursor };
+        let (reading, cursor) = (None, None);
+        let mut numbered = Self { settings, rows, names, order, kept, extras, reading, cursor };
         if !numbered.order.iter().copied().eq(all) {
             numbered.renumber()?;
         }
-        if !settings.watching {
-            numbered.columns = (0..numbered.order.len() as NodeId).collect();
-        }
+
         Ok(numbered)
     }
 
@@ -133,12 +132,18 @@ impl<'a> NumberedGraph<'a> {
             row.sort_unstable_by_key(|link| link.id);
             Ok(row)
         }))?;
-        self.columns.iter_mut().for_each(|node| *node = id_of(*node));
+        let watched = self.kept.watch_list().iter().map(|&number| Ok::<_, Error>(id_of(number)));
+        self.kept = Kept::of(self.settings, || watched.collect())?;
         self.extras.renumber(self.settings.undirected, |number| Ok(id_of(number)))
     }
 
     pub fn graph(&self) -> &Graph {
         &self.rows.graph
+    }
+
+    /// The nodes whose columns are stored, ascending.
+    pub(super) fn columns(&self) -> Cow<'_, [NodeId]> {
+        self.kept.nodes(self.order.len() as u32)
     }
 
     pub(super) fn name(&self, id: NodeId) -> &str {
@@ -150,8 +155,8 @@ impl<'a> NumberedGraph<'a> {
     pub fn write(&self, database: &Database, before: &Head, resources: &Resources) -> Result<Head> {
         self.write_with(database, before, |deliver| {
             let solver = &Solver::new(resources.threads);
-            let (graph, nodes) = (self.graph(), &self.columns);
-            Rebuild { graph, nodes, settings: self.settings, solver, resources }
+            let (graph, nodes, kept) = (self.graph(), &self.columns(), &self.kept);
+            Rebuild { graph, nodes, kept, budget: self.settings.budget(), solver, resources }
                 .stream(database.folder(), deliver)
         })
     }
@@ -175,7 +180,7 @@ impl<'a> NumberedGraph<'a> {
         };
         database.drop_later_generations(before)?;
         write_columns(database, &head, self.graph(), source)?;
-        let watched = if self.settings.watching { &self.columns[..] } else { &[] };
+        let watched = self.kept.watch_list();
         let records =
             GraphRecords { watched, reading: self.reading.as_ref(), extras: &self.extras };
         head.sums.graph =
@@ -201,12 +206,12 @@ impl<'a> NumberedGraph<'a> {
         let sample = Sample::of(
             &solver,
             self.graph(),
-            &self.columns,
+            &self.columns(),
             &self.settings.budget(),
             ESTIMATE_BLOCKS,
         );
         let (nodes, edges, columns) =
-            (self.order.len() as u64, self.graph().incoming.edges as u64, self.columns.len());
+            (self.order.len() as u64, self.graph().incoming.edges as u64, self.columns().len());
         let name_bytes: usize = self.names.iter().map(str::len).sum();
         let graph_bytes = EMPTY_BYTES + NODE_BYTES * nodes + name_bytes as u64 + EDGE_BYTES * edges;
         let graph_time = preparing + Duration::from_nanos(NODE_NANOS * nodes + EDGE_NANOS * edges);

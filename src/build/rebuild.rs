@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Entry, Graph, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Budget, Column, Solver};
-use crate::storage::{Database, Diagonal, Folder, Head, ScoreTables, Settings, column};
+use crate::storage::{Database, Diagonal, Folder, Head, Kept, ScoreTables, column};
 
 /// No score takes more of the disk during a build.
 const MOST_SCORE_BYTES: f64 = 12.0;
@@ -69,7 +69,8 @@ pub(crate) struct Rebuild<'a> {
     pub graph: &'a Graph,
     /// The columns to compute, ascending.
     pub nodes: &'a [NodeId],
-    pub settings: Settings,
+    pub kept: &'a Kept,
+    pub budget: Budget,
     pub solver: &'a Solver,
     pub resources: &'a Resources,
 }
@@ -96,8 +97,8 @@ impl Rebuild<'_> {
         folder: &Folder,
         mut deliver: impl FnMut(NodeId, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let budget = self.settings.budget();
-        self.check_room(folder, &budget)?;
+        let budget = self.budget;
+        self.check_room(folder)?;
         let (graph, nodes, mut done) = (self.graph, self.nodes, 0);
         self.resources.report(done, nodes.len());
         let mut deliver = |node, packed: Vec<u8>| {
@@ -109,7 +110,7 @@ impl Rebuild<'_> {
             }
             Ok(())
         };
-        if self.settings.watching {
+        if let Kept::Watched(_) = self.kept {
             let pack = |computed: &Column| column::encode(&budget.quantised(&computed.scores));
             return self.solver.columns(graph, nodes, budget.accuracy(), pack, deliver);
         }
@@ -127,16 +128,16 @@ impl Rebuild<'_> {
         })
     }
 
-    fn check_room(&self, folder: &Folder, budget: &Budget) -> Result<()> {
+    fn check_room(&self, folder: &Folder) -> Result<()> {
         let columns = self.nodes.len();
         let most_scores = columns as f64 * self.graph.len() as f64;
         if MOST_SCORE_BYTES * most_scores <= self.resources.room_in(folder)? as f64 {
             return Ok(());
         }
         let blocks = (columns / BLOCK / SAMPLED_ONE_IN).clamp(FEWEST_SAMPLED, MOST_SAMPLED);
-        let sample = Sample::of(self.solver, self.graph, self.nodes, budget, blocks);
+        let sample = Sample::of(self.solver, self.graph, self.nodes, &self.budget, blocks);
         // Up to half of the scores wait in temporary files.
-        let copies = if self.settings.watching { 1.0 } else { 1.5 };
+        let copies = if *self.kept == Kept::All { 1.5 } else { 1.0 };
         self.resources.check_room(folder, (copies * sample.bytes(columns)) as u64)
     }
 }

@@ -9,7 +9,7 @@ use crate::events::{Amount, EventKey};
 use crate::graph::{Entry, Link, NodeId, Time, join};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Solver};
-use crate::storage::{Queued, Survey, View, open};
+use crate::storage::{Kept, Queued, Survey, View, open};
 
 /// What [`Store::verify`](crate::Store::verify) found.
 #[derive(Clone, Debug, Default)]
@@ -152,7 +152,7 @@ fn check_events(view: &View, mut visit: impl FnMut(EventKey, &Amount)) -> Result
 
 /// Returns the stored columns.
 fn check_columns(view: &View, present: &[bool]) -> Result<Vec<NodeId>> {
-    let watching = view.head().settings.watching;
+    let kept = view.kept()?;
     let (mut stored, mut mirrored) = (Vec::new(), Balance::default());
     for column in view.columns() {
         let (node, entries) = column?;
@@ -170,10 +170,12 @@ fn check_columns(view: &View, present: &[bool]) -> Result<Vec<NodeId>> {
             }
         }
     }
-    let complete =
-        if watching { stored == view.watched()? } else { stored.len() as u64 == view.head().nodes };
+    let complete = match kept {
+        Kept::All => stored.len() as u64 == view.head().nodes,
+        Kept::Watched(nodes) => stored == **nodes,
+    };
     require(complete, "a column is missing, or stored without being watched")?;
-    require(watching || mirrored.is_even(), "a score differs between its two columns")?;
+    require(*kept != Kept::All || mirrored.is_even(), "a score differs between its two columns")?;
     for first in view.diagonal_pages().filter(|_| view.head().stores_diagonal()) {
         let agrees = view.diagonal(first)? == view.gather_diagonal(first)?;
         require(agrees, "the stored diagonal differs from the columns and edges")?;

@@ -10,5 +10,5 @@ mod whole;
 pub use ageing::FarTimes;
 pub(crate) use ageing::{Ageing, Timeline};
 pub(crate) use amount::{Amount, Tally};
-pub(crate) use scales::{Edit, EventKey, Op, RowNotes, Scales, Weighed};
+pub(crate) use scales::{EventKey, RowNotes, Scales, Weighed};
 pub(crate) use whole::{Extras, weigh_list};

@@ -7,28 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Ageing, Amount, Tally};
 use crate::error::{Error, Result};
-use crate::graph::{Link, NodeId, Time, careful_sum, join};
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Op {
-    /// Sets the weight, which is 1 if none was given.
-    Set(Option<f64>),
-    /// Removes the edge, and any events that it has.
-    Remove,
-    /// Adds an amount, or takes it away if it is negative.
-    Add(f64),
-    /// An event that is inside the window, in a store of events.
-    Event(f64, Time),
-    /// Some of the edge's stored events have left the window.
-    Expire,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Edit {
-    pub target: NodeId,
-    pub source: NodeId,
-    pub op: Op,
-}
+use crate::graph::{EdgeChange, Link, NodeId, Op, Time, careful_sum, join};
 
 /// What a row's `f64` weights do not say.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -82,9 +61,9 @@ pub(crate) struct Scales<'a> {
     /// New events that are stored.
     pub added: u64,
     /// The first edit that set another weight to 1 without naming a weight, with that weight.
-    pub reset: Option<(Edit, f64)>,
+    pub reset: Option<(EdgeChange, f64)>,
     /// The first edit that took more than there was.
-    pub overdrawn: Option<Edit>,
+    pub overdrawn: Option<EdgeChange>,
 }
 
 impl<'a> Scales<'a> {
@@ -111,9 +90,9 @@ impl<'a> Scales<'a> {
     }
 
     /// The edits are those of one target, by ascending source and then in the order they count in.
-    pub fn weigh(&mut self, old: &Weighed, edits: &[Edit]) -> Result<Weighed> {
+    pub fn weigh(&mut self, old: &Weighed, edits: &[EdgeChange]) -> Result<Weighed> {
         let eras = edits.iter().filter_map(|edit| match edit.op {
-            Op::Event(_, time) => Some(self.ageing.era(time)),
+            Op::Add(_, Some(time)) => Some(self.ageing.era(time)),
             _ => None,
         });
         let era = eras.chain((!old.links.is_empty()).then_some(old.notes.era)).max().unwrap_or(0);
@@ -151,7 +130,7 @@ impl<'a> Scales<'a> {
         &mut self,
         mut weight: Option<f64>,
         mut sum: Option<Amount>,
-        edits: &[Edit],
+        edits: &[EdgeChange],
     ) -> Result<(Option<f64>, Option<Amount>)> {
         // `sum` counts if there is one, so that setting weights needs no decimals.
         let start = |weight: Option<f64>| weight.map(Amount::of).unwrap_or_default();
@@ -165,9 +144,12 @@ impl<'a> Scales<'a> {
                     weight = Some(given.unwrap_or(1.0));
                 }
                 Op::Remove => (weight, sum) = (None, None),
-                Op::Add(amount) | Op::Event(amount, _) => {
+                Op::Add(amount, _) => {
+                    *sum.get_or_insert_with(|| start(weight)) += &Amount::of(amount)
+                }
+                Op::Subtract(amount) => {
                     let sum = sum.get_or_insert_with(|| start(weight));
-                    *sum += &Amount::of(amount);
+                    *sum -= &Amount::of(amount);
                     if sum.is_negative() {
                         *sum = Amount::default();
                         self.overdrawn.get_or_insert(edit);
@@ -190,7 +172,7 @@ impl<'a> Scales<'a> {
     }
 
     /// One edge's weight under a half-life, in a row of this era.
-    fn fade(&mut self, weight: Option<f64>, edits: &[Edit], era: i64) -> Result<Option<f64>> {
+    fn fade(&mut self, weight: Option<f64>, edits: &[EdgeChange], era: i64) -> Result<Option<f64>> {
         let (removed, added) = after_removal(edits);
         let (ageing, mut terms) = (self.ageing, Vec::new());
         if self.move_window(edits)?.is_empty() {
@@ -209,7 +191,7 @@ impl<'a> Scales<'a> {
     }
 
     /// Notes what the edits do to one edge's stored events, and returns those that expire.
-    fn move_window(&mut self, edits: &[Edit]) -> Result<Vec<(EventKey, Tally)>> {
+    fn move_window(&mut self, edits: &[EdgeChange]) -> Result<Vec<(EventKey, Tally)>> {
         if self.ageing.window.is_none() {
             return Ok(Vec::new());
         }
@@ -247,7 +229,11 @@ impl<'a> Scales<'a> {
         Ok(if removed { Vec::new() } else { gone })
     }
 
-    fn stored(&self, edge: Edit, times: RangeInclusive<Time>) -> Result<Vec<(EventKey, Tally)>> {
+    fn stored(
+        &self,
+        edge: EdgeChange,
+        times: RangeInclusive<Time>,
+    ) -> Result<Vec<(EventKey, Tally)>> {
         let key = |time: &Time| EventKey::new(edge.target, edge.source, *time, self.undirected);
         if times.is_empty() {
             Ok(Vec::new())
@@ -258,10 +244,10 @@ impl<'a> Scales<'a> {
 }
 
 /// Whether one edge's edits remove it, and the amount and time of each event since they last did.
-fn after_removal(edits: &[Edit]) -> (bool, impl Iterator<Item = (f64, Time)>) {
+fn after_removal(edits: &[EdgeChange]) -> (bool, impl Iterator<Item = (f64, Time)>) {
     let removal = edits.iter().rposition(|edit| matches!(edit.op, Op::Remove));
     let events = edits[removal.unwrap_or(0)..].iter().filter_map(|edit| match edit.op {
-        Op::Event(amount, time) => Some((amount, time)),
+        Op::Add(amount, Some(time)) => Some((amount, time)),
         _ => None,
     });
     (removal.is_some(), events)

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Ageing, Edit, EventKey, FarTimes, Op, RowNotes, Scales, Tally, Timeline, Weighed};
+use super::{Ageing, EventKey, FarTimes, RowNotes, Scales, Tally, Timeline, Weighed};
 use crate::error::{Error, Result};
-use crate::graph::{EdgeList, InEdges, NodeId, Repeats, Time};
+use crate::graph::{EdgeChange, EdgeList, InEdges, NodeId, Op, Repeats, Time};
 
 /// Times beyond a leap are taken for mistakes if they are no more than one in this many.
 const RARE: usize = 100;
@@ -70,12 +70,9 @@ pub(crate) fn weigh_list(
         (InEdges::new(), Scales::new(ageing, undirected, [None, clock], &|_| Ok(Vec::new())));
     for (target, mut row) in (0..).zip(rows) {
         row.sort_unstable();
-        let op = |at| match ageing.is_timed() {
-            true => Op::Event(list.weight(at), list.times[at]),
-            false => Op::Add(list.weight(at)),
-        };
+        let op = |at| Op::Add(list.weight(at), ageing.is_timed().then(|| list.times[at]));
         let edits: Vec<_> =
-            row.into_iter().map(|(source, at)| Edit { target, source, op: op(at) }).collect();
+            row.into_iter().map(|(source, at)| EdgeChange { target, source, op: op(at) }).collect();
         let Weighed { links, notes } = scales.weigh(&Weighed::default(), &edits)?;
         edges.push(&links);
         extras.notes.extend((notes != RowNotes::default()).then_some((target, notes)));

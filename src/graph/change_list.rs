@@ -9,11 +9,7 @@ use crate::error::Result;
 // The queue stores these, so the order of variants and fields is part of the format.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Step {
-    Edge {
-        source: NodeId,
-        target: NodeId,
-        step: EdgeStep,
-    },
+    Edge(EdgeChange),
     /// Moves the clock on.
     Advance(Time),
     Node {
@@ -27,13 +23,24 @@ pub(crate) enum Step {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) enum EdgeStep {
+pub(crate) struct EdgeChange {
+    pub source: NodeId,
+    pub target: NodeId,
+    pub op: Op,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) enum Op {
     /// Sets the weight, which is 1 if none was given.
     Set(Option<f64>),
+    /// Removes the edge, and any events that it has.
     Remove,
-    /// Without a time, it happens at the store's clock.
+    /// With a time it is an event. A store of events gives its clock to one that has none.
     Add(f64, Option<Time>),
     Subtract(f64),
+    /// Some of the edge's stored events have left the window. No caller can ask for this.
+    #[serde(skip)]
+    Expire,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -47,15 +54,13 @@ pub(crate) struct ChangeList {
 }
 
 impl ChangeList {
-    pub fn edge(&mut self, source: &str, target: &str, step: EdgeStep) {
+    pub fn edge(&mut self, source: &str, target: &str, op: Op) {
         self.push(|names| {
-            if let EdgeStep::Set(Some(weight))
-            | EdgeStep::Add(weight, _)
-            | EdgeStep::Subtract(weight) = step
-            {
+            if let Op::Set(Some(weight)) | Op::Add(weight, _) | Op::Subtract(weight) = op {
                 check_weight(weight)?;
             }
-            Ok(Step::Edge { source: names.intern(source)?, target: names.intern(target)?, step })
+            let (source, target) = (names.intern(source)?, names.intern(target)?);
+            Ok(Step::Edge(EdgeChange { source, target, op }))
         });
     }
 
@@ -76,7 +81,7 @@ impl ChangeList {
         let name = |node: NodeId| names.get(node as usize).map_or("", String::as_str);
         for &step in steps {
             match step {
-                Step::Edge { source, target, step } => self.edge(name(source), name(target), step),
+                Step::Edge(edge) => self.edge(name(edge.source), name(edge.target), edge.op),
                 Step::Advance(time) => self.advance(time),
                 Step::Node { node, present } => self.node(name(node), present),
                 Step::Watch { node, watched } => self.watch(name(node), watched),
@@ -95,7 +100,7 @@ impl ChangeList {
         let Self { names, steps, .. } = std::mem::take(self);
         for step in steps {
             match step {
-                Step::Edge { source, target, step } => {
+                Step::Edge(EdgeChange { source, target, op: step }) => {
                     let are_bare = is_bare[source as usize] && is_bare[target as usize];
                     let [left, right] = if are_bare { SIDES } else { ["", ""] };
                     let [source, target] = [source, target].map(|node| names.get(node));

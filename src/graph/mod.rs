@@ -17,7 +17,7 @@ mod transition;
 
 pub(crate) use adjacency::{Adjacency, PAGE, Page, Row};
 pub use change::Change;
-pub(crate) use change_list::{ChangeList, EdgeStep, Step};
+pub(crate) use change_list::{ChangeList, EdgeChange, Op, Step};
 pub use edge_list::EdgeList;
 pub(crate) use edge_list::InEdges;
 pub(crate) use entry::Entry;

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use crate::error::Result;
 use crate::graph::NodeId;
 use crate::simrank::Equation;
-use crate::storage::{DIAGONAL_PAGE, Diagonal, View};
+use crate::storage::{DIAGONAL_PAGE, Diagonal, Kept, View};
 
 /// The lengths that were walked are forgotten once their rows hold this many edges.
 pub(super) const MOST_REMEMBERED_EDGES: usize = 1 << 20;
@@ -64,9 +64,9 @@ impl LengthPage {
             let error = budget.tolerance;
             Bounds { least: root(n - error), likely: root(n), most: root(n + error) }
         };
-        let stored: Vec<_> = match view.head().settings.watching {
-            true => Vec::new(),
-            false => diagonal.iter().zip(&floors).map(length).collect(),
+        let stored: Vec<_> = match view.kept()? {
+            Kept::All => diagonal.iter().zip(&floors).map(length).collect(),
+            Kept::Watched(_) => Vec::new(),
         };
         Ok(Self {
             lowest_floor: floors.iter().copied().fold(f64::INFINITY, f64::min),

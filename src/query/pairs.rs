@@ -6,6 +6,7 @@ use super::{Precision, Question, Source};
 use crate::error::{Error, Result};
 use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
+use crate::storage::Kept;
 
 /// Pairs ranked by one pass over the columns. A longer listing takes more passes.
 const PAGE: usize = 1 << 22;
@@ -86,9 +87,9 @@ impl PairListing {
 
     fn offer_normalised(&self, page: &mut Page, precision: Precision) -> Result<()> {
         let Source { view, solver, .. } = &self.source;
-        let watched = view.head().settings.watching.then(|| view.watched()).transpose()?;
-        let nodes = watched.clone().unwrap_or_else(|| (0..view.head().ids).collect());
-        let partners = |&node: &NodeId| self.partners(node, watched.as_deref(), precision);
+        let kept = view.kept()?;
+        let nodes = kept.nodes(view.head().ids);
+        let partners = |&node: &NodeId| self.partners(node, kept, precision);
         for nodes in nodes.chunks(NODES_AT_ONCE * solver.threads()) {
             Interrupt::check()?;
             for (&node, partners) in nodes.iter().zip(solver.map(nodes, partners)) {
@@ -100,21 +101,16 @@ impl PairListing {
 
     /// The normalised pairs that fall to `node`. A pair falls to its shorter node, so that only
     /// the few that are short themselves need the graph; or to its first watched one.
-    fn partners(
-        &self,
-        node: NodeId,
-        watched: Option<&[NodeId]>,
-        precision: Precision,
-    ) -> Result<Vec<Entry>> {
+    fn partners(&self, node: NodeId, kept: &Kept, precision: Precision) -> Result<Vec<Entry>> {
         let (source, length) = (&self.source, self.source.length(node)?.likely);
         // Every page of lengths is loaded before a node is offered, so none fails here.
-        let falls_to_node = |other: NodeId, _: &str| match watched {
-            Some(watched) => other > node || watched.binary_search(&other).is_err(),
-            None => source.length(other).is_ok_and(|its| (its.likely, other) > (length, node)),
+        let falls_to_node = |other: NodeId, _: &str| match kept {
+            Kept::Watched(_) => other > node || !kept.has(other),
+            Kept::All => source.length(other).is_ok_and(|its| (its.likely, other) > (length, node)),
         };
-        let shortest = match watched {
-            Some(_) => 0.0,
-            None => (length * length - source.budget().tolerance).max(0.0).sqrt(),
+        let shortest = match kept {
+            Kept::Watched(_) => 0.0,
+            Kept::All => (length * length - source.budget().tolerance).max(0.0).sqrt(),
         };
         let (k, min) = (self.limit, self.min);
         let question = Question { set: &[node], k, min, allowed: &falls_to_node, precision };

@@ -33,11 +33,11 @@ impl Source {
 
     /// Whether every column can be read.
     pub(super) fn has_all_columns(&self) -> bool {
-        !self.exact && !self.view.head().settings.watching
+        !self.exact && self.view.head().keeps_all()
     }
 
     pub(super) fn has_column(&self, id: NodeId) -> Result<bool> {
-        Ok(self.has_all_columns() || !self.exact && self.view.is_watched(id)?)
+        Ok(!self.exact && self.view.kept()?.has(id))
     }
 
     pub fn score(&self, a: NodeId, b: NodeId) -> Result<f64> {

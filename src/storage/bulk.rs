@@ -7,7 +7,7 @@ use rocksdb::{IngestExternalFileOptions, SstFileWriter};
 
 use super::folder::SCRATCH;
 use super::keys::{self, Family, Kind};
-use super::write::check_size;
+use super::records::check_size;
 use super::{
     Database, Diagonal, Head, Salvage, View, Write, diagonal, events, failed, records, tuning,
 };

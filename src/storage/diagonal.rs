@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::keys;
-use super::{Head, View, column};
+use super::{Head, Kept, View, column};
 use crate::error::Result;
 use crate::graph::{Entry, NodeId, breadth};
 
@@ -23,7 +23,7 @@ pub(crate) struct Diagonal {
 impl Head {
     /// Whether the numbers are stored, and need not be gathered from columns and edges.
     pub fn stores_diagonal(&self) -> bool {
-        self.format >= 2 && !self.settings.watching
+        self.format >= 2 && self.keeps_all()
     }
 }
 
@@ -74,7 +74,7 @@ impl View {
             let (node, row) = row?;
             page[(node - first) as usize].breadth = breadth(&row);
         }
-        if !self.head().settings.watching {
+        if *self.kept()? == Kept::All {
             for own in self.by_id(keys::COLUMN, nodes, |node, bytes| column::find(bytes, node)) {
                 let (node, own_score) = own?;
                 page[(node - first) as usize].own_score = own_score;

@@ -81,7 +81,7 @@ pub(super) const DIAGONAL: Kind = Kind::new(Family::Scores, b'd');
 pub(super) const LEDGER: Kind = Kind::new(Family::Scores, b'l');
 pub(super) const INBOX: Kind = Kind::new(Family::Scores, b'm');
 
-/// The kinds that [`Sums::graph`](super::records::Sums::graph) covers. The others follow from them.
+/// The kinds that [`Sums::graph`](super::head::Sums::graph) covers. The others follow from them.
 pub(super) const GRAPH: [Kind; 6] = [NAME_OF_ID, READING, WATCHED, IN_EDGES, EVENT, ROW_NOTES];
 pub(super) const SEAL: u8 = b'z';
 

@@ -1,32 +1,37 @@
 //! Brings a store of an earlier format up to this release's, when a writer opens it.
 
-use super::{FORMAT_VERSION, Head, View, Write, column};
+use super::{FORMAT_VERSION, Head, Kept, View, Write, column};
 use crate::error::Result;
 use crate::graph::{Entry, Reading, has_side};
 
 /// One atomic write, which leaves the commit, the graph and the cursor as they are.
 pub(super) fn to_latest(view: View) -> Result<View> {
-    let database = view.database();
-    if view.head().format == FORMAT_VERSION {
+    let (database, before) = (view.database(), view.head());
+    if before.format == FORMAT_VERSION {
         return Ok(view);
     }
-    let head = Head { format: FORMAT_VERSION, sums: view.sums()?, ..*view.head() };
-    let mut write = Write::new(database, head);
-    if head.stores_diagonal() {
+    let sums = if before.format == 1 { view.sums()? } else { before.sums };
+    let mut write = Write::new(database, Head { format: FORMAT_VERSION, sums, ..*before });
+    // Format 2 differs only in how its head is written.
+    if before.format == 1 {
+        add_what_format_1_lacks(&view, &mut write)?;
+    }
+    Ok(View::at(database.clone(), write.commit(true)?))
+}
+
+fn add_what_format_1_lacks(view: &View, write: &mut Write) -> Result<()> {
+    if *view.kept()? == Kept::All {
         for first in view.diagonal_pages() {
             write
                 .patch_diagonal(&(first..).zip(view.gather_diagonal(first)?).collect::<Vec<_>>())?;
         }
     } else {
-        clear_traces(&view, &mut write)?;
+        clear_traces(view, write)?;
     }
-    if was_bipartite(&view)? {
+    if was_bipartite(view)? {
         write.set_reading(&Reading { bipartite: true, ..Reading::default() })?;
     }
-    if let Some(cursor) = view.cursor()? {
-        write.set_cursor(&cursor)?;
-    }
-    Ok(View::at(database.clone(), write.commit(true)?))
+    view.cursor()?.map_or(Ok(()), |cursor| write.set_cursor(&cursor))
 }
 
 /// Format 1 kept nothing of how its file was read, but this much shows in the names.

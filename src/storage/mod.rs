@@ -10,8 +10,10 @@ mod errors;
 mod events;
 mod files;
 mod folder;
+mod head;
 mod highest;
 mod inbox;
+mod kept;
 mod keys;
 pub(crate) mod marker;
 mod migrate;
@@ -25,6 +27,7 @@ pub(crate) mod replacement;
 mod salvage;
 mod scores;
 mod segment;
+mod settings;
 mod survey;
 mod system;
 mod tuning;
@@ -40,20 +43,19 @@ pub(crate) use database::Database;
 pub(crate) use diagonal::{DIAGONAL_PAGE, Diagonal};
 use errors::{corrupt, failed};
 pub(crate) use folder::{Folder, SCRATCH};
+pub(crate) use head::{FORMAT_VERSION, Head};
 pub(crate) use highest::Highest;
 pub(crate) use inbox::Inbox;
+pub(crate) use kept::Kept;
 pub(crate) use marker::Lock;
 pub(crate) use queue::Queued;
-pub(crate) use records::{Counting, Head, Settings};
 pub(crate) use salvage::Salvage;
 pub(crate) use segment::Packer;
+pub(crate) use settings::{Counting, Settings};
 pub(crate) use survey::Survey;
 pub(crate) use unfinished::UnfinishedStore;
 pub(crate) use view::View;
 pub(crate) use write::Write;
-
-/// The version of the stored format that this release writes.
-pub(crate) const FORMAT_VERSION: u32 = 2;
 
 /// Each account of the ledger is stored as a whole number of this many parts of its limit, rounded up.
 pub(crate) const FULL_ACCOUNT: i64 = 1 << 20;

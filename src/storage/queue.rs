@@ -6,7 +6,7 @@ use rocksdb::WriteBatch;
 use serde::{Deserialize, Serialize};
 
 use super::keys::{self, Family};
-use super::write::check_size;
+use super::records::check_size;
 use super::{Database, View, corrupt, records};
 use crate::error::Result;
 use crate::events::FarTimes;

@@ -13,12 +13,12 @@ const MOVING: &str = "repair.moving";
 
 /// Why the old files are set aside, which names their folder.
 #[derive(Clone, Copy)]
-pub(crate) enum Kept {
+pub(crate) enum SetAside {
     Damaged,
     Replaced,
 }
 
-impl Kept {
+impl SetAside {
     fn prefix(self) -> &'static str {
         match self {
             Self::Damaged => "damaged-",
@@ -32,14 +32,14 @@ pub(super) fn is_under_way(store: &Folder) -> bool {
 }
 
 /// Switches to the finished store in the scratch folder, and says where the old files are.
-pub(crate) fn switch_to_scratch(lock: &mut Lock, why: Kept) -> Result<Arc<Folder>> {
+pub(crate) fn switch_to_scratch(lock: &mut Lock, why: SetAside) -> Result<Arc<Folder>> {
     let store = lock.folder().clone();
     lock.check_in_place()?;
     let number = last_kept(&store)?.map_or(0, |(number, _)| number) + 1;
     let name = format!("{}{number}", why.prefix());
     let kept = store.child(&name)?;
     // With a marker the old files are a store, from which a restore can be undone.
-    if let (Kept::Replaced, Ok(version)) = (why, marker::version(&store)) {
+    if let (SetAside::Replaced, Ok(version)) = (why, marker::version(&store)) {
         Lock::take(&kept, MARKER)?.write(version)?;
     }
     lock.hand_over(&name);
@@ -76,8 +76,9 @@ pub(crate) fn complete(lock: &mut Lock) -> Result<Option<Arc<Folder>>> {
 /// The number and name of the newest folder of old files.
 fn last_kept(store: &Folder) -> Result<Option<(u64, String)>> {
     let numbered = |name: String| {
-        let number =
-            [Kept::Damaged, Kept::Replaced].iter().find_map(|why| name.strip_prefix(why.prefix()));
+        let number = [SetAside::Damaged, SetAside::Replaced]
+            .iter()
+            .find_map(|why| name.strip_prefix(why.prefix()));
         Some((u64::from(number?.parse::<u32>().ok()?), name))
     };
     Ok(store.names()?.into_iter().filter_map(numbered).max())

@@ -27,7 +27,7 @@ pub(super) fn log_name(number: u64) -> String {
 /// The head that this record holds, or holds a copy of.
 pub(super) fn head_in(record: &Record) -> Option<Head> {
     let key = record.key.strip_prefix(keys::META_COPY).unwrap_or(record.key);
-    record.value.filter(|_| key == keys::HEAD).and_then(Head::decode)
+    record.value.filter(|_| key == keys::HEAD).and_then(|bytes| Head::decode(bytes).ok())
 }
 
 impl<'a> Survey<'a> {

@@ -6,11 +6,12 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use rocksdb::{IterateBounds, ReadOptions, Snapshot};
 
+use super::head::Sums;
 use super::keys::{self, Family, Kind};
 use super::pieces::STRIPE;
-use super::records::Sums;
-use super::{Database, FULL_ACCOUNT, Head, Inbox, column, corrupt, failed, records};
-use crate::error::Result;
+use super::settings::Unreadable;
+use super::{Database, FULL_ACCOUNT, Head, Inbox, Kept, column, corrupt, failed, records};
+use crate::error::{Error, Result};
 use crate::graph::{Entry, Graph, GraphBuilder, LazyPages, Link, NodeId, Reading, check_name};
 use crate::interrupt::Interrupt;
 
@@ -28,6 +29,7 @@ self_cell::self_cell!(
 pub(crate) struct View {
     pinned: Pinned,
     head: Head,
+    kept: OnceLock<Kept>,
     graph: OnceLock<Graph>,
     /// Held while the graph loads, so that many threads do not each load it.
     loading: Mutex<()>,
@@ -66,7 +68,7 @@ impl Pinned {
     }
 }
 
-pub(super) fn malformed(family: Family) -> crate::Error {
+pub(super) fn malformed(family: Family) -> Error {
     corrupt(format!("a record in the {} family is malformed", family.name()))
 }
 
@@ -89,14 +91,22 @@ impl View {
 
     fn new(pinned: Pinned, head: Head, inboxes: &LazyPages<Inbox>) -> Self {
         let inboxes = inboxes.without([], head.stripes());
-        Self { pinned, head, graph: OnceLock::new(), loading: Mutex::default(), inboxes }
+        let (kept, graph, loading) = Default::default();
+        Self { pinned, head, kept, graph, loading, inboxes }
     }
 
     /// Reads the head, and checks that each family has had every write that it has.
     pub fn load(database: Arc<Database>) -> Result<Self> {
         let pinned = Pinned::now(database);
-        let head = pinned.get(Family::Meta, keys::HEAD, Head::decode)?;
-        let head = head.ok_or_else(|| corrupt("its head record is missing"))?;
+        let head = pinned.get(Family::Meta, keys::HEAD, |bytes| Some(Head::decode(bytes)))?;
+        let head = match head.ok_or_else(|| corrupt("its head record is missing"))? {
+            Ok(head) => head,
+            Err(Unreadable::Malformed) => return Err(malformed(Family::Meta)),
+            Err(Unreadable::UnknownSetting(setting)) => {
+                let path = pinned.borrow_owner().folder().given().into();
+                return Err(Error::NewerSetting { path, setting });
+            }
+        };
         for family in Family::DATA {
             let tally = pinned.get(family, keys::TALLY, column::decode)?;
             let seal = pinned.get(family, &Kind::seal(family).key(&head, &[]), |_| Some(()))?;
@@ -115,6 +125,11 @@ impl View {
     /// Spares loading the graph, which the writer has.
     pub fn with_graph(self, graph: Graph) -> Self {
         Self { graph: graph.into(), ..self }
+    }
+
+    /// The same for the watch list.
+    pub fn with_kept(self, kept: Kept) -> Self {
+        Self { kept: kept.into(), ..self }
     }
 
     /// The same, if another view of this graph has loaded it.
@@ -164,10 +179,6 @@ impl View {
     /// The name of an id that an edge or a score refers to.
     pub fn live_name(&self, id: NodeId) -> Result<String> {
         self.name(id)?.ok_or_else(|| corrupt(format!("node {id} is in use and has no name")))
-    }
-
-    pub fn is_watched(&self, id: NodeId) -> Result<bool> {
-        Ok(self.get(keys::WATCHED, id, |_| Some(()))?.is_some())
     }
 
     pub fn in_edges(&self, target: NodeId) -> Result<Vec<Link>> {
@@ -229,8 +240,15 @@ impl View {
         })
     }
 
-    pub fn watched(&self) -> Result<Vec<NodeId>> {
-        self.by_id(keys::WATCHED, ALL, |_, _| Some(())).map(|entry| Ok(entry?.0)).collect()
+    /// Loaded on first use.
+    pub fn kept(&self) -> Result<&Kept> {
+        if let Some(kept) = self.kept.get() {
+            return Ok(kept);
+        }
+        let kept = Kept::of(self.head.settings, || -> Result<_> {
+            self.by_id(keys::WATCHED, ALL, |_, _| Some(())).map(|entry| Ok(entry?.0)).collect()
+        })?;
+        Ok(self.kept.get_or_init(|| kept))
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Result<(NodeId, Vec<Link>)>> {

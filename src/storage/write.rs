@@ -3,19 +3,11 @@
 use rocksdb::WriteBatch;
 
 use super::keys::{self, Family, Kind, LEDGER_PAGE};
+use super::records::check_size;
 use super::{Database, Diagonal, Head, column, diagonal, events, failed, queue, records};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::events::{EventKey, RowNotes, Tally};
 use crate::graph::{Entry, Link, NodeId, Reading};
-
-/// RocksDB's C interface silently drops a value of 4 GiB or more.
-pub(super) fn check_size(value: &[u8]) -> Result<&[u8]> {
-    if value.len() < 1 << 31 {
-        Ok(value)
-    } else {
-        Err(Error::Invalid("one node's edges or scores would pass the limit of 2 GiB".into()))
-    }
-}
 
 pub(crate) struct Write<'a> {
     database: &'a Database,

@@ -97,7 +97,7 @@ impl Store {
         }
         let (far_times, prune) = options.unwrap_or_default();
         let request = Request {
-            changes: &changes,
+            changes: Cow::Owned(changes),
             cursor: cursor.as_deref(),
             report: None,
             far_times,

@@ -1,9 +1,11 @@
 //! Changes that commit together.
 
+use std::borrow::Cow;
+
 use super::Snapshot;
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
-use crate::graph::{Change, ChangeList, EdgeList, EdgeStep, Time};
+use crate::graph::{Change, ChangeList, EdgeList, Op, Time};
 use crate::update::Request;
 
 const MOST_CURSOR_BYTES: usize = 1 << 20;
@@ -46,27 +48,27 @@ impl Batch {
     /// Adds an edge of weight 1 and its nodes, or sets the weight of an edge that exists to 1.
     /// To count one more, use [`add_amount`](Self::add_amount). A store of events refuses this.
     pub fn add_edge(&mut self, source: &str, target: &str) -> &mut Self {
-        self.changes.edge(source, target, EdgeStep::Set(None));
+        self.changes.edge(source, target, Op::Set(None));
         self
     }
 
     /// Adds an edge and its nodes, or sets its weight, which must be positive and finite.
     pub fn add_weighted_edge(&mut self, source: &str, target: &str, weight: f64) -> &mut Self {
-        self.changes.edge(source, target, EdgeStep::Set(Some(weight)));
+        self.changes.edge(source, target, Op::Set(Some(weight)));
         self
     }
 
     /// Adds a positive amount to an edge's weight, and adds the edge and its nodes if they are
     /// missing. Sums are exact, in decimals. In a store of events, this is an event at its clock.
     pub fn add_amount(&mut self, source: &str, target: &str, amount: f64) -> &mut Self {
-        self.changes.edge(source, target, EdgeStep::Add(amount, None));
+        self.changes.edge(source, target, Op::Add(amount, None));
         self
     }
 
     /// Takes a positive amount from an edge's weight, and removes the edge if nothing is left.
     /// A store of events refuses this.
     pub fn subtract_amount(&mut self, source: &str, target: &str, amount: f64) -> &mut Self {
-        self.changes.edge(source, target, EdgeStep::Subtract(amount));
+        self.changes.edge(source, target, Op::Subtract(amount));
         self
     }
 
@@ -88,7 +90,7 @@ impl Batch {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn record(&mut self, source: &str, target: &str, amount: f64, time: Time) -> &mut Self {
-        self.changes.edge(source, target, EdgeStep::Add(amount, Some(time)));
+        self.changes.edge(source, target, Op::Add(amount, Some(time)));
         self
     }
 
@@ -96,7 +98,7 @@ impl Batch {
     pub fn record_all(&mut self, edges: &EdgeList) -> &mut Self {
         let times = if edges.times.len() == edges.ends.len() { &edges.times[..] } else { &[] };
         for (at, (source, target, amount)) in edges.edges().enumerate() {
-            self.changes.edge(source, target, EdgeStep::Add(amount, times.get(at).copied()));
+            self.changes.edge(source, target, Op::Add(amount, times.get(at).copied()));
         }
         self
     }
@@ -122,7 +124,7 @@ impl Batch {
 
     /// Removes an edge and any events that it has, if it exists. Its nodes stay.
     pub fn remove_edge(&mut self, source: &str, target: &str) -> &mut Self {
-        self.changes.edge(source, target, EdgeStep::Remove);
+        self.changes.edge(source, target, Op::Remove);
         self
     }
 
@@ -222,7 +224,7 @@ impl Batch {
         }
         let report = self.report.map(check_least_move).transpose()?;
         Ok(Request {
-            changes: &self.changes,
+            changes: Cow::Borrowed(&self.changes),
             cursor: self.cursor.as_deref(),
             report,
             far_times: self.far_times,

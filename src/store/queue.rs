@@ -10,7 +10,7 @@ use super::options::duration;
 use super::{Batch, Snapshot, Store};
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
-use crate::graph::{ChangeList, EdgeStep, Step, Time};
+use crate::graph::{ChangeList, EdgeChange, Op, Step, Time};
 use crate::storage::{Queued, View};
 use crate::update::{Request, Timing};
 
@@ -121,7 +121,7 @@ impl Store {
             let mut clock = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
             if line.wait_for_room(&waiting, Some(Instant::now()))? {
                 let view = self.latest();
-                let after = clock_after(&view, *clock, request.changes, request.far_times)?;
+                let after = clock_after(&view, *clock, &request.changes, request.far_times)?;
                 self.applier.iter().try_for_each(|applier| applier.start())?;
                 let ticket = line.state().last_ticket() + 1;
                 view.database().enqueue(ticket, &waiting.bytes, request.sync)?;
@@ -171,14 +171,14 @@ fn prepare(request: &Request) -> Result<Waiting> {
     if request.report.is_some() {
         return Err(Error::Invalid("a queued batch cannot report moves; subscribe to them".into()));
     }
-    let ChangeList { names, steps, fault, .. } = request.changes;
+    let ChangeList { names, steps, fault, .. } = &*request.changes;
     if let Some((index, cause)) = fault.clone() {
         return Err(Error::BadChange { index, cause });
     }
     for (index, step) in steps.iter().enumerate() {
         let cause = match *step {
             Step::Watch { .. } => "the watch list cannot be changed through the queue",
-            Step::Edge { step: EdgeStep::Add(amount, _), .. } if amount > LARGEST_AMOUNT => {
+            Step::Edge(EdgeChange { op: Op::Add(amount, _), .. }) if amount > LARGEST_AMOUNT => {
                 "a queued amount must be at most 1e200"
             }
             _ => continue,

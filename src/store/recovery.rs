@@ -6,7 +6,7 @@ use super::{Options, Store};
 use crate::build::{NumberedGraph, check_structure, verify};
 use crate::error::{Error, Result};
 use crate::graph::EdgeList;
-use crate::storage::replacement::{self, Kept};
+use crate::storage::replacement::{self, SetAside};
 use crate::storage::{
     Folder, Head, Lock, SCRATCH, Salvage, Survey, UnfinishedStore, copy_all, copy_queue, marker,
     open, write_salvage,
@@ -59,7 +59,7 @@ impl Store {
             };
             if !faults.is_empty() {
                 faults.extend(in_scratch(&folder, || rebuild_in_scratch(&folder, &options))?);
-                kept = Some(replacement::switch_to_scratch(&mut lock, Kept::Damaged)?);
+                kept = Some(replacement::switch_to_scratch(&mut lock, SetAside::Damaged)?);
             }
         }
         let view = open::to_read(&folder)?;
@@ -119,7 +119,7 @@ impl Store {
             let unfinished = UnfinishedStore::within(&folder.child(SCRATCH)?, view.head().format)?;
             open::create(unfinished, |copy| copy_all(&view, copy)).map(drop)
         })?;
-        let kept = replacement::switch_to_scratch(&mut lock, Kept::Replaced)?;
+        let kept = replacement::switch_to_scratch(&mut lock, SetAside::Replaced)?;
         Ok(Restoration { commit: view.head().commit, kept_in: Some(kept.given().into()) })
     }
 }

@@ -171,9 +171,10 @@ impl Snapshot {
     pub fn watched(&self) -> Result<Vec<String>> {
         let mut names = self
             .view()
-            .watched()?
-            .into_iter()
-            .map(|id| self.view().live_name(id))
+            .kept()?
+            .watch_list()
+            .iter()
+            .map(|&id| self.view().live_name(id))
             .collect::<Result<Vec<_>>>()?;
         names.sort_unstable();
         Ok(names)

@@ -30,7 +30,7 @@ impl Snapshot {
         let (view, mut batch) = (self.view(), Batch::new());
         for node in view.names() {
             let (id, name) = node?;
-            if view.graph()?.is_isolated(id) && !view.is_watched(id)? {
+            if view.graph()?.is_isolated(id) && !view.kept()?.watches(id) {
                 batch.remove_node(&name);
             }
         }

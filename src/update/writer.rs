@@ -1,36 +1,15 @@
-//! Turns a list of changes into one commit: net, plan, write.
+//! Turns a request into one commit.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
-use super::draft::{Draft, Stop, Workspace};
-use super::ledger::Ledger;
-use super::moves::{MoveFinder, Moves};
-use super::net_changes::{Counts, NetChanges};
-use super::note::Note;
-use super::patch::Patch;
-use super::{all_pairs, diagonal, watched};
-use crate::build::{Rebuild, Resources};
+use super::Request;
+use super::edges::{Counts, NetChanges, Note};
+use super::scores::{Moves, ScoreChanges, Scored, Scorer};
+use crate::build::Resources;
 use crate::error::Result;
-use crate::events::FarTimes;
-use crate::graph::{ChangeList, Graph, NodeId, join};
+use crate::graph::NodeId;
 use crate::interrupt::Interrupt;
-use crate::simrank::{Accumulator, Solver};
-use crate::storage::{Diagonal, Head, View, Write, column};
-
-pub(crate) struct Request<'a> {
-    pub changes: &'a ChangeList,
-    pub cursor: Option<&'a [u8]>,
-    /// Report the pairs that move by at least this.
-    pub report: Option<f64>,
-    pub far_times: FarTimes,
-    /// Remove the nodes that the changes leave without edges.
-    pub prune: bool,
-    /// The changes are those of the queued batches up to this ticket.
-    pub last_ticket: Option<u64>,
-    pub sync: bool,
-    pub dry_run: bool,
-}
+use crate::storage::{Head, View, Write};
 
 #[derive(Default)]
 pub(crate) struct Outcome {
@@ -54,201 +33,70 @@ pub(crate) struct Touched {
 /// What a writer keeps in memory between commits, beside the view's graph. It changes only after
 /// a write has succeeded.
 pub(crate) struct Writer {
-    workspace: Workspace,
     /// The ids of removed nodes.
     vacant: BTreeSet<NodeId>,
-    /// `None` in a store that keeps every column.
-    watched: Option<Arc<[NodeId]>>,
-    resources: Resources,
+    scorer: Scorer,
 }
 
 impl Writer {
     pub fn load(view: &View, resources: &Resources) -> Result<Self> {
-        let head = view.head();
-        Ok(Self {
-            workspace: Workspace {
-                ledger: Ledger::load(view)?,
-                accumulator: Accumulator::default(),
-                solver: Solver::new(resources.threads),
-                least_allowance: 0,
-            },
-            vacant: view.vacant_ids()?,
-            watched: head.settings.watching.then(|| view.watched()).transpose()?.map(Arc::from),
-            resources: resources.clone(),
-        })
+        Ok(Self { vacant: view.vacant_ids()?, scorer: Scorer::new(resources) })
     }
 
     pub fn apply(&mut self, view: &View, request: &Request) -> Result<Outcome> {
+        // What changes in the graph.
         let net = NetChanges::of(request, view, &self.vacant)?;
-        if net.is_empty(view)
-            && request.last_ticket.is_none()
-            && (request.cursor.is_none() || view.cursor()?.as_deref() == request.cursor)
-        {
-            return Ok(Outcome { notes: net.notes, ..Outcome::default() });
+        let mut outcome =
+            Outcome { counts: net.counts, notes: net.notes.clone(), ..Outcome::default() };
+        outcome.changed = !net.is_empty(view) || request.changes_position(view)?;
+        if !outcome.changed {
+            return Ok(Outcome { counts: Counts::default(), ..outcome });
         }
-        let watched = self.watched.as_ref().map(|watched| watch_list_after(watched, &net));
-        let mut finder =
-            request.report.map(|least| MoveFinder::new(view, &net, watched.as_deref(), least));
 
-        let (graph, patch) = self.plan(view, &net, watched.as_deref())?;
-        let head = head_after(view.head(), &net, patch.is_none());
-        match (&patch, &mut finder) {
-            (Some(patch), Some(finder)) => finder.see_patch(patch)?,
-            (Some(_), None) => {}
-            (None, finder) => {
-                let nodes = watched.clone().unwrap_or_else(|| self.live_ids(&net).into());
-                let observe = |node, new: &[u8]| {
-                    let Some(finder) = finder else { return Ok(()) };
-                    // These bytes never left memory, so they decode.
-                    finder.see_column(node, &column::decode(new).unwrap_or_default())
-                };
-                self.rebuild(view, &graph, &nodes, (!request.dry_run).then_some(&head), observe)?;
-            }
+        // What that does to the scores.
+        let Scored { graph, kept, changes, moves } =
+            self.scorer.follow(view, &net, &self.vacant, request)?;
+        (outcome.rebuilt, outcome.moves) = (matches!(changes, ScoreChanges::Rebuild), moves);
+        if request.dry_run {
+            return Ok(outcome);
         }
-        let moves = finder.map(MoveFinder::finish).transpose()?.unwrap_or_default();
-        let mut outcome = Outcome {
-            changed: true,
-            counts: net.counts,
-            notes: net.notes.clone(),
-            rebuilt: patch.is_none(),
-            moves,
-            ..Outcome::default()
+
+        // The write.
+        let head = write(view, &net, &changes, request)?;
+        self.scorer.accept(&changes);
+        net.added_ids().for_each(|id| _ = self.vacant.remove(&id));
+        self.vacant.extend(net.removed_ids());
+        outcome.touched = Touched::by(&net, &changes);
+        let after = match changes {
+            ScoreChanges::Patch { patch, .. } => view.after_update(head, patch.into_inboxes()),
+            ScoreChanges::None | ScoreChanges::Rebuild => View::at(view.database().clone(), head),
         };
-
-        if !request.dry_run {
-            let diagonal = match &patch {
-                Some(patch) => diagonal::changes(view, &net, patch)?,
-                None => Vec::new(),
-            };
-            let head = self.write(view, head, &net, patch.as_ref(), &diagonal, request)?;
-            outcome.touched = Touched {
-                names: net.added_ids().chain(net.removed_ids()).collect(),
-                diagonal: diagonal.iter().map(|&(node, _)| node).collect(),
-            };
-            if outcome.rebuilt {
-                self.workspace.ledger.reset()
-            } else {
-                self.workspace.ledger.accept()
-            }
-            for id in net.added_ids() {
-                self.vacant.remove(&id);
-            }
-            self.vacant.extend(net.removed_ids());
-            self.watched = watched;
-            let after = match patch {
-                Some(patch) => view.after_update(head, patch.into_inboxes()),
-                None => View::at(view.database().clone(), head),
-            };
-            outcome.view = Some(after.with_graph(graph));
-        }
-        Ok(outcome)
-    }
-
-    /// The new graph, and the changes to the scores unless a rebuild is the cheaper way to them.
-    fn plan(
-        &mut self,
-        view: &View,
-        net: &NetChanges,
-        watched: Option<&[NodeId]>,
-    ) -> Result<(Graph, Option<Patch>)> {
-        let mut draft = Draft::new(view, net, watched, &mut self.workspace)?;
-        let planned = match watched {
-            Some(watched) => watched::update(&mut draft, net, watched),
-            None => all_pairs::update(&mut draft, net),
-        };
-        match planned {
-            Ok(()) => Ok((draft.graph, Some(draft.patch))),
-            Err(Stop::Failed(error)) => Err(error),
-            Err(Stop::RebuildIsBetter) => {
-                draft.graph.replace_rows(net.new_rows());
-                Ok((draft.graph, None))
-            }
-        }
-    }
-
-    /// Computes the columns of `nodes`, and writes them aside for `head` if there is one.
-    fn rebuild(
-        &self,
-        view: &View,
-        graph: &Graph,
-        nodes: &[NodeId],
-        head: Option<&Head>,
-        observe: impl FnMut(NodeId, &[u8]) -> Result<()>,
-    ) -> Result<()> {
-        let (settings, database) = (view.head().settings, view.database());
-        let rebuild = Rebuild {
-            graph,
-            nodes,
-            settings,
-            solver: &self.workspace.solver,
-            resources: &self.resources,
-        };
-        let Some(head) = head else {
-            return rebuild.stream(database.folder(), observe);
-        };
-        database.drop_later_generations(view.head())?;
-        rebuild.write(database, head, observe)
-    }
-
-    fn live_ids(&self, net: &NetChanges) -> Vec<NodeId> {
-        let is_live = |id: &NodeId| net.adds(*id) || !net.removes(*id) && !self.vacant.contains(id);
-        (0..net.ids).filter(is_live).collect()
-    }
-
-    /// Graph, scores, ledger and cursor, in one atomic batch.
-    fn write(
-        &mut self,
-        view: &View,
-        head: Head,
-        net: &NetChanges,
-        patch: Option<&Patch>,
-        diagonal: &[(NodeId, Diagonal)],
-        request: &Request,
-    ) -> Result<Head> {
-        let mut write = Write::new(view.database(), head);
-        write.supersede(view.head())?;
-        net.added.iter().try_for_each(|node| write.add_node(node.id, &node.name))?;
-        net.removed.iter().try_for_each(|node| write.remove_node(node.id, &node.name))?;
-        net.watch.iter().try_for_each(|(&id, &watched)| write.set_watched(id, watched))?;
-        net.new_rows().try_for_each(|(target, row)| write.set_in_edges(target, row))?;
-        net.row_notes.iter().try_for_each(|(target, notes)| write.set_row_notes(*target, notes))?;
-        net.events.iter().try_for_each(|(key, tally)| write.set_events(*key, tally.as_ref()))?;
-        if let Some(patch) = patch {
-            patch.write(&mut write)?;
-            let mut gone = net.removed_ids().chain(net.newly_watched(false));
-            gone.try_for_each(|node| write.set_column(node, None))?;
-            write.patch_ledger(&self.workspace.ledger.changes())?;
-        }
-        if head.stores_diagonal() {
-            write.patch_diagonal(diagonal)?;
-        }
-        if let Some(cursor) = request.cursor {
-            write.set_cursor(cursor)?;
-        }
-        if let Some(ticket) = request.last_ticket {
-            write.dequeue(ticket)?;
-        }
-        Interrupt::check()?;
-        write.commit(request.sync)
+        Ok(Outcome { view: Some(after.with_graph(graph).with_kept(kept)), ..outcome })
     }
 }
 
-fn watch_list_after(watched: &Arc<[NodeId]>, net: &NetChanges) -> Arc<[NodeId]> {
-    if net.watch.is_empty() {
-        return watched.clone();
+/// Graph, scores, ledger and cursor, in one atomic batch.
+fn write(view: &View, net: &NetChanges, scores: &ScoreChanges, request: &Request) -> Result<Head> {
+    let mut write = Write::new(view.database(), scores.head_after(net.head_after(view.head())));
+    write.supersede(view.head())?;
+    net.write(&mut write)?;
+    scores.write(net, &mut write)?;
+    if let Some(cursor) = request.cursor {
+        write.set_cursor(cursor)?;
     }
-    let both = join(watched.iter().map(|&node| (node, ())), net.watch.clone());
-    both.filter(|(_, _, change)| *change != Some(false)).map(|(node, ..)| node).collect()
+    if let Some(ticket) = request.last_ticket {
+        write.dequeue(ticket)?;
+    }
+    Interrupt::check()?;
+    write.commit(request.sync)
 }
 
-fn head_after(head: &Head, net: &NetChanges, rebuilt: bool) -> Head {
-    Head {
-        commit: head.commit + 1,
-        score_generation: head.score_generation + u64::from(rebuilt),
-        ids: net.ids,
-        timeline: net.timeline,
-        nodes: (head.nodes + net.counts.nodes_added).saturating_sub(net.counts.nodes_removed),
-        edges: (head.edges + net.counts.edges_added).saturating_sub(net.counts.edges_removed),
-        ..*head
+impl Touched {
+    fn by(net: &NetChanges, scores: &ScoreChanges) -> Self {
+        let mut diagonal = Vec::from_iter(net.new_rows().map(|(target, _)| target));
+        if let ScoreChanges::Patch { diagonal: changes, .. } = scores {
+            diagonal.extend(changes.iter().map(|&(node, _)| node));
+        }
+        Self { names: net.added_ids().chain(net.removed_ids()).collect(), diagonal }
     }
 }

@@ -12,7 +12,7 @@ use crate::build::{NumberedGraph, Resources, Sample};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Solver};
-use crate::storage::{Database, Folder, Head, parcel, records};
+use crate::storage::{Database, Folder, Head, Kept, parcel, records};
 
 const PLAN: &str = "plan";
 const SCORES: &str = "scores-";
@@ -56,16 +56,20 @@ impl Parts {
                     "{place} holds {name} and no plan; name an empty folder"
                 )));
             }
-            let (columns, budget) = (numbered.columns.len(), numbered.settings.budget());
-            let (solver, blocks) =
-                (Solver::new(resources.threads), (columns / BLOCK / SAMPLED).max(FEWEST_SAMPLES));
-            let sample = Sample::of(&solver, numbered.graph(), &numbered.columns, &budget, blocks);
+            let (columns, budget) = (numbered.columns(), numbered.settings.budget());
+            let (solver, blocks) = (
+                Solver::new(resources.threads),
+                (columns.len() / BLOCK / SAMPLED).max(FEWEST_SAMPLES),
+            );
+            let sample = Sample::of(&solver, numbered.graph(), &columns, &budget, blocks);
             Interrupt::check()?;
             // The computed scores, which are half of all pairs, the whole columns, and the store. That
             // is mostly on the same disk, and finding no room for it would come after all the work.
-            let copies = if numbered.settings.watching { 3.0 } else { 2.5 };
-            resources
-                .check_room(&*Folder::open(folder)?, (copies * sample.bytes(columns)) as u64)?;
+            let copies = if numbered.kept == Kept::All { 2.5 } else { 3.0 };
+            resources.check_room(
+                &*Folder::open(folder)?,
+                (copies * sample.bytes(columns.len())) as u64,
+            )?;
             write(folder, PLAN, &uncut.into_plan(&cuts(&sample.all_blocks(), parts))?)?;
         }
         drop(numbered);
@@ -167,7 +171,7 @@ impl Parts {
                     deliver(node, column)?;
                 }
                 done += nodes.len();
-                resources.report(done, numbered.columns.len());
+                resources.report(done, self.plan.columns.len());
             }
             Ok(())
         })

@@ -8,7 +8,7 @@ use crate::build::NumberedGraph;
 use crate::build::rows::Rows;
 use crate::error::{Error, Result};
 use crate::graph::{Names, NodeId};
-use crate::storage::{Settings, parcel, records};
+use crate::storage::{Kept, Settings, parcel, records};
 
 /// Each part's file has a section for every later one, so the cost of more grows as their square.
 pub(super) const MOST_PARTS: usize = 1000;
@@ -17,7 +17,7 @@ pub(super) const MOST_PARTS: usize = 1000;
 const SETTINGS: usize = 0;
 const NAMES: usize = 1;
 const ROWS: usize = 2;
-/// The columns to store, the events, and how the file was read.
+/// The watch list, the events, and how the file was read.
 const REST: usize = 3;
 const CUTS: usize = 4;
 
@@ -25,6 +25,7 @@ const CUTS: usize = 4;
 pub(crate) struct Planned {
     pub numbered: NumberedGraph<'static>,
     pub(super) origin: Origin,
+    pub(super) columns: Vec<NodeId>,
     /// Where each part starts in the graph's columns, and where the last ends.
     cuts: Vec<usize>,
 }
@@ -39,8 +40,9 @@ impl Uncut {
             parcel::push_item(&mut names, numbered.name(id).as_bytes());
             parcel::push_item(&mut rows, &records::encode_row(&numbered.rows.get(id)));
         }
-        let settings = records::encode((numbered.settings, numbered.settings.counting))?;
-        let rest = records::encode((&numbered.columns, &numbered.extras, &numbered.reading))?;
+        let settings = records::encode(numbered.settings.named()?)?;
+        let rest =
+            records::encode((numbered.kept.watch_list(), &numbered.extras, &numbered.reading))?;
         Ok(Self(vec![settings, names, rows, rest]))
     }
 
@@ -66,18 +68,18 @@ impl Planned {
         let mut plan = plan.holding(Content::Plan)?;
         let sections: Vec<_> = (0..=CUTS).map(|at| plan.section(at)).collect::<Result<_>>()?;
         let damaged = || plan.damaged();
-        let settings = decode_settings(&sections[SETTINGS]).ok_or_else(damaged)?;
+        let settings = records::decode(&sections[SETTINGS]).ok_or_else(damaged)?;
+        let settings = Settings::from_named(settings).map_err(|_| damaged())?;
         let names = decode_names(&sections[NAMES]).ok_or_else(damaged)?;
         let ids = names.len() as NodeId;
         let rows = parcel::items(&sections[ROWS]).filter(|rows| rows.len() == names.len());
         let rows = rows.ok_or_else(damaged)?.into_iter();
         let rows = Rows::new(rows.map(|row| records::decode_row(row, ids).ok_or_else(damaged)))?;
-        let (columns, extras, reading): (Vec<NodeId>, _, _) =
-            records::decode(&sections[REST]).ok_or_else(damaged)?;
+        let (watched, extras, reading) = records::decode(&sections[REST]).ok_or_else(damaged)?;
         let cuts: Vec<usize> = records::decode(&sections[CUTS]).ok_or_else(damaged)?;
-        let is_sound = columns.is_sorted_by(|a, b| a < b)
-            && columns.last().is_none_or(|&last| last < ids)
-            && (settings.watching || columns.len() == names.len())
+        let kept = Kept::of(settings, || Ok::<_, Error>(watched))?;
+        let columns = kept.nodes(ids).into_owned();
+        let is_sound = columns.last().is_none_or(|&last| last < ids)
             && (2..=MOST_PARTS + 1).contains(&cuts.len())
             && cuts.is_sorted()
             && cuts[0] == 0
@@ -87,8 +89,8 @@ impl Planned {
         }
         let (names, order) = (Cow::Owned(names), (0..ids).collect());
         let numbered =
-            NumberedGraph { settings, rows, names, order, columns, extras, reading, cursor: None };
-        Ok(Self { numbered, origin: plan.parcel.label.origin, cuts })
+            NumberedGraph { settings, rows, names, order, kept, extras, reading, cursor: None };
+        Ok(Self { numbered, origin: plan.parcel.label.origin, columns, cuts })
     }
 
     pub fn parts(&self) -> usize {
@@ -103,7 +105,7 @@ impl Planned {
                 "there is no part {part}; they go from 0 to {last}"
             )));
         }
-        Ok(&self.numbered.columns[self.cuts[part]..self.cuts[part + 1]])
+        Ok(&self.columns[self.cuts[part]..self.cuts[part + 1]])
     }
 
     /// The nodes of a part that exists, in a plan for all pairs.
@@ -115,11 +117,6 @@ impl Planned {
     pub(super) fn part_of(&self, node: NodeId) -> usize {
         self.cuts.partition_point(|&start| start <= node as usize) - 1
     }
-}
-
-fn decode_settings(bytes: &[u8]) -> Option<Settings> {
-    let (settings, counting) = records::decode(bytes)?;
-    Settings { counting, ..settings }.check().ok()
 }
 
 fn decode_names(bytes: &[u8]) -> Option<Names> {

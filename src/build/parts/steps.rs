@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Solver};
-use crate::storage::{Packer, column, parcel, pieces, records};
+use crate::storage::{Kept, Packer, column, parcel, pieces, records};
 
 // The sections of a mirrored part. The first has the checksum of the block that it shares with each part.
 pub(super) const SOURCES: usize = 0;
@@ -38,7 +38,7 @@ impl Planned {
     }
 
     fn cut(&self, part: usize, node: NodeId, entries: &[Entry]) -> Vec<Piece> {
-        if self.numbered.settings.watching {
+        if let Kept::Watched(_) = self.numbered.kept {
             // A watched column answers for all its entries itself.
             let mut bytes = Vec::new();
             parcel::push_item(&mut bytes, &column::encode(entries));
@@ -66,7 +66,7 @@ impl Planned {
         };
         let mut packers = Vec::from_iter(self.nodes(part)?.iter().map(|_| Packer::default()));
         let mut columns = Vec::new();
-        if self.numbered.settings.watching {
+        if let Kept::Watched(_) = self.numbered.kept {
             columns = gathered.section(part)?;
         } else {
             for other in 0..self.parts() {

@@ -2,10 +2,10 @@
 
 use super::corrections::{correct_columns, due};
 use super::draft::{Draft, Stop};
-use super::net_changes::NetChanges;
 use crate::error::Result;
 use crate::graph::{Entry, Link, NodeId};
 use crate::simrank::{Iteration, Load, RowChange, Series, Sparse, gamma_rounding};
+use crate::update::edges::NetChanges;
 
 pub(super) fn update(draft: &mut Draft, net: &NetChanges) -> Result<(), Stop> {
     let own_score = draft.budget.quanta(draft.budget.equation.diagonal());

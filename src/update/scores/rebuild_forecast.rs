@@ -1,9 +1,10 @@
 //! Notices when going on with an update would cost more than computing every column afresh.
 
-use super::net_changes::NetChanges;
 use crate::build::Sample;
 use crate::graph::{Graph, NodeId};
 use crate::simrank::{Budget, Solver};
+use crate::storage::Kept;
+use crate::update::edges::NetChanges;
 
 /// No rebuild takes less than about 20 million units of work. So an update needs no second thought
 /// until it has spent half of that, nor with less than a quarter left.
@@ -25,9 +26,8 @@ const MOST_BLOCKS: usize = 48;
 pub(super) struct RebuildForecast<'a> {
     old_graph: &'a Graph,
     net: &'a NetChanges<'a>,
-    /// The columns that a rebuild would compute, unless that is all of them.
-    watched: Option<&'a [NodeId]>,
-    /// The graph after all the changes and those columns, once they are needed.
+    kept: &'a Kept,
+    /// The graph after all the changes and the columns to compute, once they are needed.
     target: Option<(Graph, Vec<NodeId>)>,
     sample: Sample,
     sampled_all: bool,
@@ -41,13 +41,13 @@ impl<'a> RebuildForecast<'a> {
     pub fn new(
         old_graph: &'a Graph,
         net: &'a NetChanges,
-        watched: Option<&'a [NodeId]>,
+        kept: &'a Kept,
         least_allowance: &'a mut u64,
     ) -> Self {
         Self {
             old_graph,
             net,
-            watched,
+            kept,
             target: None,
             sample: Sample::default(),
             sampled_all: false,
@@ -95,10 +95,7 @@ impl<'a> RebuildForecast<'a> {
             return None;
         }
         let (graph, nodes) = self.target.get_or_insert_with(|| {
-            let mut graph = self.old_graph.clone();
-            graph.grow(self.net.ids as usize);
-            graph.replace_rows(self.net.new_rows());
-            (graph, self.watched.map_or_else(|| (0..self.net.ids).collect(), <[_]>::to_vec))
+            (self.net.graph_after(self.old_graph), self.kept.nodes(self.net.ids).into_owned())
         });
         // On a large graph, one block can cost ten updates.
         if self.sample.blocks == 0

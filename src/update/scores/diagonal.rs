@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::net_changes::NetChanges;
 use super::patch::Patch;
 use crate::error::Result;
 use crate::graph::{NodeId, breadth};
 use crate::storage::{Diagonal, View};
+use crate::update::edges::NetChanges;
 
 /// What to add to the diagonal of `before`, in order of node.
 pub(super) fn changes(
@@ -14,22 +14,23 @@ pub(super) fn changes(
     net: &NetChanges,
     patch: &Patch,
 ) -> Result<Vec<(NodeId, Diagonal)>> {
+    if !before.head().stores_diagonal() {
+        return Ok(Vec::new());
+    }
     let mut changes = BTreeMap::<NodeId, Diagonal>::new();
     for (target, row) in net.new_rows() {
         changes.entry(target).or_default().breadth = breadth(row) - before.graph()?.breadth(target);
     }
-    if before.head().stores_diagonal() {
-        let own_score = |node| before.entry(node, node).map(|score| score.unwrap_or(0));
-        for (node, pending) in patch.columns().filter(|&(node, _)| !net.removes(node)) {
-            let replaced = if pending.replaces { own_score(node)? } else { 0 };
-            let change = pending.entry(node).saturating_sub(replaced);
-            if change != 0 {
-                changes.entry(node).or_default().own_score = change;
-            }
+    let own_score = |node| before.entry(node, node).map(|score| score.unwrap_or(0));
+    for (node, pending) in patch.columns().filter(|&(node, _)| !net.removes(node)) {
+        let replaced = if pending.replaces { own_score(node)? } else { 0 };
+        let change = pending.entry(node).saturating_sub(replaced);
+        if change != 0 {
+            changes.entry(node).or_default().own_score = change;
         }
-        for node in net.removed_ids() {
-            changes.entry(node).or_default().own_score = own_score(node)?.saturating_neg();
-        }
+    }
+    for node in net.removed_ids() {
+        changes.entry(node).or_default().own_score = own_score(node)?.saturating_neg();
     }
     Ok(changes.into_iter().filter(|(_, change)| *change != Diagonal::default()).collect())
 }

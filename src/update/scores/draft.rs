@@ -1,7 +1,6 @@
 //! An update in progress: the stored commit, and the changes to it so far.
 
 use super::ledger::Ledger;
-use super::net_changes::{NetChanges, NewRow};
 use super::patch::Patch;
 use super::rebuild_forecast::RebuildForecast;
 use crate::build::scattered;
@@ -11,7 +10,8 @@ use crate::interrupt::Interrupt;
 use crate::simrank::{
     Accumulator, Accuracy, BLOCK, Budget, Iteration, Load, ROUNDING, Series, Solver, Sparse, twins,
 };
-use crate::storage::View;
+use crate::storage::{Kept, View};
+use crate::update::edges::{NetChanges, NewRow};
 
 /// An update whose changes outgrow this is done as a rebuild, which streams to disk.
 const MOST_PATCH_BYTES: usize = 256 << 20;
@@ -50,9 +50,19 @@ impl From<Error> for Stop {
 pub(super) struct Workspace {
     pub ledger: Ledger,
     pub accumulator: Accumulator,
-    pub solver: Solver,
+
     /// Sampling a rebuild waits until it may take this much work, since less has proved too little.
     pub least_allowance: u64,
+}
+
+impl Workspace {
+    pub fn load(view: &View) -> Result<Self> {
+        Ok(Self {
+            ledger: Ledger::load(view)?,
+            accumulator: Accumulator::default(),
+            least_allowance: 0,
+        })
+    }
 }
 
 pub(super) struct Draft<'a> {
@@ -78,10 +88,11 @@ impl<'a> Draft<'a> {
     pub fn new(
         view: &'a View,
         net: &'a NetChanges,
-        watched: Option<&'a [NodeId]>,
+        kept: &'a Kept,
+        solver: &'a Solver,
         workspace: &'a mut Workspace,
     ) -> Result<Self> {
-        let Workspace { ledger, accumulator, solver, least_allowance } = workspace;
+        let Workspace { ledger, accumulator, least_allowance } = workspace;
         let mut graph = view.graph()?.clone();
         graph.grow(net.ids as usize);
         ledger.begin(graph.len());
@@ -94,7 +105,7 @@ impl<'a> Draft<'a> {
             ledger,
             accumulator,
             solver,
-            forecast: RebuildForecast::new(view.graph()?, net, watched, least_allowance),
+            forecast: RebuildForecast::new(view.graph()?, net, kept, least_allowance),
             solver_work: solver.work(),
             spared: 0,
             began_at: Vec::new(),

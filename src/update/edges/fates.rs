@@ -1,8 +1,8 @@
 //! What a batch does to each name in it.
 
 use crate::error::{Error, Result};
-use crate::events::Op;
-use crate::graph::{ChangeList, NodeId, Step};
+
+use crate::graph::{EdgeChange, Names, NodeId, Op, Step};
 use crate::storage::View;
 
 #[derive(Clone)]
@@ -16,8 +16,8 @@ pub(super) struct Fate {
     pub asked_for: bool,
 }
 
-/// Plays the changes through, and rejects them if one is bad. `ops` has an item for each step.
-pub(super) fn fates(changes: &ChangeList, ops: &[Option<Op>], view: &View) -> Result<Vec<Fate>> {
+/// Plays the changes through, and rejects them if one is bad.
+pub(super) fn fates(names: &Names, steps: &[Step], view: &View) -> Result<Vec<Fate>> {
     let fate = |id: Option<_>| Fate {
         id,
         present: id.is_some(),
@@ -25,12 +25,11 @@ pub(super) fn fates(changes: &ChangeList, ops: &[Option<Op>], view: &View) -> Re
         watched: None,
         asked_for: false,
     };
-    let mut fates =
-        changes.names.iter().map(|name| view.id(name).map(fate)).collect::<Result<Vec<_>>>()?;
-    for (index, (step, op)) in changes.steps.iter().zip(ops).enumerate() {
+    let mut fates = names.iter().map(|name| view.id(name).map(fate)).collect::<Result<Vec<_>>>()?;
+    for (index, step) in steps.iter().enumerate() {
         match *step {
-            Step::Edge { source, target, .. } => {
-                let adds = matches!(op, Some(Op::Set(_) | Op::Event(..) | Op::Add(0.0..)));
+            Step::Edge(EdgeChange { source, target, op }) => {
+                let adds = matches!(op, Op::Set(_) | Op::Add(..));
                 fates[source as usize].present |= adds;
                 fates[target as usize].present |= adds;
             }
@@ -43,13 +42,13 @@ pub(super) fn fates(changes: &ChangeList, ops: &[Option<Op>], view: &View) -> Re
                 let fate = &mut fates[node as usize];
                 (fate.present, fate.removed_at, fate.watched) = (false, Some(index), Some(false));
             }
-            Step::Watch { .. } if !view.head().settings.watching => {
+            Step::Watch { .. } if view.head().keeps_all() => {
                 let cause =
                     "this store keeps every column; only one built with --watch has a watch list";
                 return Err(Error::Invalid(cause.into()));
             }
             Step::Watch { node, .. } if !fates[node as usize].present => {
-                return Err(Error::UnknownNode(changes.names.get(node).into()));
+                return Err(Error::UnknownNode(names.get(node).into()));
             }
             Step::Watch { node, watched } => fates[node as usize].watched = Some(watched),
         }

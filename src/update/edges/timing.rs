@@ -1,14 +1,14 @@
-//! Plays a batch against the clock: what each edge change comes to, in this kind of store.
+//! Plays a batch against the clock: gives events their times, and drops those that cannot count.
 
 use super::note::Note;
 use crate::error::{Error, Result};
-use crate::events::{FarTimes, Op};
-use crate::graph::{ChangeList, EdgeStep, Step, Time, looks_like_time};
+use crate::events::FarTimes;
+use crate::graph::{ChangeList, EdgeChange, Op, Step, Time, looks_like_time};
 use crate::storage::Head;
 
 pub(crate) struct Timing {
-    /// For each step that changes an edge, how. An event that was dropped has none.
-    pub ops: Vec<Option<Op>>,
+    /// The steps that count. An amount has a time if, and only if, the store is one of events.
+    pub steps: Vec<Step>,
     /// After the batch.
     pub clock: Option<Time>,
     /// Events that came after their window had passed, and that were skipped as too far ahead.
@@ -23,17 +23,17 @@ impl Timing {
         if let Some((index, cause)) = changes.fault.clone() {
             return Err(Error::BadChange { index, cause });
         }
-        let (ops, notes) = (Vec::with_capacity(changes.steps.len()), Vec::new());
-        let mut timing = Self { ops, clock: head.timeline.clock, late: 0, far: 0, notes };
+        let (steps, notes) = (Vec::with_capacity(changes.steps.len()), Vec::new());
+        let mut timing = Self { steps, clock: head.timeline.clock, late: 0, far: 0, notes };
         let now = Time::now();
         for (index, &step) in changes.steps.iter().enumerate() {
-            let op = timing.play(step, head, far_times, now);
-            timing.ops.push(op.map_err(|cause| Error::BadChange { index, cause })?);
+            let step = timing.play(step, head, far_times, now);
+            timing.steps.extend(step.map_err(|cause| Error::BadChange { index, cause })?);
         }
         let mut weights = changes.steps.iter().filter_map(|step| match *step {
-            Step::Edge {
-                step: EdgeStep::Set(Some(weight)) | EdgeStep::Add(weight, None), ..
-            } => Some(weight),
+            Step::Edge(EdgeChange {
+                op: Op::Set(Some(weight)) | Op::Add(weight, None), ..
+            }) => Some(weight),
             _ => None,
         });
         let suspect = weights.find(|&weight| looks_like_time(weight));
@@ -47,10 +47,10 @@ impl Timing {
         head: &Head,
         far_times: FarTimes,
         now: Time,
-    ) -> Result<Option<Op>, String> {
+    ) -> Result<Option<Step>, String> {
         let ageing = head.settings.counting.ageing;
-        let step = match step {
-            Step::Edge { step, .. } => step,
+        let edge = match step {
+            Step::Edge(edge) => edge,
             Step::Advance(_) if !ageing.is_timed() => {
                 return Err(
                     "this store has no clock; only one built with --window or --half-life has"
@@ -67,20 +67,19 @@ impl Timing {
                 }
                 return Ok(None);
             }
-            Step::Node { .. } | Step::Watch { .. } => return Ok(None),
+            Step::Node { .. } | Step::Watch { .. } => return Ok(Some(step)),
         };
-        match (step, ageing.is_timed()) {
-            (EdgeStep::Remove, _) => Ok(Some(Op::Remove)),
-            (EdgeStep::Set(weight), false) => Ok(Some(Op::Set(weight))),
-            (EdgeStep::Add(amount, _), false) => Ok(Some(Op::Add(amount))),
-            (EdgeStep::Subtract(amount), false) => Ok(Some(Op::Add(-amount))),
-            (EdgeStep::Set(_), true) => {
+        let with = |op| Ok(Some(Step::Edge(EdgeChange { op, ..edge })));
+        match (edge.op, ageing.is_timed()) {
+(Op::Add(amount, _), false) => with(Op::Add(amount, None)),
+(_, false) | (Op::Remove | Op::Expire, _) => Ok(Some(step)),
+(Op::Set(_), true) => {
                 Err("in a store of events, weights come from events and cannot be set; add one with `record` or `+=`".into())
             }
-            (EdgeStep::Subtract(_), true) => {
+            (Op::Subtract(_), true) => {
                 Err("in a store of events, amounts expire and cannot be taken back; `-` removes an edge with all its events".into())
             }
-            (EdgeStep::Add(amount, time), true) => {
+            (Op::Add(amount, time), true) => {
                 ageing.check_amount(amount)?;
                 let time = time.or(self.clock).ok_or("this store's clock has not started, so the event needs a time; use `record`")?;
                 match ageing.too_far(self.clock, time, now).filter(|_| far_times != FarTimes::Accept) {
@@ -89,7 +88,7 @@ impl Timing {
                     None if time < ageing.first_live(self.clock) => self.late += 1,
                     None => {
                         self.clock = self.clock.max(Some(time));
-                        return Ok(Some(Op::Event(amount, time)));
+                        return with(Op::Add(amount, Some(time)));
                     }
                 }
                 Ok(None)

@@ -7,11 +7,13 @@ use std::mem::discriminant;
 use super::fates::{Fate, fates};
 use super::note::Note;
 use super::timing::Timing;
-use super::writer::Request;
 use crate::error::{Error, Result};
-use crate::events::{Edit, EventKey, Op, RowNotes, Scales, Tally, Timeline};
-use crate::graph::{ChangeList, Link, MAX_NODES, NodeId, Step, has_side, join};
-use crate::storage::View;
+use crate::events::{EventKey, RowNotes, Scales, Tally, Timeline};
+use crate::graph::{
+    ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, Step, has_side, join,
+};
+use crate::storage::{Head, View, Write};
+use crate::update::Request;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Counts {
@@ -26,19 +28,19 @@ pub(crate) struct Counts {
 }
 
 /// The in-edges that a target has after the changes.
-pub(super) struct NewRow {
+pub(crate) struct NewRow {
     pub target: NodeId,
     pub links: Vec<Link>,
 }
 
-pub(super) struct Node<'a> {
+pub(crate) struct Node<'a> {
     pub id: NodeId,
     pub name: Cow<'a, str>,
 }
 
 /// Every list is sorted by id.
 #[derive(Default)]
-pub(super) struct NetChanges<'a> {
+pub(crate) struct NetChanges<'a> {
     /// One for each target whose in-edges differ.
     pub rows: Vec<NewRow>,
     pub row_notes: Vec<(NodeId, RowNotes)>,
@@ -59,10 +61,10 @@ pub(super) struct NetChanges<'a> {
 
 impl<'a> NetChanges<'a> {
     /// New nodes take the last ids of `vacant` first.
-    pub fn of(request: &Request<'a>, view: &View, vacant: &BTreeSet<NodeId>) -> Result<Self> {
-        let changes = request.changes;
+    pub fn of(request: &'a Request, view: &View, vacant: &BTreeSet<NodeId>) -> Result<Self> {
+        let changes = &*request.changes;
         let timing = Timing::of(changes, view.head(), request.far_times)?;
-        let mut fates = fates(changes, &timing.ops, view)?;
+        let mut fates = fates(&changes.names, &timing.steps, view)?;
         let mut net = Self::with(changes, &timing, fates.clone(), view, vacant)?;
         if !request.prune && !view.head().settings.counting.prunes {
             return Ok(net);
@@ -97,9 +99,9 @@ impl<'a> NetChanges<'a> {
         net.settle_nodes(changes, &mut fates, view, vacant)?;
 
         let mut push = |target, source, op| {
-            edits.push(Edit { target, source, op });
+            edits.push(EdgeChange { target, source, op });
             if head.settings.undirected && source != target {
-                edits.push(Edit { target: source, source: target, op });
+                edits.push(EdgeChange { target: source, source: target, op });
             }
         };
         let [was_live, is_live] = [head.timeline.clock, timing.clock]
@@ -109,22 +111,19 @@ impl<'a> NetChanges<'a> {
                 key.map(|key| push(key.target, key.source, Op::Expire))?;
             }
         }
-        for (at, (step, op)) in changes.steps.iter().zip(&timing.ops).enumerate() {
+        for (at, step) in timing.steps.iter().enumerate() {
+            let &Step::Edge(EdgeChange { source, target, op }) = step else { continue };
             let id = |node: NodeId| {
                 fates[node as usize].id.filter(|_| fates[node as usize].removed_at < Some(at))
             };
-            match (*step, *op) {
-                (_, Some(Op::Event(_, time))) if time < is_live => net.counts.events_expired += 1,
-                (Step::Edge { source, target, .. }, Some(op)) => match (id(target), id(source), op)
-                {
-                    (Some(target), Some(source), _) => push(target, source, op),
-                    (.., Op::Add(..0.0)) => {
-                        let [source, target] =
-                            [source, target].map(|node| changes.names.get(node).into());
-                        net.note(Note::Overdrawn { source, target });
-                    }
-                    _ => {}
-                },
+            match (id(target), id(source), op) {
+                (.., Op::Add(_, Some(time))) if time < is_live => net.counts.events_expired += 1,
+                (Some(target), Some(source), _) => push(target, source, op),
+                (.., Op::Subtract(_)) => {
+                    let [source, target] =
+                        [source, target].map(|node| changes.names.get(node).into());
+                    net.note(Note::Overdrawn { source, target });
+                }
                 _ => {}
             }
         }
@@ -142,10 +141,8 @@ impl<'a> NetChanges<'a> {
     ) -> Result<()> {
         let mut vacant = vacant.iter().rev().copied();
         for (fate, name) in fates.iter_mut().zip(changes.names.iter()) {
-            let was_watched = match (fate.id, fate.watched) {
-                (Some(id), Some(_)) => view.is_watched(id)?,
-                _ => false,
-            };
+            let kept = view.kept()?;
+            let was_watched = fate.id.is_some_and(|id| kept.watches(id));
             match (fate.id, fate.present) {
                 (Some(id), false) => self.removed.push(Node { id, name: name.into() }),
                 (None, true) => {
@@ -169,7 +166,7 @@ impl<'a> NetChanges<'a> {
         Ok(())
     }
 
-    fn weigh(&mut self, mut edits: Vec<Edit>, timing: &Timing, view: &View) -> Result<()> {
+    fn weigh(&mut self, mut edits: Vec<EdgeChange>, timing: &Timing, view: &View) -> Result<()> {
         let (settings, before) = (view.head().settings, view.head().timeline);
         let stored = |keys| view.events(keys).collect();
         let mut scales = Scales::new(
@@ -254,7 +251,7 @@ impl<'a> NetChanges<'a> {
         }
         match self.watch.get(&id) {
             Some(watched) => Ok(!watched),
-            None => Ok(!view.is_watched(id)?),
+            None => Ok(!view.kept()?.watches(id)),
         }
     }
 
@@ -267,6 +264,36 @@ impl<'a> NetChanges<'a> {
             && self.removed.is_empty()
             && self.watch.is_empty()
             && self.timeline == view.head().timeline
+    }
+
+    pub fn graph_after(&self, before: &Graph) -> Graph {
+        let mut graph = before.clone();
+        graph.grow(self.ids as usize);
+        graph.replace_rows(self.new_rows());
+        graph
+    }
+
+    pub fn head_after(&self, head: &Head) -> Head {
+        let Counts { nodes_added, nodes_removed, edges_added, edges_removed, .. } = self.counts;
+        Head {
+            commit: head.commit + 1,
+            ids: self.ids,
+            timeline: self.timeline,
+            nodes: (head.nodes + nodes_added).saturating_sub(nodes_removed),
+            edges: (head.edges + edges_added).saturating_sub(edges_removed),
+            ..*head
+        }
+    }
+
+    pub fn write(&self, write: &mut Write) -> Result<()> {
+        self.added.iter().try_for_each(|node| write.add_node(node.id, &node.name))?;
+        self.removed.iter().try_for_each(|node| write.remove_node(node.id, &node.name))?;
+        self.watch.iter().try_for_each(|(&id, &watched)| write.set_watched(id, watched))?;
+        self.new_rows().try_for_each(|(target, row)| write.set_in_edges(target, row))?;
+        self.row_notes
+            .iter()
+            .try_for_each(|(target, notes)| write.set_row_notes(*target, notes))?;
+        self.events.iter().try_for_each(|(key, tally)| write.set_events(*key, tally.as_ref()))
     }
 
     pub fn new_rows(&self) -> impl Iterator<Item = (NodeId, &[Link])> {
@@ -314,9 +341,9 @@ impl<'a> NetChanges<'a> {
     }
 }
 
-fn edges_of_removed_nodes(fates: &[Fate], view: &View) -> Result<Vec<Edit>> {
+fn edges_of_removed_nodes(fates: &[Fate], view: &View) -> Result<Vec<EdgeChange>> {
     let (graph, mut edits) = (view.graph()?, Vec::new());
-    let removal = |target, source| Edit { target, source, op: Op::Remove };
+    let removal = |target, source| EdgeChange { target, source, op: Op::Remove };
     for node in fates.iter().filter_map(|fate| fate.removed_at.and(fate.id)) {
         edits.extend(graph.incoming.row(node).ids.iter().map(|&source| removal(node, source)));
         edits.extend(graph.outgoing.row(node).ids.iter().map(|&target| removal(target, node)));

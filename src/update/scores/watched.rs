@@ -5,10 +5,10 @@
 
 use super::draft::{Draft, Stop};
 use super::ledger::NEARLY_DUE;
-use super::net_changes::NetChanges;
 use crate::error::Result;
 use crate::graph::{Entry, Graph, Link, NodeId};
 use crate::simrank::{BLOCK, Column, Iteration, RowChange, Sparse, gamma_rounding};
+use crate::update::edges::NetChanges;
 
 /// The errors of γ and of the series fall on every watched column, so they are kept tiny.
 /// These are shares of the tolerance.

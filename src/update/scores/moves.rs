@@ -2,12 +2,12 @@
 
 use foldhash::HashMap;
 
-use super::net_changes::NetChanges;
 use super::patch::{Patch, Pending};
 use crate::error::Result;
 use crate::graph::{Entry, NodeId, join};
 use crate::simrank::Budget;
-use crate::storage::View;
+use crate::storage::{Kept, View, column};
+use crate::update::edges::NetChanges;
 
 /// A report keeps this many of the largest moves.
 const MOST_MOVES: usize = 1_000_000;
@@ -60,8 +60,8 @@ struct Found {
 pub(super) struct MoveFinder<'a> {
     before: &'a View,
     net: &'a NetChanges<'a>,
-    /// The watch list after the changes, in a store that has one.
-    watched: Option<&'a [NodeId]>,
+    /// After the changes.
+    kept: &'a Kept,
     /// The only columns that are compared beside those of removed nodes, if not all are.
     examined: Option<Vec<NodeId>>,
     budget: Budget,
@@ -72,20 +72,17 @@ pub(super) struct MoveFinder<'a> {
 }
 
 impl<'a> MoveFinder<'a> {
-    pub fn new(
-        before: &'a View,
-        net: &'a NetChanges,
-        watched: Option<&'a [NodeId]>,
-        least: f64,
-    ) -> Self {
+    /// Without a `least` move, it finds none and reads nothing.
+    pub fn new(before: &'a View, net: &'a NetChanges, kept: &'a Kept, least: Option<f64>) -> Self {
+        let least = least.unwrap_or(f64::INFINITY);
         let budget = before.head().settings.budget();
-        Self { before, net, watched, examined: None, budget, least, found: Vec::new(), bar: None }
+        Self { before, net, kept, examined: None, budget, least, found: Vec::new(), bar: None }
     }
 
     /// Fetches only the columns in which the patch could hold a move.
     pub fn see_patch(&mut self, patch: &Patch) -> Result<()> {
         // A pair's move comes from both its columns, unless each answers for itself.
-        let part = if self.watched.is_some() { self.least } else { self.least / 2.0 };
+        let part = if *self.kept == Kept::All { self.least / 2.0 } else { self.least };
         let is_suspect = |&(node, pending): &(NodeId, &Pending)| {
             let largest = self.budget.raw(pending.largest_move.try_into().unwrap_or(i64::MAX));
             reaches(0.0, largest, part) && !self.net.removes(node)
@@ -93,19 +90,30 @@ impl<'a> MoveFinder<'a> {
         let mut suspects: Vec<_> =
             patch.columns().filter(is_suspect).map(|(node, _)| node).collect();
         suspects.sort_unstable();
-        self.examined = self.watched.is_none().then(|| suspects.clone());
+        self.examined = (*self.kept == Kept::All).then(|| suspects.clone());
         for node in suspects {
             self.see_column(node, &patch.column(self.before, node)?)?;
         }
         Ok(())
     }
 
-    pub fn see_column(&mut self, node: NodeId, new: &[Entry]) -> Result<()> {
+    pub fn see_packed(&mut self, node: NodeId, new: &[u8]) -> Result<()> {
+        if self.least.is_infinite() {
+            return Ok(());
+        }
+        // These bytes never left memory, so they decode.
+        self.see_column(node, &column::decode(new).unwrap_or_default())
+    }
+
+    fn see_column(&mut self, node: NodeId, new: &[Entry]) -> Result<()> {
         self.compare(node, &self.before.column(node)?.unwrap_or_default(), new);
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<Moves> {
+        if self.least.is_infinite() {
+            return Ok(Moves::default());
+        }
         self.net.removed_ids().try_for_each(|node| self.see_column(node, &[]))?;
         self.keep_largest();
         let mut names: HashMap<_, _> =
@@ -135,10 +143,10 @@ impl<'a> MoveFinder<'a> {
 
     /// Whether this column is stored before the commit, and after it unless its node goes.
     fn follows(&self, node: NodeId) -> bool {
-        self.watched.is_none_or(|watched| match self.net.watch.get(&node) {
+        match self.net.watch.get(&node) {
             Some(_) => self.net.removes(node),
-            None => watched.binary_search(&node).is_ok(),
-        })
+            None => self.kept.has(node),
+        }
     }
 
     /// A pair that is in two columns is reported from the first, which is where `score` reads it.

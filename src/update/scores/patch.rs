@@ -18,7 +18,7 @@ const FULL_INBOX: usize = 64 * STRIPE as usize;
 
 /// What is to happen to one column.
 #[derive(Default)]
-pub(super) struct Pending {
+pub(crate) struct Pending {
     /// The stored column no longer counts.
     pub replaces: bool,
     /// No entry moves by more on this column's own account, as against mirroring another's.
@@ -51,7 +51,7 @@ struct Delivery {
 }
 
 #[derive(Default)]
-pub(super) struct Patch {
+pub(crate) struct Patch {
     columns: HashMap<NodeId, Pending>,
     /// By each stripe's first node.
     deliveries: BTreeMap<NodeId, Delivery>,

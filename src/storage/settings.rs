@@ -1,0 +1,114 @@
+//! What a store was made with, and its bytes.
+//!
+//! Settings are stored by name, so a later release can add one without a new format. One that is
+//! missing has its default, and one that has its default is left out. So a release refuses only the
+//! stores that use a setting which it does not know.
+
+use std::collections::BTreeMap;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::records::{decode, encode};
+use crate::error::Result;
+use crate::events::Ageing;
+use crate::graph::Repeats;
+use crate::simrank::{Budget, Equation};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Settings {
+    pub damping: f64,
+    pub tolerance: f64,
+    pub undirected: bool,
+    /// The store has a watch list. [`Kept`](super::Kept) says what follows from that.
+    pub watching: bool,
+    pub counting: Counting,
+}
+
+/// How weights come about, and what becomes of nodes that have none left.
+// Format 2 stores the fields in this order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Counting {
+    pub repeats: Repeats,
+    pub ageing: Ageing,
+    /// Every commit removes the nodes that it leaves without edges.
+    pub prunes: bool,
+}
+
+/// Each setting's name, and its value in bincode.
+pub(crate) type NamedSettings = BTreeMap<String, Vec<u8>>;
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Unreadable {
+    Malformed,
+    UnknownSetting(String),
+}
+
+trait Value {
+    /// `None` for the default.
+    fn bytes(&self) -> Option<Result<Vec<u8>>>;
+    fn read(&mut self, bytes: &[u8]) -> Option<()>;
+}
+
+impl<T: Default + PartialEq + Serialize + DeserializeOwned> Value for T {
+    fn bytes(&self) -> Option<Result<Vec<u8>>> {
+        (*self != T::default()).then(|| encode(self))
+    }
+
+    fn read(&mut self, bytes: &[u8]) -> Option<()> {
+        decode(bytes).map(|value| *self = value)
+    }
+}
+
+impl Settings {
+    pub fn budget(self) -> Budget {
+        Budget::new(Equation { damping: self.damping }, self.tolerance)
+    }
+
+    /// Says what is out of range, if anything.
+    pub fn check(self) -> Result<Self, String> {
+        let Self { damping, tolerance, .. } = self;
+        if !(damping > 0.0 && damping <= 0.99) {
+            Err(format!("damping must be above 0 and at most 0.99, not {damping}"))
+        } else if !(1e-10..=0.1).contains(&tolerance) {
+            Err(format!("tolerance must be from 1e-10 to 0.1, not {tolerance:?}"))
+        } else {
+            self.counting.ageing.check().map(|()| self)
+        }
+    }
+
+    /// The names are part of the format. A new setting needs only a line here.
+    fn fields(&mut self) -> impl Iterator<Item = (&'static str, &mut dyn Value)> {
+        let Self { damping, tolerance, undirected, watching, counting } = self;
+        let Counting { repeats, ageing: Ageing { window, half_life }, prunes } = counting;
+        [
+            ("damping", damping as &mut dyn Value),
+            ("tolerance", tolerance),
+            ("undirected", undirected),
+            ("watch", watching),
+            ("repeats", repeats),
+            ("window", window),
+            ("half-life", half_life),
+            ("prune", prunes),
+        ]
+        .into_iter()
+    }
+
+    pub fn named(mut self) -> Result<NamedSettings> {
+        let set = self.fields().filter_map(|(name, value)| Some((name, value.bytes()?)));
+        set.map(|(name, bytes)| Ok((name.into(), bytes?))).collect()
+    }
+
+    pub fn from_named(mut named: NamedSettings) -> Result<Self, Unreadable> {
+        let mut settings = Self::default();
+        for (name, value) in settings.fields() {
+            if let Some(bytes) = named.remove(name) {
+                value.read(&bytes).ok_or(Unreadable::Malformed)?;
+            }
+        }
+        match named.pop_first() {
+            Some((name, _)) => Err(Unreadable::UnknownSetting(name)),
+            None => settings.check().map_err(|_| Unreadable::Malformed),
+        }
+    }
+}

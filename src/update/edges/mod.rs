@@ -1,0 +1,10 @@
+//! A commit's first step: what changes in the graph. Scores play no part in it.
+
+mod fates;
+mod net_changes;
+mod note;
+mod timing;
+
+pub(crate) use net_changes::{Counts, NetChanges, NewRow};
+pub use note::Note;
+pub(crate) use timing::Timing;

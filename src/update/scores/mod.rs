@@ -1,0 +1,25 @@
+//! A commit's second step: what the change to the graph does to the scores.
+//!
+//! One edge's way, in the paper's terms:
+//!
+//! 1. `change_row` in [`all_pairs`] fetches two columns, and makes γ in `simrank/gamma.rs`.
+//! 2. It iterates ξ and η in `simrank/series.rs`. Their outer products sum to ΔS.
+//! 3. The large rows of ΔS go into the [`patch`], and the rest is charged to the [`ledger`].
+//! 4. Columns whose debt has passed its limit are computed afresh, in [`corrections`].
+//!
+//! docs/design.md gives the argument for the bound.
+
+mod all_pairs;
+mod corrections;
+mod diagonal;
+mod draft;
+mod ledger;
+mod moves;
+mod patch;
+mod rebuild_forecast;
+mod scorer;
+mod watched;
+
+pub use moves::Move;
+pub(crate) use moves::Moves;
+pub(super) use scorer::{ScoreChanges, Scored, Scorer};

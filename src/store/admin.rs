@@ -38,7 +38,7 @@ impl Store {
     /// Checks every checksum of the files and the structure of the last commit, and compares its scores with ones
     /// computed from the graph: in `sample` evenly spread columns, or in all.
     pub fn verify(&self, sample: Option<usize>) -> Result<Verification> {
-        verify(&self.latest(), sample, &self.shared.resources)
+        verify(&self.view(), sample, &self.shared.resources)
     }
 
     /// Copies the last commit and the queue to a new store, and returns that commit's number.
@@ -48,7 +48,7 @@ impl Store {
     /// [`verify`](Self::verify) would fault is refused.
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<u64> {
         // A new view, because the last commit's lacks what has been queued since.
-        let view = View::load(self.latest().database().clone())?;
+        let view = View::load(self.view().database().clone())?;
         let unfinished = UnfinishedStore::claim(destination.as_ref(), view.head().format)?;
         check_structure(&view)?;
         Ok(open::create(unfinished, |copy| copy_all(&view, copy))?.head().commit)
@@ -58,7 +58,7 @@ impl Store {
     /// number stays.
     pub fn set_reading(&self, reading: &Reading) -> Result<()> {
         let _turn = self.take_turn()?;
-        let before = self.latest();
+        let before = self.view();
         let mut write = Write::new(before.database(), *before.head());
         write.set_reading(reading)?;
         let after = View::at(before.database().clone(), write.commit(true)?);
@@ -68,7 +68,7 @@ impl Store {
 
     fn rewrite(&self, tolerance: Option<f64>) -> Result<Compaction> {
         let mut turn = self.take_turn()?;
-        let before = self.latest();
+        let before = self.view();
         let (database, stored) = (before.database().clone(), before.head().settings);
         database.check_writable()?;
         let settings = Settings { tolerance: tolerance.unwrap_or(stored.tolerance), ..stored };

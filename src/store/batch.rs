@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::Snapshot;
+use super::commit::check_least_move;
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
 use crate::graph::{Change, ChangeList, EdgeList, Op, Time};
@@ -233,14 +234,6 @@ impl Batch {
             sync: !self.no_sync,
             dry_run,
         })
-    }
-}
-
-pub(super) fn check_least_move(least: f64) -> Result<f64> {
-    if least >= 0.0 {
-        Ok(least)
-    } else {
-        Err(Error::Invalid(format!("the least move to report must be 0 or more, not {least}")))
     }
 }
 

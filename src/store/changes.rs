@@ -2,7 +2,10 @@
 
 use std::borrow::Borrow;
 
-use super::{Batch, Commit, Store, Turn};
+use crossbeam::channel::Receiver;
+
+use super::handle::Turn;
+use super::{Batch, Commit, Event, Store};
 use crate::error::{Error, Result};
 use crate::graph::Time;
 use crate::update::{Request, Writer};
@@ -76,7 +79,29 @@ impl Store {
 
     /// Waits until the commits and queued batches that opted out of syncing are on disk.
     pub fn flush(&self) -> Result<()> {
-        self.latest().database().sync()
+        self.view().database().sync()
+    }
+
+    /// Reports every later commit, with the pairs whose score moved by `least_move` or more.
+    ///
+    /// Up to `backlog` commits wait in the channel. A subscriber that falls further behind slows
+    /// nobody, and receives [`Event::Missed`]. Drop the receiver to unsubscribe; it disconnects
+    /// when the last clone of the store is dropped.
+    ///
+    /// ```
+    /// use simrank_store::{Event, Options, Store};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let store = Store::open_or_create(folder.path(), Options::default())?;
+    /// store.add_edge("survey", "a")?;
+    /// let events = store.subscribe(0.01, 64)?;
+    /// store.add_edge("survey", "b")?;
+    /// assert!(matches!(events.recv()?, Event::Commit(commit) if commit.moves[0].new == 0.24));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn subscribe(&self, least_move: f64, backlog: usize) -> Result<Receiver<Event>> {
+        self.view().database().check_writable()?;
+        self.take_turn()?.subscribers.add(least_move, backlog)
     }
 
     fn apply_one(&self, batch: &Batch) -> Result<Commit> {
@@ -87,7 +112,7 @@ impl Store {
     }
 
     pub(super) fn commit(&self, turn: &mut Turn, mut request: Request) -> Result<Commit> {
-        let (before, asked) = (self.latest(), request.report);
+        let (before, asked) = (self.view(), request.report);
         let (database, previous) = (before.database().clone(), before.head().commit);
         if !request.dry_run {
             database.check_writable()?;
@@ -126,7 +151,7 @@ mod tests {
     fn a_commit_is_synced_before_it_returns_unless_it_opts_out() {
         let folder = tempfile::tempdir().unwrap();
         let store = Store::open_or_create(folder.path(), Options::default()).unwrap();
-        let synced = || store.latest().database().synced_writes();
+        let synced = || store.view().database().synced_writes();
         let at_first = synced();
         store.add_edge("r", "a").unwrap();
         assert_eq!(synced(), at_first + 1);

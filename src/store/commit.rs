@@ -1,5 +1,6 @@
 //! What a batch did.
 
+use crate::error::{Error, Result};
 use crate::update::{Move, Note, Outcome};
 
 /// What a batch did, or in a dry run would do.
@@ -60,5 +61,13 @@ impl Commit {
             moves: moves.list,
             moves_truncated: moves.truncated,
         }
+    }
+}
+
+pub(super) fn check_least_move(least: f64) -> Result<f64> {
+    if least >= 0.0 {
+        Ok(least)
+    } else {
+        Err(Error::Invalid(format!("the least move to report must be 0 or more, not {least}")))
     }
 }

@@ -84,7 +84,7 @@ impl Store {
 
     /// [`wait`](Self::wait) for at most this long. Says whether the batch has been applied.
     pub fn wait_for(&self, ticket: Ticket, timeout: Duration) -> Result<bool> {
-        if !self.latest().database().is_writable() {
+        if !self.view().database().is_writable() {
             return Err(Error::ReadOnly);
         }
         if ticket.0 > self.shared.line.state().last_ticket() {
@@ -101,7 +101,7 @@ impl Store {
 
     /// How far behind the scores are now. For a read-only handle, that is as of its last refresh.
     pub fn backlog(&self) -> Result<Backlog> {
-        if !self.latest().database().is_writable() {
+        if !self.view().database().is_writable() {
             return self.snapshot().stored_backlog();
         }
         let state = self.shared.line.state();
@@ -111,7 +111,7 @@ impl Store {
 
     fn enqueue_by(&self, batch: &Batch, deadline: Option<Instant>) -> Result<Ticket> {
         let (request, line) = (batch.request(false)?, &self.shared.line);
-        self.latest().database().check_writable()?;
+        self.view().database().check_writable()?;
         let waiting = prepare(&request)?;
         loop {
             // Not while holding the intake, or one caller's wait would hold up another's try.
@@ -120,9 +120,9 @@ impl Store {
             }
             let mut clock = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
             if line.wait_for_room(&waiting, Some(Instant::now()))? {
-                let view = self.latest();
+                let view = self.view();
                 let after = clock_after(&view, *clock, &request.changes, request.far_times)?;
-                self.applier.iter().try_for_each(|applier| applier.start())?;
+                self.start_applier()?;
                 let ticket = line.state().last_ticket() + 1;
                 view.database().enqueue(ticket, &waiting.bytes, request.sync)?;
                 line.push(waiting);
@@ -134,7 +134,7 @@ impl Store {
 
     /// Takes up the batches that an earlier writer left.
     pub(super) fn resume_queue(&self) -> Result<()> {
-        let view = self.latest();
+        let view = self.view();
         let mut clock = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
         for bytes in view.queue() {
             let (bytes, mut changes) = (bytes?, ChangeList::default());
@@ -150,7 +150,7 @@ impl Store {
             });
         }
         let has_work = !self.shared.line.state().waiting.is_empty();
-        self.applier.iter().filter(|_| has_work).try_for_each(|applier| applier.start())
+        if has_work { self.start_applier() } else { Ok(()) }
     }
 }
 

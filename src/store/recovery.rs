@@ -108,7 +108,7 @@ impl Store {
                 kept_in: None,
             });
         }
-        let (view, mut lock) = (source.latest(), lock_even_if_damaged(path)?);
+        let (view, mut lock) = (source.view(), lock_even_if_damaged(path)?);
         let folder = lock.folder().clone();
         if folder.is(view.database().folder()) {
             return Err(Error::Invalid("the store and the backup are the same folder".into()));

@@ -83,6 +83,11 @@ pub struct Edge {
 }
 
 impl Store {
+    /// The last commit, for any number of reads that must agree with each other.
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot { source: self.source(), precision: Precision::default() }
+    }
+
     /// [`Snapshot::stats`] at the last commit.
     pub fn stats(&self) -> Result<Stats> {
         self.snapshot().stats()
@@ -203,5 +208,11 @@ impl fmt::Debug for Snapshot {
             .field("path", &path)
             .field("commit", &self.commit_number())
             .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Store").field(&self.snapshot()).finish()
     }
 }

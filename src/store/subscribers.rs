@@ -2,8 +2,8 @@
 
 use crossbeam::channel::{self, Receiver, Sender};
 
-use super::batch::check_least_move;
-use super::{Commit, Store};
+use super::Commit;
+use super::commit::check_least_move;
 use crate::error::{Error, Result};
 
 const MOST_BACKLOG: usize = 1 << 20;
@@ -31,26 +31,8 @@ struct Subscriber {
 #[derive(Default)]
 pub(super) struct Subscribers(Vec<Subscriber>);
 
-impl Store {
-    /// Reports every later commit, with the pairs whose score moved by `least_move` or more.
-    ///
-    /// Up to `backlog` commits wait in the channel. A subscriber that falls further behind slows
-    /// nobody, and receives [`Event::Missed`]. Drop the receiver to unsubscribe; it disconnects
-    /// when the last clone of the store is dropped.
-    ///
-    /// ```
-    /// use simrank_store::{Event, Options, Store};
-    ///
-    /// # let folder = tempfile::tempdir()?;
-    /// # let store = Store::open_or_create(folder.path(), Options::default())?;
-    /// store.add_edge("survey", "a")?;
-    /// let events = store.subscribe(0.01, 64)?;
-    /// store.add_edge("survey", "b")?;
-    /// assert!(matches!(events.recv()?, Event::Commit(commit) if commit.moves[0].new == 0.24));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn subscribe(&self, least_move: f64, backlog: usize) -> Result<Receiver<Event>> {
-        self.latest().database().check_writable()?;
+impl Subscribers {
+    pub fn add(&mut self, least_move: f64, backlog: usize) -> Result<Receiver<Event>> {
         check_least_move(least_move)?;
         if !(1..=MOST_BACKLOG).contains(&backlog) {
             return Err(Error::Invalid(format!(
@@ -59,12 +41,10 @@ impl Store {
         }
         // The extra place is for `Missed`.
         let (sender, receiver) = channel::bounded(backlog + 1);
-        self.take_turn()?.subscribers.0.push(Subscriber { sender, least_move, backlog });
+        self.0.push(Subscriber { sender, least_move, backlog });
         Ok(receiver)
     }
-}
 
-impl Subscribers {
     pub fn least_move(&self) -> Option<f64> {
         // No score moves by more than 1, so those who ask for more need no search.
         self.0

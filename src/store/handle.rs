@@ -1,0 +1,109 @@
+//! An open store: what its clones share, and the locks around that.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
+
+use super::Options;
+use super::applier::Applier;
+use super::line::Line;
+use super::subscribers::Subscribers;
+use crate::build::Resources;
+use crate::error::{Error, Result};
+use crate::graph::Time;
+use crate::query::{Cache, Source};
+use crate::simrank::Solver;
+use crate::storage::View;
+use crate::update::{Touched, Writer};
+
+/// A graph and its SimRank scores, kept in a folder.
+///
+/// Clones share one open store, and can be sent to other threads. Commits take turns; reads never
+/// wait for one and never see part of one. The store closes, and frees its writer's lock, when the
+/// last clone and the last [`Snapshot`](crate::Snapshot) are dropped.
+///
+/// ```
+/// use simrank_store::{Options, Store};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("scores.db");
+/// let store = Store::open_or_create(&path, Options::default())?;
+/// store.add_edge("survey", "paper-a")?;
+/// store.add_edge("survey", "paper-b")?;
+/// drop(store);
+///
+/// let store = Store::open(&path)?;
+/// assert_eq!(store.score("paper-a", "paper-b")?, 0.24);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Store {
+    pub(super) shared: Arc<Shared>,
+    /// `None` in the applier's own handle.
+    pub(super) applier: Option<Arc<Applier>>,
+}
+
+pub(super) struct Shared {
+    /// The last commit. Locked only to clone or swap its pointers.
+    committed: RwLock<Source>,
+    turn: Mutex<Turn>,
+    /// Held while waiting for the turn, so that a busy queue cannot take it again and again.
+    next_in_turn: Mutex<()>,
+    pub(super) line: Arc<Line>,
+    /// Held while a batch gets its ticket. It has the clock that the queue will reach.
+    pub(super) intake: Mutex<Option<Time>>,
+    pub(super) resources: Resources,
+    /// Where a refresh looks. It is absolute, because the process may change its working folder.
+    pub(super) path: PathBuf,
+}
+
+/// What belongs to the thread that is changing the store.
+#[derive(Default)]
+pub(super) struct Turn {
+    /// Loaded by the first change, so that reading alone never loads the graph.
+    pub(super) writer: Option<Writer>,
+    pub(super) subscribers: Subscribers,
+}
+
+impl Store {
+    pub(super) fn new(view: View, options: &Options) -> Self {
+        let resources = options.resources.clone();
+        let line = Line::new(view.head().last_ticket, options.most_queued_changes()).into();
+        let given = view.database().folder().given();
+        let path = std::path::absolute(given).unwrap_or_else(|_| given.into());
+        let (cache, solver) = (Cache::new(&view).into(), Solver::new(resources.threads).into());
+        let committed = RwLock::new(Source { view: view.into(), cache, solver, exact: false });
+        let (turn, next_in_turn, intake) = Default::default();
+        let shared =
+            Arc::new(Shared { committed, turn, next_in_turn, line, intake, resources, path });
+        Self { applier: Some(Applier::new(shared.line.clone()).into()), shared }
+    }
+
+    pub(super) fn view(&self) -> Arc<View> {
+        self.shared.committed.read().unwrap_or_else(PoisonError::into_inner).view.clone()
+    }
+
+    /// Without `touched`, anything may differ from the last view. The caller has the turn.
+    pub(super) fn publish(&self, view: View, touched: Option<&Touched>) {
+        let before = self.source();
+        let cache = match touched {
+            Some(touched) => before.cache.after(&view, touched),
+            None => Cache::new(&view),
+        };
+        let source = Source { view: view.into(), cache: cache.into(), ..before };
+        let mut committed = self.shared.committed.write().unwrap_or_else(PoisonError::into_inner);
+        let replaced = std::mem::replace(&mut *committed, source);
+        // Releasing a view can take a while, and readers are waiting.
+        drop(committed);
+        drop(replaced);
+    }
+
+    /// Waits for other changes to finish.
+    pub(super) fn take_turn(&self) -> Result<MutexGuard<'_, Turn>> {
+        let _next = self.shared.next_in_turn.lock();
+        self.shared.turn.lock().map_err(|_| Error::Poisoned)
+    }
+
+    pub(super) fn source(&self) -> Source {
+        self.shared.committed.read().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}

@@ -1,0 +1,137 @@
+//! Opens, builds and refreshes a store.
+
+use std::borrow::Cow;
+use std::path::Path;
+use std::time::Instant;
+
+use super::{Options, Store};
+use crate::build::{Estimate, NumberedGraph};
+use crate::error::{Error, Result};
+use crate::graph::EdgeList;
+use crate::interrupt::Interrupt;
+use crate::query::sufficient_tolerance;
+use crate::storage::{Database, Folder, Head, UnfinishedStore, View, marker, open};
+use crate::update::Touched;
+
+impl Store {
+    /// Opens an existing store as its one writer.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, Options::default())
+    }
+
+    /// Opens an existing store to read, beside its writer if it has one. The handle stays at the
+    /// commit it found until [`refresh`](Self::refresh), and writes no file.
+    pub fn open_read_only(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, Options::default().read_only(true))
+    }
+
+    /// Opens an existing store. Any damping, tolerance or undirectedness set in `options` must be
+    /// the store's.
+    pub fn open_with(path: impl AsRef<Path>, options: Options) -> Result<Self> {
+        let folder = Folder::open(path.as_ref())?;
+        let agrees = |view: &View| options.check_against(view.head().settings);
+        let view = match options.read_only {
+            true => open::to_read(&folder).and_then(|view| agrees(&view).map(|()| view))?,
+            false => open::to_write(&folder, agrees)?,
+        };
+        let store = Self::new(view, &options);
+        if !options.read_only {
+            store.resume_queue()?;
+        }
+        Ok(store)
+    }
+
+    /// Opens the store at `path`, or makes an empty one if the folder is missing or empty. A new
+    /// store starts with the nodes of [`Options::watch`], if any.
+    pub fn open_or_create(path: impl AsRef<Path>, options: Options) -> Result<Self> {
+        if options.read_only || Folder::open(path.as_ref()).is_ok_and(|at| marker::is_store(&at)) {
+            return Self::open_with(path, options);
+        }
+        let mut nodes = EdgeList::new();
+        options.watched().iter().try_for_each(|name| nodes.add_node(name).map(drop))?;
+        Self::build(path, &nodes, options)
+    }
+
+    /// Makes a new store from a whole graph, on all cores and in bounded memory.
+    ///
+    /// The folder must be missing or empty. If the build fails or is killed, no store is there,
+    /// and it can be run again.
+    ///
+    /// ```
+    /// use simrank_store::{EdgeList, Options, Store};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("scores.db");
+    /// let mut edges = EdgeList::new();
+    /// edges.add_edge("survey", "paper-a")?.add_edge("survey", "paper-b")?;
+    /// let options = Options::default().on_progress(|at| eprintln!("{} of {}", at.done, at.total));
+    /// let store = Store::build(&path, &edges, options)?;
+    /// assert_eq!(store.top("paper-a", 10)?[0].node, "paper-b");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn build(path: impl AsRef<Path>, edges: &EdgeList, options: Options) -> Result<Self> {
+        Self::build_list(path.as_ref(), Cow::Borrowed(edges), options)
+    }
+
+    /// The same as [`build`](Self::build), but it frees the edges before it computes anything. For a
+    /// graph of very many edges and a watch list, that halves the memory.
+    pub fn build_from(path: impl AsRef<Path>, edges: EdgeList, options: Options) -> Result<Self> {
+        Self::build_list(path.as_ref(), Cow::Owned(edges), options)
+    }
+
+    fn build_list(path: &Path, edges: Cow<EdgeList>, options: Options) -> Result<Self> {
+        if options.read_only {
+            return Err(Error::ReadOnly);
+        }
+        options.check()?;
+        UnfinishedStore::check(path)?;
+        let numbered = options.numbered_graph_of(edges)?;
+        Self::create(path, &numbered, &options, |database, blank| {
+            numbered.write(database, blank, &options.resources)
+        })
+    }
+
+    /// Makes a store of this graph, which `write` puts into the empty database.
+    pub(super) fn create(
+        path: &Path,
+        numbered: &NumberedGraph,
+        options: &Options,
+        write: impl FnOnce(&Database, &Head) -> Result<Head>,
+    ) -> Result<Self> {
+        let blank = Head::blank(numbered.settings);
+        let view = open::create(UnfinishedStore::claim(path, blank.format)?, |database| {
+            write(database, &blank)
+        })?;
+        Ok(Self::new(view.with_graph(numbered.graph().clone()), options))
+    }
+
+    /// Predicts what [`build`](Self::build) would take, by computing some of the columns.
+    pub fn estimate(edges: &EdgeList, options: Options) -> Result<Estimate> {
+        let started = Instant::now();
+        let numbered = options.numbered_graph_of(Cow::Borrowed(edges))?;
+        let breadths =
+            (0..numbered.graph().len() as u32).map(|node| numbered.graph().breadth(node));
+        let sufficient =
+            sufficient_tolerance(numbered.settings.budget().equation, breadths.max().unwrap_or(0));
+        let estimate = numbered.estimate(started, sufficient, &options.resources);
+        Interrupt::check().map(|()| estimate)
+    }
+
+    /// Moves a read-only handle on to the writer's last commit, and returns that commit's number.
+    /// It reads the store that is at the path by now. Snapshots stay where they are. A writer's handle is always up to date.
+    pub fn refresh(&self) -> Result<u64> {
+        if !self.view().database().is_writable() {
+            // One at a time, so that a slow refresh cannot undo a later one.
+            let mut turn = self.take_turn()?;
+            turn.writer = None;
+            let (old, new) = (self.view(), open::to_read(&Folder::open(&self.shared.path)?)?);
+            // The head has the graph's checksum, but not in format 1.
+            if new.head() == old.head() && old.head().format > 1 {
+                self.publish(new.with_graph_of(&old), Some(&Touched::default()));
+            } else {
+                self.publish(new, None);
+            }
+        }
+        Ok(self.view().head().commit)
+    }
+}

@@ -14,6 +14,10 @@ pub enum Error {
     #[error("unknown node {0:?}")]
     UnknownNode(String),
 
+    /// In a bipartite store, nothing says which side this bare id is on.
+    #[error("{0:?} could be on either side; write \"left:{0}\" or \"right:{0}\"")]
+    AmbiguousNode(String),
+
     /// A name, weight or option is outside its range, or differs from the store's.
     #[error("{0}")]
     Invalid(String),

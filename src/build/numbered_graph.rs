@@ -9,7 +9,7 @@ use super::rows::Rows;
 use super::sample::{Estimate, Sample};
 use crate::error::{Error, Result};
 use crate::events::{Extras, FarTimes, weigh_list};
-use crate::graph::{EdgeList, Graph, InEdges, Names, NodeId, Reading};
+use crate::graph::{EdgeList, Graph, InEdges, Names, NodeId, Reading, full_name};
 use crate::interrupt::Interrupt;
 use crate::simrank::Solver;
 use crate::storage::{
@@ -54,7 +54,13 @@ impl<'a> NumberedGraph<'a> {
             Cow::Borrowed(list) => Cow::Borrowed(&list.names),
             Cow::Owned(list) => Cow::Owned(list.into_names()),
         };
-        let find = |name: &String| names.find(name).ok_or_else(|| Error::UnknownNode(name.clone()));
+        let find = |name: &String| {
+            let full = match reading.as_ref().is_some_and(|reading| reading.bipartite) {
+                true => full_name(name, None, |name| Ok(names.find(name).is_some()))?,
+                false => name.into(),
+            };
+            names.find(&full).ok_or_else(|| Error::UnknownNode(name.clone()))
+        };
         let kept = Kept::of(settings, || watched.iter().map(find).collect())?;
         Ok(Self { reading, ..Self::new(names, edges, extras, settings, kept)? })
     }

@@ -1,9 +1,12 @@
 //! A sequence of changes, stored compactly.
 
+use std::borrow::Cow;
+
+use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{Names, NodeId, SIDES, Time, check_weight, has_side};
-use crate::error::Result;
+use super::{Names, NodeId, Side, Time, check_weight, full_name, has_side};
+use crate::error::{Error, Result};
 
 /// One change. Nodes are numbered by the list's own [`Names`].
 // The queue stores these, so the order of variants and fields is part of the format.
@@ -41,6 +44,12 @@ pub(crate) enum Op {
     /// Some of the edge's stored events have left the window. No caller can ask for this.
     #[serde(skip)]
     Expire,
+}
+
+impl Op {
+    pub fn adds_edge(self) -> bool {
+        matches!(self, Self::Set(_) | Self::Add(..))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -89,32 +98,37 @@ impl ChangeList {
         }
     }
 
-    /// Gives their sides to the ends of each edge, unless one has a side or is a node as it is.
-    pub fn complete_sides(&mut self, is_node: impl Fn(&str) -> Result<bool>) -> Result<()> {
-        let is_bare = self.names.iter().map(|name| Ok(!has_side(name) && !is_node(name)?));
-        let mut is_bare = is_bare.collect::<Result<Vec<_>>>()?;
+    /// For a bipartite graph: the same changes, with every name [in full](full_name). A node that an
+    /// earlier change has added counts as one of the graph's.
+    pub fn with_sides(&self, is_node: impl Fn(&str) -> Result<bool>) -> Result<Cow<'_, Self>> {
         // A list with a fault is refused anyway, and keeps its place.
-        if self.fault.is_some() || !is_bare.contains(&true) {
-            return Ok(());
+        if self.fault.is_some() || self.names.iter().all(has_side) {
+            return Ok(Cow::Borrowed(self));
         }
-        let Self { names, steps, .. } = std::mem::take(self);
-        for step in steps {
+        let (mut list, mut added) = (Self::default(), HashSet::default());
+        for &step in &self.steps {
+            let is_node = |name: &str| Ok(added.contains(name) || is_node(name)?);
+            let full = |node, plain| full_name(self.names.get(node), plain, is_node);
             match step {
-                Step::Edge(EdgeChange { source, target, op: step }) => {
-                    let are_bare = is_bare[source as usize] && is_bare[target as usize];
-                    let [left, right] = if are_bare { SIDES } else { ["", ""] };
-                    let [source, target] = [source, target].map(|node| names.get(node));
-                    self.edge(&[left, source].concat(), &[right, target].concat(), step);
+                Step::Edge(EdgeChange { source, target, op }) => {
+                    let sides = Side::of_ends(self.names.get(source), self.names.get(target));
+                    let ends = [full(source, Some(sides[0]))?, full(target, Some(sides[1]))?];
+                    list.edge(&ends[0], &ends[1], op);
+                    added.extend(ends.into_iter().filter(|_| op.adds_edge()));
                 }
-                Step::Advance(time) => self.advance(time),
+                Step::Advance(time) => list.advance(time),
                 Step::Node { node, present } => {
-                    is_bare[node as usize] &= !present;
-                    self.node(names.get(node), present);
+                    let name = full(node, None)?;
+                    if present && !has_side(&name) && !is_node(&name)? {
+                        return Err(Error::AmbiguousNode(name.into()));
+                    }
+                    list.node(&name, present);
+                    added.extend(present.then_some(name));
                 }
-                Step::Watch { node, watched } => self.watch(names.get(node), watched),
+                Step::Watch { node, watched } => list.watch(&full(node, None)?, watched),
             }
         }
-        Ok(())
+        Ok(Cow::Owned(list))
     }
 
     fn push(&mut self, step: impl FnOnce(&mut Names) -> Result<Step, String>) {

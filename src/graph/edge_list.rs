@@ -1,8 +1,9 @@
 //! A whole graph as the caller hands it over.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::{Link, Names, NodeId, Reading, Repeats, Time, check_weight};
+use super::{Link, Names, NodeId, Reading, Repeats, Side, Time, check_weight, full_name, has_side};
 use crate::error::{Error, Result};
 
 /// A graph in memory, to build a store from or to sync one to.
@@ -122,6 +123,30 @@ impl EdgeList {
         }
         self.ends.push([source, target]);
         self.grouped = None;
+    }
+
+    /// For a bipartite graph: the same list, with every name [in full](full_name).
+    pub(crate) fn with_sides(
+        &self,
+        is_node: impl Fn(&str) -> Result<bool>,
+    ) -> Result<Cow<'_, Self>> {
+        if self.names.iter().all(has_side) {
+            return Ok(Cow::Borrowed(self));
+        }
+        let mut list = Self { names: Names::default(), grouped: None, ..self.clone() };
+        let mut is_lone = vec![true; self.names.len()];
+        for ends in &mut list.ends {
+            let sides = Side::of_ends(self.names.get(ends[0]), self.names.get(ends[1]));
+            for (end, side) in ends.iter_mut().zip(sides) {
+                is_lone[*end as usize] = false;
+                let name = full_name(self.names.get(*end), Some(side), &is_node)?;
+                *end = list.names.intern(&name).map_err(Error::Invalid)?;
+            }
+        }
+        for (name, _) in self.names.iter().zip(is_lone).filter(|&(_, is_lone)| is_lone) {
+            list.add_node(&full_name(name, None, &is_node)?)?;
+        }
+        Ok(Cow::Owned(list))
     }
 
     /// Frees the edges.

@@ -12,6 +12,7 @@ mod names;
 mod order;
 mod reading;
 mod shared_vec;
+mod sides;
 mod time;
 mod transition;
 
@@ -27,6 +28,7 @@ pub(crate) use lazy_pages::LazyPages;
 pub(crate) use names::{Names, check_name};
 pub use reading::{Column, Reading, Repeats};
 pub(crate) use shared_vec::SharedVec;
+pub(crate) use sides::{Side, full_name, has_side};
 pub use time::Time;
 pub(crate) use transition::{Graph, GraphBuilder, breadth, in_safe_range};
 
@@ -49,11 +51,7 @@ impl OfNode for Link {
 }
 
 /// What the names of a bipartite graph's first and second column start with.
-pub(crate) const SIDES: [&str; 2] = ["left:", "right:"];
-
-pub(crate) fn has_side(name: &str) -> bool {
-    SIDES.iter().any(|side| name.starts_with(side))
-}
+pub(crate) const SIDES: [&str; 2] = [Side::Left.prefix(), Side::Right.prefix()];
 
 pub(crate) const MAX_NODES: usize = 1_000_000_000;
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Cache;
 use crate::error::{Error, Result};
-use crate::graph::{Entry, NodeId};
+use crate::graph::{Entry, NodeId, Side, full_name};
 use crate::simrank::{Budget, Solver, Sparse};
 use crate::storage::View;
 
@@ -23,7 +23,16 @@ impl Source {
     }
 
     pub fn id(&self, name: &str) -> Result<NodeId> {
-        self.view.id(name)?.ok_or_else(|| Error::UnknownNode(name.into()))
+        self.id_on(None, name)
+    }
+
+    /// In a bipartite store, `plain` is the side of a bare id.
+    pub fn id_on(&self, plain: Option<Side>, name: &str) -> Result<NodeId> {
+        let mut id = self.view.id(name)?;
+        if id.is_none() && self.view.is_bipartite()? {
+            id = self.view.id(&full_name(name, plain, |name| self.view.has_node(name))?)?;
+        }
+        id.ok_or_else(|| Error::UnknownNode(name.into()))
     }
 
     /// `None` for the id of a removed node.

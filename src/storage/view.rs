@@ -166,6 +166,14 @@ impl View {
         self.pinned.get(Family::Names, &keys::READING.key(&self.head, &[]), records::decode)
     }
 
+    pub fn is_bipartite(&self) -> Result<bool> {
+        Ok(self.reading()?.is_some_and(|reading| reading.bipartite))
+    }
+
+    pub fn has_node(&self, name: &str) -> Result<bool> {
+        Ok(self.id(name)?.is_some())
+    }
+
     pub fn id(&self, name: &str) -> Result<Option<NodeId>> {
         let key = keys::ID_OF_NAME.key(&self.head, name.as_bytes());
         self.pinned.get(Family::Names, &key, |bytes| self.decode_id(bytes))

@@ -7,6 +7,7 @@ use super::commit::check_least_move;
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
 use crate::graph::{Change, ChangeList, EdgeList, Op, Time};
+use crate::storage::View;
 use crate::update::Request;
 
 const MOST_CURSOR_BYTES: usize = 1 << 20;
@@ -174,12 +175,9 @@ impl Batch {
         }
     }
 
-    /// For a bipartite store, turns the edges so far from `ann` and `tent` into ones from `left:ann`
-    /// to `right:tent`. An edge stays as it is if one of its names has a side, or is a node already.
+    /// Spells out the bare ids so far, in a bipartite store. Every commit does this by itself.
     pub fn complete_sides(&mut self, store: &Snapshot) -> Result<&mut Self> {
-        if store.reading()?.is_some_and(|reading| reading.bipartite) {
-            self.changes.complete_sides(|name| store.contains(name))?;
-        }
+        self.changes = self.changes_to(store.view())?.into_owned();
         Ok(self)
     }
 
@@ -216,7 +214,14 @@ impl Batch {
         self.len() == 0
     }
 
-    pub(super) fn request(&self, dry_run: bool) -> Result<Request<'_>> {
+    fn changes_to(&self, view: &View) -> Result<Cow<'_, ChangeList>> {
+        match view.is_bipartite()? {
+            true => self.changes.with_sides(|name| view.has_node(name)),
+            false => Ok(Cow::Borrowed(&self.changes)),
+        }
+    }
+
+    pub(super) fn request(&self, view: &View, dry_run: bool) -> Result<Request<'_>> {
         if let Some(len) = self.cursor.as_ref().map(Vec::len).filter(|&len| len > MOST_CURSOR_BYTES)
         {
             return Err(Error::Invalid(format!(
@@ -225,7 +230,7 @@ impl Batch {
         }
         let report = self.report.map(check_least_move).transpose()?;
         Ok(Request {
-            changes: Cow::Borrowed(&self.changes),
+            changes: self.changes_to(view)?,
             cursor: self.cursor.as_deref(),
             report,
             far_times: self.far_times,

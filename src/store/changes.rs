@@ -13,13 +13,17 @@ use crate::update::{Request, Writer};
 impl Store {
     /// Commits a batch atomically. It is on disk when this returns, unless the batch opts out.
     pub fn apply(&self, batch: impl Borrow<Batch>) -> Result<Commit> {
-        self.commit(&mut *self.take_turn_after_queue()?, batch.borrow().request(false)?)
+        let mut turn = self.take_turn_after_queue()?;
+        let request = batch.borrow().request(&self.view(), false)?;
+        self.commit(&mut turn, request)
     }
 
     /// Returns what [`apply`](Self::apply) would, and stores nothing. Works on a read-only handle too.
     /// It goes by the last commit, whatever is queued.
     pub fn dry_run(&self, batch: impl Borrow<Batch>) -> Result<Commit> {
-        self.commit(&mut *self.take_turn()?, batch.borrow().request(true)?)
+        let mut turn = self.take_turn()?;
+        let request = batch.borrow().request(&self.view(), true)?;
+        self.commit(&mut turn, request)
     }
 
     /// Commits [`Batch::add_edge`].

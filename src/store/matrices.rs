@@ -50,7 +50,8 @@ impl Matrices {
 
     /// A node's position in vectors and matrices.
     pub fn position(&self, node: &str) -> Option<usize> {
-        self.names.find(node).map(|position| position as usize)
+        self.positions[self.snapshot.source.id(node).ok()? as usize]
+            .map(|position| position as usize)
     }
 
     /// The scores of [`Snapshot::column`].

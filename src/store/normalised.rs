@@ -2,6 +2,7 @@
 
 use super::{Match, Snapshot, Store};
 use crate::error::Result;
+use crate::graph::Side;
 use crate::query::{Precision, Question};
 
 /// What one of a node's own items adds to a recommendation for it.
@@ -113,13 +114,15 @@ impl Snapshot {
     /// The shares add up to the recommendation's true score, [`within`](Self::within) 0.05.
     pub fn explain_recommendation(&self, node: &str, other: &str) -> Result<Vec<Reason>> {
         let Self { source, precision } = self;
-        let (items, other_id) = (source.targets(source.id(node)?)?, source.id(other)?);
+        let [its_side, others_side] = Side::of_ends(node, other).map(Some);
+        let items = source.targets(source.id_on(its_side, node)?)?;
+        let other_id = source.id_on(others_side, other)?;
         let is_item = |id, _: &str| items.binary_search(&id).is_ok();
         let (set, k) = (&[other_id], items.len());
         let question = Question { set, k, min: 0.0, allowed: &is_item, precision: *precision };
         let mut alike = Match::list(source.similar(&question)?, |units| precision.score(units));
         if is_item(other_id, other) {
-            alike.insert(0, Match { node: other.into(), score: 1.0 });
+            alike.insert(0, Match { node: source.view.live_name(other_id)?, score: 1.0 });
         }
         let reason = |Match { node, score }| Reason { item: node, score, share: score / k as f64 };
         Ok(alike.into_iter().map(reason).collect())

@@ -110,7 +110,7 @@ impl Store {
     }
 
     fn enqueue_by(&self, batch: &Batch, deadline: Option<Instant>) -> Result<Ticket> {
-        let (request, line) = (batch.request(false)?, &self.shared.line);
+        let (request, line) = (batch.request(&self.view(), false)?, &self.shared.line);
         self.view().database().check_writable()?;
         let waiting = prepare(&request)?;
         loop {

@@ -7,7 +7,7 @@ use foldhash::HashSet;
 
 use super::{Match, Snapshot, Store};
 use crate::error::Result;
-use crate::graph::NodeId;
+use crate::graph::{NodeId, Side};
 use crate::query::Question;
 
 /// Makes lists of matches at one commit, of only the nodes that pass all of its filters.
@@ -37,7 +37,8 @@ pub struct Search<'a> {
     unlinked: bool,
 }
 
-type Filter<'a> = Arc<dyn Fn(&str) -> bool + Send + Sync + 'a>;
+/// Takes a name, and in a bipartite store its bare id. A list is of one side, so that is plain.
+type Filter<'a> = Arc<dyn Fn(&str, Option<&str>) -> bool + Send + Sync + 'a>;
 
 impl Store {
     /// [`Snapshot::search`] at the last commit.
@@ -60,27 +61,32 @@ impl<'a> Search<'a> {
 
     /// Keeps the nodes whose name passes this test. It is called only for nodes that could make
     /// the list, perhaps more than once.
-    pub fn filter(mut self, keep: impl Fn(&str) -> bool + Send + Sync + 'a) -> Self {
+    pub fn filter(self, keep: impl Fn(&str) -> bool + Send + Sync + 'a) -> Self {
+        self.with(move |name, _| keep(name))
+    }
+
+    fn with(mut self, keep: impl Fn(&str, Option<&str>) -> bool + Send + Sync + 'a) -> Self {
         self.filters.push(Arc::new(keep));
         self
     }
 
-    /// Keeps the nodes whose name starts with this.
+    /// Keeps the nodes whose name starts with this, or in a bipartite store whose bare id does.
     pub fn prefix(self, prefix: impl Into<String>) -> Self {
         let prefix = prefix.into();
-        self.filter(move |name| name.starts_with(&prefix))
+        self.with(move |name, id| {
+            name.starts_with(&prefix) || id.is_some_and(|id| id.starts_with(&prefix))
+        })
     }
 
     /// Keeps only these nodes. Names that the graph lacks do no harm.
     pub fn among(self, nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        let nodes: HashSet<String> = nodes.into_iter().map(Into::into).collect();
-        self.filter(move |name| nodes.contains(name))
+        self.with(is_one_of(nodes.into_iter().map(Into::into).collect()))
     }
 
     /// Leaves out these nodes. Names that the graph lacks do no harm.
     pub fn except(self, nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        let nodes: HashSet<String> = nodes.into_iter().map(Into::into).collect();
-        self.filter(move |name| !nodes.contains(name))
+        let is_barred = is_one_of(nodes.into_iter().map(Into::into).collect());
+        self.with(move |name, id| !is_barred(name, id))
     }
 
     /// Leaves out the nodes that have an edge to or from a node that is asked about. In a directed
@@ -116,7 +122,7 @@ impl<'a> Search<'a> {
 
     /// [`Snapshot::recommend`], filtered.
     pub fn recommend(&self, node: &str, k: usize) -> Result<Vec<Match>> {
-        let id = self.snapshot.source.id(node)?;
+        let id = self.snapshot.source.id_on(Some(Side::Left), node)?;
         self.like(&self.snapshot.source.targets(id)?, &[id], k)
     }
 
@@ -133,10 +139,16 @@ impl<'a> Search<'a> {
             barred.extend(self.snapshot.source.targets(id)?);
         }
         barred.sort_unstable();
+        let has_sides = !self.filters.is_empty() && self.snapshot.view().is_bipartite()?;
         Ok(move |id, name: &str| {
-            barred.binary_search(&id).is_err() && self.filters.iter().all(|keep| keep(name))
+            let bare = Side::split(name).filter(|_| has_sides).map(|(_, id)| id);
+            barred.binary_search(&id).is_err() && self.filters.iter().all(|keep| keep(name, bare))
         })
     }
+}
+
+fn is_one_of(nodes: HashSet<String>) -> impl Fn(&str, Option<&str>) -> bool {
+    move |name, id| nodes.contains(name) || id.is_some_and(|id| nodes.contains(id))
 }
 
 impl fmt::Debug for Search<'_> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::Store;
 use super::options::duration;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::{Link, NodeId, Reading, Repeats, Time};
 use crate::query::{Precision, Source};
 use crate::storage::View;
@@ -146,9 +146,18 @@ impl Snapshot {
             .sum()
     }
 
-    /// Whether the graph has this node.
+    /// Whether the graph has this node. For a bare id in a bipartite store: on either side.
     pub fn contains(&self, node: &str) -> Result<bool> {
-        Ok(self.view().id(node)?.is_some())
+        match self.source.id(node) {
+            Ok(_) | Err(Error::AmbiguousNode(_)) => Ok(true),
+            Err(Error::UnknownNode(_)) => Ok(false),
+            Err(other) => Err(other),
+        }
+    }
+
+    /// A node's name as the store has it: in a bipartite store, a bare id with its side.
+    pub fn full_name(&self, node: &str) -> Result<String> {
+        self.view().live_name(self.source.id(node)?)
     }
 
     /// Every node, in order of name.

@@ -1,5 +1,7 @@
 //! Commits that are worked out from the whole graph: syncing it to an edge list, and pruning it.
 
+use std::borrow::Cow;
+
 use super::{Batch, Commit, Snapshot, Store};
 use crate::error::{Error, Result};
 use crate::events::{FarTimes, weigh_list};
@@ -13,14 +15,16 @@ impl Store {
     pub fn sync(&self, edges: &EdgeList) -> Result<Commit> {
         let mut turn = self.take_turn_after_queue()?;
         let batch = self.snapshot().changes_to(edges)?;
-        self.commit(&mut turn, batch.request(false)?)
+        let request = batch.request(&self.view(), false)?;
+        self.commit(&mut turn, request)
     }
 
     /// Removes every node that has no edges and is not watched, in one commit.
     pub fn prune(&self) -> Result<Commit> {
         let mut turn = self.take_turn_after_queue()?;
         let batch = self.snapshot().pruning()?;
-        self.commit(&mut turn, batch.request(false)?)
+        let request = batch.request(&self.view(), false)?;
+        self.commit(&mut turn, request)
     }
 }
 
@@ -39,7 +43,12 @@ impl Snapshot {
 
     /// The batch that [`Store::sync`] would commit, for a dry run or to add a cursor to.
     pub fn changes_to(&self, edges: &EdgeList) -> Result<Batch> {
-        let (view, names, mut batch) = (self.view(), &edges.names, Batch::new());
+        let (view, mut batch) = (self.view(), Batch::new());
+        let edges = &match view.is_bipartite()? {
+            true => edges.with_sides(|name| view.has_node(name))?,
+            false => Cow::Borrowed(edges),
+        };
+        let names = &edges.names;
         let Settings { undirected, counting, .. } = view.head().settings;
         if counting.ageing.is_timed() {
             let cause = "a store of events cannot be synced, since its weights come from events; add new \

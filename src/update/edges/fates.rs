@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 
-use crate::graph::{EdgeChange, Names, NodeId, Op, Step};
+use crate::graph::{EdgeChange, Names, NodeId, Step};
 use crate::storage::View;
 
 #[derive(Clone)]
@@ -29,7 +29,7 @@ pub(super) fn fates(names: &Names, steps: &[Step], view: &View) -> Result<Vec<Fa
     for (index, step) in steps.iter().enumerate() {
         match *step {
             Step::Edge(EdgeChange { source, target, op }) => {
-                let adds = matches!(op, Op::Set(_) | Op::Add(..));
+                let adds = op.adds_edge();
                 fates[source as usize].present |= adds;
                 fates[target as usize].present |= adds;
             }

@@ -155,7 +155,7 @@ impl<'a> NetChanges<'a> {
             self.watch.extend(fate.id.zip(fate.watched.filter(|&watched| watched != was_watched)));
         }
         if let Some(node) = self.added.iter().find(|node| !has_side(&node.name))
-            && view.reading()?.is_some_and(|reading| reading.bipartite)
+            && view.is_bipartite()?
         {
             self.note(Note::NodeWithoutSide(node.name.to_string()));
         }

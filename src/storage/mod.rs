@@ -1,6 +1,6 @@
 //! The only code that names RocksDB: folders, families, keys and encodings.
 //!
-//! docs/design.md describes the stored bytes.
+//! docs/format.md describes the stored bytes.
 
 mod bulk;
 pub(crate) mod column;

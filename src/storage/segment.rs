@@ -1,4 +1,4 @@
-//! One sorted run of entries as bytes, in bit-packed blocks. docs/design.md gives the layout.
+//! One sorted run of entries as bytes, in bit-packed blocks. docs/format.md gives the layout.
 
 use super::varint;
 use crate::graph::{Entry, MAX_NODES, NodeId};

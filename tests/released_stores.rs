@@ -19,8 +19,8 @@ fn a_store_of_format_1_opens_and_updates() {
     assert_eq!(Store::open_read_only(copy.path()).unwrap().stats().unwrap().format_version, 1);
 
     let store = Store::open(folder.path()).unwrap();
-    assert_eq!(store.stats().unwrap().format_version, 2);
-    assert_eq!(contents(folder.path())["SIMRANK"], b"simrank-store format 2\n");
+    assert_eq!(store.stats().unwrap().format_version, 3);
+    assert_eq!(contents(folder.path())["SIMRANK"], b"simrank-store format 3\n");
     assert_fails(Store::open(folder.path()), "in use");
     assert_eq!(
         (store.snapshot().commit_number(), store.cursor().unwrap()),
@@ -68,9 +68,14 @@ fn a_store_of_format_2_opens_with_its_events_and_resumes_its_queue() {
     model.check(&reader.snapshot());
     assert!(reader.snapshot().reading().unwrap().unwrap().bipartite);
     assert_eq!(reader.cursor().unwrap().unwrap(), b"direct");
+    let copy = tempfile::tempdir().unwrap();
+    reader.backup(copy.path()).unwrap();
     assert!(contents(folder.path()) == before);
+    let copy = Store::open_read_only(copy.path()).unwrap();
+    assert_eq!((copy.stats().unwrap().format_version, copy.backlog().unwrap().batches), (2, 1));
 
     let store = Store::open(folder.path()).unwrap();
+    assert_eq!(store.stats().unwrap().format_version, 3);
     store.drain().unwrap();
     model.apply(&click("cy", 69, 3.0));
     model.check(&store.snapshot());

@@ -159,25 +159,3 @@ fn sync_commits_only_the_difference() {
     newer.check(&store.snapshot());
     assert!(!store.sync(&newer.edge_list()).unwrap().changed);
 }
-
-#[test]
-fn completing_sides_leaves_the_names_of_nodes_alone() {
-    use simrank_store::formats::{Input, ReadOptions, read_edges};
-
-    let (folder, reading) = (tempfile::tempdir().unwrap(), ReadOptions::default().bipartite(true));
-    let (edges, _) = read_edges(Input::from_reader("log", &b"1 2\n"[..]), &reading).unwrap();
-    let store = Store::build(folder.path(), &edges, Options::default()).unwrap();
-    store.add_node("old").unwrap();
-    let mut batch = Batch::new();
-    batch.add_edge("3", "3").add_edge("old", "a").add_edge("left:1", "b");
-    batch.add_node("new").add_edge("new", "c");
-    store.apply(batch.complete_sides(&store.snapshot()).unwrap()).unwrap();
-
-    let mut model = Model { undirected: true, ..Model::default() };
-    for (source, target) in
-        [("left:1", "right:2"), ("left:3", "right:3"), ("old", "a"), ("left:1", "b"), ("new", "c")]
-    {
-        model.apply(&add(source, target, 1.0));
-    }
-    model.check(&store.snapshot());
-}

@@ -92,9 +92,7 @@ fn a_bipartite_store_needs_no_flag_and_takes_stored_names_too() {
     run(at, "simrank remove s left:1 right:10 --prune");
     let expected = "left:2 right:10 1, left:2 right:12 2, left:3 right:10 1, left:4 right:10 1";
     assert_eq!(edges(at), expected);
-    assert!(
-        feed(0, at, "simrank apply s input --dry-run", "+node 7\n").contains("on neither side")
-    );
+    assert!(feed(1, at, "simrank apply s input", "+node 7\n").contains(r#""left:7" or "right:7""#));
     feed(0, at, "simrank sync s input", &run(at, "simrank export s --edges"));
     assert_eq!(edges(at), expected);
     feed(0, at, "simrank sync s input", "5 6\n");

@@ -116,3 +116,13 @@ fn a_tree_has_the_closed_form_whether_built_or_grown() {
         }
     }
 }
+
+/// "One edge, with numbers" in docs/design.md, which was worked out by hand.
+#[test]
+fn the_design_page_has_the_right_numbers() {
+    let (_folder, store) = store_of("u a, v b, a c, b c", Options::default());
+    let scores = || [("a", "a"), ("a", "b"), ("c", "c")].map(|(a, b)| store.score(a, b).unwrap());
+    assert_eq!(scores(), [0.64, 0.0, 0.592]);
+    assert!(!store.add_edge("v", "a").unwrap().rebuilt);
+    assert_eq!(scores(), [0.52, 0.12, 0.61]);
+}

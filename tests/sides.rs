@@ -1,0 +1,79 @@
+//! Bare ids in a bipartite store.
+
+use crate::common::*;
+use simrank_store::formats::{Input, ReadOptions, Reading, read_edges};
+use simrank_store::{Batch, EdgeList, Error, Match, Options, Store};
+use tempfile::TempDir;
+
+/// Both sides have a node 1.
+fn shop(options: Options) -> (TempDir, Store) {
+    let (folder, reading) = (tempfile::tempdir().unwrap(), ReadOptions::default().bipartite(true));
+    let log = Input::from_reader("log", &b"1 1\n1 tent\nann 1\nann lamp\n"[..]);
+    let store =
+        Store::build(folder.path(), &read_edges(log, &reading).unwrap().0, options).unwrap();
+    (folder, store)
+}
+
+fn edges(store: &Store) -> String {
+    let edges = Model::stored(&store.snapshot()).edges.into_keys().filter(|(a, b)| a < b);
+    edges.map(|(a, b)| format!("{a} {b}")).collect::<Vec<_>>().join(", ")
+}
+
+fn names(list: simrank_store::Result<Vec<Match>>) -> Vec<String> {
+    list.unwrap().into_iter().map(|found| found.node).collect()
+}
+
+#[test]
+fn an_edge_goes_from_left_to_right_unless_one_end_says_otherwise() {
+    let (_folder, store) = shop(Options::default());
+    store.apply(Batch::new().remove_edge("1", "1").remove_edge("lamp", "left:ann")).unwrap();
+    store.enqueue(Batch::new().add_edge("3", "3").add_edge("right:mug", "bob")).unwrap();
+    store.add_edge("left:1", "b").unwrap();
+    assert_eq!(
+        edges(&store),
+        "left:1 right:b, left:1 right:tent, left:3 right:3, left:ann right:1, left:bob right:mug"
+    );
+    store.sync(EdgeList::new().add_edge("1", "2").unwrap().add_node("tent").unwrap()).unwrap();
+    assert_eq!(edges(&store), "left:1 right:2");
+    assert_eq!(store.snapshot().full_name("tent").unwrap(), "right:tent");
+}
+
+#[test]
+fn a_node_is_on_the_only_side_that_has_it() {
+    let (_folder, store) = shop(Options::default().watch(["tent"]));
+    assert_eq!(store.remove_node("ann").unwrap().nodes_removed, 1);
+    store.apply(Batch::new().add_edge("cy", "mug").watch("mug").remove_node("cy")).unwrap();
+    assert_eq!(store.snapshot().watched().unwrap(), ["right:mug", "right:tent"]);
+    assert_eq!(edges(&store), "left:1 right:1, left:1 right:tent");
+    assert!(!store.add_node("lamp").unwrap().changed && !store.remove_node("eve").unwrap().changed);
+    assert_fails(store.remove_node("1"), r#""left:1" or "right:1""#);
+    assert_fails(store.add_node("eve"), r#""left:eve" or "right:eve""#);
+}
+
+#[test]
+fn queries_and_filters_take_bare_ids() {
+    let (_folder, store) = shop(Options::default());
+    assert_eq!(names(store.similar("tent", 9)), ["right:1", "right:lamp"]);
+    assert_eq!(names(store.recommend("1", 9)), ["right:lamp"]);
+    assert_eq!(names(store.search().except(["1"]).similar("tent", 9)), ["right:lamp"]);
+    assert_eq!(names(store.search().among(["1"]).top("tent", 9)), ["right:1"]);
+    assert_eq!(names(store.search().prefix("la").similar("tent", 9)), ["right:lamp"]);
+    assert_eq!(store.snapshot().explain_recommendation("1", "1").unwrap()[0].item, "right:1");
+    assert_fails(store.similar("1", 9), r#""left:1" or "right:1""#);
+    // An item is no user, so it has nothing to be recommended.
+    assert!(matches!(store.recommend("tent", 9), Err(Error::UnknownNode(_))));
+    let contains = |id| store.snapshot().contains(id).unwrap();
+    assert_eq!(["1", "tent", "eve"].map(contains), [true, true, false]);
+}
+
+#[test]
+fn a_node_without_a_side_from_an_earlier_release_keeps_its_name() {
+    let (_folder, store) = shop(Options::default());
+    let reading = store.snapshot().reading().unwrap().unwrap();
+    store.set_reading(&Reading::default()).unwrap();
+    store.add_edge("ann", "left:1").unwrap();
+    store.set_reading(&reading).unwrap();
+    assert_eq!(store.snapshot().in_edges("ann").unwrap()[0].source, "left:1");
+    store.remove_node("ann").unwrap();
+    assert_eq!(store.snapshot().full_name("ann").unwrap(), "left:ann");
+}

@@ -3,10 +3,14 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::wording::{Advice, Message, message};
+
 /// The result of every fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a call failed. A failed call changes nothing, unless its variant says otherwise.
+///
+/// The variant is the kind of failure, and [`message`](Self::message) has what would settle it.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -23,17 +27,19 @@ pub enum Error {
     Invalid(String),
 
     /// One change in a batch is bad, so the whole batch was rejected.
-    #[error("change {} of the batch: {cause}", .index + 1)]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     BadChange {
         /// The change's position in the batch, from 0.
         index: usize,
         /// What is wrong with it.
         cause: String,
+        /// The same, with its remedies typed.
+        message: Message,
     },
 
     /// An input file is malformed or ambiguous.
-    #[error("{file}{}: {cause}", .line.map(|line| format!(", line {line}")).unwrap_or_default())]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     Input {
         /// The file's name.
@@ -42,6 +48,8 @@ pub enum Error {
         line: Option<u64>,
         /// What is wrong, and the option that settles it if there is one.
         cause: String,
+        /// The same, with its remedies typed.
+        message: Message,
     },
 
     /// The path holds no finished store.
@@ -93,11 +101,7 @@ pub enum Error {
     ReadOnly,
 
     /// The scores would not fit on the disk.
-    #[error(
-        "the scores would need about {} MB of disk and {} MB are available; \
-         keep only some columns with --watch, or fewer scores with a larger --tolerance",
-        .needed.div_ceil(1_000_000), .available / 1_000_000
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     TooLarge {
         /// Estimated bytes, working space included.
@@ -117,7 +121,7 @@ pub enum Error {
     },
 
     /// Stored bytes fail a checksum or make no sense.
-    #[error("the store is corrupt: {0}; run `simrank-admin repair` on it, or restore a backup")]
+    #[error("{}", self.message())]
     Corrupt(String),
 
     /// The stored graph cannot be read, so the scores cannot be rebuilt from it.
@@ -144,9 +148,7 @@ pub enum Error {
     QueueFull,
 
     /// The queue could not be applied, for this reason. It keeps its batches.
-    #[error(
-        "the queue has stopped, and keeps its batches: {0}; mend the cause, then drain it or reopen the store"
-    )]
+    #[error("{}", self.message())]
     QueueStopped(String),
 
     /// An [`Interrupt`](crate::Interrupt) stopped the call.
@@ -159,6 +161,49 @@ pub enum Error {
 }
 
 impl Error {
+    /// What the error displays as, with the options and calls that it names as typed values.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::Invalid(cause) => Advice::recall(cause),
+            Self::BadChange { index, message, .. } => {
+                message![format!("change {} of the batch: ", index + 1), message.clone()]
+            }
+            Self::Input { file, line, message, .. } => {
+                let line = line.map(|line| format!(", line {line}")).unwrap_or_default();
+                message![format!("{file}{line}: "), message.clone()]
+            }
+            Self::TooLarge { needed, available } => Advice::KeepFewerScores.after(format!(
+                "the scores would need about {} MB of disk and {} MB are available",
+                needed.div_ceil(1_000_000),
+                available / 1_000_000
+            )),
+            Self::Corrupt(fault) => Advice::Repair.after(format!("the store is corrupt: {fault}")),
+            Self::QueueStopped(cause) => message![
+                "the queue has stopped, and keeps its batches: ",
+                Advice::recall(cause),
+                "; mend the cause, then drain it or reopen the store"
+            ],
+            other => other.to_string().into(),
+        }
+    }
+
+    /// Any remedies in the message must be those of an [`Advice`] at its end.
+    pub(crate) fn invalid(message: Message) -> Self {
+        let cause = message.to_string();
+        debug_assert!(Advice::recall(&cause).remedies().eq(message.remedies()), "{cause}");
+        Self::Invalid(cause)
+    }
+
+    pub(crate) fn bad_change(index: usize, cause: impl Into<Message>) -> Self {
+        let message = cause.into();
+        Self::BadChange { index, cause: message.to_string(), message }
+    }
+
+    pub(crate) fn input(file: &str, line: Option<u64>, cause: impl Into<Message>) -> Self {
+        let message = cause.into();
+        Self::Input { file: file.to_owned(), line, cause: message.to_string(), message }
+    }
+
     /// Adapts an I/O error from doing `verb` to `path`, for `map_err`.
     pub(crate) fn io<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Self + Copy + 'a {
         move |cause| Self::Io { action: format!("cannot {verb} {}", path.display()), cause }

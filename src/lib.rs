@@ -11,6 +11,7 @@ mod simrank;
 mod storage;
 mod store;
 mod update;
+mod wording;
 
 pub use build::{Estimate, Step, Verification};
 pub use error::{Error, Result};
@@ -25,6 +26,7 @@ pub use store::{
     Ticket,
 };
 pub use update::{Move, Note};
+pub use wording::{Message, Remedy, RemedyValue};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/guide.md")]

@@ -102,7 +102,7 @@ fn a_bad_line_is_named_and_ends_the_changes() {
         ("+ New York Boston", "quote any name"),
         ("- a b 2", "too many"),
         ("-node New York", "quote any name"),
-        ("+ New York,Boston", "--delimiter"),
+        ("+ New York,Boston", "`ReadOptions::delimiter(\"comma\")`"),
         ("+ \"a b", "never closed"),
     ] {
         let text = format!("+ x y\n{line}\n+ y z\n");

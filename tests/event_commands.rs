@@ -9,12 +9,6 @@ use serde_json::{Value, json};
 
 use crate::common::*;
 
-/// Runs a command on the file `input` with this text, and returns its notes.
-fn feed(code: i32, folder: &Path, line: &str, text: &str) -> String {
-    fs::write(folder.join("input"), text).unwrap();
-    run_for(code, folder, line).1
-}
-
 /// The edges as `source target weight`, sorted.
 fn edges(folder: &Path) -> String {
     let exported = run(folder, "simrank export s --edges").replace('\t', " ");

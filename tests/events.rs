@@ -230,7 +230,7 @@ fn a_time_far_ahead_is_refused_unless_it_is_forced_or_skipped() {
         let mut batch = Batch::new();
         batch.record("u", "b", 1.0, at(clock)).record("u", "c", 1.0, at(far));
         assert_fails(store.apply(&batch), "change 2 of the batch: the time");
-        assert_fails(store.apply(&batch), "--force");
+        assert_fails(store.apply(&batch), "`FarTimes::Accept`");
         assert_eq!(store.apply(batch.set_far_times(FarTimes::Skip)).unwrap().events_too_far, 1);
         Model::of("u a, u b").check(&store.snapshot());
         assert_eq!(store.advance(at(far)).is_err(), far > now);

@@ -76,7 +76,7 @@ fn a_build_that_would_not_fit_stops_early_and_points_to_the_way_out() {
     let (path, options) = (folder.path().join("store"), Options::default().disk_limit(50_000_000));
     assert_fails(
         Store::build(&path, &star(50_000), options.clone()),
-        "--watch, or fewer scores with a larger --tolerance",
+        "`Options::watch`, or fewer scores with a larger `Options::tolerance`",
     );
     assert!(!path.exists());
 

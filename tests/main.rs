@@ -36,6 +36,7 @@ mod released_stores;
 mod sides;
 mod similar;
 mod split_build;
+mod wording;
 
 /// Cargo does not look for test files, so one that is not listed above would never run.
 #[test]

@@ -3,3 +3,5 @@
 pub mod admin;
 mod common;
 pub mod simrank;
+
+pub use common::wording::worded;

@@ -1,8 +1,7 @@
-"""Exceptions and warnings, with the command's options spelt as keywords."""
+"""Exceptions and warnings."""
 
 import inspect
 import queue
-import re
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -101,41 +100,9 @@ class Note(UserWarning):
     """Something was assumed or left out, or may be a mistake."""
 
 
-_FLAGS = [
-    "bipartite",
-    "undirected",
-    "reverse",
-    "header",
-    "hashtags",
-    "integer-ids",
-    "force",
-    "skip-[a-z-]+",
-]
-# Text in double quotes is the user's own, and stays.
-_OPTION = re.compile(
-    r"""(?<!\w)(?:"(?:\\.|[^"\\])*"|--([a-z][a-z-]+)(?: (\d+|'[^']*')|(?<=input-format) ([a-z-]+))?)"""
-)
-
-
-def _keyword(found: re.Match[str]) -> str:
-    option, value, word = found.groups()
-    if option is None:
-        return found[0]
-    if option == "no-header":
-        return "header=False"
-    if any(re.fullmatch(flag, option) for flag in _FLAGS):
-        value = "True"
-    value = value or (word and f'"{word}"')
-    return option.replace("-", "_") + (f"={value}" if value else "")
-
-
-def in_python(message: str) -> str:
-    return _OPTION.sub(_keyword, message)
-
-
 def make(name: str, message: str, details: dict[str, Any]) -> Error:
     """The native part calls this."""
-    error: Error = globals()[name](in_python(message))
+    error: Error = globals()[name](message)
     vars(error).update(details)
     return error
 
@@ -146,4 +113,4 @@ def warn(notes: Iterable[str]) -> None:
         frame, level = inspect.currentframe(), 1
         while frame and frame.f_globals.get("__package__") == __package__:
             frame, level = frame.f_back, level + 1
-        warnings.warn(in_python(note), Note, stacklevel=level)
+        warnings.warn(note, Note, stacklevel=level)

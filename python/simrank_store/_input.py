@@ -8,7 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, Unpack
 
 from . import _native
-from ._errors import InvalidError, in_python, warn
+from ._errors import InvalidError, warn
 from ._jobs import Runner
 from ._options import ReadOptions, Source, checked
 from ._results import Edge, Summary
@@ -29,8 +29,7 @@ class EdgeList:
 
     def __init__(self, native: _native.EdgeList) -> None:
         self._native = native
-        fields = native.summary()
-        self.summary = Summary(**{**fields, "notes": [in_python(it) for it in fields["notes"]]})
+        self.summary = Summary(**native.summary())
 
     def head(self, count: int = 5) -> list[Edge]:
         """The first edges, as they were read."""

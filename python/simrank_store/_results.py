@@ -5,7 +5,6 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from ._errors import in_python
 from ._options import Node
 
 
@@ -204,5 +203,4 @@ def time_of(micros: int | None) -> datetime | None:
 
 
 def commit_of(fields: dict[str, Any]) -> Commit:
-    moves, notes = map(Move._make, fields["moves"]), map(in_python, fields["notes"])
-    return Commit(**{**fields, "moves": list(moves), "notes": list(notes)})
+    return Commit(**{**fields, "moves": list(map(Move._make, fields["moves"]))})

@@ -5,6 +5,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use simrank_store::Error;
 
+use crate::wording::worded;
+
 pub enum Failure {
     Store(Error),
     Python(PyErr),
@@ -47,7 +49,7 @@ fn exception(py: Python, failure: Failure) -> PyResult<PyErr> {
     let (name, message) = match failure {
         Failure::Python(error) => return Ok(error),
         Failure::Store(Error::Io { action, cause, .. }) => return Ok(os_error(&action, cause)),
-        Failure::Store(error) => (class_of(&error, &details)?, error.to_string()),
+        Failure::Store(error) => (class_of(&error, &details)?, worded(&error.message())),
         Failure::Named(name, message) => (name, message),
     };
     let errors = py.import("simrank_store._errors")?;

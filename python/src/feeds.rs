@@ -13,6 +13,7 @@ use crate::input::{input, reading_of};
 use crate::keywords::Keywords;
 use crate::reader::Reader;
 use crate::session::{has_integer_ids, lock};
+use crate::wording::worded;
 
 /// The fields of Python's `Change`, with the time in microseconds.
 type Fields = (&'static str, Id, Option<Id>, Option<f64>, Option<i64>);
@@ -74,7 +75,7 @@ impl Feed {
     }
 
     fn notes(&self, py: Python) -> Vec<String> {
-        py.detach(|| lock(&self.changes).notes())
+        py.detach(|| lock(&self.changes).messages()).iter().map(worded).collect()
     }
 }
 

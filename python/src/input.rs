@@ -14,6 +14,7 @@ use crate::keywords::Keywords;
 use crate::reader::Reader;
 use crate::records::record;
 use crate::session::has_integer_ids;
+use crate::wording::worded;
 
 #[pyclass(frozen, module = "simrank_store._native")]
 pub struct EdgeList {
@@ -31,7 +32,8 @@ impl EdgeList {
 #[pymethods]
 impl EdgeList {
     fn summary<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let fields = record!(py, self.summary; nodes, edges, repeats, self_loops, notes);
+        let fields = record!(py, self.summary; nodes, edges, repeats, self_loops);
+        fields.set_item("notes", Vec::from_iter(self.summary.messages().iter().map(worded)))?;
         fields.set_item("description", self.summary.to_string())?;
         Ok(fields)
     }

@@ -17,6 +17,7 @@ mod records;
 mod session;
 mod split;
 mod store;
+mod wording;
 
 use std::ffi::OsString;
 use std::io::Write;

@@ -6,6 +6,7 @@ use simrank_store::formats::Reading;
 use simrank_store::{Commit, Move, Repeats, Stats, Time};
 
 use crate::cells::Id;
+use crate::wording::worded;
 
 /// A dictionary of these fields of a value.
 macro_rules! record {
@@ -27,7 +28,8 @@ pub fn commit(py: Python, commit: Commit, are_integers: bool) -> PyResult<Record
     let moves =
         commit.moves.into_iter().map(|Move { a, b, old, new, .. }| (id(a), id(b), old, new));
     fields.set_item("moves", Vec::from_iter(moves))?;
-    fields.set_item("notes", Vec::from_iter(commit.notes.iter().map(ToString::to_string)))?;
+    let notes = commit.notes.iter().map(|note| worded(&note.message()));
+    fields.set_item("notes", Vec::from_iter(notes))?;
     Ok(fields)
 }
 

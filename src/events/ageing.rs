@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::graph::Time;
+use crate::wording::{Advice, Message};
 
 const DAY: i64 = 86_400_000_000;
 /// A leap of this many windows looks like a mistake. A quiet week must pass all the same, and a
@@ -35,11 +36,8 @@ pub enum FarTimes {
 }
 
 impl FarTimes {
-    pub(crate) fn refusal(why: &str) -> String {
-        format!(
-            "the time {why}, so it would age every other event; give --force if it is right, or \
-             --skip-far-times to drop such events"
-        )
+    pub(crate) fn refusal(why: &str) -> Message {
+        Advice::AcceptOrSkipTime.after(format!("the time {why}, so it would age every other event"))
     }
 }
 

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Ageing, EventKey, FarTimes, RowNotes, Scales, Tally, Timeline, Weighed};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeChange, EdgeList, InEdges, NodeId, Op, Repeats, Time};
+use crate::wording::{Advice, message};
 
 /// Times beyond a leap are taken for mistakes if they are no more than one in this many.
 const RARE: usize = 100;
@@ -86,8 +87,8 @@ pub(crate) fn weigh_list(
 
 fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Timeline> {
     if list.times.len() != list.ends.len() {
-        let cause = "a window or a half-life needs a time for every edge; name their column with --time-column";
-        return Err(Error::Invalid(cause.into()));
+        let cause = "a window or a half-life needs a time for every edge";
+        return Err(Error::invalid(Advice::NameTimeColumn.after(cause)));
     }
     (0..list.ends.len())
         .try_for_each(|at| ageing.check_amount(list.weight(at)))
@@ -103,10 +104,8 @@ fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Time
         (Some((at, why)), FarTimes::Refuse) => {
             let edge = list.times.iter().position(|&time| time == times[at]).unwrap_or(0);
             let [source, target] = list.ends[edge].map(|node| list.names.get(node));
-            Err(Error::Invalid(format!(
-                "the event from {source:?} to {target:?}: {}",
-                FarTimes::refusal(&why)
-            )))
+            let event = format!("the event from {source:?} to {target:?}: ");
+            Err(Error::invalid(message![event, FarTimes::refusal(&why)]))
         }
         (Some((at, _)), FarTimes::Skip) => {
             Ok(Timeline { clock: Some(times[at - 1]), live: 0, dropped: (len - at) as u64 })

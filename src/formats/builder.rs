@@ -10,6 +10,7 @@ use super::summary::{Summary, odd_names};
 use super::text::{Weights, as_integer, number};
 use crate::graph::{EdgeList, MAX_NODES, NodeId, Reading, SIDES, Time, has_side, looks_like_time};
 use crate::interrupt::Interrupt;
+use crate::wording::{Message, Remedy, message};
 
 /// How many nodes a size line may add that no row mentions, beyond ten for each edge.
 const MAX_UNSEEN_NODES: u64 = 1_000_000;
@@ -32,7 +33,7 @@ pub(super) struct Builder {
     pub reading: Reading,
     /// The least and the greatest weight.
     weights: [f64; 2],
-    notes: Vec<String>,
+    notes: Vec<Message>,
     name: String,
     by_number: ByNumber,
     rows: u64,
@@ -101,14 +102,17 @@ impl Builder {
     }
 
     /// Keeps the two sides' ids apart. Call it before the file's first node.
-    pub fn declare_bipartite(&mut self) -> Result<(), String> {
+    pub fn declare_bipartite(&mut self) -> Result<(), Message> {
         if !std::mem::replace(&mut self.bipartite, true) && self.list.node_count() > 0 {
-            return Err("this file is bipartite and an earlier one is not; give --bipartite".into());
+            return Err(message![
+                "this file is bipartite and an earlier one is not; give ",
+                Remedy::Bipartite
+            ]);
         }
         Ok(())
     }
 
-    pub fn declare(&mut self, preamble: &Preamble) -> Result<(), String> {
+    pub fn declare(&mut self, preamble: &Preamble) -> Result<(), Message> {
         self.declared_undirected |= preamble.undirected;
         if preamble.bipartite { self.declare_bipartite() } else { Ok(()) }
     }
@@ -120,13 +124,15 @@ impl Builder {
     }
 
     /// Adds a note, unless another file has had the same.
-    pub fn note(&mut self, note: impl Into<Option<String>>) {
-        let note = note.into().filter(|note| !self.notes.contains(note));
-        self.notes.extend(note);
+    pub fn note(&mut self, note: impl Into<Message>) {
+        let note = note.into();
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
     }
 
     /// The weight of an edge that carries this value. `None` if the edge is to be passed over.
-    pub fn weight_of(&mut self, value: &str, line: u64) -> Result<Option<f64>, String> {
+    pub fn weight_of(&mut self, value: &str, line: u64) -> Result<Option<f64>, Message> {
         if self.values_weigh {
             return self.sieve.weight(value, line);
         }
@@ -242,13 +248,18 @@ impl Builder {
         };
         self.notes.extend(self.sieve.notes());
         if self.has_ignored_values {
-            self.notes
-                .push("ignored the edges' values; --weight-column 3 makes them weights".into());
+            self.notes.push(message![
+                "ignored the edges' values; ",
+                Remedy::WeightColumn(Some(3)),
+                " makes them weights"
+            ]);
         }
         if self.weights.into_iter().all(looks_like_time) {
-            self.notes.push(
-                "the weights look like times; if they are, give --time-column instead".into(),
-            );
+            self.notes.push(message![
+                "the weights look like times; if they are, give ",
+                Remedy::TimeColumn,
+                " instead"
+            ]);
         }
         // An export of a bipartite store has the sides in its names.
         let has_sides =
@@ -260,6 +271,7 @@ impl Builder {
         });
         self.notes.extend(odd_names(&self.list.names));
         let (nodes, layout) = (self.list.node_count() as u64, format!("{layout}, {kind}"));
-        (self.list, Summary { nodes, edges, repeats, self_loops, notes: self.notes, layout })
+        let (notes, messages) = (self.notes.iter().map(Message::to_string).collect(), self.notes);
+        (self.list, Summary { nodes, edges, repeats, self_loops, notes, messages, layout })
     }
 }

@@ -92,9 +92,9 @@ impl Input {
     }
 
     pub(super) fn into_single(mut self) -> Result<Part> {
-        let cause = "only a whole graph can be read from several files; give one at a time".into();
+        let cause = "only a whole graph can be read from several files; give one at a time";
         let last = self.parts.pop().filter(|_| self.parts.is_empty());
-        last.ok_or(Error::Input { file: self.name, line: None, cause })
+        last.ok_or_else(|| Error::input(&self.name, None, cause))
     }
 }
 
@@ -147,7 +147,7 @@ fn list(folder: &Path, depth: usize, parts: &mut Vec<Part>) -> Result<()> {
 }
 
 fn refused(path: &Path, cause: &str) -> Error {
-    Error::Input { file: path.display().to_string(), line: None, cause: cause.into() }
+    Error::input(&path.display().to_string(), None, cause)
 }
 
 impl fmt::Debug for Input {

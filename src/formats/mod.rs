@@ -1,7 +1,8 @@
 //! Reads edge files, event logs, changes files, and lists of names or pairs.
 //!
 //! The format, separator, encoding and header are detected. A file that could mean two things
-//! gives an [`Error::Input`](crate::Error::Input) that names the option which settles it.
+//! gives an [`Error::Input`](crate::Error::Input) whose message has the
+//! [`Remedy`](crate::Remedy) that settles it.
 //! `docs/file-formats.md` lists the rules.
 //!
 //! ```

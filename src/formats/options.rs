@@ -6,11 +6,11 @@ use super::input::Input;
 use super::text::{Delimiter, Lines, Text, Unpacked, io_error, is_integer};
 use crate::error::{Error, Result};
 use crate::graph::{Column, InputFormat, Reading, Repeats};
+use crate::wording::{Advice, Message, Remedy, message};
 
 /// How to read a file. Whatever is left unset is detected.
 ///
-/// Each method matches the command-line option of the same name, which is how messages refer to
-/// it. A bad value is reported by the call that reads.
+/// A bad value is reported by the call that reads.
 ///
 /// ```
 /// use simrank_store::formats::{Input, ReadOptions, read_edges};
@@ -216,7 +216,7 @@ impl ReadOptions {
     }
 
     pub(super) fn given_delimiter(&self) -> Result<Option<Delimiter>> {
-        self.delimiter.as_deref().map(Delimiter::parse).transpose().map_err(Error::Invalid)
+        self.delimiter.as_deref().map(Delimiter::parse).transpose().map_err(Error::invalid)
     }
 
     fn given_encoding(&self) -> Result<Option<&'static Encoding>> {
@@ -228,10 +228,7 @@ impl ReadOptions {
             .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
             .map(Some)
             .ok_or_else(|| {
-                Error::Invalid(format!(
-                    "unknown --encoding {label:?}; examples are utf-8, utf-16le, windows-1252 \
-                     and shift_jis"
-                ))
+                Error::invalid(Advice::GiveEncoding.after(format!("unknown encoding {label:?}")))
             })
     }
 
@@ -240,14 +237,24 @@ impl ReadOptions {
     }
 
     /// For formats with a fixed layout: whether the third field is to be the weight.
-    pub(super) fn third_field_weighs(&self) -> Result<bool, String> {
+    pub(super) fn third_field_weighs(&self) -> Result<bool, Message> {
         if self.picks_endpoints() {
-            return Err("this format fixes the endpoints, so --source and --target do not apply; \
-                        --reverse swaps them"
-                .into());
+            return Err(message![
+                "this format fixes the endpoints, so ",
+                Remedy::Source(None),
+                " and ",
+                Remedy::Target(None),
+                " do not apply; ",
+                Remedy::Reverse,
+                " swaps them"
+            ]);
         }
         if self.time_column.is_some() {
-            return Err("this format has no times, so --time-column does not apply".into());
+            return Err(message![
+                "this format has no times, so ",
+                Remedy::TimeColumn,
+                " does not apply"
+            ]);
         }
         match self.weight_column.as_deref().map(str::to_lowercase).as_deref() {
             None => Ok(self
@@ -255,7 +262,9 @@ impl ReadOptions {
                 .as_ref()
                 .is_some_and(|like| like.source.is_none() && like.weight.is_some())),
             Some("3" | "weight" | "value") => Ok(true),
-            Some(_) => Err("this format has its weights in --weight-column 3".into()),
+            Some(_) => {
+                Err(message!["this format has its weights in ", Remedy::WeightColumn(Some(3))])
+            }
         }
     }
 }

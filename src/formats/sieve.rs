@@ -2,6 +2,7 @@
 
 use super::text::{Weights, counted, is_missing};
 use crate::graph::Reading;
+use crate::wording::{Message, Remedy, message};
 
 /// How often something happened, and where first.
 #[derive(Default)]
@@ -18,9 +19,10 @@ impl Tally {
         self.count += 1;
     }
 
-    pub fn note(&self, what: &str) -> Option<String> {
+    pub fn note(&self, what: impl Into<Message>) -> Option<Message> {
         let Self { count, first } = self;
-        (*count > 0).then(|| format!("{}, first on {first}, {what}", counted(*count, "row")))
+        (*count > 0)
+            .then(|| message![counted(*count, "row"), format!(", first on {first}, "), what])
     }
 }
 
@@ -60,14 +62,16 @@ impl Sieve {
     }
 
     /// `None` if the row is to be passed over.
-    pub fn weight(&mut self, text: &str, line: u64) -> Result<Option<f64>, String> {
+    pub fn weight(&mut self, text: &str, line: u64) -> Result<Option<f64>, Message> {
         match self.weights.parse(text, line) {
             Ok(weight) => Ok(Some(weight)),
             Err(_) if self.skips_bad_weights => {
                 self.bad_weights.add(|| self.places.of(line));
                 Ok(None)
             }
-            Err(cause) => Err(format!("{cause}; --skip-bad-weights passes over such rows")),
+            Err(cause) => {
+                Err(message![cause, "; ", Remedy::SkipBadWeights, " passes over such rows"])
+            }
         }
     }
 
@@ -80,16 +84,19 @@ impl Sieve {
         skips
     }
 
-    pub fn notes(&self) -> impl Iterator<Item = String> + use<> {
+    pub fn notes(&self) -> impl Iterator<Item = Message> + use<> {
         let notes = [
             self.missing_ids.note("lacked an id"),
             self.bad_weights.note("had a weight that is zero, negative, blank or no number"),
         ];
-        notes.into_iter().flatten().map(|note| format!("skipped: {note}"))
+        notes.into_iter().flatten().map(|note| message!["skipped: ", note])
     }
 }
 
 /// Adds to a row's error the option that skips it, if an id is blank.
-pub(super) fn with_way_past(cause: String, ids: [&str; 2]) -> String {
-    if ids.contains(&"") { cause + "; --skip-missing-ids passes over such rows" } else { cause }
+pub(super) fn with_way_past(cause: impl Into<Message>, ids: [&str; 2]) -> Message {
+    match ids.contains(&"") {
+        true => message![cause, "; ", Remedy::SkipMissingIds, " passes over such rows"],
+        false => cause.into(),
+    }
 }

@@ -11,6 +11,7 @@ use super::text::{Row, check_ends};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeList, NodeId, Time, check_weight};
 use crate::interrupt::Interrupt;
+use crate::wording::{Message, Remedy, message};
 
 /// From here on, a float no longer tells neighbouring integers apart.
 const EXACT_FLOATS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
@@ -112,7 +113,7 @@ impl Table {
         // Whoever names a column has seen the others.
         let ReadOptions { source, target, weight_column, like, .. } = &self.options;
         if source.is_none() && target.is_none() && weight_column.is_none() && like.is_none() {
-            self.graph.note(columns.ignored(width));
+            columns.ignored(width).into_iter().for_each(|note| self.graph.note(note));
         }
         columns.remember(&mut self.graph.reading);
         self.graph.reading.width = width;
@@ -123,7 +124,7 @@ impl Table {
     /// Adds a node that needs no edges. In a bipartite graph, `is_target` gives its side.
     pub fn add_node(&mut self, id: Cell, is_target: bool) -> Result<()> {
         let side = usize::from(is_target);
-        let node = self.check_kind(side, id).and_then(|()| self.graph.node(side, &id.to_string()));
+        let node = self.node(side, id, &id.to_string());
         Interrupt::check().and(node.map(drop).map_err(|cause| self.error(cause)))
     }
 
@@ -136,7 +137,7 @@ impl Table {
     ) -> Result<()> {
         self.rows += 1;
         self.row(ends, weight, time).or_else(|cause| {
-            Interrupt::check().and(Err(self.error(format!("row {}: {cause}", self.rows))))
+            Interrupt::check().and(Err(self.error(message![format!("row {}: ", self.rows), cause])))
         })
     }
 
@@ -148,7 +149,7 @@ impl Table {
     /// The graph, and what to tell the user about it.
     pub fn finish(mut self) -> Result<(EdgeList, Summary)> {
         let checked = self.graph.sieve.weights.check();
-        checked.map_err(|(row, cause)| self.error(format!("row {row}: {cause}")))?;
+        checked.map_err(|(row, cause)| self.error(message![format!("row {row}: "), cause]))?;
         if let Some(are_integers) = self.are_integers[0].filter(|_| !self.graph.is_bipartite()) {
             self.graph.reading.integer_ids = are_integers || self.options.integer_ids;
         }
@@ -160,7 +161,7 @@ impl Table {
         ends: [Cell; 2],
         weight: Option<Cell>,
         time: Option<Cell>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Message> {
         let mut texts = std::mem::take(&mut self.texts);
         let [source, target] = &mut texts;
         let names = [text_of(ends[0], source), text_of(ends[1], target)];
@@ -177,7 +178,7 @@ impl Table {
     }
 
     /// `None` if the row is to be passed over.
-    fn weight(&mut self, cell: Option<Cell>) -> Result<Option<f64>, String> {
+    fn weight(&mut self, cell: Option<Cell>) -> Result<Option<f64>, Message> {
         match cell {
             None => Ok(Some(1.0)),
             Some(Cell::Number(weight)) if check_weight(weight).is_ok() => Ok(Some(weight)),
@@ -186,19 +187,19 @@ impl Table {
         }
     }
 
-    fn time(&self, cell: Cell) -> Result<Time, String> {
+    fn time(&self, cell: Cell) -> Result<Time, Message> {
         match cell {
             Cell::Time(time) => Ok(time),
             other => Time::parse(&other.to_string(), self.options.given_time_format()),
         }
     }
 
-    fn node(&mut self, side: usize, id: Cell, name: &str) -> Result<NodeId, String> {
+    fn node(&mut self, side: usize, id: Cell, name: &str) -> Result<NodeId, Message> {
         self.check_kind(side, id)?;
-        self.graph.node(side, name)
+        Ok(self.graph.node(side, name)?)
     }
 
-    fn check_kind(&mut self, side: usize, id: Cell) -> Result<(), String> {
+    fn check_kind(&mut self, side: usize, id: Cell) -> Result<(), Message> {
         let is_integer = id.is_integer_id().map_err(|error| error.to_string())?;
         let known = &mut self.are_integers[if self.graph.is_bipartite() { side } else { 0 }];
         if *known.get_or_insert(is_integer) == is_integer || self.options.integer_ids {
@@ -208,14 +209,16 @@ impl Table {
             true => (format!("{id} is an integer"), "strings"),
             false => (format!("{:?} is a string", id.to_string()), "integers"),
         };
-        Err(format!(
-            "the ids are of mixed types: {found}, and earlier ones are {others}; convert them to one \
-             type, or give --bipartite if sources and targets are different things"
-        ))
+        Err(message![
+            format!("the ids are of mixed types: {found}, and earlier ones are {others}; "),
+            "convert them to one type, or give ",
+            Remedy::Bipartite,
+            " if sources and targets are different things"
+        ])
     }
 
-    fn error(&self, cause: String) -> Error {
-        Error::Input { file: self.name.clone(), line: None, cause }
+    fn error(&self, cause: impl Into<Message>) -> Error {
+        Error::input(&self.name, None, cause)
     }
 }
 

@@ -6,9 +6,10 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
+use crate::wording::Remedy;
 
 /// A format that [`read_edges`](crate::formats::read_edges) reads. It displays as, and parses from,
-/// the name that `--input-format` takes.
+/// the name that each variant gives first.
 // The order is part of the stored format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -35,37 +36,70 @@ pub enum InputFormat {
     Gml,
     /// `parquet`: one edge a row. It needs the feature of that name.
     Parquet,
-    /// `json`: as `simrank export --edges` writes it.
+    /// `json`: an export of a store's edges.
     Json,
 }
 
-/// Each format, its name, and what messages call a file of it.
-const FORMATS: [(InputFormat, &str, &str); 12] = [
-    (InputFormat::Edges, "edges", "an edge list"),
-    (InputFormat::AdjacencyList, "adjacency-list", "an adjacency list"),
-    (InputFormat::Matrix, "matrix", "an adjacency matrix"),
-    (InputFormat::Metis, "metis", "METIS"),
-    (InputFormat::MatrixMarket, "mtx", "Matrix Market"),
-    (InputFormat::Pajek, "pajek", "Pajek"),
-    (InputFormat::Sif, "sif", "SIF"),
-    (InputFormat::GraphMl, "graphml", "GraphML"),
-    (InputFormat::Gexf, "gexf", "GEXF"),
-    (InputFormat::Gml, "gml", "GML"),
-    (InputFormat::Parquet, "parquet", "Parquet"),
-    (InputFormat::Json, "json", "JSON"),
-];
-
 impl InputFormat {
+    const ALL: [Self; 12] = [
+        Self::Edges,
+        Self::AdjacencyList,
+        Self::Matrix,
+        Self::Metis,
+        Self::MatrixMarket,
+        Self::Pajek,
+        Self::Sif,
+        Self::GraphMl,
+        Self::Gexf,
+        Self::Gml,
+        Self::Parquet,
+        Self::Json,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Edges => "edges",
+            Self::AdjacencyList => "adjacency-list",
+            Self::Matrix => "matrix",
+            Self::Metis => "metis",
+            Self::MatrixMarket => "mtx",
+            Self::Pajek => "pajek",
+            Self::Sif => "sif",
+            Self::GraphMl => "graphml",
+            Self::Gexf => "gexf",
+            Self::Gml => "gml",
+            Self::Parquet => "parquet",
+            Self::Json => "json",
+        }
+    }
+
+    /// What messages call a file of it.
     pub(crate) fn described(self) -> &'static str {
-        let (_, _, described) = FORMATS[self as usize];
-        described
+        match self {
+            Self::Edges => "an edge list",
+            Self::AdjacencyList => "an adjacency list",
+            Self::Matrix => "an adjacency matrix",
+            Self::Metis => "METIS",
+            Self::MatrixMarket => "Matrix Market",
+            Self::Pajek => "Pajek",
+            Self::Sif => "SIF",
+            Self::GraphMl => "GraphML",
+            Self::Gexf => "GEXF",
+            Self::Gml => "GML",
+            Self::Parquet => "Parquet",
+            Self::Json => "JSON",
+        }
+    }
+
+    /// The option that reads a file as this.
+    pub(crate) fn remedy(self) -> Remedy {
+        Remedy::InputFormat(self.name().into())
     }
 }
 
 impl fmt::Display for InputFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (_, name, _) = FORMATS[*self as usize];
-        f.write_str(name)
+        f.write_str(self.name())
     }
 }
 
@@ -81,10 +115,9 @@ impl FromStr for InputFormat {
             "matrix-market" => "mtx",
             name => name,
         };
-        let found = FORMATS.iter().find(|(_, name, _)| *name == wanted);
-        found.map(|(format, ..)| *format).ok_or_else(|| {
-            let names = FORMATS.map(|(_, name, _)| name).join(", ");
-            Error::Invalid(format!("unknown --input-format {text:?}; it is one of {names}"))
+        Self::ALL.into_iter().find(|format| format.name() == wanted).ok_or_else(|| {
+            let names = Self::ALL.map(Self::name).join(", ");
+            Error::Invalid(format!("unknown input format {text:?}; it is one of {names}"))
         })
     }
 }

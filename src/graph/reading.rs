@@ -35,7 +35,7 @@ pub struct Reading {
     pub time: Option<Column>,
     /// How times are written, if that was said.
     pub time_format: Option<String>,
-    /// The separator, as `--delimiter` takes it.
+    /// The separator, as [`ReadOptions::delimiter`](crate::formats::ReadOptions::delimiter) takes it.
     pub delimiter: Option<String>,
     /// The encoding, if it was named.
     pub encoding: Option<String>,

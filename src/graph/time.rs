@@ -9,6 +9,7 @@ use jiff::{Timestamp, civil, tz};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
+use crate::wording::{Message, Remedy, RemedyValue, message};
 
 /// No time that people mean is both after the year 5000 in one unit and before 1973 in the next.
 const UNITS: [Unit; 4] = [
@@ -79,11 +80,11 @@ impl Time {
     ///
     /// [`ReadOptions::time_format`]: crate::formats::ReadOptions::time_format
     pub fn parse_as(text: &str, format: &str) -> Result<Self> {
-        Self::parse(text, Some(format)).map_err(Error::Invalid)
+        Self::parse(text, Some(format)).map_err(outside_a_file)
     }
 
     /// `format` is a unit such as `ms`, or a `strptime` pattern.
-    pub(crate) fn parse(text: &str, format: Option<&str>) -> Result<Self, String> {
+    pub(crate) fn parse(text: &str, format: Option<&str>) -> Result<Self, Message> {
         let text = text.trim();
         let unit = UNITS.iter().find(|unit| Some(unit.name) == format);
         let found = match (text.parse::<f64>(), format) {
@@ -115,6 +116,14 @@ impl Time {
     }
 }
 
+/// Where no file is being read there is no option to name, only formats.
+fn outside_a_file(cause: Message) -> Error {
+    Error::Invalid(cause.worded(|remedy| match remedy.value() {
+        Some(RemedyValue::Text(pattern)) => format!("'{pattern}'"),
+        _ => "time format".into(),
+    }))
+}
+
 fn from_number(text: &str, number: f64, micros_each: f64) -> Option<Timestamp> {
     // Nanoseconds have more digits than a float.
     let micros = match text.parse::<i64>() {
@@ -128,13 +137,20 @@ fn in_utc(time: civil::DateTime) -> Option<Timestamp> {
     tz::Offset::UTC.to_timestamp(time).ok()
 }
 
-fn from_pattern(text: &str, pattern: &str) -> Result<Option<Timestamp>, String> {
-    let unfit =
-        |cause| format!("the time {text:?} does not fit --time-format {pattern:?}: {cause}");
+fn from_pattern(text: &str, pattern: &str) -> Result<Option<Timestamp>, Message> {
+    let option = || Remedy::TimeFormat(None);
+    let unfit = |cause| {
+        message![
+            format!("the time {text:?} does not fit "),
+            option(),
+            format!(" {pattern:?}: {cause}")
+        ]
+    };
     if !pattern.contains('%') {
-        return Err(format!(
-            "--time-format is s, ms, us, ns or a pattern such as %d/%m/%Y, not {pattern:?}"
-        ));
+        return Err(message![
+            option(),
+            format!(" is s, ms, us, ns or a pattern such as %d/%m/%Y, not {pattern:?}")
+        ]);
     }
     let parts = strtime::parse(pattern, text).map_err(unfit)?;
     match parts.to_timestamp() {
@@ -159,7 +175,7 @@ fn from_date(text: &str) -> Option<Timestamp> {
     iso.parse().ok().or_else(without_zone).or_else(mail)
 }
 
-fn why_not(text: &str) -> String {
+fn why_not(text: &str) -> Message {
     let shown: String = text.chars().take(60).collect();
     let date = text.split([' ', 'T']).next().unwrap_or_default();
     let parts: Vec<_> = date.split(['/', '.', '-']).collect();
@@ -172,15 +188,21 @@ fn why_not(text: &str) -> String {
             let (mark, year) =
                 (&date[first.len()..=first.len()], if year.len() == 2 { "%y" } else { "%Y" });
             let clock = ["", " %H:%M", " %H:%M:%S"][text.matches(':').count().min(2)];
-            format!(
-                "the date {shown:?} could have the day or the month first; say which with --time-format \
-                 '%d{mark}%m{mark}{year}{clock}' or '%m{mark}%d{mark}{year}{clock}', or write it as 2024-03-01"
-            )
+            message![
+                format!(
+                    "the date {shown:?} could have the day or the month first; give its format as "
+                ),
+                Remedy::TimeFormat(Some(format!("%d{mark}%m{mark}{year}{clock}"))),
+                " or ",
+                Remedy::TimeFormat(Some(format!("%m{mark}%d{mark}{year}{clock}"))),
+                ", or write it as 2024-03-01"
+            ]
         }
-        _ => format!(
-            "{shown:?} is not a time; write Unix seconds, or ISO 8601 such as 2024-03-01T12:00:00Z, or \
-             give its --time-format"
-        ),
+        _ => message![
+            format!("{shown:?} is not a time; "),
+            "write Unix seconds, or ISO 8601 such as 2024-03-01T12:00:00Z, or give its ",
+            Remedy::TimeFormat(None)
+        ],
     }
 }
 
@@ -196,7 +218,7 @@ impl FromStr for Time {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Self::parse(text, None).map_err(Error::Invalid)
+        Self::parse(text, None).map_err(outside_a_file)
     }
 }
 

@@ -110,7 +110,7 @@ impl Store {
 
     fn apply_one(&self, batch: &Batch) -> Result<Commit> {
         self.apply(batch).map_err(|error| match error {
-            Error::BadChange { cause, .. } => Error::Invalid(cause),
+            Error::BadChange { message, .. } => Error::invalid(message),
             other => other,
         })
     }

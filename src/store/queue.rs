@@ -173,7 +173,7 @@ fn prepare(request: &Request) -> Result<Waiting> {
     }
     let ChangeList { names, steps, fault, .. } = &*request.changes;
     if let Some((index, cause)) = fault.clone() {
-        return Err(Error::BadChange { index, cause });
+        return Err(Error::bad_change(index, cause));
     }
     for (index, step) in steps.iter().enumerate() {
         let cause = match *step {
@@ -183,7 +183,7 @@ fn prepare(request: &Request) -> Result<Waiting> {
             }
             _ => continue,
         };
-        return Err(Error::BadChange { index, cause: cause.into() });
+        return Err(Error::bad_change(index, cause));
     }
     let queued = Queued {
         since: Time::now(),

@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::events::{FarTimes, weigh_list};
 use crate::graph::{EdgeList, Link, NodeId, join};
 use crate::storage::Settings;
+use crate::wording::Advice;
 
 impl Store {
     /// Makes the graph equal to `edges` in one commit. Nodes that the list lacks are removed, so an
@@ -51,9 +52,8 @@ impl Snapshot {
         let names = &edges.names;
         let Settings { undirected, counting, .. } = view.head().settings;
         if counting.ageing.is_timed() {
-            let cause = "a store of events cannot be synced, since its weights come from events; add new \
-                         ones with `record`, or build it again";
-            return Err(Error::Invalid(cause.into()));
+            let cause = "a store of events cannot be synced, since its weights come from events";
+            return Err(Error::invalid(Advice::RecordOrBuild.after(cause)));
         }
         // Stored ids as numbers of the list, and the reverse.
         let mut numbers = vec![None; view.head().ids as usize];

@@ -38,6 +38,13 @@ pub fn run(folder: &Path, line: &str) -> String {
     run_for(0, folder, line).0
 }
 
+/// Runs a command on the file `input` with this text, and returns its notes.
+#[track_caller]
+pub fn feed(code: i32, folder: &Path, line: &str, text: &str) -> String {
+    std::fs::write(folder.join("input"), text).unwrap();
+    run_for(code, folder, line).1
+}
+
 pub fn write_edges(file: &Path, model: &Model) {
     std::fs::write(file, model.edges.keys().map(|(a, b)| format!("{a} {b}\n")).collect::<String>())
         .unwrap();

@@ -14,6 +14,7 @@ use std::path::PathBuf;
 
 use simrank_store::formats::{Input, ReadOptions, Summary, read_edges};
 use simrank_store::{EdgeList, Result};
+use simrank_store_tools::worded;
 
 use crate::common::in_project;
 
@@ -68,7 +69,7 @@ impl Read {
     fn picture(&self) -> String {
         let (list, summary) = match &self.0 {
             Ok(read) => read,
-            Err(error) => return format!("refused: {error}"),
+            Err(error) => return format!("refused: {}", worded(&error.message())),
         };
         let line = summary.to_string();
         let is_undirected = line.contains(" both ways)");
@@ -94,7 +95,7 @@ impl Read {
 
     #[track_caller]
     fn notes(self, words: &str) -> Self {
-        let notes = &self.0.as_ref().unwrap().1.notes;
+        let notes = Vec::from_iter(self.0.as_ref().unwrap().1.messages().iter().map(worded));
         assert!(notes.iter().any(|note| note.contains(words)), "{notes:?} should say {words:?}");
         self
     }

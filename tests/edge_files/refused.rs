@@ -5,6 +5,7 @@ use std::io::{self, Cursor, Write};
 use flate2::{Compression, write::GzEncoder};
 use simrank_store::Error;
 use simrank_store::formats::{Input, InputFormat, ReadOptions, read_edges};
+use simrank_store_tools::worded;
 
 fn plain() -> ReadOptions {
     ReadOptions::default()
@@ -19,7 +20,8 @@ fn input(bytes: impl AsRef<[u8]>) -> Input {
 fn assert_refused(bytes: impl AsRef<[u8]>, options: &ReadOptions, line: u64, says: &str) {
     let shown: String = String::from_utf8_lossy(bytes.as_ref()).chars().take(200).collect();
     match read_edges(input(bytes), options) {
-        Err(Error::Input { file, line: at, cause, .. }) => {
+        Err(Error::Input { file, line: at, message, .. }) => {
+            let cause = worded(&message);
             assert!(cause.contains(says), "{shown:?} gave {cause:?}");
             assert_eq!((file.as_str(), at.unwrap_or(0)), ("g.txt", line), "{shown:?}: {cause}");
         }

@@ -8,7 +8,7 @@ use simrank_store::{EdgeList, Repeats, Result};
 use super::input_arguments::{
     EdgeOptions, Endpoints, GraphOptions, RepeatsName, Splitting, TextOptions,
 };
-use super::note;
+use super::{note, pass_on};
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
@@ -86,7 +86,7 @@ pub fn edges(
 ) -> Result<EdgeList> {
     let (edges, summary) = read_graph(paths, given, like, undirected)?;
     note(&summary);
-    summary.notes.iter().for_each(|text| note(format!("note: {text}")));
+    summary.messages().iter().for_each(pass_on);
     Ok(edges)
 }
 

@@ -3,12 +3,15 @@
 pub mod graph_input;
 pub mod input_arguments;
 pub mod new_graph;
+pub mod wording;
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use simrank_store::{Error, Options};
+use simrank_store::{Error, Message, Options};
+
+use self::wording::worded;
 
 pub enum Failure {
     Store(Error),
@@ -34,7 +37,7 @@ impl From<io::Error> for Failure {
 impl Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Store(error) => error.fmt(f),
+            Self::Store(error) => f.write_str(&worded(&error.message())),
             Self::Output(error) => write!(f, "cannot write the results: {error}"),
             Self::Other(message) => f.write_str(message),
         }
@@ -55,6 +58,11 @@ pub fn exit_code(outcome: Outcome) -> u8 {
 /// Prints to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn note(text: impl Display) {
     _ = writeln!(io::stderr(), "{text}");
+}
+
+/// Passes on one of the library's notes.
+pub fn pass_on(message: &Message) {
+    note(format!("note: {}", worded(message)));
 }
 
 pub fn size(bytes: u64) -> impl Display {

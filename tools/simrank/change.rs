@@ -14,6 +14,7 @@ use super::notes::Notes;
 use super::output::Output;
 use super::table::{Cell, Format, Table, score_text};
 use crate::common::input_arguments::GraphOptions;
+use crate::common::wording::worded;
 use crate::common::{Failure, Outcome, graph_input, note};
 
 const MOVE_HEADER: [&str; 4] = ["A", "B", "Old", "New"];
@@ -64,7 +65,7 @@ impl Committer {
         batch.complete_sides(&self.store.snapshot())?;
         let commit = self.commit(batch, batch.len() as u64).map_err(|failure| match failure {
             // It came from an argument, so its place in the batch says nothing.
-            Failure::Store(Error::BadChange { cause, .. }) => Failure::Other(cause),
+            Failure::Store(Error::BadChange { message, .. }) => Failure::Other(worded(&message)),
             other => other,
         })?;
         if !commit.changed {

@@ -12,7 +12,8 @@ use simrank_store::{Batch, Change, Error, Result};
 use super::change::Committer;
 use super::input;
 use super::position::Position;
-use crate::common::{Failure, Outcome, note};
+use crate::common::wording::worded;
+use crate::common::{Failure, Outcome, note, pass_on};
 
 /// How long a change from a pipe waits for others to fill its batch.
 const PATIENCE: Duration = Duration::from_millis(200);
@@ -91,8 +92,9 @@ impl Feed<'_> {
                 false => committer.commit(&mut batch, position.count).map(drop),
             };
             sent.map_err(|failure| match failure {
-                Failure::Store(Error::BadChange { index, cause, .. }) => {
-                    Failure::Other(format!("{}: {cause}", input::place(self.path, lines[index])))
+                Failure::Store(Error::BadChange { index, message, .. }) => {
+                    let place = input::place(self.path, lines[index]);
+                    Failure::Other(format!("{place}: {}", worded(&message)))
                 }
                 other => other,
             })?;
@@ -111,16 +113,16 @@ impl Feed<'_> {
             let mut noted = 0;
             while let Some(item) = changes.next() {
                 // A live feed never ends, so the first skipped row of each kind is told at once.
-                let notes = if is_live { changes.notes() } else { Vec::new() };
+                let notes = if is_live { changes.messages() } else { Vec::new() };
                 if std::mem::replace(&mut noted, notes.len()) < notes.len() {
-                    notes.iter().for_each(|text| note(format!("note: so far, {text}")));
+                    notes.iter().for_each(|it| note(format!("note: so far, {}", worded(it))));
                 }
                 let has_weight = changes.weight_was_given();
                 sender
                     .send(Some(item.map(|(line, change)| Arrival { line, change, has_weight })))
                     .ok()?;
             }
-            changes.notes().iter().for_each(|text| note(format!("note: {text}")));
+            changes.messages().iter().for_each(pass_on);
             if let Some(line) = changes.unfinished_line() {
                 note(format!(
                     "note: line {line} has no line end, so it may be half written; it is left for the next run"

@@ -8,11 +8,12 @@ use simrank_store::formats::Summary;
 
 use super::output::Output;
 use super::table::{Cell, Format};
+use crate::common::wording::worded;
 use crate::common::{Outcome, note};
 
 /// Shows the reading, its notes, and the first `k` edges.
 pub fn print(edges: &EdgeList, summary: &Summary, k: usize, output: Output) -> Outcome {
-    let first = edges.edges().take(k);
+    let (first, notes) = (edges.edges().take(k), summary.messages().iter().map(worded));
     if output.format == Format::Json {
         let object = |(source, target, weight)| json!({"source": source, "target": target, "weight": weight});
         return Ok(output.record(&json!({
@@ -21,11 +22,11 @@ pub fn print(edges: &EdgeList, summary: &Summary, k: usize, output: Output) -> O
             "edges": summary.edges,
             "repeats": summary.repeats,
             "self_loops": summary.self_loops,
-            "notes": summary.notes,
+            "notes": Vec::from_iter(notes),
             "first_edges": Vec::from_iter(first.map(object)),
         }))?);
     }
-    let notes = summary.notes.iter().map(|text| format!("note: {text}"));
+    let notes = notes.map(|text| format!("note: {text}"));
     for line in [summary.to_string()].into_iter().chain(notes) {
         match output.format {
             Format::Table => writeln!(io::stdout(), "{line}")?,

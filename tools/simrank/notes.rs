@@ -5,7 +5,7 @@ use std::mem::{Discriminant, discriminant};
 
 use simrank_store::{Commit, Note};
 
-use crate::common::note;
+use crate::common::{note, pass_on};
 
 const REASONS: [&str; 2] = ["older than the window", "far ahead in time"];
 
@@ -26,7 +26,7 @@ struct Dropped {
 impl Notes {
     pub fn see(&mut self, commit: &Commit) {
         for found in commit.notes.iter().filter(|found| self.told.insert(discriminant(found))) {
-            note(format!("note: {found}"));
+            pass_on(&found.message());
         }
         self.dropped[0].count += commit.events_late;
         self.dropped[1].count += commit.events_too_far;

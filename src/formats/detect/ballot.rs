@@ -1,5 +1,7 @@
 //! The one rule of detection: a reading is taken only when it clearly wins.
 
+use crate::wording::{Message, message};
+
 /// The points by which a reading must lead. A hint is worth about 2, and a strong sign about 8.
 pub(super) const CLEAR_LEAD: f64 = 1.5;
 /// For evidence that no amount of hints can outweigh.
@@ -18,7 +20,7 @@ pub(super) struct Candidate<T> {
     pub reading: T,
     pub points: f64,
     /// What it is, and in brackets how to get it.
-    pub advice: String,
+    pub advice: Message,
 }
 
 pub(super) struct Ballot<T>(pub Vec<Candidate<T>>);
@@ -28,12 +30,12 @@ impl<T> Ballot<T> {
         Self(Vec::new())
     }
 
-    pub fn offer(&mut self, reading: T, points: f64, advice: String) {
+    pub fn offer(&mut self, reading: T, points: f64, advice: Message) {
         self.0.push(Candidate { reading, points, advice });
     }
 
     /// The clear winner, or else the question followed by the likely readings.
-    pub fn decide(self, question: &str) -> Result<T, String> {
+    pub fn decide(self, question: &str) -> Result<T, Message> {
         let mut all = self.0;
         all.sort_by(|a, b| b.points.total_cmp(&a.points));
         let best = all.first().map_or(0.0, |leader| leader.points);
@@ -41,7 +43,8 @@ impl<T> Ballot<T> {
             return Ok(all.swap_remove(0).reading);
         }
         let likely = all.into_iter().filter(|one| best - one.points <= WORTH_NAMING);
-        let named = Vec::from_iter(likely.take(MOST_NAMED).map(|one| one.advice));
-        Err(format!("{question} {}", named.join(", or ")))
+        let named = likely.take(MOST_NAMED).map(|one| one.advice);
+        let named = named.reduce(|earlier, next| message![earlier, ", or ", next]);
+        Err(message![question, " ", named.unwrap_or_default()])
     }
 }

@@ -5,6 +5,7 @@ use super::titles::{label, roles};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Row, check_not_compact, column, excerpt, is_attributes, is_integer};
 use crate::graph::{Column, Reading};
+use crate::wording::{Message, Remedy, message};
 
 /// Where a row's weight is.
 pub(crate) enum Weight {
@@ -36,26 +37,34 @@ pub(crate) fn is_undirected(value: &str) -> Option<bool> {
     (is("undirected") || is("mutual")).then_some(true).or(is("directed").then_some(false))
 }
 
+/// The end of a note on values that were ignored.
+pub(crate) fn unweighted() -> Message {
+    message!["; every edge weighs 1 unless ", Remedy::WeightColumn(None), " picks the weights"]
+}
+
 impl Columns {
     pub fn choose(
         titles: Vec<String>,
         rows: &[Row],
         at_blanks: bool,
         options: &ReadOptions,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, Message> {
         let options = &fitted(options, &titles, rows)?;
-        let pick = |flag, given: &Option<String>| {
-            given.as_deref().map(|given| find(flag, given, &titles)).transpose()
+        let pick = |option, given: &Option<String>| {
+            given.as_deref().map(|given| find(option, given, &titles)).transpose()
         };
-        let given = [pick("--source", &options.source)?, pick("--target", &options.target)?];
-        let time = pick("--time-column", &options.time_column)?;
+        let given = [
+            pick(Remedy::Source(None), &options.source)?,
+            pick(Remedy::Target(None), &options.target)?,
+        ];
+        let time = pick(Remedy::TimeColumn, &options.time_column)?;
         let has_attributes = rows.first().is_some_and(|row| is_attributes(row.cell(2)));
         let weight = match options.weight_column.as_deref() {
             Some(key) if has_attributes && titles.is_empty() => {
                 let key = if key == "3" { "weight" } else { key };
                 Some(Weight::Attribute(key.to_owned()))
             }
-            _ => pick("--weight-column", &options.weight_column)?.map(Weight::Column),
+            _ => pick(Remedy::WeightColumn(None), &options.weight_column)?.map(Weight::Column),
         };
         let weight_at = weight.as_ref().and_then(Weight::column);
         let is_free = |at: usize| ![weight_at, time].contains(&Some(at));
@@ -73,15 +82,24 @@ impl Columns {
         };
         if ends[0] == ends[1] {
             let at = ends[0] + 1;
-            return Err(format!(
-                "source and target are both column {at}; give --source and --target"
-            ));
+            return Err(message![
+                format!("source and target are both column {at}; give "),
+                Remedy::Source(None),
+                " and ",
+                Remedy::Target(None)
+            ]);
         }
         if weight_at.is_some_and(|at| ends.contains(&at)) {
-            return Err("--weight-column picks a column that holds an endpoint".into());
+            return Err(message![
+                Remedy::WeightColumn(None),
+                " picks a column that holds an endpoint"
+            ]);
         }
         if time.is_some_and(|at| ends.contains(&at) || weight_at == time) {
-            return Err("--time-column picks a column that holds an endpoint or the weights".into());
+            return Err(message![
+                Remedy::TimeColumn,
+                " picks a column that holds an endpoint or the weights"
+            ]);
         }
         if let Some(at) = time.filter(|_| options.given_time_format().is_none()) {
             check_not_compact(column(rows, at))?;
@@ -136,16 +154,12 @@ impl Columns {
     }
 
     /// A note on those of `width` columns that are not in use.
-    pub fn ignored(&self, width: usize) -> Option<String> {
+    pub fn ignored(&self, width: usize) -> Option<Message> {
         let mut ignored = (0..width).filter(|&at| !self.uses(at));
         let labels: Vec<String> = ignored.by_ref().take(8).map(|at| self.label(at)).collect();
         let more = if ignored.next().is_some() { " and more" } else { "" };
-        let hint = if self.weight.is_some() {
-            ""
-        } else {
-            "; every edge weighs 1 unless --weight-column picks the weights"
-        };
-        (!labels.is_empty()).then(|| format!("ignored {}{more}{hint}", labels.join(", ")))
+        let hint = if self.weight.is_some() { Message::default() } else { unweighted() };
+        (!labels.is_empty()).then(|| message![format!("ignored {}{more}", labels.join(", ")), hint])
     }
 
     /// Notes these columns, for later files to be read by.
@@ -200,10 +214,11 @@ fn fitted(options: &ReadOptions, titles: &[String], rows: &[Row]) -> Result<Read
 }
 
 /// Resolves an option's value. A number is a position even if some title is that number.
-fn find(flag: &str, given: &str, titles: &[String]) -> Result<usize, String> {
+fn find(option: Remedy, given: &str, titles: &[String]) -> Result<usize, Message> {
     if is_integer(given) {
         let at = given.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-        return at.ok_or_else(|| format!("{flag} cannot be {given}: columns count from 1"));
+        return at
+            .ok_or_else(|| message![option, format!(" cannot be {given}: columns count from 1")]);
     }
     let exact = titles.iter().position(|title| title == given);
     let lower = given.to_lowercase();
@@ -211,9 +226,13 @@ fn find(flag: &str, given: &str, titles: &[String]) -> Result<usize, String> {
     found.ok_or_else(|| {
         match Vec::from_iter(titles.iter().take(12).map(|it| excerpt(it))).join(", ") {
             none if none.is_empty() => {
-                format!("no header has the {flag} {given:?}; give the column's number, from 1")
+                message![
+                    "no header has the ",
+                    option,
+                    format!(" {given:?}; give the column's number, from 1")
+                ]
             }
-            some => format!("{flag} {given:?} is not among the columns {some}"),
+            some => message![option, format!(" {given:?} is not among the columns {some}")],
         }
     })
 }

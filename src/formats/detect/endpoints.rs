@@ -8,6 +8,7 @@ use crate::formats::text::{
     Row, as_integer, column, is_attributes, is_integer, is_missing, is_number, is_quantity, number,
 };
 use crate::graph::{Time, looks_like_time};
+use crate::wording::{Message, Remedy, message};
 
 /// Columns further right are endpoints only if their titles or the options say so.
 const MOST_COLUMNS: usize = 12;
@@ -98,7 +99,7 @@ pub(super) fn endpoints(
     rows: &[Row],
     is_free: impl Fn(usize) -> bool,
     at_blanks: bool,
-) -> Result<[usize; 2], String> {
+) -> Result<[usize; 2], Message> {
     let named =
         roles(titles).filter(|roles| !roles.doubled && roles.columns.into_iter().all(&is_free));
     if let Some(roles) = named {
@@ -161,10 +162,16 @@ pub(super) fn endpoints(
         ballot.offer(
             ends,
             points,
-            format!("{from} -> {to} (give --source {source} --target {target})"),
+            message![
+                format!("{from} -> {to} (give "),
+                Remedy::Source(Some(source)),
+                " ",
+                Remedy::Target(Some(target)),
+                ")"
+            ],
         );
     }
     ballot.0[0].points = ballot.0[0].points.max(best_doubter - 1.0);
     let hint = if is_cut_name { "; or quote the names that hold spaces" } else { "" };
-    ballot.decide("the edges could be").map_err(|cause| cause + hint)
+    ballot.decide("the edges could be").map_err(|cause| cause.then(hint))
 }

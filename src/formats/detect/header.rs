@@ -5,6 +5,7 @@ use super::titles::{are_twins, default_prefix, is_attribute, is_thing, lone_role
 use crate::formats::text::{
     Delimiter, Fault, Line, Row, Sample, column, excerpt, is_integer, is_quantity,
 };
+use crate::wording::{Remedy, message};
 
 /// How many rows may stand above a header.
 pub(super) const MAX_TITLE_ROWS: usize = 10;
@@ -56,8 +57,11 @@ pub(super) fn likeliest(rows: &[Row], wanted: &[&str]) -> (usize, f64) {
 /// Whether the row is a header, given the evidence for that.
 pub(super) fn decide(row: &Row, points: f64) -> Result<bool, Fault> {
     let mut ballot = Ballot::new();
-    ballot.offer(true, points, "column names, below which the edges start (give --header)".into());
-    ballot.offer(false, 0.0, "an edge (give --no-header)".into());
+    for (is_header, points, what) in
+        [(true, points, "column names, below which the edges start"), (false, 0.0, "an edge")]
+    {
+        ballot.offer(is_header, points, message![what, " (give ", Remedy::Header(is_header), ")"]);
+    }
     let question = format!("{} and {} could be", excerpt(row.cell(0)), excerpt(row.cell(1)));
     ballot.decide(&question).map_err(|cause| (row.line, cause))
 }

@@ -5,15 +5,13 @@ use std::collections::HashSet;
 use super::ballot::CLEAR_LEAD;
 use super::columns::{Columns, Weight};
 use super::header;
-use super::top::Top;
+use super::top::{EXPORT_TITLES, Top};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{
     Delimiter, ENDS, Fault, Fields, Row, column, excerpt, is_attributes, is_integer, is_quantity,
 };
-
-/// The last title of a CSV export, which cannot use a comment because Gephi would read it as the
-/// header. The second is for an undirected graph.
-pub(super) const EXPORT_TITLES: [&str; 2] = ["simrank_directed", "simrank_undirected"];
+use crate::graph::InputFormat;
+use crate::wording::{Message, Remedy, message};
 
 pub(crate) struct Layout {
     pub delimiter: Delimiter,
@@ -109,7 +107,7 @@ impl Layout {
     }
 
     /// The layout of a TSV export, or of a file without rows.
-    fn declared(Top { preamble, .. }: &Top, options: &ReadOptions) -> Result<Self, String> {
+    fn declared(Top { preamble, .. }: &Top, options: &ReadOptions) -> Result<Self, Message> {
         let (width, exported) = (if preamble.weighted { 3 } else { 2 }, preamble.exported);
         let weighted = exported && (options.third_field_weighs()? || preamble.weighted);
         let weight = weighted.then_some(Weight::Column(2));
@@ -142,19 +140,22 @@ impl Layout {
     }
 
     /// Refuses a row that lacks an endpoint, or whose fields may have slipped into other columns.
-    pub fn check_row(&self, fields: &Fields, names: [&str; 2]) -> Result<(), String> {
+    pub fn check_row(&self, fields: &Fields, names: [&str; 2]) -> Result<(), Message> {
         let (Self { delimiter, columns, .. }, width) = (self, fields.width());
         let is_remark = names[1] == "#" && width > 2 && *delimiter == Delimiter::Blanks;
         if names[0].is_empty() || names[1].is_empty() || is_remark {
             let side = usize::from(!names[0].is_empty());
             let (end, label) = (ENDS[side], columns.label(columns.ends[side]));
-            let single = format!(
-                ": {} is a single field; start the line with # if it is no edge, or give \
-                 --delimiter if the separator is not {delimiter}",
-                excerpt(fields.get(0))
-            );
-            let remedy = if fields.iter().count() > 1 { "" } else { &single };
-            return Err(format!("the {end} ({label}) is missing{remedy}"));
+            let missing = format!("the {end} ({label}) is missing");
+            if fields.iter().count() > 1 {
+                return Err(missing.into());
+            }
+            return Err(message![
+                format!("{missing}: {} is a single field; ", excerpt(fields.get(0))),
+                "start the line with # if it is no edge, or give ",
+                Remedy::Delimiter(None),
+                format!(" if the separator is not {delimiter}")
+            ]);
         }
         let titled = !columns.titles.is_empty();
         if width > 3 && self.width != usize::MAX && !titled && is_attributes(fields.get(width - 1))
@@ -174,18 +175,24 @@ impl Layout {
             return Ok(());
         }
         let (others, remedy) = match titled {
-            true => ("the header has", "or add the missing titles"),
+            true => ("the header has", "or add the missing titles".into()),
             false => (
                 "other rows have",
-                "or pick two with --source and --target; if a row lists a node's neighbours, give \
-                 --input-format adjacency-list",
+                message![
+                    "or pick two with ",
+                    Remedy::Source(None),
+                    " and ",
+                    Remedy::Target(None),
+                    "; if a row lists a node's neighbours, give ",
+                    InputFormat::AdjacencyList.remedy()
+                ],
             ),
         };
-        Err(format!(
-            "the row has {width} fields where {others} {}; quote any field that holds a \
-             {delimiter}, {remedy}",
-            self.width
-        ))
+        Err(message![
+            format!("the row has {width} fields where {others} {}; ", self.width),
+            format!("quote any field that holds a {delimiter}, "),
+            remedy
+        ])
     }
 }
 

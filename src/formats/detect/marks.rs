@@ -2,6 +2,7 @@
 
 use crate::formats::text::Fault;
 use crate::graph::InputFormat;
+use crate::wording::message;
 
 /// The format of a file that starts with this text, or an error if that is one which is not read.
 pub(crate) fn marked_format(head: &str) -> Result<Option<InputFormat>, Fault> {
@@ -48,9 +49,11 @@ pub(crate) fn marked_format(head: &str) -> Result<Option<InputFormat>, Fault> {
     } else {
         return Ok(None);
     };
-    let cause = format!(
-        "the file looks like {kind}; {advice}, or give --input-format edges if it is an edge list"
-    );
+    let cause = message![
+        format!("the file looks like {kind}; {advice}, or give "),
+        InputFormat::Edges.remedy(),
+        " if it is an edge list"
+    ];
     Err((line, cause))
 }
 

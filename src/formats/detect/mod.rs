@@ -19,7 +19,7 @@ mod titles;
 mod top;
 mod unread;
 
-pub(super) use columns::{Columns, Weight, is_undirected};
+pub(super) use columns::{Columns, Weight, is_undirected, unweighted};
 pub(super) use grid::Grid;
 pub(super) use layout::Layout;
 pub(super) use marks::{marked_format, xml_encoding};

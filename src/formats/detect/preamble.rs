@@ -17,7 +17,7 @@ pub(crate) struct Preamble {
     pub banner: Option<Vec<String>>,
     pub undirected: bool,
     pub bipartite: bool,
-    /// `simrank export` wrote the file.
+    /// The file is an export of a store's edges.
     pub exported: bool,
     pub weighted: bool,
     /// KONECT's rows add and remove edges.
@@ -69,7 +69,7 @@ impl Preamble {
                 self.banner = Some(words.iter().map(|&word| word.to_owned()).collect());
             }
             ["simrank", "edges:", ref flags @ ..] => {
-                self.dialect = Some("simrank export");
+                self.dialect = Some("store export");
                 self.exported = true;
                 self.undirected = flags.contains(&"undirected");
                 self.weighted = flags.contains(&"weighted");

@@ -3,9 +3,10 @@
 use super::ballot::{Ballot, CERTAIN, weigh};
 use super::header::{MAX_TITLE_ROWS, names_endpoints};
 use crate::formats::text::{Delimiter, MARKS, Row, Sample, is_attributes, is_number, is_quantity};
+use crate::wording::{Message, message};
 
 /// `earlier` is that of a file which this one should be like.
-pub(crate) fn separator(sample: &Sample, earlier: Option<&str>) -> Result<Delimiter, String> {
+pub(crate) fn separator(sample: &Sample, earlier: Option<&str>) -> Result<Delimiter, Message> {
     let occurs = |mark: &&str| sample.lines.iter().any(|(_, line)| line.contains(mark));
     let (mut ballot, mut seen) = (Ballot::new(), Vec::new());
     for delimiter in MARKS.into_iter().filter(occurs).map(Delimiter::of).chain([Delimiter::Blanks])
@@ -21,7 +22,8 @@ pub(crate) fn separator(sample: &Sample, earlier: Option<&str>) -> Result<Delimi
             let points = evidence(rows, header.is_some(), &delimiter)
                 + weigh(&[(earlier == Some(&option), 3.0)]);
             let shown = if option == "::" { option } else { delimiter.to_string() };
-            ballot.offer(delimiter, points, format!("{shown} (give --delimiter {shown})"));
+            let advice = message![shown, " (give ", delimiter.remedy(), ")"];
+            ballot.offer(delimiter, points, advice);
         }
     }
     ballot.decide("the fields could be separated by")

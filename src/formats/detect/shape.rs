@@ -5,13 +5,14 @@ use std::collections::HashSet;
 use super::ballot::{Ballot, CERTAIN, CLEAR_LEAD, weigh};
 use super::grid::Grid;
 use super::preamble::Preamble;
-use super::unread::{PACKED_LISTS, has_packed_lists, unread};
+use super::unread::{has_packed_lists, packed_lists, unread};
 use super::{header, metis};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{
     Delimiter, Row, Sample, column, is_attributes, is_integer, is_quantity, number,
 };
 use crate::graph::{InputFormat, looks_like_time};
+use crate::wording::{Message, message};
 
 /// An edge list is the reading to beat.
 pub(super) fn shape(
@@ -20,7 +21,7 @@ pub(super) fn shape(
     sample: &Sample,
     delimiter: &Delimiter,
     options: &ReadOptions,
-) -> Result<InputFormat, String> {
+) -> Result<InputFormat, Message> {
     use InputFormat::{AdjacencyList, Edges, Matrix, Metis, Sif};
     let file = file.to_lowercase();
     let ending = file.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, ending)| ending);
@@ -44,7 +45,7 @@ pub(super) fn shape(
         (Sif, (is_bare && (ending == "sif" || has_sif_codes(rows))).then_some(10.0)),
     ] {
         let is_as_before = options.like.as_ref().is_some_and(|like| like.format == Some(format));
-        let advice = format!("{} (give --input-format {format})", format.described());
+        let advice = message![format.described(), " (give ", format.remedy(), ")"];
         if let Some(points) = points {
             ballot.offer(Ok(format), points + weigh(&[(is_as_before, 3.0)]), advice);
         }
@@ -53,14 +54,14 @@ pub(super) fn shape(
     for (is_like, points, advice) in unread(&all_comments, rows, ending) {
         // Rows under a header can hold anything.
         if is_like && (is_bare || at > 0) {
-            ballot.offer(Err(advice), points, advice.into());
+            ballot.offer(Err(advice.clone()), points, advice);
         }
     }
     if has_packed_lists(rows.get(if is_bare { 0 } else { at + 1 }..).unwrap_or_default()) {
-        ballot.offer(Err(PACKED_LISTS), 12.0, PACKED_LISTS.into());
+        ballot.offer(Err(packed_lists()), 12.0, packed_lists());
     }
     ballot.decide("the file could be")?.map_err(|advice| {
-        format!("the file looks like {advice}; if it is an edge list, give --input-format edges")
+        message!["the file looks like ", advice, "; if it is an edge list, give ", Edges.remedy()]
     })
 }
 

@@ -1,6 +1,5 @@
 //! The top of a text file, and the format that it shows.
 
-use super::layout::EXPORT_TITLES;
 use super::preamble::Preamble;
 use super::separator::separator;
 use super::shape::shape;
@@ -8,6 +7,10 @@ use crate::error::Result;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, Fault, Lines, Sample, is_integer};
 use crate::graph::InputFormat;
+
+/// The last title of a CSV export, which cannot use a comment because Gephi would read it as the
+/// header. The second is for an undirected graph.
+pub(super) const EXPORT_TITLES: [&str; 2] = ["simrank_directed", "simrank_undirected"];
 
 /// How many lines of title may stand above a Pajek network's first keyword.
 const PAJEK_TITLE_LINES: usize = 10;

@@ -4,13 +4,11 @@ use std::collections::HashSet;
 
 use super::ballot::CERTAIN;
 use crate::formats::text::{Line, Row, as_integer, column, is_attributes, is_integer, is_number};
+use crate::graph::InputFormat;
+use crate::wording::{Message, Remedy, message};
 
 /// For each shape: whether the rows have it, its points, and its name with what to do.
-pub(super) fn unread(
-    comments: &[&Line],
-    rows: &[Row],
-    ending: &str,
-) -> [(bool, f64, &'static str); 8] {
+pub(super) fn unread(comments: &[&Line], rows: &[Row], ending: &str) -> [(bool, f64, Message); 8] {
     let heads: HashSet<_> = column(rows, 0).collect();
     let all_heads =
         |test: &dyn Fn(&str) -> bool| !heads.is_empty() && heads.iter().all(|it| test(it));
@@ -44,27 +42,38 @@ pub(super) fn unread(
         rows.first().is_some_and(opens_block) && !all_heads(&|head| head.ends_with(':'));
     let has_slashes = heads.iter().any(|head| *head == "//" || head.starts_with("// "));
     [
-        (is_tuples, CERTAIN, "tuples (remove the brackets, or quote the names)"),
+        (is_tuples, CERTAIN, "tuples (remove the brackets, or quote the names)".into()),
         (
             is_dimacs,
             CERTAIN,
-            "DIMACS (keep the lines that start with e or a, and give --source 2 --target 3)",
+            message![
+                "DIMACS (keep the lines that start with e or a, and give ",
+                Remedy::Source(Some(2)),
+                " ",
+                Remedy::Target(Some(3)),
+                ")"
+            ],
         ),
-        (is_lgl, CERTAIN, "LGL (save it as NCOL or GraphML)"),
+        (is_lgl, CERTAIN, "LGL (save it as NCOL or GraphML)".into()),
         (
             is_tgf || ending == "tgf",
             CERTAIN,
-            "TGF (keep the lines after the #, or save it as GraphML)",
+            "TGF (keep the lines after the #, or save it as GraphML)".into(),
         ),
-        (is_transposed, 1.0, "one edge a column (transpose it)"),
-        (is_multiline, CERTAIN, "a multi-line adjacency list (save it with write_edgelist)"),
-        (is_blocks, CERTAIN, "blocks under an id (repeat that id in each row of its block)"),
-        (has_slashes, CERTAIN, "text with // comments (start them with # instead)"),
+        (is_transposed, 1.0, "one edge a column (transpose it)".into()),
+        (is_multiline, CERTAIN, "a multi-line adjacency list (save it with write_edgelist)".into()),
+        (is_blocks, CERTAIN, "blocks under an id (repeat that id in each row of its block)".into()),
+        (has_slashes, CERTAIN, "text with // comments (start them with # instead)".into()),
     ]
 }
 
-pub(super) const PACKED_LISTS: &str =
-    "lists of neighbours in one field (make each a field, and give --input-format adjacency-list)";
+pub(super) fn packed_lists() -> Message {
+    message![
+        "lists of neighbours in one field (make each a field, and give ",
+        InputFormat::AdjacencyList.remedy(),
+        ")"
+    ]
+}
 
 /// Whether each node has one row, with all its neighbours in column 2.
 pub(super) fn has_packed_lists(rows: &[Row]) -> bool {

@@ -2,6 +2,7 @@
 
 use crate::formats::detect::{roles, separator, words};
 use crate::formats::text::{Delimiter, Fields, Sample, excerpt};
+use crate::wording::Message;
 
 const ACTION_TITLES: [&str; 5] = ["op", "operation", "action", "change", "sign"];
 /// These may as well say what kind of edge it is.
@@ -55,7 +56,7 @@ impl ChangeColumns {
 
     /// The row's action as a sign, and its source, target and weight. `None` if the line is not
     /// separated as the header is.
-    pub fn row(&mut self, text: &str) -> Result<Option<(String, [String; 3])>, String> {
+    pub fn row(&mut self, text: &str) -> Result<Option<(String, [String; 3])>, Message> {
         if self.fields.delimiter().cut(text.trim()).1.is_none() {
             return Ok(None);
         }
@@ -69,7 +70,7 @@ impl ChangeColumns {
                 "the row has {width} fields where the header has {}; quote any name that holds a {}",
                 self.width,
                 fields.delimiter()
-            ));
+).into());
         }
         // Spreadsheets need an apostrophe before a sign.
         let action = fields.get(self.action).trim_start_matches('\'').to_lowercase();
@@ -85,7 +86,8 @@ impl ChangeColumns {
                 let action = excerpt(&action);
                 return Err(format!(
                     "{action} is not a change; write +, -, +=, -=, +node, -node, add or remove"
-                ));
+                )
+                .into());
             }
         };
         // A log of changes often repeats the weight of the edge that it removes.

@@ -8,6 +8,7 @@ use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, Fields, Lines, MARKS, Weights, excerpt, is_number};
 use crate::graph::{Change, check_name, has_side};
+use crate::wording::{Message, Remedy, message};
 
 const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+= SOURCE TARGET [AMOUNT]`, \
                      `-= SOURCE TARGET [AMOUNT]`, `+node NAME` or `-node NAME`";
@@ -97,7 +98,7 @@ impl Parser for ChangeParser {
 }
 
 impl ChangeParser {
-    fn line(&mut self, text: &str, line: u64) -> Result<Option<Change>, String> {
+    fn line(&mut self, text: &str, line: u64) -> Result<Option<Change>, Message> {
         if self.skips(text)? {
             return Ok(None);
         }
@@ -123,7 +124,7 @@ impl ChangeParser {
         cells: &[String],
         delimiter: &Delimiter,
         line: u64,
-    ) -> Result<Option<Change>, String> {
+    ) -> Result<Option<Change>, Message> {
         let cell = |at: usize| cells.get(at).map_or("", String::as_str);
         let most = if action.node { 1 } else { 2 + usize::from(action.adds || action.counts) };
         self.weight_was_given = !cell(2).is_empty();
@@ -136,7 +137,8 @@ impl ChangeParser {
             };
             return Err(format!(
                 "{fault}; quote any name that holds a {delimiter}, and write {FORMS}"
-            ));
+            )
+            .into());
         }
         if action.node {
             let name = self.node_name(cell(0))?;
@@ -181,7 +183,7 @@ impl ChangeParser {
         &mut self,
         action: Action,
         rest: &'a str,
-    ) -> Result<Option<(Delimiter, &'a str)>, String> {
+    ) -> Result<Option<(Delimiter, &'a str)>, Message> {
         let is_set_off = rest.is_empty() || rest.starts_with(char::is_whitespace);
         let unpadded = rest.trim_start_matches(|mark: char| mark.is_whitespace() && mark != '\t');
         let after = |delimiter: &Delimiter| match delimiter.cut(unpadded) {
@@ -213,7 +215,7 @@ impl ChangeParser {
     }
 
     /// The delimiter of an edge whose action is set off by a space, as in "+ a,b".
-    fn between_names(&mut self, text: &str) -> Result<Delimiter, String> {
+    fn between_names(&mut self, text: &str) -> Result<Delimiter, Message> {
         const PUNCTUATION: [char; 3] = [',', ';', '|'];
         if !text.contains(PUNCTUATION) {
             return Ok(Delimiter::Blanks);
@@ -234,15 +236,18 @@ impl ChangeParser {
             }
         }
         if let [one, other, ..] = &readings[..] {
-            return Err(format!(
-                "the fields could be separated by {one} or by {other}; say which with --delimiter \
-                 {one} or --delimiter {other}, or quote the names"
-            ));
+            return Err(message![
+                format!("the fields could be separated by {one} or by {other}; say which with "),
+                one.remedy(),
+                " or ",
+                other.remedy(),
+                ", or quote the names"
+            ]);
         }
         Ok(readings.pop().unwrap_or(Delimiter::Blanks))
     }
 
-    fn split(&mut self, delimiter: &Delimiter, text: &str) -> Result<Vec<String>, String> {
+    fn split(&mut self, delimiter: &Delimiter, text: &str) -> Result<Vec<String>, Message> {
         let known = self.splitters.iter().position(|fields| fields.delimiter() == delimiter);
         let at = known.unwrap_or_else(|| {
             self.splitters.push(Fields::new(delimiter.clone()));
@@ -253,12 +258,14 @@ impl ChangeParser {
         Ok(fields.iter().take(fields.width()).map(str::to_owned).collect())
     }
 
-    fn node_name(&self, name: &str) -> Result<String, String> {
+    fn node_name(&self, name: &str) -> Result<String, Message> {
         check_name(name)?;
         if self.ends.bipartite && !has_side(name) {
-            return Err(format!(
-                "with --bipartite, say which side the node is on: left:{name} or right:{name}"
-            ));
+            return Err(message![
+                "with ",
+                Remedy::Bipartite,
+                format!(", say which side the node is on: left:{name} or right:{name}")
+            ]);
         }
         Ok(name.to_owned())
     }

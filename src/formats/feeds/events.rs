@@ -11,6 +11,7 @@ use crate::formats::text::{
     Delimiter, Fields, Lines, Sample, attribute, check_not_compact, excerpt, is_attributes, time_in,
 };
 use crate::graph::{Change, Column, Reading};
+use crate::wording::{Message, Remedy, message};
 
 /// Starts to read rows that each add to an edge's weight, at a time if they have one.
 ///
@@ -111,14 +112,14 @@ impl Parser for EventParser {
         self.columns[2].is_some()
     }
 
-    fn notes(&self) -> Vec<String> {
+    fn notes(&self) -> Vec<Message> {
         self.sieve.notes().collect()
     }
 }
 
 impl EventParser {
     /// The earlier file's separator, unless the first row lacks it.
-    fn delimiter(&self, lines: &Lines) -> Result<Delimiter, String> {
+    fn delimiter(&self, lines: &Lines) -> Result<Delimiter, Message> {
         let earlier = self.like.delimiter.as_deref().and_then(|text| Delimiter::parse(text).ok());
         let splits = |earlier: &Delimiter| {
             let (first, rest) = earlier.cut(lines.text().trim());
@@ -131,7 +132,7 @@ impl EventParser {
         }
     }
 
-    fn row(&mut self, fields: &Fields, line: u64) -> Result<Option<Change>, String> {
+    fn row(&mut self, fields: &Fields, line: u64) -> Result<Option<Change>, Message> {
         if fields.width() == 0 || self.take_header(fields)? {
             return Ok(None);
         }
@@ -141,7 +142,8 @@ impl EventParser {
                 "the row has {width} fields where {} were expected; quote any field that holds a \
                  {delimiter}, or start with a header",
                 self.like.width
-            ));
+            )
+            .into());
         }
         let names = [fields.get(self.place(0)?), fields.get(self.place(1)?)];
         if self.sieve.skips(names, line) {
@@ -179,7 +181,7 @@ impl EventParser {
     }
 
     /// If this row is a header, moves the columns to where it has them.
-    fn take_header(&mut self, fields: &Fields) -> Result<bool, String> {
+    fn take_header(&mut self, fields: &Fields) -> Result<bool, Message> {
         let find = |column: &Option<Column>| {
             let title = column.as_ref()?.title.as_ref()?;
             fields.iter().position(|field| field.eq_ignore_ascii_case(title))
@@ -203,10 +205,12 @@ impl EventParser {
                 .count()
             {
                 0 | 1 => Ok(false),
-                _ => Err(
-                    "this could be a header or an event; say which with --header or --no-header"
-                        .into(),
-                ),
+                _ => Err(message![
+                    "this could be a header or an event; say which with ",
+                    Remedy::Header(true),
+                    " or ",
+                    Remedy::Header(false)
+                ]),
             };
         }
         if let (Some(named), None, None) = (named, places[0], places[1]) {
@@ -222,7 +226,8 @@ impl EventParser {
                         "the header lacks the {} column {}; name the columns with their options",
                         ROLES[role],
                         excerpt(title)
-                    ));
+                    )
+                    .into());
                 }
                 _ => {}
             }

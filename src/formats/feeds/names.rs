@@ -7,11 +7,12 @@ use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, Fields, Lines};
 use crate::graph::check_name;
+use crate::wording::Message;
 
 /// Reads one name a line, in the file's order, skipping comments and blank lines.
 ///
 /// A name may hold spaces and commas. It needs quotes only to keep padding, or a leading `#`, `%`
-/// or quote. What `simrank export --watched` writes is read too. Of the options only `encoding`
+/// or quote. An exported watch list is read too. Of the options only `encoding`
 /// and `hashtags` apply, so a bipartite graph's names need their
 /// `left:` or `right:`.
 ///
@@ -65,7 +66,7 @@ fn read(mut lines: Lines) -> Result<Vec<(u64, String)>> {
     Ok(names)
 }
 
-fn name_in(text: &str, form: Form, fields: &mut Fields) -> Result<Option<String>, String> {
+fn name_in(text: &str, form: Form, fields: &mut Fields) -> Result<Option<String>, Message> {
     let name = if let Form::Json = form {
         let object = serde_json::from_str::<Object>(text.trim_end_matches(','));
         object
@@ -83,5 +84,6 @@ fn name_in(text: &str, form: Form, fields: &mut Fields) -> Result<Option<String>
             _ => return Err("the line has several columns; list one name a line".into()),
         }
     };
-    check_name(&name).map(|()| Some(name))
+    check_name(&name)?;
+    Ok(Some(name))
 }

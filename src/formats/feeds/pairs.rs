@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::formats::detect::{Layout, Top};
 use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{COMMENT_OR_ROW, Fields, Lines, is_tag};
+use crate::formats::text::{Fields, Lines, comment_or_row, is_tag};
 
 /// Streams the two names of each row of a list, with the row's line number.
 ///
@@ -28,7 +28,7 @@ pub fn read_pairs(
     let layout = Layout::detect(&top, options).map_err(|fault| lines.fault(fault))?;
     let mut tags = top.preamble.comments.iter().filter(|(_, text)| is_tag(text));
     if let Some((line, _)) = tags.find(|(line, _)| Some(*line) != layout.commented_header) {
-        return Err(lines.error_at(Some(*line), COMMENT_OR_ROW));
+        return Err(lines.error_at(Some(*line), comment_or_row()));
     }
     let (mut fields, mut failed) = (Fields::new(layout.delimiter.clone()), false);
     Ok(std::iter::from_fn(move || {

@@ -5,6 +5,7 @@ use std::fmt;
 use crate::error::Result;
 use crate::formats::text::Lines;
 use crate::graph::Change;
+use crate::wording::Message;
 
 pub(super) trait Parser: Send {
     /// The next change and its line. It reads no further than that.
@@ -13,7 +14,7 @@ pub(super) trait Parser: Send {
     /// Whether the last change had a weight or an amount written out.
     fn weight_was_given(&self) -> bool;
 
-    fn notes(&self) -> Vec<String> {
+    fn notes(&self) -> Vec<Message> {
         Vec::new()
     }
 }
@@ -52,6 +53,11 @@ impl Changes {
 
     /// How many rows have been passed over so far, why, and the first of each kind.
     pub fn notes(&self) -> Vec<String> {
+        self.messages().iter().map(Message::to_string).collect()
+    }
+
+    /// The [`notes`](Self::notes), with their remedies typed.
+    pub fn messages(&self) -> Vec<Message> {
         self.parser.notes()
     }
 }

@@ -5,6 +5,7 @@ use crate::formats::builder::Builder;
 use crate::formats::detect::Top;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Fields, Lines, column};
+use crate::wording::{Remedy, message};
 
 /// Reads the rest of the file, and returns a description of its layout.
 pub(super) fn read(
@@ -28,9 +29,10 @@ pub(super) fn read(
             .map_err(|cause| lines.error(cause))?;
     }
     if top.preamble.is_from_networkx() && !options.undirected {
-        graph.note(
-            "networkx lists each edge of an undirected graph once; if this is one, give --undirected".to_owned(),
-        );
+        graph.note(message![
+            "networkx lists each edge of an undirected graph once; if this is one, give ",
+            Remedy::Undirected
+        ]);
     }
     Ok(format!("{delimiter}-separated adjacency list, column 1 -> the others"))
 }

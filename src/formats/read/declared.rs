@@ -4,9 +4,11 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::formats::builder::Builder;
 use crate::formats::by_number::ByNumber;
+use crate::formats::detect::unweighted;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{counted, excerpt, is_integer};
 use crate::graph::{Column, Names, NodeId, Time, check_name};
+use crate::wording::{Message, Remedy, message};
 
 /// How deep elements or lists may be nested.
 pub(super) const MAX_DEPTH: usize = 64;
@@ -33,6 +35,14 @@ pub(super) fn direction(text: Option<&str>) -> Result<Option<bool>, String> {
         _ => Err(format!("{} says neither directed nor undirected", excerpt(text))),
     };
     text.map(parse).transpose()
+}
+
+pub(super) fn no_such_weights(key: &str) -> Message {
+    message![
+        format!("no edge has the attribute {key:?} that "),
+        Remedy::WeightColumn(None),
+        " asks for"
+    ]
 }
 
 /// A node or an edge that is still being read. Nodes can hold others.
@@ -73,11 +83,21 @@ pub(super) struct Declared {
 }
 
 impl Declared {
-    pub fn new(options: &ReadOptions, graph: &mut Builder) -> Result<Self, String> {
+    pub fn new(options: &ReadOptions, graph: &mut Builder) -> Result<Self, Message> {
         if options.picks_endpoints() || options.bipartite {
-            return Err("this format declares its nodes and endpoints, so --source, --target and \
-                        --bipartite do not apply; --reverse and --undirected do"
-                .into());
+            return Err(message![
+                "this format declares its nodes and endpoints, so ",
+                Remedy::Source(None),
+                ", ",
+                Remedy::Target(None),
+                " and ",
+                Remedy::Bipartite,
+                " do not apply; ",
+                Remedy::Reverse,
+                " and ",
+                Remedy::Undirected,
+                " do"
+            ]);
         }
         let like = options.like.as_ref();
         if like.is_some_and(|like| like.bipartite) {
@@ -126,7 +146,7 @@ impl Declared {
         }
     }
 
-    pub fn end_edge(&mut self, graph: &mut Builder) -> Result<(), String> {
+    pub fn end_edge(&mut self, graph: &mut Builder) -> Result<(), Message> {
         let Some(Item { attributes, undirected, line }) = self.open.pop() else { return Ok(()) };
         let end = |key| find(&attributes, key).ok_or_else(|| format!("an edge has no {key}"));
         let ends = [self.intern(end("source")?)?, self.intern(end("target")?)?];
@@ -162,7 +182,7 @@ impl Declared {
     }
 
     /// Returns the end of a description.
-    pub fn finish(self, graph: &mut Builder) -> Result<String, String> {
+    pub fn finish(self, graph: &mut Builder) -> Result<String, Message> {
         if !self.has_graph {
             return Err("the file has no graph".into());
         }
@@ -170,11 +190,11 @@ impl Declared {
         match &self.weight {
             Some(key) if !self.has_weights && !self.edges.is_empty() => {
                 let others = if listed.is_empty() { "none".into() } else { listed };
-                return Err(format!("no edge has the attribute {key:?} that --weight-column asks for; they have {others}"));
+                return Err(message![no_such_weights(key), format!("; they have {others}")]);
             }
-            None if !listed.is_empty() => graph.note(format!(
-                "ignored the edges' {listed}; every edge weighs 1 unless --weight-column picks the weights"
-            )),
+            None if !listed.is_empty() => {
+                graph.note(message![format!("ignored the edges' {listed}"), unweighted()])
+            }
             _ => {}
         }
         let undeclared = self.labels.iter().filter(|labels| labels.is_none()).count() as u64;
@@ -203,16 +223,18 @@ impl Declared {
     }
 
     /// Each node's name, and the attribute that they come from.
-    fn names(&self, graph: &mut Builder) -> Result<(Vec<&str>, &str), String> {
+    fn names(&self, graph: &mut Builder) -> Result<(Vec<&str>, &str), Message> {
         let label = |node: usize, kind: usize| self.labels[node].as_ref()?[kind].as_deref();
         let has_any = |kind| (0..self.ids.len()).any(|node| label(node, kind).is_some());
         // igraph and Cytoscape number the ids, and keep the real ones under `name`.
         let are_numbered = self.ids.iter().all(|id| is_integer(id.strip_prefix('n').unwrap_or(id)));
         let (kind, key) = match self.node_names.as_deref() {
             Some(key) if !has_any(0) && self.ids.len() > 0 => {
-                return Err(format!(
-                    "no node has the attribute {key:?} that --node-names asks for"
-                ));
+                return Err(message![
+                    format!("no node has the attribute {key:?} that "),
+                    Remedy::NodeNames(None),
+                    " asks for"
+                ]);
             }
             Some(key) => (0, key),
             None if has_any(0) => (0, "label"),
@@ -232,7 +254,7 @@ impl Declared {
             .err()
             .unwrap_or_else(|| format!("two nodes have the {key} {}", excerpt(unfit)));
         if self.node_names.is_some() {
-            return Err(format!("{cause}; give --node-names id"));
+            return Err(message![cause, "; give ", Remedy::NodeNames(Some("id".into()))]);
         }
         graph.note(format!("nodes are named by their ids, because {cause}"));
         Ok((self.ids.iter().collect(), "id"))

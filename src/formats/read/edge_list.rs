@@ -7,6 +7,7 @@ use crate::formats::detect::{Layout, Top, Weight, is_undirected};
 use crate::formats::options::ReadOptions;
 use crate::formats::sieve::with_way_past;
 use crate::formats::text::{Fields, Lines, attribute, excerpt, is_integer, is_quantity, time_in};
+use crate::wording::Message;
 
 /// Reads the rest of the file, and returns a description of its layout.
 pub(super) fn read(
@@ -52,7 +53,7 @@ pub(super) fn read(
     }
     rows.review.conclude(preamble, options, graph).map_err(|fault| lines.fault(fault))?;
     let dialect =
-        if layout.exported { "simrank export" } else { preamble.dialect.unwrap_or("edge list") };
+        if layout.exported { "store export" } else { preamble.dialect.unwrap_or("edge list") };
     let header = match layout.commented_header {
         Some(_) => "header in a comment",
         None if layout.first_line > 0 => "header",
@@ -74,7 +75,7 @@ impl<'a> Rows<'a> {
         layout: &'a Layout,
         options: &'a ReadOptions,
         graph: &mut Builder,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, Message> {
         let Layout { delimiter, columns, rows, .. } = layout;
         let width = rows.first().map_or(columns.titles.len(), |row| row.cells.len());
         if layout.exported {
@@ -92,13 +93,14 @@ impl<'a> Rows<'a> {
     }
 
     /// Adds the row that `fields` holds.
-    pub fn add(&mut self, line: u64, graph: &mut Builder) -> Result<(), String> {
+    pub fn add(&mut self, line: u64, graph: &mut Builder) -> Result<(), Message> {
         let Self { layout, fields, review, .. } = self;
         let (columns, names) = (&layout.columns, layout.names(fields));
         if fields.width() == 0 && !graph.sieve.places.are_rows {
             return Ok(());
         } else if layout.exported && names[1].is_empty() {
-            return graph.node(0, names[0]).map(drop);
+            graph.node(0, names[0])?;
+            return Ok(());
         } else if layout.repeats_header(names) {
             review.headers.add(|| graph.sieve.places.of(line));
             return Ok(());

@@ -26,9 +26,7 @@ pub(super) fn read(
                 declared.undirected =
                     direction(find(&attributes, "defaultedgetype"))?.unwrap_or(true);
                 if find(&attributes, "mode") == Some("dynamic") {
-                    graph.note(
-                        "the graph is dynamic, and the edges of all times were read".to_owned(),
-                    );
+                    graph.note("the graph is dynamic, and the edges of all times were read");
                 }
             }
             ("graph", "attributes", Step::Open(attributes)) => {

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Counted, excerpt};
+use crate::wording::Message;
 
 enum Token {
     Open,
@@ -46,7 +47,7 @@ struct Parser {
 }
 
 impl Parser {
-    fn take(&mut self, token: Token, line: u64, graph: &mut Builder) -> Result<(), String> {
+    fn take(&mut self, token: Token, line: u64, graph: &mut Builder) -> Result<(), Message> {
         let in_graph = self.path.first().is_some_and(|key| key == "graph");
         let item =
             self.path.get(1).filter(|_| in_graph && self.path.len() == 2).map(String::as_str);
@@ -81,10 +82,10 @@ impl Parser {
                 self.path.pop();
             }
             (Some(key), Token::Close) => {
-                return Err(format!("the key {} has no value", excerpt(&key)));
+                return Err(format!("the key {} has no value", excerpt(&key)).into());
             }
             (None, Token::Word(found) | Token::Quoted(found)) => {
-                return Err(format!("{} stands where a key should", excerpt(&found)));
+                return Err(format!("{} stands where a key should", excerpt(&found)).into());
             }
             (None, Token::Open | Token::Close) => {
                 return Err("a bracket stands where a key should".into());

@@ -9,7 +9,7 @@ use crate::formats::builder::Builder;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::Counted;
 
-/// The description in a file that `simrank` wrote, whose weights count without an option.
+/// The description in an export of a store's edges, whose weights count without an option.
 const EXPORTED: &str = "simrank edges";
 
 /// Returns the end of a description.

@@ -1,4 +1,4 @@
-//! The JSON that `simrank export --edges` writes: an array with one object an edge.
+//! A store's edges, exported as JSON: an array with one object an edge.
 
 use std::fmt;
 use std::io::BufRead;
@@ -36,10 +36,10 @@ pub(super) fn read(
     }
     let mut parser = serde_json::Deserializer::from_reader(&mut text);
     match (&mut parser).deserialize_seq(Rows(graph)).and_then(|()| parser.end()) {
-        Ok(()) => Ok(", simrank export".into()),
+        Ok(()) => Ok(", store export".into()),
         Err(cause) if cause.is_io() => Err(text.io_error(cause.into())),
         Err(cause) => Err(text.error(format!(
-            "{}; JSON is read only as simrank exports it, so save other edges as CSV",
+            "{}; JSON is read only as a store is exported, so save other edges as CSV",
             cause
                 .to_string()
                 .chars()

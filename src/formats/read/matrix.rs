@@ -7,6 +7,7 @@ use crate::formats::builder::Builder;
 use crate::formats::detect::{Grid, Top};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Fields, Lines, excerpt, is_missing, number};
+use crate::wording::{Message, Remedy, message};
 
 #[derive(Default)]
 struct Matrix {
@@ -52,13 +53,14 @@ impl Matrix {
         fields: &Fields,
         line: u64,
         graph: &mut Builder,
-    ) -> Result<(), String> {
+    ) -> Result<(), Message> {
         let (width, skip) = (grid.width, usize::from(grid.has_labels));
         if fields.iter().count() < width || fields.width() > width {
             return Err(format!(
                 "the matrix has {width} fields a row, and this row has {}",
                 fields.width()
-            ));
+            )
+            .into());
         }
         self.labels.extend(grid.has_labels.then(|| fields.get(0).to_owned()));
         let cells = fields.iter().take(width).skip(skip).enumerate();
@@ -74,7 +76,7 @@ impl Matrix {
         Ok(())
     }
 
-    fn finish(self, grid: Grid, options: &ReadOptions, graph: &mut Builder) -> Result<(), String> {
+    fn finish(self, grid: Grid, options: &ReadOptions, graph: &mut Builder) -> Result<(), Message> {
         let size = grid.width.saturating_sub(usize::from(grid.has_labels));
         let (labels, is_square) = (grid.has_labels.then_some(self.labels), self.rows == size);
         let numbers = |count: usize| Vec::from_iter((0..count).map(|at| at.to_string()));
@@ -95,7 +97,10 @@ impl Matrix {
             };
             if let Some(doubt) = doubt.filter(|_| !options.bipartite && !options.completes_sides())
             {
-                return Err(format!("the matrix {doubt}, or else give --bipartite"));
+                return Err(message![
+                    format!("the matrix {doubt}, or else give "),
+                    Remedy::Bipartite
+                ]);
             }
             graph.declare_bipartite()?;
         }

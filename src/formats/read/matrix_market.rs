@@ -5,6 +5,7 @@ use crate::formats::builder::Builder;
 use crate::formats::detect::Top;
 use crate::formats::sieve::Tally;
 use crate::formats::text::{Delimiter, Fields, Lines, counted, excerpt, node_number, number};
+use crate::wording::{Message, Remedy, message};
 
 struct Matrix {
     sizes: [u64; 2],
@@ -39,17 +40,17 @@ pub(super) fn read(lines: &mut Lines, top: &Top, graph: &mut Builder) -> Result<
             "the size line declares {} but the file has {entries}; it may be cut off",
             counted(matrix.entries, "edge")
         );
-        return Err(lines.fault((size_line, cause)));
+        return Err(lines.error_at(Some(size_line), cause));
     }
-    graph.fill(matrix.sizes).map_err(|cause| lines.fault((size_line, cause)))?;
-    graph.note(
-        matrix.zeros.note("stored a zero and counted as an edge; --skip-bad-weights drops them"),
-    );
+    graph.fill(matrix.sizes).map_err(|cause| lines.error_at(Some(size_line), cause))?;
+    let zeros =
+        message!["stored a zero and counted as an edge; ", Remedy::SkipBadWeights, " drops them"];
+    matrix.zeros.note(zeros).into_iter().for_each(|note| graph.note(note));
     Ok("Matrix Market, row -> column".into())
 }
 
 impl Matrix {
-    fn new(banner: &[String], size_line: &str, graph: &mut Builder) -> Result<Self, String> {
+    fn new(banner: &[String], size_line: &str, graph: &mut Builder) -> Result<Self, Message> {
         let word = |at: usize| banner.get(at).map_or("", String::as_str);
         if (word(1), word(2)) != ("matrix", "coordinate") {
             return Err(
@@ -60,27 +61,30 @@ impl Matrix {
         let symmetric = match word(4) {
             "general" => false,
             "symmetric" | "skew-symmetric" | "hermitian" => true,
-            other => return Err(format!("the banner's symmetry {} is unknown", excerpt(other))),
+            other => {
+                return Err(format!("the banner's symmetry {} is unknown", excerpt(other)).into());
+            }
         };
         if graph.values_weigh
             && (matches!(word(3), "pattern" | "complex") || word(4) == "skew-symmetric")
         {
-            return Err(format!(
-                "a {} {} matrix has no values that --weight-column can use",
-                word(3),
-                word(4)
-            ));
+            return Err(message![
+                format!("a {} {} matrix has no values that ", word(3), word(4)),
+                Remedy::WeightColumn(None),
+                " can use"
+            ]);
         }
         let numbers: Result<Vec<u64>, _> = size_line.split_whitespace().map(str::parse).collect();
         let Ok(&[rows, columns, entries]) = numbers.as_deref() else {
             return Err(format!(
                 "the size line is missing or in a comment: {} is not rows, columns and entries",
                 excerpt(size_line)
-            ));
+            )
+            .into());
         };
         Builder::check_size(rows.max(columns))?;
         if symmetric && rows != columns {
-            return Err(format!("a symmetric matrix cannot be {rows} by {columns}"));
+            return Err(format!("a symmetric matrix cannot be {rows} by {columns}").into());
         }
         if symmetric {
             graph.declare_undirected();
@@ -90,7 +94,7 @@ impl Matrix {
         Ok(Self { sizes: [rows, columns], entries, symmetric, zeros: Tally::default() })
     }
 
-    fn entry(&mut self, fields: &Fields, line: u64, graph: &mut Builder) -> Result<(), String> {
+    fn entry(&mut self, fields: &Fields, line: u64, graph: &mut Builder) -> Result<(), Message> {
         let row = node_number(fields.get(0), self.sizes[0])?;
         let column = node_number(fields.get(1), self.sizes[1])?;
         let (value, mut values) = (fields.get(2), fields.iter().skip(2));

@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::detect::MetisHeader;
 use crate::formats::text::{Lines, counted};
+use crate::wording::{Message, Remedy, message};
 
 /// Reads the rest of the file, and returns a description of its layout.
 pub(super) fn read(lines: &mut Lines, graph: &mut Builder) -> Result<String> {
@@ -15,9 +16,10 @@ pub(super) fn read(lines: &mut Lines, graph: &mut Builder) -> Result<String> {
     let size_line = lines.number();
     Builder::check_size(header.nodes).map_err(|cause| lines.error(cause))?;
     if graph.is_bipartite() {
-        return Err(
-            lines.error_at(None, "METIS has one kind of node, so --bipartite does not apply")
-        );
+        return Err(lines.error_at(
+            None,
+            message!["METIS has one kind of node, so ", Remedy::Bipartite, " does not apply"],
+        ));
     }
     graph.declare_undirected();
     let (mut node, mut listed) = (0, Listed::default());
@@ -36,10 +38,10 @@ pub(super) fn read(lines: &mut Lines, graph: &mut Builder) -> Result<String> {
     } else if listed.unpaired != 0 {
         "an edge is listed at only one of its ends, which METIS does not allow".into()
     } else {
-        graph.fill([header.nodes; 2]).map_err(|cause| lines.fault((size_line, cause)))?;
+        graph.fill([header.nodes; 2]).map_err(|cause| lines.error_at(Some(size_line), cause))?;
         return Ok("METIS".into());
     };
-    Err(lines.fault((size_line, cause)))
+    Err(lines.error_at(Some(size_line), cause))
 }
 
 #[derive(Default)]
@@ -55,12 +57,13 @@ fn row(
     lines: &Lines,
     listed: &mut Listed,
     graph: &mut Builder,
-) -> Result<(), String> {
+) -> Result<(), Message> {
     if node > header.nodes {
         return Err(format!(
             "there are more lines than the declared {}",
             counted(header.nodes, "node")
-        ));
+        )
+        .into());
     }
     let source = graph.numbered(0, node)?;
     for (neighbour, value) in header.links(lines.text().split_whitespace())? {

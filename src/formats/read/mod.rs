@@ -27,6 +27,7 @@ use super::text::{Counted, Lines};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeList, InputFormat};
 use crate::interrupt::Interrupt;
+use crate::wording::{Remedy, message};
 
 /// Reads a whole graph, in any [`InputFormat`].
 ///
@@ -58,7 +59,7 @@ pub fn read_edges(input: Input, options: &ReadOptions) -> Result<(EdgeList, Summ
         let read = read_file(part, &options, &mut graph);
         let (format, description) = Interrupt::check().and(read)?;
         let checked = graph.sieve.weights.check();
-        checked.map_err(|(line, cause)| Error::Input { file, line: Some(line), cause })?;
+        checked.map_err(|(line, cause)| Error::input(&file, Some(line), cause))?;
         // Spark writes empty parts too, which show nothing.
         if options.first_part.is_none() {
             (graph.reading.format, first) =
@@ -68,8 +69,8 @@ pub fn read_edges(input: Input, options: &ReadOptions) -> Result<(EdgeList, Summ
         }
     }
     if let Some(skipped) = graph.sieve.notes().next().filter(|_| graph.list().node_count() == 0) {
-        let cause = format!("nothing is left, so the columns are probably wrong; {skipped}");
-        return Err(Error::Input { file: name, line: None, cause });
+        let cause = message!["nothing is left, so the columns are probably wrong; ", skipped];
+        return Err(Error::input(&name, None, cause));
     }
     let (description, reading) = first.unwrap_or_default();
     graph.reading = reading;
@@ -82,14 +83,18 @@ fn check_partition(part: &Part, options: &ReadOptions) -> Result<()> {
     let names_nodes = |key: &&str| is_thing(key) || lone_role(key).is_some();
     match part.partition_keys().find(names_nodes).filter(|_| !options.picks_endpoints()) {
         None => Ok(()),
-        Some(key) => Err(Error::Input {
-            file: part.name.clone(),
-            line: None,
-            cause: format!(
-                "the folders are split by {key:?}, which is then no column; write the table without \
-                 that split, or give --source and --target if it is no endpoint"
-            ),
-        }),
+        Some(key) => Err(Error::input(
+            &part.name,
+            None,
+            message![
+                format!("the folders are split by {key:?}, which is then no column; "),
+                "write the table without that split, or give ",
+                Remedy::Source(None),
+                " and ",
+                Remedy::Target(None),
+                " if it is no endpoint"
+            ],
+        )),
     }
 }
 
@@ -106,13 +111,12 @@ fn read_file(
         return Ok((Parquet, parquet::read(&name, bytes.bytes, file, options, graph)?));
     }
     let (head, text) = options.text(&name, bytes)?.peek();
-    let marked =
-        match options.format {
-            None if !has_delimiter => marked_format(&head).map_err(|(line, cause)| {
-                Error::Input { file: name.clone(), line: Some(line), cause }
-            })?,
-            given => given,
-        };
+    let marked = match options.format {
+        None if !has_delimiter => {
+            marked_format(&head).map_err(|(line, cause)| Error::input(&name, Some(line), cause))?
+        }
+        given => given,
+    };
     let (format, read): (_, fn(Counted, &ReadOptions, &mut Builder) -> _) = match marked {
         Some(GraphMl) => (GraphMl, graphml::read),
         Some(Gexf) => (Gexf, gexf::read),
@@ -140,10 +144,14 @@ fn read_lines(
     graph.values_weigh = weighs.map_err(|cause| lines.error_at(None, cause))?;
     let description = match format {
         AdjacencyList | Sif if options.weight_column.is_some() => {
-            let cause = format!(
-                "{} has no weights; to read the file as a table, give --source and --target too",
-                format.described()
-            );
+            let cause = message![
+                format.described(),
+                " has no weights; to read the file as a table, give ",
+                Remedy::Source(None),
+                " and ",
+                Remedy::Target(None),
+                " too"
+            ];
             return Err(lines.error_at(None, cause));
         }
         AdjacencyList => adjacency_list::read(lines, top, options, graph)?,
@@ -155,7 +163,7 @@ fn read_lines(
         _ if top.preamble.dynamic => konect::read(lines, top, options, graph)?,
         _ => edge_list::read(lines, top, options, graph)?,
     };
-    graph.note(lines.encoding_note());
+    lines.encoding_note().into_iter().for_each(|note| graph.note(note));
     let weighs = graph.values_weigh && !matches!(format, AdjacencyList | Sif);
     Ok((format, description + if weighs { ", values as weights" } else { "" }))
 }
@@ -172,7 +180,7 @@ mod parquet {
         _: &ReadOptions,
         _: &mut Builder,
     ) -> Result<String> {
-        let cause = "reading Parquet needs the `parquet` feature of simrank-store".into();
-        Err(Error::Input { file: name.into(), line: None, cause })
+        let cause = "reading Parquet needs the `parquet` feature of simrank-store";
+        Err(Error::input(name, None, cause))
     }
 }

@@ -8,6 +8,7 @@ use crate::formats::text::{
     Delimiter, Fault, Fields, Lines, counted, excerpt, node_number, number,
 };
 use crate::graph::NodeId;
+use crate::wording::{Message, Remedy, message};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Section {
@@ -69,7 +70,7 @@ impl Network {
         fields: &Fields,
         line: u64,
         graph: &mut Builder,
-    ) -> Result<(), String> {
+    ) -> Result<(), Message> {
         self.check_matrix_is_whole()?;
         let keyword = fields.get(0).to_lowercase();
         self.section = match keyword.as_str() {
@@ -83,9 +84,10 @@ impl Network {
                 if self.first_mode.is_some() {
                     graph.declare_undirected();
                 } else if graph.is_bipartite() {
-                    return Err(
-                        "--bipartite needs a two-mode network: *Vertices with two numbers".into()
-                    );
+                    return Err(message![
+                        Remedy::Bipartite,
+                        " needs a two-mode network: *Vertices with two numbers"
+                    ]);
                 }
                 Section::Vertices
             }
@@ -97,13 +99,13 @@ impl Network {
             "*arcs" | "*edges" => Section::Pairs { undirected: keyword == "*edges" },
             "*arcslist" | "*edgeslist" => Section::Lists { undirected: keyword == "*edgeslist" },
             "*matrix" => Section::Matrix { rows_read: 0 },
-            _ => return Err(format!("the section {} is unknown", excerpt(fields.get(0)))),
+            _ => return Err(format!("the section {} is unknown", excerpt(fields.get(0))).into()),
         };
         self.relations.extend(fields.get(1).strip_prefix(':').map(str::to_owned));
         Ok(())
     }
 
-    fn row(&mut self, fields: &Fields, line: u64, graph: &mut Builder) -> Result<(), String> {
+    fn row(&mut self, fields: &Fields, line: u64, graph: &mut Builder) -> Result<(), Message> {
         // A line may start with its relation, as in "2: 1 3".
         let relation = fields
             .get(0)
@@ -120,7 +122,8 @@ impl Network {
                 if self.nodes.contains_key(&number) {
                     return Err(format!(
                         "vertex {number} is listed twice; is *Arcs or *Edges missing?"
-                    ));
+                    )
+                    .into());
                 }
                 self.node(number, fields.get(1), graph)?;
             }
@@ -152,7 +155,8 @@ impl Network {
                     return Err(format!(
                         "the matrix must have {rows} rows of {} values",
                         size - offset
-                    ));
+                    )
+                    .into());
                 }
                 self.section = Section::Matrix { rows_read: rows_read + 1 };
                 for (value, target) in fields.iter().zip(offset + 1..) {
@@ -174,7 +178,7 @@ impl Network {
         undirected: bool,
         line: u64,
         graph: &mut Builder,
-    ) -> Result<(), String> {
+    ) -> Result<(), Message> {
         let weight = if value.is_empty() { Some(1.0) } else { graph.weight_of(value, line)? };
         let Some(weight) = weight else { return Ok(()) };
         let ends = [self.node(ends[0], "", graph)?, self.node(ends[1], "", graph)?];
@@ -211,14 +215,14 @@ impl Network {
     }
 
     fn finish(mut self, last_line: u64, graph: &mut Builder) -> Result<(), Fault> {
-        self.check_matrix_is_whole().map_err(|cause| (last_line, cause))?;
-        let line = self.size_line.ok_or((last_line, "*Vertices is missing".to_owned()))?;
+        self.check_matrix_is_whole().map_err(|cause| (last_line, cause.into()))?;
+        let line = self.size_line.ok_or((last_line, "*Vertices is missing".into()))?;
         graph
             .check_unseen(self.size)
             .and_then(|()| {
                 (1..=self.size).try_for_each(|number| self.node(number, "", graph).map(drop))
             })
-            .map_err(|cause| (line, cause))?;
+            .map_err(|cause| (line, cause.into()))?;
         if self.relations.len() > 1 {
             graph.note(format!(
                 "the network's {} relations were merged into one",

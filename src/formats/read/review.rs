@@ -1,13 +1,15 @@
 //! The checks and notes that need the whole list to have been read.
 
+use super::declared::no_such_weights;
 use crate::formats::builder::Builder;
 use crate::formats::detect::{Layout, Preamble, Weight, is_thing, roles, stem};
 use crate::formats::options::ReadOptions;
 use crate::formats::sieve::Tally;
 use crate::formats::text::{
-    COMMENT_OR_ROW, Fault, Fields, Row, column, counted, is_integer, is_quantity, is_tag, number,
+    Fault, Fields, Row, column, comment_or_row, counted, is_integer, is_quantity, is_tag, number,
 };
 use crate::graph::{EdgeList, SIDES, looks_like_time};
+use crate::wording::{Message, Remedy, message};
 
 pub(super) struct Review<'a> {
     layout: &'a Layout,
@@ -62,7 +64,7 @@ impl<'a> Review<'a> {
         if self.edge_like.count > 0
             && (self.tagged_target || graph.list().names.iter().any(is_marked))
         {
-            return Err((self.first_edge_like, COMMENT_OR_ROW.into()));
+            return Err((self.first_edge_like, comment_or_row()));
         }
         let is_guess =
             layout.first_line == 0 && options.header.is_none() && preamble.dialect.is_none();
@@ -71,10 +73,7 @@ impl<'a> Review<'a> {
         assumed_edge.map_or(Ok(()), |row| check_size_line(row, layout, graph))?;
         if let (Some(Weight::Attribute(key)), false) = (&layout.columns.weight, self.has_weights) {
             let line = layout.rows.first().map_or(1, |row| row.line);
-            return Err((
-                line,
-                format!("no edge has the attribute {key:?} that --weight-column asks for"),
-            ));
+            return Err((line, no_such_weights(key)));
         }
         // SNAP counts an undirected edge once even where it lists both directions.
         let rows = graph.rows();
@@ -88,16 +87,20 @@ impl<'a> Review<'a> {
         }
         let notes = [
             layout.skipped.map(|[first, last]| {
-                format!("the text from line {first} to line {last} was skipped")
+                format!("the text from line {first} to line {last} was skipped").into()
             }),
             layout.columns.ignored(self.widest),
             self.headers.note("repeated the header and had no effect"),
             self.continued.note("ran on over several lines inside quotes"),
-            self.edge_like.note("counted as comments; give --hashtags if they are edges"),
+            self.edge_like.note(message![
+                "counted as comments; give ",
+                Remedy::Hashtags,
+                " if they are edges"
+            ]),
             shared_ids(layout, graph).filter(|_| preamble.dialect.is_none()),
             assumed_edge.and_then(|row| detached_first_row(row, graph.list())),
         ];
-        notes.into_iter().for_each(|note| graph.note(note));
+        notes.into_iter().flatten().for_each(|note| graph.note(note));
         Ok(())
     }
 }
@@ -117,9 +120,15 @@ fn check_size_line(row: &Row, layout: &Layout, graph: &Builder) -> Result<(), Fa
     let id = |&node| list.names.get(node).rsplit(':').next().and_then(|id| id.parse::<u64>().ok());
     let size = nodes.iter().copied().max().unwrap_or(0);
     if list.ends.iter().skip(1).flatten().all(|node| id(node).is_some_and(|id| id <= size)) {
-        let cause = "this row could be an edge or the graph's size, since it matches the number of \
-                     rows below; give --header to skip it, or --no-header to keep it";
-        return Err((row.line, cause.into()));
+        let cause = message![
+            "this row could be an edge or the graph's size, ",
+            "since it matches the number of rows below; give ",
+            Remedy::Header(true),
+            " to skip it, or ",
+            Remedy::Header(false),
+            " to keep it"
+        ];
+        return Err((row.line, cause));
     }
     Ok(())
 }
@@ -135,13 +144,13 @@ pub(super) fn fill_declared_nodes(preamble: &Preamble, graph: &mut Builder) -> R
         !id.starts_with('0') && id.parse().is_ok_and(|id: u64| id <= size)
     };
     if graph.list().names.iter().all(in_range) {
-        graph.fill(sizes).map_err(|cause| (line, cause))?;
+        graph.fill(sizes).map_err(|cause| (line, cause.into()))?;
     }
     Ok(())
 }
 
 /// Warns when columns such as `userId` and `movieId`, or untitled ratings, use the same numbers.
-fn shared_ids(Layout { columns, rows, .. }: &Layout, graph: &Builder) -> Option<String> {
+fn shared_ids(Layout { columns, rows, .. }: &Layout, graph: &Builder) -> Option<Message> {
     let all =
         |at, test: fn(f64) -> bool| column(rows, at).all(|cell| number(cell).is_some_and(test));
     let differ = match columns.ends.map(|at| columns.titles.get(at)) {
@@ -164,14 +173,15 @@ fn shared_ids(Layout { columns, rows, .. }: &Layout, graph: &Builder) -> Option<
     let mut shared =
         targets.filter(|&node| is_source[node as usize]).map(|node| list.names.get(node));
     let id = shared.find(|name| is_integer(name))?;
-    Some(format!(
-        "{id} in {left} and {id} in {right} were read as one node; if they are different things, \
-         such as users and items, give --bipartite"
-    ))
+    Some(message![
+        format!("{id} in {left} and {id} in {right} were read as one node; "),
+        "if they are different things, such as users and items, give ",
+        Remedy::Bipartite
+    ])
 }
 
 /// Warns of a header in words unknown here, which shows as a first edge that touches no other.
-fn detached_first_row(row: &Row, list: &EdgeList) -> Option<String> {
+fn detached_first_row(row: &Row, list: &EdgeList) -> Option<Message> {
     let (first, others) = list.ends.split_first()?;
     // In a sparser graph such edges are common.
     let is_dense = others.len() >= 4 && list.node_count() <= others.len() + 3;
@@ -179,11 +189,11 @@ fn detached_first_row(row: &Row, list: &EdgeList) -> Option<String> {
         !row.cells.iter().any(|cell| is_quantity(cell)) || row.cells[..] == ["0", "1"];
     (is_dense && could_be_titles && !others.iter().flatten().any(|node| first.contains(node))).then(
         || {
-            format!(
-                "line {} was read as an edge, though its names occur nowhere else; if it names the \
-             columns, give --header",
-                row.line
-            )
+            message![
+                format!("line {} was read as an edge, ", row.line),
+                "though its names occur nowhere else; if it names the columns, give ",
+                Remedy::Header(true)
+            ]
         },
     )
 }

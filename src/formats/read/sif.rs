@@ -6,6 +6,8 @@ use crate::formats::builder::Builder;
 use crate::formats::detect::Top;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, Fields, Lines};
+use crate::graph::InputFormat;
+use crate::wording::message;
 
 /// Reads the rest of the file, and returns a description of its layout.
 pub(super) fn read(
@@ -27,10 +29,11 @@ pub(super) fn read(
             0 => {}
             _ if std::mem::take(&mut is_header) => {}
             2 => {
-                return Err(lines.error(
-                    "the target is missing after the kind of interaction; to read the file as a \
-                     table, give --input-format edges",
-                ));
+                return Err(lines.error(message![
+                    "the target is missing after the kind of interaction; ",
+                    "to read the file as a table, give ",
+                    InputFormat::Edges.remedy()
+                ]));
             }
             _ => adjacency_list::add(fields.get(0), fields.iter().skip(2), lines.number(), graph)
                 .map_err(|cause| lines.error(cause))?,

@@ -1,7 +1,5 @@
 //! Walks the elements of an XML file. It reads nothing else, and expands no declared entity.
 
-use std::io;
-
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
@@ -9,6 +7,7 @@ use quick_xml::{Reader, XmlVersion};
 use super::declared::{Attributes, MAX_DEPTH, TOO_DEEP};
 use crate::error::Result;
 use crate::formats::text::{Counted, excerpt};
+use crate::wording::{Message, Remedy, message};
 
 /// Names are without their prefixes.
 pub(super) struct Element<'a> {
@@ -27,7 +26,7 @@ pub(super) enum Step<'a> {
 pub(super) fn walk(
     text: &mut Counted,
     root: &str,
-    mut visit: impl FnMut(Element, Step) -> Result<(), String>,
+    mut visit: impl FnMut(Element, Step) -> Result<(), Message>,
 ) -> Result<()> {
     let mut reader = Reader::from_reader(text);
     reader.config_mut().expand_empty_elements = true;
@@ -38,15 +37,17 @@ pub(super) fn walk(
         let (event, text) = (reader.read_event_into(&mut buffer), reader.get_ref());
         let outcome = match event {
             Ok(Event::Eof) if walk.has_root && walk.path.is_empty() => return Ok(()),
-            Ok(Event::Eof) => Err(format!("the file ends before </{root}>; it may be cut off")),
+            Ok(Event::Eof) => {
+                Err(format!("the file ends before </{root}>; it may be cut off").into())
+            }
             Ok(event) => walk.take(event, root, text.line, &mut visit),
             Err(quick_xml::Error::Io(cause)) => {
-                return Err(text.io_error(io::Error::new(cause.kind(), cause.to_string())));
+                return Err(text.shared_io_error(&cause));
             }
             Err(quick_xml::Error::Encoding(_)) => {
-                Err("the text is not valid UTF-8; give its --encoding".into())
+                Err(message!["the text is not valid UTF-8; give its ", Remedy::Encoding])
             }
-            Err(cause) => Err(malformed(cause)),
+            Err(cause) => Err(malformed(cause).into()),
         };
         outcome.map_err(|cause| text.error(cause))?;
     }
@@ -65,8 +66,8 @@ impl Walk {
         event: Event,
         root: &str,
         line: u64,
-        visit: &mut impl FnMut(Element, Step) -> Result<(), String>,
-    ) -> Result<(), String> {
+        visit: &mut impl FnMut(Element, Step) -> Result<(), Message>,
+    ) -> Result<(), Message> {
         match event {
             Event::Start(tag) => {
                 let name = tag.local_name().into_inner();
@@ -76,7 +77,8 @@ impl Walk {
                     return Err(format!(
                         "the file must be one <{root}> element, and has {}",
                         excerpt(name)
-                    ));
+                    )
+                    .into());
                 } else if self.path.len() == MAX_DEPTH {
                     return Err(TOO_DEEP.into());
                 }

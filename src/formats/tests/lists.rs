@@ -168,14 +168,14 @@ fn whatever_is_assumed_or_left_out_gets_a_note() {
     for (text, note) in [
         (&b"1 2 1700000000\n"[..], "ignored column 3"),
         (b"caf\xe9 b\n", "Windows-1252"),
-        (b"userId,movieId\n1,2\n2,1\n", "--bipartite"),
+        (b"userId,movieId\n1,2\n2,1\n", "give `ReadOptions::bipartite(true)`"),
         (b"# Nodes: 9 Edges: 9\n1 2\n", "declares 9 edges"),
         (b"a,b\n#c,d\n", "first on line 2, counted as comments"),
         (b"Report\nfrom,to\na,b\n", "was skipped"),
         (b"a,NULL\n", "missing value"),
         (b"1,2.0\n", "written another way"),
         (b"a\xc2\xa0b,c\n", "usually typed"),
-        (b"wer,wen\na,b\nb,c\nc,d\nd,a\n", "give --header"),
+        (b"wer,wen\na,b\nb,c\nc,d\nd,a\n", "give `ReadOptions::header(true)`"),
         (b"1 2\n3 4\n5 6\n7 8\nTotal 4\n", "nearly all others are numbers"),
     ] {
         let notes = read("g", text, &plain()).1.notes;

@@ -2,9 +2,10 @@
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use super::decode::Text;
+use super::decode::{Text, fault_in, invalid};
 use super::lines::io_error;
 use crate::error::Error;
+use crate::wording::Message;
 
 /// Drawing programs embed pictures, so this is far more than a name needs.
 const MAX_TOKEN_BYTES: usize = 16 << 20;
@@ -28,8 +29,14 @@ impl Counted {
         self.room = MAX_TOKEN_BYTES;
     }
 
-    pub fn error(&self, cause: impl Into<String>) -> Error {
-        Error::Input { file: self.file.clone(), line: Some(self.line), cause: cause.into() }
+    pub fn error(&self, cause: impl Into<Message>) -> Error {
+        Error::input(&self.file, Some(self.line), cause)
+    }
+
+    /// For a parser that only lends its error.
+    pub fn shared_io_error(&self, cause: &io::Error) -> Error {
+        let copy = || io::Error::new(cause.kind(), cause.to_string());
+        self.io_error(fault_in(cause).map_or_else(copy, invalid))
     }
 
     pub fn io_error(&self, cause: io::Error) -> Error {
@@ -40,8 +47,7 @@ impl Counted {
 impl BufRead for Counted {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.room == 0 {
-            let cause = "one tag or value is longer than the limit of 16 MiB";
-            return Err(io::Error::new(ErrorKind::InvalidData, cause));
+            return Err(invalid("one tag or value is longer than the limit of 16 MiB"));
         }
         while self.text.bytes.buffer().is_empty() {
             match self.text.bytes.fill_buf() {

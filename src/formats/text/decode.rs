@@ -5,6 +5,8 @@ use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use flate2::read::MultiGzDecoder;
 
+use crate::wording::{Message, Remedy, message};
+
 pub(crate) type Bytes = Box<dyn Read + Send>;
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -116,8 +118,20 @@ impl Read for Ended {
     }
 }
 
-fn invalid(cause: String) -> io::Error {
-    io::Error::new(ErrorKind::InvalidData, cause)
+/// Carries a message through the readers of bytes.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct BadContent(Message);
+
+pub(super) fn invalid(cause: impl Into<Message>) -> io::Error {
+    io::Error::new(ErrorKind::InvalidData, BadContent(cause.into()))
+}
+
+/// What is wrong with the content, if the error is about that.
+pub(super) fn fault_in(error: &io::Error) -> Option<Message> {
+    let ours = error.get_ref().and_then(|inner| inner.downcast_ref::<BadContent>());
+    (error.kind() == ErrorKind::InvalidData)
+        .then(|| ours.map_or_else(|| error.to_string().into(), |ours| ours.0.clone()))
 }
 
 /// The first bytes, and a reader that still has them. Never waits beyond the end of a line.
@@ -146,7 +160,7 @@ impl Read for Gunzip {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         self.0.read(out).map_err(|error| match error.kind() {
             ErrorKind::UnexpectedEof => {
-                invalid("the gzip data is cut off; copy or download the file again".into())
+                invalid("the gzip data is cut off; copy or download the file again")
             }
             ErrorKind::InvalidInput => invalid(format!("the gzip data is damaged: {error}")),
             _ => error,
@@ -168,9 +182,10 @@ impl Read for Transcode {
             // Reported after the good text before it, so that the line number is right.
             if let DecoderResult::Malformed(..) = self.state {
                 let name = self.decoder.encoding().name();
-                return Err(invalid(format!(
-                    "the text is not valid {name}: the file is cut off, or needs another --encoding"
-                )));
+                return Err(invalid(message![
+                    format!("the text is not valid {name}: the file is cut off, or needs another "),
+                    Remedy::Encoding
+                ]));
             }
             if self.ended {
                 return Ok(0);

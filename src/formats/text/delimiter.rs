@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::wording::{Advice, Message, Remedy};
+
 /// The separators that are detected, apart from blanks.
 pub(crate) const MARKS: [&str; 5] = ["\t", ",", ";", "|", "::"];
 
@@ -17,7 +19,7 @@ impl Delimiter {
         Self::Text(text.to_owned())
     }
 
-    pub fn parse(option: &str) -> Result<Self, String> {
+    pub fn parse(option: &str) -> Result<Self, Message> {
         let text = match option {
             "space" | "whitespace" | " " => return Ok(Self::Blanks),
             "tab" | "\\t" | "\t" => "\t",
@@ -28,9 +30,7 @@ impl Delimiter {
         };
         let is_word = text.chars().count() > 1 && text.chars().all(char::is_alphabetic);
         if text.is_empty() || is_word || text.contains(['"', '\n', '\r']) {
-            return Err(format!(
-                "--delimiter cannot be {option:?}; give the separator itself, or tab or space"
-            ));
+            return Err(Advice::GiveDelimiter.after(format!("the delimiter cannot be {option:?}")));
         }
         Ok(Self::of(text))
     }
@@ -48,6 +48,22 @@ impl Delimiter {
         match self {
             Self::Blanks => "space".into(),
             Self::Text(text) => text.replace('\t', "tab"),
+        }
+    }
+
+    /// The option that picks it, by its word if it has one.
+    pub fn remedy(&self) -> Remedy {
+        Remedy::Delimiter(Some(self.word().map_or_else(|| self.as_option(), Into::into)))
+    }
+
+    fn word(&self) -> Option<&'static str> {
+        let Self::Text(text) = self else { return Some("space") };
+        match text.as_str() {
+            "\t" => Some("tab"),
+            "," => Some("comma"),
+            ";" => Some("semicolon"),
+            "|" => Some("pipe"),
+            _ => None,
         }
     }
 
@@ -70,13 +86,9 @@ impl Delimiter {
 
 impl fmt::Display for Delimiter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self::Text(text) = self else { return f.write_str("space") };
-        match text.as_str() {
-            "\t" => f.write_str("tab"),
-            "," => f.write_str("comma"),
-            ";" => f.write_str("semicolon"),
-            "|" => f.write_str("pipe"),
-            text => write!(f, "'{text}'"),
+        match self.word() {
+            Some(word) => f.write_str(word),
+            None => write!(f, "'{}'", self.as_option()),
         }
     }
 }

@@ -6,6 +6,7 @@ use super::delimiter::Delimiter;
 use super::lines::{Lines, MAX_LINE_BYTES};
 use super::values::{excerpt, is_attributes};
 use crate::error::Result;
+use crate::wording::Message;
 
 /// Why a line cannot be split.
 pub(crate) enum BadQuote {
@@ -13,13 +14,13 @@ pub(crate) enum BadQuote {
     Stray(String),
 }
 
-impl From<BadQuote> for String {
+impl From<BadQuote> for Message {
     fn from(fault: BadQuote) -> Self {
         let what = match fault {
             BadQuote::Unclosed => "a quote is never closed".into(),
             BadQuote::Stray(text) => format!("{} has a stray quote", excerpt(&text)),
         };
-        format!("{what}; inside a quoted name, write a quote as \"\"")
+        format!("{what}; inside a quoted name, write a quote as \"\"").into()
     }
 }
 

@@ -8,6 +8,7 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use super::decode::{self, Text};
 use super::values::excerpt;
 use crate::error::{Error, Result};
+use crate::wording::{Message, Remedy, message};
 
 pub(crate) const MAX_LINE_BYTES: usize = 1 << 20;
 
@@ -15,7 +16,7 @@ pub(crate) const MAX_LINE_BYTES: usize = 1 << 20;
 pub(crate) type Line = (u64, String);
 
 /// A line's number, and what is wrong there.
-pub(crate) type Fault = (u64, String);
+pub(crate) type Fault = (u64, Message);
 
 fn is_comment(line: &str) -> bool {
     line.trim_start_matches(' ').starts_with(['#', '%'])
@@ -28,8 +29,13 @@ pub(crate) fn is_tag(text: &str) -> bool {
         .is_some_and(|rest| rest.starts_with(char::is_alphanumeric))
 }
 
-pub(crate) const COMMENT_OR_ROW: &str = "this could be a comment or a row; put a space after a \
-    comment's mark, and quote a name that starts with # or % or give --hashtags";
+pub(crate) fn comment_or_row() -> Message {
+    message![
+        "this could be a comment or a row; put a space after a comment's mark, ",
+        "and quote a name that starts with # or % or give ",
+        Remedy::Hashtags
+    ]
+}
 
 /// A cursor over the lines of one input. It reads no further than it is asked to.
 pub(crate) struct Lines {
@@ -54,10 +60,9 @@ pub(crate) struct Lines {
 }
 
 pub(crate) fn io_error(file: &str, line: Option<u64>, cause: io::Error) -> Error {
-    if cause.kind() == ErrorKind::InvalidData {
-        Error::Input { file: file.to_owned(), line, cause: cause.to_string() }
-    } else {
-        Error::Io { action: format!("cannot read {file}"), cause }
+    match decode::fault_in(&cause) {
+        Some(fault) => Error::input(file, line, fault),
+        None => Error::Io { action: format!("cannot read {file}"), cause },
     }
 }
 
@@ -91,13 +96,13 @@ impl Lines {
         Self { earlier_encoding: earlier.filter(|_| self.source.encoding.is_none()), ..self }
     }
 
-    pub fn encoding_note(&self) -> Option<String> {
+    pub fn encoding_note(&self) -> Option<Message> {
         self.guessed.as_ref().map(|(number, text)| {
-            format!(
-                "the file is not UTF-8 and was read as Windows-1252, so that line {number} is {}; \
-                 if that looks wrong, give --encoding",
-                excerpt(text)
-            )
+            message![
+                "the file is not UTF-8 and was read as Windows-1252, ",
+                format!("so that line {number} is {}; if that looks wrong, give ", excerpt(text)),
+                Remedy::Encoding
+            ]
         })
     }
 
@@ -126,12 +131,12 @@ impl Lines {
     }
 
     /// An error on the current line.
-    pub fn error(&self, cause: impl Into<String>) -> Error {
+    pub fn error(&self, cause: impl Into<Message>) -> Error {
         self.error_at(Some(self.number()), cause)
     }
 
-    pub fn error_at(&self, line: Option<u64>, cause: impl Into<String>) -> Error {
-        Error::Input { file: self.file.clone(), line, cause: cause.into() }
+    pub fn error_at(&self, line: Option<u64>, cause: impl Into<Message>) -> Error {
+        Error::input(&self.file, line, cause)
     }
 
     /// Moves to the next line, if there is one.
@@ -159,7 +164,7 @@ impl Lines {
             if self.is_content() {
                 return Ok(true);
             } else if is_tag(self.text()) {
-                return Err(self.error(COMMENT_OR_ROW));
+                return Err(self.error(comment_or_row()));
             }
         }
         Ok(false)
@@ -181,7 +186,6 @@ impl Lines {
     }
 
     fn read_raw(&mut self) -> io::Result<bool> {
-        let refuse = |cause: &str| Err(io::Error::new(ErrorKind::InvalidData, cause));
         self.raw.clear();
         while !self.ended {
             let bytes = match self.source.bytes.fill_buf() {
@@ -197,7 +201,7 @@ impl Lines {
             let stop = bytes.iter().position(|byte| matches!(byte, b'\n' | b'\r' | 0));
             let length = stop.unwrap_or(bytes.len());
             if self.raw.len() + length > MAX_LINE_BYTES {
-                return refuse("the line is longer than the limit of 1 MiB");
+                return Err(decode::invalid("the line is longer than the limit of 1 MiB"));
             }
             self.raw.extend_from_slice(&bytes[..length]);
             let ending = bytes.get(length).copied();
@@ -205,10 +209,11 @@ impl Lines {
             match ending {
                 None => {}
                 Some(0) => {
-                    return refuse(
-                        "the file is binary, not text; unpack it if it is an archive, \
-                         or give --encoding if it is UTF-16",
-                    );
+                    return Err(decode::invalid(message![
+                        "the file is binary, not text; unpack it if it is an archive, or give ",
+                        Remedy::Encoding,
+                        " if it is UTF-16"
+                    ]));
                 }
                 Some(ending) => {
                     self.after_cr = ending == b'\r';
@@ -227,9 +232,7 @@ impl Lines {
             .then_some(self.lines_read + 1)
     }
 
-    fn decode(&mut self) -> Result<(), &'static str> {
-        const MIXED: &str = "the file mixes UTF-8 with another encoding; save it all as UTF-8, \
-                             or give --encoding";
+    fn decode(&mut self) -> Result<(), Message> {
         let line = &mut self.current.1;
         line.clear();
         // Not only on line 1, because files get concatenated.
@@ -248,13 +251,25 @@ impl Lines {
             if is_comment(line) && !(self.hashtags && is_tag(line)) {
                 return Ok(());
             } else if self.source.encoding == Some(UTF_8) {
-                return Err("the text is not valid UTF-8; save it again, or give its --encoding");
+                return Err(message![
+                    "the text is not valid UTF-8; save it again, or give its ",
+                    Remedy::Encoding
+                ]);
             } else if !self.may_guess || !decode::looks_western(line) {
-                return Err("the text is not UTF-8; name its code page with --encoding, such as \
-                            windows-1252, windows-1251 or shift_jis");
+                return Err(message![
+                    "the text is not UTF-8; name its code page with ",
+                    Remedy::Encoding,
+                    ", such as windows-1252, windows-1251 or shift_jis"
+                ]);
             }
             self.guessed.get_or_insert_with(|| (self.lines_read, line.clone()));
         }
-        if self.seen_utf8 && self.guessed.is_some() { Err(MIXED) } else { Ok(()) }
+        if self.seen_utf8 && self.guessed.is_some() {
+            return Err(message![
+                "the file mixes UTF-8 with another encoding; save it all as UTF-8, or give ",
+                Remedy::Encoding
+            ]);
+        }
+        Ok(())
     }
 }

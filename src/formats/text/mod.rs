@@ -14,7 +14,7 @@ pub(super) use counted::Counted;
 pub(super) use decode::{Bytes, Text, Unpacked};
 pub(super) use delimiter::{Delimiter, MARKS};
 pub(super) use fields::Fields;
-pub(super) use lines::{COMMENT_OR_ROW, Fault, Line, Lines, io_error, is_tag};
+pub(super) use lines::{Fault, Line, Lines, comment_or_row, io_error, is_tag};
 pub(super) use sample::{Row, Sample, column};
 pub use times::parse_span;
 pub(super) use times::{check_not_compact, time_in};

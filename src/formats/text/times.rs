@@ -6,6 +6,7 @@ use super::delimiter::Delimiter;
 use super::fields::Fields;
 use crate::error::{Error, Result};
 use crate::graph::Time;
+use crate::wording::{Message, Remedy, message};
 
 const SECONDS_IN: [(&str, f64); 6] =
     [("ms", 1e-3), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("d", 86_400.0), ("w", 604_800.0)];
@@ -31,7 +32,7 @@ pub fn parse_span(text: &str) -> Result<Duration> {
 }
 
 /// The time in field `at`. Between blanks, a date takes the time of day and zone that follow it.
-pub(crate) fn time_in(fields: &Fields, at: usize, format: Option<&str>) -> Result<Time, String> {
+pub(crate) fn time_in(fields: &Fields, at: usize, format: Option<&str>) -> Result<Time, Message> {
     let is_clock =
         |text: &str| text.contains(':') && text.starts_with(|first: char| first.is_ascii_digit());
     let is_zone = |text: &str| {
@@ -48,14 +49,17 @@ pub(crate) fn time_in(fields: &Fields, at: usize, format: Option<&str>) -> Resul
 /// Refuses times that could all as well be dates without separators.
 pub(crate) fn check_not_compact<'a>(
     mut times: impl Iterator<Item = &'a str>,
-) -> Result<(), String> {
+) -> Result<(), Message> {
     match times.next().filter(|first| Time::could_be_compact_date(first)) {
         Some(text) if times.all(Time::could_be_compact_date) => {
             let (pattern, unit) =
                 (&"%Y%m%d%H%M%S"[..text.len() - 2], if text.len() == 8 { "s" } else { "ms" });
-            Err(format!(
-                "the time {text} could be a date or a Unix time; say which with --time-format {pattern} or --time-format {unit}"
-            ))
+            Err(message![
+                format!("the time {text} could be a date or a Unix time; say which with "),
+                Remedy::TimeFormat(Some(pattern.into())),
+                " or ",
+                Remedy::TimeFormat(Some(unit.into()))
+            ])
         }
         _ => Ok(()),
     }

@@ -65,7 +65,8 @@ impl Weights {
             format!(
                 "the weight {text} could be {whole} or {fraction}; write the weights with decimal \
                  points and without thousands separators"
-            ),
+            )
+            .into(),
         ))
     }
 }

@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 
 use crate::graph::{EdgeChange, Names, NodeId, Step};
 use crate::storage::View;
+use crate::wording::Advice;
 
 #[derive(Clone)]
 pub(super) struct Fate {
@@ -43,9 +44,8 @@ pub(super) fn fates(names: &Names, steps: &[Step], view: &View) -> Result<Vec<Fa
                 (fate.present, fate.removed_at, fate.watched) = (false, Some(index), Some(false));
             }
             Step::Watch { .. } if view.head().keeps_all() => {
-                let cause =
-                    "this store keeps every column; only one built with --watch has a watch list";
-                return Err(Error::Invalid(cause.into()));
+                let cause = Advice::BuildWithWatchList.after("this store keeps every column");
+                return Err(Error::invalid(cause));
             }
             Step::Watch { node, .. } if !fates[node as usize].present => {
                 return Err(Error::UnknownNode(names.get(node).into()));

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::wording::{Message, Remedy, message};
+
 /// Something that a batch did as it was told, and that may be a mistake. It displays as advice.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -32,34 +34,43 @@ pub enum Note {
     NodeWithoutSide(String),
 }
 
+impl Note {
+    /// What the note displays as, with the options and calls that it names as typed values.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::WeightReset { source, target, old } => message![
+                format!("the edge from {source:?} to {target:?} weighed {old}, "),
+                "and adding it without a weight set that to 1; to count one more, use ",
+                Remedy::AddAmount,
+                " or ",
+                Remedy::Record
+            ],
+            Self::WeightLikeTime(weight) => message![
+                format!(
+                    "the weight {weight} looks like a time; for events with times, build with "
+                ),
+                Remedy::TimeColumn,
+                " and use ",
+                Remedy::Record
+            ],
+            Self::Overdrawn { source, target } => message![
+                format!("more was taken from the edge from {source:?} to {target:?} than it had; "),
+                "a weight stops at 0"
+            ],
+            Self::WindowEmptied(count) => message![
+                "the clock moved past the whole window, so every earlier event expired: ",
+                count.to_string()
+            ],
+            Self::NodeWithoutSide(name) => message![
+                format!("the store is bipartite, and the new node {name:?} is on neither side; "),
+                "its names start with left: or right:"
+            ],
+        }
+    }
+}
+
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::WeightReset { source, target, old } => write!(
-                f,
-                "the edge from {source:?} to {target:?} weighed {old}, and adding it without a weight \
-                 set that to 1; to count one more, use `+=` or `record`"
-            ),
-            Self::WeightLikeTime(weight) => write!(
-                f,
-                "the weight {weight} looks like a time; for events with times, build with --time-column \
-                 and use `record`"
-            ),
-            Self::Overdrawn { source, target } => write!(
-                f,
-                "more was taken from the edge from {source:?} to {target:?} than it had; a weight stops at 0"
-            ),
-            Self::WindowEmptied(count) => {
-                write!(
-                    f,
-                    "the clock moved past the whole window, so every earlier event expired: {count}"
-                )
-            }
-            Self::NodeWithoutSide(name) => write!(
-                f,
-                "the store is bipartite, and the new node {name:?} is on neither side; its names start \
-                 with left: or right:"
-            ),
-        }
+        self.message().fmt(f)
     }
 }

@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::events::FarTimes;
 use crate::graph::{ChangeList, EdgeChange, Op, Step, Time, looks_like_time};
 use crate::storage::Head;
+use crate::wording::{Advice, Message};
 
 pub(crate) struct Timing {
     /// The steps that count. An amount has a time if, and only if, the store is one of events.
@@ -21,14 +22,14 @@ impl Timing {
     /// Rejects the batch if one of its changes is bad.
     pub fn of(changes: &ChangeList, head: &Head, far_times: FarTimes) -> Result<Self> {
         if let Some((index, cause)) = changes.fault.clone() {
-            return Err(Error::BadChange { index, cause });
+            return Err(Error::bad_change(index, cause));
         }
         let (steps, notes) = (Vec::with_capacity(changes.steps.len()), Vec::new());
         let mut timing = Self { steps, clock: head.timeline.clock, late: 0, far: 0, notes };
         let now = Time::now();
         for (index, &step) in changes.steps.iter().enumerate() {
             let step = timing.play(step, head, far_times, now);
-            timing.steps.extend(step.map_err(|cause| Error::BadChange { index, cause })?);
+            timing.steps.extend(step.map_err(|cause| Error::bad_change(index, cause))?);
         }
         let mut weights = changes.steps.iter().filter_map(|step| match *step {
             Step::Edge(EdgeChange {
@@ -47,21 +48,18 @@ impl Timing {
         head: &Head,
         far_times: FarTimes,
         now: Time,
-    ) -> Result<Option<Step>, String> {
+    ) -> Result<Option<Step>, Message> {
         let ageing = head.settings.counting.ageing;
         let edge = match step {
             Step::Edge(edge) => edge,
             Step::Advance(_) if !ageing.is_timed() => {
-                return Err(
-                    "this store has no clock; only one built with --window or --half-life has"
-                        .into(),
-                );
+                return Err(Advice::BuildWithClock.after("this store has no clock"));
             }
             Step::Advance(time) => {
                 // A long leap is what this is for, so only the future is suspect.
                 match ageing.in_the_future(self.clock, time, now) {
                     Some(why) if far_times != FarTimes::Accept => {
-                        return Err(format!("the time {why}; give --force if it is right"));
+                        return Err(Advice::AcceptTime.after(format!("the time {why}")));
                     }
                     _ => self.clock = self.clock.max(Some(time)),
                 }
@@ -71,19 +69,25 @@ impl Timing {
         };
         let with = |op| Ok(Some(Step::Edge(EdgeChange { op, ..edge })));
         match (edge.op, ageing.is_timed()) {
-(Op::Add(amount, _), false) => with(Op::Add(amount, None)),
-(_, false) | (Op::Remove | Op::Expire, _) => Ok(Some(step)),
-(Op::Set(_), true) => {
-                Err("in a store of events, weights come from events and cannot be set; add one with `record` or `+=`".into())
-            }
-            (Op::Subtract(_), true) => {
-                Err("in a store of events, amounts expire and cannot be taken back; `-` removes an edge with all its events".into())
-            }
+            (Op::Add(amount, _), false) => with(Op::Add(amount, None)),
+            (_, false) | (Op::Remove | Op::Expire, _) => Ok(Some(step)),
+            (Op::Set(_), true) => Err(Advice::RecordOrAdd
+                .after("in a store of events, weights come from events and cannot be set")),
+            (Op::Subtract(_), true) => Err(Advice::RemoveEdge
+                .after("in a store of events, amounts expire and cannot be taken back")),
             (Op::Add(amount, time), true) => {
                 ageing.check_amount(amount)?;
-                let time = time.or(self.clock).ok_or("this store's clock has not started, so the event needs a time; use `record`")?;
-                match ageing.too_far(self.clock, time, now).filter(|_| far_times != FarTimes::Accept) {
-                    Some(why) if far_times == FarTimes::Refuse => return Err(FarTimes::refusal(&why)),
+                let time = time.or(self.clock).ok_or_else(|| {
+                    Advice::Record
+                        .after("this store's clock has not started, so the event needs a time")
+                })?;
+                match ageing
+                    .too_far(self.clock, time, now)
+                    .filter(|_| far_times != FarTimes::Accept)
+                {
+                    Some(why) if far_times == FarTimes::Refuse => {
+                        return Err(FarTimes::refusal(&why));
+                    }
                     Some(_) => self.far += 1,
                     None if time < ageing.first_live(self.clock) => self.late += 1,
                     None => {

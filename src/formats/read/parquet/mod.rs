@@ -18,6 +18,7 @@ use crate::formats::builder::Builder;
 use crate::formats::detect::{Columns, Layout, Preamble};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Bytes, Delimiter, Row, io_error};
+use crate::wording::{Message, message};
 
 const ROWS_AT_ONCE: usize = 1000;
 /// Columns further right are chosen by title alone.
@@ -40,13 +41,13 @@ pub(super) fn read(
     let outcome = catch_unwind(AssertUnwindSafe(|| read_table(file, options, graph)));
     let outcome =
         outcome.unwrap_or_else(|_| Err(damaged(ParquetError::General("bad data".into()))));
-    outcome.map_err(|cause| Error::Input { file: name.into(), line: None, cause })
+    outcome.map_err(|cause| Error::input(name, None, cause))
 }
 
-fn damaged(cause: ParquetError) -> String {
+fn damaged(cause: ParquetError) -> Message {
     let shown: String =
         cause.to_string().chars().filter(|mark| !mark.is_control()).take(200).collect();
-    format!("the file is damaged, cut off, or of a kind that cannot be read ({shown})")
+    format!("the file is damaged, cut off, or of a kind that cannot be read ({shown})").into()
 }
 
 struct Table {
@@ -57,7 +58,7 @@ struct Table {
 
 impl Table {
     /// pandas stores a named index last, and shows it first.
-    fn open(file: File) -> Result<Self, String> {
+    fn open(file: File) -> Result<Self, Message> {
         let reader = SerializedFileReader::new(file).map_err(damaged)?;
         let about = reader.metadata().file_metadata();
         let pandas = about.key_value_metadata().into_iter().flatten().find(|it| it.key == "pandas");
@@ -70,7 +71,7 @@ impl Table {
     }
 }
 
-fn read_table(file: File, options: &ReadOptions, graph: &mut Builder) -> Result<String, String> {
+fn read_table(file: File, options: &ReadOptions, graph: &mut Builder) -> Result<String, Message> {
     let table = Table::open(file)?;
     let all = table.reader.metadata().file_metadata().schema_descr().columns();
     let schema = Vec::from_iter(table.order.iter().map(|&at| all[at].clone()));
@@ -85,15 +86,17 @@ fn read_table(file: File, options: &ReadOptions, graph: &mut Builder) -> Result<
     let columns = Columns::choose(schema.iter().map(title).collect(), &sample, false, options)?;
     let used = Vec::from_iter((0..schema.len()).filter(|&at| columns.uses(at)));
     if let Some(&at) = used.iter().find(|at| !is_flat(at)) {
-        return Err(format!("{} holds lists; explode it to one edge a row", columns.label(at)));
+        return Err(
+            format!("{} holds lists; explode it to one edge a row", columns.label(at)).into()
+        );
     } else if columns.last() >= schema.len() {
-        return Err(format!("the table has no {}", columns.label(columns.last())));
+        return Err(format!("the table has no {}", columns.label(columns.last())).into());
     }
     let layout = Layout::new(Delimiter::of(","), columns, schema.len(), sample);
     let mut rows = Rows::begin(&layout, options, graph)?;
     each_row(&table, &used, |row, cells| {
         rows.fields.fill(cells);
-        rows.add(row, graph).map(|()| true).map_err(|cause| format!("row {row}: {cause}"))
+        rows.add(row, graph).map(|()| true).map_err(|cause| message![format!("row {row}: "), cause])
     })?;
     rows.review.widest = schema.len();
     rows.review.conclude(&Preamble::default(), options, graph).map_err(|(_, cause)| cause)?;
@@ -111,8 +114,8 @@ fn title(column: &ColumnDescPtr) -> String {
 fn each_row(
     Table { reader, order }: &Table,
     wanted: &[usize],
-    mut visit: impl FnMut(u64, &mut dyn Iterator<Item = &str>) -> Result<bool, String>,
-) -> Result<(), String> {
+    mut visit: impl FnMut(u64, &mut dyn Iterator<Item = &str>) -> Result<bool, Message>,
+) -> Result<(), Message> {
     let (mut row, mut cells) = (0, vec![Vec::new(); wanted.last().map_or(0, |at| at + 1)]);
     for group in 0..reader.num_row_groups() {
         let group = reader.get_row_group(group).map_err(damaged)?;

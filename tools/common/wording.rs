@@ -1,0 +1,29 @@
+//! The library's messages in the commands' terms.
+
+use simrank_store::{Message, Remedy, RemedyValue};
+
+/// The message, with its remedies as they are typed in a shell.
+pub fn worded(message: &Message) -> String {
+    message.worded(spelling)
+}
+
+fn spelling(remedy: &Remedy) -> String {
+    let flag = format!("--{}", remedy.name().replace('_', "-"));
+    match (remedy, remedy.value()) {
+        (Remedy::Header(false), _) => "--no-header".into(),
+        (Remedy::AcceptFarTimes, _) => "--force".into(),
+        (Remedy::Record, _) => "`record`".into(),
+        (Remedy::AddAmount, _) => "`+=`".into(),
+        (Remedy::RemoveEdge, _) => "`-`".into(),
+        (Remedy::Repair, _) => "`simrank-admin repair`".into(),
+        (_, None | Some(RemedyValue::Switch(_))) => flag,
+        (_, Some(RemedyValue::Number(number))) => format!("{flag} {number}"),
+        (_, Some(RemedyValue::Text(text))) if is_plain(text) => format!("{flag} {text}"),
+        (_, Some(RemedyValue::Text(text))) => format!("{flag} '{text}'"),
+    }
+}
+
+/// Whether a shell takes it without quotes.
+fn is_plain(text: &str) -> bool {
+    text.chars().all(|mark| mark.is_ascii_alphanumeric() || "%:-".contains(mark))
+}

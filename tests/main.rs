@@ -33,6 +33,7 @@ mod queue;
 mod random_changes;
 mod readers;
 mod released_stores;
+mod side_commands;
 mod sides;
 mod similar;
 mod split_build;

@@ -77,3 +77,14 @@ fn a_node_without_a_side_from_an_earlier_release_keeps_its_name() {
     store.remove_node("ann").unwrap();
     assert_eq!(store.snapshot().full_name("ann").unwrap(), "left:ann");
 }
+
+#[test]
+fn a_queued_change_sees_the_nodes_that_are_queued_before_it() {
+    // No room for scores stops the queue, so that its batch stays there.
+    let (_folder, store) = shop(Options::default().disk_limit(2_000_000));
+    let mut large = Batch::new();
+    (0..6000).for_each(|item| _ = large.add_edge("zoe", &format!("item {item}")));
+    store.enqueue(large.add_edge("tent", "mug")).unwrap();
+    assert_fails(store.drain(), "MB of disk");
+    assert_fails(store.enqueue(Batch::new().remove_node("tent")), r#""left:tent" or "right:tent""#);
+}

@@ -4,8 +4,8 @@
 
     with simrank_store.Store.build("films.db", ratings, bipartite=True) as store:
         store.similar("right:260", k=10)
-        store.recommend("left:1")
-        store.add_edge("left:1", "right:260")
+        store.recommend(1)
+        store.add_edge(1, 260)
 
 Start at `Store`. Keyword arguments are named after the options of the `simrank` command.
 """
@@ -13,6 +13,7 @@ Start at `Store`. Keyword arguments are named after the options of the `simrank`
 from . import distributed
 from ._batch import Batch
 from ._errors import (
+    AmbiguousNodeError,
     BadChangeError,
     BadPartError,
     ClosedError,
@@ -65,6 +66,7 @@ from ._subscription import Subscription
 __version__ = VERSION
 
 __all__ = [
+    "AmbiguousNodeError",
     "Backlog",
     "BadChangeError",
     "BadPartError",

@@ -21,6 +21,10 @@ class UnknownNodeError(Error, KeyError):
         return str(self.args[0])
 
 
+class AmbiguousNodeError(UnknownNodeError):
+    """In a bipartite store, nothing says which side this bare id is on."""
+
+
 class InvalidError(Error, ValueError):
     """A name, weight or option is outside its range, or differs from the store's."""
 

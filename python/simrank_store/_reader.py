@@ -26,7 +26,8 @@ class Reader:
     """The queries of a `Store`, a `Snapshot` or a `search`.
 
     A node can be given as an integer or as a string, whichever it is stored as. An unknown one
-    raises `UnknownNodeError`, which is a `KeyError`.
+    raises `UnknownNodeError`, which is a `KeyError`. In a bipartite store the side can be left
+    out, unless that is an `AmbiguousNodeError`.
 
     Lists take the options of `search`, and come best first with ties by name.
     """

@@ -1,6 +1,5 @@
 //! A batch, and the type of its ids.
 
-use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use simrank_store::Time;
@@ -10,17 +9,34 @@ use crate::failure::{Failure, Outcome};
 use crate::input::EdgeList;
 use crate::keywords::Keywords;
 
+/// Which types some ids were given as.
+#[derive(Clone, Copy, Default)]
+pub struct IdTypes {
+    pub integers: bool,
+    pub strings: bool,
+}
+
+impl IdTypes {
+    /// `None` stands for no ids.
+    pub fn of(are_integers: Option<bool>) -> Self {
+        Self { integers: are_integers == Some(true), strings: are_integers == Some(false) }
+    }
+
+    fn add(&mut self, is_integer: bool) {
+        if is_integer { self.integers = true } else { self.strings = true }
+    }
+}
+
 #[pyclass(module = "simrank_store._native")]
 #[derive(Default)]
 pub struct Batch {
     changes: simrank_store::Batch,
-    /// `None` until it has an id.
-    pub has_integer_ids: Option<bool>,
+    pub id_types: IdTypes,
 }
 
 impl Batch {
     pub fn of(changes: simrank_store::Batch, has_integer_ids: Option<bool>) -> Self {
-        Self { changes, has_integer_ids }
+        Self { changes, id_types: IdTypes::of(has_integer_ids) }
     }
 
     /// A copy with the options of one commit.
@@ -35,18 +51,6 @@ impl Batch {
             batch.set_cursor(cursor);
         }
         Ok(batch)
-    }
-
-    /// Notes the type of some more ids, unless it differs.
-    fn admit(&mut self, are_integers: &[bool]) -> Outcome {
-        let first = self.has_integer_ids.or(are_integers.first().copied());
-        if are_integers.iter().any(|&is_integer| Some(is_integer) != first) {
-            return Err(
-                PyTypeError::new_err("the ids are of mixed types: integers and strings").into()
-            );
-        }
-        self.has_integer_ids = first;
-        Ok(())
     }
 }
 
@@ -71,7 +75,8 @@ impl Batch {
     ) -> Outcome {
         let ((source, is_integer), (target, is_too)) = (typed_name(source)?, typed_name(target)?);
         let (time, amount) = (time.map(str::parse::<Time>).transpose()?, value.unwrap_or(1.0));
-        self.admit(&[is_integer, is_too])?;
+        self.id_types.add(is_integer);
+        self.id_types.add(is_too);
         match (kind, value, time) {
             ("add_edge", None, _) => self.changes.add_edge(&source, &target),
             ("add_edge", Some(weight), _) => {
@@ -88,7 +93,7 @@ impl Batch {
 
     fn node(&mut self, kind: &str, node: &Bound<PyAny>) -> Outcome {
         let (name, is_integer) = typed_name(node)?;
-        self.admit(&[is_integer])?;
+        self.id_types.add(is_integer);
         match kind {
             "add_node" => self.changes.add_node(&name),
             "remove_node" => self.changes.remove_node(&name),
@@ -104,10 +109,11 @@ impl Batch {
         Ok(())
     }
 
-    fn record_all(&mut self, py: Python, edges: &EdgeList) -> Outcome {
-        self.admit(edges.has_integer_ids().as_slice())?;
+    fn record_all(&mut self, py: Python, edges: &EdgeList) {
+        if let Some(are_integers) = edges.has_integer_ids() {
+            self.id_types.add(are_integers);
+        }
         py.detach(|| _ = self.changes.record_all(&edges.list));
-        Ok(())
     }
 }
 

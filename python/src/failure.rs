@@ -58,8 +58,9 @@ fn exception(py: Python, failure: Failure) -> PyResult<PyErr> {
 
 fn class_of(error: &Error, details: &Bound<PyDict>) -> PyResult<&'static str> {
     Ok(match error {
-        Error::UnknownNode(node) | Error::AmbiguousNode(node) => {
-            details.set_item("node", node).map(|()| "UnknownNodeError")?
+        Error::UnknownNode(node) => details.set_item("node", node).map(|()| "UnknownNodeError")?,
+        Error::AmbiguousNode(node) => {
+            details.set_item("node", node).map(|()| "AmbiguousNodeError")?
         }
         Error::BadChange { index, .. } => {
             details.set_item("index", index).map(|()| "BadChangeError")?

@@ -17,7 +17,16 @@ use crate::keywords::Keywords;
 use crate::records::{self, Record};
 use crate::session::{Held, Session, lock};
 
-type Filter = Arc<dyn Fn(&str) -> PyResult<bool> + Send + Sync>;
+type NameTest = Arc<dyn Fn(&str) -> bool + Send + Sync>;
+
+/// Kept apart from a `Search`, which is of one commit.
+#[derive(Clone)]
+enum Filter {
+    Including(NameTest),
+    Excluding(NameTest),
+    Function(Arc<Py<PyAny>>),
+}
+
 type Matches = Result<Vec<Match>, Error>;
 
 #[pyclass(frozen, module = "simrank_store._native")]
@@ -75,13 +84,20 @@ impl Reader {
         let found = self.read(py, |snapshot| {
             let mut search =
                 if self.unlinked { snapshot.search().unlinked() } else { snapshot.search() };
-            for keep in &self.filters {
-                search = search.filter(|name| {
-                    keep(name).unwrap_or_else(|error| {
-                        lock(&raised).get_or_insert(error);
-                        false
-                    })
-                });
+            let call = |keep: &Py<PyAny>, name: &str| {
+                let answer =
+                    Python::attach(|py| keep.bind(py).call1((self.id(name.into()),))?.is_truthy());
+                answer.unwrap_or_else(|error| {
+                    lock(&raised).get_or_insert(error);
+                    false
+                })
+            };
+            for filter in &self.filters {
+                search = match filter {
+                    Filter::Including(knows) => search.including(&**knows),
+                    Filter::Excluding(knows) => search.excluding(&**knows),
+                    Filter::Function(keep) => search.filter(move |name| call(keep, name)),
+                };
             }
             job(&snapshot, &search)
         });
@@ -91,6 +107,18 @@ impl Reader {
 
     fn id(&self, name: String) -> Id {
         Id::new(name, self.session.has_integer_ids())
+    }
+
+    /// Results have names with their sides. Only a bipartite store needs to look them up.
+    fn in_full(
+        &self,
+        nodes: Vec<String>,
+        full_name: impl Fn(&str) -> Result<String, Error>,
+    ) -> Result<Vec<String>, Error> {
+        match self.session.is_bipartite() {
+            true => nodes.iter().map(|node| full_name(node)).collect(),
+            false => Ok(nodes),
+        }
     }
 
     fn typed(&self, found: Vec<Match>) -> Vec<(Id, f64)> {
@@ -138,21 +166,18 @@ impl Reader {
         reader.unlinked |= keywords.flag("unlinked")?;
         reader.within = keywords.get("within")?.or(self.within);
         if let Some(prefix) = keywords.get::<String>("prefix")? {
-            reader.filters.push(Arc::new(move |name| Ok(name.starts_with(&prefix))));
+            reader.filters.push(Filter::Including(Arc::new(move |name| name.starts_with(&prefix))));
         }
-        for (keyword, keeps) in [("among", true), ("except_", false)] {
-            if let Some(nodes) = keywords.any(keyword)? {
-                let nodes = HashSet::from_iter(names(&nodes)?);
-                reader.filters.push(Arc::new(move |name| Ok(nodes.contains(name) == keeps)));
-            }
-        }
-        if let Some(keep) = keywords.any("filter")?.map(Bound::unbind) {
-            let are_integers = self.session.has_integer_ids();
-            reader.filters.push(Arc::new(move |name| {
-                let id = Id::new(name.into(), are_integers);
-                Python::attach(|py| keep.bind(py).call1((id,))?.is_truthy())
-            }));
-        }
+        let listed = |keyword| -> Outcome<Option<NameTest>> {
+            let Some(nodes) = keywords.any(keyword)? else { return Ok(None) };
+            let nodes = HashSet::from_iter(names(&nodes)?);
+            Ok(Some(Arc::new(move |name| nodes.contains(name))))
+        };
+        reader.filters.extend(listed("among")?.map(Filter::Including));
+        reader.filters.extend(listed("except_")?.map(Filter::Excluding));
+        reader
+            .filters
+            .extend(keywords.any("filter")?.map(|keep| Filter::Function(keep.unbind().into())));
         Ok(reader)
     }
 
@@ -233,7 +258,13 @@ impl Reader {
         let (nodes, rank) = (nodes.map(names).transpose()?, ranking(kind)?);
         let mut columns = Columns::new(self.session.has_integer_ids());
         self.search(py, |snapshot, search| {
-            let nodes = nodes.map_or_else(|| snapshot.nodes().collect(), Ok)?;
+            let nodes = match nodes {
+                None => snapshot.nodes().collect(),
+                Some(nodes) if kind == "recommend" => {
+                    self.in_full(nodes, |it| snapshot.recipient(it))
+                }
+                Some(nodes) => self.in_full(nodes, |it| snapshot.full_name(it)),
+            }?;
             meter.each(
                 snapshot,
                 &nodes,
@@ -253,9 +284,11 @@ impl Reader {
         normalised: bool,
         meter: &Meter,
     ) -> Outcome<Columns> {
-        let pairs = Vec::from_iter(names(a)?.into_iter().zip(names(b)?));
+        let (py, a, b) = (a.py(), names(a)?, names(b)?);
         let mut columns = Columns::new(self.session.has_integer_ids());
-        self.read(a.py(), |snapshot| {
+        self.read(py, |snapshot| {
+            let in_full = |nodes| self.in_full(nodes, |node| snapshot.full_name(node));
+            let pairs = Vec::from_iter(in_full(a)?.into_iter().zip(in_full(b)?));
             let ask = |pair: &_| score(&snapshot, pair, normalised);
             meter.each(&snapshot, &pairs, ask, |(a, b), score| columns.push(a, b, score))
         })?;

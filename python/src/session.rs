@@ -15,6 +15,7 @@ use crate::fork::Local;
 pub struct Session {
     open: Local<Mutex<Option<Arc<Open>>>>,
     has_integer_ids: AtomicBool,
+    is_bipartite: AtomicBool,
 }
 
 /// Each call under way holds one `Arc` of this.
@@ -36,7 +37,8 @@ pub fn has_integer_ids(reading: Option<&Reading>) -> bool {
 impl Session {
     pub fn new(store: Store) -> Outcome<Arc<Self>> {
         let open = Local::new(Mutex::new(Some(Arc::new(Open { held: Mutex::default(), store }))));
-        let session = Self { open, has_integer_ids: AtomicBool::new(false) };
+        let (has_integer_ids, is_bipartite) = Default::default();
+        let session = Self { open, has_integer_ids, is_bipartite };
         session.look_at_ids()?;
         Ok(Arc::new(session))
     }
@@ -57,10 +59,15 @@ impl Session {
         self.has_integer_ids.load(Ordering::Relaxed)
     }
 
+    pub fn is_bipartite(&self) -> bool {
+        self.is_bipartite.load(Ordering::Relaxed)
+    }
+
     /// Learns again what the store says of its ids.
     pub fn look_at_ids(&self) -> Outcome {
         let reading = self.enter()?.store.snapshot().reading()?;
         self.has_integer_ids.store(has_integer_ids(reading.as_ref()), Ordering::Relaxed);
+        self.is_bipartite.store(reading.is_some_and(|it| it.bipartite), Ordering::Relaxed);
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use simrank_store::{Commit, Error, Event, Ticket};
 
-use crate::batch::Batch;
+use crate::batch::{Batch, IdTypes};
 use crate::failure::{Failure, Outcome};
 use crate::fork::{Local, opening};
 use crate::input::EdgeList;
@@ -48,17 +48,27 @@ impl Store {
         Ok(records::commit(py, self.call(py, job)?, self.0.has_integer_ids())?)
     }
 
-    /// Refuses ids of another type than the store's. An empty store takes on theirs.
-    fn admit(&self, py: Python, are_integers: Option<bool>, dry_run: bool) -> Outcome {
-        let Some(are_integers) = are_integers.filter(|&it| it != self.0.has_integer_ids()) else {
-            return Ok(());
+    /// Refuses ids of another type than the store's. An empty store takes on theirs, and a bipartite
+    /// one takes any, since its names are strings with a side.
+    fn admit(&self, py: Python, types: IdTypes, dry_run: bool) -> Outcome {
+        let are_integers = match (types.integers, types.strings) {
+            _ if self.0.is_bipartite() => return Ok(()),
+            (true, true) => {
+                return Err(PyTypeError::new_err(
+                    "the ids are of mixed types: integers and strings",
+                )
+                .into());
+            }
+            (false, false) => return Ok(()),
+            (integers, _) if integers == self.0.has_integer_ids() => return Ok(()),
+            (integers, _) => integers,
         };
         let mut reading = self.call(py, |store| store.snapshot().reading())?.unwrap_or_default();
         let is_empty =
             self.call(py, |it| Ok(it.backlog()?.batches == 0 && it.stats()?.nodes == 0))?;
-        if reading.bipartite || !is_empty {
+        if !is_empty {
             return Err(PyTypeError::new_err(match are_integers {
-                _ if reading.bipartite => "the store is bipartite, so its ids are strings such as \"left:1\"",
+
                 true => "the store's ids are strings, and these are integers; convert them with str, or \
                          build the store with integer_ids=True",
                 false => "the store's ids are integers, and these are strings",
@@ -112,16 +122,13 @@ impl Store {
 
     fn apply<'py>(&self, batch: &Batch, options: &Bound<'py, PyDict>) -> Outcome<Record<'py>> {
         let (py, dry_run) = (options.py(), Keywords(options).flag("dry_run")?);
-        let mut changes = batch.with(options)?;
-        self.admit(py, batch.has_integer_ids, dry_run)?;
-        self.commit(py, |store| {
-            changes.complete_sides(&store.snapshot())?;
-            if dry_run { store.dry_run(changes) } else { store.apply(changes) }
-        })
+        let changes = batch.with(options)?;
+        self.admit(py, batch.id_types, dry_run)?;
+        self.commit(py, |store| if dry_run { store.dry_run(changes) } else { store.apply(changes) })
     }
 
     fn sync<'py>(&self, py: Python<'py>, edges: &EdgeList) -> Outcome<Record<'py>> {
-        self.admit(py, edges.has_integer_ids(), false)?;
+        self.admit(py, IdTypes::of(edges.has_integer_ids()), false)?;
         self.commit(py, |store| store.sync(&edges.list))
     }
 
@@ -134,12 +141,15 @@ impl Store {
     }
 
     fn enqueue(&self, batch: &Batch, waits: bool, options: &Bound<PyDict>) -> Outcome<u64> {
-        let (py, mut changes) = (options.py(), batch.with(options)?);
-        self.admit(py, batch.has_integer_ids, false)?;
-        let Ticket(ticket) = self.call(py, |store| {
-            changes.complete_sides(&store.snapshot())?;
-            if waits { store.enqueue(changes) } else { store.try_enqueue(changes) }
-        })?;
+        let (py, changes) = (options.py(), batch.with(options)?);
+        self.admit(py, batch.id_types, false)?;
+        let Ticket(ticket) =
+            self.call(
+                py,
+                |store| {
+                    if waits { store.enqueue(changes) } else { store.try_enqueue(changes) }
+                },
+            )?;
         Ok(ticket)
     }
 

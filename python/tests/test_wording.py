@@ -7,6 +7,7 @@ import pytest
 from simrank_store import InputError, InvalidError, Note, Store, read_edges, read_events
 
 
+@pytest.mark.filterwarnings("ignore:ignored column 1")
 @pytest.mark.parametrize(
     ("text", "advice", "options"),
     [

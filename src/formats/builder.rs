@@ -4,11 +4,12 @@ use std::fmt::Write;
 
 use super::by_number::ByNumber;
 use super::detect::Preamble;
+use super::naming::Naming;
 use super::options::ReadOptions;
 use super::sieve::{Places, Sieve};
 use super::summary::{Summary, odd_names};
 use super::text::{Weights, as_integer, number};
-use crate::graph::{EdgeList, MAX_NODES, NodeId, Reading, SIDES, Time, has_side, looks_like_time};
+use crate::graph::{EdgeList, MAX_NODES, NodeId, Reading, Side, Time, has_side, looks_like_time};
 use crate::interrupt::Interrupt;
 use crate::wording::{Message, Remedy, message};
 
@@ -22,14 +23,13 @@ pub(super) struct Builder {
     always_undirected: bool,
     /// The current file says that all its edges run both ways.
     declared_undirected: bool,
-    bipartite: bool,
+    naming: Naming,
     integer_ids: bool,
     /// In a format whose edges carry one value, that is their weight.
     pub values_weigh: bool,
     has_ignored_values: bool,
     pub sieve: Sieve,
-    /// A name that has a side already keeps it.
-    completes_sides: bool,
+
     pub reading: Reading,
     /// The least and the greatest weight.
     weights: [f64; 2],
@@ -52,8 +52,7 @@ impl Builder {
             list,
             reverse: options.reverses(),
             always_undirected: options.undirected,
-            bipartite: options.bipartite || options.completes_sides(),
-            completes_sides: options.completes_sides(),
+            naming: Naming::of(options),
             declared_undirected: false,
             integer_ids: reading.integer_ids,
             values_weigh: false,
@@ -93,7 +92,7 @@ impl Builder {
     }
 
     pub fn is_bipartite(&self) -> bool {
-        self.bipartite
+        self.naming != Naming::Plain
     }
 
     /// Makes the current file's edges run both ways. Call it before the first, or if there was none.
@@ -103,7 +102,11 @@ impl Builder {
 
     /// Keeps the two sides' ids apart. Call it before the file's first node.
     pub fn declare_bipartite(&mut self) -> Result<(), Message> {
-        if !std::mem::replace(&mut self.bipartite, true) && self.list.node_count() > 0 {
+        if self.is_bipartite() {
+            return Ok(());
+        }
+        self.naming = Naming::ByColumn;
+        if self.list.node_count() > 0 {
             return Err(message![
                 "this file is bipartite and an earlier one is not; give ",
                 Remedy::Bipartite
@@ -119,8 +122,8 @@ impl Builder {
 
     /// For an export, whose names and directions are a store's own, however its file was read.
     pub fn take_as_stored(&mut self, options: &ReadOptions) {
-        (self.reverse, self.bipartite) = (options.reverse, options.bipartite);
-        self.integer_ids = options.integer_ids;
+        (self.reverse, self.integer_ids) = (options.reverse, options.integer_ids);
+        self.naming = if options.bipartite { Naming::ByColumn } else { Naming::Plain };
     }
 
     /// Adds a note, unless another file has had the same.
@@ -140,24 +143,36 @@ impl Builder {
         Ok(Some(1.0))
     }
 
-    /// The node with this name in the first (0) or second (1) column. Every reader comes through
+    /// The sides of a row's two names.
+    pub fn sides(&self, names: [&str; 2]) -> [Side; 2] {
+        self.naming.sides(names)
+    }
+
+    /// The nodes that a row names.
+    pub fn ends(&mut self, names: [&str; 2]) -> Result<[NodeId; 2], String> {
+        let sides = self.sides(names);
+        Ok([self.node(sides[0], names[0])?, self.node(sides[1], names[1])?])
+    }
+
+    /// The node with this name, on this side if the graph has sides. Every reader comes through
     /// here or through [`numbered`](Self::numbered), so these are where an interrupt is heard.
-    pub fn node(&mut self, side: usize, name: &str) -> Result<NodeId, String> {
+    pub fn node(&mut self, side: Side, name: &str) -> Result<NodeId, String> {
         Interrupt::check().map_err(|error| error.to_string())?;
         let name = &*if self.integer_ids { as_integer(name) } else { name.into() };
-        if self.bipartite && !name.is_empty() && !(self.completes_sides && has_side(name)) {
+        let prefix = self.naming.prefix(side, name);
+        if !prefix.is_empty() && !name.is_empty() {
             self.name.clear();
-            self.name.extend([SIDES[side], name]);
+            self.name.extend([prefix, name]);
             return self.list.names.intern(&self.name);
         }
         self.by_number.intern(&mut self.list.names, name)
     }
 
     /// The node whose name is a number.
-    pub fn numbered(&mut self, side: usize, number: u64) -> Result<NodeId, String> {
+    pub fn numbered(&mut self, side: Side, number: u64) -> Result<NodeId, String> {
         Interrupt::check().map_err(|error| error.to_string())?;
         self.name.clear();
-        let prefix = if self.bipartite { SIDES[side] } else { "" };
+        let prefix = if self.is_bipartite() { side.prefix() } else { "" };
         write!(self.name, "{prefix}{number}").map_err(|error| error.to_string())?;
         self.by_number.intern(&mut self.list.names, &self.name)
     }
@@ -185,9 +200,9 @@ impl Builder {
 
     /// Adds whichever of the nodes from 1 to each side's size are still missing.
     pub fn fill(&mut self, sizes: [u64; 2]) -> Result<(), String> {
-        let sizes = if self.bipartite { sizes } else { [sizes[0].max(sizes[1]), 0] };
+        let sizes = if self.is_bipartite() { sizes } else { [sizes[0].max(sizes[1]), 0] };
         self.check_unseen(sizes[0].saturating_add(sizes[1]))?;
-        for (side, size) in sizes.into_iter().enumerate() {
+        for (side, size) in Side::BOTH.into_iter().zip(sizes) {
             (1..=size).try_for_each(|number| self.numbered(side, number).map(drop))?;
         }
         Ok(())
@@ -201,7 +216,7 @@ impl Builder {
         self.weights = [self.weights[0].min(weight), self.weights[1].max(weight)];
         let [source, target] = if self.reverse { [ends[1], ends[0]] } else { ends };
         let undirected =
-            undirected || self.always_undirected || self.declared_undirected || self.bipartite;
+            undirected || self.always_undirected || self.declared_undirected || self.is_bipartite();
         if self.rows == 0 {
             self.list.undirected = undirected;
         } else if self.list.undirected && !undirected {
@@ -227,7 +242,7 @@ impl Builder {
         self.by_number = ByNumber::default();
         if self.rows == 0 {
             self.list.undirected =
-                self.always_undirected || self.declared_undirected || self.bipartite;
+                self.always_undirected || self.declared_undirected || self.is_bipartite();
         }
         let rows = self.list.keep_in_edges();
         let edges = rows.edge_count() as u64;
@@ -239,7 +254,7 @@ impl Builder {
             self.arcs - edges
         };
         let kind = match (self.list.undirected, self.reverse) {
-            _ if self.bipartite => "bipartite (left:ID and right:ID, linked both ways)",
+            _ if self.is_bipartite() => "bipartite (left:ID and right:ID, linked both ways)",
             (true, _) => "undirected (edges count both ways)",
             (_, false) if self.mixed => "partly undirected",
             (_, true) if self.mixed => "partly undirected, reversed",
@@ -264,11 +279,8 @@ impl Builder {
         // An export of a bipartite store has the sides in its names.
         let has_sides =
             self.list.undirected && self.rows > 0 && self.list.names.iter().all(has_side);
-        self.list.reading = Some(Reading {
-            reverse: self.reverse,
-            bipartite: self.bipartite || has_sides,
-            ..self.reading
-        });
+        let bipartite = self.is_bipartite() || has_sides;
+        self.list.reading = Some(Reading { reverse: self.reverse, bipartite, ..self.reading });
         self.notes.extend(odd_names(&self.list.names));
         let (nodes, layout) = (self.list.node_count() as u64, format!("{layout}, {kind}"));
         let (notes, messages) = (self.notes.iter().map(Message::to_string).collect(), self.notes);

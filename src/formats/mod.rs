@@ -25,6 +25,7 @@ mod detect;
 
 mod builder;
 mod by_number;
+mod naming;
 mod sieve;
 mod summary;
 

@@ -98,7 +98,8 @@ impl ReadOptions {
     /// Reads as a store's own file was read, from [`Snapshot::reading`](crate::Snapshot::reading),
     /// wherever no other option says and the file fits.
     ///
-    /// Names that start with `left:` or `right:` are taken as they are, and so is an export.
+    /// An export is taken as it is. For a bipartite store, so is a name that starts with `left:` or
+    /// `right:`, and a bare id in its row is on the other side.
     pub fn like(self, reading: Reading) -> Self {
         Self { like: Some(reading), ..self }
     }
@@ -178,9 +179,8 @@ impl ReadOptions {
         self.reverse || self.like.as_ref().is_some_and(|like| like.reverse)
     }
 
-    /// Only names without a side get one.
-    pub(super) fn completes_sides(&self) -> bool {
-        !self.bipartite && self.like.as_ref().is_some_and(|like| like.bipartite)
+    pub(super) fn is_for_bipartite_store(&self) -> bool {
+        self.like.as_ref().is_some_and(|like| like.bipartite)
     }
 
     pub(super) fn given_time_format(&self) -> Option<&str> {
@@ -197,7 +197,7 @@ impl ReadOptions {
         let like = self.like.clone().unwrap_or_default();
         Reading {
             reverse: self.reverses(),
-            bipartite: self.bipartite || self.completes_sides(),
+            bipartite: self.bipartite || self.is_for_bipartite_store(),
             source: column(&self.source),
             target: column(&self.target),
             weight: column(&self.weight_column),

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::text::{counted, excerpt, is_integer, is_missing, is_number};
-use crate::graph::{Names, SIDES};
+use crate::graph::{Names, Side};
 use crate::wording::{Message, Remedy, message};
 
 /// What [`read_edges`](super::read_edges) understood. It displays as one line, without the notes.
@@ -54,10 +54,7 @@ pub(super) fn odd_names(names: &Names) -> Vec<Message> {
             name.map(|name| message![excerpt(name), " was read as a node's name, ", doubt]),
         );
     };
-    let bare = || {
-        let unprefixed = |name| SIDES.iter().find_map(|side| str::strip_prefix(name, side));
-        names.iter().map(move |name| unprefixed(name).unwrap_or(name))
-    };
+    let bare = || names.iter().map(Side::id_in);
     let words: Vec<&str> = bare().filter(|name| !is_integer(name)).take(5).collect();
     if words.is_empty() {
         return notes;

@@ -9,7 +9,7 @@ use super::sieve::with_way_past;
 use super::summary::Summary;
 use super::text::{Row, check_ends};
 use crate::error::{Error, Result};
-use crate::graph::{EdgeList, NodeId, Time, check_weight};
+use crate::graph::{EdgeList, Side, Time, check_weight};
 use crate::interrupt::Interrupt;
 use crate::wording::{Message, Remedy, message};
 
@@ -123,8 +123,10 @@ impl Table {
 
     /// Adds a node that needs no edges. In a bipartite graph, `is_target` gives its side.
     pub fn add_node(&mut self, id: Cell, is_target: bool) -> Result<()> {
-        let side = usize::from(is_target);
-        let node = self.node(side, id, &id.to_string());
+        let side = if is_target { Side::Right } else { Side::Left };
+        let node = self
+            .check_kind(usize::from(is_target), id)
+            .and_then(|()| Ok(self.graph.node(side, &id.to_string())?));
         Interrupt::check().and(node.map(drop).map_err(|cause| self.error(cause)))
     }
 
@@ -169,7 +171,9 @@ impl Table {
             check_ends(names).map_err(|cause| with_way_past(cause, names))?;
             if let Some(weight) = self.weight(weight)? {
                 let time = time.map(|cell| self.time(cell)).transpose()?;
-                let nodes = [self.node(0, ends[0], names[0])?, self.node(1, ends[1], names[1])?];
+                self.check_kind(0, ends[0])?;
+                self.check_kind(1, ends[1])?;
+                let nodes = self.graph.ends(names)?;
                 self.graph.event(nodes, weight, time, false);
             }
         }
@@ -192,11 +196,6 @@ impl Table {
             Cell::Time(time) => Ok(time),
             other => Time::parse(&other.to_string(), self.options.given_time_format()),
         }
-    }
-
-    fn node(&mut self, side: usize, id: Cell, name: &str) -> Result<NodeId, Message> {
-        self.check_kind(side, id)?;
-        Ok(self.graph.node(side, name)?)
     }
 
     fn check_kind(&mut self, side: usize, id: Cell) -> Result<(), Message> {

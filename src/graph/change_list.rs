@@ -52,6 +52,20 @@ impl Op {
     }
 }
 
+impl Step {
+    /// The nodes that it adds, unless they are there.
+    pub fn added_nodes(self) -> impl Iterator<Item = NodeId> {
+        let nodes = match self {
+            Self::Edge(EdgeChange { source, target, op }) if op.adds_edge() => {
+                Some([source, target])
+            }
+            Self::Node { node, present: true } => Some([node; 2]),
+            _ => None,
+        };
+        nodes.into_iter().flatten()
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ChangeList {
     pub names: Names,
@@ -129,6 +143,13 @@ impl ChangeList {
             }
         }
         Ok(Cow::Owned(list))
+    }
+
+    /// Whether a change names a node by itself and without a side, so that the graph must tell which.
+    pub fn has_lone_id(&self) -> bool {
+        self.steps
+            .iter()
+            .any(|step| matches!(*step, Step::Node { node, .. } if !has_side(self.names.get(node))))
     }
 
     fn push(&mut self, step: impl FnOnce(&mut Names) -> Result<Step, String>) {

@@ -50,9 +50,6 @@ impl OfNode for Link {
     }
 }
 
-/// What the names of a bipartite graph's first and second column start with.
-pub(crate) const SIDES: [&str; 2] = [Side::Left.prefix(), Side::Right.prefix()];
-
 pub(crate) const MAX_NODES: usize = 1_000_000_000;
 
 /// Says what is wrong with an edge's weight, if anything.

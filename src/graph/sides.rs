@@ -32,6 +32,11 @@ impl Side {
         Self::split(name).map(|(side, _)| side)
     }
 
+    /// A name without its side, if it has one.
+    pub fn id_in(name: &str) -> &str {
+        Self::split(name).map_or(name, |(_, id)| id)
+    }
+
     pub fn name(self, id: &str) -> String {
         [self.prefix(), id].concat()
     }

@@ -33,7 +33,7 @@ const MOST_CURSOR_BYTES: usize = 1 << 20;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Batch {
-    changes: ChangeList,
+    pub(super) changes: ChangeList,
     cursor: Option<Vec<u8>>,
     report: Option<f64>,
     far_times: FarTimes,

@@ -175,7 +175,7 @@ impl Options {
         }
         same("damping", self.damping, stored.damping)?;
         same("tolerance", self.tolerance, stored.tolerance)?;
-        same("`undirected` setting", self.undirected, stored.undirected)?;
+        same("undirected setting", self.undirected, stored.undirected)?;
         let Counting { ageing, prunes, .. } = stored.counting;
         for (what, asked, stored) in [
             ("window", self.window, ageing.window),
@@ -189,8 +189,8 @@ impl Options {
                 None => {}
             }
         }
-        same("`prune` setting", self.prune, prunes)?;
-        same("`watch` setting", self.watch.as_ref().map(|_| true), stored.watching)
+        same("prune setting", self.prune, prunes)?;
+        same("watch setting", self.watch.as_ref().map(|_| true), stored.watching)
     }
 }
 

@@ -52,6 +52,16 @@ impl Snapshot {
     pub fn search<'a>(&self) -> Search<'a> {
         Search::new(self.clone())
     }
+
+    /// The [`full_name`](Self::full_name) of the node that [`recommend`](Self::recommend) takes this
+    /// for. A bare id is on the left side.
+    pub fn recipient(&self, node: &str) -> Result<String> {
+        self.view().live_name(self.recipient_id(node)?)
+    }
+
+    fn recipient_id(&self, node: &str) -> Result<NodeId> {
+        self.source.id_on(Some(Side::Left), node)
+    }
 }
 
 impl<'a> Search<'a> {
@@ -70,23 +80,32 @@ impl<'a> Search<'a> {
         self
     }
 
+    /// Keeps the nodes that this test knows by name, or in a bipartite store by bare id.
+    pub fn including(self, knows: impl Fn(&str) -> bool + Send + Sync + 'a) -> Self {
+        self.with(move |name, id| knows(name) || id.is_some_and(&knows))
+    }
+
+    /// Leaves out the nodes that [`including`](Self::including) would keep.
+    pub fn excluding(self, knows: impl Fn(&str) -> bool + Send + Sync + 'a) -> Self {
+        self.with(move |name, id| !knows(name) && !id.is_some_and(&knows))
+    }
+
     /// Keeps the nodes whose name starts with this, or in a bipartite store whose bare id does.
     pub fn prefix(self, prefix: impl Into<String>) -> Self {
         let prefix = prefix.into();
-        self.with(move |name, id| {
-            name.starts_with(&prefix) || id.is_some_and(|id| id.starts_with(&prefix))
-        })
+        self.including(move |name| name.starts_with(&prefix))
     }
 
     /// Keeps only these nodes. Names that the graph lacks do no harm.
     pub fn among(self, nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.with(is_one_of(nodes.into_iter().map(Into::into).collect()))
+        let nodes: HashSet<String> = nodes.into_iter().map(Into::into).collect();
+        self.including(move |name| nodes.contains(name))
     }
 
     /// Leaves out these nodes. Names that the graph lacks do no harm.
     pub fn except(self, nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        let is_barred = is_one_of(nodes.into_iter().map(Into::into).collect());
-        self.with(move |name, id| !is_barred(name, id))
+        let nodes: HashSet<String> = nodes.into_iter().map(Into::into).collect();
+        self.excluding(move |name| nodes.contains(name))
     }
 
     /// Leaves out the nodes that have an edge to or from a node that is asked about. In a directed
@@ -122,7 +141,7 @@ impl<'a> Search<'a> {
 
     /// [`Snapshot::recommend`], filtered.
     pub fn recommend(&self, node: &str, k: usize) -> Result<Vec<Match>> {
-        let id = self.snapshot.source.id_on(Some(Side::Left), node)?;
+        let id = self.snapshot.recipient_id(node)?;
         self.like(&self.snapshot.source.targets(id)?, &[id], k)
     }
 
@@ -145,10 +164,6 @@ impl<'a> Search<'a> {
             barred.binary_search(&id).is_err() && self.filters.iter().all(|keep| keep(name, bare))
         })
     }
-}
-
-fn is_one_of(nodes: HashSet<String>) -> impl Fn(&str, Option<&str>) -> bool {
-    move |name, id| nodes.contains(name) || id.is_some_and(|id| nodes.contains(id))
 }
 
 impl fmt::Debug for Search<'_> {

@@ -60,6 +60,7 @@ pub fn blame_watch_list(error: Error) -> Failure {
         Error::UnknownNode(_) => {
             Failure::Other(format!("{error}: it is in the watch list and not in the edges"))
         }
+        Error::AmbiguousNode(_) => Failure::Other(format!("in the watch list, {error}")),
         other => other.into(),
     }
 }

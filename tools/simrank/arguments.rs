@@ -206,8 +206,8 @@ Examples:
     /// List the nodes most like all that each of these points to: node, other, score
     #[command(after_help = "\
 Examples:
-  simrank recommend films.db left:1
-  simrank explain films.db left:1 right:1036 --recommendation")]
+  simrank recommend films.db 1
+  simrank explain films.db 1 1036 --recommendation")]
     #[command(
         override_usage = "simrank recommend [OPTIONS] <STORE> <NODE...|--nodes <FILE>|--all>"
     )]

@@ -62,7 +62,6 @@ impl Committer {
 
     /// `unchanged` says why, if the batch changes nothing.
     pub fn commit_once(mut self, batch: &mut Batch, unchanged: &str) -> Outcome {
-        batch.complete_sides(&self.store.snapshot())?;
         let commit = self.commit(batch, batch.len() as u64).map_err(|failure| match failure {
             // It came from an argument, so its place in the batch says nothing.
             Failure::Store(Error::BadChange { message, .. }) => Failure::Other(worded(&message)),

@@ -12,8 +12,7 @@ struct Part<'a> {
 }
 
 pub fn score(reader: &Reader, a: &str, b: &str, k: Option<usize>) -> Outcome {
-    reader.require([a, b])?;
-    let shares = reader.snapshot.explain(a, b)?;
+    let shares = reader.with_hints(reader.snapshot.explain(a, b))?;
     if shares.is_empty() {
         note("these nodes have no ancestor at the same distance that adds to their score");
     }
@@ -26,8 +25,7 @@ pub fn score(reader: &Reader, a: &str, b: &str, k: Option<usize>) -> Outcome {
 }
 
 pub fn recommendation(reader: &Reader, node: &str, other: &str, k: Option<usize>) -> Outcome {
-    reader.require([node, other])?;
-    let reasons = reader.snapshot.explain_recommendation(node, other)?;
+    let reasons = reader.with_hints(reader.snapshot.explain_recommendation(node, other))?;
     if reasons.is_empty() {
         note(format!("nothing that {node:?} points to is like {other:?}"));
     }

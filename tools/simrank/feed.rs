@@ -1,5 +1,6 @@
 //! `apply` and `record`: cuts a stream of changes into batches.
 
+use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::str::FromStr;
@@ -70,10 +71,13 @@ impl Feed<'_> {
         }
         let (arrivals, skipped, mut more) = (self.start_reading(changes)?, position.count, true);
         while more {
-            let (mut batch, mut lines) = (Batch::new(), Vec::new());
+            let (mut batch, mut lines, mut node_lines) = (Batch::new(), Vec::new(), HashMap::new());
             more = self.gather(&arrivals, |Arrival { line, change, has_weight }| {
                 position.pass(&change);
                 lines.push(line);
+                if let Change::AddNode(node) | Change::RemoveNode(node) = &change {
+                    node_lines.entry(node.clone()).or_insert(line);
+                }
                 match &change {
                     Change::AddEdge { source, target, .. } if !has_weight => {
                         batch.add_edge(source, target)
@@ -95,6 +99,12 @@ impl Feed<'_> {
                 Failure::Store(Error::BadChange { index, message, .. }) => {
                     let place = input::place(self.path, lines[index]);
                     Failure::Other(format!("{place}: {}", worded(&message)))
+                }
+                Failure::Store(Error::AmbiguousNode(ref node)) if node_lines.contains_key(node) => {
+                    Failure::Other(format!(
+                        "{}: {failure}",
+                        input::place(self.path, node_lines[node])
+                    ))
                 }
                 other => other,
             })?;

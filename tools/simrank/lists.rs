@@ -22,7 +22,7 @@ pub fn for_each_node(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Ou
     let (snapshot, search) = (&reader.snapshot, search(reader, query)?);
     let nodes: Box<dyn Iterator<Item = Result<String>>> = match query.all {
         true => Box::new(snapshot.nodes()),
-        false => Box::new(asked(reader, query)?.into_iter().map(Ok)),
+        false => Box::new(asked(reader, query, ranking)?.into_iter().map(Ok)),
     };
     let list = |node: &str| match ranking {
         Ranking::Top => search.top(node, query.k),
@@ -51,7 +51,8 @@ pub fn for_each_node(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Ou
 }
 
 pub fn together(reader: &Reader, query: &ListQuery) -> Outcome {
-    let matches = search(reader, query)?.together(asked(reader, query)?, query.k)?;
+    let matches =
+        search(reader, query)?.together(asked(reader, query, Ranking::Similar)?, query.k)?;
     let mut table = reader.output.table(&SCORE_HEADER[1..])?;
     for Match { node, score, .. } in &matches {
         table.row(&[Cell::Name(node), Cell::Score(*score)])?;
@@ -62,19 +63,19 @@ pub fn together(reader: &Reader, query: &ListQuery) -> Outcome {
     Ok(table.finish()?)
 }
 
-/// The names are checked first, so that a long job does not fail near its end.
-fn asked(reader: &Reader, query: &ListQuery) -> Outcome<Vec<String>> {
+/// The names in full. They are checked first, so that a long job does not fail near its end.
+fn asked(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Outcome<Vec<String>> {
     let (mut unknown, mut known) = (Unknown::new(&reader.snapshot, query.skip_unknown), Vec::new());
+    let in_full = |name: &str| match ranking {
+        Ranking::Recommend => reader.snapshot.recipient(name),
+        Ranking::Top | Ranking::Similar => reader.snapshot.full_name(name),
+    };
     for name in &query.names {
-        if unknown.check(name, || None)? {
-            known.push(name.clone());
-        }
+        known.extend(unknown.check(in_full(name), || None)?);
     }
     if let Some(file) = &query.nodes {
         for (line, name) in input::names(file, query.encoding.as_deref())? {
-            if unknown.check(&name, || Some(input::place(file, line)))? {
-                known.push(name);
-            }
+            known.extend(unknown.check(in_full(&name), || Some(input::place(file, line)))?);
         }
     }
     unknown.finish();
@@ -83,11 +84,13 @@ fn asked(reader: &Reader, query: &ListQuery) -> Outcome<Vec<String>> {
 
 fn search(reader: &Reader, query: &ListQuery) -> Outcome<Search<'static>> {
     let (filters, mut search) = (&query.filters, reader.snapshot.search());
-    // A catalogue may well hold more than the graph does, but a note catches a missing prefix.
+    // A catalogue may well hold more than the graph does, but a note catches the wrong list.
     let names = |file: &Path| -> Outcome<Vec<String>> {
         let (mut unknown, mut names) = (Unknown::new(&reader.snapshot, true), Vec::new());
         for (line, name) in input::names(file, query.encoding.as_deref())? {
-            unknown.check(&name, || Some(input::place(file, line)))?;
+            if !reader.snapshot.contains(&name)? {
+                unknown.meet(&name, Some(input::place(file, line)))?;
+            }
             names.push(name);
         }
         unknown.finish();

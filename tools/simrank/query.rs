@@ -3,13 +3,13 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use simrank_store::{Error, Options, Pair, Result, Snapshot, Stats, Store};
+use simrank_store::{Options, Pair, Result, Snapshot, Stats, Store};
 
-use super::input;
 use super::output::Output;
 use super::query_arguments::{Scale, Score, Within};
 use super::table::{Cell, Format, score_text};
 use super::unknown::Unknown;
+use super::{hints, input};
 use crate::common::{Outcome, note};
 
 pub const SCORE_HEADER: [&str; 3] = ["Node", "Other", "Score"];
@@ -64,12 +64,16 @@ impl Reader {
             return self.score_pairs(file, query);
         }
         let [a, b] = [&query.a, &query.b].map(|name| name.as_deref().unwrap_or_default());
-        self.require([a, b])?;
-        Ok(writeln!(io::stdout(), "{}", score_text(self.score_of(a, b)?, self.output.decimals))?)
+        let score = self.with_hints(self.score_of(a, b))?;
+        Ok(writeln!(io::stdout(), "{}", score_text(score, self.output.decimals))?)
     }
 
     fn score_pairs(&self, file: &Path, query: &Score) -> Outcome {
         let pairs = input::pairs(file, &query.endpoints, &query.splitting)?;
+        // Only a bipartite store has other names than the ones given, and looking them up takes time.
+        let has_sides = self.snapshot.reading()?.is_some_and(|reading| reading.bipartite);
+        let in_full =
+            |name: String| if has_sides { self.snapshot.full_name(&name) } else { Ok(name) };
         let score = |row: &Result<(u64, [String; 2])>| {
             row.as_ref().map_or(Ok(0.0), |(_, [a, b])| self.score_of(a, b))
         };
@@ -77,11 +81,12 @@ impl Reader {
         let mut table = self.output.table(&PAIR_HEADER)?;
         for (row, score) in self.snapshot.each(pairs, score) {
             let (line, [a, b]) = row?;
-            match score {
-                Err(Error::UnknownNode(name)) => {
-                    unknown.meet(&name, Some(input::place(file, line)))?
-                }
-                score => table.row(&[Cell::Name(&a), Cell::Name(&b), Cell::Score(score?)])?,
+            if let Some(score) = unknown.check(score, || Some(input::place(file, line)))? {
+                table.row(&[
+                    Cell::Name(&in_full(a)?),
+                    Cell::Name(&in_full(b)?),
+                    Cell::Score(score),
+                ])?;
             }
         }
         unknown.finish();
@@ -89,9 +94,12 @@ impl Reader {
     }
 
     pub fn columns(&self, nodes: &[String]) -> Outcome {
-        self.require(nodes.iter().map(String::as_str))?;
+        // A bad name fails before anything is printed.
+        let nodes = self.with_hints(
+            nodes.iter().map(|node| self.snapshot.full_name(node)).collect::<Result<Vec<_>>>(),
+        )?;
         let mut table = self.output.table(&SCORE_HEADER)?;
-        for node in nodes {
+        for node in &nodes {
             for found in self.snapshot.column(node)? {
                 table.row(&[
                     Cell::Name(node),
@@ -133,9 +141,8 @@ impl Reader {
         Ok(())
     }
 
-    /// Fails before anything is printed.
-    pub fn require<'a>(&self, nodes: impl IntoIterator<Item = &'a str>) -> Outcome {
-        let mut unknown = Unknown::new(&self.snapshot, false);
-        nodes.into_iter().try_for_each(|node| unknown.check(node, || None).map(drop))
+    /// Suggests names, if the answer is that a node is unknown.
+    pub fn with_hints<T>(&self, answer: Result<T>) -> Outcome<T> {
+        answer.map_err(|error| hints::with_near_names(error, &self.snapshot))
     }
 }

@@ -1,6 +1,6 @@
 //! Names that the store lacks: an error that says where, or passed over and counted.
 
-use simrank_store::{Error, Snapshot};
+use simrank_store::{Error, Result, Snapshot};
 
 use super::hints;
 use crate::common::{Failure, Outcome, note};
@@ -17,13 +17,22 @@ impl<'a> Unknown<'a> {
         Self { snapshot, skip, count: 0, first: None }
     }
 
-    /// Whether the store has this node. `place` gives its file and line, if it has them.
-    pub fn check(&mut self, name: &str, place: impl FnOnce() -> Option<String>) -> Outcome<bool> {
-        let known = self.snapshot.contains(name)?;
-        if !known {
-            self.meet(name, place())?;
+    /// The answer about some nodes, unless one is passed over. `place` gives their file and line, if
+    /// they have them.
+    pub fn check<T>(
+        &mut self,
+        answer: Result<T>,
+        place: impl FnOnce() -> Option<String>,
+    ) -> Outcome<Option<T>> {
+        match answer {
+            Ok(answer) => Ok(Some(answer)),
+            Err(Error::UnknownNode(name)) => self.meet(&name, place()).map(|()| None),
+            Err(error @ Error::AmbiguousNode(_)) => Err(match place() {
+                Some(place) => Failure::Other(format!("{place}: {error}")),
+                None => error.into(),
+            }),
+            Err(error) => Err(error.into()),
         }
-        Ok(known)
     }
 
     pub fn meet(&mut self, name: &str, place: Option<String>) -> Outcome {

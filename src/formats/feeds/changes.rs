@@ -33,6 +33,7 @@ pub fn read_changes(input: Input, options: &ReadOptions) -> Result<Changes> {
     let parser = ChangeParser {
         given: options.given_delimiter()?,
         ends: Ends::new(options),
+        needs_sides: options.bipartite && !options.is_for_bipartite_store(),
         header: None,
         splitters: Vec::new(),
         weights: Weights::default(),
@@ -47,6 +48,8 @@ pub fn read_changes(input: Input, options: &ReadOptions) -> Result<Changes> {
 struct ChangeParser {
     given: Option<Delimiter>,
     ends: Ends,
+    /// The edges get sides, but no store is known that would complete a lone id.
+    needs_sides: bool,
     header: Option<ChangeColumns>,
     /// One for each delimiter met so far, because they are slow to set up.
     splitters: Vec<Fields>,
@@ -260,7 +263,7 @@ impl ChangeParser {
 
     fn node_name(&self, name: &str) -> Result<String, Message> {
         check_name(name)?;
-        if self.ends.bipartite && !has_side(name) {
+        if self.needs_sides && !has_side(name) {
             return Err(message![
                 "with ",
                 Remedy::Bipartite,

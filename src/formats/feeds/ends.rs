@@ -1,15 +1,13 @@
 //! Turns the two names of a streamed row into an edge's ends.
 
+use crate::formats::naming::Naming;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{as_integer, check_ends};
-use crate::graph::{SIDES, check_name, has_side};
+use crate::graph::{check_name, has_side};
 
 pub(super) struct Ends {
     reverse: bool,
-    /// Every name gets a side.
-    pub bipartite: bool,
-    /// Names get one unless the row is in stored names.
-    completes_sides: bool,
+    naming: Naming,
     integer_ids: bool,
 }
 
@@ -17,8 +15,7 @@ impl Ends {
     pub fn new(options: &ReadOptions) -> Self {
         Self {
             reverse: options.reverses(),
-            bipartite: options.bipartite,
-            completes_sides: options.completes_sides(),
+            naming: Naming::of(options),
             integer_ids: options.reading().integer_ids,
         }
     }
@@ -26,10 +23,14 @@ impl Ends {
     /// The source and the target.
     pub fn of(&self, names: [&str; 2]) -> Result<[String; 2], String> {
         check_ends(names)?;
-        let adds_sides = self.bipartite || self.completes_sides && !names.into_iter().any(has_side);
-        let end = |side: usize| {
-            let id = if self.integer_ids { as_integer(names[side]) } else { names[side].into() };
-            let name = [if adds_sides { SIDES[side] } else { "" }, &id].concat();
+        // Beside a full name, a bare id is left for the store to complete. It knows if that is a node
+        // as it is, and the checksum of a resumed feed stays what earlier releases made it.
+        let is_left_to_store = self.naming == Naming::Completed && names.into_iter().any(has_side);
+        let naming = if is_left_to_store { Naming::Plain } else { self.naming };
+        let sides = naming.sides(names);
+        let end = |at: usize| {
+            let id = if self.integer_ids { as_integer(names[at]) } else { names[at].into() };
+            let name = [naming.prefix(sides[at], &id), &id].concat();
             check_name(&name).map(|()| name)
         };
         let [first, second] = [end(0)?, end(1)?];

@@ -13,8 +13,7 @@ use crate::wording::Message;
 ///
 /// A name may hold spaces and commas. It needs quotes only to keep padding, or a leading `#`, `%`
 /// or quote. An exported watch list is read too. Of the options only `encoding`
-/// and `hashtags` apply, so a bipartite graph's names need their
-/// `left:` or `right:`.
+/// and `hashtags` apply. A bare id stays bare, for a bipartite store to complete.
 ///
 /// ```
 /// use simrank_store::formats::{Input, ReadOptions, read_names};

@@ -47,10 +47,12 @@ pub(super) fn add<'a>(
     if graph.sieve.skips([source; 2], line) {
         return Ok(());
     }
-    let node = graph.node(0, source)?;
-    for target in targets.filter(|name| !name.is_empty()) {
+    let mut targets = targets.filter(|name| !name.is_empty()).peekable();
+    let [side, _] = graph.sides([source, targets.peek().copied().unwrap_or_default()]);
+    let node = graph.node(side, source)?;
+    for target in targets {
         if !graph.sieve.skips([source, target], line) {
-            let target = graph.node(1, target)?;
+            let target = graph.node(side.other(), target)?;
             graph.edge([node, target], 1.0, false);
         }
     }

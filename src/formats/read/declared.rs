@@ -7,7 +7,7 @@ use crate::formats::by_number::ByNumber;
 use crate::formats::detect::unweighted;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{counted, excerpt, is_integer};
-use crate::graph::{Column, Names, NodeId, Time, check_name};
+use crate::graph::{Column, Names, NodeId, Side, Time, check_name};
 use crate::wording::{Message, Remedy, message};
 
 /// How deep elements or lists may be nested.
@@ -202,8 +202,10 @@ impl Declared {
             graph.note(format!("added {} that only edges name", counted(undeclared, "node")));
         }
         let (names, named_by) = self.names(graph)?;
-        let nodes =
-            names.into_iter().map(|name| graph.node(0, name)).collect::<Result<Vec<_>, _>>()?;
+        let nodes = names
+            .into_iter()
+            .map(|name| graph.node(Side::Left, name))
+            .collect::<Result<Vec<_>, _>>()?;
         if self.edges.is_empty() && self.undirected {
             graph.declare_undirected();
         }

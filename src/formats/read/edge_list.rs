@@ -7,6 +7,7 @@ use crate::formats::detect::{Layout, Top, Weight, is_undirected};
 use crate::formats::options::ReadOptions;
 use crate::formats::sieve::with_way_past;
 use crate::formats::text::{Fields, Lines, attribute, excerpt, is_integer, is_quantity, time_in};
+use crate::graph::Side;
 use crate::wording::Message;
 
 /// Reads the rest of the file, and returns a description of its layout.
@@ -99,7 +100,7 @@ impl<'a> Rows<'a> {
         if fields.width() == 0 && !graph.sieve.places.are_rows {
             return Ok(());
         } else if layout.exported && names[1].is_empty() {
-            graph.node(0, names[0])?;
+            graph.node(Side::Left, names[0])?;
             return Ok(());
         } else if layout.repeats_header(names) {
             review.headers.add(|| graph.sieve.places.of(line));
@@ -126,7 +127,7 @@ impl<'a> Rows<'a> {
             })?,
         };
         let time = columns.time.map(|at| time_in(fields, at, self.time_format)).transpose()?;
-        let ends = [graph.node(0, names[0])?, graph.node(1, names[1])?];
+        let ends = graph.ends(names)?;
         graph.event(ends, weight, time, undirected);
         Ok(())
     }

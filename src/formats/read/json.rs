@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::Counted;
-use crate::graph::check_weight;
+use crate::graph::{Side, check_weight};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -68,11 +68,11 @@ impl<'de> Visitor<'de> for Rows<'_> {
 }
 
 fn add(Row { source, target, weight, undirected }: Row, graph: &mut Builder) -> Result<(), String> {
-    let (source, weight) = (graph.node(0, &source)?, weight.unwrap_or(1.0));
+    let (source, weight) = (graph.node(Side::Left, &source)?, weight.unwrap_or(1.0));
     check_weight(weight)?;
     match target {
         Some(target) => {
-            let ends = [source, graph.node(1, &target)?];
+            let ends = [source, graph.node(Side::Right, &target)?];
             graph.edge(ends, weight, undirected);
         }
         None if undirected && graph.rows() == 0 => graph.declare_undirected(),

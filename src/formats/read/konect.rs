@@ -65,5 +65,5 @@ fn row(fields: &Fields, graph: &mut Builder) -> Result<([NodeId; 2], Fate), Stri
     let time = if fields.width() > 3 { number(fields.get(3)) } else { Some(0.0) };
     let time =
         time.ok_or_else(|| format!("the time {} is not a number", excerpt(fields.get(3))))?;
-    Ok(([graph.node(0, fields.get(0))?, graph.node(1, fields.get(1))?], Fate { time, is_there }))
+    Ok((graph.ends([fields.get(0), fields.get(1)])?, Fate { time, is_there }))
 }

@@ -95,7 +95,8 @@ impl Matrix {
                 // R and spreadsheets rewrite titles.
                 is_square.then(|| "names its rows unlike its columns; spell them alike".into())
             };
-            if let Some(doubt) = doubt.filter(|_| !options.bipartite && !options.completes_sides())
+            if let Some(doubt) =
+                doubt.filter(|_| !options.bipartite && !options.is_for_bipartite_store())
             {
                 return Err(message![
                     format!("the matrix {doubt}, or else give "),
@@ -104,8 +105,9 @@ impl Matrix {
             }
             graph.declare_bipartite()?;
         }
-        let mut nodes = |side: usize| {
-            names[side].iter().map(|name| graph.node(side, name)).collect::<Result<Vec<_>, _>>()
+        let sides = graph.sides(names.each_ref().map(|all| all.first().map_or("", String::as_str)));
+        let mut nodes = |at: usize| {
+            names[at].iter().map(|name| graph.node(sides[at], name)).collect::<Result<Vec<_>, _>>()
         };
         let [sources, targets] = [nodes(0)?, nodes(1)?];
         for (row, column, weight) in self.entries {

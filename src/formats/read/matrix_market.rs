@@ -5,6 +5,7 @@ use crate::formats::builder::Builder;
 use crate::formats::detect::Top;
 use crate::formats::sieve::Tally;
 use crate::formats::text::{Delimiter, Fields, Lines, counted, excerpt, node_number, number};
+use crate::graph::Side;
 use crate::wording::{Message, Remedy, message};
 
 struct Matrix {
@@ -111,7 +112,7 @@ impl Matrix {
         // With the two sides kept apart, the entry that symmetry implies is an edge of its own.
         let count = if self.symmetric && graph.is_bipartite() && row != column { 2 } else { 1 };
         for (row, column) in [(row, column), (column, row)].into_iter().take(count) {
-            let ends = [graph.numbered(0, row)?, graph.numbered(1, column)?];
+            let ends = [graph.numbered(Side::Left, row)?, graph.numbered(Side::Right, column)?];
             graph.edge(ends, weight, false);
         }
         Ok(())

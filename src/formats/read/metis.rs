@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::detect::MetisHeader;
 use crate::formats::text::{Lines, counted};
+use crate::graph::Side;
 use crate::wording::{Message, Remedy, message};
 
 /// Reads the rest of the file, and returns a description of its layout.
@@ -65,7 +66,7 @@ fn row(
         )
         .into());
     }
-    let source = graph.numbered(0, node)?;
+    let source = graph.numbered(Side::Left, node)?;
     for (neighbour, value) in header.links(lines.text().split_whitespace())? {
         let pair = node.min(neighbour) << 32 | node.max(neighbour);
         let hash = xxhash_rust::xxh3::xxh3_64(&pair.to_le_bytes());
@@ -78,7 +79,7 @@ fn row(
         let weight =
             if value.is_empty() { Some(1.0) } else { graph.weight_of(value, lines.number())? };
         if let Some(weight) = weight {
-            let target = graph.numbered(0, neighbour)?;
+            let target = graph.numbered(Side::Left, neighbour)?;
             graph.edge([source, target], weight, true);
         }
     }

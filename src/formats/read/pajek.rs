@@ -7,7 +7,7 @@ use crate::formats::builder::Builder;
 use crate::formats::text::{
     Delimiter, Fault, Fields, Lines, counted, excerpt, node_number, number,
 };
-use crate::graph::NodeId;
+use crate::graph::{NodeId, Side};
 use crate::wording::{Message, Remedy, message};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -191,7 +191,8 @@ impl Network {
         if let Some(&node) = self.nodes.get(&number) {
             return Ok(node);
         }
-        let side = usize::from(self.first_mode.is_some_and(|first| number > first));
+        let is_second = self.first_mode.is_some_and(|first| number > first);
+        let side = if is_second { Side::Right } else { Side::Left };
         let mut name = if label.is_empty() { number.to_string() } else { unescaped(label) };
         let mut node = graph.node(side, &name)?;
         // Labels need not differ, but merging two vertices would change the graph.

@@ -8,7 +8,7 @@ use crate::formats::sieve::Tally;
 use crate::formats::text::{
     Fault, Fields, Row, column, comment_or_row, counted, is_integer, is_quantity, is_tag, number,
 };
-use crate::graph::{EdgeList, SIDES, looks_like_time};
+use crate::graph::{EdgeList, Side, looks_like_time};
 use crate::wording::{Message, Remedy, message};
 
 pub(super) struct Review<'a> {
@@ -59,7 +59,7 @@ impl<'a> Review<'a> {
         graph: &mut Builder,
     ) -> Result<(), Fault> {
         let layout = self.layout;
-        let is_marked = |name: &str| is_tag(name.strip_prefix(SIDES[1]).unwrap_or(name));
+        let is_marked = |name: &str| is_tag(Side::id_in(name));
         // In a graph of hashtags, taking `#` for a comment would drop edges unseen.
         if self.edge_like.count > 0
             && (self.tagged_target || graph.list().names.iter().any(is_marked))
@@ -137,10 +137,8 @@ fn check_size_line(row: &Row, layout: &Layout, graph: &Builder) -> Result<(), Fa
 pub(super) fn fill_declared_nodes(preamble: &Preamble, graph: &mut Builder) -> Result<(), Fault> {
     let Some((line, sizes)) = preamble.sizes else { return Ok(()) };
     let in_range = |name: &str| {
-        let (id, size) = match name.strip_prefix(SIDES[1]) {
-            Some(id) => (id, sizes[1]),
-            None => (name.strip_prefix(SIDES[0]).unwrap_or(name), sizes[0]),
-        };
+        let (id, size) =
+            (Side::id_in(name), sizes[usize::from(Side::of(name) == Some(Side::Right))]);
         !id.starts_with('0') && id.parse().is_ok_and(|id: u64| id <= size)
     };
     if graph.list().names.iter().all(in_range) {

@@ -83,8 +83,8 @@ fn no_flipped_byte_in_the_log_goes_unnoticed() {
     for (at, flip) in (0..crash.len()).flat_map(|at| [(at, 0x01), (at, 0x40)]) {
         let folder = crash.with_log(|log| log[at] ^= flip);
         let before = contents(folder.path());
-        assert_fails(Store::open(folder.path()), "simrank-admin repair");
-        assert_fails(Store::open_read_only(folder.path()), "simrank-admin repair");
+        assert_fails(Store::open(folder.path()), "`Store::repair`");
+        assert_fails(Store::open_read_only(folder.path()), "`Store::repair`");
         assert!(contents(folder.path()) == before);
     }
 }
@@ -221,10 +221,7 @@ fn repair_does_without_a_score_table_or_the_marker() {
         if keep == 0 {
             fs::remove_file(folder.path().join(name)).unwrap();
         }
-        assert_fails(
-            Store::open_or_create(folder.path(), Options::default()),
-            "simrank-admin repair",
-        );
+        assert_fails(Store::open_or_create(folder.path(), Options::default()), "`Store::repair`");
         assert_eq!(Store::repair(folder.path(), Options::default()).unwrap().commits_lost, None);
         crash.assert_at(&Store::open(folder.path()).unwrap(), 10);
     }

@@ -1,15 +1,19 @@
-.PHONY: demo test develop wheel install bench against usefulness formats scaling fuzz setup
+.PHONY: demo test test-rust test-python develop wheel install bench against usefulness formats scaling fuzz setup
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
 	cargo build --release --locked
 	@tools/demo/demo.sh "$${CARGO_TARGET_DIR:-target}/release"
 
-# On Linux, the tests of power cuts and failing system calls run the commands under strace.
-# With --workspace, Cargo picks the features that maturin does, and so reuses its build.
-test: develop
-	@[ "$$(uname -s)" != Linux ] || command -v strace >/dev/null || tools/setup/package.sh strace
-	cargo test --locked --workspace
+# With --workspace, Cargo picks the features that maturin does, so the two share one build.
+test: setup
+	cargo test --locked --workspace --no-run
+	@$(MAKE) --no-print-directory --jobs 2 --old-file setup test-rust test-python
+
+test-rust: setup
+	@tests/run.sh
+
+test-python: develop
 	target/python/bin/pytest --quiet
 
 # Installs the Python package in target/python, from this folder and with debug checks.

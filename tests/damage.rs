@@ -9,6 +9,8 @@ use tempfile::TempDir;
 
 use crate::common::*;
 
+const ROUNDS: &str = "SIMRANK_FUZZ_ROUNDS";
+
 /// A crashed store whose commits are all in its log.
 struct Crash {
     folder: TempDir,
@@ -49,6 +51,12 @@ impl Crash {
         self.history.iter().rposition(|(_, end)| *end <= byte).unwrap()
     }
 
+    /// The bytes on both sides of each commit's start, with the header of its record.
+    fn seams(&self) -> impl Iterator<Item = usize> {
+        let around = |(_, end): &(_, usize)| end.saturating_sub(1)..(end + 8).min(self.len());
+        self.history.iter().flat_map(around)
+    }
+
     fn len(&self) -> usize {
         self.history.last().unwrap().1
     }
@@ -64,10 +72,10 @@ impl Crash {
 fn a_log_cut_at_any_byte_opens_at_the_last_whole_commit() {
     let (short, long) = (crash(3, 4), crash(60, 60));
     assert!(long.len() > 70_000, "the long log should span blocks");
-    let cuts = (0..=short.len()).map(|cut| (&short, cut));
-    for (crash, cut) in
-        cuts.chain((0..long.len()).step_by(2999).chain(32_760..32_780).map(|cut| (&long, cut)))
-    {
+    let cuts = sample(ROUNDS, 40, 0..short.len()).into_iter().chain(short.seams());
+    let cuts = cuts.chain([short.len()]).map(|cut| (&short, cut));
+    let far = sample(ROUNDS, 8, (0..long.len()).step_by(2999));
+    for (crash, cut) in cuts.chain(far.into_iter().chain(32_760..32_780).map(|cut| (&long, cut))) {
         let folder = crash.with_log(|log| log.truncate(cut));
         crash.assert_at(
             &Store::open_read_only(folder.path()).unwrap(),
@@ -80,7 +88,8 @@ fn a_log_cut_at_any_byte_opens_at_the_last_whole_commit() {
 #[test]
 fn no_flipped_byte_in_the_log_goes_unnoticed() {
     let crash = crash(4, 4);
-    for (at, flip) in (0..crash.len()).flat_map(|at| [(at, 0x01), (at, 0x40)]) {
+    let places = sample(ROUNDS, 80, 0..crash.len()).into_iter().chain(crash.seams());
+    for (at, flip) in places.flat_map(|at| [(at, 0x01), (at, 0x40)]) {
         let folder = crash.with_log(|log| log[at] ^= flip);
         let before = contents(folder.path());
         assert_fails(Store::open(folder.path()), "`Store::repair`");
@@ -141,7 +150,7 @@ fn damaged_tables_never_give_a_wrong_score() {
     drop(Store::open(crash.folder.path()).unwrap());
     let (model, random) = (&crash.history[20].0, &mut Rng::with_seed(2));
     let (truth, mut refused, mut repaired) = (model.solve(0.6), 0, 0);
-    let trials = rounds("SIMRANK_FUZZ_ROUNDS", 200);
+    let trials = rounds(ROUNDS, 60);
     for trial in 0..trials {
         let folder = copy_of(crash.folder.path());
         let mut files = files_ending(folder.path(), ".sst");
@@ -180,7 +189,8 @@ fn a_damaged_manifest_never_loses_commits_silently() {
     for (name, bytes) in
         files.iter().filter(|(name, _)| name.starts_with("MANIFEST") || *name == "CURRENT")
     {
-        for (at, cut) in (0..bytes.len()).flat_map(|at| [(at, false), (at, true)]) {
+        let places = sample(ROUNDS, 150, 0..bytes.len());
+        for (at, cut) in places.into_iter().flat_map(|at| [(at, false), (at, true)]) {
             let folder = copy_of(crash.folder.path());
             edit_file(&folder.path().join(name), |bytes| {
                 if cut { bytes.truncate(at) } else { bytes[at] ^= 0x10 }

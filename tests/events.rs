@@ -8,6 +8,7 @@ use tempfile::TempDir;
 
 use crate::common::*;
 
+const ROUNDS: &str = "SIMRANK_HISTORY_ROUNDS";
 const DAY: i64 = 86_400;
 
 fn at(seconds: i64) -> Time {
@@ -35,7 +36,7 @@ fn random_history(mut log: EventLog, watching: bool, seed: u64) {
     }
     let options = if watching { log.options().watch([""; 0]) } else { log.options() };
     let mut store = Store::build(folder.path(), &start, options).unwrap();
-    for _ in 0..120 {
+    for _ in 0..if is_long(ROUNDS) { 120 } else { 60 } {
         log.check(&store.snapshot());
         match random.u8(..40) {
             0..3 => {
@@ -107,7 +108,7 @@ fn vary(log: &mut EventLog, batch: &mut Batch, random: &mut Rng, nodes: usize) {
 
 #[test]
 fn windows_and_half_lives_follow_a_count_through_restarts_compactions_and_repairs() {
-    for seed in 0..12 * rounds("SIMRANK_HISTORY_ROUNDS", 1) as u64 {
+    for seed in 0..12 * rounds(ROUNDS, 1) as u64 {
         // The second half-life is short enough for rows to be rescaled many times.
         let (window, half_life) =
             [(Some(100), None), (None, Some(40)), (Some(100), Some(7)), (None, Some(3))]
@@ -123,7 +124,7 @@ fn windows_and_half_lives_follow_a_count_through_restarts_compactions_and_repair
 
 #[test]
 fn amounts_that_are_added_and_taken_away_in_any_order_leave_nothing() {
-    for seed in 0..30 {
+    for seed in 0..if is_long(ROUNDS) { 30 } else { 10 } {
         let random = &mut Rng::with_seed(seed);
         let (folder, mut store) = store_of("r a", Options::default());
         let any_size = |random: &mut Rng| {

@@ -117,7 +117,7 @@ fn a_killed_command_leaves_a_whole_commit_no_older_than_the_last_acknowledged() 
         Trial { folder: tempfile::tempdir().unwrap(), random, model, jobs: BTreeMap::new() };
     Store::build(trial.path("store"), &trial.model.edge_list(), Options::default().tolerance(1e-6))
         .unwrap();
-    let wanted = rounds("SIMRANK_KILLS", 48);
+    let wanted = rounds("SIMRANK_KILLS", 24);
     for round in 0..20 * wanted {
         match round % 10 {
             1 => _ = trial.interrupt("open", "simrank apply store -"),

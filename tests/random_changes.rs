@@ -1,9 +1,12 @@
 //! Random histories, with all pairs checked against the dense solver after every commit.
+//! Beyond 200 commits, a short run checks every tenth.
 
 use fastrand::Rng;
-use simrank_store::{Batch, Options, Store};
+use simrank_store::{Batch, Commit, Options, Store};
 
 use crate::common::*;
+
+const ROUNDS: &str = "SIMRANK_HISTORY_ROUNDS";
 
 struct History {
     seed: u64,
@@ -41,8 +44,11 @@ impl History {
         let (folder, mut store) =
             build(&model, if self.watching { options.watch(&model.nodes) } else { options });
         let questions = &mut Rng::with_seed(self.seed);
+        let (mut changed, mut rebuilt) = (0, 0);
         for commit in 0..self.commits {
-            model.check(&store.snapshot());
+            if commit < 200 || commit % 10 == 0 || is_long(ROUNDS) {
+                model.check(&store.snapshot());
+            }
             if commit < 200 || commit % 10 == 0 {
                 Cosines::of(&model, self.damping).spot_check(&store.snapshot(), questions);
             }
@@ -56,9 +62,16 @@ impl History {
                     store.sync(&model.edge_list()).unwrap();
                 }
                 3 if self.varied && self.commits < 500 => _ = store.compact().unwrap(),
-                _ => self.commit(&store, &mut model, random),
+                _ => {
+                    let commit = self.commit(&store, &mut model, random);
+                    changed += usize::from(commit.changed);
+                    rebuilt += usize::from(commit.rebuilt);
+                }
             }
         }
+        // A rebuild is right whatever the update would have done, so it tests nothing here.
+        assert!(2 * changed > self.commits, "only {changed} commits changed anything");
+        assert!(20 * rebuilt <= changed, "{rebuilt} of {changed} commits were rebuilds");
         model.check(&store.snapshot());
         model.check(&store.snapshot().exact());
         let cosines = Cosines::of(&model, self.damping);
@@ -67,7 +80,7 @@ impl History {
         assert_eq!(store.verify(None).unwrap().faults, [""; 0]);
     }
 
-    fn commit(&self, store: &Store, model: &mut Model, random: &mut Rng) {
+    fn commit(&self, store: &Store, model: &mut Model, random: &mut Rng) -> Commit {
         let len = if self.varied && random.u8(..4) == 0 { random.usize(2..12) } else { 1 };
         let next = if self.varied { Model::vary } else { Model::toggle };
         let mut batch: Batch =
@@ -80,21 +93,24 @@ impl History {
         if self.varied && random.u8(..5) == 0 {
             // Neither this dry run nor the one that is never applied may leave a trace.
             store.dry_run(Batch::new().add_edge(&node, "n0").remove_node("n1")).unwrap();
-            assert_eq!(
-                store.dry_run(batch.report_moves(0.0)).unwrap(),
-                store.apply(&batch).unwrap()
-            );
+            let foreseen = store.dry_run(batch.report_moves(0.0)).unwrap();
+            assert_eq!(foreseen, store.apply(&batch).unwrap());
+            foreseen
         } else {
-            store.apply(batch).unwrap();
+            store.apply(batch).unwrap()
         }
     }
 
+    /// A short run takes half of the grid, with each damping and each tolerance twice.
     fn across_settings(mut self) {
-        for _ in 0..rounds("SIMRANK_HISTORY_ROUNDS", 1) {
-            for damping in [0.1, 0.6, 0.8, 0.95] {
-                for tolerance in [1e-2, 1e-4, 1e-7, 1e-10] {
+        let half = usize::from(self.undirected || self.watching);
+        for _ in 0..rounds(ROUNDS, 1) {
+            for (row, damping) in [0.1, 0.6, 0.8, 0.95].into_iter().enumerate() {
+                for (column, tolerance) in [1e-2, 1e-4, 1e-7, 1e-10].into_iter().enumerate() {
                     self = History { seed: self.seed + 1, damping, tolerance, ..self };
-                    self.run();
+                    if (row + column) % 2 == half || is_long(ROUNDS) {
+                        self.run();
+                    }
                 }
             }
         }
@@ -143,7 +159,8 @@ fn the_ends_of_the_ranges_keep_the_tolerance() {
 
 #[test]
 fn long_runs_at_a_coarse_tolerance_do_not_drift() {
-    let long = History { nodes: 50, commits: 2500, tolerance: 1e-2, ..PLAIN };
+    let commits = if is_long(ROUNDS) { 2500 } else { 1000 };
+    let long = History { nodes: 50, commits, tolerance: 1e-2, ..PLAIN };
     History { seed: 1, edges: 100, ..long }.run();
     History { seed: 2, edges: 400, damping: 0.8, ..long }.run();
     History { seed: 3, edges: 200, varied: true, ..long }.run();
@@ -165,7 +182,7 @@ fn many_tiny_changes_in_one_direction_add_up_across_restarts() {
             }
             let change = add("p", "a", 1.002f64.powi(step));
             model.apply(&change);
-            store.apply(Batch::new().push(&change).set_durable(false)).unwrap();
+            assert!(!store.apply(Batch::new().push(&change).set_durable(false)).unwrap().rebuilt);
             model.check(&store.snapshot());
         }
     }

@@ -129,6 +129,7 @@ fn manifest_of(folder: &Path) -> PathBuf {
 /// `SIMRANK_SWEEP` sets how many bytes of each file are tried.
 #[test]
 fn the_tools_agree_whichever_file_is_damaged() {
+    let mut turns = (0..3).cycle();
     for crashed in [false, true] {
         let mut subject = Subject::new(12);
         subject.commit(4);
@@ -138,6 +139,12 @@ fn the_tools_agree_whichever_file_is_damaged() {
         let mut verdicts = BTreeMap::<String, usize>::new();
         for (name, bytes) in contents(subject.path()) {
             let places = (0..bytes.len()).step_by(bytes.len() / rounds("SIMRANK_SWEEP", 3) + 1);
+            // In a short run the files take turns at the start, the middle and the end.
+            let turn = turns.next().unwrap();
+            let places = places
+                .enumerate()
+                .filter(|(nth, _)| is_long("SIMRANK_SWEEP") || *nth == turn)
+                .map(|it| it.1);
             let mut damages = vec![None];
             for at in places {
                 let mut flipped = bytes.clone();

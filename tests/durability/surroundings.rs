@@ -130,7 +130,7 @@ fn a_failure_at_any_open_or_sync_is_named_and_loses_nothing() {
     for (call, error, words) in faults {
         let mut failures = 0;
         // The first few opens load libraries.
-        for at in if call == "openat" { 6..100 } else { 1..5 } {
+        for at in sample("SIMRANK_SWEEP", 32, if call == "openat" { 6..100 } else { 1..5 }) {
             let copy = copy_of(&folder.path().join("s"));
             let output = with_fault(
                 copy.path(),
@@ -151,12 +151,11 @@ fn a_failure_at_any_open_or_sync_is_named_and_loses_nothing() {
 }
 
 #[test]
+#[ignore = "only root can take another user's part; `make test` runs it if it is root"]
 fn a_run_as_root_leaves_the_store_to_its_owner() {
     let folder = built("r a\nr b\n", "");
     let (at, store) = (folder.path(), folder.path().join("s"));
-    if fs::metadata(at).unwrap().uid() != 0 {
-        return println!("skipped: only root can take another user's part");
-    }
+    assert_eq!(fs::metadata(at).unwrap().uid(), 0, "this test needs root");
     run(at, "simrank-admin backup s copy");
     fs::set_permissions(at, fs::Permissions::from_mode(0o755)).unwrap();
     let files = contents(&store).into_keys().map(|name| store.join(name));

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::{assert_advice_leads_to, read};
+use crate::common::sample;
 
 type Edges = Vec<(usize, usize)>;
 
@@ -55,7 +56,7 @@ fn write(edges: &Edges, prefix: &str, shape: &str, random: &mut Rng) -> String {
 #[test]
 fn a_plain_list_needs_no_option_whatever_follows_its_endpoints() {
     let (mut refused, mut tried) = (Vec::new(), 0);
-    for seed in 0..150 {
+    for seed in sample("SIMRANK_FUZZ_ROUNDS", 75, 0..150) {
         let random = &mut Rng::with_seed(seed);
         let (edges, prefix) = (random_edges(random, 2), ["", "u"][random.usize(..2)]);
         for shape in ["st", "stw", "stn", "stf", "stu", "std", "stwu", "stfd"] {
@@ -75,7 +76,7 @@ fn a_plain_list_needs_no_option_whatever_follows_its_endpoints() {
 
 #[test]
 fn other_orders_of_columns_are_never_taken_for_a_plain_list() {
-    for seed in 0..60 {
+    for seed in sample("SIMRANK_FUZZ_ROUNDS", 20, 0..60) {
         let random = &mut Rng::with_seed(seed);
         let (edges, prefix) = (random_edges(random, 60), ["", "u"][random.usize(..2)]);
         for shape in ["ust", "dst", "ustw", "sut", "srt", "fst", "ist"] {

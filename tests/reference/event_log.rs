@@ -1,6 +1,6 @@
 //! Keeps every event for ever, and counts them afresh whenever it is asked.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use fastrand::Rng;
@@ -115,10 +115,11 @@ impl EventLog {
         for (weight, expected) in stored.edges.values().zip(model.edges.values()) {
             assert_near(*weight, *expected, 1e-9 * expected + 1e-200);
         }
-        let newest =
-            |target: &str| self.arcs().filter(|arc| arc.0.1 == target).map(|arc| arc.1.time).max();
-        let newest: std::collections::BTreeMap<_, _> =
-            model.nodes.iter().map(|node| (&node[..], newest(node))).collect();
-        self.model(|target| newest[target].unwrap()).check_scores(snapshot);
+        let mut newest = BTreeMap::new();
+        for ((_, target), click) in self.arcs() {
+            let time = newest.entry(target).or_insert(click.time);
+            *time = click.time.max(*time);
+        }
+        self.model(|target| newest[target]).check_scores(snapshot);
     }
 }

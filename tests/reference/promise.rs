@@ -48,7 +48,7 @@ impl<'a> Cosines<'a> {
     }
 
     fn linked(&self, a: &str, b: &str) -> bool {
-        self.items(a).contains(b) || self.items(b).contains(a)
+        [(a, b), (b, a)].iter().any(|&(a, b)| self.model.edges.contains_key(&(a.into(), b.into())))
     }
 
     /// Asks one question of each kind, about random nodes and with random filters.

@@ -60,7 +60,12 @@ enum Job {
 }
 
 fn main() {
-    let result = match Arguments::parse().job {
+    let Arguments { job, bench } = Arguments::parse();
+    if bench {
+        // Cargo starts it in tools/, and paths are given from the top of the repository.
+        std::env::set_current_dir("..").unwrap();
+    }
+    let result = match job {
         Some(Job::Suite { edges }) => suite::run(&edges),
         Some(Job::Reads { store }) => measure::reads(&Store::open_read_only(store).unwrap()),
         Some(Job::Lists { edges, bipartite }) => lists::run(&edges, bipartite),

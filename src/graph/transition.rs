@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashSet;
 
 use super::adjacency::{AdjacencyBuilder, Edit};
-use super::{Adjacency, Link, NodeId, careful_sum, join};
+use super::{Adjacency, Link, NodeId, Row, careful_sum, join};
 
 /// `Q[j, i]` is the weight of `i → j` times `incoming.scale(j)`. Cheap to clone.
 #[derive(Clone, Default)]
@@ -62,7 +62,19 @@ impl Graph {
         if node as usize >= self.len {
             return 0;
         }
-        breadth(&self.incoming.row(node).links().collect::<Vec<_>>())
+        match self.incoming.row(node) {
+            Row { ids, weights: [] } => ids.len() as i64,
+            row => breadth(&Vec::from_iter(row.links())),
+        }
+    }
+
+    /// `‖q‖²` for the node's row q of Q.
+    pub fn square_of_row(&self, node: NodeId) -> f64 {
+        let scale = self.incoming.scale(node);
+        match self.incoming.row(node) {
+            Row { ids, weights: [] } => ids.len() as f64 * scale * scale,
+            Row { weights, .. } => weights.iter().map(|weight| (weight * scale).powi(2)).sum(),
+        }
     }
 
     pub fn is_isolated(&self, node: NodeId) -> bool {

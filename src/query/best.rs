@@ -109,7 +109,7 @@ impl<T: Copy + Ord> Highest<T> {
 }
 
 impl<'a> Ranked<'a> {
-    fn order(&self) -> (Reverse<i64>, &'a str) {
+    pub(super) fn order(&self) -> (Reverse<i64>, &'a str) {
         (Reverse(self.units), self.name)
     }
 }

@@ -1,8 +1,11 @@
 //! What the readers of one commit remember. It changes how fast they answer, never what.
 
-use super::known_lengths::{LengthPage, Walked};
+use std::sync::OnceLock;
+
+use super::known_lengths::{LengthPage, ShortLengths, Walked};
 use crate::error::Result;
 use crate::graph::{LazyPages, NodeId};
+use crate::simrank::Tails;
 use crate::storage::{DIAGONAL_PAGE, View};
 use crate::update::Touched;
 
@@ -14,6 +17,9 @@ pub(crate) struct Cache {
     names: LazyPages<NamePage>,
     lengths: LazyPages<LengthPage>,
     pub(super) walked: Walked,
+    pub(super) short_lengths: ShortLengths,
+    /// `None` if the graph is not balanced.
+    pub(super) tails: OnceLock<Option<Tails>>,
 }
 
 /// Names one after another. That of a vacant id is empty.
@@ -36,7 +42,7 @@ impl Cache {
         Self {
             names: keep(&self.names, NAME_PAGE, ids, &touched.names),
             lengths: keep(&self.lengths, DIAGONAL_PAGE, ids, &touched.diagonal),
-            walked: Walked::default(),
+            ..Self::default()
         }
     }
 

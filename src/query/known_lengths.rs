@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use crate::error::Result;
 use crate::graph::NodeId;
-use crate::simrank::Equation;
+use crate::simrank::{Equation, SquaredLength};
 use crate::storage::{DIAGONAL_PAGE, Diagonal, Kept, View};
 
 /// The lengths that were walked are forgotten once their rows hold this many edges.
@@ -98,3 +98,6 @@ pub(super) struct WalkedRows {
     pub lengths: HashMap<(u64, Vec<(NodeId, u64)>), Bounds>,
     pub edges: usize,
 }
+
+/// What short walks have found, by node and number of steps, and the bits of the allowed error.
+pub(super) type ShortLengths = Mutex<HashMap<(NodeId, usize, u64), SquaredLength>>;

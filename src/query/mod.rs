@@ -9,10 +9,13 @@ mod lengths;
 mod normalised;
 mod overlaps;
 mod pairs;
+mod question;
+mod screening;
 mod source;
 
 pub(crate) use best::{Allowed, Ranked};
 pub(crate) use cache::Cache;
-pub(crate) use normalised::{Precision, Question, sufficient_tolerance};
+pub(crate) use normalised::sufficient_tolerance;
 pub(crate) use pairs::PairListing;
+pub(crate) use question::{Precision, Question};
 pub(crate) use source::Source;

@@ -1,15 +1,16 @@
 //! The normalised score `ρ(a,b) = S(a,b) / √(N(a)·N(b))`, where `N(a) = S(a,a) - D`.
 //!
-//! Every candidate gets bounds on its score. The stored scores answer if those bounds keep the
-//! promise. If not, the graph does, and as few lengths are walked as will do.
+//! Every candidate gets bounds on its score, and a list is given out once they keep the promise. The
+//! stored scores are tried first, then [short walks](super::screening), and then long ones, which
+//! always suffice.
 
 use foldhash::{HashMap, HashSet};
 
 use super::best::FILTER_GROWTH;
 use super::known_lengths::{Bounds, floor};
 use super::overlaps::{Blend, Overlaps, Shortlist};
-use super::{Allowed, Ranked, Source};
-use crate::error::{Error, Result};
+use super::{Precision, Question, Ranked, Source};
+use crate::error::Result;
 use crate::graph::{Entry, NodeId};
 use crate::simrank::{Equation, Sparse};
 use crate::storage::View;
@@ -26,49 +27,6 @@ const FEW_MEMBERS: usize = 16;
 /// Fetching a column takes about as long as such a product spends on this many edges.
 const EDGES_PER_COLUMN: u64 = 2000;
 
-/// How far a normalised score may be off.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Precision {
-    within: f64,
-    /// Units in a score of 1. Scores that round to the same unit are ties.
-    scale: f64,
-}
-
-impl Default for Precision {
-    fn default() -> Self {
-        Self { within: 0.05, scale: 1e6 }
-    }
-}
-
-impl Precision {
-    pub fn new(within: f64) -> Result<Self> {
-        if !(1e-6..=0.5).contains(&within) {
-            let cause = format!("normalised scores can be within 1e-6 to 0.5, not {within:?}");
-            return Err(Error::Invalid(cause));
-        }
-        Ok(Self { within, scale: 10f64.powi((4.0 - within.log10() - 1e-9).ceil() as i32) })
-    }
-
-    pub fn score(self, units: i64) -> f64 {
-        units as f64 / self.scale
-    }
-
-    fn units(self, score: f64) -> i64 {
-        (score * self.scale + 0.5) as i64
-    }
-
-    /// The fewest that make a score of at least `min`, and above 0.
-    fn fewest_units(self, min: f64) -> i64 {
-        let units = self.units(min).max(1);
-        units.saturating_add(i64::from(self.score(units) < min))
-    }
-
-    fn holds(self, score: Bounds) -> bool {
-        let listed = self.score(self.units(score.likely));
-        score.most - listed <= self.within && listed - score.least <= self.within
-    }
-}
-
 /// The largest tolerance, in two digits, at which `similar` is sure never to need the graph.
 pub(crate) fn sufficient_tolerance(equation: Equation, greatest_breadth: i64) -> f64 {
     let (within, least_n) =
@@ -76,17 +34,6 @@ pub(crate) fn sufficient_tolerance(equation: Equation, greatest_breadth: i64) ->
     let tolerance = (within * least_n / (2.0 + 2.0 * within)).clamp(1e-100, 0.1);
     let scale = 10f64.powi(1 - tolerance.log10().floor() as i32);
     (tolerance * scale).floor() / scale
-}
-
-/// Which nodes are most like a set, by the mean of ρ over it?
-pub(crate) struct Question<'a> {
-    /// Ascending and distinct. They are never listed.
-    pub set: &'a [NodeId],
-    pub k: usize,
-    /// The least score to list.
-    pub min: f64,
-    pub allowed: Allowed<'a>,
-    pub precision: Precision,
 }
 
 /// A list, and whether its bounds keep the promise.
@@ -106,20 +53,57 @@ impl Source {
         question: &Question,
         shortest: f64,
     ) -> Result<Vec<Ranked<'_>>> {
-        let within = question.precision.within;
-        let members = question.set.iter().map(|&id| Ok((id, self.length(id)?)));
-        let mut members = members.collect::<Result<Vec<_>>>()?;
-        let blend = Blend::new(&members);
-        if blend.weights.is_empty() || question.k == 0 {
+        Ok(self.similar_each(std::slice::from_ref(question), shortest)?.pop().unwrap_or_default())
+    }
+
+    /// The same for questions of one precision, whose walks share their passes over the graph.
+    pub fn similar_each(
+        &self,
+        questions: &[Question],
+        shortest: f64,
+    ) -> Result<Vec<Vec<Ranked<'_>>>> {
+        let stored = questions.iter().map(|question| self.by_stored_scores(question, shortest));
+        let mut lists = stored.collect::<Result<Vec<_>>>()?;
+        self.by_short_walks(questions, &mut lists)?;
+        let rest = |(list, question): (Option<_>, _)| {
+            list.map_or_else(|| self.by_long_walks(question, shortest), Ok)
+        };
+        lists.into_iter().zip(questions).map(rest).collect()
+    }
+
+    fn members(&self, question: &Question) -> Result<Vec<(NodeId, Bounds)>> {
+        question.set.iter().map(|&id| Ok((id, self.length(id)?))).collect()
+    }
+
+    fn by_stored_scores(
+        &self,
+        question: &Question,
+        shortest: f64,
+    ) -> Result<Option<Vec<Ranked<'_>>>> {
+        if question.k == 0 || question.set.is_empty() {
+            return Ok(Some(Vec::new()));
+        }
+        if !self.has_all_columns() {
+            return Ok(None);
+        }
+        let blend = Blend::new(&self.members(question)?);
+        if blend.weights.is_empty() {
+            return Ok(Some(Vec::new()));
+        }
+        let shortest = shortest.max(self.shortest_length()?);
+        if !self.columns_are_worth_trying(&blend, question.precision.within * shortest) {
+            return Ok(None);
+        }
+        let answer = self.answer(question, &self.stored_overlaps(&blend)?, shortest, false)?;
+        Ok(answer.sure.then_some(answer.listed))
+    }
+
+    fn by_long_walks(&self, question: &Question, shortest: f64) -> Result<Vec<Ranked<'_>>> {
+        let (within, mut members) = (question.precision.within, self.members(question)?);
+        if members.iter().all(|(_, length)| length.least.is_infinite()) {
             return Ok(Vec::new());
         }
         let shortest = shortest.max(self.shortest_length()?);
-        if self.has_all_columns() && self.columns_are_worth_trying(&blend, within * shortest) {
-            let answer = self.answer(question, &self.stored_overlaps(&blend)?, shortest, false)?;
-            if answer.sure {
-                return Ok(answer.listed);
-            }
-        }
         // A large set seldom needs all its lengths to be fine, and walking them is most of the work.
         let mut slack = if members.len() > 1 { ROUGH } else { SHARE };
         loop {
@@ -182,8 +166,8 @@ impl Source {
         shortest: f64,
         may_walk: bool,
     ) -> Result<Answer<'_>> {
-        let Question { set, k, min, allowed, precision } = *question;
-        let eligible = |id, name: &str| set.binary_search(&id).is_err() && allowed(id, name);
+        let Question { set, k, min, precision, .. } = *question;
+        let eligible = |id, name: &str| question.may_list(id, name);
         let (mut walked, mut wanted) = (HashMap::default(), k.saturating_add(set.len()));
         loop {
             let Shortlist { scores, cut } = self.shortlist(overlaps, &walked, wanted)?;
@@ -207,9 +191,7 @@ impl Source {
                     doubts.push(found.id);
                 }
             }
-            // No node that is left out may score above this.
-            let last = listed.get(k - 1).map_or(min.max(0.0), |last| precision.score(last.units));
-            let bar = last + precision.within;
+            let bar = question.bar(&listed);
             // Walking the listed moves the bar, so those who might beat it wait until then.
             if doubts.iter().all(|id| walked.contains_key(id)) {
                 let is_listed: HashSet<_> = listed.iter().map(|found| found.id).collect();

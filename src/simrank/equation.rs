@@ -16,4 +16,9 @@ impl Equation {
     pub fn diagonal(self) -> f64 {
         1.0 - self.damping
     }
+
+    /// The fewest steps after which the damping has left at most this share.
+    pub fn steps_to(self, share: f64) -> usize {
+        share.log(self.damping).ceil().max(1.0) as usize
+    }
 }

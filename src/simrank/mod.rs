@@ -17,7 +17,9 @@ mod partial_sim;
 mod rounding;
 mod rows;
 mod series;
+mod short_walks;
 mod solver;
+mod tails;
 mod thin_levels;
 pub(crate) mod twins;
 mod vector;
@@ -32,6 +34,8 @@ pub(crate) use equation::Equation;
 pub(crate) use gamma::RowChange;
 
 pub(crate) use series::{Iteration, Series};
+pub(crate) use short_walks::{PRODUCTS_AT_ONCE, ShortProduct, SquaredLength};
 pub(crate) use solver::{BLOCK, Solver};
+pub(crate) use tails::Tails;
 pub(crate) use vector::{Column, Sparse};
 pub(crate) use workers::give_way;

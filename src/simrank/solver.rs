@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crossbeam::queue::SegQueue;
 use rayon::prelude::*;
 
+use super::accumulator::Accumulator;
 use super::accuracy::{Accuracy, GoOn};
 use super::equation::Equation;
 use super::partial_sim::PartialSim;
@@ -25,6 +26,9 @@ pub(crate) struct Solver {
     pub(super) wide: SegQueue<PartialSim<Wide>>,
     pub(super) single: SegQueue<PartialSim<Single>>,
     pub(super) careful: SegQueue<PartialSim<Careful>>,
+    pub(super) narrow_sums: SegQueue<[Accumulator<f64>; 2]>,
+    pub(super) wide_sums: SegQueue<[Accumulator<Wide>; 2]>,
+    pub(super) single_sums: SegQueue<[Accumulator<Single>; 2]>,
     work: AtomicU64,
 }
 
@@ -58,6 +62,9 @@ impl Solver {
             wide: SegQueue::new(),
             single: SegQueue::new(),
             careful: SegQueue::new(),
+            narrow_sums: SegQueue::new(),
+            wide_sums: SegQueue::new(),
+            single_sums: SegQueue::new(),
             work: AtomicU64::new(0),
         }
     }

@@ -31,6 +31,11 @@ pub(crate) trait Lanes: Copy + Send {
     }
 
     #[inline(always)]
+    fn times_each(self, other: Self) -> Self {
+        Self::from_fn(|lane| self.lane(lane) * other.lane(lane))
+    }
+
+    #[inline(always)]
     fn magnitude(self) -> Self {
         Self::from_fn(|lane| self.lane(lane).abs())
     }
@@ -140,6 +145,11 @@ impl Lanes for Single {
     #[inline(always)]
     fn times(self, factor: f64) -> Self {
         self.zip(Self::splat(factor), |a, b| a * b)
+    }
+
+    #[inline(always)]
+    fn times_each(self, other: Self) -> Self {
+        self.zip(other, |a, b| a * b)
     }
 
     /// These lanes carry only columns of S, and no term of those is negative.

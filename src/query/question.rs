@@ -1,0 +1,72 @@
+//! What a list by the normalised score is asked for, and how far its scores may be off.
+
+use super::known_lengths::Bounds;
+use super::{Allowed, Ranked};
+use crate::error::{Error, Result};
+use crate::graph::NodeId;
+
+/// How far a normalised score may be off.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Precision {
+    pub(super) within: f64,
+    /// Units in a score of 1. Scores that round to the same unit are ties.
+    scale: f64,
+}
+
+impl Default for Precision {
+    fn default() -> Self {
+        Self { within: 0.05, scale: 1e6 }
+    }
+}
+
+impl Precision {
+    pub fn new(within: f64) -> Result<Self> {
+        if !(1e-6..=0.5).contains(&within) {
+            let cause = format!("normalised scores can be within 1e-6 to 0.5, not {within:?}");
+            return Err(Error::Invalid(cause));
+        }
+        Ok(Self { within, scale: 10f64.powi((4.0 - within.log10() - 1e-9).ceil() as i32) })
+    }
+
+    pub fn score(self, units: i64) -> f64 {
+        units as f64 / self.scale
+    }
+
+    pub(super) fn units(self, score: f64) -> i64 {
+        (score * self.scale + 0.5) as i64
+    }
+
+    /// The fewest that make a score of at least `min`, and above 0.
+    pub(super) fn fewest_units(self, min: f64) -> i64 {
+        let units = self.units(min).max(1);
+        units.saturating_add(i64::from(self.score(units) < min))
+    }
+
+    pub(super) fn holds(self, score: Bounds) -> bool {
+        let listed = self.score(self.units(score.likely));
+        score.most - listed <= self.within && listed - score.least <= self.within
+    }
+}
+
+/// Which nodes are most like a set, by the mean of ρ over it?
+pub(crate) struct Question<'a> {
+    /// Ascending and distinct. They are never listed.
+    pub set: &'a [NodeId],
+    pub k: usize,
+    /// The least score to list.
+    pub min: f64,
+    pub allowed: Allowed<'a>,
+    pub precision: Precision,
+}
+
+impl Question<'_> {
+    pub(super) fn may_list(&self, id: NodeId, name: &str) -> bool {
+        self.set.binary_search(&id).is_err() && (self.allowed)(id, name)
+    }
+
+    /// No node that is left out of this list may score more.
+    pub(super) fn bar(&self, listed: &[Ranked]) -> f64 {
+        let last = listed.get(self.k - 1).map(|last| self.precision.score(last.units));
+        last.unwrap_or(self.min.max(0.0)) + self.precision.within
+    }
+}

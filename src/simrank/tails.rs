@@ -1,0 +1,71 @@
+//! Bounds what the rest of a walk can add to a length, from the level that it has reached.
+//!
+//! Let x hold each node's total in-weight. A graph is *balanced* if no node has more weight going
+//! out than coming in, as in any undirected one. Then `Qᵀ·x ≤ x`, and by Cauchy-Schwarz every vector p has
+//!
+//! ```text
+//! ‖(Qᵀ)ᵏ·p‖² ≤ Σᵢ p[i]²·(Qᵏ·x)[i] / x[i]
+//! ```
+//!
+//! That is an equality where p is a multiple of x, which is where long walks end up.
+
+use super::cpu::Instructions;
+use super::equation::Equation;
+use super::whole_levels::gather;
+use crate::graph::{Graph, NodeId, PAGE};
+
+/// Two totals of the same weights may differ by this share, which also covers rounding here.
+pub(super) const SLACK: f64 = 1e-9;
+/// `Qᵏ·x` is computed until this share of the series is left, and bounded by its peak from there.
+const UNCOMPUTED: f64 = 0.25;
+
+pub(crate) struct Tails {
+    pub(super) equation: Equation,
+    /// `Σₖ₌₁ D·Cᵏ·‖(Qᵀ)ᵏ·p‖²` is at most the sum of `p[i]²·weights[i]`.
+    pub(super) weights: Vec<f64>,
+    /// The first term of each node's N, which is `D·C·‖row of Q‖²`.
+    pub first_terms: Vec<f64>,
+}
+
+impl Tails {
+    /// `None` unless the graph is balanced. It takes about three passes over the edges.
+    pub fn of(graph: &Graph, equation: Equation) -> Option<Self> {
+        let (Graph { incoming, outgoing, .. }, damping) = (graph, equation.damping);
+        let nodes = 0..graph.len().next_multiple_of(PAGE) as NodeId;
+        let is_balanced = |node| {
+            outgoing.row(node).ids.is_empty()
+                || incoming.scale(node) <= outgoing.scale(node) * (1.0 + SLACK)
+        };
+        nodes.clone().all(is_balanced).then_some(())?;
+
+        let mut means = Vec::from_iter(nodes.clone().map(|node| incoming.scale(node).recip()));
+        let (mut next, mut sums) = (means.clone(), vec![0.0; means.len()]);
+        let (mut factor, mut growth) = (equation.diagonal(), 1.0);
+        for _ in 0..equation.steps_to(UNCOMPUTED) {
+            times_q(graph, &means, &mut next);
+            (means, next, factor) = (next, means, factor * damping);
+            sums.iter_mut().zip(&means).for_each(|(sum, mean)| *sum += factor * mean);
+            growth *= 1.0 + SLACK + graph.rounding();
+        }
+        // Q raises no peak.
+        let ratio = damping * (1.0 + SLACK);
+        let rest = means.iter().copied().fold(0.0, f64::max) * factor * ratio / (1.0 - ratio);
+        let weight = |(node, sum)| (sum + rest) * growth * incoming.scale(node);
+        let weights = nodes.clone().zip(sums).map(weight).collect();
+        let first_term = |node| equation.diagonal() * damping * graph.square_of_row(node);
+        Some(Self { equation, weights, first_terms: nodes.map(first_term).collect() })
+    }
+}
+
+fn times_q(graph: &Graph, vector: &[f64], product: &mut [f64]) {
+    Instructions::widest().run(
+        #[inline(always)]
+        || {
+            for (page, sums) in product.as_chunks_mut::<PAGE>().0.iter_mut().enumerate() {
+                let page = graph.incoming.page(page);
+                gather(page, vector, sums);
+                sums.iter_mut().zip(&page.scales).for_each(|(sum, scale)| *sum *= scale);
+            }
+        },
+    )
+}

@@ -13,7 +13,7 @@ mod store;
 mod update;
 mod wording;
 
-pub use build::{Estimate, Step, Verification};
+pub use build::{Estimate, Progress, Step, Verification};
 pub use error::{Error, Result};
 pub use events::FarTimes;
 pub use graph::{Change, EdgeList, Repeats, Time};
@@ -21,9 +21,8 @@ pub use interrupt::Interrupt;
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
-    Backlog, Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair, Plan,
-    Progress, Reason, Repair, Restoration, Search, Share, Snapshot, SplitBuild, Stats, Store,
-    Ticket,
+    Backlog, Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair, Plan, Reason,
+    Repair, Restoration, Search, Share, Snapshot, SplitBuild, Stats, Store, Ticket,
 };
 pub use update::{Move, Note};
 pub use wording::{Message, Remedy, RemedyValue};

@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use super::rebuild::{Deliver, Rebuild, Resources, write_columns};
 use super::rows::Rows;
-use super::sample::{Estimate, Sample};
+
 use crate::error::{Error, Result};
 use crate::events::{Extras, FarTimes, weigh_list};
 use crate::graph::{EdgeList, Graph, InEdges, Names, NodeId, Reading, full_name};
@@ -15,15 +14,6 @@ use crate::simrank::Solver;
 use crate::storage::{
     Counting, Database, GraphRecords, Head, Kept, Settings, View, Write, write_graph,
 };
-
-/// An estimate samples this many blocks of columns, which is enough to come within a tenth.
-const ESTIMATE_BLOCKS: usize = 128;
-// What the graph itself takes, as measured on real stores. An empty one is mostly RocksDB's options.
-const EMPTY_BYTES: u64 = 80_000;
-const NODE_BYTES: u64 = 36;
-const EDGE_BYTES: u64 = 2;
-const NODE_NANOS: u64 = 1500;
-const EDGE_NANOS: u64 = 20;
 
 /// A graph with its ids chosen, ready to be written.
 pub(crate) struct NumberedGraph<'a> {
@@ -199,36 +189,5 @@ impl<'a> NumberedGraph<'a> {
         }
         Interrupt::check()?;
         write.commit(true)
-    }
-
-    /// `started` is when making this began, which a build spends too.
-    pub fn estimate(
-        &self,
-        started: Instant,
-        similar_tolerance: f64,
-        resources: &Resources,
-    ) -> Estimate {
-        let (preparing, solver) = (started.elapsed(), Solver::new(resources.threads));
-        let sample = Sample::of(
-            &solver,
-            self.graph(),
-            &self.columns(),
-            &self.settings.budget(),
-            ESTIMATE_BLOCKS,
-        );
-        let (nodes, edges, columns) =
-            (self.order.len() as u64, self.graph().incoming.edges as u64, self.columns().len());
-        let name_bytes: usize = self.names.iter().map(str::len).sum();
-        let graph_bytes = EMPTY_BYTES + NODE_BYTES * nodes + name_bytes as u64 + EDGE_BYTES * edges;
-        let graph_time = preparing + Duration::from_nanos(NODE_NANOS * nodes + EDGE_NANOS * edges);
-        Estimate {
-            nodes,
-            edges,
-            scores: sample.scores(columns) as u64,
-            bytes: graph_bytes + sample.bytes(columns) as u64,
-            time: graph_time
-                + Duration::from_nanos(sample.time_for(columns, solver.threads()) as u64),
-            similar_tolerance,
-        }
     }
 }

@@ -1,9 +1,10 @@
 //! Computes a store's columns from the graph, and streams them out in order.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::mirror::{Lower, MOST_WAITING_BYTES, Mirror};
-use super::sample::Sample;
+use super::sample::{LONG_BUILD, Sample};
 use crate::error::{Error, Result};
 use crate::graph::{Entry, Graph, NodeId};
 use crate::interrupt::Interrupt;
@@ -16,6 +17,23 @@ const MOST_SCORE_BYTES: f64 = 12.0;
 const SAMPLED_ONE_IN: usize = 32;
 const FEWEST_SAMPLED: usize = 4;
 const MOST_SAMPLED: usize = 64;
+/// A build can be long only if its columns, edges and levels multiply to more than this. A few
+/// blocks then tell.
+const WORK_WORTH_TIMING: f64 = 4e11;
+const TIMED_BLOCKS: usize = 8;
+
+/// How far a long job has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Columns computed so far.
+    pub done: u64,
+    /// Columns to compute in all.
+    pub total: u64,
+    /// Set in one early call if the columns are expected to take over ten minutes: that time.
+    /// [`Options::on_demand`](crate::Options::on_demand) builds at once.
+    pub long_wait: Option<Duration>,
+}
 
 /// What long jobs may use, and whom they tell.
 #[derive(Clone, Default)]
@@ -23,12 +41,11 @@ pub(crate) struct Resources {
     /// 0 for one on each core.
     pub threads: usize,
     pub disk_limit: Option<u64>,
-    /// Called with the columns done and the columns in all.
-    pub progress: Option<Arc<dyn Fn(u64, u64) + Send + Sync>>,
+    pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
 impl Resources {
-    fn room_in(&self, folder: &Folder) -> Result<u64> {
+    pub(super) fn room_in(&self, folder: &Folder) -> Result<u64> {
         Ok(folder.free_bytes()?.min(self.disk_limit.unwrap_or(u64::MAX)))
     }
 
@@ -39,7 +56,7 @@ impl Resources {
 
     pub(super) fn report(&self, done: usize, all: usize) {
         if let Some(progress) = &self.progress {
-            progress(done as u64, all as u64);
+            progress(Progress { done: done as u64, total: all as u64, long_wait: None });
         }
     }
 }
@@ -98,7 +115,7 @@ impl Rebuild<'_> {
         mut deliver: impl FnMut(NodeId, &[u8]) -> Result<()>,
     ) -> Result<()> {
         let budget = self.budget;
-        self.check_room(folder)?;
+        self.look_ahead(folder)?;
         let (graph, nodes, mut done) = (self.graph, self.nodes, 0);
         self.resources.report(done, nodes.len());
         let mut deliver = |node, packed: Vec<u8>| {
@@ -128,16 +145,25 @@ impl Rebuild<'_> {
         })
     }
 
-    fn check_room(&self, folder: &Folder) -> Result<()> {
-        let columns = self.nodes.len();
-        let most_scores = columns as f64 * self.graph.len() as f64;
-        if MOST_SCORE_BYTES * most_scores <= self.resources.room_in(folder)? as f64 {
+    /// Samples some columns if the build may be too large or long.
+    fn look_ahead(&self, folder: &Folder) -> Result<()> {
+        let Self { graph, nodes, budget, solver, resources, .. } = self;
+        let most_bytes = MOST_SCORE_BYTES * nodes.len() as f64 * graph.len() as f64;
+        let levels = budget.equation.steps_to(budget.tolerance);
+        let most_work = nodes.len() as f64 * (graph.incoming.edges * levels) as f64;
+        let blocks = if most_bytes > resources.room_in(folder)? as f64 {
+            (nodes.len() / BLOCK / SAMPLED_ONE_IN).clamp(FEWEST_SAMPLED, MOST_SAMPLED)
+        } else if most_work > WORK_WORTH_TIMING && resources.progress.is_some() {
+            TIMED_BLOCKS
+        } else {
             return Ok(());
+        };
+        let sample = Sample::of(solver, graph, nodes, budget, blocks);
+        resources.check_room(folder, sample.bytes_to_build(nodes.len(), self.kept))?;
+        let time = sample.time_for(nodes.len(), solver.threads());
+        if let Some(progress) = resources.progress.as_ref().filter(|_| time > LONG_BUILD) {
+            progress(Progress { done: 0, total: nodes.len() as u64, long_wait: Some(time) });
         }
-        let blocks = (columns / BLOCK / SAMPLED_ONE_IN).clamp(FEWEST_SAMPLED, MOST_SAMPLED);
-        let sample = Sample::of(self.solver, self.graph, self.nodes, &self.budget, blocks);
-        // Up to half of the scores wait in temporary files.
-        let copies = if *self.kept == Kept::All { 1.5 } else { 1.0 };
-        self.resources.check_room(folder, (copies * sample.bytes(columns)) as u64)
+        Ok(())
     }
 }

@@ -6,26 +6,10 @@ use std::time::{Duration, Instant};
 use crate::graph::{Graph, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Budget, Column, Crowding, Solver, twins};
-use crate::storage::column;
+use crate::storage::{Kept, column};
 
-/// What a build would take, predicted from a sample of its columns.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// Nodes, exactly.
-    pub nodes: u64,
-    /// Distinct directed edges, exactly.
-    pub edges: u64,
-    /// Stored scores. A pair counts once in each of its stored columns.
-    pub scores: u64,
-    /// The size of the store.
-    pub bytes: u64,
-    /// The time to build it on this machine, once the edges are in memory.
-    pub time: Duration,
-    /// At this tolerance or a finer one, stored scores answer `similar` for every node. At a coarser
-    /// one the most popular nodes are answered from the graph, which is as right and slower.
-    pub similar_tolerance: f64,
-}
+/// A build that takes longer is worth a second thought.
+pub(super) const LONG_BUILD: Duration = Duration::from_secs(600);
 
 /// Nanoseconds to write a generation, apart from computing it: once, a column, and a score.
 const FIXED_COST: f64 = 4e7;
@@ -191,9 +175,15 @@ impl Sample {
         self.over_all_blocks(self.work as f64) / threads as f64 + self.writing(columns)
     }
 
-    /// The same in nanoseconds, by the clock.
-    pub fn time_for(&self, columns: usize, threads: usize) -> f64 {
-        self.over_all_blocks(self.time.as_nanos() as f64) / threads as f64 + self.writing(columns)
+    /// The same by the clock.
+    pub fn time_for(&self, columns: usize, threads: usize) -> Duration {
+        let computing = self.over_all_blocks(self.time.as_nanos() as f64) / threads as f64;
+        Duration::from_nanos((computing + self.writing(columns)) as u64)
+    }
+
+    /// With working space: of all pairs, up to half wait in temporary files.
+    pub fn bytes_to_build(&self, columns: usize, kept: &Kept) -> u64 {
+        (self.bytes(columns) * if *kept == Kept::All { 1.5 } else { 1.0 }) as u64
     }
 
     fn writing(&self, columns: usize) -> f64 {

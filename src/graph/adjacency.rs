@@ -90,8 +90,25 @@ impl Page {
         self.starts[slot + 1] = self.ids.len();
     }
 
-    fn seal(mut self) -> Arc<Self> {
-        if !self.weights.is_empty() {
+    /// The same for a row of another page.
+    fn copy(&mut self, slot: usize, row: Row) {
+        if !row.weights.is_empty() {
+            self.weights.resize(self.ids.len(), 1.0);
+            self.weights.extend_from_slice(row.weights);
+        }
+        self.ids.extend_from_slice(row.ids);
+        self.starts[slot + 1] = self.ids.len();
+    }
+
+    fn seal(self) -> Arc<Self> {
+        self.seal_with(|_| None)
+    }
+
+    /// `known` gives the scales that need not be added up again.
+    fn seal_with(mut self, known: impl Fn(usize) -> Option<f64>) -> Arc<Self> {
+        if self.weights.iter().all(|&weight| weight == 1.0) {
+            self.weights.clear();
+        } else {
             self.weights.resize(self.ids.len(), 1.0);
         }
         self.ids.shrink_to_fit();
@@ -99,11 +116,11 @@ impl Page {
         for slot in 0..PAGE {
             self.starts[slot + 1] = self.starts[slot + 1].max(self.starts[slot]);
             let Row { ids, weights } = self.row(slot);
-            let total = match weights {
-                [] => ids.len() as f64,
+            let total = || match weights {
+                [] => ids.len().max(1) as f64,
                 weights => careful_sum(weights.iter().copied()),
             };
-            self.scales[slot] = if ids.is_empty() { 1.0 } else { total.recip() };
+            self.scales[slot] = known(slot).unwrap_or_else(|| total().recip());
         }
         Arc::new(self)
     }
@@ -168,16 +185,16 @@ impl Adjacency {
     pub(super) fn edit(&mut self, edits: &[Edit]) {
         for mut edits in edits.chunk_by(|a, b| a.node as usize / PAGE == b.node as usize / PAGE) {
             let old = self.pages.get_mut(edits[0].node as usize / PAGE);
-            let mut page = Page::empty();
-            page.ids.reserve(old.ids.len() + edits.len());
-            for slot in 0..PAGE {
+            let (mut page, mut is_edited) = (Page::empty(), [false; PAGE]);
+            page.ids.reserve_exact(old.ids.len() + edits.len());
+            for (slot, is_edited) in is_edited.iter_mut().enumerate() {
                 let count =
                     edits.iter().take_while(|edit| edit.node as usize % PAGE == slot).count();
                 let (own, rest) = edits.split_at(count);
-                edits = rest;
+                (edits, *is_edited) = (rest, count > 0);
                 let links = old.row(slot).links();
                 if own.is_empty() {
-                    page.fill(slot, links);
+                    page.copy(slot, old.row(slot));
                 } else {
                     let both = join(links, own.iter().map(|edit| (edit.neighbour, edit.weight)));
                     page.fill(
@@ -189,7 +206,7 @@ impl Adjacency {
                 }
             }
             self.edges = self.edges + page.ids.len() - old.ids.len();
-            *old = page.seal();
+            *old = page.seal_with(|slot| (!is_edited[slot]).then(|| old.scales[slot]));
             self.has_extreme_weights |= old.has_extreme_weights();
             self.longest_row = self.longest_row.max(old.longest_row());
         }

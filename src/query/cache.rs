@@ -6,8 +6,7 @@ use super::known_lengths::{LengthPage, ShortLengths, Walked};
 use crate::error::Result;
 use crate::graph::{LazyPages, NodeId};
 use crate::simrank::Tails;
-use crate::storage::{DIAGONAL_PAGE, View};
-use crate::update::Touched;
+use crate::storage::{DIAGONAL_PAGE, Touched, View};
 
 /// Reading this many neighbouring names costs about as much as ten scattered ones.
 const NAME_PAGE: NodeId = 64;
@@ -30,18 +29,28 @@ struct NamePage {
 
 impl Cache {
     pub fn new(view: &View) -> Self {
-        Self::default().after(view, &Touched::default())
+        Self::default().keeping(view, &[], &[])
     }
 
-    /// What still holds at the next commit, `view`.
-    pub fn after(&self, view: &View, touched: &Touched) -> Self {
+    /// What still holds in a later view, given all that has changed since `earlier`.
+    pub fn after(&self, earlier: &View, view: &View, touched: &Touched) -> Self {
+        let scores = |view: &View| (view.head().score_generation, view.has_all_columns());
+        let lengths = match scores(earlier) == scores(view) {
+            true => [&touched.rows[..], &touched.own_scores].concat(),
+            false => view.diagonal_pages().collect(),
+        };
+        self.keeping(view, &touched.names, &lengths)
+    }
+
+    /// All but the pages of these nodes.
+    fn keeping(&self, view: &View, names: &[NodeId], lengths: &[NodeId]) -> Self {
         fn keep<T>(pages: &LazyPages<T>, size: NodeId, ids: u32, stale: &[NodeId]) -> LazyPages<T> {
             pages.without(stale.iter().map(|id| (id / size) as usize), ids.div_ceil(size) as usize)
         }
         let ids = view.head().ids;
         Self {
-            names: keep(&self.names, NAME_PAGE, ids, &touched.names),
-            lengths: keep(&self.lengths, DIAGONAL_PAGE, ids, &touched.diagonal),
+            names: keep(&self.names, NAME_PAGE, ids, names),
+            lengths: keep(&self.lengths, DIAGONAL_PAGE, ids, lengths),
             ..Self::default()
         }
     }

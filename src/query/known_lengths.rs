@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use crate::error::Result;
 use crate::graph::NodeId;
 use crate::simrank::{Equation, SquaredLength};
-use crate::storage::{DIAGONAL_PAGE, Diagonal, Kept, View};
+use crate::storage::{DIAGONAL_PAGE, Diagonal, View};
 
 /// The lengths that were walked are forgotten once their rows hold this many edges.
 pub(super) const MOST_REMEMBERED_EDGES: usize = 1 << 20;
@@ -48,7 +48,7 @@ pub(super) struct LengthPage {
     pub lowest_floor: f64,
     /// N is at most C, because no score is above 1.
     longest: f64,
-    /// By the stored scores. Empty in a store with a watch list.
+    /// By the stored scores. Empty unless all columns are stored.
     stored: Vec<Bounds>,
     pub shortest_stored: f64,
 }
@@ -64,9 +64,9 @@ impl LengthPage {
             let error = budget.tolerance;
             Bounds { least: root(n - error), likely: root(n), most: root(n + error) }
         };
-        let stored: Vec<_> = match view.kept()? {
-            Kept::All => diagonal.iter().zip(&floors).map(length).collect(),
-            Kept::Watched(_) => Vec::new(),
+        let stored: Vec<_> = match view.has_all_columns() {
+            true => diagonal.iter().zip(&floors).map(length).collect(),
+            false => Vec::new(),
         };
         Ok(Self {
             lowest_floor: floors.iter().copied().fold(f64::INFINITY, f64::min),

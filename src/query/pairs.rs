@@ -6,6 +6,7 @@ use super::{Precision, Question, Source};
 use crate::error::{Error, Result};
 use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
+use crate::simrank::Column;
 use crate::storage::Kept;
 
 /// Pairs ranked by one pass over the columns. A longer listing takes more passes.
@@ -61,17 +62,17 @@ impl PairListing {
         let mut page = Page { listing: self, wanted, ranks: Vec::new(), worst: None };
         match self.precision {
             Some(precision) => self.offer_normalised(&mut page, precision)?,
-            None => self.offer_stored(&mut page)?,
+            None => self.offer_plain(&mut page)?,
         }
         page.ranks.sort_unstable();
         page.ranks.truncate(wanted);
         Ok(page.ranks)
     }
 
-    fn offer_stored(&self, page: &mut Page) -> Result<()> {
+    fn offer_plain(&self, page: &mut Page) -> Result<()> {
+        let Source { view, solver, .. } = &self.source;
         let (budget, mut seen) = (self.source.budget(), vec![false; self.positions.len()]);
-        for column in self.source.view.columns() {
-            let (node, entries) = column?;
+        let mut offer = |node: NodeId, entries: Vec<Entry>| {
             seen[node as usize] = true;
             for entry @ Entry { id: other, value: quanta } in entries {
                 if quanta > budget.noise()
@@ -81,8 +82,17 @@ impl PairListing {
                     page.offer(node, entry);
                 }
             }
+            Interrupt::check()
+        };
+        if !view.is_ahead() {
+            return view
+                .columns()
+                .try_for_each(|column| column.and_then(|(node, entries)| offer(node, entries)));
         }
-        Ok(())
+        let (nodes, quantise) = (view.kept()?.nodes(view.head().ids), |column: &Column| {
+            budget.quantised(&column.scores)
+        });
+        solver.columns(view.graph()?, &nodes, budget.accuracy(), quantise, offer)
     }
 
     fn offer_normalised(&self, page: &mut Page, precision: Precision) -> Result<()> {

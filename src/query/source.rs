@@ -6,7 +6,7 @@ use super::Cache;
 use crate::error::{Error, Result};
 use crate::graph::{Entry, NodeId, Side, full_name};
 use crate::simrank::{Budget, Solver, Sparse};
-use crate::storage::View;
+use crate::storage::{Touched, View};
 
 #[derive(Clone)]
 pub(crate) struct Source {
@@ -18,6 +18,16 @@ pub(crate) struct Source {
 }
 
 impl Source {
+    /// For a later view. Without `touched`, anything may differ.
+    pub fn after(&self, view: View, touched: Option<&Touched>) -> Self {
+        let cache = match touched {
+            Some(_) if view.head() == self.view.head() && !view.is_ahead() => self.cache.clone(),
+            Some(touched) => self.cache.after(&self.view, &view, touched).into(),
+            None => Cache::new(&view).into(),
+        };
+        Self { view: view.into(), cache, ..self.clone() }
+    }
+
     pub fn budget(&self) -> Budget {
         self.view.head().settings.budget()
     }
@@ -42,11 +52,11 @@ impl Source {
 
     /// Whether every column can be read.
     pub(super) fn has_all_columns(&self) -> bool {
-        !self.exact && self.view.head().keeps_all()
+        !self.exact && self.view.has_all_columns()
     }
 
     pub(super) fn has_column(&self, id: NodeId) -> Result<bool> {
-        Ok(!self.exact && self.view.kept()?.has(id))
+        Ok(!self.exact && self.view.has_column(id)?)
     }
 
     pub fn score(&self, a: NodeId, b: NodeId) -> Result<f64> {

@@ -25,6 +25,8 @@ pub(crate) struct Tails {
     pub(super) weights: Vec<f64>,
     /// The first term of each node's N, which is `D·C·‖row of Q‖²`.
     pub first_terms: Vec<f64>,
+    /// Among the nodes that have in-edges, or else 1.
+    pub least_first_term: f64,
 }
 
 impl Tails {
@@ -53,7 +55,10 @@ impl Tails {
         let weight = |(node, sum)| (sum + rest) * growth * incoming.scale(node);
         let weights = nodes.clone().zip(sums).map(weight).collect();
         let first_term = |node| equation.diagonal() * damping * graph.square_of_row(node);
-        Some(Self { equation, weights, first_terms: nodes.map(first_term).collect() })
+        let first_terms = Vec::from_iter(nodes.map(first_term));
+        let least_first_term =
+            first_terms.iter().copied().filter(|&term| term > 0.0).fold(1.0, f64::min);
+        Some(Self { equation, weights, first_terms, least_first_term })
     }
 }
 

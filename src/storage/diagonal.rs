@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::keys;
-use super::{Head, Kept, View, column};
+use super::{Head, View, column};
 use crate::error::Result;
 use crate::graph::{Entry, NodeId, breadth};
 
@@ -14,7 +14,7 @@ pub(crate) const DIAGONAL_PAGE: NodeId = 1024;
 /// One node's numbers, or a change to them. Both are 0 for a vacant id.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Diagonal {
-    /// A copy of the node's score with itself, in quanta. 0 in a store with a watch list.
+    /// A copy of the node's score with itself, in quanta. 0 unless all columns are stored.
     pub own_score: i64,
     /// The [`breadth`] of its in-edges.
     pub breadth: i64,
@@ -59,6 +59,12 @@ impl View {
 
     /// The whole page that starts at `first`.
     pub fn diagonal(&self, first: NodeId) -> Result<Vec<Diagonal>> {
+        if !self.has_all_columns() {
+            // Without columns, whoever asks needs the graph anyway.
+            let graph = self.graph()?;
+            let of = |node| Diagonal { own_score: 0, breadth: graph.breadth(node) };
+            return Ok((first..first + DIAGONAL_PAGE).map(of).collect());
+        }
         if !self.head().stores_diagonal() {
             return self.gather_diagonal(first);
         }
@@ -74,11 +80,9 @@ impl View {
             let (node, row) = row?;
             page[(node - first) as usize].breadth = breadth(&row);
         }
-        if *self.kept()? == Kept::All {
-            for own in self.by_id(keys::COLUMN, nodes, |node, bytes| column::find(bytes, node)) {
-                let (node, own_score) = own?;
-                page[(node - first) as usize].own_score = own_score;
-            }
+        for own in self.by_id(keys::COLUMN, nodes, |node, bytes| column::find(bytes, node)) {
+            let (node, own_score) = own?;
+            page[(node - first) as usize].own_score = own_score;
         }
         Ok(page)
     }

@@ -38,7 +38,7 @@ impl View {
         let [from, mut to] =
             [keys.start(), keys.end()].map(|&key| keys::EVENT.key(self.head(), &by_edge(key)));
         to.push(0);
-        self.scan_between(Family::Adjacency, from..to, PREFIX_LEN, |key, tally| {
+        self.pinned.scan(Family::Adjacency, from..to, PREFIX_LEN, |key, tally| {
             let (edge, time) = key.split_at_checked(8)?;
             Some((self.event_key(edge, time)?, records::decode(tally)?))
         })
@@ -53,7 +53,7 @@ impl View {
     pub fn events_between(&self, times: Range<Time>) -> impl Iterator<Item = Result<EventKey>> {
         let [from, to] =
             [times.start, times.end].map(|time| keys::EXPIRY.key(self.head(), &time_bytes(time)));
-        self.scan_between(Family::Adjacency, from..to, PREFIX_LEN, |key, _| {
+        self.pinned.scan(Family::Adjacency, from..to, PREFIX_LEN, |key, _| {
             let (time, edge) = key.split_at_checked(8)?;
             self.event_key(edge, time)
         })

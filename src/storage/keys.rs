@@ -3,6 +3,8 @@
 //! Outside `meta`, a key is a generation, a kind, and an id or a name. A rebuild writes the next
 //! generation aside, and one write of the head record switches to it.
 
+use std::ops::Range;
+
 use super::Head;
 use crate::graph::NodeId;
 
@@ -46,6 +48,8 @@ pub(super) const HEAD: &[u8] = b"head";
 pub(super) const CURSOR: &[u8] = b"cursor";
 /// Before a ticket.
 pub(super) const QUEUE: &[u8] = b"queue";
+/// Before a place in the journal, from format 3.
+pub(super) const JOURNAL: &[u8] = b"journal";
 /// From format 2, `adjacency` has a copy of each record of `meta` behind this unused generation.
 pub(super) const META_COPY: &[u8] = &[0; 8];
 /// Each data family's count of writes. It sorts before every generation.
@@ -53,6 +57,13 @@ pub(super) const TALLY: &[u8] = &[0];
 
 pub(super) fn copy_of(meta_key: &[u8]) -> Vec<u8> {
     [META_COPY, meta_key].concat()
+}
+
+/// The keys that have this prefix.
+pub(super) fn starting_with(prefix: Vec<u8>) -> Range<Vec<u8>> {
+    // No letter, name or id starts with this byte.
+    let end = [&prefix[..], &[u8::MAX]].concat();
+    prefix..end
 }
 
 /// A generation and a kind.

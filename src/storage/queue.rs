@@ -56,8 +56,12 @@ impl Database {
 impl View {
     /// The encoded batches, whose tickets follow the head's without a gap.
     pub fn queue(&self) -> impl Iterator<Item = Result<Vec<u8>>> {
-        let first = self.head().last_ticket + 1;
-        let found = self.scan_between(Family::Meta, key(first)..key(u64::MAX), 0, |key, bytes| {
+        self.queue_after(self.head().last_ticket)
+    }
+
+    pub fn queue_after(&self, ticket: u64) -> impl Iterator<Item = Result<Vec<u8>>> {
+        let first = ticket + 1;
+        let found = self.pinned.scan(Family::Meta, key(first)..key(u64::MAX), 0, |key, bytes| {
             Some((ticket_in(key)?, bytes.to_vec()))
         });
         (first..).zip(found).map(|(expected, found)| match found? {

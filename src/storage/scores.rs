@@ -2,7 +2,8 @@
 
 use super::keys::{self, Family};
 use super::pieces::STRIPE;
-use super::view::{ALL, malformed};
+use super::pinned::malformed;
+use super::view::ALL;
 use super::{Head, Highest, Inbox, View, column, corrupt, highest};
 use crate::error::Result;
 use crate::graph::{Entry, NodeId};

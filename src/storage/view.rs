@@ -4,31 +4,25 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use rocksdb::{IterateBounds, ReadOptions, Snapshot};
-
+use super::files::batch;
 use super::head::Sums;
 use super::keys::{self, Family, Kind};
+use super::layer::Layer;
 use super::pieces::STRIPE;
+use super::pinned::{Pinned, malformed};
 use super::settings::Unreadable;
-use super::{Database, FULL_ACCOUNT, Head, Inbox, Kept, column, corrupt, failed, records};
+use super::{
+    Database, FULL_ACCOUNT, Head, Inbox, Kept, Touched, Write, column, corrupt, journal, records,
+};
 use crate::error::{Error, Result};
 use crate::graph::{Entry, Graph, GraphBuilder, LazyPages, Link, NodeId, Reading, check_name};
 use crate::interrupt::Interrupt;
 
-/// A reader's database never moves, so it needs no snapshot.
-type MaybeSnapshot<'a> = Option<Snapshot<'a>>;
-
-self_cell::self_cell!(
-    struct Pinned {
-        owner: Arc<Database>,
-        #[covariant]
-        dependent: MaybeSnapshot,
-    }
-);
-
 pub(crate) struct View {
-    pinned: Pinned,
+    pub(super) pinned: Pinned,
     head: Head,
+    /// The graph includes queued changes, so no stored score holds for it.
+    is_ahead: bool,
     kept: OnceLock<Kept>,
     graph: OnceLock<Graph>,
     /// Held while the graph loads, so that many threads do not each load it.
@@ -39,37 +33,16 @@ pub(crate) struct View {
 
 pub(super) const ALL: Range<NodeId> = 0..NodeId::MAX;
 
-impl Pinned {
-    fn now(database: Arc<Database>) -> Self {
-        Self::new(database, |database| database.is_writable().then(|| database.db.snapshot()))
-    }
-
-    fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        if let Some(snapshot) = self.borrow_dependent() {
-            options.set_snapshot(snapshot);
+fn read_head(pinned: &Pinned) -> Result<Head> {
+    let head = pinned.get(Family::Meta, keys::HEAD, |bytes| Some(Head::decode(bytes)))?;
+    match head.ok_or_else(|| corrupt("its head record is missing"))? {
+        Ok(head) => Ok(head),
+        Err(Unreadable::Malformed) => Err(malformed(Family::Meta)),
+        Err(Unreadable::UnknownSetting(setting)) => {
+            let path = pinned.database().folder().given().into();
+            Err(Error::NewerSetting { path, setting })
         }
-        options
     }
-
-    /// Decodes the key's value, if it has one.
-    fn get<T>(
-        &self,
-        family: Family,
-        key: &[u8],
-        decode: impl FnOnce(&[u8]) -> Option<T>,
-    ) -> Result<Option<T>> {
-        let database = self.borrow_owner();
-        let (handle, options) = (database.family(family)?, self.options());
-        let bytes =
-            column::without_folding(|| database.db.get_pinned_cf_opt(handle, key, &options));
-        let bytes = bytes.map_err(failed("read the store"))?;
-        bytes.map(|bytes| decode(&bytes).ok_or_else(|| malformed(family))).transpose()
-    }
-}
-
-pub(super) fn malformed(family: Family) -> Error {
-    corrupt(format!("a record in the {} family is malformed", family.name()))
 }
 
 fn decode_name(bytes: &[u8]) -> Option<&str> {
@@ -89,24 +62,34 @@ impl View {
         view
     }
 
+    /// The same database under more writes.
+    pub(super) fn under(&self, layer: Layer) -> Result<Self> {
+        let mut pinned = self.pinned.clone();
+        pinned.layer = layer;
+        let (head, none) = (read_head(&pinned)?, LazyPages::default());
+        Ok(Self::new(pinned, head, if head == self.head { &self.inboxes } else { &none }))
+    }
+
+    /// The same after a write of changes to the graph alone, which is not stored.
+    pub fn ahead(&self, write: Write) -> Result<Self> {
+        let (head, batch) = write.into_parts();
+        let mut pinned = self.pinned.clone();
+        let added = batch::actions(batch.data()).and_then(|actions| pinned.layer.add(&actions));
+        added.ok_or_else(|| malformed(Family::Adjacency))?;
+        Ok(Self { is_ahead: true, ..Self::new(pinned, head, &self.inboxes) })
+    }
+
     fn new(pinned: Pinned, head: Head, inboxes: &LazyPages<Inbox>) -> Self {
         let inboxes = inboxes.without([], head.stripes());
         let (kept, graph, loading) = Default::default();
-        Self { pinned, head, kept, graph, loading, inboxes }
+        Self { pinned, head, is_ahead: false, kept, graph, loading, inboxes }
     }
 
     /// Reads the head, and checks that each family has had every write that it has.
     pub fn load(database: Arc<Database>) -> Result<Self> {
         let pinned = Pinned::now(database);
-        let head = pinned.get(Family::Meta, keys::HEAD, |bytes| Some(Head::decode(bytes)))?;
-        let head = match head.ok_or_else(|| corrupt("its head record is missing"))? {
-            Ok(head) => head,
-            Err(Unreadable::Malformed) => return Err(malformed(Family::Meta)),
-            Err(Unreadable::UnknownSetting(setting)) => {
-                let path = pinned.borrow_owner().folder().given().into();
-                return Err(Error::NewerSetting { path, setting });
-            }
-        };
+        let head = read_head(&pinned)?;
+
         for family in Family::DATA {
             let tally = pinned.get(family, keys::TALLY, column::decode)?;
             let seal = pinned.get(family, &Kind::seal(family).key(&head, &[]), |_| Some(()))?;
@@ -132,17 +115,40 @@ impl View {
         Self { kept: kept.into(), ..self }
     }
 
-    /// The same, if another view of this graph has loaded it.
-    pub fn with_graph_of(self, other: &Self) -> Self {
-        Self { graph: other.graph.clone(), ..self }
+    /// Takes over what an earlier view has loaded, given all that has changed since.
+    pub fn with_loaded_parts_of(mut self, earlier: &Self, touched: &Touched) -> Result<Self> {
+        if !touched.watch_list {
+            self.kept = earlier.kept.clone();
+        }
+        let Some(mut graph) = earlier.graph.get().cloned() else { return Ok(self) };
+        if self.head.ids != earlier.head.ids || !touched.rows.is_empty() {
+            let rows = touched.rows.iter().map(|&target| self.in_edges(target));
+            let rows = rows.collect::<Result<Vec<_>>>()?;
+            graph.grow(self.head.ids as usize);
+            graph.replace_rows(touched.rows.iter().copied().zip(rows.iter().map(Vec::as_slice)));
+        }
+        Ok(self.with_graph(graph))
     }
 
     pub fn database(&self) -> &Arc<Database> {
-        self.pinned.borrow_owner()
+        self.pinned.database()
     }
 
     pub fn head(&self) -> &Head {
         &self.head
+    }
+
+    /// Whether this node's column is stored, and holds for this view's graph.
+    pub fn has_column(&self, node: NodeId) -> Result<bool> {
+        Ok(!self.is_ahead && self.kept()?.has(node))
+    }
+
+    pub fn has_all_columns(&self) -> bool {
+        !self.is_ahead && self.head.keeps_all()
+    }
+
+    pub fn is_ahead(&self) -> bool {
+        self.is_ahead
     }
 
     pub fn cursor(&self) -> Result<Option<Vec<u8>>> {
@@ -155,7 +161,7 @@ impl View {
         for kind in keys::GRAPH {
             let prefix = kind.key(&self.head, &[]);
             let part = |key: &[u8], value: &[u8]| Some(records::graph_sum(key, value));
-            for part in self.scan_between(kind.family, rocksdb::PrefixRange(prefix), 0, part) {
+            for part in self.pinned.scan(kind.family, keys::starting_with(prefix), 0, part) {
                 sums.graph = sums.graph.wrapping_add(part?);
             }
         }
@@ -172,6 +178,11 @@ impl View {
 
     pub fn has_node(&self, name: &str) -> Result<bool> {
         Ok(self.id(name)?.is_some())
+    }
+
+    /// All that the commits since `earlier` have touched, if the journal reaches back to it.
+    pub fn touched_since(&self, earlier: &Head) -> Result<Option<Touched>> {
+        journal::read(&self.pinned, earlier, &self.head)
     }
 
     pub fn id(&self, name: &str) -> Result<Option<NodeId>> {
@@ -306,7 +317,7 @@ impl View {
         decode: impl Fn(NodeId, &[u8]) -> Option<T>,
     ) -> impl Iterator<Item = Result<(NodeId, T)>> {
         let [from, to] = [ids.start, ids.end].map(|id| kind.key_of(&self.head, id).to_vec());
-        self.scan_between(kind.family, from..to, keys::PREFIX_LEN, move |id, value| {
+        self.pinned.scan(kind.family, from..to, keys::PREFIX_LEN, move |id, value| {
             let id = self.decode_id(id)?;
             Some((id, decode(id, value)?))
         })
@@ -320,36 +331,6 @@ impl View {
         decode: impl Fn(&[u8], &[u8]) -> Option<T>,
     ) -> impl Iterator<Item = Result<T>> {
         let skip = prefix.len();
-        self.scan_between(family, rocksdb::PrefixRange(prefix), skip, decode)
-    }
-
-    pub(super) fn scan_between<T>(
-        &self,
-        family: Family,
-        keys: impl IterateBounds,
-        skip: usize,
-        decode: impl Fn(&[u8], &[u8]) -> Option<T>,
-    ) -> impl Iterator<Item = Result<T>> {
-        let (database, mut options) = (self.database(), self.pinned.options());
-        options.fill_cache(false);
-        options.set_iterate_range(keys);
-        let mut state = Some(database.family(family).map(|family| {
-            let mut cursor = database.db.raw_iterator_cf_opt(family, options);
-            column::without_folding(|| cursor.seek_to_first());
-            cursor
-        }));
-        std::iter::from_fn(move || {
-            let mut cursor = match state.take()? {
-                Ok(cursor) => cursor,
-                Err(error) => return Some(Err(error)),
-            };
-            let Some((key, value)) = cursor.item() else {
-                return cursor.status().map_err(failed("read the store")).err().map(Err);
-            };
-            let item = key.get(skip..).and_then(|rest| decode(rest, value));
-            column::without_folding(|| cursor.next());
-            state = item.is_some().then_some(Ok(cursor));
-            Some(item.ok_or_else(|| malformed(family)))
-        })
+        self.pinned.scan(family, keys::starting_with(prefix), skip, decode)
     }
 }

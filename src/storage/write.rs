@@ -4,7 +4,9 @@ use rocksdb::WriteBatch;
 
 use super::keys::{self, Family, Kind, LEDGER_PAGE};
 use super::records::check_size;
-use super::{Database, Diagonal, Head, column, diagonal, events, failed, queue, records};
+use super::{
+    Database, Diagonal, Head, Touched, column, diagonal, events, failed, journal, queue, records,
+};
 use crate::error::Result;
 use crate::events::{EventKey, RowNotes, Tally};
 use crate::graph::{Entry, Link, NodeId, Reading};
@@ -126,6 +128,18 @@ impl<'a> Write<'a> {
     pub fn set_cursor(&mut self, cursor: &[u8]) -> Result<()> {
         self.head.sums.cursor = records::cursor_sum(Some(cursor));
         self.set_meta(keys::CURSOR, cursor)
+    }
+
+    /// Notes what the commit touches. Every change to the graph must come first.
+    pub fn add_to_journal(&mut self, before: &Head, touched: &Touched) -> Result<()> {
+        if let Some([key, value]) = journal::entry(before, &self.head, touched)? {
+            self.batch.put_cf(self.database.family(Family::Meta)?, key, value);
+        }
+        Ok(())
+    }
+
+    pub(super) fn into_parts(self) -> (Head, WriteBatch) {
+        (self.head, self.batch)
     }
 
     /// Writes everything or nothing, and returns the head as stored.

@@ -6,8 +6,7 @@ use super::Store;
 use crate::build::{NumberedGraph, Verification, check_structure, verify};
 use crate::error::{Error, Result};
 use crate::graph::Reading;
-use crate::storage::{Settings, UnfinishedStore, View, Write, copy_all, open};
-use crate::update::Touched;
+use crate::storage::{Settings, Touched, UnfinishedStore, View, Write, copy_all, open};
 
 /// What [`Store::compact`] did.
 #[derive(Clone, Debug)]
@@ -47,8 +46,11 @@ impl Store {
     /// or empty; an interrupted backup leaves no store there. A store whose files or structure
     /// [`verify`](Self::verify) would fault is refused.
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<u64> {
-        // A new view, because the last commit's lacks what has been queued since.
-        let view = View::load(self.view().database().clone())?;
+        let mut view = self.view();
+        if view.database().is_writable() {
+            // The last commit's view lacks what has been queued since.
+            view = View::load(view.database().clone())?.into();
+        }
         let unfinished = UnfinishedStore::claim(destination.as_ref(), view.head().format)?;
         check_structure(&view)?;
         Ok(open::create(unfinished, |copy| copy_all(&view, copy))?.head().commit)
@@ -62,7 +64,8 @@ impl Store {
         let mut write = Write::new(before.database(), *before.head());
         write.set_reading(reading)?;
         let after = View::at(before.database().clone(), write.commit(true)?);
-        self.publish(after.with_graph_of(&before), Some(&Touched::default()));
+        let nothing = Touched::default();
+        self.publish(after.with_loaded_parts_of(&before, &nothing)?, Some(&nothing));
         Ok(())
     }
 

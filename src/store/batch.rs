@@ -6,7 +6,7 @@ use super::Snapshot;
 use super::commit::check_least_move;
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
-use crate::graph::{Change, ChangeList, EdgeList, Op, Time};
+use crate::graph::{Change, ChangeList, EdgeList, Op, Step, Time, has_side};
 use crate::storage::View;
 use crate::update::Request;
 
@@ -214,6 +214,15 @@ impl Batch {
         self.len() == 0
     }
 
+    /// Whether it adds or removes a node by a name that has no side.
+    pub(super) fn has_bare_nodes(&self) -> bool {
+        let is_bare = |node| !has_side(self.changes.names.get(node));
+        self.changes
+            .steps
+            .iter()
+            .any(|step| matches!(*step, Step::Node { node, .. } if is_bare(node)))
+    }
+
     fn changes_to(&self, view: &View) -> Result<Cow<'_, ChangeList>> {
         match view.is_bipartite()? {
             true => self.changes.with_sides(|name| view.has_node(name)),
@@ -231,7 +240,7 @@ impl Batch {
         let report = self.report.map(check_least_move).transpose()?;
         Ok(Request {
             changes: self.changes_to(view)?,
-            cursor: self.cursor.as_deref(),
+            cursor: self.cursor.as_deref().map(Cow::Borrowed),
             report,
             far_times: self.far_times,
             prune: self.prune,

@@ -132,7 +132,7 @@ impl Store {
 
         if let Some(after) = outcome.view.take() {
             let head = *after.head();
-            self.publish(after, (!outcome.rebuilt).then_some(&outcome.touched));
+            self.publish(after, Some(&outcome.touched));
             turn.subscribers
                 .tell(head.commit, |least| Commit::new(previous, &outcome, Some(least)));
             if outcome.rebuilt {

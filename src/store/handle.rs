@@ -12,8 +12,8 @@ use crate::error::{Error, Result};
 use crate::graph::Time;
 use crate::query::{Cache, Source};
 use crate::simrank::Solver;
-use crate::storage::View;
-use crate::update::{Touched, Writer};
+use crate::storage::{Follower, Touched, View};
+use crate::update::Writer;
 
 /// A graph and its SimRank scores, kept in a folder.
 ///
@@ -44,7 +44,7 @@ pub struct Store {
 
 pub(super) struct Shared {
     /// The last commit. Locked only to clone or swap its pointers.
-    committed: RwLock<Source>,
+    committed: RwLock<Committed>,
     turn: Mutex<Turn>,
     /// Held while waiting for the turn, so that a busy queue cannot take it again and again.
     next_in_turn: Mutex<()>,
@@ -56,42 +56,53 @@ pub(super) struct Shared {
     pub(super) path: PathBuf,
 }
 
+#[derive(Clone)]
+pub(super) struct Committed {
+    pub source: Source,
+    /// The same with as much of the queue as has been asked for. It goes with its commit.
+    pub ahead: Arc<Mutex<Option<Source>>>,
+}
+
 /// What belongs to the thread that is changing the store.
 #[derive(Default)]
 pub(super) struct Turn {
     /// Loaded by the first change, so that reading alone never loads the graph.
     pub(super) writer: Option<Writer>,
     pub(super) subscribers: Subscribers,
+    /// `None` in a writer.
+    pub(super) follower: Option<Follower>,
 }
 
 impl Store {
-    pub(super) fn new(view: View, options: &Options) -> Self {
+    pub(super) fn new(view: View, follower: Option<Follower>, options: &Options) -> Self {
         let resources = options.resources.clone();
         let line = Line::new(view.head().last_ticket, options.most_queued_changes()).into();
         let given = view.database().folder().given();
         let path = std::path::absolute(given).unwrap_or_else(|_| given.into());
         let (cache, solver) = (Cache::new(&view).into(), Solver::new(resources.threads).into());
-        let committed = RwLock::new(Source { view: view.into(), cache, solver, exact: false });
-        let (turn, next_in_turn, intake) = Default::default();
+        let source = Source { view: view.into(), cache, solver, exact: false };
+        let (ahead, next_in_turn, intake) = Default::default();
+        let committed = RwLock::new(Committed { source, ahead });
+        let turn = Mutex::new(Turn { follower, ..Turn::default() });
         let shared =
             Arc::new(Shared { committed, turn, next_in_turn, line, intake, resources, path });
         Self { applier: Some(Applier::new(shared.line.clone()).into()), shared }
     }
 
     pub(super) fn view(&self) -> Arc<View> {
-        self.shared.committed.read().unwrap_or_else(PoisonError::into_inner).view.clone()
+        self.shared.committed.read().unwrap_or_else(PoisonError::into_inner).source.view.clone()
     }
 
     /// Without `touched`, anything may differ from the last view. The caller has the turn.
     pub(super) fn publish(&self, view: View, touched: Option<&Touched>) {
-        let before = self.source();
-        let cache = match touched {
-            Some(touched) => before.cache.after(&view, touched),
-            None => Cache::new(&view),
+        let Committed { source: before, ahead } = self.committed();
+        let is_same = touched.is_some() && view.head() == before.view.head();
+        let after = Committed {
+            source: before.after(view, touched),
+            ahead: if is_same { ahead } else { Arc::default() },
         };
-        let source = Source { view: view.into(), cache: cache.into(), ..before };
         let mut committed = self.shared.committed.write().unwrap_or_else(PoisonError::into_inner);
-        let replaced = std::mem::replace(&mut *committed, source);
+        let replaced = std::mem::replace(&mut *committed, after);
         // Releasing a view can take a while, and readers are waiting.
         drop(committed);
         drop(replaced);
@@ -103,7 +114,7 @@ impl Store {
         self.shared.turn.lock().map_err(|_| Error::Poisoned)
     }
 
-    pub(super) fn source(&self) -> Source {
+    pub(super) fn committed(&self) -> Committed {
         self.shared.committed.read().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }

@@ -1,4 +1,4 @@
-//! Opens, builds and refreshes a store.
+//! Opens and builds a store.
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -10,8 +10,7 @@ use crate::error::{Error, Result};
 use crate::graph::EdgeList;
 use crate::interrupt::Interrupt;
 use crate::query::sufficient_tolerance;
-use crate::storage::{Database, Folder, Head, UnfinishedStore, View, marker, open};
-use crate::update::Touched;
+use crate::storage::{Database, Folder, Follower, Head, UnfinishedStore, View, marker, open};
 
 impl Store {
     /// Opens an existing store as its one writer.
@@ -30,14 +29,12 @@ impl Store {
     pub fn open_with(path: impl AsRef<Path>, options: Options) -> Result<Self> {
         let folder = Folder::open(path.as_ref())?;
         let agrees = |view: &View| options.check_against(view.head().settings);
-        let view = match options.read_only {
-            true => open::to_read(&folder).and_then(|view| agrees(&view).map(|()| view))?,
-            false => open::to_write(&folder, agrees)?,
-        };
-        let store = Self::new(view, &options);
-        if !options.read_only {
-            store.resume_queue()?;
+        if options.read_only {
+            let (follower, view) = Follower::open(&folder)?;
+            return agrees(&view).map(|()| Self::new(view, Some(follower), &options));
         }
+        let store = Self::new(open::to_write(&folder, agrees)?, None, &options);
+        store.resume_queue()?;
         Ok(store)
     }
 
@@ -102,7 +99,7 @@ impl Store {
         let view = open::create(UnfinishedStore::claim(path, blank.format)?, |database| {
             write(database, &blank)
         })?;
-        Ok(Self::new(view.with_graph(numbered.graph().clone()), options))
+        Ok(Self::new(view.with_graph(numbered.graph().clone()), None, options))
     }
 
     /// Predicts what [`build`](Self::build) would take, by computing some of the columns.
@@ -115,23 +112,5 @@ impl Store {
             sufficient_tolerance(numbered.settings.budget().equation, breadths.max().unwrap_or(0));
         let estimate = numbered.estimate(started, sufficient, &options.resources);
         Interrupt::check().map(|()| estimate)
-    }
-
-    /// Moves a read-only handle on to the writer's last commit, and returns that commit's number.
-    /// It reads the store that is at the path by now. Snapshots stay where they are. A writer's handle is always up to date.
-    pub fn refresh(&self) -> Result<u64> {
-        if !self.view().database().is_writable() {
-            // One at a time, so that a slow refresh cannot undo a later one.
-            let mut turn = self.take_turn()?;
-            turn.writer = None;
-            let (old, new) = (self.view(), open::to_read(&Folder::open(&self.shared.path)?)?);
-            // The head has the graph's checksum, but not in format 1.
-            if new.head() == old.head() && old.head().format > 1 {
-                self.publish(new.with_graph_of(&old), Some(&Touched::default()));
-            } else {
-                self.publish(new, None);
-            }
-        }
-        Ok(self.view().head().commit)
     }
 }

@@ -5,21 +5,11 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::build::{NumberedGraph, Resources};
+use crate::build::{NumberedGraph, Progress, Resources};
 use crate::error::{Error, Result};
 use crate::events::{Ageing, FarTimes};
 use crate::graph::{EdgeList, Repeats};
 use crate::storage::{Counting, Settings};
-
-/// How far a long job has come.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// Columns computed so far.
-    pub done: u64,
-    /// Columns to compute in all.
-    pub total: u64,
-}
 
 /// How a store is made and opened.
 ///
@@ -67,6 +57,14 @@ impl Options {
     /// may be empty. An existing store keeps its own list: see [`Store::watch`](crate::Store::watch).
     pub fn watch(self, nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { watch: Some(nodes.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// With `true`, makes a new store keep no columns, and compute every answer from the graph. It
+    /// builds as fast as its edges are read, and commits do not wait for scores. It is an empty
+    /// [`watch`](Self::watch) list, and gives way to one that is not.
+    pub fn on_demand(self, on_demand: bool) -> Self {
+        let watch = self.watch.or(on_demand.then(Vec::new));
+        Self { watch, ..self }
     }
 
     /// Makes a store of events, in which an event counts while its time is later than the latest
@@ -119,8 +117,7 @@ impl Options {
     /// Called as a build, rebuild, compaction, verification or repair computes columns, on the
     /// thread that started it, or the queue's. It may read the store, and must not change it.
     pub fn on_progress(mut self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        self.resources.progress =
-            Some(Arc::new(move |done, total| callback(Progress { done, total })));
+        self.resources.progress = Some(Arc::new(callback));
         self
     }
 

@@ -101,11 +101,21 @@ impl Snapshot {
         items: impl IntoIterator<Item = I>,
         ask: impl Fn(&I) -> T + Sync,
     ) -> impl Iterator<Item = (I, T)> {
+        self.in_groups(items, 1, move |group| group.iter().map(&ask).collect())
+    }
+
+    /// The same, where `ask` answers up to `size` items at once.
+    pub(super) fn in_groups<I: Sync, T: Send>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        size: usize,
+        ask: impl Fn(&[I]) -> Vec<T> + Sync,
+    ) -> impl Iterator<Item = (I, T)> {
         let (solver, mut items) = (&self.source.solver, items.into_iter().fuse());
         let next_answers = move || {
             let some: Vec<_> = items.by_ref().take(ITEMS_AT_ONCE * solver.threads()).collect();
-            let answers = solver.map(&some, &ask);
-            (!some.is_empty()).then(|| some.into_iter().zip(answers))
+            let answers = solver.map(&Vec::from_iter(some.chunks(size)), |group| ask(group));
+            (!some.is_empty()).then(|| some.into_iter().zip(answers.into_iter().flatten()))
         };
         std::iter::from_fn(next_answers).flatten()
     }

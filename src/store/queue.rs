@@ -112,9 +112,14 @@ impl Store {
     }
 
     fn enqueue_by(&self, batch: &Batch, deadline: Option<Instant>) -> Result<Ticket> {
-        let batch = self.with_queued_sides(batch)?;
-        let (request, line) = (batch.request(&self.view(), false)?, &self.shared.line);
-        self.view().database().check_writable()?;
+        let (mut view, line) = (self.view(), &self.shared.line);
+        view.database().check_writable()?;
+        if batch.has_bare_nodes() && view.is_bipartite()? {
+            // Which side has such a node may depend on what is queued.
+            view = self.latest()?.source.view;
+        }
+        let request = batch.request(&view, false)?;
+        drop(view);
         let waiting = prepare(&request)?;
         loop {
             // Not while holding the intake, or one caller's wait would hold up another's try.
@@ -211,7 +216,7 @@ fn prepare(request: &Request) -> Result<Waiting> {
         since: Time::now(),
         names: names.iter().map(str::to_owned).collect(),
         steps: steps.clone(),
-        cursor: request.cursor.map(Vec::from),
+        cursor: request.cursor.as_deref().map(Vec::from),
         // What passes the check now must not be refused later.
         far_times: if request.far_times == FarTimes::Refuse {
             FarTimes::Accept

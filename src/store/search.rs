@@ -10,6 +10,15 @@ use crate::error::Result;
 use crate::graph::{NodeId, Side};
 use crate::query::Question;
 
+/// Stored scores answer some of a group, and the others should still fill the lanes.
+const LISTS_AT_ONCE: usize = 32;
+
+/// The nodes that a list is to be like, and those that the caller named.
+struct Topic {
+    set: Vec<NodeId>,
+    asked: Vec<NodeId>,
+}
+
 /// Makes lists of matches at one commit, of only the nodes that pass all of its filters.
 ///
 /// Filters apply before a list is cut at `k`.
@@ -132,23 +141,82 @@ impl<'a> Search<'a> {
         nodes: impl IntoIterator<Item = impl AsRef<str>>,
         k: usize,
     ) -> Result<Vec<Match>> {
-        let ids = nodes.into_iter().map(|node| self.snapshot.source.id(node.as_ref()));
-        let mut set = ids.collect::<Result<Vec<_>>>()?;
-        set.sort_unstable();
-        set.dedup();
-        self.like(&set, &set, k)
+        self.list(self.about_set(nodes)?, k)
     }
 
     /// [`Snapshot::recommend`], filtered.
     pub fn recommend(&self, node: &str, k: usize) -> Result<Vec<Match>> {
-        let id = self.snapshot.recipient_id(node)?;
-        self.like(&self.snapshot.source.targets(id)?, &[id], k)
+        self.list(self.about_targets(node)?, k)
     }
 
-    fn like(&self, set: &[NodeId], asked: &[NodeId], k: usize) -> Result<Vec<Match>> {
-        let (precision, allowed) = (self.snapshot.precision, &self.allowed(asked)?);
-        let question = Question { set, k, min: 0.0, allowed, precision };
-        Ok(Match::list(self.snapshot.source.similar(&question)?, |units| precision.score(units)))
+    /// Yields each node with its [`similar`](Self::similar), in order. It uses all cores, and lists that
+    /// come from the graph share their passes over it.
+    pub fn similar_each<N: AsRef<str> + Sync>(
+        &self,
+        nodes: impl IntoIterator<Item = N>,
+        k: usize,
+    ) -> impl Iterator<Item = (N, Result<Vec<Match>>)> {
+        self.each(nodes, k, |node| self.about_set([node]))
+    }
+
+    /// The same for [`recommend`](Self::recommend).
+    pub fn recommend_each<N: AsRef<str> + Sync>(
+        &self,
+        nodes: impl IntoIterator<Item = N>,
+        k: usize,
+    ) -> impl Iterator<Item = (N, Result<Vec<Match>>)> {
+        self.each(nodes, k, |node| self.about_targets(node))
+    }
+
+    fn each<N: AsRef<str> + Sync>(
+        &self,
+        nodes: impl IntoIterator<Item = N>,
+        k: usize,
+        topic: impl Fn(&str) -> Result<Topic> + Sync,
+    ) -> impl Iterator<Item = (N, Result<Vec<Match>>)> {
+        self.snapshot.in_groups(nodes, LISTS_AT_ONCE, move |nodes| {
+            let topics = || nodes.iter().map(|node| topic(node.as_ref()));
+            match topics().collect::<Result<Vec<_>>>().and_then(|topics| self.lists(&topics, k)) {
+                Ok(lists) => lists.into_iter().map(Ok).collect(),
+                // One by one, so that the error falls to the node that caused it.
+                Err(_) => topics().map(|topic| self.list(topic?, k)).collect(),
+            }
+        })
+    }
+
+    fn about_set(&self, nodes: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Topic> {
+        let ids = nodes.into_iter().map(|node| self.snapshot.source.id(node.as_ref()));
+        let mut set = ids.collect::<Result<Vec<_>>>()?;
+        set.sort_unstable();
+        set.dedup();
+        Ok(Topic { asked: set.clone(), set })
+    }
+
+    fn about_targets(&self, node: &str) -> Result<Topic> {
+        let id = self.snapshot.recipient_id(node)?;
+        Ok(Topic { set: self.snapshot.source.targets(id)?, asked: vec![id] })
+    }
+
+    fn list(&self, topic: Topic, k: usize) -> Result<Vec<Match>> {
+        Ok(self.lists(&[topic], k)?.pop().unwrap_or_default())
+    }
+
+    fn lists(&self, topics: &[Topic], k: usize) -> Result<Vec<Vec<Match>>> {
+        let precision = self.snapshot.precision;
+        let allowed = topics.iter().map(|topic| self.allowed(&topic.asked));
+        let allowed = allowed.collect::<Result<Vec<_>>>()?;
+        let questions = topics.iter().zip(&allowed).map(|(Topic { set, .. }, allowed)| Question {
+            set,
+            k,
+            min: 0.0,
+            allowed,
+            precision,
+        });
+        let lists = self.snapshot.source.similar_each(&Vec::from_iter(questions), 0.0)?;
+        Ok(lists
+            .into_iter()
+            .map(|list| Match::list(list, |units| precision.score(units)))
+            .collect())
     }
 
     fn allowed(&self, asked: &[NodeId]) -> Result<impl Fn(NodeId, &str) -> bool> {

@@ -85,7 +85,7 @@ pub struct Edge {
 impl Store {
     /// The last commit, for any number of reads that must agree with each other.
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot { source: self.source(), precision: Precision::default() }
+        Snapshot { source: self.committed().source, precision: Precision::default() }
     }
 
     /// [`Snapshot::stats`] at the last commit.

@@ -3,12 +3,14 @@
 //! [`Writer::apply`] takes the three steps: [`edges`], [`scores`], and the write.
 
 mod edges;
+mod preview;
 mod request;
 mod scores;
 mod writer;
 
 pub use edges::Note;
 pub(crate) use edges::Timing;
+pub(crate) use preview::preview;
 pub(crate) use request::Request;
 pub use scores::Move;
-pub(crate) use writer::{Outcome, Touched, Writer};
+pub(crate) use writer::{Outcome, Writer};

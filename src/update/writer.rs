@@ -9,7 +9,7 @@ use crate::build::Resources;
 use crate::error::Result;
 use crate::graph::NodeId;
 use crate::interrupt::Interrupt;
-use crate::storage::{Head, View, Write};
+use crate::storage::{Head, Touched, View, Write};
 
 #[derive(Default)]
 pub(crate) struct Outcome {
@@ -21,13 +21,6 @@ pub(crate) struct Outcome {
     /// The new commit, if one was written.
     pub view: Option<View>,
     pub touched: Touched,
-}
-
-/// The ids at which a commit outdates what readers remember. After a rebuild that is all of them.
-#[derive(Default)]
-pub(crate) struct Touched {
-    pub names: Vec<NodeId>,
-    pub diagonal: Vec<NodeId>,
 }
 
 /// What a writer keeps in memory between commits, beside the view's graph. It changes only after
@@ -62,11 +55,12 @@ impl Writer {
         }
 
         // The write.
-        let head = write(view, &net, &changes, request)?;
+        outcome.touched = Touched { own_scores: changes.own_scores(), ..net.touched() };
+        let head = write(view, &net, &changes, &outcome.touched, request)?;
         self.scorer.accept(&changes);
         net.added_ids().for_each(|id| _ = self.vacant.remove(&id));
         self.vacant.extend(net.removed_ids());
-        outcome.touched = Touched::by(&net, &changes);
+
         let after = match changes {
             ScoreChanges::Patch { patch, .. } => view.after_update(head, patch.into_inboxes()),
             ScoreChanges::None | ScoreChanges::Rebuild => View::at(view.database().clone(), head),
@@ -76,12 +70,19 @@ impl Writer {
 }
 
 /// Graph, scores, ledger and cursor, in one atomic batch.
-fn write(view: &View, net: &NetChanges, scores: &ScoreChanges, request: &Request) -> Result<Head> {
+fn write(
+    view: &View,
+    net: &NetChanges,
+    scores: &ScoreChanges,
+    touched: &Touched,
+    request: &Request,
+) -> Result<Head> {
     let mut write = Write::new(view.database(), scores.head_after(net.head_after(view.head())));
     write.supersede(view.head())?;
     net.write(&mut write)?;
     scores.write(net, &mut write)?;
-    if let Some(cursor) = request.cursor {
+    write.add_to_journal(view.head(), touched)?;
+    if let Some(cursor) = &request.cursor {
         write.set_cursor(cursor)?;
     }
     if let Some(ticket) = request.last_ticket {
@@ -89,14 +90,4 @@ fn write(view: &View, net: &NetChanges, scores: &ScoreChanges, request: &Request
     }
     Interrupt::check()?;
     write.commit(request.sync)
-}
-
-impl Touched {
-    fn by(net: &NetChanges, scores: &ScoreChanges) -> Self {
-        let mut diagonal = Vec::from_iter(net.new_rows().map(|(target, _)| target));
-        if let ScoreChanges::Patch { diagonal: changes, .. } = scores {
-            diagonal.extend(changes.iter().map(|&(node, _)| node));
-        }
-        Self { names: net.added_ids().chain(net.removed_ids()).collect(), diagonal }
-    }
 }

@@ -3,26 +3,35 @@
 use super::{Record, take, take_counted};
 use crate::storage::varint;
 
-const DELETE: u8 = 4;
-const PUT: u8 = 5;
-const MERGE: u8 = 6;
-const DELETE_RANGE: u8 = 14;
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::storage) enum Action {
+    Delete,
+    Put,
+    Merge,
+    DeleteRange,
+}
 
-/// The values that the batch sets or deletes singly. `None` if this crate cannot have written it.
-pub(in crate::storage) fn records(mut bytes: &[u8]) -> Option<Vec<Record<'_>>> {
+/// All that the batch does. `None` if this crate cannot have written it.
+pub(in crate::storage) fn actions(mut bytes: &[u8]) -> Option<Vec<(Action, Record<'_>)>> {
     let first = u64::from_le_bytes(*take(&mut bytes, 12)?.first_chunk()?);
-    let (mut records, mut sequences) = (Vec::new(), (first.min(1 << 56))..);
-    while let Some(&kind) = bytes.split_off_first() {
-        let (_family, key) = (varint::take(&mut bytes)?, take_counted(&mut bytes)?);
-        let value = match kind {
-            DELETE => None,
-            PUT | MERGE | DELETE_RANGE => Some(take_counted(&mut bytes)?),
+    let (mut actions, mut sequences) = (Vec::new(), (first.min(1 << 56))..);
+    while let Some(&tag) = bytes.split_off_first() {
+        let action = match tag {
+            4 => Action::Delete,
+            5 => Action::Put,
+            6 => Action::Merge,
+            14 => Action::DeleteRange,
             _ => return None,
         };
-        let sequence = sequences.next()?;
-        if matches!(kind, PUT | DELETE) {
-            records.push(Record { key, sequence, value });
-        }
+        let (_family, key) = (varint::take(&mut bytes)?, take_counted(&mut bytes)?);
+        let value = if action == Action::Delete { None } else { Some(take_counted(&mut bytes)?) };
+        actions.push((action, Record { key, sequence: sequences.next()?, value }));
     }
-    Some(records)
+    Some(actions)
+}
+
+/// The values that the batch sets or deletes singly.
+pub(in crate::storage) fn records(bytes: &[u8]) -> Option<Vec<Record<'_>>> {
+    let is_single = |(action, _): &(Action, _)| matches!(action, Action::Put | Action::Delete);
+    Some(actions(bytes)?.into_iter().filter(is_single).map(|(_, record)| record).collect())
 }

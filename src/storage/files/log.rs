@@ -3,7 +3,7 @@
 //! RocksDB takes a record whose length was damaged for a cut-off tail, and silently drops the
 //! commits after it. Sound fragments beyond the bad one give that away.
 
-const BLOCK: usize = 32 * 1024;
+pub(in crate::storage) const BLOCK: usize = 32 * 1024;
 /// A checksum of four bytes, a length of two, and a type.
 const HEADER: usize = 7;
 const WHOLE: u8 = 1;
@@ -19,10 +19,15 @@ pub(in crate::storage) enum Piece<'a> {
     Unfinished(usize),
 }
 
-pub(in crate::storage) fn read(log: &[u8], mut visit: impl FnMut(Piece)) {
+pub(in crate::storage) fn read(log: &[u8], visit: impl FnMut(Piece)) {
+    read_from(log, 0, visit);
+}
+
+/// The same from the record at this offset. The bytes must start where a block does.
+pub(in crate::storage) fn read_from(log: &[u8], start: usize, mut visit: impl FnMut(Piece)) {
     // Where the record that is being gathered starts, and where the damage that is being passed does.
     let (mut open, mut damage) = (None, None);
-    let (mut at, mut record) = (0, Vec::new());
+    let (mut at, mut record) = (start, Vec::new());
     while at + HEADER <= log.len() {
         if BLOCK - at % BLOCK < HEADER {
             at = at.next_multiple_of(BLOCK);

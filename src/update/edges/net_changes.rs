@@ -12,7 +12,7 @@ use crate::events::{EventKey, RowNotes, Scales, Tally, Timeline};
 use crate::graph::{
     ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, Step, has_side, join,
 };
-use crate::storage::{Head, View, Write};
+use crate::storage::{Head, Touched, View, Write};
 use crate::update::Request;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -282,6 +282,15 @@ impl<'a> NetChanges<'a> {
             nodes: (head.nodes + nodes_added).saturating_sub(nodes_removed),
             edges: (head.edges + edges_added).saturating_sub(edges_removed),
             ..*head
+        }
+    }
+
+    pub fn touched(&self) -> Touched {
+        Touched {
+            names: self.added_ids().chain(self.removed_ids()).collect(),
+            rows: self.rows.iter().map(|row| row.target).collect(),
+            own_scores: Vec::new(),
+            watch_list: !self.watch.is_empty(),
         }
     }
 

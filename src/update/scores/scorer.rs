@@ -130,6 +130,12 @@ impl ScoreChanges {
         Head { score_generation: head.score_generation + u64::from(is_rebuild), ..head }
     }
 
+    /// The nodes whose own score a patch moves.
+    pub fn own_scores(&self) -> Vec<NodeId> {
+        let Self::Patch { diagonal, .. } = self else { return Vec::new() };
+        diagonal.iter().map(|&(node, _)| node).collect()
+    }
+
     pub fn write(&self, net: &NetChanges, write: &mut Write) -> Result<()> {
         let Self::Patch { patch, ledger, diagonal } = self else { return Ok(()) };
         patch.write(write)?;

@@ -1,0 +1,87 @@
+//! Moves a reader on by reading what the writer has appended to its log.
+//!
+//! Opening the database again would replay the whole log. That is needed only when the writer starts
+//! a new one, which bounds what a reader holds in memory.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::sync::Arc;
+
+use super::files::batch;
+use super::files::log::{self, BLOCK, Piece};
+use super::folder::{MARKER, numbered};
+use super::layer::Layer;
+use super::marker::Stamp;
+use super::survey::log_name;
+use super::{Folder, View, open, replacement};
+use crate::error::Result;
+
+/// How far a reader has come.
+pub(crate) struct Follower {
+    /// The marker and the last log, from before the database was opened.
+    files: Option<(Stamp, u64)>,
+    /// Where the next record of that log starts.
+    offset: u64,
+    /// The sequence number of the first write that the reader lacks.
+    sequence: u64,
+}
+
+fn files_in(folder: &Folder) -> Option<(Stamp, u64)> {
+    let last_log = numbered(&folder.names().ok()?, ".log").pop()?;
+    Some((Stamp::at(folder, MARKER)?, last_log)).filter(|_| !replacement::is_under_way(folder))
+}
+
+impl Follower {
+    pub fn open(folder: &Arc<Folder>) -> Result<(Self, View)> {
+        let (files, view) = (files_in(folder), open::to_read(folder)?);
+        let sequence = view.database().db.latest_sequence_number() + 1;
+        Ok((Self { files, offset: 0, sequence }, view))
+    }
+
+    /// A view of all that is in `folder` by now, unless `view` is one, and the follower for that.
+    pub fn catch_up(
+        follower: Option<Self>,
+        view: &View,
+        folder: &Arc<Folder>,
+    ) -> Result<(Self, Option<View>)> {
+        if let Some(mut follower) = follower
+            && folder.is(view.database().folder())
+            && files_in(folder) == follower.files
+            && let (reached, Some(layer)) = (follower.sequence, follower.read_on(view))
+        {
+            let view = (follower.sequence > reached).then(|| view.under(layer)).transpose()?;
+            return Ok((follower, view));
+        }
+        Self::open(folder).map(|(follower, view)| (follower, Some(view)))
+    }
+
+    /// The view's layer with the log's new writes. `None` if anything is amiss, which opening the
+    /// store then finds out.
+    fn read_on(&mut self, view: &View) -> Option<Layer> {
+        let name = log_name(self.files.as_ref()?.1);
+        let mut file = File::open(view.database().folder().join(&name)).ok()?;
+        let (block, mut bytes) = (self.offset - self.offset % BLOCK as u64, Vec::new());
+        file.seek(SeekFrom::Start(block)).and_then(|_| file.read_to_end(&mut bytes)).ok()?;
+        let start = Some((self.offset - block) as usize).filter(|&start| start <= bytes.len())?;
+        let (mut layer, mut end) = (view.pinned.layer.clone(), Some(bytes.len()));
+        log::read_from(&bytes, start, |piece| {
+            end = match piece {
+                Piece::Record(write) => end.filter(|_| self.take(write, &mut layer).is_some()),
+                Piece::Unfinished(start) => end.and(Some(start)),
+                Piece::Damaged(_) => None,
+            }
+        });
+        self.offset = block + end? as u64;
+        Some(layer)
+    }
+
+    fn take(&mut self, write: &[u8], layer: &mut Layer) -> Option<()> {
+        let actions = batch::actions(write)?;
+        let [first, last] = [actions.first()?, actions.last()?].map(|(_, record)| record.sequence);
+        if last >= self.sequence {
+            (first == self.sequence).then(|| layer.add(&actions))??;
+            self.sequence = last + 1;
+        }
+        Some(())
+    }
+}

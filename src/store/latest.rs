@@ -1,0 +1,85 @@
+//! Reads that keep up: with a writer in another process, and with the queue.
+
+use std::sync::{Arc, PoisonError};
+
+use super::handle::Committed;
+use super::{Snapshot, Store};
+use crate::error::Result;
+use crate::query::{Precision, Source};
+use crate::storage::{Folder, Follower, View};
+use crate::update::{Request, preview};
+
+impl Store {
+    /// Moves a read-only handle on to the writer's last commit, and returns that commit's number.
+    /// It reads the store that is at the path by now, and costs about as much as has changed.
+    /// Snapshots stay where they are. A writer's handle is always up to date.
+    pub fn refresh(&self) -> Result<u64> {
+        if !self.view().database().is_writable() {
+            // One at a time, so that a slow refresh cannot undo a later one.
+            let mut turn = self.take_turn()?;
+            let (old, folder) = (self.view(), Folder::open(&self.shared.path)?);
+            // Taken, so that after a failure the next refresh starts afresh.
+            let (follower, new) = Follower::catch_up(turn.follower.take(), &old, &folder)?;
+            if let Some(mut new) = new {
+                let touched = new.touched_since(old.head())?;
+                if let Some(touched) = &touched {
+                    new = new.with_loaded_parts_of(&old, touched)?;
+                }
+                self.publish(new, touched.as_ref());
+                turn.writer = None;
+            }
+            turn.follower = Some(follower);
+        }
+        Ok(self.view().head().commit)
+    }
+
+    /// A snapshot with every write that has been acknowledged, queued ones too. A read-only handle
+    /// [refreshes](Self::refresh) first.
+    ///
+    /// It never waits for the stored scores. While they lag, its answers come from the graph, with
+    /// the same bounds, and its commit number is still the last commit's.
+    ///
+    /// ```
+    /// # use simrank_store::{Batch, Options, Store};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let store = Store::open_or_create(folder.path(), Options::default())?;
+    /// store.enqueue(Batch::new().add_edge("ann", "tent").add_edge("ann", "stove"))?;
+    /// assert_eq!(store.latest()?.similar("tent", 10)?[0].node, "stove");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn latest(&self) -> Result<Snapshot> {
+        self.refresh()?;
+        loop {
+            if let Some(source) = self.ahead_of(self.committed())? {
+                return Ok(Snapshot { source, precision: Precision::default() });
+            }
+        }
+    }
+
+    /// `None` if another commit has taken batches from the queue meanwhile.
+    fn ahead_of(&self, Committed { source: last, ahead }: Committed) -> Result<Option<Source>> {
+        let mut ahead = ahead.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut source = ahead.as_ref().unwrap_or(&last).clone();
+        let Some(batches) = self.queued_after(source.view.head().last_ticket, &last.view)? else {
+            return Ok(None);
+        };
+        let mut rest = &batches[..];
+        while !rest.is_empty() {
+            let (request, count) = Request::queued(source.view.head().last_ticket, rest)?;
+            let (view, touched) = preview(&source.view, &request)?;
+            (source, rest) = (source.after(view, Some(&touched)), &rest[count..]);
+            *ahead = Some(source.clone());
+        }
+        Ok(Some(source))
+    }
+
+    fn queued_after(&self, ticket: u64, view: &View) -> Result<Option<Vec<Arc<[u8]>>>> {
+        if !view.database().is_writable() {
+            return view.queue_after(ticket).map(|bytes| Ok(Some(bytes?.into()))).collect();
+        }
+        let state = self.shared.line.state();
+        let later =
+            |known| state.waiting.iter().skip(known as usize).map(|batch| batch.bytes.clone());
+        Ok(ticket.checked_sub(state.applied).map(|known| later(known).collect()))
+    }
+}

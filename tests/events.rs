@@ -70,7 +70,7 @@ fn random_history(mut log: EventLog, watching: bool, seed: u64) {
     }
 }
 
-fn vary(log: &mut EventLog, batch: &mut Batch, random: &mut Rng, nodes: usize) {
+pub fn vary(log: &mut EventLog, batch: &mut Batch, random: &mut Rng, nodes: usize) {
     let mut click = log.next_click(random, nodes);
     let (a, b) = (click.source.clone(), click.target.clone());
     match (random.u8(..40), log.clock) {

@@ -22,6 +22,7 @@ mod interrupts;
 #[cfg(unix)]
 mod kills;
 mod large_graphs;
+mod latest;
 mod list_commands;
 mod manual;
 mod moves;
@@ -34,6 +35,7 @@ mod random_changes;
 mod readers;
 mod released_stores;
 mod side_commands;
+mod short_walks;
 mod sides;
 mod similar;
 mod split_build;

@@ -21,7 +21,7 @@ fn weight(store: &Store, item: &str) -> f64 {
 }
 
 /// Runs `job` on a store whose queue cannot be applied meanwhile, because a compaction is paused.
-fn while_held(options: Options, job: impl FnOnce(&TempDir, &Store)) -> (TempDir, Store) {
+pub fn while_held(options: Options, job: impl FnOnce(&TempDir, &Store)) -> (TempDir, Store) {
     let (folder, store) = store_of("", options.clone());
     drop(store);
     let ((paused, is_paused), (release, released)): (_, (Sender<()>, _)) =

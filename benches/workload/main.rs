@@ -5,6 +5,7 @@
 mod endurance;
 mod events;
 mod graphs;
+mod latest;
 mod lists;
 mod measure;
 mod queue;
@@ -49,6 +50,19 @@ enum Job {
         #[arg(long)]
         bipartite: bool,
     },
+    /// The same, and the time until `latest` gives a list that includes them
+    Latest {
+        edges: PathBuf,
+        rate: u32,
+        seconds: u32,
+        #[arg(long)]
+        bipartite: bool,
+        /// A store of these edges, to spare building one. It is changed
+        #[arg(long)]
+        store: Option<PathBuf>,
+    },
+    #[command(hide = true)]
+    LatestReader { store: PathBuf },
     /// The paper's Inc-uSR against a store
     Unpruned,
     /// Updates with only some columns stored
@@ -73,6 +87,10 @@ fn main() {
         Some(Job::Queue { edges, rate, seconds, bipartite }) => {
             queue::run(&edges, bipartite, rate, seconds)
         }
+        Some(Job::Latest { edges, rate, seconds, bipartite, store }) => {
+            latest::run(&edges, bipartite, rate, seconds, store.as_deref())
+        }
+        Some(Job::LatestReader { store }) => latest::read(&store),
         Some(Job::Unpruned) => unpruned::run(),
         Some(Job::Watch { edges, columns, updates }) => endurance::watch(&edges, columns, updates),
         Some(Job::Soak { edges, updates }) => endurance::soak(&edges, updates),

@@ -58,7 +58,7 @@ fn bare_syncs(rate: u32) -> Value {
 }
 
 /// Makes calls at a steady rate, and times them.
-struct Pacer {
+pub struct Pacer {
     rate: u32,
     start: Instant,
     calls: Vec<f64>,
@@ -67,18 +67,18 @@ struct Pacer {
 }
 
 impl Pacer {
-    fn new(rate: u32) -> Self {
+    pub fn new(rate: u32) -> Self {
         Self { rate, start: Instant::now(), calls: Vec::new(), waits: Vec::new() }
     }
 
-    fn call(&mut self, job: impl FnOnce()) {
+    pub fn call(&mut self, job: impl FnOnce()) {
         let due = self.start + Duration::from_secs(self.calls.len() as u64) / self.rate;
         std::thread::sleep(due.saturating_duration_since(Instant::now()));
         self.calls.push(timed(job).1);
         self.waits.push(due.elapsed().as_secs_f64());
     }
 
-    fn summary(self) -> Value {
+    pub fn summary(self) -> Value {
         json!({"call": summary(self.calls), "from_due": summary(self.waits)})
     }
 }

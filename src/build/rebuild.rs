@@ -10,6 +10,7 @@ use crate::graph::{Entry, Graph, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Budget, Column, Solver};
 use crate::storage::{Database, Diagonal, Folder, Head, Kept, ScoreTables, column};
+use crate::wording::{Message, Remedy, message};
 
 /// No score takes more of the disk during a build.
 const MOST_SCORE_BYTES: f64 = 12.0;
@@ -31,8 +32,21 @@ pub struct Progress {
     /// Columns to compute in all.
     pub total: u64,
     /// Set in one early call if the columns are expected to take over ten minutes: that time.
-    /// [`Options::on_demand`](crate::Options::on_demand) builds at once.
     pub long_wait: Option<Duration>,
+}
+
+impl Progress {
+    /// What to tell the user of a [`long_wait`](Self::long_wait).
+    pub fn message(&self) -> Option<Message> {
+        let minutes = self.long_wait?.as_secs() / 60;
+        Some(message![
+            format!(
+                "computing the columns will take about {minutes} minutes; a store that is built with "
+            ),
+            Remedy::OnDemand,
+            " needs none, and answers from the graph"
+        ])
+    }
 }
 
 /// What long jobs may use, and whom they tell.

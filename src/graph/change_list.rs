@@ -52,20 +52,6 @@ impl Op {
     }
 }
 
-impl Step {
-    /// The nodes that it adds, unless they are there.
-    pub fn added_nodes(self) -> impl Iterator<Item = NodeId> {
-        let nodes = match self {
-            Self::Edge(EdgeChange { source, target, op }) if op.adds_edge() => {
-                Some([source, target])
-            }
-            Self::Node { node, present: true } => Some([node; 2]),
-            _ => None,
-        };
-        nodes.into_iter().flatten()
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ChangeList {
     pub names: Names,

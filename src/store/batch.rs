@@ -6,7 +6,7 @@ use super::Snapshot;
 use super::commit::check_least_move;
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
-use crate::graph::{Change, ChangeList, EdgeList, Op, Step, Time, has_side};
+use crate::graph::{Change, ChangeList, EdgeList, Op, Time};
 use crate::storage::View;
 use crate::update::Request;
 
@@ -212,15 +212,6 @@ impl Batch {
     /// Whether there are no changes. There may still be a cursor.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
-    }
-
-    /// Whether it adds or removes a node by a name that has no side.
-    pub(super) fn has_bare_nodes(&self) -> bool {
-        let is_bare = |node| !has_side(self.changes.names.get(node));
-        self.changes
-            .steps
-            .iter()
-            .any(|step| matches!(*step, Step::Node { node, .. } if is_bare(node)))
     }
 
     fn changes_to(&self, view: &View) -> Result<Cow<'_, ChangeList>> {

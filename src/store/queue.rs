@@ -1,11 +1,9 @@
 //! Writes that never wait for scores.
 
-use std::borrow::{Borrow, Cow};
+use std::borrow::Borrow;
 use std::fmt;
 use std::sync::PoisonError;
 use std::time::{Duration, Instant};
-
-use foldhash::HashSet;
 
 use super::line::Waiting;
 use super::options::duration;
@@ -114,7 +112,7 @@ impl Store {
     fn enqueue_by(&self, batch: &Batch, deadline: Option<Instant>) -> Result<Ticket> {
         let (mut view, line) = (self.view(), &self.shared.line);
         view.database().check_writable()?;
-        if batch.has_bare_nodes() && view.is_bipartite()? {
+        if batch.changes.has_lone_id() && view.is_bipartite()? {
             // Which side has such a node may depend on what is queued.
             view = self.latest()?.source.view;
         }
@@ -138,25 +136,6 @@ impl Store {
                 return Ok(Ticket(ticket));
             }
         }
-    }
-
-    /// Completes bare ids as a direct commit would, which comes after the queue and so sees its nodes.
-    fn with_queued_sides<'a>(&self, batch: &'a Batch) -> Result<Cow<'a, Batch>> {
-        if !batch.changes.has_lone_id() || !self.view().is_bipartite()? {
-            return Ok(Cow::Borrowed(batch));
-        }
-        // The view is taken second, so that a batch which is applied meanwhile is in one or the other.
-        let waiting = Vec::from_iter(self.shared.line.state().waiting.iter().cloned());
-        let (view, mut queued) = (self.view(), HashSet::default());
-        for earlier in waiting {
-            let Queued { names, steps, .. } = Queued::decode(&earlier.bytes)?;
-            let added = steps.into_iter().flat_map(Step::added_nodes);
-            queued.extend(added.filter_map(|node| names.get(node as usize).cloned()));
-        }
-        let is_node = |name: &str| Ok(queued.contains(name) || view.has_node(name)?);
-        let mut completed = batch.clone();
-        completed.changes = batch.changes.with_sides(is_node)?.into_owned();
-        Ok(Cow::Owned(completed))
     }
 
     /// Takes up the batches that an earlier writer left.

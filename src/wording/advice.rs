@@ -81,7 +81,9 @@ impl Advice {
                 message![Remedy::RemoveEdge, " removes an edge with all its events"]
             }
             Self::KeepFewerScores => message![
-                "keep only some columns with ",
+                "keep no columns with ",
+                Remedy::OnDemand,
+                ", only some with ",
                 Remedy::Watch,
                 ", or fewer scores with a larger ",
                 Remedy::Tolerance

@@ -49,6 +49,8 @@ pub enum Remedy {
     SkipFarTimes,
     /// Build with a watch list.
     Watch,
+    /// Build without columns.
+    OnDemand,
     /// The most that a score may be off.
     Tolerance,
     /// Build with a window.
@@ -113,6 +115,7 @@ impl Remedy {
             Self::AcceptFarTimes => ("FarTimes", "accept_far_times", on),
             Self::SkipFarTimes => ("FarTimes", "skip_far_times", on),
             Self::Watch => ("Options", "watch", None),
+            Self::OnDemand => ("Options", "on_demand", on),
             Self::Tolerance => ("Options", "tolerance", None),
             Self::Window => ("Options", "window", None),
             Self::HalfLife => ("Options", "half_life", None),

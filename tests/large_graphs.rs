@@ -98,3 +98,23 @@ fn a_batch_that_would_not_fit_changes_nothing() {
     store.add_edge("r", "c").unwrap();
     Model::of("r a, r b, r c").check(&store.snapshot());
 }
+
+#[test]
+fn a_long_build_says_so_before_its_first_column() {
+    // Each column takes about two hundred passes over the edges at this damping.
+    let (mut edges, mut random) = (simrank_store::EdgeList::new(), fastrand::Rng::with_seed(1));
+    for node in (0..300_000).map(|at| at / 2) {
+        edges.add_edge(&random.u32(..150_000).to_string(), &node.to_string()).unwrap();
+    }
+    let options = Options::default().damping(0.9).threads(1).undirected(true);
+    let (interrupt, (sender, messages)) =
+        (simrank_store::Interrupt::new(), crossbeam::channel::unbounded());
+    let stop = interrupt.clone();
+    let options = options.on_progress(move |progress| {
+        sender.send(progress.message()).unwrap();
+        stop.trigger();
+    });
+    let folder = tempfile::tempdir().unwrap();
+    assert_fails(interrupt.run(|| Store::build(folder.path(), &edges, options)), "interrupted");
+    assert!(messages.recv().unwrap().unwrap().to_string().contains("Options::on_demand(true)"));
+}

@@ -182,3 +182,24 @@ fn a_refresh_does_not_load_the_graph_again() {
         2
     );
 }
+
+#[test]
+fn another_process_reads_what_is_queued() {
+    let (random, mut model) = (&mut Rng::with_seed(7), Model::default());
+    while_held(Options::default(), |folder, store| {
+        for _ in 0..6 {
+            store.enqueue(Batch::from_iter((0..8).map(|_| model.vary(random, 10, 20)))).unwrap();
+            let (truth, mut listed) = (model.solve(0.6), BTreeMap::new());
+            let scores = run(folder.path(), "simrank export . --scores --latest");
+            for row in scores.lines().map(|line| Vec::from_iter(line.split('\t'))) {
+                listed.insert((row[0], row[1]), row[2].parse::<f64>().unwrap());
+            }
+            for (a, b) in model.nodes.iter().flat_map(|a| model.nodes.iter().map(move |b| (a, b))) {
+                assert_near(*listed.get(&(a, b)).unwrap_or(&0.0), truth.get(a, b), 1e-4);
+            }
+        }
+        store.enqueue(Batch::new().add_edge("ann", "tent").add_edge("ann", "stove")).unwrap();
+        assert!(run(folder.path(), "simrank similar . tent --latest").starts_with("tent\tstove\t"));
+        assert!(run_for(1, folder.path(), "simrank similar . tent").1.contains("unknown node"));
+    });
+}

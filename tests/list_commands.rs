@@ -127,3 +127,19 @@ fn wrong_usage_is_refused() {
     }
     assert!(run_for(1, folder.path(), "simrank similar s a --within 0").1.contains("1e-6 to 0.5"));
 }
+
+#[test]
+fn a_store_on_demand_has_no_scores_and_the_same_lists() {
+    let folder = built("1 tent\n1 stove\n2 tent\n2 stove\n2 lamp\n", "--on-demand");
+    let json = |line| serde_json::from_str::<serde_json::Value>(&run(folder.path(), line)).unwrap();
+    assert_eq!(json("simrank stats s --format json")["scores"], 0);
+    assert_eq!(
+        run(folder.path(), "simrank similar s tent"),
+        "tent\tstove\t1\ntent\tlamp\t0.707107\n"
+    );
+    let estimate = json("simrank estimate edges --format json");
+    assert!(
+        estimate["fits"] == true
+            && estimate["on_demand_bytes"].as_u64() < estimate["bytes"].as_u64()
+    );
+}

@@ -22,8 +22,8 @@ fn weight(store: &Store, item: &str) -> f64 {
 
 /// Runs `job` on a store whose queue cannot be applied meanwhile, because a compaction is paused.
 pub fn while_held(options: Options, job: impl FnOnce(&TempDir, &Store)) -> (TempDir, Store) {
-    let (folder, store) = store_of("", options.clone());
-    drop(store);
+    let folder = tempfile::tempdir().unwrap();
+    drop(Store::open_or_create(folder.path(), options.clone()).unwrap());
     let ((paused, is_paused), (release, released)): (_, (Sender<()>, _)) =
         (channel::bounded(1), channel::bounded(0));
     let pause = move |_: Progress| {

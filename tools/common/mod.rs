@@ -82,6 +82,9 @@ pub fn with_progress(threads: usize) -> Options {
     let bar =
         ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     Options::default().threads(threads).on_progress(move |progress| {
+        if let Some(message) = progress.message() {
+            bar.suspend(|| pass_on(&message));
+        }
         if bar.is_finished() {
             bar.reset();
         }

@@ -25,6 +25,9 @@ pub struct NewGraph {
     /// Keep only the columns of the nodes in this file, one a line; compute others when asked
     #[arg(long, value_name = "NODES_FILE")]
     pub watch: Option<PathBuf>,
+    /// Keep no columns: build at once, and compute every answer from the graph
+    #[arg(long, conflicts_with = "watch")]
+    pub on_demand: bool,
     /// Leave out nodes without edges, now and whenever one loses its last
     #[arg(long)]
     pub prune: bool,
@@ -46,7 +49,7 @@ impl NewGraph {
 
     pub fn read(&self, options: Options) -> Result<(EdgeList, Options)> {
         let options = options.damping(self.damping).tolerance(self.tolerance).prune(self.prune);
-        let mut options = self.ageing.add_to(options);
+        let mut options = self.ageing.add_to(options.on_demand(self.on_demand));
         options.check()?;
         if let Some(list) = &self.watch {
             options = options.watch(graph_input::watch_list(list, &self.input.rows)?);

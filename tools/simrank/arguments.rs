@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use super::feed::BatchSize;
-use super::query_arguments::{Explain, ListQuery, NodeQuery, Pairs, Score, Within};
+use super::query_arguments::{Explain, ListQuery, NodeQuery, Pairs, Score, StoreToRead, Within};
 use crate::common::input_arguments::{EdgeOptions, EventOptions, GraphOptions, TextOptions};
 use crate::common::new_graph::NewGraph;
 
@@ -246,7 +246,8 @@ Examples:
   simrank export scores.db --edges > graph.tsv
   simrank export scores.db --scores --format mtx --names names.txt > scores.mtx")]
     Export {
-        store: PathBuf,
+        #[command(flatten)]
+        store: StoreToRead,
         /// The graph, in a form that `build` reads back exactly
         #[arg(long, group = "what")]
         edges: bool,
@@ -261,7 +262,10 @@ Examples:
         names: Option<PathBuf>,
     },
     /// Print a store's size and settings
-    Stats { store: PathBuf },
+    Stats {
+        #[command(flatten)]
+        store: StoreToRead,
+    },
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(simrank completions bash)")]
     Completions { shell: clap_complete::Shell },

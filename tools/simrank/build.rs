@@ -1,7 +1,7 @@
 //! `build` and `estimate`.
 
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde_json::json;
 use simrank_store::{Options, Stats, Store};
@@ -50,12 +50,23 @@ pub fn estimate(graph: &NewGraph, options: Options, output: Output) -> Outcome {
     let (edges, options) = graph.read(options)?;
     let reading = started.elapsed();
     let estimate = Store::estimate(&edges, options).map_err(blame_watch_list)?;
-    Ok(output.record(&json!({
+    let seconds = |time: Duration| time.as_millis() as f64 / 1000.0;
+    output.record(&json!({
         "nodes": estimate.nodes,
         "edges": estimate.edges,
         "scores": estimate.scores,
         "bytes": estimate.bytes,
-        "seconds": (reading + estimate.time).as_millis() as f64 / 1000.0,
+        "seconds": seconds(reading + estimate.time),
         "similar_tolerance": estimate.similar_tolerance,
-    }))?)
+        "fits": estimate.fits,
+        "on_demand_bytes": estimate.on_demand_bytes,
+        "on_demand_seconds": seconds(reading + estimate.on_demand_time),
+        "on_demand_column_seconds": seconds(estimate.on_demand_column_time),
+    }))?;
+    if !estimate.fits {
+        note(
+            "note: these columns need over ten minutes, or more disk than is free here; --on-demand keeps none",
+        );
+    }
+    Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use simrank_store::{Match, Result, Search};
+use simrank_store::{Match, Search};
 
 use super::query::{Reader, SCORE_HEADER};
 use super::query_arguments::ListQuery;
@@ -20,18 +20,22 @@ pub enum Ranking {
 
 pub fn for_each_node(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Outcome {
     let (snapshot, search) = (&reader.snapshot, search(reader, query)?);
-    let nodes: Box<dyn Iterator<Item = Result<String>>> = match query.all {
-        true => Box::new(snapshot.nodes()),
-        false => Box::new(asked(reader, query, ranking)?.into_iter().map(Ok)),
+    // `--all` holds only a few hundred names at a time. It ends at one that cannot be read.
+    let (k, mut unread) = (query.k, Ok(()));
+    let nodes: Box<dyn Iterator<Item = String>> = match query.all {
+        true => Box::new(
+            snapshot.nodes().map_while(|node| node.map_err(|error| unread = Err(error)).ok()),
+        ),
+        false => Box::new(asked(reader, query, ranking)?.into_iter()),
     };
-    let list = |node: &str| match ranking {
-        Ranking::Top => search.top(node, query.k),
-        Ranking::Similar => search.similar(node, query.k),
-        Ranking::Recommend => search.recommend(node, query.k),
+    let lists: Box<dyn Iterator<Item = _>> = match ranking {
+        Ranking::Top => Box::new(snapshot.each(nodes, |node| search.top(node, k))),
+        Ranking::Similar => Box::new(search.similar_each(nodes, k)),
+        Ranking::Recommend => Box::new(search.recommend_each(nodes, k)),
     };
     let (mut table, mut empty_lists) = (reader.output.table(&SCORE_HEADER)?, 0);
-    for (node, matches) in snapshot.each(nodes, |node| node.as_deref().ok().map(list)) {
-        let (node, matches) = (node?, matches.transpose()?.unwrap_or_default());
+    for (node, matches) in lists {
+        let matches = matches?;
         if matches.is_empty() && query.k > 0 {
             if query.names.is_empty() {
                 empty_lists += 1;
@@ -43,6 +47,7 @@ pub fn for_each_node(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Ou
             table.row(&[Cell::Name(&node), Cell::Name(other), Cell::Score(*score)])?;
         }
     }
+    unread?;
     table.finish()?;
     if empty_lists > 0 {
         note(format!("note: no matches for {empty_lists} of the nodes"));

@@ -25,7 +25,6 @@ mod tests;
 mod unknown;
 
 use std::ffi::OsString;
-use std::path::Path;
 
 use arguments::{Arguments, Command, FeedOptions, FormatName, NodeChange};
 use change::Committer;
@@ -34,7 +33,7 @@ use feed::Feed;
 use lists::Ranking;
 use output::Output;
 use query::Reader;
-use query_arguments::{Explain, ListQuery};
+use query_arguments::{Explain, ListQuery, StoreToRead};
 use simrank_store::Batch;
 
 use crate::common::input_arguments::RepeatsName;
@@ -92,7 +91,7 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
 fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome {
     let (output, options) = (Output::new(format, raw_names), common::with_progress(threads));
     let committer = |store, commit| Committer::open(store, options.clone(), commit, output);
-    let reader = |store: &Path| Reader::open(store, options.clone(), output);
+    let reader = |store: &StoreToRead| Reader::open(store, options.clone(), output);
     let list_reader = |query: &ListQuery| Outcome::Ok(reader(&query.store)?.exact(query.exact));
     let change_nodes =
         |NodeChange { store, nodes, commit },

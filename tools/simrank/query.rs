@@ -6,7 +6,7 @@ use std::path::Path;
 use simrank_store::{Options, Pair, Result, Snapshot, Stats, Store};
 
 use super::output::Output;
-use super::query_arguments::{Scale, Score, Within};
+use super::query_arguments::{Scale, Score, StoreToRead, Within};
 use super::table::{Cell, Format, score_text};
 use super::unknown::Unknown;
 use super::{hints, input};
@@ -26,9 +26,9 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn open(path: &Path, options: Options, output: Output) -> Outcome<Self> {
-        let store = Store::open_with(path, options.read_only(true))?;
-        let snapshot = store.snapshot();
+    pub fn open(asked: &StoreToRead, options: Options, output: Output) -> Outcome<Self> {
+        let store = Store::open_with(&asked.path, options.read_only(true))?;
+        let snapshot = if asked.latest { store.latest()? } else { store.snapshot() };
         let stats = snapshot.stats()?;
         let output = output.for_tolerance(stats.tolerance);
         Ok(Self { store, snapshot, stats, output, normalised: false })

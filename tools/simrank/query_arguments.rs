@@ -7,8 +7,18 @@ use clap::{ArgGroup, Args};
 use crate::common::input_arguments::{Endpoints, Splitting};
 
 #[derive(Args)]
+pub struct StoreToRead {
+    #[arg(value_name = "STORE")]
+    pub path: PathBuf,
+    /// Include the changes that are still queued
+    #[arg(long)]
+    pub latest: bool,
+}
+
+#[derive(Args)]
 pub struct NodeQuery {
-    pub store: PathBuf,
+    #[command(flatten)]
+    pub store: StoreToRead,
     #[arg(required = true, value_name = "NODE")]
     pub nodes: Vec<String>,
     /// Compute from the graph, not from stored scores
@@ -19,7 +29,8 @@ pub struct NodeQuery {
 #[derive(Args)]
 #[command(group = ArgGroup::new("asked").required(true))]
 pub struct ListQuery {
-    pub store: PathBuf,
+    #[command(flatten)]
+    pub store: StoreToRead,
     #[arg(value_name = "NODE", group = "asked")]
     pub names: Vec<String>,
     /// Ask about the nodes in this file, one a line
@@ -79,7 +90,8 @@ pub struct Scale {
 
 #[derive(Args)]
 pub struct Score {
-    pub store: PathBuf,
+    #[command(flatten)]
+    pub store: StoreToRead,
     #[arg(required_unless_present = "pairs")]
     pub a: Option<String>,
     #[arg(required_unless_present = "pairs")]
@@ -103,7 +115,8 @@ pub struct Score {
 
 #[derive(Args)]
 pub struct Pairs {
-    pub store: PathBuf,
+    #[command(flatten)]
+    pub store: StoreToRead,
     /// Only pairs that score at least this
     #[arg(long, value_name = "SCORE")]
     pub min: Option<f64>,
@@ -117,7 +130,8 @@ pub struct Pairs {
 #[derive(Args)]
 #[command(mut_arg("within", |within| within.requires("recommendation")))]
 pub struct Explain {
-    pub store: PathBuf,
+    #[command(flatten)]
+    pub store: StoreToRead,
     pub a: String,
     pub b: String,
     /// List instead which of A's own items led to recommending B: item, score, share

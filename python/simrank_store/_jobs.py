@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from . import _native
 from ._bar import Bar
+from ._errors import warn
 from ._options import Progress
 
 T = TypeVar("T")
@@ -86,6 +87,7 @@ class _Display:
         self.reports = meter.read()[0]
 
     def update(self) -> None:
+        warn(self.meter.take_notes())
         reports, done, total = self.meter.read()
         if reports != self.reports:
             self.reports = reports

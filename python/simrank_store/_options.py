@@ -55,6 +55,7 @@ class _Common(TypedDict, total=False):
     half_life: Span | None
     prune: bool | None
     watch: Iterable[Node] | None
+    on_demand: bool
     threads: int
     disk_limit: int | None
     queue_limit: int | None

@@ -134,7 +134,11 @@ class Backlog:
 
 @dataclass(frozen=True)
 class Estimate:
-    """What a build would take. At `similar_tolerance` or finer, `similar` never needs the graph."""
+    """What a build would take. At `similar_tolerance` or finer, `similar` never needs the graph.
+
+    It `fits` if it takes at most ten minutes, and the working folder's disk has room. If not, build
+    with `on_demand=True`, whose costs are here too.
+    """
 
     nodes: int
     edges: int
@@ -142,6 +146,10 @@ class Estimate:
     bytes: int
     time: timedelta
     similar_tolerance: float
+    fits: bool = True
+    on_demand_bytes: int = 0
+    on_demand_time: timedelta = timedelta()
+    on_demand_column_time: timedelta = timedelta()
 
 
 @dataclass(frozen=True)

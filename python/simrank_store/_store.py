@@ -26,7 +26,7 @@ from ._options import (
     checked,
     only,
 )
-from ._reader import MOST_EDGES_FOR_DIRECT_QUERIES, Reader
+from ._reader import MOST_EDGES_FOR_DIRECT_QUERIES, Reader, Snapshot
 from ._results import (
     Backlog,
     Commit,
@@ -72,6 +72,7 @@ class Store(Reader):
         - `tolerance`: the most that any score may be off, 1e-4 by default
         - `window`, `half_life`: let events expire or fade, as in "30d"; they need times
         - `prune`: remove nodes as they lose their last edge
+        - `on_demand`: keep no columns, and compute every answer from the graph
         - `watch`: keep only these nodes' columns, and compute others when asked
         - `threads`, `disk_limit`, `queue_limit`: what calls may use
         - `progress`: False for no bar, or a function of the nodes done and in all
@@ -164,6 +165,13 @@ class Store(Reader):
         number = self._store.refresh()
         self._measure()
         return number
+
+    def latest(self) -> Snapshot:
+        """A snapshot with every acknowledged write, queued ones too. It never waits for scores.
+
+        A read-only handle refreshes first.
+        """
+        return Snapshot(self._reader.latest(), self._run, self._is_large)
 
     def apply(self, batch: Batch, **options: Unpack[CommitOptions]) -> Commit:
         """Commit a batch atomically.

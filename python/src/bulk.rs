@@ -147,9 +147,8 @@ impl SparseRows {
         let nodes = nodes.unwrap_or_else(|| matrices.names().map(str::to_owned).collect());
         let mut rows = Self::new(&matrices, are_integers);
         meter.each(
-            snapshot,
-            &nodes,
-            |node| matrices.column(node),
+            snapshot.each(&nodes, |node| matrices.column(node)),
+            nodes.len(),
             |_, row| rows.push(row.view()),
         )?;
         Ok(rows)

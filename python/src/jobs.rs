@@ -1,10 +1,13 @@
 //! What the thread that waits for a long call shares with the one that makes it.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 
 use pyo3::prelude::*;
-use simrank_store::{Interrupt, Result, Snapshot};
+use simrank_store::{Interrupt, Message, Progress, Result};
+
+use crate::session::lock;
+use crate::wording::worded;
 
 #[pyclass(frozen, module = "simrank_store._native")]
 pub struct Job(Interrupt);
@@ -32,30 +35,38 @@ pub struct Meter(Arc<Counts>);
 
 #[derive(Default)]
 struct Counts {
+    /// What the caller is yet to be warned of.
+    note: Mutex<Option<Message>>,
     reports: AtomicU64,
     done: AtomicU64,
     total: AtomicU64,
 }
 
 impl Meter {
+    pub fn report(&self, progress: Progress) {
+        if let Some(message) = progress.message() {
+            *lock(&self.0.note) = Some(message);
+        }
+        self.set(progress.done, progress.total);
+    }
+
     pub fn set(&self, done: u64, total: u64) {
         self.0.total.store(total, Ordering::Relaxed);
         self.0.done.store(done, Ordering::Relaxed);
         self.0.reports.fetch_add(1, Ordering::Release);
     }
 
-    /// Asks about each item on all cores, and shows `keep` the answers in order.
-    pub fn each<I: Sync, T: Send>(
+    /// Shows `keep` each of so many answers, and counts them.
+    pub fn each<I, T>(
         &self,
-        snapshot: &Snapshot,
-        items: &[I],
-        ask: impl Fn(&I) -> Result<T> + Sync,
-        mut keep: impl FnMut(&I, T),
+        answers: impl Iterator<Item = (I, Result<T>)>,
+        count: usize,
+        mut keep: impl FnMut(I, T),
     ) -> Result<()> {
-        for (done, (item, answer)) in (1..).zip(snapshot.each(items, |item| ask(item))) {
+        for (done, (item, answer)) in (1..).zip(answers) {
             Interrupt::check()?;
             keep(item, answer?);
-            self.set(done, items.len() as u64);
+            self.set(done, count as u64);
         }
         Ok(())
     }
@@ -68,9 +79,13 @@ impl Meter {
         Self::default()
     }
 
+    fn take_notes(&self) -> Vec<String> {
+        lock(&self.0.note).take().iter().map(worded).collect()
+    }
+
     /// The number of reports so far, and the last one's columns done and in all.
     fn read(&self) -> (u64, u64, u64) {
-        let Counts { reports, done, total } = &*self.0;
+        let Counts { reports, done, total, .. } = &*self.0;
         (
             reports.load(Ordering::Acquire),
             done.load(Ordering::Relaxed),

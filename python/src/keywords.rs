@@ -50,9 +50,8 @@ impl<'py> Keywords<'_, 'py> {
 
     pub fn options(&self, meter: &Meter) -> Outcome<Options> {
         let meter = meter.clone();
-        let mut options = Options::default()
-            .far_times(self.far_times()?)
-            .on_progress(move |at| meter.set(at.done, at.total));
+        let mut options =
+            Options::default().far_times(self.far_times()?).on_progress(move |at| meter.report(at));
         options = self.set(options, "damping", Options::damping)?;
         options = self.set(options, "tolerance", Options::tolerance)?;
         options = self.set(options, "undirected", Options::undirected)?;
@@ -70,7 +69,7 @@ impl<'py> Keywords<'_, 'py> {
         if let Some(nodes) = self.any("watch")? {
             options = options.watch(names(&nodes)?);
         }
-        Ok(options)
+        Ok(options.on_demand(self.flag("on_demand")?))
     }
 
     pub fn read_options(&self, like: Option<Reading>) -> Outcome<ReadOptions> {

@@ -160,6 +160,13 @@ impl Reader {
         Ok(Self { pinned: Some(self.pinned.clone().unwrap_or_else(latest)), ..self.clone() })
     }
 
+    fn latest(&self, py: Python) -> Outcome<Self> {
+        let open = self.session.enter()?;
+        let latest = Held::new(&self.session, &open, py.detach(|| open.store.latest())?);
+        self.session.look_at_ids()?;
+        Ok(Self { pinned: Some(latest.into()), ..self.clone() })
+    }
+
     fn narrow(&self, options: &Bound<PyDict>) -> Outcome<Self> {
         let (keywords, mut reader) = (Keywords(options), self.clone());
         reader.exact |= keywords.flag("exact")?;
@@ -265,14 +272,14 @@ impl Reader {
                 }
                 Some(nodes) => self.in_full(nodes, |it| snapshot.full_name(it)),
             }?;
-            meter.each(
-                snapshot,
-                &nodes,
-                |node| rank(search, node, k),
-                |node, found| {
-                    found.iter().for_each(|other| columns.push(node, &other.node, other.score));
-                },
-            )
+            let lists: Box<dyn Iterator<Item = _>> = match kind {
+                "similar" => Box::new(search.similar_each(&nodes, k)),
+                "recommend" => Box::new(search.recommend_each(&nodes, k)),
+                _ => Box::new(snapshot.each(&nodes, |node| rank(search, node, k))),
+            };
+            meter.each(lists, nodes.len(), |node, found| {
+                found.iter().for_each(|other| columns.push(node, &other.node, other.score));
+            })
         })?;
         Ok(columns)
     }
@@ -290,7 +297,9 @@ impl Reader {
             let in_full = |nodes| self.in_full(nodes, |node| snapshot.full_name(node));
             let pairs = Vec::from_iter(in_full(a)?.into_iter().zip(in_full(b)?));
             let ask = |pair: &_| score(&snapshot, pair, normalised);
-            meter.each(&snapshot, &pairs, ask, |(a, b), score| columns.push(a, b, score))
+            meter.each(snapshot.each(&pairs, |pair| ask(pair)), pairs.len(), |(a, b), score| {
+                columns.push(a, b, score)
+            })
         })?;
         Ok(columns)
     }

@@ -227,7 +227,9 @@ pub fn estimate<'py>(
 ) -> Outcome<Record<'py>> {
     let (py, options) = (options.py(), Keywords(options).options(meter)?);
     let estimate = py.detach(|| simrank_store::Store::estimate(&edges.list, options))?;
-    Ok(record!(py, estimate; nodes, edges, scores, bytes, time, similar_tolerance))
+    Ok(
+        record!(py, estimate; nodes, edges, scores, bytes, time, similar_tolerance, fits, on_demand_bytes, on_demand_time, on_demand_column_time),
+    )
 }
 
 #[pyfunction]

@@ -124,3 +124,16 @@ def test_changes_outside_a_batch_are_a_type_error(store):
     for call in (store.apply, store.enqueue):
         with pytest.raises(TypeError, match="Batch, not a list"):
             call([(1, 2)])
+
+
+@pytest.mark.parametrize("on_demand", [False, True])
+def test_latest_includes_what_was_just_queued(path, on_demand):
+    with (
+        Store.build(path, [("ann", "tent")], on_demand=on_demand) as store,
+        Store.open(path, read_only=True) as reader,
+    ):
+        assert (store.count_scores() == 0) == on_demand
+        for item in ("stove", "lamp", "mug"):
+            store.enqueue(Batch().add_edge("ann", item))
+            for handle in (store, reader):
+                assert handle.latest().score("tent", item) == pytest.approx(0.24, abs=1e-4)

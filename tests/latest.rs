@@ -203,3 +203,26 @@ fn another_process_reads_what_is_queued() {
         assert!(run_for(1, folder.path(), "simrank similar . tent").1.contains("unknown node"));
     });
 }
+
+#[test]
+fn latest_forgets_a_queue_that_a_restore_has_undone() {
+    let (backup, place) = (store_of("a b", Options::default()).0, tempfile::tempdir().unwrap());
+    Store::restore(place.path(), backup.path()).unwrap();
+    let (reader, paused) =
+        (Store::open_read_only(place.path()).unwrap(), simrank_store::Interrupt::new());
+    paused.trigger();
+    for node in ["first", "second"] {
+        // The queue's commit fails for want of disk, so the head stays as it was restored.
+        let store = Store::open_with(place.path(), Options::default().disk_limit(1)).unwrap();
+        let mut batch = Batch::new();
+        (0..3000).for_each(|leaf| _ = batch.add_edge(node, &leaf.to_string()));
+        store.enqueue(batch).unwrap();
+        let latest = reader.latest().unwrap();
+        assert_eq!(
+            (latest.commit_number(), latest.contains(node).unwrap(), latest.stats().unwrap().nodes),
+            (0, true, 3003)
+        );
+        paused.run(|| drop(store));
+        Store::restore(place.path(), backup.path()).unwrap();
+    }
+}

@@ -12,10 +12,10 @@ use super::{Link, NodeId, SharedVec, careful_sum, join};
 /// Nodes in a page. One `u64` has a bit for each.
 pub(crate) const PAGE: usize = 64;
 /// Single precision has room for products of two such scales.
-const USUAL_SCALES: RangeInclusive<f64> = 1e-15..=1e15;
+pub(crate) const USUAL_SCALES: RangeInclusive<f64> = 1e-15..=1e15;
 
 /// The rows of `PAGE` consecutive nodes, in compressed sparse row form.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Page {
     starts: [usize; PAGE + 1],
     /// One over each row's total weight; 1 for an empty row.
@@ -210,6 +210,24 @@ impl Adjacency {
             self.has_extreme_weights |= old.has_extreme_weights();
             self.longest_row = self.longest_row.max(old.longest_row());
         }
+    }
+
+    /// Shares those of these nodes' pages that `other` has too. In an undirected graph that is all of
+    /// them, which halves the memory that a product passes through.
+    pub(super) fn share_pages(&mut self, other: &Self, nodes: impl Iterator<Item = NodeId>) {
+        for page in nodes.map(|node| node as usize / PAGE) {
+            let (own, theirs) = (self.pages.get(page), other.pages.get(page));
+            if !Arc::ptr_eq(own, theirs) && own == theirs {
+                *self.pages.get_mut(page) = theirs.clone();
+            }
+        }
+    }
+
+    pub fn equals(&self, other: &Self) -> bool {
+        self.pages
+            .iter()
+            .zip(other.pages.iter())
+            .all(|(own, theirs)| Arc::ptr_eq(own, theirs) || own == theirs)
     }
 
     /// The same edges, listed from their other end.

@@ -16,7 +16,7 @@ mod sides;
 mod time;
 mod transition;
 
-pub(crate) use adjacency::{Adjacency, PAGE, Page, Row};
+pub(crate) use adjacency::{Adjacency, PAGE, Page, Row, USUAL_SCALES};
 pub use change::Change;
 pub(crate) use change_list::{ChangeList, EdgeChange, Op, Step};
 pub use edge_list::EdgeList;

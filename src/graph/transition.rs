@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashSet;
 
 use super::adjacency::{AdjacencyBuilder, Edit};
-use super::{Adjacency, Link, NodeId, Row, careful_sum, join};
+use super::{Adjacency, Link, NodeId, PAGE, Row, careful_sum, join};
 
 /// `Q[j, i]` is the weight of `i → j` times `incoming.scale(j)`. Cheap to clone.
 #[derive(Clone, Default)]
@@ -105,6 +105,7 @@ impl Graph {
             side.edit(&edits);
             edits.iter_mut().for_each(|edit| std::mem::swap(&mut edit.node, &mut edit.neighbour));
         }
+        self.outgoing.share_pages(&self.incoming, edits.iter().map(|edit| edit.node));
     }
 
     /// The nodes that edges in either direction join to these, unless finding them takes more than
@@ -144,6 +145,8 @@ impl GraphBuilder {
     /// Every id that was pushed, as target or source, must be below `len`.
     pub fn finish(self, len: usize) -> Graph {
         let incoming = self.0.finish(len);
-        Graph { outgoing: incoming.transposed(), incoming, len, crowding: Arc::default() }
+        let mut outgoing = incoming.transposed();
+        outgoing.share_pages(&incoming, (0..len as NodeId).step_by(PAGE));
+        Graph { outgoing, incoming, len, crowding: Arc::default() }
     }
 }

@@ -10,6 +10,7 @@ mod normalised;
 mod overlaps;
 mod pairs;
 mod question;
+mod screen;
 mod screening;
 mod source;
 

@@ -17,6 +17,7 @@ mod partial_sim;
 mod rounding;
 mod rows;
 mod series;
+mod short_products;
 mod short_walks;
 mod solver;
 mod tails;
@@ -34,7 +35,8 @@ pub(crate) use equation::Equation;
 pub(crate) use gamma::RowChange;
 
 pub(crate) use series::{Iteration, Series};
-pub(crate) use short_walks::{PRODUCTS_AT_ONCE, ShortProduct, SquaredLength};
+pub(crate) use short_products::{PRODUCTS_AT_ONCE, ShortProduct, Start};
+pub(crate) use short_walks::SquaredLength;
 pub(crate) use solver::{BLOCK, Solver};
 pub(crate) use tails::Tails;
 pub(crate) use vector::{Column, Sparse};

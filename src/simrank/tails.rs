@@ -11,8 +11,8 @@
 
 use super::cpu::Instructions;
 use super::equation::Equation;
-use super::whole_levels::gather;
-use crate::graph::{Graph, NodeId, PAGE};
+use super::vector::Lanes;
+use crate::graph::{Graph, NodeId, PAGE, Row, USUAL_SCALES};
 
 /// Two totals of the same weights may differ by this share, which also covers rounding here.
 pub(super) const SLACK: f64 = 1e-9;
@@ -27,6 +27,10 @@ pub(crate) struct Tails {
     pub first_terms: Vec<f64>,
     /// Among the nodes that have in-edges, or else 1.
     pub least_first_term: f64,
+    /// As they are now. What the graph remembers of them depends on its history, and no answer may.
+    pub(super) longest_row: usize,
+    pub(super) has_extreme_weights: bool,
+    pub(super) is_symmetric: bool,
 }
 
 impl Tails {
@@ -40,6 +44,11 @@ impl Tails {
         };
         nodes.clone().all(is_balanced).then_some(())?;
 
+        let degree = |node| incoming.row(node).ids.len().max(outgoing.row(node).ids.len());
+        let longest_row = nodes.clone().map(degree).max().unwrap_or(0);
+        let has_extreme_weights =
+            nodes.clone().any(|node| !USUAL_SCALES.contains(&incoming.scale(node)));
+
         let mut means = Vec::from_iter(nodes.clone().map(|node| incoming.scale(node).recip()));
         let (mut next, mut sums) = (means.clone(), vec![0.0; means.len()]);
         let (mut factor, mut growth) = (equation.diagonal(), 1.0);
@@ -47,7 +56,7 @@ impl Tails {
             times_q(graph, &means, &mut next);
             (means, next, factor) = (next, means, factor * damping);
             sums.iter_mut().zip(&means).for_each(|(sum, mean)| *sum += factor * mean);
-            growth *= 1.0 + SLACK + graph.rounding();
+            growth *= 1.0 + SLACK + longest_row as f64 * f64::EPSILON;
         }
         // Q raises no peak.
         let ratio = damping * (1.0 + SLACK);
@@ -58,7 +67,15 @@ impl Tails {
         let first_terms = Vec::from_iter(nodes.map(first_term));
         let least_first_term =
             first_terms.iter().copied().filter(|&term| term > 0.0).fold(1.0, f64::min);
-        Some(Self { equation, weights, first_terms, least_first_term })
+        Some(Self {
+            equation,
+            weights,
+            first_terms,
+            least_first_term,
+            longest_row,
+            has_extreme_weights,
+            is_symmetric: incoming.equals(outgoing),
+        })
     }
 }
 
@@ -68,9 +85,36 @@ fn times_q(graph: &Graph, vector: &[f64], product: &mut [f64]) {
         || {
             for (page, sums) in product.as_chunks_mut::<PAGE>().0.iter_mut().enumerate() {
                 let page = graph.incoming.page(page);
-                gather(page, vector, sums);
-                sums.iter_mut().zip(&page.scales).for_each(|(sum, scale)| *sum *= scale);
+                for (slot, sum) in sums.iter_mut().enumerate() {
+                    *sum = sum_of(page.row(slot), vector) * page.scales[slot];
+                }
             }
         },
     )
+}
+
+/// The weighted sum of the row's entries of `vector`.
+#[inline(always)]
+pub(super) fn sum_of<V: Lanes>(row: Row, vector: &[V]) -> V {
+    // Four sums, so that no addition waits for the one before.
+    let (mut sums, at) = ([V::splat(0.0); 4], |id: NodeId| vector[id as usize]);
+    if row.weights.is_empty() {
+        let (fours, rest) = row.ids.as_chunks();
+        for &[a, b, c, d] in fours {
+            sums = [
+                sums[0].plus(at(a)),
+                sums[1].plus(at(b)),
+                sums[2].plus(at(c)),
+                sums[3].plus(at(d)),
+            ];
+        }
+        for &id in rest {
+            sums[0] = sums[0].plus(at(id));
+        }
+    } else {
+        for (&id, &weight) in row.ids.iter().zip(row.weights) {
+            sums = [sums[1], sums[2], sums[3], sums[0].plus(at(id).times(weight))];
+        }
+    }
+    sums[0].plus(sums[1]).plus(sums[2].plus(sums[3]))
 }

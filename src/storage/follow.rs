@@ -63,16 +63,14 @@ impl Follower {
         let (block, mut bytes) = (self.offset - self.offset % BLOCK as u64, Vec::new());
         file.seek(SeekFrom::Start(block)).and_then(|_| file.read_to_end(&mut bytes)).ok()?;
         let start = Some((self.offset - block) as usize).filter(|&start| start <= bytes.len())?;
-        let (mut layer, mut end) = (view.pinned.layer.clone(), Some(bytes.len()));
-        log::read_from(&bytes, start, |piece| {
-            end = match piece {
-                Piece::Record(write) => end.filter(|_| self.take(write, &mut layer).is_some()),
-                Piece::Unfinished(start) => end.and(Some(start)),
-                Piece::Damaged(_) => None,
-            }
+        let (mut layer, mut is_sound) = (view.pinned.layer.clone(), true);
+        let end = log::read_from(&bytes, start, |piece| match piece {
+            Piece::Record(write) => is_sound = is_sound && self.take(write, &mut layer).is_some(),
+            Piece::Unfinished(_) => {}
+            Piece::Damaged(_) => is_sound = false,
         });
-        self.offset = block + end? as u64;
-        Some(layer)
+        self.offset = block + end as u64;
+        is_sound.then_some(layer)
     }
 
     fn take(&mut self, write: &[u8], layer: &mut Layer) -> Option<()> {

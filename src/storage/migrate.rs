@@ -12,7 +12,7 @@ pub(super) fn to_latest(view: View) -> Result<View> {
     }
     let sums = if before.format == 1 { view.sums()? } else { before.sums };
     let mut write = Write::new(database, Head { format: FORMAT_VERSION, sums, ..*before });
-    // Format 2 differs only in how its head is written.
+    // Format 2 needs only its head written anew.
     if before.format == 1 {
         add_what_format_1_lacks(&view, &mut write)?;
     }

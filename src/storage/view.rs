@@ -120,6 +120,8 @@ impl View {
         if !touched.watch_list {
             self.kept = earlier.kept.clone();
         }
+        // Waits for a load that is under way, or a reader that refreshes often would never keep one.
+        drop(earlier.loading.lock());
         let Some(mut graph) = earlier.graph.get().cloned() else { return Ok(self) };
         if self.head.ids != earlier.head.ids || !touched.rows.is_empty() {
             let rows = touched.rows.iter().map(|&target| self.in_edges(target));

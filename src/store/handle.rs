@@ -96,7 +96,9 @@ impl Store {
     /// Without `touched`, anything may differ from the last view. The caller has the turn.
     pub(super) fn publish(&self, view: View, touched: Option<&Touched>) {
         let Committed { source: before, ahead } = self.committed();
-        let is_same = touched.is_some() && view.head() == before.view.head();
+        // A store that was opened again may have been restored, with the same head and another queue.
+        let is_same = view.head() == before.view.head()
+            && Arc::ptr_eq(view.database(), before.view.database());
         let after = Committed {
             source: before.after(view, touched),
             ahead: if is_same { ahead } else { Arc::default() },

@@ -56,7 +56,7 @@ impl Store {
         }
     }
 
-    /// `None` if another commit has taken batches from the queue meanwhile.
+    /// `None` if the writer has made another commit meanwhile.
     fn ahead_of(&self, Committed { source: last, ahead }: Committed) -> Result<Option<Source>> {
         let mut ahead = ahead.lock().unwrap_or_else(PoisonError::into_inner);
         let mut source = ahead.as_ref().unwrap_or(&last).clone();
@@ -80,6 +80,8 @@ impl Store {
         let state = self.shared.line.state();
         let later =
             |known| state.waiting.iter().skip(known as usize).map(|batch| batch.bytes.clone());
-        Ok(ticket.checked_sub(state.applied).map(|known| later(known).collect()))
+        let batches = ticket.checked_sub(state.applied).map(|known| Vec::from_iter(later(known)));
+        // They may have been queued after a direct commit that the view lacks.
+        Ok(batches.filter(|batches| batches.is_empty() || self.view().head() == view.head()))
     }
 }

@@ -23,8 +23,13 @@ pub(in crate::storage) fn read(log: &[u8], visit: impl FnMut(Piece)) {
     read_from(log, 0, visit);
 }
 
-/// The same from the record at this offset. The bytes must start where a block does.
-pub(in crate::storage) fn read_from(log: &[u8], start: usize, mut visit: impl FnMut(Piece)) {
+/// The same from the record at this offset. The bytes must start where a block does. Returns
+/// where the next record starts, unless there was damage.
+pub(in crate::storage) fn read_from(
+    log: &[u8],
+    start: usize,
+    mut visit: impl FnMut(Piece),
+) -> usize {
     // Where the record that is being gathered starts, and where the damage that is being passed does.
     let (mut open, mut damage) = (None, None);
     let (mut at, mut record) = (start, Vec::new());
@@ -66,6 +71,7 @@ pub(in crate::storage) fn read_from(log: &[u8], start: usize, mut visit: impl Fn
         (None, Some(start)) => visit(Piece::Unfinished(start)),
         (None, None) => {}
     }
+    open.unwrap_or(at)
 }
 
 fn stated_end(log: &[u8], at: usize) -> usize {

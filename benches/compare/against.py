@@ -32,10 +32,10 @@ SIDES = (0, 1)
 TODAY = 1
 
 
-def programs(commit: str) -> list[Path]:
-    """The earlier command and today's. The earlier one is built once."""
+def earlier(commit: str, program: str) -> Path:
+    """`simrank` of an earlier commit, or today's `clicks` benchmark on that commit. Built once."""
     name = output_of("git", "rev-parse", "--short", f"{commit}^{{commit}}").strip()
-    kept = ROOT / "target" / "against" / f"simrank-{name}"
+    kept = ROOT / "target" / "against" / f"{program}-{name}"
     if not kept.exists():
         # Inside the project, so that Cargo finds the settings for the cached RocksDB.
         source = kept.with_name("source")
@@ -45,12 +45,20 @@ def programs(commit: str) -> list[Path]:
             ["git", "archive", name], cwd=ROOT, check=True, capture_output=True
         )
         subprocess.run(["tar", "-xm"], cwd=source, check=True, input=archive.stdout)
+        shutil.copy(ROOT / "benches" / "clicks.rs", source / "examples")
+        kind, folder = ("--bin", "") if program == "simrank" else ("--example", "examples")
         target = kept.with_name("target")
         command = ["cargo", "build", "--release", "--locked", "--target-dir", str(target)]
-        subprocess.run([*command, "--bin", "simrank"], cwd=source, check=True)
-        shutil.copy(target / "release" / "simrank", kept)
+        subprocess.run([*command, kind, program], cwd=source, check=True)
+        shutil.copy(target / "release" / folder / program, kept)
+    return kept
+
+
+def programs(commit: str) -> list[Path]:
+    """The earlier command and today's."""
     output_of("cargo", "build", "--release", "--locked")
-    return [kept, ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "simrank"]
+    today = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "simrank"
+    return [earlier(commit, "simrank"), today]
 
 
 def split(graph: Graph, count: int) -> tuple[Graph, list[str]]:
@@ -66,9 +74,10 @@ def split(graph: Graph, count: int) -> tuple[Graph, list[str]]:
     return Graph({edge: graph.weights[edge] for edge in edges[held:]}, graph.undirected), changes
 
 
-def build(program: Path, store: Path, edges: Path) -> dict[str, float]:
+def build(program: Path, store: Path, edges: Path, *options: object) -> dict[str, float]:
     start, peak = time.perf_counter(), 0
-    child = subprocess.Popen([program, "build", store, edges], stderr=subprocess.DEVNULL)
+    command = [str(word) for word in (program, "build", store, edges, *options)]
+    child = subprocess.Popen(command, stderr=subprocess.DEVNULL)
     # The system's own account of a child's peak starts from this process's size.
     while child.poll() is None:
         status = Path(f"/proc/{child.pid}/status").read_text()

@@ -9,6 +9,6 @@ def test_the_guide_runs(python, tmp_path):
     [script] = re.findall(
         r"```python\n(.*?)```", (PROJECT / "docs/guide.md").read_text(), re.DOTALL
     )
-    for_fay, for_gus = python(script).splitlines()
+    for_fay, *for_gus = python(script).splitlines()
     assert for_fay.startswith("[Match(node='right:Coco'")
-    assert for_gus.startswith("[Match(node='right:Up'")
+    assert [line.startswith("[Match(node='right:Up'") for line in for_gus] == [True, True]

@@ -2,6 +2,8 @@
 //!
 //! It is only a shortcut. A reader that finds an entry missing or out of turn loads everything again.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::keys::{self, Family};
@@ -36,6 +38,11 @@ fn stage(head: &Head) -> Stage {
 
 fn key(commit: u64) -> Vec<u8> {
     [keys::JOURNAL, &((commit % PLACES) as u16).to_be_bytes()].concat()
+}
+
+/// The keys of all entries.
+pub(super) fn all_keys() -> Range<Vec<u8>> {
+    keys::starting_with(keys::JOURNAL.into())
 }
 
 /// The key and value for one commit, unless it is too large.

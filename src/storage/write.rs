@@ -35,6 +35,11 @@ impl<'a> Write<'a> {
                 );
             }
         }
+        if 0 < before.graph_generation && before.graph_generation < self.head.graph_generation {
+            // The nodes have new ids.
+            let keys = journal::all_keys();
+            self.batch.delete_range_cf(self.database.family(Family::Meta)?, keys.start, keys.end);
+        }
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::faded::{AMOUNTS, ERA, FAINTEST, Faded};
 use crate::graph::Time;
 use crate::wording::{Advice, Message};
 
@@ -11,12 +12,6 @@ const DAY: i64 = 86_400_000_000;
 const LEAP_IN_SPANS: i64 = 1000;
 const SHORTEST_LEAP: i64 = 7 * DAY;
 const LONGEST_LEAP: i64 = 300 * DAY;
-/// A row's weights are rescaled once in this many half-lives, long before they could overflow.
-const ERA: i128 = 256;
-/// Under a half-life, amounts keep this far from the ends of `f64`, and weights stop fading at the
-/// third, where they count for nothing beside any new event.
-const AMOUNTS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
-const FAINTEST: f64 = 1e-300;
 
 /// What happens to an event whose time is so far ahead that it is probably a mistake.
 ///
@@ -113,36 +108,24 @@ impl Ageing {
         (time > now.plus(DAY) && !goes_on).then(|| format!("{time} is in the future"))
     }
 
-    /// The era of a row whose newest event has this time.
-    pub(super) fn era(self, time: Time) -> i64 {
-        let era =
-            |half_life| i128::from(time.unix_micros()).div_euclid(ERA * i128::from(half_life));
-        self.half_life.map_or(0, |half_life| era(half_life) as i64)
-    }
-
-    /// Half-lives from the start of an era to a time.
-    fn half_lives(self, era: i64, time: Time) -> f64 {
-        self.half_life.map(i128::from).map_or(0.0, |half_life| {
-            let start = (ERA * half_life).saturating_mul(era.into());
-            i128::from(time.unix_micros()).saturating_sub(start) as f64 / half_life as f64
-        })
-    }
-
-    /// An event's weight in a row of this era. It grows with time, in place of all others fading.
-    pub(super) fn weight(self, amount: f64, time: Time, era: i64) -> f64 {
-        (amount * self.half_lives(era, time).exp2()).max(FAINTEST)
-    }
-
-    /// A weight of one era in a later one.
-    pub(super) fn rescaled(weight: f64, from: i64, to: i64) -> f64 {
-        (weight * (ERA as f64 * from.saturating_sub(to) as f64).exp2()).max(FAINTEST)
+    /// What an event is worth under a half-life.
+    pub(super) fn weight(self, amount: f64, time: Time) -> Faded {
+        let (era, half_lives) = self.place_of(time);
+        Faded::new(era, amount * half_lives.exp2())
     }
 
     /// A stored weight as callers see it: what its events are worth at the clock.
     pub fn weight_at(self, clock: Option<Time>, weight: f64, era: i64) -> f64 {
-        match clock.filter(|_| self.half_life.is_some()) {
-            Some(clock) => (weight / self.half_lives(era, clock).exp2()).max(FAINTEST),
-            None => weight,
-        }
+        let Some(clock) = clock.filter(|_| self.half_life.is_some()) else { return weight };
+        let (now, half_lives) = self.place_of(clock);
+        (Faded { era, weight }.in_era(now) / half_lives.exp2()).max(FAINTEST)
+    }
+
+    /// A time's era, and the half-lives since that began.
+    fn place_of(self, time: Time) -> (i64, f64) {
+        let (time, half_life) =
+            (i128::from(time.unix_micros()), self.half_life.unwrap_or(i64::MAX));
+        let era = ERA * i128::from(half_life);
+        (time.div_euclid(era) as i64, time.rem_euclid(era) as f64 / half_life as f64)
     }
 }

@@ -4,6 +4,7 @@
 
 mod ageing;
 mod amount;
+mod faded;
 mod scales;
 mod whole;
 

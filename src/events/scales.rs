@@ -5,9 +5,10 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
+use super::faded::{FAINTEST, Faded};
 use super::{Ageing, Amount, Tally};
 use crate::error::{Error, Result};
-use crate::graph::{EdgeChange, Link, NodeId, Op, Time, careful_sum, join};
+use crate::graph::{EdgeChange, Link, NodeId, Op, Time, join};
 
 /// What a row's `f64` weights do not say.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -16,6 +17,8 @@ pub(crate) struct RowNotes {
     pub era: i64,
     /// The sums that have more digits than their weight, by ascending source.
     pub exact: Vec<(NodeId, Amount)>,
+    /// Likewise the weights that are too faint for the row's era. They count again if the others go.
+    pub faint: Vec<(NodeId, Faded)>,
 }
 
 /// One node's in-edges.
@@ -23,6 +26,18 @@ pub(crate) struct RowNotes {
 pub(crate) struct Weighed {
     pub links: Vec<Link>,
     pub notes: RowNotes,
+}
+
+impl Weighed {
+    /// The exact weight of the edge from this source, if there is one.
+    pub fn sum(&self, source: NodeId) -> Option<Amount> {
+        let link = self.links[self.links.binary_search_by_key(&source, |link| link.id).ok()?];
+        Some(noted(&self.notes.exact, source).cloned().unwrap_or_else(|| Amount::of(link.weight)))
+    }
+}
+
+fn noted<T>(notes: &[(NodeId, T)], source: NodeId) -> Option<&T> {
+    Some(&notes[notes.binary_search_by_key(&source, |note| note.0).ok()?].1)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -91,26 +106,30 @@ impl<'a> Scales<'a> {
 
     /// The edits are those of one target, by ascending source and then in the order they count in.
     pub fn weigh(&mut self, old: &Weighed, edits: &[EdgeChange]) -> Result<Weighed> {
-        let eras = edits.iter().filter_map(|edit| match edit.op {
-            Op::Add(_, Some(time)) => Some(self.ageing.era(time)),
-            _ => None,
-        });
-        let era = eras.chain((!old.links.is_empty()).then_some(old.notes.era)).max().unwrap_or(0);
+        let by_source = edits.chunk_by(|a, b| a.source == b.source).map(|own| (own[0].source, own));
+        let edges = join(old.links.iter().copied(), by_source);
         let mut new =
             Weighed { links: Vec::with_capacity(old.links.len() + 1), ..Weighed::default() };
-        let by_source = edits.chunk_by(|a, b| a.source == b.source).map(|own| (own[0].source, own));
-        for (source, mut weight, edits) in join(old.links.iter().copied(), by_source) {
-            let exact = old.notes.exact.binary_search_by_key(&source, |exact| exact.0).ok();
-            let mut exact = exact.map(|at| old.notes.exact[at].1.clone());
-            if era != old.notes.era {
-                weight = weight.map(|weight| Ageing::rescaled(weight, old.notes.era, era));
+        if self.ageing.half_life.is_some() {
+            let mut faded = Vec::with_capacity(new.links.capacity());
+            for (source, weight, edits) in edges {
+                let own = || weight.map(|weight| Faded::new(old.notes.era, weight));
+                let weight = noted(&old.notes.faint, source).copied().or_else(own);
+                let weight = edits.map_or(Ok(weight), |edits| self.fade(weight, edits))?;
+                faded.extend(weight.map(|weight| (source, weight)));
             }
-            match edits {
-                None => {}
-                Some(edits) if self.ageing.half_life.is_some() => {
-                    weight = self.fade(weight, edits, era)?
-                }
-                Some(edits) => (weight, exact) = self.count(weight, exact, edits)?,
+            new.notes.era = faded.iter().map(|(_, weight)| weight.era).max().unwrap_or(0);
+            for (source, faded) in faded {
+                let weight = faded.in_era(new.notes.era);
+                new.links.push(Link { id: source, weight: weight.max(FAINTEST) });
+                new.notes.faint.extend((weight < FAINTEST).then_some((source, faded)));
+            }
+            return Ok(new);
+        }
+        for (source, mut weight, edits) in edges {
+            let mut exact = noted(&old.notes.exact, source).cloned();
+            if let Some(edits) = edits {
+                (weight, exact) = self.count(weight, exact, edits)?;
             }
             if weight.is_some_and(f64::is_infinite) {
                 return Err(Error::Invalid(format!(
@@ -121,7 +140,7 @@ impl<'a> Scales<'a> {
             new.links.extend(weight.map(|weight| Link { id: source, weight }));
             new.notes.exact.extend(exact.map(|exact| (source, exact)));
         }
-        new.notes.era = if new.links.is_empty() { 0 } else { era };
+
         Ok(new)
     }
 
@@ -171,8 +190,8 @@ impl<'a> Scales<'a> {
         })
     }
 
-    /// One edge's weight under a half-life, in a row of this era.
-    fn fade(&mut self, weight: Option<f64>, edits: &[EdgeChange], era: i64) -> Result<Option<f64>> {
+    /// One edge's weight under a half-life.
+    fn fade(&mut self, weight: Option<Faded>, edits: &[EdgeChange]) -> Result<Option<Faded>> {
         let (removed, added) = after_removal(edits);
         let (ageing, mut terms) = (self.ageing, Vec::new());
         if self.move_window(edits)?.is_empty() {
@@ -181,13 +200,11 @@ impl<'a> Scales<'a> {
             // Taking floats away again would leave specks, so what remains is added up afresh.
             let remaining = self.stored(edits[0], self.first_live..=*self.stored_times.end())?;
             terms.extend(
-                remaining
-                    .iter()
-                    .map(|(key, tally)| ageing.weight(tally.amount.weight(), key.time, era)),
+                remaining.iter().map(|(key, tally)| ageing.weight(tally.amount.weight(), key.time)),
             );
         }
-        terms.extend(added.map(|(amount, time)| ageing.weight(amount, time, era)));
-        Ok((!terms.is_empty()).then(|| careful_sum(terms)))
+        terms.extend(added.map(|(amount, time)| ageing.weight(amount, time)));
+        Ok(Faded::sum(&terms))
     }
 
     /// Notes what the edits do to one edge's stored events, and returns those that expire.

@@ -29,10 +29,8 @@ impl Extras {
     ) -> Result<()> {
         for (target, notes) in &mut self.notes {
             *target = number(*target)?;
-            for (source, _) in &mut notes.exact {
-                *source = number(*source)?;
-            }
-            notes.exact.sort_unstable_by_key(|exact| exact.0);
+            renumber_sources(&mut notes.exact, &number)?;
+            renumber_sources(&mut notes.faint, &number)?;
         }
         for (key, _) in &mut self.events {
             *key = EventKey::new(number(key.target)?, number(key.source)?, key.time, undirected);
@@ -41,6 +39,17 @@ impl Extras {
         self.events.sort_unstable_by_key(|event| event.0);
         Ok(())
     }
+}
+
+fn renumber_sources<T>(
+    notes: &mut [(NodeId, T)],
+    number: impl Fn(NodeId) -> Result<NodeId>,
+) -> Result<()> {
+    for (source, _) in notes.iter_mut() {
+        *source = number(*source)?;
+    }
+    notes.sort_unstable_by_key(|note| note.0);
+    Ok(())
 }
 
 /// The result is that of recording the list's events in order of time.

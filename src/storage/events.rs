@@ -8,7 +8,7 @@ use super::keys::{self, Family, PREFIX_LEN};
 use super::{View, records};
 use crate::error::Result;
 use crate::events::{EventKey, RowNotes, Tally, Weighed};
-use crate::graph::{NodeId, Time};
+use crate::graph::{NodeId, Time, check_weight};
 
 /// Sorts as times do.
 fn time_bytes(time: Time) -> [u8; 8] {
@@ -60,10 +60,17 @@ impl View {
     }
 
     fn decode_notes(&self, bytes: &[u8]) -> Option<RowNotes> {
-        records::decode(bytes).filter(|notes: &RowNotes| {
-            notes.exact.is_sorted_by(|a, b| a.0 < b.0)
-                && notes.exact.iter().all(|exact| exact.0 < self.head().ids)
+        // Format 2 ends before the count of faint weights.
+        let notes = records::decode(bytes).or_else(|| records::decode(&[bytes, &[0]].concat()));
+        notes.filter(|RowNotes { exact, faint, .. }| {
+            self.is_by_source(exact)
+                && self.is_by_source(faint)
+                && faint.iter().all(|(_, faded)| check_weight(faded.weight).is_ok())
         })
+    }
+
+    fn is_by_source<T>(&self, notes: &[(NodeId, T)]) -> bool {
+        notes.is_sorted_by(|a, b| a.0 < b.0) && notes.iter().all(|note| note.0 < self.head().ids)
     }
 
     pub fn row_notes(&self, target: NodeId) -> Result<RowNotes> {

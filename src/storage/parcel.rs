@@ -13,7 +13,7 @@ use crate::error::Result;
 
 const MAGIC: [u8; 8] = *b"SIMRANKP";
 /// The last number goes up with any change to what the files hold, since users also install commits.
-pub(crate) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+2");
+pub(crate) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+3");
 /// Far more than a header takes, so that a damaged length allocates little.
 const MOST_HEADER_BYTES: u64 = 1 << 20;
 

@@ -18,26 +18,39 @@ pub(super) fn cursor_sum(cursor: Option<&[u8]>) -> u64 {
     cursor.map_or(0, xxh3_64)
 }
 
-/// A length that lies must not allocate more than this.
-const MOST_BYTES: usize = 1 << 30;
+/// The one limit on a value, written or read. RocksDB's C interface silently drops one of 4 GiB.
+const MOST_BYTES: usize = 1 << 31;
+/// bincode's own limit counts each number at its full width, which is up to this times its bytes.
+const WIDENING: usize = 8;
+/// Nearly every record is shorter, and a length that lies in one then allocates little.
+const USUAL_BYTES: usize = 1 << 20;
 
-/// RocksDB's C interface silently drops a value of 4 GiB or more.
 pub(super) fn check_size(value: &[u8]) -> Result<&[u8]> {
-    if value.len() < 1 << 31 {
-        Ok(value)
-    } else {
-        Err(Error::Invalid("one node's edges or scores would pass the limit of 2 GiB".into()))
+    if value.len() < MOST_BYTES {
+        return Ok(value);
     }
+    let what = "a queued batch, the events of a plan, or one node's edges or scores";
+    Err(Error::Invalid(format!("{what} would pass the limit of 2 GiB")))
 }
 
+/// Whatever this returns, [`decode`] takes.
 pub(crate) fn encode(value: impl Serialize) -> Result<Vec<u8>> {
-    bincode::serde::encode_to_vec(value, bincode::config::standard())
-        .map_err(|error| corrupt(error.to_string()))
+    let bytes = bincode::serde::encode_to_vec(value, bincode::config::standard())
+        .map_err(|error| corrupt(error.to_string()))?;
+    check_size(&bytes)?;
+    Ok(bytes)
 }
 
 /// Decodes a value off the front.
 pub(super) fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Option<T> {
-    let config = bincode::config::standard().with_limit::<MOST_BYTES>();
+    match bytes.len() {
+        ..USUAL_BYTES => take_within::<T, { USUAL_BYTES * WIDENING }>(bytes),
+        _ => take_within::<T, { MOST_BYTES.saturating_mul(WIDENING) }>(bytes),
+    }
+}
+
+fn take_within<T: DeserializeOwned, const LIMIT: usize>(bytes: &mut &[u8]) -> Option<T> {
+    let config = bincode::config::standard().with_limit::<LIMIT>();
     let (value, len) = bincode::serde::decode_from_slice(bytes, config).ok()?;
     *bytes = &bytes[len..];
     Some(value)
@@ -94,6 +107,26 @@ mod tests {
         let half = [0, 0, 0, 0, 0, 0, 0xe0, 0x3f];
         assert_eq!(row_bytes(&[(2, 1.0), (5, 1.0)]), [2, 2, 2]);
         assert_eq!(row_bytes(&[(4, 0.5)]), [&[1, 4][..], &half].concat());
+    }
+
+    #[test]
+    fn what_is_encoded_can_be_decoded_up_to_one_limit() {
+        /// Takes one byte stored, eight by bincode's count, and none in memory.
+        #[derive(serde::Deserialize)]
+        #[serde(from = "u64")]
+        struct Zero;
+        impl From<u64> for Zero {
+            fn from(_: u64) -> Self {
+                Self
+            }
+        }
+        for len in [USUAL_BYTES - 6, USUAL_BYTES, (1 << 27) + 1] {
+            let mut bytes = encode(len).unwrap();
+            bytes.resize(bytes.len() + len, 0);
+            assert_eq!(decode::<Vec<Zero>>(&bytes).unwrap().len(), len);
+        }
+        assert!(check_size(&vec![0; MOST_BYTES]).is_err());
+        assert!(decode::<String>(&encode(1u64 << 40).unwrap()).is_none());
     }
 
     #[test]

@@ -37,7 +37,7 @@ impl<'a> NumberedGraph<'a> {
         watched: &[String],
         far_times: FarTimes,
     ) -> Result<Self> {
-        let Counting { repeats, ageing, .. } = settings.counting;
+        let Counting { repeats, ageing, prunes } = settings.counting;
         let (edges, extras) = weigh_list(&list, settings.undirected, repeats, ageing, far_times)?;
         let reading = list.reading.clone();
         let names = match list {
@@ -52,7 +52,7 @@ impl<'a> NumberedGraph<'a> {
             names.find(&full).ok_or_else(|| Error::UnknownNode(name.clone()))
         };
         let kept = Kept::of(settings, || watched.iter().map(find).collect())?;
-        Ok(Self { reading, ..Self::new(names, edges, extras, settings, kept)? })
+        Ok(Self { reading, ..Self::new(names, edges, extras, settings, kept, prunes)? })
     }
 
     /// A stored graph, without the ids of its removed nodes.
@@ -87,7 +87,8 @@ impl<'a> NumberedGraph<'a> {
         );
         let mut extras = Extras { notes, events, timeline: view.head().timeline };
         extras.renumber(settings.undirected, number)?;
-        let numbered = Self::new(Cow::Owned(list.into_names()), edges, extras, settings, kept)?;
+        let names = Cow::Owned(list.into_names());
+        let numbered = Self::new(names, edges, extras, settings, kept, false)?;
         Ok(Self { reading: view.reading()?, cursor: view.cursor()?, ..numbered })
     }
 
@@ -97,6 +98,7 @@ impl<'a> NumberedGraph<'a> {
         extras: Extras,
         settings: Settings,
         kept: Kept,
+        drops_isolated: bool,
     ) -> Result<Self> {
         let all = 0..names.len() as NodeId;
         let rows = Rows::new(all.clone().map(move |node| Ok(edges.row(node).collect())))?;
@@ -105,7 +107,7 @@ impl<'a> NumberedGraph<'a> {
             Kept::All => graph.locality_order(),
             Kept::Watched(_) => all.clone().collect(),
         };
-        if settings.counting.prunes {
+        if drops_isolated {
             order.retain(|node| !graph.is_isolated(*node) || kept.watches(*node));
         }
         let (reading, cursor) = (None, None);

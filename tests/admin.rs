@@ -132,3 +132,24 @@ fn a_backup_beside_a_writer_is_one_whole_commit_and_can_go_on() {
         assert_fails(store.backup(copies.path().join("0")), "a store is there already");
     }
 }
+
+#[test]
+fn one_compaction_erases_a_removed_name_from_every_file() {
+    const NAME: &str = "zoe@example.org";
+    let (folder, store) = store_of("r a, r b", Options::default());
+    let holders = || {
+        let has_name = |bytes: &[u8]| bytes.windows(NAME.len()).any(|text| text == NAME.as_bytes());
+        Vec::from_iter(
+            contents(folder.path()).into_iter().filter(|it| has_name(&it.1)).map(|it| it.0),
+        )
+    };
+    store.enqueue(Batch::new().add_edge(NAME, "a")).unwrap();
+    drop(store);
+    let store = Store::open(folder.path()).unwrap();
+    store.remove_node(NAME).unwrap();
+    assert!(holders().iter().any(|file| file.starts_with("MANIFEST")));
+    store.compact().unwrap();
+    assert_eq!(holders(), [""; 0]);
+    drop(store);
+    Model::of("r a, r b").check(&Store::open(folder.path()).unwrap().snapshot());
+}

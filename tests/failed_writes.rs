@@ -43,6 +43,9 @@ fn a_failed_commit_is_reported_and_the_store_works_again_with_room() {
         acknowledged.check(&store.snapshot());
         acknowledged.check(&store.snapshot().exact());
         assert!(matches!(store.add_edge("x", "y"), Err(Error::Poisoned)));
+        // Whoever has not met the failure gets its cause.
+        let other = std::thread::scope(|scope| scope.spawn(|| store.add_edge("x", "y")).join());
+        assert_fails(other.unwrap(), "File too large");
         return println!("<{}>", store.snapshot().commit_number());
     }
     let (folder, store) = build(&model, Options::default());

@@ -1,12 +1,13 @@
-//! The RocksDB instance: its one way in, its writes, and its upkeep.
+//! The RocksDB instance: its one way in, and its writes.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use rocksdb::{
-    BottommostLevelCompaction, Cache, ColumnFamily, ColumnFamilyDescriptor, CompactOptions, DB,
-    FlushOptions, Options, WaitForCompactOptions, WriteBatch, WriteOptions, properties,
+    Cache, ColumnFamily, ColumnFamilyDescriptor, DB, FlushOptions, Options, WaitForCompactOptions,
+    WriteBatch, WriteOptions,
 };
 
 use super::keys::Family;
@@ -29,8 +30,6 @@ pub(crate) struct Database {
     pub(super) db: Arc<DB>,
     /// In the order of `Family::ALL`.
     pub(super) family_options: [Options; 4],
-    /// A failed write may be on disk all the same, so nothing may be built on the state before it.
-    poisoned: AtomicBool,
     state: Mutex<State>,
     // Last, so that they are freed after the database has closed.
     folder: Arc<Folder>,
@@ -43,6 +42,11 @@ struct State {
     commit: Option<u64>,
     /// Since when old files have been kept for a reader that is opening.
     calm_since: Option<Instant>,
+    /// Why a write failed. It may be on disk all the same, so nothing may be built on the state
+    /// before it.
+    failure: Option<(io::ErrorKind, String)>,
+    /// The thread that last got that cause. Any other may not know it.
+    told: Option<ThreadId>,
 }
 
 impl Database {
@@ -72,7 +76,7 @@ impl Database {
         Ok(Arc::new(Self {
             db: Arc::new(db.map_err(failed("open the store"))?),
             family_options,
-            poisoned: AtomicBool::new(false),
+
             state: Mutex::default(),
             folder: folder.clone(),
             lock,
@@ -87,6 +91,7 @@ impl Database {
     pub(super) fn take_charge(&self, head: &Head) {
         self.state().commit = Some(head.commit);
         Milestone { commit: head.commit, closed: false }.note(&self.folder);
+        self.folder.note_stop(None);
         self.lock.iter().for_each(|lock| lock.hand_over_files());
     }
 
@@ -113,13 +118,37 @@ impl Database {
 
     pub fn check_writable(&self) -> Result<()> {
         let lock = self.lock.as_ref().ok_or(Error::ReadOnly)?;
-        lock.check_in_place().inspect_err(|_| {
+        lock.check_in_place().inspect_err(|error| {
             // The files here may be another store's now, and RocksDB deletes those it does not know.
-            self.poisoned.store(true, Ordering::Relaxed);
+            self.poison(error);
             _ = self.db.disable_file_deletions();
             self.db.cancel_all_background_work(false);
         })?;
-        if self.poisoned.load(Ordering::Relaxed) { Err(Error::Poisoned) } else { Ok(()) }
+        let mut state = self.state();
+        let Some((kind, cause)) = state.failure.clone() else { return Ok(()) };
+        let caller = thread::current().id();
+        if state.told.replace(caller) == Some(caller) {
+            return Err(Error::Poisoned);
+        }
+        let action = "reopen the store to write again, because an earlier write failed".into();
+        Err(Error::Io { action, cause: io::Error::new(kind, cause) })
+    }
+
+    fn poison(&self, error: &Error) {
+        let kind = match error {
+            Error::Io { cause, .. } => cause.kind(),
+            _ => io::ErrorKind::Other,
+        };
+        let mut state = self.state();
+        state.failure.get_or_insert_with(|| (kind, error.to_string()));
+        state.told = Some(thread::current().id());
+    }
+
+    /// For work whose failure nobody is there to hear. The next write reports it.
+    pub fn in_passing(&self, work: impl FnOnce(&Self) -> Result<()>) {
+        if work(self).is_err() {
+            self.state().told = None;
+        }
     }
 
     /// Every change to the database goes through here.
@@ -132,10 +161,7 @@ impl Database {
         let changed = change(&self.db);
         // A write to a log that was deleted meanwhile succeeds, and must not be acknowledged.
         self.check_writable()?;
-        changed.map_err(|error| {
-            self.poisoned.store(true, Ordering::Relaxed);
-            failed("write to the store")(error)
-        })
+        changed.map_err(failed("write to the store")).inspect_err(|error| self.poison(error))
     }
 
     /// Opening a large store can take longer than a busy writer keeps a log.
@@ -177,56 +203,6 @@ impl Database {
             .map(|family| self.family(family))
             .collect::<Result<Vec<_>>>()?;
         self.change(|db| db.flush_cfs_opt(&families, &FlushOptions::default()))
-    }
-
-    /// Deletes generations that a rebuild wrote and never switched to.
-    pub fn drop_later_generations(&self, head: &Head) -> Result<()> {
-        for family in Family::DATA {
-            let handle = self.family(family)?;
-            let [from, to] = [family.generation(head) + 1, u64::MAX].map(u64::to_be_bytes);
-            let mut keys = self.db.raw_iterator_cf(handle);
-            keys.seek(from);
-            keys.status().map_err(failed("read the store"))?;
-            if keys.valid() {
-                let mut batch = WriteBatch::default();
-                batch.delete_range_cf(handle, from, to);
-                self.change(|db| db.write(batch))?;
-                // The number will be used again, and a salvage could not tell the two apart.
-                drop(keys);
-                self.flush()?;
-                self.compact_range(family, Some([from, to]))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Frees the disk of the scores that a rebuild replaced, unless a view still reads them.
-    pub fn free_earlier_scores(&self, head: &Head) -> Result<()> {
-        self.flush()?;
-        // A compaction would read the tables only to drop them. Deleting them ignores snapshots,
-        // so there must be none but the current view's.
-        if self.db.property_int_value(properties::NUM_SNAPSHOTS) == Ok(Some(1)) {
-            let [from, to] = [0, head.score_generation].map(u64::to_be_bytes);
-            let scores = self.family(Family::Scores)?;
-            self.change(|db| db.delete_file_in_range_cf(scores, from, to))?;
-        }
-        self.compact_range(Family::Scores, Some([0, head.score_generation].map(u64::to_be_bytes)))
-    }
-
-    /// Rewrites every table, leaving only what a live view can still read.
-    pub fn compact_tables(&self) -> Result<()> {
-        self.flush()?;
-        Family::ALL.into_iter().try_for_each(|family| self.compact_range(family, None))?;
-        self.folder.remove_old_options()
-    }
-
-    fn compact_range(&self, family: Family, range: Option<[[u8; 8]; 2]>) -> Result<()> {
-        let mut options = CompactOptions::default();
-        options.set_bottommost_level_compaction(BottommostLevelCompaction::ForceOptimized);
-        let (from, to) = (range.map(|range| range[0]), range.map(|range| range[1]));
-        self.db.compact_range_cf_opt(self.family(family)?, from, to, &options);
-        // The call above has no result; this one reports its failure.
-        self.change(|db| db.wait_for_compact(&WaitForCompactOptions::default()))
     }
 }
 

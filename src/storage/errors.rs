@@ -40,6 +40,10 @@ pub(super) fn failed(action: &'static str) -> impl Fn(rocksdb::Error) -> Error +
                 let own = text.rsplit("IO error: ").next().unwrap_or_default();
                 (kind, own.split(" The file ").next().unwrap_or_default().trim().into())
             }
+            None if text.contains("unknown tag") => (
+                ErrorKind::Unsupported,
+                "a later version of RocksDB has written its manifest; upgrade simrank-store".into(),
+            ),
             None if damaged => return corrupt(text.trim_start_matches("Corruption: ")),
             // The survey has seen the files and our options are fixed, so RocksDB has lost the cause.
             None if matches!(reported, InvalidArgument | NotFound) => (

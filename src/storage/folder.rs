@@ -1,7 +1,7 @@
 //! A store's folder, held by handle, so that renaming or relinking it redirects no write.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -14,6 +14,8 @@ pub(super) const MARKER: &str = "SIMRANK";
 pub(super) const UNFINISHED: &str = "SIMRANK.unfinished";
 /// Names a commit that the store has reached.
 pub(super) const MILESTONE: &str = "SIMRANK.reached";
+/// Says why the queue has stopped.
+const STOPPED: &str = "SIMRANK.stopped";
 /// Holds files under construction. Nothing in it outlives a writer.
 pub(crate) const SCRATCH: &str = "scratch";
 
@@ -78,6 +80,36 @@ impl Folder {
         let identity = |folder: &Self| system::identity(&fs::metadata(&folder.pinned).ok()?);
         self.pinned == other.pinned
             || identity(self).is_some_and(|own| Some(own) == identity(other))
+    }
+
+    /// Whether this path leads to a store, and not to this folder.
+    pub fn has_rival_at(&self, path: &Path) -> bool {
+        let own =
+            self.handle.as_ref().and_then(|handle| system::identity(&handle.metadata().ok()?));
+        let is_another = |found| own.is_some() && system::identity(&found) != own;
+        fs::metadata(path).is_ok_and(is_another) && path.join(MARKER).exists()
+    }
+
+    /// Replaces or removes a file that is only a hint, so this needs no sync and may fail.
+    pub(super) fn leave_note(&self, name: &str, text: Option<&str>) {
+        // A new file, because a hard-link copy may share the old one.
+        _ = fs::remove_file(self.join(name));
+        if let Some(text) = text {
+            _ = File::create_new(self.join(name))
+                .and_then(|mut file| file.write_all(text.as_bytes()));
+        }
+    }
+
+    /// Tells other processes why the queue has stopped, or that it has not.
+    pub fn note_stop(&self, cause: Option<&str>) {
+        self.leave_note(STOPPED, cause);
+    }
+
+    pub fn why_stopped(&self) -> Result<Option<String>> {
+        Ok(self.read(STOPPED)?.map(|bytes| match &*String::from_utf8_lossy(&bytes) {
+            "" => "the cause could not be noted, so the disk may be full".into(),
+            cause => cause.into(),
+        }))
     }
 
     /// `None` if there is no such file.
@@ -165,6 +197,6 @@ pub(super) fn is_database_file(name: &str) -> bool {
             && ["sst", "log", "dbtmp"].contains(&kind)
     });
     numbered
-        || ["CURRENT", "IDENTITY", "LOCK", MILESTONE].contains(&name)
+        || ["CURRENT", "IDENTITY", "LOCK", MILESTONE, STOPPED].contains(&name)
         || ["MANIFEST-", "OPTIONS-"].iter().any(|prefix| name.starts_with(prefix))
 }

@@ -1,7 +1,5 @@
 //! A note, outside the database, of a commit that the store has reached.
 
-use std::fs;
-
 use super::folder::{Folder, MILESTONE};
 use crate::error::Result;
 
@@ -16,14 +14,11 @@ pub(super) struct Milestone {
 }
 
 impl Milestone {
-    /// The note is only a lower bound, so it needs no sync and may fail.
+    /// The note is only a lower bound.
     pub fn note(self, folder: &Folder) {
         let text = format!("{} {}", self.commit, if self.closed { CLOSED } else { "open" });
         let line = format!("{:08x} {text}\n", crc32c::crc32c(text.as_bytes()));
-        // A new file, because a hard-link copy may share the old one.
-        _ = fs::remove_file(folder.join(MILESTONE));
-        _ = fs::File::create_new(folder.join(MILESTONE))
-            .and_then(|mut file| std::io::Write::write_all(&mut file, line.as_bytes()));
+        folder.leave_note(MILESTONE, Some(&line));
     }
 
     /// A note that is missing or damaged says nothing.

@@ -36,6 +36,7 @@ mod survey;
 mod system;
 mod tuning;
 mod unfinished;
+mod upkeep;
 mod varint;
 mod view;
 mod write;

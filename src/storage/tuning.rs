@@ -18,7 +18,8 @@ pub(super) fn database() -> Options {
     // Families flush together, so that a quiet one pins no log. Every open replays the log.
     options.set_atomic_flush(true);
     options.set_max_total_wal_size(8 << 20);
-    options.set_max_manifest_file_size(1 << 20);
+    // Small, because a compaction fills it. RocksDB lets a large store's grow to six times its least.
+    options.set_max_manifest_file_size(16 << 10);
     options.set_manifest_preallocation_size(0);
     options.set_max_open_files(512);
     options.set_max_file_opening_threads(1);

@@ -37,20 +37,26 @@ struct Edit {
     added: Vec<(u64, u64)>,
     /// The records that must follow for this one to count.
     rest_of_group: u64,
+    /// It has a tag that is not listed below, and what follows that has not been read.
+    is_foreign: bool,
+}
+
+/// The name of the manifest that is in use, unless its pointer is missing or damaged.
+pub(in crate::storage) fn current(folder: &Folder) -> Result<Option<String>> {
+    let text = String::from_utf8(folder.read("CURRENT")?.unwrap_or_default()).unwrap_or_default();
+    let is_manifest = |name: &&str| {
+        name.strip_prefix("MANIFEST-").is_some_and(|number| number.parse::<u64>().is_ok())
+    };
+    Ok(text.strip_suffix('\n').filter(is_manifest).map(str::to_owned))
 }
 
 impl Manifest {
     pub fn read(folder: &Folder) -> Result<Self> {
         let damaged = |cause: &str| Ok(Self { damage: Some(cause.into()), ..Self::default() });
-        let current = String::from_utf8(folder.read("CURRENT")?.unwrap_or_default());
-        let is_manifest = |name: &&str| {
-            name.strip_prefix("MANIFEST-").is_some_and(|number| number.parse::<u64>().is_ok())
-        };
-        let name = current.as_deref().ok().and_then(|text| text.strip_suffix('\n'));
-        let Some(name) = name.filter(is_manifest) else {
+        let Some(name) = current(folder)? else {
             return damaged("its CURRENT file is missing or damaged");
         };
-        let Some(bytes) = folder.read(name)? else {
+        let Some(bytes) = folder.read(&name)? else {
             return damaged(&format!("its {name} is missing"));
         };
         let (mut edits, mut damage) = (Vec::new(), None);
@@ -63,6 +69,10 @@ impl Manifest {
             Piece::Damaged(offset) => damage = Some(format!("{name} is damaged at byte {offset}")),
             Piece::Unfinished(_) => {}
         });
+        if edits.iter().any(|edit| edit.is_foreign) {
+            // Its checksum holds, so this is no damage. RocksDB is left to judge the tables.
+            return Ok(Self { damage, ..Self::default() });
+        }
         while edits.pop_if(|edit| edit.rest_of_group > 0).is_some() {}
         Ok(Self { damage, ..Self::after(edits) })
     }
@@ -120,7 +130,7 @@ impl Edit {
                 COMPACT_CURSOR => _ = (varint::take(bytes)?, take_counted(bytes)?),
                 tag if OTHER_NUMBERS.contains(&tag) => _ = varint::take(bytes)?,
                 tag if tag == COMPARATOR || tag & OPTIONAL != 0 => _ = take_counted(bytes)?,
-                _ => return None,
+                _ => return Some(Self { is_foreign: true, ..edit }),
             }
         }
         Some(edit)

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::wording::{Advice, Message, message};
+use crate::wording::{Advice, Message, Remedy, message};
 
 /// The result of every fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -181,7 +181,8 @@ impl Error {
             Self::QueueStopped(cause) => message![
                 "the queue has stopped, and keeps its batches: ",
                 Advice::recall(cause),
-                "; mend the cause, then drain it or reopen the store"
+                ". To get it going, mend that, undo the change, or drop its batch with ",
+                Remedy::DropQueued
             ],
             other => other.to_string().into(),
         }

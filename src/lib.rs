@@ -21,8 +21,9 @@ pub use interrupt::Interrupt;
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
-    Backlog, Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair, Plan, Reason,
-    Repair, Restoration, Search, Share, Snapshot, SplitBuild, Stats, Store, Ticket,
+    Backlog, Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair, Plan,
+    QueuedBatch, Reason, Repair, Restoration, Search, Share, Snapshot, SplitBuild, Stats, Store,
+    Ticket,
 };
 pub use update::{Move, Note};
 pub use wording::{Message, Remedy, RemedyValue};

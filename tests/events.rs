@@ -79,19 +79,11 @@ pub fn vary(log: &mut EventLog, batch: &mut Batch, random: &mut Rng, nodes: usiz
             batch.advance(at(log.clock.unwrap()));
         }
         (1, _) => {
-            log.nodes.remove(&a);
-            log.clicks.retain(|click| click.source != a && click.target != a);
+            log.remove_node(&a);
             batch.remove_node(&a);
         }
         (2 | 3, _) => {
-            let is_it =
-                |x: &String, y: &String| (x, y) == (&a, &b) || log.undirected && (y, x) == (&a, &b);
-            log.clicks = log
-                .clicks
-                .iter()
-                .filter(|click| !is_it(&click.source, &click.target))
-                .cloned()
-                .collect();
+            log.remove_edge(&a, &b);
             batch.remove_edge(&a, &b);
         }
         (4, Some(clock)) => {
@@ -204,6 +196,23 @@ fn a_half_life_runs_for_a_million_of_them_and_keeps_quiet_rows_as_they_were() {
 }
 
 #[test]
+fn old_ratios_count_again_when_a_much_newer_edge_goes() {
+    let (folder, store) = timed(Options::half_life, 3600);
+    let mut batch = Batch::new();
+    batch.record("a", "x", 9.0, at(0)).record("b", "x", 1.0, at(0)).record("a", "y", 1.0, at(0));
+    store.apply(batch).unwrap();
+    store.advance(at(60 * DAY)).unwrap();
+    store.add_amount("c", "x", 1.0).unwrap();
+    assert_near(store.score("x", "y").unwrap(), 0.0, 1e-4);
+    store.compact().unwrap();
+    drop(store);
+    let store = Store::open(folder.path()).unwrap();
+    store.remove_edge("c", "x").unwrap();
+    assert_near(store.score("x", "y").unwrap(), 0.216, 1e-4);
+    assert!(store.verify(None).unwrap().is_sound());
+}
+
+#[test]
 fn an_event_counts_while_it_is_later_than_the_clock_less_the_window() {
     let (_folder, store) = timed(Options::window, 10);
     store.record("u", "a", 1.0, at(100)).unwrap();
@@ -283,6 +292,7 @@ fn pruning_spares_watched_nodes_and_those_added_by_name() {
     let mut batch = Batch::new();
     batch.remove_edge("r", "a").remove_edge("r", "b").add_node("asked");
     store.apply(batch.add_amount("x", "y", 1.0).subtract_amount("x", "y", 1.0)).unwrap();
+    store.compact().unwrap();
     assert_eq!(Vec::from_iter(Model::stored(&store.snapshot()).nodes), ["a", "asked"]);
     assert!(store.verify(None).unwrap().is_sound());
 }

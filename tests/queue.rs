@@ -1,6 +1,7 @@
 //! The durable queue: order, back-pressure, failures, and what the tools do with it.
 
 use std::fs;
+use std::path::Path;
 use std::time::Duration;
 
 use crossbeam::channel::{self, Sender};
@@ -24,20 +25,26 @@ fn weight(store: &Store, item: &str) -> f64 {
 pub fn while_held(options: Options, job: impl FnOnce(&TempDir, &Store)) -> (TempDir, Store) {
     let folder = tempfile::tempdir().unwrap();
     drop(Store::open_or_create(folder.path(), options.clone()).unwrap());
+    let store = open_held(folder.path(), options, |store| job(&folder, store));
+    (folder, store)
+}
+
+/// The same for a store that exists.
+pub fn open_held(path: &Path, options: Options, job: impl FnOnce(&Store)) -> Store {
     let ((paused, is_paused), (release, released)): (_, (Sender<()>, _)) =
         (channel::bounded(1), channel::bounded(0));
     let pause = move |_: Progress| {
         _ = paused.try_send(());
         _ = released.recv();
     };
-    let store = Store::open_with(folder.path(), options.on_progress(pause)).unwrap();
+    let store = Store::open_with(path, options.on_progress(pause)).unwrap();
     std::thread::scope(|scope| {
         let _release = release;
         scope.spawn(|| store.compact().unwrap());
         is_paused.recv().unwrap();
-        job(&folder, &store);
+        job(&store);
     });
-    (folder, store)
+    store
 }
 
 #[test]
@@ -174,29 +181,4 @@ fn a_bad_batch_is_refused_at_once_by_the_clock_that_the_queue_will_reach() {
         });
     store.drain().unwrap();
     assert_eq!(store.stats().unwrap().clock, Some(days(600)));
-}
-
-#[test]
-fn a_failure_in_the_background_reaches_every_caller_and_loses_nothing() {
-    let random = &mut Rng::with_seed(1);
-    let (folder, store) =
-        build(&Model::random(random, 250, 750), Options::default().tolerance(1e-6));
-    drop(store);
-    // So many changes that it takes a rebuild, for which there is no room.
-    let (store, newer) = (
-        Store::open_with(folder.path(), Options::default().disk_limit(1)).unwrap(),
-        Model::random(random, 250, 750),
-    );
-    let ticket = store.enqueue(store.snapshot().changes_to(&newer.edge_list()).unwrap()).unwrap();
-    for failure in [store.wait(ticket), store.enqueue(click("a")).map(drop)] {
-        assert!(
-            matches!(&failure, Err(Error::QueueStopped(cause)) if cause.contains("MB of disk")),
-            "{failure:?}"
-        );
-    }
-    assert!(matches!(store.add_edge("x", "y"), Err(Error::TooLarge { .. })));
-    drop(store);
-    let store = Store::open(folder.path()).unwrap();
-    store.wait(ticket).unwrap();
-    newer.check(&store.snapshot());
 }

@@ -11,7 +11,14 @@ fn spelling(remedy: &Remedy) -> String {
     let name = remedy.name();
     match (remedy, remedy.value()) {
         (Remedy::AcceptFarTimes, _) => "force=True".into(),
-        (Remedy::Record | Remedy::AddAmount | Remedy::RemoveEdge | Remedy::Repair, _) => {
+        (
+            Remedy::Record
+            | Remedy::AddAmount
+            | Remedy::RemoveEdge
+            | Remedy::Repair
+            | Remedy::DropQueued,
+            _,
+        ) => {
             format!("Store.{name}")
         }
         (_, None) => name.into(),

@@ -1,5 +1,7 @@
 //! One change to a graph.
 
+use std::fmt;
+
 use super::Time;
 
 /// One change to a graph, as a changes file gives it and a [`Batch`](crate::Batch) takes it.
@@ -55,4 +57,32 @@ pub enum Change {
     AddNode(String),
     /// Removes a node and all its edges, if it exists.
     RemoveNode(String),
+    /// Moves the clock of a store of events on to this time.
+    Advance(Time),
+}
+
+impl fmt::Display for Change {
+    /// A line of a changes file, with tabs between its fields.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let quoted = |name: &str| format!("\"{}\"", name.replace('"', "\"\""));
+        let edge = |source, target| format!("{}\t{}", quoted(source), quoted(target));
+        match self {
+            Self::AddEdge { source, target, weight } => {
+                write!(f, "+\t{}\t{weight:?}", edge(source, target))
+            }
+            Self::RemoveEdge { source, target } => write!(f, "-\t{}", edge(source, target)),
+            Self::AddAmount { source, target, amount } => {
+                write!(f, "+=\t{}\t{amount:?}", edge(source, target))
+            }
+            Self::SubtractAmount { source, target, amount } => {
+                write!(f, "-=\t{}\t{amount:?}", edge(source, target))
+            }
+            Self::Record { source, target, amount, time } => {
+                write!(f, "+=\t{}\t{amount:?}\t{time}", edge(source, target))
+            }
+            Self::AddNode(name) => write!(f, "+node\t{}", quoted(name)),
+            Self::RemoveNode(name) => write!(f, "-node\t{}", quoted(name)),
+            Self::Advance(time) => write!(f, "advance\t{time}"),
+        }
+    }
 }

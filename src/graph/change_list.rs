@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{Names, NodeId, Side, Time, check_weight, full_name, has_side};
+use super::{Change, Names, NodeId, Side, Time, check_weight, full_name, has_side};
 use crate::error::{Error, Result};
 
 /// One change. Nodes are numbered by the list's own [`Names`].
@@ -44,6 +44,14 @@ pub(crate) enum Op {
     /// Some of the edge's stored events have left the window. No caller can ask for this.
     #[serde(skip)]
     Expire,
+}
+
+impl EdgeChange {
+    /// The change in each direction that the edge runs.
+    pub fn arcs(self, undirected: bool) -> impl Iterator<Item = Self> {
+        let back = Self { source: self.target, target: self.source, ..self };
+        [self].into_iter().chain((undirected && self.source != self.target).then_some(back))
+    }
 }
 
 impl Op {
@@ -129,6 +137,39 @@ impl ChangeList {
             }
         }
         Ok(Cow::Owned(list))
+    }
+
+    /// Whether it has changes, and none that could add a node, an edge or weight.
+    pub fn only_takes_away(&self) -> bool {
+        let takes_away = |step: &Step| match *step {
+            Step::Edge(edge) => !edge.op.adds_edge(),
+            Step::Advance(_) => true,
+            Step::Node { present: adds, .. } | Step::Watch { watched: adds, .. } => !adds,
+        };
+        !self.steps.is_empty() && self.steps.iter().all(takes_away)
+    }
+
+    /// The changes, but for those to the watch list.
+    pub fn changes(&self) -> impl Iterator<Item = Change> {
+        let name = |node| self.names.get(node).to_owned();
+        self.steps.iter().filter_map(move |&step| match step {
+            Step::Edge(EdgeChange { source, target, op }) => {
+                let (source, target) = (name(source), name(target));
+                Some(match op {
+                    Op::Set(weight) => {
+                        Change::AddEdge { source, target, weight: weight.unwrap_or(1.0) }
+                    }
+                    Op::Remove | Op::Expire => Change::RemoveEdge { source, target },
+                    Op::Add(amount, None) => Change::AddAmount { source, target, amount },
+                    Op::Add(amount, Some(time)) => Change::Record { source, target, amount, time },
+                    Op::Subtract(amount) => Change::SubtractAmount { source, target, amount },
+                })
+            }
+            Step::Advance(time) => Some(Change::Advance(time)),
+            Step::Node { node, present: true } => Some(Change::AddNode(name(node))),
+            Step::Node { node, present: false } => Some(Change::RemoveNode(name(node))),
+            Step::Watch { .. } => None,
+        })
     }
 
     /// Whether a change names a node by itself and without a side, so that the graph must tell which.

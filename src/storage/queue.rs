@@ -31,6 +31,14 @@ impl Queued {
     pub fn decode(bytes: &[u8]) -> Result<Self> {
         records::decode(bytes).ok_or_else(|| corrupt("a queued batch is malformed"))
     }
+
+    /// An encoded batch without its changes, even if it is malformed.
+    pub fn emptied(bytes: &[u8]) -> Self {
+        let (since, cursor) =
+            Self::decode(bytes).map_or((Time::now(), None), |batch| (batch.since, batch.cursor));
+        let (names, steps, far_times, prune) = Default::default();
+        Self { since, names, steps, cursor, far_times, prune }
+    }
 }
 
 pub(super) fn key(ticket: u64) -> Vec<u8> {

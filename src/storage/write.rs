@@ -130,6 +130,11 @@ impl<'a> Write<'a> {
         Ok(())
     }
 
+    /// Replaces a batch that is queued.
+    pub fn set_queued(&mut self, ticket: u64, encoded: &[u8]) -> Result<()> {
+        self.set_meta(&queue::key(ticket), encoded)
+    }
+
     pub fn set_cursor(&mut self, cursor: &[u8]) -> Result<()> {
         self.head.sums.cursor = records::cursor_sum(Some(cursor));
         self.set_meta(keys::CURSOR, cursor)

@@ -46,11 +46,7 @@ impl Store {
     /// or empty; an interrupted backup leaves no store there. A store whose files or structure
     /// [`verify`](Self::verify) would fault is refused.
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<u64> {
-        let mut view = self.view();
-        if view.database().is_writable() {
-            // The last commit's view lacks what has been queued since.
-            view = View::load(view.database().clone())?.into();
-        }
+        let view = self.view_with_queue()?;
         let unfinished = UnfinishedStore::claim(destination.as_ref(), view.head().format)?;
         check_structure(&view)?;
         Ok(open::create(unfinished, |copy| copy_all(&view, copy))?.head().commit)

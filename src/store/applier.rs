@@ -56,9 +56,13 @@ fn run(line: &Line, drain: impl Fn() -> Result<()>) {
     give_way();
     while line.wait_for_work() {
         match catch_unwind(AssertUnwindSafe(&drain)) {
-            Ok(Ok(())) => {}
-            Ok(Err(error)) => line.fail(error.to_string()),
-            Err(_) => line.fail("its thread panicked, perhaps in a callback".into()),
+            Ok(Err(Error::Interrupted)) => return,
+            Ok(Err(error @ Error::Poisoned)) => return line.stop_for_good(error.to_string()),
+            Err(_) => {
+                return line.stop_for_good("its thread panicked, perhaps in a callback".into());
+            }
+            // `drain` has noted any other failure while it had the turn, so that none outlives its batches.
+            Ok(_) => {}
         }
     }
 }

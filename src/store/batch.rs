@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::events::FarTimes;
 use crate::graph::{Change, ChangeList, EdgeList, Op, Time};
 use crate::storage::View;
-use crate::update::Request;
+use crate::update::{Request, Rules};
 
 const MOST_CURSOR_BYTES: usize = 1 << 20;
 
@@ -172,6 +172,7 @@ impl Batch {
             }
             Change::AddNode(name) => self.add_node(name),
             Change::RemoveNode(name) => self.remove_node(name),
+            Change::Advance(time) => self.advance(*time),
         }
     }
 
@@ -228,13 +229,13 @@ impl Batch {
                 "the cursor has {len} bytes; the limit is {MOST_CURSOR_BYTES}"
             )));
         }
+        let Self { far_times, prune, .. } = *self;
         let report = self.report.map(check_least_move).transpose()?;
         Ok(Request {
             changes: self.changes_to(view)?,
             cursor: self.cursor.as_deref().map(Cow::Borrowed),
             report,
-            far_times: self.far_times,
-            prune: self.prune,
+            rules: vec![Rules { first_step: 0, far_times, prune, given: Time::now() }],
             last_ticket: None,
             sync: !self.no_sync,
             dry_run,

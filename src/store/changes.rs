@@ -13,9 +13,7 @@ use crate::update::{Request, Writer};
 impl Store {
     /// Commits a batch atomically. It is on disk when this returns, unless the batch opts out.
     pub fn apply(&self, batch: impl Borrow<Batch>) -> Result<Commit> {
-        let mut turn = self.take_turn_after_queue()?;
-        let request = batch.borrow().request(&self.view(), false)?;
-        self.commit(&mut turn, request)
+        self.commit_after_queue(|_| Ok(batch))
     }
 
     /// Returns what [`apply`](Self::apply) would, and stores nothing. Works on a read-only handle too.
@@ -136,8 +134,8 @@ impl Store {
             turn.subscribers
                 .tell(head.commit, |least| Commit::new(previous, &outcome, Some(least)));
             if outcome.rebuilt {
-                // The commit stands whatever happens here; a failure surfaces at the next write.
-                _ = database.free_earlier_scores(&head);
+                // The commit stands whatever happens here.
+                database.in_passing(|database| database.free_earlier_scores(&head));
             }
         } else if request.sync && !request.dry_run {
             // The state that this call confirms may come from a commit that was not synced.

@@ -93,6 +93,15 @@ impl Store {
         self.shared.committed.read().unwrap_or_else(PoisonError::into_inner).source.view.clone()
     }
 
+    /// A writer's last commit lacks what has been queued since.
+    pub(super) fn view_with_queue(&self) -> Result<Arc<View>> {
+        let view = self.view();
+        match view.database().is_writable() {
+            true => Ok(View::load(view.database().clone())?.into()),
+            false => Ok(view),
+        }
+    }
+
     /// Without `touched`, anything may differ from the last view. The caller has the turn.
     pub(super) fn publish(&self, view: View, touched: Option<&Touched>) {
         let Committed { source: before, ahead } = self.committed();
@@ -114,6 +123,18 @@ impl Store {
     pub(super) fn take_turn(&self) -> Result<MutexGuard<'_, Turn>> {
         let _next = self.shared.next_in_turn.lock();
         self.shared.turn.lock().map_err(|_| Error::Poisoned)
+    }
+
+    /// Nothing may be acknowledged into a store that its readers no longer find.
+    pub(super) fn check_path(&self) -> Result<()> {
+        let view = self.view();
+        if view.database().is_writable() && view.database().folder().has_rival_at(&self.shared.path)
+        {
+            let cause =
+                std::io::Error::other("that path leads to another store by now; open it again");
+            return Err(view.database().folder().cannot("write to")(cause));
+        }
+        Ok(())
     }
 
     pub(super) fn committed(&self) -> Committed {

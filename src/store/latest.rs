@@ -63,11 +63,10 @@ impl Store {
         let Some(batches) = self.queued_after(source.view.head().last_ticket, &last.view)? else {
             return Ok(None);
         };
-        let mut rest = &batches[..];
-        while !rest.is_empty() {
-            let (request, count) = Request::queued(source.view.head().last_ticket, rest)?;
-            let (view, touched) = preview(&source.view, &request)?;
-            (source, rest) = (source.after(view, Some(&touched)), &rest[count..]);
+        if !batches.is_empty() {
+            let ticket = source.view.head().last_ticket + batches.len() as u64;
+            let (view, touched) = preview(&source.view, &Request::merged(&batches, ticket)?)?;
+            source = source.after(view, Some(&touched));
             *ahead = Some(source.clone());
         }
         Ok(Some(source))
@@ -77,10 +76,7 @@ impl Store {
         if !view.database().is_writable() {
             return view.queue_after(ticket).map(|bytes| Ok(Some(bytes?.into()))).collect();
         }
-        let state = self.shared.line.state();
-        let later =
-            |known| state.waiting.iter().skip(known as usize).map(|batch| batch.bytes.clone());
-        let batches = ticket.checked_sub(state.applied).map(|known| Vec::from_iter(later(known)));
+        let batches = self.shared.line.state().batches(ticket, u64::MAX);
         // They may have been queued after a direct commit that the view lacks.
         Ok(batches.filter(|batches| batches.is_empty() || self.view().head() == view.head()))
     }

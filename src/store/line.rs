@@ -12,6 +12,8 @@ use crate::interrupt::Interrupt;
 const MOST_BYTES: usize = 256 << 20;
 /// How often a wait looks whether it has been interrupted.
 const POLL: Duration = Duration::from_millis(50);
+/// A stopped queue is tried again after this, and the time that the last try took.
+const PAUSE: Duration = Duration::from_secs(1);
 
 /// One durable batch, still encoded.
 #[derive(Clone)]
@@ -34,8 +36,15 @@ pub(super) struct State {
     pub waiting: VecDeque<Waiting>,
     pub changes: usize,
     bytes: usize,
-    failure: Option<String>,
+    stop: Option<Stop>,
     closing: bool,
+}
+
+struct Stop {
+    cause: String,
+    /// The last ticket of the commit that failed.
+    tried: u64,
+    next_try: Instant,
 }
 
 impl State {
@@ -43,8 +52,14 @@ impl State {
         self.applied + self.waiting.len() as u64
     }
 
-    fn check(&self) -> Result<()> {
-        self.failure.clone().map_or(Ok(()), |cause| Err(Error::QueueStopped(cause)))
+    /// The waiting batches after one ticket, up to another. `None` if some have been applied.
+    pub fn batches(&self, after: u64, up_to: u64) -> Option<Vec<Arc<[u8]>>> {
+        let later = self.waiting.iter().skip(after.checked_sub(self.applied)? as usize);
+        Some((after..up_to).zip(later).map(|(_, batch)| batch.bytes.clone()).collect())
+    }
+
+    pub fn why_stopped(&self) -> Option<String> {
+        self.stop.as_ref().map(|stop| stop.cause.clone())
     }
 }
 
@@ -66,15 +81,19 @@ impl Line {
         self.changed.notify_all();
     }
 
-    /// Says whether `is_met` came true before the deadline. A failure ends the wait.
+    /// Says whether `is_met` came true before the deadline. A failure ends the wait, if the commit
+    /// that failed reached as far as `ticket`.
     fn wait_until(
         &self,
         deadline: Option<Instant>,
+        ticket: u64,
         is_met: impl Fn(&State) -> bool,
     ) -> Result<bool> {
         let mut state = self.state();
         while !is_met(&state) {
-            state.check()?;
+            if let Some(stop) = state.stop.as_ref().filter(|stop| stop.tried >= ticket) {
+                return Err(Error::QueueStopped(stop.cause.clone()));
+            }
             let left = deadline.map_or(POLL, |at| at.saturating_duration_since(Instant::now()));
             if left.is_zero() {
                 return Ok(false);
@@ -86,25 +105,46 @@ impl Line {
         Ok(true)
     }
 
-    /// An empty queue has room for any batch. A stopped one has none.
-    pub fn wait_for_room(&self, next: &Waiting, deadline: Option<Instant>) -> Result<bool> {
-        self.wait_until(deadline, |state| {
+    /// An empty queue has room for any batch. A stopped one has room only for a batch that takes
+    /// things away, since that may undo what stopped it.
+    pub fn wait_for_room(
+        &self,
+        next: &Waiting,
+        takes_away: bool,
+        deadline: Option<Instant>,
+    ) -> Result<bool> {
+        self.wait_until(deadline, 0, |state| {
             let fits = state.changes + next.changes <= self.most_changes
                 && state.bytes + next.size() <= MOST_BYTES;
-            state.failure.is_none() && (fits || state.waiting.is_empty())
+            (state.stop.is_none() || takes_away) && (fits || state.waiting.is_empty())
         })
     }
 
     pub fn wait_for_ticket(&self, ticket: u64, deadline: Option<Instant>) -> Result<bool> {
-        self.wait_until(deadline, |state| state.applied >= ticket)
+        // A batch that has come since a failure gets its try first.
+        let last = self.state().last_ticket();
+        self.wait_until(deadline, last, |state| state.applied >= ticket)
     }
 
     /// For the background thread. `false` once the store is closing and nothing more can be done.
     pub fn wait_for_work(&self) -> bool {
-        let has_work = |state: &State| !state.waiting.is_empty() && state.failure.is_none();
-        let waited =
-            self.changed.wait_while(self.state(), |state| !has_work(state) && !state.closing);
-        has_work(&waited.unwrap_or_else(PoisonError::into_inner))
+        let mut state = self.state();
+        loop {
+            let stop = state.stop.as_ref().filter(|stop| stop.tried == state.last_ticket());
+            let pause = stop.map(|stop| stop.next_try.saturating_duration_since(Instant::now()));
+            state = match pause {
+                None if !state.waiting.is_empty() => return true,
+                _ if state.closing => return false,
+                Some(Duration::ZERO) => return true,
+                Some(pause) => {
+                    self.changed
+                        .wait_timeout(state, pause)
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .0
+                }
+                None => self.changed.wait(state).unwrap_or_else(PoisonError::into_inner),
+            };
+        }
     }
 
     pub fn push(&self, batch: Waiting) {
@@ -115,19 +155,27 @@ impl Line {
         });
     }
 
-    /// The first `count` batches have been applied.
-    pub fn pop(&self, count: usize) {
+    /// The batches up to this ticket have been applied.
+    pub fn pop(&self, ticket: u64) {
         self.change(|state| {
-            for batch in state.waiting.drain(..count) {
+            for batch in state.waiting.drain(..(ticket - state.applied) as usize) {
                 (state.changes, state.bytes) =
                     (state.changes - batch.changes, state.bytes - batch.size());
             }
-            (state.applied, state.failure) = (state.applied + count as u64, None);
+            (state.applied, state.stop) = (ticket, None);
         });
     }
 
-    pub fn fail(&self, cause: String) {
-        self.change(|state| state.failure = Some(cause));
+    /// The commit of the batches up to `tried` has failed, after this long.
+    pub fn stop(&self, cause: String, tried: u64, took: Duration) {
+        let next_try = Instant::now() + PAUSE + took;
+        self.change(|state| state.stop = Some(Stop { cause, tried, next_try }));
+    }
+
+    /// No commit can succeed any more. An earlier cause says more than this one.
+    pub fn stop_for_good(&self, cause: String) {
+        let cause = self.state().why_stopped().unwrap_or(cause);
+        self.stop(cause, u64::MAX, Duration::ZERO);
     }
 
     pub fn close(&self) {

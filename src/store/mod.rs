@@ -2,6 +2,7 @@
 
 mod admin;
 mod applier;
+mod backlog;
 mod batch;
 mod changes;
 mod commit;
@@ -24,6 +25,7 @@ mod subscribers;
 mod sync;
 
 pub use admin::Compaction;
+pub use backlog::{Backlog, QueuedBatch};
 pub use batch::Batch;
 pub use commit::Commit;
 pub use handle::Store;
@@ -32,7 +34,7 @@ pub use normalised::Reason;
 pub use options::Options;
 pub use pairs::Pair;
 pub use queries::{Match, Share};
-pub use queue::{Backlog, Ticket};
+pub use queue::Ticket;
 pub use recovery::{Repair, Restoration};
 pub use search::Search;
 pub use snapshot::{Edge, Snapshot, Stats};

@@ -6,12 +6,11 @@ use std::sync::PoisonError;
 use std::time::{Duration, Instant};
 
 use super::line::Waiting;
-use super::options::duration;
-use super::{Batch, Snapshot, Store};
+use super::{Batch, Store};
 use crate::error::{Error, Result};
-use crate::events::FarTimes;
+
 use crate::graph::{ChangeList, EdgeChange, Op, Step, Time};
-use crate::storage::{Queued, View};
+use crate::storage::View;
 use crate::update::{Request, Timing};
 
 /// No number of amounts up to this can make a weight overflow.
@@ -27,34 +26,14 @@ impl fmt::Display for Ticket {
     }
 }
 
-/// How far the scores are behind the queue.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Backlog {
-    /// The last ticket that has been applied, or 0.
-    pub applied: Ticket,
-    /// Batches that are yet to be applied, those in the commit under way included.
-    pub batches: u64,
-    /// The changes in them, where a batch without any counts as one.
-    pub changes: u64,
-    /// How long the oldest has waited.
-    pub age: Duration,
-}
-
-impl Backlog {
-    fn new(applied: u64, batches: usize, changes: usize, oldest: Option<Time>) -> Self {
-        let age = duration(oldest.map_or(0, |since| Time::now().since(since).max(0)));
-        Self { applied: Ticket(applied), batches: batches as u64, changes: changes as u64, age }
-    }
-}
-
 impl Store {
     /// Checks a batch, makes it durable, and returns without waiting for its scores.
     ///
     /// A thread applies whatever has gathered, in order and in whole batches, each exactly once
     /// even across a crash. If the queue is full this waits: see [`Options::queue_limit`].
     /// A direct commit comes after all that was queued before it, and closing the store waits for
-    /// the queue to empty. A batch that edits the watch list or reports moves cannot be queued.
+    /// the queue to empty. A queue that has stopped takes only batches that remove things or move the
+    /// clock, since those may get it going again. A batch that edits the watch list or reports moves cannot be queued.
     ///
     /// [`Options::queue_limit`]: crate::Options::queue_limit
     ///
@@ -93,47 +72,32 @@ impl Store {
         self.shared.line.wait_for_ticket(ticket.0, Instant::now().checked_add(timeout))
     }
 
-    /// Applies all that has been queued so far, which also retries a queue that has stopped.
-    /// After a restart, call this before you resume from the [`cursor`](Self::cursor).
-    pub fn drain(&self) -> Result<()> {
-        self.take_turn_after_queue().map(drop)
-    }
-
-    /// How far behind the scores are now. For a read-only handle, that is as of its last refresh.
-    pub fn backlog(&self) -> Result<Backlog> {
-        if !self.view().database().is_writable() {
-            return self.snapshot().stored_backlog();
-        }
-        let state = self.shared.line.state();
-        let oldest = state.waiting.front().map(|batch| batch.since);
-        Ok(Backlog::new(state.applied, state.waiting.len(), state.changes, oldest))
-    }
-
     fn enqueue_by(&self, batch: &Batch, deadline: Option<Instant>) -> Result<Ticket> {
         let (mut view, line) = (self.view(), &self.shared.line);
         view.database().check_writable()?;
+        self.check_path()?;
         if batch.changes.has_lone_id() && view.is_bipartite()? {
             // Which side has such a node may depend on what is queued.
             view = self.latest()?.source.view;
         }
         let request = batch.request(&view, false)?;
         drop(view);
-        let waiting = prepare(&request)?;
+        let (waiting, takes_away) = (prepare(&request)?, request.changes.only_takes_away());
         loop {
             // Not while holding the intake, or one caller's wait would hold up another's try.
-            if !line.wait_for_room(&waiting, deadline)? {
+            if !line.wait_for_room(&waiting, takes_away, deadline)? {
                 return Err(Error::QueueFull);
             }
             let mut clock = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
-            if line.wait_for_room(&waiting, Some(Instant::now()))? {
+            if line.wait_for_room(&waiting, takes_away, Some(Instant::now()))? {
                 let view = self.view();
-                let after = clock_after(&view, *clock, &request.changes, request.far_times)?;
+                let after = clock_after(&view, *clock, &request)?;
                 self.start_applier()?;
                 let ticket = line.state().last_ticket() + 1;
                 view.database().enqueue(ticket, &waiting.bytes, request.sync)?;
                 line.push(waiting);
                 *clock = after;
-                return Ok(Ticket(ticket));
+                return self.check_path().map(|()| Ticket(ticket));
             }
         }
     }
@@ -143,32 +107,16 @@ impl Store {
         let view = self.view();
         let mut clock = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
         for bytes in view.queue() {
-            let (bytes, mut changes) = (bytes?, ChangeList::default());
-            let batch = Queued::decode(&bytes)?;
-            changes.extend(&batch.names, &batch.steps);
-            let after = clock_after(&view, *clock, &changes, batch.far_times);
-            *clock =
-                after.map_err(|cause| Error::Corrupt(format!("a queued batch is bad: {cause}")))?;
-            self.shared.line.push(Waiting {
-                bytes: bytes.into(),
-                changes: changes.len.max(1),
-                since: batch.since,
-            });
+            let (bytes, mut changes, mut since) = (bytes?.into(), 1, Time::now());
+            // A bad batch stops the queue when its turn comes, and must not keep the store shut.
+            if let Ok(request) = Request::merged(std::slice::from_ref(&bytes), 0) {
+                (changes, since) = (request.changes.len.max(1), request.rules_at(0).given);
+                *clock = clock_after(&view, *clock, &request).unwrap_or(*clock);
+            }
+            self.shared.line.push(Waiting { bytes, changes, since });
         }
         let has_work = !self.shared.line.state().waiting.is_empty();
         if has_work { self.start_applier() } else { Ok(()) }
-    }
-}
-
-impl Snapshot {
-    fn stored_backlog(&self) -> Result<Backlog> {
-        let (mut batches, mut changes, mut oldest) = (0, 0, None);
-        for bytes in self.view().queue() {
-            let batch = Queued::decode(&bytes?)?;
-            (batches, changes, oldest) =
-                (batches + 1, changes + batch.steps.len().max(1), oldest.or(Some(batch.since)));
-        }
-        Ok(Backlog::new(self.view().head().last_ticket, batches, changes, oldest))
     }
 }
 
@@ -177,7 +125,7 @@ fn prepare(request: &Request) -> Result<Waiting> {
     if request.report.is_some() {
         return Err(Error::Invalid("a queued batch cannot report moves; subscribe to them".into()));
     }
-    let ChangeList { names, steps, fault, .. } = &*request.changes;
+    let ChangeList { steps, fault, .. } = &*request.changes;
     if let Some((index, cause)) = fault.clone() {
         return Err(Error::bad_change(index, cause));
     }
@@ -191,30 +139,13 @@ fn prepare(request: &Request) -> Result<Waiting> {
         };
         return Err(Error::bad_change(index, cause));
     }
-    let queued = Queued {
-        since: Time::now(),
-        names: names.iter().map(str::to_owned).collect(),
-        steps: steps.clone(),
-        cursor: request.cursor.as_deref().map(Vec::from),
-        // What passes the check now must not be refused later.
-        far_times: if request.far_times == FarTimes::Refuse {
-            FarTimes::Accept
-        } else {
-            request.far_times
-        },
-        prune: request.prune,
-    };
-    Ok(Waiting { bytes: queued.encode()?.into(), changes: steps.len().max(1), since: queued.since })
+    let since = request.rules_at(0).given;
+    Ok(Waiting { bytes: request.encode()?.into(), changes: steps.len().max(1), since })
 }
 
 /// Checks changes against the clock that the queue will have reached before them.
-fn clock_after(
-    view: &View,
-    queued: Option<Time>,
-    changes: &ChangeList,
-    far_times: FarTimes,
-) -> Result<Option<Time>> {
+fn clock_after(view: &View, queued: Option<Time>, request: &Request) -> Result<Option<Time>> {
     let mut head = *view.head();
     head.timeline.clock = head.timeline.clock.max(queued);
-    Ok(Timing::of(changes, &head, far_times)?.clock)
+    Ok(Timing::of(request, &head)?.clock)
 }

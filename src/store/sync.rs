@@ -14,18 +14,12 @@ impl Store {
     /// empty list empties the store. Repeats do what they did in the build, unless the list says.
     /// A store of events refuses this.
     pub fn sync(&self, edges: &EdgeList) -> Result<Commit> {
-        let mut turn = self.take_turn_after_queue()?;
-        let batch = self.snapshot().changes_to(edges)?;
-        let request = batch.request(&self.view(), false)?;
-        self.commit(&mut turn, request)
+        self.commit_after_queue(|store| store.changes_to(edges))
     }
 
     /// Removes every node that has no edges and is not watched, in one commit.
     pub fn prune(&self) -> Result<Commit> {
-        let mut turn = self.take_turn_after_queue()?;
-        let batch = self.snapshot().pruning()?;
-        let request = batch.request(&self.view(), false)?;
-        self.commit(&mut turn, request)
+        self.commit_after_queue(Snapshot::pruning)
     }
 }
 

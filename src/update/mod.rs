@@ -11,6 +11,6 @@ mod writer;
 pub use edges::Note;
 pub(crate) use edges::Timing;
 pub(crate) use preview::preview;
-pub(crate) use request::Request;
+pub(crate) use request::{Request, Rules};
 pub use scores::Move;
 pub(crate) use writer::{Outcome, Writer};

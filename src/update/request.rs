@@ -4,51 +4,72 @@ use std::borrow::Cow;
 
 use crate::error::Result;
 use crate::events::FarTimes;
-use crate::graph::ChangeList;
+use crate::graph::{ChangeList, Time};
 use crate::storage::{Queued, View};
 
 pub(crate) struct Request<'a> {
     pub changes: Cow<'a, ChangeList>,
+    /// Those of each batch that the changes come from, in order.
+    pub rules: Vec<Rules>,
     pub cursor: Option<Cow<'a, [u8]>>,
     /// Report the pairs that move by at least this.
     pub report: Option<f64>,
-    pub far_times: FarTimes,
-    /// Remove the nodes that the changes leave without edges.
-    pub prune: bool,
-    /// The changes are those of the queued batches up to this ticket.
+    /// The changes include the queued batches up to this ticket.
     pub last_ticket: Option<u64>,
     pub sync: bool,
     pub dry_run: bool,
 }
 
+/// A batch's own options, which go with it when it is merged with others.
+#[derive(Clone, Copy)]
+pub(crate) struct Rules {
+    pub first_step: usize,
+    pub far_times: FarTimes,
+    /// Remove the nodes that lose their last edge.
+    pub prune: bool,
+    /// When the batch was given. What lies in the future is judged by this, however long it waits.
+    pub given: Time,
+}
+
 impl Request<'_> {
-    /// The first of these queued batches and those after it that have the same options, as one
-    /// request. Their tickets follow `ticket`.
-    pub fn queued(ticket: u64, batches: &[impl AsRef<[u8]>]) -> Result<(Self, usize)> {
-        let (mut changes, mut cursor, mut options, mut count) =
-            (ChangeList::default(), None, None, 0);
+    /// Encoded batches as one request, which brings the queue to this ticket.
+    pub fn merged(batches: &[impl AsRef<[u8]>], last_ticket: u64) -> Result<Self> {
+        let (mut changes, mut rules, mut cursor) = (ChangeList::default(), Vec::new(), None);
         for bytes in batches {
             let batch = Queued::decode(bytes.as_ref())?;
-            if *options.get_or_insert((batch.far_times, batch.prune))
-                != (batch.far_times, batch.prune)
-            {
-                break;
-            }
+            let Queued { far_times, prune, since: given, .. } = batch;
+            rules.push(Rules { first_step: changes.steps.len(), far_times, prune, given });
             changes.extend(&batch.names, &batch.steps);
-            (cursor, count) = (batch.cursor.or(cursor), count + 1);
+            cursor = batch.cursor.or(cursor);
         }
-        let (far_times, prune) = options.unwrap_or_default();
-        let request = Self {
+        Ok(Self {
             changes: Cow::Owned(changes),
+            rules,
             cursor: cursor.map(Cow::Owned),
             report: None,
-            far_times,
-            prune,
-            last_ticket: Some(ticket + count as u64),
+            last_ticket: Some(last_ticket),
             sync: true,
             dry_run: false,
+        })
+    }
+
+    /// The request of one batch as the queue stores it. It must have passed its checks.
+    pub fn encode(&self) -> Result<Vec<u8>> {
+        let Rules { far_times, prune, given, .. } = self.rules_at(0);
+        let queued = Queued {
+            since: given,
+            names: self.changes.names.iter().map(str::to_owned).collect(),
+            steps: self.changes.steps.clone(),
+            cursor: self.cursor.as_deref().map(Vec::from),
+            // What has passed the check must not be refused later.
+            far_times: if far_times == FarTimes::Refuse { FarTimes::Accept } else { far_times },
+            prune,
         };
-        Ok((request, count))
+        queued.encode()
+    }
+
+    pub fn rules_at(&self, step: usize) -> Rules {
+        self.rules[self.rules.partition_point(|rules| rules.first_step <= step) - 1]
     }
 
     /// Whether it moves the queue or the cursor on, which takes a commit even if no edge changes.

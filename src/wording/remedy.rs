@@ -65,6 +65,8 @@ pub enum Remedy {
     RemoveEdge,
     /// The call that mends a store.
     Repair,
+    /// The call that drops queued batches.
+    DropQueued,
 }
 
 /// What a [`Remedy`] sets its option to.
@@ -123,6 +125,7 @@ impl Remedy {
             Self::AddAmount => ("Store", "add_amount", None),
             Self::RemoveEdge => ("Store", "remove_edge", None),
             Self::Repair => ("Store", "repair", None),
+            Self::DropQueued => ("Store", "drop_queued", None),
         }
     }
 }

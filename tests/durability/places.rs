@@ -5,7 +5,7 @@ use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use simrank_store::{Error, Options, Store};
+use simrank_store::{Batch, Error, Options, Store};
 use tempfile::TempDir;
 
 use crate::common::*;
@@ -30,25 +30,27 @@ fn assert_holds(path: &Path, edges: &str) {
 }
 
 #[test]
-fn a_writer_stays_with_its_folder_when_a_link_or_a_name_moves() {
+fn a_writer_stays_with_a_renamed_folder_until_another_store_takes_its_place() {
     for relinks in [true, false] {
         let (root, [a, b]) = two_stores();
         let (link, old, untouched) =
             (root.path().join("current"), root.path().join("old"), contents(&b));
         symlink(&a, &link).unwrap();
         let (writer, reader) = (Store::open(&link).unwrap(), Store::open_read_only(&link).unwrap());
+        fs::rename(&a, &old).unwrap();
         writer.add_edge("r", "c").unwrap();
+        writer.compact().unwrap();
+        writer.enqueue(Batch::new().add_edge("r", "d")).unwrap();
         if relinks {
             fs::remove_file(&link).and_then(|()| symlink(&b, &link)).unwrap();
         } else {
-            fs::rename(&a, &old).and_then(|()| fs::rename(&b, &a)).unwrap();
+            fs::rename(&b, &a).unwrap();
         }
-        writer.add_edge("r", "d").unwrap();
-        writer.compact().unwrap();
-        writer.add_edge("r", "e").unwrap();
+        assert_fails(writer.add_edge("r", "e"), "another store");
+        assert_fails(writer.enqueue(Batch::new().add_edge("r", "e")), "another store");
         drop(writer);
         assert!(contents(&link) == untouched);
-        assert_holds(if relinks { &a } else { &old }, "r a, r b, r c, r d, r e");
+        assert_holds(&old, "r a, r b, r c, r d");
         reader.refresh().unwrap();
         Model::of(B).check(&reader.snapshot());
     }

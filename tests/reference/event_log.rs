@@ -69,6 +69,20 @@ impl EventLog {
         }
     }
 
+    pub fn remove_node(&mut self, node: &str) {
+        self.nodes.remove(node);
+        self.clicks.retain(|click| click.source != node && click.target != node);
+    }
+
+    /// Returns the cents that the edge had.
+    pub fn remove_edge(&mut self, a: &str, b: &str) -> i64 {
+        let is_it = |click: &mut Click| {
+            let ends = (&click.source[..], &click.target[..]);
+            ends == (a, b) || self.undirected && ends == (b, a)
+        };
+        self.clicks.extract_if(.., is_it).map(|click| click.cents).sum()
+    }
+
     fn counts(&self, click: &Click) -> bool {
         self.clock.zip(self.window).is_none_or(|(clock, window)| click.time > clock - window)
     }

@@ -7,14 +7,15 @@ use crate::error::Result;
 use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, Fields, Lines, MARKS, Weights, excerpt, is_number};
-use crate::graph::{Change, check_name, has_side};
+use crate::graph::{Change, Time, check_name, has_side};
 use crate::wording::{Message, Remedy, message};
 
 const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+= SOURCE TARGET [AMOUNT]`, \
                      `-= SOURCE TARGET [AMOUNT]`, `+node NAME` or `-node NAME`";
 
 /// Starts to read a changes file: one `+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`,
-/// `+= SOURCE TARGET [AMOUNT]`, `-= SOURCE TARGET [AMOUNT]`, `+node NAME` or `-node NAME` a line.
+/// `+= SOURCE TARGET [AMOUNT [DATE]]`, `-= SOURCE TARGET [AMOUNT]`, `+node NAME`, `-node NAME` or
+/// `advance DATE` a line. A [`Change`] displays as such a line.
 ///
 /// Under a header such as `target,source,weight,op`, the columns may be in any order. Of the options,
 /// `reverse`, `bipartite`, `integer_ids`, `delimiter` and `encoding` apply, and `like` for the first
@@ -80,6 +81,11 @@ fn split_action(line: &str) -> Option<(Action, &str)> {
     Some((Action { adds: signed.starts_with('+'), node, counts }, rest))
 }
 
+/// A number is no time here, since it could as well be part of a name or an amount.
+fn date(text: &str) -> Option<Time> {
+    text.parse().ok().filter(|_| !is_number(text.trim()))
+}
+
 impl Parser for ChangeParser {
     fn next_change(&mut self, lines: &mut Lines) -> Result<Option<(u64, Change)>> {
         while lines.advance_to_content()? {
@@ -102,6 +108,11 @@ impl Parser for ChangeParser {
 
 impl ChangeParser {
     fn line(&mut self, text: &str, line: u64) -> Result<Option<Change>, Message> {
+        if let Some(time) =
+            text.strip_prefix("advance").and_then(|rest| date(rest.strip_prefix([' ', '\t'])?))
+        {
+            return Ok(Some(Change::Advance(time)));
+        }
         if self.skips(text)? {
             return Ok(None);
         }
@@ -128,6 +139,14 @@ impl ChangeParser {
         delimiter: &Delimiter,
         line: u64,
     ) -> Result<Option<Change>, Message> {
+        let (time, cells) = match cells {
+            [.., last]
+                if cells.len() == 4 && action.adds && action.counts && date(last).is_some() =>
+            {
+                (date(last), &cells[..3])
+            }
+            _ => (None, cells),
+        };
         let cell = |at: usize| cells.get(at).map_or("", String::as_str);
         let most = if action.node { 1 } else { 2 + usize::from(action.adds || action.counts) };
         self.weight_was_given = !cell(2).is_empty();
@@ -160,7 +179,10 @@ impl ChangeParser {
         self.weights.check().map_err(|(_, cause)| cause)?;
         Ok(Some(match action {
             Action { counts: false, .. } => Change::AddEdge { source, target, weight },
-            Action { adds: true, .. } => Change::AddAmount { source, target, amount: weight },
+            Action { adds: true, .. } => match time {
+                Some(time) => Change::Record { source, target, amount: weight, time },
+                None => Change::AddAmount { source, target, amount: weight },
+            },
             Action { adds: false, .. } => Change::SubtractAmount { source, target, amount: weight },
         }))
     }

@@ -3,6 +3,7 @@
 mod fates;
 mod net_changes;
 mod note;
+mod pruning;
 mod timing;
 
 pub(crate) use net_changes::{Counts, NetChanges, NewRow};

@@ -6,6 +6,7 @@ use std::mem::discriminant;
 
 use super::fates::{Fate, fates};
 use super::note::Note;
+use super::pruning::prune;
 use super::timing::Timing;
 use crate::error::{Error, Result};
 use crate::events::{EventKey, RowNotes, Scales, Tally, Timeline};
@@ -55,71 +56,31 @@ pub(crate) struct NetChanges<'a> {
     pub timeline: Timeline,
     pub counts: Counts,
     pub notes: Vec<Note>,
-    /// How many out-edges each end of an added or removed edge has gained.
-    gains: BTreeMap<NodeId, isize>,
 }
 
 impl<'a> NetChanges<'a> {
     /// New nodes take the last ids of `vacant` first.
     pub fn of(request: &'a Request, view: &View, vacant: &BTreeSet<NodeId>) -> Result<Self> {
-        let changes = &*request.changes;
-        let timing = Timing::of(changes, view.head(), request.far_times)?;
-        let mut fates = fates(&changes.names, &timing.steps, view)?;
-        let mut net = Self::with(changes, &timing, fates.clone(), view, vacant)?;
-        if !request.prune && !view.head().settings.counting.prunes {
-            return Ok(net);
-        }
-        // A node whose edges came and went within the batch must not take an id.
-        let mut unborn = false;
-        for Node { id, name } in &net.added {
-            if let Some(fate) = changes.names.find(name).map(|number| &mut fates[number as usize])
-                && !fate.asked_for
-                && net.could_prune(*id, view)?
-            {
-                (fate.present, unborn) = (false, true);
-            }
-        }
-        if unborn {
-            net = Self::with(changes, &timing, fates, view, vacant)?;
-        }
-        net.prune(view)?;
-        Ok(net)
-    }
-
-    fn with(
-        changes: &'a ChangeList,
-        timing: &Timing,
-        mut fates: Vec<Fate>,
-        view: &View,
-        vacant: &BTreeSet<NodeId>,
-    ) -> Result<Self> {
-        let head = view.head();
+        let (changes, head) = (&*request.changes, view.head());
+        let timing = Timing::of(request, head)?;
+        let mut fates = fates(&changes.names, &timing, view)?;
+        let mut edits = edges_that_go_unnamed(&fates, &timing, view)?;
         let mut net = Self { ids: head.ids, notes: timing.notes.clone(), ..Self::default() };
-        let mut edits = edges_of_removed_nodes(&fates, view)?;
+        for id in prune(request, &timing, &edits, &mut fates, view)? {
+            net.removed.push(Node { id, name: view.live_name(id)?.into() });
+        }
         net.settle_nodes(changes, &mut fates, view, vacant)?;
 
-        let mut push = |target, source, op| {
-            edits.push(EdgeChange { target, source, op });
-            if head.settings.undirected && source != target {
-                edits.push(EdgeChange { target: source, source: target, op });
-            }
-        };
-        let [was_live, is_live] = [head.timeline.clock, timing.clock]
-            .map(|clock| head.settings.counting.ageing.first_live(clock));
-        if was_live < is_live {
-            for key in view.events_between(was_live..is_live) {
-                key.map(|key| push(key.target, key.source, Op::Expire))?;
-            }
-        }
-        for (at, step) in timing.steps.iter().enumerate() {
-            let &Step::Edge(EdgeChange { source, target, op }) = step else { continue };
-            let id = |node: NodeId| {
-                fates[node as usize].id.filter(|_| fates[node as usize].removed_at < Some(at))
-            };
-            match (id(target), id(source), op) {
-                (.., Op::Add(_, Some(time))) if time < is_live => net.counts.events_expired += 1,
-                (Some(target), Some(source), _) => push(target, source, op),
-                (.., Op::Subtract(_)) => {
+        let first_live = head.settings.counting.ageing.first_live(timing.clock);
+        for (at, step) in timing.steps() {
+            let Step::Edge(EdgeChange { source, target, op }) = step else { continue };
+            let ends = [source, target].map(|node| &fates[node as usize]);
+            match (ends.map(|end| end.id.filter(|_| end.removed_at < Some(at))), op) {
+                (_, Op::Add(_, Some(time))) if time < first_live => net.counts.events_expired += 1,
+                ([Some(source), Some(target)], _) => {
+                    edits.extend(EdgeChange { source, target, op }.arcs(head.settings.undirected));
+                }
+                (_, Op::Subtract(_)) if !ends.iter().any(|end| end.is_pruned) => {
                     let [source, target] =
                         [source, target].map(|node| changes.names.get(node).into());
                     net.note(Note::Overdrawn { source, target });
@@ -127,7 +88,7 @@ impl<'a> NetChanges<'a> {
                 _ => {}
             }
         }
-        net.weigh(edits, timing, view)?;
+        net.weigh(edits, &timing, view)?;
         Ok(net)
     }
 
@@ -143,7 +104,7 @@ impl<'a> NetChanges<'a> {
         for (fate, name) in fates.iter_mut().zip(changes.names.iter()) {
             let kept = view.kept()?;
             let was_watched = fate.id.is_some_and(|id| kept.watches(id));
-            match (fate.id, fate.present) {
+            match (fate.id, fate.present && !fate.is_pruned) {
                 (Some(id), false) => self.removed.push(Node { id, name: name.into() }),
                 (None, true) => {
                     let id = vacant.next().map_or_else(|| self.new_id(), Ok)?;
@@ -184,8 +145,6 @@ impl<'a> NetChanges<'a> {
                 if was.is_some() != is.is_some() {
                     self.counts.edges_added += u64::from(is.is_some());
                     self.counts.edges_removed += u64::from(was.is_some());
-                    *self.gains.entry(source).or_default() += if is.is_some() { 1 } else { -1 };
-                    self.gains.entry(target).or_default();
                 } else if was != is {
                     // A new era rescales the others too, which changes nothing that callers see.
                     let is_edited = edits.binary_search_by_key(&source, |edit| edit.source).is_ok();
@@ -221,38 +180,6 @@ impl<'a> NetChanges<'a> {
         }
         self.events = scales.events;
         Ok(())
-    }
-
-    /// Removes the nodes that have just lost their last edge.
-    fn prune(&mut self, view: &View) -> Result<()> {
-        let mut pruned = Vec::new();
-        for &id in self.gains.keys() {
-            if !self.adds(id) && !self.removes(id) && self.could_prune(id, view)? {
-                pruned.push(Node { id, name: view.live_name(id)?.into() });
-            }
-        }
-        self.counts.nodes_removed += pruned.len() as u64;
-        self.removed.extend(pruned);
-        self.removed.sort_unstable_by_key(|node| node.id);
-        Ok(())
-    }
-
-    /// Whether the node is left without edges, and unwatched.
-    fn could_prune(&self, id: NodeId, view: &View) -> Result<bool> {
-        let (graph, is_old) = (view.graph()?, id < view.head().ids);
-        let [ins, outs] = [&graph.incoming, &graph.outgoing]
-            .map(|side| if is_old { side.row(id).ids.len() } else { 0 });
-        let ins = self
-            .rows
-            .binary_search_by_key(&id, |row| row.target)
-            .map_or(ins, |at| self.rows[at].links.len());
-        if ins > 0 || outs as isize + self.gains.get(&id).unwrap_or(&0) > 0 {
-            return Ok(false);
-        }
-        match self.watch.get(&id) {
-            Some(watched) => Ok(!watched),
-            None => Ok(!view.kept()?.watches(id)),
-        }
     }
 
     /// Whether the store stays as `view` has it.
@@ -350,12 +277,23 @@ impl<'a> NetChanges<'a> {
     }
 }
 
-fn edges_of_removed_nodes(fates: &[Fate], view: &View) -> Result<Vec<EdgeChange>> {
-    let (graph, mut edits) = (view.graph()?, Vec::new());
+/// The edits that no step names: to the edges of removed nodes, and to those with expiring events.
+fn edges_that_go_unnamed(fates: &[Fate], timing: &Timing, view: &View) -> Result<Vec<EdgeChange>> {
+    let (graph, head, mut edits) = (view.graph()?, view.head(), Vec::new());
     let removal = |target, source| EdgeChange { target, source, op: Op::Remove };
     for node in fates.iter().filter_map(|fate| fate.removed_at.and(fate.id)) {
         edits.extend(graph.incoming.row(node).ids.iter().map(|&source| removal(node, source)));
         edits.extend(graph.outgoing.row(node).ids.iter().map(|&target| removal(target, node)));
+    }
+    let [was_live, is_live] = [head.timeline.clock, timing.clock]
+        .map(|clock| head.settings.counting.ageing.first_live(clock));
+    if was_live < is_live {
+        for key in view.events_between(was_live..is_live) {
+            let EventKey { source, target, .. } = key?;
+            edits.extend(
+                EdgeChange { source, target, op: Op::Expire }.arcs(head.settings.undirected),
+            );
+        }
     }
     Ok(edits)
 }

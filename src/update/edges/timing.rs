@@ -3,13 +3,15 @@
 use super::note::Note;
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
-use crate::graph::{ChangeList, EdgeChange, Op, Step, Time, looks_like_time};
+use crate::graph::{EdgeChange, Op, Step, Time, looks_like_time};
 use crate::storage::Head;
+use crate::update::{Request, Rules};
 use crate::wording::{Advice, Message};
 
 pub(crate) struct Timing {
-    /// The steps that count. An amount has a time if, and only if, the store is one of events.
-    pub steps: Vec<Step>,
+    /// `None` in place of a step that does not count. An amount has a time if, and only if, the
+    /// store is one of events.
+    steps: Vec<Option<Step>>,
     /// After the batch.
     pub clock: Option<Time>,
     /// Events that came after their window had passed, and that were skipped as too far ahead.
@@ -20,16 +22,17 @@ pub(crate) struct Timing {
 
 impl Timing {
     /// Rejects the batch if one of its changes is bad.
-    pub fn of(changes: &ChangeList, head: &Head, far_times: FarTimes) -> Result<Self> {
+    pub fn of(request: &Request, head: &Head) -> Result<Self> {
+        let changes = &request.changes;
         if let Some((index, cause)) = changes.fault.clone() {
             return Err(Error::bad_change(index, cause));
         }
         let (steps, notes) = (Vec::with_capacity(changes.steps.len()), Vec::new());
         let mut timing = Self { steps, clock: head.timeline.clock, late: 0, far: 0, notes };
-        let now = Time::now();
+
         for (index, &step) in changes.steps.iter().enumerate() {
-            let step = timing.play(step, head, far_times, now);
-            timing.steps.extend(step.map_err(|cause| Error::bad_change(index, cause))?);
+            let step = timing.play(step, head, request.rules_at(index));
+            timing.steps.push(step.map_err(|cause| Error::bad_change(index, cause))?);
         }
         let mut weights = changes.steps.iter().filter_map(|step| match *step {
             Step::Edge(EdgeChange {
@@ -42,12 +45,16 @@ impl Timing {
         Ok(timing)
     }
 
+    /// The steps that count, with their positions.
+    pub(super) fn steps(&self) -> impl Iterator<Item = (usize, Step)> {
+        self.steps.iter().enumerate().filter_map(|(at, &step)| Some((at, step?)))
+    }
+
     fn play(
         &mut self,
         step: Step,
         head: &Head,
-        far_times: FarTimes,
-        now: Time,
+        Rules { far_times, given: now, .. }: Rules,
     ) -> Result<Option<Step>, Message> {
         let ageing = head.settings.counting.ageing;
         let edge = match step {
@@ -63,7 +70,7 @@ impl Timing {
                     }
                     _ => self.clock = self.clock.max(Some(time)),
                 }
-                return Ok(None);
+                return Ok(Some(step));
             }
             Step::Node { .. } | Step::Watch { .. } => return Ok(Some(step)),
         };

@@ -1,0 +1,194 @@
+//! Finds the nodes that a request prunes.
+//!
+//! Each step counts as if it were a commit of its own, so the graph does not depend on how a feed is
+//! cut or merged. A node goes at the step that takes its last edge, if that step's batch prunes. It
+//! stays if it is watched, or if a later step names it.
+
+use foldhash::HashMap;
+
+use super::Timing;
+use super::fates::Fate;
+use crate::error::Result;
+use crate::events::{Amount, EventKey, Weighed};
+use crate::graph::{EdgeChange, NodeId, Op, Step, Time};
+use crate::storage::View;
+use crate::update::Request;
+
+/// The step at which an edge ends if it outlasts the request.
+const NEVER: usize = usize::MAX;
+
+/// Marks the pruned nodes among `fates`, and returns those that the request does not name.
+/// `unnamed` has the edges that it changes without a step of their own.
+pub(super) fn prune(
+    request: &Request,
+    timing: &Timing,
+    unnamed: &[EdgeChange],
+    fates: &mut [Fate],
+    view: &View,
+) -> Result<Vec<NodeId>> {
+    let (always, ids) = (view.head().settings.counting.prunes, view.head().ids);
+    if !always && !request.rules.iter().any(|rules| rules.prune) {
+        return Ok(Vec::new());
+    }
+    // A new node has no id yet, and must not take one if it comes and goes.
+    let id_of = Vec::from_iter((ids..).zip(&*fates).map(|(spare, fate)| fate.id.unwrap_or(spare)));
+    let replay = Replay::new(timing, unnamed, &id_of, view);
+    let mut fates = HashMap::from_iter(id_of.iter().copied().zip(fates));
+    let (graph, mut others) = (view.graph()?, Vec::new());
+    for (id, Losses { last, stored }) in replay.losses()? {
+        let degree = || graph.incoming.row(id).ids.len() + graph.outgoing.row(id).ids.len();
+        let is_bare = last != NEVER && (id >= ids || stored == degree());
+        let watched = fates.get(&id).and_then(|fate| fate.watched);
+        if is_bare
+            && (always || request.rules_at(last).prune)
+            && replay.last_named.get(&id) < Some(&last)
+            && !watched.unwrap_or(view.kept()?.watches(id))
+        {
+            match fates.get_mut(&id) {
+                Some(fate) => fate.is_pruned = true,
+                None => others.push(id),
+            }
+        }
+    }
+    Ok(others)
+}
+
+/// Of a node's edges that the request touches.
+#[derive(Default)]
+struct Losses {
+    /// The step at which the last one ends.
+    last: usize,
+    /// How many there were before the request.
+    stored: usize,
+}
+
+struct Replay<'a> {
+    view: &'a View,
+    /// With their steps, by target and source. [`Op::Expire`] only says that the edge may end.
+    edits: Vec<(EdgeChange, usize)>,
+    /// The steps that remove each node.
+    removals: HashMap<NodeId, Vec<usize>>,
+    /// The last step that adds, removes, watches or unwatches each node.
+    last_named: HashMap<NodeId, usize>,
+    /// Each step that moves the clock, after the earliest time that counts from then on.
+    window_starts: Vec<(Time, usize)>,
+}
+
+impl<'a> Replay<'a> {
+    fn new(timing: &Timing, unnamed: &[EdgeChange], id_of: &[NodeId], view: &'a View) -> Self {
+        let (settings, mut clock) = (view.head().settings, view.head().timeline.clock);
+        let edits =
+            unnamed.iter().map(|&edge| (EdgeChange { op: Op::Expire, ..edge }, 0)).collect();
+        let (removals, last_named, window_starts) = Default::default();
+        let mut replay = Self { view, edits, removals, last_named, window_starts };
+        for (at, step) in timing.steps() {
+            match step {
+                Step::Edge(EdgeChange { source, target, op }) => {
+                    let [source, target] = [source, target].map(|node| id_of[node as usize]);
+                    let arcs = EdgeChange { source, target, op }.arcs(settings.undirected);
+                    replay.edits.extend(arcs.map(|arc| (arc, at)));
+                }
+                Step::Node { node, .. } | Step::Watch { node, .. } => {
+                    replay.last_named.insert(id_of[node as usize], at);
+                }
+                Step::Advance(_) => {}
+            }
+            match step {
+                Step::Node { node, present: false } => {
+                    replay.removals.entry(id_of[node as usize]).or_default().push(at);
+                }
+                Step::Advance(time) | Step::Edge(EdgeChange { op: Op::Add(_, Some(time)), .. })
+                    if clock < Some(time) =>
+                {
+                    clock = Some(time);
+                    replay.window_starts.push((settings.counting.ageing.first_live(clock), at));
+                }
+                _ => {}
+            }
+        }
+        replay.edits.sort_by_key(|(edge, _)| (edge.target, edge.source));
+        replay
+    }
+
+    fn losses(&self) -> Result<HashMap<NodeId, Losses>> {
+        let mut losses = HashMap::<_, Losses>::default();
+        for row in self.edits.chunk_by(|a, b| a.0.target == b.0.target) {
+            let is_old = row[0].0.target < self.view.head().ids;
+            let old = if is_old { self.view.weighed(row[0].0.target)? } else { Weighed::default() };
+            for edits in row.chunk_by(|a, b| a.0.source == b.0.source) {
+                let (edge, sum) = (edits[0].0, old.sum(edits[0].0.source));
+                let stored = usize::from(sum.is_some());
+                let Some(end) = self.end_of(edits, sum)? else { continue };
+                for node in [edge.source, edge.target] {
+                    let losses = losses.entry(node).or_default();
+                    *losses = Losses { last: losses.last.max(end), stored: losses.stored + stored };
+                }
+            }
+        }
+        Ok(losses)
+    }
+
+    /// The step at which one edge ends for the last time. `None` if it never exists.
+    fn end_of(
+        &self,
+        edits: &[(EdgeChange, usize)],
+        stored: Option<Amount>,
+    ) -> Result<Option<usize>> {
+        let (edge, mut end) = (edits[0].0, None);
+        if stored.is_some() {
+            end = Some(self.expiry_of_stored(edge)?.min(self.next_removal(edge, 0)));
+        }
+        let mut sum = stored.unwrap_or_default();
+        for &(EdgeChange { op, .. }, at) in edits {
+            if end < Some(at) {
+                sum = Amount::default();
+            }
+            match op {
+                Op::Set(weight) => sum = Amount::of(weight.unwrap_or(1.0)),
+                Op::Add(amount, None) => sum += &Amount::of(amount),
+                Op::Subtract(amount) => sum -= &Amount::of(amount),
+                _ => {}
+            }
+            end = match op {
+                Op::Expire => end,
+                Op::Subtract(_) if sum.is_positive() => end,
+                Op::Subtract(_) | Op::Remove => end.min(Some(at)),
+                Op::Add(_, Some(time)) => end.max(Some(self.expiry(time))),
+                Op::Add(_, None) | Op::Set(_) => Some(NEVER),
+            };
+            end = end.min(Some(self.next_removal(edge, at)));
+        }
+        Ok(end)
+    }
+
+    /// The first step from `at` on that removes either end.
+    fn next_removal(&self, edge: EdgeChange, at: usize) -> usize {
+        let next = |node| {
+            let steps = self.removals.get(&node)?;
+            steps.get(steps.partition_point(|&step| step < at)).copied()
+        };
+        [edge.source, edge.target].into_iter().filter_map(next).min().unwrap_or(NEVER)
+    }
+
+    /// The step that takes an event of this time out of the window.
+    fn expiry(&self, time: Time) -> usize {
+        let starts = &self.window_starts;
+        starts.get(starts.partition_point(|start| start.0 <= time)).map_or(NEVER, |start| start.1)
+    }
+
+    /// The same for the newest stored event of an edge, given its first edit.
+    fn expiry_of_stored(&self, edge: EdgeChange) -> Result<usize> {
+        let mut step = NEVER;
+        if matches!(edge.op, Op::Expire) {
+            let undirected = self.view.head().settings.undirected;
+            let key = |time| EventKey::new(edge.target, edge.source, time, undirected);
+            for event in self.view.events(key(Time::MIN)..=key(Time::MAX)) {
+                step = self.expiry(event?.0.time);
+                if step == NEVER {
+                    break;
+                }
+            }
+        }
+        Ok(step)
+    }
+}

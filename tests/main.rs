@@ -2,11 +2,13 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod admin;
+mod batching;
 mod changes;
 mod changes_files;
 mod churn;
 mod commands;
 mod common;
+
 mod damage;
 #[cfg(target_os = "linux")]
 mod durability;
@@ -24,6 +26,7 @@ mod kills;
 mod large_graphs;
 mod latest;
 mod list_commands;
+mod manifest;
 mod manual;
 mod moves;
 mod opening;
@@ -39,6 +42,7 @@ mod side_commands;
 mod sides;
 mod similar;
 mod split_build;
+mod stopped_queue;
 mod wording;
 
 /// Cargo does not look for test files, so one that is not listed above would never run.

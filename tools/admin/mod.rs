@@ -1,5 +1,6 @@
 //! `simrank-admin`: compacts, verifies, backs up, restores and repairs stores, and builds them in parts.
 
+mod queue;
 mod split;
 
 use std::ffi::OsString;
@@ -62,6 +63,8 @@ enum Command {
         #[arg(long, default_value_t = 1e-4, value_name = "E")]
         tolerance: f64,
     },
+    /// List the queued batches, or save, drop or apply them
+    Queue(queue::Arguments),
     /// Split a build into parts for several machines, and print their number
     #[command(
         allow_negative_numbers = true,
@@ -138,6 +141,7 @@ fn run(command: Command, options: Options) -> Outcome {
         Command::Repair { store, damping, tolerance } => {
             repair(store, options.damping(damping).tolerance(tolerance))
         }
+        Command::Queue(arguments) => queue::run(arguments, options),
         Command::Plan { folder, parts, graph } => split::plan(&folder, &graph, parts, options),
         Command::Compute(work) => split::run(Step::Compute, work, options),
         Command::Mirror(work) => split::run(Step::Mirror, work, options),

@@ -9,7 +9,7 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use simrank_store::{Error, Message, Options};
+use simrank_store::{Error, Message, Options, Store};
 
 use self::wording::worded;
 
@@ -94,4 +94,13 @@ pub fn with_progress(threads: usize) -> Options {
             bar.finish_and_clear();
         }
     })
+}
+
+/// Says so if a commit has failed at what was queued before it.
+pub fn blame_queue(store: &Store, error: Error) -> Error {
+    let stopped = store.backlog().ok().and_then(|backlog| backlog.stopped);
+    match error {
+        Error::BadChange { .. } | Error::UnknownNode(_) | Error::AmbiguousNode(_) => error,
+        _ => stopped.map_or(error, Error::QueueStopped),
+    }
 }

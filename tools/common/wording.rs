@@ -16,6 +16,7 @@ fn spelling(remedy: &Remedy) -> String {
         (Remedy::AddAmount, _) => "`+=`".into(),
         (Remedy::RemoveEdge, _) => "`-`".into(),
         (Remedy::Repair, _) => "`simrank-admin repair`".into(),
+        (Remedy::DropQueued, _) => "`simrank-admin queue`".into(),
         (_, None | Some(RemedyValue::Switch(_))) => flag,
         (_, Some(RemedyValue::Number(number))) => format!("{flag} {number}"),
         (_, Some(RemedyValue::Text(text))) if is_plain(text) => format!("{flag} {text}"),

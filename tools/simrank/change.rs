@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crossbeam::channel::Receiver;
 use serde_json::json;
 use simrank_store::formats::Reading;
-use simrank_store::{Batch, Commit, Error, Event, FarTimes, Move, Options, Store};
+use simrank_store::{Batch, Commit, Error, Event, FarTimes, Move, Options, Snapshot, Store};
 
 use super::arguments::CommitOptions;
 use super::hints;
@@ -15,7 +15,7 @@ use super::output::Output;
 use super::table::{Cell, Format, Table, score_text};
 use crate::common::input_arguments::GraphOptions;
 use crate::common::wording::worded;
-use crate::common::{Failure, Outcome, graph_input, note};
+use crate::common::{Failure, Outcome, blame_queue, graph_input, note};
 
 const MOVE_HEADER: [&str; 4] = ["A", "B", "Old", "New"];
 /// A commit takes at least one batch, and they are heard after each, so this many is plenty.
@@ -29,6 +29,8 @@ pub struct Committer {
     notes: Notes,
     /// The queue's commits, once it is in use.
     background: Option<Receiver<Event>>,
+    /// The user has been told that the queue has stopped.
+    is_stopped: bool,
     /// CSV has one header, so the moves of all commits share a table.
     csv: Option<Table<io::StdoutLock<'static>>>,
 }
@@ -41,8 +43,6 @@ impl Committer {
         output: Output,
     ) -> Outcome<Self> {
         let store = Store::open_with(path, open.read_only(options.dry_run))?;
-        // What an earlier writer left queued comes first, and may move the cursor.
-        store.drain()?;
         let output = output.for_tolerance(store.stats()?.tolerance);
         Ok(Self {
             store,
@@ -51,8 +51,14 @@ impl Committer {
             output,
             notes: Notes::default(),
             background: None,
+            is_stopped: false,
             csv: None,
         })
+    }
+
+    /// The store as the next batch will find it. What an earlier writer left queued comes first.
+    pub fn snapshot(&self) -> Outcome<Snapshot> {
+        Ok(if self.options.dry_run { self.store.snapshot() } else { self.store.latest()? })
     }
 
     /// How the store's own file was read, unless that is to be ignored.
@@ -86,7 +92,7 @@ impl Committer {
                 "the edge file has no nodes, so syncing would remove them all".into(),
             ));
         }
-        let mut batch = self.store.snapshot().changes_to(&edges)?;
+        let mut batch = self.snapshot()?.changes_to(&edges)?;
         let changes = batch.len() as u64;
         let commit = self.commit(&mut batch, changes)?;
         note(format!(
@@ -128,6 +134,25 @@ impl Committer {
         })
     }
 
+    /// For a feed that is waiting for input, which no call would tell that its queue has stopped.
+    pub fn watch_queue(&mut self) -> Outcome {
+        self.hear_background();
+        let stopped = self.store.backlog()?.stopped;
+        match (std::mem::replace(&mut self.is_stopped, stopped.is_some()), stopped) {
+            (true, None) => note("note: the queue is going again"),
+            (false, Some(cause)) => {
+                let stop = Error::QueueStopped(cause);
+                // After a failed write, trying again takes a new process.
+                if self.store.flush().is_err() {
+                    return Err(stop.into());
+                }
+                note(format!("note: {}. It is tried again meanwhile", worded(&stop.message())));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
     fn hear_background(&mut self) {
         for event in self.background.iter().flat_map(Receiver::try_iter) {
             if let Event::Commit(commit) = event {
@@ -141,8 +166,9 @@ impl Committer {
         self.set_options(batch);
         let commit =
             if self.options.dry_run { self.store.dry_run(batch) } else { self.store.apply(batch) };
-        let commit =
-            commit.map_err(|error| hints::with_near_names(error, &self.store.snapshot()))?;
+        let commit = commit.map_err(|error| {
+            hints::with_near_names(blame_queue(&self.store, error), &self.store.snapshot())
+        })?;
         self.notes.see(&commit);
         if commit.moves_truncated {
             note(format!("note: only the {} largest changes are shown", commit.moves.len()));
@@ -151,7 +177,7 @@ impl Committer {
     }
 
     pub fn finish(mut self) -> Outcome {
-        self.store.drain()?;
+        self.store.drain().map_err(|error| blame_queue(&self.store, error))?;
         self.hear_background();
         self.notes.finish();
         if self.options.dry_run {

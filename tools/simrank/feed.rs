@@ -62,7 +62,7 @@ type Arrivals = Receiver<Option<Result<Arrival>>>;
 impl Feed<'_> {
     pub fn run(&self, mut committer: Committer, mut changes: Changes) -> Outcome {
         let mut position = match self.resume {
-            Some(name) => Position::resume(&mut changes, name, committer.store.cursor()?)?,
+            Some(name) => Position::resume(&mut changes, name, committer.snapshot()?.cursor()?)?,
             None => Position::default(),
         };
         // Only now, because an earlier release may have applied a last line without an end.
@@ -72,19 +72,20 @@ impl Feed<'_> {
         let (arrivals, skipped, mut more) = (self.start_reading(changes)?, position.count, true);
         while more {
             let (mut batch, mut lines, mut node_lines) = (Batch::new(), Vec::new(), HashMap::new());
-            more = self.gather(&arrivals, |Arrival { line, change, has_weight }| {
-                position.pass(&change);
-                lines.push(line);
-                if let Change::AddNode(node) | Change::RemoveNode(node) = &change {
-                    node_lines.entry(node.clone()).or_insert(line);
-                }
-                match &change {
-                    Change::AddEdge { source, target, .. } if !has_weight => {
-                        batch.add_edge(source, target)
+            more =
+                self.gather(&arrivals, &mut committer, |Arrival { line, change, has_weight }| {
+                    position.pass(&change);
+                    lines.push(line);
+                    if let Change::AddNode(node) | Change::RemoveNode(node) = &change {
+                        node_lines.entry(node.clone()).or_insert(line);
                     }
-                    _ => batch.push(&change),
-                };
-            })?;
+                    match &change {
+                        Change::AddEdge { source, target, .. } if !has_weight => {
+                            batch.add_edge(source, target)
+                        }
+                        _ => batch.push(&change),
+                    };
+                })?;
             if batch.is_empty() {
                 break;
             }
@@ -145,7 +146,12 @@ impl Feed<'_> {
     }
 
     /// Takes the changes of one batch, and says whether the input goes on.
-    fn gather(&self, arrivals: &Arrivals, mut take: impl FnMut(Arrival)) -> Outcome<bool> {
+    fn gather(
+        &self,
+        arrivals: &Arrivals,
+        committer: &mut Committer,
+        mut take: impl FnMut(Arrival),
+    ) -> Outcome<bool> {
         let (most, patience) = match self.batch {
             Some(BatchSize::Fixed(size)) => (size.get(), Some(PATIENCE)),
             Some(BatchSize::Auto) => (MOST_AT_ONCE, Some(Duration::ZERO)),
@@ -153,17 +159,25 @@ impl Feed<'_> {
         };
         // All of a file has arrived.
         let (patience, mut deadline) = (patience.filter(|_| !self.path.is_file()), None);
-        for _ in 0..most {
-            match deadline
-                .map_or_else(|| Ok(arrivals.recv()?), |deadline| arrivals.recv_deadline(deadline))
-            {
+        let mut taken = 0;
+        while taken < most {
+            let arrival = match deadline {
+                Some(deadline) => arrivals.recv_deadline(deadline),
+                None => arrivals.recv_timeout(PATIENCE),
+            };
+            match arrival {
                 Ok(Some(arrival)) => take(arrival?),
                 Ok(None) => return Ok(false),
-                Err(RecvTimeoutError::Timeout) => break,
+                Err(RecvTimeoutError::Timeout) if deadline.is_some() => break,
+                Err(RecvTimeoutError::Timeout) => {
+                    committer.watch_queue()?;
+                    continue;
+                }
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(Failure::Other("reading the changes failed".into()));
                 }
             }
+            taken += 1;
             deadline = deadline.or_else(|| Some(Instant::now() + patience?));
         }
         Ok(true)

@@ -142,7 +142,7 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         }
         Command::Prune { store, commit } => {
             let committer = committer(store, commit)?;
-            let mut batch = committer.store.snapshot().pruning()?;
+            let mut batch = committer.snapshot()?.pruning()?;
             committer.commit_once(&mut batch, "every node has edges, or is watched")
         }
         Command::Sync { store, edges, as_stored, commit, input } => {

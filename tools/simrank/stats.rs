@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use serde_json::json;
-use simrank_store::Repeats;
 use simrank_store::formats::Column;
+use simrank_store::{Error, Repeats};
 
 use super::query::Reader;
 use crate::common::Outcome;
+use crate::common::wording::worded;
 
 pub fn print(Reader { store, snapshot, stats, output, .. }: &Reader) -> Outcome {
     let is_timed = stats.window.or(stats.half_life).is_some();
@@ -28,6 +29,7 @@ pub fn print(Reader { store, snapshot, stats, output, .. }: &Reader) -> Outcome 
         "format_version": stats.format_version,
         "queued": backlog.changes,
         "seconds_behind": backlog.age.as_millis() as f64 / 1000.0,
+        "queue_stopped": backlog.stopped.map(|cause| worded(&Error::QueueStopped(cause).message())),
         "repeats": if stats.repeats == Repeats::Sum { "sum" } else { "last" },
         "window": stats.window.map(span),
         "half_life": stats.half_life.map(span),

@@ -143,3 +143,23 @@ fn a_store_on_demand_has_no_scores_and_the_same_lists() {
             && estimate["on_demand_bytes"].as_u64() < estimate["bytes"].as_u64()
     );
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn bulk_lists_take_memory_by_their_length_and_not_by_their_ties() {
+    use std::io::Read;
+
+    // With long names the first lists overfill the pipe, and the command waits to be measured.
+    let edges: String = (0..8000).map(|item| format!("user {item:0>100}\n")).collect();
+    let folder = built(&edges, "--on-demand");
+    for ranking in ["similar", "top"] {
+        let line = format!("simrank {ranking} s --all -k 3 --threads 2");
+        let mut child = command(folder.path(), &line).spawn().unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        child.kill().and_then(|()| child.wait()).unwrap();
+        let peak = status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap();
+        // The ties of 512 lists would take 131 MB.
+        assert!(peak.parse::<u32>().unwrap() < 100_000, "{ranking} took {peak} kB");
+    }
+}

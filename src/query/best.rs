@@ -70,15 +70,23 @@ impl Source {
                 if let Some(name) = self.name(id)?.filter(|name| allowed(id, name)) {
                     found.push(Ranked { id, name, units });
                 }
+                // A list keeps its capacity, which must not grow with the ties.
+                if found.len() / 2 > k {
+                    keep_best(&mut found, k);
+                }
             }
             wanted = wanted.saturating_mul(FILTER_GROWTH);
         }
-        if k < found.len() {
-            found.select_nth_unstable_by_key(k, Ranked::order);
-            found.truncate(k);
-        }
+        keep_best(&mut found, k);
         found.sort_unstable_by_key(Ranked::order);
         Ok(found)
+    }
+}
+
+fn keep_best(found: &mut Vec<Ranked>, k: usize) {
+    if k < found.len() {
+        found.select_nth_unstable_by_key(k, Ranked::order);
+        found.truncate(k);
     }
 }
 

@@ -48,6 +48,11 @@ impl Interrupt {
         job()
     }
 
+    /// The switch that this thread runs under, for the threads that work for it.
+    pub(crate) fn current() -> Self {
+        CURRENT.with_borrow(Clone::clone).unwrap_or_default()
+    }
+
     /// Fails if this thread runs under a switch that has been triggered.
     pub fn check() -> Result<()> {
         let is_triggered = |interrupt: &Self| interrupt.0.load(Ordering::Relaxed);

@@ -37,6 +37,7 @@ fn lists_keep_their_promise_alone_and_in_lanes() {
         let (_folder, store) = build(&model, Options::default().damping(damping).watch([""; 0]));
         let (cosines, snapshot) = (Cosines::of(&model, damping), store.snapshot());
         (0..25).for_each(|_| cosines.spot_check(&snapshot, random));
+        (0..15).for_each(|_| cosines.check_weighted_set(&snapshot, random));
 
         let (search, nodes) = (snapshot.search(), || model.nodes.iter().step_by(5));
         for (node, list) in search.similar_each(nodes(), 10) {

@@ -70,6 +70,7 @@ fn lists_keep_the_promise_where_popularity_is_skewed() {
             assert_eq!(list, reader.similar(node, 5).unwrap());
         }
         (0..40).for_each(|_| cosines.spot_check(&reader.snapshot(), random));
+        (0..30).for_each(|_| cosines.check_weighted_set(&reader.snapshot(), random));
         [20, 100_000].into_iter().for_each(|limit| cosines.check_pairs(&reader.snapshot(), limit));
     }
 }
@@ -108,6 +109,10 @@ fn nodes_without_in_edges_and_empty_sets_match_nothing() {
         // Such a node still counts towards the size of a set, and a repeated one counts once.
         let mean = store.together(["a", "r", "a"], 5).unwrap()[0].score;
         assert_near(mean, 0.5f64.sqrt() / 2.0, 1e-3);
+        let weighted = |set: [_; 3]| store.search().weighted_together(set, 5).unwrap();
+        let mean = weighted([("a", f64::MAX), ("r", f64::MAX), ("a", f64::MAX)])[0].score;
+        assert_near(mean, 0.5f64.sqrt() * 2.0 / 3.0, 1e-3);
+        assert_eq!(weighted([("a", 5e-324), ("r", f64::MAX), ("s", 1.0)]), []);
     }
     let (_folder, empty) = store_of("", Options::default());
     assert_eq!(empty.snapshot().normalised_pairs(0.0, None).unwrap().count(), 0);
@@ -138,6 +143,9 @@ fn bad_questions_are_named() {
     let (_folder, store) = store_of("r a, r b", Options::default());
     assert_fails(store.similar("zed", 1), "unknown node \"zed\"");
     assert_fails(store.together(["a", "zed"], 1), "zed");
+    for weight in [0.0, -1.0, f64::NAN, f64::INFINITY] {
+        assert_fails(store.search().weighted_together([("a", weight)], 1), "\"a\": a weight must");
+    }
     assert_fails(store.recommend("zed", 1), "zed");
     assert_fails(store.normalised_score("zed", "zed"), "zed");
     for within in [0.0, 1e-7, 0.6, -0.05, f64::NAN] {

@@ -71,8 +71,8 @@ impl Source {
         lists.into_iter().zip(questions).map(rest).collect()
     }
 
-    fn members(&self, question: &Question) -> Result<Vec<(NodeId, Bounds)>> {
-        question.set.iter().map(|&id| Ok((id, self.length(id)?))).collect()
+    fn lengths_of(&self, set: &Sparse) -> Result<Vec<Bounds>> {
+        set.ids.iter().map(|&id| self.length(id)).collect()
     }
 
     fn by_stored_scores(
@@ -86,7 +86,7 @@ impl Source {
         if !self.has_all_columns() {
             return Ok(None);
         }
-        let blend = Blend::new(&self.members(question)?);
+        let blend = Blend::new(question.set, &self.lengths_of(question.set)?);
         if blend.weights.is_empty() {
             return Ok(Some(Vec::new()));
         }
@@ -99,21 +99,22 @@ impl Source {
     }
 
     fn by_long_walks(&self, question: &Question, shortest: f64) -> Result<Vec<Ranked<'_>>> {
-        let (within, mut members) = (question.precision.within, self.members(question)?);
-        if members.iter().all(|(_, length)| length.least.is_infinite()) {
+        let (set, within) = (question.set, question.precision.within);
+        let mut lengths = self.lengths_of(set)?;
+        if lengths.iter().all(|length| length.least.is_infinite()) {
             return Ok(Vec::new());
         }
         let shortest = shortest.max(self.shortest_length()?);
         // A large set seldom needs all its lengths to be fine, and walking them is most of the work.
-        let mut slack = if members.len() > 1 { ROUGH } else { SHARE };
+        let mut slack = if set.len() > 1 { ROUGH } else { SHARE };
         loop {
-            for (id, length) in &mut members {
+            for (id, length) in set.ids.iter().zip(&mut lengths) {
                 if length.is_wider_than(slack * within) {
                     *length = self.walk_length(*id, SHARE * within)?;
                 }
             }
-            let overlaps =
-                self.computed_overlaps(&Blend::new(&members), OVERLAP_SHARE * within * shortest)?;
+            let overlaps = self
+                .computed_overlaps(&Blend::new(set, &lengths), OVERLAP_SHARE * within * shortest)?;
             let answer = self.answer(question, &overlaps, shortest, true)?;
             // The shares make less than the whole, so the last round is always sure.
             if answer.sure || slack == SHARE {
@@ -129,7 +130,7 @@ impl Source {
             return Ok(1.0);
         }
         let (a, b) = (a.min(b), a.max(b));
-        let (blend, length) = (Blend::new(&[(a, self.length(a)?)]), self.length(b)?);
+        let (blend, length) = (Blend::of_one(a, self.length(a)?), self.length(b)?);
         if blend.weights.is_empty() || length.least.is_infinite() {
             return Ok(0.0);
         }
@@ -143,7 +144,7 @@ impl Source {
             }
         }
         let share = SHARE * precision.within;
-        let blend = Blend::new(&[(a, self.walk_length(a, share)?)]);
+        let blend = Blend::of_one(a, self.walk_length(a, share)?);
         let length = self.walk_length(b, share)?;
         let overlaps =
             self.computed_overlaps(&blend, OVERLAP_SHARE * precision.within * length.least)?;

@@ -1,4 +1,4 @@
-//! The numerators of a set's normalised scores: `S·v`, where v holds `1 / (size·√N)` for each member.
+//! The numerators of a set's normalised scores: `S·v`, where v holds `share / √N` for each member.
 
 use foldhash::HashMap;
 
@@ -22,11 +22,17 @@ pub(super) struct Blend {
 }
 
 impl Blend {
-    /// `members` holds ascending ids and their lengths.
-    pub fn new(members: &[(NodeId, Bounds)]) -> Self {
+    pub fn of_one(id: NodeId, length: Bounds) -> Self {
+        Self::new(&Sparse::from_iter([(id, 1.0)]), &[length])
+    }
+
+    pub fn new(set: &Sparse, lengths: &[Bounds]) -> Self {
+        let size = set.mass();
         let mut blend = Self { weights: Sparse::default(), shrink: 1.0, stretch: 1.0 };
-        for &(id, length) in members.iter().filter(|(_, length)| length.least.is_finite()) {
-            blend.weights.push(id, (members.len() as f64 * length.likely).recip());
+        for ((id, weight), length) in
+            set.iter().zip(lengths).filter(|(_, length)| length.least.is_finite())
+        {
+            blend.weights.push(id, weight / (size * length.likely));
             blend.shrink = blend.shrink.min(length.likely / length.most);
             blend.stretch = blend.stretch.max(length.likely / length.least);
         }

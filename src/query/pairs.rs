@@ -6,7 +6,7 @@ use super::{Precision, Question, Source};
 use crate::error::{Error, Result};
 use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
-use crate::simrank::Column;
+use crate::simrank::{Column, Sparse};
 use crate::storage::Kept;
 
 /// Pairs ranked by one pass over the columns. A longer listing takes more passes.
@@ -122,8 +122,8 @@ impl PairListing {
             Kept::Watched(_) => 0.0,
             Kept::All => (length * length - source.budget().tolerance).max(0.0).sqrt(),
         };
-        let (k, min) = (self.limit, self.min);
-        let question = Question { set: &[node], k, min, allowed: &falls_to_node, precision };
+        let (set, k, min) = (&Sparse::from_iter([(node, 1.0)]), self.limit, self.min);
+        let question = Question { set, k, min, allowed: &falls_to_node, precision };
         let listed = source.similar_among_longer(&question, shortest)?;
         Ok(listed.into_iter().map(|found| Entry::new(found.id, found.units)).collect())
     }

@@ -4,6 +4,7 @@ use super::known_lengths::Bounds;
 use super::{Allowed, Ranked};
 use crate::error::{Error, Result};
 use crate::graph::NodeId;
+use crate::simrank::Sparse;
 
 /// How far a normalised score may be off.
 #[derive(Clone, Copy, Debug)]
@@ -48,10 +49,10 @@ impl Precision {
     }
 }
 
-/// Which nodes are most like a set, by the mean of ρ over it?
+/// Which nodes are most like a set, by the weighted mean of ρ over it?
 pub(crate) struct Question<'a> {
-    /// Ascending and distinct. They are never listed.
-    pub set: &'a [NodeId],
+    /// The members with their weights, which are positive. They are never listed.
+    pub set: &'a Sparse,
     pub k: usize,
     /// The least score to list.
     pub min: f64,
@@ -61,7 +62,7 @@ pub(crate) struct Question<'a> {
 
 impl Question<'_> {
     pub(super) fn may_list(&self, id: NodeId, name: &str) -> bool {
-        self.set.binary_search(&id).is_err() && (self.allowed)(id, name)
+        self.set.ids.binary_search(&id).is_err() && (self.allowed)(id, name)
     }
 
     /// No node that is left out of this list may score more.

@@ -4,21 +4,24 @@ use super::known_lengths::Bounds;
 use crate::graph::{NodeId, join};
 use crate::simrank::{ShortProduct, Sparse, SquaredLength, Tails};
 
-/// A set's vector v, which holds `1 / (size·√N)` for each member, by the most that N can be.
+/// A set's vector v, which holds `share / √N` for each member, by the most that N can be.
 pub(super) struct Members {
-    pub weights: Sparse,
+    pub vector: Sparse,
+    weights: Vec<f64>,
     /// Empty for a set of one, whose length the product finds.
     lengths: Vec<SquaredLength>,
-    /// It counts the members without in-edges too.
+    /// The sum of the weights, with those of the members without in-edges.
     size: f64,
 }
 
 impl Members {
-    pub fn new(nodes: &[NodeId], lengths: Vec<SquaredLength>, size: usize) -> Self {
-        let (size, most) = (size as f64, |it: &SquaredLength| (it.head + it.tail).sqrt());
-        let weight = |at| (size * lengths.get(at).map_or(1.0, most)).recip();
-        let weights = nodes.iter().enumerate().map(|(at, &node)| (node, weight(at))).collect();
-        Self { weights, lengths, size }
+    pub fn new(linked: Sparse, lengths: Vec<SquaredLength>, size: f64) -> Self {
+        let most =
+            |at| lengths.get(at).map_or(1.0, |it: &SquaredLength| (it.head + it.tail).sqrt());
+        let entries = linked.iter().enumerate();
+        let vector =
+            entries.map(|(at, (node, weight))| (node, weight / (size * most(at)))).collect();
+        Self { vector, weights: linked.values, lengths, size }
     }
 }
 
@@ -37,19 +40,26 @@ impl<'a> Screen<'a> {
         let ShortProduct { length, least_length: head, rounding, .. } = product;
         let alone = SquaredLength { head, tail: length.head + length.tail - head };
         let mut screen = Self { product, tails, least_scale: 1.0, most_scale: 1.0, excess: 0.0 };
-        // The multiples of its weight in v between which each member's true one lies.
-        let ranges = members.weights.iter().enumerate().map(|(at, (node, weight))| {
-            let own = members.lengths.get(at).copied().unwrap_or(alone);
-            let multiple = |n: f64| (members.size * weight * n.sqrt()).recip();
-            (multiple(own.head + own.tail), multiple(own.head.max(screen.terms(node).1)))
+        // The multiples of its entry in v between which each member's true one lies.
+        let ranges = members.vector.iter().enumerate().map(|(at, (node, entry))| {
+            let (own, weight) =
+                (members.lengths.get(at).copied().unwrap_or(alone), members.weights[at]);
+            let multiple = |n: f64| weight / (members.size * entry * n.sqrt());
+            (multiple(own.head + own.tail), (multiple(own.head.max(screen.terms(node).1)), weight))
         });
         let (least, mut most): (Vec<_>, Vec<_>) = ranges.unzip();
         // A member above the common multiple adds the rest as if it scored 1. That pays for a share
-        // of them as large as the best scores are, and those are near v's length.
-        most.sort_unstable_by(|a, b| b.total_cmp(a));
-        let above = (head.sqrt().min(0.5) * most.len() as f64) as usize;
-        let Some(&common) = most.get(above) else { return screen };
-        screen.excess = most[..above].iter().map(|most| (1.0 - common / most) / members.size).sum();
+        // of their weight as large as the best scores are, and those are near v's length.
+        most.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        let mut room = head.sqrt().min(0.5) * members.weights.iter().sum::<f64>();
+        let above = most.iter().position(|(_, weight)| {
+            room -= weight;
+            room < 0.0
+        });
+        let Some(above) = above else { return screen };
+        let common = most[above].0;
+        let excess = |(most, weight): &(f64, f64)| weight * (1.0 - common / most) / members.size;
+        screen.excess = most[..above].iter().map(excess).sum();
         // Each of the few quantities in a score may be off by the product's rounding.
         let margin = 1.0 + 4.0 * rounding;
         screen.least_scale = least.into_iter().fold(common, f64::min) / margin;
@@ -177,20 +187,24 @@ mod tests {
             let lengths = solver.short_lengths(&graph, &tails, &linked, steps, 0.05);
             let size = random.usize(1..8).min(linked.len());
             let known = if size == 1 { Vec::new() } else { lengths[..size].to_vec() };
-            let members = Members::new(&linked[..size], known, size);
+            let weight = |_| if round % 7 < 3 { 1.0 } else { 1e-3 + random.f64().powi(3) };
+            let set =
+                Sparse { ids: linked[..size].into(), values: (0..size).map(weight).collect() };
+            let members = Members::new(set.clone(), known, set.mass());
             let share = [0.3, 0.02, 1e-4][random.usize(..3)];
             let product = solver
                 .short_products(
                     &graph,
                     &tails,
-                    &[Start { vector: &members.weights, share, spare: 0.0, dropping: share }],
+                    &[Start { vector: &members.vector, share, spare: 0.0, dropping: share }],
                 )
                 .remove(0);
             let screen = Screen::new(product, &tails, &members);
             for (&b, &length) in linked.iter().zip(&lengths).skip(size) {
                 let cosine = |a: usize, b: usize| truth[a][b] / (truth[a][a] * truth[b][b]).sqrt();
-                let sum: f64 = linked[..size].iter().map(|&a| cosine(a as usize, b as usize)).sum();
-                let mean = sum / size as f64;
+                let sum: f64 =
+                    set.iter().map(|(a, weight)| weight * cosine(a as usize, b as usize)).sum();
+                let mean = sum / set.mass();
                 let rough = screen.rough_score(b);
                 for score in [rough, screen.narrow(rough, b, steps, length)] {
                     assert!(

@@ -10,7 +10,7 @@ use super::{Question, Ranked, Source};
 use crate::error::Result;
 use crate::graph::{Entry, Graph, NodeId};
 use crate::interrupt::Interrupt;
-use crate::simrank::{BLOCK, PRODUCTS_AT_ONCE, SquaredLength, Start, Tails};
+use crate::simrank::{BLOCK, PRODUCTS_AT_ONCE, Sparse, SquaredLength, Start, Tails};
 
 /// On a smaller graph, long walks are quick too, and come nearer to the truth.
 const FEWEST_EDGES: u64 = 10_000;
@@ -102,7 +102,7 @@ impl<'a> Screening<'a> {
             asked.iter().map(|(question, effort)| self.members(question.set, effort.steps));
         let members = members.collect::<Result<Vec<_>>>()?;
         let starts = asked.iter().zip(&members).map(|((question, effort), members)| {
-            let (vector, share) = (&members.weights, effort.tail * PRODUCT_TAIL * self.within);
+            let (vector, share) = (&members.vector, effort.tail * PRODUCT_TAIL * self.within);
             let spare = effort.tail * SPARE_TAIL_OF_A_SET * self.within.powi(2);
             let dropping = DROPPING * self.within;
             match question.set.len() {
@@ -122,11 +122,11 @@ impl<'a> Screening<'a> {
             .collect()
     }
 
-    fn members(self, set: &[NodeId], steps: usize) -> Result<Members> {
-        let mut nodes = set.to_vec();
-        nodes.retain(|&node| self.tails.first_terms[node as usize] > 0.0);
-        let lengths = if set.len() == 1 { Vec::new() } else { self.lengths(&nodes, steps)? };
-        Ok(Members::new(&nodes, lengths, set.len()))
+    fn members(self, set: &Sparse, steps: usize) -> Result<Members> {
+        let linked = set.iter().filter(|&(node, _)| self.tails.first_terms[node as usize] > 0.0);
+        let linked = Sparse::from_iter(linked);
+        let lengths = if set.len() == 1 { Vec::new() } else { self.lengths(&linked.ids, steps)? };
+        Ok(Members::new(linked, lengths, set.mass()))
     }
 
     /// Of distinct nodes.

@@ -4,6 +4,7 @@ use super::{Match, Snapshot, Store};
 use crate::error::Result;
 use crate::graph::Side;
 use crate::query::{Precision, Question};
+use crate::simrank::Sparse;
 
 /// What one of a node's own items adds to a recommendation for it.
 #[derive(Clone, Debug, PartialEq)]
@@ -118,7 +119,7 @@ impl Snapshot {
         let items = source.targets(source.id_on(its_side, node)?)?;
         let other_id = source.id_on(others_side, other)?;
         let is_item = |id, _: &str| items.binary_search(&id).is_ok();
-        let (set, k) = (&[other_id], items.len());
+        let (set, k) = (&Sparse::from_iter([(other_id, 1.0)]), items.len());
         let question = Question { set, k, min: 0.0, allowed: &is_item, precision: *precision };
         let mut alike = Match::list(source.similar(&question)?, |units| precision.score(units));
         if is_item(other_id, other) {

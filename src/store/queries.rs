@@ -1,9 +1,12 @@
 //! Reads the plain scores of one node or one pair.
 
+use std::sync::Arc;
+
 use super::{Snapshot, Store};
 use crate::error::Result;
+use crate::interrupt::Interrupt;
 use crate::query::{Ranked, Source};
-use crate::simrank::{Meeting, shared_ancestors};
+use crate::simrank::{Meeting, Solver, shared_ancestors};
 
 /// Items that [`Snapshot::each`] takes at once, for each thread.
 const ITEMS_AT_ONCE: usize = 256;
@@ -101,23 +104,9 @@ impl Snapshot {
         items: impl IntoIterator<Item = I>,
         ask: impl Fn(&I) -> T + Sync,
     ) -> impl Iterator<Item = (I, T)> {
-        self.in_groups(items, 1, move |group| group.iter().map(&ask).collect())
-    }
-
-    /// The same, where `ask` answers up to `size` items at once.
-    pub(super) fn in_groups<I: Sync, T: Send>(
-        &self,
-        items: impl IntoIterator<Item = I>,
-        size: usize,
-        ask: impl Fn(&[I]) -> Vec<T> + Sync,
-    ) -> impl Iterator<Item = (I, T)> {
-        let (solver, mut items) = (&self.source.solver, items.into_iter().fuse());
-        let next_answers = move || {
-            let some: Vec<_> = items.by_ref().take(ITEMS_AT_ONCE * solver.threads()).collect();
-            let answers = solver.map(&Vec::from_iter(some.chunks(size)), |group| ask(group));
-            (!some.is_empty()).then(|| some.into_iter().zip(answers.into_iter().flatten()))
-        };
-        std::iter::from_fn(next_answers).flatten()
+        in_groups(self.source.solver.clone(), items, 1, move |group| {
+            group.iter().map(&ask).collect()
+        })
     }
 
     /// The shared ancestors behind a score, largest share first, computed from the graph.
@@ -148,4 +137,21 @@ impl Snapshot {
         });
         Ok(shares)
     }
+}
+
+/// [`Snapshot::each`] on this solver's threads, where `ask` answers up to `size` items at once.
+pub(super) fn in_groups<I: Sync, T: Send>(
+    solver: Arc<Solver>,
+    items: impl IntoIterator<Item = I>,
+    size: usize,
+    ask: impl Fn(&[I]) -> Vec<T> + Sync,
+) -> impl Iterator<Item = (I, T)> {
+    let mut items = items.into_iter().fuse();
+    let next_answers = move || {
+        let some: Vec<_> = items.by_ref().take(ITEMS_AT_ONCE * solver.threads()).collect();
+        let (groups, interrupt) = (Vec::from_iter(some.chunks(size)), Interrupt::current());
+        let answers = solver.map(&groups, |group| interrupt.run(|| ask(group)));
+        (!some.is_empty()).then(|| some.into_iter().zip(answers.into_iter().flatten()))
+    };
+    std::iter::from_fn(next_answers).flatten()
 }

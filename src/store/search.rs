@@ -1,21 +1,26 @@
 //! Lists of matches, with filters.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use super::queries::in_groups;
 use super::{Match, Snapshot, Store};
-use crate::error::Result;
-use crate::graph::{NodeId, Side};
+use crate::error::{Error, Result};
+use crate::graph::{NodeId, Side, check_weight};
 use crate::query::Question;
+use crate::simrank::{Solver, Sparse};
 
 /// Stored scores answer some of a group, and the others should still fill the lanes.
 const LISTS_AT_ONCE: usize = 32;
+/// As a share of a set's largest weight. Less would change no score, and could underflow.
+const LEAST_WEIGHT: f64 = 1e-30;
 
 /// The nodes that a list is to be like, and those that the caller named.
 struct Topic {
-    set: Vec<NodeId>,
+    set: Sparse,
     asked: Vec<NodeId>,
 }
 
@@ -43,6 +48,7 @@ struct Topic {
 pub struct Search<'a> {
     snapshot: Snapshot,
     filters: Vec<Filter<'a>>,
+    has_predicate: bool,
     unlinked: bool,
 }
 
@@ -75,13 +81,13 @@ impl Snapshot {
 
 impl<'a> Search<'a> {
     fn new(snapshot: Snapshot) -> Self {
-        Self { snapshot, filters: Vec::new(), unlinked: false }
+        Self { snapshot, filters: Vec::new(), has_predicate: false, unlinked: false }
     }
 
     /// Keeps the nodes whose name passes this test. It is called only for nodes that could make
     /// the list, perhaps more than once.
     pub fn filter(self, keep: impl Fn(&str) -> bool + Send + Sync + 'a) -> Self {
-        self.with(move |name, _| keep(name))
+        Self { has_predicate: true, ..self }.with(move |name, _| keep(name))
     }
 
     fn with(mut self, keep: impl Fn(&str, Option<&str>) -> bool + Send + Sync + 'a) -> Self {
@@ -144,6 +150,16 @@ impl<'a> Search<'a> {
         self.list(self.about_set(nodes)?, k)
     }
 
+    /// [`together`](Self::together) by a weighted mean, with the same promise. Weights are positive,
+    /// only their ratios count, and those of a repeated node add up.
+    pub fn weighted_together(
+        &self,
+        nodes: impl IntoIterator<Item = (impl AsRef<str>, f64)>,
+        k: usize,
+    ) -> Result<Vec<Match>> {
+        self.list(self.about_weighted_set(nodes)?, k)
+    }
+
     /// [`Snapshot::recommend`], filtered.
     pub fn recommend(&self, node: &str, k: usize) -> Result<Vec<Match>> {
         self.list(self.about_targets(node)?, k)
@@ -168,13 +184,30 @@ impl<'a> Search<'a> {
         self.each(nodes, k, |node| self.about_targets(node))
     }
 
+    /// The same for [`top`](Self::top).
+    pub fn top_each<N: AsRef<str> + Sync>(
+        &self,
+        nodes: impl IntoIterator<Item = N>,
+        k: usize,
+    ) -> impl Iterator<Item = (N, Result<Vec<Match>>)> {
+        in_groups(self.workers(), nodes, 1, move |nodes| {
+            nodes.iter().map(|node| self.top(node.as_ref(), k)).collect()
+        })
+    }
+
+    /// A predicate may wait for another bulk query, so it must not take up the store's threads.
+    fn workers(&self) -> Arc<Solver> {
+        let shared = &self.snapshot.source.solver;
+        if self.has_predicate { Solver::new(shared.threads()).into() } else { shared.clone() }
+    }
+
     fn each<N: AsRef<str> + Sync>(
         &self,
         nodes: impl IntoIterator<Item = N>,
         k: usize,
         topic: impl Fn(&str) -> Result<Topic> + Sync,
     ) -> impl Iterator<Item = (N, Result<Vec<Match>>)> {
-        self.snapshot.in_groups(nodes, LISTS_AT_ONCE, move |nodes| {
+        in_groups(self.workers(), nodes, LISTS_AT_ONCE, move |nodes| {
             let topics = || nodes.iter().map(|node| topic(node.as_ref()));
             match topics().collect::<Result<Vec<_>>>().and_then(|topics| self.lists(&topics, k)) {
                 Ok(lists) => lists.into_iter().map(Ok).collect(),
@@ -189,12 +222,31 @@ impl<'a> Search<'a> {
         let mut set = ids.collect::<Result<Vec<_>>>()?;
         set.sort_unstable();
         set.dedup();
-        Ok(Topic { asked: set.clone(), set })
+        Ok(Topic { set: evenly(set.clone()), asked: set })
+    }
+
+    fn about_weighted_set(
+        &self,
+        nodes: impl IntoIterator<Item = (impl AsRef<str>, f64)>,
+    ) -> Result<Topic> {
+        let mut members = Vec::new();
+        for (node, weight) in nodes {
+            let node = node.as_ref();
+            check_weight(weight).map_err(|cause| Error::Invalid(format!("{node:?}: {cause}")))?;
+            members.push((self.snapshot.source.id(node)?, weight));
+        }
+        let largest = members.iter().map(|&(_, weight)| weight).fold(0.0, f64::max);
+        let mut set = BTreeMap::<NodeId, f64>::new();
+        for (id, weight) in members {
+            *set.entry(id).or_default() += (weight / largest).max(LEAST_WEIGHT);
+        }
+        let set = Sparse::from_iter(set);
+        Ok(Topic { asked: set.ids.clone(), set })
     }
 
     fn about_targets(&self, node: &str) -> Result<Topic> {
         let id = self.snapshot.recipient_id(node)?;
-        Ok(Topic { set: self.snapshot.source.targets(id)?, asked: vec![id] })
+        Ok(Topic { set: evenly(self.snapshot.source.targets(id)?), asked: vec![id] })
     }
 
     fn list(&self, topic: Topic, k: usize) -> Result<Vec<Match>> {
@@ -232,6 +284,10 @@ impl<'a> Search<'a> {
             barred.binary_search(&id).is_err() && self.filters.iter().all(|keep| keep(name, bare))
         })
     }
+}
+
+fn evenly(ids: Vec<NodeId>) -> Sparse {
+    Sparse { values: vec![1.0; ids.len()], ids }
 }
 
 impl fmt::Debug for Search<'_> {

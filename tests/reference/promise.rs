@@ -92,6 +92,22 @@ impl<'a> Cosines<'a> {
         assert_eq!(score, snapshot.normalised_score(other, node).unwrap());
     }
 
+    /// Asks about a random set whose weights are alike, skewed or far apart.
+    pub fn check_weighted_set(&self, snapshot: &Snapshot, random: &mut Rng) {
+        let nodes: Vec<&str> = self.model.nodes.iter().map(String::as_str).collect();
+        let (spread, size) = ([1.0, 3.0, 100.0][random.usize(..3)], random.usize(1..25));
+        let weight = |random: &mut Rng| 10f64.powf(spread * (2.0 * random.f64() - 1.0));
+        let set =
+            Vec::from_iter((0..size).map(|_| (*random.choice(&nodes).unwrap(), weight(random))));
+        let total: f64 = set.iter().map(|(_, weight)| weight).sum();
+        let mean = |node| set.iter().map(|(it, weight)| weight / total * self.get(it, node)).sum();
+        let others = nodes.iter().filter(|&node| set.iter().all(|(member, _)| member != node));
+        let truth = others.map(|&node| (node.into(), mean(node))).collect();
+        let (within, k) = ([0.05, 0.05, 1e-3][random.usize(..3)], [1, 10, 1000][random.usize(..3)]);
+        let list = snapshot.within(within).unwrap().search().weighted_together(set, k);
+        check_list(&list.unwrap(), &truth, k, within);
+    }
+
     pub fn check_pairs(&self, snapshot: &Snapshot, limit: usize) {
         let (watched, watching) = (snapshot.watched().unwrap(), snapshot.stats().unwrap().watching);
         let nodes = &self.model.nodes;

@@ -29,7 +29,7 @@ pub fn for_each_node(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Ou
         false => Box::new(asked(reader, query, ranking)?.into_iter()),
     };
     let lists: Box<dyn Iterator<Item = _>> = match ranking {
-        Ranking::Top => Box::new(snapshot.each(nodes, |node| search.top(node, k))),
+        Ranking::Top => Box::new(search.top_each(nodes, k)),
         Ranking::Similar => Box::new(search.similar_each(nodes, k)),
         Ranking::Recommend => Box::new(search.recommend_each(nodes, k)),
     };

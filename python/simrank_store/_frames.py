@@ -1,11 +1,12 @@
 """Buffers as frames and sparse matrices."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from typing import Any, get_args
 
 from ._errors import InvalidError
-from ._options import Buffers, FrameLibrary
+from ._options import Buffers, FrameLibrary, Node
 from ._results import NamedMatrix
 
 
@@ -18,11 +19,20 @@ def frame(library: FrameLibrary, titles: str, compute: Callable[[], Buffers]) ->
     if library == "pandas":
         pick, make = module.Index(names).take, module.DataFrame
     elif library == "polars":
-        pick, make = module.Series(names).gather, module.DataFrame
+        pick, make = module.Series(names, strict=False).gather, module.DataFrame
     else:
-        pick, make = module.array(names, None if names else "string").take, module.table
+        pick, make = _arrow_ids(module, names).take, module.table
     ends = [pick(numpy.frombuffer(places, numpy.uint32)) for places in (first, second)]
     return make(dict(zip(titles.split(), [*ends, numpy.frombuffer(values)], strict=True)))
+
+
+def _arrow_ids(pyarrow: Any, names: list[Node]) -> Any:
+    """Strings, unless one of Arrow's integer types holds them all."""
+    if names and all(isinstance(name, int) for name in names):
+        for kind in ("int64", "uint64"):
+            with suppress(OverflowError):
+                return pyarrow.array(names, kind)
+    return pyarrow.array(list(map(str, names)), "string")
 
 
 def matrix(compute: Callable[[], Buffers]) -> NamedMatrix:

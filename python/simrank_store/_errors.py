@@ -2,6 +2,7 @@
 
 import inspect
 import queue
+import sys
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -118,3 +119,11 @@ def warn(notes: Iterable[str]) -> None:
         while frame and frame.f_globals.get("__package__") == __package__:
             frame, level = frame.f_back, level + 1
         warnings.warn(note, Note, stacklevel=level)
+
+
+def report(note: str) -> None:
+    """Warns where no caller could catch an exception. If warnings are errors, it prints that."""
+    try:
+        warn([note])
+    except Note as error:
+        sys.excepthook(Note, error, None)

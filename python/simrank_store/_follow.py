@@ -4,8 +4,10 @@ import os
 import threading
 import weakref
 from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 
-from ._errors import ClosedError, Error, warn
+from ._errors import ClosedError, report
 
 # A child that is forked during a refresh could inherit one of RocksDB's own locks, held for ever.
 _refreshing = threading.Lock()
@@ -18,23 +20,31 @@ os.register_at_fork(
 
 def follow(refresh: Callable[[], object], seconds: float) -> Callable[[], None]:
     """Calls a bound method until its object is gone or the returned function is called."""
-    stopped = threading.Event()
-    method = weakref.WeakMethod(refresh)
+    # Unlike an Event, this is safe in a signal handler and during a collection.
+    stop: SimpleQueue[object] = SimpleQueue()
+    method = weakref.WeakMethod(refresh, stop.put)
     threading.Thread(
-        target=_run, args=(method, seconds, stopped), name="simrank-follow", daemon=True
+        target=_run, args=(method, seconds, stop), name="simrank-follow", daemon=True
     ).start()
-    return stopped.set
+    return lambda: stop.put(None)
 
 
 def _run(
-    method: Callable[[], Callable[[], object] | None], seconds: float, stopped: threading.Event
+    method: Callable[[], Callable[[], object] | None], seconds: float, stop: SimpleQueue[object]
 ) -> None:
-    while not stopped.wait(seconds) and (refresh := method()):
+    while True:
         try:
-            with _refreshing:
-                refresh()
-        except ClosedError:
+            stop.get(timeout=min(seconds, threading.TIMEOUT_MAX))
             return
-        except (Error, OSError) as error:
-            warn([f"the handle stays at its commit, and will try again: {error}"])
-        del refresh
+        except Empty:
+            pass
+        _try(method())
+
+
+def _try(refresh: Callable[[], object] | None) -> None:
+    try:
+        with _refreshing, suppress(ClosedError):
+            if refresh:
+                refresh()
+    except Exception as error:  # noqa: BLE001
+        report(f"the handle stays at its commit, and will try again: {error}")

@@ -2,7 +2,6 @@
 
 import atexit
 import threading
-import weakref
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
@@ -19,7 +18,8 @@ POLL_SECONDS = 0.1
 GRACE_SECONDS = 0.5
 GRACE_AT_EXIT_SECONDS = 30
 
-_workers: weakref.WeakSet[threading.Thread] = weakref.WeakSet()
+_workers: dict[threading.Thread, _native.Job] = {}
+_this_thread = threading.local()
 
 
 class Runner:
@@ -49,7 +49,11 @@ class Runner:
             raise
         finally:
             display.close()
-        return outcome.result()
+        try:
+            return outcome.result()
+        finally:
+            # An exception would be in a cycle with this frame, and keep the store open.
+            del outcome
 
 
 def _start(
@@ -58,24 +62,29 @@ def _start(
     """False if no thread can be had, as when the interpreter is ending."""
 
     def work() -> None:
+        nonlocal call, outcome
+        _workers[threading.current_thread()] = job
         try:
             outcome.set_result(job.run(call))
         except BaseException as error:  # noqa: BLE001
             outcome.set_exception(error)
+        # First, so that a store which the caller drops next is free at once.
+        del call, outcome
         done.set()
+        del _workers[threading.current_thread()]
 
-    worker = threading.Thread(target=work, name="simrank-call", daemon=True)
     try:
-        worker.start()
+        threading.Thread(target=work, name="simrank-call", daemon=True).start()
     except RuntimeError:
         return False
-    _workers.add(worker)
     return True
 
 
 @atexit.register
-def _let_workers_end() -> None:
-    for worker in list(_workers):
+def _end_workers() -> None:
+    """The stores are closed by now, and only daemon threads still wait for a call."""
+    for worker, job in _workers.copy().items():
+        job.stop()
         worker.join(GRACE_AT_EXIT_SECONDS)
 
 
@@ -89,9 +98,14 @@ class _Display:
     def update(self) -> None:
         warn(self.meter.take_notes())
         reports, done, total = self.meter.read()
-        if reports != self.reports:
+        # A progress function that makes a long call must not be called again by that.
+        if reports != self.reports and not getattr(_this_thread, "is_showing", False):
             self.reports = reports
-            self.bar.show(done, total)
+            try:
+                _this_thread.is_showing = True
+                self.bar.show(done, total)
+            finally:
+                _this_thread.is_showing = False
 
     def close(self) -> None:
         self.bar.close()

@@ -1,22 +1,20 @@
 """Queries."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from itertools import chain
 from typing import Any, TypeVar, Unpack
 
 from . import _frames, _native
 from ._batch import Batch, batch_of
+from ._handle import Handle
 from ._input import read_edges
-from ._jobs import Runner
 from ._options import Buffers, FrameLibrary, Node, ReadOptions, SearchOptions, checked
 from ._results import Edge, Match, NamedMatrix, Pair, Reason, Share, Stats, time_of
+from ._rows import Rows
 
 T = TypeVar("T")
 
 ROWS_AT_ONCE = 4096
-# With more edges, loading the graph for one query can take a second.
-MOST_EDGES_FOR_DIRECT_QUERIES = 5_000_000
 
 # Twice as fast as Match._make.
 _match: Callable[[tuple[Node, float]], Match] = partial(tuple.__new__, Match)
@@ -32,8 +30,8 @@ class Reader:
     Lists take the options of `search`, and come best first with ties by name.
     """
 
-    def __init__(self, reader: _native.Reader, runner: Runner, is_large: bool) -> None:
-        self._reader, self._run, self._is_large = reader, runner, is_large
+    def __init__(self, reader: _native.Reader, handle: Handle) -> None:
+        self._reader, self._handle, self._run = reader, handle, handle.run
 
     def search(self, **options: Unpack[SearchOptions]) -> "Reader":
         """The same queries under these options, which saves setting them up for each.
@@ -44,11 +42,11 @@ class Reader:
         - `exact`: compute from the graph, instead of reading stored scores
         - `within`: the most that a normalised score may be off, 0.05 by default
         """
-        return Reader(self._narrow(options), self._run, self._is_large)
+        return Reader(self._narrow(options), self._handle)
 
     def snapshot(self) -> "Snapshot":
         """The present commit, for any number of reads that must agree with each other."""
-        return Snapshot(self._reader.pin(), self._run, self._is_large)
+        return Snapshot(self._reader.pin(), self._handle)
 
     def similar(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
         """The `k` nodes most like this one, by the normalised score: a cosine from 0 to 1."""
@@ -59,9 +57,15 @@ class Reader:
         return list(map(_match, self._ask(self._narrow(options).matches, "recommend", node, k)))
 
     def together(
-        self, nodes: Iterable[Node], k: int = 10, **options: Unpack[SearchOptions]
+        self,
+        nodes: Iterable[Node] | Mapping[Node, float],
+        k: int = 10,
+        **options: Unpack[SearchOptions],
     ) -> list[Match]:
-        """One list for a whole set, by the mean normalised score. Its own nodes are left out."""
+        """One list for a whole set, by the mean normalised score. Its own nodes are left out.
+
+        A mapping gives each node a positive weight in that mean.
+        """
         return list(map(_match, self._ask(self._narrow(options).together, nodes, k)))
 
     def top(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
@@ -102,7 +106,7 @@ class Reader:
 
     def nodes(self) -> Iterator[Node]:
         """Every node, in order of name."""
-        return _WhileOpen(self._reader, self._ask(self._reader.nodes, False))
+        return Rows(self._handle, list, self._ask(self._reader.nodes, False))
 
     def in_edges(self, node: Node) -> list[Edge]:
         """The edges that point to a node. Its scores come from these alone."""
@@ -222,12 +226,11 @@ class Reader:
         return self._reader.narrow(checked(SearchOptions, options)) if options else self._reader
 
     def _ask(self, query: Callable[..., T], *arguments: object) -> T:
-        return self._run(lambda: query(*arguments)) if self._is_large else query(*arguments)
+        return self._run(lambda: query(*arguments)) if self._handle.is_large else query(*arguments)
 
     def _rows(self, make: Callable[[Any], T], start: Callable[[], _native.Listing]) -> Iterator[T]:
-        take = partial(self._run(start).take, ROWS_AT_ONCE)
-        chunks = iter(lambda: self._run(take), [])
-        return _WhileOpen(self._reader, map(make, chain.from_iterable(chunks)))
+        listing = self._run(start)
+        return Rows(self._handle, lambda: list(map(make, listing.take(ROWS_AT_ONCE))))
 
     def _frame(self, library: FrameLibrary, titles: str, compute: Callable[[], Buffers]) -> Any:
         return _frames.frame(library, titles, lambda: self._run(compute))
@@ -246,17 +249,6 @@ class Reader:
 
 class Snapshot(Reader):
     """One commit. Later commits do not change what it reads, and it keeps their old data on disk."""
-
-
-class _WhileOpen(Iterator[T]):
-    """Raises once the store is closed, also for items that have been fetched."""
-
-    def __init__(self, reader: _native.Reader, items: Iterable[T]) -> None:
-        self._check, self._items = reader.check, iter(items)
-
-    def __next__(self) -> T:
-        self._check()
-        return next(self._items)
 
 
 def _listed(nodes: Iterable[Node] | None) -> Iterable[Node] | None:

@@ -1,18 +1,15 @@
 """The store."""
 
-import atexit
 import math
-import os
-import weakref
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from types import TracebackType
 from typing import Any, Self, Unpack
 
-from . import _follow, _native
+from . import _native
 from ._batch import Batch, native_of
-from ._errors import ClosedError, ForkError, InvalidError, QueueFullError, warn
+from ._errors import InvalidError, QueueFullError, warn
+from ._handle import Handle
 from ._input import read_edges
 from ._jobs import Runner
 from ._options import (
@@ -26,7 +23,7 @@ from ._options import (
     checked,
     only,
 )
-from ._reader import MOST_EDGES_FOR_DIRECT_QUERIES, Reader, Snapshot
+from ._reader import Reader, Snapshot
 from ._results import (
     Backlog,
     Commit,
@@ -38,8 +35,6 @@ from ._results import (
     commit_of,
 )
 from ._subscription import Subscription
-
-_open_stores: "weakref.WeakSet[Store]" = weakref.WeakSet()
 
 
 class Store(Reader):
@@ -55,12 +50,9 @@ class Store(Reader):
     path: str
 
     def __init__(self, native: _native.Store, path: Path, runner: Runner) -> None:
-        super().__init__(native.reader(), runner, False)
-        self._store, self.path = native, os.path.abspath(path)
+        super().__init__(native.reader(), Handle(native, path, runner))
+        self._store, self.path = native, self._handle.path
         self._reopen: Callable[[], Store] | None = None
-        self._unfollow: Callable[[], None] | None = None
-        self._measure()
-        _open_stores.add(self)
 
     @classmethod
     def build(cls, path: Path, edges: object, **options: Unpack[BuildOptions]) -> Self:
@@ -105,7 +97,7 @@ class Store(Reader):
                 cls.open, store.path, read_only=True, follow=follow, threads=threads
             )
         if follow is not None:
-            store._unfollow = _follow.follow(store.refresh, follow)
+            store._handle.follow(follow)
         return store
 
     @classmethod
@@ -133,13 +125,13 @@ class Store(Reader):
     def close(self, *, drain: bool = True) -> None:
         """Free the store's lock. Its snapshots and iterators raise `ClosedError` from here on.
 
-        It first applies the queue. Without `drain`, or on Ctrl-C, the next writer does that.
+        It first applies the queue. Without `drain`, or on Ctrl-C, the next writer does that. If the
+        queue cannot be applied, it keeps its batches, and this frees the lock and raises
+        `QueueStoppedError`.
+
+        It waits for calls in other threads. In a filter it cannot, and the last call frees the lock.
         """
-        with suppress(ForkError, ClosedError):
-            self._reader.check()
-            if self._unfollow:
-                self._unfollow()
-            self._run(self._store.close, stopped=not drain)
+        self._handle.close(drain)
 
     def __enter__(self) -> Self:
         return self
@@ -162,16 +154,14 @@ class Store(Reader):
 
     def refresh(self) -> int:
         """Move a read-only handle on to the writer's last commit, and return its number."""
-        number = self._store.refresh()
-        self._measure()
-        return number
+        return self._handle.refresh()
 
     def latest(self) -> Snapshot:
         """A snapshot with every acknowledged write, queued ones too. It never waits for scores.
 
         A read-only handle refreshes first.
         """
-        return Snapshot(self._reader.latest(), self._run, self._is_large)
+        return Snapshot(self._reader.latest(), self._handle)
 
     def apply(self, batch: Batch, **options: Unpack[CommitOptions]) -> Commit:
         """Commit a batch atomically.
@@ -310,9 +300,6 @@ class Store(Reader):
             runner(lambda: _native.Store.open(path, creates, plain, runner.meter)), path, runner
         )
 
-    def _measure(self) -> None:
-        self._is_large = self._reader.stats()["edges"] > MOST_EDGES_FOR_DIRECT_QUERIES
-
     def _commit(self, call: Callable[[], dict[str, Any]]) -> Commit:
         commit = commit_of(self._run(call))
         warn(commit.notes)
@@ -330,10 +317,3 @@ def _prepare(
         {**plain, "undirected": plain.get("undirected") or None},
         Runner(options.get("progress")),
     )
-
-
-@atexit.register
-def _close_all() -> None:
-    """RocksDB's threads must not outlive its static objects."""
-    for store in list(_open_stores):
-        store.close()

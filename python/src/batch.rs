@@ -1,5 +1,7 @@
 //! A batch, and the type of its ids.
 
+use std::sync::Mutex;
+
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use simrank_store::Time;
@@ -8,6 +10,7 @@ use crate::cells::typed_name;
 use crate::failure::{Failure, Outcome};
 use crate::input::EdgeList;
 use crate::keywords::Keywords;
+use crate::session::lock;
 
 /// Which types some ids were given as.
 #[derive(Clone, Copy, Default)]
@@ -27,21 +30,19 @@ impl IdTypes {
     }
 }
 
-#[pyclass(module = "simrank_store._native")]
+/// Nobody waits for the GIL or runs Python code while holding the mutex.
+#[pyclass(frozen, module = "simrank_store._native")]
 #[derive(Default)]
-pub struct Batch {
-    changes: simrank_store::Batch,
-    pub id_types: IdTypes,
-}
+pub struct Batch(Mutex<(simrank_store::Batch, IdTypes)>);
 
 impl Batch {
     pub fn of(changes: simrank_store::Batch, has_integer_ids: Option<bool>) -> Self {
-        Self { changes, id_types: IdTypes::of(has_integer_ids) }
+        Self(Mutex::new((changes, IdTypes::of(has_integer_ids))))
     }
 
     /// A copy with the options of one commit.
-    pub fn with(&self, options: &Bound<PyDict>) -> Outcome<simrank_store::Batch> {
-        let (keywords, mut batch) = (Keywords(options), self.changes.clone());
+    pub fn with(&self, options: &Bound<PyDict>) -> Outcome<(simrank_store::Batch, IdTypes)> {
+        let (keywords, (mut batch, id_types)) = (Keywords(options), lock(&self.0).clone());
         batch.set_durable(!keywords.flag("no_sync")?).set_prune(keywords.flag("prune")?);
         batch.set_far_times(keywords.far_times()?);
         if let Some(least) = keywords.get("show_changes")? {
@@ -50,7 +51,7 @@ impl Batch {
         if let Some(cursor) = keywords.get::<Vec<u8>>("cursor")? {
             batch.set_cursor(cursor);
         }
-        Ok(batch)
+        Ok((batch, id_types))
     }
 }
 
@@ -62,11 +63,11 @@ impl Batch {
     }
 
     fn __len__(&self) -> usize {
-        self.changes.len()
+        lock(&self.0).0.len()
     }
 
     fn edge(
-        &mut self,
+        &self,
         kind: &str,
         source: &Bound<PyAny>,
         target: &Bound<PyAny>,
@@ -75,45 +76,46 @@ impl Batch {
     ) -> Outcome {
         let ((source, is_integer), (target, is_too)) = (typed_name(source)?, typed_name(target)?);
         let (time, amount) = (time.map(str::parse::<Time>).transpose()?, value.unwrap_or(1.0));
-        self.id_types.add(is_integer);
-        self.id_types.add(is_too);
+        let (changes, id_types) = &mut *lock(&self.0);
+        id_types.add(is_integer);
+        id_types.add(is_too);
         match (kind, value, time) {
-            ("add_edge", None, _) => self.changes.add_edge(&source, &target),
-            ("add_edge", Some(weight), _) => {
-                self.changes.add_weighted_edge(&source, &target, weight)
-            }
-            ("remove_edge", ..) => self.changes.remove_edge(&source, &target),
-            ("subtract_amount", ..) => self.changes.subtract_amount(&source, &target, amount),
-            ("record", _, Some(time)) => self.changes.record(&source, &target, amount, time),
-            ("record" | "add_amount", ..) => self.changes.add_amount(&source, &target, amount),
+            ("add_edge", None, _) => changes.add_edge(&source, &target),
+            ("add_edge", Some(weight), _) => changes.add_weighted_edge(&source, &target, weight),
+            ("remove_edge", ..) => changes.remove_edge(&source, &target),
+            ("subtract_amount", ..) => changes.subtract_amount(&source, &target, amount),
+            ("record", _, Some(time)) => changes.record(&source, &target, amount, time),
+            ("record" | "add_amount", ..) => changes.add_amount(&source, &target, amount),
             _ => return Err(unknown(kind)),
         };
         Ok(())
     }
 
-    fn node(&mut self, kind: &str, node: &Bound<PyAny>) -> Outcome {
+    fn node(&self, kind: &str, node: &Bound<PyAny>) -> Outcome {
         let (name, is_integer) = typed_name(node)?;
-        self.id_types.add(is_integer);
+        let (changes, id_types) = &mut *lock(&self.0);
+        id_types.add(is_integer);
         match kind {
-            "add_node" => self.changes.add_node(&name),
-            "remove_node" => self.changes.remove_node(&name),
-            "watch" => self.changes.watch(&name),
-            "unwatch" => self.changes.unwatch(&name),
+            "add_node" => changes.add_node(&name),
+            "remove_node" => changes.remove_node(&name),
+            "watch" => changes.watch(&name),
+            "unwatch" => changes.unwatch(&name),
             _ => return Err(unknown(kind)),
         };
         Ok(())
     }
 
-    fn advance(&mut self, time: &str) -> Outcome {
-        self.changes.advance(time.parse()?);
+    fn advance(&self, time: &str) -> Outcome {
+        lock(&self.0).0.advance(time.parse()?);
         Ok(())
     }
 
-    fn record_all(&mut self, py: Python, edges: &EdgeList) {
-        if let Some(are_integers) = edges.has_integer_ids() {
-            self.id_types.add(are_integers);
-        }
-        py.detach(|| _ = self.changes.record_all(&edges.list));
+    fn record_all(&self, py: Python, edges: &EdgeList) {
+        py.detach(|| {
+            let (changes, id_types) = &mut *lock(&self.0);
+            edges.has_integer_ids().into_iter().for_each(|are_integers| id_types.add(are_integers));
+            changes.record_all(&edges.list);
+        });
     }
 }
 

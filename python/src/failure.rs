@@ -1,5 +1,8 @@
 //! Turns failures into the exceptions of `_errors.py`.
 
+use std::io::Write;
+use std::path::Path;
+
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -23,6 +26,19 @@ impl Failure {
 
     pub fn invalid(message: String) -> Self {
         Self::Store(Error::Invalid(message))
+    }
+
+    /// Warns of it, where there is no caller to raise it to.
+    pub fn report(self, py: Python, path: &Path) {
+        // An object can be dropped while another exception is on its way.
+        let pending = PyErr::take(py);
+        let note = format!("{}: {}", path.display(), PyErr::from(self).value(py));
+        let errors = py.import("simrank_store._errors");
+        if errors.and_then(|errors| errors.call_method1("report", (&note,))).is_err() {
+            // Nothing can be imported once the interpreter is ending.
+            _ = writeln!(std::io::stderr(), "{note}");
+        }
+        pending.into_iter().for_each(|error| error.restore(py));
     }
 }
 

@@ -47,6 +47,7 @@ mod _native {
         jobs::{Job, Meter},
         reader::Reader,
         run_command,
+        session::is_in_callback,
         split::{Plan, SplitBuild},
         store::{Store, Subscription, estimate, repair, restore},
     };

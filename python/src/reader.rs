@@ -1,21 +1,22 @@
 //! Queries: at the last commit or a pinned one, and with filters or without.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashSet;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict};
-use simrank_store::{Edge, Error, Match, Reason, Search, Share, Snapshot};
+use pyo3::types::{PyBytes, PyDict, PyMapping};
+use pyo3::{PyTraverseError, PyVisit};
+use simrank_store::{Edge, Error, Interrupt, Match, Reason, Search, Share, Snapshot};
 
 use crate::batch::Batch;
 use crate::bulk::{Columns, Listing, Rows, SparseRows};
-use crate::cells::{Id, name, names};
+use crate::cells::{Id, name, names, wrong_type};
 use crate::failure::{Failure, Outcome};
 use crate::input::EdgeList;
 use crate::jobs::Meter;
 use crate::keywords::Keywords;
 use crate::records::{self, Record};
-use crate::session::{Held, Session, lock};
+use crate::session::{Held, Session, call_back};
 
 type NameTest = Arc<dyn Fn(&str) -> bool + Send + Sync>;
 
@@ -24,13 +25,11 @@ type NameTest = Arc<dyn Fn(&str) -> bool + Send + Sync>;
 enum Filter {
     Including(NameTest),
     Excluding(NameTest),
-    Function(Arc<Py<PyAny>>),
 }
 
 type Matches = Result<Vec<Match>, Error>;
 
 #[pyclass(frozen, module = "simrank_store._native")]
-#[derive(Clone)]
 pub struct Reader {
     session: Arc<Session>,
     /// `None` for the last commit.
@@ -39,6 +38,8 @@ pub struct Reader {
     within: Option<f64>,
     unlinked: bool,
     filters: Vec<Filter>,
+    /// Each reader has references of its own, so that Python's collector can count them.
+    functions: Vec<Py<PyAny>>,
 }
 
 impl Reader {
@@ -50,6 +51,17 @@ impl Reader {
             within: None,
             unlinked: false,
             filters: Vec::new(),
+            functions: Vec::new(),
+        }
+    }
+
+    fn copy(&self, py: Python) -> Self {
+        Self {
+            session: self.session.clone(),
+            pinned: self.pinned.clone(),
+            filters: self.filters.clone(),
+            functions: self.functions.iter().map(|keep| keep.clone_ref(py)).collect(),
+            ..*self
         }
     }
 
@@ -74,35 +86,37 @@ impl Reader {
         py.detach(|| self.with(|snapshot| Ok(job(snapshot)?)))
     }
 
-    /// A filter cannot fail, so the first exception waits until the search is over.
+    /// A filter cannot fail. So after an exception or an interrupt every node passes, which ends a list
+    /// soonest, and `job` can ask whether that has happened.
     fn search<T: Send>(
         &self,
         py: Python,
-        job: impl FnOnce(&Snapshot, &Search) -> Result<T, Error> + Send,
+        job: impl FnOnce(&Snapshot, &Search, &dyn Fn() -> bool) -> Result<T, Error> + Send,
     ) -> Outcome<T> {
-        let raised = Mutex::new(None);
+        let failure = OnceLock::new();
+        let has_failed = || failure.get().is_some();
+        let call = |keep: &Py<PyAny>, name: &str| -> Outcome<bool> {
+            Interrupt::check()?;
+            Ok(call_back(|py| keep.bind(py).call1((self.id(name.into()),))?.is_truthy())?)
+        };
+        let passes = |keep: &Py<PyAny>, name: &str| {
+            has_failed() || call(keep, name).map_err(|first| _ = failure.set(first)).unwrap_or(true)
+        };
         let found = self.read(py, |snapshot| {
             let mut search =
                 if self.unlinked { snapshot.search().unlinked() } else { snapshot.search() };
-            let call = |keep: &Py<PyAny>, name: &str| {
-                let answer =
-                    Python::attach(|py| keep.bind(py).call1((self.id(name.into()),))?.is_truthy());
-                answer.unwrap_or_else(|error| {
-                    lock(&raised).get_or_insert(error);
-                    false
-                })
-            };
             for filter in &self.filters {
                 search = match filter {
                     Filter::Including(knows) => search.including(&**knows),
                     Filter::Excluding(knows) => search.excluding(&**knows),
-                    Filter::Function(keep) => search.filter(move |name| call(keep, name)),
                 };
             }
-            job(&snapshot, &search)
+            for keep in &self.functions {
+                search = search.filter(move |name| passes(keep, name));
+            }
+            job(&snapshot, &search, &has_failed)
         });
-        let raised = lock(&raised).take();
-        raised.map_or(found, |error| Err(error.into()))
+        failure.into_inner().map_or(found, Err)
     }
 
     fn id(&self, name: String) -> Id {
@@ -143,32 +157,47 @@ fn ranking(kind: &str) -> Outcome<fn(&Search, &str, usize) -> Matches> {
     })
 }
 
+/// A weight of `None` is 1, as for an edge.
+fn weighted_names(weights: &Bound<PyMapping>) -> Outcome<Vec<(String, f64)>> {
+    let weighted = |item: Bound<PyAny>| {
+        let (node, weight): (Bound<PyAny>, Bound<PyAny>) = item.extract()?;
+        let number = weight.extract::<Option<f64>>();
+        let number = number.map_err(|_| wrong_type(&weight, "a weight is a number"))?;
+        Ok((name(&node)?, number.unwrap_or(1.0)))
+    };
+    weights.items()?.iter().map(weighted).collect()
+}
+
 fn score(snapshot: &Snapshot, (a, b): &(String, String), normalised: bool) -> Result<f64, Error> {
     if normalised { snapshot.normalised_score(a, b) } else { snapshot.score(a, b) }
 }
 
 #[pymethods]
 impl Reader {
+    fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
+        self.functions.iter().try_for_each(|keep| visit.call(keep))
+    }
+
     /// Fails if the store is closed, or belongs to another process.
     fn check(&self) -> Outcome {
         self.session.enter().map(drop)
     }
 
-    fn pin(&self) -> Outcome<Self> {
+    fn pin(&self, py: Python) -> Outcome<Self> {
         let open = self.session.enter()?;
         let latest = || Arc::new(Held::new(&self.session, &open, open.store.snapshot()));
-        Ok(Self { pinned: Some(self.pinned.clone().unwrap_or_else(latest)), ..self.clone() })
+        Ok(Self { pinned: Some(self.pinned.clone().unwrap_or_else(latest)), ..self.copy(py) })
     }
 
     fn latest(&self, py: Python) -> Outcome<Self> {
         let open = self.session.enter()?;
         let latest = Held::new(&self.session, &open, py.detach(|| open.store.latest())?);
         self.session.look_at_ids()?;
-        Ok(Self { pinned: Some(latest.into()), ..self.clone() })
+        Ok(Self { pinned: Some(latest.into()), ..self.copy(py) })
     }
 
     fn narrow(&self, options: &Bound<PyDict>) -> Outcome<Self> {
-        let (keywords, mut reader) = (Keywords(options), self.clone());
+        let (keywords, mut reader) = (Keywords(options), self.copy(options.py()));
         reader.exact |= keywords.flag("exact")?;
         reader.unlinked |= keywords.flag("unlinked")?;
         reader.within = keywords.get("within")?.or(self.within);
@@ -182,20 +211,24 @@ impl Reader {
         };
         reader.filters.extend(listed("among")?.map(Filter::Including));
         reader.filters.extend(listed("except_")?.map(Filter::Excluding));
-        reader
-            .filters
-            .extend(keywords.any("filter")?.map(|keep| Filter::Function(keep.unbind().into())));
+        reader.functions.extend(keywords.any("filter")?.map(Bound::unbind));
         Ok(reader)
     }
 
     fn matches(&self, kind: &str, node: &Bound<PyAny>, k: usize) -> Outcome<Vec<(Id, f64)>> {
         let (py, node, rank) = (node.py(), name(node)?, ranking(kind)?);
-        Ok(self.typed(self.search(py, |_, search| rank(search, &node, k))?))
+        Ok(self.typed(self.search(py, |_, search, _| rank(search, &node, k))?))
     }
 
     fn together(&self, nodes: &Bound<PyAny>, k: usize) -> Outcome<Vec<(Id, f64)>> {
-        let (py, nodes) = (nodes.py(), names(nodes)?);
-        Ok(self.typed(self.search(py, |_, search| search.together(nodes, k))?))
+        let py = nodes.py();
+        Ok(self.typed(if let Ok(weights) = nodes.cast::<PyMapping>() {
+            let nodes = weighted_names(weights)?;
+            self.search(py, |_, search, _| search.weighted_together(nodes, k))?
+        } else {
+            let nodes = names(nodes)?;
+            self.search(py, |_, search, _| search.together(nodes, k))?
+        }))
     }
 
     fn column(&self, node: &Bound<PyAny>) -> Outcome<Vec<(Id, f64)>> {
@@ -262,9 +295,9 @@ impl Reader {
         k: usize,
         meter: &Meter,
     ) -> Outcome<Columns> {
-        let (nodes, rank) = (nodes.map(names).transpose()?, ranking(kind)?);
+        let nodes = nodes.map(names).transpose()?;
         let mut columns = Columns::new(self.session.has_integer_ids());
-        self.search(py, |snapshot, search| {
+        self.search(py, |snapshot, search, has_failed| {
             let nodes = match nodes {
                 None => snapshot.nodes().collect(),
                 Some(nodes) if kind == "recommend" => {
@@ -275,9 +308,9 @@ impl Reader {
             let lists: Box<dyn Iterator<Item = _>> = match kind {
                 "similar" => Box::new(search.similar_each(&nodes, k)),
                 "recommend" => Box::new(search.recommend_each(&nodes, k)),
-                _ => Box::new(snapshot.each(&nodes, |node| rank(search, node, k))),
+                _ => Box::new(search.top_each(&nodes, k)),
             };
-            meter.each(lists, nodes.len(), |node, found| {
+            meter.each(lists.take_while(|_| !has_failed()), nodes.len(), |node, found| {
                 found.iter().for_each(|other| columns.push(node, &other.node, other.score));
             })
         })?;

@@ -75,7 +75,7 @@ impl SplitBuild {
     }
 
     fn assemble(&self, py: Python, path: PathBuf) -> Outcome<Store> {
-        Store::opened(py, true, || self.0.assemble(path))
+        Store::opened(py, path, true, |path| self.0.assemble(path))
     }
 
     fn remove(&self, py: Python) -> Outcome {

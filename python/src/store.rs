@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use crossbeam::channel::{Receiver, RecvTimeoutError};
@@ -18,7 +19,7 @@ use crate::jobs::Meter;
 use crate::keywords::Keywords;
 use crate::reader::Reader;
 use crate::records::{self, Record, record};
-use crate::session::Session;
+use crate::session::{Session, has_integer_ids};
 
 #[pyclass(frozen, module = "simrank_store._native")]
 pub struct Store(Arc<Session>);
@@ -26,10 +27,13 @@ pub struct Store(Arc<Session>);
 impl Store {
     pub fn opened(
         py: Python,
+        path: PathBuf,
         to_write: bool,
-        open: impl FnOnce() -> Result<simrank_store::Store, Error> + Send,
+        open: impl FnOnce(PathBuf) -> Result<simrank_store::Store, Error> + Send,
     ) -> Outcome<Self> {
-        py.detach(|| Session::new(opening(to_write, open)?).map(Self))
+        py.detach(|| {
+            Session::new(opening(to_write, || open(path.clone()))?, path, to_write).map(Self)
+        })
     }
 
     fn call<T: Send>(
@@ -63,12 +67,15 @@ impl Store {
             (integers, _) if integers == self.0.has_integer_ids() => return Ok(()),
             (integers, _) => integers,
         };
-        let mut reading = self.call(py, |store| store.snapshot().reading())?.unwrap_or_default();
         let is_empty =
             self.call(py, |it| Ok(it.backlog()?.batches == 0 && it.stats()?.nodes == 0))?;
+        // Read second, because another thread may be giving the store its first ids.
+        let mut reading = self.call(py, |store| store.snapshot().reading())?.unwrap_or_default();
+        if has_integer_ids(Some(&reading)) == are_integers {
+            return self.0.look_at_ids();
+        }
         if !is_empty {
             return Err(PyTypeError::new_err(match are_integers {
-
                 true => "the store's ids are strings, and these are integers; convert them with str, or \
                          build the store with integer_ids=True",
                 false => "the store's ids are integers, and these are strings",
@@ -93,7 +100,7 @@ impl Store {
         } else {
             simrank_store::Store::open_with
         };
-        Self::opened(py, to_write, || open(path, options))
+        Self::opened(py, path, to_write, |path| open(path, options))
     }
 
     #[staticmethod]
@@ -104,15 +111,15 @@ impl Store {
         meter: &Meter,
     ) -> Outcome<Self> {
         let (py, options) = (options.py(), Keywords(options).options(meter)?);
-        Self::opened(py, true, || simrank_store::Store::build(path, &edges.list, options))
+        Self::opened(py, path, true, |path| simrank_store::Store::build(path, &edges.list, options))
     }
 
     fn reader(&self) -> Reader {
         Reader::new(self.0.clone())
     }
 
-    fn close(&self, py: Python) {
-        py.detach(|| self.0.close());
+    fn close(&self, py: Python, waits: bool) -> Outcome {
+        py.detach(|| self.0.close(waits))
     }
 
     fn refresh(&self, py: Python) -> Outcome<u64> {
@@ -122,8 +129,8 @@ impl Store {
 
     fn apply<'py>(&self, batch: &Batch, options: &Bound<'py, PyDict>) -> Outcome<Record<'py>> {
         let (py, dry_run) = (options.py(), Keywords(options).flag("dry_run")?);
-        let changes = batch.with(options)?;
-        self.admit(py, batch.id_types, dry_run)?;
+        let (changes, id_types) = batch.with(options)?;
+        self.admit(py, id_types, dry_run)?;
         self.commit(py, |store| if dry_run { store.dry_run(changes) } else { store.apply(changes) })
     }
 
@@ -141,8 +148,8 @@ impl Store {
     }
 
     fn enqueue(&self, batch: &Batch, waits: bool, options: &Bound<PyDict>) -> Outcome<u64> {
-        let (py, changes) = (options.py(), batch.with(options)?);
-        self.admit(py, batch.id_types, false)?;
+        let (py, (changes, id_types)) = (options.py(), batch.with(options)?);
+        self.admit(py, id_types, false)?;
         let Ticket(ticket) =
             self.call(
                 py,
@@ -171,7 +178,10 @@ impl Store {
 
     fn subscribe(&self, py: Python, least_move: f64, backlog: usize) -> Outcome<Subscription> {
         let events = self.call(py, |store| store.subscribe(least_move, backlog))?;
-        Ok(Subscription { events: Local::new(events), session: self.0.clone() })
+        Ok(Subscription {
+            events: Local::new(events),
+            has_integer_ids: self.0.has_integer_ids.clone(),
+        })
     }
 
     fn compact<'py>(&self, py: Python<'py>, tolerance: Option<f64>) -> Outcome<Record<'py>> {
@@ -196,7 +206,7 @@ impl Store {
 #[pyclass(frozen, module = "simrank_store._native")]
 pub struct Subscription {
     events: Local<Receiver<Event>>,
-    session: Arc<Session>,
+    has_integer_ids: Arc<AtomicBool>,
 }
 
 #[pymethods]
@@ -210,7 +220,8 @@ impl Subscription {
         let events = self.events.get()?;
         Ok(match py.detach(|| events.recv_timeout(timeout)) {
             Ok(Event::Commit(commit)) => {
-                Some(records::commit(py, commit, self.session.has_integer_ids())?.into_any())
+                let are_integers = self.has_integer_ids.load(Ordering::Relaxed);
+                Some(records::commit(py, commit, are_integers)?.into_any())
             }
             Ok(Event::Missed { first, .. }) => Some(pyo3::types::PyInt::new(py, first).into_any()),
             Ok(_) | Err(RecvTimeoutError::Timeout) => None,

@@ -32,6 +32,19 @@ def test_scores_and_lists(store, edges):
     assert abs(sum(it.share for it in store.explain_recommendation(3, other)) - score) <= 0.1
 
 
+def test_together_honours_the_weights_of_a_mapping(store, edges):
+    cosines, fine = normalised(solve(edges, NODES)), store.search(within=0.001)
+    found = fine.together({3: 9, 7: 0.5, "7": 0.5}, 40)
+    assert len(found) == 38
+    for other, score in found:
+        assert abs(score - (0.9 * cosines[3, other] + 0.1 * cosines[7, other])) <= 0.001
+    assert fine.together(dict.fromkeys([3, 7])) == fine.together([3, 7])
+    with pytest.raises(ValueError, match='"7".*positive'):
+        store.together({3: 1, 7: 0})
+    with pytest.raises(TypeError, match="a weight is a number"):
+        store.together({3: "Up"})
+
+
 def test_filters_apply_before_the_cut(store, edges):
     ranked = [match.node for match in store.top(3, 100)]
     linked = {a + b - 3 for a, b, _ in edges if 3 in (a, b)}
@@ -82,6 +95,15 @@ def test_frames(store, edges, library):
         wanted = [(node, *match) for node in store.nodes() for match in single(node, 3)]
         assert rows(bulk(k=3, library=library), "node other score") == wanted
     assert len(store.similar_frame([], library=library)) == 0
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars", "pyarrow"])
+def test_frames_hold_ids_beyond_64_bits(tmp_path, library):
+    for at, edge in enumerate([(1, 2**63), (-1, 2**63 + 1), (1, 2**126 * 3 // 2)]):
+        with Store.build(tmp_path / str(at), [edge]) as store:
+            frame = store.edges_frame(library=library)
+            ends = [str(frame[title][0]) for title in ("source", "target")]
+            assert ends == [str(end) for end in edge]
 
 
 def test_matrices_of_a_watch_store(path, edges):

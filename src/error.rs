@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::wording::{Advice, Message, Remedy, message};
+use crate::wording::{Advice, Message, Remedy, message, printable};
 
 /// The result of every fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -19,11 +19,11 @@ pub enum Error {
     UnknownNode(String),
 
     /// In a bipartite store, nothing says which side this bare id is on.
-    #[error("{0:?} could be on either side; write \"left:{0}\" or \"right:{0}\"")]
+    #[error("{0:?} could be on either side; write \"left:{id}\" or \"right:{id}\"", id = printable(.0))]
     AmbiguousNode(String),
 
     /// A name, weight or option is outside its range, or differs from the store's.
-    #[error("{0}")]
+    #[error("{}", self.message())]
     Invalid(String),
 
     /// One change in a batch is bad, so the whole batch was rejected.
@@ -53,7 +53,7 @@ pub enum Error {
     },
 
     /// The path holds no finished store.
-    #[error("{} is not a SimRank store: {cause}", .path.display())]
+    #[error("{} is not a SimRank store: {}", printable(.path.display()), printable(.cause))]
     #[non_exhaustive]
     NotAStore {
         /// The path that was opened.
@@ -63,7 +63,7 @@ pub enum Error {
     },
 
     /// A new store would overwrite something.
-    #[error("cannot create a store at {}: {cause}", .path.display())]
+    #[error("cannot create a store at {}: {}", printable(.path.display()), printable(.cause))]
     #[non_exhaustive]
     Occupied {
         /// Where the store was to go.
@@ -73,7 +73,7 @@ pub enum Error {
     },
 
     /// A later release wrote the store.
-    #[error("{} has format version {version}, newer than this release reads; upgrade simrank-store", .path.display())]
+    #[error("{} has format version {version}, newer than this release reads; upgrade simrank-store", printable(.path.display()))]
     #[non_exhaustive]
     NewerFormat {
         /// The store's folder.
@@ -83,7 +83,7 @@ pub enum Error {
     },
 
     /// The store uses a setting that a later release added.
-    #[error("{} has the setting {setting:?}, which this release does not know; upgrade simrank-store", .path.display())]
+    #[error("{} has the setting {setting:?}, which this release does not know; upgrade simrank-store", printable(.path.display()))]
     #[non_exhaustive]
     NewerSetting {
         /// The store's folder.
@@ -93,7 +93,7 @@ pub enum Error {
     },
 
     /// The store already has a writer.
-    #[error("{} is in use by another process, or by another writer in this one", .0.display())]
+    #[error("{} is in use by another process, or by another writer in this one", printable(.0.display()))]
     Locked(PathBuf),
 
     /// A write was asked of a read-only handle.
@@ -111,7 +111,7 @@ pub enum Error {
     },
 
     /// A file of a [`SplitBuild`](crate::SplitBuild) is missing or damaged, or belongs elsewhere.
-    #[error("cannot use {part}: {cause}")]
+    #[error("cannot use {}: {}", printable(.part), printable(.cause))]
     #[non_exhaustive]
     BadPart {
         /// Its path, or what it is if it came as bytes.
@@ -126,7 +126,8 @@ pub enum Error {
 
     /// The stored graph cannot be read, so the scores cannot be rebuilt from it.
     #[error(
-        "cannot repair the store, because its graph cannot be read: {0}; restore a backup, or build it again"
+        "cannot repair the store, because its graph cannot be read: {}; restore a backup, or build it again",
+        printable(.0)
     )]
     Unrepairable(String),
 
@@ -134,7 +135,7 @@ pub enum Error {
     ///
     /// A commit that fails this way may or may not be there after reopening, but never in part.
     /// The commit number and the cursor tell.
-    #[error("{action}: {cause}")]
+    #[error("{}: {}", printable(.action), printable(.cause))]
     #[non_exhaustive]
     Io {
         /// What was being done.

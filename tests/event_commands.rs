@@ -255,7 +255,7 @@ fn a_feed_that_could_mean_something_else_is_refused_or_noted() {
     }
     run_for(2, at, "simrank record s input --repeats last");
     assert!(
-        feed(0, at, "simrank build t input --time-column 3 --window 7d", "r x 45352.5\n")
+        feed(1, at, "simrank build t input --time-column 3 --window 7d", "r x 45352.5\n")
             .contains("spreadsheet")
     );
     feed(

@@ -25,6 +25,8 @@ mod interrupts;
 mod kills;
 mod large_graphs;
 mod latest;
+#[cfg(target_os = "linux")]
+mod limits;
 mod list_commands;
 mod manifest;
 mod manual;

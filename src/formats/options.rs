@@ -85,7 +85,8 @@ impl ReadOptions {
     }
 
     /// How times are written, if not in a way that [`Time`](crate::Time) knows: a pattern such as
-    /// `%d/%m/%Y %H:%M`, or the unit of a number, `s`, `ms`, `us` or `ns`.
+    /// `%d/%m/%Y %H:%M`, or the unit of a number, `s`, `ms`, `us` or `ns`, or `excel` for a
+    /// spreadsheet's days.
     pub fn time_format(self, format: &str) -> Self {
         Self { time_format: Some(format.to_owned()), ..self }
     }
@@ -183,7 +184,7 @@ impl ReadOptions {
         self.like.as_ref().is_some_and(|like| like.bipartite)
     }
 
-    pub(super) fn given_time_format(&self) -> Option<&str> {
+    fn given_time_format(&self) -> Option<&str> {
         self.time_format.as_deref().or_else(|| self.like.as_ref()?.time_format.as_deref())
     }
 

@@ -1,7 +1,8 @@
 //! Lets a row through, refuses it, or passes over it and counts that, as the options say.
 
-use super::text::{Weights, counted, is_missing};
-use crate::graph::Reading;
+use super::text::{Times, Weights, counted, is_missing};
+use crate::error::{Error, Result};
+use crate::graph::{Reading, Time};
 use crate::wording::{Message, Remedy, message};
 
 /// How often something happened, and where first.
@@ -47,6 +48,9 @@ pub(super) struct Sieve {
     pub skips_bad_weights: bool,
     skips_missing_ids: bool,
     pub weights: Weights,
+    pub times: Times,
+    /// Where the first time is that may be a date.
+    doubted_time: Option<(Places, u64)>,
     pub places: Places,
     bad_weights: Tally,
     missing_ids: Tally,
@@ -57,6 +61,7 @@ impl Sieve {
         Self {
             skips_bad_weights: reading.skip_bad_weights,
             skips_missing_ids: reading.skip_missing_ids,
+            times: Times::new(reading.time_format.clone()),
             ..Self::default()
         }
     }
@@ -73,6 +78,27 @@ impl Sieve {
                 Err(message![cause, "; ", Remedy::SkipBadWeights, " passes over such rows"])
             }
         }
+    }
+
+    /// Every reader's times come through here, unless their type says that they are moments.
+    pub fn time(&mut self, text: &str, line: u64) -> Result<Time, Message> {
+        let time = self.times.parse(text)?;
+        if self.times.has_one_like_a_date() {
+            self.doubted_time.get_or_insert_with(|| (self.places.clone(), line));
+        }
+        Ok(time)
+    }
+
+    /// Fails if the times so far of the input `name` may be dates as well as Unix times.
+    pub fn check_times(&self, name: &str) -> Result<()> {
+        let (Some((places, line)), Err(cause)) = (&self.doubted_time, self.times.check()) else {
+            return Ok(());
+        };
+        let file = places.file.as_deref().unwrap_or(name);
+        Err(match places.are_rows {
+            true => Error::input(file, None, message![format!("row {line}: "), cause]),
+            false => Error::input(file, Some(*line), cause),
+        })
     }
 
     /// Whether a row with these ids is to be passed over.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::text::{counted, excerpt, is_integer, is_missing, is_number};
 use crate::graph::{Names, Side};
-use crate::wording::{Message, Remedy, message};
+use crate::wording::{Message, Remedy, message, printable};
 
 /// What [`read_edges`](super::read_edges) understood. It displays as one line, without the notes.
 #[derive(Clone, Debug)]
@@ -37,7 +37,7 @@ impl fmt::Display for Summary {
         write!(
             f,
             "{}; {}, {}, {}, {}",
-            self.layout,
+            printable(&self.layout),
             counted(self.nodes, "node"),
             counted(self.edges, "edge"),
             counted(self.repeats, "repeat"),

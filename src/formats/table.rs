@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Write};
 
+use half::f16;
+
 use super::builder::Builder;
 use super::detect::Columns;
 use super::options::ReadOptions;
@@ -33,6 +35,19 @@ pub enum Cell<'a> {
 }
 
 impl Cell<'_> {
+    /// The shortest decimal that rounds to a 32-bit float: 0.1, where a cast gives 0.10000000149.
+    pub fn from_f32(value: f32) -> Self {
+        Self::Number(value.to_string().parse().unwrap_or(value.into()))
+    }
+
+    /// The same for a 16-bit float, given as its bits.
+    pub fn from_f16_bits(bits: u16) -> Self {
+        let value = f16::from_bits(bits);
+        let exact = value.to_f64();
+        let mut decimals = (0..5).filter_map(|digits| format!("{exact:.digits$e}").parse().ok());
+        Self::Number(decimals.find(|&decimal| f16::from_f64(decimal) == value).unwrap_or(exact))
+    }
+
     /// Whether this id is an integer, as a whole number such as `2.0` is, or else a text.
     ///
     /// # Errors
@@ -152,6 +167,7 @@ impl Table {
     pub fn finish(mut self) -> Result<(EdgeList, Summary)> {
         let checked = self.graph.sieve.weights.check();
         checked.map_err(|(row, cause)| self.error(message![format!("row {row}: "), cause]))?;
+        self.graph.sieve.check_times(&self.name)?;
         if let Some(are_integers) = self.are_integers[0].filter(|_| !self.graph.is_bipartite()) {
             self.graph.reading.integer_ids = are_integers || self.options.integer_ids;
         }
@@ -191,10 +207,10 @@ impl Table {
         }
     }
 
-    fn time(&self, cell: Cell) -> Result<Time, Message> {
+    fn time(&mut self, cell: Cell) -> Result<Time, Message> {
         match cell {
             Cell::Time(time) => Ok(time),
-            other => Time::parse(&other.to_string(), self.options.given_time_format()),
+            other => self.graph.sieve.time(&other.to_string(), self.rows),
         }
     }
 

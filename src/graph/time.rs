@@ -9,7 +9,7 @@ use jiff::{Timestamp, civil, tz};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::wording::{Message, Remedy, RemedyValue, message};
+use crate::wording::{Message, Remedy, RemedyValue, excerpt, message, shortened};
 
 /// No time that people mean is both after the year 5000 in one unit and before 1973 in the next.
 const UNITS: [Unit; 4] = [
@@ -18,6 +18,13 @@ const UNITS: [Unit; 4] = [
     Unit { name: "us", below: 1e17, micros: 1.0 },
     Unit { name: "ns", below: f64::INFINITY, micros: 1e-3 },
 ];
+
+/// The zones that RFC 2822 defines. It reads any other name as UTC.
+const MAIL_ZONES: [&str; 12] =
+    ["UT", "UTC", "GMT", "Z", "EST", "EDT", "CST", "CDT", "MST", "MDT", "PST", "PDT"];
+
+/// A spreadsheet's number for 1 January 1970.
+const EXCEL_DAY_OF_1970: f64 = 25_569.0;
 
 struct Unit {
     name: &'static str,
@@ -46,6 +53,9 @@ pub struct Time(i64);
 impl Time {
     pub(crate) const MIN: Self = Self(i64::MIN);
     pub(crate) const MAX: Self = Self(i64::MAX);
+
+    /// The format of a spreadsheet's dates, which count days.
+    pub(crate) const EXCEL: &str = "excel";
 
     /// By the system's clock.
     pub fn now() -> Self {
@@ -83,36 +93,50 @@ impl Time {
         Self::parse(text, Some(format)).map_err(outside_a_file)
     }
 
-    /// `format` is a unit such as `ms`, or a `strptime` pattern.
+    /// `format` is a unit such as `ms`, `excel`, or a `strptime` pattern.
     pub(crate) fn parse(text: &str, format: Option<&str>) -> Result<Self, Message> {
         let text = text.trim();
         let unit = UNITS.iter().find(|unit| Some(unit.name) == format);
+        let is_excel = format == Some(Self::EXCEL);
         let found = match (text.parse::<f64>(), format) {
             _ if text.is_empty() => return Err("the time is missing".into()),
-            (_, Some(pattern)) if unit.is_none() => from_pattern(text, pattern)?,
+            (_, Some(pattern)) if unit.is_none() && !is_excel => from_pattern(text, pattern)?,
+            // A spreadsheet keeps milliseconds, and the digits after them are noise.
+            (Ok(days), _) if is_excel => {
+                from_number(text, ((days - EXCEL_DAY_OF_1970) * 86_400_000.0).round(), 1e3)
+            }
             (Ok(number), _) => {
                 let by_size = || UNITS.iter().find(|unit| number.abs() < unit.below);
                 unit.or_else(by_size).and_then(|unit| from_number(text, number, unit.micros))
             }
             (Err(_), _) => Some(from_date(text).ok_or_else(|| why_not(text))?),
         };
-        let time = found
-            .ok_or_else(|| format!("the time {text:?} is not within the years -9999 to 9999"))?;
+        let time = found.ok_or_else(|| {
+            format!("the time {} is not within the years -9999 to 9999", excerpt(text))
+        })?;
         Ok(Self(time.as_microsecond()))
     }
 
-    /// Whether a number could be a date written without separators, as 20240301 could.
-    pub(crate) fn could_be_compact_date(text: &str) -> bool {
-        let pattern = match text.len() {
-            8 => "%Y%m%d",
-            12 => "%Y%m%d%H%M",
-            14 => "%Y%m%d%H%M%S",
-            _ => return false,
+    /// The patterns that read a text which starts with a date in numbers, as in `01/03/2024 1:30 pm`.
+    pub(crate) fn patterns_for(text: &str) -> Vec<String> {
+        let date = text.split([' ', 'T']).next().unwrap_or_default();
+        let mark = date.matches(['/', '.', '-']).next().unwrap_or("-");
+        let orders: &[_] = match Vec::from_iter(date.split(mark).map(str::len))[..] {
+            [4, _, _] => &[["%Y", "%m", "%d"]],
+            [_, _, 4] => &[["%d", "%m", "%Y"], ["%m", "%d", "%Y"]],
+            [_, _, 2] => &[["%d", "%m", "%y"], ["%m", "%d", "%y"]],
+            _ => &[],
         };
-        let is_recent = text.starts_with("19") || text.starts_with("20");
-        is_recent
-            && text.bytes().all(|byte| byte.is_ascii_digit())
-            && from_pattern(text, pattern).is_ok()
+        let gap = text[date.len()..].get(..1).unwrap_or_default();
+        let clocks =
+            ["", "%H:%M", "%H:%M:%S", "%H:%M:%S%.f", "%I %p", "%I:%M %p", "%I:%M:%S%.f %p"];
+        let zones = ["", " %z", " %:z", " %:::z", "Z", " UTC", " GMT"];
+        let fitting = |order: &[&str; 3]| {
+            let whole = |clock, zone| format!("{}{gap}{clock}{zone}", order.join(mark));
+            let mut all = clocks.into_iter().flat_map(|clock| zones.map(|zone| whole(clock, zone)));
+            all.find(|pattern| from_pattern(text, pattern).is_ok())
+        };
+        orders.iter().filter_map(fitting).collect()
     }
 }
 
@@ -141,18 +165,25 @@ fn from_pattern(text: &str, pattern: &str) -> Result<Option<Timestamp>, Message>
     let option = || Remedy::TimeFormat(None);
     let unfit = |cause| {
         message![
-            format!("the time {text:?} does not fit "),
+            format!("the time {} does not fit ", excerpt(text)),
             option(),
-            format!(" {pattern:?}: {cause}")
+            format!(" {pattern:?}: {}", shortened(cause))
         ]
     };
     if !pattern.contains('%') {
         return Err(message![
             option(),
-            format!(" is s, ms, us, ns or a pattern such as %d/%m/%Y, not {pattern:?}")
+            format!(" is s, ms, us, ns, excel or a pattern such as %d/%m/%Y, not {pattern:?}")
         ]);
     }
-    let parts = strtime::parse(pattern, text).map_err(unfit)?;
+    // pandas writes 20240301.0 in a column that has gaps.
+    let whole =
+        text.strip_suffix(".0").filter(|it| it.parse::<u64>().is_ok() && !pattern.contains('.'));
+    let mut parts = strtime::parse(pattern, whole.unwrap_or(text)).map_err(unfit)?;
+    // A year or a month stands for its first day.
+    if pattern.split('%').skip(1).all(|field| field.starts_with(['Y', 'y', 'm', 'b', 'B'])) {
+        parts.set_month(parts.month().or(Some(1))).and(parts.set_day(Some(1))).map_err(unfit)?;
+    }
     match parts.to_timestamp() {
         Ok(time) => Ok(Some(time)),
         Err(cause) if parts.iana_time_zone().is_some() => Err(unfit(cause)),
@@ -168,38 +199,49 @@ fn from_date(text: &str) -> Option<Timestamp> {
         iso = mark.map_or(iso, |mark| text.replacen(mark, "-", 2));
     }
     let iso = iso.replace(" +", "+").replace(" -", "-");
-    let iso = [" UTC", " GMT"].iter().find_map(|zone| iso.strip_suffix(zone)).unwrap_or(&iso);
+    let is_utc = |zone| ["UTC", "GMT", "Z"].iter().any(|utc| utc.eq_ignore_ascii_case(zone));
+    let iso = iso.rsplit_once(' ').filter(|(_, zone)| is_utc(zone)).map_or(&*iso, |(iso, _)| iso);
     // A named zone without an offset would be ignored.
     let without_zone = || in_utc(iso.parse().ok().filter(|_| !iso.contains('['))?);
-    let mail = || rfc2822::DateTimeParser::new().parse_timestamp(text).ok();
+    let is_known = |name| MAIL_ZONES.iter().any(|zone| zone.eq_ignore_ascii_case(name));
+    let mail = || {
+        let time = rfc2822::DateTimeParser::new().parse_timestamp(text).ok();
+        time.filter(|_| zone_name(text).is_none_or(is_known))
+    };
     iso.parse().ok().or_else(without_zone).or_else(mail)
 }
 
+/// The word that ends a text with a time of day, before any comment in brackets.
+fn zone_name(text: &str) -> Option<&str> {
+    let last = text.split_once(':')?.1.split('(').next()?.split_whitespace().skip(1).last()?;
+    let is_half_of_day = ["am", "pm"].iter().any(|half| half.eq_ignore_ascii_case(last));
+    Some(last).filter(|_| last.bytes().all(|byte| byte.is_ascii_alphabetic()) && !is_half_of_day)
+}
+
 fn why_not(text: &str) -> Message {
-    let shown: String = text.chars().take(60).collect();
-    let date = text.split([' ', 'T']).next().unwrap_or_default();
-    let parts: Vec<_> = date.split(['/', '.', '-']).collect();
-    let is_number =
-        |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    match parts[..] {
-        [first, second, year]
-            if parts.iter().all(is_number) && first.len() <= 2 && second.len() <= 2 =>
-        {
-            let (mark, year) =
-                (&date[first.len()..=first.len()], if year.len() == 2 { "%y" } else { "%Y" });
-            let clock = ["", " %H:%M", " %H:%M:%S"][text.matches(':').count().min(2)];
+    let (shown, give) =
+        (excerpt(text), |pattern: &String| Remedy::TimeFormat(Some(pattern.clone())));
+    match (&Time::patterns_for(text)[..], zone_name(text)) {
+        ([day_first, month_first], _) => message![
+            format!("the date {shown} could have the day or the month first; give its format as "),
+            give(day_first),
+            " or ",
+            give(month_first),
+            ", or write it as 2024-03-01"
+        ],
+        ([pattern], _) => {
             message![
-                format!(
-                    "the date {shown:?} could have the day or the month first; give its format as "
-                ),
-                Remedy::TimeFormat(Some(format!("%d{mark}%m{mark}{year}{clock}"))),
-                " or ",
-                Remedy::TimeFormat(Some(format!("%m{mark}%d{mark}{year}{clock}"))),
-                ", or write it as 2024-03-01"
+                format!("{shown} is not a time in ISO 8601; give its format as "),
+                give(pattern)
             ]
         }
+        (_, Some(zone)) if !["UTC", "GMT"].contains(&zone) => format!(
+            "{shown} is not a time with a known offset; in place of {}, write one such as +0900",
+            excerpt(zone)
+        )
+        .into(),
         _ => message![
-            format!("{shown:?} is not a time; "),
+            format!("{shown} is not a time; "),
             "write Unix seconds, or ISO 8601 such as 2024-03-01T12:00:00Z, or give its ",
             Remedy::TimeFormat(None)
         ],

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::quoting::printable;
 use super::remedy::Remedy;
 
 /// What an error or a note says, with each option or call that it names kept as a [`Remedy`].
@@ -46,13 +47,13 @@ impl Message {
         })
     }
 
-    /// The text, with each remedy as `spell` gives it.
+    /// The text, with each remedy as `spell` gives it, and an escape for each control character.
     pub fn worded(&self, spell: impl Fn(&Remedy) -> String) -> String {
         let word = |part: &Part| match part {
             Part::Text(text) => text.clone(),
             Part::Remedy(remedy) => spell(remedy),
         };
-        self.0.iter().map(word).collect()
+        printable(String::from_iter(self.0.iter().map(word)))
     }
 
     pub(crate) fn then(mut self, next: impl Into<Self>) -> Self {

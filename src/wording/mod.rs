@@ -2,9 +2,11 @@
 
 mod advice;
 mod message;
+mod quoting;
 mod remedy;
 
 pub(crate) use advice::Advice;
 pub use message::Message;
 pub(crate) use message::message;
+pub(crate) use quoting::{excerpt, printable, shortened};
 pub use remedy::{Remedy, RemedyValue};

@@ -7,6 +7,7 @@ mod parquet;
 mod parts;
 mod refused;
 mod skipping;
+mod times;
 
 use std::collections::BTreeSet;
 use std::io::Cursor;

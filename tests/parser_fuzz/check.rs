@@ -35,7 +35,9 @@ pub fn options(random: &mut Rng) -> ReadOptions {
         16 => options.hashtags(true),
         17 => options.node_names(pick(random, &["id", "label", "name"])),
         9 | 10 => options.time_column(pick(random, &columns)),
-        11 => options.time_format(pick(random, &["ms", "%d/%m/%Y", "%", "%s", "%Q%z", "x"])),
+        11 => {
+            options.time_format(pick(random, &["ms", "%d/%m/%Y", "%", "%s", "%Q%z", "excel", "x"]))
+        }
         0 => options.reverse(true),
         1 => options.bipartite(true),
         2 => options.undirected(true),
@@ -59,7 +61,7 @@ impl Read for Trickle {
 
 fn check_error(error: &Error) {
     assert!(matches!(error, Error::Input { .. }), "{error:?}");
-    assert!(!error.to_string().contains('\n'), "{error}");
+    assert!(!error.to_string().contains(char::is_control), "{error}");
 }
 
 pub fn check(bytes: &[u8], options: &ReadOptions) {

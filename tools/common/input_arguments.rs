@@ -67,7 +67,7 @@ pub struct EdgeOptions {
     /// The column of times: Unix seconds or milliseconds, or ISO 8601
     #[arg(long, value_name = "COL")]
     pub time_column: Option<String>,
-    /// For other times: a pattern such as '%d/%m/%Y %H:%M', or a unit: s, ms, us or ns
+    /// For other times: a pattern such as '%d/%m/%Y %H:%M', or a unit: s, ms, us, ns, or excel for a spreadsheet's days
     #[arg(long, value_name = "FORMAT")]
     pub time_format: Option<String>,
     /// Pass over rows whose weight is zero, negative, blank or no number, and count them

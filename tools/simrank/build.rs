@@ -30,7 +30,7 @@ pub fn build(store: &Path, graph: &NewGraph, options: Options) -> Outcome {
     if clock.is_some_and(|clock| (0..DAYS_OF_1970 * 86_400_000_000).contains(&clock.unix_micros()))
     {
         note(
-            "note: the times were read as seconds since 1970; if they are years or a spreadsheet's days, write them as dates",
+            "note: the times were read as seconds since 1970; if they are dates, give --time-format",
         );
     }
     if events_dropped > 0 {

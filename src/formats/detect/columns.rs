@@ -3,7 +3,7 @@
 use super::endpoints::endpoints;
 use super::titles::{label, roles};
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{Row, check_not_compact, column, excerpt, is_attributes, is_integer};
+use crate::formats::text::{Row, column, excerpt, is_attributes, is_integer};
 use crate::graph::{Column, Reading};
 use crate::wording::{Message, Remedy, message};
 
@@ -100,9 +100,6 @@ impl Columns {
                 Remedy::TimeColumn,
                 " picks a column that holds an endpoint or the weights"
             ]);
-        }
-        if let Some(at) = time.filter(|_| options.given_time_format().is_none()) {
-            check_not_compact(column(rows, at))?;
         }
         let direction = (0..titles.len()).find(|at| {
             titles[*at].eq_ignore_ascii_case("type")

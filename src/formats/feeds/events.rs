@@ -8,7 +8,7 @@ use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::sieve::{Sieve, with_way_past};
 use crate::formats::text::{
-    Delimiter, Fields, Lines, Sample, attribute, check_not_compact, excerpt, is_attributes, time_in,
+    Delimiter, Fields, Lines, Sample, attribute, excerpt, is_attributes, time_in,
 };
 use crate::graph::{Change, Column, Reading};
 use crate::wording::{Message, Remedy, message};
@@ -50,14 +50,9 @@ pub fn read_events(input: Input, options: &ReadOptions) -> Result<Changes> {
             given.weight.or(like.weight.clone()),
             given.time.or(like.time.clone()),
         ],
-        like: Reading {
-            time_format: given.time_format,
-            width: if names_columns { 0 } else { like.width },
-            ..like
-        },
+        like: Reading { width: if names_columns { 0 } else { like.width }, ..like },
         fields: None,
         started: false,
-        has_times: false,
     };
     Ok(Changes::new(options.lines(input)?.encoded_like(options.earlier_encoding()), parser))
 }
@@ -76,7 +71,6 @@ struct EventParser {
     fields: Option<Fields>,
     sieve: Sieve,
     started: bool,
-    has_times: bool,
 }
 
 impl Parser for EventParser {
@@ -100,6 +94,7 @@ impl Parser for EventParser {
             fields.split_record(lines)?;
             let event =
                 self.row(&fields, line).map_err(|cause| lines.error_at(Some(line), cause))?;
+            self.sieve.check_times(lines.file())?;
             (self.fields, self.started) = (Some(fields), true);
             if let Some(event) = event {
                 return Ok(Some((line, event)));
@@ -164,10 +159,9 @@ impl EventParser {
         if self.columns[3].is_none() {
             return Ok(Some(Change::AddAmount { source, target, amount }));
         }
-        if !std::mem::replace(&mut self.has_times, true) && self.like.time_format.is_none() {
-            check_not_compact([fields.get(self.place(3)?)].into_iter())?;
-        }
-        let time = time_in(fields, self.place(3)?, self.like.time_format.as_deref())?;
+        let is_taken = |at| self.columns.iter().flatten().any(|it| it.number == Some(at + 1));
+        let text = time_in(fields, self.place(3)?, is_taken, self.sieve.times.format.as_deref())?;
+        let time = self.sieve.time(&text, line)?;
         Ok(Some(Change::Record { source, target, amount, time }))
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use super::held::Held;
 use crate::formats::builder::Builder;
 use crate::formats::by_number::ByNumber;
 use crate::formats::detect::unweighted;
@@ -9,10 +10,6 @@ use crate::formats::options::ReadOptions;
 use crate::formats::text::{counted, excerpt, is_integer};
 use crate::graph::{Column, Names, NodeId, Side, Time, check_name};
 use crate::wording::{Message, Remedy, message};
-
-/// How deep elements or lists may be nested.
-pub(super) const MAX_DEPTH: usize = 64;
-pub(super) const TOO_DEEP: &str = "the file is nested deeper than the limit of 64 levels";
 
 /// A note lists no more attributes than this.
 const MOST_LISTED: usize = 8;
@@ -48,6 +45,8 @@ pub(super) fn no_such_weights(key: &str) -> Message {
 /// A node or an edge that is still being read. Nodes can hold others.
 struct Item {
     attributes: Attributes,
+    /// With those of the items around it.
+    held: Held,
     undirected: Option<bool>,
     line: u64,
 }
@@ -64,18 +63,21 @@ pub(super) struct Declared {
     /// The attribute that weighs the edges.
     pub weight: Option<String>,
     time: Option<String>,
-    time_format: Option<String>,
     node_names: Option<String>,
     /// For an edge that does not say.
     pub undirected: bool,
     /// For an edge that lacks an attribute, by its name in lower case.
-    pub defaults: HashMap<String, String>,
+    defaults: HashMap<String, String>,
+    /// The attributes that the file declares, and their defaults.
+    pub declarations: Held,
     has_graph: bool,
     open: Vec<Item>,
     ids: Names,
     by_number: ByNumber,
     /// For each declared id, its `label` and its `name`.
     labels: Vec<Option<[Option<Box<str>>; 2]>>,
+    /// Why the first `label` and the first `name` that cannot name a node cannot. Those are kept empty.
+    unfit_labels: [Option<String>; 2],
     edges: Vec<Edge>,
     times: Vec<Time>,
     has_weights: bool,
@@ -110,7 +112,6 @@ impl Declared {
         Ok(Self {
             weight: graph.reading.weight.as_ref().or(earlier).map(title),
             time: options.time_column.clone(),
-            time_format: graph.reading.time_format.clone(),
             node_names: graph.reading.node_names.clone(),
             ..Self::default()
         })
@@ -123,23 +124,43 @@ impl Declared {
         }
     }
 
-    /// Starts a node or an edge.
-    pub fn begin(&mut self, attributes: Attributes, undirected: Option<bool>, line: u64) {
-        self.open.push(Item { attributes, undirected, line });
+    pub fn set_default(&mut self, name: &str, value: &str) -> Result<(), String> {
+        self.defaults.insert(name.to_ascii_lowercase(), value.into());
+        self.declarations.add(name, value)
     }
 
-    pub fn set(&mut self, name: &str, value: &str) {
+    /// Starts a node or an edge.
+    pub fn begin(
+        &mut self,
+        attributes: Attributes,
+        undirected: Option<bool>,
+        line: u64,
+    ) -> Result<(), String> {
+        let mut held = self.open.last().map(|outer| outer.held).unwrap_or_default();
+        attributes.iter().try_for_each(|(name, value)| held.add(name, value))?;
+        self.open.push(Item { attributes, held, undirected, line });
+        Ok(())
+    }
+
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
         if let Some(item) = self.open.last_mut() {
+            item.held.add(name, value)?;
             item.attributes.push((name.into(), value.into()));
         }
+        Ok(())
     }
 
     pub fn end_node(&mut self) -> Result<(), String> {
         let Some(Item { attributes, .. }) = self.open.pop() else { return Ok(()) };
         let id = find(&attributes, "id").ok_or("a node has no id")?;
         let node = self.intern(id)?;
-        let labels = [self.node_names.as_deref().unwrap_or("label"), "name"]
-            .map(|key| find(&attributes, key).filter(|label| !label.is_empty()).map(Box::from));
+        let keys = [self.node_names.as_deref().unwrap_or("label"), "name"];
+        let labels = [0, 1].map(|kind| {
+            let label = find(&attributes, keys[kind]).filter(|label| !label.is_empty())?;
+            let Err(cause) = check_name(label) else { return Some(label.into()) };
+            self.unfit_labels[kind].get_or_insert(cause);
+            Some(Box::default())
+        });
         match self.labels[node as usize].replace(labels) {
             Some(_) => Err(format!("the node {} is declared twice", excerpt(id))),
             None => Ok(()),
@@ -147,7 +168,9 @@ impl Declared {
     }
 
     pub fn end_edge(&mut self, graph: &mut Builder) -> Result<(), Message> {
-        let Some(Item { attributes, undirected, line }) = self.open.pop() else { return Ok(()) };
+        let Some(Item { attributes, undirected, line, .. }) = self.open.pop() else {
+            return Ok(());
+        };
         let end = |key| find(&attributes, key).ok_or_else(|| format!("an edge has no {key}"));
         let ends = [self.intern(end("source")?)?, self.intern(end("target")?)?];
         for (key, _) in &attributes {
@@ -169,7 +192,7 @@ impl Declared {
         let weight = text.map_or(Ok(Some(1.0)), |text| graph.sieve.weight(text, line))?;
         let Some(weight) = weight else { return Ok(()) };
         if let Some(key) = &self.time {
-            self.times.push(Time::parse(value(key).unwrap_or(""), self.time_format.as_deref())?);
+            self.times.push(graph.sieve.time(value(key).unwrap_or(""), line)?);
         }
         self.edges.push(Edge { ends, weight, undirected });
         Ok(())
@@ -247,14 +270,11 @@ impl Declared {
             self.ids.iter().enumerate().map(|(node, id)| label(node, kind).unwrap_or(id)),
         );
         let mut seen = HashSet::new();
-        let Some(unfit) =
-            names.iter().find(|&&name| check_name(name).is_err() || !seen.insert(name))
-        else {
+        let repeated = names.iter().find(|&&name| !seen.insert(name));
+        let repeated = repeated.map(|name| format!("two nodes have the {key} {}", excerpt(name)));
+        let Some(cause) = self.unfit_labels[kind].clone().or(repeated) else {
             return Ok((names, key));
         };
-        let cause = check_name(unfit)
-            .err()
-            .unwrap_or_else(|| format!("two nodes have the {key} {}", excerpt(unfit)));
         if self.node_names.is_some() {
             return Err(message![cause, "; give ", Remedy::NodeNames(Some("id".into()))]);
         }

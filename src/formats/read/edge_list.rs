@@ -66,7 +66,6 @@ pub(super) fn read(
 /// Turns a table's rows into edges.
 pub(super) struct Rows<'a> {
     layout: &'a Layout,
-    time_format: Option<&'a str>,
     pub fields: Fields,
     pub review: Review<'a>,
 }
@@ -74,7 +73,7 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub fn begin(
         layout: &'a Layout,
-        options: &'a ReadOptions,
+        options: &ReadOptions,
         graph: &mut Builder,
     ) -> Result<Self, Message> {
         let Layout { delimiter, columns, rows, .. } = layout;
@@ -90,7 +89,7 @@ impl<'a> Rows<'a> {
         }
         graph.sieve.weights.semicolons = delimiter.starts_with(';');
         let (fields, review) = (Fields::new(delimiter.clone()), Review::new(layout));
-        Ok(Self { layout, time_format: options.given_time_format(), fields, review })
+        Ok(Self { layout, fields, review })
     }
 
     /// Adds the row that `fields` holds.
@@ -126,7 +125,9 @@ impl<'a> Rows<'a> {
                 format!("the type {} is neither Directed nor Undirected", excerpt(value))
             })?,
         };
-        let time = columns.time.map(|at| time_in(fields, at, self.time_format)).transpose()?;
+        let format = graph.sieve.times.format.as_deref();
+        let time = columns.time.map(|at| time_in(fields, at, |at| columns.uses(at), format));
+        let time = time.map(|text| graph.sieve.time(&text?, line)).transpose()?;
         let ends = graph.ends(names)?;
         graph.event(ends, weight, time, undirected);
         Ok(())

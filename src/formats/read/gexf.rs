@@ -35,24 +35,25 @@ pub(super) fn read(
             ("attributes", "attribute", Step::Open(attributes)) => {
                 let id = find(&attributes, "id").unwrap_or("");
                 title = find(&attributes, "title").unwrap_or(id).to_owned();
+                declared.declarations.add(&title, id)?;
                 titles[usize::from(in_edges)].insert(id.to_owned(), title.clone());
             }
             ("attribute", "default", Step::Close(value)) if in_edges => {
-                declared.defaults.insert(title.to_ascii_lowercase(), value.into());
+                declared.set_default(&title, value)?;
             }
             ("nodes", "node", Step::Open(attributes)) => {
                 in_edges = false;
-                declared.begin(attributes, None, line);
+                declared.begin(attributes, None, line)?;
             }
             ("edges", "edge", Step::Open(attributes)) => {
                 in_edges = true;
                 let undirected = direction(find(&attributes, "type"))?;
-                declared.begin(attributes, undirected, line);
+                declared.begin(attributes, undirected, line)?;
             }
             ("attvalues", "attvalue", Step::Open(attributes)) => {
                 let id = find(&attributes, "for").or(find(&attributes, "id")).unwrap_or("");
                 let title = titles[usize::from(in_edges)].get(id).map_or(id, String::as_str);
-                declared.set(title, find(&attributes, "value").unwrap_or(""));
+                declared.set(title, find(&attributes, "value").unwrap_or(""))?;
             }
             ("nodes", "node", Step::Close(_)) => declared.end_node()?,
             ("edges", "edge", Step::Close(_)) => declared.end_edge(graph)?,

@@ -5,7 +5,8 @@ use std::io::{self, BufRead};
 use encoding_rs::WINDOWS_1252;
 use quick_xml::escape::unescape;
 
-use super::declared::{Declared, MAX_DEPTH, TOO_DEEP, direction};
+use super::declared::{Declared, direction};
+use super::held::check_opening;
 use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::options::ReadOptions;
@@ -57,17 +58,19 @@ impl Parser {
             {
                 self.key = Some(key.to_ascii_lowercase());
             }
-            (Some(_), Token::Open) if self.path.len() == MAX_DEPTH => return Err(TOO_DEEP.into()),
             (Some(key), Token::Open) => {
+                check_opening(&key, self.path.len())?;
                 match (key.as_str(), self.path.len()) {
                     ("graph", 0) => self.declared.begin_graph()?,
-                    ("node" | "edge", 1) if in_graph => self.declared.begin(Vec::new(), None, line),
+                    ("node" | "edge", 1) if in_graph => {
+                        self.declared.begin(Vec::new(), None, line)?
+                    }
                     _ => {}
                 }
                 self.path.push(key);
             }
             (Some(key), Token::Word(value) | Token::Quoted(value)) => match item {
-                Some("node" | "edge") => self.declared.set(&key, &value),
+                Some("node" | "edge") => self.declared.set(&key, &value)?,
                 _ if in_graph && self.path.len() == 1 && key == "directed" => {
                     self.declared.undirected = direction(Some(&value))? == Some(true);
                 }

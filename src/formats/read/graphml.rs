@@ -29,10 +29,11 @@ pub(super) fn read(
                 let id = find(&attributes, "id").unwrap_or("");
                 key = find(&attributes, "attr.name").unwrap_or(id).to_owned();
                 is_for_edges = matches!(find(&attributes, "for"), None | Some("edge" | "all"));
+                declared.declarations.add(&key, id)?;
                 keys.insert(id.to_owned(), key.clone());
             }
             ("key", "default", Step::Close(value)) if is_for_edges => {
-                declared.defaults.insert(key.to_ascii_lowercase(), value.into());
+                declared.set_default(&key, value)?;
             }
             ("graphml", "desc", Step::Close(EXPORTED)) => {
                 graph.take_as_stored(options);
@@ -49,7 +50,7 @@ pub(super) fn read(
             ("graphml" | "node" | "edge", "graph", Step::Close(_)) => _ = graphs.pop(),
             ("graph", "node" | "edge", Step::Open(attributes)) => {
                 let own = direction(find(&attributes, "directed"))?;
-                declared.begin(attributes, own.or(graphs.last().copied()), line);
+                declared.begin(attributes, own.or(graphs.last().copied()), line)?;
             }
             ("graph", "node", Step::Close(_)) => declared.end_node()?,
             ("graph", "edge", Step::Close(_)) => declared.end_edge(graph)?,
@@ -65,9 +66,9 @@ pub(super) fn read(
                 let id = find(&attributes, "key").unwrap_or("");
                 key = keys.get(id).map_or(id, String::as_str).to_owned();
             }
-            ("node" | "edge", "data", Step::Close(value)) => declared.set(&key, value),
+            ("node" | "edge", "data", Step::Close(value)) => declared.set(&key, value)?,
             // yEd keeps labels among its drawing instructions.
-            (_, "NodeLabel", Step::Close(value)) => declared.set("label", value),
+            (_, "NodeLabel", Step::Close(value)) => declared.set("label", value)?,
             _ => {}
         }
         Ok(())

@@ -1,7 +1,8 @@
 //! A store's edges, exported as JSON: an array with one object an edge.
 
+use std::cell::RefCell;
 use std::fmt;
-use std::io::BufRead;
+use std::io::{self, BufRead, Read};
 
 use serde::de::{Error as _, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
@@ -11,6 +12,7 @@ use crate::formats::builder::Builder;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::Counted;
 use crate::graph::{Side, check_weight};
+use crate::wording::shortened;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -34,23 +36,30 @@ pub(super) fn read(
     if text.fill_buf().is_ok_and(|start| start.starts_with("\u{feff}".as_bytes())) {
         text.consume(3);
     }
-    let mut parser = serde_json::Deserializer::from_reader(&mut text);
-    match (&mut parser).deserialize_seq(Rows(graph)).and_then(|()| parser.end()) {
+    let shared = RefCell::new(text);
+    let mut parser = serde_json::Deserializer::from_reader(Shared(&shared));
+    let outcome = (&mut parser).deserialize_seq(Rows(graph, &shared)).and_then(|()| parser.end());
+    let text = shared.borrow();
+    match outcome {
         Ok(()) => Ok(", store export".into()),
         Err(cause) if cause.is_io() => Err(text.io_error(cause.into())),
         Err(cause) => Err(text.error(format!(
             "{}; JSON is read only as a store is exported, so save other edges as CSV",
-            cause
-                .to_string()
-                .chars()
-                .filter(|mark| !mark.is_control())
-                .take(200)
-                .collect::<String>()
+            shortened(cause)
         ))),
     }
 }
 
-struct Rows<'a>(&'a mut Builder);
+/// The parser reads the text, while [`Rows`] tells it where each edge starts.
+struct Shared<'a>(&'a RefCell<Counted>);
+
+impl Read for Shared<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0.borrow_mut().read(out)
+    }
+}
+
+struct Rows<'a>(&'a mut Builder, &'a RefCell<Counted>);
 
 impl<'de> Visitor<'de> for Rows<'_> {
     type Value = ();
@@ -62,6 +71,7 @@ impl<'de> Visitor<'de> for Rows<'_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut rows: A) -> Result<(), A::Error> {
         while let Some(row) = rows.next_element()? {
             add(row, self.0).map_err(A::Error::custom)?;
+            self.1.borrow_mut().begin_token();
         }
         Ok(())
     }

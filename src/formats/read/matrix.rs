@@ -7,6 +7,7 @@ use crate::formats::builder::Builder;
 use crate::formats::detect::{Grid, Top};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Fields, Lines, excerpt, is_missing, number};
+use crate::graph::check_name;
 use crate::wording::{Message, Remedy, message};
 
 #[derive(Default)]
@@ -62,7 +63,10 @@ impl Matrix {
             )
             .into());
         }
-        self.labels.extend(grid.has_labels.then(|| fields.get(0).to_owned()));
+        if grid.has_labels {
+            check_name(fields.get(0))?;
+            self.labels.push(fields.get(0).to_owned());
+        }
         let cells = fields.iter().take(width).skip(skip).enumerate();
         for (column, text) in cells.filter(|&(_, text)| text != "0" && !is_missing(text)) {
             let value = number(&text.replace(',', "."));

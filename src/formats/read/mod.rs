@@ -6,6 +6,7 @@ mod edge_list;
 mod gexf;
 mod gml;
 mod graphml;
+mod held;
 mod json;
 mod konect;
 mod matrix;
@@ -68,6 +69,7 @@ pub fn read_edges(input: Input, options: &ReadOptions) -> Result<(EdgeList, Summ
             options.first_part = shows_layout.then(|| graph.reading.clone());
         }
     }
+    graph.sieve.check_times(&name)?;
     if let Some(skipped) = graph.sieve.notes().next().filter(|_| graph.list().node_count() == 0) {
         let cause = message!["nothing is left, so the columns are probably wrong; ", skipped];
         return Err(Error::input(&name, None, cause));
@@ -108,7 +110,7 @@ fn read_file(
     let (Part { name, source }, has_delimiter) = (part, options.given_delimiter()?.is_some());
     let (bytes, file) = source.unpack(&name)?;
     if options.format.map_or(bytes.is_parquet(), |given| given == Parquet) {
-        return Ok((Parquet, parquet::read(&name, bytes.bytes, file, options, graph)?));
+        return Ok((Parquet, parquet::read(&name, bytes, file, options, graph)?));
     }
     let (head, text) = options.text(&name, bytes)?.peek();
     let marked = match options.format {
@@ -171,11 +173,11 @@ fn read_lines(
 #[cfg(not(feature = "parquet"))]
 mod parquet {
     use super::{Builder, Error, ReadOptions, Result};
-    use crate::formats::text::Bytes;
+    use crate::formats::text::Unpacked;
 
     pub fn read(
         name: &str,
-        _: Bytes,
+        _: Unpacked,
         _: Option<std::fs::File>,
         _: &ReadOptions,
         _: &mut Builder,

@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use xxhash_rust::xxh3::xxh3_64;
+
 use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::text::{
@@ -39,8 +41,8 @@ struct Network {
     nodes: HashMap<u64, NodeId>,
     taken: HashSet<NodeId>,
     renamed: u64,
-    /// The numbers that tell a multi-relational network's kinds of line apart.
-    relations: HashSet<String>,
+    /// Hashes of what tells a multi-relational network's kinds of line apart, which may be long.
+    relations: HashSet<u64>,
 }
 
 /// Reads the rest of the file, and returns a description of its layout.
@@ -101,7 +103,7 @@ impl Network {
             "*matrix" => Section::Matrix { rows_read: 0 },
             _ => return Err(format!("the section {} is unknown", excerpt(fields.get(0))).into()),
         };
-        self.relations.extend(fields.get(1).strip_prefix(':').map(str::to_owned));
+        self.relations.extend(fields.get(1).strip_prefix(':').map(|it| xxh3_64(it.as_bytes())));
         Ok(())
     }
 
@@ -111,7 +113,7 @@ impl Network {
             .get(0)
             .strip_suffix(':')
             .filter(|_| matches!(self.section, Section::Pairs { .. }));
-        self.relations.extend(relation.map(str::to_owned));
+        self.relations.extend(relation.map(|it| xxh3_64(it.as_bytes())));
         let (size, field) =
             (self.size, |at: usize| fields.get(at + usize::from(relation.is_some())));
         let vertex = |at| node_number(field(at), size);

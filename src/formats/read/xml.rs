@@ -1,13 +1,16 @@
 //! Walks the elements of an XML file. It reads nothing else, and expands no declared entity.
 
+use std::fmt::Display;
+
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::declared::{Attributes, MAX_DEPTH, TOO_DEEP};
+use super::declared::Attributes;
+use super::held::{Held, check_opening};
 use crate::error::Result;
-use crate::formats::text::{Counted, excerpt};
-use crate::wording::{Message, Remedy, message};
+use crate::formats::text::{Counted, MAX_TOKEN_BYTES, TOKEN_TOO_LONG, excerpt};
+use crate::wording::{Message, Remedy, message, shortened};
 
 /// Names are without their prefixes.
 pub(super) struct Element<'a> {
@@ -79,9 +82,8 @@ impl Walk {
                         excerpt(name)
                     )
                     .into());
-                } else if self.path.len() == MAX_DEPTH {
-                    return Err(TOO_DEEP.into());
                 }
+                check_opening(tag.name().into_inner(), self.path.len())?;
                 let parent = self.path.last().map_or("", String::as_str);
                 visit(Element { name, parent, line }, Step::Open(attributes(&tag)?))?;
                 self.path.push(name.into());
@@ -103,17 +105,19 @@ impl Walk {
             },
             _ => {}
         }
-        Ok(())
+        // Comments and entities cut a value into pieces that are each within the limit.
+        if self.text.len() > MAX_TOKEN_BYTES { Err(TOKEN_TOO_LONG.into()) } else { Ok(()) }
     }
 }
 
 fn attributes(tag: &BytesStart) -> Result<Attributes, String> {
-    let mut all = Vec::new();
+    let (mut all, mut held) = (Vec::new(), Held::default());
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(malformed)?;
         let value = attribute
             .normalized_value(XmlVersion::Implicit1_0)
             .map_err(|_| entity(&attribute.value))?;
+        held.add(attribute.key.into_inner(), &value)?;
         all.push((attribute.key.into_inner().into(), value.into_owned()));
     }
     Ok(all)
@@ -126,9 +130,6 @@ fn entity(text: &str) -> String {
     )
 }
 
-/// The parser's message may quote any amount of the file.
-fn malformed(cause: impl ToString) -> String {
-    let shown: String =
-        cause.to_string().chars().filter(|mark| !mark.is_control()).take(200).collect();
-    format!("the XML is malformed: {shown}")
+fn malformed(cause: impl Display) -> String {
+    format!("the XML is malformed: {}", shortened(cause))
 }

@@ -8,7 +8,8 @@ use crate::error::Error;
 use crate::wording::Message;
 
 /// Drawing programs embed pictures, so this is far more than a name needs.
-const MAX_TOKEN_BYTES: usize = 16 << 20;
+pub(crate) const MAX_TOKEN_BYTES: usize = 16 << 20;
+pub(crate) const TOKEN_TOO_LONG: &str = "one tag or value is longer than the limit of 16 MiB";
 
 pub(crate) struct Counted {
     file: String,
@@ -21,7 +22,7 @@ pub(crate) struct Counted {
 
 impl Counted {
     pub fn new(file: String, text: Text) -> Self {
-        Self { file, text, line: 1, room: usize::MAX }
+        Self { file, text, line: 1, room: MAX_TOKEN_BYTES }
     }
 
     /// Starts a piece that the caller will hold in memory, and whose size is therefore limited.
@@ -47,7 +48,7 @@ impl Counted {
 impl BufRead for Counted {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.room == 0 {
-            return Err(invalid("one tag or value is longer than the limit of 16 MiB"));
+            return Err(invalid(TOKEN_TOO_LONG));
         }
         while self.text.bytes.buffer().is_empty() {
             match self.text.bytes.fill_buf() {

@@ -4,9 +4,9 @@ use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
 use super::delimiter::Delimiter;
 use super::lines::{Lines, MAX_LINE_BYTES};
-use super::values::{excerpt, is_attributes};
+use super::values::is_attributes;
 use crate::error::Result;
-use crate::wording::Message;
+use crate::wording::{Message, excerpt};
 
 /// Why a line cannot be split.
 pub(crate) enum BadQuote {
@@ -96,7 +96,7 @@ impl Fields {
         self.spans.clear();
         let blanks = self.delimiter == Delimiter::Blanks;
         let tab_pads = !self.delimiter.starts_with('\t');
-        let mut next = Some(line);
+        let (mut next, padding) = (Some(line), line.len() - line.trim_end().len());
         while let Some(rest) = next {
             let rest =
                 rest.trim_start_matches(|c: char| c.is_whitespace() && (c != '\t' || tab_pads));
@@ -104,11 +104,11 @@ impl Fields {
             if blanks && (rest.is_empty() || (past_endpoints && rest.starts_with("# "))) {
                 break;
             }
-            let start = self.text.len();
+            let (start, unpadded) = (self.text.len(), &rest[..rest.len().saturating_sub(padding)]);
             next = if rest.starts_with('"') {
                 self.push_quoted(rest)?
-            } else if past_endpoints && is_attributes(rest.trim_end()) {
-                self.text.push_str(rest.trim_end());
+            } else if past_endpoints && is_attributes(unpadded) {
+                self.text.push_str(unpadded);
                 None
             } else {
                 let (field, after) = self.delimiter.cut(rest);

@@ -6,9 +6,8 @@ use std::io::{self, BufRead, ErrorKind};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use super::decode::{self, Text};
-use super::values::excerpt;
 use crate::error::{Error, Result};
-use crate::wording::{Message, Remedy, message};
+use crate::wording::{Message, Remedy, excerpt, message};
 
 pub(crate) const MAX_LINE_BYTES: usize = 1 << 20;
 

@@ -1,15 +1,16 @@
-//! Reads the time of a row, and spans of time.
+//! Reads a column of times, and spans of time.
 
 use std::time::Duration;
 
-use super::delimiter::Delimiter;
-use super::fields::Fields;
 use crate::error::{Error, Result};
 use crate::graph::Time;
 use crate::wording::{Message, Remedy, message};
 
 const SECONDS_IN: [(&str, f64); 6] =
     [("ms", 1e-3), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("d", 86_400.0), ("w", 604_800.0)];
+
+/// The start of 1980. A number that gives an earlier time is hardly a Unix time.
+const EARLY: Time = Time::from_unix_micros(315_532_800_000_000);
 
 /// Parses a number and a unit: `ms`, `s`, `m`, `h`, `d` or `w`.
 ///
@@ -31,36 +32,73 @@ pub fn parse_span(text: &str) -> Result<Duration> {
     })
 }
 
-/// The time in field `at`. Between blanks, a date takes the time of day and zone that follow it.
-pub(crate) fn time_in(fields: &Fields, at: usize, format: Option<&str>) -> Result<Time, Message> {
-    let is_clock =
-        |text: &str| text.contains(':') && text.starts_with(|first: char| first.is_ascii_digit());
-    let is_zone = |text: &str| {
-        ["UTC", "GMT", "AM", "PM"].contains(&text)
-            || text.len() >= 5 && text.starts_with(['+', '-'])
-    };
-    let [date, clock, zone] = [0, 1, 2].map(|after| fields.get(at.saturating_add(after)));
-    if *fields.delimiter() != Delimiter::Blanks || !is_clock(clock) {
-        return Time::parse(date, format);
-    }
-    Time::parse(&format!("{date} {clock} {}", if is_zone(zone) { zone } else { "" }), format)
+/// Parses the times of one column, and keeps track of numbers that may be dates.
+///
+/// A simulation's seconds pass through 2024 and 20240301 too, so no number decides this alone.
+#[derive(Default)]
+pub(crate) struct Times {
+    pub format: Option<String>,
+    /// The first number that may be a date, and the format that reads it as one.
+    first_like_date: Option<(String, &'static str)>,
+    like_dates: u64,
+    other_early_numbers: u64,
 }
 
-/// Refuses times that could all as well be dates without separators.
-pub(crate) fn check_not_compact<'a>(
-    mut times: impl Iterator<Item = &'a str>,
-) -> Result<(), Message> {
-    match times.next().filter(|first| Time::could_be_compact_date(first)) {
-        Some(text) if times.all(Time::could_be_compact_date) => {
-            let (pattern, unit) =
-                (&"%Y%m%d%H%M%S"[..text.len() - 2], if text.len() == 8 { "s" } else { "ms" });
-            Err(message![
-                format!("the time {text} could be a date or a Unix time; say which with "),
-                Remedy::TimeFormat(Some(pattern.into())),
-                " or ",
-                Remedy::TimeFormat(Some(unit.into()))
-            ])
-        }
-        _ => Ok(()),
+impl Times {
+    pub fn new(format: Option<String>) -> Self {
+        Self { format, ..Self::default() }
     }
+
+    pub fn parse(&mut self, text: &str) -> Result<Time, Message> {
+        let time = Time::parse(text, self.format.as_deref())?;
+        if let (None, Ok(number)) = (&self.format, text.trim().parse()) {
+            match format_as_date(number) {
+                Some(format) => {
+                    self.like_dates += 1;
+                    self.first_like_date.get_or_insert_with(|| (number.to_string(), format));
+                }
+                None => self.other_early_numbers += u64::from(time < EARLY),
+            }
+        }
+        Ok(time)
+    }
+
+    pub fn has_one_like_a_date(&self) -> bool {
+        self.like_dates > 0
+    }
+
+    /// Fails if, of the numbers so far that are no plain Unix times, over nine in ten may be dates.
+    pub fn check(&self) -> Result<(), Message> {
+        let first = self.first_like_date.as_ref();
+        let Some((number, format)) =
+            first.filter(|_| self.like_dates > 9 * self.other_early_numbers)
+        else {
+            return Ok(());
+        };
+        let (date, unit) = match *format {
+            Time::EXCEL => ("a spreadsheet's date", "s"),
+            "%Y" => ("a year", "s"),
+            _ => ("a date", if number.len() <= 8 { "s" } else { "ms" }),
+        };
+        Err(message![
+            format!("the time {number} could be {date} or a Unix time; say which with "),
+            Remedy::TimeFormat(Some((*format).into())),
+            " or ",
+            Remedy::TimeFormat(Some(unit.into()))
+        ])
+    }
+}
+
+/// The format in which a number is a date of recent times, if there is one.
+fn format_as_date(number: f64) -> Option<&'static str> {
+    let pattern = match number as u64 {
+        20_000..60_000 => return Some(Time::EXCEL),
+        1800..2100 => "%Y",
+        190_000..210_000 => "%Y%m",
+        19_000_000..21_000_000 => "%Y%m%d",
+        190_000_000_000..210_000_000_000 => "%Y%m%d%H%M",
+        19_000_000_000_000..21_000_000_000_000 => "%Y%m%d%H%M%S",
+        _ => return None,
+    };
+    Time::parse(&number.to_string(), Some(pattern)).is_ok().then_some(pattern)
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::wording::excerpt;
+
 pub(crate) fn is_integer(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
@@ -78,14 +80,6 @@ pub(crate) fn attribute<'a>(dictionary: &'a str, key: &str) -> Option<&'a str> {
     // NumPy prints its numbers as np.float64(1.5).
     let inner = value.split_once('(').map_or(value, |(_, inner)| inner);
     Some(inner.trim_matches([' ', ')', '\'']))
-}
-
-/// Quotes a piece of input for a message, cut to a length that fits on a line.
-pub(crate) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((cut, _)) => format!("{:?}...", &text[..cut]),
-        None => format!("{text:?}"),
-    }
 }
 
 /// `count` and the noun, in the plural unless there is one.

@@ -1,8 +1,9 @@
 //! Reads weights, with a decimal point or a decimal comma.
 
 use super::lines::Fault;
-use super::values::{excerpt, is_integer, is_number, number};
+use super::values::{is_integer, is_number, number};
 use crate::graph::check_weight;
+use crate::wording::excerpt;
 
 /// Parses the weights of one file, and keeps track of which decimal mark they use.
 #[derive(Default)]

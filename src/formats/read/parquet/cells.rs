@@ -1,17 +1,25 @@
 //! One Parquet column's values, as the text that a CSV file would have.
 
+use std::sync::Arc;
+
 use bigdecimal::BigDecimal;
 use bigdecimal::num_bigint::BigInt;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
-use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::DataType;
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
+use parquet::data_type::{AsBytes, DataType};
 use parquet::errors::{ParquetError, Result};
-use parquet::file::reader::RowGroupReader;
+use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
+use super::limit::TooLarge;
+use super::pages::{Pages, Source};
+use crate::formats::table::Cell;
 use crate::graph::Time;
+use crate::wording::excerpt;
 
 const MICROS_A_DAY: i64 = 86_400_000_000;
+/// That of a name. Weights and times are shorter.
+const MAX_VALUE_BYTES: usize = 1024;
 
 pub(super) struct Cells {
     reader: ColumnReader,
@@ -19,11 +27,9 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    pub fn new(group: &dyn RowGroupReader, at: usize) -> Result<Self> {
-        Ok(Self {
-            reader: group.get_column_reader(at)?,
-            column: group.metadata().schema_descr().column(at),
-        })
+    pub fn new(source: &Arc<Source>, chunk: &ColumnChunkMetaData) -> Result<Self> {
+        let (column, pages) = (chunk.column_descr_ptr(), Box::new(Pages::new(source, chunk)?));
+        Ok(Self { reader: get_column_reader(column.clone(), pages), column })
     }
 
     /// The next `count` values. A null is empty.
@@ -52,14 +58,46 @@ impl Cells {
             }),
             ColumnReader::FloatColumnReader(reader) => texts(reader, column, count, float),
             ColumnReader::DoubleColumnReader(reader) => texts(reader, column, count, float),
-            ColumnReader::ByteArrayColumnReader(reader) => {
-                texts(reader, column, count, |value| bytes(value.data(), column))
-            }
+            ColumnReader::ByteArrayColumnReader(reader) => byte_arrays(reader, column, count),
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                texts(reader, column, count, |value| bytes(value.data(), column))
+                byte_arrays(reader, column, count)
             }
         }
     }
+}
+
+/// One at a time, because each may be as large as a page, or keep its page in memory.
+fn byte_arrays<T: DataType>(
+    reader: &mut ColumnReaderImpl<T>,
+    column: &ColumnDescriptor,
+    count: usize,
+) -> Result<Vec<String>> {
+    let (mut levels, mut values) = (Vec::new(), Vec::new());
+    let next = |_| {
+        levels.clear();
+        read_exactly(reader, 1, &mut levels, &mut values)?;
+        match values.pop().as_ref().map(AsBytes::as_bytes) {
+            Some(value) if value.len() > MAX_VALUE_BYTES => Err(TooLarge::error(format!(
+                "a value of {} has {} bytes; the limit is {MAX_VALUE_BYTES}",
+                excerpt(column.name()),
+                value.len()
+            ))),
+            value => Ok(value.map(|value| bytes(value, column)).unwrap_or_default()),
+        }
+    };
+    (0..count).map(next).collect()
+}
+
+fn read_exactly<T: DataType>(
+    reader: &mut ColumnReaderImpl<T>,
+    count: usize,
+    levels: &mut Vec<i16>,
+    values: &mut Vec<T::T>,
+) -> Result<()> {
+    if reader.read_records(count, Some(levels), None, values)?.0 < count {
+        return Err(ParquetError::EOF("a column has fewer rows than the table".into()));
+    }
+    Ok(())
 }
 
 fn texts<T: DataType>(
@@ -69,9 +107,7 @@ fn texts<T: DataType>(
     show: impl Fn(&T::T) -> String,
 ) -> Result<Vec<String>> {
     let (mut levels, mut values) = (Vec::new(), Vec::new());
-    if reader.read_records(count, Some(&mut levels), None, &mut values)?.0 < count {
-        return Err(ParquetError::EOF("a column has fewer rows than the table".into()));
-    }
+    read_exactly(reader, count, &mut levels, &mut values)?;
     // A column without nulls has no levels.
     let is_null = |at| levels.get(at).is_some_and(|&level| level < column.max_def_level());
     let mut values = values.iter().map(show);
@@ -116,7 +152,9 @@ fn bytes(value: &[u8], column: &ColumnDescriptor) -> String {
         (Some(LogicalType::Uuid), _) if value.len() == 16 => {
             [0..4, 4..6, 6..8, 8..10, 10..16].map(|part| hex(&value[part])).join("-")
         }
-        (Some(LogicalType::Float16), _) => format!("half-precision {}", hex(value)),
+        (Some(LogicalType::Float16), _) if value.len() == 2 => {
+            Cell::from_f16_bits(u16::from_le_bytes([value[0], value[1]])).to_string()
+        }
         (Some(_), Ok(text)) => text.into(),
         (None, Ok(text)) if !text.contains(char::is_control) => text.into(),
         _ => hex(value),

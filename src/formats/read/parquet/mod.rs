@@ -1,33 +1,46 @@
 //! Parquet tables with one edge a row. Only the columns in use are read, a few rows at a time.
 
 mod cells;
+mod codecs;
+mod encoded;
+mod footer;
+mod limit;
+mod pages;
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
+use parquet::basic::{ConvertedType, LogicalType};
 use parquet::errors::ParquetError;
-use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::file::metadata::ParquetMetaData;
+use parquet::file::reader::Length;
 use parquet::schema::types::ColumnDescPtr;
 use serde_json::Value;
 
 use self::cells::Cells;
+use self::limit::{Limit, TooLarge};
+use self::pages::Source;
 use super::edge_list::Rows;
 use crate::error::{Error, Result};
 use crate::formats::builder::Builder;
 use crate::formats::detect::{Columns, Layout, Preamble};
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{Bytes, Delimiter, Row, io_error};
-use crate::wording::{Message, message};
+use crate::formats::text::{Delimiter, Row, Unpacked, io_error};
+use crate::wording::{Message, message, shortened};
 
 const ROWS_AT_ONCE: usize = 1000;
 /// Columns further right are chosen by title alone.
 const SAMPLED_COLUMNS: usize = 32;
+/// Enough for what pandas says of 20,000 columns.
+const MAX_PANDAS_BYTES: usize = 4 << 20;
 
 /// `file` holds the same bytes, if there is one. Returns a description of the layout.
 pub(super) fn read(
     name: &str,
-    mut bytes: Bytes,
+    Unpacked { mut bytes, was_packed, .. }: Unpacked,
     file: Option<File>,
     options: &ReadOptions,
     graph: &mut Builder,
@@ -36,52 +49,102 @@ pub(super) fn read(
     let spool =
         || tempfile::tempfile().and_then(|mut copy| io::copy(&mut bytes, &mut copy).map(|_| copy));
     let file = file.map_or_else(spool, Ok).map_err(|cause| io_error(name, None, cause))?;
+    let source = Source { limit: Limit::for_file(if was_packed { 0 } else { file.len() }), file };
     graph.sieve.places.are_rows = true;
     // The crate can panic on a damaged file.
-    let outcome = catch_unwind(AssertUnwindSafe(|| read_table(file, options, graph)));
+    let outcome = catch_unwind(AssertUnwindSafe(|| read_table(source, options, graph)));
     let outcome =
         outcome.unwrap_or_else(|_| Err(damaged(ParquetError::General("bad data".into()))));
     outcome.map_err(|cause| Error::input(name, None, cause))
 }
 
 fn damaged(cause: ParquetError) -> Message {
-    let shown: String =
-        cause.to_string().chars().filter(|mark| !mark.is_control()).take(200).collect();
-    format!("the file is damaged, cut off, or of a kind that cannot be read ({shown})").into()
+    if let Some(cause) = TooLarge::within(&cause) {
+        return cause.to_string().into();
+    }
+    let cause = shortened(cause);
+    format!("the file is damaged, cut off, or of a kind that cannot be read ({cause})").into()
 }
 
 struct Table {
-    reader: SerializedFileReader<File>,
+    source: Arc<Source>,
+    footer: ParquetMetaData,
+    /// What pandas says of the frame, or null.
+    pandas: Value,
     /// Where each column is stored.
     order: Vec<usize>,
 }
 
 impl Table {
     /// pandas stores a named index last, and shows it first.
-    fn open(file: File) -> Result<Self, Message> {
-        let reader = SerializedFileReader::new(file).map_err(damaged)?;
-        let about = reader.metadata().file_metadata();
+    fn open(source: Source) -> Result<Self, ParquetError> {
+        let footer = footer::read(&source.file, source.limit)?;
+        let about = footer.file_metadata();
         let pandas = about.key_value_metadata().into_iter().flatten().find(|it| it.key == "pandas");
-        let pandas = pandas.and_then(|it| serde_json::from_str::<Value>(it.value.as_ref()?).ok());
-        let index = pandas.as_ref().and_then(|it| it.get("index_columns")?.as_array());
+        let pandas =
+            pandas.and_then(|it| it.value.as_ref()).filter(|it| it.len() <= MAX_PANDAS_BYTES);
+        let pandas: Value = pandas.and_then(|it| serde_json::from_str(it).ok()).unwrap_or_default();
+        let index = pandas["index_columns"].as_array().into_iter().flatten();
+        let index = HashSet::<_>::from_iter(index.filter_map(Value::as_str));
         let schema = about.schema_descr().columns();
         let mut order = Vec::from_iter(0..schema.len());
-        order.sort_by_key(|&at| !index.is_some_and(|it| it.contains(&title(&schema[at]).into())));
-        Ok(Self { reader, order })
+        order.sort_by_key(|&at| !index.contains(&*title(&schema[at])));
+        Ok(Self { source: Arc::new(source), footer, pandas, order })
+    }
+
+    /// The first rows of these columns, read one column at a time to hold few pages.
+    fn sample(&self, wanted: &[usize]) -> Result<Vec<Row>, ParquetError> {
+        let (mut rows, width) = (Vec::new(), wanted.last().map_or(0, |at| at + 1));
+        for &at in wanted {
+            let mut done = 0;
+            for group in self.footer.row_groups() {
+                let count = (ROWS_AT_ONCE - done).min(group.num_rows().max(0) as usize);
+                if count == 0 {
+                    continue;
+                }
+                let blank = |line| Row { line, cells: vec![String::new(); width] };
+                rows.extend((rows.len() as u64 + 1..=(done + count) as u64).map(blank));
+                let cells =
+                    match Cells::new(&self.source, group.column(self.order[at]))?.read(count) {
+                        // That matters only if the column is used, and then it is read again.
+                        Err(cause) if TooLarge::within(&cause).is_some() => break,
+                        cells => cells?,
+                    };
+                rows[done..].iter_mut().zip(cells).for_each(|(row, cell)| row.cells[at] = cell);
+                done += count;
+            }
+        }
+        Ok(rows)
+    }
+
+    /// What a column holds whose integers would pass for Unix times.
+    fn false_times(&self, column: &ColumnDescPtr) -> Option<&'static str> {
+        let mut described = self.pandas["columns"].as_array().into_iter().flatten();
+        let in_pandas = described.find(|it| it["field_name"] == column.name());
+        let in_pandas = in_pandas.and_then(|it| it["numpy_type"].as_str()).unwrap_or_default();
+        match (column.logical_type_ref(), column.converted_type(), in_pandas.split('[').next()) {
+            (Some(LogicalType::Time(_)), ..)
+            | (_, ConvertedType::TIME_MILLIS | ConvertedType::TIME_MICROS, _) => {
+                Some("times of day")
+            }
+            (.., Some("timedelta64" | "duration")) => Some("durations"),
+            (.., Some("period")) => Some("periods"),
+            _ => None,
+        }
     }
 }
 
-fn read_table(file: File, options: &ReadOptions, graph: &mut Builder) -> Result<String, Message> {
-    let table = Table::open(file)?;
-    let all = table.reader.metadata().file_metadata().schema_descr().columns();
+fn read_table(
+    source: Source,
+    options: &ReadOptions,
+    graph: &mut Builder,
+) -> Result<String, Message> {
+    let table = Table::open(source).map_err(damaged)?;
+    let all = table.footer.file_metadata().schema_descr().columns();
     let schema = Vec::from_iter(table.order.iter().map(|&at| all[at].clone()));
     let is_flat = |&at: &usize| schema[at].max_rep_level() == 0;
     let sampled = Vec::from_iter((0..schema.len().min(SAMPLED_COLUMNS)).filter(is_flat));
-    let mut sample = Vec::new();
-    each_row(&table, &sampled, |line, cells| {
-        sample.push(Row { line, cells: cells.map(str::to_owned).collect() });
-        Ok(sample.len() < ROWS_AT_ONCE)
-    })?;
+    let sample = table.sample(&sampled).map_err(damaged)?;
 
     let columns = Columns::choose(schema.iter().map(title).collect(), &sample, false, options)?;
     let used = Vec::from_iter((0..schema.len()).filter(|&at| columns.uses(at)));
@@ -91,12 +154,17 @@ fn read_table(file: File, options: &ReadOptions, graph: &mut Builder) -> Result<
         );
     } else if columns.last() >= schema.len() {
         return Err(format!("the table has no {}", columns.label(columns.last())).into());
+    } else if let Some(at) = columns.time
+        && let Some(kind) = table.false_times(&schema[at])
+    {
+        let label = columns.label(at);
+        return Err(format!("{label} holds {kind}, not moments; write it as timestamps").into());
     }
     let layout = Layout::new(Delimiter::of(","), columns, schema.len(), sample);
     let mut rows = Rows::begin(&layout, options, graph)?;
     each_row(&table, &used, |row, cells| {
         rows.fields.fill(cells);
-        rows.add(row, graph).map(|()| true).map_err(|cause| message![format!("row {row}: "), cause])
+        rows.add(row, graph).map_err(|cause| message![format!("row {row}: "), cause])
     })?;
     rows.review.widest = schema.len();
     rows.review.conclude(&Preamble::default(), options, graph).map_err(|(_, cause)| cause)?;
@@ -110,31 +178,30 @@ fn title(column: &ColumnDescPtr) -> String {
         .unwrap_or_default()
 }
 
-/// Shows `visit` each row's number and cells, until it says no more. Only `wanted` cells are filled.
+/// Shows `visit` each row's number and cells. Only `wanted` cells are filled.
 fn each_row(
-    Table { reader, order }: &Table,
+    Table { source, footer, order, .. }: &Table,
     wanted: &[usize],
-    mut visit: impl FnMut(u64, &mut dyn Iterator<Item = &str>) -> Result<bool, Message>,
+    mut visit: impl FnMut(u64, &mut dyn Iterator<Item = &str>) -> Result<(), Message>,
 ) -> Result<(), Message> {
     let (mut row, mut cells) = (0, vec![Vec::new(); wanted.last().map_or(0, |at| at + 1)]);
-    for group in 0..reader.num_row_groups() {
-        let group = reader.get_row_group(group).map_err(damaged)?;
-        let columns =
-            wanted.iter().map(|&at| Cells::new(&*group, order[at])).collect::<Result<Vec<_>, _>>();
-        let (mut columns, mut left) = (columns.map_err(damaged)?, group.metadata().num_rows());
-        while left > 0 && !wanted.is_empty() {
+    for group in footer.row_groups() {
+        let columns = wanted
+            .iter()
+            .map(|&at| Cells::new(source, group.column(order[at])))
+            .collect::<Result<Vec<_>, _>>();
+        let (mut columns, mut left) = (columns.map_err(damaged)?, group.num_rows());
+        while left > 0 {
             let count = ROWS_AT_ONCE.min(left as usize);
             for (column, &at) in columns.iter_mut().zip(wanted) {
                 cells[at] = column.read(count).map_err(damaged)?;
             }
             for at in 0..count {
                 row += 1;
-                if !visit(
+                visit(
                     row,
                     &mut cells.iter().map(|column| column.get(at).map_or("", String::as_str)),
-                )? {
-                    return Ok(());
-                }
+                )?;
             }
             left -= count as i64;
         }

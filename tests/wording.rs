@@ -7,7 +7,7 @@ use simrank_store::formats::{Input, ReadOptions, read_edges};
 use simrank_store::{Batch, EdgeList, Error, Options, Remedy, Store, Time};
 use simrank_store_tools::worded;
 
-use crate::common::{built, feed, in_project};
+use crate::common::{built, command, feed, in_project};
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -125,5 +125,60 @@ fn the_commands_word_errors_and_notes_as_flags() {
     ] {
         let err = feed(code, folder.path(), &format!("simrank {line}"), input);
         assert!(err.contains(says), "{line}: {err}");
+    }
+}
+
+/// Sets a terminal's title, clears its screen in two ways, and starts a line of its own.
+const ESCAPES: &str = "\x1b]0;x\x07\x1b[2J\u{9b}2J\r\nx";
+
+#[track_caller]
+fn assert_escaped(text: &str) {
+    let is_raw = |mark: char| mark.is_control() && !"\n\t".contains(mark);
+    assert!(text.contains("\\u{9b}2J\\r\\nx") && !text.contains(is_raw), "{text:?}");
+}
+
+#[test]
+#[cfg(unix)]
+fn the_library_escapes_control_characters() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = &folder.path().join(ESCAPES);
+    let mut errors = vec![Input::open(path).unwrap_err(), Store::open(path).unwrap_err()];
+    let _writer = Store::open_or_create(path, Options::default()).unwrap();
+    let named = |text: &'static str| {
+        read_edges(Input::from_reader(ESCAPES, text.as_bytes()), &ReadOptions::default())
+    };
+    errors.extend([
+        Store::open(path).unwrap_err(),
+        Store::build(path, &EdgeList::new(), Options::default()).unwrap_err(),
+        named("a,b\nc,\n").unwrap_err(),
+    ]);
+    let texts = [Error::Invalid, Error::AmbiguousNode, Error::Corrupt, Error::Unrepairable];
+    for error in errors.into_iter().chain(texts.map(|variant| variant(ESCAPES.into()))) {
+        assert_escaped(&error.to_string());
+        assert_escaped(&worded(&error.message()));
+    }
+    assert_escaped(&named("a,b\n").unwrap().1.to_string());
+}
+
+#[test]
+#[cfg(unix)]
+fn so_do_the_commands() {
+    let folder = built("a b\n", "");
+    fs::write(folder.path().join(format!("{ESCAPES}.txt")), "a b\n").unwrap();
+    for line in [
+        "simrank stats @",
+        "simrank inspect @",
+        "simrank inspect @.txt",
+        "simrank build @.db @.txt",
+        "simrank apply s @.txt",
+        "simrank similar s --nodes @.txt",
+        "simrank export s --scores --format mtx --names @/names",
+        "simrank top s a -k @",
+        "simrank-admin backup s @.copy",
+        "simrank-admin restore @.db @.copy",
+        "simrank-admin @",
+    ] {
+        let output = command(folder.path(), &line.replace('@', ESCAPES)).output().unwrap();
+        assert_escaped(&String::from_utf8([output.stdout, output.stderr].concat()).unwrap());
     }
 }

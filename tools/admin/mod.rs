@@ -11,6 +11,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use simrank_store::{Options, Step, Store};
 
 use crate::common::new_graph::NewGraph;
+use crate::common::wording::printable;
 use crate::common::{self, Failure, Outcome, note, size};
 
 /// Compacts, verifies, backs up, restores and repairs SimRank stores, and builds them in parts.
@@ -103,7 +104,7 @@ Example:
 
 /// Returns the exit code.
 pub fn main(arguments: Vec<OsString>) -> u8 {
-    let Arguments { command, threads } = Arguments::parse_from(arguments);
+    let Arguments { command, threads } = common::parse(arguments);
     if let Command::Plan { graph, .. } = &command
         && let Err(problem) = graph.check_usage()
     {
@@ -128,13 +129,17 @@ fn run(command: Command, options: Options) -> Outcome {
         }
         Command::Backup { store, destination } => {
             let commit = Store::open_read_only(store)?.backup(&destination)?;
-            Ok(writeln!(io::stdout(), "copied commit {commit} to {}", destination.display())?)
+            Ok(writeln!(
+                io::stdout(),
+                "copied commit {commit} to {}",
+                printable(destination.display())
+            )?)
         }
         Command::Restore { store, backup } => {
             let (done, mut out) = (Store::restore(&store, backup)?, io::stdout());
-            writeln!(out, "restored {} to commit {}", store.display(), done.commit)?;
+            writeln!(out, "restored {} to commit {}", printable(store.display()), done.commit)?;
             if let Some(kept) = done.kept_in {
-                writeln!(out, "its earlier files are in {}", kept.display())?;
+                writeln!(out, "its earlier files are in {}", printable(kept.display()))?;
             }
             Ok(())
         }
@@ -178,7 +183,7 @@ fn repair(store: PathBuf, options: Options) -> Outcome {
             repair.commit
         )?);
     };
-    repair.faults.iter().try_for_each(|fault| writeln!(out, "found: {fault}"))?;
+    repair.faults.iter().try_for_each(|fault| writeln!(out, "found: {}", printable(fault)))?;
     writeln!(out, "rebuilt the scores from the graph at commit {}", repair.commit)?;
     match repair.commits_lost {
         None if repair.batches_lost > 0 => {}
@@ -197,5 +202,5 @@ fn repair(store: PathBuf, options: Options) -> Outcome {
             repair.batches_lost
         )?;
     }
-    Ok(writeln!(out, "the damaged files are in {}", kept.display())?)
+    Ok(writeln!(out, "the damaged files are in {}", printable(kept.display()))?)
 }

@@ -5,13 +5,14 @@ pub mod input_arguments;
 pub mod new_graph;
 pub mod wording;
 
+use std::ffi::OsString;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use simrank_store::{Error, Message, Options, Store};
 
-use self::wording::worded;
+use self::wording::{printable, worded};
 
 pub enum Failure {
     Store(Error),
@@ -44,6 +45,15 @@ impl Display for Failure {
     }
 }
 
+/// Parses the command line, or exits.
+pub fn parse<T: clap::Parser>(arguments: Vec<OsString>) -> T {
+    T::try_parse_from(&arguments).unwrap_or_else(|error| {
+        // clap quotes arguments as they are, so it gets to refuse printable ones.
+        let shown = arguments.iter().map(|argument| printable(argument.display()));
+        T::try_parse_from(shown).err().unwrap_or(error).exit()
+    })
+}
+
 pub fn exit_code(outcome: Outcome) -> u8 {
     match outcome {
         Ok(()) => 0,
@@ -55,9 +65,9 @@ pub fn exit_code(outcome: Outcome) -> u8 {
     }
 }
 
-/// Prints to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+/// Prints one line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn note(text: impl Display) {
-    _ = writeln!(io::stderr(), "{text}");
+    _ = writeln!(io::stderr(), "{}", printable(text));
 }
 
 /// Passes on one of the library's notes.

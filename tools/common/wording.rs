@@ -1,10 +1,17 @@
 //! The library's messages in the commands' terms.
 
+use std::fmt::Display;
+
 use simrank_store::{Message, Remedy, RemedyValue};
 
 /// The message, with its remedies as they are typed in a shell.
 pub fn worded(message: &Message) -> String {
     message.worded(spelling)
+}
+
+/// The text, with control characters escaped as in the library's messages.
+pub fn printable(text: impl Display) -> String {
+    Message::from(text.to_string()).to_string()
 }
 
 fn spelling(remedy: &Remedy) -> String {

@@ -201,7 +201,7 @@ impl Committer {
                 writeln!(out, "{line}")?;
             }
             Format::Csv { .. } if shows_moves => {
-                note(format!("{}\t{applied}", commit.number));
+                _ = writeln!(io::stderr(), "{}\t{applied}", commit.number);
                 let table = match &mut self.csv {
                     Some(table) => table,
                     none => none.insert(self.output.table(&MOVE_HEADER)?),

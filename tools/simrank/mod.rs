@@ -28,7 +28,7 @@ use std::ffi::OsString;
 
 use arguments::{Arguments, Command, FeedOptions, FormatName, NodeChange};
 use change::Committer;
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use feed::Feed;
 use lists::Ranking;
 use output::Output;
@@ -41,7 +41,7 @@ use crate::common::{self, Outcome, graph_input};
 
 /// Returns the exit code.
 pub fn main(arguments: Vec<OsString>) -> u8 {
-    let arguments = Arguments::parse_from(arguments);
+    let arguments = common::parse(arguments);
     if let Err(problem) = check_usage(&arguments) {
         Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, problem).exit();
     }

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::arguments::FormatName;
 use super::table::{Cell, Format, Table};
+use crate::common::wording::printable;
 
 #[derive(Clone, Copy)]
 pub struct Output {
@@ -47,7 +48,7 @@ impl Output {
         {
             let text = match value.as_str() {
                 Some(text) if !text.contains(char::is_control) => text.to_owned(),
-                _ => value.to_string(),
+                _ => printable(value),
             };
             table.row(&[Cell::Name(field), Cell::Name(&text)])?;
         }

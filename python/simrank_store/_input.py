@@ -164,6 +164,10 @@ def _from_pandas(
 
 
 def _add_pandas(table: _native.Table, part: Any, places: list[int | None]) -> None:
+    weight, time = (None if at is None else part.columns[at] for at in places[2:])
+    if time is not None and part[time].dtype == "category":
+        # Arrow does not tell the type of categories in full: periods would pass for numbers.
+        part = part.astype({time: part[time].cat.categories.dtype}, errors="ignore")
     stream = None
     # Without pyarrow, or with mixed types. The rows will say which one is at fault.
     with suppress(
@@ -172,9 +176,17 @@ def _add_pandas(table: _native.Table, part: Any, places: list[int | None]) -> No
         stream = part.__arrow_c_stream__()
     if stream is not None:
         return table.add_arrow(stream, places)
+    if weight is not None:
+        part = part.assign(**{weight: _widened(part[weight].to_numpy())})
     values = part.astype(object).where(part.notna(), None)
     columns = [[1] * len(part) if at is None else values.iloc[:, at].tolist() for at in places]
     return _add_rows(table, zip(*columns[: 3 if places[3] is None else 4], strict=True))
+
+
+def _widened(array: Any) -> Any:
+    """Narrow floats as they print: 0.1, where a cast gives 0.10000000149."""
+    is_narrow = array.dtype.kind == "f" and array.dtype.itemsize < 8
+    return array.astype(str).astype(float) if is_narrow else array
 
 
 def _from_networkx(
@@ -217,7 +229,8 @@ def _from_scipy(
     table = new("the matrix")
     _add_nodes(table, names[:height])
     _add_nodes(table, names[:width], are_targets=True)
-    entries = matrix.tocoo().astype(float)
+    entries = matrix.tocoo(copy=True)
+    entries.data = _widened(entries.data).astype(float)
     entries.sum_duplicates()
     entries.eliminate_zeros()
     for start in range(0, entries.nnz, ROWS_AT_ONCE):

@@ -12,6 +12,7 @@ use simrank_store::Time;
 use simrank_store::formats::{Cell, Table};
 
 use crate::failure::{Failure, Outcome};
+use crate::wording::printable;
 
 const MICROS_A_DAY: i64 = 86_400_000_000;
 
@@ -42,11 +43,20 @@ pub fn add_rows(
     columns: [Option<usize>; 4],
     table: &mut Table,
 ) -> Outcome {
+    // The values of pandas's periods are bare counts of days, months or the like.
+    let (schema, [source, target, weight, time]) = (stream.schema(), columns);
+    let times = time.and_then(|at| schema.fields().get(at));
+    if times.is_some_and(|field| field.extension_type_name() == Some("pandas.period")) {
+        let cause = "the time column holds periods, not moments; convert them with to_timestamp()";
+        return Err(PyTypeError::new_err(cause).into());
+    }
     for batch in stream {
         let batch = batch?;
-        let read =
-            |at: Option<usize>| at.and_then(|at| batch.columns().get(at)).map(|it| cells(it));
-        let [source, target, weight, time] = columns.map(|at| read(at).transpose());
+        let read = |at: Option<usize>, are_ids| {
+            at.and_then(|at| batch.columns().get(at)).map(|it| cells(it, are_ids)).transpose()
+        };
+        let [source, target] = [source, target].map(|at| read(at, true));
+        let [weight, time] = [weight, time].map(|at| read(at, false));
         let (ends, weight, time) = ([source?, target?], weight?, time?);
         for row in 0..batch.num_rows() {
             let cell = |cells: &Option<_>| Option::as_ref(cells).map(|cells: &Cells| cells(row));
@@ -57,8 +67,8 @@ pub fn add_rows(
     Ok(())
 }
 
-fn cells(array: &dyn Array) -> Outcome<Cells<'_>> {
-    let values = values(array)?;
+fn cells(array: &dyn Array, are_ids: bool) -> Outcome<Cells<'_>> {
+    let values = values(array, are_ids)?;
     Ok(match array.logical_nulls() {
         Some(nulls) => {
             Box::new(move |at| if nulls.is_null(at) { Cell::Missing } else { values(at) })
@@ -67,7 +77,7 @@ fn cells(array: &dyn Array) -> Outcome<Cells<'_>> {
     })
 }
 
-fn values<'a>(array: &'a dyn Array) -> Outcome<Cells<'a>> {
+fn values<'a>(array: &'a dyn Array, are_ids: bool) -> Outcome<Cells<'a>> {
     fn each<'a, T: ArrowPrimitiveType>(
         array: &'a dyn Array,
         cell: impl Fn(T::Native) -> Cell<'a> + 'a,
@@ -89,12 +99,17 @@ fn values<'a>(array: &'a dyn Array) -> Outcome<Cells<'a>> {
         DataType::UInt16 => integers::<UInt16Type>(array),
         DataType::UInt32 => integers::<UInt32Type>(array),
         DataType::UInt64 => integers::<UInt64Type>(array),
-        DataType::Float32 => each::<Float32Type>(array, |value| Cell::Number(value.into())),
+        DataType::Float16 => each::<Float16Type>(array, |it| Cell::from_f16_bits(it.to_bits())),
+        // An id keeps all its digits.
+        DataType::Float32 if are_ids => each::<Float32Type>(array, |id| Cell::Number(id.into())),
+        DataType::Float32 => each::<Float32Type>(array, Cell::from_f32),
         DataType::Float64 => each::<Float64Type>(array, Cell::Number),
         &DataType::Decimal128(_, scale) => {
             each::<Decimal128Type>(array, move |value| match scale {
                 0 => Cell::Integer(value),
-                _ => Cell::Number(value as f64 / 10f64.powi(scale.into())),
+                _ => format!("{value}e{}", -i16::from(scale))
+                    .parse()
+                    .map_or(Cell::Missing, Cell::Number),
             })
         }
         DataType::Utf8 => {
@@ -111,6 +126,9 @@ fn values<'a>(array: &'a dyn Array) -> Outcome<Cells<'a>> {
         }
         DataType::Date32 => {
             each::<Date32Type>(array, move |day| time(MICROS_A_DAY.saturating_mul(day.into())))
+        }
+        DataType::Date64 => {
+            each::<Date64Type>(array, move |value| time(value.saturating_mul(1000)))
         }
         DataType::Timestamp(TimeUnit::Second, _) => {
             each::<TimestampSecondType>(array, |value| Cell::Time(Time::from_unix_seconds(value)))
@@ -129,12 +147,13 @@ fn values<'a>(array: &'a dyn Array) -> Outcome<Cells<'a>> {
             if dictionary.values().is_empty() {
                 return Ok(Box::new(|_| Cell::Missing));
             }
-            let (keys, values) = (dictionary.normalized_keys(), cells(dictionary.values())?);
+            let (keys, values) =
+                (dictionary.normalized_keys(), cells(dictionary.values(), are_ids)?);
             Box::new(move |at| values(keys[at]))
         }
         other => {
             let cause = format!("a column of type {other} holds no ids, weights or times");
-            return Err(PyTypeError::new_err(cause).into());
+            return Err(PyTypeError::new_err(printable(cause)).into());
         }
     })
 }

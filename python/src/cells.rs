@@ -6,6 +6,7 @@ use pyo3::types::{PyBool, PyFloat, PyString};
 use simrank_store::formats::Cell;
 
 use crate::failure::Outcome;
+use crate::wording::printable;
 
 /// `None` if it is neither a string nor a number. NumPy's numbers count.
 pub fn cell<'a>(value: &'a Bound<PyAny>) -> PyResult<Option<Cell<'a>>> {
@@ -26,10 +27,20 @@ pub fn cell<'a>(value: &'a Bound<PyAny>) -> PyResult<Option<Cell<'a>>> {
     })
 }
 
+/// A number as it prints, so that NumPy's `float32(0.1)` is 0.1, as it is in a frame.
+pub fn weight_cell<'a>(value: &'a Bound<PyAny>) -> PyResult<Option<Cell<'a>>> {
+    Ok(match cell(value)? {
+        Some(Cell::Number(exact)) if !value.is_instance_of::<PyFloat>() => {
+            Some(Cell::Number(value.str()?.to_str()?.parse().unwrap_or(exact)))
+        }
+        other => other,
+    })
+}
+
 pub fn wrong_type(value: &Bound<PyAny>, wanted: &str) -> PyErr {
     let shown = value.repr().map(|text| text.to_string()).unwrap_or_default();
     let shown: String = shown.chars().take(80).collect();
-    PyTypeError::new_err(format!("{wanted}, not {shown}"))
+    PyTypeError::new_err(printable(format!("{wanted}, not {shown}")))
 }
 
 pub const AN_ID: &str = "an id is an integer or a string";

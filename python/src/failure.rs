@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use simrank_store::Error;
 
-use crate::wording::worded;
+use crate::wording::{printable, worded};
 
 pub enum Failure {
     Store(Error),
@@ -66,7 +66,7 @@ fn exception(py: Python, failure: Failure) -> PyResult<PyErr> {
         Failure::Python(error) => return Ok(error),
         Failure::Store(Error::Io { action, cause, .. }) => return Ok(os_error(&action, cause)),
         Failure::Store(error) => (class_of(&error, &details)?, worded(&error.message())),
-        Failure::Named(name, message) => (name, message),
+        Failure::Named(name, message) => (name, printable(message)),
     };
     let errors = py.import("simrank_store._errors")?;
     Ok(PyErr::from_value(errors.call_method1("make", (name, message, details))?))
@@ -103,11 +103,12 @@ fn class_of(error: &Error, details: &Bound<PyDict>) -> PyResult<&'static str> {
 }
 
 fn os_error(action: &str, cause: std::io::Error) -> PyErr {
+    let message = printable(format!("{action}: {cause}"));
     match cause.raw_os_error() {
         // Python picks the subclass by the number.
-        Some(number) => PyOSError::new_err((number, format!("{action}: {cause}"))),
+        Some(number) => PyOSError::new_err((number, message)),
         // A file object raised it.
         None if cause.get_ref().is_some_and(|inner| inner.is::<PyErr>()) => cause.into(),
-        None => std::io::Error::new(cause.kind(), format!("{action}: {cause}")).into(),
+        None => std::io::Error::new(cause.kind(), message).into(),
     }
 }

@@ -8,7 +8,7 @@ use pyo3::types::{PyBytes, PyCapsule, PyDict, PyString, PyTuple};
 use simrank_store::formats::{self, Cell, Input, Reading, Summary};
 
 use crate::arrow;
-use crate::cells::{AN_ID, Id, cell, wrong_type};
+use crate::cells::{AN_ID, Id, cell, weight_cell, wrong_type};
 use crate::failure::{Failure, Outcome};
 use crate::keywords::Keywords;
 use crate::reader::Reader;
@@ -155,8 +155,9 @@ fn add_row(table: &mut formats::Table, row: &Bound<PyAny>) -> Outcome {
     if !(2..=4).contains(&values.len()) {
         return Err(wrong(row, "a row is (source, target[, weight[, time]])").into());
     }
-    let at = |at: usize, wanted| cell(&values[at])?.ok_or_else(|| wrong(&values[at], wanted));
-    let weight = (values.len() > 2).then(|| at(2, "a weight is a number")).transpose()?;
+    let id = |at: usize| cell(&values[at])?.ok_or_else(|| wrong(&values[at], AN_ID));
+    let weight = |value| weight_cell(value)?.ok_or_else(|| wrong(value, "a weight is a number"));
+    let weight = values.get(2).map(weight).transpose()?;
     // Dates and times of every library print as ISO 8601.
     let printed;
     let time = match values.get(3) {
@@ -167,5 +168,5 @@ fn add_row(table: &mut formats::Table, row: &Bound<PyAny>) -> Outcome {
             Some(Cell::Text(printed.to_str()?))
         }
     };
-    Ok(table.add_row([at(0, AN_ID)?, at(1, AN_ID)?], weight, time)?)
+    Ok(table.add_row([id(0)?, id(1)?], weight, time)?)
 }

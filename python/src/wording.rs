@@ -7,6 +7,11 @@ pub fn worded(message: &Message) -> String {
     message.worded(spelling)
 }
 
+/// The text, with control characters escaped as in the library's messages.
+pub fn printable(text: String) -> String {
+    Message::from(text).to_string()
+}
+
 fn spelling(remedy: &Remedy) -> String {
     let name = remedy.name();
     match (remedy, remedy.value()) {

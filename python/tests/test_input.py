@@ -1,13 +1,15 @@
 """Every kind of input gives the same store, and bad input a clear error."""
 
 import io
-from datetime import UTC, datetime, timedelta
+import re
+from datetime import UTC, datetime, time, timedelta
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import scipy.sparse
 
@@ -147,6 +149,99 @@ def test_events_from_frames_expire(path, make):
         assert store.apply(Batch().record_all(read_edges(later, like=store))).events_expired == 1
         assert store.in_edges("right:tea") == [("left:2", "right:tea", 2)]
         assert store.stats().clock == day[3]
+
+
+def in_parquet(frame, **options):
+    pq.write_table(pa.table(frame), file := io.BytesIO(), **options)
+    return io.BytesIO(file.getvalue())
+
+
+def one_edge(**columns):
+    return pd.DataFrame({"source": ["a"], "target": ["b"], **columns})
+
+
+FRAMES = [pd.DataFrame, pl.from_pandas, pa.table, in_parquet]
+
+
+@pytest.mark.parametrize("make", FRAMES)
+@pytest.mark.parametrize("number", [20240301, 20240301.0, "20240301", 45352])
+def test_a_number_that_may_be_a_date_needs_its_format(path, make, number):
+    frame = one_edge(at=[number])
+    with pytest.raises(InputError, match=r"row 1: the time \d+ could be a") as caught:
+        read_edges(make(frame), time_column="at")
+    as_date = re.findall(r'time_format="(.*?)"', str(caught.value))[0]
+    edges = read_edges(make(frame), time_column="at", time_format=as_date)
+    with Store.build(path, edges, window="1d") as store:
+        assert store.stats().clock == datetime(2024, 3, 1, tzinfo=UTC)
+    with pytest.raises(InputError, match="could be a"):
+        read_edges([("a", "b", 1, number)])
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pa.table, in_parquet])
+@pytest.mark.parametrize(
+    ("value", "words"),
+    [
+        (pd.Period("2024-03-01"), "periods, not moments"),
+        (pd.Period("2024-03"), "periods, not moments"),
+        (time(12), "times of day, not moments|type Time64"),
+        (timedelta(hours=1), "durations, not moments|type Duration"),
+    ],
+)
+def test_a_column_of_other_things_than_moments_is_refused(make, value, words):
+    with pytest.raises((InputError, TypeError), match=words):
+        read_edges(make(one_edge(at=[value])), time_column="at")
+
+
+def test_periods_are_refused_as_categories_too_and_read_as_timestamps(path):
+    periods = pd.PeriodIndex(["2024-03"], freq="M")
+    with pytest.raises(TypeError, match="to_timestamp"):
+        read_edges(one_edge(at=pd.Categorical(periods)), time_column="at")
+    frame = one_edge(at=pd.Categorical(periods.to_timestamp()))
+    with Store.build(path, frame, time_column="at", window="1d") as store:
+        assert store.stats().clock == datetime(2024, 3, 1, tzinfo=UTC)
+
+
+@pytest.mark.parametrize("make", FRAMES)
+@pytest.mark.parametrize("kind", [np.float16, np.float32])
+def test_a_narrow_float_weighs_what_it_prints_as(make, kind):
+    weights = [0.1, 3.3, 6e-5, 1234, 60000]
+    frame = pd.DataFrame({"source": 9, "target": range(5), "w": np.array(weights, kind)})
+    assert [edge[2] for edge in read_edges(make(frame), weight_column="w").head()] == weights
+
+
+def test_it_does_in_rows_and_matrices_too_and_an_id_keeps_its_digits():
+    tenth = np.float32(0.1)
+    assert read_edges([(0, 1, tenth)]).head() == [(0, 1, 0.1)]
+    assert read_edges(scipy.sparse.csr_array(np.array([[tenth]]))).head() == [(0, 0, 0.1)]
+    # Mixed types keep a frame from going through Arrow.
+    mixed = pd.DataFrame({"source": [1, "1"], "target": 2, "w": tenth})
+    assert read_edges(mixed, weight_column="w", integer_ids=True).head(1) == [(1, 2, 0.1)]
+    ids = pa.table({"source": np.float32([2**30]), "target": [1]})
+    assert read_edges(ids).head() == [(2**30, 1, 1)]
+
+
+@pytest.mark.parametrize("codec", ["none", "snappy", "gzip", "brotli", "zstd", "lz4"])
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+def test_parquet_in_every_codec_and_encoding_of_text(codec, version):
+    rows = [(f"user {at * at}", f"item {at % 7}", 1) for at in range(1500)]
+    frame = pd.DataFrame([(None, "x", 1), *rows], columns=TITLES)[TITLES[:2]]
+    for encoding in [None, "PLAIN", "DELTA_LENGTH_BYTE_ARRAY", "DELTA_BYTE_ARRAY"]:
+        options = {"use_dictionary": not encoding, "column_encoding": encoding}
+        file = in_parquet(
+            frame, compression=codec, data_page_version=version, data_page_size=1, **options
+        )
+        with pytest.warns(Note, match="skipped: 1 row"):
+            assert read_edges(file, skip_missing_ids=True).head(2000) == rows
+
+
+def test_messages_escape_control_characters(tmp_path):
+    file = tmp_path / "\x1b[2J"
+    with pytest.raises(FileNotFoundError, match=re.escape(r"\u{1b}[2J")):
+        read_edges(file)
+    file.write_text("a,b\n")
+    assert r"\u{1b}[2J" in repr(read_edges(file))
+    with pytest.raises(OSError, match=re.escape(r"\u{1b}[2J")):
+        Store.open(file)
 
 
 def test_no_other_package_is_needed(python):

@@ -109,7 +109,7 @@ fn an_operator_can_list_save_and_drop_what_is_queued() {
 #[test]
 fn a_quiet_feed_says_that_its_queue_has_stopped_and_tries_again() {
     let folder = built("r a\nr b\n", "--tolerance 1e-6");
-    let mut feed = command(folder.path(), "simrank apply s - --batch 400 --queue");
+    let mut feed = command(folder.path(), "simrank apply s - --batch 750 --queue");
     let mut feed = feed.stdin(Stdio::piped()).spawn().unwrap();
     let (mut input, mut notes) =
         (feed.stdin.take().unwrap(), BufReader::new(feed.stderr.take().unwrap()).lines());
@@ -120,9 +120,14 @@ fn a_quiet_feed_says_that_its_queue_has_stopped_and_tries_again() {
     // In the way of the rebuild that so many changes take.
     let obstacle = folder.path().join("s/scratch");
     fs::write(&obstacle, "").unwrap();
-    let mut model = Model::random(&mut fastrand::Rng::with_seed(1), 100, 400);
+    let mut model = Model::random(&mut fastrand::Rng::with_seed(1), 250, 750);
     let lines = String::from_iter(model.edges.keys().map(|(a, b)| format!("+ {a} {b}\n")));
     input.write_all(lines.as_bytes()).unwrap();
+    let reader = Store::open_read_only(folder.path().join("s")).unwrap();
+    while reader.backlog().unwrap().stopped.is_none() {
+        assert!(reader.stats().unwrap().edges < 750, "it took no rebuild");
+        reader.refresh().unwrap();
+    }
     let note = notes.next().unwrap().unwrap();
     assert!(note.contains("has stopped") && note.contains("File exists"), "{note}");
     fs::remove_file(obstacle).unwrap();

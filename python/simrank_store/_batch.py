@@ -30,6 +30,8 @@ class Batch:
     def push(self, change: Change) -> Self:
         """Add a change, such as one from `read_changes`."""
         kind, source, target, value, time = change
+        if kind == "advance" and time is not None:
+            return self.advance(time)
         if target is None:
             return self._node(kind, source)
         return self._edge(kind, source, target, value, time)

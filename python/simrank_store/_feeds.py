@@ -10,7 +10,7 @@ from ._errors import warn
 from ._input import source_of
 from ._options import Path, ReadOptions, checked
 from ._reader import Reader
-from ._results import Change, time_of
+from ._results import Change, change_of
 
 File = Path | IO[Any]
 
@@ -52,6 +52,5 @@ def _feed(
         feed = _native.Feed(
             source_of(file), are_events, options, like._reader if like is not None else None
         )
-        for kind, source, target, value, micros in iter(feed.next, None):
-            yield Change(kind, source, target, value, time_of(micros))
+        yield from map(change_of, iter(feed.next, None))
         warn(feed.notes())

@@ -57,7 +57,10 @@ class Reason(NamedTuple):
 
 
 class Change(NamedTuple):
-    """One change. `kind` is the name of the `Batch` method that makes it."""
+    """One change. `kind` is the name of the `Batch` method that makes it.
+
+    An "advance" has only a time, and an empty `source`.
+    """
 
     kind: str
     source: Node
@@ -124,12 +127,22 @@ class Stats:
 
 @dataclass(frozen=True)
 class Backlog:
-    """The last ticket applied, what waits behind it, and for how long the oldest has."""
+    """The last ticket applied, what waits behind it, for how long, and why if it has stopped."""
 
     applied: int
     batches: int
     changes: int
     age: timedelta
+    stopped: str | None = None
+
+
+@dataclass(frozen=True)
+class QueuedBatch:
+    """A batch that is durable and not yet applied. `Batch(queued.changes)` makes it again."""
+
+    ticket: int
+    since: datetime | None
+    changes: list[Change]
 
 
 @dataclass(frozen=True)
@@ -212,3 +225,8 @@ def time_of(micros: int | None) -> datetime | None:
 
 def commit_of(fields: dict[str, Any]) -> Commit:
     return Commit(**{**fields, "moves": list(map(Move._make, fields["moves"]))})
+
+
+def change_of(fields: tuple[Any, ...]) -> Change:
+    kind, source, target, value, micros = fields
+    return Change(kind, source, target, value, time_of(micros))

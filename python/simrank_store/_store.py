@@ -1,7 +1,7 @@
 """The store."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from types import TracebackType
 from typing import Any, Self, Unpack
@@ -29,10 +29,13 @@ from ._results import (
     Commit,
     Compaction,
     Estimate,
+    QueuedBatch,
     Repair,
     Restoration,
     Verification,
+    change_of,
     commit_of,
+    time_of,
 )
 from ._subscription import Subscription
 
@@ -121,6 +124,11 @@ class Store(Reader):
     def restore(path: Path, backup: Path) -> Restoration:
         """Make the store at `path` a copy of `backup`. Its earlier files are kept."""
         return Restoration(**Runner()(lambda: _native.restore(path, backup)))
+
+    @staticmethod
+    def drop_queued(path: Path, tickets: Iterable[int]) -> None:
+        """Drop the changes of these queued batches, in a store that no writer has open."""
+        _native.drop_queued(path, list(tickets))
 
     def close(self, *, drain: bool = True) -> None:
         """Free the store's lock. Its snapshots and iterators raise `ClosedError` from here on.
@@ -272,6 +280,13 @@ class Store(Reader):
     def backlog(self) -> Backlog:
         """How far the scores are behind the queue."""
         return Backlog(**self._store.backlog())
+
+    def queued(self) -> list[QueuedBatch]:
+        """The batches that wait, oldest first."""
+        return [
+            QueuedBatch(ticket, time_of(since), list(map(change_of, changes)))
+            for ticket, since, changes in self._store.queued()
+        ]
 
     def subscribe(self, least_move: float = math.inf, backlog: int = 1024) -> Subscription:
         """Hear of every later commit, with the pairs that moved by `least_move` or more.

@@ -16,7 +16,7 @@ use crate::session::{has_integer_ids, lock};
 use crate::wording::worded;
 
 /// The fields of Python's `Change`, with the time in microseconds.
-type Fields = (&'static str, Id, Option<Id>, Option<f64>, Option<i64>);
+pub type Fields = (&'static str, Id, Option<Id>, Option<f64>, Option<i64>);
 
 #[pyclass(frozen, module = "simrank_store._native")]
 pub struct Feed {
@@ -46,11 +46,20 @@ impl Feed {
             let mut changes = lock(&self.changes);
             (changes.next().transpose(), changes.weight_was_given())
         });
-        let Some((line, change)) = next? else { return Ok(None) };
-        let id = |name| Id::new(name, self.are_integers);
+        
+        next?.map(|(_, change)| fields(change, has_weight, self.are_integers)).transpose()
+    }
+
+    fn notes(&self, py: Python) -> Vec<String> {
+        py.detach(|| lock(&self.changes).messages()).iter().map(worded).collect()
+    }
+}
+
+pub fn fields(change: Change, has_weight: bool, are_integers: bool) -> Outcome<Fields> {
+        let id = |name| Id::new(name, are_integers);
         let edge =
             |kind, source, target, value, time| (kind, id(source), Some(id(target)), value, time);
-        Ok(Some(match change {
+        Ok(match change {
             Change::AddEdge { source, target, weight } => {
                 edge("add_edge", source, target, has_weight.then_some(weight), None)
             }
@@ -68,16 +77,12 @@ impl Feed {
             }
             Change::AddNode(node) => ("add_node", id(node), None, None, None),
             Change::RemoveNode(node) => ("remove_node", id(node), None, None, None),
+            Change::Advance(time) => ("advance", Id::new(String::new(), false), None, None, Some(time.unix_micros())),
             other => {
-                return Err(Failure::invalid(format!("line {line}: cannot pass on {other:?}")));
+                return Err(Failure::invalid(format!("cannot pass on {other:?}")));
             }
-        }))
+        })
     }
-
-    fn notes(&self, py: Python) -> Vec<String> {
-        py.detach(|| lock(&self.changes).messages()).iter().map(worded).collect()
-    }
-}
 
 #[pyfunction]
 pub fn read_names(source: &Bound<PyAny>, options: &Bound<PyDict>) -> Outcome<Vec<String>> {

@@ -49,7 +49,7 @@ mod _native {
         run_command,
         session::is_in_callback,
         split::{Plan, SplitBuild},
-        store::{Store, Subscription, estimate, repair, restore},
+        store::{Store, Subscription, drop_queued, estimate, repair, restore},
     };
 
     #[pymodule_export]

@@ -1,6 +1,7 @@
 """The handle under threads, signals, callbacks and collection."""
 
 import gc
+import io
 import itertools
 import os
 import re
@@ -14,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from dense import assert_holds
-from simrank_store import Batch, ClosedError, Error, Note, QueueStoppedError, Store, _native
+from simrank_store import Batch, ClosedError, Error, Note, QueueStoppedError, Store, _native, read_changes
 
 PRELUDE = """
 import faulthandler, os, signal, sys, threading, time
@@ -220,6 +221,25 @@ def test_closing_reports_a_stopped_queue(path):
     assert_is_free_and_keeps_its_batch(path)
     with pytest.raises(QueueStoppedError):
         Store.open(path, disk_limit=1).close()
+
+
+def test_a_stopped_queue_can_be_listed_and_dropped(path):
+    store = stopped(path)
+    assert "Store.drop_queued" in store.backlog().stopped
+    [batch] = store.queued()
+    assert len(Batch(batch.changes)) == store.backlog().changes
+    store.close(drain=False)
+    Store.drop_queued(path, [batch.ticket])
+    with Store.open(path, disk_limit=1) as store:
+        store.drain()
+        assert (store.stats().edges, store.backlog().stopped) == (0, None)
+
+
+def test_a_changes_file_can_move_the_clock(path):
+    with Store.open_or_create(path, window=60) as store:
+        lines = io.StringIO("+= u a 1 2024-03-01\n+= u b 1 2024-03-01T00:00:30Z\nadvance 2024-03-01T00:01Z\n")
+        store.apply(Batch(read_changes(lines)))
+        assert list(store.edges()) == [("u", "b", 1)]
 
 
 def test_collection_warns_of_a_stopped_queue(path):

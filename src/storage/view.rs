@@ -12,7 +12,7 @@ use super::pieces::STRIPE;
 use super::pinned::{Pinned, malformed};
 use super::settings::Unreadable;
 use super::{
-    Database, FULL_ACCOUNT, Head, Inbox, Kept, Touched, Write, column, corrupt, journal, records,
+    Database, FULL_ACCOUNT, Head, Inbox, Kept, Touched, column, corrupt, journal, records,
 };
 use crate::error::{Error, Result};
 use crate::graph::{Entry, Graph, GraphBuilder, LazyPages, Link, NodeId, Reading, check_name};
@@ -71,10 +71,9 @@ impl View {
     }
 
     /// The same after a write of changes to the graph alone, which is not stored.
-    pub fn ahead(&self, write: Write) -> Result<Self> {
-        let (head, batch) = write.into_parts();
+    pub(super) fn ahead(&self, head: Head, write: &[u8]) -> Result<Self> {
         let mut pinned = self.pinned.clone();
-        let added = batch::actions(batch.data()).and_then(|actions| pinned.layer.add(&actions));
+        let added = batch::actions(write).and_then(|actions| pinned.layer.add(&actions));
         added.ok_or_else(|| malformed(Family::Adjacency))?;
         Ok(Self { is_ahead: true, ..Self::new(pinned, head, &self.inboxes) })
     }

@@ -5,7 +5,7 @@ use rocksdb::WriteBatch;
 use super::keys::{self, Family, Kind, LEDGER_PAGE};
 use super::records::check_size;
 use super::{
-    Database, Diagonal, Head, Touched, column, diagonal, events, failed, journal, queue, records,
+    Database, Diagonal, Head, Touched, View, column, diagonal, events, failed, journal, queue, records,
 };
 use crate::error::Result;
 use crate::events::{EventKey, RowNotes, Tally};
@@ -97,7 +97,7 @@ impl<'a> Write<'a> {
         }
     }
 
-    /// Adds to the accounts of [`View::ledger`](super::View::ledger), given in order.
+    /// Adds to the accounts of [`View::ledger`], given in order.
     pub fn patch_ledger(&mut self, changes: &[Entry]) -> Result<()> {
         let first_node = |entry: &Entry| entry.id / (2 * LEDGER_PAGE) * LEDGER_PAGE;
         changes.chunk_by(|a, b| first_node(a) == first_node(b)).try_for_each(|page| {
@@ -112,7 +112,7 @@ impl<'a> Write<'a> {
         })
     }
 
-    /// Adds to the numbers of [`View::diagonal`](super::View::diagonal), given in order.
+    /// Adds to the numbers of [`View::diagonal`], given in order.
     pub fn patch_diagonal(&mut self, changes: &[(NodeId, Diagonal)]) -> Result<()> {
         for (first, bytes) in diagonal::encode_pages(changes) {
             self.merge(Family::Scores, &keys::DIAGONAL.key_of(&self.head, first), &bytes)?;
@@ -148,8 +148,9 @@ impl<'a> Write<'a> {
         Ok(())
     }
 
-    pub(super) fn into_parts(self) -> (Head, WriteBatch) {
-        (self.head, self.batch)
+    /// What `view` would be with this write, which is not stored.
+    pub fn preview(self, view: &View) -> Result<View> {
+        view.ahead(self.head, self.batch.data())
     }
 
     /// Writes everything or nothing, and returns the head as stored.

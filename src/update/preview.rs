@@ -19,5 +19,5 @@ pub(crate) fn preview(view: &View, request: &Request) -> Result<(View, Touched)>
         write.set_cursor(cursor)?;
     }
     let (graph, kept) = (net.graph_after(view.graph()?), view.kept()?.after(&net.watch));
-    Ok((view.ahead(write)?.with_graph(graph).with_kept(kept), net.touched()))
+    Ok((write.preview(view)?.with_graph(graph).with_kept(kept), net.touched()))
 }

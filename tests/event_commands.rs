@@ -285,3 +285,12 @@ fn a_remembered_encoding_gives_way_to_utf_8_and_an_export_stays_bipartite() {
     );
     assert_eq!(edges(rebuilt.path()), "left:кот right:a 4");
 }
+
+#[test]
+fn a_store_that_counts_seconds_takes_one_that_looks_like_a_date() {
+    let folder =
+        built("u,i,at\nu,a,10\nu,b,19000\n", "--source u --target i --time-column at --window 1d");
+    feed(0, folder.path(), "simrank record s input", "u,c,25000\n");
+    let store = simrank_store::Store::open(folder.path().join("s")).unwrap();
+    assert_eq!(store.stats().unwrap().clock.unwrap().unix_micros(), 25_000_000_000);
+}

@@ -18,7 +18,8 @@ fn hub() -> Batch {
 
 /// The edges `r a, r b` with [`hub`] in the queue, and no room for a rebuild of that size.
 fn stopped() -> (TempDir, Store) {
-    let (folder, store) = store_of("r a, r b", Options::default().prune(true).disk_limit(100_000));
+    let (folder, store) =
+        store_of("r a, r b", Options::default().prune(true).disk_limit(100_000).queue_limit(1000));
     assert_stopped(store.wait(store.enqueue(hub()).unwrap()));
     (folder, store)
 }
@@ -93,7 +94,14 @@ fn an_operator_can_list_save_and_drop_what_is_queued() {
     let listed = run(folder, "simrank-admin queue .");
     let rows = listed.lines().map(|line| Vec::from_iter(line.split('\t')));
     assert_eq!(Vec::from_iter(rows.map(|row| (row[0], row[2]))), [("1", "1"), ("2", "7")]);
-    for bad in ["3", "3 --drop", "0 --drop", "--drop", "2 --drop --save CURRENT"] {
+    for bad in [
+        "3",
+        "3 --drop",
+        "0 --drop",
+        "18446744073709551615 --drop",
+        "--drop",
+        "2 --drop --save CURRENT",
+    ] {
         run_for(1, folder, &format!("simrank-admin queue . {bad}"));
     }
     assert_eq!(run(folder, "simrank-admin queue ."), listed);

@@ -46,7 +46,7 @@ impl Feed {
             let mut changes = lock(&self.changes);
             (changes.next().transpose(), changes.weight_was_given())
         });
-        
+
         next?.map(|(_, change)| fields(change, has_weight, self.are_integers)).transpose()
     }
 
@@ -56,33 +56,33 @@ impl Feed {
 }
 
 pub fn fields(change: Change, has_weight: bool, are_integers: bool) -> Outcome<Fields> {
-        let id = |name| Id::new(name, are_integers);
-        let edge =
-            |kind, source, target, value, time| (kind, id(source), Some(id(target)), value, time);
-        Ok(match change {
-            Change::AddEdge { source, target, weight } => {
-                edge("add_edge", source, target, has_weight.then_some(weight), None)
-            }
-            Change::RemoveEdge { source, target } => {
-                edge("remove_edge", source, target, None, None)
-            }
-            Change::AddAmount { source, target, amount } => {
-                edge("add_amount", source, target, Some(amount), None)
-            }
-            Change::SubtractAmount { source, target, amount } => {
-                edge("subtract_amount", source, target, Some(amount), None)
-            }
-            Change::Record { source, target, amount, time } => {
-                edge("record", source, target, Some(amount), Some(time.unix_micros()))
-            }
-            Change::AddNode(node) => ("add_node", id(node), None, None, None),
-            Change::RemoveNode(node) => ("remove_node", id(node), None, None, None),
-            Change::Advance(time) => ("advance", Id::new(String::new(), false), None, None, Some(time.unix_micros())),
-            other => {
-                return Err(Failure::invalid(format!("cannot pass on {other:?}")));
-            }
-        })
-    }
+    let id = |name| Id::new(name, are_integers);
+    let edge =
+        |kind, source, target, value, time| (kind, id(source), Some(id(target)), value, time);
+    Ok(match change {
+        Change::AddEdge { source, target, weight } => {
+            edge("add_edge", source, target, has_weight.then_some(weight), None)
+        }
+        Change::RemoveEdge { source, target } => edge("remove_edge", source, target, None, None),
+        Change::AddAmount { source, target, amount } => {
+            edge("add_amount", source, target, Some(amount), None)
+        }
+        Change::SubtractAmount { source, target, amount } => {
+            edge("subtract_amount", source, target, Some(amount), None)
+        }
+        Change::Record { source, target, amount, time } => {
+            edge("record", source, target, Some(amount), Some(time.unix_micros()))
+        }
+        Change::AddNode(node) => ("add_node", id(node), None, None, None),
+        Change::RemoveNode(node) => ("remove_node", id(node), None, None, None),
+        Change::Advance(time) => {
+            ("advance", Id::new(String::new(), false), None, None, Some(time.unix_micros()))
+        }
+        other => {
+            return Err(Failure::invalid(format!("cannot pass on {other:?}")));
+        }
+    })
+}
 
 #[pyfunction]
 pub fn read_names(source: &Bound<PyAny>, options: &Bound<PyDict>) -> Outcome<Vec<String>> {

@@ -9,19 +9,19 @@ use crossbeam::channel::{Receiver, RecvTimeoutError};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use simrank_store::{QueuedBatch, Commit, Error, Event, Ticket};
+use simrank_store::{Commit, Error, Event, QueuedBatch, Ticket};
 
 use crate::batch::{Batch, IdTypes};
 use crate::failure::{Failure, Outcome};
+use crate::feeds::{self, Fields};
 use crate::fork::{Local, opening};
 use crate::input::EdgeList;
-use crate::feeds::{self, Fields};
 use crate::jobs::Meter;
-use crate::wording::worded;
 use crate::keywords::Keywords;
 use crate::reader::Reader;
 use crate::records::{self, Record, record};
 use crate::session::{Session, has_integer_ids};
+use crate::wording::worded;
 
 #[pyclass(frozen, module = "simrank_store._native")]
 pub struct Store(Arc<Session>);
@@ -175,19 +175,21 @@ impl Store {
         let backlog = self.call(py, |store| store.backlog())?;
         let fields = record!(py, backlog; batches, changes, age);
         fields.set_item("applied", backlog.applied.0)?;
-let stopped = backlog.stopped.map(|cause| worded(&Error::QueueStopped(cause).message()));
-fields.set_item("stopped", stopped)?;
-Ok(fields) }
+        let stopped = backlog.stopped.map(|cause| worded(&Error::QueueStopped(cause).message()));
+        fields.set_item("stopped", stopped)?;
+        Ok(fields)
+    }
 
-/// Each batch's ticket, time and changes.
-fn queued(&self, py: Python) -> Outcome<Vec<(u64, i64, Vec<Fields>)>> {
-    let (batches, are_integers) = (self.call(py, |store| store.queued())?, self.0.has_integer_ids());
-    let row = |batch: &QueuedBatch| {
-        let changes = batch.changes().map(|change| feeds::fields(change, true, are_integers));
-        Ok((batch.ticket.0, batch.since.unix_micros(), changes.collect::<Outcome<_>>()?))
-    };
-    batches.iter().map(row).collect()
-}
+    /// Each batch's ticket, time and changes.
+    fn queued(&self, py: Python) -> Outcome<Vec<(u64, i64, Vec<Fields>)>> {
+        let (batches, are_integers) =
+            (self.call(py, |store| store.queued())?, self.0.has_integer_ids());
+        let row = |batch: &QueuedBatch| {
+            let changes = batch.changes().map(|change| feeds::fields(change, true, are_integers));
+            Ok((batch.ticket.0, batch.since.unix_micros(), changes.collect::<Outcome<_>>()?))
+        };
+        batches.iter().map(row).collect()
+    }
 
     fn subscribe(&self, py: Python, least_move: f64, backlog: usize) -> Outcome<Subscription> {
         let events = self.call(py, |store| store.subscribe(least_move, backlog))?;

@@ -15,7 +15,16 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from dense import assert_holds
-from simrank_store import Batch, ClosedError, Error, Note, QueueStoppedError, Store, _native, read_changes
+from simrank_store import (
+    Batch,
+    ClosedError,
+    Error,
+    Note,
+    QueueStoppedError,
+    Store,
+    _native,
+    read_changes,
+)
 
 PRELUDE = """
 import faulthandler, os, signal, sys, threading, time
@@ -237,7 +246,9 @@ def test_a_stopped_queue_can_be_listed_and_dropped(path):
 
 def test_a_changes_file_can_move_the_clock(path):
     with Store.open_or_create(path, window=60) as store:
-        lines = io.StringIO("+= u a 1 2024-03-01\n+= u b 1 2024-03-01T00:00:30Z\nadvance 2024-03-01T00:01Z\n")
+        lines = io.StringIO(
+            "+= u a 1 2024-03-01\n+= u b 1 2024-03-01T00:00:30Z\nadvance 2024-03-01T00:01Z\n"
+        )
         store.apply(Batch(read_changes(lines)))
         assert list(store.edges()) == [("u", "b", 1)]
 

@@ -184,7 +184,7 @@ impl ReadOptions {
         self.like.as_ref().is_some_and(|like| like.bipartite)
     }
 
-    fn given_time_format(&self) -> Option<&str> {
+    pub(super) fn given_time_format(&self) -> Option<&str> {
         self.time_format.as_deref().or_else(|| self.like.as_ref()?.time_format.as_deref())
     }
 
@@ -204,6 +204,7 @@ impl ReadOptions {
             weight: column(&self.weight_column),
             time: column(&self.time_column),
             time_format: self.given_time_format().map(str::to_owned),
+            counts_seconds: self.like.as_ref().is_some_and(|like| like.counts_seconds),
             delimiter: self.delimiter.clone(),
             encoding: self.encoding.clone(),
             format: self.format,

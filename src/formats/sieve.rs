@@ -61,7 +61,7 @@ impl Sieve {
         Self {
             skips_bad_weights: reading.skip_bad_weights,
             skips_missing_ids: reading.skip_missing_ids,
-            times: Times::new(reading.time_format.clone()),
+            times: Times::new(reading),
             ..Self::default()
         }
     }

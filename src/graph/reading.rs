@@ -53,6 +53,9 @@ pub struct Reading {
     pub skip_missing_ids: bool,
     /// The fields in a row, or 0 if that is not known.
     pub(crate) width: usize,
+    /// The store's clock shows that its times are counts of seconds, however much one looks like a date.
+    #[serde(skip)]
+    pub(crate) counts_seconds: bool,
 }
 
 /// One column of a file. It displays as its title, or else its number.

@@ -77,6 +77,11 @@ impl Time {
         self.0
     }
 
+    /// Before 1980. A number that gives such a time is hardly a Unix time.
+    pub(crate) fn is_early(self) -> bool {
+        self < Self::from_unix_seconds(315_532_800)
+    }
+
     pub(crate) fn plus(self, micros: i64) -> Self {
         Self(self.0.saturating_add(micros))
     }

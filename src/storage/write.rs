@@ -5,7 +5,8 @@ use rocksdb::WriteBatch;
 use super::keys::{self, Family, Kind, LEDGER_PAGE};
 use super::records::check_size;
 use super::{
-    Database, Diagonal, Head, Touched, View, column, diagonal, events, failed, journal, queue, records,
+    Database, Diagonal, Head, Touched, View, column, diagonal, events, failed, journal, queue,
+    records,
 };
 use crate::error::Result;
 use crate::events::{EventKey, RowNotes, Tally};

@@ -1,6 +1,5 @@
 //! The thread that applies the queue.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 
@@ -21,8 +20,8 @@ impl Applier {
         Self { line, thread: Mutex::default(), interrupt: Interrupt::new() }
     }
 
-    /// Has the thread call `drain` whenever batches wait, unless it is running already.
-    pub fn start(&self, drain: impl Fn() -> Result<()> + Send + 'static) -> Result<()> {
+    /// Has the thread call `drain` whenever batches wait, until that returns `false`. It may be running already.
+    pub fn start(&self, drain: impl Fn() -> bool + Send + 'static) -> Result<()> {
         let mut thread = self.thread.lock().unwrap_or_else(PoisonError::into_inner);
         if thread.is_none() {
             let (line, interrupt) = (self.line.clone(), self.interrupt.clone());
@@ -52,17 +51,7 @@ impl Drop for Applier {
     }
 }
 
-fn run(line: &Line, drain: impl Fn() -> Result<()>) {
+fn run(line: &Line, drain: impl Fn() -> bool) {
     give_way();
-    while line.wait_for_work() {
-        match catch_unwind(AssertUnwindSafe(&drain)) {
-            Ok(Err(Error::Interrupted)) => return,
-            Ok(Err(error @ Error::Poisoned)) => return line.stop_for_good(error.to_string()),
-            Err(_) => {
-                return line.stop_for_good("its thread panicked, perhaps in a callback".into());
-            }
-            // `drain` has noted any other failure while it had the turn, so that none outlives its batches.
-            Ok(_) => {}
-        }
-    }
+    while line.wait_for_work() && drain() {}
 }

@@ -57,8 +57,8 @@ impl Store {
             oldest = state.waiting.front().map(|batch| batch.since);
             state.why_stopped()
         } else {
-            for bytes in view.queue() {
-                let batch = Queued::decode(&bytes?)?;
+            for (ticket, bytes) in (applied + 1..).zip(view.queue()) {
+                let batch = decode(ticket, &bytes?)?;
                 (batches, changes) = (batches + 1, changes + batch.steps.len().max(1));
                 oldest = oldest.or(Some(batch.since));
             }
@@ -74,7 +74,7 @@ impl Store {
         let view = self.view_with_queue()?;
         let batch = |(ticket, bytes): (u64, Result<Vec<u8>>)| {
             let (Queued { since, names, steps, .. }, mut list) =
-                (Queued::decode(&bytes?)?, ChangeList::default());
+                (decode(ticket, &bytes?)?, ChangeList::default());
             list.extend(&names, &steps);
             Ok(QueuedBatch { ticket: Ticket(ticket), since, len: list.len, list })
         };
@@ -89,7 +89,7 @@ impl Store {
         let view = open::to_write(&Folder::open(path.as_ref())?, |_| Ok(()))?;
         let mut write = Write::new(view.database(), *view.head());
         for &Ticket(ticket) in tickets {
-            let waits = ticket > view.head().last_ticket;
+            let waits = (view.head().last_ticket + 1..u64::MAX).contains(&ticket);
             let bytes = waits.then(|| view.queue_after(ticket - 1).next()).flatten().transpose()?;
             let bytes = bytes.ok_or_else(|| {
                 Error::Invalid(format!("no queued batch has the ticket {ticket}"))
@@ -98,4 +98,9 @@ impl Store {
         }
         write.commit(true).map(drop)
     }
+}
+
+fn decode(ticket: u64, bytes: &[u8]) -> Result<Queued> {
+    Queued::decode(bytes)
+        .map_err(|_| Error::Corrupt(format!("the queued batch {ticket} is malformed")))
 }

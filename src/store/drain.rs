@@ -1,8 +1,9 @@
 //! Applies the queue: in the background, and ahead of every direct commit.
 
 use std::borrow::Borrow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::handle::Turn;
 use super::{Batch, Commit, Snapshot, Store};
@@ -19,7 +20,30 @@ impl Store {
     pub(super) fn start_applier(&self) -> Result<()> {
         // A handle that does not keep the applier alive.
         let store = Self { shared: self.shared.clone(), applier: None };
-        self.applier.as_ref().map_or(Ok(()), |applier| applier.start(move || store.drain()))
+        self.applier
+            .as_ref()
+            .map_or(Ok(()), |applier| applier.start(move || store.drain_in_background()))
+    }
+
+    /// Says whether a later try could succeed.
+    fn drain_in_background(&self) -> bool {
+        let cause = match catch_unwind(AssertUnwindSafe(|| self.drain())) {
+            Ok(Err(Error::Interrupted)) => return false,
+            Ok(Err(error @ Error::Poisoned)) => error.to_string(),
+            Err(_) => "its thread panicked, perhaps in a callback".into(),
+            // Any other failure was noted during the turn, so that none outlives its batches.
+            Ok(_) => return true,
+        };
+        let earlier = self.shared.line.state().why_stopped();
+        self.stop_queue(earlier.unwrap_or(cause), u64::MAX, Duration::ZERO);
+        false
+    }
+
+    fn stop_queue(&self, cause: String, tried: u64, took: Duration) {
+        if self.shared.line.state().why_stopped().as_ref() != Some(&cause) {
+            self.view().database().folder().note_stop(Some(&cause));
+        }
+        self.shared.line.stop(cause, tried, took);
     }
 
     /// Commits a batch after all that was queued before it. `batch` gets the graph at that point.
@@ -70,8 +94,7 @@ impl Store {
         let request = Request::merged(&batches, ticket);
         match request.and_then(|request| self.commit_queued(turn, request)) {
             Err(error) if !matches!(error, Error::Interrupted | Error::Poisoned) => {
-                self.view().database().folder().note_stop(Some(&error.to_string()));
-                self.shared.line.stop(error.to_string(), ticket, started.elapsed());
+                self.stop_queue(error.to_string(), ticket, started.elapsed());
                 Err(error)
             }
             other => other.map(drop),

@@ -21,6 +21,8 @@ pub(super) struct Waiting {
     pub bytes: Arc<[u8]>,
     pub changes: usize,
     pub since: Time,
+    /// It only removes things or moves the clock, and so may undo what has stopped the queue.
+    pub takes_away: bool,
 }
 
 pub(super) struct Line {
@@ -105,18 +107,22 @@ impl Line {
         Ok(true)
     }
 
-    /// An empty queue has room for any batch. A stopped one has room only for a batch that takes
-    /// things away, since that may undo what stopped it.
-    pub fn wait_for_room(
-        &self,
-        next: &Waiting,
-        takes_away: bool,
-        deadline: Option<Instant>,
-    ) -> Result<bool> {
+    /// An empty queue has room for any batch. A stopped one takes only batches that take things away,
+    /// and counts only those, since it may be full.
+    pub fn wait_for_room(&self, next: &Waiting, deadline: Option<Instant>) -> Result<bool> {
+        let fits = |(changes, bytes): (usize, usize)| {
+            changes == 0
+                || changes + next.changes <= self.most_changes && bytes + next.size() <= MOST_BYTES
+        };
         self.wait_until(deadline, 0, |state| {
-            let fits = state.changes + next.changes <= self.most_changes
-                && state.bytes + next.size() <= MOST_BYTES;
-            (state.stop.is_none() || takes_away) && (fits || state.waiting.is_empty())
+            let undoing = state.waiting.iter().filter(|batch| batch.takes_away);
+            let add = |sum: (usize, usize), batch: &Waiting| {
+                (sum.0 + batch.changes, sum.1 + batch.size())
+            };
+            match state.stop {
+                None => fits((state.changes, state.bytes)),
+                Some(_) => next.takes_away && fits(undoing.fold((0, 0), add)),
+            }
         })
     }
 
@@ -170,12 +176,6 @@ impl Line {
     pub fn stop(&self, cause: String, tried: u64, took: Duration) {
         let next_try = Instant::now() + PAUSE + took;
         self.change(|state| state.stop = Some(Stop { cause, tried, next_try }));
-    }
-
-    /// No commit can succeed any more. An earlier cause says more than this one.
-    pub fn stop_for_good(&self, cause: String) {
-        let cause = self.state().why_stopped().unwrap_or(cause);
-        self.stop(cause, u64::MAX, Duration::ZERO);
     }
 
     pub fn close(&self) {

@@ -82,14 +82,14 @@ impl Store {
         }
         let request = batch.request(&view, false)?;
         drop(view);
-        let (waiting, takes_away) = (prepare(&request)?, request.changes.only_takes_away());
+        let waiting = prepare(&request)?;
         loop {
             // Not while holding the intake, or one caller's wait would hold up another's try.
-            if !line.wait_for_room(&waiting, takes_away, deadline)? {
+            if !line.wait_for_room(&waiting, deadline)? {
                 return Err(Error::QueueFull);
             }
             let mut clock = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
-            if line.wait_for_room(&waiting, takes_away, Some(Instant::now()))? {
+            if line.wait_for_room(&waiting, Some(Instant::now()))? {
                 let view = self.view();
                 let after = clock_after(&view, *clock, &request)?;
                 self.start_applier()?;
@@ -113,7 +113,7 @@ impl Store {
                 (changes, since) = (request.changes.len.max(1), request.rules_at(0).given);
                 *clock = clock_after(&view, *clock, &request).unwrap_or(*clock);
             }
-            self.shared.line.push(Waiting { bytes, changes, since });
+            self.shared.line.push(Waiting { bytes, changes, since, takes_away: false });
         }
         let has_work = !self.shared.line.state().waiting.is_empty();
         if has_work { self.start_applier() } else { Ok(()) }
@@ -139,8 +139,8 @@ fn prepare(request: &Request) -> Result<Waiting> {
         };
         return Err(Error::bad_change(index, cause));
     }
-    let since = request.rules_at(0).given;
-    Ok(Waiting { bytes: request.encode()?.into(), changes: steps.len().max(1), since })
+    let (since, takes_away) = (request.rules_at(0).given, request.changes.only_takes_away());
+    Ok(Waiting { bytes: request.encode()?.into(), changes: steps.len().max(1), since, takes_away })
 }
 
 /// Checks changes against the clock that the queue will have reached before them.

@@ -135,7 +135,8 @@ impl Snapshot {
 
     /// How the store's file was read, if it was built from one.
     pub fn reading(&self) -> Result<Option<Reading>> {
-        self.view().reading()
+        let counts_seconds = self.view().head().timeline.clock.is_some_and(Time::is_early);
+        Ok(self.view().reading()?.map(|reading| Reading { counts_seconds, ..reading }))
     }
 
     /// The positive scores in all stored columns. This reads them all.

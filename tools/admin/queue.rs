@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use simrank_store::{Error, Options, QueuedBatch, Store, Ticket};
 
 use crate::common::wording::worded;
-use crate::common::{Failure, Outcome, blame_queue, note};
+use crate::common::{Failure, Outcome, acknowledged, blame_queue, note};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -50,7 +50,7 @@ pub fn run(
                 Failure::Other(format!("cannot write {}: {error}", file.display()))
             })?;
         }
-        list(&batches)?;
+        acknowledged(list(&batches))?;
         if let Some(cause) = store.backlog()?.stopped.filter(|_| !drop && !apply) {
             note(worded(&Error::QueueStopped(cause).message()));
         }

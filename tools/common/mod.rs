@@ -110,7 +110,15 @@ pub fn with_progress(threads: usize) -> Options {
 pub fn blame_queue(store: &Store, error: Error) -> Error {
     let stopped = store.backlog().ok().and_then(|backlog| backlog.stopped);
     match error {
-        Error::BadChange { .. } | Error::UnknownNode(_) | Error::AmbiguousNode(_) => error,
-        _ => stopped.map_or(error, Error::QueueStopped),
+        Error::TooLarge { .. } | Error::Poisoned => stopped.map_or(error, Error::QueueStopped),
+        _ => stopped.filter(|cause| *cause == error.to_string()).map_or(error, Error::QueueStopped),
+    }
+}
+
+/// Losing the listener is no reason to leave changes unapplied.
+pub fn acknowledged(printed: io::Result<()>) -> Outcome {
+    match printed {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
     }
 }

@@ -15,7 +15,7 @@ use super::output::Output;
 use super::table::{Cell, Format, Table, score_text};
 use crate::common::input_arguments::GraphOptions;
 use crate::common::wording::worded;
-use crate::common::{Failure, Outcome, blame_queue, graph_input, note};
+use crate::common::{Failure, Outcome, acknowledged, blame_queue, graph_input, note};
 
 const MOVE_HEADER: [&str; 4] = ["A", "B", "Old", "New"];
 /// A commit takes at least one batch, and they are heard after each, so this many is plenty.
@@ -125,17 +125,20 @@ impl Committer {
             self.background = Some(self.store.subscribe(f64::INFINITY, COMMITS_UNHEARD)?);
         }
         let ticket = self.store.enqueue(batch)?;
-        self.hear_background();
         acknowledged(match self.output.format {
             Format::Json => {
                 writeln!(io::stdout(), "{}", json!({"ticket": ticket.0, "applied": read}))
             }
             _ => writeln!(io::stdout(), "{ticket}\t{read}"),
-        })
+        })?;
+        self.watch_queue()
     }
 
-    /// For a feed that is waiting for input, which no call would tell that its queue has stopped.
+    /// Tells of a stopped queue, which a feed would otherwise learn of only when a change is refused.
     pub fn watch_queue(&mut self) -> Outcome {
+        if self.options.dry_run {
+            return Ok(());
+        }
         self.hear_background();
         let stopped = self.store.backlog()?.stopped;
         match (std::mem::replace(&mut self.is_stopped, stopped.is_some()), stopped) {
@@ -218,14 +221,6 @@ impl Committer {
             }
         }
         out.flush()
-    }
-}
-
-/// Losing the listener is no reason to leave changes unapplied.
-fn acknowledged(printed: io::Result<()>) -> Outcome {
-    match printed {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
     }
 }
 

@@ -11,6 +11,7 @@ use crate::wording::{Message, Remedy, excerpt, message};
 /// The usual names of zones, without those that are words too.
 const ZONES: &str = "Z UTC GMT EST EDT CST CDT MST MDT PST PDT AKST AKDT HST ADT NST NDT BRT BST CET \
     CEST MEZ MESZ EET EEST MSK SAST IST PKT WIB WITA SGT HKT JST KST AWST ACST ACDT AEST AEDT NZST NZDT";
+const WORDS_OR_ZONES: &str = "AFT ALMT AMT ART AST AZT BOT CAT CLT CLST COT EAT ECT GST ICT IDT IRST MMT MYT NPT PET PHT PYT TRT UYT UZT VET WAT WEST WET WIT";
 const REGIONS: &str =
     "Africa America Antarctica Asia Atlantic Australia Europe Indian Pacific Etc US Canada";
 
@@ -77,10 +78,7 @@ fn is_zone(text: &str) -> bool {
 
 /// `-10` may be a rating, and `CAT` a label.
 fn may_be_zone(text: &str) -> bool {
-    let is_name = (3..=5).contains(&text.len())
-        && text.bytes().all(|byte| byte.is_ascii_uppercase())
-        && text.ends_with('T');
-    is_name && !is_among("GET PUT POST", text)
+    WORDS_OR_ZONES.split(' ').any(|zone| zone == text)
         || matches!(text.as_bytes(), [b'+' | b'-', b'1', b'0'..=b'4'])
 }
 

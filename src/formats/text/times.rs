@@ -3,14 +3,11 @@
 use std::time::Duration;
 
 use crate::error::{Error, Result};
-use crate::graph::Time;
+use crate::graph::{Reading, Time};
 use crate::wording::{Message, Remedy, message};
 
 const SECONDS_IN: [(&str, f64); 6] =
     [("ms", 1e-3), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("d", 86_400.0), ("w", 604_800.0)];
-
-/// The start of 1980. A number that gives an earlier time is hardly a Unix time.
-const EARLY: Time = Time::from_unix_micros(315_532_800_000_000);
 
 /// Parses a number and a unit: `ms`, `s`, `m`, `h`, `d` or `w`.
 ///
@@ -38,6 +35,7 @@ pub fn parse_span(text: &str) -> Result<Duration> {
 #[derive(Default)]
 pub(crate) struct Times {
     pub format: Option<String>,
+    counts_seconds: bool,
     /// The first number that may be a date, and the format that reads it as one.
     first_like_date: Option<(String, &'static str)>,
     like_dates: u64,
@@ -45,19 +43,24 @@ pub(crate) struct Times {
 }
 
 impl Times {
-    pub fn new(format: Option<String>) -> Self {
-        Self { format, ..Self::default() }
+    pub fn new(reading: &Reading) -> Self {
+        Self {
+            format: reading.time_format.clone(),
+            counts_seconds: reading.counts_seconds,
+            ..Self::default()
+        }
     }
 
     pub fn parse(&mut self, text: &str) -> Result<Time, Message> {
         let time = Time::parse(text, self.format.as_deref())?;
-        if let (None, Ok(number)) = (&self.format, text.trim().parse()) {
+        if let (None, false, Ok(number)) = (&self.format, self.counts_seconds, text.trim().parse())
+        {
             match format_as_date(number) {
                 Some(format) => {
                     self.like_dates += 1;
                     self.first_like_date.get_or_insert_with(|| (number.to_string(), format));
                 }
-                None => self.other_early_numbers += u64::from(time < EARLY),
+                None => self.other_early_numbers += u64::from(time.is_early()),
             }
         }
         Ok(time)

@@ -118,7 +118,7 @@ impl Table {
     }
 
     /// What a column holds whose integers would pass for Unix times.
-    fn false_times(&self, column: &ColumnDescPtr) -> Option<&'static str> {
+    fn false_times(&self, column: &ColumnDescPtr, has_unit: bool) -> Option<&'static str> {
         let mut described = self.pandas["columns"].as_array().into_iter().flatten();
         let in_pandas = described.find(|it| it["field_name"] == column.name());
         let in_pandas = in_pandas.and_then(|it| it["numpy_type"].as_str()).unwrap_or_default();
@@ -127,7 +127,7 @@ impl Table {
             | (_, ConvertedType::TIME_MILLIS | ConvertedType::TIME_MICROS, _) => {
                 Some("times of day")
             }
-            (.., Some("timedelta64" | "duration")) => Some("durations"),
+            (.., Some("timedelta64" | "duration")) if !has_unit => Some("durations"),
             (.., Some("period")) => Some("periods"),
             _ => None,
         }
@@ -155,7 +155,7 @@ fn read_table(
     } else if columns.last() >= schema.len() {
         return Err(format!("the table has no {}", columns.label(columns.last())).into());
     } else if let Some(at) = columns.time
-        && let Some(kind) = table.false_times(&schema[at])
+        && let Some(kind) = table.false_times(&schema[at], options.given_time_format().is_some())
     {
         let label = columns.label(at);
         return Err(format!("{label} holds {kind}, not moments; write it as timestamps").into());

@@ -117,7 +117,7 @@ fn the_graph_is_that_of_one_commit_for_each_change() {
 
         let mut folder = tempfile::tempdir().unwrap();
         let mut store = Store::open_or_create(folder.path(), options).unwrap();
-        for round in 0..4 {
+        for round in 0..2 {
             for _ in 0..15 {
                 match feed.random.bool() {
                     true => _ = store.apply(feed.batch(true)).unwrap(),

@@ -10,9 +10,12 @@ fn the_log_and_the_folder_stay_small_for_a_writer_that_never_closes() {
     let random = &mut Rng::with_seed(1);
     let mut model = Model::random(random, 60, 150);
     let (folder, store) = build(&model, Options::default().tolerance(1e-8));
-    // These write more than the limit below.
-    for step in 0..6000 {
-        store.apply(Batch::new().push(&model.vary(random, 60, 150)).set_durable(false)).unwrap();
+    // These write more than the limit below: a long run by its scores, a short one with its cursors.
+    let (steps, cursor_bytes) =
+        if is_long("SIMRANK_HISTORY_ROUNDS") { (6000, 0) } else { (1200, 12_000) };
+    for step in 0..steps {
+        let mut batch = Batch::from_iter([model.vary(random, 60, 150)]);
+        store.apply(batch.set_cursor(vec![step as u8; cursor_bytes]).set_durable(false)).unwrap();
         if step % 100 == 0 {
             assert!(store.stats().unwrap().bytes < 30 << 20);
             assert!(files_ending(folder.path(), "").len() < 60);

@@ -101,12 +101,12 @@ fn a_batch_that_would_not_fit_changes_nothing() {
 
 #[test]
 fn a_long_build_says_so_before_its_first_column() {
-    // Each column takes about two hundred passes over the edges at this damping.
+    // Each column takes about sixty passes over the edges at this damping.
     let (mut edges, mut random) = (simrank_store::EdgeList::new(), fastrand::Rng::with_seed(1));
     for node in (0..300_000).map(|at| at / 2) {
         edges.add_edge(&random.u32(..150_000).to_string(), &node.to_string()).unwrap();
     }
-    let options = Options::default().damping(0.9).threads(1).undirected(true);
+    let options = Options::default().damping(0.7).threads(1).undirected(true);
     let (interrupt, (sender, messages)) =
         (simrank_store::Interrupt::new(), crossbeam::channel::unbounded());
     let stop = interrupt.clone();

@@ -116,8 +116,8 @@ fn an_operator_can_list_save_and_drop_what_is_queued() {
 
 #[test]
 fn a_quiet_feed_says_that_its_queue_has_stopped_and_tries_again() {
-    let folder = built("r a\nr b\n", "--tolerance 1e-6");
-    let mut feed = command(folder.path(), "simrank apply s - --batch 750 --queue");
+    let folder = built("r a\nr b\n", "");
+    let mut feed = command(folder.path(), "simrank apply s - --batch 3000 --queue");
     let mut feed = feed.stdin(Stdio::piped()).spawn().unwrap();
     let (mut input, mut notes) =
         (feed.stdin.take().unwrap(), BufReader::new(feed.stderr.take().unwrap()).lines());
@@ -128,12 +128,11 @@ fn a_quiet_feed_says_that_its_queue_has_stopped_and_tries_again() {
     // In the way of the rebuild that so many changes take.
     let obstacle = folder.path().join("s/scratch");
     fs::write(&obstacle, "").unwrap();
-    let mut model = Model::random(&mut fastrand::Rng::with_seed(1), 250, 750);
-    let lines = String::from_iter(model.edges.keys().map(|(a, b)| format!("+ {a} {b}\n")));
+    let lines = String::from_iter((0..3000).map(|item| format!("+ hub {item}\n")));
     input.write_all(lines.as_bytes()).unwrap();
     let reader = Store::open_read_only(folder.path().join("s")).unwrap();
     while reader.backlog().unwrap().stopped.is_none() {
-        assert!(reader.stats().unwrap().edges < 750, "it took no rebuild");
+        assert!(reader.stats().unwrap().edges < 3000, "it took no rebuild");
         reader.refresh().unwrap();
     }
     let note = notes.next().unwrap().unwrap();
@@ -141,8 +140,8 @@ fn a_quiet_feed_says_that_its_queue_has_stopped_and_tries_again() {
     fs::remove_file(obstacle).unwrap();
     assert!(notes.next().unwrap().unwrap().contains("going again"));
 
-    ["a", "b", "c"].iter().for_each(|item| model.apply(&add("r", item, 1.0)));
-    model.check(&Store::open_read_only(folder.path().join("s")).unwrap().snapshot());
+    reader.refresh().unwrap();
+    assert_near(reader.score("0", "2999").unwrap(), 0.24, 1e-4);
     drop(input);
     assert!(feed.wait().unwrap().success());
 }

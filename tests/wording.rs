@@ -108,7 +108,12 @@ fn an_error_that_was_released_as_a_text_carries_them_too() {
     let error = store.apply(Batch::new().advance(future)).unwrap_err();
     assert_advises(error, &[Remedy::AcceptFarTimes], "change 1 of the batch", "give --force");
     let stopped = Error::QueueStopped(Error::Corrupt("a bad checksum".into()).to_string());
-    assert_advises(stopped, &[Remedy::Repair], "`Store::repair`", "run `simrank-admin repair`");
+    assert_advises(
+        stopped,
+        &[Remedy::Repair, Remedy::DropQueued],
+        "`Store::repair`",
+        "run `simrank-admin repair`",
+    );
 }
 
 #[test]

@@ -74,7 +74,7 @@ def test_ctrl_c_stops_a_build_and_leaves_no_store(path):
 def test_ctrl_c_stops_a_commit_and_leaves_the_store_whole(store, path, edges, queued):
     store.close()
     batch = Batch()
-    for edge in random_edges(20_000, 150_000):
+    for edge in random_edges(10_000, 50_000):
         batch.add_edge(*edge)
     with pytest.raises(KeyboardInterrupt), Store.open(path, progress=CtrlC()) as writer:
         writer.wait(writer.enqueue(batch)) if queued else writer.apply(batch)

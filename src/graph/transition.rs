@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashSet;
 
 use super::adjacency::{AdjacencyBuilder, Edit};
-use super::{Adjacency, Link, NodeId, PAGE, Row, careful_sum, join};
+use super::{Adjacency, Layout, Link, NodeId, PAGE, Row, careful_sum, join};
 
 /// `Q[j, i]` is the weight of `i → j` times `incoming.scale(j)`. Cheap to clone.
 #[derive(Clone, Default)]
@@ -17,6 +17,7 @@ pub(crate) struct Graph {
     len: usize,
     /// A bound that takes long to find, at the store's damping. Clones share it until one changes.
     pub crowding: Arc<OnceLock<f64>>,
+    layout: Arc<OnceLock<Layout>>,
 }
 
 /// Sums of such weights, their squares and their reciprocals all stay finite.
@@ -77,6 +78,11 @@ impl Graph {
         }
     }
 
+    /// Made on first use, which costs about as much as a few passes.
+    pub fn layout(&self) -> &Layout {
+        self.layout.get_or_init(|| Layout::new(&self.incoming, &self.outgoing, self.len))
+    }
+
     pub fn is_isolated(&self, node: NodeId) -> bool {
         self.incoming.row(node).ids.is_empty() && self.outgoing.row(node).ids.is_empty()
     }
@@ -84,14 +90,14 @@ impl Graph {
     /// Adds isolated nodes until there are `len` ids.
     pub fn grow(&mut self, len: usize) {
         self.len = self.len.max(len);
-        self.crowding = Arc::default();
+        (self.crowding, self.layout) = Default::default();
         self.incoming.grow(len);
         self.outgoing.grow(len);
     }
 
     /// Gives each of these distinct targets a new row of in-edges.
     pub fn replace_rows<'a>(&mut self, rows: impl IntoIterator<Item = (NodeId, &'a [Link])>) {
-        self.crowding = Arc::default();
+        (self.crowding, self.layout) = Default::default();
         let mut edits = Vec::new();
         for (target, row) in rows {
             let row = in_safe_range(row);
@@ -147,6 +153,6 @@ impl GraphBuilder {
         let incoming = self.0.finish(len);
         let mut outgoing = incoming.transposed();
         outgoing.share_pages(&incoming, (0..len as NodeId).step_by(PAGE));
-        Graph { outgoing, incoming, len, crowding: Arc::default() }
+        Graph { outgoing, incoming, len, ..Graph::default() }
     }
 }

@@ -137,6 +137,11 @@ impl<V: Lanes> Accumulator<V> {
         self.sums[id as usize] = self.sums[id as usize].plus(value);
     }
 
+    #[inline(always)]
+    pub(super) fn get(&self, id: NodeId) -> V {
+        self.sums.get(id as usize).copied().unwrap_or(V::splat(0.0))
+    }
+
     /// Adds `value`, times the edge's weight, to each node of the row.
     #[inline(always)]
     pub fn push(&mut self, row: Row, value: V) {

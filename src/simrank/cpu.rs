@@ -60,3 +60,15 @@ fn avx2<T>(job: impl FnOnce() -> T) -> T {
 fn avx512<T>(job: impl FnOnce() -> T) -> T {
     job()
 }
+
+/// Asks for the cache line of this item, which may lie beyond the slice.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub(super) fn prefetch<T>(items: &[T], at: usize) {
+    // SAFETY: every x86-64 has the instruction, and it reads nothing, whatever the address.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(at).cast());
+    }
+}

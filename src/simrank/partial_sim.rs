@@ -8,11 +8,13 @@
 use super::accumulator::{Accumulator, ones};
 use super::accuracy::{Accuracy, GoOn, Load};
 use super::cpu::Instructions;
+use super::ending::Ending;
 use super::equation::Equation;
 use super::rounding::{Rounding, rounded};
 use super::thin_levels::{self, Record};
+use super::turns::Turns;
 use super::vector::{Lanes, Sparse};
-use super::whole_levels::{Ending, WholeLevels};
+use super::whole_levels::{self, WholeLevels};
 use crate::graph::{Graph, careful_sum};
 
 /// The shares of the error that the walk, and the thinning of its levels, may use.
@@ -45,7 +47,7 @@ pub(super) const THIN_FROM: usize = 1 << 20;
 pub(super) struct PartialSim<V> {
     /// The level being read, and the one being written.
     sums: [Accumulator<V>; 2],
-    /// The `wₖ`, one after another, and where each pruned one starts. Whole ones have no ids.
+    /// The `wₖ`, one after another, and where each starts. Whole ones are kept apart.
     levels: Sparse<V>,
     starts: Vec<usize>,
     whole: WholeLevels<V>,
@@ -141,7 +143,7 @@ impl<V: Lanes> PartialSim<V> {
     ) -> &Sparse<V> {
         self.result.truncate(0);
         self.start(graph, vector, accuracy.equation);
-        let is_wide = |crossed, kept| WholeLevels::<V>::pay_after(graph, crossed, kept);
+        let is_wide = |crossed, kept| whole_levels::pay(graph, crossed, kept);
         let walked = set.run(
             #[inline(always)]
             || self.walk_up(graph, accuracy, is_wide, go_on),
@@ -157,19 +159,44 @@ impl<V: Lanes> PartialSim<V> {
                 #[inline(always)]
                 || self.walk_thinly(graph, ending(spent), go_on),
             ),
-            Some(Walked { spent, .. }) => {
-                set.run(
-                    #[inline(always)]
-                    || self.finish_whole(graph, ending(spent), accuracy.cut, go_on),
-                );
-                None
-            }
-            None => None,
+            _ => None,
         };
-        if let Some(error) = for_way_back {
-            set.run(
+        let is_wide = match for_way_back {
+            Some(error) => set.run(
                 #[inline(always)]
                 || self.come_down(graph, error, accuracy.cut, go_on),
+            ),
+            None => {
+                graph.len() < self.thin_from
+                    && walked.is_some_and(|walked| {
+                        let Self { sums, starts, whole, rounding, .. } = self;
+                        let (turns, ending) = (Turns::new(graph, vector), ending(walked.spent));
+                        set.run(
+                            #[inline(always)]
+                            || {
+                                whole.walk(
+                                    graph,
+                                    turns,
+                                    (starts.len(), &sums[0]),
+                                    ending,
+                                    rounding,
+                                    go_on,
+                                )
+                            },
+                        )
+                    })
+            }
+        };
+        if is_wide {
+            let (Self { levels, starts, whole, result, rounding, .. }, turns) =
+                (&mut *self, Turns::new(graph, vector));
+            set.run(
+                #[inline(always)]
+                || {
+                    if whole.come_down(graph, turns, (levels, starts), rounding, go_on) {
+                        whole.product(graph, turns, accuracy.cut, result);
+                    }
+                },
             );
         }
         self.clear();
@@ -194,23 +221,10 @@ impl<V: Lanes> PartialSim<V> {
         thin_levels::walk(graph, &mut sums[0], Record { levels, starts }, ending, rounding, go_on)
     }
 
-    #[inline(always)]
-    fn finish_whole(&mut self, graph: &Graph, ending: Ending, cut: f64, go_on: GoOn) {
-        let Self { sums, levels, starts, whole, result, rounding, .. } = self;
-        if whole.walk(graph, &mut sums[0], levels, ending, rounding, go_on)
-            && let Some(product) = whole.come_down(graph, levels, starts, rounding, go_on)
-        {
-            for (id, &value) in (0..).zip(product) {
-                if value.magnitude().exceeds(cut) {
-                    result.push(id, value);
-                }
-            }
-        }
-    }
-
     fn clear(&mut self) {
         self.sums.iter_mut().for_each(|sums| sums.drain_pages(|_| {}));
         self.starts.clear();
+        self.whole.clear();
         self.levels.truncate(0);
         self.levels.ids.shrink_to(KEPT_ENTRIES);
         self.levels.values.shrink_to(KEPT_ENTRIES);
@@ -310,20 +324,20 @@ impl<V: Lanes> PartialSim<V> {
         }
     }
 
-    /// Computes `y₀`. An entry left out of `yₖ` costs at most its own size.
+    /// Computes `y₀`. An entry left out of `yₖ` costs at most its own size. Once whole levels are the
+    /// cheaper, it leaves `yₖ` as the last level, and returns `true`.
     #[inline(always)]
-    fn come_down(&mut self, graph: &Graph, mut budget: f64, cut: f64, go_on: GoOn) {
-        let [now, next] = &mut self.sums;
-        let (mut now, mut next) = (now, next);
-        while let Some(start) = self.starts.pop() {
+    fn come_down(&mut self, graph: &Graph, mut budget: f64, cut: f64, go_on: GoOn) -> bool {
+        let sums = &mut self.sums[0];
+        while let Some(&start) = self.starts.last() {
             for at in start..self.levels.len() {
-                now.add(self.levels.ids[at], self.levels.values[at]);
+                sums.add(self.levels.ids[at], self.levels.values[at]);
             }
             self.levels.truncate(start);
-            let last = self.starts.is_empty();
-            let floor = if last { cut } else { floor_of_level(self.starts.len(), budget) };
-            let (mut any_dropped, mut worst) = (false, V::splat(0.0));
-            now.drain_pages(
+            let last = self.starts.len() == 1;
+            let floor = if last { cut } else { floor_of_level(self.starts.len() - 1, budget) };
+            let (mut any_dropped, mut worst, mut edges) = (false, V::splat(0.0), 0);
+            sums.drain_pages(
                 #[inline(always)]
                 |sums| {
                     let (incoming, page) =
@@ -338,7 +352,8 @@ impl<V: Lanes> PartialSim<V> {
                         if last {
                             self.result.push(sums.id(slot), value)
                         } else {
-                            next.push(page.row(slot), value)
+                            self.levels.push(sums.id(slot), sums.values[slot]);
+                            edges += page.row_len(slot);
                         }
                     }
                     worst = worst_here;
@@ -346,11 +361,23 @@ impl<V: Lanes> PartialSim<V> {
             );
             self.rounding.note_step_back(worst);
             budget -= if any_dropped { floor } else { 0.0 };
-            if !last && !go_on(Load { work: now.work + next.work, bytes: self.levels.bytes() }) {
-                return;
+            if last || !go_on(Load { work: sums.work, bytes: self.levels.bytes() }) {
+                return false;
             }
-            (now, next) = (next, now);
+            if graph.len() < self.thin_from && whole_levels::pay(graph, edges, 1.0) {
+                return true;
+            }
+            for at in start..self.levels.len() {
+                let id = self.levels.ids[at];
+                sums.push(
+                    graph.outgoing.row(id),
+                    self.levels.values[at].times(graph.incoming.scale(id)),
+                );
+            }
+            self.levels.truncate(start);
+            self.starts.pop();
         }
+        false
     }
 }
 

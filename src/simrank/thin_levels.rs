@@ -4,10 +4,12 @@
 
 use super::accumulator::Accumulator;
 use super::accuracy::{GoOn, Load};
+use super::ending::Ending;
+use super::gather::{PIECE, most_roundings};
 use super::rounding::Rounding;
 use super::vector::{Lanes, Sparse};
-use super::whole_levels::{Ending, gather, most_roundings, work_of_a_pass};
-use crate::graph::{Graph, NodeId, PAGE};
+use super::whole_levels::work_of_a_pass;
+use crate::graph::{Graph, NodeId, PAGE, Page};
 
 /// The shares of the remaining error for the entries that are not recorded, and for the levels
 /// after the last. The way back has the rest.
@@ -76,4 +78,31 @@ pub(super) fn walk<V: Lanes>(
         go_on(Load { work: first.work, bytes: levels.bytes() }).then_some(())?;
     }
     Some(left)
+}
+
+/// Sets each of a page's sums to the weighted sum of that node's neighbours' entries of `from`.
+#[inline(always)]
+fn gather<V: Lanes>(page: &Page, from: &[V], sums: &mut [V; PAGE]) {
+    let sum =
+        |ids: &[NodeId]| ids.iter().fold(V::splat(0.0), |sum, &id| sum.plus(from[id as usize]));
+    if let Some(rows) = page.unweighted_rows() {
+        for (mut ids, total) in rows.zip(sums) {
+            *total = sum(ids.split_off(..PIECE.min(ids.len())).unwrap_or_default());
+            for piece in ids.chunks(PIECE) {
+                *total = total.plus(sum(piece));
+            }
+        }
+        return;
+    }
+    for (slot, total) in sums.iter_mut().enumerate() {
+        let row = page.row(slot);
+        *total = V::splat(0.0);
+        for (ids, weights) in row.ids.chunks(PIECE).zip(row.weights.chunks(PIECE)) {
+            let mut sum = V::splat(0.0);
+            for (&id, &weight) in ids.iter().zip(weights) {
+                sum = sum.plus(from[id as usize].times(weight));
+            }
+            *total = total.plus(sum);
+        }
+    }
 }

@@ -3,199 +3,200 @@
 
 use super::accumulator::Accumulator;
 use super::accuracy::{GoOn, Load};
+use super::cpu::prefetch;
+use super::ending::Ending;
+use super::gather::{gather, most_roundings};
 use super::rounding::{Rounding, rounded};
+use super::turns::Turns;
 use super::vector::{Lanes, Sparse};
-use crate::graph::{Graph, NodeId, PAGE, Page};
+use crate::graph::{GROUP, Graph, Group, NodeId};
 
-/// A long row is added up in pieces of this length, so that few roundings fall on any one term.
-const PIECE: usize = 32;
-/// The tail's bound lets a walk grow by `C^-GROWTH` every two steps. The rest counts as its mass.
-const GROWTH: f64 = 0.5;
 /// Pushing along an edge costs about three times as much as gathering along it.
 const WIDE_SHARE: f64 = 0.3;
 /// A walk counts as wide as it would be after leaking for so many more steps. Whole levels take
 /// more memory, so this is enough to leave them to walks that hardly leak.
 const STEPS_AHEAD: i32 = 24;
+/// Levels are too large for the cache, so their entries are asked for this early.
+const LEVEL_AHEAD: usize = 16;
 /// Work for each node of a level, beside its edges.
 const NODE_WORK: usize = 5;
 
 pub(super) struct WholeLevels<V> {
-    /// What the next step gathers from, and room for its result.
+    /// What the next step gathers from, and room for its result. Only the last step's side is current.
     front: [Vec<V>; 2],
+    /// The whole levels, one after another, each in the order of its side's outgoing groups.
+    levels: Vec<V>,
+    starts: Vec<usize>,
     pub work: u64,
 }
 
 impl<V> Default for WholeLevels<V> {
     fn default() -> Self {
-        Self { front: Default::default(), work: 0 }
-    }
-}
-
-/// When a walk may end.
-#[derive(Clone, Copy)]
-pub(super) struct Ending {
-    pub damping: f64,
-    /// The most that the levels left out may add to an entry.
-    pub error: f64,
-    /// Whether the walk may have negative entries.
-    pub is_signed: bool,
-}
-
-impl Ending {
-    /// μ
-    pub fn most_growth(self) -> f64 {
-        self.damping.powf(2.0 - GROWTH)
-    }
-
-    /// Whether the later levels are small enough, given the sum of the last two peaks and the last
-    /// mass. From the third level on, `excess` gives the mass of e.
-    ///
-    /// Their mass bounds them, but a walk that has spread out has peaks far below its mass. If
-    /// `wₖ ≤ μ·wₖ₋₂ + e`, the same holds at every later level, with what has become of e.
-    #[inline(always)]
-    pub fn is_reached<V: Lanes>(
-        self,
-        peaks: V,
-        mass: V,
-        excess: Option<impl FnOnce() -> V>,
-        terms: usize,
-    ) -> bool {
-        let Self { damping, error, is_signed } = self;
-        let (mu, onward) = (self.most_growth(), damping / (1.0 - damping));
-        let (by_mass, by_peaks) = (mass.times(onward), peaks.times(mu / (1.0 - mu)));
-        match excess {
-            Some(excess) if !is_signed && !by_mass.smaller(by_peaks).exceeds(error) => {
-                let excess = excess().plus(mass.times(4.0 * terms as f64 * V::ROUNDING));
-                !by_mass.smaller(by_peaks.plus(excess.times(onward / (1.0 - mu)))).exceeds(error)
-            }
-            _ => !by_mass.exceeds(error),
-        }
+        Self { front: Default::default(), levels: Vec::new(), starts: Vec::new(), work: 0 }
     }
 }
 
 impl<V: Lanes> WholeLevels<V> {
-    /// Whether whole levels are the cheaper, after a step that crossed so many edges and kept this
-    /// share of its mass. A walk that leaks narrows again, and pruning soon ends it.
-    pub fn pay_after(graph: &Graph, crossed: usize, kept: f64) -> bool {
-        let pass = graph.incoming.edges + NODE_WORK * graph.len();
-        crossed as f64 * kept.powi(STEPS_AHEAD) > WIDE_SHARE * pass as f64
+    pub fn clear(&mut self) {
+        self.levels.clear();
+        self.starts.clear();
     }
 
-    /// Walks on from the level in `first`, and appends each level to the values of `levels`, whose
-    /// memory is there already. Says whether it came to the end.
+    fn fit(&mut self, graph: &Graph) {
+        for vector in &mut self.front {
+            vector.reserve_exact((graph.len() + 1).saturating_sub(vector.len()));
+            vector.resize(graph.len() + 1, V::splat(0.0));
+            vector[graph.len()] = V::splat(0.0);
+        }
+    }
+
+    /// Walks on from level `depth`, which is in `first`. Says whether it came to the end.
     #[inline(always)]
     pub fn walk(
         &mut self,
         graph: &Graph,
-        first: &mut Accumulator<V>,
-        levels: &mut Sparse<V>,
+        turns: Turns<V>,
+        (depth, first): (usize, &Accumulator<V>),
         ending: Ending,
         rounding: &mut Rounding<V>,
         go_on: GoOn,
     ) -> bool {
-        let (nodes, start) = (graph.len().next_multiple_of(PAGE), levels.len());
-        for vector in &mut self.front {
-            vector.reserve_exact(nodes.saturating_sub(vector.len()));
-            vector.resize(nodes, V::splat(0.0));
-        }
-        levels.values.resize(start + nodes, V::splat(0.0));
-        let pages = levels.values[start..].as_chunks_mut().0;
-        first.drain_pages(|sums| pages[sums.page] = *sums.values);
+        self.fit(graph);
         let (mut last_peak, terms) = (V::splat(0.0), most_roundings(graph.outgoing.longest_row));
-        let (mut sums, mut is_first) = ([V::splat(0.0); PAGE], true);
-        loop {
+        let (rows, lag) = (&*turns.layout.outgoing, turns.lag());
+        for step in 0.. {
             let ([from, to], mut peak, mut mass) = (&mut self.front, V::splat(0.0), V::splat(0.0));
-            for (page, shares) in to.as_chunks_mut::<PAGE>().0.iter_mut().enumerate() {
-                if is_first {
-                    sums.copy_from_slice(&levels.values[start + page * PAGE..][..PAGE]);
-                } else {
-                    gather(graph.outgoing.page(page), from, &mut sums);
-                    levels.values.extend_from_slice(&sums);
-                }
-                // What each node passes on for each unit of weight.
-                for (slot, &scale) in graph.incoming.page(page).scales.iter().enumerate() {
-                    let size = sums[slot].magnitude();
+            let groups = &rows.groups[turns.groups(depth + step)];
+            self.starts.push(self.levels.len());
+            for group in groups {
+                let mut sums =
+                    if step > 0 { gather(rows, group, from) } else { [V::splat(0.0); GROUP] };
+                for at in 0..GROUP {
+                    if step <= lag {
+                        sums[at] = sums[at].plus(first.get(group.nodes[at]));
+                    }
+                    let size = sums[at].magnitude();
                     (peak, mass) = (peak.larger(size), mass.plus(size));
-                    shares[slot] = sums[slot].times(ending.damping * scale);
+                    // What the node passes on for each unit of weight.
+                    to[group.nodes[at] as usize] =
+                        sums[at].times(ending.damping * group.scales[at]);
                 }
+                (0..GROUP)
+                    .for_each(|at| prefetch(&self.levels, self.levels.len() + LEVEL_AHEAD + at));
+                self.levels.extend_from_slice(&sums);
             }
             self.front.swap(0, 1);
             rounding.note_level(peak);
-            let mut latest = levels.values[start..].rchunks(nodes).step_by(2);
-            let excess = latest.next().zip(latest.next()).map(|(last, earlier)| {
+            let excess = step.checked_sub(2).map(|earlier| {
+                let [last, earlier] = [step, earlier].map(|step| &self.levels[self.starts[step]..]);
                 #[inline(always)]
-                || excess(last, earlier, ending.most_growth())
+                move || excess(last, earlier, ending.most_growth())
             });
-            if ending.is_reached(peak.plus(last_peak), mass, excess, terms) {
-                return true;
+            if step >= lag && ending.is_reached(peak.plus(last_peak), mass, excess, terms) {
+                break;
             }
-            (last_peak, is_first) = (peak, false);
+            last_peak = peak;
             rounding.note_step(terms);
-            if !self.count_pass(graph, levels, go_on) {
+            if !self.count_pass(groups, go_on) {
                 return false;
             }
         }
+        true
     }
 
-    /// Comes back through the whole levels, and then through the walk's first ones, which begin at
-    /// `starts` and are times each node's in-weight. Returns `y₀`, unless it was told to stop.
+    /// Comes back through the whole levels, and then through the pruned ones before them. Those begin
+    /// at `starts`, and are times each node's in-weight. Says whether it came to the end.
     #[inline(always)]
     pub fn come_down(
         &mut self,
         graph: &Graph,
-        levels: &Sparse<V>,
-        starts: &[usize],
+        turns: Turns<V>,
+        (pruned, starts): (&Sparse<V>, &[usize]),
         rounding: &mut Rounding<V>,
         go_on: GoOn,
-    ) -> Option<&[V]> {
-        let mut whole = levels.values[levels.len()..].rchunks(self.front[0].len());
-        self.front[0].copy_from_slice(whole.next()?);
-        for level in whole {
-            self.step_back(graph, level, rounding);
-            self.count_pass(graph, levels, go_on).then_some(())?;
-        }
-        let mut end = levels.len();
-        for &start in starts.iter().rev() {
-            self.step_back(graph, &[], rounding);
-            for at in start..std::mem::replace(&mut end, start) {
-                let id = levels.ids[at];
-                let value = &mut self.front[0][id as usize];
-                *value = value.plus(levels.values[at].times(graph.incoming.scale(id)));
+    ) -> bool {
+        self.fit(graph);
+        let (rows, places, depth) = (&*turns.layout.incoming, &turns.layout.places, starts.len());
+        let (lag, terms) = (turns.lag(), most_roundings(graph.incoming.longest_row));
+        let times = depth + self.starts.len().max(lag);
+        for time in (0..times).rev() {
+            let ([from, to], mut peak) = (&mut self.front, V::splat(0.0));
+            let range = turns.groups(time);
+            let (first_place, groups) = (GROUP * range.start, &rows.groups[range]);
+            let start = time.checked_sub(depth).and_then(|step| self.starts.get(step));
+            let level =
+                start.map_or(&[][..], |&start| &self.levels[start..][..GROUP * groups.len()]);
+            for group in groups {
+                let sums = if time + 1 < times {
+                    gather(rows, group, from)
+                } else {
+                    [V::splat(0.0); GROUP]
+                };
+                for at in 0..GROUP {
+                    let (node, value) =
+                        (group.nodes[at] as usize, sums[at].times(group.scales[at]));
+                    peak = peak.larger(value);
+                    let place = (places[node] as usize).wrapping_sub(first_place);
+                    prefetch(level, place.wrapping_add(LEVEL_AHEAD));
+                    let own = level.get(place);
+                    to[node] = own.map_or(value, |&own| value.plus(own));
+                }
             }
-            self.count_pass(graph, levels, go_on).then_some(())?;
+            let start_of = |level: usize| starts.get(level).copied().unwrap_or(pruned.len());
+            for at in start_of(time.saturating_sub(lag))..start_of(time + 1) {
+                let id = pruned.ids[at];
+                if turns.is_on(time, id) {
+                    to[id as usize] =
+                        to[id as usize].plus(pruned.values[at].times(graph.incoming.scale(id)));
+                }
+            }
+            rounding.note_step_back(rounded(peak, terms));
+            self.front.swap(0, 1);
+            if !self.count_pass(groups, go_on) {
+                return false;
+            }
         }
-        Some(&self.front[0])
+        true
     }
 
-    /// Multiplies the front by Q, and adds `level` unless that is empty.
+    /// The entries of `y₀` above `cut`, after [`come_down`](Self::come_down).
     #[inline(always)]
-    fn step_back(&mut self, graph: &Graph, level: &[V], rounding: &mut Rounding<V>) {
-        let ([from, to], mut peak) = (&mut self.front, V::splat(0.0));
-        let mut level = level.as_chunks::<PAGE>().0.iter();
-        for (page, values) in to.as_chunks_mut::<PAGE>().0.iter_mut().enumerate() {
-            let page = graph.incoming.page(page);
-            gather(page, from, values);
-            for (value, &scale) in values.iter_mut().zip(&page.scales) {
-                *value = value.times(scale);
-                peak = peak.larger(*value);
-            }
-            if let Some(own) = level.next() {
-                values.iter_mut().zip(own).for_each(|(value, own)| *value = value.plus(*own));
+    pub fn product(&self, graph: &Graph, turns: Turns<V>, cut: f64, result: &mut Sparse<V>) {
+        let (on_time, lag) = (V::splat(1.0).minus(turns.late), turns.lag());
+        for id in 0..graph.len() as NodeId {
+            let value = match turns.is_on(0, id) {
+                true => self.front[0][id as usize].times_each(on_time),
+                false if lag > 0 => self.front[1][id as usize].times_each(turns.late),
+                false => continue,
+            };
+            if value.magnitude().exceeds(cut) {
+                result.push(id, value);
             }
         }
-        rounding.note_step_back(rounded(peak, most_roundings(graph.incoming.longest_row)));
-        self.front.swap(0, 1);
     }
 
-    fn count_pass(&mut self, graph: &Graph, levels: &Sparse<V>, go_on: GoOn) -> bool {
-        self.work += work_of_a_pass(graph);
-        go_on(Load { work: self.work, bytes: size_of_val(&levels.values[..]) })
+    fn count_pass(&mut self, groups: &[Group], go_on: GoOn) -> bool {
+        let edges =
+            groups.first().zip(groups.last()).map_or(0, |(a, b)| b.edges.end - a.edges.start);
+        self.work += work_of(GROUP * edges, GROUP * groups.len());
+        go_on(Load { work: self.work, bytes: size_of_val(&self.levels[..]) })
     }
 }
 
-/// Gathering along an edge counts as three quarters of a unit.
+/// Whether whole levels are the cheaper, around a step that crosses so many edges and keeps this share
+/// of its mass. A walk that leaks narrows again, and pruning soon ends it.
+pub(super) fn pay(graph: &Graph, crossed: usize, kept: f64) -> bool {
+    let pass = graph.incoming.edges + NODE_WORK * graph.len();
+    crossed as f64 * kept.powi(STEPS_AHEAD) > WIDE_SHARE * pass as f64
+}
+
 pub(super) fn work_of_a_pass(graph: &Graph) -> u64 {
-    (graph.incoming.edges * 3 / 4 + NODE_WORK * graph.len()) as u64
+    work_of(graph.incoming.edges, graph.len())
+}
+
+/// Gathering along an edge counts as three quarters of a unit.
+fn work_of(edges: usize, nodes: usize) -> u64 {
+    (edges * 3 / 4 + NODE_WORK * nodes) as u64
 }
 
 /// The mass by which `last` is above `mu·earlier`.
@@ -206,36 +207,4 @@ fn excess<V: Lanes>(last: &[V], earlier: &[V], mu: f64) -> V {
         excess = excess.plus(last.minus(earlier.times(mu)).larger(V::splat(0.0)));
     }
     excess
-}
-
-/// Sets each of a page's sums to the weighted sum of that node's neighbours' entries of `from`.
-#[inline(always)]
-pub(super) fn gather<V: Lanes>(page: &Page, from: &[V], sums: &mut [V; PAGE]) {
-    let sum =
-        |ids: &[NodeId]| ids.iter().fold(V::splat(0.0), |sum, &id| sum.plus(from[id as usize]));
-    if let Some(rows) = page.unweighted_rows() {
-        for (mut ids, total) in rows.zip(sums) {
-            *total = sum(ids.split_off(..PIECE.min(ids.len())).unwrap_or_default());
-            for piece in ids.chunks(PIECE) {
-                *total = total.plus(sum(piece));
-            }
-        }
-        return;
-    }
-    for (slot, total) in sums.iter_mut().enumerate() {
-        let row = page.row(slot);
-        *total = V::splat(0.0);
-        for (ids, weights) in row.ids.chunks(PIECE).zip(row.weights.chunks(PIECE)) {
-            let mut sum = V::splat(0.0);
-            for (&id, &weight) in ids.iter().zip(weights) {
-                sum = sum.plus(from[id as usize].times(weight));
-            }
-            *total = total.plus(sum);
-        }
-    }
-}
-
-/// The most additions that one term of [`gather`] goes through.
-pub(super) fn most_roundings(longest_row: usize) -> usize {
-    longest_row.min(PIECE) + longest_row / PIECE
 }

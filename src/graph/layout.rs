@@ -1,0 +1,133 @@
+//! A copy of the edges, laid out for passes over all of them.
+//!
+//! Rows of like length stand in groups of four, with their neighbours interleaved. A pass then has four
+//! sums under way at once, and the processor can foresee where a row ends.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Adjacency, NodeId};
+
+pub(crate) const GROUP: usize = 4;
+/// Rows are sorted by length among this many nodes, so that near nodes stay near.
+const WINDOW: usize = 1024;
+
+pub(crate) struct Layout {
+    pub incoming: Arc<Groups>,
+    pub outgoing: Arc<Groups>,
+    /// Each node's side, if every edge joins the two. Otherwise empty.
+    sides: Vec<u8>,
+    /// Where the second side's groups start.
+    split: usize,
+    /// Each node's position among those of the outgoing groups.
+    pub places: Vec<u32>,
+}
+
+/// Short rows and the last group of a side are filled up with a spare node, whose id is the number of
+/// nodes.
+#[derive(Default)]
+pub(crate) struct Groups {
+    pub groups: Vec<Group>,
+    pub ids: Vec<[NodeId; GROUP]>,
+    /// Empty when every weight is 1.
+    pub weights: Vec<[f64; GROUP]>,
+}
+
+pub(crate) struct Group {
+    pub nodes: [NodeId; GROUP],
+    /// One over each node's in-weight.
+    pub scales: [f64; GROUP],
+    /// In `ids` and `weights`.
+    pub edges: Range<usize>,
+}
+
+impl Layout {
+    pub(super) fn new(incoming: &Adjacency, outgoing: &Adjacency, len: usize) -> Self {
+        let is_symmetric = incoming.equals(outgoing);
+        let rows: &[_] = if is_symmetric { &[incoming] } else { &[incoming, outgoing] };
+        let sides = two_sides(rows, len).unwrap_or_default();
+        let is_first = |&node: &NodeId| sides.get(node as usize) != Some(&1);
+        let nodes: (Vec<_>, Vec<_>) = (0..len as NodeId).partition(is_first);
+        let groups = |rows| Arc::new(Groups::new(rows, incoming, [&nodes.0, &nodes.1]));
+        let outgoing = groups(outgoing);
+        let incoming = if is_symmetric { outgoing.clone() } else { groups(incoming) };
+        let mut places = vec![0; len + 1];
+        for (place, node) in (0..).zip(outgoing.groups.iter().flat_map(|group| group.nodes)) {
+            places[node as usize] = place;
+        }
+        Self { incoming, outgoing, sides, split: nodes.0.len().div_ceil(GROUP), places }
+    }
+
+    /// 0 or 1, unless the graph has no two sides.
+    #[inline(always)]
+    pub fn side(&self, node: NodeId) -> Option<usize> {
+        self.sides.get(node as usize).map(|&side| side.into())
+    }
+
+    /// The groups of one side, or all.
+    pub fn groups_of(&self, side: Option<usize>) -> Range<usize> {
+        let all = self.outgoing.groups.len();
+        side.map_or(0..all, |side| [0..self.split, self.split..all][side].clone())
+    }
+}
+
+impl Groups {
+    fn new(rows: &Adjacency, incoming: &Adjacency, sides: [&[NodeId]; 2]) -> Self {
+        let (spare, mut all) = ((sides[0].len() + sides[1].len()) as NodeId, Self::default());
+        all.ids.reserve(rows.edges / 3);
+        for window in sides.into_iter().flat_map(|nodes| nodes.chunks(WINDOW)) {
+            let mut window =
+                Vec::from_iter(window.iter().map(|&node| (!rows.row(node).ids.len(), node)));
+            window.sort_unstable();
+            for members in window.chunks(GROUP) {
+                let edges = all.ids.len()..all.ids.len() + !members[0].0;
+                let mut group = Group { nodes: [spare; GROUP], scales: [0.0; GROUP], edges };
+                all.ids.resize(group.edges.end, [spare; GROUP]);
+                for (at, &(_, node)) in members.iter().enumerate() {
+                    let row = rows.row(node);
+                    (group.nodes[at], group.scales[at]) = (node, incoming.scale(node));
+                    all.ids[group.edges.clone()]
+                        .iter_mut()
+                        .zip(row.ids)
+                        .for_each(|(ids, &id)| ids[at] = id);
+                    if !row.weights.is_empty() {
+                        all.weights.resize(group.edges.end, [1.0; GROUP]);
+                        let weights = all.weights[group.edges.clone()].iter_mut();
+                        weights
+                            .zip(row.weights)
+                            .for_each(|(weights, &weight)| weights[at] = weight);
+                    }
+                }
+                all.groups.push(group);
+            }
+        }
+        if !all.weights.is_empty() {
+            all.weights.resize(all.ids.len(), [1.0; GROUP]);
+        }
+        all
+    }
+}
+
+/// Colours the nodes breadth-first. `None` at the first edge within one colour.
+fn two_sides(rows: &[&Adjacency], len: usize) -> Option<Vec<u8>> {
+    const UNSEEN: u8 = 2;
+    let (mut sides, mut order, mut next) = (vec![UNSEEN; len], Vec::new(), 0);
+    for root in 0..len {
+        if sides[root] == UNSEEN {
+            sides[root] = 0;
+            order.push(root as NodeId);
+        }
+        while let Some(&node) = order.get(next) {
+            next += 1;
+            let other = 1 - sides[node as usize];
+            for &id in rows.iter().flat_map(|rows| rows.row(node).ids) {
+                if sides[id as usize] != other {
+                    (sides[id as usize] == UNSEEN).then_some(())?;
+                    sides[id as usize] = other;
+                    order.push(id);
+                }
+            }
+        }
+    }
+    Some(sides)
+}

@@ -116,8 +116,11 @@ fn check(store: &str, log: &str) -> Value {
         let next = ids.len();
         *ids.entry(name).or_insert(next)
     };
-    let edges: Vec<_> =
+    let mut edges: Vec<_> =
         clicks(log).map(|click| click.map(&mut id)).flat_map(|[a, b]| [[a, b], [b, a]]).collect();
+    // A click that comes again is the same edge.
+    edges.sort_unstable();
+    edges.dedup();
     let mut degrees = vec![0.0; ids.len()];
     edges.iter().for_each(|&[a, _]| degrees[a] += 1.0);
     // The levels of a walk, scaled so that the dot product of two such is the normalised score.

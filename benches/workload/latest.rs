@@ -61,11 +61,13 @@ pub fn run(file: &Path, bipartite: bool, rate: u32, seconds: u32, built: Option<
     let child = child.arg("latest-reader").arg(path).stdin(Stdio::piped()).stdout(Stdio::piped());
     let mut child = child.spawn().unwrap();
     let mut pipe = child.stdin.take().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert_eq!(lines.next().unwrap(), "ready");
     feed(&mut move |(time, number, node)| {
         writeln!(pipe, "{} {number} {node}", time.unix_micros()).unwrap()
     });
-    let elsewhere: Value =
-        serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
+    let elsewhere: Value = lines.next().unwrap().parse().unwrap();
+    assert!(child.wait().unwrap().success());
 
     let (behind, peak) = (store.backlog().unwrap().age.as_secs_f64(), memory("VmHWM"));
     let error = check(&store.latest().unwrap(), &graph, &[]);
@@ -79,6 +81,9 @@ pub fn run(file: &Path, bipartite: bool, rate: u32, seconds: u32, built: Option<
 /// The other process, which learns of acknowledgements on its standard input.
 pub fn read(path: &Path) -> Value {
     let (store, (sender, receiver)) = (Store::open_read_only(path).unwrap(), channel::unbounded());
+    // Loads the graph and the queue so far, as a reader that has been running has done.
+    store.latest().unwrap();
+    println!("ready");
     std::thread::spawn(move || {
         for line in BufReader::new(std::io::stdin()).lines().map(Result::unwrap) {
             let [time, number, node] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else { return };

@@ -153,51 +153,32 @@ impl<V: Lanes> PartialSim<V> {
             error: accuracy.error - spent,
             is_signed: vector.iter().any(|(_, value)| value.times(-1.0).exceeds(0.0)),
         };
-        let for_way_back = match walked {
-            Some(Walked { spent, is_wide: false }) => Some(accuracy.error - spent),
-            Some(Walked { spent, .. }) if graph.len() >= self.thin_from => set.run(
-                #[inline(always)]
-                || self.walk_thinly(graph, ending(spent), go_on),
-            ),
-            _ => None,
-        };
-        let is_wide = match for_way_back {
-            Some(error) => set.run(
-                #[inline(always)]
-                || self.come_down(graph, error, accuracy.cut, go_on),
-            ),
-            None => {
-                graph.len() < self.thin_from
-                    && walked.is_some_and(|walked| {
-                        let Self { sums, starts, whole, rounding, .. } = self;
-                        let (turns, ending) = (Turns::new(graph, vector), ending(walked.spent));
-                        set.run(
-                            #[inline(always)]
-                            || {
-                                whole.walk(
-                                    graph,
-                                    turns,
-                                    (starts.len(), &sums[0]),
-                                    ending,
-                                    rounding,
-                                    go_on,
-                                )
-                            },
-                        )
-                    })
-            }
-        };
-        if is_wide {
-            let (Self { levels, starts, whole, result, rounding, .. }, turns) =
-                (&mut *self, Turns::new(graph, vector));
+        let come_down = |this: &mut Self, error, go_on: GoOn| {
             set.run(
                 #[inline(always)]
-                || {
-                    if whole.come_down(graph, turns, (levels, starts), rounding, go_on) {
-                        whole.product(graph, turns, accuracy.cut, result);
-                    }
-                },
-            );
+                || this.come_down(graph, error, accuracy.cut, go_on),
+            )
+        };
+        match walked {
+            None => {}
+            Some(Walked { spent, is_wide: false }) => {
+                let has_widened = come_down(self, accuracy.error - spent, go_on);
+                if has_widened {
+                    self.finish_whole(set, graph, vector, None, accuracy.cut, go_on);
+                }
+            }
+            Some(Walked { spent, .. }) if graph.len() < self.thin_from => {
+                self.finish_whole(set, graph, vector, Some(ending(spent)), accuracy.cut, go_on);
+            }
+            Some(Walked { spent, .. }) => {
+                let left = set.run(
+                    #[inline(always)]
+                    || self.walk_thinly(graph, ending(spent), go_on),
+                );
+                if let Some(error) = left {
+                    come_down(self, error, go_on);
+                }
+            }
         }
         self.clear();
         &self.result
@@ -221,10 +202,38 @@ impl<V: Lanes> PartialSim<V> {
         thin_levels::walk(graph, &mut sums[0], Record { levels, starts }, ending, rounding, go_on)
     }
 
+    /// Does the rest in whole levels: the walk too, if it has an `ending` yet to reach.
+    fn finish_whole(
+        &mut self,
+        set: Instructions,
+        graph: &Graph,
+        vector: &Sparse<V>,
+        ending: Option<Ending>,
+        cut: f64,
+        go_on: GoOn,
+    ) {
+        let Self { sums, levels, starts, whole, result, rounding, .. } = self;
+        let (turns, first) = (Turns::new(graph, vector), (starts.len(), &sums[0]));
+        let has_walked = ending.is_none_or(|ending| {
+            set.run(
+                #[inline(always)]
+                || whole.walk(graph, turns, first, ending, rounding, go_on),
+            )
+        });
+        set.run(
+            #[inline(always)]
+            || {
+                if has_walked && whole.come_down(graph, turns, (levels, starts), rounding, go_on) {
+                    whole.product(graph, turns, cut, result);
+                }
+            },
+        );
+    }
+
     fn clear(&mut self) {
         self.sums.iter_mut().for_each(|sums| sums.drain_pages(|_| {}));
         self.starts.clear();
-        self.whole.clear();
+        self.whole.clear(KEPT_ENTRIES);
         self.levels.truncate(0);
         self.levels.ids.shrink_to(KEPT_ENTRIES);
         self.levels.values.shrink_to(KEPT_ENTRIES);
@@ -364,7 +373,8 @@ impl<V: Lanes> PartialSim<V> {
             if last || !go_on(Load { work: sums.work, bytes: self.levels.bytes() }) {
                 return false;
             }
-            if graph.len() < self.thin_from && whole_levels::pay(graph, edges, 1.0) {
+            // For one lane, the few steps that are left would not pay for laying the graph out.
+            if V::N > 1 && graph.len() < self.thin_from && whole_levels::pay(graph, edges, 1.0) {
                 return true;
             }
             for at in start..self.levels.len() {

@@ -37,8 +37,10 @@ impl<V> Default for WholeLevels<V> {
 }
 
 impl<V: Lanes> WholeLevels<V> {
-    pub fn clear(&mut self) {
+    /// Keeps room for so many entries of levels.
+    pub fn clear(&mut self, kept: usize) {
         self.levels.clear();
+        self.levels.shrink_to(kept);
         self.starts.clear();
     }
 

@@ -163,7 +163,7 @@ impl Builder {
         if !prefix.is_empty() && !name.is_empty() {
             self.name.clear();
             self.name.extend([prefix, name]);
-            return self.list.names.intern(&self.name);
+            return self.by_number.intern(&mut self.list.names, &self.name);
         }
         self.by_number.intern(&mut self.list.names, name)
     }

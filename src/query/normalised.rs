@@ -21,6 +21,8 @@ const SHARE: f64 = 0.25;
 const OVERLAP_SHARE: f64 = 0.35;
 /// A length whose ends differ by this many times the allowed error is too rough to rank by.
 const ROUGH: f64 = 2.0;
+/// A candidate's length is first walked only to this many times the allowed error, which settles most.
+const FIRST_TRY: f64 = 1.6;
 /// A larger set is cheaper as one product with the graph than as stored columns, unless those are
 /// sure to answer.
 const FEW_MEMBERS: usize = 16;
@@ -170,6 +172,7 @@ impl Source {
         let Question { set, k, min, precision, .. } = *question;
         let eligible = |id, name: &str| question.may_list(id, name);
         let (mut walked, mut wanted) = (HashMap::default(), k.saturating_add(set.len()));
+        let mut finely_walked = HashSet::default();
         loop {
             let Shortlist { scores, cut } = self.shortlist(overlaps, &walked, wanted)?;
             let related = scores.iter().filter(|(_, score)| score.least > 0.0);
@@ -194,7 +197,7 @@ impl Source {
             }
             let bar = question.bar(&listed);
             // Walking the listed moves the bar, so those who might beat it wait until then.
-            if doubts.iter().all(|id| walked.contains_key(id)) {
+            if doubts.iter().all(|id| finely_walked.contains(id)) {
                 let is_listed: HashSet<_> = listed.iter().map(|found| found.id).collect();
                 for (id, score) in scores {
                     if score.most > bar
@@ -207,12 +210,15 @@ impl Source {
             }
             let absent = overlaps.score(0.0, Bounds::exactly(shortest));
             let sure = doubts.is_empty() && absent.most <= bar;
-            doubts.retain(|id| may_walk && !walked.contains_key(id));
+            doubts.retain(|id| may_walk && !finely_walked.contains(id));
             if doubts.is_empty() {
                 return Ok(Answer { listed, sure });
             }
             for id in doubts {
-                walked.insert(id, self.walk_length(id, SHARE * precision.within)?);
+                let is_first = !walked.contains_key(&id);
+                finely_walked.extend((!is_first).then_some(id));
+                let share = if is_first { FIRST_TRY } else { SHARE };
+                walked.insert(id, self.walk_length(id, share * precision.within)?);
             }
         }
     }

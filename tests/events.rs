@@ -230,6 +230,20 @@ fn an_event_counts_while_it_is_later_than_the_clock_less_the_window() {
 }
 
 #[test]
+fn a_date_that_was_read_as_a_unix_time_is_not_dropped_as_late() {
+    let (_folder, store) = timed(Options::window, DAY);
+    store.record("u", "a", 1.0, "2024-03-01".parse().unwrap()).unwrap();
+    for number in ["20240302", "45353.5", "202403021230"] {
+        let time = number.parse().unwrap();
+        assert_fails(store.advance(time), &format!("the time {number} is 197"));
+        let mut batch = Batch::new();
+        assert_fails(store.enqueue(batch.record("u", "b", 1.0, time)), "write a date");
+        assert_eq!(store.apply(batch.set_far_times(FarTimes::Accept)).unwrap().events_late, 1);
+    }
+    assert_eq!(store.record("u", "b", 1.0, at(0)).unwrap().events_late, 1);
+}
+
+#[test]
 fn a_time_far_ahead_is_refused_unless_it_is_forced_or_skipped() {
     let now = Time::now().unix_micros() / 1_000_000;
     for (clock, far) in

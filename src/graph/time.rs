@@ -82,6 +82,33 @@ impl Time {
         self < Self::from_unix_seconds(315_532_800)
     }
 
+    /// The format in which a number is a date of recent times, if there is one.
+    pub(crate) fn format_as_date(number: f64) -> Option<&'static str> {
+        let pattern = match number as u64 {
+            20_000..60_000 => return Some(Self::EXCEL),
+            1800..2100 => "%Y",
+            190_000..210_000 => "%Y%m",
+            19_000_000..21_000_000 => "%Y%m%d",
+            // From 2030 on, these are Unix times too.
+            1_900_000_000..2_100_000_000
+                if Self::from_unix_seconds(number as i64) > Self::now() =>
+            {
+                "%Y%m%d%H"
+            }
+            190_000_000_000..210_000_000_000 => "%Y%m%d%H%M",
+            19_000_000_000_000..21_000_000_000_000 => "%Y%m%d%H%M%S",
+            _ => return None,
+        };
+        Self::parse(&number.to_string(), Some(pattern)).is_ok().then_some(pattern)
+    }
+
+    /// The number that gives this time as a Unix time, if it is early and may have been meant as a date.
+    pub(crate) fn misread_date(self) -> Option<f64> {
+        let millis = self.0 as f64 / 1e3;
+        let number = if millis < UNITS[0].below { millis / 1e3 } else { millis };
+        (self.is_early() && Self::format_as_date(number).is_some()).then_some(number)
+    }
+
     pub(crate) fn plus(self, micros: i64) -> Self {
         Self(self.0.saturating_add(micros))
     }
@@ -241,7 +268,7 @@ fn why_not(text: &str) -> Message {
             ]
         }
         (_, Some(zone)) if !["UTC", "GMT"].contains(&zone) => format!(
-            "{shown} is not a time with a known offset; in place of {}, write one such as +0900",
+            "{shown} is not a time with a known offset; in place of {}, write its offset from UTC, such as +0900 for Japan",
             excerpt(zone)
         )
         .into(),

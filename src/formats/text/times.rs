@@ -39,7 +39,7 @@ pub(crate) struct Times {
     /// The first number that may be a date, and the format that reads it as one.
     first_like_date: Option<(String, &'static str)>,
     like_dates: u64,
-    other_early_numbers: u64,
+    other_odd_numbers: u64,
 }
 
 impl Times {
@@ -55,12 +55,12 @@ impl Times {
         let time = Time::parse(text, self.format.as_deref())?;
         if let (None, false, Ok(number)) = (&self.format, self.counts_seconds, text.trim().parse())
         {
-            match format_as_date(number) {
+            match Time::format_as_date(number) {
                 Some(format) => {
                     self.like_dates += 1;
                     self.first_like_date.get_or_insert_with(|| (number.to_string(), format));
                 }
-                None => self.other_early_numbers += u64::from(time.is_early()),
+                None => self.other_odd_numbers += u64::from(time.is_early() || time > Time::now()),
             }
         }
         Ok(time)
@@ -73,15 +73,14 @@ impl Times {
     /// Fails if, of the numbers so far that are no plain Unix times, over nine in ten may be dates.
     pub fn check(&self) -> Result<(), Message> {
         let first = self.first_like_date.as_ref();
-        let Some((number, format)) =
-            first.filter(|_| self.like_dates > 9 * self.other_early_numbers)
+        let Some((number, format)) = first.filter(|_| self.like_dates > 9 * self.other_odd_numbers)
         else {
             return Ok(());
         };
         let (date, unit) = match *format {
             Time::EXCEL => ("a spreadsheet's date", "s"),
             "%Y" => ("a year", "s"),
-            _ => ("a date", if number.len() <= 8 { "s" } else { "ms" }),
+            _ => ("a date", if number.len() <= 10 { "s" } else { "ms" }),
         };
         Err(message![
             format!("the time {number} could be {date} or a Unix time; say which with "),
@@ -90,18 +89,4 @@ impl Times {
             Remedy::TimeFormat(Some(unit.into()))
         ])
     }
-}
-
-/// The format in which a number is a date of recent times, if there is one.
-fn format_as_date(number: f64) -> Option<&'static str> {
-    let pattern = match number as u64 {
-        20_000..60_000 => return Some(Time::EXCEL),
-        1800..2100 => "%Y",
-        190_000..210_000 => "%Y%m",
-        19_000_000..21_000_000 => "%Y%m%d",
-        190_000_000_000..210_000_000_000 => "%Y%m%d%H%M",
-        19_000_000_000_000..21_000_000_000_000 => "%Y%m%d%H%M%S",
-        _ => return None,
-    };
-    Time::parse(&number.to_string(), Some(pattern)).is_ok().then_some(pattern)
 }

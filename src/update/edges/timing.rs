@@ -57,6 +57,17 @@ impl Timing {
         Rules { far_times, given: now, .. }: Rules,
     ) -> Result<Option<Step>, Message> {
         let ageing = head.settings.counting.ageing;
+        if let Step::Advance(time) | Step::Edge(EdgeChange { op: Op::Add(_, Some(time)), .. }) =
+            step
+            && far_times == FarTimes::Refuse
+            && self.clock.is_some_and(|clock| !clock.is_early())
+            && let Some(number) = time.misread_date()
+        {
+            let cause = format!(
+                "the time {number} is {time} as a Unix time, long before the store's clock; write a date as 2024-03-01"
+            );
+            return Err(Advice::AcceptTime.after(cause));
+        }
         let edge = match step {
             Step::Edge(edge) => edge,
             Step::Advance(_) if !ageing.is_timed() => {

@@ -174,7 +174,7 @@ impl Error {
                 message![format!("{file}{line}: "), message.clone()]
             }
             Self::TooLarge { needed, available } => Advice::KeepFewerScores.after(format!(
-                "the scores would need about {} MB of disk and {} MB are available",
+                "the scores would need about {} MB of disk and {} MB are available, by the free space and any disk limit",
                 needed.div_ceil(1_000_000),
                 available / 1_000_000
             )),

@@ -85,7 +85,12 @@ fn an_operator_can_list_save_and_drop_what_is_queued() {
     let (_folder, whole) = while_held(options, |folder, store| {
         [&first, &second].iter().for_each(|&batch| _ = store.enqueue(batch).unwrap());
         crashed = Some(copy_of(folder.path()));
-        assert!(run_for(1, folder.path(), "simrank-admin queue . 2 --drop").1.contains("in use"));
+        assert!(
+            run_for(1, folder.path(), "simrank-admin queue . 2 --drop --save saved")
+                .1
+                .contains("in use")
+        );
+        assert!(!folder.path().join("saved").exists());
     });
     whole.drain().unwrap();
     let (crashed, whole) = (crashed.unwrap(), whole.snapshot());

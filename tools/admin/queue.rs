@@ -45,8 +45,8 @@ pub fn run(
         let store = Store::open_read_only(&path)?;
         let batches = chosen(store.queued()?, &tickets)?;
         tickets = batches.iter().map(|batch| batch.ticket).collect();
-        if let Some(file) = save {
-            write_changes(&file, &batches).map_err(|error| {
+        if let Some(file) = &save {
+            write_changes(file, &batches).map_err(|error| {
                 Failure::Other(format!("cannot write {}: {error}", file.display()))
             })?;
         }
@@ -56,7 +56,12 @@ pub fn run(
         }
     }
     if drop {
-        Store::drop_queued(&path, &tickets)?;
+        Store::drop_queued(&path, &tickets).inspect_err(|error| {
+            // Nothing was dropped, and the file would be in the way of the same command.
+            if let (Error::Locked(_), Some(file)) = (error, &save) {
+                _ = std::fs::remove_file(file);
+            }
+        })?;
         note(format!("batches dropped: {}", tickets.len()));
     }
     if apply {

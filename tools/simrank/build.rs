@@ -27,7 +27,9 @@ pub fn build(store: &Path, graph: &NewGraph, options: Options) -> Outcome {
         }
         None => {}
     }
-    if clock.is_some_and(|clock| (0..DAYS_OF_1970 * 86_400_000_000).contains(&clock.unix_micros()))
+    if graph.input.rows.time_format.is_none()
+        && clock
+            .is_some_and(|clock| (0..DAYS_OF_1970 * 86_400_000_000).contains(&clock.unix_micros()))
     {
         note(
             "note: the times were read as seconds since 1970; if they are dates, give --time-format",
@@ -61,7 +63,7 @@ pub fn estimate(graph: &NewGraph, options: Options, output: Output) -> Outcome {
         "fits": estimate.fits,
         "on_demand_bytes": estimate.on_demand_bytes,
         "on_demand_seconds": seconds(reading + estimate.on_demand_time),
-        "on_demand_column_seconds": seconds(estimate.on_demand_column_time),
+        "on_demand_column_seconds": estimate.on_demand_column_time.as_micros() as f64 / 1e6,
     }))?;
     if !estimate.fits {
         note(

@@ -28,8 +28,9 @@ pub fn advance(mut committer: Committer, text: &str, force: bool) -> Outcome {
         (_, None) => text.parse()?,
     };
     committer.far_times = if force { FarTimes::Accept } else { FarTimes::Refuse };
+    let clock = committer.snapshot()?.stats()?.clock;
     committer.commit_once(
         Batch::new().advance(time),
-        &format!("the clock is at {time} already, or beyond"),
+        &format!("the clock is at {}, and {time} is no later", clock.unwrap_or(time)),
     )
 }

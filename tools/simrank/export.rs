@@ -57,6 +57,9 @@ fn each_score(
 }
 
 pub fn scores(reader: &Reader) -> Outcome {
+    if reader.stats.watching {
+        crate::common::note("note: only the columns of watched nodes are exported");
+    }
     let matrices = reader.snapshot.matrices()?;
     let (names, mut table) =
         (matrices.names().collect::<Vec<_>>(), reader.output.table(&SCORE_HEADER)?);

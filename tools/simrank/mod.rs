@@ -93,13 +93,13 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
     let committer = |store, commit| Committer::open(store, options.clone(), commit, output);
     let reader = |store: &StoreToRead| Reader::open(store, options.clone(), output);
     let list_reader = |query: &ListQuery| Outcome::Ok(reader(&query.store)?.exact(query.exact));
-    let change_nodes =
-        |NodeChange { store, nodes, commit },
-         change: for<'a> fn(&'a mut Batch, &str) -> &'a mut Batch| {
-            let mut batch = Batch::new();
-            nodes.iter().for_each(|node| _ = change(&mut batch, node));
-            committer(store, commit)?.commit_once(&mut batch, "the store is like that already")
-        };
+    let change_nodes = |NodeChange { store, nodes, commit },
+                        change: for<'a> fn(&'a mut Batch, &str) -> &'a mut Batch,
+                        unchanged| {
+        let mut batch = Batch::new();
+        nodes.iter().for_each(|node| _ = change(&mut batch, node));
+        committer(store, commit)?.commit_once(&mut batch, unchanged)
+    };
     match command {
         Command::Build { store, graph } => build::build(&store, &graph, options),
         Command::Estimate { graph } => build::estimate(&graph, options, output),
@@ -117,10 +117,18 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         }
         Command::Remove { store, source, target, commit } => committer(store, commit)?
             .commit_once(Batch::new().remove_edge(&source, &target), "there is no such edge"),
-        Command::AddNode(change) => change_nodes(change, Batch::add_node),
-        Command::RemoveNode(change) => change_nodes(change, Batch::remove_node),
-        Command::Watch(change) => change_nodes(change, Batch::watch),
-        Command::Unwatch(change) => change_nodes(change, Batch::unwatch),
+        Command::AddNode(change) => {
+            change_nodes(change, Batch::add_node, "the store has that node already")
+        }
+        Command::RemoveNode(change) => {
+            change_nodes(change, Batch::remove_node, "there is no such node")
+        }
+        Command::Watch(change) => {
+            change_nodes(change, Batch::watch, "that node is watched already")
+        }
+        Command::Unwatch(change) => {
+            change_nodes(change, Batch::unwatch, "that node is not watched")
+        }
         // The store is opened first, because reading a quiet pipe waits.
         Command::Apply { store, changes: path, feed, input } => {
             let FeedOptions { batch, resume, queue, as_stored, commit } = feed;

@@ -10,7 +10,7 @@ use crate::formats::text::{Delimiter, Fields, Lines, MARKS, Weights, excerpt, is
 use crate::graph::{Change, Time, check_name, has_side};
 use crate::wording::{Message, Remedy, message};
 
-const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+= SOURCE TARGET [AMOUNT]`, \
+const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+= SOURCE TARGET [AMOUNT [2024-03-01]]`, \
                      `-= SOURCE TARGET [AMOUNT]`, `+node NAME` or `-node NAME`";
 
 /// Starts to read a changes file: one `+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`,

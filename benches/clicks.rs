@@ -2,7 +2,7 @@
 //! clicked. It uses only released calls, so that `compare/clicks.py` can run it on an earlier commit too.
 #![allow(clippy::unwrap_used, clippy::panic)]
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::io::{BufRead, BufReader};
 use std::time::{Duration, Instant};
 
@@ -20,14 +20,14 @@ fn main() {
     let arguments: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
     let [job, store, log, seconds] = &arguments[..] else {
         return eprintln!(
-            "usage: similar|recommend|any-similar|follow-similar|follow-recommend|write|check STORE LOG SECONDS"
+            "usage: similar|recommend|follow-similar|follow-recommend|write|check STORE LOG SECONDS"
         );
     };
     let span = Duration::from_secs_f64(seconds.parse().unwrap());
     let result = match job.as_str() {
         "write" => write(store, &draw(log), span),
         "check" => check(store, log),
-        "any-similar" => ask(job, store, &draw_evenly(log), span),
+
         job => ask(job, store, &draw(log), span),
     };
     println!("{result}");
@@ -45,12 +45,6 @@ fn draw(log: &str) -> Vec<Click> {
     let mut drawn = random.choose_multiple(clicks(log), DRAWN);
     random.shuffle(&mut drawn);
     drawn
-}
-
-/// A few items, however rare, so that any commit gets through the same ones.
-fn draw_evenly(log: &str) -> Vec<Click> {
-    let items = BTreeMap::from_iter(clicks(log).map(|click| (click[1].clone(), click)));
-    fastrand::Rng::with_seed(1).choose_multiple(items.into_values(), 200)
 }
 
 /// One thread asks without a pause. A follower asks once for each commit, so every answer is the

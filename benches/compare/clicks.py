@@ -14,7 +14,7 @@ import numpy as np
 from against import SIDES, TODAY, build, earlier, programs
 from commands import ROOT, output_of
 
-JOBS = ("any-similar", "similar", "recommend", "follow-similar", "follow-recommend")
+JOBS = ("similar", "recommend", "follow-similar", "follow-recommend")
 GENERATED_ROWS = 810_000
 # The writer goes on while a follower loads the graph.
 SPARE_SECONDS = 3

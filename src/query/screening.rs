@@ -14,6 +14,9 @@ use crate::simrank::{BLOCK, PRODUCTS_AT_ONCE, Sparse, SquaredLength, Start, Tail
 
 /// On a smaller graph, long walks are quick too, and come nearer to the truth.
 const FEWEST_EDGES: u64 = 10_000;
+/// Up to here, stored lengths and one long walk are the quicker way for a set, which often takes
+/// several short tries.
+const FEWEST_EDGES_FOR_STORED_SETS: u64 = 400_000;
 /// A product keeps its levels whole. They may hold this many entries, or as many as there are edges.
 const MOST_LEVEL_ENTRIES: usize = 1 << 25;
 const TRIES: usize = 4;
@@ -60,7 +63,13 @@ impl Source {
         questions: &[Question],
         lists: &mut [Option<Vec<Ranked<'a>>>],
     ) -> Result<()> {
-        if lists.iter().all(Option::is_some) || self.view.head().edges < FEWEST_EDGES {
+        let suits = |&at: &usize| {
+            let is_stored_set = questions[at].set.len() > 1 && self.has_all_columns();
+            let fewest = if is_stored_set { FEWEST_EDGES_FOR_STORED_SETS } else { FEWEST_EDGES };
+            lists[at].is_none() && self.view.head().edges >= fewest
+        };
+        let open = Vec::from_iter((0..lists.len()).filter(suits));
+        if open.is_empty() {
             return Ok(());
         }
         let (graph, equation) = (self.view.graph()?, self.budget().equation);
@@ -73,9 +82,7 @@ impl Source {
         let screening = Screening { source: self, graph, tails, within };
 
         let first = Effort { tail: 1.0, steps: equation.steps_to(MEMBER_TAIL * within).max(2) };
-        let mut open = Vec::from_iter(
-            (0..lists.len()).filter(|&at| lists[at].is_none()).map(|at| (at, first)),
-        );
+        let mut open = Vec::from_iter(open.into_iter().map(|at| (at, first)));
         for _ in 0..TRIES {
             // Lanes take their memory whether they are used or not.
             for group in

@@ -83,11 +83,6 @@ impl Graph {
         self.layout.get_or_init(|| Layout::new(&self.incoming, &self.outgoing, self.len))
     }
 
-    #[cfg(test)]
-    pub fn has_layout(&self) -> bool {
-        self.layout.get().is_some()
-    }
-
     pub fn is_isolated(&self, node: NodeId) -> bool {
         self.incoming.row(node).ids.is_empty() && self.outgoing.row(node).ids.is_empty()
     }

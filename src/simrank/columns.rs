@@ -290,25 +290,6 @@ mod tests {
     }
 
     #[test]
-    fn a_narrow_walk_can_come_back_in_whole_levels() {
-        // Walks end within three steps at a few roots, from which everything can be reached.
-        for odd_edges in [0, 1] {
-            let mut random = fastrand::Rng::with_seed(5);
-            let tiers = [0..4, 4..40, 40..300, 300..2000];
-            let mut edges = vec![(0, 1, 1.0); odd_edges];
-            for tier in tiers.windows(2) {
-                let targets = tier[1].clone().flat_map(|node| [node; 3]);
-                edges.extend(
-                    targets.map(|node| (random.u32(tier[0].clone()), node, 0.5 + random.f64())),
-                );
-            }
-            let graph = graph_of(2000, edges.into_iter());
-            check_columns(&graph, &Vec::from_iter(292..308), FINE);
-            assert!(graph.has_layout());
-        }
-    }
-
-    #[test]
     fn twins_share_a_lane_and_each_gets_its_own_column() {
         // Nodes 20 to 299 are twins in tens, but for the odd weight of every seventh.
         let ring = (0..20).flat_map(|a| [(a, (a + 1) % 20, 1.0), (20 + 13 * a, a, 1.0)]);

@@ -153,32 +153,23 @@ impl<V: Lanes> PartialSim<V> {
             error: accuracy.error - spent,
             is_signed: vector.iter().any(|(_, value)| value.times(-1.0).exceeds(0.0)),
         };
-        let come_down = |this: &mut Self, error, go_on: GoOn| {
+        let for_way_back = match walked {
+            Some(Walked { spent, is_wide: false }) => Some(accuracy.error - spent),
+            Some(Walked { spent, .. }) if graph.len() >= self.thin_from => set.run(
+                #[inline(always)]
+                || self.walk_thinly(graph, ending(spent), go_on),
+            ),
+            Some(Walked { spent, .. }) => {
+                self.finish_whole(set, graph, vector, ending(spent), accuracy.cut, go_on);
+                None
+            }
+            None => None,
+        };
+        if let Some(error) = for_way_back {
             set.run(
                 #[inline(always)]
-                || this.come_down(graph, error, accuracy.cut, go_on),
-            )
-        };
-        match walked {
-            None => {}
-            Some(Walked { spent, is_wide: false }) => {
-                let has_widened = come_down(self, accuracy.error - spent, go_on);
-                if has_widened {
-                    self.finish_whole(set, graph, vector, None, accuracy.cut, go_on);
-                }
-            }
-            Some(Walked { spent, .. }) if graph.len() < self.thin_from => {
-                self.finish_whole(set, graph, vector, Some(ending(spent)), accuracy.cut, go_on);
-            }
-            Some(Walked { spent, .. }) => {
-                let left = set.run(
-                    #[inline(always)]
-                    || self.walk_thinly(graph, ending(spent), go_on),
-                );
-                if let Some(error) = left {
-                    come_down(self, error, go_on);
-                }
-            }
+                || self.come_down(graph, error, accuracy.cut, go_on),
+            );
         }
         self.clear();
         &self.result
@@ -202,24 +193,21 @@ impl<V: Lanes> PartialSim<V> {
         thin_levels::walk(graph, &mut sums[0], Record { levels, starts }, ending, rounding, go_on)
     }
 
-    /// Does the rest in whole levels: the walk too, if it has an `ending` yet to reach.
     fn finish_whole(
         &mut self,
         set: Instructions,
         graph: &Graph,
         vector: &Sparse<V>,
-        ending: Option<Ending>,
+        ending: Ending,
         cut: f64,
         go_on: GoOn,
     ) {
         let Self { sums, levels, starts, whole, result, rounding, .. } = self;
         let (turns, first) = (Turns::new(graph, vector), (starts.len(), &sums[0]));
-        let has_walked = ending.is_none_or(|ending| {
-            set.run(
-                #[inline(always)]
-                || whole.walk(graph, turns, first, ending, rounding, go_on),
-            )
-        });
+        let has_walked = set.run(
+            #[inline(always)]
+            || whole.walk(graph, turns, first, ending, rounding, go_on),
+        );
         set.run(
             #[inline(always)]
             || {
@@ -333,20 +321,20 @@ impl<V: Lanes> PartialSim<V> {
         }
     }
 
-    /// Computes `y₀`. An entry left out of `yₖ` costs at most its own size. Once whole levels are the
-    /// cheaper, it leaves `yₖ` as the last level, and returns `true`.
+    /// Computes `y₀`. An entry left out of `yₖ` costs at most its own size.
     #[inline(always)]
-    fn come_down(&mut self, graph: &Graph, mut budget: f64, cut: f64, go_on: GoOn) -> bool {
-        let sums = &mut self.sums[0];
-        while let Some(&start) = self.starts.last() {
+    fn come_down(&mut self, graph: &Graph, mut budget: f64, cut: f64, go_on: GoOn) {
+        let [now, next] = &mut self.sums;
+        let (mut now, mut next) = (now, next);
+        while let Some(start) = self.starts.pop() {
             for at in start..self.levels.len() {
-                sums.add(self.levels.ids[at], self.levels.values[at]);
+                now.add(self.levels.ids[at], self.levels.values[at]);
             }
             self.levels.truncate(start);
-            let last = self.starts.len() == 1;
-            let floor = if last { cut } else { floor_of_level(self.starts.len() - 1, budget) };
-            let (mut any_dropped, mut worst, mut edges) = (false, V::splat(0.0), 0);
-            sums.drain_pages(
+            let last = self.starts.is_empty();
+            let floor = if last { cut } else { floor_of_level(self.starts.len(), budget) };
+            let (mut any_dropped, mut worst) = (false, V::splat(0.0));
+            now.drain_pages(
                 #[inline(always)]
                 |sums| {
                     let (incoming, page) =
@@ -361,8 +349,7 @@ impl<V: Lanes> PartialSim<V> {
                         if last {
                             self.result.push(sums.id(slot), value)
                         } else {
-                            self.levels.push(sums.id(slot), sums.values[slot]);
-                            edges += page.row_len(slot);
+                            next.push(page.row(slot), value)
                         }
                     }
                     worst = worst_here;
@@ -370,24 +357,11 @@ impl<V: Lanes> PartialSim<V> {
             );
             self.rounding.note_step_back(worst);
             budget -= if any_dropped { floor } else { 0.0 };
-            if last || !go_on(Load { work: sums.work, bytes: self.levels.bytes() }) {
-                return false;
+            if !last && !go_on(Load { work: now.work + next.work, bytes: self.levels.bytes() }) {
+                return;
             }
-            // For one lane, the few steps that are left would not pay for laying the graph out.
-            if V::N > 1 && graph.len() < self.thin_from && whole_levels::pay(graph, edges, 1.0) {
-                return true;
-            }
-            for at in start..self.levels.len() {
-                let id = self.levels.ids[at];
-                sums.push(
-                    graph.outgoing.row(id),
-                    self.levels.values[at].times(graph.incoming.scale(id)),
-                );
-            }
-            self.levels.truncate(start);
-            self.starts.pop();
+            (now, next) = (next, now);
         }
-        false
     }
 }
 

@@ -120,7 +120,7 @@ impl<V: Lanes> WholeLevels<V> {
         self.fit(graph);
         let (rows, places, depth) = (&*turns.layout.incoming, &turns.layout.places, starts.len());
         let (lag, terms) = (turns.lag(), most_roundings(graph.incoming.longest_row));
-        let times = depth + self.starts.len().max(lag);
+        let times = depth + self.starts.len();
         for time in (0..times).rev() {
             let ([from, to], mut peak) = (&mut self.front, V::splat(0.0));
             let range = turns.groups(time);
@@ -185,7 +185,7 @@ impl<V: Lanes> WholeLevels<V> {
     }
 }
 
-/// Whether whole levels are the cheaper, around a step that crosses so many edges and keeps this share
+/// Whether whole levels are the cheaper, after a step that crossed so many edges and kept this share
 /// of its mass. A walk that leaks narrows again, and pruning soon ends it.
 pub(super) fn pay(graph: &Graph, crossed: usize, kept: f64) -> bool {
     let pass = graph.incoming.edges + NODE_WORK * graph.len();

@@ -28,7 +28,7 @@ const ON_DEMAND: f64 = 0.95;
 /// Keeps a quotient that should be whole from being rounded down to the number before.
 const NUDGE: f64 = 1e-4;
 
-// These only trade work for debt.
+// These only trade work for debt. Larger ones cost more in recomputes than they save.
 /// Changes up to this are charged rather than written.
 const SKIP: f64 = 0.02;
 /// ξ and η stop at products of this size.

@@ -281,7 +281,7 @@ mod tests {
     #[test]
     fn a_graph_with_two_sides_takes_half_the_work_even_in_a_block_of_both() {
         let mut random = fastrand::Rng::with_seed(4);
-        let pairs = (0..6000).map(|at| (at % 600 | 1, random.u32(..600) & !1));
+        let pairs = (0..6000).map(|at| ((at % 600) | 1, random.u32(..600) & !1));
         let edges = Vec::from_iter(pairs.flat_map(|(a, b)| [(a, b, 1.0), (b, a, 1.0)]));
         let with_odd_edge = graph_of(602, edges.iter().copied().chain([(600, 600, 1.0)]));
         let (graph, nodes) = (graph_of(602, edges.into_iter()), Vec::from_iter(0..16));

@@ -134,6 +134,7 @@ impl<V: Lanes> WholeLevels<V> {
                 } else {
                     [V::splat(0.0); GROUP]
                 };
+                #[expect(clippy::needless_range_loop, reason = "an iterator can split the lanes")]
                 for at in 0..GROUP {
                     let (node, value) =
                         (group.nodes[at] as usize, sums[at].times(group.scales[at]));

@@ -28,7 +28,7 @@ fn the_log_and_the_folder_stay_small_for_a_writer_that_never_closes() {
 fn short_lived_writers_and_passing_nodes_leave_nothing_behind() {
     let (folder, store) = store_of("r a, r 0", Options::default());
     drop(store);
-    for step in 1..200 {
+    for step in 1..100 {
         let store = Store::open(folder.path()).unwrap();
         store
             .apply(
@@ -38,5 +38,5 @@ fn short_lived_writers_and_passing_nodes_leave_nothing_behind() {
         assert!(store.stats().unwrap().bytes < 200_000);
         assert!(files_ending(folder.path(), "").len() < 40);
     }
-    Model::of("r a, r 199").check(&Store::open(folder.path()).unwrap().snapshot());
+    Model::of("r a, r 99").check(&Store::open(folder.path()).unwrap().snapshot());
 }

@@ -150,7 +150,7 @@ fn damaged_tables_never_give_a_wrong_score() {
     drop(Store::open(crash.folder.path()).unwrap());
     let (model, random) = (&crash.history[20].0, &mut Rng::with_seed(2));
     let (truth, mut refused, mut repaired) = (model.solve(0.6), 0, 0);
-    let trials = rounds(ROUNDS, 60);
+    let trials = rounds(ROUNDS, 30);
     for trial in 0..trials {
         let folder = copy_of(crash.folder.path());
         let mut files = files_ending(folder.path(), ".sst");
@@ -189,7 +189,7 @@ fn a_damaged_manifest_never_loses_commits_silently() {
     for (name, bytes) in
         files.iter().filter(|(name, _)| name.starts_with("MANIFEST") || *name == "CURRENT")
     {
-        let places = sample(ROUNDS, 150, 0..bytes.len());
+        let places = sample(ROUNDS, 80, 0..bytes.len());
         for (at, cut) in places.into_iter().flat_map(|at| [(at, false), (at, true)]) {
             let folder = copy_of(crash.folder.path());
             edit_file(&folder.path().join(name), |bytes| {

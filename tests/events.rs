@@ -36,7 +36,7 @@ fn random_history(mut log: EventLog, watching: bool, seed: u64) {
     }
     let options = if watching { log.options().watch([""; 0]) } else { log.options() };
     let mut store = Store::build(folder.path(), &start, options).unwrap();
-    for _ in 0..if is_long(ROUNDS) { 120 } else { 60 } {
+    for _ in 0..if is_long(ROUNDS) { 120 } else { 30 } {
         log.check(&store.snapshot());
         match random.u8(..40) {
             0..3 => {

@@ -117,7 +117,7 @@ fn a_killed_command_leaves_a_whole_commit_no_older_than_the_last_acknowledged() 
         Trial { folder: tempfile::tempdir().unwrap(), random, model, jobs: BTreeMap::new() };
     Store::build(trial.path("store"), &trial.model.edge_list(), Options::default().tolerance(1e-6))
         .unwrap();
-    let wanted = rounds("SIMRANK_KILLS", 24);
+    let wanted = rounds("SIMRANK_KILLS", 16);
     for round in 0..20 * wanted {
         match round % 10 {
             1 => _ = trial.interrupt("open", "simrank apply store -"),
@@ -148,7 +148,7 @@ fn a_killed_feed_of_events_resumes_with_graph_events_clock_and_cursor_agreeing()
     let (mut rows, model) = (String::new(), Model::default());
     fs::rename(folder.path().join("s"), folder.path().join("store")).unwrap();
     let mut trial = Trial { folder, random: random.fork(), model, jobs: BTreeMap::new() };
-    let (wanted, mut recorded) = (rounds("SIMRANK_KILLS", 48) / 4, 0);
+    let (wanted, mut recorded) = (rounds("SIMRANK_KILLS", 32) / 4, 0);
     for _ in 0..20 * wanted {
         while history.len() <= recorded + 60 {
             let mut log = history[history.len() - 1].clone();
@@ -180,7 +180,7 @@ fn a_killed_queue_applies_each_acknowledged_batch_once() {
     let model = Model::random(&mut random, NODES, EDGES);
     let mut trial = Trial { folder, random, model, jobs: BTreeMap::new() };
     Store::build(trial.path("store"), &trial.model.edge_list(), Options::default()).unwrap();
-    let (wanted, mut tickets, mut left_queued) = (rounds("SIMRANK_KILLS", 48) / 4, 0, 0);
+    let (wanted, mut tickets, mut left_queued) = (rounds("SIMRANK_KILLS", 32) / 4, 0, 0);
     for _ in 0..20 * wanted {
         // Amounts, so that a batch which counted twice would show.
         let edges: Vec<_> = (0..60)

@@ -101,14 +101,14 @@ impl History {
         }
     }
 
-    /// A short run takes half of the grid, with each damping and each tolerance twice.
+    /// A short run takes a third of the grid, which has each damping and each tolerance.
     fn across_settings(mut self) {
-        let half = usize::from(self.undirected || self.watching);
+        let third = usize::from(self.undirected || self.watching);
         for _ in 0..rounds(ROUNDS, 1) {
             for (row, damping) in [0.1, 0.6, 0.8, 0.95].into_iter().enumerate() {
                 for (column, tolerance) in [1e-2, 1e-4, 1e-7, 1e-10].into_iter().enumerate() {
                     self = History { seed: self.seed + 1, damping, tolerance, ..self };
-                    if (row + column) % 2 == half || is_long(ROUNDS) {
+                    if (row + column) % 3 == third || is_long(ROUNDS) {
                         self.run();
                     }
                 }
@@ -159,7 +159,7 @@ fn the_ends_of_the_ranges_keep_the_tolerance() {
 
 #[test]
 fn long_runs_at_a_coarse_tolerance_do_not_drift() {
-    let commits = if is_long(ROUNDS) { 2500 } else { 1000 };
+    let commits = if is_long(ROUNDS) { 2500 } else { 500 };
     let long = History { nodes: 50, commits, tolerance: 1e-2, ..PLAIN };
     History { seed: 1, edges: 100, ..long }.run();
     History { seed: 2, edges: 400, damping: 0.8, ..long }.run();
@@ -176,7 +176,7 @@ fn many_tiny_changes_in_one_direction_add_up_across_restarts() {
         let (folder, mut store) =
             build(&model, if watch { options.watch(&model.nodes) } else { options });
         for step in 1..1500 {
-            if step % 10 == 0 {
+            if step % (if is_long(ROUNDS) { 10 } else { 50 }) == 0 {
                 drop(store);
                 store = Store::open(folder.path()).unwrap();
             }

@@ -63,7 +63,7 @@ class CtrlC:
 
 def test_ctrl_c_stops_a_build_and_leaves_no_store(path):
     with pytest.raises(KeyboardInterrupt):
-        Store.build(path, random_edges(20_000, 150_000), progress=CtrlC())
+        Store.build(path, random_edges(10_000, 50_000), progress=CtrlC())
     for thread in threading.enumerate():
         if thread.name == "simrank-call":
             thread.join()

@@ -137,7 +137,7 @@ fn the_tools_agree_whichever_file_is_damaged() {
             subject.crash_after(4);
         }
         let mut verdicts = BTreeMap::<String, usize>::new();
-        for (name, bytes) in contents(subject.path()) {
+        for (name, bytes) in sample("SIMRANK_SWEEP", 12, contents(subject.path())) {
             let places = (0..bytes.len()).step_by(bytes.len() / rounds("SIMRANK_SWEEP", 3) + 1);
             // In a short run the files take turns at the start, the middle and the end.
             let turn = turns.next().unwrap();

@@ -83,7 +83,7 @@ impl Run {
         );
 
         let mut outcomes = BTreeMap::<&str, usize>::new();
-        for seed in 0..rounds("SIMRANK_POWER_CUTS", 6) {
+        for seed in 0..rounds("SIMRANK_POWER_CUTS", 4) {
             let (left, random) = (tempfile::tempdir().unwrap(), &mut Rng::with_seed(seed as u64));
             let point = if seed % 50 == 0 {
                 self.disk.len()

@@ -46,6 +46,17 @@ pub(crate) enum Op {
     Expire,
 }
 
+impl Step {
+    /// That of an event, or the one that the clock is moved to.
+    pub fn time(self) -> Option<Time> {
+        match self {
+            Self::Advance(time) => Some(time),
+            Self::Edge(EdgeChange { op: Op::Add(_, time), .. }) => time,
+            _ => None,
+        }
+    }
+}
+
 impl EdgeChange {
     /// The change in each direction that the edge runs.
     pub fn arcs(self, undirected: bool) -> impl Iterator<Item = Self> {

@@ -93,17 +93,12 @@ impl<'a> Replay<'a> {
                 }
                 Step::Advance(_) => {}
             }
-            match step {
-                Step::Node { node, present: false } => {
-                    replay.removals.entry(id_of[node as usize]).or_default().push(at);
-                }
-                Step::Advance(time) | Step::Edge(EdgeChange { op: Op::Add(_, Some(time)), .. })
-                    if clock < Some(time) =>
-                {
-                    clock = Some(time);
-                    replay.window_starts.push((settings.counting.ageing.first_live(clock), at));
-                }
-                _ => {}
+            if let Step::Node { node, present: false } = step {
+                replay.removals.entry(id_of[node as usize]).or_default().push(at);
+            }
+            if clock < step.time() {
+                clock = step.time();
+                replay.window_starts.push((settings.counting.ageing.first_live(clock), at));
             }
         }
         replay.edits.sort_by_key(|(edge, _)| (edge.target, edge.source));

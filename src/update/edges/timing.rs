@@ -57,8 +57,7 @@ impl Timing {
         Rules { far_times, given: now, .. }: Rules,
     ) -> Result<Option<Step>, Message> {
         let ageing = head.settings.counting.ageing;
-        if let Step::Advance(time) | Step::Edge(EdgeChange { op: Op::Add(_, Some(time)), .. }) =
-            step
+        if let Some(time) = step.time()
             && far_times == FarTimes::Refuse
             && self.clock.is_some_and(|clock| !clock.is_early())
             && let Some(number) = time.misread_date()

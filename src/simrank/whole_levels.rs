@@ -117,7 +117,6 @@ impl<V: Lanes> WholeLevels<V> {
         rounding: &mut Rounding<V>,
         go_on: GoOn,
     ) -> bool {
-        self.fit(graph);
         let (rows, places, depth) = (&*turns.layout.incoming, &turns.layout.places, starts.len());
         let (lag, terms) = (turns.lag(), most_roundings(graph.incoming.longest_row));
         let times = depth + self.starts.len();

@@ -51,7 +51,10 @@ pub fn run(
             })?;
         }
         acknowledged(list(&batches))?;
-        if let Some(cause) = store.backlog()?.stopped.filter(|_| !drop && !apply) {
+        if !drop
+            && !apply
+            && let Some(cause) = store.backlog()?.stopped
+        {
             note(worded(&Error::QueueStopped(cause).message()));
         }
     }

@@ -139,14 +139,9 @@ impl ChangeParser {
         delimiter: &Delimiter,
         line: u64,
     ) -> Result<Option<Change>, Message> {
-        let (time, cells) = match cells {
-            [.., last]
-                if cells.len() == 4 && action.adds && action.counts && date(last).is_some() =>
-            {
-                (date(last), &cells[..3])
-            }
-            _ => (None, cells),
-        };
+        let may_have_time = cells.len() == 4 && action.adds && action.counts;
+        let time = may_have_time.then(|| date(&cells[3])).flatten();
+        let cells = if time.is_some() { &cells[..3] } else { cells };
         let cell = |at: usize| cells.get(at).map_or("", String::as_str);
         let most = if action.node { 1 } else { 2 + usize::from(action.adds || action.counts) };
         self.weight_was_given = !cell(2).is_empty();

@@ -3,6 +3,7 @@
 //! Rows of like length stand in groups of four, with their neighbours interleaved. A pass then has four
 //! sums under way at once, and the processor can foresee where a row ends.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -76,11 +77,13 @@ impl Groups {
         let (spare, mut all) = ((sides[0].len() + sides[1].len()) as NodeId, Self::default());
         all.ids.reserve(rows.edges / 3);
         for window in sides.into_iter().flat_map(|nodes| nodes.chunks(WINDOW)) {
-            let mut window =
-                Vec::from_iter(window.iter().map(|&node| (!rows.row(node).ids.len(), node)));
+            let mut window = Vec::from_iter(
+                window.iter().map(|&node| (Reverse(rows.row(node).ids.len()), node)),
+            );
             window.sort_unstable();
             for members in window.chunks(GROUP) {
-                let edges = all.ids.len()..all.ids.len() + !members[0].0;
+                let (Reverse(longest), _) = members[0];
+                let edges = all.ids.len()..all.ids.len() + longest;
                 let mut group = Group { nodes: [spare; GROUP], scales: [0.0; GROUP], edges };
                 all.ids.resize(group.edges.end, [spare; GROUP]);
                 for (at, &(_, node)) in members.iter().enumerate() {

@@ -88,13 +88,16 @@ impl<'a> Mirror<'a> {
         if self.stripe.replace(own_stripe) != Some(own_stripe) {
             self.begin(own_stripe)?;
         }
-        let mut stripes = lower.places.iter().map(|place| place.stripe);
+        let (mut stripes, mut moved) = (lower.places.iter().map(|place| place.stripe), Vec::new());
         pieces::read(&lower.pieces, |_, entries| {
             let stripe = stripes.next().unwrap_or_default();
-            for &Entry { id: slot, value } in entries {
-                self.columns[own].push(Entry::new(stripe as NodeId * STRIPE + slot, value));
-                if stripe == own_stripe && slot as usize != own {
-                    self.columns[slot as usize].push(Entry::new(node, value));
+            let first = stripe as NodeId * STRIPE;
+            moved.clear();
+            moved.extend(entries.iter().map(|entry| Entry::new(first + entry.id, entry.value)));
+            self.columns[own].extend(&moved);
+            if stripe == own_stripe {
+                for entry in entries.iter().filter(|entry| entry.id as usize != own) {
+                    self.columns[entry.id as usize].push(Entry::new(node, entry.value));
                 }
             }
         })

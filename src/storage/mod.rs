@@ -2,6 +2,7 @@
 //!
 //! docs/format.md describes the stored bytes.
 
+mod bits;
 mod bulk;
 pub(crate) mod column;
 mod database;

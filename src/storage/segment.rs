@@ -1,9 +1,9 @@
 //! One sorted run of entries as bytes, in bit-packed blocks. docs/format.md gives the layout.
 
+use super::bits::{self, BLOCK};
 use super::varint;
 use crate::graph::{Entry, MAX_NODES, NodeId};
 
-const BLOCK: usize = 64;
 /// Far above any real value. It keeps sums of damaged ones from overflowing.
 const LARGEST: i64 = 1 << 48;
 const MOST_ID_BITS: usize = 32;
@@ -41,6 +41,15 @@ impl Packer {
         self.open.push(entry);
     }
 
+    pub fn extend(&mut self, mut entries: &[Entry]) {
+        while let Some(&first) = entries.split_off_first() {
+            self.push(first);
+            let (fitting, rest) = entries.split_at(entries.len().min(BLOCK - self.open.len()));
+            self.open.extend_from_slice(fitting);
+            entries = rest;
+        }
+    }
+
     /// Appends the segment, and starts a new one.
     pub fn finish(&mut self, out: &mut Vec<u8>) {
         put_count(out, self.packed + self.open.len());
@@ -63,53 +72,27 @@ fn put_count(out: &mut Vec<u8>, count: usize) {
 }
 
 fn put_block(out: &mut Vec<u8>, block: &[Entry], last_start: &mut NodeId, skippable: bool) {
-    let value = |entry: &Entry| entry.value.clamp(-LARGEST, LARGEST);
-    let gap = |pair: &[Entry]| u64::from(pair[1].id - pair[0].id - 1);
-    let (mut least, mut most, mut gap_bits) = (value(&block[0]), value(&block[0]), 0);
-    for pair in block.windows(2) {
-        (least, most) = (least.min(value(&pair[1])), most.max(value(&pair[1])));
-        gap_bits |= gap(pair);
+    let (mut gaps, mut values) = ([0; BLOCK], [0; BLOCK]);
+    let (mut least, mut most, mut gap_bits) = (block[0].value, block[0].value, 0);
+    for (gap, pair) in gaps.iter_mut().zip(block.windows(2)) {
+        (least, most) = (least.min(pair[1].value), most.max(pair[1].value));
+        *gap = u64::from(pair[1].id - pair[0].id - 1);
+        gap_bits |= *gap;
+    }
+    if least < -LARGEST || most > LARGEST {
+        let clamp = |entry: &Entry| Entry::new(entry.id, entry.value.clamp(-LARGEST, LARGEST));
+        return put_block(out, &Vec::from_iter(block.iter().map(clamp)), last_start, skippable);
     }
     varint::put(out, u64::from(block[0].id - std::mem::replace(last_start, block[0].id)));
     varint::put(out, ((least << 1) ^ (least >> 63)) as u64);
     if block.len() > 1 {
-        let (id_bits, range) = (width(gap_bits), (most - least) as u64);
+        let (id_bits, range) = (bits::width(gap_bits), (most - least) as u64);
         out.push(id_bits as u8);
-        varint::put(out, if skippable { range } else { width(range) as u64 });
-        pack(out, block.windows(2).map(gap), id_bits);
-        pack(out, block.iter().map(|entry| (value(entry) - least) as u64), width(range));
+        varint::put(out, if skippable { range } else { bits::width(range) as u64 });
+        values.iter_mut().zip(block).for_each(|(to, entry)| *to = (entry.value - least) as u64);
+        bits::pack(out, &gaps, block.len() - 1, id_bits);
+        bits::pack(out, &values, block.len(), bits::width(range));
     }
-}
-
-fn width(number: u64) -> usize {
-    (u64::BITS - number.leading_zeros()) as usize
-}
-
-#[inline(always)]
-fn pack(out: &mut Vec<u8>, numbers: impl ExactSizeIterator<Item = u64>, bits: usize) {
-    if bits == 0 {
-        return;
-    }
-    let (mut at, end) = (out.len(), out.len() + (numbers.len() * bits).div_ceil(8));
-    // Storing a whole word for each number spares a branch that is hard to predict.
-    out.resize(end + 8, 0);
-    let (bytes, mut pending, mut pending_bits) = (&mut out[..], 0u64, 0);
-    for number in numbers {
-        pending |= number << pending_bits;
-        pending_bits += bits;
-        bytes[at..at + 8].copy_from_slice(&pending.to_le_bytes());
-        at += pending_bits / 8;
-        pending >>= pending_bits & !7;
-        pending_bits %= 8;
-    }
-    out.truncate(end);
-}
-
-/// The number that starts `bit` bits in. Eight bytes must be there.
-#[inline(always)]
-fn unpack(bytes: &[u8], bit: usize, bits: usize) -> u64 {
-    let word = bytes[bit / 8..].first_chunk().copied().unwrap_or_default();
-    u64::from_le_bytes(word) >> (bit % 8) & ((1 << bits) - 1)
 }
 
 /// Up to 64 entries, still packed.
@@ -131,24 +114,22 @@ impl Block<'_> {
     #[inline(always)]
     pub fn unpack(&self, out: &mut Vec<Entry>) -> Option<NodeId> {
         let [len, id_bits, value_bits] = [self.len, self.id_bits, self.value_bits].map(usize::from);
-        let values_at = ((len - 1) * id_bits).div_ceil(8);
-        let end = values_at + (len * value_bits).div_ceil(8);
-        let mut padded;
-        let mut bytes = self.bytes;
-        if bytes.len() < end + 8 {
-            padded = [0; (MOST_ID_BITS + MOST_VALUE_BITS) * BLOCK / 8 + 8];
-            padded[..end].copy_from_slice(&bytes[..end]);
-            bytes = &padded;
-        }
-        let value =
-            |at| self.least + unpack(bytes, 8 * values_at + at * value_bits, value_bits) as i64;
-        let (start, mut id) = (out.len(), u64::from(self.first));
-        out.resize(start + len, Entry::new(self.first, value(0)));
-        for (before, entry) in out[start + 1..].iter_mut().enumerate() {
-            id += 1 + unpack(bytes, before * id_bits, id_bits);
-            *entry = Entry::new(id as NodeId, value(before + 1));
-        }
-        (id < MAX_NODES as u64).then_some(id as NodeId)
+        let (mut gaps, mut values) = ([0; BLOCK], [0; BLOCK]);
+        bits::unpack(self.bytes, &mut gaps, len - 1, id_bits);
+        bits::unpack(
+            &self.bytes[((len - 1) * id_bits).div_ceil(8)..],
+            &mut values,
+            len,
+            value_bits,
+        );
+        let mut next = u64::from(self.first);
+        out.extend(gaps.iter().zip(&values[..len]).map(|(gap, &value)| {
+            let id = next;
+            next += 1 + gap;
+            Entry::new(id as NodeId, self.least + value as i64)
+        }));
+        let last = next - 1 - gaps[len - 1];
+        (last < MAX_NODES as u64).then_some(last as NodeId)
     }
 
     /// `None` if the block is malformed.
@@ -187,7 +168,7 @@ pub(super) fn each_block<'a>(
             1 => (0, 0),
             _ => (usize::from(*bytes.split_off_first()?), varint::take(bytes)?),
         };
-        let value_bits = if skippable { width(size) } else { size as usize };
+        let value_bits = if skippable { bits::width(size) } else { size as usize };
         if id_bits > MOST_ID_BITS || value_bits > MOST_VALUE_BITS {
             return None;
         }

@@ -1,5 +1,7 @@
 //! Finds a long column's highest entries, and unpacks only the blocks that could hold one.
 
+use std::ops::RangeInclusive;
+
 use super::column;
 use super::segment::{self, Block};
 use crate::graph::{Entry, NodeId};
@@ -7,6 +9,7 @@ use crate::graph::{Entry, NodeId};
 /// Patches may have lowered the highest entries a little, and looking again costs far more than
 /// reaching lower by one part in this many.
 const MARGIN: i64 = 8;
+const SPANS: usize = 512;
 
 /// Every entry of a column from some value up.
 pub(crate) struct Highest {
@@ -14,70 +17,105 @@ pub(crate) struct Highest {
     pub least: i64,
 }
 
-/// Likely at least the `wanted` highest of the sum of `bytes` and `loose`. `None` if the bytes are
-/// malformed.
-pub(super) fn find(bytes: &[u8], mut loose: Vec<Entry>, wanted: usize) -> Option<Highest> {
+/// Likely at least the `wanted` highest of the sum of `bytes` and `loose`, whose ids are below `ids`.
+/// `None` if the bytes are malformed.
+pub(super) fn find(
+    bytes: &[u8],
+    mut loose: Vec<Entry>,
+    ids: NodeId,
+    wanted: usize,
+) -> Option<Highest> {
     let mut rest = bytes;
     let base = blocks(&mut rest)?;
     if base.len() <= wanted {
         return Some(Highest { entries: column::decode_with(bytes, loose)?, least: i64::MIN });
     }
     let mut bounds: Vec<_> = base.iter().map(|block| block.most).collect();
-    let least = *bounds.clone().select_nth_unstable_by(wanted, |a, b| b.cmp(a)).1;
+    let least = *bounds.select_nth_unstable_by(wanted, |a, b| b.cmp(a)).1;
     let least =
         if rest.is_empty() && loose.is_empty() { least } else { least - least.abs() / MARGIN };
 
-    // Each block of the first segment stands for the ids up to the next, and patches raise its bound.
-    let mut ranges = Ranges { firsts: base.iter().map(|block| block.first).collect(), last: 0 };
-    let mut range_of = |id| ranges.of(id);
-    let mut patches = Vec::new();
+    // A block of small patches is known well enough by its bound, until it proves to matter.
+    let (mut rises, mut packed) = (Rises::new(ids), Vec::new());
     while !rest.is_empty() {
-        let mut blocks = blocks(&mut rest)?;
-        // Nothing says where a segment's last block ends.
-        let Some(last) = blocks.pop() else { continue };
-        last.unpack(&mut loose)?;
-        let mut end = range_of(last.first);
-        for block in blocks.into_iter().rev() {
-            let start = range_of(block.first);
-            patches.push((block, start..=std::mem::replace(&mut end, start)));
+        for (block, ids) in with_ids(&blocks(&mut rest)?, ids) {
+            if block.most > least / MARGIN {
+                block.unpack(&mut loose)?;
+            } else {
+                rises.raise(ids.clone(), block.most);
+                packed.push((block, ids));
+            }
         }
     }
-    let mut raise = |at: usize, by: i64| bounds[at] = bounds[at].saturating_add(by.max(0));
-    patches.iter().for_each(|(block, ranges)| ranges.clone().for_each(|at| raise(at, block.most)));
-    loose.iter().for_each(|entry| raise(range_of(entry.id), entry.value));
+    loose.iter().for_each(|entry| rises.raise(entry.id..=entry.id, entry.value));
 
-    let (is_chosen, mut entries) = (|at: usize| bounds[at] >= least, Vec::new());
-    for (at, block) in base.iter().enumerate() {
-        if is_chosen(at) {
-            block.unpack(&mut entries)?;
+    // The first segment's entries that the patches could lift far enough.
+    let (mut entries, mut unpacked) = (Vec::new(), Vec::new());
+    for (block, ids) in with_ids(&base, ids) {
+        if block.most.max(0).saturating_add(rises.most(ids)) >= least {
+            unpacked.clear();
+            block.unpack(&mut unpacked)?;
+            entries.extend(
+                unpacked
+                    .iter()
+                    .filter(|it| it.value.max(0).saturating_add(rises.of(it.id)) >= least),
+            );
         }
     }
-    for (block, mut ranges) in patches {
-        if ranges.any(is_chosen) {
+    // From here on, a span counts if it has one of those, or if patches alone could be enough. Its
+    // other ids stay below `least`, with their entries or without.
+    entries.iter().for_each(|entry: &Entry| rises.raise(entry.id..=entry.id, least));
+    for (block, ids) in packed {
+        if rises.most(ids) >= least {
             block.unpack(&mut loose)?;
         }
     }
-    loose.retain(|entry| is_chosen(range_of(entry.id)));
+    loose.retain(|entry| rises.of(entry.id) >= least);
     let mut entries = if loose.is_empty() { entries } else { column::add(&entries, loose) };
     entries.retain(|entry| entry.value >= least && entry.value != 0);
     entries.is_sorted_by(|a, b| a.id < b.id).then_some(Highest { entries, least })
 }
 
-/// Finds the block whose range holds an id. Ids tend to come in order, so it starts from the last.
-struct Ranges {
-    firsts: Vec<NodeId>,
-    last: usize,
+/// For each of some equal spans of ids, the most that patches add to any of its entries.
+struct Rises {
+    spans: [i64; SPANS],
+    shift: u32,
 }
 
-impl Ranges {
-    #[inline]
-    fn of(&mut self, id: NodeId) -> usize {
-        let is_past = self.firsts.get(self.last + 1).is_some_and(|&next| next <= id);
-        if is_past || id < self.firsts[self.last] {
-            self.last = self.firsts.partition_point(|&first| first <= id).saturating_sub(1);
-        }
-        self.last
+impl Rises {
+    fn new(ids: NodeId) -> Self {
+        Self { spans: [0; SPANS], shift: ids.div_ceil(SPANS as NodeId).next_power_of_two().ilog2() }
     }
+
+    fn span(&self, id: NodeId) -> usize {
+        ((id >> self.shift) as usize).min(SPANS - 1)
+    }
+
+    fn of(&self, id: NodeId) -> i64 {
+        self.spans[self.span(id)]
+    }
+
+    fn most(&self, ids: RangeInclusive<NodeId>) -> i64 {
+        (self.span(*ids.start())..=self.span(*ids.end()))
+            .map(|at| self.spans[at])
+            .max()
+            .unwrap_or(0)
+    }
+
+    fn raise(&mut self, ids: RangeInclusive<NodeId>, by: i64) {
+        for at in self.span(*ids.start())..self.span(*ids.end()) + 1 {
+            self.spans[at] = self.spans[at].saturating_add(by.max(0));
+        }
+    }
+}
+
+/// Each block of a segment, with the ids up to the next one's.
+fn with_ids<'a>(
+    blocks: &[Block<'a>],
+    ids: NodeId,
+) -> impl Iterator<Item = (Block<'a>, RangeInclusive<NodeId>)> {
+    let ends = blocks.iter().skip(1).map(|next| next.first).chain([ids]);
+    blocks.iter().zip(ends).map(|(&block, end)| (block, block.first..=end))
 }
 
 /// Those of the segment at the front, if there is one.
@@ -115,13 +153,13 @@ mod tests {
                 last.iter().for_each(|&Entry { id, value }| *sum.entry(id).or_insert(0) += value);
             }
             let Highest { entries, least } =
-                find(&bytes, last.clone(), random.usize(..12)).unwrap();
+                find(&bytes, last.clone(), 4000, random.usize(..12)).unwrap();
             sum.retain(|_, value| *value >= least && *value != 0);
             assert_eq!(entries, nonzero(sum));
             skipped += usize::from(least > 0);
 
             mutate(&mut random, &mut bytes);
-            let entries = find(&bytes, last, 3).map_or(Vec::new(), |found| found.entries);
+            let entries = find(&bytes, last, 4000, 3).map_or(Vec::new(), |found| found.entries);
             assert!(entries.is_sorted_by(|a, b| a.id < b.id));
         }
         assert!(skipped > 1000);

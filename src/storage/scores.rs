@@ -34,7 +34,7 @@ impl View {
     pub fn highest(&self, id: NodeId, wanted: usize) -> Result<Option<Highest>> {
         let waiting = self.waiting_for(id)?;
         self.get(keys::COLUMN, id, |bytes| {
-            let found = highest::find(bytes, waiting, wanted);
+            let found = highest::find(bytes, waiting, self.head().ids, wanted);
             found.filter(|found| lies_below(&found.entries, self.head().ids))
         })
     }

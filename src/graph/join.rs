@@ -35,3 +35,13 @@ pub(crate) fn join<A: OfNode, B: OfNode>(
         Some((id, a, b))
     })
 }
+
+/// Tells whether each id that it is asked about is in this list. Both must be in order.
+pub(crate) fn among(mut ids: &[NodeId]) -> impl FnMut(NodeId) -> bool {
+    move |id| {
+        while ids.first().is_some_and(|&first| first < id) {
+            ids = &ids[1..];
+        }
+        ids.first() == Some(&id)
+    }
+}

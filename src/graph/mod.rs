@@ -24,7 +24,7 @@ pub use edge_list::EdgeList;
 pub(crate) use edge_list::InEdges;
 pub(crate) use entry::Entry;
 pub use input_format::InputFormat;
-pub(crate) use join::{OfNode, join};
+pub(crate) use join::{OfNode, among, join};
 pub(crate) use layout::{GROUP, Group, Groups, Layout};
 pub(crate) use lazy_pages::LazyPages;
 pub(crate) use names::{Names, check_name};

@@ -1,9 +1,12 @@
 //! The one kernel: values pushed along edges into an accumulator, at a cost that follows the edges
 //! they cross.
 
+use std::ops::RangeInclusive;
+
 use super::cpu::Instructions;
+use super::paged::{Paged, Tile};
 use super::vector::{Lanes, Sparse};
-use crate::graph::{Graph, NodeId, PAGE, Row};
+use crate::graph::{Adjacency, Graph, NodeId, PAGE, Row};
 
 /// A dense accumulator that remembers where it was written. All zero between uses.
 pub(crate) struct Accumulator<V = f64> {
@@ -16,6 +19,8 @@ pub(crate) struct Accumulator<V = f64> {
     pub(super) crossed: usize,
     /// Nodes that will be read whole, and so need no marks.
     covered: Span,
+    /// 1 for each node that a push has reached. Lanes are too large to read whole, so these are instead.
+    flags: Vec<u8>,
     /// Roughly the nanoseconds spent so far, counted so that decisions on it are repeatable.
     pub work: u64,
 }
@@ -26,12 +31,18 @@ struct Span {
     last: NodeId,
 }
 
+impl Span {
+    fn pages(self) -> RangeInclusive<usize> {
+        self.first as usize / PAGE..=self.last as usize / PAGE
+    }
+}
+
 const NOTHING: Span = Span { first: NodeId::MAX, last: 0 };
 
-/// Marking an edge's end costs as much as reading this many numbers. Reading a node's lanes costs no
-/// more than `MOST_READ_COST` of them, and a range at least `RANGE_COST`.
+/// Marking an edge's end costs as much as reading this many numbers, or flags. Reading a range costs at
+/// least `RANGE_COST`.
 const MARK_COST: usize = 8;
-const MOST_READ_COST: usize = 4;
+const FLAG_MARK_COST: usize = 128;
 const RANGE_COST: usize = 4 * PAGE;
 /// Work for each node that is drained.
 const DRAIN_WORK: u64 = 2;
@@ -40,6 +51,12 @@ const DRAIN_WORK: u64 = 2;
 #[inline(always)]
 fn crossing_work<V: Lanes>(edges: usize) -> u64 {
     (edges * (7 + V::N.min(8)) / 8) as u64
+}
+
+/// Eight bytes that are 0 or 1, as the bits of one.
+#[inline(always)]
+fn lowest_bits(bytes: [u8; 8]) -> u64 {
+    u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56
 }
 
 /// The positions of the set bits.
@@ -107,6 +124,7 @@ impl<V> Default for Accumulator<V> {
             marked: Vec::new(),
             crossed: 0,
             covered: NOTHING,
+            flags: Vec::new(),
             work: 0,
         }
     }
@@ -119,6 +137,7 @@ impl<V: Lanes> Accumulator<V> {
         if pages > self.marks.len() {
             self.marks.resize(pages, 0);
             self.sums.resize(pages * PAGE, V::splat(0.0));
+            self.flags.resize(if V::N > 1 { pages * PAGE } else { 0 }, 0);
         }
         self
     }
@@ -142,18 +161,57 @@ impl<V: Lanes> Accumulator<V> {
         self.sums.get(id as usize).copied().unwrap_or(V::splat(0.0))
     }
 
+    /// The edges in the rows of the nodes that have been reached.
+    #[inline(always)]
+    pub(super) fn edges_ahead(&mut self, rows: &Adjacency) -> usize {
+        self.mark_covered();
+        let (pages, mut edges) = (self.sums.as_chunks().0, 0);
+        for page in self.marked.iter().map(|&page| page as usize) {
+            for slot in
+                ones(Sums { page, values: &pages[page], marks: self.marks[page] }.candidates())
+            {
+                edges += rows.page(page).row_len(slot);
+            }
+        }
+        edges
+    }
+
+    #[inline(always)]
+    fn mark_covered(&mut self) {
+        for page in std::mem::replace(&mut self.covered, NOTHING).pages() {
+            let mut bits = !0;
+            if let Some(flags) = self.flags.as_chunks::<PAGE>().0.get(page) {
+                bits = flags
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .rfold(0, |bits, &eight| bits << 8 | lowest_bits(eight));
+            }
+            if bits != 0 {
+                self.mark(page, bits);
+            }
+        }
+    }
+
     /// Adds `value`, times the edge's weight, to each node of the row.
     #[inline(always)]
     pub fn push(&mut self, row: Row, value: V) {
         self.reach(row.ids);
-        let sums = &mut self.sums[..];
+        let (sums, flags) = (&mut self.sums[..], &mut self.flags[..]);
+        let mut flag = |to: usize| {
+            if V::N > 1 {
+                flags[to] = 1
+            }
+        };
         if row.weights.is_empty() {
             for &to in row.ids {
                 sums[to as usize] = sums[to as usize].plus(value);
+                flag(to as usize);
             }
         } else {
             for (&to, &weight) in row.ids.iter().zip(row.weights) {
                 sums[to as usize] = sums[to as usize].plus(value.times(weight));
+                flag(to as usize);
             }
         }
     }
@@ -163,28 +221,23 @@ impl<V: Lanes> Accumulator<V> {
     fn reach(&mut self, ids: &[NodeId]) {
         let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else { return };
         self.crossed += ids.len();
-        if self.covered.first <= first && last <= self.covered.last {
-            return;
-        }
-        let span = Span { first: self.covered.first.min(first), last: self.covered.last.max(last) };
-        if self.crossed * MARK_COST / V::N.min(MOST_READ_COST)
-            > (span.last - span.first) as usize + RANGE_COST
-        {
-            self.covered = span;
-        } else {
-            for &id in ids {
-                self.mark(id as usize / PAGE, 1 << (id as usize % PAGE));
+        if first < self.covered.first || self.covered.last < last {
+            let span =
+                Span { first: self.covered.first.min(first), last: self.covered.last.max(last) };
+            let cost = self.crossed * if V::N > 1 { FLAG_MARK_COST } else { MARK_COST };
+            if cost <= (span.last - span.first) as usize + RANGE_COST {
+                return ids
+                    .iter()
+                    .for_each(|&id| self.mark(id as usize / PAGE, 1 << (id as usize % PAGE)));
             }
+            self.covered = span;
         }
     }
 
     /// Hands over the sums page by page, in order, and clears them.
     #[inline(always)]
     pub(super) fn drain_pages(&mut self, mut visit: impl FnMut(Sums<V>)) {
-        let Span { first, last } = std::mem::replace(&mut self.covered, NOTHING);
-        for page in first as usize / PAGE..=last as usize / PAGE {
-            self.mark(page, !0);
-        }
+        self.mark_covered();
         self.work += crossing_work::<V>(std::mem::take(&mut self.crossed));
         self.marked.sort_unstable();
         let pages = self.sums.as_chunks_mut().0;
@@ -198,19 +251,14 @@ impl<V: Lanes> Accumulator<V> {
             } else {
                 ones(marks).for_each(|slot| values[slot] = V::splat(0.0));
             }
+            if let Some(flags) = self.flags.as_chunks_mut::<PAGE>().0.get_mut(page) {
+                *flags = [0; PAGE];
+            }
         }
     }
 }
 
 impl Accumulator {
-    /// Adds `factor·vector`.
-    pub fn add_scaled(&mut self, vector: &Sparse, factor: f64) {
-        self.reach(&vector.ids);
-        for (id, value) in vector.iter() {
-            self.sums[id as usize] += value * factor;
-        }
-    }
-
     /// The non-zero sums, which it clears.
     pub fn take(&mut self) -> Sparse {
         self.take_scaled(|_| &[1.0; PAGE])
@@ -225,13 +273,47 @@ impl Accumulator {
     }
 
     /// `Q·vector`: each node takes the weighted mean of its in-neighbours.
-    pub fn forward(
-        &mut self,
-        graph: &Graph,
-        vector: impl Iterator<Item = (NodeId, f64)>,
-    ) -> Sparse {
-        vector.for_each(|(id, value)| self.push(graph.outgoing.row(id), value));
+    pub fn forward(&mut self, graph: &Graph, vector: &Sparse) -> Sparse {
+        vector.iter().for_each(|(id, value)| self.push(graph.outgoing.row(id), value));
         self.take_scaled(|page| &graph.incoming.page(page).scales)
+    }
+
+    /// The same for the entries whose size is above `least`.
+    pub(super) fn forward_above(&mut self, graph: &Graph, vector: &Paged, least: f64) -> Paged {
+        Instructions::widest().run(
+            #[inline(always)]
+            || {
+                for tile in &vector.tiles {
+                    let page = graph.outgoing.page(tile.page);
+                    for (id, value) in tile.above(least) {
+                        self.push(page.row(id as usize % PAGE), value);
+                    }
+                }
+            },
+        );
+        self.take_means(graph)
+    }
+
+    /// The sums, each over its node's in-weight, which it clears.
+    pub(super) fn take_means(&mut self, graph: &Graph) -> Paged {
+        let mut tiles = Vec::with_capacity(self.marked.len().max(self.covered.pages().count()));
+        Instructions::widest().run(
+            #[inline(always)]
+            || {
+                self.drain_pages(
+                    #[inline(always)]
+                    |sums| {
+                        let mut values = graph.incoming.page(sums.page).scales;
+                        values.iter_mut().zip(sums.values).for_each(|(scale, sum)| *scale *= sum);
+                        let tile = Tile::new(sums.page, values);
+                        if tile.peak > 0.0 {
+                            tiles.push(tile);
+                        }
+                    },
+                )
+            },
+        );
+        Paged { tiles }
     }
 
     /// The non-zero sums, each times its place in its page of `scales`.

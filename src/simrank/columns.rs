@@ -22,6 +22,8 @@ const LARGEST_FOR_BLOCKS: f64 = 16e6;
 const FEWEST_LEVELS: f64 = 4.0;
 /// Lanes cost more than they save for this many columns or fewer.
 const TOO_FEW_FOR_LANES: usize = 2;
+/// This many are computed one by one, since other cores take some.
+pub(crate) const ONE_BY_ONE: usize = 4;
 /// Rounding is bounded as if a walk went on until its mass was this many times below the error.
 const WALK_MARGIN: f64 = 100.0;
 /// The entries that one thread's finished blocks may hold while they wait for their turn. Two blocks
@@ -60,8 +62,9 @@ impl Solver {
         let Arithmetic { careful, accuracy } =
             Arithmetic::new(graph, 1.0, Accuracy { crowding, ..accuracy });
         let single = in_single_precision(graph, accuracy).filter(|_| !careful);
+        let are_few = twins::runs(graph, nodes).nth(ONE_BY_ONE).is_none();
         let width = match single {
-            _ if careful || nodes.len() <= TOO_FEW_FOR_LANES || size > LARGEST_FOR_BLOCKS => 1,
+            _ if careful || are_few || size > LARGEST_FOR_BLOCKS => 1,
             Some(_) => Single::N,
             None => Wide::N,
         };
@@ -155,8 +158,13 @@ mod tests {
     use crate::simrank::{Equation, Sparse};
 
     const EQUATION: Equation = Equation { damping: 0.6 };
-    const FINE: Accuracy =
-        Accuracy { equation: EQUATION, error: 1e-5, cut: 3.5e-5, leeway: 3.3e-5, crowding: None };
+    const FINE: Accuracy = Accuracy {
+        equation: EQUATION,
+        error: 1e-5,
+        cut: 3.5e-5,
+        leeway: 3.3e-5,
+        crowding: None,
+    };
 
     fn graph_of(nodes: u32, edges: impl Iterator<Item = (NodeId, NodeId, f64)>) -> Graph {
         let mut rows = vec![std::collections::BTreeMap::new(); nodes as usize];

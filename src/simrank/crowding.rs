@@ -55,7 +55,7 @@ impl Crowding {
         let mut accumulator = Accumulator::default();
         for _ in 0..Self::FIRST_LEVEL {
             Interrupt::check().ok()?;
-            sums = accumulator.fit(graph).forward(graph, sums.iter());
+            sums = accumulator.fit(graph).forward(graph, &sums);
         }
         let rounding = 1.0 + Self::FIRST_LEVEL as f64 * graph.rounding();
         Some(Self((rounding * sums.peak() + ERROR) / (1.0 - equation.damping)))

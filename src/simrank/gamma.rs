@@ -5,6 +5,7 @@
 
 use super::accumulator::Accumulator;
 use super::equation::Equation;
+use super::paged::Paged;
 use super::vector::Sparse;
 use crate::graph::{Graph, Link, NodeId, careful_sum, in_safe_range, join};
 
@@ -67,18 +68,27 @@ impl RowChange {
         mixed_sources: &Sparse,
         own_column: &Sparse,
         accumulator: &mut Accumulator,
-    ) -> Sparse {
+    ) -> Paged {
         let (j, alpha, damping) = (self.target, self.rescale, equation.damping);
-        // y = Q·z
-        let y = accumulator.forward(graph, mixed_sources.iter());
+        // C·y = C·Q·z
+        for (id, z) in mixed_sources.iter() {
+            accumulator.push(graph.outgoing.row(id), damping * z);
+        }
+        let mut gamma = accumulator.take_means(graph);
         // C·r = S[:,j] - D·eⱼ, and C·λ = C·pᵀz + 2α·C·y[j] + α²·C·r[j]
         let p_z: f64 = self.sources.iter().map(|(id, p)| p * mixed_sources.get(id)).sum();
         let r_j = own_column.get(j) - equation.diagonal();
-        let lambda = damping * (p_z + 2.0 * alpha * y.get(j)) + alpha * alpha * r_j;
+        let lambda = damping * p_z + 2.0 * alpha * gamma.get(j) + alpha * alpha * r_j;
         // C·γ = C·y + α·C·r + (C·λ/2)·eⱼ
-        accumulator.add_scaled(&y, damping);
-        accumulator.add_scaled(own_column, alpha);
-        accumulator.add(j, lambda / 2.0 - alpha * equation.diagonal());
-        accumulator.take()
+        gamma.add(own_column.iter().map(|(id, score)| (id, alpha * score)));
+        gamma.add([(j, lambda / 2.0 - alpha * equation.diagonal())]);
+        gamma
+    }
+
+    /// Brings γ up to date with an earlier change of the same wave, whose first term has changed one
+    /// entry of column j.
+    pub fn follow(&self, gamma: &mut Paged, earlier: &Self, earlier_gamma: &Paged) {
+        let moved = self.rescale * earlier_gamma.get(self.target);
+        gamma.add((moved != 0.0).then_some((earlier.target, moved)));
     }
 }

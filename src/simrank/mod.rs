@@ -15,6 +15,8 @@ mod ending;
 mod equation;
 mod gamma;
 mod gather;
+
+mod paged;
 mod partial_sim;
 mod rounding;
 mod rows;
@@ -34,9 +36,11 @@ pub(crate) use accumulator::Accumulator;
 pub(crate) use accuracy::{Accuracy, Crowding, Load};
 pub(crate) use ancestors::{Meeting, shared_ancestors};
 pub(crate) use budget::{Budget, ROUNDING, gamma_rounding};
+pub(crate) use columns::ONE_BY_ONE;
 pub(crate) use equation::Equation;
 pub(crate) use gamma::RowChange;
-
+pub(crate) use paged::Paged;
+pub(crate) use rows::Terms;
 pub(crate) use series::{Iteration, Series};
 pub(crate) use short_products::{PRODUCTS_AT_ONCE, ShortProduct, Start};
 pub(crate) use short_walks::SquaredLength;

@@ -1,132 +1,128 @@
-//! Rows of `ΔS = M + Mᵀ`. Each is a sum of multiples of the ξₖ and ηₖ, so one page of those vectors,
-//! laid out densely, serves many rows while it is in the cache.
+//! Rows of `ΔS = M + Mᵀ`. Each is a sum of multiples of the ξₖ and ηₖ, added up a page at a time.
 
-use super::accumulator::ones;
 use super::cpu::Instructions;
-use super::series::Series;
-use super::vector::{Lanes, Sparse, Wide};
+use super::paged::{Paged, Tile};
+use super::vector::{Lanes, Sparse};
 use crate::graph::{NodeId, PAGE};
 
-/// Work to look a node up in a vector, to lay an entry out, and to add a page to a row.
-const LOOKUP_WORK: usize = 20;
-const ENTRY_WORK: usize = 2;
-const PAGE_WORK: usize = 6;
+/// Work to look a node up, and to add a page to a row.
+const LOOKUP_WORK: usize = 100;
+const PAGE_WORK: usize = 12;
+/// A bound is rounded otherwise than the entries are, but by far less than this takes off.
+const BELOW_ROUNDING: f64 = 0.999;
 
 /// The large entries of one row of ΔS.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct LargeEntries {
     pub entries: Sparse,
     /// No entry that was left out is larger.
     pub left_out: f64,
     /// The most that rounding has changed any entry.
     pub rounding: f64,
+    pub work: u64,
 }
 
-/// One ξₖ or ηₖ.
-struct Part<'a> {
-    /// Its multiple in each row: the row's entry of the other vector of the term.
-    factors: Vec<f64>,
-    /// The entries on pages yet to come.
-    ids: &'a [NodeId],
-    values: &'a [f64],
+/// The outer products whose sum is M.
+pub(crate) struct Terms {
+    /// ξ₀, η₀, ξ₁, η₁ and so on, and their peaks.
+    vectors: Vec<Paged>,
+    peaks: Vec<f64>,
+    /// Of all their tiles, by page.
+    places: Vec<Place>,
 }
 
-/// One page of a part.
-struct Tile {
-    values: [f64; PAGE],
+/// Where a tile is. A row passes over most tiles, so this repeats what that takes.
+struct Place {
+    page: usize,
     peak: f64,
-    part: usize,
+    vector: usize,
+    tile: usize,
 }
 
-impl Series {
-    /// The entries above `least` in the rows of these nodes, and the work that it took. Pages that
-    /// cannot hold an entry above `negligible` are passed over, which makes `left_out` less tight.
-    pub fn rows(&self, nodes: &[NodeId], least: f64, negligible: f64) -> (Vec<LargeEntries>, u64) {
-        let (mut rows, mut parts) = (vec![LargeEntries::default(); nodes.len()], Vec::new());
-        let (mut sizes, mut work) = (vec![0.0; nodes.len()], 0);
-        for (other, vector, peak) in self.products() {
-            let factors = Vec::from_iter(nodes.iter().map(|&node| other.get(node)));
-            work += LOOKUP_WORK * nodes.len();
-            if factors.iter().any(|&factor| factor != 0.0) {
-                for ((row, size), factor) in rows.iter_mut().zip(&mut sizes).zip(&factors) {
-                    // Each addition can be off by a little of the sum so far.
-                    *size += factor.abs() * peak;
-                    row.rounding += f64::EPSILON * *size;
-                }
-                work += ENTRY_WORK * vector.len();
-                parts.push(Part { factors, ids: &vector.ids, values: &vector.values });
-            }
+impl Terms {
+    pub(super) fn new(terms: Vec<[Paged; 2]>) -> Self {
+        let (vectors, mut places) = (terms.into_flattened(), Vec::new());
+        for (vector, Paged { tiles }) in vectors.iter().enumerate() {
+            let place = |(tile, &Tile { page, peak, .. })| Place { page, peak, vector, tile };
+            places.extend(tiles.iter().enumerate().map(place));
         }
-        let mut tiles = Vec::new();
+        places.sort_by_key(|place| place.page);
+        Self { peaks: vectors.iter().map(Paged::peak).collect(), vectors, places }
+    }
+
+    /// No row has more entries.
+    pub fn longest_row(&self) -> usize {
+        PAGE * self.pages().count()
+    }
+
+    /// The entries above `least` in this node's row. Pages that cannot hold an entry above
+    /// `negligible` are passed over, which makes `left_out` less tight. An entry is the same, to the
+    /// last bit, in the rows of both its nodes.
+    pub fn row(&self, node: NodeId, least: f64, negligible: f64) -> LargeEntries {
+        let negligible = negligible * BELOW_ROUNDING;
+        // Each vector's multiple is the node's entry in the other vector of its term.
+        let (mut factors, own_page) = (vec![0.0; self.vectors.len()], node as usize / PAGE);
+        let from = self.places.partition_point(|place| place.page < own_page);
+        for place in self.places[from..].iter().take_while(|place| place.page == own_page) {
+            factors[place.vector ^ 1] = self.values(place)[node as usize % PAGE];
+        }
+        let (mut row, mut size) = (LargeEntries::default(), 0.0);
+        for (factor, peak) in factors.iter().zip(&self.peaks) {
+            // Each addition can be off by a little of the sum so far.
+            size += factor.abs() * peak;
+            row.rounding += if *factor == 0.0 { 0.0 } else { f64::EPSILON * size };
+        }
+        row.work = LOOKUP_WORK as u64;
+        if size <= negligible {
+            return LargeEntries { left_out: size, ..row };
+        }
         Instructions::widest().run(
             #[inline(always)]
             || {
-                while let Some(first) = next_page(&mut parts, &mut tiles) {
-                    work += parts.len() + tiles.len() * rows.len();
-                    for (at, row) in rows.iter_mut().enumerate() {
-                        let terms = tiles.iter().map(|tile| (parts[tile.part].factors[at], tile));
-                        let bound: f64 = terms.clone().map(|(by, tile)| by.abs() * tile.peak).sum();
-                        if bound <= negligible {
-                            row.left_out = row.left_out.larger(bound);
-                        } else {
-                            work += PAGE_WORK * tiles.len();
-                            row.take_page(first, &add_up(terms), least);
-                        }
+                for places in self.pages() {
+                    let bound: f64 =
+                        places.iter().map(|at| factors[at.vector].abs() * at.peak).sum();
+                    if bound <= negligible {
+                        row.left_out = row.left_out.larger(bound);
+                        continue;
+                    }
+                    let sums = self.add_up(places, &factors);
+                    row.left_out = row.left_out.larger(sums.peak.min(least));
+                    row.work += (PAGE_WORK * places.len()) as u64;
+                    for (id, value) in sums.above(least) {
+                        row.entries.push(id, value);
                     }
                 }
             },
         );
-        (rows, work as u64)
+        LargeEntries { work: row.work + self.places.len() as u64, ..row }
     }
-}
 
-/// Lays out the next page on which any part has entries, and returns its first node.
-#[inline(always)]
-fn next_page(parts: &mut [Part], tiles: &mut Vec<Tile>) -> Option<NodeId> {
-    let first = parts.iter().filter_map(|part| part.ids.first()).min()? & !(PAGE as NodeId - 1);
-    tiles.clear();
-    for (at, part) in parts.iter_mut().enumerate() {
-        let is_here = |id: &NodeId| ((id - first) as usize) < PAGE;
-        if part.ids.first().is_some_and(is_here) {
-            let len = part.ids[..part.ids.len().min(PAGE)].partition_point(is_here);
-            let mut values = [0.0; PAGE];
-            for (&id, &value) in part.ids[..len].iter().zip(part.values) {
-                values[id as usize % PAGE] = value;
-            }
-            (part.ids, part.values) = (&part.ids[len..], &part.values[len..]);
-            tiles.push(Tile { values, peak: peak(&values), part: at });
-        }
-    }
-    Some(first)
-}
-
-#[inline(always)]
-fn add_up<'a>(terms: impl Iterator<Item = (f64, &'a Tile)>) -> [f64; PAGE] {
-    let mut sums = [0.0; PAGE];
-    for (factor, tile) in terms.filter(|term| term.0 != 0.0) {
-        sums.iter_mut().zip(&tile.values).for_each(|(sum, value)| *sum += factor * value);
-    }
-    sums
-}
-
-#[inline(always)]
-fn peak(values: &[f64; PAGE]) -> f64 {
-    let mut peak = Wide::splat(0.0);
-    for eight in values.as_chunks::<{ Wide::N }>().0 {
-        peak = peak.larger(Wide::from_fn(|lane| eight[lane].abs()));
-    }
-    (0..Wide::N).fold(0.0, |most, lane| peak.lane(lane).larger(most))
-}
-
-impl LargeEntries {
     #[inline(always)]
-    fn take_page(&mut self, first: NodeId, sums: &[f64; PAGE], least: f64) {
-        let peak = peak(sums);
-        self.left_out = self.left_out.larger(peak.min(least));
-        if peak > least {
-            let mut large = 0;
-            (0..PAGE).for_each(|slot| large |= u64::from(sums[slot].abs() > least) << slot);
-            ones(large).for_each(|slot| self.entries.push(first + slot as NodeId, sums[slot]));
+    fn pages(&self) -> impl Iterator<Item = &[Place]> {
+        self.places.chunk_by(|a, b| a.page == b.page)
+    }
+
+    #[inline(always)]
+    fn values(&self, place: &Place) -> &[f64; PAGE] {
+        &self.vectors[place.vector].tiles[place.tile].values
+    }
+
+    /// A term's two products are added first, so the sum does not depend on which node's row it is.
+    #[inline(always)]
+    fn add_up(&self, places: &[Place], factors: &[f64]) -> Tile {
+        let mut sums = [0.0; PAGE];
+        for term in places.chunk_by(|a, b| a.vector / 2 == b.vector / 2) {
+            let mut parts = term.iter().map(|at| (factors[at.vector], at)).filter(|it| it.0 != 0.0);
+            let Some((by, first)) = parts.next() else { continue };
+            let sums = sums.iter_mut().zip(self.values(first));
+            match parts.next() {
+                None => sums.for_each(|(sum, value)| *sum += by * value),
+                Some((other_by, second)) => sums
+                    .zip(self.values(second))
+                    .for_each(|((sum, value), other)| *sum += by * value + other_by * other),
+            }
         }
+        Tile::new(places[0].page, sums)
     }
 }

@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crossbeam::queue::SegQueue;
-use rayon::prelude::*;
 
 use super::accumulator::Accumulator;
 use super::accuracy::{Accuracy, GoOn};
@@ -126,12 +125,12 @@ impl Solver {
     }
 
     /// Runs `job` on each item, on all threads, and keeps the order.
-    pub fn map<I: Sync, T: Send>(&self, items: &[I], job: impl Fn(&I) -> T + Sync) -> Vec<T> {
-        match (items.len() > 1).then(|| self.workers.pool()).flatten() {
-            // One item can take a hundred times as long as the next.
-            Some(pool) => pool.install(|| items.par_iter().with_max_len(1).map(&job).collect()),
-            None => items.iter().map(job).collect(),
-        }
+    pub fn map<I: Send, T: Send>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        job: impl Fn(I) -> T + Sync,
+    ) -> Vec<T> {
+        self.workers.map(items.into_iter().collect(), job)
     }
 
     pub(super) fn with_spare<V: Lanes, T>(

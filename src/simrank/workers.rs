@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::sync::OnceLock;
 
+use crossbeam::queue::SegQueue;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub(crate) struct Workers {
@@ -28,6 +29,32 @@ impl Workers {
 
     pub(super) fn threads(&self) -> usize {
         self.threads
+    }
+
+    /// The caller takes items too, since a short job is over by the time that a worker has woken.
+    pub(super) fn map<I: Send, T: Send>(
+        &self,
+        items: Vec<I>,
+        job: impl Fn(I) -> T + Sync,
+    ) -> Vec<T> {
+        let helpers = items.len().min(self.threads).saturating_sub(1);
+        let Some(pool) = (helpers > 0).then(|| self.pool()).flatten() else {
+            return items.into_iter().map(job).collect();
+        };
+        let (waiting, done) = (SegQueue::new(), SegQueue::new());
+        items.into_iter().enumerate().for_each(|item| waiting.push(item));
+        let work = || {
+            while let Some((at, item)) = waiting.pop() {
+                done.push((at, job(item)));
+            }
+        };
+        pool.in_place_scope(|scope| {
+            (0..helpers).for_each(|_| scope.spawn(|_| work()));
+            work();
+        });
+        let mut done = Vec::from_iter(done);
+        done.sort_by_key(|&(at, _)| at);
+        done.into_iter().map(|(_, result)| result).collect()
     }
 
     /// Those of the calling thread's priority. `None` if it must do the work itself.

@@ -7,12 +7,14 @@ use std::cell::Cell;
 use std::hint::select_unpredictable;
 
 use super::segment;
-pub(crate) use super::segment::append;
 use crate::graph::{Entry, NodeId};
+
+/// Sorting an entry into its place costs as much as a place for so many ids.
+const SORT_COST: usize = 16;
 
 pub(crate) fn encode(entries: &[Entry]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(8 + 5 * entries.len() / 2);
-    append(&mut bytes, entries);
+    segment::append(&mut bytes, entries);
     bytes
 }
 
@@ -36,27 +38,59 @@ pub(super) fn decode_with(mut bytes: &[u8], mut patches: Vec<Entry>) -> Option<V
 }
 
 /// A sorted vector plus entries in any order, without zeros.
-pub(crate) fn add(base: &[Entry], mut patches: Vec<Entry>) -> Vec<Entry> {
+pub(crate) fn add(base: &[Entry], patches: Vec<Entry>) -> Vec<Entry> {
+    let ids =
+        patches.iter().chain(base.last()).fold(0, |ids, entry| ids.max(entry.id as usize + 1));
+    match ids < patches.len() * SORT_COST {
+        true => add_in_place(base, &patches, ids),
+        false => add_by_sorting(base, patches),
+    }
+}
+
+fn add_in_place(base: &[Entry], patches: &[Entry], ids: usize) -> Vec<Entry> {
+    let mut values = vec![0i64; ids];
+    for entry in base.iter().chain(patches) {
+        values[entry.id as usize] = values[entry.id as usize].saturating_add(entry.value);
+    }
+    let (mut sum, mut len) = (vec![Entry::default(); ids.min(base.len() + patches.len()) + 1], 0);
+    for (id, value) in (0..).zip(values) {
+        sum[len] = Entry::new(id, value);
+        len += usize::from(value != 0);
+    }
+    sum.truncate(len);
+    sum
+}
+
+fn add_by_sorting(mut base: &[Entry], mut patches: Vec<Entry>) -> Vec<Entry> {
     // The stable sort is the one that profits from sorted runs.
     patches.sort_by_key(|entry| entry.id);
-    let mut sum = vec![Entry::default(); base.len() + patches.len() + 1];
-    let end = Entry::new(NodeId::MAX, 0);
-    let (mut base, mut patches, mut len, mut last) = (base, &patches[..], 0, end);
-    // Which list is next, and whether its id is new, are both hard to predict: so no branch asks.
-    let mut take = |Entry { id, value }| {
+    let mut sum = Vec::with_capacity(base.len() + patches.len());
+    for &Entry { id, value } in add_up_sorted(&mut patches) {
+        while let Some(&entry) = base.first().filter(|entry| entry.id < id) {
+            sum.push(entry);
+            base = &base[1..];
+        }
+        let old = base.first().filter(|entry| entry.id == id);
+        base = &base[usize::from(old.is_some())..];
+        sum.push(Entry::new(id, value.saturating_add(old.map_or(0, |entry| entry.value))));
+    }
+    sum.extend_from_slice(base);
+    sum.retain(|entry| entry.value != 0);
+    sum
+}
+
+/// Adds up the entries of each id, which stand together, and leaves out zeros.
+pub(super) fn add_up_sorted(entries: &mut [Entry]) -> &[Entry] {
+    let (mut len, mut last) = (0, Entry::new(NodeId::MAX, 0));
+    for at in 0..entries.len() {
+        let Entry { id, value } = entries[at];
+        // Whether an id is new is hard to predict, so no branch asks.
         let is_new = id != last.id;
         len += usize::from(is_new & (last.value != 0));
         last = Entry::new(id, value.saturating_add(select_unpredictable(is_new, 0, last.value)));
-        sum[len] = last;
-    };
-    while let ([a, ..], [b, ..]) = (base, patches) {
-        let is_base = a.id <= b.id;
-        take(*select_unpredictable(is_base, a, b));
-        (base, patches) = (&base[usize::from(is_base)..], &patches[usize::from(!is_base)..]);
+        entries[len] = last;
     }
-    base.iter().chain(patches).copied().chain([end]).for_each(take);
-    sum.truncate(len);
-    sum
+    &entries[..len + usize::from(last.value != 0)]
 }
 
 /// One entry of the sum, without unpacking the others. `None` if the bytes are seen to be malformed.

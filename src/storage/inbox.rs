@@ -68,16 +68,30 @@ impl Inbox {
         found.map(|at| Entry::new(shared.scores[at].row, shared.scores[at].quanta)).collect()
     }
 
-    /// The sum of what waits for each column of the stripe.
-    pub fn sums(&self) -> impl Iterator<Item = Vec<Entry>> + use<> {
+    /// Shows `visit` the sum of what waits for each column of the stripe, by its place there.
+    pub fn each_sum(&self, mut visit: impl FnMut(NodeId, &[Entry])) {
         let shared = self.read();
-        let mut counts = [0; STRIPE as usize];
-        shared.columns[..self.len].iter().for_each(|&slot| counts[usize::from(slot)] += 1);
-        let mut columns = counts.map(Vec::with_capacity);
-        for (&slot, score) in shared.columns[..self.len].iter().zip(&shared.scores) {
-            columns[usize::from(slot)].push(Entry::new(score.row, score.quanta));
+        let (mut columns, scores) = (&shared.columns[..self.len], &shared.scores[..self.len]);
+        let mut starts = [0; STRIPE as usize + 1];
+        columns.iter().for_each(|&slot| starts[usize::from(slot) + 1] += 1);
+        (1..starts.len()).for_each(|slot| starts[slot] += starts[slot - 1]);
+        // With the rows in order, no column needs sorting.
+        let rows = scores.chunk_by(|a, b| a.row == b.row);
+        let mut rows = Vec::from_iter(rows.map(|row| (row, columns.split_off(..row.len()))));
+        rows.sort_unstable_by_key(|(scores, _)| scores[0].row);
+        let (mut all, mut ends) = (vec![Entry::default(); self.len], starts);
+        for (scores, slots) in rows {
+            for (score, &slot) in scores.iter().zip(slots.unwrap_or_default()) {
+                all[ends[usize::from(slot)]] = Entry::new(score.row, score.quanta);
+                ends[usize::from(slot)] += 1;
+            }
         }
-        columns.into_iter().map(|entries| column::add(&[], entries))
+        for (slot, ends) in (0..).zip(starts.windows(2)) {
+            let sum = column::add_up_sorted(&mut all[ends[0]..ends[1]]);
+            if !sum.is_empty() {
+                visit(slot, sum);
+            }
+        }
     }
 
     fn read(&self) -> RwLockReadGuard<'_, Entries> {
@@ -99,7 +113,8 @@ mod tests {
         third.push(9, &entries([(300, -2), (511, 4)]));
         assert_eq!(first.for_column(300), entries([(9, 2)]));
         assert_eq!(second.for_column(300), entries([(9, 2), (7, 3)]));
-        let sums: Vec<_> = (256..).zip(third.sums()).filter(|(_, sum)| !sum.is_empty()).collect();
+        let mut sums = Vec::new();
+        third.each_sum(|slot, sum| sums.push((256 + slot, sum.to_vec())));
         assert_eq!(sums, [(256, entries([(9, 1)])), (511, entries([(9, 4)]))]);
     }
 
@@ -115,11 +130,9 @@ mod tests {
         for _ in 0..fuzz_rounds() {
             let mut bytes = whole.clone();
             mutate(&mut random, &mut bytes);
-            for (node, sum) in
-                (256..).zip(Inbox::decode(&bytes, 256, 350).unwrap_or_default().sums())
-            {
-                assert!(sum.iter().all(|entry| entry.id < 350 && node < 350));
-            }
+            Inbox::decode(&bytes, 256, 350).unwrap_or_default().each_sum(|slot, sum| {
+                assert!(sum.iter().all(|entry| entry.id < 350 && 256 + slot < 350));
+            });
         }
     }
 }

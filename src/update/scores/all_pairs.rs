@@ -1,62 +1,114 @@
 //! Updates a store that keeps every column: the paper's Inc-SR, under the error ledger.
 
+use std::ops::RangeInclusive;
+
 use super::corrections::{correct_columns, due};
-use super::draft::{Draft, Stop};
+use super::draft::{Changes, Draft, Stop, fetch_work};
+use super::patch::Row;
 use crate::error::Result;
-use crate::graph::{Entry, Link, NodeId};
-use crate::simrank::{Iteration, Load, RowChange, Series, Sparse, gamma_rounding};
-use crate::update::edges::NetChanges;
+use crate::graph::{Entry, NodeId, among};
+use crate::simrank::{Iteration, Load, Paged, RowChange, Series, Sparse, gamma_rounding};
+use crate::update::edges::{NetChanges, NewRow};
+
+/// Targets that are changed together. Their costs differ widely, so it takes several to keep two cores
+/// busy. The number does not depend on the machine, since the stored scores must not.
+const WAVE: RangeInclusive<usize> = 2..=16;
+/// Their ξ and η are in memory together, so a wave's targets times the graph's nodes stay below this.
+const MOST_WAVE_NODES: usize = 1 << 19;
+/// Columns that are fetched between two looks at the cost.
+const FETCHED_AT_ONCE: usize = 32;
 
 pub(super) fn update(draft: &mut Draft, net: &NetChanges) -> Result<(), Stop> {
     let own_score = draft.budget.quanta(draft.budget.equation.diagonal());
     for node in net.added_ids() {
         draft.patch.replace_column(node, &[Entry::new(node, own_score)]);
     }
-    draft.each_row(net, change_row)?;
+    let wave = (MOST_WAVE_NODES / draft.graph.len().max(1)).clamp(*WAVE.start(), *WAVE.end());
+    draft.each_wave(net, wave, change_rows)?;
     // They are isolated by now, so this clears every trace of them and their ids can be reused.
     let removed: Vec<_> = net.removed_ids().collect();
     correct_columns(draft, &removed)?;
     removed.iter().try_for_each(|&node| Ok(draft.patch.fold_inbox(draft.view, node)?))
 }
 
-fn change_row(draft: &mut Draft, target: NodeId, row: &[Link]) -> Result<(), Stop> {
-    let change = RowChange::from_differences(&draft.graph, target, row);
-    let gamma = fetch_gamma(draft, &change)?;
-    draft.graph.replace_rows([(target, row)]);
-    let gamma_error = draft.ledger.charge_row_change(&change, gamma_rounding(&draft.graph));
+fn change_rows(draft: &mut Draft, rows: &[&NewRow]) -> Result<(), Stop> {
+    let change = |row: &&NewRow| RowChange::from_differences(&draft.graph, row.target, &row.links);
+    let changes = Vec::from_iter(rows.iter().map(change));
+    let gammas = find_gammas(draft, rows, &changes)?;
+    let errors = draft.ledger.charge_row_changes(&changes, gamma_rounding(&draft.graph));
 
     let (damping, floor) = (draft.budget.equation.damping, draft.budget.floor());
-    let series = draft.iterate(Iteration::new(damping, target, gamma, gamma_error, floor))?;
-    defer(draft, &series.residue)?;
-    patch_rows(draft, &series)?;
+    let iterations = changes.iter().zip(gammas).zip(errors).map(|((change, gamma), error)| {
+        Iteration::new(damping, change.target, gamma, error, floor)
+    });
+    let all = draft.iterate(iterations.collect())?;
+    defer(draft, &all)?;
+    patch_rows(draft, &all)?;
 
     let due = due(draft);
     correct_columns(draft, &due)
 }
 
-/// For one edge, this fetches two columns: its source's and its target's.
-fn fetch_gamma(draft: &mut Draft, change: &RowChange) -> Result<Sparse, Stop> {
-    let budget = draft.budget;
-    let scores = |column: Vec<Entry>| {
-        column.into_iter().map(|entry| (entry.id, budget.raw(entry.value))).collect()
-    };
-    let own_column = scores(draft.fetch(change.target)?);
-    let (start, all) = (draft.work(), change.sources.len() as f64);
-    let mixed = (1..).zip(change.sources.iter()).try_for_each(|(done, (source, share))| {
-        let column = scores(draft.fetch(source)?);
-        draft.accumulator.add_scaled(&column, share);
-        draft.check_share(start, f64::from(done) / all)
+/// Changes the graph, and gives each change its γ as if the first terms of the earlier ones had been
+/// written.
+fn find_gammas(
+    draft: &mut Draft,
+    rows: &[&NewRow],
+    changes: &[RowChange],
+) -> Result<Vec<Paged>, Stop> {
+    let columns = fetch_columns(draft, changes)?;
+    let graphs = Vec::from_iter(rows.iter().map(|row| {
+        let before = draft.graph.clone();
+        draft.graph.replace_rows([(row.target, &row.links[..])]);
+        before
+    }));
+    let inputs = changes.iter().zip(graphs).zip(columns);
+    let mut gammas = draft.in_parallel(inputs, |draft, ((change, graph), [own, mixed]), sums| {
+        change.gamma(&graph, draft.budget.equation, &mixed, &own, sums)
     });
-    // Taken even after a failure, so that the accumulator is left clear.
-    let mixed_sources = draft.accumulator.take();
-    mixed?;
-    Ok(change.gamma(&draft.graph, budget.equation, &mixed_sources, &own_column, draft.accumulator))
+    for (at, change) in changes.iter().enumerate() {
+        let (earlier, later) = gammas.split_at_mut(at);
+        changes
+            .iter()
+            .zip(earlier)
+            .for_each(|(other, gamma)| change.follow(&mut later[0], other, gamma));
+    }
+    Ok(gammas)
+}
+
+/// Each change's column j, and its `z = X·p`. For one edge, that is two columns.
+fn fetch_columns(draft: &mut Draft, changes: &[RowChange]) -> Result<Vec<[Sparse; 2]>, Stop> {
+    // Each with the place of the sum that it is a part of, and its share in that.
+    let wanted = Vec::from_iter(changes.iter().enumerate().flat_map(|(at, change)| {
+        let sources = change.sources.iter().map(move |(id, share)| (2 * at + 1, id, share));
+        sources.chain([(2 * at, change.target, 1.0)])
+    }));
+    let (mut sums, start, mut done) =
+        (vec![<[Sparse; 2]>::default(); changes.len()], draft.work(), 0);
+    for now in wanted.chunks(FETCHED_AT_ONCE) {
+        let columns = draft.in_parallel(now, |draft, &(_, node, share), sums| {
+            let (column, scale) =
+                (draft.patch.column(draft.view, node)?, share * draft.budget.raw(1));
+            sums.work += fetch_work(&column);
+            Ok(Sparse::from_iter(column.iter().map(|entry| (entry.id, scale * entry.value as f64))))
+        });
+        let mut columns = columns.into_iter();
+        for parts in now.chunk_by(|a, b| a.0 == b.0) {
+            let sum = &mut sums.as_flattened_mut()[parts[0].0];
+            let mut parts = columns.by_ref().take(parts.len()).collect::<Result<Vec<_>>>()?;
+            parts.extend((!sum.is_empty()).then(|| std::mem::take(sum)));
+            *sum = Sparse::sum(parts);
+        }
+        done += now.len();
+        draft.check_share(start, done as f64 / wanted.len() as f64)?;
+    }
+    Ok(sums)
 }
 
 /// Charges what the series left out, and passes it along the edges until every account can hold it.
-fn defer(draft: &mut Draft, residue: &Sparse) -> Result<(), Stop> {
+fn defer(draft: &mut Draft, all: &[Series]) -> Result<(), Stop> {
     let start = draft.work();
-    draft.ledger.defer(residue);
+    all.iter().for_each(|series| draft.ledger.defer(&series.residue));
     while draft.ledger.pass_on(&draft.graph, draft.accumulator) {
         draft.check_iteration(start, Load::default())?;
     }
@@ -64,10 +116,28 @@ fn defer(draft: &mut Draft, residue: &Sparse) -> Result<(), Stop> {
 }
 
 /// Adds the large rows of ΔS to their columns and to the mirrored entries, and charges the rest.
-fn patch_rows(draft: &mut Draft, series: &Series) -> Result<(), Stop> {
+fn patch_rows(draft: &mut Draft, all: &[Series]) -> Result<(), Stop> {
+    let chosen = Vec::from_iter(all.iter().map(|series| choose_rows(draft, series)));
+    let rows =
+        Vec::from_iter(all.iter().map(|series| &series.terms).zip(chosen.iter().map(|it| &it[..])));
+    draft.each_row_of(&rows, draft.budget.skip(), mirror, |draft, rows| {
+        rows.iter().for_each(|(row, error)| draft.ledger.charge(row.node, *error));
+        draft.add_both_ways(rows.into_iter().map(|(row, _)| row).collect())
+    })
+}
+
+/// The rows of its `peers` are written too, and have their entries with it already.
+fn mirror(Changes { node, entries, error }: Changes, peers: &[NodeId]) -> (Row, f64) {
+    let mut is_peer = among(peers);
+    let mirrored = entries.iter().copied().filter(|entry| !is_peer(entry.id)).collect();
+    (Row::new(node, &entries, mirrored), error)
+}
+
+/// The nodes whose rows are worth writing. It charges the others.
+fn choose_rows(draft: &mut Draft, series: &Series) -> Vec<NodeId> {
     let (skip, limit) = (draft.budget.skip(), draft.budget.debt_limit());
     let (grace, mut rows) = (limit * draft.grace(), Vec::new());
-    for (node, bound) in series.bounds(draft.accumulator).iter() {
+    for (node, bound) in series.bounds.iter() {
         // A row that will be recomputed is not worth patching, unless that puts the recompute off.
         let debt = draft.ledger.debt(node);
         let is_urgent = debt + skip > grace;
@@ -78,8 +148,5 @@ fn patch_rows(draft: &mut Draft, series: &Series) -> Result<(), Stop> {
             rows.push(node);
         }
     }
-    draft.each_row_of(series, &rows, skip, |draft, node, entries, error| {
-        draft.ledger.charge(node, error);
-        draft.patch.add_both_ways(draft.view, node, entries, &rows)
-    })
+    rows
 }

@@ -1,13 +1,18 @@
 //! Clears debts in a store that keeps every column, by checking columns against the graph.
 
-use super::draft::{Draft, Stop, WRITE_WORK, fetch_work};
+use super::draft::{Draft, Stop, fetch_work};
+use super::patch::Row;
 use crate::error::Result;
-use crate::graph::{Entry, NodeId, join};
-use crate::simrank::{BLOCK, Budget, Column, twins};
+use crate::graph::{Entry, NodeId, among};
+use crate::simrank::{BLOCK, Budget, Column, ONE_BY_ONE, twins};
 
-/// Columns that are worth computing together: a block for each of two cores. It is fixed, so that
-/// the stored scores do not depend on the machine.
-const ROUND: usize = 2 * BLOCK;
+/// Columns are chosen for so many cores. It is fixed, so that the stored scores do not depend on the
+/// machine.
+const CORES: usize = 2;
+/// From this many nodes on, a block outgrows the cache, and takes four or five times as long as one column.
+const DEAR_LANES_FROM: usize = 1 << 14;
+/// Enough to fill the lanes, even if many are twins.
+const NEXT_IN_LINE: usize = 8 * BLOCK;
 
 /// Nodes that share a lane, and the largest of their debts.
 struct Twins<'a> {
@@ -16,14 +21,14 @@ struct Twins<'a> {
 }
 
 /// The nodes whose debt has passed its [grace](Draft::grace), and as many of the next in line as fit
-/// in the lanes that would be left empty.
+/// in the lanes or on the core that would be left idle.
 pub(super) fn due(draft: &mut Draft) -> Vec<NodeId> {
     let overdue = draft.ledger.overdue();
     let is_urgent = |&node: &NodeId| draft.ledger.is_over(node, draft.grace());
     if !overdue.iter().any(is_urgent) {
         return Vec::new();
     }
-    let mut nodes = [overdue, draft.ledger.nearly_due()].concat();
+    let mut nodes = [overdue, draft.ledger.nearly_due(NEXT_IN_LINE)].concat();
     draft.graph.gather_twins(&mut nodes);
     let debt = |run: &[NodeId]| run.iter().map(|&node| draft.ledger.debt(node)).fold(0.0, f64::max);
     let runs = twins::runs(&draft.graph, &nodes).map(|nodes| Twins { nodes, debt: debt(nodes) });
@@ -31,7 +36,8 @@ pub(super) fn due(draft: &mut Draft) -> Vec<NodeId> {
     runs.sort_by(|a, b| b.debt.total_cmp(&a.debt));
     let needed =
         runs.iter().rposition(|run| run.nodes.iter().any(is_urgent)).map_or(0, |at| at + 1);
-    runs.truncate(needed.next_multiple_of(ROUND));
+    let are_few = needed <= ONE_BY_ONE && draft.graph.len() >= DEAR_LANES_FROM;
+    runs.truncate(needed.next_multiple_of(if are_few { CORES } else { CORES * BLOCK }));
     // Near ids have similar walks.
     runs.sort_by_key(|run| run.nodes[0]);
     runs.into_iter().flat_map(|run| run.nodes).copied().collect()
@@ -41,31 +47,45 @@ pub(super) fn due(draft: &mut Draft) -> Vec<NodeId> {
 pub(super) fn correct_columns(draft: &mut Draft, nodes: &[NodeId]) -> Result<(), Stop> {
     draft.in_rounds(nodes, |draft, nodes| {
         let Draft { view, budget, graph, patch, solver, .. } = &*draft;
-        let compare = |computed: &Column| {
-            let stored = patch.column(view, computed.node)?;
-            Ok((fetch_work(&stored), corrections(budget, &stored, computed)))
-        };
-        let mut found = Vec::with_capacity(nodes.len());
-        solver.columns(graph, nodes, budget.accuracy(), compare, |node, result: Result<_>| {
-            result.map(|(work, corrections)| found.push((node, work, corrections)))
-        })?;
         let mut peers = nodes.to_vec();
         peers.sort_unstable();
-        for (node, work, corrections) in found {
-            draft.accumulator.work += work + WRITE_WORK * corrections.len() as u64;
-            draft.patch.add_both_ways(draft.view, node, corrections, &peers)?;
-        }
-        Ok(())
+        let compare = |computed: &Column| {
+            let stored = patch.column(view, computed.node)?;
+            let (node, mut entries) = (computed.node, corrections(budget, &stored, computed));
+            // A pair of these nodes is left to the lower one.
+            let mut is_lower = among(&peers[..peers.partition_point(|&peer| peer < node)]);
+            entries.retain(|entry| !is_lower(entry.id));
+            let mirrored = entries.iter().copied().filter(|entry| entry.id != node).collect();
+            Ok((fetch_work(&stored), Row::new(node, &entries, mirrored)))
+        };
+        let mut found = Vec::with_capacity(nodes.len());
+        solver.columns(graph, nodes, budget.accuracy(), compare, |_, result: Result<_>| {
+            result.map(|row| found.push(row))
+        })?;
+        let (work, rows): (Vec<_>, _) = found.into_iter().unzip();
+        draft.accumulator.work += work.iter().sum::<u64>();
+        draft.add_both_ways(rows)
     })
 }
 
 /// What to add to a stored column, changing as few entries as it can.
-fn corrections(budget: &Budget, stored: &[Entry], computed: &Column) -> Vec<Entry> {
-    let slack = budget.slack(computed.rounding);
-    let correction = |(id, old, new): (NodeId, Option<i64>, Option<f64>)| {
-        let new = new.map(|score| budget.quanta(score));
-        let is_close = old.zip(new).is_some_and(|(old, new)| old.abs_diff(new) <= slack);
-        (!is_close).then(|| Entry::new(id, new.unwrap_or(0).saturating_sub(old.unwrap_or(0))))
-    };
-    join(stored.iter().copied(), computed.scores.iter()).filter_map(correction).collect()
+fn corrections(budget: &Budget, mut stored: &[Entry], computed: &Column) -> Vec<Entry> {
+    let (slack, mut corrections) = (budget.slack(computed.rounding), Vec::new());
+    for (id, score) in computed.scores.iter() {
+        let mut old = None;
+        while let Some((&entry, rest)) = stored.split_first().filter(|(entry, _)| entry.id <= id) {
+            stored = rest;
+            if entry.id == id {
+                old = Some(entry.value);
+                break;
+            }
+            corrections.push(entry.negated());
+        }
+        let change = budget.quanta(score).saturating_sub(old.unwrap_or(0));
+        if old.is_none() || change.unsigned_abs() > slack {
+            corrections.push(Entry::new(id, change));
+        }
+    }
+    corrections.extend(stored.iter().map(|entry| entry.negated()));
+    corrections
 }

@@ -1,38 +1,44 @@
 //! An update in progress: the stored commit, and the changes to it so far.
 
+use crossbeam::queue::SegQueue;
+
 use super::ledger::Ledger;
-use super::patch::Patch;
+use super::patch::{Patch, Row};
 use super::rebuild_forecast::RebuildForecast;
 use crate::build::scattered;
 use crate::error::{Error, Result};
-use crate::graph::{Entry, Graph, Link, NodeId};
+use crate::graph::{Entry, Graph, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{
-    Accumulator, Accuracy, BLOCK, Budget, Iteration, Load, ROUNDING, Series, Solver, Sparse, twins,
+    Accumulator, Accuracy, BLOCK, Budget, Iteration, Load, ROUNDING, Series, Solver, Sparse, Terms,
+    twins,
 };
 use crate::storage::{Kept, View};
 use crate::update::edges::{NetChanges, NewRow};
 
 /// An update whose changes outgrow this is done as a rebuild, which streams to disk.
 const MOST_PATCH_BYTES: usize = 256 << 20;
-/// So is one whose iterations outgrow this. It holds twenty whole vectors of each of ξ and η.
+/// So is one whose iterations outgrow this. It holds thirty whole vectors of each of ξ and η.
 const MOST_ITERATION_BYTES: usize = 64 << 20;
 const MOST_ITERATION_BYTES_PER_NODE: usize = 512;
 
+/// Iterations do this much work between two looks at their cost.
+const UNWATCHED_WORK: u64 = 4_000_000;
 /// Rows of ΔS are worked out together up to this many, or as could hold this many entries.
-const MOST_ROWS: usize = 256;
+const MOST_ROWS: usize = 64;
 const MOST_ROW_ENTRIES: usize = 1 << 22;
 /// Columns recomputed between two looks at the cost: enough to keep the workers busy.
 const ROUND: usize = 16 * BLOCK;
 
-/// Between the targets of a batch, a debt may reach this many times its limit, so that one recompute
+/// Between the waves of a batch, a debt may reach this many times its limit, so that one recompute
 /// serves several of them. The largest debt enters each γ's error, so more than this costs more.
 const GRACE: f64 = 2.5;
 
-/// Work to fetch a column, for each of its entries, and to write one entry.
+/// Work to fetch a column, for each of its entries, to pack one, and to mirror one.
 const FETCH_WORK: u64 = 5000;
 const READ_WORK: u64 = 10;
-pub(super) const WRITE_WORK: u64 = 50;
+const PACK_WORK: u64 = 20;
+const MIRROR_WORK: u64 = 50;
 
 /// Why an update stopped early.
 pub(super) enum Stop {
@@ -46,12 +52,20 @@ impl From<Error> for Stop {
     }
 }
 
+/// A node's row of ΔS, in quanta.
+pub(super) struct Changes {
+    pub node: NodeId,
+    pub entries: Vec<Entry>,
+    /// The most that it is off.
+    pub error: f64,
+}
+
 /// What each update takes over from the last.
 pub(super) struct Workspace {
     pub ledger: Ledger,
     pub accumulator: Accumulator,
-
-    /// Sampling a rebuild waits until it may take this much work, since less has proved too little.
+    spare_sums: SegQueue<Accumulator>,
+    /// Sampling a rebuild waits until it may take this much work, since less has proved too little, or needless.
     pub least_allowance: u64,
 }
 
@@ -60,6 +74,7 @@ impl Workspace {
         Ok(Self {
             ledger: Ledger::load(view)?,
             accumulator: Accumulator::default(),
+            spare_sums: SegQueue::new(),
             least_allowance: 0,
         })
     }
@@ -72,16 +87,17 @@ pub(super) struct Draft<'a> {
     pub patch: Patch,
     pub ledger: &'a mut Ledger,
     pub accumulator: &'a mut Accumulator,
+    spare_sums: &'a SegQueue<Accumulator>,
     pub solver: &'a Solver,
     forecast: RebuildForecast<'a>,
     /// The workers' counter at the start.
     solver_work: u64,
     /// Work that took no time, because other cores did it meanwhile.
     spared: u64,
-    /// The work that had been done as each target began.
+    /// The work that had been done as each wave began.
     began_at: Vec<u64>,
-    /// Targets that have not begun.
-    targets_left: usize,
+    /// Waves that have not begun. The last may be a part of one.
+    waves_left: f64,
 }
 
 impl<'a> Draft<'a> {
@@ -92,7 +108,7 @@ impl<'a> Draft<'a> {
         solver: &'a Solver,
         workspace: &'a mut Workspace,
     ) -> Result<Self> {
-        let Workspace { ledger, accumulator, least_allowance } = workspace;
+        let Workspace { ledger, accumulator, spare_sums, least_allowance } = workspace;
         let mut graph = view.graph()?.clone();
         graph.grow(net.ids as usize);
         ledger.begin(graph.len());
@@ -104,42 +120,63 @@ impl<'a> Draft<'a> {
             patch: Patch::default(),
             ledger,
             accumulator,
+            spare_sums,
             solver,
             forecast: RebuildForecast::new(view.graph()?, net, kept, least_allowance),
             solver_work: solver.work(),
             spared: 0,
             began_at: Vec::new(),
-            targets_left: net.rows.len(),
+            waves_left: 0.0,
         })
     }
 
-    /// Takes the targets one at a time (Inc-bSR), scattered so that the first predict the rest.
-    pub fn each_row(
+    /// Takes the targets a wave at a time (Inc-bSR), scattered so that the first predict the rest.
+    pub fn each_wave(
         &mut self,
         net: &NetChanges,
-        mut change: impl FnMut(&mut Self, NodeId, &[Link]) -> Result<(), Stop>,
+        size: usize,
+        mut change: impl FnMut(&mut Self, &[&NewRow]) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        for index in 0..net.rows.len() {
-            let NewRow { target, links } = &net.rows[scattered(index, net.rows.len())];
+        let len = net.rows.len();
+        let rows = Vec::from_iter((0..len).map(|index| &net.rows[scattered(index, len)]));
+        for (done, wave) in (1..).zip(rows.chunks(size)) {
             self.began_at.push(self.work());
-            self.targets_left -= 1;
-            change(self, *target, links)?;
-            if self.targets_left > 0 {
+            self.waves_left = (len as f64 / size as f64 - f64::from(done)).max(0.0);
+            change(self, wave)?;
+            if self.waves_left > 0.0 {
                 self.check_cost(0.0)?;
             }
         }
         Ok(())
     }
 
+    /// Runs `job` on each item, on all cores. It counts its work in the accumulator that it is lent.
+    pub fn in_parallel<I: Send, T: Send>(
+        &mut self,
+        items: impl IntoIterator<Item = I>,
+        job: impl Fn(&Self, I, &mut Accumulator) -> T + Sync,
+    ) -> Vec<T> {
+        let done = self.solver.map(items, |item| {
+            let mut sums = self.spare_sums.pop().unwrap_or_default();
+            let done = (job(self, item, sums.fit(&self.graph)), std::mem::take(&mut sums.work));
+            self.spare_sums.push(sums);
+            done
+        });
+        let (results, work): (Vec<_>, Vec<_>) = done.into_iter().unzip();
+        let shared = work.iter().sum::<u64>() / self.solver.threads() as u64;
+        self.accumulator.work += work.into_iter().fold(shared, u64::max);
+        results
+    }
+
     /// Changes the graph alone, for a caller that will recompute every column.
     pub fn skip_rows(&mut self, net: &NetChanges) {
         self.graph.replace_rows(net.new_rows());
-        self.targets_left = 0;
+        self.waves_left = 0.0;
     }
 
-    /// How many times its limit a debt may be once the current target is done.
+    /// How many times its limit a debt may be once the current wave is done.
     pub fn grace(&self) -> f64 {
-        if self.targets_left > 0 { GRACE } else { 1.0 }
+        if self.waves_left > 0.0 { GRACE } else { 1.0 }
     }
 
     pub fn work(&self) -> u64 {
@@ -149,7 +186,7 @@ impl<'a> Draft<'a> {
             - self.forecast.overhead
     }
 
-    /// Stops if memory or time says so. `ahead` is work known to be left on the current target.
+    /// Stops if memory or time says so. `ahead` is work known to be left on the current wave.
     pub fn check_cost(&mut self, ahead: f64) -> Result<(), Stop> {
         self.check_load(ahead, Load::default())
     }
@@ -167,11 +204,11 @@ impl<'a> Draft<'a> {
     fn check_load(&mut self, ahead: f64, load: Load) -> Result<(), Stop> {
         Interrupt::check()?;
         let spent = self.work() + load.work;
-        // Targets get dearer as debts mount, so the later half predicts the rest.
+        // Waves get dearer as debts mount, so the later half predicts the rest.
         let recent = &self.began_at[self.began_at.len() / 2..];
         let each =
             recent.first().map_or(0.0, |&start| (spent - start) as f64 / recent.len() as f64);
-        let left = ahead + each * self.targets_left as f64;
+        let left = ahead + each * self.waves_left;
         let most_bytes = MOST_ITERATION_BYTES + MOST_ITERATION_BYTES_PER_NODE * self.graph.len();
         if self.patch.bytes() > MOST_PATCH_BYTES
             || load.bytes > most_bytes
@@ -182,13 +219,22 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    /// Runs ξ and η to their end, on the graph as it is now.
-    pub fn iterate(&mut self, mut iteration: Iteration) -> Result<Series, Stop> {
+    /// Runs each ξ and η to their end, on the graph as it is now.
+    pub fn iterate(&mut self, iterations: Vec<Iteration>) -> Result<Vec<Series>, Stop> {
         let start = self.work();
-        while iteration.step(&self.graph, self.accumulator) {
-            self.check_iteration(start, Load { work: 0, bytes: iteration.bytes() })?;
+        let mut all = Vec::from_iter(iterations.into_iter().map(|iteration| (iteration, None)));
+        loop {
+            let open = Vec::from_iter(all.iter_mut().filter(|(_, series)| series.is_none()));
+            let work = UNWATCHED_WORK / open.len().max(1) as u64;
+            self.in_parallel(open, |draft, (iteration, series), sums| {
+                *series = iteration.run(&draft.graph, work, sums);
+            });
+            if all.iter().all(|(_, series)| series.is_some()) {
+                return Ok(all.into_iter().filter_map(|(_, series)| series).collect());
+            }
+            let bytes = all.iter().map(|(iteration, _)| iteration.bytes()).sum();
+            self.check_iteration(start, Load { work: 0, bytes })?;
         }
-        Ok(iteration.finish(self.accumulator))
     }
 
     /// `S·vector` on the graph as it is now.
@@ -208,30 +254,40 @@ impl<'a> Draft<'a> {
         Ok(column)
     }
 
-    /// Hands `write` the entries of ΔS that are worth writing in the row of each of these nodes, and
-    /// how far they are from the true row. See [`Series::rows`] for `negligible`.
-    pub fn each_row_of(
+    /// Finds the entries worth writing in some nodes' rows of each ΔS; see [`Terms::row`] for
+    /// `negligible`. `prepare` runs on all cores, and is also told all the nodes of that ΔS.
+    pub fn each_row_of<T: Send>(
         &mut self,
-        series: &Series,
-        nodes: &[NodeId],
+        all: &[(&Terms, &[NodeId])],
         negligible: f64,
-        mut write: impl FnMut(&mut Self, NodeId, Vec<Entry>, f64) -> Result<()>,
+        prepare: impl Fn(Changes, &[NodeId]) -> T + Sync,
+        mut write: impl FnMut(&mut Self, Vec<T>) -> Result<()>,
     ) -> Result<(), Stop> {
-        let (budget, start, mut done) = (self.budget, self.work(), 0);
-        let longest = series.entries().min(self.graph.len());
-        for nodes_now in nodes.chunks((MOST_ROW_ENTRIES / longest.max(1)).clamp(1, MOST_ROWS)) {
-            let (rows, work) = series.rows(nodes_now, budget.skip(), negligible);
-            self.accumulator.work += work;
-            for (&node, row) in nodes_now.iter().zip(rows) {
+        let longest = all.iter().map(|(terms, _)| terms.longest_row()).fold(1, usize::max);
+        let rows = all
+            .iter()
+            .flat_map(|&(terms, nodes)| nodes.iter().map(move |&node| (terms, node, nodes)));
+        let (rows, budget, start, mut done) = (Vec::from_iter(rows), self.budget, self.work(), 0);
+        for now in rows.chunks((MOST_ROW_ENTRIES / longest).clamp(1, MOST_ROWS)) {
+            let found = self.in_parallel(now, |_, &(terms, node, nodes), sums| {
+                let row = terms.row(node, budget.skip(), negligible);
                 let entries = budget.quantised(&row.entries);
                 let rounded = if entries.is_empty() { 0.0 } else { budget.raw(1) / 2.0 };
-                self.accumulator.work += WRITE_WORK * entries.len() as u64;
-                write(self, node, entries, row.left_out.max(rounded) + row.rounding + ROUNDING)?;
-            }
-            done += nodes_now.len();
-            self.check_share(start, done as f64 / nodes.len() as f64)?;
+                sums.work += row.work + PACK_WORK * entries.len() as u64;
+                let error = row.left_out.max(rounded) + row.rounding + ROUNDING;
+                prepare(Changes { node, entries, error }, nodes)
+            });
+            write(self, found)?;
+            done += now.len();
+            self.check_share(start, done as f64 / rows.len() as f64)?;
         }
         Ok(())
+    }
+
+    pub fn add_both_ways(&mut self, rows: Vec<Row>) -> Result<()> {
+        self.accumulator.work +=
+            rows.iter().map(|row| MIRROR_WORK * row.mirrored.len() as u64).sum::<u64>();
+        self.patch.add_both_ways(self.view, self.solver, rows)
     }
 
     /// Has `recompute` take these nodes, a round at a time, and clears their debts.

@@ -145,11 +145,19 @@ impl Ledger {
         self.overdue.clone()
     }
 
-    /// The nodes that this commit has charged, and that are nearly but not yet overdue.
-    pub fn nearly_due(&self) -> Vec<NodeId> {
-        let near = NEARLY_DUE * PARTS..=PARTS;
+    /// Up to `count` nodes that this commit has charged, and that come nearest to being overdue.
+    pub fn nearly_due(&self, count: usize) -> Vec<NodeId> {
+        let (near, debt) = (NEARLY_DUE * PARTS..=PARTS, |node| self.accounts[node as usize].debt);
         let charged = self.charged.iter().map(|charged| charged.node);
-        charged.filter(|&node| near.contains(&self.accounts[node as usize].debt)).collect()
+        let mut nodes = Vec::from_iter(charged.filter(|&node| near.contains(&debt(node))));
+        if nodes.len() > count {
+            nodes.select_nth_unstable_by(count, |&a, &b| {
+                debt(b).total_cmp(&debt(a)).then(a.cmp(&b))
+            });
+            nodes.truncate(count);
+        }
+        nodes.sort_unstable();
+        nodes
     }
 
     /// Whether the node's debt is more than so many times its limit.
@@ -157,16 +165,26 @@ impl Ledger {
         self.accounts[node as usize].debt > limits * PARTS
     }
 
-    /// Charges the target for what errors in the fetched columns do to its own row, and returns
-    /// their effect on `C·γ`. No pending error may be over its limit.
-    pub fn charge_row_change(&mut self, change: &RowChange, rounding: f64) -> f64 {
+    /// Charges each target of a wave for what errors in the fetched columns do to its own row, and
+    /// returns their effect on each `C·γ`.
+    pub fn charge_row_changes(&mut self, changes: &[RowChange], rounding: f64) -> Vec<f64> {
+        // Every z comes from the columns as they were before the wave.
+        let shared = self.budget.base() + self.most_debt();
+        let z_errors = Vec::from_iter(changes.iter().map(|change| {
+            change.sources.iter().map(|(i, p)| p.abs() * (shared + self.debt(i))).sum::<f64>()
+        }));
+        let charge = |(change, z_error)| self.charge_row_change(change, z_error, rounding);
+        changes.iter().zip(z_errors).map(charge).collect()
+    }
+
+    fn most_debt(&self) -> f64 {
+        self.overdue.iter().map(|&node| self.debt(node)).fold(self.budget.debt_limit(), f64::max)
+    }
+
+    fn charge_row_change(&mut self, change: &RowChange, z_error: f64, rounding: f64) -> f64 {
         let (theta, c) = (self.budget.base(), self.budget.equation.damping);
-        let overdue = self.overdue.iter().map(|&node| self.debt(node));
-        let most_debt = overdue.fold(self.budget.debt_limit(), f64::max);
-        let (j, alpha) = (change.target, change.rescale);
+        let (j, alpha, most_debt) = (change.target, change.rescale, self.most_debt());
         let (kept, own) = (1.0 + alpha, self.debt(j));
-        let z_error: f64 =
-            change.sources.iter().map(|(i, p)| p.abs() * (theta + self.debt(i) + most_debt)).sum();
         let z_diagonal = c * z_error * (2.0 * kept + change.sources.mass());
 
         // The new row is (1+α)·old + C·Q·z, so an added edge dilutes the old error.
@@ -176,8 +194,9 @@ impl Ledger {
         self.charge(j, off_diagonal.max(diagonal).max(0.0) + 2.0 * rounding);
         if alpha > 0.0 {
             // Row j of R is scaled with it.
-            let growth =
-                (kept * kept - 1.0) * self.pending(j) + alpha * self.budget.pending_limit();
+            let overflowing = self.overflowing.iter().map(|&node| self.pending(node));
+            let most_pending = overflowing.fold(self.budget.pending_limit(), f64::max);
+            let growth = (kept * kept - 1.0) * self.pending(j) + alpha * most_pending;
             self.add_pending(j, growth);
         }
 
@@ -202,7 +221,7 @@ impl Ledger {
             self.charge(node, amount);
             moving.push(node, self.budget.equation.damping * amount);
         }
-        let arriving = accumulator.forward(graph, moving.iter());
+        let arriving = accumulator.forward(graph, &moving);
         accumulator.work += CHARGE_WORK * (moving.len() + arriving.len()) as u64;
         self.defer(&arriving);
         !self.overflowing.is_empty()

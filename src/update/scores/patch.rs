@@ -7,6 +7,7 @@ use foldhash::HashMap;
 
 use crate::error::Result;
 use crate::graph::{Entry, NodeId};
+use crate::simrank::Solver;
 use crate::storage::pieces::{self, STRIPE};
 use crate::storage::{Inbox, View, Write, column};
 
@@ -50,6 +51,54 @@ struct Delivery {
     pieces: Vec<u8>,
 }
 
+impl Delivery {
+    /// Adds rows' entries in this stripe. If that fills the inbox, it returns its [`fold`](Self::fold).
+    fn add(&mut self, rows: &[(NodeId, &[Entry])]) -> Vec<(NodeId, Vec<u8>)> {
+        rows.iter().for_each(|&(node, entries)| self.inbox.push(node, entries));
+        if self.inbox.len() >= FULL_INBOX {
+            return self.fold();
+        }
+        let mut scratch = Vec::new();
+        for &(node, entries) in rows {
+            pieces::append(&mut self.pieces, node, entries, &mut scratch);
+        }
+        Vec::new()
+    }
+
+    /// Empties the inbox. Returns what it held for each column, by its place in the stripe.
+    fn fold(&mut self) -> Vec<(NodeId, Vec<u8>)> {
+        let mut columns = Vec::new();
+        std::mem::take(&mut self.inbox)
+            .each_sum(|slot, sum| columns.push((slot, column::encode(sum))));
+        (self.replaces, self.pieces) = (true, Vec::new());
+        columns
+    }
+}
+
+/// What to add to a node's column, and to mirror in the others.
+pub(super) struct Row {
+    pub node: NodeId,
+    packed: Vec<u8>,
+    largest_move: u64,
+    /// The entries that other columns get.
+    pub mirrored: Vec<Entry>,
+}
+
+impl Row {
+    pub fn new(node: NodeId, entries: &[Entry], mirrored: Vec<Entry>) -> Self {
+        Self {
+            node,
+            packed: column::encode(entries),
+            largest_move: largest_move(entries),
+            mirrored,
+        }
+    }
+}
+
+fn largest_move(entries: &[Entry]) -> u64 {
+    entries.iter().map(|entry| entry.value.unsigned_abs()).max().unwrap_or(0)
+}
+
 #[derive(Default)]
 pub(crate) struct Patch {
     columns: HashMap<NodeId, Pending>,
@@ -88,42 +137,35 @@ impl Patch {
     pub fn replace_column(&mut self, node: NodeId, entries: &[Entry]) {
         let fresh = Pending { replaces: true, largest_move: u64::MAX, ..Pending::default() };
         self.entry_bytes -= self.columns.insert(node, fresh).map_or(0, |old| old.packed.capacity());
-        self.pack(node, entries);
+        self.append(node, column::encode(entries), 0);
     }
 
     pub fn add_to_column(&mut self, node: NodeId, entries: &[Entry]) {
-        if let Some(largest) = entries.iter().map(|entry| entry.value.unsigned_abs()).max() {
-            let pending = self.pack(node, entries);
-            pending.largest_move = pending.largest_move.saturating_add(largest);
-        }
+        self.append(node, column::encode(entries), largest_move(entries));
     }
 
-    /// Adds each entry `(b, value)` to the node's column, and for any other b to column b at `node`.
-    /// `peers`, ascending, all get such a call, so a pair of them is left to the lower one.
-    pub fn add_both_ways(
+    /// Adds each row to its node's column, and each mirrored `(b, value)` to column b at that node.
+    pub(super) fn add_both_ways(
         &mut self,
         view: &View,
-        node: NodeId,
-        mut row: Vec<Entry>,
-        peers: &[NodeId],
+        solver: &Solver,
+        mut rows: Vec<Row>,
     ) -> Result<()> {
-        let mut lower = peers.iter().take_while(|&&peer| peer < node).peekable();
-        row.retain(|&Entry { id, .. }| {
-            while lower.next_if(|&&peer| peer < id).is_some() {}
-            lower.peek() != Some(&&id)
-        });
-        self.add_to_column(node, &row);
-        if let Ok(own) = row.binary_search_by_key(&node, |entry| entry.id) {
-            row.remove(own);
+        for row in &mut rows {
+            self.append(row.node, std::mem::take(&mut row.packed), row.largest_move);
         }
-        let mut scratch = Vec::new();
-        for (first, entries) in pieces::by_stripe(&row) {
-            let delivery = self.delivery(view, first)?;
-            delivery.inbox.push(node, entries);
-            pieces::append(&mut delivery.pieces, node, entries, &mut scratch);
-            if delivery.inbox.len() >= FULL_INBOX {
-                self.fold_inbox(view, first)?;
+        let mut by_stripe = BTreeMap::<_, Vec<_>>::new();
+        for row in &rows {
+            for (first, entries) in pieces::by_stripe(&row.mirrored) {
+                by_stripe.entry(first).or_default().push((row.node, entries));
             }
+        }
+        by_stripe.keys().try_for_each(|&first| self.delivery(view, first).map(drop))?;
+        let deliveries = self.deliveries.iter_mut();
+        let touched =
+            deliveries.filter_map(|(&first, to)| Some((first, to, by_stripe.get(&first)?)));
+        for (first, folded) in solver.map(touched, |(first, to, rows)| (first, to.add(rows))) {
+            folded.into_iter().for_each(|(slot, packed)| self.append(first + slot, packed, 0));
         }
         Ok(())
     }
@@ -131,25 +173,25 @@ impl Patch {
     /// Moves all that waits in the inbox of this node's stripe into its columns.
     pub fn fold_inbox(&mut self, view: &View, node: NodeId) -> Result<()> {
         let first = node - node % STRIPE;
-        let delivery = self.delivery(view, first)?;
-        let inbox = std::mem::take(&mut delivery.inbox);
-        (delivery.replaces, delivery.pieces) = (true, Vec::new());
-        for (node, entries) in (first..).zip(inbox.sums()).filter(|(_, sum)| !sum.is_empty()) {
-            self.pack(node, &entries);
-        }
+        let folded = self.delivery(view, first)?.fold();
+        folded.into_iter().for_each(|(slot, packed)| self.append(first + slot, packed, 0));
         Ok(())
+    }
+
+    /// Adds up each column's changes, which makes them shorter and quicker to read.
+    pub fn settle(&mut self, solver: &Solver) {
+        let several = self.columns.values_mut().filter(|pending| pending.segments > 1);
+        solver.map(several, |pending| pending.packed = column::encode(&pending.entries()));
     }
 
     pub fn write(&self, write: &mut Write) -> Result<()> {
         let mut columns: Vec<_> = self.columns().collect();
         columns.sort_unstable_by_key(|&(node, _)| node);
         for (node, pending) in columns {
-            let sum = (pending.segments > 1).then(|| column::encode(&pending.entries()));
-            let bytes = sum.as_deref().unwrap_or(&pending.packed);
             if pending.replaces {
-                write.set_column(node, Some(bytes))?;
+                write.set_column(node, Some(&pending.packed))?;
             } else {
-                write.patch_column(node, bytes)?;
+                write.patch_column(node, &pending.packed)?;
             }
         }
         for (&first, delivery) in &self.deliveries {
@@ -173,12 +215,18 @@ impl Patch {
         })
     }
 
-    fn pack(&mut self, node: NodeId, entries: &[Entry]) -> &mut Pending {
+    fn append(&mut self, node: NodeId, mut packed: Vec<u8>, largest_move: u64) {
+        if packed.is_empty() {
+            return;
+        }
         let pending = self.columns.entry(node).or_default();
         self.entry_bytes -= pending.packed.capacity();
-        column::append(&mut pending.packed, entries);
+        match pending.segments {
+            0 => pending.packed = packed,
+            _ => pending.packed.append(&mut packed),
+        }
         self.entry_bytes += pending.packed.capacity();
+        pending.largest_move = pending.largest_move.saturating_add(largest_move);
         pending.segments += 1;
-        pending
     }
 }

@@ -19,6 +19,8 @@ const SAMPLING: u64 = 8;
 const LAST_CHANCE: f64 = 0.7;
 /// Changes get dearer as debts mount, and a rebuild clears them all, so it wins a close call.
 const LEANING: f64 = 1.8;
+/// A rebuild that looks this many times dearer than the update needs no closer look.
+const FAR_OFF: f64 = 6.0;
 /// Fewer blocks are too rough a sample, and more hardly improve it.
 const FEWEST_BLOCKS: usize = 6;
 const MOST_BLOCKS: usize = 48;
@@ -104,10 +106,20 @@ impl<'a> RebuildForecast<'a> {
             *self.least_allowance = 2 * allowance(0);
             return None;
         }
-        while !self.sampled_all && self.sample.work <= allowance(self.sample.blocks) {
+        let predict = |sample: &Sample| sample.work_for(nodes.len(), solver.threads());
+        let is_far_off = |sample: &Sample| {
+            sample.blocks > 1 && FAR_OFF * (spent as f64 + left) < predict(sample)
+        };
+        while !self.sampled_all
+            && !is_far_off(&self.sample)
+            && self.sample.work <= allowance(self.sample.blocks)
+        {
             self.sampled_all = self.sample.blocks == MOST_BLOCKS
                 || !self.sample.extend(solver, graph, nodes, budget);
         }
-        Some(self.sample.work_for(nodes.len(), solver.threads()))
+        if is_far_off(&self.sample) {
+            *self.least_allowance = (predict(&self.sample) / FAR_OFF / SCOUTING) as u64;
+        }
+        Some(predict(&self.sample))
     }
 }

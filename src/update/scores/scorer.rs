@@ -101,7 +101,8 @@ impl Scorer {
             Kept::All => all_pairs::update(&mut draft, net)?,
             Kept::Watched(nodes) => watched::update(&mut draft, net, nodes)?,
         }
-        let Draft { graph, patch, ledger, .. } = draft;
+        let Draft { graph, mut patch, ledger, .. } = draft;
+        patch.settle(&self.solver);
         finder.see_patch(&patch)?;
         let diagonal = diagonal::changes(view, net, &patch)?;
         Ok((graph, ScoreChanges::Patch { patch, ledger: ledger.changes(), diagonal }))

@@ -3,12 +3,12 @@
 //! γ comes from the graph, since its columns are not stored. A watched column answers for all its
 //! entries itself, and each is within θ + 2·debt of the truth.
 
-use super::draft::{Draft, Stop};
+use super::draft::{Changes, Draft, Stop};
 use super::ledger::NEARLY_DUE;
 use crate::error::Result;
-use crate::graph::{Entry, Graph, Link, NodeId};
+use crate::graph::{Entry, Graph, NodeId};
 use crate::simrank::{BLOCK, Column, Iteration, RowChange, Sparse, gamma_rounding};
-use crate::update::edges::NetChanges;
+use crate::update::edges::{NetChanges, NewRow};
 
 /// The errors of γ and of the series fall on every watched column, so they are kept tiny.
 /// These are shares of the tolerance.
@@ -30,7 +30,7 @@ pub(super) fn update(draft: &mut Draft, net: &NetChanges, watched: &[NodeId]) ->
         fresh.extend(kept);
         fresh.sort_unstable();
     } else {
-        draft.each_row(net, |draft, target, row| change_row(draft, &kept, target, row))?;
+        draft.each_wave(net, 1, |draft, rows| change_row(draft, &kept, rows[0]))?;
     }
     draft.in_rounds(&fresh, replace_columns)?;
     clear_removed(draft, net, watched)
@@ -62,12 +62,8 @@ fn clear_removed(draft: &mut Draft, net: &NetChanges, watched: &[NodeId]) -> Res
     Ok(())
 }
 
-fn change_row(
-    draft: &mut Draft,
-    watched: &[NodeId],
-    target: NodeId,
-    row: &[Link],
-) -> Result<(), Stop> {
+fn change_row(draft: &mut Draft, watched: &[NodeId], new: &NewRow) -> Result<(), Stop> {
+    let (target, row) = (new.target, &new.links[..]);
     let (budget, damping) = (draft.budget, draft.budget.equation.damping);
     let change = RowChange::as_one_vector(&draft.graph, target, row);
     let accuracy = budget.fine_accuracy(GAMMA_ERROR * (1.0 - damping));
@@ -86,20 +82,23 @@ fn change_row(
         damping * z_error * (1.0 + change.sources.mass() / 2.0) + gamma_rounding(&draft.graph);
 
     let floor = FLOOR * (1.0 - damping) * budget.tolerance;
-    let series = draft.iterate(Iteration::new(damping, target, gamma, 0.0, floor))?;
-    // For each of M and Mᵀ.
-    let shared_error = (gamma_error + series.residue.peak()) / (1.0 - damping);
-
-    draft.each_row_of(
-        &series,
-        watched,
-        budget.skip() / NEGLIGIBLE,
-        |draft, node, entries, error| {
-            draft.ledger.charge(node, shared_error + error / 2.0);
-            draft.patch.add_to_column(node, &entries);
-            Ok(())
-        },
-    )?;
+    for series in draft.iterate(vec![Iteration::new(damping, target, gamma, 0.0, floor)])? {
+        // For each of M and Mᵀ.
+        let shared_error = (gamma_error + series.residue.peak()) / (1.0 - damping);
+        let (rows, negligible) = ([(&series.terms, watched)], budget.skip() / NEGLIGIBLE);
+        draft.each_row_of(
+            &rows,
+            negligible,
+            |row, _| row,
+            |draft, rows| {
+                for Changes { node, entries, error } in rows {
+                    draft.ledger.charge(node, shared_error + error / 2.0);
+                    draft.patch.add_to_column(node, &entries);
+                }
+                Ok(())
+            },
+        )?;
+    }
     let due = due(draft, watched);
     draft.in_rounds(&due, replace_columns)
 }

@@ -153,7 +153,7 @@ impl Rebuild<'_> {
                 &Vec::from_iter(lower.map(|(id, score)| Entry::new(id, budget.quanta(score)))),
             )
         };
-        self.solver.columns(graph, nodes, budget.accuracy(), cut, |node, lower| {
+        self.solver.columns(graph, nodes, budget.accuracy().lower_half(), cut, |node, lower| {
             let whole = mirror.complete(node, &lower);
             deliver(node, whole.map_err(folder.cannot("use a temporary file in"))?)
         })

@@ -14,7 +14,7 @@ pub(super) const LONG_BUILD: Duration = Duration::from_secs(600);
 /// Nanoseconds to write a generation, apart from computing it: once, a column, and a score.
 const FIXED_COST: f64 = 4e7;
 const COLUMN_COST: f64 = 1000.0;
-const SCORE_COST: f64 = 10.0;
+const SCORE_COST: f64 = 6.0;
 /// A column's key, index and filter.
 const COLUMN_BYTES: f64 = 12.0;
 /// Nobody should wait longer for an estimate.

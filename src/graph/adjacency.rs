@@ -4,7 +4,7 @@
 //! at almost no cost.
 
 use std::hash::{Hash, Hasher};
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::{Link, NodeId, SharedVec, careful_sum, join};
@@ -53,6 +53,49 @@ impl<'a> Row<'a> {
         let weight = move |at| self.weights.get(at).copied().unwrap_or(1.0);
         self.ids.iter().enumerate().map(move |(at, &id)| Link { id, weight: weight(at) })
     }
+
+    /// The neighbours from this id on.
+    #[inline(always)]
+    pub fn from(self, first: NodeId) -> Self {
+        self.part(self.ids.partition_point(|&id| id < first)..self.ids.len())
+    }
+
+    #[inline(always)]
+    pub fn part(self, range: Range<usize>) -> Self {
+        Self { ids: &self.ids[range.clone()], weights: self.weights.get(range).unwrap_or_default() }
+    }
+
+    /// The weighted sum of the neighbours' entries of `vector`.
+    #[inline(always)]
+    pub fn sum_of<V: Copy>(
+        self,
+        vector: &[V],
+        zero: V,
+        plus: impl Fn(V, V) -> V,
+        times: impl Fn(V, f64) -> V,
+    ) -> V {
+        // Four sums, so that no addition waits for the one before.
+        let (mut sums, at) = ([zero; 4], |id: NodeId| vector[id as usize]);
+        if self.weights.is_empty() {
+            let (fours, rest) = self.ids.as_chunks();
+            for &[a, b, c, d] in fours {
+                sums = [
+                    plus(sums[0], at(a)),
+                    plus(sums[1], at(b)),
+                    plus(sums[2], at(c)),
+                    plus(sums[3], at(d)),
+                ];
+            }
+            for &id in rest {
+                sums[0] = plus(sums[0], at(id));
+            }
+        } else {
+            for (&id, &weight) in self.ids.iter().zip(self.weights) {
+                sums = [sums[1], sums[2], sums[3], plus(sums[0], times(at(id), weight))];
+            }
+        }
+        plus(plus(sums[0], sums[1]), plus(sums[2], sums[3]))
+    }
 }
 
 impl Page {
@@ -62,15 +105,8 @@ impl Page {
 
     #[inline(always)]
     pub fn row(&self, slot: usize) -> Row<'_> {
-        let range = self.starts[slot]..self.starts[slot + 1];
-        Row { ids: &self.ids[range.clone()], weights: self.weights.get(range).unwrap_or_default() }
-    }
-
-    /// Each row's neighbours, if every weight is 1.
-    #[inline(always)]
-    pub fn unweighted_rows(&self) -> Option<impl Iterator<Item = &[NodeId]>> {
-        let rows = self.starts.windows(2).map(|ends| &self.ids[ends[0]..ends[1]]);
-        self.weights.is_empty().then_some(rows)
+        Row { ids: &self.ids, weights: &self.weights }
+            .part(self.starts[slot]..self.starts[slot + 1])
     }
 
     #[inline(always)]

@@ -20,8 +20,6 @@ pub(crate) struct Layout {
     sides: Vec<u8>,
     /// Where the second side's groups start.
     split: usize,
-    /// Each node's position among those of the outgoing groups.
-    pub places: Vec<u32>,
 }
 
 /// Short rows and the last group of a side are filled up with a spare node, whose id is the number of
@@ -52,11 +50,7 @@ impl Layout {
         let groups = |rows| Arc::new(Groups::new(rows, incoming, [&nodes.0, &nodes.1]));
         let outgoing = groups(outgoing);
         let incoming = if is_symmetric { outgoing.clone() } else { groups(incoming) };
-        let mut places = vec![0; len + 1];
-        for (place, node) in (0..).zip(outgoing.groups.iter().flat_map(|group| group.nodes)) {
-            places[node as usize] = place;
-        }
-        Self { incoming, outgoing, sides, split: nodes.0.len().div_ceil(GROUP), places }
+        Self { incoming, outgoing, sides, split: nodes.0.len().div_ceil(GROUP) }
     }
 
     /// 0 or 1, unless the graph has no two sides.

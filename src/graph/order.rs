@@ -40,14 +40,7 @@ impl Graph {
 
     /// For each node, the share of the walks against the edges that last [`WALK_STEPS`] steps.
     fn lasting_shares(&self) -> Vec<f64> {
-        (0..WALK_STEPS).fold(vec![1.0; self.len()], |shares, _| {
-            let mean = |node| {
-                let links = self.incoming.row(node).links();
-                let sum: f64 = links.map(|link| link.weight * shares[link.id as usize]).sum();
-                sum * self.incoming.scale(node)
-            };
-            (0..self.len() as NodeId).map(mean).collect()
-        })
+        (0..WALK_STEPS).fold(vec![1.0; self.len()], |shares, _| self.times_q(&shares))
     }
 
     /// Moves each node up to the first with the same in-edges, if it has any.

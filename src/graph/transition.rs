@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashSet;
 
 use super::adjacency::{AdjacencyBuilder, Edit};
-use super::{Adjacency, Layout, Link, NodeId, PAGE, Row, careful_sum, join};
+use super::{Adjacency, Layout, Link, Mixing, NodeId, PAGE, Row, careful_sum, join};
 
 /// `Q[j, i]` is the weight of `i → j` times `incoming.scale(j)`. Cheap to clone.
 #[derive(Clone, Default)]
@@ -18,6 +18,7 @@ pub(crate) struct Graph {
     /// A bound that takes long to find, at the store's damping. Clones share it until one changes.
     pub crowding: Arc<OnceLock<f64>>,
     layout: Arc<OnceLock<Layout>>,
+    mixing: Arc<OnceLock<Option<Mixing>>>,
 }
 
 /// Sums of such weights, their squares and their reciprocals all stay finite.
@@ -83,6 +84,25 @@ impl Graph {
         self.layout.get_or_init(|| Layout::new(&self.incoming, &self.outgoing, self.len))
     }
 
+    /// Found on first use, in a few passes. `None` unless the graph is undirected.
+    pub fn mixing(&self) -> Option<&Mixing> {
+        self.mixing.get_or_init(|| Mixing::of(self)).as_ref()
+    }
+
+    /// `Q·vector`, for a vector with an entry for each node.
+    pub fn times_q(&self, vector: &[f64]) -> Vec<f64> {
+        let mean = |node| {
+            let sum = self.incoming.row(node).sum_of(vector, 0.0, |a, b| a + b, |a, b| a * b);
+            sum * self.incoming.scale(node)
+        };
+        (0..vector.len() as NodeId).map(mean).collect()
+    }
+
+    /// Whether every edge has a reverse of the same weight.
+    pub fn is_undirected(&self) -> bool {
+        self.incoming.equals(&self.outgoing)
+    }
+
     pub fn is_isolated(&self, node: NodeId) -> bool {
         self.incoming.row(node).ids.is_empty() && self.outgoing.row(node).ids.is_empty()
     }
@@ -90,14 +110,14 @@ impl Graph {
     /// Adds isolated nodes until there are `len` ids.
     pub fn grow(&mut self, len: usize) {
         self.len = self.len.max(len);
-        (self.crowding, self.layout) = Default::default();
+        (self.crowding, self.layout, self.mixing) = Default::default();
         self.incoming.grow(len);
         self.outgoing.grow(len);
     }
 
     /// Gives each of these distinct targets a new row of in-edges.
     pub fn replace_rows<'a>(&mut self, rows: impl IntoIterator<Item = (NodeId, &'a [Link])>) {
-        (self.crowding, self.layout) = Default::default();
+        (self.crowding, self.layout, self.mixing) = Default::default();
         let mut edits = Vec::new();
         for (target, row) in rows {
             let row = in_safe_range(row);

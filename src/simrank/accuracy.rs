@@ -13,12 +13,19 @@ pub(crate) struct Accuracy {
     pub leeway: f64,
     /// The graph's, if it has been worth finding.
     pub crowding: Option<Crowding>,
+    /// The entries before the vector's lowest id may be left out: symmetry gives them otherwise.
+    pub is_lower_half: bool,
 }
 
 impl Accuracy {
     /// Keeps every entry.
     pub fn uncut(equation: Equation, error: f64) -> Self {
-        Self { equation, error, cut: 0.0, leeway: 0.0, crowding: None }
+        Self { equation, error, cut: 0.0, leeway: 0.0, crowding: None, is_lower_half: false }
+    }
+
+    /// For ascending columns, of which only the entries from each one's own node on are wanted.
+    pub fn lower_half(self) -> Self {
+        Self { is_lower_half: true, ..self }
     }
 }
 

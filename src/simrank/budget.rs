@@ -88,6 +88,7 @@ impl Budget {
             cut: CUT * self.tolerance,
             leeway: LEEWAY * self.tolerance,
             crowding: None,
+            is_lower_half: false,
         }
     }
 

@@ -164,6 +164,7 @@ mod tests {
         cut: 3.5e-5,
         leeway: 3.3e-5,
         crowding: None,
+        is_lower_half: false,
     };
 
     fn graph_of(nodes: u32, edges: impl Iterator<Item = (NodeId, NodeId, f64)>) -> Graph {
@@ -260,7 +261,7 @@ mod tests {
     /// Returns the work at the coarsest error, without and with the graph's crowding.
     fn check_ways_of_large_graphs(graph: &Graph, vector: &Sparse) -> [u64; 2] {
         let (mut walk, scores) = (PartialSim::default(), truth(graph, vector));
-        walk.thin_from = 0;
+        walk.large_from = 0;
         [None, Crowding::of(&Solver::new(1), graph, EQUATION)].map(|crowding| {
             for error in [1e-8, 1e-5, 1e-3, 1e-2] {
                 walk.take_work();

@@ -6,7 +6,7 @@
 
 use super::accuracy::{Accuracy, Crowding};
 use super::equation::Equation;
-use super::partial_sim::THIN_FROM;
+use super::partial_sim::LARGE_FROM;
 use super::whole_levels::work_of_a_pass;
 use super::{Accumulator, BLOCK, Solver, Sparse};
 use crate::graph::{Graph, NodeId};
@@ -27,7 +27,7 @@ impl Crowding {
         nodes: &[NodeId],
         accuracy: Accuracy,
     ) -> Option<Self> {
-        if graph.len() < THIN_FROM || nodes.len() <= COST_IN_COLUMNS {
+        if graph.len() < LARGE_FROM || nodes.len() <= COST_IN_COLUMNS {
             return None;
         }
         let spreads = |node| {

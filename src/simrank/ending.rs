@@ -1,5 +1,7 @@
 //! Bounds what the levels after the last would add.
 
+use std::ops::Range;
+
 use super::vector::Lanes;
 
 /// The bound lets a walk grow by `C^-GROWTH` every two steps. The rest counts as its mass.
@@ -15,34 +17,79 @@ pub(super) struct Ending {
     pub is_signed: bool,
 }
 
+/// What one level of a walk says about the later ones.
+pub(super) struct Level<V> {
+    pub peak: V,
+    mass: V,
+    /// The least and the most that a node of the main component passes on for each unit of weight,
+    /// and the most that any other does.
+    least_share: V,
+    most_share: V,
+    most_share_elsewhere: V,
+}
+
+impl<V: Lanes> Level<V> {
+    pub fn new() -> Self {
+        let (zero, least_share) = (V::splat(0.0), V::splat(f32::MAX.into()));
+        Self { peak: zero, mass: zero, least_share, most_share: zero, most_share_elsewhere: zero }
+    }
+
+    #[inline(always)]
+    pub fn see(&mut self, value: V, share: V, is_main: bool) {
+        self.peak = self.peak.larger(value.magnitude());
+        self.mass = self.mass.plus(value.magnitude());
+        if is_main {
+            self.least_share = self.least_share.smaller(share);
+            self.most_share = self.most_share.larger(share);
+        } else {
+            self.most_share_elsewhere = self.most_share_elsewhere.larger(share);
+        }
+    }
+}
+
 impl Ending {
     /// μ
     pub fn most_growth(self) -> f64 {
         self.damping.powf(2.0 - GROWTH)
     }
 
-    /// Whether the later levels are small enough, given the sum of the last two peaks and the last
-    /// mass. From the third level on, `excess` gives the mass of e.
-    ///
-    /// Their mass bounds them, but a walk that has spread out has peaks far below its mass. If
-    /// `wₖ ≤ μ·wₖ₋₂ + e`, the same holds at every later level, with what has become of e.
+    /// Whether the peaks can end the walk at the level after one with this peak.
     #[inline(always)]
-    pub fn is_reached<V: Lanes>(
+    pub fn may_end_by_peaks<V: Lanes>(self, peak: V) -> bool {
+        let mu = self.most_growth();
+        !self.is_signed && !peak.times(mu / (1.0 - mu)).exceeds(self.error)
+    }
+
+    /// What the levels after this one add at least to each node of the main component, and the most
+    /// that they add to any entry beyond that. docs/design.md has the three arguments.
+    ///
+    /// `before` has the peak of the level before, and the mass by which this one is above μ times the
+    /// one before that. `mixing` gives the [mean weights](crate::graph::Mixing) that the next two levels meet.
+    #[inline(always)]
+    pub fn later_levels<V: Lanes>(
         self,
-        peaks: V,
-        mass: V,
-        excess: Option<impl FnOnce() -> V>,
+        level: &Level<V>,
+        before: Option<(V, V)>,
+        mixing: Option<[Range<f64>; 2]>,
         terms: usize,
-    ) -> bool {
-        let Self { damping, error, is_signed } = self;
+    ) -> (V, f64) {
+        let Self { damping, is_signed, .. } = self;
         let (mu, onward) = (self.most_growth(), damping / (1.0 - damping));
-        let (by_mass, by_peaks) = (mass.times(onward), peaks.times(mu / (1.0 - mu)));
-        match excess {
-            Some(excess) if !is_signed && !by_mass.smaller(by_peaks).exceeds(error) => {
-                let excess = excess().plus(mass.times(4.0 * terms as f64 * V::ROUNDING));
-                !by_mass.smaller(by_peaks.plus(excess.times(onward / (1.0 - mu)))).exceeds(error)
-            }
-            _ => !by_mass.exceeds(error),
+        let mut most = level.mass.times(onward);
+        if let Some((last_peak, excess)) = before {
+            let rounding = level.mass.times(4.0 * (terms + 1) as f64 * V::ROUNDING);
+            let peaks = level.peak.plus(last_peak).times(mu);
+            let excess = excess.plus(rounding).times(onward);
+            most = most.smaller(peaks.plus(excess).times(1.0 / (1.0 - mu)));
         }
+        let Some([next, second]) = mixing.filter(|_| !is_signed) else {
+            return (V::splat(0.0), most.peak());
+        };
+        let in_turns =
+            |next: f64, second: f64| (next + damping * second) / (1.0 - damping * damping);
+        let least = level.least_share.times(in_turns(next.start, second.start));
+        let [in_main, elsewhere] = [level.most_share, level.most_share_elsewhere]
+            .map(|share| most.smaller(share.times(in_turns(next.end, second.end))));
+        (least, in_main.minus(least).larger(elsewhere).peak())
     }
 }

@@ -15,7 +15,7 @@ mod ending;
 mod equation;
 mod gamma;
 mod gather;
-
+mod levels;
 mod paged;
 mod partial_sim;
 mod rounding;
@@ -25,7 +25,6 @@ mod short_products;
 mod short_walks;
 mod solver;
 mod tails;
-mod thin_levels;
 mod turns;
 pub(crate) mod twins;
 mod vector;

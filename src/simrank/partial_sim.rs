@@ -10,12 +10,12 @@ use super::accuracy::{Accuracy, GoOn, Load};
 use super::cpu::Instructions;
 use super::ending::Ending;
 use super::equation::Equation;
+use super::levels::Levels;
 use super::rounding::{Rounding, rounded};
-use super::thin_levels::{self, Record};
 use super::turns::Turns;
 use super::vector::{Lanes, Sparse};
-use super::whole_levels::{self, WholeLevels};
-use crate::graph::{Graph, careful_sum};
+use super::whole_levels::{self, Product, WholeLevels};
+use crate::graph::{Graph, NodeId, careful_sum};
 
 /// The shares of the error that the walk, and the thinning of its levels, may use.
 /// The way back has the rest, and whatever they leave.
@@ -32,7 +32,7 @@ const PRUNING_SHARE: f64 = 0.9;
 /// ones, where pruning saves most.
 const PRUNING_LEVELS: f64 = 4.0;
 /// Few entries are near the threshold, so it can be this many times their fair share.
-const OVERBOOKING: f64 = 4.0;
+const OVERBOOKING: f64 = 2.0;
 /// On the way back, levels deeper than this are narrow whatever is dropped.
 const NARROW_DEPTH: f64 = 8.0;
 
@@ -40,18 +40,17 @@ const NARROW_DEPTH: f64 = 8.0;
 const KEPT_ENTRIES: usize = 1 << 20;
 /// Few walks at the default settings have more levels.
 const USUAL_LEVELS: usize = 24;
-/// From this many nodes on, a walk's whole levels would take too much memory to keep.
-pub(super) const THIN_FROM: usize = 1 << 20;
+/// From this many nodes on, a layout would take too much memory, and so the way back is never whole.
+pub(super) const LARGE_FROM: usize = 1 << 20;
 
 /// Working memory, kept between columns because fresh pages cost as much as the arithmetic.
 pub(super) struct PartialSim<V> {
     /// The level being read, and the one being written.
     sums: [Accumulator<V>; 2],
-    /// The `wₖ`, one after another, and where each starts. Whole ones are kept apart.
-    levels: Sparse<V>,
-    starts: Vec<usize>,
-    whole: WholeLevels<V>,
-    pub thin_from: usize,
+    /// The `wₖ`.
+    levels: Levels<V>,
+    pub whole: WholeLevels<V>,
+    pub large_from: usize,
     result: Sparse<V>,
     pub rounding: Rounding<V>,
 }
@@ -60,10 +59,9 @@ impl<V: Lanes> Default for PartialSim<V> {
     fn default() -> Self {
         Self {
             sums: Default::default(),
-            levels: Sparse::default(),
-            starts: Vec::new(),
+            levels: Levels::default(),
             whole: WholeLevels::default(),
-            thin_from: THIN_FROM,
+            large_from: LARGE_FROM,
             result: Sparse::default(),
             rounding: Rounding::default(),
         }
@@ -76,6 +74,13 @@ struct Walked {
     spent: f64,
     /// The walk is not over: its next level is in the first of the sums.
     is_wide: bool,
+}
+
+/// The entries of a product that are wanted: those from this node on, and above this size.
+#[derive(Clone, Copy)]
+struct Wanted {
+    first: NodeId,
+    cut: f64,
 }
 
 /// The entries that level k of the way back may drop, with `budget` left. The last levels are wide
@@ -113,15 +118,16 @@ impl<V: Lanes> PartialSim<V> {
         self.start(graph, &vector.in_lanes(), equation);
         Instructions::widest().run(
             #[inline(always)]
-            || self.walk_up(graph, Accuracy::uncut(equation, error), |_, _| false, &mut |_| true),
+            || self.walk_up(graph, Accuracy::uncut(equation, error), false, &mut |_| true),
         );
         let mut form = 0.0;
-        while let Some(start) = self.starts.pop() {
-            let level = self.levels.iter().skip(start);
-            let squares =
-                level.map(|(id, value)| (value.lane(0) * graph.incoming.scale(id)).powi(2));
-            form += careful_sum(squares) / equation.damping.powi(self.starts.len() as i32);
-            self.levels.truncate(start);
+        for k in (0..self.levels.depth()).rev() {
+            let mut squares = Vec::new();
+            self.levels.each_from(k, |id, value| {
+                squares.push((value.lane(0) * graph.incoming.scale(id)).powi(2))
+            });
+            form += careful_sum(squares) / equation.damping.powi(k as i32);
+            self.levels.pop();
         }
         self.clear();
         form / equation.diagonal()
@@ -143,32 +149,28 @@ impl<V: Lanes> PartialSim<V> {
     ) -> &Sparse<V> {
         self.result.truncate(0);
         self.start(graph, vector, accuracy.equation);
-        let is_wide = |crossed, kept| whole_levels::pay(graph, crossed, kept);
         let walked = set.run(
             #[inline(always)]
-            || self.walk_up(graph, accuracy, is_wide, go_on),
+            || self.walk_up(graph, accuracy, true, go_on),
         );
-        let ending = |spent| Ending {
-            damping: accuracy.equation.damping,
-            error: accuracy.error - spent,
-            is_signed: vector.iter().any(|(_, value)| value.times(-1.0).exceeds(0.0)),
-        };
+        let lowest = vector.ids.iter().copied().min().filter(|_| accuracy.is_lower_half);
+        let wanted = Wanted { first: lowest.unwrap_or(0), cut: accuracy.cut };
         let for_way_back = match walked {
             Some(Walked { spent, is_wide: false }) => Some(accuracy.error - spent),
-            Some(Walked { spent, .. }) if graph.len() >= self.thin_from => set.run(
-                #[inline(always)]
-                || self.walk_thinly(graph, ending(spent), go_on),
-            ),
-            Some(Walked { spent, .. }) => {
-                self.finish_whole(set, graph, vector, ending(spent), accuracy.cut, go_on);
-                None
+            Some(Walked { spent, is_wide: true }) => {
+                let ending = Ending {
+                    damping: accuracy.equation.damping,
+                    error: accuracy.error - spent,
+                    is_signed: vector.iter().any(|(_, value)| value.times(-1.0).exceeds(0.0)),
+                };
+                self.go_on_whole(set, graph, vector, ending, wanted, go_on)
             }
             None => None,
         };
         if let Some(error) = for_way_back {
             set.run(
                 #[inline(always)]
-                || self.come_down(graph, error, accuracy.cut, go_on),
+                || self.come_down(graph, error, wanted, go_on),
             );
         }
         self.clear();
@@ -177,64 +179,58 @@ impl<V: Lanes> PartialSim<V> {
 
     fn start(&mut self, graph: &Graph, vector: &Sparse<V>, equation: Equation) {
         self.rounding = Rounding::default();
-        if V::N > 1 {
-            // Growing would copy lanes, which are aligned. Room that is not used takes no memory.
-            self.levels.values.reserve(KEPT_ENTRIES.min(USUAL_LEVELS * graph.len()));
-        }
+        self.levels.reserve(KEPT_ENTRIES.min(USUAL_LEVELS * graph.len()));
         self.sums.iter_mut().for_each(|sums| _ = sums.fit(graph));
         vector
             .iter()
             .for_each(|(id, value)| self.sums[0].add(id, value.times(equation.diagonal())));
     }
 
-    #[inline(always)]
-    fn walk_thinly(&mut self, graph: &Graph, ending: Ending, go_on: GoOn) -> Option<f64> {
-        let Self { sums, levels, starts, rounding, .. } = self;
-        thin_levels::walk(graph, &mut sums[0], Record { levels, starts }, ending, rounding, go_on)
-    }
-
-    fn finish_whole(
+    /// Returns the error that is left, if the pruned way back is to follow.
+    fn go_on_whole(
         &mut self,
         set: Instructions,
         graph: &Graph,
         vector: &Sparse<V>,
         ending: Ending,
-        cut: f64,
+        wanted: Wanted,
         go_on: GoOn,
-    ) {
-        let Self { sums, levels, starts, whole, result, rounding, .. } = self;
-        let (turns, first) = (Turns::new(graph, vector), (starts.len(), &sums[0]));
-        let has_walked = set.run(
+    ) -> Option<f64> {
+        let is_large = graph.len() >= self.large_from;
+        let turns = if is_large { Turns::without_layout() } else { Turns::new(graph, vector) };
+        let Self { sums, levels, whole, rounding, result, .. } = self;
+        let mut product = Product { graph, turns, levels, rounding, go_on };
+        let ended = set.run(
             #[inline(always)]
-            || whole.walk(graph, turns, first, ending, rounding, go_on),
-        );
+            || whole.walk(&mut product, &mut sums[0], ending),
+        )?;
+        if is_large {
+            return Some(ended.error);
+        }
         set.run(
             #[inline(always)]
             || {
-                if has_walked && whole.come_down(graph, turns, (levels, starts), rounding, go_on) {
-                    whole.product(graph, turns, cut, result);
+                if whole.come_down(&mut product, wanted.first) {
+                    whole.result(&product, wanted.first, ended.tail, wanted.cut, result);
                 }
             },
         );
+        None
     }
 
     fn clear(&mut self) {
         self.sums.iter_mut().for_each(|sums| sums.drain_pages(|_| {}));
-        self.starts.clear();
+        self.levels.clear(KEPT_ENTRIES);
         self.whole.clear(KEPT_ENTRIES);
-        self.levels.truncate(0);
-        self.levels.ids.shrink_to(KEPT_ENTRIES);
-        self.levels.values.shrink_to(KEPT_ENTRIES);
     }
 
-    /// Records the levels `wₖ`, until the walk ends or `is_wide`, by the edges that a step has
-    /// crossed and the least share of its mass that any lane has kept.
+    /// Records the levels `wₖ`, until the walk ends or, if it `may_widen`, until whole ones pay.
     #[inline(always)]
     fn walk_up(
         &mut self,
         graph: &Graph,
         accuracy: Accuracy,
-        is_wide: impl Fn(usize, f64) -> bool,
+        may_widen: bool,
         go_on: GoOn,
     ) -> Option<Walked> {
         let Accuracy { equation: Equation { damping }, error, crowding, .. } = accuracy;
@@ -253,12 +249,12 @@ impl<V: Lanes> PartialSim<V> {
             let small = OVERBOOKING * allowance / f64::from(width);
             let most_lost = lost.peak() + allowance;
             let for_faint = FAINT_SHARE_A_LEVEL * (FAINT_SHARE * error - faded);
-            let faint = crowding.map_or(0.0, |it| it.floor(self.starts.len(), for_faint));
+            let faint = crowding.map_or(0.0, |it| it.floor(self.levels.depth(), for_faint));
             faded += if faint > 0.0 { for_faint } else { 0.0 };
 
             let (mut walking, mut peak, mut any_thinned) = (V::splat(0.0), V::splat(0.0), false);
             width = 1;
-            self.starts.push(self.levels.len());
+            self.levels.begin();
             now.drain_pages(
                 #[inline(always)]
                 |sums| {
@@ -279,8 +275,8 @@ impl<V: Lanes> PartialSim<V> {
                     any_thinned |= recorded != kept;
                     let page = graph.incoming.page(sums.page);
                     for slot in ones(recorded) {
-                        // Unscaled, as the way back will find the sums that it joins.
-                        self.levels.push(
+                        self.levels.push_if(
+                            true,
                             sums.id(slot),
                             sums.values[slot].times(page.scales[slot].recip()),
                         );
@@ -314,7 +310,7 @@ impl<V: Lanes> PartialSim<V> {
             let kept = kept.fold(1.0, f64::min);
             ahead = walking;
             std::mem::swap(now, next);
-            if is_wide(now.crossed, kept) {
+            if may_widen && whole_levels::pay(graph, now, kept) {
                 let spent = thinned + faded + lost.peak() / (1.0 - damping);
                 return Some(Walked { spent, is_wide: true });
             }
@@ -323,16 +319,17 @@ impl<V: Lanes> PartialSim<V> {
 
     /// Computes `y₀`. An entry left out of `yₖ` costs at most its own size.
     #[inline(always)]
-    fn come_down(&mut self, graph: &Graph, mut budget: f64, cut: f64, go_on: GoOn) {
+    fn come_down(&mut self, graph: &Graph, mut budget: f64, wanted: Wanted, go_on: GoOn) {
         let [now, next] = &mut self.sums;
-        let (mut now, mut next) = (now, next);
-        while let Some(start) = self.starts.pop() {
-            for at in start..self.levels.len() {
-                now.add(self.levels.ids[at], self.levels.values[at]);
-            }
-            self.levels.truncate(start);
-            let last = self.starts.is_empty();
-            let floor = if last { cut } else { floor_of_level(self.starts.len(), budget) };
+        for k in (0..self.levels.depth()).rev() {
+            self.levels.each_from(
+                k,
+                #[inline(always)]
+                |id, value| now.add(id, value),
+            );
+            self.levels.pop();
+            let last = k == 0;
+            let floor = if last { wanted.cut } else { floor_of_level(k, budget) };
             let (mut any_dropped, mut worst) = (false, V::splat(0.0));
             now.drain_pages(
                 #[inline(always)]
@@ -349,7 +346,8 @@ impl<V: Lanes> PartialSim<V> {
                         if last {
                             self.result.push(sums.id(slot), value)
                         } else {
-                            next.push(page.row(slot), value)
+                            let row = page.row(slot);
+                            next.push(if k == 1 { row.from(wanted.first) } else { row }, value)
                         }
                     }
                     worst = worst_here;
@@ -360,7 +358,7 @@ impl<V: Lanes> PartialSim<V> {
             if !last && !go_on(Load { work: now.work + next.work, bytes: self.levels.bytes() }) {
                 return;
             }
-            (now, next) = (next, now);
+            std::mem::swap(now, next);
         }
     }
 }

@@ -1,9 +1,10 @@
 //! The first terms of a product with S, by a [short walk](super::short_walks) out and back.
 
 use super::accumulator::{Accumulator, ones};
+use super::gather::sum_of;
 use super::short_walks::{SquaredLength, Sums, Walk, with_spare};
 use super::solver::Solver;
-use super::tails::{Tails, sum_of};
+use super::tails::Tails;
 use super::vector::{Lanes, Sparse, Wide};
 use crate::graph::{Adjacency, Graph, NodeId};
 

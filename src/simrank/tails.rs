@@ -9,10 +9,8 @@
 //!
 //! That is an equality where p is a multiple of x, which is where long walks end up.
 
-use super::cpu::Instructions;
 use super::equation::Equation;
-use super::vector::Lanes;
-use crate::graph::{Graph, NodeId, PAGE, Row, USUAL_SCALES};
+use crate::graph::{Graph, NodeId, PAGE, USUAL_SCALES};
 
 /// Two totals of the same weights may differ by this share, which also covers rounding here.
 pub(super) const SLACK: f64 = 1e-9;
@@ -50,11 +48,10 @@ impl Tails {
             nodes.clone().any(|node| !USUAL_SCALES.contains(&incoming.scale(node)));
 
         let mut means = Vec::from_iter(nodes.clone().map(|node| incoming.scale(node).recip()));
-        let (mut next, mut sums) = (means.clone(), vec![0.0; means.len()]);
+        let mut sums = vec![0.0; means.len()];
         let (mut factor, mut growth) = (equation.diagonal(), 1.0);
         for _ in 0..equation.steps_to(UNCOMPUTED) {
-            times_q(graph, &means, &mut next);
-            (means, next, factor) = (next, means, factor * damping);
+            (means, factor) = (graph.times_q(&means), factor * damping);
             sums.iter_mut().zip(&means).for_each(|(sum, mean)| *sum += factor * mean);
             growth *= 1.0 + SLACK + longest_row as f64 * f64::EPSILON;
         }
@@ -74,47 +71,7 @@ impl Tails {
             least_first_term,
             longest_row,
             has_extreme_weights,
-            is_symmetric: incoming.equals(outgoing),
+            is_symmetric: graph.is_undirected(),
         })
     }
-}
-
-fn times_q(graph: &Graph, vector: &[f64], product: &mut [f64]) {
-    Instructions::widest().run(
-        #[inline(always)]
-        || {
-            for (page, sums) in product.as_chunks_mut::<PAGE>().0.iter_mut().enumerate() {
-                let page = graph.incoming.page(page);
-                for (slot, sum) in sums.iter_mut().enumerate() {
-                    *sum = sum_of(page.row(slot), vector) * page.scales[slot];
-                }
-            }
-        },
-    )
-}
-
-/// The weighted sum of the row's entries of `vector`.
-#[inline(always)]
-pub(super) fn sum_of<V: Lanes>(row: Row, vector: &[V]) -> V {
-    // Four sums, so that no addition waits for the one before.
-    let (mut sums, at) = ([V::splat(0.0); 4], |id: NodeId| vector[id as usize]);
-    if row.weights.is_empty() {
-        let (fours, rest) = row.ids.as_chunks();
-        for &[a, b, c, d] in fours {
-            sums = [
-                sums[0].plus(at(a)),
-                sums[1].plus(at(b)),
-                sums[2].plus(at(c)),
-                sums[3].plus(at(d)),
-            ];
-        }
-        for &id in rest {
-            sums[0] = sums[0].plus(at(id));
-        }
-    } else {
-        for (&id, &weight) in row.ids.iter().zip(row.weights) {
-            sums = [sums[1], sums[2], sums[3], sums[0].plus(at(id).times(weight))];
-        }
-    }
-    sums[0].plus(sums[1]).plus(sums[2].plus(sums[3]))
 }

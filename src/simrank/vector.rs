@@ -164,6 +164,11 @@ impl Lanes for Single {
     }
 
     #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a < b { a } else { b })
+    }
+
+    #[inline(always)]
     fn exceeds(self, limit: f64) -> bool {
         self.0.iter().fold(false, |any, &value| any | (value > limit as f32))
     }
@@ -219,10 +224,6 @@ impl<V: Copy> Sparse<V> {
 
     pub fn is_empty(&self) -> bool {
         self.ids.is_empty()
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.len() * (size_of::<NodeId>() + size_of::<V>())
     }
 
     pub fn truncate(&mut self, len: usize) {

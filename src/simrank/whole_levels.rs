@@ -1,47 +1,70 @@
-//! PartialSim once its walk has reached much of the graph. Pruning then costs more than it saves,
-//! so each level is a whole vector, and each node gathers its own sum.
+//! PartialSim once its walk has reached much of the graph. Pushing then costs more than pruning saves,
+//! so each step computes a whole vector, in which each node gathers its own sum.
 
 use super::accumulator::Accumulator;
 use super::accuracy::{GoOn, Load};
-use super::cpu::prefetch;
-use super::ending::Ending;
-use super::gather::{gather, most_roundings};
+use super::ending::{Ending, Level};
+use super::gather::{each_sum, most_roundings};
+use super::levels::Levels;
 use super::rounding::{Rounding, rounded};
 use super::turns::Turns;
 use super::vector::{Lanes, Sparse};
-use crate::graph::{GROUP, Graph, Group, NodeId};
+use crate::graph::{Graph, NodeId};
 
 /// Pushing along an edge costs about three times as much as gathering along it.
 const WIDE_SHARE: f64 = 0.3;
-/// A walk counts as wide as it would be after leaking for so many more steps. Whole levels take
-/// more memory, so this is enough to leave them to walks that hardly leak.
+/// The edges of the next step count so many times, since the steps after it are wider still.
+const AHEAD: f64 = 2.0;
+/// A walk counts as wide as it would be after leaking for so many more steps. That leaves whole
+/// levels to walks that hardly leak.
 const STEPS_AHEAD: i32 = 24;
-/// Levels are too large for the cache, so their entries are asked for this early.
-const LEVEL_AHEAD: usize = 16;
 /// Work for each node of a level, beside its edges.
 const NODE_WORK: usize = 5;
+/// From this many nodes on, the levels outgrow the cache, and only their larger entries are recorded.
+const THIN_FROM: usize = 1 << 14;
+/// The share of the remaining error for the other entries.
+const THINNING_SHARE: f64 = 0.25;
+/// The share that is left for a way back which prunes.
+const RETURN_SHARE: f64 = 0.25;
 
 pub(super) struct WholeLevels<V> {
     /// What the next step gathers from, and room for its result. Only the last step's side is current.
     front: [Vec<V>; 2],
-    /// The whole levels, one after another, each in the order of its side's outgoing groups.
-    levels: Vec<V>,
-    starts: Vec<usize>,
+    /// What `front` held two steps ago, if it was needed.
+    earlier: Vec<V>,
+    pub thin_from: usize,
     pub work: u64,
 }
 
 impl<V> Default for WholeLevels<V> {
     fn default() -> Self {
-        Self { front: Default::default(), levels: Vec::new(), starts: Vec::new(), work: 0 }
+        Self { front: Default::default(), earlier: Vec::new(), thin_from: THIN_FROM, work: 0 }
     }
 }
 
+/// What the steps of one product share.
+pub(super) struct Product<'a, V> {
+    pub graph: &'a Graph,
+    pub turns: Turns<'a, V>,
+    pub levels: &'a mut Levels<V>,
+    pub rounding: &'a mut Rounding<V>,
+    pub go_on: GoOn<'a>,
+}
+
+/// How a walk ended.
+pub(super) struct Ended<V> {
+    /// The error that is left for the way back.
+    pub error: f64,
+    /// What the later levels add, at least, to each node of the main component.
+    pub tail: V,
+}
+
 impl<V: Lanes> WholeLevels<V> {
-    /// Keeps room for so many entries of levels.
+    /// Keeps room for so many nodes.
     pub fn clear(&mut self, kept: usize) {
-        self.levels.clear();
-        self.levels.shrink_to(kept);
-        self.starts.clear();
+        if self.front[0].len() > kept {
+            (self.front, self.earlier) = Default::default();
+        }
     }
 
     fn fit(&mut self, graph: &Graph) {
@@ -52,144 +75,166 @@ impl<V: Lanes> WholeLevels<V> {
         }
     }
 
-    /// Walks on from level `depth`, which is in `first`. Says whether it came to the end.
+    /// Walks on from the level in `first`, unless it is told to stop.
     #[inline(always)]
     pub fn walk(
         &mut self,
-        graph: &Graph,
-        turns: Turns<V>,
-        (depth, first): (usize, &Accumulator<V>),
+        product: &mut Product<V>,
+        first: &mut Accumulator<V>,
         ending: Ending,
-        rounding: &mut Rounding<V>,
-        go_on: GoOn,
-    ) -> bool {
+    ) -> Option<Ended<V>> {
+        let (graph, turns, zero) = (product.graph, product.turns, V::splat(0.0));
         self.fit(graph);
-        let (mut last_peak, terms) = (V::splat(0.0), most_roundings(graph.outgoing.longest_row));
-        let (rows, lag) = (&*turns.layout.outgoing, turns.lag());
-        for step in 0.. {
-            let ([from, to], mut peak, mut mass) = (&mut self.front, V::splat(0.0), V::splat(0.0));
-            let groups = &rows.groups[turns.groups(depth + step)];
-            self.starts.push(self.levels.len());
-            for group in groups {
-                let mut sums =
-                    if step > 0 { gather(rows, group, from) } else { [V::splat(0.0); GROUP] };
-                for at in 0..GROUP {
-                    if step <= lag {
-                        sums[at] = sums[at].plus(first.get(group.nodes[at]));
-                    }
-                    let size = sums[at].magnitude();
-                    (peak, mass) = (peak.larger(size), mass.plus(size));
-                    // What the node passes on for each unit of weight.
-                    to[group.nodes[at] as usize] =
-                        sums[at].times(ending.damping * group.scales[at]);
-                }
-                (0..GROUP)
-                    .for_each(|at| prefetch(&self.levels, self.levels.len() + LEVEL_AHEAD + at));
-                self.levels.extend_from_slice(&sums);
+        let thinning = if graph.len() >= self.thin_from { THINNING_SHARE } else { 0.0 };
+        let returning = if turns.has_layout() { 0.0 } else { RETURN_SHARE };
+        let tail = Ending { error: (1.0 - thinning - returning) * ending.error, ..ending };
+        let terms = most_roundings(graph.outgoing.longest_row);
+        // The floors fall more slowly than the mass, and sum to their share.
+        let decay = ending.damping.sqrt();
+        let (mut floor, mut left) = (thinning * ending.error * (1.0 - decay), ending.error);
+        let (mut step, mut last_peak) = (0, zero);
+        loop {
+            // Only a walk that may end now needs its excess, and so the last level but one.
+            let may_end = step >= 2 && tail.may_end_by_peaks(last_peak);
+            if may_end {
+                self.earlier.resize(graph.len() + 1, zero);
+                self.earlier[graph.len()] = zero;
+                std::mem::swap(&mut self.earlier, &mut self.front[1]);
             }
-            self.front.swap(0, 1);
-            rounding.note_level(peak);
-            let excess = step.checked_sub(2).map(|earlier| {
-                let [last, earlier] = [step, earlier].map(|step| &self.levels[self.starts[step]..]);
+            let ([from, to], time, mut level) =
+                (&mut self.front, product.levels.depth(), Level::new());
+            let (levels, lag) = (&mut *product.levels, turns.lag());
+            levels.begin();
+            let work = each_sum(
+                turns.outgoing(graph, time),
+                (step > 0).then_some(&from[..]),
                 #[inline(always)]
-                move || excess(last, earlier, ending.most_growth())
-            });
-            if step >= lag && ending.is_reached(peak.plus(last_peak), mass, excess, terms) {
-                break;
+                |node, scale, sum| {
+                    let value = if step <= lag { sum.plus(first.get(node)) } else { sum };
+                    // What the node passes on for each unit of weight.
+                    let share = value.times(ending.damping * scale);
+                    to[node as usize] = share;
+                    level.see(value, share, turns.is_main(node));
+                    levels.push_if(
+                        value.magnitude().exceeds(floor),
+                        node,
+                        value.times(scale.recip()),
+                    );
+                },
+            );
+            self.front.swap(0, 1);
+            product.rounding.note_level(level.peak);
+            left -= floor;
+            if step == lag {
+                first.drain_pages(|_| {});
             }
-            last_peak = peak;
-            rounding.note_step(terms);
-            if !self.count_pass(groups, go_on) {
-                return false;
+            let before =
+                if may_end { Some((last_peak, self.excess(product, time, ending))) } else { None };
+            let (least, rest) = tail.later_levels(&level, before, turns.mixing(time), terms);
+            if step >= lag && rest <= tail.error {
+                product.rounding.note_level(least);
+                return Some(Ended { error: left - rest, tail: least });
             }
+            (step, last_peak, floor) = (step + 1, level.peak, floor * decay);
+            product.rounding.note_step(terms);
+            self.count_pass(work, product).then_some(())?;
         }
-        true
     }
 
-    /// Comes back through the whole levels, and then through the pruned ones before them. Those begin
-    /// at `starts`, and are times each node's in-weight. Says whether it came to the end.
+    /// The mass by which the last level is above μ times the last but one.
     #[inline(always)]
-    pub fn come_down(
-        &mut self,
-        graph: &Graph,
-        turns: Turns<V>,
-        (pruned, starts): (&Sparse<V>, &[usize]),
-        rounding: &mut Rounding<V>,
-        go_on: GoOn,
-    ) -> bool {
-        let (rows, places, depth) = (&*turns.layout.incoming, &turns.layout.places, starts.len());
-        let (lag, terms) = (turns.lag(), most_roundings(graph.incoming.longest_row));
-        let times = depth + self.starts.len();
+    fn excess(&self, product: &Product<V>, time: usize, ending: Ending) -> V {
+        let (mut excess, mu) = (V::splat(0.0), ending.most_growth());
+        for id in 0..product.graph.len() as NodeId {
+            if product.turns.is_on(time, id) {
+                let above = self.front[0][id as usize].minus(self.earlier[id as usize].times(mu));
+                let weight = product.graph.incoming.scale(id).recip();
+                excess = excess.plus(above.larger(V::splat(0.0)).times(weight));
+            }
+        }
+        excess.times(ending.damping.recip())
+    }
+
+    /// Comes back through the levels, as far as the entries
+    /// of `y₀` from node `wanted` on. Says whether it came to the end.
+    #[inline(always)]
+    pub fn come_down(&mut self, product: &mut Product<V>, wanted: NodeId) -> bool {
+        let (graph, turns) = (product.graph, product.turns);
+        let (times, terms) = (product.levels.depth(), most_roundings(graph.incoming.longest_row));
         for time in (0..times).rev() {
             let ([from, to], mut peak) = (&mut self.front, V::splat(0.0));
-            let range = turns.groups(time);
-            let (first_place, groups) = (GROUP * range.start, &rows.groups[range]);
-            let start = time.checked_sub(depth).and_then(|step| self.starts.get(step));
-            let level =
-                start.map_or(&[][..], |&start| &self.levels[start..][..GROUP * groups.len()]);
-            for group in groups {
-                let sums = if time + 1 < times {
-                    gather(rows, group, from)
-                } else {
-                    [V::splat(0.0); GROUP]
-                };
-                #[expect(clippy::needless_range_loop, reason = "an iterator can split the lanes")]
-                for at in 0..GROUP {
-                    let (node, value) =
-                        (group.nodes[at] as usize, sums[at].times(group.scales[at]));
+            let work = each_sum(
+                turns.incoming(graph, time, if time == 0 { wanted } else { 0 }),
+                (time + 1 < times).then_some(&from[..]),
+                #[inline(always)]
+                |node, scale, sum| {
+                    let value = sum.times(scale);
                     peak = peak.larger(value);
-                    let place = (places[node] as usize).wrapping_sub(first_place);
-                    prefetch(level, place.wrapping_add(LEVEL_AHEAD));
-                    let own = level.get(place);
-                    to[node] = own.map_or(value, |&own| value.plus(own));
-                }
-            }
-            let start_of = |level: usize| starts.get(level).copied().unwrap_or(pruned.len());
-            for at in start_of(time.saturating_sub(lag))..start_of(time + 1) {
-                let id = pruned.ids[at];
-                if turns.is_on(time, id) {
-                    to[id as usize] =
-                        to[id as usize].plus(pruned.values[at].times(graph.incoming.scale(id)));
-                }
-            }
-            rounding.note_step_back(rounded(peak, terms));
+                    to[node as usize] = value;
+                },
+            );
+            product.levels.each_from(
+                time.saturating_sub(turns.lag()),
+                #[inline(always)]
+                |id, value| {
+                    if turns.is_on(time, id) {
+                        to[id as usize] =
+                            to[id as usize].plus(value.times(graph.incoming.scale(id)));
+                    }
+                },
+            );
+            product.levels.pop();
+            product.rounding.note_step_back(rounded(peak, terms));
             self.front.swap(0, 1);
-            if !self.count_pass(groups, go_on) {
+            if !self.count_pass(work, product) {
                 return false;
             }
         }
         true
     }
 
-    /// The entries of `y₀` above `cut`, after [`come_down`](Self::come_down).
+    /// Those entries that are above `cut`, after [`come_down`](Self::come_down), with the walk's `tail`.
     #[inline(always)]
-    pub fn product(&self, graph: &Graph, turns: Turns<V>, cut: f64, result: &mut Sparse<V>) {
-        let (on_time, lag) = (V::splat(1.0).minus(turns.late), turns.lag());
-        for id in 0..graph.len() as NodeId {
-            let value = match turns.is_on(0, id) {
-                true => self.front[0][id as usize].times_each(on_time),
-                false if lag > 0 => self.front[1][id as usize].times_each(turns.late),
+    pub fn result(
+        &self,
+        product: &Product<V>,
+        wanted: NodeId,
+        tail: V,
+        cut: f64,
+        result: &mut Sparse<V>,
+    ) {
+        let (turns, lag) = (product.turns, product.turns.lag());
+        let on_time = V::splat(1.0).minus(turns.late);
+        for id in wanted..product.graph.len() as NodeId {
+            let (value, lanes) = match turns.is_on(0, id) {
+                true => (self.front[0][id as usize], on_time),
+                false if lag > 0 => (self.front[1][id as usize], turns.late),
                 false => continue,
             };
+            let value = if turns.is_main(id) { value.plus(tail) } else { value }.times_each(lanes);
             if value.magnitude().exceeds(cut) {
                 result.push(id, value);
             }
         }
     }
 
-    fn count_pass(&mut self, groups: &[Group], go_on: GoOn) -> bool {
-        let edges =
-            groups.first().zip(groups.last()).map_or(0, |(a, b)| b.edges.end - a.edges.start);
-        self.work += work_of(GROUP * edges, GROUP * groups.len());
-        go_on(Load { work: self.work, bytes: size_of_val(&self.levels[..]) })
+    fn count_pass(&mut self, (edges, nodes): (usize, usize), product: &mut Product<V>) -> bool {
+        self.work += work_of(edges, nodes);
+        (product.go_on)(Load { work: self.work, bytes: product.levels.bytes() })
     }
 }
 
-/// Whether whole levels are the cheaper, after a step that crossed so many edges and kept this share
-/// of its mass. A walk that leaks narrows again, and pruning soon ends it.
-pub(super) fn pay(graph: &Graph, crossed: usize, kept: f64) -> bool {
-    let pass = graph.incoming.edges + NODE_WORK * graph.len();
-    crossed as f64 * kept.powi(STEPS_AHEAD) > WIDE_SHARE * pass as f64
+/// Whether whole levels are the cheaper from this level on, for a walk that keeps this share of its
+/// mass at a step. A walk that leaks narrows again, and pruning soon ends it.
+#[inline(always)]
+pub(super) fn pay<V: Lanes>(graph: &Graph, level: &mut Accumulator<V>, kept: f64) -> bool {
+    let pass = (graph.incoming.edges + NODE_WORK * graph.len()) as f64;
+    let (crossed, wide) = (level.crossed as f64, WIDE_SHARE * pass);
+    // In an undirected graph no walk narrows, so it pays to look ahead, once the next step may be wide.
+    crossed * kept.powi(STEPS_AHEAD) > wide
+        || AHEAD * crossed * graph.incoming.longest_row as f64 > wide
+            && graph.is_undirected()
+            && AHEAD * level.edges_ahead(&graph.incoming) as f64 > wide
 }
 
 pub(super) fn work_of_a_pass(graph: &Graph) -> u64 {
@@ -199,14 +244,4 @@ pub(super) fn work_of_a_pass(graph: &Graph) -> u64 {
 /// Gathering along an edge counts as three quarters of a unit.
 fn work_of(edges: usize, nodes: usize) -> u64 {
     (edges * 3 / 4 + NODE_WORK * nodes) as u64
-}
-
-/// The mass by which `last` is above `mu·earlier`.
-#[inline(always)]
-fn excess<V: Lanes>(last: &[V], earlier: &[V], mu: f64) -> V {
-    let mut excess = V::splat(0.0);
-    for (earlier, last) in earlier.iter().zip(last) {
-        excess = excess.plus(last.minus(earlier.times(mu)).larger(V::splat(0.0)));
-    }
-    excess
 }

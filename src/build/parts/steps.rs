@@ -28,7 +28,11 @@ impl Planned {
         let (mut blocks, mut done) = (vec![Vec::new(); self.parts()], 0);
         let cut = |column: &Column| self.cut(part, column.node, &budget.quantised(&column.scores));
         let solver = Solver::new(resources.threads);
-        solver.columns(self.numbered.graph(), nodes, budget.accuracy(), cut, |_, pieces| {
+        let accuracy = match self.numbered.kept {
+            Kept::All => budget.accuracy().lower_half(),
+            Kept::Watched(_) => budget.accuracy(),
+        };
+        solver.columns(self.numbered.graph(), nodes, accuracy, cut, |_, pieces| {
             pieces.iter().for_each(|piece| blocks[piece.other].extend_from_slice(&piece.bytes));
             done += 1;
             resources.report(done, nodes.len());

@@ -56,10 +56,6 @@ impl<V: Lanes> Levels<V> {
 
     #[cold]
     fn grow(&mut self) {
-        if self.len + GROWTH > self.entries.values.capacity() {
-            // Doubling would leave a long walk with far more memory than it is allowed.
-            self.entries.values.reserve_exact(GROWTH + self.len / 4);
-        }
         self.entries.ids.resize(self.len + GROWTH, 0);
         self.entries.values.resize(self.len + GROWTH, V::splat(0.0));
     }

@@ -3,6 +3,8 @@
 //! `ΔS = M + Mᵀ` with `M = Σₖ ξₖ·ηₖᵀ`, where `ξₖ₊₁ = C·Q̃·ξₖ` and `ηₖ₊₁ = Q̃·ηₖ`. Here `ξ₀ = eⱼ` and
 //! `η₀ = C·γ`; the paper puts that factor C on ξ₀.
 
+use std::mem::take;
+
 use super::accumulator::Accumulator;
 use super::cover::cover;
 use super::cpu::Instructions;
@@ -32,9 +34,16 @@ pub(crate) struct Iteration {
     /// The error in that η whose effect on later terms is yet to be counted.
     eta_error: f64,
     terms: Vec<[Paged; 2]>,
+    term_bytes: usize,
+    /// Those of the [`Series`], so far.
+    bounds: Sparse,
+    residue: Sparse,
+}
+
+/// The parts of the bounds and of the residue, before each node's are added up.
+struct Amounts {
     bounds: Vec<(NodeId, f64)>,
     left_out: Vec<(NodeId, f64)>,
-    term_bytes: usize,
 }
 
 impl Iteration {
@@ -47,9 +56,9 @@ impl Iteration {
             next: Some((Sparse::from_iter([(target, 1.0)]), gamma)),
             eta_error: gamma_error,
             terms: Vec::new(),
-            bounds: Vec::new(),
-            left_out: Vec::new(),
             term_bytes: 0,
+            bounds: Sparse::default(),
+            residue: Sparse::default(),
         }
     }
 
@@ -57,32 +66,44 @@ impl Iteration {
     /// series once it is whole.
     pub fn run(&mut self, graph: &Graph, work: u64, sums: &mut Accumulator) -> Option<Series> {
         let end = sums.work + work;
-        while let Some((xi, eta)) = self.next.take() {
-            self.step(graph, xi, eta, sums);
-            if self.next.is_some() && sums.work > end {
-                return None;
-            }
+        let mut amounts = Amounts {
+            bounds: self.bounds.iter().collect(),
+            left_out: self.residue.iter().collect(),
+        };
+        while let Some((xi, eta)) = self.next.take_if(|_| sums.work <= end) {
+            self.step(graph, xi, eta, &mut amounts, sums);
         }
-        let [bounds, residue] = [&mut self.bounds, &mut self.left_out].map(|amounts| {
-            std::mem::take(amounts).into_iter().for_each(|(id, amount)| sums.add(id, amount));
+        [self.bounds, self.residue] = [amounts.bounds, amounts.left_out].map(|amounts| {
+            amounts.into_iter().for_each(|(id, amount)| sums.add(id, amount));
             sums.take()
         });
-        Some(Series { terms: Terms::new(std::mem::take(&mut self.terms)), bounds, residue })
+        self.next.is_none().then(|| Series {
+            terms: Terms::new(take(&mut self.terms)),
+            bounds: take(&mut self.bounds),
+            residue: take(&mut self.residue),
+        })
     }
 
-    fn step(&mut self, graph: &Graph, all_xi: Sparse, eta: Paged, sums: &mut Accumulator) {
+    fn step(
+        &mut self,
+        graph: &Graph,
+        all_xi: Sparse,
+        eta: Paged,
+        amounts: &mut Amounts,
+        sums: &mut Accumulator,
+    ) {
         let eta_peak = eta.peak();
         let (xi, small_xi) = all_xi.split_above(self.floor / eta_peak);
         sums.work +=
-            charge(&xi, &eta, &mut self.bounds) + charge(&small_xi, &eta, &mut self.left_out);
+            charge(&xi, &eta, &mut amounts.bounds) + charge(&small_xi, &eta, &mut amounts.left_out);
 
         // γ's error goes on from the target, even if all of γ was left out.
         let mut next_xi = sums.forward(graph, if self.terms.is_empty() { &all_xi } else { &xi });
         next_xi.values.iter_mut().for_each(|value| *value *= self.damping);
         // Q raises no peak, so the next ξ tells which entries of η are not worth a step.
         let dropped = eta_peak.min(self.floor / next_xi.peak());
-        let eta_error = dropped + graph.rounding() * eta_peak + std::mem::take(&mut self.eta_error);
-        self.left_out.extend(next_xi.iter().map(|(id, value)| (id, value * eta_error)));
+        let eta_error = dropped + graph.rounding() * eta_peak + take(&mut self.eta_error);
+        amounts.left_out.extend(next_xi.iter().map(|(id, value)| (id, value * eta_error)));
         if dropped < eta_peak {
             self.next = Some((next_xi, sums.forward_above(graph, &eta, dropped)));
         }
@@ -94,8 +115,7 @@ impl Iteration {
 
     /// Roughly the memory in use, by the series too once it is whole.
     pub fn bytes(&self) -> usize {
-        let amounts = self.left_out.capacity() + self.bounds.capacity();
-        self.term_bytes + amounts * size_of::<(NodeId, f64)>()
+        self.term_bytes
     }
 }
 

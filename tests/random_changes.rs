@@ -167,6 +167,29 @@ fn long_runs_at_a_coarse_tolerance_do_not_drift() {
     History { seed: 4, edges: 200, watching: true, ..long }.run();
 }
 
+/// The targets are each other's sources, so every γ depends on the earlier changes of its wave.
+#[test]
+fn waves_of_targets_keep_the_tolerance_and_do_not_depend_on_the_threads() {
+    for (seed, tolerance) in [(1, 1e-2), (2, 1e-4), (3, 1e-8)] {
+        let random = &mut Rng::with_seed(seed);
+        let mut model = Model { undirected: seed == 2, ..Model::default() };
+        (0..400).for_each(|_| _ = model.toggle(random, 70, 400));
+        let options = |threads| Options::default().tolerance(tolerance).threads(threads);
+        let stores = [1, 3].map(|threads| build(&model, options(threads)));
+        for _ in 0..10 {
+            let batch: Batch = (0..30).map(|_| model.vary(random, 70, 400)).collect();
+            let [one, three] = stores.each_ref().map(|(_, store)| {
+                assert!(!store.apply(&batch).unwrap().rebuilt);
+                Vec::from_iter(model.nodes.iter().map(|node| store.column(node).unwrap()))
+            });
+            assert_eq!(one, three);
+            model.check(&stores[1].1.snapshot());
+        }
+        // That includes symmetry, for which the rows of one change must agree to the last bit.
+        assert_eq!(stores[1].1.verify(None).unwrap().faults, [""; 0]);
+    }
+}
+
 /// Each step is too small to be written, so only a ledger that survives restarts can catch up.
 #[test]
 fn many_tiny_changes_in_one_direction_add_up_across_restarts() {

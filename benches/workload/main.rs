@@ -5,6 +5,7 @@
 mod endurance;
 mod events;
 mod graphs;
+mod kernel;
 mod latest;
 mod lists;
 mod measure;
@@ -34,6 +35,12 @@ enum Job {
     Suite { edges: PathBuf },
     /// `score` and `top` on a store that exists
     Reads { store: PathBuf },
+    /// Edges crossed for each column and time for each edge, beside a bare loop
+    Kernel {
+        edges: PathBuf,
+        #[arg(long)]
+        bipartite: bool,
+    },
     /// `similar` and `recommend`
     Lists {
         edges: PathBuf,
@@ -82,6 +89,7 @@ fn main() {
     let result = match job {
         Some(Job::Suite { edges }) => suite::run(&edges),
         Some(Job::Reads { store }) => measure::reads(&Store::open_read_only(store).unwrap()),
+        Some(Job::Kernel { edges, bipartite }) => kernel::run(&edges, bipartite),
         Some(Job::Lists { edges, bipartite }) => lists::run(&edges, bipartite),
         Some(Job::Events { log, batch, rounds }) => events::run(&log, batch, rounds),
         Some(Job::Queue { edges, rate, seconds, bipartite }) => {

@@ -49,6 +49,11 @@ pub struct Estimate {
     pub on_demand_time: Duration,
     /// The time that it takes to compute a popular node's column, as `top` does there.
     pub on_demand_column_time: Duration,
+    // The two factors of the kernel's time, for the benchmarks. They are no part of the API.
+    #[doc(hidden)]
+    pub edges_for_each_column: f64,
+    #[doc(hidden)]
+    pub nanoseconds_for_each_edge: f64,
 }
 
 impl NumberedGraph<'_> {
@@ -84,6 +89,8 @@ impl NumberedGraph<'_> {
             on_demand_bytes,
             on_demand_time,
             on_demand_column_time: self.time_of_a_column(&solver),
+            edges_for_each_column: sample.edges_for_each_column(),
+            nanoseconds_for_each_edge: sample.nanoseconds_for_each_edge(),
         }
     }
 

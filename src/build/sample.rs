@@ -35,6 +35,9 @@ pub(crate) struct Sample {
     scores: usize,
     bytes: usize,
     time: Duration,
+    /// The part of that which went into packing.
+    packing: Duration,
+    edges: u64,
 }
 
 /// Columns that a build computes together.
@@ -87,19 +90,23 @@ impl Sample {
         // A build pays for this once, so it is no part of a block's cost.
         Crowding::for_columns(solver, graph, block, budget.accuracy());
         let (start, work_before, scores_before) = (Instant::now(), solver.work(), self.scores);
+        let edges_before = solver.edges();
         let measure = |Column { scores, .. }: &Column| {
-            (scores.len(), column::encode(&budget.quantised(scores)).len())
+            let start = Instant::now();
+            (scores.len(), column::encode(&budget.quantised(scores)).len(), start.elapsed())
         };
         let Ok(()) =
-            solver.columns(graph, block, budget.accuracy(), measure, |_, (scores, bytes)| {
+            solver.columns(graph, block, budget.accuracy(), measure, |_, (scores, bytes, time)| {
                 self.scores += scores;
                 self.bytes += bytes;
+                self.packing += time;
                 Ok::<_, Infallible>(())
             });
         self.blocks += 1;
         self.columns += block.len();
         let (work, scores) = (solver.work() - work_before, self.scores - scores_before);
         self.work += work;
+        self.edges += solver.edges() - edges_before;
         self.costs
             .push(work as f64 + COLUMN_COST * block.len() as f64 + SCORE_COST * scores as f64);
         self.time += start.elapsed();
@@ -168,6 +175,14 @@ impl Sample {
 
     pub fn bytes(&self, columns: usize) -> f64 {
         self.scaled(self.bytes as f64, columns) + COLUMN_BYTES * columns as f64
+    }
+
+    pub fn edges_for_each_column(&self) -> f64 {
+        self.scaled(self.edges as f64, 1)
+    }
+
+    pub fn nanoseconds_for_each_edge(&self) -> f64 {
+        self.time.saturating_sub(self.packing).as_nanos() as f64 / self.edges.max(1) as f64
     }
 
     /// The cost of computing and writing this many columns, in units of work.

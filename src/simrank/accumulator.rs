@@ -23,6 +23,8 @@ pub(crate) struct Accumulator<V = f64> {
     flags: Vec<u8>,
     /// Roughly the nanoseconds spent so far, counted so that decisions on it are repeatable.
     pub work: u64,
+    /// Edges crossed before the last drain.
+    pub(super) edges: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -126,6 +128,7 @@ impl<V> Default for Accumulator<V> {
             covered: NOTHING,
             flags: Vec::new(),
             work: 0,
+            edges: 0,
         }
     }
 }
@@ -238,6 +241,7 @@ impl<V: Lanes> Accumulator<V> {
     #[inline(always)]
     pub(super) fn drain_pages(&mut self, mut visit: impl FnMut(Sums<V>)) {
         self.mark_covered();
+        self.edges += self.crossed as u64;
         self.work += crossing_work::<V>(std::mem::take(&mut self.crossed));
         self.marked.sort_unstable();
         let pages = self.sums.as_chunks_mut().0;

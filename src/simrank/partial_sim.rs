@@ -139,6 +139,12 @@ impl<V: Lanes> PartialSim<V> {
         [&mut a.work, &mut b.work, &mut self.whole.work].into_iter().map(std::mem::take).sum()
     }
 
+    /// The edges crossed since the last call.
+    pub fn take_edges(&mut self) -> u64 {
+        let [a, b] = &mut self.sums;
+        [&mut a.edges, &mut b.edges, &mut self.whole.edges].into_iter().map(std::mem::take).sum()
+    }
+
     fn times_s_with(
         &mut self,
         set: Instructions,

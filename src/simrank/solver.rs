@@ -29,6 +29,7 @@ pub(crate) struct Solver {
     pub(super) wide_sums: SegQueue<[Accumulator<Wide>; 2]>,
     pub(super) single_sums: SegQueue<[Accumulator<Single>; 2]>,
     work: AtomicU64,
+    edges: AtomicU64,
 }
 
 /// How to add, and the error that is left for pruning once rounding has had its part.
@@ -65,6 +66,7 @@ impl Solver {
             wide_sums: SegQueue::new(),
             single_sums: SegQueue::new(),
             work: AtomicU64::new(0),
+            edges: AtomicU64::new(0),
         }
     }
 
@@ -75,6 +77,11 @@ impl Solver {
     /// The work of all threads so far; see [`Accumulator::work`](super::Accumulator::work).
     pub fn work(&self) -> u64 {
         self.work.load(Ordering::Relaxed)
+    }
+
+    /// The edges that all products have crossed, each once for all lanes.
+    pub fn edges(&self) -> u64 {
+        self.edges.load(Ordering::Relaxed)
     }
 
     /// `S·vector`, on this thread.
@@ -141,6 +148,7 @@ impl Solver {
         let mut partial_sim = spares.pop().unwrap_or_default();
         let result = job(&mut partial_sim);
         self.work.fetch_add(partial_sim.take_work(), Ordering::Relaxed);
+        self.edges.fetch_add(partial_sim.take_edges(), Ordering::Relaxed);
         spares.push(partial_sim);
         result
     }

@@ -34,11 +34,18 @@ pub(super) struct WholeLevels<V> {
     earlier: Vec<V>,
     pub thin_from: usize,
     pub work: u64,
+    pub edges: u64,
 }
 
 impl<V> Default for WholeLevels<V> {
     fn default() -> Self {
-        Self { front: Default::default(), earlier: Vec::new(), thin_from: THIN_FROM, work: 0 }
+        Self {
+            front: Default::default(),
+            earlier: Vec::new(),
+            thin_from: THIN_FROM,
+            work: 0,
+            edges: 0,
+        }
     }
 }
 
@@ -220,6 +227,7 @@ impl<V: Lanes> WholeLevels<V> {
 
     fn count_pass(&mut self, (edges, nodes): (usize, usize), product: &mut Product<V>) -> bool {
         self.work += work_of(edges, nodes);
+        self.edges += edges as u64;
         (product.go_on)(Load { work: self.work, bytes: product.levels.bytes() })
     }
 }

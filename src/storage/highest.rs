@@ -71,9 +71,10 @@ pub(super) fn find(
         }
     }
     loose.retain(|entry| rises.of(entry.id) >= least);
+    entries.is_sorted_by(|a, b| a.id < b.id).then_some(())?;
     let mut entries = if loose.is_empty() { entries } else { column::add(&entries, loose) };
     entries.retain(|entry| entry.value >= least && entry.value != 0);
-    entries.is_sorted_by(|a, b| a.id < b.id).then_some(Highest { entries, least })
+    Some(Highest { entries, least })
 }
 
 /// For each of some equal spans of ids, the most that patches add to any of its entries.
@@ -136,6 +137,11 @@ mod tests {
 
     use super::*;
     use crate::storage::column::tests::{entries as nonzero, mutate};
+
+    #[test]
+    fn blocks_that_overlap_are_malformed() {
+        assert!(find(&[0, 65, 0, 20, 0, 0, 1, 20], vec![Entry::new(2, 1)], 100, 1).is_none());
+    }
 
     #[test]
     fn the_highest_entries_are_those_of_the_whole_sum() {

@@ -213,6 +213,13 @@ impl Adjacency {
         self.page(node as usize / PAGE).scales[node as usize % PAGE]
     }
 
+    /// Each row's weighted mean of `vector`, which has an entry for each node. For in-edges that is
+    /// `Q·vector`.
+    pub fn means(&self, vector: &[f64]) -> Vec<f64> {
+        let sum = |node| self.row(node).sum_of(vector, 0.0, |a, b| a + b, |a, b| a * b);
+        (0..vector.len() as NodeId).map(|node| sum(node) * self.scale(node)).collect()
+    }
+
     pub(super) fn grow(&mut self, nodes: usize) {
         self.pages.grow(nodes.div_ceil(PAGE), || Page::empty().seal());
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Graph, NodeId};
+use super::{Adjacency, Layout, NodeId};
 
 /// More than rounding can change a mean, here or in single precision.
 const MARGIN: f64 = 1e-5;
@@ -19,11 +19,10 @@ impl Mixing {
     /// Even, so that a walk ends on the side where it began.
     pub const STEPS: usize = 6;
 
-    /// `None` unless the graph is undirected.
-    pub(super) fn of(graph: &Graph) -> Option<Self> {
-        let (rows, nodes) = (&graph.incoming, 0..graph.len() as NodeId);
-        graph.is_undirected().then_some(())?;
-        let mut is_main = vec![false; graph.len()];
+    /// For the rows of an undirected graph. `None` if it has no nodes.
+    pub(super) fn of(rows: &Adjacency, layout: &Layout, len: usize) -> Option<Self> {
+        let (nodes, mut is_main) = (0..len as NodeId, vec![false; len]);
+        // The first neighbour that leads back marks the root itself.
         let mut waiting = vec![nodes.clone().max_by_key(|&node| rows.row(node).ids.len())?];
         while let Some(node) = waiting.pop() {
             let near = rows.row(node).ids.iter();
@@ -31,11 +30,11 @@ impl Mixing {
         }
         let mut means = Vec::from_iter(nodes.clone().map(|node| rows.scale(node).recip()));
         for _ in 0..Self::STEPS {
-            means = graph.times_q(&means);
+            means = rows.means(&means);
         }
         let mut mean_weights = [0, 1].map(|_| f64::INFINITY..0.0);
         for (node, mean) in nodes.zip(means) {
-            let range = &mut mean_weights[graph.layout().side(node).unwrap_or(0)];
+            let range = &mut mean_weights[layout.side(node).unwrap_or(0)];
             range.end = range.end.max(mean * (1.0 + MARGIN));
             if is_main[node as usize] {
                 range.start = range.start.min(mean * (1.0 - MARGIN));

@@ -40,7 +40,7 @@ impl Graph {
 
     /// For each node, the share of the walks against the edges that last [`WALK_STEPS`] steps.
     fn lasting_shares(&self) -> Vec<f64> {
-        (0..WALK_STEPS).fold(vec![1.0; self.len()], |shares, _| self.times_q(&shares))
+        (0..WALK_STEPS).fold(vec![1.0; self.len()], |shares, _| self.incoming.means(&shares))
     }
 
     /// Moves each node up to the first with the same in-edges, if it has any.

@@ -86,16 +86,12 @@ impl Graph {
 
     /// Found on first use, in a few passes. `None` unless the graph is undirected.
     pub fn mixing(&self) -> Option<&Mixing> {
-        self.mixing.get_or_init(|| Mixing::of(self)).as_ref()
-    }
-
-    /// `Q·vector`, for a vector with an entry for each node.
-    pub fn times_q(&self, vector: &[f64]) -> Vec<f64> {
-        let mean = |node| {
-            let sum = self.incoming.row(node).sum_of(vector, 0.0, |a, b| a + b, |a, b| a * b);
-            sum * self.incoming.scale(node)
-        };
-        (0..vector.len() as NodeId).map(mean).collect()
+        self.mixing
+            .get_or_init(|| {
+                let rows = Some(&self.incoming).filter(|_| self.is_undirected())?;
+                Mixing::of(rows, self.layout(), self.len)
+            })
+            .as_ref()
     }
 
     /// Whether every edge has a reverse of the same weight.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::cpu::Instructions;
 use super::paged::{Paged, Tile};
-use super::vector::{Lanes, Sparse};
+use super::vector::{Lanes, Sparse, ones};
 use crate::graph::{Adjacency, Graph, NodeId, PAGE, Row};
 
 /// A dense accumulator that remembers where it was written. All zero between uses.
@@ -59,16 +59,6 @@ fn crossing_work<V: Lanes>(edges: usize) -> u64 {
 #[inline(always)]
 fn lowest_bits(bytes: [u8; 8]) -> u64 {
     u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56
-}
-
-/// The positions of the set bits.
-#[inline(always)]
-pub(super) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (bits != 0).then(|| bits.trailing_zeros() as usize % PAGE);
-        bits &= bits.wrapping_sub(1);
-        bit
-    })
 }
 
 /// One page of sums. Only the marked ones can be non-zero.

@@ -96,7 +96,9 @@ impl Solver {
         let mut deliver_block =
             |block: Vec<_>| block.into_iter().try_for_each(|(node, column)| deliver(node, column));
         let are_several = twins::blocks(graph, nodes, width).nth(1).is_some();
-        let Some(pool) = are_several.then(|| self.workers.pool()).flatten() else {
+        // A worker that waited for the others could be the last one that is free.
+        let pool = are_several.then(|| self.workers.pool()).flatten();
+        let Some(pool) = pool.filter(|pool| pool.current_thread_index().is_none()) else {
             return blocks.map(solve).try_for_each(deliver_block);
         };
         let blocks_that_fit = WAITING_ENTRIES / (graph.len() * width);

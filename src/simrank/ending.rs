@@ -47,6 +47,13 @@ impl<V: Lanes> Level<V> {
     }
 }
 
+/// How a level compares with the two before it. If `wₖ ≤ μ·wₖ₋₂ + e`, stepping both sides on keeps that true.
+pub(super) struct Before<V> {
+    pub last_peak: V,
+    /// The mass of e.
+    pub excess: V,
+}
+
 impl Ending {
     /// μ
     pub fn most_growth(self) -> f64 {
@@ -63,20 +70,19 @@ impl Ending {
     /// What the levels after this one add at least to each node of the main component, and the most
     /// that they add to any entry beyond that. docs/design.md has the three arguments.
     ///
-    /// `before` has the peak of the level before, and the mass by which this one is above μ times the
-    /// one before that. `mixing` gives the [mean weights](crate::graph::Mixing) that the next two levels meet.
+    /// `mixing` gives the [mean weights](crate::graph::Mixing) that the next two levels meet.
     #[inline(always)]
     pub fn later_levels<V: Lanes>(
         self,
         level: &Level<V>,
-        before: Option<(V, V)>,
+        before: Option<Before<V>>,
         mixing: Option<[Range<f64>; 2]>,
         terms: usize,
     ) -> (V, f64) {
         let Self { damping, is_signed, .. } = self;
         let (mu, onward) = (self.most_growth(), damping / (1.0 - damping));
         let mut most = level.mass.times(onward);
-        if let Some((last_peak, excess)) = before {
+        if let Some(Before { last_peak, excess }) = before {
             let rounding = level.mass.times(4.0 * (terms + 1) as f64 * V::ROUNDING);
             let peaks = level.peak.plus(last_peak).times(mu);
             let excess = excess.plus(rounding).times(onward);

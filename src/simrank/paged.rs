@@ -1,8 +1,7 @@
 //! Vectors that are kept by the page. ξ and η reach much of a graph, and vector instructions take a
 //! whole page in the time that a few single entries would.
 
-use super::accumulator::ones;
-use super::vector::{Lanes, Sparse, Wide};
+use super::vector::{Lanes, Sparse, Wide, ones};
 use crate::graph::{NodeId, PAGE};
 
 /// One page of a vector.

@@ -5,7 +5,7 @@
 //!
 //! Everything here is inlined into one function, so that it is compiled for each instruction set.
 
-use super::accumulator::{Accumulator, ones};
+use super::accumulator::Accumulator;
 use super::accuracy::{Accuracy, GoOn, Load};
 use super::cpu::Instructions;
 use super::ending::Ending;
@@ -13,7 +13,7 @@ use super::equation::Equation;
 use super::levels::Levels;
 use super::rounding::{Rounding, rounded};
 use super::turns::Turns;
-use super::vector::{Lanes, Sparse};
+use super::vector::{Lanes, Sparse, ones};
 use super::whole_levels::{self, Product, WholeLevels};
 use crate::graph::{Graph, NodeId, careful_sum};
 

@@ -1,11 +1,11 @@
 //! The first terms of a product with S, by a [short walk](super::short_walks) out and back.
 
-use super::accumulator::{Accumulator, ones};
+use super::accumulator::Accumulator;
 use super::gather::sum_of;
 use super::short_walks::{SquaredLength, Sums, Walk, with_spare};
 use super::solver::Solver;
 use super::tails::Tails;
-use super::vector::{Lanes, Sparse, Wide};
+use super::vector::{Lanes, Sparse, Wide, ones};
 use crate::graph::{Adjacency, Graph, NodeId};
 
 /// Products that share their passes over the graph.

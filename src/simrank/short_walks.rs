@@ -7,13 +7,13 @@
 
 use crossbeam::queue::SegQueue;
 
-use super::accumulator::{Accumulator, ones};
+use super::accumulator::Accumulator;
 use super::cpu::Instructions;
 use super::equation::Equation;
 use super::rounding::FACTOR_ROUNDINGS;
 use super::solver::Solver;
 use super::tails::{SLACK, Tails};
-use super::vector::{Lanes, Single};
+use super::vector::{Lanes, Single, ones};
 use crate::graph::{Graph, NodeId, PAGE};
 
 /// Lengths take single precision unless rounding could change one by more than this share.

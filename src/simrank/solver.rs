@@ -16,6 +16,8 @@ use crate::graph::{Graph, NodeId};
 /// Columns that share one pass over the graph.
 pub(crate) const BLOCK: usize = Single::N;
 
+/// Waking a worker, and waiting for it, can take a quarter of this much work.
+const WORTH_WAKING: usize = 800_000;
 /// Rounding may take this much of the range that a length is asked to.
 const ROUNDING_SHARE_OF_A_LENGTH: f64 = 0.01;
 
@@ -138,6 +140,20 @@ impl Solver {
         job: impl Fn(I) -> T + Sync,
     ) -> Vec<T> {
         self.workers.map(items.into_iter().collect(), job)
+    }
+
+    /// The same, but on this thread alone if all of it takes little `work`.
+    pub fn map_if_long<I: Send, T: Send>(
+        &self,
+        work: usize,
+        items: impl IntoIterator<Item = I>,
+        job: impl Fn(I) -> T + Sync,
+    ) -> Vec<T> {
+        if work < WORTH_WAKING {
+            items.into_iter().map(job).collect()
+        } else {
+            self.map(items, job)
+        }
     }
 
     pub(super) fn with_spare<V: Lanes, T>(

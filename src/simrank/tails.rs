@@ -51,7 +51,7 @@ impl Tails {
         let mut sums = vec![0.0; means.len()];
         let (mut factor, mut growth) = (equation.diagonal(), 1.0);
         for _ in 0..equation.steps_to(UNCOMPUTED) {
-            (means, factor) = (graph.times_q(&means), factor * damping);
+            (means, factor) = (incoming.means(&means), factor * damping);
             sums.iter_mut().zip(&means).for_each(|(sum, mean)| *sum += factor * mean);
             growth *= 1.0 + SLACK + longest_row as f64 * f64::EPSILON;
         }

@@ -1,6 +1,6 @@
 //! Sparse vectors whose entries are one number, or several side by side.
 
-use crate::graph::{NodeId, join};
+use crate::graph::{NodeId, PAGE, join};
 
 /// The values that one node has in each of `N` independent vectors.
 pub(crate) trait Lanes: Copy + Send {
@@ -204,6 +204,16 @@ impl Lanes for Careful {
     }
 }
 
+/// The positions of the set bits.
+#[inline(always)]
+pub(super) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (bits != 0).then(|| bits.trailing_zeros() as usize % PAGE);
+        bits &= bits.wrapping_sub(1);
+        bit
+    })
+}
+
 /// A sparse vector, sorted by id.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Sparse<V = f64> {
@@ -309,9 +319,6 @@ impl Sparse {
             (large, small) = (large + usize::from(is_large), small + usize::from(!is_large));
         }
         let small = Self { ids: ids.split_off(above), values: values.split_off(above) };
-        // The large part is kept for the whole series.
-        ids.shrink_to_fit();
-        values.shrink_to_fit();
         (Self { ids, values }, small)
     }
 

@@ -3,7 +3,7 @@
 
 use super::accumulator::Accumulator;
 use super::accuracy::{GoOn, Load};
-use super::ending::{Ending, Level};
+use super::ending::{Before, Ending, Level};
 use super::gather::{each_sum, most_roundings};
 use super::levels::Levels;
 use super::rounding::{Rounding, rounded};
@@ -135,8 +135,11 @@ impl<V: Lanes> WholeLevels<V> {
             if step == lag {
                 first.drain_pages(|_| {});
             }
-            let before =
-                if may_end { Some((last_peak, self.excess(product, time, ending))) } else { None };
+            let before = if may_end {
+                Some(Before { last_peak, excess: self.excess(product, time, ending) })
+            } else {
+                None
+            };
             let (least, rest) = tail.later_levels(&level, before, turns.mixing(time), terms);
             if step >= lag && rest <= tail.error {
                 product.rounding.note_level(least);
@@ -162,8 +165,8 @@ impl<V: Lanes> WholeLevels<V> {
         excess.times(ending.damping.recip())
     }
 
-    /// Comes back through the levels, as far as the entries
-    /// of `y₀` from node `wanted` on. Says whether it came to the end.
+    /// Comes back through the levels, for the entries of `y₀` from node `wanted` on. Says whether it
+    /// came to the end.
     #[inline(always)]
     pub fn come_down(&mut self, product: &mut Product<V>, wanted: NodeId) -> bool {
         let (graph, turns) = (product.graph, product.turns);

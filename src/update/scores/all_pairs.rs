@@ -11,10 +11,8 @@ use crate::simrank::{Iteration, Load, Paged, RowChange, Series, Sparse, gamma_ro
 use crate::update::edges::{NetChanges, NewRow};
 
 /// Targets that are changed together. Their costs differ widely, so it takes several to keep two cores
-/// busy. The number does not depend on the machine, since the stored scores must not.
+/// busy. The number does not depend on the machine, so that a patch does not.
 const WAVE: RangeInclusive<usize> = 2..=16;
-/// Their ξ and η are in memory together, so a wave's targets times the graph's nodes stay below this.
-const MOST_WAVE_NODES: usize = 1 << 19;
 /// Columns that are fetched between two looks at the cost.
 const FETCHED_AT_ONCE: usize = 32;
 
@@ -23,7 +21,7 @@ pub(super) fn update(draft: &mut Draft, net: &NetChanges) -> Result<(), Stop> {
     for node in net.added_ids() {
         draft.patch.replace_column(node, &[Entry::new(node, own_score)]);
     }
-    let wave = (MOST_WAVE_NODES / draft.graph.len().max(1)).clamp(*WAVE.start(), *WAVE.end());
+    let wave = draft.series_that_fit().clamp(*WAVE.start(), *WAVE.end());
     draft.each_wave(net, wave, change_rows)?;
     // They are isolated by now, so this clears every trace of them and their ids can be reused.
     let removed: Vec<_> = net.removed_ids().collect();
@@ -63,9 +61,13 @@ fn find_gammas(
         before
     }));
     let inputs = changes.iter().zip(graphs).zip(columns);
-    let mut gammas = draft.in_parallel(inputs, |draft, ((change, graph), [own, mixed]), sums| {
-        change.gamma(&graph, draft.budget.equation, &mixed, &own, sums)
-    });
+    let mut gammas = draft.in_parallel(
+        inputs,
+        draft.graph.incoming.edges,
+        |draft, ((change, graph), [own, mixed]), sums| {
+            change.gamma(&graph, draft.budget.equation, &mixed, &own, sums)
+        },
+    );
     for (at, change) in changes.iter().enumerate() {
         let (earlier, later) = gammas.split_at_mut(at);
         changes
@@ -86,12 +88,15 @@ fn fetch_columns(draft: &mut Draft, changes: &[RowChange]) -> Result<Vec<[Sparse
     let (mut sums, start, mut done) =
         (vec![<[Sparse; 2]>::default(); changes.len()], draft.work(), 0);
     for now in wanted.chunks(FETCHED_AT_ONCE) {
-        let columns = draft.in_parallel(now, |draft, &(_, node, share), sums| {
-            let (column, scale) =
-                (draft.patch.column(draft.view, node)?, share * draft.budget.raw(1));
-            sums.work += fetch_work(&column);
-            Ok(Sparse::from_iter(column.iter().map(|entry| (entry.id, scale * entry.value as f64))))
-        });
+        let columns =
+            draft.in_parallel(now, 2 * draft.graph.len(), |draft, &(_, node, share), sums| {
+                let (column, scale) =
+                    (draft.patch.column(draft.view, node)?, share * draft.budget.raw(1));
+                sums.work += fetch_work(&column);
+                Ok(Sparse::from_iter(
+                    column.iter().map(|entry| (entry.id, scale * entry.value as f64)),
+                ))
+            });
         let mut columns = columns.into_iter();
         for parts in now.chunk_by(|a, b| a.0 == b.0) {
             let sum = &mut sums.as_flattened_mut()[parts[0].0];

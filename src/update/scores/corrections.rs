@@ -6,8 +6,7 @@ use crate::error::Result;
 use crate::graph::{Entry, NodeId, among};
 use crate::simrank::{BLOCK, Budget, Column, ONE_BY_ONE, twins};
 
-/// Columns are chosen for so many cores. It is fixed, so that the stored scores do not depend on the
-/// machine.
+/// Columns are chosen for so many cores. It is fixed, so that a patch does not depend on the machine.
 const CORES: usize = 2;
 /// From this many nodes on, a block outgrows the cache, and takes four or five times as long as one column.
 const DEAR_LANES_FROM: usize = 1 << 14;

@@ -150,13 +150,16 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    /// Runs `job` on each item, on all cores. It counts its work in the accumulator that it is lent.
+    /// Runs `job` on each item, on all cores if that pays by the `guess` at one item's work. The job
+    /// counts its true work in the accumulator that it is lent.
     pub fn in_parallel<I: Send, T: Send>(
         &mut self,
         items: impl IntoIterator<Item = I>,
+        guess: usize,
         job: impl Fn(&Self, I, &mut Accumulator) -> T + Sync,
     ) -> Vec<T> {
-        let done = self.solver.map(items, |item| {
+        let items = Vec::from_iter(items);
+        let done = self.solver.map_if_long(guess * items.len(), items, |item| {
             let mut sums = self.spare_sums.pop().unwrap_or_default();
             let done = (job(self, item, sums.fit(&self.graph)), std::mem::take(&mut sums.work));
             self.spare_sums.push(sums);
@@ -209,14 +212,23 @@ impl<'a> Draft<'a> {
         let each =
             recent.first().map_or(0.0, |&start| (spent - start) as f64 / recent.len() as f64);
         let left = ahead + each * self.waves_left;
-        let most_bytes = MOST_ITERATION_BYTES + MOST_ITERATION_BYTES_PER_NODE * self.graph.len();
         if self.patch.bytes() > MOST_PATCH_BYTES
-            || load.bytes > most_bytes
+            || load.bytes > self.most_iteration_bytes()
             || self.forecast.prefers_rebuild(self.solver, &self.budget, spent, left)
         {
             return Err(Stop::RebuildIsBetter);
         }
         Ok(())
+    }
+
+    fn most_iteration_bytes(&self) -> usize {
+        MOST_ITERATION_BYTES + MOST_ITERATION_BYTES_PER_NODE * self.graph.len()
+    }
+
+    /// How many can be in memory together, even if their ξ and η reach every node.
+    pub fn series_that_fit(&self) -> usize {
+        let terms = self.budget.equation.steps_to(self.budget.tolerance);
+        self.most_iteration_bytes() / (terms * size_of::<[f64; 2]>() * self.graph.len().max(1))
     }
 
     /// Runs each ξ and η to their end, on the graph as it is now.
@@ -226,9 +238,13 @@ impl<'a> Draft<'a> {
         loop {
             let open = Vec::from_iter(all.iter_mut().filter(|(_, series)| series.is_none()));
             let work = UNWATCHED_WORK / open.len().max(1) as u64;
-            self.in_parallel(open, |draft, (iteration, series), sums| {
-                *series = iteration.run(&draft.graph, work, sums);
-            });
+            self.in_parallel(
+                open,
+                4 * self.graph.incoming.edges,
+                |draft, (iteration, series), sums| {
+                    *series = iteration.run(&draft.graph, work, sums);
+                },
+            );
             if all.iter().all(|(_, series)| series.is_some()) {
                 return Ok(all.into_iter().filter_map(|(_, series)| series).collect());
             }
@@ -269,7 +285,7 @@ impl<'a> Draft<'a> {
             .flat_map(|&(terms, nodes)| nodes.iter().map(move |&node| (terms, node, nodes)));
         let (rows, budget, start, mut done) = (Vec::from_iter(rows), self.budget, self.work(), 0);
         for now in rows.chunks((MOST_ROW_ENTRIES / longest).clamp(1, MOST_ROWS)) {
-            let found = self.in_parallel(now, |_, &(terms, node, nodes), sums| {
+            let found = self.in_parallel(now, longest, |_, &(terms, node, nodes), sums| {
                 let row = terms.row(node, budget.skip(), negligible);
                 let entries = budget.quantised(&row.entries);
                 let rounded = if entries.is_empty() { 0.0 } else { budget.raw(1) / 2.0 };

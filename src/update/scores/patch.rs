@@ -17,6 +17,9 @@ const COLUMN_BYTES: usize = 160;
 /// written cheaper, and each read slower.
 const FULL_INBOX: usize = 64 * STRIPE as usize;
 
+/// Roughly the work to deliver an entry, or to add up a byte of them.
+const ENTRY_WORK: usize = 25;
+
 /// What is to happen to one column.
 #[derive(Default)]
 pub(crate) struct Pending {
@@ -164,7 +167,10 @@ impl Patch {
         let deliveries = self.deliveries.iter_mut();
         let touched =
             deliveries.filter_map(|(&first, to)| Some((first, to, by_stripe.get(&first)?)));
-        for (first, folded) in solver.map(touched, |(first, to, rows)| (first, to.add(rows))) {
+        let work = ENTRY_WORK * rows.iter().map(|row| row.mirrored.len()).sum::<usize>();
+        for (first, folded) in
+            solver.map_if_long(work, touched, |(first, to, rows)| (first, to.add(rows)))
+        {
             folded.into_iter().for_each(|(slot, packed)| self.append(first + slot, packed, 0));
         }
         Ok(())
@@ -178,10 +184,14 @@ impl Patch {
         Ok(())
     }
 
-    /// Adds up each column's changes, which makes them shorter and quicker to read.
+    /// Adds up each column's changes, which makes them shorter and quicker to read. Nothing is
+    /// added after this.
     pub fn settle(&mut self, solver: &Solver) {
-        let several = self.columns.values_mut().filter(|pending| pending.segments > 1);
-        solver.map(several, |pending| pending.packed = column::encode(&pending.entries()));
+        let several = Vec::from_iter(self.columns.values_mut().filter(|it| it.segments > 1));
+        let work = ENTRY_WORK * several.iter().map(|pending| pending.packed.len()).sum::<usize>();
+        solver.map_if_long(work, several, |pending| {
+            pending.packed = column::encode(&pending.entries())
+        });
     }
 
     pub fn write(&self, write: &mut Write) -> Result<()> {

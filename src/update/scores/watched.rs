@@ -7,7 +7,7 @@ use super::draft::{Changes, Draft, Stop};
 use super::ledger::NEARLY_DUE;
 use crate::error::Result;
 use crate::graph::{Entry, Graph, NodeId};
-use crate::simrank::{BLOCK, Column, Iteration, RowChange, Sparse, gamma_rounding};
+use crate::simrank::{BLOCK, Column, Iteration, RowChange, Series, Sparse, gamma_rounding};
 use crate::update::edges::{NetChanges, NewRow};
 
 /// The errors of γ and of the series fall on every watched column, so they are kept tiny.
@@ -82,23 +82,19 @@ fn change_row(draft: &mut Draft, watched: &[NodeId], new: &NewRow) -> Result<(),
         damping * z_error * (1.0 + change.sources.mass() / 2.0) + gamma_rounding(&draft.graph);
 
     let floor = FLOOR * (1.0 - damping) * budget.tolerance;
-    for series in draft.iterate(vec![Iteration::new(damping, target, gamma, 0.0, floor)])? {
-        // For each of M and Mᵀ.
-        let shared_error = (gamma_error + series.residue.peak()) / (1.0 - damping);
-        let (rows, negligible) = ([(&series.terms, watched)], budget.skip() / NEGLIGIBLE);
-        draft.each_row_of(
-            &rows,
-            negligible,
-            |row, _| row,
-            |draft, rows| {
-                for Changes { node, entries, error } in rows {
-                    draft.ledger.charge(node, shared_error + error / 2.0);
-                    draft.patch.add_to_column(node, &entries);
-                }
-                Ok(())
-            },
-        )?;
-    }
+    let all = draft.iterate(vec![Iteration::new(damping, target, gamma, 0.0, floor)])?;
+    let Series { terms, residue, .. } = &all[0];
+    // For each of M and Mᵀ.
+    let shared_error = (gamma_error + residue.peak()) / (1.0 - damping);
+
+    let write = |draft: &mut Draft, rows| {
+        for Changes { node, entries, error } in rows {
+            draft.ledger.charge(node, shared_error + error / 2.0);
+            draft.patch.add_to_column(node, &entries);
+        }
+        Ok(())
+    };
+    draft.each_row_of(&[(terms, watched)], budget.skip() / NEGLIGIBLE, |row, _| row, write)?;
     let due = due(draft, watched);
     draft.in_rounds(&due, replace_columns)
 }

@@ -1,14 +1,12 @@
 //! Finds a long column's highest entries, and unpacks only the blocks that could hold one.
 
-use std::ops::RangeInclusive;
-
 use super::column;
 use super::segment::{self, Block};
 use crate::graph::{Entry, NodeId};
 
 /// Patches may have lowered the highest entries a little, and looking again costs far more than
 /// reaching lower by one part in this many.
-const MARGIN: i64 = 8;
+const MARGIN: i64 = 32;
 const SPANS: usize = 512;
 
 /// Every entry of a column from some value up.
@@ -35,24 +33,16 @@ pub(super) fn find(
     let least =
         if rest.is_empty() && loose.is_empty() { least } else { least - least.abs() / MARGIN };
 
-    // A block of small patches is known well enough by its bound, until it proves to matter.
-    let (mut rises, mut packed) = (Rises::new(ids), Vec::new());
     while !rest.is_empty() {
-        for (block, ids) in with_ids(&blocks(&mut rest)?, ids) {
-            if block.most > least / MARGIN {
-                block.unpack(&mut loose)?;
-            } else {
-                rises.raise(ids.clone(), block.most);
-                packed.push((block, ids));
-            }
-        }
+        segment::read(&mut rest, &mut loose)?;
     }
-    loose.iter().for_each(|entry| rises.raise(entry.id..=entry.id, entry.value));
+    let mut rises = Rises::new(ids);
+    loose.iter().for_each(|entry| rises.raise(entry.id, entry.value));
 
     // The first segment's entries that the patches could lift far enough.
     let (mut entries, mut unpacked) = (Vec::new(), Vec::new());
-    for (block, ids) in with_ids(&base, ids) {
-        if block.most.max(0).saturating_add(rises.most(ids)) >= least {
+    for (block, end) in base.iter().zip(base.iter().skip(1).map(|next| next.first).chain([ids])) {
+        if block.most.max(0).saturating_add(rises.most(block.first, end)) >= least {
             unpacked.clear();
             block.unpack(&mut unpacked)?;
             entries.extend(
@@ -64,12 +54,7 @@ pub(super) fn find(
     }
     // From here on, a span counts if it has one of those, or if patches alone could be enough. Its
     // other ids stay below `least`, with their entries or without.
-    entries.iter().for_each(|entry: &Entry| rises.raise(entry.id..=entry.id, least));
-    for (block, ids) in packed {
-        if rises.most(ids) >= least {
-            block.unpack(&mut loose)?;
-        }
-    }
+    entries.iter().for_each(|entry: &Entry| rises.raise(entry.id, least));
     loose.retain(|entry| rises.of(entry.id) >= least);
     entries.is_sorted_by(|a, b| a.id < b.id).then_some(())?;
     let mut entries = if loose.is_empty() { entries } else { column::add(&entries, loose) };
@@ -96,27 +81,13 @@ impl Rises {
         self.spans[self.span(id)]
     }
 
-    fn most(&self, ids: RangeInclusive<NodeId>) -> i64 {
-        (self.span(*ids.start())..=self.span(*ids.end()))
-            .map(|at| self.spans[at])
-            .max()
-            .unwrap_or(0)
+    fn most(&self, first: NodeId, last: NodeId) -> i64 {
+        (self.span(first)..self.span(last) + 1).map(|at| self.spans[at]).max().unwrap_or(0)
     }
 
-    fn raise(&mut self, ids: RangeInclusive<NodeId>, by: i64) {
-        for at in self.span(*ids.start())..self.span(*ids.end()) + 1 {
-            self.spans[at] = self.spans[at].saturating_add(by.max(0));
-        }
+    fn raise(&mut self, id: NodeId, by: i64) {
+        self.spans[self.span(id)] = self.of(id).saturating_add(by.max(0));
     }
-}
-
-/// Each block of a segment, with the ids up to the next one's.
-fn with_ids<'a>(
-    blocks: &[Block<'a>],
-    ids: NodeId,
-) -> impl Iterator<Item = (Block<'a>, RangeInclusive<NodeId>)> {
-    let ends = blocks.iter().skip(1).map(|next| next.first).chain([ids]);
-    blocks.iter().zip(ends).map(|(&block, end)| (block, block.first..=end))
 }
 
 /// Those of the segment at the front, if there is one.

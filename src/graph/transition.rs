@@ -86,12 +86,8 @@ impl Graph {
 
     /// Found on first use, in a few passes. `None` unless the graph is undirected.
     pub fn mixing(&self) -> Option<&Mixing> {
-        self.mixing
-            .get_or_init(|| {
-                let rows = Some(&self.incoming).filter(|_| self.is_undirected())?;
-                Mixing::of(rows, self.layout(), self.len)
-            })
-            .as_ref()
+        let find = || Mixing::of(&self.incoming, self.layout(), self.len);
+        self.mixing.get_or_init(|| self.is_undirected().then(find).flatten()).as_ref()
     }
 
     /// Whether every edge has a reverse of the same weight.

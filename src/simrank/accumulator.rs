@@ -291,20 +291,15 @@ impl Accumulator {
     /// The sums, each over its node's in-weight, which it clears.
     pub(super) fn take_means(&mut self, graph: &Graph) -> Paged {
         let mut tiles = Vec::with_capacity(self.marked.len().max(self.covered.pages().count()));
-        Instructions::widest().run(
+        self.drain_widely(
             #[inline(always)]
-            || {
-                self.drain_pages(
-                    #[inline(always)]
-                    |sums| {
-                        let mut values = graph.incoming.page(sums.page).scales;
-                        values.iter_mut().zip(sums.values).for_each(|(scale, sum)| *scale *= sum);
-                        let tile = Tile::new(sums.page, values);
-                        if tile.peak > 0.0 {
-                            tiles.push(tile);
-                        }
-                    },
-                )
+            |sums| {
+                let mut values = graph.incoming.page(sums.page).scales;
+                values.iter_mut().zip(sums.values).for_each(|(scale, sum)| *scale *= sum);
+                let tile = Tile::new(sums.page, values);
+                if tile.peak > 0.0 {
+                    tiles.push(tile);
+                }
             },
         );
         Paged { tiles }
@@ -313,25 +308,27 @@ impl Accumulator {
     /// The non-zero sums, each times its place in its page of `scales`.
     fn take_scaled<'a>(&mut self, scales: impl Fn(usize) -> &'a [f64; PAGE]) -> Sparse {
         let mut vector = Sparse::default();
-        Instructions::widest().run(
+        self.drain_widely(
             #[inline(always)]
-            || {
-                self.drain_pages(
-                    #[inline(always)]
-                    |sums| {
-                        let scales = scales(sums.page);
-                        let (mut ids, mut values, mut len) = ([0; PAGE], [0.0; PAGE], 0);
-                        for slot in ones(sums.above(0.0)) {
-                            (ids[len], values[len]) =
-                                (sums.id(slot), sums.values[slot] * scales[slot]);
-                            len += 1;
-                        }
-                        vector.ids.extend_from_slice(&ids[..len]);
-                        vector.values.extend_from_slice(&values[..len]);
-                    },
-                )
+            |sums| {
+                let scales = scales(sums.page);
+                let (mut ids, mut values, mut len) = ([0; PAGE], [0.0; PAGE], 0);
+                for slot in ones(sums.above(0.0)) {
+                    (ids[len], values[len]) = (sums.id(slot), sums.values[slot] * scales[slot]);
+                    len += 1;
+                }
+                vector.ids.extend_from_slice(&ids[..len]);
+                vector.values.extend_from_slice(&values[..len]);
             },
         );
         vector
+    }
+
+    /// [`drain_pages`](Self::drain_pages), compiled for the widest instructions.
+    fn drain_widely(&mut self, visit: impl FnMut(Sums<f64>)) {
+        Instructions::widest().run(
+            #[inline(always)]
+            || self.drain_pages(visit),
+        );
     }
 }

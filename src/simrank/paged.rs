@@ -70,10 +70,10 @@ impl Paged {
 
     /// A size that more than `count` entries reach, or else 0.
     pub(super) fn size_after(&self, count: usize) -> f64 {
-        let mut peaks = Vec::from_iter(self.tiles.iter().map(|tile| tile.peak));
-        if count >= peaks.len() {
+        if count >= self.tiles.len() {
             return 0.0;
         }
+        let mut peaks = Vec::from_iter(self.tiles.iter().map(|tile| tile.peak));
         *peaks.select_nth_unstable_by(count, |a, b| b.total_cmp(a)).1
     }
 

@@ -70,6 +70,7 @@ pub(super) fn correct_columns(draft: &mut Draft, nodes: &[NodeId]) -> Result<(),
 /// What to add to a stored column, changing as few entries as it can.
 fn corrections(budget: &Budget, mut stored: &[Entry], computed: &Column) -> Vec<Entry> {
     let (slack, mut corrections) = (budget.slack(computed.rounding), Vec::new());
+    // Not `join`, which showed in profiles: nearly all ids are in both lists.
     for (id, score) in computed.scores.iter() {
         let mut old = None;
         while let Some((&entry, rest)) = stored.split_first().filter(|(entry, _)| entry.id <= id) {

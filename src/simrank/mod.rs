@@ -46,4 +46,5 @@ pub(crate) use short_walks::SquaredLength;
 pub(crate) use solver::{BLOCK, Solver};
 pub(crate) use tails::Tails;
 pub(crate) use vector::{Column, Sparse};
+pub(crate) use whole_levels::NODES_IN_CACHE;
 pub(crate) use workers::give_way;

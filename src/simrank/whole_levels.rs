@@ -20,8 +20,8 @@ const AHEAD: f64 = 2.0;
 const STEPS_AHEAD: i32 = 24;
 /// Work for each node of a level, beside its edges.
 const NODE_WORK: usize = 5;
-/// From this many nodes on, the levels outgrow the cache, and only their larger entries are recorded.
-const THIN_FROM: usize = 1 << 14;
+/// From this many nodes on, a block's levels outgrow the cache, and only their larger entries are recorded.
+pub(crate) const NODES_IN_CACHE: usize = 1 << 14;
 /// The share of the remaining error for the other entries.
 const THINNING_SHARE: f64 = 0.25;
 /// The share that is left for a way back which prunes.
@@ -42,7 +42,7 @@ impl<V> Default for WholeLevels<V> {
         Self {
             front: Default::default(),
             earlier: Vec::new(),
-            thin_from: THIN_FROM,
+            thin_from: NODES_IN_CACHE,
             work: 0,
             edges: 0,
         }

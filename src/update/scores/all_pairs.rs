@@ -64,7 +64,7 @@ fn find_gammas(
     let mut gammas = draft.in_parallel(
         inputs,
         draft.graph.incoming.edges,
-        |draft, ((change, graph), [own, mixed]), sums| {
+        |draft, ((change, graph), Fetched { own, mixed }), sums| {
             change.gamma(&graph, draft.budget.equation, &mixed, &own, sums)
         },
     );
@@ -78,15 +78,29 @@ fn find_gammas(
     Ok(gammas)
 }
 
-/// Each change's column j, and its `z = X·p`. For one edge, that is two columns.
-fn fetch_columns(draft: &mut Draft, changes: &[RowChange]) -> Result<Vec<[Sparse; 2]>, Stop> {
-    // Each with the place of the sum that it is a part of, and its share in that.
+/// What one change's γ is made from.
+#[derive(Clone, Default)]
+struct Fetched {
+    /// Column j.
+    own: Sparse,
+    /// `z = X·p`
+    mixed: Sparse,
+}
+
+/// The sum that a column is a part of, by the place of its change.
+#[derive(Clone, Copy, PartialEq)]
+enum Sum {
+    Own(usize),
+    Mixed(usize),
+}
+
+/// For one edge, that takes two columns.
+fn fetch_columns(draft: &mut Draft, changes: &[RowChange]) -> Result<Vec<Fetched>, Stop> {
     let wanted = Vec::from_iter(changes.iter().enumerate().flat_map(|(at, change)| {
-        let sources = change.sources.iter().map(move |(id, share)| (2 * at + 1, id, share));
-        sources.chain([(2 * at, change.target, 1.0)])
+        let sources = change.sources.iter().map(move |(id, share)| (Sum::Mixed(at), id, share));
+        sources.chain([(Sum::Own(at), change.target, 1.0)])
     }));
-    let (mut sums, start, mut done) =
-        (vec![<[Sparse; 2]>::default(); changes.len()], draft.work(), 0);
+    let (mut sums, start, mut done) = (vec![Fetched::default(); changes.len()], draft.work(), 0);
     for now in wanted.chunks(FETCHED_AT_ONCE) {
         let columns =
             draft.in_parallel(now, 2 * draft.graph.len(), |draft, &(_, node, share), sums| {
@@ -99,7 +113,10 @@ fn fetch_columns(draft: &mut Draft, changes: &[RowChange]) -> Result<Vec<[Sparse
             });
         let mut columns = columns.into_iter();
         for parts in now.chunk_by(|a, b| a.0 == b.0) {
-            let sum = &mut sums.as_flattened_mut()[parts[0].0];
+            let sum = match parts[0].0 {
+                Sum::Own(at) => &mut sums[at].own,
+                Sum::Mixed(at) => &mut sums[at].mixed,
+            };
             let mut parts = columns.by_ref().take(parts.len()).collect::<Result<Vec<_>>>()?;
             parts.extend((!sum.is_empty()).then(|| std::mem::take(sum)));
             *sum = Sparse::sum(parts);

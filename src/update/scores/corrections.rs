@@ -4,12 +4,10 @@ use super::draft::{Draft, Stop, fetch_work};
 use super::patch::Row;
 use crate::error::Result;
 use crate::graph::{Entry, NodeId, among};
-use crate::simrank::{BLOCK, Budget, Column, ONE_BY_ONE, twins};
+use crate::simrank::{BLOCK, Budget, Column, NODES_IN_CACHE, ONE_BY_ONE, twins};
 
 /// Columns are chosen for so many cores. It is fixed, so that a patch does not depend on the machine.
 const CORES: usize = 2;
-/// From this many nodes on, a block outgrows the cache, and takes four or five times as long as one column.
-const DEAR_LANES_FROM: usize = 1 << 14;
 /// Enough to fill the lanes, even if many are twins.
 const NEXT_IN_LINE: usize = 8 * BLOCK;
 
@@ -35,7 +33,8 @@ pub(super) fn due(draft: &mut Draft) -> Vec<NodeId> {
     runs.sort_by(|a, b| b.debt.total_cmp(&a.debt));
     let needed =
         runs.iter().rposition(|run| run.nodes.iter().any(is_urgent)).map_or(0, |at| at + 1);
-    let are_few = needed <= ONE_BY_ONE && draft.graph.len() >= DEAR_LANES_FROM;
+    // Outside the cache, a block takes four or five times as long as one column.
+    let are_few = needed <= ONE_BY_ONE && draft.graph.len() >= NODES_IN_CACHE;
     runs.truncate(needed.next_multiple_of(if are_few { CORES } else { CORES * BLOCK }));
     // Near ids have similar walks.
     runs.sort_by_key(|run| run.nodes[0]);

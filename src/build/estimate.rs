@@ -8,7 +8,7 @@ use super::rebuild::Resources;
 use super::sample::{LONG_BUILD, Sample};
 use crate::graph::NodeId;
 use crate::interrupt::Interrupt;
-use crate::simrank::{Solver, Sparse};
+use crate::simrank::{Solver, Sparse, jeh_widom};
 use crate::storage::Folder;
 
 /// An estimate samples this many blocks of columns, which is enough to come within a tenth.
@@ -59,15 +59,16 @@ pub struct Estimate {
 impl NumberedGraph<'_> {
     /// `started` is when making this began, which a build spends too.
     pub fn estimate(
-        &self,
+        mut self,
         started: Instant,
         similar_tolerance: f64,
         resources: &Resources,
     ) -> Estimate {
-        let (preparing, solver, columns) =
-            (started.elapsed(), Solver::new(resources.threads), self.columns());
-        let sample =
-            Sample::of(&solver, self.graph(), &columns, &self.settings.budget(), ESTIMATE_BLOCKS);
+        let (solver, budget) = (Solver::new(resources.threads), self.settings.budget());
+        let preparing =
+            started.elapsed() + jeh_widom::rehearse(&mut self.rows.graph, &solver, &budget);
+        let columns = self.columns();
+        let sample = Sample::of(&solver, self.graph(), &columns, &budget, ESTIMATE_BLOCKS);
         let (nodes, edges) = (self.order.len() as u64, self.graph().incoming.edges as u64);
         let name_bytes: usize = self.names.iter().map(str::len).sum();
         let on_demand_bytes =

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::events::{Extras, FarTimes, weigh_list};
 use crate::graph::{EdgeList, Graph, InEdges, Names, NodeId, Reading, full_name};
 use crate::interrupt::Interrupt;
-use crate::simrank::Solver;
+use crate::simrank::{Solver, jeh_widom};
 use crate::storage::{
     Counting, Database, GraphRecords, Head, Kept, Settings, View, Write, write_graph,
 };
@@ -133,6 +133,21 @@ impl<'a> NumberedGraph<'a> {
         let watched = self.kept.watch_list().iter().map(|&number| Ok::<_, Error>(id_of(number)));
         self.kept = Kept::of(self.settings, || watched.collect())?;
         self.extras.renumber(self.settings.undirected, |number| Ok(id_of(number)))
+    }
+
+    /// With the D of its measure. Nothing may be computed from it before.
+    pub fn solved(mut self, resources: &Resources) -> Result<Self> {
+        jeh_widom::solve(
+            &mut self.rows.graph,
+            &Solver::new(resources.threads),
+            &self.settings.budget(),
+        )?;
+        Ok(self)
+    }
+
+    /// For each id, the node's number in the edge list.
+    pub fn order(&self) -> &[NodeId] {
+        &self.order
     }
 
     pub fn graph(&self) -> &Graph {

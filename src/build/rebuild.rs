@@ -93,7 +93,7 @@ pub(super) fn write_columns(
         }
         tables.put(node, packed)
     })?;
-    tables.finish(&diagonal)
+    tables.finish(&diagonal, graph)
 }
 
 pub(crate) struct Rebuild<'a> {

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::events::{Amount, EventKey};
 use crate::graph::{Entry, Link, NodeId, Time, join};
 use crate::interrupt::Interrupt;
-use crate::simrank::{Column, Solver};
+use crate::simrank::{Column, Measure, Solver, jeh_widom};
 use crate::storage::{Kept, Queued, Survey, View, open};
 
 /// What [`Store::verify`](crate::Store::verify) found.
@@ -37,7 +37,8 @@ pub(crate) fn verify(
 ) -> Result<Verification> {
     let mut found = Verification::default();
     let checked = check_structure(view)
-        .and_then(|columns| check_scores(view, &columns, sample, resources, &mut found));
+        .and_then(|columns| check_scores(view, &columns, sample, resources, &mut found))
+        .and_then(|()| check_own_scores(view, sample, resources));
     match checked {
         Err(Error::Corrupt(fault)) => found.faults.push(fault),
         other => other?,
@@ -123,6 +124,9 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
     let sums = view.sums()?;
     require(head.format == 1 || sums == head.sums, "the graph or the cursor fails its checksum")?;
     view.ledger()?;
+    if head.settings.measure == Measure::JehWidom {
+        view.diagonal_pages().try_for_each(|first| view.accounts(first).map(drop))?;
+    }
     Ok(present)
 }
 
@@ -200,6 +204,32 @@ impl Deviation {
     }
 }
 
+/// Evenly spread ones, or all. In order.
+fn some_of(nodes: &[NodeId], sample: Option<usize>) -> Vec<NodeId> {
+    let count = sample.unwrap_or(usize::MAX).min(nodes.len());
+    let mut some = Vec::from_iter((0..count).map(|index| nodes[scattered(index, nodes.len())]));
+    some.sort_unstable();
+    some
+}
+
+/// Checks that D is the Jeh-Widom measure's, also for nodes without a column.
+fn check_own_scores(view: &View, sample: Option<usize>, resources: &Resources) -> Result<()> {
+    let budget = view.head().settings.budget();
+    if budget.measure == Measure::Linear {
+        return Ok(());
+    }
+    let nodes = some_of(&Vec::from_iter(0..view.head().ids), sample);
+    let (solver, error) = (Solver::new(resources.threads), REFERENCE_ERROR * budget.own_error);
+    let own_scores = jeh_widom::own_scores(&solver, view.graph()?, budget.equation, &nodes, error)?;
+    nodes.iter().zip(own_scores).try_for_each(|(node, own)| {
+        let holds = own.start <= budget.most_own_score() && budget.least_own_score() <= own.end;
+        require(
+            holds,
+            &format!("the own score of node {node} comes to {}, and not to 1", own.start),
+        )
+    })
+}
+
 fn check_scores(
     view: &View,
     columns: &[NodeId],
@@ -207,15 +237,16 @@ fn check_scores(
     resources: &Resources,
     found: &mut Verification,
 ) -> Result<()> {
-    let count = sample.unwrap_or(usize::MAX).min(columns.len());
-    let mut nodes: Vec<_> =
-        (0..count).map(|index| columns[scattered(index, columns.len())]).collect();
-    nodes.sort_unstable();
-    let budget = view.head().settings.budget();
+    let (nodes, budget) = (some_of(columns, sample), view.head().settings.budget());
     let worst_entry = |&Column { node, scores: ref exact, .. }: &Column| {
         let both = join(view.column(node)?.unwrap_or_default(), exact.iter());
         let errors = both.map(|(row, stored, exact)| {
-            let error = (budget.score(stored.unwrap_or(0)) - exact.unwrap_or(0.0)).abs();
+            let (stored, exact) = (stored.unwrap_or(0), exact.unwrap_or(0.0));
+            let error = match row == node {
+                true => (budget.raw(stored) - exact).abs(),
+                // D's error moves a score by a share of itself.
+                false => (budget.score(stored) - exact).abs() + budget.own_error * exact,
+            };
             Deviation { column: node, row, error }
         });
         Ok(errors.fold(Deviation::default(), Deviation::worse))
@@ -232,11 +263,11 @@ fn check_scores(
             worst = worst.worse(in_column?);
             found.worst_error = worst.error;
             found.columns_checked += 1;
-            resources.report(found.columns_checked as usize, count);
+            resources.report(found.columns_checked as usize, nodes.len());
             Ok::<_, Error>(())
         },
     )?;
-    if found.worst_error > budget.tolerance {
+    if found.worst_error > view.head().settings.tolerance {
         let (a, b, error) =
             (view.live_name(worst.column)?, view.live_name(worst.row)?, worst.error);
         found.faults.push(format!(

@@ -10,8 +10,9 @@ const MARGIN: f64 = 1e-5;
 pub(crate) struct Mixing {
     /// Whether each node is in the component of the node with the most edges.
     pub is_main: Vec<bool>,
-    /// The mean in-weight of the node that a walk has reached, after [`STEPS`](Self::STEPS) steps or
-    /// more, by that node's side. The lower ends hold in the main component only.
+    /// The mean in-weight of the node that a walk has reached, times its share of D, after
+    /// [`STEPS`](Self::STEPS) steps or more, by that node's side. The lower ends hold in the main
+    /// component only.
     mean_weights: [Range<f64>; 2],
 }
 
@@ -20,7 +21,12 @@ impl Mixing {
     pub const STEPS: usize = 6;
 
     /// For the rows of an undirected graph. `None` if it has no nodes.
-    pub(super) fn of(rows: &Adjacency, layout: &Layout, len: usize) -> Option<Self> {
+    pub(super) fn of(
+        rows: &Adjacency,
+        layout: &Layout,
+        len: usize,
+        share: impl Fn(NodeId) -> f64,
+    ) -> Option<Self> {
         let (nodes, mut is_main) = (0..len as NodeId, vec![false; len]);
         // The first neighbour that leads back marks the root itself.
         let mut waiting = vec![nodes.clone().max_by_key(|&node| rows.row(node).ids.len())?];
@@ -28,7 +34,7 @@ impl Mixing {
             let near = rows.row(node).ids.iter();
             waiting.extend(near.filter(|&&id| !std::mem::replace(&mut is_main[id as usize], true)));
         }
-        let mut means = Vec::from_iter(nodes.clone().map(|node| rows.scale(node).recip()));
+        let mut means = Vec::from_iter(nodes.clone().map(|node| share(node) / rows.scale(node)));
         for _ in 0..Self::STEPS {
             means = rows.means(&means);
         }

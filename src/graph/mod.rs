@@ -1,5 +1,6 @@
 //! Ids, names and adjacency in memory.
 
+mod accounts;
 mod adjacency;
 mod change;
 mod change_list;
@@ -18,6 +19,7 @@ mod sides;
 mod time;
 mod transition;
 
+pub(crate) use accounts::{Account, Accounts, MOST_DIAGONAL};
 pub(crate) use adjacency::{Adjacency, PAGE, Row, USUAL_SCALES};
 pub use change::Change;
 pub(crate) use change_list::{ChangeList, EdgeChange, Op, Step};

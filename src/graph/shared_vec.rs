@@ -49,6 +49,15 @@ impl<T: Clone> SharedVec<T> {
         (0..self.len).map(|at| self.get(at))
     }
 
+    /// The places, in order, at which this may differ from an earlier clone.
+    pub fn unshared_with<'a>(&'a self, earlier: &'a Self) -> impl Iterator<Item = usize> {
+        let is_shared = |at: usize| {
+            earlier.groups.get(at).is_some_and(|old| Arc::ptr_eq(old, &self.groups[at]))
+        };
+        let groups = (0..self.groups.len()).filter(move |&at| !is_shared(at));
+        groups.flat_map(|at| at * GROUP..self.len.min((at + 1) * GROUP))
+    }
+
     /// Every call must give an equal filler.
     pub fn grow(&mut self, len: usize, filler: impl Fn() -> T) {
         self.len = self.len.max(len);

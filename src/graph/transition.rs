@@ -7,7 +7,9 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashSet;
 
 use super::adjacency::{AdjacencyBuilder, Edit};
-use super::{Adjacency, Layout, Link, Mixing, NodeId, PAGE, Row, careful_sum, join};
+use super::{
+    Accounts, Adjacency, Layout, Link, MOST_DIAGONAL, Mixing, NodeId, PAGE, Row, careful_sum, join,
+};
 
 /// `Q[j, i]` is the weight of `i → j` times `incoming.scale(j)`. Cheap to clone.
 #[derive(Clone, Default)]
@@ -15,6 +17,7 @@ pub(crate) struct Graph {
     pub incoming: Adjacency,
     pub outgoing: Adjacency,
     len: usize,
+    accounts: Option<Accounts>,
     /// A bound that takes long to find, at the store's damping. Clones share it until one changes.
     pub crowding: Arc<OnceLock<f64>>,
     layout: Arc<OnceLock<Layout>>,
@@ -47,6 +50,23 @@ impl Graph {
     /// The number of ids, those of removed nodes included.
     pub fn len(&self) -> usize {
         self.len
+    }
+
+    /// `None` under the linear measure.
+    #[inline(always)]
+    pub fn accounts(&self) -> Option<&Accounts> {
+        self.accounts.as_ref()
+    }
+
+    pub fn set_accounts(&mut self, accounts: Accounts) {
+        (self.crowding, self.mixing) = Default::default();
+        self.accounts = Some(accounts);
+    }
+
+    /// The node's entry of D, as a share of the most that any can be.
+    #[inline(always)]
+    pub fn diagonal_share(&self, node: NodeId) -> f64 {
+        self.accounts().map_or(1.0, |all| all.get(node).diagonal() * MOST_DIAGONAL.recip())
     }
 
     /// The most by which rounding changes a product with Q, and then one with Qᵀ, in plain `f64`
@@ -86,7 +106,8 @@ impl Graph {
 
     /// Found on first use, in a few passes. `None` unless the graph is undirected.
     pub fn mixing(&self) -> Option<&Mixing> {
-        let find = || Mixing::of(&self.incoming, self.layout(), self.len);
+        let share = |node| self.diagonal_share(node);
+        let find = || Mixing::of(&self.incoming, self.layout(), self.len, share);
         self.mixing.get_or_init(|| self.is_undirected().then(find).flatten()).as_ref()
     }
 
@@ -101,15 +122,20 @@ impl Graph {
 
     /// Adds isolated nodes until there are `len` ids.
     pub fn grow(&mut self, len: usize) {
-        self.len = self.len.max(len);
+        if len <= self.len {
+            return;
+        }
+        self.len = len;
         (self.crowding, self.layout, self.mixing) = Default::default();
         self.incoming.grow(len);
         self.outgoing.grow(len);
+        self.accounts.iter_mut().for_each(|accounts| accounts.grow(len));
     }
 
     /// Gives each of these distinct targets a new row of in-edges.
     pub fn replace_rows<'a>(&mut self, rows: impl IntoIterator<Item = (NodeId, &'a [Link])>) {
         (self.crowding, self.layout, self.mixing) = Default::default();
+        self.accounts.iter_mut().for_each(|accounts| accounts.most_score = f64::INFINITY);
         let mut edits = Vec::new();
         for (target, row) in rows {
             let row = in_safe_range(row);

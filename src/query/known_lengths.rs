@@ -6,8 +6,8 @@ use foldhash::HashMap;
 
 use crate::error::Result;
 use crate::graph::NodeId;
-use crate::simrank::{Equation, SquaredLength};
-use crate::storage::{DIAGONAL_PAGE, Diagonal, View};
+use crate::simrank::{Budget, Measure, SquaredLength};
+use crate::storage::{DIAGONAL_PAGE, View};
 
 /// The lengths that were walked are forgotten once their rows hold this many edges.
 pub(super) const MOST_REMEMBERED_EDGES: usize = 1 << 20;
@@ -34,11 +34,11 @@ impl Bounds {
     }
 }
 
-/// The least length of a node whose in-edges have this breadth, by `N ≥ C·D·‖q‖²`.
-pub(super) fn floor(equation: Equation, breadth: i64) -> f64 {
+/// The least length of a node whose in-edges have this breadth, from their sources' own scores alone.
+pub(super) fn floor(budget: &Budget, breadth: i64) -> f64 {
     match breadth {
         ..=0 => Bounds::NO_LENGTH.least,
-        _ => equation.damping.sqrt() * (equation.diagonal() / breadth as f64).sqrt(),
+        _ => budget.equation.damping.sqrt() * (budget.least_own_score() / breadth as f64).sqrt(),
     }
 }
 
@@ -46,7 +46,7 @@ pub(super) fn floor(equation: Equation, breadth: i64) -> f64 {
 pub(super) struct LengthPage {
     floors: Vec<f64>,
     pub lowest_floor: f64,
-    /// N is at most C, because no score is above 1.
+    /// N is at most C times the highest score.
     longest: f64,
     /// By the stored scores. Empty unless all columns are stored.
     stored: Vec<Bounds>,
@@ -56,22 +56,25 @@ pub(super) struct LengthPage {
 impl LengthPage {
     pub fn load(view: &View, first: NodeId) -> Result<Self> {
         let (budget, diagonal) = (view.head().settings.budget(), view.diagonal(first)?);
-        let floors: Vec<_> =
-            diagonal.iter().map(|node| floor(budget.equation, node.breadth)).collect();
-        let length = |(node, &floor): (&Diagonal, &f64)| {
-            let n = budget.raw(node.own_score) - budget.equation.diagonal();
+        let floors: Vec<_> = diagonal.iter().map(|node| floor(&budget, node.breadth)).collect();
+        let squares: Vec<_> = match budget.measure {
+            _ if !view.has_all_columns() => Vec::new(),
+            Measure::Linear => diagonal
+                .iter()
+                .map(|it| budget.raw(it.own_score) - (1.0 - budget.equation.damping))
+                .collect(),
+            Measure::JehWidom => view.accounts(first)?.iter().map(|it| it.inherited).collect(),
+        };
+        let length = |(n, &floor): (f64, &f64)| {
             let root = |n: f64| n.max(0.0).sqrt().max(floor);
             let error = budget.tolerance;
             Bounds { least: root(n - error), likely: root(n), most: root(n + error) }
         };
-        let stored: Vec<_> = match view.has_all_columns() {
-            true => diagonal.iter().zip(&floors).map(length).collect(),
-            false => Vec::new(),
-        };
+        let stored = Vec::from_iter(squares.into_iter().zip(&floors).map(length));
         Ok(Self {
             lowest_floor: floors.iter().copied().fold(f64::INFINITY, f64::min),
             shortest_stored: stored.iter().map(|length| length.least).fold(f64::INFINITY, f64::min),
-            longest: budget.equation.damping.sqrt(),
+            longest: budget.equation.damping.sqrt() * budget.most_own_score().sqrt(),
             floors,
             stored,
         })

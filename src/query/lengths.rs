@@ -45,7 +45,7 @@ impl Source {
 
     /// The length from the graph, with ends that differ by at most `share`.
     pub(super) fn walk_length(&self, id: NodeId, share: f64) -> Result<Bounds> {
-        let (graph, equation) = (self.view.graph()?, self.budget().equation);
+        let (graph, budget) = (self.graph()?, self.budget());
         let links = graph.incoming.row(id).links();
         let row: Vec<_> = links.map(|link| (link.id, link.weight.to_bits())).collect();
         if row.is_empty() {
@@ -56,9 +56,9 @@ impl Source {
         if let Some(&known) = walked().lengths.get(&key) {
             return Ok(known);
         }
-        let range = self.solver.mean_score_of_sources(graph, id, equation, 2.0 * share);
+        let range = self.solver.mean_score_of_sources(graph, id, &budget, 2.0 * share);
         let [least, most] =
-            [range.start, range.end].map(|mean| equation.damping.sqrt() * mean.sqrt());
+            [range.start, range.end].map(|mean| budget.equation.damping.sqrt() * mean.sqrt());
         let (length, mut walked) = (Bounds { least, likely: least, most }, walked());
         if walked.edges > MOST_REMEMBERED_EDGES {
             *walked = WalkedRows::default();

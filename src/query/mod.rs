@@ -5,6 +5,7 @@
 mod best;
 mod cache;
 mod known_lengths;
+mod lagging;
 mod lengths;
 mod normalised;
 mod overlaps;
@@ -15,7 +16,7 @@ mod screening;
 mod source;
 
 pub(crate) use best::{Allowed, Ranked};
-pub(crate) use cache::Cache;
+use cache::Cache;
 pub(crate) use normalised::sufficient_tolerance;
 pub(crate) use pairs::PairListing;
 pub(crate) use question::{Precision, Question};

@@ -1,4 +1,4 @@
-//! The normalised score `ρ(a,b) = S(a,b) / √(N(a)·N(b))`, where `N(a) = S(a,a) - D`.
+//! The normalised score `ρ(a,b) = S(a,b) / √(N(a)·N(b))`, where `N(a) = S(a,a) - D[a]`.
 //!
 //! Every candidate gets bounds on its score, and a list is given out once they keep the promise. The
 //! stored scores are tried first, then [short walks](super::screening), and then long ones, which
@@ -12,7 +12,7 @@ use super::overlaps::{Blend, Overlaps, Shortlist};
 use super::{Precision, Question, Ranked, Source};
 use crate::error::Result;
 use crate::graph::{Entry, NodeId};
-use crate::simrank::{Equation, Sparse};
+use crate::simrank::{Budget, Sparse};
 use crate::storage::View;
 
 /// The shares of the allowed error that a walked length may add, and a computed numerator. Two
@@ -30,9 +30,9 @@ const FEW_MEMBERS: usize = 16;
 const EDGES_PER_COLUMN: u64 = 2000;
 
 /// The largest tolerance, in two digits, at which `similar` is sure never to need the graph.
-pub(crate) fn sufficient_tolerance(equation: Equation, greatest_breadth: i64) -> f64 {
+pub(crate) fn sufficient_tolerance(budget: &Budget, greatest_breadth: i64) -> f64 {
     let (within, least_n) =
-        (Precision::default().within, floor(equation, greatest_breadth).powi(2));
+        (Precision::usual(budget).within, floor(budget, greatest_breadth).powi(2));
     let tolerance = (within * least_n / (2.0 + 2.0 * within)).clamp(1e-100, 0.1);
     let scale = 10f64.powi(1 - tolerance.log10().floor() as i32);
     (tolerance * scale).floor() / scale

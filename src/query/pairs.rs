@@ -92,7 +92,7 @@ impl PairListing {
         let (nodes, quantise) = (view.kept()?.nodes(view.head().ids), |column: &Column| {
             budget.quantised(&column.scores)
         });
-        solver.columns(view.graph()?, &nodes, budget.accuracy(), quantise, offer)
+        solver.columns(self.source.graph()?, &nodes, budget.accuracy(), quantise, offer)
     }
 
     fn offer_normalised(&self, page: &mut Page, precision: Precision) -> Result<()> {
@@ -185,7 +185,8 @@ impl Page<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{EdgeList, Options, Store};
+    use crate::simrank::{Budget, Equation};
+    use crate::{EdgeList, Measure, Options, Store};
 
     #[test]
     fn pages_join_up_across_ties() {
@@ -194,7 +195,8 @@ mod tests {
         leaves.iter().for_each(|leaf| _ = star.add_edge("hub", leaf).unwrap());
         let snapshot = Store::build(folder.path(), &star, Options::default()).unwrap().snapshot();
         let expected = "01 02 03 04 05 12 13 14 15 23 24 25 34 35 45";
-        for precision in [None, Some(Precision::default())] {
+        let budget = Budget::new(Equation { damping: 0.6 }, Measure::Linear, 1e-4);
+        for precision in [None, Some(Precision::usual(&budget))] {
             for page_len in [1, 2, 5, 15, 16] {
                 let (_, pairs) = snapshot.pair_listing(precision, 0.0, None).unwrap();
                 let listed = PairListing { page_len, ..pairs }.map(|pair| pair.unwrap().0);

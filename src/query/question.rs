@@ -4,29 +4,46 @@ use super::known_lengths::Bounds;
 use super::{Allowed, Ranked};
 use crate::error::{Error, Result};
 use crate::graph::NodeId;
-use crate::simrank::Sparse;
+use crate::simrank::{Budget, Sparse};
+
+/// A normalised score can be asked to within this many times η, which is less than twice the tolerance.
+const FINEST_IN_OWN_ERRORS: f64 = 2.5;
 
 /// How far a normalised score may be off.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Precision {
+    /// From the score that the store's D gives.
     pub(super) within: f64,
     /// Units in a score of 1. Scores that round to the same unit are ties.
     scale: f64,
 }
 
-impl Default for Precision {
-    fn default() -> Self {
-        Self { within: 0.05, scale: 1e6 }
-    }
-}
-
 impl Precision {
-    pub fn new(within: f64) -> Result<Self> {
+    pub fn usual(budget: &Budget) -> Self {
+        Self::unchecked(0.05, budget)
+    }
+
+    pub fn new(within: f64, budget: &Budget) -> Result<Self> {
         if !(1e-6..=0.5).contains(&within) {
             let cause = format!("normalised scores can be within 1e-6 to 0.5, not {within:?}");
             return Err(Error::Invalid(cause));
         }
-        Ok(Self { within, scale: 10f64.powi((4.0 - within.log10() - 1e-9).ceil() as i32) })
+        if within < FINEST_IN_OWN_ERRORS * budget.own_error {
+            return Err(Error::Invalid(format!(
+                "for normalised scores within {within:?}, a Jeh-Widom store needs a tolerance of {:?} or less",
+                within / 2.0
+            )));
+        }
+        Ok(Self::unchecked(within, budget))
+    }
+
+    fn unchecked(within: f64, budget: &Budget) -> Self {
+        // D's error changes a score, and each of its two squared lengths, by a share η of itself.
+        let by_diagonal = 2.0 * budget.own_error / (1.0 - budget.own_error);
+        Self {
+            within: within - by_diagonal,
+            scale: 10f64.powi((4.0 - within.log10() - 1e-9).ceil() as i32),
+        }
     }
 
     pub fn score(self, units: i64) -> f64 {

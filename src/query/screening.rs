@@ -72,7 +72,7 @@ impl Source {
         if open.is_empty() {
             return Ok(());
         }
-        let (graph, equation) = (self.view.graph()?, self.budget().equation);
+        let (graph, equation) = (self.graph()?, self.budget().equation);
         let within = questions[0].precision.within;
         let entries = equation.steps_to(PRODUCT_TAIL * within) * graph.len();
         let lanes = (MOST_LEVEL_ENTRIES.max(graph.incoming.edges) / entries).min(PRODUCTS_AT_ONCE);

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::Cache;
+use super::lagging::Lagging;
 use crate::error::{Error, Result};
-use crate::graph::{Entry, NodeId, Side, full_name};
-use crate::simrank::{Budget, Solver, Sparse};
+use crate::graph::{Entry, Graph, NodeId, Side, full_name};
+use crate::simrank::{Budget, Measure, Solver, Sparse};
 use crate::storage::{Touched, View};
 
 #[derive(Clone)]
@@ -15,9 +16,16 @@ pub(crate) struct Source {
     pub solver: Arc<Solver>,
     /// Stored scores are not to be used.
     pub exact: bool,
+    /// For a Jeh-Widom view that is ahead of the last commit.
+    pub lagging: Option<Arc<Lagging>>,
 }
 
 impl Source {
+    pub fn new(view: View, solver: Solver) -> Self {
+        let cache = Cache::new(&view).into();
+        Self { view: view.into(), cache, solver: solver.into(), exact: false, lagging: None }
+    }
+
     /// For a later view. Without `touched`, anything may differ.
     pub fn after(&self, view: View, touched: Option<&Touched>) -> Self {
         let cache = match touched {
@@ -26,6 +34,21 @@ impl Source {
             None => Cache::new(&view).into(),
         };
         Self { view: view.into(), cache, ..self.clone() }
+    }
+
+    /// For a view that adds queued changes to this one.
+    pub fn ahead(&self, view: View, touched: &Touched) -> Result<Self> {
+        let before = self.view.graph()?;
+        let lag = |_| Lagging::new(before, self.lagging.as_deref(), &touched.rows).into();
+        Ok(Self { lagging: before.accounts().map(lag), ..self.after(view, Some(touched)) })
+    }
+
+    /// The graph to compute scores from. The view's has the same edges, and may lack their D.
+    pub fn graph(&self) -> Result<&Graph> {
+        let graph = self.view.graph()?;
+        self.lagging
+            .as_ref()
+            .map_or(Ok(graph), |lag| lag.graph(graph, self.solver.threads(), &self.budget()))
     }
 
     pub fn budget(&self) -> Budget {
@@ -60,6 +83,9 @@ impl Source {
     }
 
     pub fn score(&self, a: NodeId, b: NodeId) -> Result<f64> {
+        if a == b && self.budget().measure == Measure::JehWidom {
+            return Ok(1.0);
+        }
         let (first, second) = (a.min(b), a.max(b));
         for (column, row) in [(first, second), (second, first)] {
             if self.has_column(column)? {
@@ -73,11 +99,19 @@ impl Source {
     }
 
     pub fn column(&self, id: NodeId) -> Result<Vec<Entry>> {
-        if self.has_column(id)? {
-            return self.view.column(id)?.ok_or_else(|| View::missing_column(id));
-        }
         let (budget, unit) = (self.budget(), Sparse::from_iter([(id, 1.0)]));
-        Ok(budget.quantised(&self.solver.times_s(self.view.graph()?, &unit, budget.on_demand())))
+        let mut column = match self.has_column(id)? {
+            true => self.view.column(id)?.ok_or_else(|| View::missing_column(id))?,
+            false => {
+                budget.quantised(&self.solver.times_s(self.graph()?, &unit, budget.on_demand()))
+            }
+        };
+        if budget.measure == Measure::JehWidom
+            && let Ok(own) = column.binary_search_by_key(&id, |entry| entry.id)
+        {
+            column[own].value = budget.quanta(1.0);
+        }
+        Ok(column)
     }
 
     /// The nodes that have an edge to this one, ascending.

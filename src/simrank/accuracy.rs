@@ -29,7 +29,7 @@ impl Accuracy {
     }
 }
 
-/// At least `‖Qᵏ·S·1‖∞ / (1-C)`, for k from [`Crowding::FIRST_LEVEL`] on. `crowding.rs` finds it.
+/// At least `‖Qᵏ·S·1‖∞ / max D`, for k from [`Crowding::FIRST_LEVEL`] on. `crowding.rs` finds it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Crowding(pub(super) f64);
 

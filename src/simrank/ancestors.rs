@@ -26,9 +26,10 @@ pub(crate) fn shared_ancestors(
     let mut walks = pair.map(|node| Sparse::from_iter([(node, 1.0)]));
     let (mut shares, mut decay, mut distance) = (Vec::new(), 1.0, 0);
     let (mut spare, mut level) = (error / 2.0, Vec::new());
-    while decay * walks[0].mass() * walks[1].mass() > error / 2.0 {
+    while decay * walks[0].mass() * walks[1].mass() * equation.most_score(graph) > error / 2.0 {
         level.extend(join(walks[0].iter(), walks[1].iter()).filter_map(|(ancestor, a, b)| {
-            Some(Meeting { ancestor, distance, share: equation.diagonal() * decay * a? * b? })
+            let share = equation.diagonal(graph, ancestor) * decay * a? * b?;
+            Some(Meeting { ancestor, distance, share })
         }));
         // Far levels hold nearly every node with next to nothing each. Those are not worth listing.
         let floor = (1.0 - equation.damping) * spare / level.len() as f64;

@@ -2,6 +2,7 @@
 
 use super::accuracy::Accuracy;
 use super::equation::Equation;
+use super::measure::Measure;
 use super::vector::Sparse;
 use crate::graph::{Entry, Graph};
 
@@ -20,6 +21,10 @@ const BASE: f64 = KERNEL + CUT + 2.0 * PENDING;
 const QUANTA: f64 = 25.0;
 // The last 2% is for printing, and for rounding in the ledger itself.
 const _: () = assert!(BASE + 2.0 * DEBT + 2.0 * PENDING <= 0.98 + 1e-12);
+/// Under the Jeh-Widom measure, D's error has this share, and all of the above share the rest.
+const FOR_DIAGONAL: f64 = 0.2;
+/// An own score is this close to 1 at any tolerance, so that normalised scores keep their promise.
+const MOST_OWN_ERROR: f64 = 1e-3;
 
 /// An entry that is stored has the room of a cut one, less half a quantum.
 const LEEWAY: f64 = CUT - 0.5 / QUANTA;
@@ -38,23 +43,42 @@ const FLOOR: f64 = 0.0005;
 pub(crate) const ROUNDING: f64 = 1e-14;
 
 /// Charged for floating-point error with each γ. Its z, y and λ are sums over rows of `graph`, whose
-/// terms' sizes come to at most 8.
-pub(crate) fn gamma_rounding(graph: &Graph) -> f64 {
-    8.0 * graph.rounding()
+/// terms' sizes come to at most 8 scores.
+pub(crate) fn gamma_rounding(graph: &Graph, equation: Equation) -> f64 {
+    8.0 * equation.most_score(graph) * graph.rounding()
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Budget {
     pub equation: Equation,
+    pub measure: Measure,
+    /// The most that a score may be off from the equation's, for the D in use.
     pub tolerance: f64,
+    /// η: the most that this D leaves an own score away from 1. It is 0 under the linear measure.
+    pub own_error: f64,
     /// Quanta in a score of 1.
     scale: f64,
 }
 
 impl Budget {
-    pub fn new(equation: Equation, tolerance: f64) -> Self {
+    pub fn new(equation: Equation, measure: Measure, whole: f64) -> Self {
+        let share = if measure == Measure::JehWidom { FOR_DIAGONAL } else { 0.0 };
+        let tolerance = (1.0 - share) * whole;
+        let own_error = (share * whole / equation.damping).min(tolerance).min(MOST_OWN_ERROR);
         // A whole number, so that scores such as 0.24 come out as written.
-        Self { equation, tolerance, scale: (QUANTA / tolerance + NUDGE).floor() }
+        let scale = (QUANTA / tolerance + NUDGE).floor();
+        Self { equation, measure, tolerance, own_error, scale }
+    }
+
+    pub fn least_own_score(&self) -> f64 {
+        match self.measure {
+            Measure::Linear => 1.0 - self.equation.damping,
+            Measure::JehWidom => 1.0 - self.own_error,
+        }
+    }
+
+    pub fn most_own_score(&self) -> f64 {
+        1.0 + self.own_error
     }
 
     pub fn quanta(&self, score: f64) -> i64 {
@@ -90,6 +114,13 @@ impl Budget {
             crowding: None,
             is_lower_half: false,
         }
+    }
+
+    /// Whether careful sums can give a column of this graph. At the finest settings they cannot while
+    /// D is behind the edges, because the scores may then be far above 1.
+    pub fn can_compute(&self, graph: &Graph) -> bool {
+        let over_all_levels = self.equation.most_score(graph) / (1.0 - self.equation.damping);
+        Graph::LEAST_ROUNDING * over_all_levels <= KERNEL * self.tolerance / 2.0
     }
 
     /// For columns that are not stored.

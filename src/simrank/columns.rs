@@ -17,11 +17,11 @@ use crate::graph::{Graph, NodeId, PAGE};
 const MOST_SINGLE_ROUNDING: f64 = 0.02;
 
 /// Beyond this many nodes times iterations, a block could take over a gigabyte for each thread.
-const LARGEST_FOR_BLOCKS: f64 = 16e6;
+pub(super) const LARGEST_FOR_BLOCKS: f64 = 16e6;
 /// A coarse walk still keeps about this many levels.
 const FEWEST_LEVELS: f64 = 4.0;
 /// Lanes cost more than they save for this many columns or fewer.
-const TOO_FEW_FOR_LANES: usize = 2;
+pub(super) const TOO_FEW_FOR_LANES: usize = 2;
 /// This many are computed one by one, since other cores take some.
 pub(crate) const ONE_BY_ONE: usize = 4;
 /// Rounding is bounded as if a walk went on until its mass was this many times below the error.
@@ -34,7 +34,7 @@ const MOST_WAITING_BLOCKS: usize = 32;
 
 /// What to ask of a block in single precision, if that can serve. The error gives up what rounding
 /// could hide in the entries that are dropped or cut, and in the sums that decide what is.
-fn in_single_precision(graph: &Graph, accuracy: Accuracy) -> Option<Accuracy> {
+pub(super) fn in_single_precision(graph: &Graph, accuracy: Accuracy) -> Option<Accuracy> {
     let Accuracy { equation, error, cut, leeway, .. } = accuracy;
     let levels = (error / WALK_MARGIN).log(equation.damping).max(1.0);
     let each_level = graph.incoming.longest_row + graph.outgoing.longest_row + 2 * FACTOR_ROUNDINGS;
@@ -76,7 +76,10 @@ impl Solver {
                 let run = runs.iter().find(|run| run[0] == column.node);
                 columns.push((column.node, prepare(&column)));
                 for &twin in run.into_iter().flat_map(|run| &run[1..]) {
-                    columns.push((twin, prepare(&twins::column_of(twin, &column))));
+                    columns.push((
+                        twin,
+                        prepare(&twins::column_of(twin, &column, graph, accuracy.equation)),
+                    ));
                 }
             };
             if let Some(accuracy) = single.filter(|_| left.len() > TOO_FEW_FOR_LANES) {

@@ -1,7 +1,7 @@
 //! A bound that lets a walk on a very large graph drop its faint entries, whatever their mass.
 //!
-//! Dropping d from level k takes `Qᵏ·S·d / (1-C)` from the result. If no entry of d is above τ, that is
-//! at most `τ·‖Qᵏ·S·1‖∞ / (1-C)`. The norm does not grow with k, and is small unless many walks crowd
+//! Dropping d from level k takes `Qᵏ·S·d / max D` from the result. If no entry of d is above τ, that is
+//! at most `τ·‖Qᵏ·S·1‖∞ / max D`. The norm does not grow with k, and is small unless many walks crowd
 //! into the same few nodes.
 
 use super::accuracy::{Accuracy, Crowding};
@@ -58,6 +58,6 @@ impl Crowding {
             sums = accumulator.fit(graph).forward(graph, &sums);
         }
         let rounding = 1.0 + Self::FIRST_LEVEL as f64 * graph.rounding();
-        Some(Self((rounding * sums.peak() + ERROR) / (1.0 - equation.damping)))
+        Some(Self((rounding * sums.peak() + ERROR) / equation.most_diagonal(graph)))
     }
 }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::vector::Lanes;
+use super::equation::Equation;
+use super::vector::{Lanes, Sparse};
+use crate::graph::Graph;
 
 /// The bound lets a walk grow by `C^-GROWTH` every two steps. The rest counts as its mass.
 const GROWTH: f64 = 0.5;
@@ -11,6 +13,8 @@ const GROWTH: f64 = 0.5;
 #[derive(Clone, Copy)]
 pub(super) struct Ending {
     pub damping: f64,
+    /// [`Equation::worth_of_mass`]
+    pub worth: f64,
     /// The most that the levels left out may add to an entry.
     pub error: f64,
     /// Whether the walk may have negative entries.
@@ -55,6 +59,11 @@ pub(super) struct Before<V> {
 }
 
 impl Ending {
+    pub fn new<V: Lanes>(graph: &Graph, equation: Equation, start: &Sparse<V>, error: f64) -> Self {
+        let is_signed = start.iter().any(|(_, value)| value.times(-1.0).exceeds(0.0));
+        Self { damping: equation.damping, worth: equation.worth_of_mass(graph), error, is_signed }
+    }
+
     /// μ
     pub fn most_growth(self) -> f64 {
         self.damping.powf(2.0 - GROWTH)
@@ -79,8 +88,8 @@ impl Ending {
         mixing: Option<[Range<f64>; 2]>,
         terms: usize,
     ) -> (V, f64) {
-        let Self { damping, is_signed, .. } = self;
-        let (mu, onward) = (self.most_growth(), damping / (1.0 - damping));
+        let Self { damping, worth, is_signed, .. } = self;
+        let (mu, onward) = (self.most_growth(), damping * worth);
         let mut most = level.mass.times(onward);
         if let Some(Before { last_peak, excess }) = before {
             let rounding = level.mass.times(4.0 * (terms + 1) as f64 * V::ROUNDING);

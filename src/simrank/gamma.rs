@@ -4,6 +4,7 @@
 //! to an empty row, and a block of edges with one target is a single change.
 
 use super::accumulator::Accumulator;
+use super::budget::gamma_rounding;
 use super::equation::Equation;
 use super::paged::Paged;
 use super::vector::Sparse;
@@ -77,12 +78,22 @@ impl RowChange {
         let mut gamma = accumulator.take_means(graph);
         // C·r = S[:,j] - D·eⱼ, and C·λ = C·pᵀz + 2α·C·y[j] + α²·C·r[j]
         let p_z: f64 = self.sources.iter().map(|(id, p)| p * mixed_sources.get(id)).sum();
-        let r_j = own_column.get(j) - equation.diagonal();
+        let r_j = own_column.get(j) - equation.diagonal(graph, j);
         let lambda = damping * p_z + 2.0 * alpha * gamma.get(j) + alpha * alpha * r_j;
         // C·γ = C·y + α·C·r + (C·λ/2)·eⱼ
         gamma.add(own_column.iter().map(|(id, score)| (id, alpha * score)));
-        gamma.add([(j, lambda / 2.0 - alpha * equation.diagonal())]);
+        gamma.add([(j, lambda / 2.0 - alpha * equation.diagonal(graph, j))]);
         gamma
+    }
+
+    /// The most that the `C·γ` of a change [`as_one_vector`](Self::as_one_vector) is off, if z was
+    /// asked to be off by at most `z_error`.
+    pub fn gamma_error(&self, graph: &Graph, equation: Equation, z_error: f64) -> f64 {
+        // At the finest settings, even careful sums cannot be as accurate as was asked.
+        let rounding = 2.0 * Graph::LEAST_ROUNDING * equation.most_score(graph);
+        let z_error = z_error + rounding / (1.0 - equation.damping);
+        equation.damping * z_error * (1.0 + self.sources.mass() / 2.0)
+            + gamma_rounding(graph, equation)
     }
 
     /// Brings γ up to date with an earlier change of the same wave, whose first term has changed one

@@ -1,7 +1,7 @@
 //! The mathematics, without I/O.
 //!
-//! The scores solve the [`Equation`]. Every entry of S lies in [0, 1], and Q never increases
-//! a vector's largest entry, nor Qᵀ its sum. The error bounds here rest on those facts.
+//! The scores solve the [`Equation`], which also bounds them. No score is negative, and Q never
+//! increases a vector's largest entry, nor Qᵀ its sum. The error bounds here rest on those facts.
 
 mod accumulator;
 mod accuracy;
@@ -15,7 +15,9 @@ mod ending;
 mod equation;
 mod gamma;
 mod gather;
+pub(crate) mod jeh_widom;
 mod levels;
+mod measure;
 mod paged;
 mod partial_sim;
 mod rounding;
@@ -38,6 +40,7 @@ pub(crate) use budget::{Budget, ROUNDING, gamma_rounding};
 pub(crate) use columns::ONE_BY_ONE;
 pub(crate) use equation::Equation;
 pub(crate) use gamma::RowChange;
+pub use measure::Measure;
 pub(crate) use paged::Paged;
 pub(crate) use rows::Terms;
 pub(crate) use series::{Iteration, Series};

@@ -1,7 +1,8 @@
 //! The paper's PartialSim: columns of S from the graph alone, pruned within an error budget.
 //!
 //! `S·v = Σₖ Qᵏ·wₖ`, with `wₖ = D·(C·Qᵀ)ᵏ·v`. One pass walks against the edges for the `wₖ`;
-//! a second comes back along them by Horner's rule, `yₖ = wₖ + Q·yₖ₊₁`.
+//! a second comes back along them by Horner's rule, `yₖ = wₖ + Q·yₖ₊₁`. The walk takes D to be its
+//! largest entry everywhere, and the way back takes each node's share of that.
 //!
 //! Everything here is inlined into one function, so that it is compiled for each instruction set.
 
@@ -14,7 +15,7 @@ use super::levels::Levels;
 use super::rounding::{Rounding, rounded};
 use super::turns::Turns;
 use super::vector::{Lanes, Sparse, ones};
-use super::whole_levels::{self, Product, WholeLevels};
+use super::whole_levels::{self, Ended, Product, WholeLevels};
 use crate::graph::{Graph, NodeId, careful_sum};
 
 /// The shares of the error that the walk, and the thinning of its levels, may use.
@@ -46,9 +47,9 @@ pub(super) const LARGE_FROM: usize = 1 << 20;
 /// Working memory, kept between columns because fresh pages cost as much as the arithmetic.
 pub(super) struct PartialSim<V> {
     /// The level being read, and the one being written.
-    sums: [Accumulator<V>; 2],
+    pub sums: [Accumulator<V>; 2],
     /// The `wₖ`.
-    levels: Levels<V>,
+    pub levels: Levels<V>,
     pub whole: WholeLevels<V>,
     pub large_from: usize,
     result: Sparse<V>,
@@ -74,6 +75,24 @@ struct Walked {
     spent: f64,
     /// The walk is not over: its next level is in the first of the sums.
     is_wide: bool,
+}
+
+/// A whole walk, whose levels are yet to be read.
+pub(super) struct WayOut<V> {
+    /// The most that the levels left out, and the entries dropped, would have added to any score.
+    pub error: f64,
+    /// What the later levels add at least to the score of each lane's node with itself.
+    pub tail: V,
+    /// The lanes that run one step late, from this time on.
+    late: V,
+    late_from: usize,
+}
+
+impl<V: Lanes> WayOut<V> {
+    /// The steps that a lane has taken at this time.
+    pub fn level(&self, time: usize, lane: usize) -> usize {
+        time - usize::from(time >= self.late_from && self.late.lane(lane) > 0.0)
+    }
 }
 
 /// The entries of a product that are wanted: those from this node on, and above this size.
@@ -124,13 +143,45 @@ impl<V: Lanes> PartialSim<V> {
         for k in (0..self.levels.depth()).rev() {
             let mut squares = Vec::new();
             self.levels.each_from(k, |id, value| {
-                squares.push((value.lane(0) * graph.incoming.scale(id)).powi(2))
+                let value = value.lane(0) * graph.incoming.scale(id);
+                squares.push(value * value * graph.diagonal_share(id))
             });
             form += careful_sum(squares) / equation.damping.powi(k as i32);
             self.levels.pop();
         }
         self.clear();
-        form / equation.diagonal()
+        form / equation.most_diagonal(graph)
+    }
+
+    /// Records the levels of the walks from one node in each lane. [`clear`](Self::clear) must follow.
+    pub fn walk_out(
+        &mut self,
+        graph: &Graph,
+        start: &Sparse<V>,
+        equation: Equation,
+        error: f64,
+    ) -> WayOut<V> {
+        let (set, zero) = (Instructions::widest(), V::splat(0.0));
+        // Pruning takes less than the whole, which leaves some for whole levels.
+        let accuracy = Accuracy::uncut(equation, error / (WALK_SHARE + 2.0 * LEVEL_SHARE));
+        self.start(graph, start, equation);
+        let walked = set.run(
+            #[inline(always)]
+            || self.walk_up(graph, accuracy, true, &mut |_| true),
+        );
+        let mut way_out = WayOut { error, tail: zero, late: zero, late_from: self.levels.depth() };
+        let Some(Walked { spent, is_wide }) = walked else { return way_out };
+        if !is_wide {
+            return WayOut { error: spent, ..way_out };
+        }
+        let ending = Ending::new(graph, equation, start, error - spent);
+        if let Some((turns, ended)) = self.walk_whole(set, graph, start, ending, &mut |_| true) {
+            let is_main = start.iter().filter(|&(id, _)| turns.is_main(id));
+            way_out.tail =
+                is_main.fold(zero, |sum, (_, lane)| sum.plus(lane)).times_each(ended.tail);
+            (way_out.error, way_out.late) = (error - ended.error, turns.late);
+        }
+        way_out
     }
 
     /// The work since the last call.
@@ -164,11 +215,7 @@ impl<V: Lanes> PartialSim<V> {
         let for_way_back = match walked {
             Some(Walked { spent, is_wide: false }) => Some(accuracy.error - spent),
             Some(Walked { spent, is_wide: true }) => {
-                let ending = Ending {
-                    damping: accuracy.equation.damping,
-                    error: accuracy.error - spent,
-                    is_signed: vector.iter().any(|(_, value)| value.times(-1.0).exceeds(0.0)),
-                };
+                let ending = Ending::new(graph, accuracy.equation, vector, accuracy.error - spent);
                 self.go_on_whole(set, graph, vector, ending, wanted, go_on)
             }
             None => None,
@@ -187,9 +234,28 @@ impl<V: Lanes> PartialSim<V> {
         self.rounding = Rounding::default();
         self.levels.reserve(KEPT_ENTRIES.min(USUAL_LEVELS * graph.len()));
         self.sums.iter_mut().for_each(|sums| _ = sums.fit(graph));
-        vector
-            .iter()
-            .for_each(|(id, value)| self.sums[0].add(id, value.times(equation.diagonal())));
+        let carried = equation.most_diagonal(graph);
+        vector.iter().for_each(|(id, value)| self.sums[0].add(id, value.times(carried)));
+    }
+
+    /// Walks on in whole levels. `None` if it was told to stop.
+    fn walk_whole<'a>(
+        &mut self,
+        set: Instructions,
+        graph: &'a Graph,
+        vector: &Sparse<V>,
+        ending: Ending,
+        go_on: GoOn,
+    ) -> Option<(Turns<'a, V>, Ended<V>)> {
+        let is_large = graph.len() >= self.large_from;
+        let turns = if is_large { Turns::without_layout() } else { Turns::new(graph, vector) };
+        let Self { sums, levels, whole, rounding, .. } = self;
+        let mut product = Product { graph, turns, levels, rounding, go_on };
+        let ended = set.run(
+            #[inline(always)]
+            || whole.walk(&mut product, &mut sums[0], ending),
+        )?;
+        Some((turns, ended))
     }
 
     /// Returns the error that is left, if the pruned way back is to follow.
@@ -202,17 +268,12 @@ impl<V: Lanes> PartialSim<V> {
         wanted: Wanted,
         go_on: GoOn,
     ) -> Option<f64> {
-        let is_large = graph.len() >= self.large_from;
-        let turns = if is_large { Turns::without_layout() } else { Turns::new(graph, vector) };
-        let Self { sums, levels, whole, rounding, result, .. } = self;
-        let mut product = Product { graph, turns, levels, rounding, go_on };
-        let ended = set.run(
-            #[inline(always)]
-            || whole.walk(&mut product, &mut sums[0], ending),
-        )?;
-        if is_large {
+        let (turns, ended) = self.walk_whole(set, graph, vector, ending, go_on)?;
+        if !turns.has_layout() {
             return Some(ended.error);
         }
+        let Self { levels, whole, rounding, result, .. } = self;
+        let mut product = Product { graph, turns, levels, rounding, go_on };
         set.run(
             #[inline(always)]
             || {
@@ -224,7 +285,7 @@ impl<V: Lanes> PartialSim<V> {
         None
     }
 
-    fn clear(&mut self) {
+    pub fn clear(&mut self) {
         self.sums.iter_mut().for_each(|sums| sums.drain_pages(|_| {}));
         self.levels.clear(KEPT_ENTRIES);
         self.whole.clear(KEPT_ENTRIES);
@@ -239,9 +300,9 @@ impl<V: Lanes> PartialSim<V> {
         may_widen: bool,
         go_on: GoOn,
     ) -> Option<Walked> {
-        let Accuracy { equation: Equation { damping }, error, crowding, .. } = accuracy;
-        // Mass that leaves the walk would have added at most mass / (1-C) to any entry.
-        let mass_budget = WALK_SHARE * error * (1.0 - damping);
+        let Accuracy { equation: equation @ Equation { damping }, error, crowding, .. } = accuracy;
+        let worth = equation.worth_of_mass(graph);
+        let mass_budget = WALK_SHARE * error / worth;
         let [now, next] = &mut self.sums;
         let (mut lost, mut thinned, mut faded) = (V::splat(0.0), 0.0, 0.0);
         let (mut ahead, mut width) = (V::splat(1.0), 1);
@@ -303,10 +364,7 @@ impl<V: Lanes> PartialSim<V> {
             let all_lost = lost.plus(walking).peak();
             if all_lost <= mass_budget {
                 next.drain_pages(|_| {});
-                return Some(Walked {
-                    spent: thinned + faded + all_lost / (1.0 - damping),
-                    is_wide: false,
-                });
+                return Some(Walked { spent: thinned + faded + all_lost * worth, is_wide: false });
             }
             if !go_on(Load { work: now.work + next.work, bytes: self.levels.bytes() }) {
                 return None;
@@ -317,7 +375,7 @@ impl<V: Lanes> PartialSim<V> {
             ahead = walking;
             std::mem::swap(now, next);
             if may_widen && whole_levels::pay(graph, now, kept) {
-                let spent = thinned + faded + lost.peak() / (1.0 - damping);
+                let spent = thinned + faded + lost.peak() * worth;
                 return Some(Walked { spent, is_wide: true });
             }
         }
@@ -331,7 +389,7 @@ impl<V: Lanes> PartialSim<V> {
             self.levels.each_from(
                 k,
                 #[inline(always)]
-                |id, value| now.add(id, value),
+                |id, value| now.add(id, value.times(graph.diagonal_share(id))),
             );
             self.levels.pop();
             let last = k == 0;

@@ -11,13 +11,15 @@ pub(super) const FACTOR_ROUNDINGS: usize = 8;
 pub(super) struct Rounding<V> {
     /// Roundings that each entry of the walk has been through.
     on_the_walk: usize,
+    /// The same at each level.
+    of_levels: Vec<usize>,
     /// In units of `V::ROUNDING`.
     total: V,
 }
 
 impl<V: Lanes> Default for Rounding<V> {
     fn default() -> Self {
-        Self { on_the_walk: FACTOR_ROUNDINGS, total: V::splat(0.0) }
+        Self { on_the_walk: FACTOR_ROUNDINGS, of_levels: Vec::new(), total: V::splat(0.0) }
     }
 }
 
@@ -32,6 +34,12 @@ impl<V: Lanes> Rounding<V> {
     #[inline(always)]
     pub fn note_level(&mut self, peak: V) {
         self.total = self.total.plus(peak.times(self.on_the_walk as f64));
+        self.of_levels.push(self.on_the_walk);
+    }
+
+    /// The roundings that an entry of this level, or of any beyond the last, has been through.
+    pub fn of_level(&self, level: usize) -> usize {
+        self.of_levels.get(level).copied().unwrap_or(self.on_the_walk)
     }
 
     /// `worst` is the largest that [`rounded`] gave for the sums of a step back.

@@ -30,7 +30,7 @@ impl Start<'_> {
     }
 }
 
-/// The first terms of `Σₖ₌₁ D·Cᵏ·Qᵏ·pₖ`, which is `(S - D)·v`.
+/// The first terms of `Σₖ₌₁ Cᵏ·Qᵏ·D·pₖ`, which is `(S - D)·v`.
 #[derive(Default)]
 pub(crate) struct ShortProduct {
     /// The levels that are in it.
@@ -88,7 +88,7 @@ impl Walk<'_> {
         };
         let equation = self.tails.equation;
         let factors = |step: usize| {
-            let factor = equation.diagonal() * equation.damping.powi(step as i32);
+            let factor = equation.damping.powi(step as i32);
             each(&|lane| if step <= depths[lane] { factor } else { 0.0 })
         };
         // An entry that is dropped on the way back changes no other by more than its own size.
@@ -178,14 +178,13 @@ impl Walk<'_> {
         }
     }
 
-    /// Adds a multiple of a level to sums that are yet to be divided by each node's in-weight.
+    /// Adds a multiple of D times a level to sums that are yet to be divided by each node's in-weight.
     #[inline(always)]
     fn add_level<V: Lanes>(self, sums: &mut Accumulator<V>, level: &Sparse<V>, factors: V) {
         for (node, value) in level.iter() {
-            sums.add(
-                node,
-                value.times_each(factors).times(self.graph.incoming.scale(node).recip()),
-            );
+            let diagonal = self.tails.equation.diagonal(self.graph, node);
+            let weight = diagonal / self.graph.incoming.scale(node);
+            sums.add(node, value.times_each(factors).times(weight));
         }
     }
 

@@ -19,7 +19,7 @@ use crate::graph::{Graph, NodeId, PAGE};
 /// Lengths take single precision unless rounding could change one by more than this share.
 const MOST_SINGLE_ROUNDING: f64 = 0.004;
 
-/// `Σₖ₌₁ D·Cᵏ·‖pₖ‖²`, which is N for the walk from one node.
+/// `Σₖ₌₁ Cᵏ·‖√D·pₖ‖²`, which is N for the walk from one node.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct SquaredLength {
     /// The terms that were walked come to at least this.
@@ -37,7 +37,7 @@ pub(super) struct Walk<'a> {
 /// The level being read, and the one being written. Both are clear between uses.
 pub(super) type Sums<V> = [Accumulator<V>; 2];
 
-/// `‖p‖²` of one level, and the bound on its tail, for each lane.
+/// `‖√D·p‖²` of one level, and the bound on its tail, for each lane.
 pub(super) struct Squares {
     plain: [f64; Single::N],
     weighted: [f64; Single::N],
@@ -148,8 +148,9 @@ impl Walk<'_> {
                 let (reached, weights) = (page.above(0.0), &weights[page.page]);
                 for slot in ones(reached) {
                     let square = page.values[slot].times_each(page.values[slot]);
-                    (plain, weighted) =
-                        (plain.plus(square), weighted.plus(square.times(weights[slot])));
+                    let diagonal = self.tails.equation.diagonal(self.graph, page.id(slot));
+                    plain = plain.plus(square.times(diagonal));
+                    weighted = weighted.plus(square.times(weights[slot]));
                 }
                 squares.add(plain, weighted);
                 for slot in ones(reached) {
@@ -174,9 +175,6 @@ impl Squares {
     /// The term of this step alone, and the tail after it.
     pub(super) fn at(&self, equation: Equation, step: usize, lane: usize) -> SquaredLength {
         let decay = equation.damping.powi(step as i32);
-        SquaredLength {
-            head: equation.diagonal() * decay * self.plain[lane],
-            tail: decay * self.weighted[lane],
-        }
+        SquaredLength { head: decay * self.plain[lane], tail: decay * self.weighted[lane] }
     }
 }

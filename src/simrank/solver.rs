@@ -7,7 +7,7 @@ use crossbeam::queue::SegQueue;
 
 use super::accumulator::Accumulator;
 use super::accuracy::{Accuracy, GoOn};
-use super::equation::Equation;
+use super::budget::Budget;
 use super::partial_sim::PartialSim;
 use super::vector::{Careful, Lanes, Single, Sparse, Wide};
 use super::workers::Workers;
@@ -30,6 +30,7 @@ pub(crate) struct Solver {
     pub(super) narrow_sums: SegQueue<[Accumulator<f64>; 2]>,
     pub(super) wide_sums: SegQueue<[Accumulator<Wide>; 2]>,
     pub(super) single_sums: SegQueue<[Accumulator<Single>; 2]>,
+    own_sums: SegQueue<[Accumulator; 3]>,
     work: AtomicU64,
     edges: AtomicU64,
 }
@@ -41,10 +42,11 @@ pub(super) struct Arithmetic {
 }
 
 impl Arithmetic {
-    /// For a vector whose sizes sum to `mass`. Level k weighs `(1-C)·Cᵏ` and is rounded k + 1 times.
+    /// For a vector whose sizes sum to `mass`. The levels from k on weigh at most `Cᵏ` times the highest
+    /// score, and level k is rounded k + 1 times.
     pub fn new(graph: &Graph, mass: f64, accuracy: Accuracy) -> Self {
-        let (half, over_all_levels) =
-            (accuracy.error / 2.0, mass / (1.0 - accuracy.equation.damping));
+        let (half, equation) = (accuracy.error / 2.0, accuracy.equation);
+        let over_all_levels = mass * equation.most_score(graph) / (1.0 - equation.damping);
         let careful = graph.rounding() * over_all_levels > half;
         let rounding =
             over_all_levels * if careful { Graph::LEAST_ROUNDING } else { graph.rounding() };
@@ -67,6 +69,7 @@ impl Solver {
             narrow_sums: SegQueue::new(),
             wide_sums: SegQueue::new(),
             single_sums: SegQueue::new(),
+            own_sums: SegQueue::new(),
             work: AtomicU64::new(0),
             edges: AtomicU64::new(0),
         }
@@ -116,12 +119,13 @@ impl Solver {
         &self,
         graph: &Graph,
         node: NodeId,
-        equation: Equation,
+        budget: &Budget,
         share: f64,
     ) -> Range<f64> {
         let (row, scale) = (graph.incoming.row(node), graph.incoming.scale(node));
         let q: Sparse = row.links().map(|link| (link.id, link.weight * scale)).collect();
-        let floor = equation.diagonal() * q.values.iter().map(|value| value * value).sum::<f64>();
+        let (equation, floor) =
+            (budget.equation, budget.least_own_score() * graph.square_of_row(node));
         let error = share * floor;
         // Here rounding is a share of the result, and so is what is asked.
         let for_rounding = Accuracy::uncut(equation, share * ROUNDING_SHARE_OF_A_LENGTH);
@@ -154,6 +158,19 @@ impl Solver {
         } else {
             self.map(items, job)
         }
+    }
+
+    /// Lends `job` three clear accumulators.
+    pub(super) fn with_sums<T>(
+        &self,
+        graph: &Graph,
+        job: impl FnOnce(&mut [Accumulator; 3]) -> T,
+    ) -> T {
+        let mut sums = self.own_sums.pop().unwrap_or_default();
+        sums.iter_mut().for_each(|sums| _ = sums.fit(graph));
+        let result = job(&mut sums);
+        self.own_sums.push(sums);
+        result
     }
 
     pub(super) fn with_spare<V: Lanes, T>(

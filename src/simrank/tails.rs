@@ -4,13 +4,13 @@
 //! out than coming in, as in any undirected one. Then `Qᵀ·x ≤ x`, and by Cauchy-Schwarz every vector p has
 //!
 //! ```text
-//! ‖(Qᵀ)ᵏ·p‖² ≤ Σᵢ p[i]²·(Qᵏ·x)[i] / x[i]
+//! ‖√D·(Qᵀ)ᵏ·p‖² ≤ Σᵢ p[i]²·(Qᵏ·D·x)[i] / x[i]
 //! ```
 //!
 //! That is an equality where p is a multiple of x, which is where long walks end up.
 
 use super::equation::Equation;
-use crate::graph::{Graph, NodeId, PAGE, USUAL_SCALES};
+use crate::graph::{Graph, Link, NodeId, PAGE, USUAL_SCALES};
 
 /// Two totals of the same weights may differ by this share, which also covers rounding here.
 pub(super) const SLACK: f64 = 1e-9;
@@ -19,9 +19,9 @@ const UNCOMPUTED: f64 = 0.25;
 
 pub(crate) struct Tails {
     pub(super) equation: Equation,
-    /// `Σₖ₌₁ D·Cᵏ·‖(Qᵀ)ᵏ·p‖²` is at most the sum of `p[i]²·weights[i]`.
+    /// `Σₖ₌₁ Cᵏ·‖√D·(Qᵀ)ᵏ·p‖²` is at most the sum of `p[i]²·weights[i]`.
     pub(super) weights: Vec<f64>,
-    /// The first term of each node's N, which is `D·C·‖row of Q‖²`.
+    /// The first term of each node's N, which is `C·‖√D·row of Q‖²`.
     pub first_terms: Vec<f64>,
     /// Among the nodes that have in-edges, or else 1.
     pub least_first_term: f64,
@@ -47,9 +47,10 @@ impl Tails {
         let has_extreme_weights =
             nodes.clone().any(|node| !USUAL_SCALES.contains(&incoming.scale(node)));
 
-        let mut means = Vec::from_iter(nodes.clone().map(|node| incoming.scale(node).recip()));
+        let weighed = |node| equation.diagonal(graph, node) / incoming.scale(node);
+        let mut means = Vec::from_iter(nodes.clone().map(weighed));
         let mut sums = vec![0.0; means.len()];
-        let (mut factor, mut growth) = (equation.diagonal(), 1.0);
+        let (mut factor, mut growth) = (1.0, 1.0);
         for _ in 0..equation.steps_to(UNCOMPUTED) {
             (means, factor) = (incoming.means(&means), factor * damping);
             sums.iter_mut().zip(&means).for_each(|(sum, mean)| *sum += factor * mean);
@@ -60,7 +61,14 @@ impl Tails {
         let rest = means.iter().copied().fold(0.0, f64::max) * factor * ratio / (1.0 - ratio);
         let weight = |(node, sum)| (sum + rest) * growth * incoming.scale(node);
         let weights = nodes.clone().zip(sums).map(weight).collect();
-        let first_term = |node| equation.diagonal() * damping * graph.square_of_row(node);
+        let first_term = |node| match graph.accounts() {
+            None => (1.0 - damping) * damping * graph.square_of_row(node),
+            Some(all) => {
+                let scale = incoming.scale(node);
+                let term = |link: Link| (link.weight * scale).powi(2) * all.get(link.id).diagonal();
+                damping * incoming.row(node).links().map(term).sum::<f64>()
+            }
+        };
         let first_terms = Vec::from_iter(nodes.map(first_term));
         let least_first_term =
             first_terms.iter().copied().filter(|&term| term > 0.0).fold(1.0, f64::min);

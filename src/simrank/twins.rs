@@ -1,7 +1,7 @@
-//! Twins are nodes with the same in-edges. Swapping two of them changes no score, so one's column
-//! gives the other's.
+//! Twins are nodes with the same in-edges. Swapping two of them changes no score but by their entries
+//! of D, so one's column gives the other's.
 
-use super::Column;
+use super::{Column, Equation};
 use crate::graph::{Graph, NodeId};
 
 /// The most nodes in a block, whose columns are all in memory at once.
@@ -29,9 +29,15 @@ pub(crate) fn blocks<'a>(
 }
 
 /// The column of `twin`, from that of its twin.
-pub(super) fn column_of(twin: NodeId, column: &Column) -> Column {
+pub(super) fn column_of(
+    twin: NodeId,
+    column: &Column,
+    graph: &Graph,
+    equation: Equation,
+) -> Column {
     let mut scores = column.scores.clone();
-    scores.set(twin, column.scores.get(column.node));
+    let shift = equation.diagonal(graph, twin) - equation.diagonal(graph, column.node);
+    scores.set(twin, column.scores.get(column.node) + shift);
     scores.set(column.node, column.scores.get(twin));
     Column { node: twin, scores, ..*column }
 }

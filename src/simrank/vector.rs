@@ -7,6 +7,8 @@ pub(crate) trait Lanes: Copy + Send {
     const N: usize;
     /// The share by which one rounding can be off. 0 for `f64`, whose rounding is charged beforehand.
     const ROUNDING: f64 = 0.0;
+    /// Whether a sum's rounding is independent of the number of its terms.
+    const IS_CAREFUL: bool = false;
     fn from_fn(lane: impl Fn(usize) -> f64) -> Self;
     fn lane(&self, lane: usize) -> f64;
 
@@ -183,6 +185,7 @@ pub(crate) struct Careful {
 
 impl Lanes for Careful {
     const N: usize = 1;
+    const IS_CAREFUL: bool = true;
 
     #[inline(always)]
     fn from_fn(lane: impl Fn(usize) -> f64) -> Self {

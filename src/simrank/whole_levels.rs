@@ -188,8 +188,8 @@ impl<V: Lanes> WholeLevels<V> {
                 #[inline(always)]
                 |id, value| {
                     if turns.is_on(time, id) {
-                        to[id as usize] =
-                            to[id as usize].plus(value.times(graph.incoming.scale(id)));
+                        let factor = graph.incoming.scale(id) * graph.diagonal_share(id);
+                        to[id as usize] = to[id as usize].plus(value.times(factor));
                     }
                 },
             );

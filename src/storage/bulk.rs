@@ -9,11 +9,12 @@ use super::folder::SCRATCH;
 use super::keys::{self, Family, Kind};
 use super::records::check_size;
 use super::{
-    Database, Diagonal, Head, Salvage, View, Write, diagonal, events, failed, records, tuning,
+    Database, Diagonal, Head, Salvage, View, Write, accounts, diagonal, events, failed, records,
+    tuning,
 };
 use crate::error::Result;
 use crate::events::Extras;
-use crate::graph::{Link, NodeId, Reading};
+use crate::graph::{Account, Graph, Link, NodeId, Reading};
 use crate::interrupt::Interrupt;
 
 /// One family's new tables. Keys must come in order.
@@ -109,9 +110,14 @@ impl<'a> ScoreTables<'a> {
         self.0.put(keys::COLUMN, &id.to_be_bytes(), encoded)
     }
 
-    pub fn finish(mut self, diagonal: &[(NodeId, Diagonal)]) -> Result<()> {
+    pub fn finish(mut self, diagonal: &[(NodeId, Diagonal)], graph: &Graph) -> Result<()> {
         for (first, bytes) in diagonal::encode_pages(diagonal) {
             self.0.put(keys::DIAGONAL, &first.to_be_bytes(), &bytes)?;
+        }
+        let all = (0..).zip(graph.accounts().into_iter().flat_map(|all| all.iter()));
+        let changes = all.map(|(node, account)| (node, Account::default(), account));
+        for (first, bytes) in accounts::encode_pages(&self.0.head, changes) {
+            self.0.put(keys::ACCOUNTS, &first.to_be_bytes(), &bytes)?;
         }
         self.0.seal().map(drop)
     }

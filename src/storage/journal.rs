@@ -24,7 +24,8 @@ pub(crate) struct Touched {
     pub names: Vec<NodeId>,
     /// Nodes that have other in-edges.
     pub rows: Vec<NodeId>,
-    /// Nodes that have another own score, unless all columns were rebuilt.
+    /// Nodes that have another own score, and one node of each page that has other accounts. Empty if all
+    /// columns were rebuilt.
     pub own_scores: Vec<NodeId>,
     pub watch_list: bool,
 }

@@ -32,8 +32,9 @@ impl Family {
 
     /// The family of a key, where one with a generation has a known letter.
     pub fn of_key(key: &[u8]) -> Self {
-        let mut kinds =
-            GRAPH.into_iter().chain([ID_OF_NAME, EXPIRY, COLUMN, DIAGONAL, LEDGER, INBOX]);
+        let mut kinds = GRAPH
+            .into_iter()
+            .chain([ID_OF_NAME, EXPIRY, COLUMN, DIAGONAL, ACCOUNTS, LEDGER, INBOX]);
         let is_meta = key.starts_with(META_COPY) || key.first() != Some(&0);
         let kind = kinds.find(|kind| !is_meta && key.get(8) == Some(&kind.letter));
         kind.map_or(Self::Meta, |kind| kind.family)
@@ -89,6 +90,7 @@ pub(super) const EVENT: Kind = Kind::new(Family::Adjacency, b'v');
 pub(super) const ROW_NOTES: Kind = Kind::new(Family::Adjacency, b'x');
 pub(super) const COLUMN: Kind = Kind::new(Family::Scores, b'c');
 pub(super) const DIAGONAL: Kind = Kind::new(Family::Scores, b'd');
+pub(super) const ACCOUNTS: Kind = Kind::new(Family::Scores, b'j');
 pub(super) const LEDGER: Kind = Kind::new(Family::Scores, b'l');
 pub(super) const INBOX: Kind = Kind::new(Family::Scores, b'm');
 

@@ -2,6 +2,7 @@
 //!
 //! docs/format.md describes the stored bytes.
 
+mod accounts;
 mod bits;
 mod bulk;
 pub(crate) mod column;

@@ -13,10 +13,11 @@ use super::records::{decode, encode};
 use crate::error::Result;
 use crate::events::Ageing;
 use crate::graph::Repeats;
-use crate::simrank::{Budget, Equation};
+use crate::simrank::{Budget, Equation, Measure};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Settings {
+    pub measure: Measure,
     pub damping: f64,
     pub tolerance: f64,
     pub undirected: bool,
@@ -62,7 +63,7 @@ impl<T: Default + PartialEq + Serialize + DeserializeOwned> Value for T {
 
 impl Settings {
     pub fn budget(self) -> Budget {
-        Budget::new(Equation { damping: self.damping }, self.tolerance)
+        Budget::new(Equation { damping: self.damping }, self.measure, self.tolerance)
     }
 
     /// Says what is out of range, if anything.
@@ -79,7 +80,7 @@ impl Settings {
 
     /// The names are part of the format. A new setting needs only a line here.
     fn fields(&mut self) -> impl Iterator<Item = (&'static str, &mut dyn Value)> {
-        let Self { damping, tolerance, undirected, watching, counting } = self;
+        let Self { measure, damping, tolerance, undirected, watching, counting } = self;
         let Counting { repeats, ageing: Ageing { window, half_life }, prunes } = counting;
         [
             ("damping", damping as &mut dyn Value),
@@ -90,6 +91,7 @@ impl Settings {
             ("window", window),
             ("half-life", half_life),
             ("prune", prunes),
+            ("measure", measure),
         ]
         .into_iter()
     }

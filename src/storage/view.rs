@@ -12,11 +12,13 @@ use super::pieces::STRIPE;
 use super::pinned::{Pinned, malformed};
 use super::settings::Unreadable;
 use super::{
-    Database, FULL_ACCOUNT, Head, Inbox, Kept, Touched, column, corrupt, journal, records,
+    DIAGONAL_PAGE, Database, FULL_ACCOUNT, Head, Inbox, Kept, Touched, column, corrupt, journal,
+    records,
 };
 use crate::error::{Error, Result};
 use crate::graph::{Entry, Graph, GraphBuilder, LazyPages, Link, NodeId, Reading, check_name};
 use crate::interrupt::Interrupt;
+use crate::simrank::Measure;
 
 pub(crate) struct View {
     pub(super) pinned: Pinned,
@@ -128,6 +130,15 @@ impl View {
             graph.grow(self.head.ids as usize);
             graph.replace_rows(touched.rows.iter().copied().zip(rows.iter().map(Vec::as_slice)));
         }
+        if let Some(known) = graph.accounts().filter(|_| self.head.commit != earlier.head.commit) {
+            let pages: BTreeSet<_> = match self.head.score_generation
+                == earlier.head.score_generation
+            {
+                true => touched.own_scores.iter().map(|node| node - node % DIAGONAL_PAGE).collect(),
+                false => self.diagonal_pages().collect(),
+            };
+            graph.set_accounts(self.accounts_over(Some(known), pages.into_iter())?);
+        }
         Ok(self.with_graph(graph))
     }
 
@@ -222,7 +233,10 @@ impl View {
             let (target, row) = row?;
             builder.push(target, &row);
         }
-        let graph = builder.finish(self.head.ids as usize);
+        let mut graph = builder.finish(self.head.ids as usize);
+        if self.head.settings.measure == Measure::JehWidom {
+            graph.set_accounts(self.accounts_over(None, self.diagonal_pages())?);
+        }
         Ok(self.graph.get_or_init(|| graph))
     }
 

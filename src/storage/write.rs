@@ -5,12 +5,12 @@ use rocksdb::WriteBatch;
 use super::keys::{self, Family, Kind, LEDGER_PAGE};
 use super::records::check_size;
 use super::{
-    Database, Diagonal, Head, Touched, View, column, diagonal, events, failed, journal, queue,
-    records,
+    Database, Diagonal, Head, Touched, View, accounts, column, diagonal, events, failed, journal,
+    queue, records,
 };
 use crate::error::Result;
 use crate::events::{EventKey, RowNotes, Tally};
-use crate::graph::{Entry, Link, NodeId, Reading};
+use crate::graph::{Entry, Graph, Link, NodeId, Reading};
 
 pub(crate) struct Write<'a> {
     database: &'a Database,
@@ -119,6 +119,17 @@ impl<'a> Write<'a> {
             self.merge(Family::Scores, &keys::DIAGONAL.key_of(&self.head, first), &bytes)?;
         }
         Ok(())
+    }
+
+    /// Stores how the accounts differ between two graphs. Returns a node of each page that changes.
+    pub fn patch_accounts(&mut self, before: &Graph, after: &Graph) -> Result<Vec<NodeId>> {
+        let both = before.accounts().zip(after.accounts());
+        let changes = both.into_iter().flat_map(|(before, after)| after.changes_since(before));
+        let pages = accounts::encode_pages(&self.head, changes);
+        for (first, bytes) in &pages {
+            self.merge(Family::Scores, &keys::ACCOUNTS.key_of(&self.head, *first), bytes)?;
+        }
+        Ok(pages.into_iter().map(|(first, _)| first).collect())
     }
 
     /// Deletes the queued batches after the head's last ticket, up to this one.

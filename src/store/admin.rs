@@ -74,6 +74,7 @@ impl Store {
         let bytes_before = database.folder().bytes()?;
 
         let numbered = NumberedGraph::of_store(&before, settings.check().map_err(Error::Invalid)?)?;
+        let numbered = numbered.solved(&self.shared.resources)?;
         let head = numbered.write(&database, before.head(), &self.shared.resources)?;
         drop(before);
         // The nodes have new ids.

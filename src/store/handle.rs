@@ -10,7 +10,7 @@ use super::subscribers::Subscribers;
 use crate::build::Resources;
 use crate::error::{Error, Result};
 use crate::graph::Time;
-use crate::query::{Cache, Source};
+use crate::query::Source;
 use crate::simrank::Solver;
 use crate::storage::{Follower, Touched, View};
 use crate::update::Writer;
@@ -79,8 +79,7 @@ impl Store {
         let line = Line::new(view.head().last_ticket, options.most_queued_changes()).into();
         let given = view.database().folder().given();
         let path = std::path::absolute(given).unwrap_or_else(|_| given.into());
-        let (cache, solver) = (Cache::new(&view).into(), Solver::new(resources.threads).into());
-        let source = Source { view: view.into(), cache, solver, exact: false };
+        let source = Source::new(view, Solver::new(resources.threads));
         let (ahead, next_in_turn, intake) = Default::default();
         let committed = RwLock::new(Committed { source, ahead });
         let turn = Mutex::new(Turn { follower, ..Turn::default() });

@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError};
 use super::handle::Committed;
 use super::{Snapshot, Store};
 use crate::error::Result;
-use crate::query::{Precision, Source};
+use crate::query::Source;
 use crate::storage::{Folder, Follower, View};
 use crate::update::{Request, preview};
 
@@ -37,7 +37,8 @@ impl Store {
     /// [refreshes](Self::refresh) first.
     ///
     /// It never waits for the stored scores. While they lag, its answers come from the graph, with
-    /// the same bounds, and its commit number is still the last commit's.
+    /// the same bounds, and its commit number is still the last commit's. In a Jeh-Widom store, its
+    /// first score also brings the measure's diagonal up to date: see docs/jeh-widom.md.
     ///
     /// ```
     /// # use simrank_store::{Batch, Options, Store};
@@ -51,7 +52,7 @@ impl Store {
         self.refresh()?;
         loop {
             if let Some(source) = self.ahead_of(self.committed())? {
-                return Ok(Snapshot { source, precision: Precision::default() });
+                return Ok(Snapshot::of(source));
             }
         }
     }
@@ -66,7 +67,7 @@ impl Store {
         if !batches.is_empty() {
             let ticket = source.view.head().last_ticket + batches.len() as u64;
             let (view, touched) = preview(&source.view, &Request::merged(&batches, ticket)?)?;
-            source = source.after(view, Some(&touched));
+            source = source.ahead(view, &touched)?;
             *ahead = Some(source.clone());
         }
         Ok(Some(source))

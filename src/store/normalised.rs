@@ -47,12 +47,17 @@ impl Store {
 impl Snapshot {
     /// The same commit, with normalised scores that are off by at most `error`: from 1e-6 to 0.5,
     /// and 0.05 by default. The finer it is, the more queries need the graph.
+    ///
+    /// A Jeh-Widom store may refuse an `error` below twice its tolerance.
     pub fn within(&self, error: f64) -> Result<Self> {
-        Ok(Self { precision: Precision::new(error)?, source: self.source.clone() })
+        Ok(Self {
+            precision: Precision::new(error, &self.source.budget())?,
+            source: self.source.clone(),
+        })
     }
 
     /// A cosine from 0 to 1 that, unlike [`score`](Self::score), does not shrink as nodes gain
-    /// in-edges: `S(a,b) / √(N(a)·N(b))`, where `N(a) = S(a,a) - (1-C)`.
+    /// in-edges: `S(a,b) / √(N(a)·N(b))`, where N(a) is what a's in-edges add to its own score.
     ///
     /// It is 1 for a node with itself, and otherwise 0 if either node has no in-edges. It is
     /// [`within`](Self::within) 0.05 of the truth, and the same either way round.

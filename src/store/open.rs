@@ -82,7 +82,7 @@ impl Store {
         }
         options.check()?;
         UnfinishedStore::check(path)?;
-        let numbered = options.numbered_graph_of(edges)?;
+        let numbered = options.numbered_graph_of(edges)?.solved(&options.resources)?;
         Self::create(path, &numbered, &options, |database, blank| {
             numbered.write(database, blank, &options.resources)
         })
@@ -109,7 +109,7 @@ impl Store {
         let breadths =
             (0..numbered.graph().len() as u32).map(|node| numbered.graph().breadth(node));
         let sufficient =
-            sufficient_tolerance(numbered.settings.budget().equation, breadths.max().unwrap_or(0));
+            sufficient_tolerance(&numbered.settings.budget(), breadths.max().unwrap_or(0));
         let estimate = numbered.estimate(started, sufficient, &options.resources);
         Interrupt::check().map(|()| estimate)
     }

@@ -9,12 +9,13 @@ use crate::build::{NumberedGraph, Progress, Resources};
 use crate::error::{Error, Result};
 use crate::events::{Ageing, FarTimes};
 use crate::graph::{EdgeList, Repeats};
+use crate::simrank::Measure;
 use crate::storage::{Counting, Settings};
 
 /// How a store is made and opened.
 ///
-/// Damping, tolerance, undirectedness, window, half-life and pruning belong to the store. Left unset, they are the defaults in
-/// a new store and whatever is stored in an existing one. Set to something else than is stored,
+/// Measure, damping, tolerance, undirectedness, window, half-life and pruning belong to the store. Left unset, they are the
+/// defaults in a new store and whatever is stored in an existing one. Set to something else than is stored,
 /// they make opening fail.
 ///
 /// ```
@@ -23,6 +24,7 @@ use crate::storage::{Counting, Settings};
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Options {
+    measure: Option<Measure>,
     damping: Option<f64>,
     tolerance: Option<f64>,
     undirected: Option<bool>,
@@ -37,6 +39,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// Which SimRank to keep: the linear one by default.
+    pub fn measure(self, measure: Measure) -> Self {
+        Self { measure: Some(measure), ..self }
+    }
+
     /// The factor C by which each step back counts less: above 0, at most 0.99, 0.6 by default.
     pub fn damping(self, damping: f64) -> Self {
         Self { damping: Some(damping), ..self }
@@ -156,6 +163,7 @@ impl Options {
         };
         let settings = Settings {
             counting: Counting { repeats, ageing, prunes: self.prune.unwrap_or(false) },
+            measure: self.measure.unwrap_or_default(),
             damping: self.damping.unwrap_or(0.6),
             tolerance: self.tolerance.unwrap_or(1e-4),
             undirected: self.undirected.unwrap_or(edges.undirected),
@@ -170,6 +178,7 @@ impl Options {
                 Err(Error::Invalid(format!("the store's {what} is {stored:?}, not {asked:?}")))
             })
         }
+        same("measure", self.measure.map(|asked| asked.to_string()), stored.measure.to_string())?;
         same("damping", self.damping, stored.damping)?;
         same("tolerance", self.tolerance, stored.tolerance)?;
         same("undirected setting", self.undirected, stored.undirected)?;
@@ -202,6 +211,7 @@ pub(super) fn duration(micros: i64) -> Duration {
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Options")
+            .field("measure", &self.measure)
             .field("damping", &self.damping)
             .field("tolerance", &self.tolerance)
             .field("undirected", &self.undirected)

@@ -73,7 +73,8 @@ impl Snapshot {
     /// The `k` nodes with the highest [`score`](Self::score), best first and ties by name. That
     /// favours nodes with few in-edges: for a list to show, use [`similar`](Self::similar).
     ///
-    /// Scores at or below the tolerance are left out, so every match is truly related.
+    /// Scores that could be all error are left out, so every match is truly related. Those are the
+    /// scores up to the tolerance, or under the Jeh-Widom measure up to four fifths of it.
     pub fn top(&self, node: &str, k: usize) -> Result<Vec<Match>> {
         self.search().top(node, k)
     }
@@ -111,7 +112,8 @@ impl Snapshot {
 
     /// The shared ancestors behind a score, largest share first, computed from the graph.
     ///
-    /// The shares add up to the true score, to within a hundredth of the tolerance.
+    /// The shares add up to the true score, to within a hundredth of the tolerance. Under the
+    /// Jeh-Widom measure they do so to within the tolerance.
     ///
     /// ```
     /// # use simrank_store::{Batch, Options, Store};
@@ -125,7 +127,7 @@ impl Snapshot {
     pub fn explain(&self, a: &str, b: &str) -> Result<Vec<Share>> {
         let (pair, budget) = ([self.source.id(a)?, self.source.id(b)?], self.source.budget());
         let shares =
-            shared_ancestors(self.view().graph()?, budget.equation, pair, budget.tolerance / 100.0);
+            shared_ancestors(self.source.graph()?, budget.equation, pair, budget.tolerance / 100.0);
         let named = |Meeting { ancestor, distance, share }| {
             Ok(Share { ancestor: self.view().live_name(ancestor)?, distance, share })
         };

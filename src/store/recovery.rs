@@ -148,6 +148,7 @@ fn rebuild_in_scratch(folder: &Folder, options: &Options) -> Result<Option<Strin
         Error::Corrupt(cause) => Error::Unrepairable(cause),
         other => other,
     })?;
+    let numbered = numbered.solved(&options.resources)?;
     let Salvage { assumed, queue, .. } = salvage;
     drop(graph);
     folder.clear_scratch();

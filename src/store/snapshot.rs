@@ -8,6 +8,7 @@ use super::options::duration;
 use crate::error::{Error, Result};
 use crate::graph::{Link, NodeId, Reading, Repeats, Time};
 use crate::query::{Precision, Source};
+use crate::simrank::Measure;
 use crate::storage::View;
 
 /// One commit of a [`Store`]. Later commits do not change what it reads.
@@ -44,6 +45,8 @@ pub struct Stats {
     pub edges: u64,
     /// The size of the store's files now.
     pub bytes: u64,
+    /// Which SimRank the scores are.
+    pub measure: Measure,
     /// The damping factor C.
     pub damping: f64,
     /// The most that any score is off.
@@ -85,7 +88,7 @@ pub struct Edge {
 impl Store {
     /// The last commit, for any number of reads that must agree with each other.
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot { source: self.committed().source, precision: Precision::default() }
+        Snapshot::of(self.committed().source)
     }
 
     /// [`Snapshot::stats`] at the last commit.
@@ -118,6 +121,7 @@ impl Snapshot {
             nodes: head.nodes,
             edges: head.edges,
             bytes: self.view().database().folder().bytes()?,
+            measure: head.settings.measure,
             damping: head.settings.damping,
             tolerance: head.settings.tolerance,
             undirected: head.settings.undirected,
@@ -193,6 +197,10 @@ impl Snapshot {
             .collect::<Result<Vec<_>>>()?;
         names.sort_unstable();
         Ok(names)
+    }
+
+    pub(super) fn of(source: Source) -> Self {
+        Self { precision: Precision::usual(&source.budget()), source }
     }
 
     pub(super) fn view(&self) -> &View {

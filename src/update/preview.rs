@@ -18,6 +18,6 @@ pub(crate) fn preview(view: &View, request: &Request) -> Result<(View, Touched)>
     if let Some(cursor) = &request.cursor {
         write.set_cursor(cursor)?;
     }
-    let (graph, kept) = (net.graph_after(view.graph()?), view.kept()?.after(&net.watch));
+    let (graph, kept) = (net.edges_after(view.graph()?), view.kept()?.after(&net.watch));
     Ok((write.preview(view)?.with_graph(graph).with_kept(kept), net.touched()))
 }

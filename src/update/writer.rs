@@ -7,7 +7,7 @@ use super::edges::{Counts, NetChanges, Note};
 use super::scores::{Moves, ScoreChanges, Scored, Scorer};
 use crate::build::Resources;
 use crate::error::Result;
-use crate::graph::NodeId;
+use crate::graph::{Graph, NodeId};
 use crate::interrupt::Interrupt;
 use crate::storage::{Head, Touched, View, Write};
 
@@ -56,7 +56,7 @@ impl Writer {
 
         // The write.
         outcome.touched = Touched { own_scores: changes.own_scores(), ..net.touched() };
-        let head = write(view, &net, &changes, &outcome.touched, request)?;
+        let head = write(view, &net, &graph, &changes, &mut outcome.touched, request)?;
         self.scorer.accept(&changes);
         net.added_ids().for_each(|id| _ = self.vacant.remove(&id));
         self.vacant.extend(net.removed_ids());
@@ -73,14 +73,18 @@ impl Writer {
 fn write(
     view: &View,
     net: &NetChanges,
+    graph: &Graph,
     scores: &ScoreChanges,
-    touched: &Touched,
+    touched: &mut Touched,
     request: &Request,
 ) -> Result<Head> {
     let mut write = Write::new(view.database(), scores.head_after(net.head_after(view.head())));
     write.supersede(view.head())?;
     net.write(&mut write)?;
     scores.write(net, &mut write)?;
+    if !matches!(scores, ScoreChanges::Rebuild) {
+        touched.own_scores.extend(write.patch_accounts(view.graph()?, graph)?);
+    }
     write.add_to_journal(view.head(), touched)?;
     if let Some(cursor) = &request.cursor {
         write.set_cursor(cursor)?;

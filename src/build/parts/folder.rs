@@ -48,6 +48,7 @@ impl Parts {
                 let cause = format!("it comes from {other}; remove its folder, or name another");
                 return Err(old.refuse(cause));
             }
+            drop(numbered);
         } else {
             fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
             if let Some(name) = names_in(folder)?.iter().find(|name| !is_part(name)) {
@@ -56,6 +57,7 @@ impl Parts {
                     "{place} holds {name} and no plan; name an empty folder"
                 )));
             }
+            let numbered = numbered.solved(resources)?;
             let (columns, budget) = (numbered.columns(), numbered.settings.budget());
             let (solver, blocks) = (
                 Solver::new(resources.threads),
@@ -70,9 +72,9 @@ impl Parts {
                 &*Folder::open(folder)?,
                 (copies * sample.bytes(columns.len())) as u64,
             )?;
-            write(folder, PLAN, &uncut.into_plan(&cuts(&sample.all_blocks(), parts))?)?;
+            let cuts = cuts(&sample.all_blocks(), parts);
+            write(folder, PLAN, &uncut.into_plan(&cuts, numbered.graph())?)?;
         }
-        drop(numbered);
         Self::open(folder)
     }
 

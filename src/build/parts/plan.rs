@@ -7,7 +7,9 @@ use super::label::{Content, Label, Named, Origin};
 use crate::build::NumberedGraph;
 use crate::build::rows::Rows;
 use crate::error::{Error, Result};
-use crate::graph::{Names, NodeId};
+use crate::graph::{Account, Accounts, Graph, Names, NodeId};
+use crate::simrank::Measure;
+use crate::simrank::jeh_widom::Limits;
 use crate::storage::{Kept, Settings, parcel, records};
 
 /// Each part's file has a section for every later one, so the cost of more grows as their square.
@@ -20,6 +22,8 @@ const ROWS: usize = 2;
 /// The watch list, the events, and how the file was read.
 const REST: usize = 3;
 const CUTS: usize = 4;
+/// Only under the Jeh-Widom measure.
+const ACCOUNTS: usize = 5;
 
 /// All that any step needs to know.
 pub(crate) struct Planned {
@@ -30,7 +34,7 @@ pub(crate) struct Planned {
     cuts: Vec<usize>,
 }
 
-/// A plan's sections, without the cuts.
+/// A plan's sections, without those that take long to find.
 pub(super) struct Uncut(Vec<Vec<u8>>);
 
 impl Uncut {
@@ -52,9 +56,12 @@ impl Uncut {
         Origin { settings: sum(SETTINGS), graph: parcel::checksum(graph.as_flattened()), cuts }
     }
 
-    pub fn into_plan(mut self, cuts: &[usize]) -> Result<Vec<u8>> {
+    pub fn into_plan(mut self, cuts: &[usize], graph: &Graph) -> Result<Vec<u8>> {
         self.0.push(records::encode(cuts)?);
-        let origin = self.origin(parcel::checksum(&self.0[CUTS]));
+        if let Some(accounts) = graph.accounts() {
+            self.0.push(records::encode(Vec::from_iter(accounts.iter()))?);
+        }
+        let origin = self.origin(parcel::checksum(&self.0[CUTS..].concat()));
         parcel::pack(&Label { origin, content: Content::Plan }, self.0)
     }
 }
@@ -67,14 +74,21 @@ impl Planned {
     pub(super) fn read(plan: Named<impl Read + Seek>) -> Result<Self> {
         let mut plan = plan.holding(Content::Plan)?;
         let sections: Vec<_> = (0..=CUTS).map(|at| plan.section(at)).collect::<Result<_>>()?;
+        let settings =
+            records::decode(&sections[SETTINGS]).and_then(|it| Settings::from_named(it).ok());
+        let settings = settings.ok_or_else(|| plan.damaged())?;
+        let accounts =
+            (settings.measure == Measure::JehWidom).then(|| plan.section(ACCOUNTS)).transpose()?;
         let damaged = || plan.damaged();
-        let settings = records::decode(&sections[SETTINGS]).ok_or_else(damaged)?;
-        let settings = Settings::from_named(settings).map_err(|_| damaged())?;
         let names = decode_names(&sections[NAMES]).ok_or_else(damaged)?;
         let ids = names.len() as NodeId;
         let rows = parcel::items(&sections[ROWS]).filter(|rows| rows.len() == names.len());
         let rows = rows.ok_or_else(damaged)?.into_iter();
-        let rows = Rows::new(rows.map(|row| records::decode_row(row, ids).ok_or_else(damaged)))?;
+        let mut rows =
+            Rows::new(rows.map(|row| records::decode_row(row, ids).ok_or_else(damaged)))?;
+        if let Some(bytes) = accounts {
+            rows.graph.set_accounts(decode_accounts(&bytes, settings, ids).ok_or_else(damaged)?);
+        }
         let (watched, extras, reading) = records::decode(&sections[REST]).ok_or_else(damaged)?;
         let cuts: Vec<usize> = records::decode(&sections[CUTS]).ok_or_else(damaged)?;
         let kept = Kept::of(settings, || Ok::<_, Error>(watched))?;
@@ -117,6 +131,13 @@ impl Planned {
     pub(super) fn part_of(&self, node: NodeId) -> usize {
         self.cuts.partition_point(|&start| start <= node as usize) - 1
     }
+}
+
+fn decode_accounts(bytes: &[u8], settings: Settings, ids: NodeId) -> Option<Accounts> {
+    let (all, budget): (Vec<Account>, _) = (records::decode(bytes)?, settings.budget());
+    let limits = Limits::new(&budget);
+    let is_sound = all.len() == ids as usize && all.iter().all(|&account| limits.allow(account));
+    is_sound.then(|| Accounts::new(all, budget.most_own_score()))
 }
 
 fn decode_names(bytes: &[u8]) -> Option<Names> {

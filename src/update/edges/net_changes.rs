@@ -13,6 +13,7 @@ use crate::events::{EventKey, RowNotes, Scales, Tally, Timeline};
 use crate::graph::{
     ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, Step, has_side, join,
 };
+use crate::simrank::{Solver, jeh_widom};
 use crate::storage::{Head, Touched, View, Write};
 use crate::update::Request;
 
@@ -193,10 +194,22 @@ impl<'a> NetChanges<'a> {
             && self.timeline == view.head().timeline
     }
 
-    pub fn graph_after(&self, before: &Graph) -> Graph {
+    /// Its D is still the old one.
+    pub fn edges_after(&self, before: &Graph) -> Graph {
+        let mut graph = self.grown(before);
+        graph.replace_rows(self.new_rows());
+        graph
+    }
+
+    pub fn graph_after(&self, before: &View, solver: &Solver) -> Result<Graph> {
+        let (rows, budget) = (Vec::from_iter(self.new_rows()), before.head().settings.budget());
+        jeh_widom::follow(self.grown(before.graph()?), &rows, solver, &budget)
+    }
+
+    /// With room for the new nodes.
+    pub fn grown(&self, before: &Graph) -> Graph {
         let mut graph = before.clone();
         graph.grow(self.ids as usize);
-        graph.replace_rows(self.new_rows());
         graph
     }
 

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::corrections::{correct_columns, due};
 use super::draft::{Changes, Draft, Stop, fetch_work};
+use super::new_diagonal::{NewDiagonal, iterations};
 use super::patch::Row;
 use crate::error::Result;
 use crate::graph::{Entry, NodeId, among};
@@ -16,13 +17,27 @@ const WAVE: RangeInclusive<usize> = 2..=16;
 /// Columns that are fetched between two looks at the cost.
 const FETCHED_AT_ONCE: usize = 32;
 
-pub(super) fn update(draft: &mut Draft, net: &NetChanges) -> Result<(), Stop> {
-    let own_score = draft.budget.quanta(draft.budget.equation.diagonal());
+pub(super) fn update(
+    draft: &mut Draft,
+    net: &NetChanges,
+    new_diagonal: Option<&NewDiagonal>,
+) -> Result<(), Stop> {
     for node in net.added_ids() {
+        let own_score = draft.budget.quanta(draft.budget.equation.diagonal(&draft.graph, node));
         draft.patch.replace_column(node, &[Entry::new(node, own_score)]);
     }
     let wave = draft.series_that_fit().clamp(*WAVE.start(), *WAVE.end());
-    draft.each_wave(net, wave, change_rows)?;
+    draft.each_wave(net, wave, |draft, rows| {
+        change_rows(draft, rows)?;
+        if let Some(new) = new_diagonal.filter(|_| draft.is_last_wave()) {
+            let (damping, floor) = (draft.budget.equation.damping, draft.budget.floor());
+            draft.each_shift(new, |draft, shifts| {
+                add_series(draft, iterations(shifts, damping, floor))
+            })?;
+        }
+        let due = due(draft);
+        correct_columns(draft, &due)
+    })?;
     // They are isolated by now, so this clears every trace of them and their ids can be reused.
     let removed: Vec<_> = net.removed_ids().collect();
     correct_columns(draft, &removed)?;
@@ -33,18 +48,21 @@ fn change_rows(draft: &mut Draft, rows: &[&NewRow]) -> Result<(), Stop> {
     let change = |row: &&NewRow| RowChange::from_differences(&draft.graph, row.target, &row.links);
     let changes = Vec::from_iter(rows.iter().map(change));
     let gammas = find_gammas(draft, rows, &changes)?;
-    let errors = draft.ledger.charge_row_changes(&changes, gamma_rounding(&draft.graph));
+    let errors = draft
+        .ledger
+        .charge_row_changes(&changes, gamma_rounding(&draft.graph, draft.budget.equation));
 
     let (damping, floor) = (draft.budget.equation.damping, draft.budget.floor());
     let iterations = changes.iter().zip(gammas).zip(errors).map(|((change, gamma), error)| {
         Iteration::new(damping, change.target, gamma, error, floor)
     });
-    let all = draft.iterate(iterations.collect())?;
-    defer(draft, &all)?;
-    patch_rows(draft, &all)?;
+    add_series(draft, iterations.collect())
+}
 
-    let due = due(draft);
-    correct_columns(draft, &due)
+fn add_series(draft: &mut Draft, iterations: Vec<Iteration>) -> Result<(), Stop> {
+    let all = draft.iterate(iterations)?;
+    defer(draft, &all)?;
+    patch_rows(draft, &all)
 }
 
 /// Changes the graph, and gives each change its γ as if the first terms of the earlier ones had been

@@ -3,6 +3,7 @@
 use crossbeam::queue::SegQueue;
 
 use super::ledger::Ledger;
+use super::new_diagonal::NewDiagonal;
 use super::patch::{Patch, Row};
 use super::rebuild_forecast::RebuildForecast;
 use crate::build::scattered;
@@ -29,6 +30,8 @@ const MOST_ROWS: usize = 64;
 const MOST_ROW_ENTRIES: usize = 1 << 22;
 /// Columns recomputed between two looks at the cost: enough to keep the workers busy.
 const ROUND: usize = 16 * BLOCK;
+/// Changes to D whose series run together. Nearly all are small, and so are their series.
+const SHIFTS_AT_ONCE: usize = 64;
 
 /// Between the waves of a batch, a debt may reach this many times its limit, so that one recompute
 /// serves several of them. The largest debt enters each γ's error, so more than this costs more.
@@ -109,8 +112,7 @@ impl<'a> Draft<'a> {
         workspace: &'a mut Workspace,
     ) -> Result<Self> {
         let Workspace { ledger, accumulator, spare_sums, least_allowance } = workspace;
-        let mut graph = view.graph()?.clone();
-        graph.grow(net.ids as usize);
+        let graph = net.grown(view.graph()?);
         ledger.begin(graph.len());
         accumulator.fit(&graph).work = 0;
         Ok(Self {
@@ -171,15 +173,39 @@ impl<'a> Draft<'a> {
         results
     }
 
+    /// Has `shift` take the changes to D, some at a time, and then gives the graph its new D. No column
+    /// can be recomputed in between.
+    pub fn each_shift(
+        &mut self,
+        new: &NewDiagonal,
+        mut shift: impl FnMut(&mut Self, &[(NodeId, f64)]) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let (start, mut done) = (self.work(), 0);
+        for shifts in new.shifts.chunks(SHIFTS_AT_ONCE) {
+            shift(self, shifts)?;
+            done += shifts.len();
+            self.check_share(start, done as f64 / new.shifts.len() as f64)?;
+        }
+        self.graph = new.graph.clone();
+        Ok(())
+    }
+
     /// Changes the graph alone, for a caller that will recompute every column.
-    pub fn skip_rows(&mut self, net: &NetChanges) {
-        self.graph.replace_rows(net.new_rows());
-        self.waves_left = 0.0;
+    pub fn skip_rows(&mut self, net: &NetChanges, new_diagonal: Option<&NewDiagonal>) {
+        match new_diagonal {
+            Some(new) => self.graph = new.graph.clone(),
+            None => self.graph.replace_rows(net.new_rows()),
+        }
+    }
+
+    /// Whether the current wave is the last.
+    pub fn is_last_wave(&self) -> bool {
+        self.waves_left == 0.0
     }
 
     /// How many times its limit a debt may be once the current wave is done.
     pub fn grace(&self) -> f64 {
-        if self.waves_left > 0.0 { GRACE } else { 1.0 }
+        if self.is_last_wave() { 1.0 } else { GRACE }
     }
 
     pub fn work(&self) -> u64 {
@@ -312,6 +338,9 @@ impl<'a> Draft<'a> {
         nodes: &[NodeId],
         mut recompute: impl FnMut(&mut Self, &[NodeId]) -> Result<()>,
     ) -> Result<(), Stop> {
+        if !nodes.is_empty() && !self.budget.can_compute(&self.graph) {
+            return Err(Stop::RebuildIsBetter);
+        }
         let (start, mut done) = (self.work(), 0);
         // The workers run ahead, so within a round their counter depends on timing.
         for nodes_now in nodes.chunks(ROUND) {

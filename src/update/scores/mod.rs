@@ -7,6 +7,8 @@
 //! 3. The large rows of ΔS go into the [`patch`], and the rest is charged to the [`ledger`].
 //! 4. Columns whose debt has passed its limit are computed afresh, in [`corrections`].
 //!
+//! Under the Jeh-Widom measure, each change to D is one more series, in [`new_diagonal`].
+//!
 //! docs/design.md gives the argument for the bound.
 
 mod all_pairs;
@@ -15,6 +17,7 @@ mod diagonal;
 mod draft;
 mod ledger;
 mod moves;
+mod new_diagonal;
 mod patch;
 mod rebuild_forecast;
 mod scorer;

@@ -97,7 +97,7 @@ impl<'a> RebuildForecast<'a> {
             return None;
         }
         let (graph, nodes) = self.target.get_or_insert_with(|| {
-            (self.net.graph_after(self.old_graph), self.kept.nodes(self.net.ids).into_owned())
+            (self.net.edges_after(self.old_graph), self.kept.nodes(self.net.ids).into_owned())
         });
         // On a large graph, one block can cost ten updates.
         if self.sample.blocks == 0

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::draft::{Draft, Stop, Workspace};
 use super::moves::{MoveFinder, Moves};
+use super::new_diagonal::NewDiagonal;
 use super::patch::Patch;
 use super::{all_pairs, diagonal, watched};
 use crate::build::{Rebuild, Resources};
@@ -55,23 +56,34 @@ impl Scorer {
         let kept = view.kept()?.after(&net.watch);
         if kept.is_none() && view.kept()?.is_none() {
             let (changes, moves) = (ScoreChanges::None, Moves::default());
-            return Ok(Scored { graph: net.graph_after(view.graph()?), kept, changes, moves });
+            return Ok(Scored {
+                graph: net.graph_after(view, &self.solver)?,
+                kept,
+                changes,
+                moves,
+            });
         }
+        let has_column = |id| net.adds(id) || !vacant.contains(&id);
+        let new_diagonal = NewDiagonal::of(view, net, &self.solver, has_column)?;
         let mut finder = MoveFinder::new(view, net, &kept, request.report);
-        let (graph, changes) = match self.patch(view, net, &kept, &mut finder) {
-            Ok(patched) => patched,
-            Err(Stop::Failed(error)) => return Err(error),
-            Err(Stop::RebuildIsBetter) => {
-                let (graph, mut nodes) =
-                    (net.graph_after(view.graph()?), kept.nodes(net.ids).into_owned());
-                nodes.retain(|&id| net.adds(id) || !net.removes(id) && !vacant.contains(&id));
-                let Self { solver, resources, .. } = self;
-                let (nodes, kept, budget) = (&nodes, &kept, view.head().settings.budget());
-                let rebuild = Rebuild { graph: &graph, nodes, kept, budget, solver, resources };
-                rebuild_aside(&rebuild, view, request.dry_run, &mut finder)?;
-                (graph, ScoreChanges::Rebuild)
-            }
-        };
+        let (graph, changes) =
+            match self.patch(view, net, &kept, new_diagonal.as_ref(), &mut finder) {
+                Ok(patched) => patched,
+                Err(Stop::Failed(error)) => return Err(error),
+                Err(Stop::RebuildIsBetter) => {
+                    let graph = match new_diagonal {
+                        Some(NewDiagonal { graph, .. }) => graph,
+                        None => net.edges_after(view.graph()?),
+                    };
+                    let mut nodes = kept.nodes(net.ids).into_owned();
+                    nodes.retain(|&id| has_column(id) && !net.removes(id));
+                    let Self { solver, resources, .. } = self;
+                    let (nodes, kept, budget) = (&nodes, &kept, view.head().settings.budget());
+                    let rebuild = Rebuild { graph: &graph, nodes, kept, budget, solver, resources };
+                    rebuild_aside(&rebuild, view, request.dry_run, &mut finder)?;
+                    (graph, ScoreChanges::Rebuild)
+                }
+            };
         let moves = finder.finish()?;
         Ok(Scored { graph, kept, changes, moves })
     }
@@ -90,6 +102,7 @@ impl Scorer {
         view: &View,
         net: &NetChanges,
         kept: &Kept,
+        new_diagonal: Option<&NewDiagonal>,
         finder: &mut MoveFinder,
     ) -> Result<(Graph, ScoreChanges), Stop> {
         let workspace = match &mut self.workspace {
@@ -98,8 +111,8 @@ impl Scorer {
         };
         let mut draft = Draft::new(view, net, kept, &self.solver, workspace)?;
         match kept {
-            Kept::All => all_pairs::update(&mut draft, net)?,
-            Kept::Watched(nodes) => watched::update(&mut draft, net, nodes)?,
+            Kept::All => all_pairs::update(&mut draft, net, new_diagonal)?,
+            Kept::Watched(nodes) => watched::update(&mut draft, net, nodes, new_diagonal)?,
         }
         let Draft { graph, mut patch, ledger, .. } = draft;
         patch.settle(&self.solver);

@@ -5,9 +5,10 @@
 
 use super::draft::{Changes, Draft, Stop};
 use super::ledger::NEARLY_DUE;
+use super::new_diagonal::{NewDiagonal, iterations};
 use crate::error::Result;
-use crate::graph::{Entry, Graph, NodeId};
-use crate::simrank::{BLOCK, Column, Iteration, RowChange, Series, Sparse, gamma_rounding};
+use crate::graph::{Entry, NodeId};
+use crate::simrank::{BLOCK, Column, Iteration, RowChange, Sparse};
 use crate::update::edges::{NetChanges, NewRow};
 
 /// The errors of γ and of the series fall on every watched column, so they are kept tiny.
@@ -20,17 +21,33 @@ const NEGLIGIBLE: f64 = 1000.0;
 const COLUMNS_PER_TARGET: usize = 8;
 
 /// `watched` is the list after the changes.
-pub(super) fn update(draft: &mut Draft, net: &NetChanges, watched: &[NodeId]) -> Result<(), Stop> {
+pub(super) fn update(
+    draft: &mut Draft,
+    net: &NetChanges,
+    watched: &[NodeId],
+    new_diagonal: Option<&NewDiagonal>,
+) -> Result<(), Stop> {
     let is_new = |node: &NodeId| net.watch.get(node) == Some(&true);
     let mut fresh: Vec<_> = net.newly_watched(true).collect();
-    let mut kept = within_reach(draft, net, watched);
+    let shifts = new_diagonal.map_or(&[][..], |new| &new.shifts);
+    let mut kept = within_reach(draft, net, shifts, watched);
     kept.retain(|node| !is_new(node));
-    if kept.len() <= COLUMNS_PER_TARGET * net.rows.len() {
-        draft.skip_rows(net);
+    if kept.len() <= COLUMNS_PER_TARGET * net.rows.len() + shifts.len() {
+        draft.skip_rows(net, new_diagonal);
         fresh.extend(kept);
         fresh.sort_unstable();
     } else {
-        draft.each_wave(net, 1, |draft, rows| change_row(draft, &kept, rows[0]))?;
+        draft.each_wave(net, 1, |draft, rows| {
+            change_row(draft, &kept, rows[0])?;
+            if let Some(new) = new_diagonal.filter(|_| draft.is_last_wave()) {
+                let (damping, floor) = (draft.budget.equation.damping, floor(draft));
+                draft.each_shift(new, |draft, shifts| {
+                    add_series(draft, &kept, iterations(shifts, damping, floor), 0.0)
+                })?;
+            }
+            let due = due(draft, &kept);
+            draft.in_rounds(&due, replace_columns)
+        })?;
     }
     draft.in_rounds(&fresh, replace_columns)?;
     clear_removed(draft, net, watched)
@@ -38,9 +55,15 @@ pub(super) fn update(draft: &mut Draft, net: &NetChanges, watched: &[NodeId]) ->
 
 /// The watched nodes whose columns the changes can move. It looks no further than there are
 /// watched nodes, so the cost is no more than that of taking them all.
-fn within_reach(draft: &Draft, net: &NetChanges, watched: &[NodeId]) -> Vec<NodeId> {
+fn within_reach(
+    draft: &Draft,
+    net: &NetChanges,
+    shifts: &[(NodeId, f64)],
+    watched: &[NodeId],
+) -> Vec<NodeId> {
     let ends =
         net.new_rows().flat_map(|(target, row)| row.iter().map(|link| link.id).chain([target]));
+    let ends = ends.chain(shifts.iter().map(|&(node, _)| node));
     let Some(component) = draft.graph.component(ends.collect(), watched.len()) else {
         return watched.to_vec();
     };
@@ -76,27 +99,36 @@ fn change_row(draft: &mut Draft, watched: &[NodeId], new: &NewRow) -> Result<(),
         draft.accumulator,
     );
     draft.graph.replace_rows([(target, row)]);
-    // At the finest settings, even careful sums cannot be as accurate as was asked.
-    let z_error = accuracy.error + 2.0 * Graph::LEAST_ROUNDING / (1.0 - damping);
-    let gamma_error =
-        damping * z_error * (1.0 + change.sources.mass() / 2.0) + gamma_rounding(&draft.graph);
+    let gamma_error = change.gamma_error(&draft.graph, budget.equation, accuracy.error);
+    let iteration = Iteration::new(damping, target, gamma, 0.0, floor(draft));
+    add_series(draft, watched, vec![iteration], gamma_error)
+}
 
-    let floor = FLOOR * (1.0 - damping) * budget.tolerance;
-    let all = draft.iterate(vec![Iteration::new(damping, target, gamma, 0.0, floor)])?;
-    let Series { terms, residue, .. } = &all[0];
+fn floor(draft: &Draft) -> f64 {
+    FLOOR * (1.0 - draft.budget.equation.damping) * draft.budget.tolerance
+}
+
+fn add_series(
+    draft: &mut Draft,
+    watched: &[NodeId],
+    iterations: Vec<Iteration>,
+    gamma_error: f64,
+) -> Result<(), Stop> {
+    let (budget, all) = (draft.budget, draft.iterate(iterations)?);
+    let residue = Sparse::sum(all.iter().map(|series| series.residue.clone()).collect());
     // For each of M and Mᵀ.
-    let shared_error = (gamma_error + residue.peak()) / (1.0 - damping);
+    let shared_error = (gamma_error + residue.peak()) / (1.0 - budget.equation.damping);
+    watched.iter().for_each(|&node| draft.ledger.charge(node, shared_error));
 
     let write = |draft: &mut Draft, rows| {
         for Changes { node, entries, error } in rows {
-            draft.ledger.charge(node, shared_error + error / 2.0);
+            draft.ledger.charge(node, error / 2.0);
             draft.patch.add_to_column(node, &entries);
         }
         Ok(())
     };
-    draft.each_row_of(&[(terms, watched)], budget.skip() / NEGLIGIBLE, |row, _| row, write)?;
-    let due = due(draft, watched);
-    draft.in_rounds(&due, replace_columns)
+    let rows = Vec::from_iter(all.iter().map(|series| (&series.terms, watched)));
+    draft.each_row_of(&rows, budget.skip() / NEGLIGIBLE, |row, _| row, write)
 }
 
 /// The overdue columns, and one block of those that are getting there. Otherwise the error that

@@ -49,6 +49,7 @@ class ReadOptions(TypedDict, total=False):
 
 
 class _Common(TypedDict, total=False):
+    measure: Literal["linear", "jeh-widom"] | None
     damping: float | None
     tolerance: float | None
     window: Span | None

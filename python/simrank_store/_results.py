@@ -123,6 +123,7 @@ class Stats:
     events: int
     events_dropped: int
     format_version: int
+    measure: Literal["linear", "jeh-widom"] = "linear"
 
 
 @dataclass(frozen=True)

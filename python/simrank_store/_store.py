@@ -63,6 +63,7 @@ class Store(Reader):
 
         `edges` and the options that read them are those of `read_edges`. The settings are:
 
+        - `measure`: "linear" by default, or "jeh-widom" for the SimRank of networkx
         - `damping`: how much less each step back counts, 0.6 by default
         - `tolerance`: the most that any score may be off, 1e-4 by default
         - `window`, `half_life`: let events expire or fade, as in "30d"; they need times

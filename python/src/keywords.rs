@@ -60,6 +60,9 @@ impl<'py> Keywords<'_, 'py> {
         options = self.set(options, "threads", Options::threads)?;
         options = self.set(options, "disk_limit", Options::disk_limit)?;
         options = self.set(options, "queue_limit", Options::queue_limit)?;
+        if let Some(measure) = self.get::<String>("measure")? {
+            options = options.measure(measure.parse()?);
+        }
         if let Some(span) = self.get::<String>("window")? {
             options = options.window(parse_span(&span)?);
         }

@@ -37,6 +37,7 @@ pub fn stats(py: Python, stats: Stats) -> PyResult<Record> {
     let fields = record!(py, stats; commit, nodes, edges, bytes, damping, tolerance, undirected,
         watching, window, half_life, prunes, events, events_dropped, format_version);
     fields.set_item("repeats", if stats.repeats == Repeats::Sum { "sum" } else { "last" })?;
+    fields.set_item("measure", stats.measure.to_string())?;
     fields.set_item("clock", stats.clock.map(Time::unix_micros))?;
     Ok(fields)
 }

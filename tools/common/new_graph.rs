@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use simrank_store::{EdgeList, Error, Options, Result};
+use simrank_store::{EdgeList, Error, Measure, Options, Result};
 
 use super::input_arguments::{EventOptions, GraphOptions};
 use super::{Failure, graph_input};
@@ -13,6 +13,9 @@ pub struct NewGraph {
     /// Files, gzipped or not, or a folder of parts. --input-format lists the formats
     #[arg(required = true)]
     pub edges: Vec<PathBuf>,
+    /// Which SimRank: linear, which is quicker, or jeh-widom, which networkx and the textbooks give
+    #[arg(long, default_value_t, value_name = "NAME")]
+    pub measure: Measure,
     /// How much each step back counts, above 0 and up to 0.99
     #[arg(long, default_value_t = 0.6, value_name = "C")]
     pub damping: f64,
@@ -48,7 +51,8 @@ impl NewGraph {
     }
 
     pub fn read(&self, options: Options) -> Result<(EdgeList, Options)> {
-        let options = options.damping(self.damping).tolerance(self.tolerance).prune(self.prune);
+        let options = options.measure(self.measure).damping(self.damping);
+        let options = options.tolerance(self.tolerance).prune(self.prune);
         let mut options = self.ageing.add_to(options.on_demand(self.on_demand));
         options.check()?;
         if let Some(list) = &self.watch {

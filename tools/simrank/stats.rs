@@ -45,6 +45,7 @@ pub fn print(Reader { store, snapshot, stats, output, .. }: &Reader) -> Outcome 
         "time_column": reading.and_then(|reading| column(&reading.time)),
         "input_format": reading.and_then(|reading| reading.format).map(|format| format.to_string()),
         "time_format": reading.map(|reading| &reading.time_format),
+        "measure": stats.measure.to_string(),
     }))?)
 }
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use simrank_store::{Batch, EdgeList, FarTimes, Note, Options, Repeats, Store, Time};
+use simrank_store::{Batch, EdgeList, FarTimes, Measure, Note, Options, Repeats, Store, Time};
 use tempfile::TempDir;
 
 use crate::common::*;
@@ -106,8 +106,9 @@ fn windows_and_half_lives_follow_a_count_through_restarts_compactions_and_repair
             [(Some(100), None), (None, Some(40)), (Some(100), Some(7)), (None, Some(3))]
                 [seed as usize % 4];
         let (undirected, prunes) = (seed % 3 == 1, seed / 4 % 2 == 1);
+        let measure = if seed % 7 < 2 { Measure::JehWidom } else { Measure::Linear };
         random_history(
-            EventLog { window, half_life, undirected, prunes, ..EventLog::default() },
+            EventLog { window, half_life, undirected, prunes, measure, ..EventLog::default() },
             seed % 5 == 4,
             seed,
         );

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
-use simrank_store::{Batch, Options, Snapshot, Store};
+use simrank_store::{Batch, Measure, Options, Snapshot, Store};
 
 use crate::common::*;
 use crate::queue::while_held;
@@ -14,6 +14,10 @@ fn kinds(seed: u64) -> Options {
         1 => Options::default().watch([""; 0]),
         _ => Options::default().damping(0.8).tolerance(1e-6),
     }
+}
+
+fn measure(seed: u64) -> Measure {
+    if seed % 6 < 3 { Measure::Linear } else { Measure::JehWidom }
 }
 
 fn check_all(model: &Model, snapshot: &Snapshot, random: &mut Rng) {
@@ -38,8 +42,9 @@ fn check_all(model: &Model, snapshot: &Snapshot, random: &mut Rng) {
 fn latest_has_every_queued_change_while_the_queue_is_stalled() {
     for seed in 0..6 * rounds("SIMRANK_HISTORY_ROUNDS", 1) as u64 {
         let (random, undirected) = (&mut Rng::with_seed(seed), seed % 2 == 1);
-        let mut model = Model { undirected, ..Model::default() };
-        let (_folder, store) = while_held(kinds(seed).undirected(undirected), |folder, store| {
+        let mut model = Model { undirected, measure: measure(seed), ..Model::default() };
+        let options = kinds(seed).undirected(undirected).measure(model.measure);
+        let (_folder, store) = while_held(options, |folder, store| {
             let reader = Store::open_read_only(folder.path()).unwrap();
             let mut earlier = (model.clone(), store.latest().unwrap());
             for round in 0..25 {
@@ -66,9 +71,9 @@ fn latest_has_every_queued_change_while_the_queue_is_stalled() {
 /// The stored scores are of another graph here, and the queue runs.
 #[test]
 fn latest_keeps_up_beside_commits() {
-    for seed in 0..3 * rounds("SIMRANK_HISTORY_ROUNDS", 1) as u64 {
+    for seed in 0..6 * rounds("SIMRANK_HISTORY_ROUNDS", 1) as u64 {
         let random = &mut Rng::with_seed(seed);
-        let mut model = Model::random(random, 16, 40);
+        let mut model = Model { measure: measure(seed), ..Model::random(random, 16, 40) };
         let (folder, store) = build(&model, kinds(seed));
         let reader = Store::open_read_only(folder.path()).unwrap();
         for _ in 0..60 {
@@ -109,9 +114,9 @@ fn windows_half_lives_and_pruning_hold_in_latest() {
 
 #[test]
 fn a_follower_keeps_up_with_whatever_the_writer_does() {
-    for seed in 0..3 * rounds("SIMRANK_HISTORY_ROUNDS", 1) as u64 {
+    for seed in 0..6 * rounds("SIMRANK_HISTORY_ROUNDS", 1) as u64 {
         let random = &mut Rng::with_seed(seed);
-        let mut model = Model::random(random, 16, 40);
+        let mut model = Model { measure: measure(seed), ..Model::random(random, 16, 40) };
         let (folder, mut store) = build(&model, kinds(seed));
         let (reader, mut saved) = (Store::open_read_only(folder.path()).unwrap(), None);
         for _ in 0..80 {

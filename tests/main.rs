@@ -21,6 +21,7 @@ mod failed_writes;
 mod format_commands;
 mod inboxes;
 mod interrupts;
+mod jeh_widom;
 #[cfg(unix)]
 mod kills;
 mod large_graphs;

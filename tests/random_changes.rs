@@ -2,11 +2,12 @@
 //! Beyond 200 commits, a short run checks every tenth.
 
 use fastrand::Rng;
-use simrank_store::{Batch, Commit, Options, Store};
+use simrank_store::{Batch, Commit, Measure, Options, Store};
 
 use crate::common::*;
 
 const ROUNDS: &str = "SIMRANK_HISTORY_ROUNDS";
+const MEASURES: [Measure; 2] = [Measure::Linear, Measure::JehWidom];
 
 struct History {
     seed: u64,
@@ -19,6 +20,7 @@ struct History {
     varied: bool,
     undirected: bool,
     watching: bool,
+    measure: Measure,
 }
 
 const PLAIN: History = History {
@@ -31,13 +33,15 @@ const PLAIN: History = History {
     varied: false,
     undirected: false,
     watching: false,
+    measure: Measure::Linear,
 };
 
 impl History {
     fn run(&self) {
         println!("seed {}", self.seed);
         let random = &mut Rng::with_seed(self.seed);
-        let mut model = Model { undirected: self.undirected, ..Model::default() };
+        let mut model =
+            Model { undirected: self.undirected, measure: self.measure, ..Model::default() };
         (0..[0, 2 * self.edges][random.usize(..2)])
             .for_each(|_| _ = model.toggle(random, self.nodes, self.edges));
         let options = Options::default().damping(self.damping).tolerance(self.tolerance);
@@ -138,9 +142,24 @@ fn watched_and_on_demand_columns_keep_the_tolerance() {
 }
 
 #[test]
+fn jeh_widom_scores_keep_the_tolerance() {
+    let varied = History { varied: true, measure: Measure::JehWidom, ..PLAIN };
+    History { seed: 40_000, ..varied }.across_settings();
+    History { seed: 50_000, undirected: true, ..varied }.across_settings();
+}
+
+#[test]
+fn watched_jeh_widom_scores_keep_the_tolerance() {
+    History { seed: 60_000, varied: true, watching: true, measure: Measure::JehWidom, ..PLAIN }
+        .across_settings();
+}
+
+#[test]
 fn the_ends_of_the_ranges_keep_the_tolerance() {
     for (damping, tolerance) in [(0.99, 1e-10), (0.99, 0.1), (1e-9, 1e-10), (0.5, 0.1)] {
-        for watching in [false, true] {
+        for (watching, measure) in
+            [false, true].into_iter().flat_map(|it| MEASURES.map(|measure| (it, measure)))
+        {
             History {
                 seed: 5,
                 nodes: 12,
@@ -150,6 +169,7 @@ fn the_ends_of_the_ranges_keep_the_tolerance() {
                 tolerance,
                 varied: true,
                 watching,
+                measure,
                 ..PLAIN
             }
             .run();
@@ -165,6 +185,7 @@ fn long_runs_at_a_coarse_tolerance_do_not_drift() {
     History { seed: 2, edges: 400, damping: 0.8, ..long }.run();
     History { seed: 3, edges: 200, varied: true, ..long }.run();
     History { seed: 4, edges: 200, watching: true, ..long }.run();
+    History { seed: 5, edges: 150, measure: Measure::JehWidom, ..long }.run();
 }
 
 /// The targets are each other's sources, so every γ depends on the earlier changes of its wave.
@@ -193,8 +214,11 @@ fn waves_of_targets_keep_the_tolerance_and_do_not_depend_on_the_threads() {
 /// Each step is too small to be written, so only a ledger that survives restarts can catch up.
 #[test]
 fn many_tiny_changes_in_one_direction_add_up_across_restarts() {
-    for watch in [false, true] {
-        let mut model = Model::of("p a, q a, p b, a c, b d, c e, d f, e g, f h");
+    for (watch, measure) in
+        [(false, Measure::Linear), (true, Measure::Linear), (false, Measure::JehWidom)]
+    {
+        let mut model =
+            Model { measure, ..Model::of("p a, q a, p b, a c, b d, c e, d f, e g, f h") };
         let options = Options::default().tolerance(1e-2).damping(0.8);
         let (folder, mut store) =
             build(&model, if watch { options.watch(&model.nodes) } else { options });

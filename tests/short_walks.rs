@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use simrank_store::{Error, Options};
+use simrank_store::{Error, Measure, Options};
 
 use crate::common::*;
 
@@ -30,10 +30,11 @@ fn clicks(random: &mut Rng, communities: usize, weighted: bool) -> Model {
 
 #[test]
 fn lists_keep_their_promise_alone_and_in_lanes() {
-    for seed in 0..3 * rounds("SIMRANK_HISTORY_ROUNDS", 1) as u64 {
+    for seed in 0..4 * rounds("SIMRANK_HISTORY_ROUNDS", 1) as u64 {
         let random = &mut Rng::with_seed(seed);
         let (communities, damping) = [(1, 0.6), (4, 0.6), (3, 0.8)][seed as usize % 3];
-        let model = clicks(random, communities, seed % 2 == 1);
+        let measure = if seed % 4 == 3 { Measure::JehWidom } else { Measure::Linear };
+        let model = Model { measure, ..clicks(random, communities, seed % 2 == 1) };
         let (_folder, store) = build(&model, Options::default().damping(damping).watch([""; 0]));
         let (cosines, snapshot) = (Cosines::of(&model, damping), store.snapshot());
         (0..25).for_each(|_| cosines.spot_check(&snapshot, random));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use fastrand::Rng;
-use simrank_store::{Batch, EdgeList, Options, Plan, SplitBuild, Step, Store, Time};
+use simrank_store::{Batch, EdgeList, Measure, Options, Plan, SplitBuild, Step, Store, Time};
 use tempfile::TempDir;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -50,9 +50,14 @@ fn assert_symmetric(store: &Store) {
 fn any_number_of_parts_gives_a_symmetric_store_that_takes_updates() {
     let mut random = Rng::with_seed(2);
     for (seed, parts) in (0..).zip([1, 2, PARTS, 1000]) {
-        let mut model = model(seed);
+        let measure = if parts == PARTS { Measure::JehWidom } else { Measure::Linear };
+        let mut model = Model { measure, ..model(seed) };
         (0..30).for_each(|_| _ = model.vary(&mut random, 200, 600));
-        let site = computed(&model.edge_list(), parts, Options::default().tolerance(1e-6));
+        let site = computed(
+            &model.edge_list(),
+            parts,
+            Options::default().tolerance(1e-6).measure(measure),
+        );
         assert!((parts.min(PARTS)..=parts).contains(&site.build.parts()));
         let store = site.build.assemble(&site.store).unwrap();
         model.check(&store.snapshot());

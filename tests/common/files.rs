@@ -78,6 +78,11 @@ pub fn tables_of(folder: &Path, family: &str) -> Vec<PathBuf> {
 
 /// Adds up to 63 quanta to these entries behind the library's back.
 pub fn plant(folder: &Path, entries: &[(u8, u8)], quanta: u8) {
+    plant_in(b'c', folder, entries, quanta);
+}
+
+/// The same for the vectors whose keys have this letter.
+pub fn plant_in(letter: u8, folder: &Path, entries: &[(u8, u8)], quanta: u8) {
     let mut options = rocksdb::Options::default();
     options.set_merge_operator_associative(
         "simrank-sum-1",
@@ -90,7 +95,7 @@ pub fn plant(folder: &Path, entries: &[(u8, u8)], quanta: u8) {
     for &(column, row) in entries {
         db.merge_cf(
             db.cf_handle("scores").unwrap(),
-            [0, 0, 0, 0, 0, 0, 0, 1, b'c', 0, 0, 0, column],
+            [0, 0, 0, 0, 0, 0, 0, 1, letter, 0, 0, 0, column],
             [1, row, 2 * quanta],
         )
         .unwrap();

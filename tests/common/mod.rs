@@ -19,9 +19,12 @@ pub fn store_of(edges: &str, options: Options) -> (TempDir, Store) {
 
 pub fn build(model: &Model, options: Options) -> (TempDir, Store) {
     let folder = tempfile::tempdir().unwrap();
-    let store =
-        Store::build(folder.path(), &model.edge_list(), options.undirected(model.undirected))
-            .unwrap();
+    let store = Store::build(
+        folder.path(),
+        &model.edge_list(),
+        options.undirected(model.undirected).measure(model.measure),
+    )
+    .unwrap();
     (folder, store)
 }
 

@@ -4,12 +4,16 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use simrank_store::Measure;
+
 use super::Model;
 
 /// The true scores, to about 1e-14.
 pub struct Dense {
     pub index: BTreeMap<String, usize>,
     pub scores: Vec<Vec<f64>>,
+    /// The diagonal of `C·Q·S·Qᵀ`.
+    pub squared_lengths: Vec<f64>,
 }
 
 thread_local! {
@@ -28,7 +32,7 @@ impl Model {
 }
 
 impl Dense {
-    /// Iterates `S = C·Q·S·Qᵀ + (1-C)·I` on the whole matrix.
+    /// Iterates `S = C·Q·S·Qᵀ` on the whole matrix, and each time adds `1 - C` to its diagonal or sets that to 1.
     fn of(model: &Model, damping: f64) -> Self {
         let index: BTreeMap<_, _> = model.nodes.iter().cloned().zip(0..).collect();
         let n = index.len();
@@ -42,6 +46,7 @@ impl Dense {
             row.iter_mut().for_each(|entry| entry.1 = entry.1 / largest / total);
         }
         let (mut scores, mut half) = (vec![vec![0.0; n]; n], vec![vec![0.0; n]; n]);
+        let mut squared_lengths = vec![0.0; n];
         for _ in 0..=1e-14f64.log(damping) as usize {
             multiply(&q, &scores, &mut half);
             for (a, row) in scores.iter_mut().enumerate() {
@@ -49,9 +54,13 @@ impl Dense {
             }
             multiply(&q, &scores, &mut half);
             std::mem::swap(&mut scores, &mut half);
-            (0..n).for_each(|a| scores[a][a] += 1.0 - damping);
+            for (a, row) in scores.iter_mut().enumerate() {
+                squared_lengths[a] = row[a];
+                row[a] =
+                    if model.measure == Measure::Linear { row[a] + 1.0 - damping } else { 1.0 };
+            }
         }
-        Self { index, scores }
+        Self { index, scores, squared_lengths }
     }
 
     /// 0 if either node is absent.

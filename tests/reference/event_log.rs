@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use fastrand::Rng;
-use simrank_store::{Options, Snapshot, Time};
+use simrank_store::{Measure, Options, Snapshot, Time};
 
 use super::{Model, assert_near, name};
 
@@ -38,6 +38,7 @@ pub struct EventLog {
     pub half_life: Option<i64>,
     pub undirected: bool,
     pub prunes: bool,
+    pub measure: Measure,
     pub clicks: Vec<Click>,
     pub nodes: BTreeSet<String>,
     pub clock: Option<i64>,
@@ -47,7 +48,8 @@ pub struct EventLog {
 impl EventLog {
     pub fn options(&self) -> Options {
         let span = |seconds: i64| Duration::from_secs(seconds as u64);
-        let options = Options::default().undirected(self.undirected).prune(self.prunes);
+        let options =
+            Options::default().undirected(self.undirected).prune(self.prunes).measure(self.measure);
         let options = self.window.map(span).into_iter().fold(options, Options::window);
         self.half_life.map(span).into_iter().fold(options, Options::half_life)
     }
@@ -102,7 +104,8 @@ impl EventLog {
 
     /// Under a half-life, weights are as of the time that `now` gives for their target.
     fn model(&self, now: impl Fn(&str) -> i64) -> Model {
-        let mut model = Model { undirected: self.undirected, ..Model::default() };
+        let mut model =
+            Model { undirected: self.undirected, measure: self.measure, ..Model::default() };
         for (edge, click) in self.arcs() {
             let age =
                 self.half_life.map_or(0.0, |span| (now(&edge.1) - click.time) as f64 / span as f64);

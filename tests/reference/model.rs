@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-use simrank_store::{Change, EdgeList, Snapshot};
+use simrank_store::{Change, EdgeList, Measure, Snapshot};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Model {
     pub nodes: BTreeSet<String>,
     pub edges: BTreeMap<(String, String), f64>,
     pub undirected: bool,
+    pub measure: Measure,
 }
 
 pub fn add(source: &str, target: &str, weight: f64) -> Change {
@@ -115,6 +116,7 @@ impl Model {
             nodes: snapshot.nodes().map(Result::unwrap).collect(),
             edges: snapshot.edges().map(Result::unwrap).map(edge).collect(),
             undirected: snapshot.stats().unwrap().undirected,
+            measure: snapshot.stats().unwrap().measure,
         }
     }
 
@@ -133,6 +135,7 @@ impl Model {
         let (truth, matrices) = (self.solve(stats.damping), snapshot.matrices().unwrap());
         for (node, &at) in &truth.index {
             let column = matrices.column(node).unwrap().to_dense();
+            assert!(self.measure == Measure::Linear || column[at] == 1.0);
             for (other, &other_at) in &truth.index {
                 let (stored, expected) = (column[other_at], truth.scores[at][other_at]);
                 assert!(

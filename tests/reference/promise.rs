@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use fastrand::Rng;
-use simrank_store::{Match, Snapshot};
+use simrank_store::{Match, Measure, Snapshot};
 
 use super::{Dense, Model, assert_near};
 
@@ -18,7 +18,7 @@ pub struct Cosines<'a> {
 impl<'a> Cosines<'a> {
     pub fn of(model: &'a Model, damping: f64) -> Self {
         let dense = model.solve(damping);
-        let length = |node: &'a str| (node, (dense.get(node, node) - (1.0 - damping)).sqrt());
+        let length = |node: &'a str| (node, dense.squared_lengths[dense.index[node]].sqrt());
         let lengths = model.edges.keys().map(|(_, target)| length(target)).collect();
         Self { model, dense, lengths }
     }
@@ -51,11 +51,19 @@ impl<'a> Cosines<'a> {
         [(a, b), (b, a)].iter().any(|&(a, b)| self.model.edges.contains_key(&(a.into(), b.into())))
     }
 
+    /// The finest error that the store promises to take.
+    fn finest(&self, snapshot: &Snapshot) -> f64 {
+        match self.model.measure {
+            Measure::Linear => 1e-6,
+            _ => (2.0 * snapshot.stats().unwrap().tolerance).min(0.05),
+        }
+    }
+
     /// Asks one question of each kind, about random nodes and with random filters.
     pub fn spot_check(&self, snapshot: &Snapshot, random: &mut Rng) {
         let nodes: Vec<&str> = self.model.nodes.iter().map(String::as_str).collect();
         let Some(&node) = random.choice(&nodes) else { return };
-        let within = [0.05, 0.05, 0.5, 1e-3][random.usize(..4)];
+        let within = self.finest(snapshot).max([0.05, 0.05, 0.5, 1e-3][random.usize(..4)]);
         let (snapshot, k) = (snapshot.within(within).unwrap(), [1, 3, 10, 1000][random.usize(..4)]);
         let (unlinked, prefix) = (random.u8(..3) == 0, ["", "", "n1"][random.usize(..3)]);
         let search = snapshot.search().prefix(prefix);

@@ -22,7 +22,7 @@ pub use simrank::Measure;
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
-    Backlog, Batch, Commit, Compaction, Edge, Event, Match, Matrices, Options, Pair,
+    Backlog, Batch, Commit, Compaction, Edge, Event, InMemory, Match, Matrices, Options, Pair,
     Plan, QueuedBatch, Reason, Repair, Restoration, Search, Share, Snapshot, SplitBuild, Stats,
     Store, Ticket,
 };

@@ -19,6 +19,7 @@ mod extremes;
 #[cfg(unix)]
 mod failed_writes;
 mod format_commands;
+mod in_memory;
 mod inboxes;
 mod interrupts;
 mod jeh_widom;

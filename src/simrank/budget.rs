@@ -128,6 +128,11 @@ impl Budget {
         Accuracy { error: (ON_DEMAND - CUT) * self.tolerance, ..self.accuracy() }
     }
 
+    /// For columns that are handed out whole.
+    pub fn in_memory(&self) -> Accuracy {
+        Accuracy { cut: 0.0, ..self.on_demand() }
+    }
+
     /// For results that keep every entry, and are off by at most `share` of the tolerance.
     pub fn fine_accuracy(&self, share: f64) -> Accuracy {
         Accuracy::uncut(self.equation, share * self.tolerance)

@@ -141,6 +141,18 @@ class Plan:
     def mirror(self, gathered: bytes) -> bytes: ...
 
 @final
+class InMemory:
+    def __new__(
+        cls,
+        degrees: list[int],
+        targets: list[int],
+        weights: list[float],
+        damping: float,
+        tolerance: float,
+    ) -> Self: ...
+    def columns(self, nodes: list[int]) -> list[bytes]: ...
+
+@final
 class Subscription:
     def receive(self, timeout: timedelta) -> _Fields | int | None: ...
 

@@ -9,6 +9,7 @@ mod cells;
 mod failure;
 mod feeds;
 mod fork;
+mod in_memory;
 mod input;
 mod jobs;
 mod keywords;
@@ -43,6 +44,7 @@ mod _native {
         batch::Batch,
         bulk::Listing,
         feeds::{Feed, read_names, read_pairs},
+        in_memory::InMemory,
         input::{EdgeList, Table, read_files},
         jobs::{Job, Meter},
         reader::Reader,

@@ -1,4 +1,4 @@
-.PHONY: demo test test-rust test-python develop wheel install bench against clicks usefulness formats scaling fuzz setup
+.PHONY: demo test test-rust test-python develop wheel install bench against measures clicks usefulness formats scaling fuzz setup
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
@@ -39,6 +39,11 @@ bench: setup
 against: setup
 	@tools/setup/python.sh
 	@target/python/bin/python benches/compare/against.py $(COMMIT) $(EDGES)
+
+# make measures EDGES="a.txt --bipartite ratings.csv"; without EDGES, a generated graph.
+measures: setup
+	@tools/setup/python.sh
+	@target/python/bin/python benches/compare/measures.py $(EDGES)
 
 # make clicks COMMIT=5091a84 LOGS="a.txt b.txt.gz"; without LOGS, generated logs of two sizes.
 clicks: setup

@@ -63,11 +63,14 @@ def earlier(commit: str, program: str) -> Path:
     return kept
 
 
+def current() -> Path:
+    output_of("cargo", "build", "--release", "--locked")
+    return ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "simrank"
+
+
 def programs(commit: str) -> list[Path]:
     """The earlier command and today's."""
-    output_of("cargo", "build", "--release", "--locked")
-    today = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "simrank"
-    return [earlier(commit, "simrank"), today]
+    return [earlier(commit, "simrank"), current()]
 
 
 def split(graph: Graph, count: int) -> tuple[Graph, list[str]]:

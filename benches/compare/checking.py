@@ -36,7 +36,7 @@ class Truth:
         shares = np.fromiter(weights.values(), float)
         shares /= np.bincount(targets, shares)[targets]
         q = sparse.csr_array((shares, (targets, sources)), shape=(len(names), len(names)))
-        q_transposed = q.T.tocsr()
+        self.q, q_transposed = q, q.T.tocsr()
         nodes = names[:: math.ceil(len(names) / SPREAD)]
         nodes += [change.rstrip("\n").split("\t")[2] for change in changes[-LAST_TARGETS:]]
         self.columns = {

@@ -109,7 +109,8 @@ fn a_follower_has_the_writers_diagonal_after_small_and_large_commits() {
 #[test]
 fn bulk_queries_share_a_snapshot_that_is_ahead_of_the_scores() {
     let model = jeh_widom(Model::random(&mut Rng::with_seed(1), 20, 40));
-    let truth = model.solve(0.6);
+    let solved = model.solve(0.6);
+    let truth = &*solved;
     while_held(Options::default().measure(model.measure).threads(3), |_, store| {
         store.enqueue(Batch::from_iter(model.edges.keys().map(|(a, b)| add(a, b, 1.0)))).unwrap();
         let latest = store.latest().unwrap();

@@ -171,6 +171,7 @@ fn the_commands_take_the_measure() {
     assert_eq!(run("simrank column s a"), "a\ta\t1\na\tb\t0.6\n");
     assert!(run("simrank stats s --format json").contains("jeh-widom"));
     assert!(run("simrank estimate edges --measure jeh-widom").contains("scores\t5\n"));
+    assert!(run("simrank-admin verify s").ends_with("; 3 own scores checked\n"));
     let (_, refusal) = run_for(2, folder.path(), "simrank build t edges --measure jw");
     assert!(refusal.contains(r#""linear" or "jeh-widom""#), "{refusal}");
 }

@@ -193,6 +193,7 @@ class Verification:
     columns_checked: int
     worst_error: float
     faults: list[str]
+    own_scores_checked: int = 0
 
     @property
     def is_sound(self) -> bool:

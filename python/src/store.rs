@@ -207,7 +207,7 @@ impl Store {
 
     fn verify<'py>(&self, py: Python<'py>, sample: Option<usize>) -> Outcome<Record<'py>> {
         let found = self.call(py, |store| store.verify(sample))?;
-        Ok(record!(py, found; columns_checked, worst_error, faults))
+        Ok(record!(py, found; columns_checked, worst_error, faults, own_scores_checked))
     }
 
     fn backup(&self, py: Python, destination: PathBuf) -> Outcome<u64> {

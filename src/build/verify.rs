@@ -19,6 +19,8 @@ pub struct Verification {
     pub columns_checked: u64,
     /// The largest error in those columns, measured to a hundredth of the tolerance.
     pub worst_error: f64,
+    /// In a Jeh-Widom store, the nodes whose own score was computed from the graph and compared with 1.
+    pub own_scores_checked: u64,
     /// What is wrong. Empty for a sound store.
     pub faults: Vec<String>,
 }
@@ -38,7 +40,7 @@ pub(crate) fn verify(
     let mut found = Verification::default();
     let checked = check_structure(view)
         .and_then(|columns| check_scores(view, &columns, sample, resources, &mut found))
-        .and_then(|()| check_own_scores(view, sample, resources));
+        .and_then(|()| check_own_scores(view, sample, resources, &mut found));
     match checked {
         Err(Error::Corrupt(fault)) => found.faults.push(fault),
         other => other?,
@@ -213,7 +215,12 @@ fn some_of(nodes: &[NodeId], sample: Option<usize>) -> Vec<NodeId> {
 }
 
 /// Checks that D is the Jeh-Widom measure's, also for nodes without a column.
-fn check_own_scores(view: &View, sample: Option<usize>, resources: &Resources) -> Result<()> {
+fn check_own_scores(
+    view: &View,
+    sample: Option<usize>,
+    resources: &Resources,
+    found: &mut Verification,
+) -> Result<()> {
     let budget = view.head().settings.budget();
     if budget.measure == Measure::Linear {
         return Ok(());
@@ -221,6 +228,7 @@ fn check_own_scores(view: &View, sample: Option<usize>, resources: &Resources) -
     let nodes = some_of(&Vec::from_iter(0..view.head().ids), sample);
     let (solver, error) = (Solver::new(resources.threads), REFERENCE_ERROR * budget.own_error);
     let own_scores = jeh_widom::own_scores(&solver, view.graph()?, budget.equation, &nodes, error)?;
+    found.own_scores_checked = nodes.len() as u64;
     nodes.iter().zip(own_scores).try_for_each(|(node, own)| {
         let holds = own.start <= budget.most_own_score() && budget.least_own_score() <= own.end;
         require(

@@ -160,9 +160,13 @@ fn run(command: Command, options: Options) -> Outcome {
 fn verify(store: &Store, sample: Option<usize>) -> Outcome {
     let (found, tolerance) = (store.verify(sample)?, store.stats()?.tolerance);
     let (columns, worst) = (found.columns_checked, found.worst_error);
+    let own = match found.own_scores_checked {
+        0 => String::new(),
+        count => format!("; {count} own scores checked"),
+    };
     let printed = writeln!(
         io::stdout(),
-        "{columns} columns recomputed; worst error {worst:.2e}, {:.2} x tolerance",
+        "{columns} columns recomputed; worst error {worst:.2e}, {:.2} x tolerance{own}",
         worst / tolerance
     );
     if found.is_sound() {

@@ -13,7 +13,7 @@ pub struct NewGraph {
     /// Files, gzipped or not, or a folder of parts. --input-format lists the formats
     #[arg(required = true)]
     pub edges: Vec<PathBuf>,
-    /// Which SimRank: linear, which is quicker, or jeh-widom, which networkx and the textbooks give
+    /// Which SimRank: linear, which is quicker, or jeh-widom, which with --damping 0.9 is networkx's
     #[arg(long, default_value_t, value_name = "NAME")]
     pub measure: Measure,
     /// How much each step back counts, above 0 and up to 0.99

@@ -31,7 +31,7 @@ def timed(job: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - start, result
 
 
-def check(graph: Any, row_of: Callable[[Any], Any]) -> None:
+def check(graph: nx.Graph, row_of: Callable[[Any], Any]) -> None:
     """Holds the rows of a few nodes to Jeh and Widom's equation."""
     q = nx.to_scipy_sparse_array(graph, format="csc").T
     q = q.multiply(1 / np.maximum(q.sum(axis=1), 1)[:, None]).tocsr()
@@ -43,21 +43,21 @@ def check(graph: Any, row_of: Callable[[Any], Any]) -> None:
         require(max(abs(again[other] - row[other]) for other in graph), 2 * TOLERANCE)
 
 
-def one_source(graph: Any) -> dict[str, float]:
+def one_source(graph: nx.Graph) -> dict[str, float]:
     first, *others = list(graph)[:: len(graph) // LATER_SOURCES + 1]
     seconds = [timed(partial(ours, graph, node))[0] for node in [first, *others]]
     check(graph, partial(ours, graph))
     return {"One source": seconds[0], "Each later source": float(np.median(seconds[1:]))}
 
 
-def all_pairs(graph: Any) -> dict[str, float]:
+def all_pairs(graph: nx.Graph) -> dict[str, float]:
     calling, result = timed(partial(ours, graph))
     reading, _ = timed(lambda: [sum(row.values()) for row in result.values()])
     check(graph, result.get)
     return {"All pairs, each read once": calling + reading}
 
 
-def by_networkx(graph: Any) -> dict[str, float]:
+def by_networkx(graph: nx.Graph) -> dict[str, float]:
     """It does the same work for one source as for all."""
     return {"networkx": timed(partial(nx.simrank_similarity, graph, next(iter(graph))))[0]}
 
@@ -65,7 +65,9 @@ def by_networkx(graph: Any) -> dict[str, float]:
 def run(job: Callable[[Any], dict[str, float]], file: str) -> str:
     rows = job(nx.read_edgelist(file, create_using=nx.DiGraph))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
-    return "\n".join(f"| {row} | {seconds:.3g} s | {peak:.0f} MB |" for row, seconds in rows.items())
+    return "\n".join(
+        f"| {row} | {seconds:.3g} s | {peak:.0f} MB |" for row, seconds in rows.items()
+    )
 
 
 def main() -> None:

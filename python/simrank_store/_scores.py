@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Hashable, ItemsView, Iterator, MutableMapping, ValuesView
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from . import _native
 from ._jobs import Runner
@@ -119,8 +119,14 @@ class Row(MutableMapping[Hashable, Any], dict[Hashable, Any]):
 
     def copy(self) -> dict[Hashable, Any]:
         """As a plain dict."""
-        scores = self._scores.row(self._place, reads_on=True).tolist()
-        return self._edited(dict(zip(self._scores.nodes, scores, strict=True)))
+        return self._edited(dict(zip(self._scores.nodes, self._computed(), strict=True)))
+
+    def _computed(self) -> list[float]:
+        return self._scores.row(self._place, reads_on=True).tolist()
+
+    def _as_list(self) -> list[Any]:
+        """Hashing every node would take longer than computing its score."""
+        return list(self.copy().values()) if self._changed or self._deleted else self._computed()
 
     def _edited(self, whole: dict[Hashable, Any]) -> dict[Hashable, Any]:
         for node in self._deleted:
@@ -129,10 +135,10 @@ class Row(MutableMapping[Hashable, Any], dict[Hashable, Any]):
         return whole
 
     def items(self) -> ItemsView[Hashable, Any]:  # type: ignore[override]
-        return self.copy().items()
+        return _Items(self)
 
     def values(self) -> ValuesView[Any]:  # type: ignore[override]
-        return self.copy().values()
+        return _Values(self)
 
     def popitem(self) -> tuple[Hashable, Any]:
         for node in reversed(self):
@@ -145,9 +151,29 @@ class Row(MutableMapping[Hashable, Any], dict[Hashable, Any]):
     def __ne__(self, other: object) -> bool:
         return not self == other
 
-    def __ior__(self, other: Any) -> "Row":  # type: ignore[override,misc]
+    def __ior__(self, other: Any) -> Self:  # type: ignore[override,misc]
         self.update(other)
         return self
 
     def __repr__(self) -> str:
         return repr(self.copy())
+
+
+class _Values(ValuesView[Any]):
+    _mapping: Row
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._mapping._as_list())
+
+    def __reversed__(self) -> Iterator[Any]:
+        return reversed(list(self))
+
+
+class _Items(ItemsView[Hashable, Any]):
+    _mapping: Row
+
+    def __iter__(self) -> Iterator[tuple[Hashable, Any]]:
+        return zip(self._mapping, self._mapping._as_list(), strict=True)
+
+    def __reversed__(self) -> Iterator[tuple[Hashable, Any]]:
+        return reversed(list(self))

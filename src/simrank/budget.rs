@@ -128,9 +128,10 @@ impl Budget {
         Accuracy { error: (ON_DEMAND - CUT) * self.tolerance, ..self.accuracy() }
     }
 
-    /// For columns that are handed out whole.
-    pub fn in_memory(&self) -> Accuracy {
-        Accuracy { cut: 0.0, ..self.on_demand() }
+    /// For columns that are handed out whole. Many go in single precision, if it has room to round.
+    pub fn in_memory(&self, are_many: bool) -> Accuracy {
+        let leeway = if are_many { 0.75 * self.tolerance } else { 0.0 };
+        Accuracy { leeway, ..Accuracy::uncut(self.equation, ON_DEMAND * self.tolerance - leeway) }
     }
 
     /// For results that keep every entry, and are off by at most `share` of the tolerance.

@@ -7,7 +7,7 @@ use super::Options;
 use crate::error::{Error, Result};
 use crate::graph::{EdgeList, Graph, NodeId};
 use crate::interrupt::Interrupt;
-use crate::simrank::{Budget, Column, Measure, Solver};
+use crate::simrank::{Budget, Column, Measure, ONE_BY_ONE, Solver};
 
 /// A graph that does not change, and computes its columns when asked. It writes no file.
 ///
@@ -64,7 +64,8 @@ impl InMemory {
             column
         };
         // No thread outlives the call, so a process may fork between two.
-        let (solver, accuracy) = (Solver::new(self.threads), self.budget.in_memory());
+        let (solver, accuracy) =
+            (Solver::new(self.threads), self.budget.in_memory(sorted.len() > ONE_BY_ONE));
         solver.columns(&self.graph, &sorted, accuracy, whole, |node, mut column| {
             for (&earlier, its) in sorted.iter().zip(&columns) {
                 column[self.position(earlier)] = its[self.position(node)];

@@ -35,7 +35,9 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use feeds::{Changes, read_changes, read_events, read_names, read_numbered_names, read_pairs};
+pub use feeds::{
+    Changes, read_changes, read_events, read_labels, read_names, read_numbered_names, read_pairs,
+};
 pub use input::Input;
 pub use options::ReadOptions;
 pub use read::read_edges;

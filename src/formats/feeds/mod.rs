@@ -4,12 +4,14 @@ mod change_columns;
 mod changes;
 mod ends;
 mod events;
+mod labels;
 mod names;
 mod pairs;
 mod stream;
 
 pub use changes::read_changes;
 pub use events::read_events;
+pub use labels::read_labels;
 pub use names::{read_names, read_numbered_names};
 pub use pairs::read_pairs;
 pub use stream::Changes;

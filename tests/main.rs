@@ -47,6 +47,7 @@ mod sides;
 mod similar;
 mod split_build;
 mod stopped_queue;
+mod votes;
 mod wording;
 
 /// Cargo does not look for test files, so one that is not listed above would never run.

@@ -68,7 +68,7 @@ impl Resources {
         if needed > available { Err(Error::TooLarge { needed, available }) } else { Ok(()) }
     }
 
-    pub(super) fn report(&self, done: usize, all: usize) {
+    pub fn report(&self, done: usize, all: usize) {
         if let Some(progress) = &self.progress {
             progress(Progress { done: done as u64, total: all as u64, long_wait: None });
         }

@@ -1,4 +1,4 @@
-//! Ranks nodes and pairs, by the plain score and by the normalised one.
+//! Ranks nodes and pairs, by the plain score, by the normalised one and by votes.
 //!
 //! docs/design.md gives the argument for the normalised score's promise.
 
@@ -7,6 +7,7 @@ mod cache;
 mod known_lengths;
 mod lagging;
 mod lengths;
+mod links;
 mod normalised;
 mod overlaps;
 mod pairs;
@@ -14,10 +15,13 @@ mod question;
 mod screen;
 mod screening;
 mod source;
+mod voting;
 
 pub(crate) use best::{Allowed, Ranked};
 use cache::Cache;
+pub(crate) use links::LinkRules;
 pub(crate) use normalised::sufficient_tolerance;
 pub(crate) use pairs::PairListing;
 pub(crate) use question::{Precision, Question};
 pub(crate) use source::Source;
+pub(crate) use voting::{Poll, Support, in_proportion};

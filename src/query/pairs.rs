@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::{Precision, Question, Source};
-use crate::error::{Error, Result};
+use super::{LinkRules, Precision, Question, Source};
+use crate::error::Result;
 use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Sparse};
@@ -20,10 +20,11 @@ type Rank = (Reverse<i64>, NodeId, NodeId);
 /// Yields the positions of two names, the lower first, and their score.
 pub(crate) struct PairListing {
     source: Source,
-    /// For each id that has a node, its place in order of name.
+    /// For each id whose node may be listed, its place in order of name.
     positions: Vec<Option<NodeId>>,
     /// `None` for plain scores.
     precision: Option<Precision>,
+    links: LinkRules,
     min: f64,
     limit: usize,
     left: usize,
@@ -35,19 +36,22 @@ pub(crate) struct PairListing {
 impl PairListing {
     pub fn new(
         source: Source,
-        positions: Vec<Option<NodeId>>,
+        mut positions: Vec<Option<NodeId>>,
         precision: Option<Precision>,
+        links: LinkRules,
         min: f64,
         limit: usize,
     ) -> Result<Self> {
-        if min.is_nan() {
-            return Err(Error::Invalid("the least score to list is not a number".into()));
+        let by_degree = source.link_test(LinkRules { min_shared: 0, ..links }, &[], &[])?;
+        for (id, position) in (0..).zip(&mut positions) {
+            position.take_if(|_| !by_degree.passes(id));
         }
         let (page, left) = (Vec::new().into_iter(), limit);
         Ok(Self {
             source,
             positions,
             precision,
+            links,
             min,
             limit,
             left,
@@ -74,10 +78,12 @@ impl PairListing {
         let (budget, mut seen) = (self.source.budget(), vec![false; self.positions.len()]);
         let mut offer = |node: NodeId, entries: Vec<Entry>| {
             seen[node as usize] = true;
+            let links = self.source.link_test(self.links, &[node], &[node])?;
             for entry @ Entry { id: other, value: quanta } in entries {
                 if quanta > budget.noise()
                     && !seen[other as usize]
                     && budget.score(quanta) >= self.min
+                    && links.passes(other)
                 {
                     page.offer(node, entry);
                 }
@@ -112,9 +118,12 @@ impl PairListing {
     /// The normalised pairs that fall to `node`. A pair falls to its shorter node, so that only
     /// the few that are short themselves need the graph; or to its first watched one.
     fn partners(&self, node: NodeId, kept: &Kept, precision: Precision) -> Result<Vec<Entry>> {
+        if self.positions[node as usize].is_none() {
+            return Ok(Vec::new());
+        }
         let (source, length) = (&self.source, self.source.length(node)?.likely);
         // Every page of lengths is loaded before a node is offered, so none fails here.
-        let falls_to_node = |other: NodeId, _: &str| match kept {
+        let falls_to_node = |other: NodeId| match kept {
             Kept::Watched(_) => other > node || !kept.has(other),
             Kept::All => source.length(other).is_ok_and(|its| (its.likely, other) > (length, node)),
         };
@@ -123,7 +132,11 @@ impl PairListing {
             Kept::All => (length * length - source.budget().tolerance).max(0.0).sqrt(),
         };
         let (set, k, min) = (&Sparse::from_iter([(node, 1.0)]), self.limit, self.min);
-        let question = Question { set, k, min, allowed: &falls_to_node, precision };
+        let links = source.link_test(self.links, &[node], &[node])?;
+        let allowed = &|other: NodeId, _: &str| {
+            self.positions[other as usize].is_some() && falls_to_node(other) && links.passes(other)
+        };
+        let question = Question { set, k, min, allowed, precision };
         let listed = source.similar_among_longer(&question, shortest)?;
         Ok(listed.into_iter().map(|found| Entry::new(found.id, found.units)).collect())
     }
@@ -198,7 +211,7 @@ mod tests {
         let budget = Budget::new(Equation { damping: 0.6 }, Measure::Linear, 1e-4);
         for precision in [None, Some(Precision::usual(&budget))] {
             for page_len in [1, 2, 5, 15, 16] {
-                let (_, pairs) = snapshot.pair_listing(precision, 0.0, None).unwrap();
+                let (_, pairs) = snapshot.search().pair_listing(precision, 0.0, None).unwrap();
                 let listed = PairListing { page_len, ..pairs }.map(|pair| pair.unwrap().0);
                 let listed: Vec<_> = listed.map(|[a, b]| format!("{a}{b}")).collect();
                 assert_eq!(listed.join(" "), expected);

@@ -36,7 +36,7 @@ impl Source {
         Self { view: view.into(), cache, ..self.clone() }
     }
 
-    /// For a view that adds queued changes to this one.
+    /// For a view whose graph differs from this one's by changes that are not committed.
     pub fn ahead(&self, view: View, touched: &Touched) -> Result<Self> {
         let before = self.view.graph()?;
         let lag = |_| Lagging::new(before, self.lagging.as_deref(), &touched.rows).into();
@@ -116,6 +116,9 @@ impl Source {
 
     /// The nodes that have an edge to this one, ascending.
     pub fn sources(&self, id: NodeId) -> Result<Vec<NodeId>> {
+        if self.view.is_ahead() {
+            return Ok(self.view.graph()?.incoming.row(id).ids.to_vec());
+        }
         Ok(self.view.in_edges(id)?.into_iter().map(|link| link.id).collect())
     }
 

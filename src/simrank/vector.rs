@@ -279,6 +279,11 @@ impl<V: Lanes> Sparse<V> {
 }
 
 impl Sparse {
+    /// 1 at each of these ascending ids.
+    pub fn ones(ids: Vec<NodeId>) -> Self {
+        Self { values: vec![1.0; ids.len()], ids }
+    }
+
     /// Adds in pairs, so that no entry is copied more than a few times.
     pub fn sum(mut parts: Vec<Self>) -> Self {
         if parts.len() <= 1 {

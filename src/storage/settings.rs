@@ -13,7 +13,7 @@ use super::records::{decode, encode};
 use crate::error::Result;
 use crate::events::Ageing;
 use crate::graph::Repeats;
-use crate::simrank::{Budget, Equation, Measure};
+use crate::simrank::{Budget, Equation, Measure, Ranking, Votes};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Settings {
@@ -24,6 +24,9 @@ pub(crate) struct Settings {
     /// The store has a watch list. [`Kept`](super::Kept) says what follows from that.
     pub watching: bool,
     pub counting: Counting,
+    /// `None` until one is chosen.
+    pub ranking: Option<Ranking>,
+    pub votes: Votes,
 }
 
 /// How weights come about, and what becomes of nodes that have none left.
@@ -73,6 +76,8 @@ impl Settings {
             Err(format!("damping must be above 0 and at most 0.99, not {damping}"))
         } else if !(1e-10..=0.1).contains(&tolerance) {
             Err(format!("tolerance must be from 1e-10 to 0.1, not {tolerance:?}"))
+        } else if !self.votes.is_in_range() {
+            Err(format!("the settings for votes are out of range: {}", self.votes))
         } else {
             self.counting.ageing.check().map(|()| self)
         }
@@ -80,7 +85,8 @@ impl Settings {
 
     /// The names are part of the format. A new setting needs only a line here.
     fn fields(&mut self) -> impl Iterator<Item = (&'static str, &mut dyn Value)> {
-        let Self { measure, damping, tolerance, undirected, watching, counting } = self;
+        let Self { measure, damping, tolerance, undirected, watching, counting, ranking, votes } =
+            self;
         let Counting { repeats, ageing: Ageing { window, half_life }, prunes } = counting;
         [
             ("damping", damping as &mut dyn Value),
@@ -92,6 +98,8 @@ impl Settings {
             ("half-life", half_life),
             ("prune", prunes),
             ("measure", measure),
+            ("ranking", ranking),
+            ("votes", votes),
         ]
         .into_iter()
     }

@@ -55,11 +55,17 @@ impl Store {
     /// Replaces what [`Snapshot::reading`](crate::Snapshot::reading) returns, durably. The commit
     /// number stays.
     pub fn set_reading(&self, reading: &Reading) -> Result<()> {
+        self.amend(|view| {
+            let mut write = Write::new(view.database(), *view.head());
+            write.set_reading(reading).map(|()| write)
+        })
+    }
+
+    /// Makes a durable write that changes neither the graph nor the scores.
+    pub(super) fn amend(&self, write: impl FnOnce(&View) -> Result<Write>) -> Result<()> {
         let _turn = self.take_turn()?;
         let before = self.view();
-        let mut write = Write::new(before.database(), *before.head());
-        write.set_reading(reading)?;
-        let after = View::at(before.database().clone(), write.commit(true)?);
+        let after = View::at(before.database().clone(), write(&before)?.commit(true)?);
         let nothing = Touched::default();
         self.publish(after.with_loaded_parts_of(&before, &nothing)?, Some(&nothing));
         Ok(())

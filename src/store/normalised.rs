@@ -1,22 +1,8 @@
-//! Reads normalised scores: similar nodes, recommendations and their reasons.
+//! Reads normalised scores, and lists of similar nodes.
 
 use super::{Match, Snapshot, Store};
 use crate::error::Result;
-use crate::graph::Side;
-use crate::query::{Precision, Question};
-use crate::simrank::Sparse;
-
-/// What one of a node's own items adds to a recommendation for it.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Reason {
-    /// A node that the asking node points to.
-    pub item: String,
-    /// Its normalised score with the recommended node.
-    pub score: f64,
-    /// That score divided by the number of items.
-    pub share: f64,
-}
+use crate::query::Precision;
 
 impl Store {
     /// [`Snapshot::similar`] at the last commit.
@@ -31,11 +17,6 @@ impl Store {
         k: usize,
     ) -> Result<Vec<Match>> {
         self.search().together(nodes, k)
-    }
-
-    /// [`Snapshot::recommend`] at the last commit.
-    pub fn recommend(&self, node: &str, k: usize) -> Result<Vec<Match>> {
-        self.search().recommend(node, k)
     }
 
     /// [`Snapshot::normalised_score`] at the last commit.
@@ -95,43 +76,6 @@ impl Snapshot {
         k: usize,
     ) -> Result<Vec<Match>> {
         self.search().together(nodes, k)
-    }
-
-    /// [`together`](Self::together) over the nodes that this one points to, such as a user's
-    /// films, whatever the weights of those edges. The node itself is left out too.
-    ///
-    /// ```
-    /// # use simrank_store::{Batch, Options, Store};
-    /// # let folder = tempfile::tempdir()?;
-    /// # let store = Store::open_or_create(folder.path(), Options::default())?;
-    /// store.apply(Batch::new().add_edge("ann", "tent").add_edge("ann", "stove"))?;
-    /// store.add_edge("bob", "tent")?;
-    /// let snapshot = store.snapshot();
-    /// assert_eq!(snapshot.recommend("bob", 10)?[0].node, "stove");
-    /// assert_eq!(snapshot.explain_recommendation("bob", "stove")?[0].item, "tent");
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn recommend(&self, node: &str, k: usize) -> Result<Vec<Match>> {
-        self.search().recommend(node, k)
-    }
-
-    /// Which of the items that `node` points to speak for recommending `other`, strongest first.
-    ///
-    /// The shares add up to the recommendation's true score, [`within`](Self::within) 0.05.
-    pub fn explain_recommendation(&self, node: &str, other: &str) -> Result<Vec<Reason>> {
-        let Self { source, precision } = self;
-        let [its_side, others_side] = Side::of_ends(node, other).map(Some);
-        let items = source.targets(source.id_on(its_side, node)?)?;
-        let other_id = source.id_on(others_side, other)?;
-        let is_item = |id, _: &str| items.binary_search(&id).is_ok();
-        let (set, k) = (&Sparse::from_iter([(other_id, 1.0)]), items.len());
-        let question = Question { set, k, min: 0.0, allowed: &is_item, precision: *precision };
-        let mut alike = Match::list(source.similar(&question)?, |units| precision.score(units));
-        if is_item(other_id, other) {
-            alike.insert(0, Match { node: source.view.live_name(other_id)?, score: 1.0 });
-        }
-        let reason = |Match { node, score }| Reason { item: node, score, share: score / k as f64 };
-        Ok(alike.into_iter().map(reason).collect())
     }
 }
 

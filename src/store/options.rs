@@ -9,7 +9,7 @@ use crate::build::{NumberedGraph, Progress, Resources};
 use crate::error::{Error, Result};
 use crate::events::{Ageing, FarTimes};
 use crate::graph::{EdgeList, Repeats};
-use crate::simrank::Measure;
+use crate::simrank::{Measure, Ranking, Votes};
 use crate::storage::{Counting, Settings};
 
 /// How a store is made and opened.
@@ -32,6 +32,7 @@ pub struct Options {
     window: Option<Duration>,
     half_life: Option<Duration>,
     prune: Option<bool>,
+    ranking: Option<Ranking>,
     pub(super) far_times: FarTimes,
     queue_limit: Option<usize>,
     pub(super) read_only: bool,
@@ -90,6 +91,12 @@ impl Options {
     /// last, unless it is watched. Without this, a window's nodes stay after their events expire.
     pub fn prune(self, prune: bool) -> Self {
         Self { prune: Some(prune), ..self }
+    }
+
+    /// Says how a new store ranks recommendations. An existing one keeps its own: see
+    /// [`Store::tune`](crate::Store::tune).
+    pub fn ranking(self, ranking: Ranking) -> Self {
+        Self { ranking: Some(ranking), ..self }
     }
 
     /// Says what a build does with a few times that lie far ahead of all the others.
@@ -168,6 +175,8 @@ impl Options {
             tolerance: self.tolerance.unwrap_or(1e-4),
             undirected: self.undirected.unwrap_or(edges.undirected),
             watching: self.watch.is_some(),
+            ranking: self.ranking,
+            votes: Votes::default(),
         };
         settings.check().map_err(Error::Invalid)
     }
@@ -219,6 +228,7 @@ impl fmt::Debug for Options {
             .field("window", &self.window)
             .field("half_life", &self.half_life)
             .field("prune", &self.prune)
+            .field("ranking", &self.ranking)
             .field("far_times", &self.far_times)
             .field("queue_limit", &self.queue_limit)
             .field("read_only", &self.read_only)

@@ -1,6 +1,7 @@
 //! Lists the best pairs overall.
 
-use super::Snapshot;
+use super::search::check_least_score;
+use super::{Matrices, Search, Snapshot};
 use crate::error::Result;
 use crate::graph::Names;
 use crate::query::{PairListing, Precision};
@@ -40,8 +41,7 @@ impl Snapshot {
         min: f64,
         limit: Option<usize>,
     ) -> Result<impl Iterator<Item = Result<Pair>> + use<>> {
-        let (names, listing) = self.pair_listing(None, min, limit)?;
-        Ok(named(names, listing))
+        self.search().pairs(min, limit)
     }
 
     /// [`pairs`](Self::pairs) by the normalised score, with the promise of
@@ -51,7 +51,29 @@ impl Snapshot {
         min: f64,
         limit: Option<usize>,
     ) -> Result<impl Iterator<Item = Result<Pair>> + use<>> {
-        let (names, listing) = self.pair_listing(Some(self.precision), min, limit)?;
+        self.search().normalised_pairs(min, limit)
+    }
+}
+
+impl Search<'_> {
+    /// [`Snapshot::pairs`] of which both nodes pass the filters. `unlinked` and `min_shared` apply
+    /// between the two.
+    pub fn pairs(
+        &self,
+        min: f64,
+        limit: Option<usize>,
+    ) -> Result<impl Iterator<Item = Result<Pair>> + use<>> {
+        let (names, listing) = self.pair_listing(None, min, limit)?;
+        Ok(named(names, listing))
+    }
+
+    /// The same for [`Snapshot::normalised_pairs`].
+    pub fn normalised_pairs(
+        &self,
+        min: f64,
+        limit: Option<usize>,
+    ) -> Result<impl Iterator<Item = Result<Pair>> + use<>> {
+        let (names, listing) = self.pair_listing(Some(self.snapshot.precision), min, limit)?;
         Ok(named(names, listing))
     }
 
@@ -61,10 +83,13 @@ impl Snapshot {
         min: f64,
         limit: Option<usize>,
     ) -> Result<(Names, PairListing)> {
-        let (matrices, limit) = (self.matrices()?, limit.unwrap_or(usize::MAX));
-        let listing =
-            PairListing::new(self.source.clone(), matrices.positions, precision, min, limit)?;
-        Ok((matrices.names, listing))
+        let Matrices { names, mut positions, .. } = self.snapshot.matrices()?;
+        let passes = self.name_test()?;
+        positions.iter_mut().for_each(|it| _ = it.take_if(|at| !passes(names.get(*at))));
+        let (min, limit) =
+            (check_least_score(min)?.max(self.least_score()?), limit.unwrap_or(usize::MAX));
+        let source = self.snapshot.source.clone();
+        Ok((names, PairListing::new(source, positions, precision, self.links, min, limit)?))
     }
 }
 

@@ -1,28 +1,16 @@
-//! Lists of matches, with filters.
+//! The filters and choices for lists of matches.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::queries::in_groups;
-use super::{Match, Snapshot, Store};
+use super::topic::Asking;
+use super::{Snapshot, Store};
 use crate::error::{Error, Result};
-use crate::graph::{NodeId, Side, check_weight};
-use crate::query::Question;
-use crate::simrank::{Solver, Sparse};
-
-/// Stored scores answer some of a group, and the others should still fill the lanes.
-const LISTS_AT_ONCE: usize = 32;
-/// As a share of a set's largest weight. Less would change no score, and could underflow.
-const LEAST_WEIGHT: f64 = 1e-30;
-
-/// The nodes that a list is to be like, and those that the caller named.
-struct Topic {
-    set: Sparse,
-    asked: Vec<NodeId>,
-}
+use crate::graph::Side;
+use crate::query::LinkRules;
+use crate::simrank::Ranking;
 
 /// Makes lists of matches at one commit, of only the nodes that pass all of its filters.
 ///
@@ -46,10 +34,12 @@ struct Topic {
 #[derive(Clone)]
 #[must_use]
 pub struct Search<'a> {
-    snapshot: Snapshot,
+    pub(super) snapshot: Snapshot,
     filters: Vec<Filter<'a>>,
-    has_predicate: bool,
-    unlinked: bool,
+    pub(super) has_predicate: bool,
+    min: f64,
+    pub(super) links: LinkRules,
+    pub(super) asking: Asking,
 }
 
 /// Takes a name, and in a bipartite store its bare id. A list is of one side, so that is plain.
@@ -71,17 +61,19 @@ impl Snapshot {
     /// The [`full_name`](Self::full_name) of the node that [`recommend`](Self::recommend) takes this
     /// for. A bare id is on the left side.
     pub fn recipient(&self, node: &str) -> Result<String> {
-        self.view().live_name(self.recipient_id(node)?)
+        self.view().live_name(self.source.id_on(Some(Side::Left), node)?)
     }
 
-    fn recipient_id(&self, node: &str) -> Result<NodeId> {
-        self.source.id_on(Some(Side::Left), node)
+    /// The same for an item of a [basket](Self::recommend_basket). A bare id is on the right side.
+    pub fn item(&self, node: &str) -> Result<String> {
+        self.view().live_name(self.source.id_on(Some(Side::Right), node)?)
     }
 }
 
 impl<'a> Search<'a> {
     fn new(snapshot: Snapshot) -> Self {
-        Self { snapshot, filters: Vec::new(), has_predicate: false, unlinked: false }
+        let (links, asking) = Default::default();
+        Self { snapshot, filters: Vec::new(), has_predicate: false, min: 0.0, links, asking }
     }
 
     /// Keeps the nodes whose name passes this test. It is called only for nodes that could make
@@ -126,168 +118,59 @@ impl<'a> Search<'a> {
     /// Leaves out the nodes that have an edge to or from a node that is asked about. In a directed
     /// store this loads the graph.
     pub fn unlinked(self) -> Self {
-        Self { unlinked: true, ..self }
+        Self { links: LinkRules { unlinked: true, ..self.links }, ..self }
     }
 
-    /// [`Snapshot::top`], filtered.
-    pub fn top(&self, node: &str, k: usize) -> Result<Vec<Match>> {
-        let (source, budget) = (&self.snapshot.source, self.snapshot.source.budget());
-        let id = source.id(node)?;
-        Ok(Match::list(source.top(id, k, &self.allowed(&[id])?)?, |quanta| budget.score(quanta)))
+    /// Keeps the matches that score at least this.
+    pub fn min(self, score: f64) -> Self {
+        Self { min: score, ..self }
     }
 
-    /// [`Snapshot::similar`], filtered.
-    pub fn similar(&self, node: &str, k: usize) -> Result<Vec<Match>> {
-        self.together([node], k)
+    /// Keeps the nodes that have at least this many in-edges. This loads the graph.
+    pub fn min_degree(self, edges: usize) -> Self {
+        Self { links: LinkRules { min_degree: edges, ..self.links }, ..self }
     }
 
-    /// [`Snapshot::together`], filtered.
-    pub fn together(
-        &self,
-        nodes: impl IntoIterator<Item = impl AsRef<str>>,
-        k: usize,
-    ) -> Result<Vec<Match>> {
-        self.list(self.about_set(nodes)?, k)
+    /// Keeps the nodes that share at least this many in-neighbours with the asked node, or with a set
+    /// or an asker's items taken together. This loads the graph.
+    pub fn min_shared(self, sources: usize) -> Self {
+        Self { links: LinkRules { min_shared: sources, ..self.links }, ..self }
     }
 
-    /// [`together`](Self::together) by a weighted mean, with the same promise. Weights are positive,
-    /// only their ratios count, and those of a repeated node add up.
-    pub fn weighted_together(
-        &self,
-        nodes: impl IntoIterator<Item = (impl AsRef<str>, f64)>,
-        k: usize,
-    ) -> Result<Vec<Match>> {
-        self.list(self.about_weighted_set(nodes)?, k)
+    /// Ranks recommendations this way, and not by the store's own ranking.
+    pub fn ranking(self, ranking: Ranking) -> Self {
+        Self { asking: Asking { ranking: Some(ranking), ..self.asking }, ..self }
     }
 
-    /// [`Snapshot::recommend`], filtered.
-    pub fn recommend(&self, node: &str, k: usize) -> Result<Vec<Match>> {
-        self.list(self.about_targets(node)?, k)
+    /// Fills a short list with the nodes that have the most in-edges, at a score of 0. A node that the
+    /// store lacks then gets such a list too. All filters but `min` and `min_shared` apply to them.
+    pub fn fill_popular(self) -> Self {
+        Self { asking: Asking { fills: true, ..self.asking }, ..self }
     }
 
-    /// Yields each node with its [`similar`](Self::similar), in order. It uses all cores, and lists that
-    /// come from the graph share their passes over it.
-    pub fn similar_each<N: AsRef<str> + Sync>(
-        &self,
-        nodes: impl IntoIterator<Item = N>,
-        k: usize,
-    ) -> impl Iterator<Item = (N, Result<Vec<Match>>)> {
-        self.each(nodes, k, |node| self.about_set([node]))
+    /// Passes over the names in a set or a basket that the store lacks.
+    pub fn skip_unknown(self) -> Self {
+        Self { asking: Asking { skips_unknown: true, ..self.asking }, ..self }
     }
 
-    /// The same for [`recommend`](Self::recommend).
-    pub fn recommend_each<N: AsRef<str> + Sync>(
-        &self,
-        nodes: impl IntoIterator<Item = N>,
-        k: usize,
-    ) -> impl Iterator<Item = (N, Result<Vec<Match>>)> {
-        self.each(nodes, k, |node| self.about_targets(node))
+    pub(super) fn least_score(&self) -> Result<f64> {
+        check_least_score(self.min)
     }
 
-    /// The same for [`top`](Self::top).
-    pub fn top_each<N: AsRef<str> + Sync>(
-        &self,
-        nodes: impl IntoIterator<Item = N>,
-        k: usize,
-    ) -> impl Iterator<Item = (N, Result<Vec<Match>>)> {
-        in_groups(self.workers(), nodes, 1, move |nodes| {
-            nodes.iter().map(|node| self.top(node.as_ref(), k)).collect()
-        })
-    }
-
-    /// A predicate may wait for another bulk query, so it must not take up the store's threads.
-    fn workers(&self) -> Arc<Solver> {
-        let shared = &self.snapshot.source.solver;
-        if self.has_predicate { Solver::new(shared.threads()).into() } else { shared.clone() }
-    }
-
-    fn each<N: AsRef<str> + Sync>(
-        &self,
-        nodes: impl IntoIterator<Item = N>,
-        k: usize,
-        topic: impl Fn(&str) -> Result<Topic> + Sync,
-    ) -> impl Iterator<Item = (N, Result<Vec<Match>>)> {
-        in_groups(self.workers(), nodes, LISTS_AT_ONCE, move |nodes| {
-            let topics = || nodes.iter().map(|node| topic(node.as_ref()));
-            match topics().collect::<Result<Vec<_>>>().and_then(|topics| self.lists(&topics, k)) {
-                Ok(lists) => lists.into_iter().map(Ok).collect(),
-                // One by one, so that the error falls to the node that caused it.
-                Err(_) => topics().map(|topic| self.list(topic?, k)).collect(),
-            }
-        })
-    }
-
-    fn about_set(&self, nodes: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Topic> {
-        let ids = nodes.into_iter().map(|node| self.snapshot.source.id(node.as_ref()));
-        let mut set = ids.collect::<Result<Vec<_>>>()?;
-        set.sort_unstable();
-        set.dedup();
-        Ok(Topic { set: evenly(set.clone()), asked: set })
-    }
-
-    fn about_weighted_set(
-        &self,
-        nodes: impl IntoIterator<Item = (impl AsRef<str>, f64)>,
-    ) -> Result<Topic> {
-        let mut members = Vec::new();
-        for (node, weight) in nodes {
-            let node = node.as_ref();
-            check_weight(weight).map_err(|cause| Error::Invalid(format!("{node:?}: {cause}")))?;
-            members.push((self.snapshot.source.id(node)?, weight));
-        }
-        let largest = members.iter().map(|&(_, weight)| weight).fold(0.0, f64::max);
-        let mut set = BTreeMap::<NodeId, f64>::new();
-        for (id, weight) in members {
-            *set.entry(id).or_default() += (weight / largest).max(LEAST_WEIGHT);
-        }
-        let set = Sparse::from_iter(set);
-        Ok(Topic { asked: set.ids.clone(), set })
-    }
-
-    fn about_targets(&self, node: &str) -> Result<Topic> {
-        let id = self.snapshot.recipient_id(node)?;
-        Ok(Topic { set: evenly(self.snapshot.source.targets(id)?), asked: vec![id] })
-    }
-
-    fn list(&self, topic: Topic, k: usize) -> Result<Vec<Match>> {
-        Ok(self.lists(&[topic], k)?.pop().unwrap_or_default())
-    }
-
-    fn lists(&self, topics: &[Topic], k: usize) -> Result<Vec<Vec<Match>>> {
-        let precision = self.snapshot.precision;
-        let allowed = topics.iter().map(|topic| self.allowed(&topic.asked));
-        let allowed = allowed.collect::<Result<Vec<_>>>()?;
-        let questions = topics.iter().zip(&allowed).map(|(Topic { set, .. }, allowed)| Question {
-            set,
-            k,
-            min: 0.0,
-            allowed,
-            precision,
-        });
-        let lists = self.snapshot.source.similar_each(&Vec::from_iter(questions), 0.0)?;
-        Ok(lists
-            .into_iter()
-            .map(|list| Match::list(list, |units| precision.score(units)))
-            .collect())
-    }
-
-    fn allowed(&self, asked: &[NodeId]) -> Result<impl Fn(NodeId, &str) -> bool> {
-        let mut barred = asked.to_vec();
-        for &id in asked.iter().filter(|_| self.unlinked) {
-            barred.extend(self.snapshot.source.sources(id)?);
-            barred.extend(self.snapshot.source.targets(id)?);
-        }
-        barred.sort_unstable();
+    pub(super) fn name_test(&self) -> Result<impl Fn(&str) -> bool> {
         let has_sides = !self.filters.is_empty() && self.snapshot.view().is_bipartite()?;
-        Ok(move |id, name: &str| {
+        Ok(move |name: &str| {
             let bare = Side::split(name).filter(|_| has_sides).map(|(_, id)| id);
-            barred.binary_search(&id).is_err() && self.filters.iter().all(|keep| keep(name, bare))
+            self.filters.iter().all(|keep| keep(name, bare))
         })
     }
 }
 
-fn evenly(ids: Vec<NodeId>) -> Sparse {
-    Sparse { values: vec![1.0; ids.len()], ids }
+pub(super) fn check_least_score(min: f64) -> Result<f64> {
+    match min.is_nan() {
+        true => Err(Error::Invalid("the least score to list is not a number".into())),
+        false => Ok(min),
+    }
 }
 
 impl fmt::Debug for Search<'_> {
@@ -295,7 +178,9 @@ impl fmt::Debug for Search<'_> {
         f.debug_struct("Search")
             .field("snapshot", &self.snapshot)
             .field("filters", &self.filters.len())
-            .field("unlinked", &self.unlinked)
+            .field("min", &self.min)
+            .field("links", &self.links)
+            .field("asking", &self.asking)
             .finish()
     }
 }

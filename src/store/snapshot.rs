@@ -8,7 +8,7 @@ use super::options::duration;
 use crate::error::{Error, Result};
 use crate::graph::{Link, NodeId, Reading, Repeats, Time};
 use crate::query::{Precision, Source};
-use crate::simrank::Measure;
+use crate::simrank::{Measure, Ranking, Votes};
 use crate::storage::View;
 
 /// One commit of a [`Store`]. Later commits do not change what it reads.
@@ -69,6 +69,10 @@ pub struct Stats {
     pub events: u64,
     /// Events that were ever dropped, as too late or too far ahead.
     pub events_dropped: u64,
+    /// How recommendations are ranked. `None` if nobody has chosen, and then it is by the mean.
+    pub ranking: Option<Ranking>,
+    /// The settings for a ranking by votes.
+    pub votes: Votes,
     /// The version of the stored format.
     pub format_version: u32,
 }
@@ -133,6 +137,8 @@ impl Snapshot {
             clock: head.timeline.clock,
             events: head.timeline.live,
             events_dropped: head.timeline.dropped,
+            ranking: head.settings.ranking,
+            votes: head.settings.votes,
             format_version: head.format,
         })
     }

@@ -1,6 +1,7 @@
 //! The right answers, computed the plain way. A crate of its own, so that it is optimised while the
 //! tests that call it are not.
 
+mod ballots;
 mod dense;
 mod event_log;
 mod model;

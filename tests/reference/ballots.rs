@@ -1,0 +1,66 @@
+//! The ranking by votes, as the manual defines it, in plain loops over the edges.
+
+use std::collections::BTreeMap;
+
+use simrank_store::Votes;
+
+use super::Model;
+
+impl Model {
+    /// The nodes that this one points to, with the weights of those edges.
+    pub fn targets(&self, node: &str) -> BTreeMap<String, f64> {
+        let own = self.edges.iter().filter(|((source, _), _)| source == node);
+        own.map(|((_, target), &weight)| (target.clone(), weight)).collect()
+    }
+
+    pub fn sources(&self, node: &str) -> BTreeMap<String, f64> {
+        let own = self.edges.iter().filter(|((_, target), _)| target == node);
+        own.map(|((source, _), &weight)| (source.clone(), weight)).collect()
+    }
+
+    /// The score of each node that gets a vote, and is neither the asker nor one of its items.
+    pub fn votes(
+        &self,
+        asker: Option<&str>,
+        items: &BTreeMap<String, f64>,
+        votes: Votes,
+    ) -> BTreeMap<String, f64> {
+        let discount = |edges: usize, power: f64| (edges as f64).powf(-power);
+        let mut likeness = BTreeMap::<String, f64>::new();
+        for (item, wish) in items {
+            let sources = self.sources(item);
+            let mean = sources.values().sum::<f64>() / sources.len() as f64;
+            for (voter, weight) in sources.iter().filter(|(it, _)| Some(it.as_str()) != asker) {
+                *likeness.entry(voter.clone()).or_default() += wish * weight / mean
+                    * discount(sources.len(), votes.shared_discount)
+                    * discount(self.targets(voter).len(), votes.voter_discount);
+            }
+        }
+        let beaten_by = |own: f64| likeness.values().filter(|&&it| it > own * (1.0 + 1e-9)).count();
+        let voters = likeness.iter().filter(|&(_, &it)| beaten_by(it) < votes.voters as usize);
+        let mut voters =
+            Vec::from_iter(voters.map(|(voter, it)| (voter, it.powf(votes.sharpness))));
+        let tally = |voters: &[(&String, f64)], power: f64| {
+            let (total, mut scores) = (voters.iter().map(|it| it.1).sum::<f64>(), BTreeMap::new());
+            for (voter, vote) in voters {
+                let ballot = self.targets(voter);
+                let heaviest = ballot.values().copied().fold(0.0, f64::max);
+                for (item, weight) in ballot {
+                    let rarity = discount(self.sources(&item).len(), power);
+                    *scores.entry(item).or_insert(0.0) += vote / total * weight / heaviest * rarity;
+                }
+            }
+            scores
+        };
+        let crowd = tally(&voters, votes.shared_discount);
+        for (voter, vote) in &mut voters {
+            let own = self.targets(voter);
+            let with_crowd = own.keys().map(|item| crowd[item]).sum::<f64>()
+                * discount(own.len(), votes.voter_discount);
+            *vote *= (likeness[*voter] / with_crowd).powf(votes.crowd_discount);
+        }
+        let mut scores = tally(&voters, votes.popularity_discount);
+        scores.retain(|item, _| !items.contains_key(item) && Some(item.as_str()) != asker);
+        scores
+    }
+}

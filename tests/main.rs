@@ -32,6 +32,7 @@ mod limits;
 mod list_commands;
 mod manifest;
 mod manual;
+mod merges;
 mod moves;
 mod opening;
 mod paper;

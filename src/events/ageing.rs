@@ -121,6 +121,16 @@ impl Ageing {
         (Faded { era, weight }.in_era(now) / half_lives.exp2()).max(FAINTEST)
     }
 
+    /// The amount and time of one event that is worth this weight, and is no later than the clock.
+    pub fn event_worth(self, Faded { era, weight }: Faded, clock: Time) -> (f64, Time) {
+        let (now, half_lives) = self.place_of(clock);
+        let doublings = weight.log2() + era.saturating_sub(now) as f64 * ERA as f64 - half_lives;
+        // An amount at the clock could be too small, so whole half-lives go into the time.
+        let back = doublings.floor().min(0.0);
+        let span = (back as i64).saturating_mul(self.half_life.unwrap_or(0));
+        ((doublings - back).exp2().min(*AMOUNTS.end()), clock.plus(span))
+    }
+
     /// A time's era, and the half-lives since that began.
     fn place_of(self, time: Time) -> (i64, f64) {
         let (time, half_life) =

@@ -29,6 +29,13 @@ pub(crate) struct Weighed {
 }
 
 impl Weighed {
+    /// Under a half-life, the weight of the edge from this source, if there is one.
+    pub fn faded(&self, source: NodeId) -> Option<Faded> {
+        let link = self.links[self.links.binary_search_by_key(&source, |link| link.id).ok()?];
+        let own = || Faded::new(self.notes.era, link.weight);
+        Some(noted(&self.notes.faint, source).copied().unwrap_or_else(own))
+    }
+
     /// The exact weight of the edge from this source, if there is one.
     pub fn sum(&self, source: NodeId) -> Option<Amount> {
         let link = self.links[self.links.binary_search_by_key(&source, |link| link.id).ok()?];

@@ -13,6 +13,7 @@ mod latest;
 mod line;
 mod lists;
 mod matrices;
+mod merge;
 mod normalised;
 mod open;
 mod options;

@@ -18,13 +18,14 @@ pub use error::{Error, Result};
 pub use events::FarTimes;
 pub use graph::{Change, EdgeList, Repeats, Time};
 pub use interrupt::Interrupt;
+pub use query::{Method, Quality};
 pub use simrank::{Measure, Ranking, Votes};
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
-    Backlog, Batch, Commit, Compaction, Edge, Event, InMemory, Match, Matrices,
+    Backlog, Batch, Commit, Compaction, Edge, Evaluation, Event, InMemory, Match, Matrices,
     Options, Pair, Plan, QueuedBatch, Reason, Repair, Restoration, Search, Share, Snapshot,
-    SplitBuild, Stats, Store, Ticket,
+    SplitBuild, Stats, Store, Ticket, Trial, Tuning,
 };
 pub use update::{Move, Note};
 pub use wording::{Message, Remedy, RemedyValue};

@@ -48,6 +48,7 @@ mod sides;
 mod similar;
 mod split_build;
 mod stopped_queue;
+mod trials;
 mod votes;
 mod wording;
 

@@ -15,6 +15,7 @@ mod question;
 mod screen;
 mod screening;
 mod source;
+mod trial;
 mod voting;
 
 pub(crate) use best::{Allowed, Ranked};
@@ -24,4 +25,6 @@ pub(crate) use normalised::sufficient_tolerance;
 pub(crate) use pairs::PairListing;
 pub(crate) use question::{Precision, Question};
 pub(crate) use source::Source;
+pub use trial::{Method, Quality};
+pub(crate) use trial::{Split, best_votes};
 pub(crate) use voting::{Poll, Support, in_proportion};

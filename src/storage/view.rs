@@ -23,7 +23,7 @@ use crate::simrank::Measure;
 pub(crate) struct View {
     pub(super) pinned: Pinned,
     head: Head,
-    /// The graph includes queued changes, so no stored score holds for it.
+    /// The graph is not the last commit's, so no stored score holds for it.
     is_ahead: bool,
     kept: OnceLock<Kept>,
     graph: OnceLock<Graph>,
@@ -78,6 +78,12 @@ impl View {
         let added = batch::actions(write).and_then(|actions| pinned.layer.add(&actions));
         added.ok_or_else(|| malformed(Family::Adjacency))?;
         Ok(Self { is_ahead: true, ..Self::new(pinned, head, &self.inboxes) })
+    }
+
+    /// For a trial on a graph that lacks some edges. Only its graph knows that, and not its stored rows.
+    pub fn with_other_edges(&self, graph: Graph) -> Self {
+        Self { is_ahead: true, ..Self::new(self.pinned.clone(), self.head, &self.inboxes) }
+            .with_graph(graph)
     }
 
     fn new(pinned: Pinned, head: Head, inboxes: &LazyPages<Inbox>) -> Self {

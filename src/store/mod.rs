@@ -28,6 +28,7 @@ mod split;
 mod subscribers;
 mod sync;
 mod topic;
+mod trial;
 
 pub use admin::Compaction;
 pub use backlog::{Backlog, QueuedBatch};
@@ -46,3 +47,4 @@ pub use search::Search;
 pub use snapshot::{Edge, Snapshot, Stats};
 pub use split::{Plan, SplitBuild};
 pub use subscribers::Event;
+pub use trial::{Evaluation, Trial, Tuning};

@@ -42,6 +42,7 @@ mod queue;
 mod random_changes;
 mod readers;
 mod released_stores;
+mod shop_commands;
 mod short_walks;
 mod side_commands;
 mod sides;

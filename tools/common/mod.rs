@@ -87,8 +87,7 @@ pub fn completions(shell: clap_complete::Shell, mut command: clap::Command) -> O
 
 /// Options that show a bar on a terminal while columns are computed.
 pub fn with_progress(threads: usize) -> Options {
-    let style =
-        ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} columns, {eta} left");
+    let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len}, {eta} left");
     let bar =
         ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     Options::default().threads(threads).on_progress(move |progress| {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use simrank_store::{EdgeList, Error, Measure, Options, Result};
+use simrank_store::{EdgeList, Error, Measure, Options, Ranking, Result};
 
 use super::input_arguments::{EventOptions, GraphOptions};
 use super::{Failure, graph_input};
@@ -31,6 +31,9 @@ pub struct NewGraph {
     /// Keep no columns: build at once, and compute every answer from the graph
     #[arg(long, conflicts_with = "watch")]
     pub on_demand: bool,
+    /// How `recommend` ranks: votes, which is mostly better, or mean. `tune` chooses by your data
+    #[arg(long, value_name = "NAME")]
+    pub ranking: Option<Ranking>,
     /// Leave out nodes without edges, now and whenever one loses its last
     #[arg(long)]
     pub prune: bool,
@@ -53,6 +56,7 @@ impl NewGraph {
     pub fn read(&self, options: Options) -> Result<(EdgeList, Options)> {
         let options = options.measure(self.measure).damping(self.damping);
         let options = options.tolerance(self.tolerance).prune(self.prune);
+        let options = self.ranking.into_iter().fold(options, Options::ranking);
         let mut options = self.ageing.add_to(options.on_demand(self.on_demand));
         options.check()?;
         if let Some(list) = &self.watch {

@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use super::feed::BatchSize;
-use super::query_arguments::{Explain, ListQuery, NodeQuery, Pairs, Score, StoreToRead, Within};
+use super::query_arguments::{
+    Explain, ListQuery, NodeQuery, Pairs, RankedBy, Score, StoreToRead, Within,
+};
+use super::trial::TrialOptions;
 use crate::common::input_arguments::{EdgeOptions, EventOptions, GraphOptions, TextOptions};
 use crate::common::new_graph::NewGraph;
 
@@ -118,6 +121,15 @@ Examples:
     AddNode(NodeChange),
     /// Remove nodes and all their edges
     RemoveNode(NodeChange),
+    /// Move a node's edges and live events to another node, or rename it
+    #[command(after_help = "Example:\n  simrank merge shop.db guest-17 ann")]
+    Merge {
+        store: PathBuf,
+        from: String,
+        into: String,
+        #[command(flatten)]
+        commit: CommitOptions,
+    },
     /// Apply a file of changes
     #[command(after_help = "\
 A line is one of: + SOURCE TARGET [WEIGHT], - SOURCE TARGET, += SOURCE TARGET [AMOUNT],
@@ -203,10 +215,11 @@ Examples:
         #[command(flatten)]
         within: Within,
     },
-    /// List the nodes most like all that each of these points to: node, other, score
+    /// List new targets for each of these nodes, such as films for a user: node, other, score
     #[command(after_help = "\
 Examples:
-  simrank recommend films.db 1
+  simrank recommend films.db 1 --labels movies.csv
+  simrank recommend shop.db --basket tent stove --skip-unknown --fill popular
   simrank explain films.db 1 1036 --recommendation")]
     #[command(
         override_usage = "simrank recommend [OPTIONS] <STORE> <NODE...|--nodes <FILE>|--all>"
@@ -214,8 +227,28 @@ Examples:
     Recommend {
         #[command(flatten)]
         query: ListQuery,
+        /// One list for a visitor who has these items, and is not in the store: other, score
+        #[arg(long, conflicts_with = "all")]
+        basket: bool,
+        #[command(flatten)]
+        ranked_by: RankedBy,
         #[command(flatten)]
         within: Within,
+    },
+    /// Hide some edges in memory, and see whose recommendations find them; changes nothing
+    #[command(after_help = "\
+Examples:
+  simrank evaluate shop.db
+  simrank evaluate shop.db --test next-week.csv -k 20")]
+    Evaluate(TrialOptions),
+    /// Search for the ranking whose recommendations find most hidden edges, and store it
+    #[command(after_help = "Example:\n  simrank tune shop.db -k 20")]
+    Tune {
+        /// Report what it finds, and store nothing. Works beside a writer
+        #[arg(long)]
+        dry_run: bool,
+        #[command(flatten)]
+        trial: TrialOptions,
     },
     /// Print the score of two nodes, or of each pair in a file: a, b, score
     #[command(after_help = "\

@@ -3,6 +3,7 @@
 use super::output::Output;
 use super::query::{Reader, SCREENFUL};
 use super::table::{Cell, Format, score_text};
+use super::titles::Titled;
 use crate::common::{Outcome, note};
 
 struct Part<'a> {
@@ -21,11 +22,11 @@ pub fn score(reader: &Reader, a: &str, b: &str, k: Option<usize>) -> Outcome {
         detail: Cell::Count(share.distance.into()),
         share: share.share,
     });
-    print(reader.output, &["Ancestor", "Distance", "Share"], parts.collect(), k)
+    print(reader, &["Ancestor", "Distance", "Share"], parts.collect(), k)
 }
 
 pub fn recommendation(reader: &Reader, node: &str, other: &str, k: Option<usize>) -> Outcome {
-    let reasons = reader.with_hints(reader.snapshot.explain_recommendation(node, other))?;
+    let reasons = reader.with_hints(reader.unfiltered().explain_recommendation(node, other))?;
     if reasons.is_empty() {
         note(format!("nothing that {node:?} points to is like {other:?}"));
     }
@@ -34,15 +35,17 @@ pub fn recommendation(reader: &Reader, node: &str, other: &str, k: Option<usize>
         detail: Cell::Score(reason.score),
         share: reason.share,
     });
-    print(reader.output, &["Item", "Score", "Share"], parts.collect(), k)
+    print(reader, &["Item", "Score", "Share"], parts.collect(), k)
 }
 
-fn print(output: Output, header: &[&str], parts: Vec<Part>, k: Option<usize>) -> Outcome {
+fn print(reader: &Reader, header: &[&str], parts: Vec<Part>, k: Option<usize>) -> Outcome {
+    let output = reader.output;
     let k = k.unwrap_or(if output.format == Format::Table { SCREENFUL } else { usize::MAX });
     let (shown, rest) = parts.split_at(k.min(parts.len()));
     // Many rounded shares must still add up.
     let decimals = output.decimals + shown.len().max(1).ilog10() as usize + 1;
-    let mut table = Output { decimals, ..output }.table(header)?;
+    let mut table =
+        Titled::new(Output { decimals, ..output }, header, &[0], reader.labels.as_ref())?;
     for part in shown {
         table.row(&[Cell::Name(part.name), part.detail, Cell::Score(part.share)])?;
     }

@@ -1,8 +1,8 @@
 //! Suggestions for when a query finds nothing.
 
-use simrank_store::{Error, Result, Snapshot};
+use simrank_store::{Error, Result, Search, Snapshot};
 
-use super::lists::Ranking;
+use super::lists::Kind;
 use crate::common::Failure;
 
 /// Adds up to three similar names to an unknown node's error.
@@ -35,16 +35,21 @@ pub fn with_near_names(error: Error, snapshot: &Snapshot) -> Failure {
     Failure::Other(format!("{error}; did you mean {}?", names.join(" or ")))
 }
 
-pub fn why_no_matches(snapshot: &Snapshot, node: &str, ranking: Ranking) -> Result<String> {
-    let unfiltered = match ranking {
-        Ranking::Top => snapshot.top(node, 1)?,
-        Ranking::Similar => snapshot.similar(node, 1)?,
-        Ranking::Recommend => snapshot.recommend(node, 1)?,
+pub fn why_no_matches(
+    snapshot: &Snapshot,
+    search: &Search,
+    node: &str,
+    kind: Kind,
+) -> Result<String> {
+    let unfiltered = match kind {
+        Kind::Top => search.top(node, 1)?,
+        Kind::Similar => search.similar(node, 1)?,
+        Kind::Recommend | Kind::Basket => search.recommend(node, 1)?,
     };
     let why = match (snapshot.in_edges(node)?.is_empty(), snapshot.stats()?.undirected) {
         _ if !unfiltered.is_empty() => "the filters leave none",
         (true, true) => "it has no edges",
-        _ if ranking == Ranking::Recommend => "it points to nothing that another node is like",
+        _ if kind == Kind::Recommend => "it points to nothing that another node is like",
         (true, false) => {
             "nothing points to this node; --reverse or --undirected may be what you want when you build"
         }

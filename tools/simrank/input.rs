@@ -5,6 +5,7 @@ use std::path::Path;
 use simrank_store::Result;
 use simrank_store::formats::{self, Changes, Input, ReadOptions, Reading};
 
+use super::titles::Labels;
 use crate::common::graph_input::{
     edge_options, is_stdin, open, splitting, text_options, with, with_endpoints,
 };
@@ -37,6 +38,11 @@ pub fn events(path: &Path, given: &EdgeOptions, like: Option<Reading>) -> Result
 pub fn names(path: &Path, encoding: Option<&str>) -> Result<Vec<(u64, String)>> {
     let options = with(ReadOptions::default(), encoding, ReadOptions::encoding);
     formats::read_numbered_names(open(path)?, &options)
+}
+
+pub fn labels(path: &Path, encoding: Option<&str>, like: Option<Reading>) -> Result<Labels> {
+    let options = like.into_iter().fold(ReadOptions::default().hashtags(true), ReadOptions::like);
+    formats::read_labels(open(path)?, &with(options, encoding, ReadOptions::encoding))
 }
 
 pub fn pairs(

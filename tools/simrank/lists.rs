@@ -1,8 +1,6 @@
 //! `similar`, `recommend` and `top`: a list for each of any number of nodes.
 
-use std::path::Path;
-
-use simrank_store::{Match, Search};
+use simrank_store::{Error, Match, Search};
 
 use super::query::{Reader, SCORE_HEADER};
 use super::query_arguments::ListQuery;
@@ -12,13 +10,14 @@ use super::{hints, input};
 use crate::common::{Outcome, note};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Ranking {
+pub enum Kind {
     Top,
     Similar,
     Recommend,
+    Basket,
 }
 
-pub fn for_each_node(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Outcome {
+pub fn for_each_node(reader: &Reader, query: &ListQuery, kind: Kind) -> Outcome {
     let (snapshot, search) = (&reader.snapshot, search(reader, query)?);
     // `--all` holds only a few hundred names at a time. It ends at one that cannot be read.
     let (k, mut unread) = (query.k, Ok(()));
@@ -26,21 +25,21 @@ pub fn for_each_node(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Ou
         true => Box::new(
             snapshot.nodes().map_while(|node| node.map_err(|error| unread = Err(error)).ok()),
         ),
-        false => Box::new(asked(reader, query, ranking)?.into_iter()),
+        false => Box::new(asked(reader, query, kind, query.fill.is_some())?.into_iter()),
     };
-    let lists: Box<dyn Iterator<Item = _>> = match ranking {
-        Ranking::Top => Box::new(search.top_each(nodes, k)),
-        Ranking::Similar => Box::new(search.similar_each(nodes, k)),
-        Ranking::Recommend => Box::new(search.recommend_each(nodes, k)),
+    let lists: Box<dyn Iterator<Item = _>> = match kind {
+        Kind::Top => Box::new(search.top_each(nodes, k)),
+        Kind::Similar => Box::new(search.similar_each(nodes, k)),
+        Kind::Recommend | Kind::Basket => Box::new(search.recommend_each(nodes, k)),
     };
-    let (mut table, mut empty_lists) = (reader.output.table(&SCORE_HEADER)?, 0);
+    let (mut table, mut empty_lists) = (reader.table(&SCORE_HEADER, &[1])?, 0);
     for (node, matches) in lists {
         let matches = matches?;
         if matches.is_empty() && query.k > 0 {
-            if query.names.is_empty() {
+            if query.names.is_empty() || !snapshot.contains(&node)? {
                 empty_lists += 1;
             } else {
-                note(hints::why_no_matches(snapshot, &node, ranking)?);
+                note(hints::why_no_matches(snapshot, &reader.unfiltered(), &node, kind)?);
             }
         }
         for Match { node: other, score, .. } in &matches {
@@ -55,10 +54,14 @@ pub fn for_each_node(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Ou
     Ok(())
 }
 
-pub fn together(reader: &Reader, query: &ListQuery) -> Outcome {
-    let matches =
-        search(reader, query)?.together(asked(reader, query, Ranking::Similar)?, query.k)?;
-    let mut table = reader.output.table(&SCORE_HEADER[1..])?;
+/// One list for all the nodes.
+pub fn for_a_set(reader: &Reader, query: &ListQuery, kind: Kind) -> Outcome {
+    let (search, nodes) = (search(reader, query)?, asked(reader, query, kind, false)?);
+    let matches = match kind {
+        Kind::Basket => search.recommend_basket(nodes, query.k)?,
+        _ => search.together(nodes, query.k)?,
+    };
+    let mut table = reader.table(&SCORE_HEADER[1..], &[0])?;
     for Match { node, score, .. } in &matches {
         table.row(&[Cell::Name(node), Cell::Score(*score)])?;
     }
@@ -69,17 +72,29 @@ pub fn together(reader: &Reader, query: &ListQuery) -> Outcome {
 }
 
 /// The names in full. They are checked first, so that a long job does not fail near its end.
-fn asked(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Outcome<Vec<String>> {
+fn asked(
+    reader: &Reader,
+    query: &ListQuery,
+    kind: Kind,
+    takes_strangers: bool,
+) -> Outcome<Vec<String>> {
     let (mut unknown, mut known) = (Unknown::new(&reader.snapshot, query.skip_unknown), Vec::new());
-    let in_full = |name: &str| match ranking {
-        Ranking::Recommend => reader.snapshot.recipient(name),
-        Ranking::Top | Ranking::Similar => reader.snapshot.full_name(name),
+    let in_full = |name: &str| {
+        let found = match kind {
+            Kind::Recommend => reader.snapshot.recipient(name),
+            Kind::Basket => reader.snapshot.item(name),
+            Kind::Top | Kind::Similar => reader.snapshot.full_name(name),
+        };
+        match found {
+            Err(Error::UnknownNode(_)) if takes_strangers => Ok(name.to_owned()),
+            found => found,
+        }
     };
     for name in &query.names {
         known.extend(unknown.check(in_full(name), || None)?);
     }
     if let Some(file) = &query.nodes {
-        for (line, name) in input::names(file, query.encoding.as_deref())? {
+        for (line, name) in input::names(file, query.showing.encoding.as_deref())? {
             known.extend(unknown.check(in_full(&name), || Some(input::place(file, line)))?);
         }
     }
@@ -88,27 +103,6 @@ fn asked(reader: &Reader, query: &ListQuery, ranking: Ranking) -> Outcome<Vec<St
 }
 
 fn search(reader: &Reader, query: &ListQuery) -> Outcome<Search<'static>> {
-    let (filters, mut search) = (&query.filters, reader.snapshot.search());
-    // A catalogue may well hold more than the graph does, but a note catches the wrong list.
-    let names = |file: &Path| -> Outcome<Vec<String>> {
-        let (mut unknown, mut names) = (Unknown::new(&reader.snapshot, true), Vec::new());
-        for (line, name) in input::names(file, query.encoding.as_deref())? {
-            if !reader.snapshot.contains(&name)? {
-                unknown.meet(&name, Some(input::place(file, line)))?;
-            }
-            names.push(name);
-        }
-        unknown.finish();
-        Ok(names)
-    };
-    if let Some(prefix) = &filters.prefix {
-        search = search.prefix(prefix);
-    }
-    if let Some(file) = &filters.among {
-        search = search.among(names(file)?);
-    }
-    if let Some(file) = &filters.except {
-        search = search.except(names(file)?);
-    }
-    Ok(if filters.unlinked { search.unlinked() } else { search })
+    let search = reader.search(&query.filters, &query.showing)?;
+    Ok(if query.fill.is_some() { search.fill_popular() } else { search })
 }

@@ -22,22 +22,26 @@ mod stats;
 mod table;
 #[cfg(test)]
 mod tests;
+mod titles;
+mod trial;
 mod unknown;
 
 use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
 
 use arguments::{Arguments, Command, FeedOptions, FormatName, NodeChange};
 use change::Committer;
 use clap::CommandFactory;
 use feed::Feed;
-use lists::Ranking;
+use lists::Kind;
 use output::Output;
 use query::Reader;
-use query_arguments::{Explain, ListQuery, StoreToRead};
-use simrank_store::Batch;
+use query_arguments::{Explain, Filters, ListQuery, Showing, StoreToRead};
+use simrank_store::{Batch, FarTimes};
 
 use crate::common::input_arguments::RepeatsName;
-use crate::common::{self, Outcome, graph_input};
+use crate::common::{self, Outcome, graph_input, note};
 
 /// Returns the exit code.
 pub fn main(arguments: Vec<OsString>) -> u8 {
@@ -61,7 +65,7 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
         Command::Pairs(_)
             | Command::Top(_)
             | Command::Column(_)
-            | Command::Recommend { .. }
+            | Command::Recommend { basket: false, .. }
             | Command::Similar { together: false, .. }
             | Command::Export { watched: false, .. }
     );
@@ -75,15 +79,23 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
     {
         return Err("`record` always adds up repeats; to set weights, use `apply`");
     }
+    let check_files = |nodes: Option<&PathBuf>, filters: &Filters, showing: &Showing| {
+        if arguments.format == Some(FormatName::Graphml) && showing.labels.is_some() {
+            return Err("GraphML takes no --labels");
+        }
+        let files = [&filters.among, &filters.except, &showing.labels];
+        graph_input::check_one_stdin(files.into_iter().flatten().chain(nodes))
+    };
     match &arguments.command {
         Command::Build { graph, .. } | Command::Estimate { graph } => graph.check_usage(),
         Command::Sync { edges, .. } | Command::Inspect { edges, .. } => {
             graph_input::check_one_stdin(edges)
         }
         Command::Top(query) | Command::Similar { query, .. } | Command::Recommend { query, .. } => {
-            let files = [&query.nodes, &query.filters.among, &query.filters.except];
-            graph_input::check_one_stdin(files.into_iter().flatten())
+            check_files(query.nodes.as_ref(), &query.filters, &query.showing)
         }
+        Command::Pairs(query) => check_files(None, &query.filters, &query.showing),
+        Command::Column(query) => check_files(None, &Filters::default(), &query.showing),
         _ => Ok(()),
     }
 }
@@ -92,7 +104,8 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
     let (output, options) = (Output::new(format, raw_names), common::with_progress(threads));
     let committer = |store, commit| Committer::open(store, options.clone(), commit, output);
     let reader = |store: &StoreToRead| Reader::open(store, options.clone(), output);
-    let list_reader = |query: &ListQuery| Outcome::Ok(reader(&query.store)?.exact(query.exact));
+    let list_reader =
+        |query: &ListQuery| reader(&query.store)?.exact(query.exact).showing(&query.showing);
     let change_nodes = |NodeChange { store, nodes, commit },
                         change: for<'a> fn(&'a mut Batch, &str) -> &'a mut Batch,
                         unchanged| {
@@ -122,6 +135,15 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         }
         Command::RemoveNode(change) => {
             change_nodes(change, Batch::remove_node, "there is no such node")
+        }
+        Command::Merge { store, from, into, commit } => {
+            let mut committer = committer(store, commit)?;
+            let snapshot = committer.snapshot()?;
+            let merging = snapshot.merging(&from, &into);
+            let mut batch = merging.map_err(|error| hints::with_near_names(error, &snapshot))?;
+            // The store has accepted these times before.
+            committer.far_times = FarTimes::Accept;
+            committer.commit_once(&mut batch, "those are the same node")
         }
         Command::Watch(change) => {
             change_nodes(change, Batch::watch, "that node is watched already")
@@ -159,26 +181,49 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         Command::Similar { query, together, within } => {
             let reader = list_reader(&query)?.normalised(&within)?;
             match together {
-                true => lists::together(&reader, &query),
-                false => lists::for_each_node(&reader, &query, Ranking::Similar),
+                true => lists::for_a_set(&reader, &query, Kind::Similar),
+                false => lists::for_each_node(&reader, &query, Kind::Similar),
             }
         }
-        Command::Recommend { query, within } => {
-            let reader = list_reader(&query)?.normalised(&within)?;
-            lists::for_each_node(&reader, &query, Ranking::Recommend)
+        Command::Recommend { query, basket, ranked_by, within } => {
+            let reader = list_reader(&query)?.normalised(&within)?.ranked_by(&ranked_by);
+            match basket {
+                true => lists::for_a_set(&reader, &query, Kind::Basket)?,
+                false => lists::for_each_node(&reader, &query, Kind::Recommend)?,
+            }
+            if ranked_by.ranking.or(reader.stats.ranking).is_none() && io::stdout().is_terminal() {
+                note(
+                    "hint: `simrank tune STORE` finds a better ranking for your data, and stores it",
+                );
+            }
+            Ok(())
         }
-        Command::Top(query) => lists::for_each_node(&list_reader(&query)?, &query, Ranking::Top),
+        Command::Evaluate(given) => trial::evaluate(&given, options, output),
+        Command::Tune { dry_run, trial } => trial::tune(&trial, dry_run, options, output),
+        Command::Top(query) => lists::for_each_node(&list_reader(&query)?, &query, Kind::Top),
         Command::Score(query) => {
             reader(&query.store)?.exact(query.exact).scaled(&query.scale)?.score(&query)
         }
-        Command::Column(query) => reader(&query.store)?.exact(query.exact).columns(&query.nodes),
-        Command::Pairs(query) => {
-            reader(&query.store)?.scaled(&query.scale)?.pairs(query.min, query.k)
+        Command::Column(query) => {
+            reader(&query.store)?.exact(query.exact).showing(&query.showing)?.columns(&query.nodes)
         }
-        Command::Explain(Explain { store, a, b, recommendation, k, within }) => {
+        Command::Pairs(query) => {
+            reader(&query.store)?.scaled(&query.scale)?.showing(&query.showing)?.pairs(&query)
+        }
+        Command::Explain(Explain {
+            store,
+            a,
+            b,
+            recommendation,
+            k,
+            within,
+            ranked_by,
+            showing,
+        }) => {
+            let reader = reader(&store)?.showing(&showing)?.ranked_by(&ranked_by);
             match recommendation {
-                true => explain::recommendation(&reader(&store)?.normalised(&within)?, &a, &b, k),
-                false => explain::score(&reader(&store)?, &a, &b, k),
+                true => explain::recommendation(&reader.normalised(&within)?, &a, &b, k),
+                false => explain::score(&reader, &a, &b, k),
             }
         }
         Command::Export { store, edges, watched, names, .. } => {

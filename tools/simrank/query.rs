@@ -3,11 +3,14 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use simrank_store::{Options, Pair, Result, Snapshot, Stats, Store};
+use simrank_store::{Options, Pair, Ranking, Result, Search, Snapshot, Stats, Store};
 
 use super::output::Output;
-use super::query_arguments::{Scale, Score, StoreToRead, Within};
+use super::query_arguments::{
+    Filters, Pairs, RankedBy, Scale, Score, Showing, StoreToRead, Within,
+};
 use super::table::{Cell, Format, score_text};
+use super::titles::{Labels, Titled};
 use super::unknown::Unknown;
 use super::{hints, input};
 use crate::common::{Outcome, note};
@@ -23,6 +26,8 @@ pub struct Reader {
     pub stats: Stats,
     pub output: Output,
     normalised: bool,
+    ranking: Option<Ranking>,
+    pub labels: Option<Labels>,
 }
 
 impl Reader {
@@ -31,7 +36,7 @@ impl Reader {
         let snapshot = if asked.latest { store.latest()? } else { store.snapshot() };
         let stats = snapshot.stats()?;
         let output = output.for_tolerance(stats.tolerance);
-        Ok(Self { store, snapshot, stats, output, normalised: false })
+        Ok(Self { store, snapshot, stats, output, normalised: false, ranking: None, labels: None })
     }
 
     pub fn exact(self, exact: bool) -> Self {
@@ -49,6 +54,51 @@ impl Reader {
 
     pub fn scaled(self, scale: &Scale) -> Outcome<Self> {
         if scale.normalised { self.normalised(&scale.within) } else { Ok(self) }
+    }
+
+    pub fn ranked_by(self, &RankedBy { ranking }: &RankedBy) -> Self {
+        Self { ranking, ..self }
+    }
+
+    pub fn showing(self, Showing { labels, encoding }: &Showing) -> Outcome<Self> {
+        let read = |file| input::labels(file, encoding.as_deref(), self.snapshot.reading()?);
+        Ok(Self { labels: labels.as_deref().map(read).transpose()?, ..self })
+    }
+
+    /// The names in the columns at `named` get their titles.
+    pub fn table<'a>(&'a self, header: &[&str], named: &'a [usize]) -> io::Result<Titled<'a>> {
+        Titled::new(self.output, header, named, self.labels.as_ref())
+    }
+
+    pub fn unfiltered(&self) -> Search<'static> {
+        self.ranking.into_iter().fold(self.snapshot.search(), Search::ranking)
+    }
+
+    pub fn search(&self, filters: &Filters, showing: &Showing) -> Outcome<Search<'static>> {
+        // A catalogue may well hold more than the graph does, but a note catches the wrong list.
+        let names = |file: &Path| -> Outcome<Vec<String>> {
+            let (mut unknown, mut names) = (Unknown::new(&self.snapshot, true), Vec::new());
+            for (line, name) in input::names(file, showing.encoding.as_deref())? {
+                if !self.snapshot.contains(&name)? {
+                    unknown.meet(&name, Some(input::place(file, line)))?;
+                }
+                names.push(name);
+            }
+            unknown.finish();
+            Ok(names)
+        };
+        let mut search = self.unfiltered().min(filters.min.unwrap_or(0.0));
+        search = search.min_degree(filters.min_degree).min_shared(filters.min_shared);
+        if let Some(prefix) = &filters.prefix {
+            search = search.prefix(prefix);
+        }
+        if let Some(file) = &filters.among {
+            search = search.among(names(file)?);
+        }
+        if let Some(file) = &filters.except {
+            search = search.except(names(file)?);
+        }
+        Ok(if filters.unlinked { search.unlinked() } else { search })
     }
 
     fn score_of(&self, a: &str, b: &str) -> Result<f64> {
@@ -98,7 +148,7 @@ impl Reader {
         let nodes = self.with_hints(
             nodes.iter().map(|node| self.snapshot.full_name(node)).collect::<Result<Vec<_>>>(),
         )?;
-        let mut table = self.output.table(&SCORE_HEADER)?;
+        let mut table = self.table(&SCORE_HEADER, &[1])?;
         for node in &nodes {
             for found in self.snapshot.column(node)? {
                 table.row(&[
@@ -111,13 +161,14 @@ impl Reader {
         Ok(table.finish()?)
     }
 
-    pub fn pairs(&self, min: Option<f64>, k: Option<usize>) -> Outcome {
-        let screenful = (self.output.format == Format::Table && min.is_none() && k.is_none())
-            .then_some(SCREENFUL);
-        let (min, limit) = (min.unwrap_or(0.0), k.or(screenful));
+    pub fn pairs(&self, Pairs { k, filters, showing, .. }: &Pairs) -> Outcome {
+        let screenful =
+            (self.output.format == Format::Table && filters.min.is_none() && k.is_none())
+                .then_some(SCREENFUL);
+        let (search, limit) = (self.search(filters, showing)?, k.or(screenful));
         let pairs: Box<dyn Iterator<Item = Result<Pair>>> = match self.normalised {
-            true => Box::new(self.snapshot.normalised_pairs(min, limit)?),
-            false => Box::new(self.snapshot.pairs(min, limit)?),
+            true => Box::new(search.normalised_pairs(0.0, limit)?),
+            false => Box::new(search.pairs(0.0, limit)?),
         };
         let (header, format) = match self.output.format {
             // Gephi imports an edge table by these names.
@@ -125,7 +176,8 @@ impl Reader {
             Format::GraphMl { .. } => (PAIR_HEADER, Format::GraphMl { undirected: true }),
             format => (PAIR_HEADER, format),
         };
-        let (mut table, mut listed) = (Output { format, ..self.output }.table(&header)?, 0);
+        let (output, mut listed) = (Output { format, ..self.output }, 0);
+        let mut table = Titled::new(output, &header, &[0, 1], self.labels.as_ref())?;
         for pair in pairs {
             let pair = pair?;
             table.row(&[Cell::Name(&pair.a), Cell::Name(&pair.b), Cell::Score(pair.score)])?;

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::{ArgGroup, Args};
+use clap::{ArgGroup, Args, ValueEnum};
+use simrank_store::Ranking;
 
 use crate::common::input_arguments::{Endpoints, Splitting};
 
@@ -24,6 +25,8 @@ pub struct NodeQuery {
     /// Compute from the graph, not from stored scores
     #[arg(long)]
     pub exact: bool,
+    #[command(flatten)]
+    pub showing: Showing,
 }
 
 #[derive(Args)]
@@ -48,14 +51,39 @@ pub struct ListQuery {
     /// Compute from the graph, not from stored scores
     #[arg(long)]
     pub exact: bool,
-    /// That of the files of names, such as windows-1252 [default: UTF-8 or UTF-16]
-    #[arg(long, value_name = "NAME")]
-    pub encoding: Option<String>,
+    /// Fill a short list at a score of 0, also for a node that the store lacks
+    #[arg(long, value_name = "WITH")]
+    pub fill: Option<Fill>,
+    #[command(flatten)]
+    pub showing: Showing,
     #[command(flatten)]
     pub filters: Filters,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Fill {
+    /// The nodes with the most in-edges
+    Popular,
+}
+
 #[derive(Args)]
+pub struct Showing {
+    /// Show titles from this table of ids and titles
+    #[arg(long, value_name = "FILE")]
+    pub labels: Option<PathBuf>,
+    /// That of the files of names and titles, such as windows-1252 [default: UTF-8 or UTF-16]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+}
+
+#[derive(Args)]
+pub struct RankedBy {
+    /// votes or mean [default: the store's]
+    #[arg(long, value_name = "NAME")]
+    pub ranking: Option<Ranking>,
+}
+
+#[derive(Args, Default)]
 pub struct Filters {
     /// List only names that start with this
     #[arg(long, value_name = "TEXT", help_heading = "Filters")]
@@ -69,6 +97,15 @@ pub struct Filters {
     /// Leave out nodes that have an edge to or from the asked one
     #[arg(long, help_heading = "Filters")]
     pub unlinked: bool,
+    /// List only scores of at least this
+    #[arg(long, value_name = "SCORE", help_heading = "Filters")]
+    pub min: Option<f64>,
+    /// List only nodes with at least N in-edges
+    #[arg(long, default_value_t = 0, value_name = "N", help_heading = "Filters")]
+    pub min_degree: usize,
+    /// List only nodes that have at least N in-neighbours in common with the asked ones
+    #[arg(long, default_value_t = 0, value_name = "N", help_heading = "Filters")]
+    pub min_shared: usize,
 }
 
 #[derive(Args)]
@@ -117,18 +154,20 @@ pub struct Score {
 pub struct Pairs {
     #[command(flatten)]
     pub store: StoreToRead,
-    /// Only pairs that score at least this
-    #[arg(long, value_name = "SCORE")]
-    pub min: Option<f64>,
     /// Only the best N [default: all; 20 on a terminal without --min]
     #[arg(short, value_name = "N")]
     pub k: Option<usize>,
     #[command(flatten)]
     pub scale: Scale,
+    #[command(flatten)]
+    pub showing: Showing,
+    #[command(flatten)]
+    pub filters: Filters,
 }
 
 #[derive(Args)]
 #[command(mut_arg("within", |within| within.requires("recommendation")))]
+#[command(mut_arg("ranking", |ranking| ranking.requires("recommendation")))]
 pub struct Explain {
     #[command(flatten)]
     pub store: StoreToRead,
@@ -142,4 +181,8 @@ pub struct Explain {
     pub k: Option<usize>,
     #[command(flatten)]
     pub within: Within,
+    #[command(flatten)]
+    pub ranked_by: RankedBy,
+    #[command(flatten)]
+    pub showing: Showing,
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::json;
 use simrank_store::formats::Column;
-use simrank_store::{Error, Repeats};
+use simrank_store::{Error, Ranking, Repeats};
 
 use super::query::Reader;
 use crate::common::Outcome;
@@ -46,6 +46,8 @@ pub fn print(Reader { store, snapshot, stats, output, .. }: &Reader) -> Outcome 
         "input_format": reading.and_then(|reading| reading.format).map(|format| format.to_string()),
         "time_format": reading.map(|reading| &reading.time_format),
         "measure": stats.measure.to_string(),
+        "ranking": stats.ranking.unwrap_or_default().to_string(),
+        "votes": (stats.ranking == Some(Ranking::Votes)).then(|| stats.votes.to_string()),
     }))?)
 }
 

@@ -33,6 +33,8 @@ pub enum Cell<'a> {
     Score(f64),
     /// A whole number.
     Count(u64),
+    /// Empty, or null in JSON.
+    Missing,
 }
 
 /// A table being written. It buffers, so call [`Table::finish`] to see every error.
@@ -98,6 +100,8 @@ impl<W: Write> Table<W> {
                 }
                 (Cell::Score(score), _) => write_score(out, score, self.decimals)?,
                 (Cell::Count(count), _) => write!(out, "{count}")?,
+                (Cell::Missing, Format::Json) => out.write_all(b"null")?,
+                (Cell::Missing, _) => {}
             }
         }
         out.write_all(close)
@@ -126,6 +130,7 @@ impl<W: Write> Table<W> {
             Cell::Name(name) => name.to_owned(),
             Cell::Score(score) => score_text(score, self.decimals),
             Cell::Count(count) => count.to_string(),
+            Cell::Missing => String::new(),
         };
         self.held.push(cells.iter().map(text).collect());
         if self.held.len() > SIZING_ROWS || !self.widths.is_empty() {
@@ -149,7 +154,8 @@ impl<W: Write> Table<W> {
         for row in self.held.drain(..) {
             // Padding is written before the next cell, so that no line ends in spaces.
             let mut padding = 0;
-            for (text, width) in row.iter().zip(&self.widths) {
+            let used = row.iter().rposition(|text| !text.is_empty()).map_or(0, |last| last + 1);
+            for (text, width) in row[..used].iter().zip(&self.widths) {
                 write!(self.out, "{:padding$}{text}", "")?;
                 padding = width.saturating_sub(text.width()) + 2;
             }

@@ -35,7 +35,7 @@ from ._errors import (
     UnknownNodeError,
     UnrepairableError,
 )
-from ._feeds import read_changes, read_events, read_names, read_pairs
+from ._feeds import read_changes, read_events, read_labels, read_names, read_pairs
 from ._input import EdgeList, read_edges
 from ._native import VERSION
 from ._options import Node
@@ -47,11 +47,13 @@ from ._results import (
     Compaction,
     Edge,
     Estimate,
+    Evaluation,
     Match,
     Missed,
     Move,
     NamedMatrix,
     Pair,
+    Quality,
     QueuedBatch,
     Reason,
     Repair,
@@ -59,7 +61,9 @@ from ._results import (
     Share,
     Stats,
     Summary,
+    Tuning,
     Verification,
+    Votes,
 )
 from ._store import Store
 from ._subscription import Subscription
@@ -81,6 +85,7 @@ __all__ = [
     "EdgeList",
     "Error",
     "Estimate",
+    "Evaluation",
     "ForkError",
     "InputError",
     "InvalidError",
@@ -96,6 +101,7 @@ __all__ = [
     "OccupiedError",
     "Pair",
     "PoisonedError",
+    "Quality",
     "QueueFullError",
     "QueueStoppedError",
     "QueuedBatch",
@@ -111,13 +117,16 @@ __all__ = [
     "Subscription",
     "Summary",
     "TooLargeError",
+    "Tuning",
     "UnknownNodeError",
     "UnrepairableError",
     "Verification",
+    "Votes",
     "distributed",
     "read_changes",
     "read_edges",
     "read_events",
+    "read_labels",
     "read_names",
     "read_pairs",
 ]

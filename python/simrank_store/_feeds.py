@@ -1,4 +1,4 @@
-"""Files of changes, events, names and pairs."""
+"""Files of changes, events, names, titles and pairs."""
 
 import os
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from typing import IO, Any, Unpack
 from . import _native
 from ._errors import warn
 from ._input import source_of
-from ._options import Path, ReadOptions, checked
+from ._options import Node, Path, ReadOptions, checked
 from ._reader import Reader
 from ._results import Change, change_of
 
@@ -35,6 +35,14 @@ def read_events(
 def read_names(file: File, **options: Unpack[ReadOptions]) -> list[str]:
     """Read one name a line."""
     return _native.read_names(source_of(file), checked(ReadOptions, options))
+
+
+def read_labels(
+    file: File, *, like: Reader | None = None, **options: Unpack[ReadOptions]
+) -> dict[Node, str]:
+    """Read a table of ids and titles. With a store as `like`, the keys are that store's nodes."""
+    reader = like._reader if like is not None else None
+    return dict(_native.read_labels(source_of(file), checked(ReadOptions, options), reader))
 
 
 def read_pairs(file: File, **options: Unpack[ReadOptions]) -> list[tuple[str, str]]:

@@ -17,6 +17,7 @@ Progress = bool | Callable[[int, int], object] | None
 Source = str | tuple[str, Callable[[int], Any]]
 # Names, and the three arrays of a frame or of a sparse matrix.
 Buffers = tuple[list[Node], bytearray, bytearray, bytearray]
+RankingName = Literal["mean", "votes"]
 FrameLibrary = Literal["pandas", "polars", "pyarrow"]
 
 
@@ -50,6 +51,7 @@ class ReadOptions(TypedDict, total=False):
 
 class _Common(TypedDict, total=False):
     measure: Literal["linear", "jeh-widom"] | None
+    ranking: RankingName | None
     damping: float | None
     tolerance: float | None
     window: Span | None
@@ -90,7 +92,7 @@ class CommitOptions(FarTimeOptions, total=False):
     prune: bool
 
 
-class SearchOptions(TypedDict, total=False):
+class PairOptions(TypedDict, total=False):
     """Filters, which apply before a list is cut at k, and the accuracy."""
 
     prefix: str | None
@@ -98,8 +100,19 @@ class SearchOptions(TypedDict, total=False):
     except_: Iterable[Node] | None
     unlinked: bool
     filter: Callable[[Any], object] | None
+    min_degree: int
+    min_shared: int
     exact: bool
     within: float | None
+
+
+class SearchOptions(PairOptions, total=False):
+    """The same for a list of matches, and how it is ranked and filled."""
+
+    min: float | None
+    ranking: RankingName | None
+    fill: Literal["popular"] | None
+    skip_unknown: bool
 
 
 def only(kind: type, options: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,8 +8,17 @@ from . import _frames, _native
 from ._batch import Batch, batch_of
 from ._handle import Handle
 from ._input import read_edges
-from ._options import Buffers, FrameLibrary, Node, ReadOptions, SearchOptions, checked
-from ._results import Edge, Match, NamedMatrix, Pair, Reason, Share, Stats, time_of
+from ._options import (
+    Buffers,
+    FrameLibrary,
+    Node,
+    PairOptions,
+    RankingName,
+    ReadOptions,
+    SearchOptions,
+    checked,
+)
+from ._results import Edge, Match, NamedMatrix, Pair, Reason, Share, Stats, Votes, time_of
 from ._rows import Rows
 
 T = TypeVar("T")
@@ -39,6 +48,11 @@ class Reader:
         - `prefix`, `among`, `except_`, `filter`: keep the nodes that start with a text, that are
           or are not in a list, or for which a function is true
         - `unlinked`: leave out nodes with an edge to or from the asked one
+        - `min`, `min_degree`, `min_shared`: keep the nodes with that score, that many in-edges,
+          or that many in-neighbours in common with the asked ones
+        - `ranking`: "votes" or "mean", for recommendations; by default the store's
+        - `fill`: "popular" fills a short list at a score of 0, also for an unknown node
+        - `skip_unknown`: pass over the names in a set or basket that the store lacks
         - `exact`: compute from the graph, instead of reading stored scores
         - `within`: the most that a normalised score may be off, 0.05 by default
         """
@@ -53,8 +67,17 @@ class Reader:
         return list(map(_match, self._ask(self._narrow(options).matches, "similar", node, k)))
 
     def recommend(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
-        """`together` over the nodes that this one points to, such as a user's films."""
+        """New targets for a node, such as films for a user, by the store's ranking."""
         return list(map(_match, self._ask(self._narrow(options).matches, "recommend", node, k)))
+
+    def recommend_basket(
+        self,
+        items: Iterable[Node] | Mapping[Node, float],
+        k: int = 10,
+        **options: Unpack[SearchOptions],
+    ) -> list[Match]:
+        """`recommend` for a visitor who is not in the store. A mapping gives the items weights."""
+        return list(map(_match, self._ask(self._narrow(options).together, items, k, True)))
 
     def together(
         self,
@@ -66,7 +89,7 @@ class Reader:
 
         A mapping gives each node a positive weight in that mean.
         """
-        return list(map(_match, self._ask(self._narrow(options).together, nodes, k)))
+        return list(map(_match, self._ask(self._narrow(options).together, nodes, k, False)))
 
     def top(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
         """The `k` best by plain SimRank, which favours nodes with few in-edges."""
@@ -90,15 +113,24 @@ class Reader:
         """The shared ancestors behind a plain score, largest share first."""
         return list(map(Share._make, self._run(lambda: self._reader.explain(a, b))))
 
-    def explain_recommendation(self, node: Node, other: Node) -> list[Reason]:
+    def explain_recommendation(
+        self, node: Node, other: Node, *, ranking: RankingName | None = None
+    ) -> list[Reason]:
         """Which of the items that `node` points to speak for recommending `other`."""
-        return list(map(Reason._make, self._ask(self._reader.reasons, node, other)))
+        reasons = self._narrow({"ranking": ranking}).reasons
+        return list(map(Reason._make, self._ask(reasons, node, other)))
 
     def pairs(
-        self, k: int | None = None, *, min: float = 0, normalised: bool = False
+        self,
+        k: int | None = None,
+        *,
+        min: float = 0,
+        normalised: bool = False,
+        **options: Unpack[PairOptions],
     ) -> Iterator[Pair]:
-        """The best stored pairs that score at least `min`, each once."""
-        return self._rows(Pair._make, lambda: self._reader.pairs(min, k, normalised))
+        """The best stored pairs that score at least `min`, each once. Both nodes pass the filters."""
+        reader = self._reader.narrow(checked(PairOptions, options))
+        return self._rows(Pair._make, lambda: reader.pairs(min, k, normalised))
 
     def edges(self) -> Iterator[Edge]:
         """Every directed edge, grouped by target. An undirected store gives both directions."""
@@ -173,11 +205,11 @@ class Reader:
         min: float = 0,
         normalised: bool = False,
         library: FrameLibrary = "pandas",
+        **options: Unpack[PairOptions],
     ) -> Any:
         """`pairs` as a frame of a, b and score."""
-        return self._frame(
-            library, "a b score", lambda: self._reader.pairs(min, k, normalised).rest()
-        )
+        reader = self._reader.narrow(checked(PairOptions, options))
+        return self._frame(library, "a b score", lambda: reader.pairs(min, k, normalised).rest())
 
     def edges_frame(self, *, library: FrameLibrary = "pandas") -> Any:
         """`edges` as a frame of source, target and weight."""
@@ -203,7 +235,9 @@ class Reader:
     def stats(self) -> Stats:
         """Counts and settings."""
         fields = self._reader.stats()
-        return Stats(**{**fields, "clock": time_of(fields["clock"])})
+        return Stats(
+            **fields | {"clock": time_of(fields["clock"]), "votes": Votes(**fields["votes"])}
+        )
 
     def reading(self) -> dict[str, Any] | None:
         """How the store's edges were read, as options of `read_edges`."""
@@ -217,6 +251,10 @@ class Reader:
         """The batch that `Store.sync` would commit, for a dry run or to give a cursor."""
         wanted = read_edges(edges, like=self, **options)._native
         return batch_of(self._run(lambda: self._reader.changes_to(wanted)))
+
+    def merging(self, node: Node, into: Node) -> Batch:
+        """The batch that `Store.merge` would commit, for a dry run or to give a cursor."""
+        return batch_of(self._run(lambda: self._reader.merging(node, into)))
 
     def pruning(self) -> Batch:
         """The batch that `Store.prune` would commit."""

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from ._options import Node
+from ._options import Node, RankingName
 
 
 class Match(NamedTuple):
@@ -104,6 +104,49 @@ class Missed:
 
 
 @dataclass(frozen=True)
+class Votes:
+    """The settings of the ranking by votes, which `Store.tune` chooses."""
+
+    voters: int
+    shared_discount: float
+    voter_discount: float
+    sharpness: float
+    popularity_discount: float
+    crowd_discount: float
+
+
+class Quality(NamedTuple):
+    """How well one method's lists find hidden edges. "Few" are askers with five items or fewer."""
+
+    method: str
+    recall: float
+    ndcg: float
+    precision: float
+    coverage: float
+    few_recall: float | None
+    few_ndcg: float | None
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The store's own ranking comes first. Strangers have test edges, and none in the store."""
+
+    methods: list[Quality]
+    askers: int
+    strangers: int
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The chosen ranking, the best settings for votes, and the lists' quality before and after."""
+
+    ranking: RankingName
+    votes: Votes
+    before: Quality
+    after: Quality
+
+
+@dataclass(frozen=True)
 class Stats:
     """A store's size and settings at one commit."""
 
@@ -124,6 +167,8 @@ class Stats:
     events_dropped: int
     format_version: int
     measure: Literal["linear", "jeh-widom"] = "linear"
+    ranking: RankingName = "mean"
+    votes: Votes | None = None
 
 
 @dataclass(frozen=True)

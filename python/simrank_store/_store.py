@@ -29,10 +29,14 @@ from ._results import (
     Commit,
     Compaction,
     Estimate,
+    Evaluation,
+    Quality,
     QueuedBatch,
     Repair,
     Restoration,
+    Tuning,
     Verification,
+    Votes,
     change_of,
     commit_of,
     time_of,
@@ -66,6 +70,7 @@ class Store(Reader):
         - `measure`: "linear" by default, or "jeh-widom" for the SimRank of networkx
         - `damping`: how much less each step back counts, 0.6 by default
         - `tolerance`: the most that any score may be off, 1e-4 by default
+        - `ranking`: how `recommend` ranks, "mean" by default or "votes"; see `tune`
         - `window`, `half_life`: let events expire or fade, as in "30d"; they need times
         - `prune`: remove nodes as they lose their last edge
         - `on_demand`: keep no columns, and compute every answer from the graph
@@ -250,6 +255,41 @@ class Store(Reader):
     def prune(self) -> Commit:
         """Remove every node that has no edges and is not watched."""
         return self._commit(self._store.prune)
+
+    def merge(self, node: Node, into: Node) -> Commit:
+        """Move a node's edges and live events to another, and remove it. A new `into` renames it."""
+        return self._commit(lambda: self._store.merge(node, into))
+
+    def evaluate(
+        self, test: object = None, k: int = 10, *, sample: int | None = None, seed: int = 0
+    ) -> Evaluation:
+        """Compare the store's recommendations with other methods'. It changes nothing.
+
+        It hides a fifth of the edges of `sample` nodes, 3,000 by default, and counts how many their
+        lists of `k` find. With `test` edges, which are read as the store's own were, it hides none
+        and looks for those.
+        """
+        trial = self._test_edges(test), k, sample, seed
+        found = self._run(lambda: self._store.evaluate(trial))
+        return Evaluation(**found | {"methods": [Quality(**it) for it in found["methods"]]})
+
+    def tune(
+        self,
+        test: object = None,
+        k: int = 10,
+        *,
+        sample: int | None = None,
+        seed: int = 0,
+        dry_run: bool = False,
+    ) -> Tuning:
+        """Search for the ranking that does best in `evaluate`, and store it."""
+        trial = self._test_edges(test), k, sample, seed
+        found = self._run(lambda: self._store.tune(trial, dry_run))
+        before, after = Quality(**found["before"]), Quality(**found["after"])
+        return Tuning(found["ranking"], Votes(**found["votes"]), before, after)
+
+    def _test_edges(self, test: object) -> _native.EdgeList | None:
+        return None if test is None else read_edges(test, like=self)._native
 
     def flush(self) -> None:
         """Wait until what was written with `no_sync` is on disk."""

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyTuple};
 use simrank_store::sprs::CsVecView;
-use simrank_store::{Edge, Interrupt, Matrices, Pair, Result, Snapshot};
+use simrank_store::{Edge, Interrupt, Matrices, Pair, Result, Search, Snapshot};
 
 use crate::cells::Id;
 use crate::failure::Outcome;
@@ -17,16 +17,11 @@ use crate::session::{Held, Session, lock};
 /// Two names, and a score or a weight.
 pub type Rows = Box<dyn Iterator<Item = Result<(String, String, f64)>> + Send>;
 
-pub fn pairs(
-    snapshot: &Snapshot,
-    min: f64,
-    limit: Option<usize>,
-    normalised: bool,
-) -> Result<Rows> {
+pub fn pairs(search: &Search, min: f64, limit: Option<usize>, normalised: bool) -> Result<Rows> {
     let row = |pair: Result<Pair>| pair.map(|Pair { a, b, score, .. }| (a, b, score));
     Ok(match normalised {
-        true => Box::new(snapshot.normalised_pairs(min, limit)?.map(row)),
-        false => Box::new(snapshot.pairs(min, limit)?.map(row)),
+        true => Box::new(search.normalised_pairs(min, limit)?.map(row)),
+        false => Box::new(search.pairs(min, limit)?.map(row)),
     })
 }
 

@@ -91,6 +91,19 @@ pub fn read_names(source: &Bound<PyAny>, options: &Bound<PyDict>) -> Outcome<Vec
 }
 
 #[pyfunction]
+pub fn read_labels(
+    source: &Bound<PyAny>,
+    options: &Bound<PyDict>,
+    like: Option<&Reader>,
+) -> Outcome<Vec<(Id, String)>> {
+    let (keywords, like) = (Keywords(options), reading_of(like)?);
+    let are_integers = has_integer_ids(like.as_ref()) || keywords.flag("integer_ids")?;
+    let (input, options) = (input(source)?, keywords.read_options(like)?);
+    let labels = source.py().detach(|| formats::read_labels(input, &options))?;
+    Ok(labels.into_iter().map(|(name, title)| (Id::new(name, are_integers), title)).collect())
+}
+
+#[pyfunction]
 pub fn read_pairs(
     source: &Bound<PyAny>,
     options: &Bound<PyDict>,

@@ -63,6 +63,9 @@ impl<'py> Keywords<'_, 'py> {
         if let Some(measure) = self.get::<String>("measure")? {
             options = options.measure(measure.parse()?);
         }
+        if let Some(ranking) = self.get::<String>("ranking")? {
+            options = options.ranking(ranking.parse()?);
+        }
         if let Some(span) = self.get::<String>("window")? {
             options = options.window(parse_span(&span)?);
         }

@@ -18,6 +18,7 @@ mod records;
 mod session;
 mod split;
 mod store;
+mod trial;
 mod wording;
 
 use std::ffi::OsString;
@@ -43,7 +44,7 @@ mod _native {
     use super::{
         batch::Batch,
         bulk::Listing,
-        feeds::{Feed, read_names, read_pairs},
+        feeds::{Feed, read_labels, read_names, read_pairs},
         in_memory::InMemory,
         input::{EdgeList, Table, read_files},
         jobs::{Job, Meter},

@@ -6,11 +6,11 @@ use foldhash::HashSet;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyMapping};
 use pyo3::{PyTraverseError, PyVisit};
-use simrank_store::{Edge, Error, Interrupt, Match, Reason, Search, Share, Snapshot};
+use simrank_store::{Edge, Error, Interrupt, Match, Ranking, Reason, Search, Share, Snapshot};
 
 use crate::batch::Batch;
-use crate::bulk::{Columns, Listing, Rows, SparseRows};
-use crate::cells::{Id, name, names, wrong_type};
+use crate::bulk::{Columns, Listing, SparseRows};
+use crate::cells::{Id, name, names, typed_name, wrong_type};
 use crate::failure::{Failure, Outcome};
 use crate::input::EdgeList;
 use crate::jobs::Meter;
@@ -25,6 +25,13 @@ type NameTest = Arc<dyn Fn(&str) -> bool + Send + Sync>;
 enum Filter {
     Including(NameTest),
     Excluding(NameTest),
+    Unlinked,
+    Min(f64),
+    MinDegree(usize),
+    MinShared(usize),
+    Ranking(Ranking),
+    FillPopular,
+    SkipUnknown,
 }
 
 type Matches = Result<Vec<Match>, Error>;
@@ -36,7 +43,6 @@ pub struct Reader {
     pinned: Option<Arc<Held<Snapshot>>>,
     exact: bool,
     within: Option<f64>,
-    unlinked: bool,
     filters: Vec<Filter>,
     /// Each reader has references of its own, so that Python's collector can count them.
     functions: Vec<Py<PyAny>>,
@@ -49,7 +55,6 @@ impl Reader {
             pinned: None,
             exact: false,
             within: None,
-            unlinked: false,
             filters: Vec::new(),
             functions: Vec::new(),
         }
@@ -103,12 +108,18 @@ impl Reader {
             has_failed() || call(keep, name).map_err(|first| _ = failure.set(first)).unwrap_or(true)
         };
         let found = self.read(py, |snapshot| {
-            let mut search =
-                if self.unlinked { snapshot.search().unlinked() } else { snapshot.search() };
+            let mut search = snapshot.search();
             for filter in &self.filters {
                 search = match filter {
                     Filter::Including(knows) => search.including(&**knows),
                     Filter::Excluding(knows) => search.excluding(&**knows),
+                    Filter::Unlinked => search.unlinked(),
+                    Filter::Min(score) => search.min(*score),
+                    Filter::MinDegree(edges) => search.min_degree(*edges),
+                    Filter::MinShared(sources) => search.min_shared(*sources),
+                    Filter::Ranking(ranking) => search.ranking(*ranking),
+                    Filter::FillPopular => search.fill_popular(),
+                    Filter::SkipUnknown => search.skip_unknown(),
                 };
             }
             for keep in &self.functions {
@@ -129,22 +140,19 @@ impl Reader {
         nodes: Vec<String>,
         full_name: impl Fn(&str) -> Result<String, Error>,
     ) -> Result<Vec<String>, Error> {
+        // Whether a name may be unknown is for the query to say.
+        let in_full = |node: String| match full_name(&node) {
+            Err(Error::UnknownNode(_)) => Ok(node),
+            found => found,
+        };
         match self.session.is_bipartite() {
-            true => nodes.iter().map(|node| full_name(node)).collect(),
+            true => nodes.into_iter().map(in_full).collect(),
             false => Ok(nodes),
         }
     }
 
     fn typed(&self, found: Vec<Match>) -> Vec<(Id, f64)> {
         found.into_iter().map(|Match { node, score, .. }| (self.id(node), score)).collect()
-    }
-
-    fn listing(
-        &self,
-        py: Python,
-        rows: impl FnOnce(Snapshot) -> Result<Rows, Error> + Send,
-    ) -> Outcome<Listing> {
-        py.detach(|| self.with(|snapshot| Listing::new(&self.session, rows(snapshot)?)))
     }
 }
 
@@ -199,7 +207,21 @@ impl Reader {
     fn narrow(&self, options: &Bound<PyDict>) -> Outcome<Self> {
         let (keywords, mut reader) = (Keywords(options), self.copy(options.py()));
         reader.exact |= keywords.flag("exact")?;
-        reader.unlinked |= keywords.flag("unlinked")?;
+        reader.filters.extend(keywords.flag("unlinked")?.then_some(Filter::Unlinked));
+        reader.filters.extend(keywords.flag("skip_unknown")?.then_some(Filter::SkipUnknown));
+        reader.filters.extend(keywords.get("min")?.map(Filter::Min));
+        reader.filters.extend(keywords.get("min_degree")?.map(Filter::MinDegree));
+        reader.filters.extend(keywords.get("min_shared")?.map(Filter::MinShared));
+        if let Some(ranking) = keywords.get::<String>("ranking")? {
+            reader.filters.push(Filter::Ranking(ranking.parse()?));
+        }
+        match keywords.get::<String>("fill")?.as_deref() {
+            None => {}
+            Some("popular") => reader.filters.push(Filter::FillPopular),
+            Some(other) => {
+                return Err(Failure::invalid(format!("fill is \"popular\", not {other:?}")));
+            }
+        }
         reader.within = keywords.get("within")?.or(self.within);
         if let Some(prefix) = keywords.get::<String>("prefix")? {
             reader.filters.push(Filter::Including(Arc::new(move |name| name.starts_with(&prefix))));
@@ -220,14 +242,20 @@ impl Reader {
         Ok(self.typed(self.search(py, |_, search, _| rank(search, &node, k))?))
     }
 
-    fn together(&self, nodes: &Bound<PyAny>, k: usize) -> Outcome<Vec<(Id, f64)>> {
+    fn together(&self, nodes: &Bound<PyAny>, k: usize, is_basket: bool) -> Outcome<Vec<(Id, f64)>> {
         let py = nodes.py();
         Ok(self.typed(if let Ok(weights) = nodes.cast::<PyMapping>() {
             let nodes = weighted_names(weights)?;
-            self.search(py, |_, search, _| search.weighted_together(nodes, k))?
+            self.search(py, |_, search, _| match is_basket {
+                true => search.recommend_weighted_basket(nodes, k),
+                false => search.weighted_together(nodes, k),
+            })?
         } else {
             let nodes = names(nodes)?;
-            self.search(py, |_, search, _| search.together(nodes, k))?
+            self.search(py, |_, search, _| match is_basket {
+                true => search.recommend_basket(nodes, k),
+                false => search.together(nodes, k),
+            })?
         }))
     }
 
@@ -249,7 +277,8 @@ impl Reader {
 
     fn reasons(&self, node: &Bound<PyAny>, other: &Bound<PyAny>) -> Outcome<Vec<(Id, f64, f64)>> {
         let (py, node, other) = (node.py(), name(node)?, name(other)?);
-        let reasons = self.read(py, |snapshot| snapshot.explain_recommendation(&node, &other))?;
+        let reasons =
+            self.search(py, |_, search, _| search.explain_recommendation(&node, &other))?;
         let fields = |Reason { item, score, share, .. }| (self.id(item), score, share);
         Ok(reasons.into_iter().map(fields).collect())
     }
@@ -273,7 +302,9 @@ impl Reader {
     }
 
     fn edges(&self, py: Python) -> Outcome<Listing> {
-        self.listing(py, crate::bulk::edges)
+        py.detach(|| {
+            self.with(|snapshot| Listing::new(&self.session, crate::bulk::edges(snapshot)?))
+        })
     }
 
     fn pairs(
@@ -283,7 +314,9 @@ impl Reader {
         limit: Option<usize>,
         normalised: bool,
     ) -> Outcome<Listing> {
-        self.listing(py, |snapshot| crate::bulk::pairs(&snapshot, min, limit, normalised))
+        let rows =
+            self.search(py, |_, search, _| crate::bulk::pairs(search, min, limit, normalised))?;
+        py.detach(|| Listing::new(&self.session, rows))
     }
 
     /// For these nodes, or else for all, on all cores.
@@ -374,6 +407,11 @@ impl Reader {
 
     fn changes_to(&self, py: Python, edges: &EdgeList) -> Outcome<Batch> {
         Ok(Batch::of(self.read(py, |it| it.changes_to(&edges.list))?, edges.has_integer_ids()))
+    }
+
+    fn merging(&self, node: &Bound<PyAny>, into: &Bound<PyAny>) -> Outcome<Batch> {
+        let (py, from, (into, is_integer)) = (node.py(), name(node)?, typed_name(into)?);
+        Ok(Batch::of(self.read(py, |it| it.merging(&from, &into))?, Some(is_integer)))
     }
 
     fn pruning(&self, py: Python) -> Outcome<Batch> {

@@ -12,6 +12,7 @@ use pyo3::types::PyDict;
 use simrank_store::{Commit, Error, Event, QueuedBatch, Ticket};
 
 use crate::batch::{Batch, IdTypes};
+use crate::cells::{name, typed_name};
 use crate::failure::{Failure, Outcome};
 use crate::feeds::{self, Fields};
 use crate::fork::{Local, opening};
@@ -21,6 +22,7 @@ use crate::keywords::Keywords;
 use crate::reader::Reader;
 use crate::records::{self, Record, record};
 use crate::session::{Session, has_integer_ids};
+use crate::trial::{self, TrialOptions};
 use crate::wording::worded;
 
 #[pyclass(frozen, module = "simrank_store._native")]
@@ -143,6 +145,38 @@ impl Store {
 
     fn prune<'py>(&self, py: Python<'py>) -> Outcome<Record<'py>> {
         self.commit(py, |store| store.prune())
+    }
+
+    fn merge<'py>(&self, node: &Bound<'py, PyAny>, into: &Bound<PyAny>) -> Outcome<Record<'py>> {
+        let (py, from, (into, is_integer)) = (node.py(), name(node)?, typed_name(into)?);
+        self.admit(py, IdTypes::of(Some(is_integer)), true)?;
+        self.commit(py, |store| store.merge(&from, &into))
+    }
+
+    fn evaluate<'py>(&self, py: Python<'py>, options: TrialOptions) -> Outcome<Record<'py>> {
+        let asked = trial::trial(&options);
+        let found = self.call(py, |store| store.evaluate(asked))?;
+        let (fields, methods) = (record!(py, found; askers, strangers), found.methods.iter());
+        fields.set_item(
+            "methods",
+            methods.map(|it| trial::quality(py, it)).collect::<PyResult<Vec<_>>>()?,
+        )?;
+        Ok(fields)
+    }
+
+    fn tune<'py>(
+        &self,
+        py: Python<'py>,
+        options: TrialOptions,
+        dry_run: bool,
+    ) -> Outcome<Record<'py>> {
+        let (asked, fields) = (trial::trial(&options), PyDict::new(py));
+        let found = self.call(py, |it| if dry_run { it.tuning(asked) } else { it.tune(asked) })?;
+        fields.set_item("ranking", found.ranking.to_string())?;
+        fields.set_item("votes", trial::votes(py, found.votes)?)?;
+        fields.set_item("before", trial::quality(py, &found.before)?)?;
+        fields.set_item("after", trial::quality(py, &found.after)?)?;
+        Ok(fields)
     }
 
     fn flush(&self, py: Python) -> Outcome {

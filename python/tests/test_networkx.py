@@ -200,7 +200,13 @@ def test_the_callers_code_need_not_change_and_no_file_is_left(python, tmp_path):
 
 
 def test_networkxs_own_tests_pass_unless_they_pin_an_unconverged_value(tmp_path):
-    command = [sys.executable, "-m", "pytest", "--pyargs", "networkx.algorithms.tests.test_similarity"]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "--pyargs",
+        "networkx.algorithms.tests.test_similarity",
+    ]
     command += ["-k", "simrank", "-q", "-rf"]
     environment = {**os.environ, "NETWORKX_TEST_BACKEND": "simrank_store"}
     environment["NETWORKX_FALLBACK_TO_NX"] = "True"  # for the other functions that they call

@@ -50,10 +50,10 @@ clicks: setup
 	@tools/setup/python.sh
 	@target/python/bin/python benches/compare/clicks.py $(COMMIT) $(LOGS)
 
-# make usefulness EDGES=ratings.csv OPTIONS=--bipartite
+# make usefulness EDGES="train.csv test.csv" OPTIONS=--bipartite; the test file is optional.
 usefulness: setup
 	@tools/setup/python.sh
-	@target/python/bin/python benches/compare/usefulness.py $(EDGES) $(OPTIONS)
+	@OPENBLAS_NUM_THREADS=1 target/python/bin/python benches/compare/usefulness.py $(EDGES) $(OPTIONS)
 
 # Reads back what networkx, igraph, pandas and pyarrow write.
 formats: setup

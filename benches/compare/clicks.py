@@ -95,6 +95,10 @@ def main() -> None:
             for side in SIDES:
                 make(side, "--watch", nothing)
             measure(f"{file.name}, on demand", benchmarks, stores, log, arguments.seconds)
+            output_of(commands[TODAY], "tune", stores[TODAY], "-k", 20)
+            measure(
+                f"{file.name}, tuned", benchmarks[TODAY:], stores[TODAY:], log, arguments.seconds
+            )
             # One build serves both, since today's commit opens the earlier one's stores.
             make(0)
             shutil.rmtree(stores[TODAY])

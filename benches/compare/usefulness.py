@@ -1,155 +1,135 @@
-"""Hides a fifth of a file's edges, and sees whose lists of ten find them again.
+"""Compares a tuned store's recommendations with `implicit`'s models, on a training and a test file.
 
-Usage: usefulness.py EDGES [options of `simrank build`]
+Usage: usefulness.py TRAIN [TEST] [options of `simrank build`]
 
-Where every edge runs both ways and the graph is not bipartite, a node's list is the unlinked nodes
-most like it. Otherwise it is the nodes most like those that it points to.
+Without TEST, a seeded fifth of TRAIN's edges takes its place. Every edge weighs 1. `simrank evaluate`
+compares the methods that need no other package.
 """
 
 import sys
 import tempfile
+import time
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
-from implicit.nearest_neighbours import CosineRecommender
-from numpy.typing import NDArray
+from implicit.als import AlternatingLeastSquares
+from implicit.bpr import BayesianPersonalizedRanking
+from implicit.nearest_neighbours import BM25Recommender, CosineRecommender
+from implicit.recommender_base import RecommenderBase
 
 from commands import simrank
 from graphs import Graph, read
 
-K = 10
+K = 20
 HIDDEN_SHARE = 0.2
-SEEDS = (1, 2, 3)
-# `implicit` keeps this many neighbours of each item; 20 is its default.
-NEIGHBOURS = (20, 50, 200)
-ROWS_AT_ONCE = 256
+# The best of these is judged by the test file, which favours them over the store.
+MODELS: dict[str, Callable[[], RecommenderBase]] = {
+    "cosine, 20 nearest": partial(CosineRecommender, K=20),
+    "cosine, 200 nearest": partial(CosineRecommender, K=200),
+    "BM25, 200 nearest": partial(BM25Recommender, K=200),
+    "ALS, 32 factors": partial(AlternatingLeastSquares, 32, 10, alpha=3, random_state=1),
+    "ALS, 128 factors": partial(AlternatingLeastSquares, 128, 50, alpha=3, random_state=1),
+    "ALS, 128 factors, alpha 30": partial(
+        AlternatingLeastSquares, 128, 50, alpha=30, random_state=1
+    ),
+    "BPR, 64 factors": partial(BayesianPersonalizedRanking, 64, random_state=1),
+}
 
-Lists = dict[int, list[int]]
-
-
-@dataclass
-class Edges:
-    """Each link once, between numbered nodes."""
-
-    ends: NDArray[np.int64]
-    weights: NDArray[np.float64]
-    nodes: int
-    bipartite: bool
-    mutual: bool
-
-    def matrix(self, chosen: NDArray[np.bool_]) -> sp.csr_matrix:
-        shape = (self.nodes, self.nodes)
-        one_way = sp.csr_matrix((self.weights[chosen], tuple(self.ends[chosen].T)), shape)
-        return one_way + one_way.T if self.mutual else one_way
+Edge = tuple[str, str]
+Lists = dict[str, list[str]]
 
 
-def numbered(graph: Graph) -> Edges:
-    weights = {(a, b): weight for (a, b), weight in graph.weights.items() if a != b}
-    if len(weights) * HIDDEN_SHARE < K:
-        sys.exit("the file has too few edges to hide some")
-    bipartite = all(a.startswith("left:") and b.startswith("right:") for a, b in weights)
-    both_ways = all((b, a) in weights for a, b in weights)
-    if both_ways:
-        weights = {(a, b): weight for (a, b), weight in weights.items() if a < b}
-    weights = dict(sorted(weights.items()))
-    names, ends = np.unique(list(weights), return_inverse=True)
-    mutual = not bipartite and (both_ways or graph.undirected)
-    return Edges(
-        ends.reshape(-1, 2), np.array(list(weights.values())), len(names), bipartite, mutual
-    )
+def halves(files: list[Path], options: list[str]) -> tuple[Graph, list[Edge]]:
+    train, *given = (read(file, options) for file in files)
+    edges = sorted(train.weights)
+    if given:
+        test = list(given[0].weights)
+    else:
+        hidden = np.random.default_rng(1).random(len(edges)) < HIDDEN_SHARE
+        test = [edge for edge, is_hidden in zip(edges, hidden, strict=True) if is_hidden]
+        edges = sorted(set(edges).difference(test))
+    return Graph(dict.fromkeys(edges, 1.0), train.undirected), test
 
 
-def ours(edges: Edges, kept: NDArray[np.bool_], asked: list[int], folder: Path) -> dict[str, Lists]:
-    store, graph, nodes = folder / "store", folder / "kept.tsv", folder / "asked.txt"
-    rows = zip(edges.ends[kept], edges.weights[kept], strict=True)
-    weights = {(str(a), str(b)): float(weight) for (a, b), weight in rows}
-    Graph(weights, edges.mutual or edges.bipartite).write(graph)
-    nodes.write_text("".join(f"{node}\n" for node in asked))
-    simrank("build", store, graph, *settings())
-
-    def ask(command: str) -> Lists:
-        lists: Lists = {}
-        for line in simrank(command, store, "--nodes", nodes, "--unlinked", "-k", K).splitlines():
-            node, other, _ = line.split("\t")
-            lists.setdefault(int(node), []).append(int(other))
-        return lists
-
-    if edges.mutual:
-        return {"simrank-store": ask("similar"), "simrank-store, `top`": ask("top")}
-    return {"simrank-store": ask("recommend")}
-
-
-def settings() -> list[str]:
-    """The options that are not about reading the file."""
-    words = [part for word in sys.argv[2:] for part in word.split("=", 1)]
-    places = [at for at, word in enumerate(words) if word in ("--damping", "--tolerance")]
-    return [word for at in places for word in words[at : at + 2]]
-
-
-def best(factors: list[sp.csr_matrix], known: sp.csr_matrix, asked: list[int]) -> Lists:
-    """The best unlinked nodes in each asked row of the product of the factors."""
-    lists, linked = {}, (known + known.T + sp.identity(known.shape[0])).tocsr()
-    for start in range(0, len(asked), ROWS_AT_ONCE):
-        rows = asked[start : start + ROWS_AT_ONCE]
-        product = factors[0][rows]
-        for factor in factors[1:]:
-            product = product @ factor
-        scores = product.toarray()
-        scores[linked[rows].nonzero()] = 0
-        for node, row in zip(rows, scores, strict=True):
-            lists[node] = [int(at) for at in np.argsort(-row, kind="stable")[:K] if row[at] > 0]
-    return lists
-
-
-def rivals(edges: Edges, known: sp.csr_matrix, asked: list[int]) -> dict[str, Lists]:
-    links = known.sign()
-    rare_source = sp.diags(1 / np.log(np.maximum(links.getnnz(axis=1), 2)))
-    everyone = sp.csr_matrix(np.ones((edges.nodes, 1)))
-    # A set's score for an item sums those of its members, which meet it through shared sources.
-    start = sp.identity(edges.nodes, format="csr") if edges.mutual else links
-    products = {
-        "Most popular": [everyone, sp.csr_matrix(links.getnnz(axis=0))],
-        "Adamic-Adar": [start, links.T @ rare_source, links],
-    }
-    for count in NEIGHBOURS:
-        model = CosineRecommender(K=count)
-        model.fit(known, show_progress=False)
-        products[f"`implicit` cosine, {count} nearest"] = [start, model.similarity]
-    return {name: best(factors, known, asked) for name, factors in products.items()}
-
-
-def trial(edges: Edges, seed: int) -> dict[str, tuple[float, float]]:
-    """Each method's precision and recall, as means over the nodes that have a hidden edge."""
-    kept = np.random.default_rng(seed).random(len(edges.ends)) >= HIDDEN_SHARE
-    known, hidden = edges.matrix(kept), edges.matrix(~kept)
-    asked = np.flatnonzero((known.getnnz(axis=1) > 0) & (hidden.getnnz(axis=1) > 0)).tolist()
+def ours(train: Graph, asked: list[str]) -> tuple[Lists, float, float]:
+    """The lists, and the seconds to prepare and to make them."""
     with tempfile.TemporaryDirectory() as folder:
-        methods = ours(edges, kept, asked, Path(folder)) | rivals(edges, known, asked)
-    wanted = [set(hidden[node].indices) for node in asked]
+        store, edges, nodes = (Path(folder, name) for name in ("store", "edges", "nodes"))
+        train.write(edges)
+        nodes.write_text("".join(f"{node}\n" for node in asked))
+        start = time.perf_counter()
+        simrank("build", store, edges, "--on-demand")
+        simrank("tune", store, "-k", K)
+        ready = time.perf_counter()
+        rows = simrank("recommend", store, "--nodes", nodes, "-k", K)
+        listing = time.perf_counter() - ready
+    lists: Lists = {}
+    for node, other, _ in (row.split("\t") for row in rows.splitlines()):
+        lists.setdefault(node, []).append(other)
+    return lists, ready - start, listing
 
-    def quality(lists: Lists) -> tuple[float, float]:
-        found = (
-            want.intersection(lists.get(node, [])) for node, want in zip(asked, wanted, strict=True)
-        )
-        hits = np.array([len(some) for some in found])
-        return float(hits.mean() / K), float((hits / [len(want) for want in wanted]).mean())
 
-    return {name: quality(lists) for name, lists in methods.items()}
+def theirs(
+    model: RecommenderBase, edges: list[Edge], asked: list[str]
+) -> tuple[Lists, float, float]:
+    (users, rows), (items, columns) = (
+        np.unique(ends, return_inverse=True) for ends in zip(*edges, strict=True)
+    )
+    links = sp.csr_matrix((np.ones(len(edges)), (rows, columns)))
+    start = time.perf_counter()
+    model.fit(links, show_progress=False)
+    ready, places = time.perf_counter(), np.searchsorted(users, asked)
+    found, _ = model.recommend(places, links[places], N=K + 1)
+    listing = time.perf_counter() - ready
+    lists = {
+        user: [item for item in items[row[row >= 0]].tolist() if item != user][:K]
+        for user, row in zip(asked, found, strict=True)
+    }
+    return lists, ready - start, listing
+
+
+def quality(lists: Lists, wanted: dict[str, set[str]]) -> tuple[float, float]:
+    """Recall and NDCG, by other code than `simrank evaluate`."""
+    gains, recall, ndcg = 1 / np.log2(np.arange(K) + 2), 0.0, 0.0
+    for user, items in wanted.items():
+        hits = [place for place, item in enumerate(lists.get(user, [])) if item in items]
+        recall += len(hits) / len(items)
+        ndcg += gains[hits].sum() / gains[: len(items)].sum()
+    return recall / len(wanted), ndcg / len(wanted)
 
 
 def main() -> None:
-    if len(sys.argv) < 2:
+    words = sys.argv[1:]
+    count = next((at for at, word in enumerate(words) if word.startswith("-")), len(words))
+    if count not in (1, 2):
         sys.exit(__doc__)
     warnings.filterwarnings("ignore", module="implicit")
-    edges = numbered(read(Path(sys.argv[1]), sys.argv[2:]))
-    trials = [trial(edges, seed) for seed in SEEDS]
-    print(f"| Means of {len(SEEDS)} splits | Precision of {K} | Recall of {K} |\n|---|--:|--:|")
-    for name in trials[0]:
-        precision, recall = np.mean([results[name] for results in trials], axis=0)
-        print(f"| {name} | {precision:.3f} | {recall:.3f} |")
+    train, test = halves([Path(word) for word in words[:count]], words[count:])
+
+    def directed(edges: list[Edge]) -> list[Edge]:
+        both = edges + [(b, a) for a, b in edges] if train.undirected else edges
+        return [(a, b) for a, b in both if a != b and not a.startswith("right:")]
+
+    edges, wanted = directed(list(train.weights)), dict[str, set[str]]()
+    users, known = {user for user, _ in edges}, set(edges)
+    for user, item in directed(test):
+        if user in users and (user, item) not in known:
+            wanted.setdefault(user, set()).add(item)
+
+    def row(name: str, lists: Lists, preparing: float, listing: float) -> None:
+        recall, ndcg = quality(lists, wanted)
+        times = f"{preparing:.1f} s | {listing:.1f} s"
+        print(f"| {name} | {recall:.4f} | {ndcg:.4f} | {times} |", flush=True)
+
+    print(f"| {len(wanted):,} lists of {K} | Recall | NDCG | To prepare | To list |")
+    print("|---|--:|--:|--:|--:|")
+    row("simrank-store, tuned", *ours(train, list(wanted)))
+    for name, model in MODELS.items():
+        row(f"`implicit` {name}", *theirs(model(), edges, list(wanted)))
 
 
 if __name__ == "__main__":

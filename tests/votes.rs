@@ -64,8 +64,8 @@ fn votes_follow_their_definition_at_every_commit_and_ahead_of_it() {
             };
             model.apply(&change);
             match step % 2 {
-                0 => _ = store.enqueue(&Batch::from_iter([change])).unwrap(),
-                _ => _ = store.apply(&Batch::from_iter([change])).unwrap(),
+                0 => _ = store.enqueue(Batch::from_iter([change])).unwrap(),
+                _ => _ = store.apply(Batch::from_iter([change])).unwrap(),
             }
             check_node(&model, &store.latest().unwrap(), random.choice(&model.nodes).unwrap());
         }

@@ -235,9 +235,8 @@ class Reader:
     def stats(self) -> Stats:
         """Counts and settings."""
         fields = self._reader.stats()
-        return Stats(
-            **fields | {"clock": time_of(fields["clock"]), "votes": Votes(**fields["votes"])}
-        )
+        fields.update(clock=time_of(fields["clock"]), votes=Votes(**fields["votes"]))
+        return Stats(**fields)
 
     def reading(self) -> dict[str, Any] | None:
         """How the store's edges were read, as options of `read_edges`."""

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Hashable, ItemsView, Iterator, MutableMapping, ValuesView
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from . import _native
 from ._jobs import Runner
@@ -67,7 +67,14 @@ class Scores:
         return rows
 
 
-class Row(MutableMapping[Hashable, Any], dict[Hashable, Any]):
+# A type checker takes dict for a subclass of MutableMapping, and so would refuse Row's bases.
+if TYPE_CHECKING:
+    _Dict = object
+else:
+    _Dict = dict
+
+
+class Row(MutableMapping[Hashable, Any], _Dict):
     """One node's scores, which take no memory until they are read. Changes to it are kept.
 
     It is a `dict` in name, since pandas and json would misread any other mapping.
@@ -77,7 +84,7 @@ class Row(MutableMapping[Hashable, Any], dict[Hashable, Any]):
 
     def __init__(self, scores: Scores, place: int) -> None:
         # Compiled code that reads a dict's own storage gets this advice, and no wrong score.
-        dict.__init__(self, {"this row is computed on demand; pass row.copy() instead": ...})
+        dict.__init__(self, {"this row is computed on demand; pass row.copy() instead": ...})  # type: ignore[call-overload]
         self._scores, self._place = scores, place
         self._changed: dict[Hashable, Any] = {}
         self._deleted: set[Hashable] = set()
@@ -121,7 +128,7 @@ class Row(MutableMapping[Hashable, Any], dict[Hashable, Any]):
         """As a plain dict."""
         return self._edited(dict(zip(self._scores.nodes, self._computed(), strict=True)))
 
-    def _computed(self) -> list[float]:
+    def _computed(self) -> list[Any]:
         return self._scores.row(self._place, reads_on=True).tolist()
 
     def _as_list(self) -> list[Any]:
@@ -134,10 +141,10 @@ class Row(MutableMapping[Hashable, Any], dict[Hashable, Any]):
         whole.update(self._changed)
         return whole
 
-    def items(self) -> ItemsView[Hashable, Any]:  # type: ignore[override]
+    def items(self) -> ItemsView[Hashable, Any]:
         return _Items(self)
 
-    def values(self) -> ValuesView[Any]:  # type: ignore[override]
+    def values(self) -> ValuesView[Any]:
         return _Values(self)
 
     def popitem(self) -> tuple[Hashable, Any]:
@@ -151,7 +158,7 @@ class Row(MutableMapping[Hashable, Any], dict[Hashable, Any]):
     def __ne__(self, other: object) -> bool:
         return not self == other
 
-    def __ior__(self, other: Any) -> Self:  # type: ignore[override,misc]
+    def __ior__(self, other: Any) -> Self:
         self.update(other)
         return self
 
@@ -166,7 +173,7 @@ class _Values(ValuesView[Any]):
         return iter(self._mapping._as_list())
 
     def __reversed__(self) -> Iterator[Any]:
-        return reversed(list(self))
+        return iter(list(self)[::-1])
 
 
 class _Items(ItemsView[Hashable, Any]):
@@ -176,4 +183,4 @@ class _Items(ItemsView[Hashable, Any]):
         return zip(self._mapping, self._mapping._as_list(), strict=True)
 
     def __reversed__(self) -> Iterator[tuple[Hashable, Any]]:
-        return reversed(list(self))
+        return iter(list(self)[::-1])

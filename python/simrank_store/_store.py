@@ -271,7 +271,8 @@ class Store(Reader):
         """
         trial = self._test_edges(test), k, sample, seed
         found = self._run(lambda: self._store.evaluate(trial))
-        return Evaluation(**found | {"methods": [Quality(**it) for it in found["methods"]]})
+        methods = [Quality(**it) for it in found["methods"]]
+        return Evaluation(methods, found["askers"], found["strangers"])
 
     def tune(
         self,

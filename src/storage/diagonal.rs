@@ -3,13 +3,10 @@
 
 use std::ops::Range;
 
-use super::keys;
+use super::keys::{self, DIAGONAL_PAGE};
 use super::{Head, View, column};
 use crate::error::Result;
 use crate::graph::{Entry, NodeId, breadth};
-
-/// Nodes whose numbers share one key.
-pub(crate) const DIAGONAL_PAGE: NodeId = 1024;
 
 /// One node's numbers, or a change to them. Both are 0 for a vacant id.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

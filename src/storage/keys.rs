@@ -8,6 +8,9 @@ use std::ops::Range;
 use super::Head;
 use crate::graph::NodeId;
 
+/// Nodes whose numbers share one key.
+pub(crate) const DIAGONAL_PAGE: NodeId = 1024;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Family {
     Meta,

@@ -47,7 +47,7 @@ pub(crate) use bulk::{
     GraphRecords, ScoreTables, copy_all, copy_queue, write_graph, write_salvage,
 };
 pub(crate) use database::Database;
-pub(crate) use diagonal::{DIAGONAL_PAGE, Diagonal};
+pub(crate) use diagonal::Diagonal;
 use errors::{corrupt, failed};
 pub(crate) use folder::{Folder, SCRATCH};
 pub(crate) use follow::Follower;
@@ -56,6 +56,7 @@ pub(crate) use highest::Highest;
 pub(crate) use inbox::Inbox;
 pub(crate) use journal::Touched;
 pub(crate) use kept::Kept;
+pub(crate) use keys::DIAGONAL_PAGE;
 pub(crate) use marker::Lock;
 pub(crate) use queue::Queued;
 pub(crate) use salvage::Salvage;

@@ -50,6 +50,8 @@ fn titles_stand_beside_names() {
     assert!(rows[0]["other"] == "right:encore" && rows[0]["title"].is_null(), "{out}");
     assert_eq!(rows[1]["title"], "Sequel, The");
     assert!(run(at, "simrank pairs s --labels titles").contains("\tSequel, The"));
+    fs::write(at.join("titles"), "The Sequel,sequel\n").unwrap();
+    assert!(run_for(0, at, "simrank top s me --labels titles").1.contains("no id in the first"));
     fs::write(at.join("titles"), "no titles here\n").unwrap();
     assert!(run_for(1, at, "simrank top s me --labels titles").1.contains("an id and a title"));
 }

@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read};
 
 use fastrand::Rng;
 use simrank_store::formats::{
-    Input, ReadOptions, read_changes, read_edges, read_events, read_names, read_pairs,
+    Input, ReadOptions, read_changes, read_edges, read_events, read_labels, read_names, read_pairs,
 };
 use simrank_store::{Change, EdgeList, Error};
 
@@ -99,6 +99,8 @@ pub fn check(bytes: &[u8], options: &ReadOptions) {
                 .map_or(true, |(_, names)| !names.contains(&String::new()))
         );
     }
+    let labels = read_labels(input(), options).inspect_err(check_error).unwrap_or_default();
+    assert!(labels.values().all(|title| !title.is_empty() && !title.contains(char::is_control)));
     let names = read_names(input(), options).inspect_err(check_error).unwrap_or_default();
     assert!(names.iter().all(|name| list.add_node(name).is_ok()));
 }

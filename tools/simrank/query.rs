@@ -62,7 +62,12 @@ impl Reader {
 
     pub fn showing(self, Showing { labels, encoding }: &Showing) -> Outcome<Self> {
         let read = |file| input::labels(file, encoding.as_deref(), self.snapshot.reading()?);
-        Ok(Self { labels: labels.as_deref().map(read).transpose()?, ..self })
+        let labels = labels.as_deref().map(read).transpose()?;
+        let is_node = |name: &String| self.snapshot.contains(name).unwrap_or(false);
+        if labels.as_ref().is_some_and(|labels| !labels.keys().any(is_node)) {
+            note("note: no id in the first column of --labels is a node of the store");
+        }
+        Ok(Self { labels, ..self })
     }
 
     /// The names in the columns at `named` get their titles.

@@ -62,7 +62,9 @@ fn a_guests_clicks_expire_on_time_after_a_merge() {
     let folder = built(clicks, "--bipartite --time-column at --window 30d");
     let at = folder.path();
     let has_tent = || run(at, "simrank export s --edges").contains("left:ann\tright:tent");
-    run(at, "simrank merge s guest ann --dry-run");
+    let notes = |line| run_for(0, at, line).1;
+    assert!(notes("simrank merge s guest anm --dry-run").contains("\"anm\" is new"));
+    assert!(!notes("simrank merge s guest ann --dry-run").contains("is new"));
     assert!(run_for(1, at, "simrank merge s guest right:tent").1.contains("different sides"));
     assert!(!has_tent());
     run(at, "simrank merge s guest ann");

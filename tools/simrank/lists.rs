@@ -86,7 +86,13 @@ fn asked(
             Kind::Top | Kind::Similar => reader.snapshot.full_name(name),
         };
         match found {
-            Err(Error::UnknownNode(_)) if takes_strangers => Ok(name.to_owned()),
+            Err(error @ Error::UnknownNode(_)) if takes_strangers => {
+                // A file may well hold many new visitors, but a name that was typed may be a slip.
+                if query.nodes.is_none() {
+                    note(format!("note: {error}, so its list has only popular nodes"));
+                }
+                Ok(name.to_owned())
+            }
             found => found,
         }
     };

@@ -137,13 +137,7 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
             change_nodes(change, Batch::remove_node, "there is no such node")
         }
         Command::Merge { store, from, into, commit } => {
-            let mut committer = committer(store, commit)?;
-            let snapshot = committer.snapshot()?;
-            let merging = snapshot.merging(&from, &into);
-            let mut batch = merging.map_err(|error| hints::with_near_names(error, &snapshot))?;
-            // The store has accepted these times before.
-            committer.far_times = FarTimes::Accept;
-            committer.commit_once(&mut batch, "those are the same node")
+            merge(committer(store, commit)?, &from, &into)
         }
         Command::Watch(change) => {
             change_nodes(change, Batch::watch, "that node is watched already")
@@ -238,4 +232,20 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         Command::Stats { store } => stats::print(&reader(&store)?),
         Command::Completions { shell } => common::completions(shell, Arguments::command()),
     }
+}
+
+fn merge(mut committer: Committer, from: &str, into: &str) -> Outcome {
+    let snapshot = committer.snapshot()?;
+    let merging = snapshot.merging(from, into);
+    let mut batch = merging.map_err(|error| hints::with_near_names(error, &snapshot))?;
+    let heir = match snapshot.full_name(from)?.starts_with("right:") {
+        true => snapshot.item(into),
+        false => snapshot.recipient(into),
+    };
+    if heir.is_err() {
+        note(format!("note: {into:?} is new, so this is a rename"));
+    }
+    // The store has accepted these times before.
+    committer.far_times = FarTimes::Accept;
+    committer.commit_once(&mut batch, "those are the same node")
 }

@@ -74,6 +74,9 @@ pub fn tune(given: &TrialOptions, dry_run: bool, options: Options, output: Outpu
     let test = given.test_edges(&store)?;
     let search = if dry_run { Store::tuning } else { Store::tune };
     let Tuning { ranking, votes, before, after, .. } = search(&store, given.trial(test.as_ref()))?;
+    if before == after {
+        note("note: no other ranking did better");
+    }
     let mut table =
         Output { decimals: DECIMALS, ..output }.table(&[&["When"], &FIGURES[..]].concat())?;
     for (when, quality) in [("before", before), ("after", after)] {

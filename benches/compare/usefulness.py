@@ -10,7 +10,8 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -26,6 +27,7 @@ from graphs import Graph, read
 
 K = 20
 HIDDEN_SHARE = 0.2
+FEW_ITEMS = 5
 # The best of these is judged by the test file, which favours them over the store.
 MODELS: dict[str, Callable[[], RecommenderBase]] = {
     "cosine, 20 nearest": partial(CosineRecommender, K=20),
@@ -55,7 +57,7 @@ def halves(files: list[Path], options: list[str]) -> tuple[Graph, list[Edge]]:
     return Graph(dict.fromkeys(edges, 1.0), train.undirected), test
 
 
-def ours(train: Graph, asked: list[str]) -> tuple[Lists, float, float]:
+def ours(train: Graph, asked: list[str]) -> Iterator[tuple[str, Lists, float, float]]:
     """The lists, and the seconds to prepare and to make them."""
     with tempfile.TemporaryDirectory() as folder:
         store, edges, nodes = (Path(folder, name) for name in ("store", "edges", "nodes"))
@@ -64,13 +66,15 @@ def ours(train: Graph, asked: list[str]) -> tuple[Lists, float, float]:
         start = time.perf_counter()
         simrank("build", store, edges, "--on-demand")
         simrank("tune", store, "-k", K)
-        ready = time.perf_counter()
-        rows = simrank("recommend", store, "--nodes", nodes, "-k", K)
-        listing = time.perf_counter() - ready
-    lists: Lists = {}
-    for node, other, _ in (row.split("\t") for row in rows.splitlines()):
-        lists.setdefault(node, []).append(other)
-    return lists, ready - start, listing
+        preparing = time.perf_counter() - start
+        # Only SimRank's deeper terms reach an item that shares no user with the asker's.
+        for name, shared in [("simrank-store, tuned", 0), ("The same without depth", 1)]:
+            start = time.perf_counter()
+            rows = simrank("recommend", store, "--nodes", nodes, "-k", K, "--min-shared", shared)
+            listing, lists = time.perf_counter() - start, Lists()
+            for node, other, _ in (row.split("\t") for row in rows.splitlines()):
+                lists.setdefault(node, []).append(other)
+            yield name, lists, preparing, listing
 
 
 def theirs(
@@ -120,14 +124,21 @@ def main() -> None:
         if user in users and (user, item) not in known:
             wanted.setdefault(user, set()).add(item)
 
+    degrees = Counter(user for user, _ in edges)
+    few = {user: items for user, items in wanted.items() if degrees[user] <= FEW_ITEMS}
+
     def row(name: str, lists: Lists, preparing: float, listing: float) -> None:
         recall, ndcg = quality(lists, wanted)
         times = f"{preparing:.1f} s | {listing:.1f} s"
-        print(f"| {name} | {recall:.4f} | {ndcg:.4f} | {times} |", flush=True)
+        of_few = f"{quality(lists, few)[0]:.4f}" if few else ""
+        print(f"| {name} | {recall:.4f} | {ndcg:.4f} | {of_few} | {times} |", flush=True)
 
-    print(f"| {len(wanted):,} lists of {K} | Recall | NDCG | To prepare | To list |")
-    print("|---|--:|--:|--:|--:|")
-    row("simrank-store, tuned", *ours(train, list(wanted)))
+    print(
+        f"| {len(wanted):,} lists of {K} | Recall | NDCG | Recall for {len(few):,} with few items | To prepare | To list |"
+    )
+    print("|---|--:|--:|--:|--:|--:|")
+    for result in ours(train, list(wanted)):
+        row(*result)
     for name, model in MODELS.items():
         row(f"`implicit` {name}", *theirs(model(), edges, list(wanted)))
 

@@ -119,6 +119,6 @@ fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Time
         (Some((at, _)), FarTimes::Skip) => {
             Ok(Timeline { clock: Some(times[at - 1]), live: 0, dropped: (len - at) as u64 })
         }
-        _ => Ok(Timeline { clock: times.last().copied(), live: 0, dropped: 0 }),
+        _ => Ok(Timeline { clock: times.last().copied().max(list.clock), live: 0, dropped: 0 }),
     }
 }

@@ -5,10 +5,11 @@ use std::fmt::Write;
 use super::by_number::ByNumber;
 use super::detect::Preamble;
 use super::naming::Naming;
+use super::odd_names::odd_names;
 use super::options::ReadOptions;
 use super::sieve::{Places, Sieve};
-use super::summary::{Summary, odd_names};
-use super::text::{Weights, as_integer, number};
+use super::summary::Summary;
+use super::text::{Delimiter, Weights, as_integer, number};
 use crate::graph::{EdgeList, MAX_NODES, NodeId, Reading, Side, Time, has_side, looks_like_time};
 use crate::interrupt::Interrupt;
 use crate::wording::{Message, Remedy, message};
@@ -29,6 +30,10 @@ pub(super) struct Builder {
     pub values_weigh: bool,
     has_ignored_values: bool,
     pub sieve: Sieve,
+    /// What separates the items of a target that is a list.
+    pub split: Option<Delimiter>,
+    /// The number of the last basket, which those of the next file go on from.
+    pub last_basket: u64,
 
     pub reading: Reading,
     /// The least and the greatest weight.
@@ -57,7 +62,9 @@ impl Builder {
             integer_ids: reading.integer_ids,
             values_weigh: false,
             has_ignored_values: false,
-            sieve: Sieve::new(&reading),
+            sieve: Sieve::new(options),
+            split: options.item_separator(),
+            last_basket: 0,
             reading,
             weights: [f64::INFINITY, 0.0],
             notes: Vec::new(),
@@ -84,6 +91,11 @@ impl Builder {
     /// The current file's edges so far, repeats included.
     pub fn rows(&self) -> u64 {
         self.rows - self.rows_of_earlier_files
+    }
+
+    /// Whether there are edges, and none came with a weight.
+    pub fn has_unweighted_rows(&self) -> bool {
+        self.rows > 0 && !self.sieve.has_weighed
     }
 
     /// Whether no earlier file had edges.
@@ -124,6 +136,8 @@ impl Builder {
     pub fn take_as_stored(&mut self, options: &ReadOptions) {
         (self.reverse, self.integer_ids) = (options.reverse, options.integer_ids);
         self.naming = if options.bipartite { Naming::ByColumn } else { Naming::Plain };
+        self.split = None;
+        self.sieve.take_as_stored(options);
     }
 
     /// Adds a note, unless another file has had the same.
@@ -134,12 +148,13 @@ impl Builder {
         }
     }
 
-    /// The weight of an edge that carries this value. `None` if the edge is to be passed over.
-    pub fn weight_of(&mut self, value: &str, line: u64) -> Result<Option<f64>, Message> {
+    /// The weight of an edge that may carry a value. `None` if the edge is to be passed over.
+    pub fn weight_of(&mut self, value: Option<&str>, line: u64) -> Result<Option<f64>, Message> {
         if self.values_weigh {
-            return self.sieve.weight(value, line);
+            return self.sieve.weight_or_one(value, line);
         }
-        self.has_ignored_values |= !value.is_empty() && number(value) != Some(1.0);
+        self.has_ignored_values |=
+            value.is_some_and(|it| !it.is_empty() && number(it) != Some(1.0));
         Ok(Some(1.0))
     }
 
@@ -152,6 +167,25 @@ impl Builder {
     pub fn ends(&mut self, names: [&str; 2]) -> Result<[NodeId; 2], String> {
         let sides = self.sides(names);
         Ok([self.node(sides[0], names[0])?, self.node(sides[1], names[1])?])
+    }
+
+    /// Adds a node on this side, and an edge to each of the targets whose id is not passed over.
+    pub fn fan_out<'a>(
+        &mut self,
+        side: Side,
+        source: &str,
+        targets: impl IntoIterator<Item = &'a str>,
+        line: u64,
+        mut add: impl FnMut(&mut Self, [NodeId; 2]),
+    ) -> Result<(), String> {
+        let node = self.node(side, source)?;
+        for target in targets {
+            if !self.sieve.skips([source, target], line) {
+                let target = self.node(side.other(), target)?;
+                add(self, [node, target]);
+            }
+        }
+        Ok(())
     }
 
     /// The node with this name, on this side if the graph has sides. Every reader comes through
@@ -206,6 +240,11 @@ impl Builder {
             (1..=size).try_for_each(|number| self.numbered(side, number).map(drop))?;
         }
         Ok(())
+    }
+
+    /// The row of an export that holds only its store's clock.
+    pub fn advance(&mut self, clock: Time) {
+        self.list.clock = self.list.clock.max(Some(clock));
     }
 
     pub fn edge(&mut self, ends: [NodeId; 2], weight: f64, undirected: bool) {

@@ -107,8 +107,7 @@ impl Part {
 }
 
 impl Source {
-    /// The bytes, and a second handle if they lie in a file as they are.
-    pub fn unpack(self, name: &str) -> Result<(Unpacked, Option<File>)> {
+    pub fn unpack(self, name: &str) -> Result<Unpacked> {
         let (file, bytes): (_, Bytes) = match self {
             Self::Path(path) => {
                 return Self::File(File::open(&path).map_err(Error::io("open", &path))?)
@@ -117,10 +116,7 @@ impl Source {
             Self::File(file) => (file.try_clone().ok(), Box::new(file)),
             Self::Stream(bytes) => (None, bytes),
         };
-        let unpacked = Unpacked::new(bytes).map_err(|cause| io_error(name, None, cause))?;
-        let is_seekable = |file: &File| file.metadata().is_ok_and(|about| about.is_file());
-        let file = file.filter(|file| !unpacked.was_packed && is_seekable(file));
-        Ok((unpacked, file))
+        Unpacked::new(bytes, file).map_err(|cause| io_error(name, None, cause))
     }
 }
 

@@ -26,6 +26,7 @@ mod detect;
 mod builder;
 mod by_number;
 mod naming;
+mod odd_names;
 mod sieve;
 mod summary;
 
@@ -43,6 +44,6 @@ pub use options::ReadOptions;
 pub use read::read_edges;
 pub use summary::Summary;
 pub use table::{Cell, Table};
-pub use text::parse_span;
+pub use text::{parse_span, parse_weights};
 
 pub use crate::graph::{Column, InputFormat, Reading};

@@ -3,9 +3,9 @@
 use encoding_rs::Encoding;
 
 use super::input::Input;
-use super::text::{Delimiter, Lines, Text, Unpacked, io_error, is_integer};
+use super::text::{Delimiter, Lines, Text, Unpacked, io_error, is_integer, item_separator};
 use crate::error::{Error, Result};
-use crate::graph::{Column, InputFormat, Reading, Repeats};
+use crate::graph::{Column, InputFormat, Reading, Repeats, check_weight};
 use crate::wording::{Advice, Message, Remedy, message};
 
 /// How to read a file. Whatever is left unset is detected.
@@ -32,6 +32,10 @@ pub struct ReadOptions {
     pub(super) weight_column: Option<String>,
     pub(super) time_column: Option<String>,
     time_format: Option<String>,
+    pub(super) split: Option<String>,
+    pub(super) weights: Vec<(String, f64)>,
+    pub(super) min_weight: Option<f64>,
+    pub(super) sheet: Option<String>,
     pub(super) repeats: Option<Repeats>,
     pub(super) header: Option<bool>,
     delimiter: Option<String>,
@@ -77,6 +81,29 @@ impl ReadOptions {
     /// The column of weights: a name, or a number from 1. Without it every edge weighs 1.
     pub fn weight_column(self, column: &str) -> Self {
         Self { weight_column: Some(column.to_owned()), ..self }
+    }
+
+    /// Says that the column of weights holds these words, such as kinds of event, and what each
+    /// weighs. Any other word is a bad weight. If no column is named, it is the one that holds them.
+    pub fn weights(self, weights: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
+        let weights = weights.into_iter().map(|(word, weight)| (word.into(), weight)).collect();
+        Self { weights, ..self }
+    }
+
+    /// Passes over rows that weigh less than this. A note counts them.
+    pub fn min_weight(self, least: f64) -> Self {
+        Self { min_weight: Some(least), ..self }
+    }
+
+    /// Says that the target's field holds a list, with this text between its items. Blanks round
+    /// them are dropped. It also takes the words that [`delimiter`](Self::delimiter) does.
+    pub fn split(self, separator: &str) -> Self {
+        Self { split: Some(separator.to_owned()), ..self }
+    }
+
+    /// The sheet to read, by its name, in a workbook that has several.
+    pub fn sheet(self, name: &str) -> Self {
+        Self { sheet: Some(name.to_owned()), ..self }
     }
 
     /// The column of times, for a store with a window or a half-life: a name, or a number from 1.
@@ -166,14 +193,37 @@ impl ReadOptions {
     }
 
     pub(super) fn text(&self, name: &str, bytes: Unpacked) -> Result<Text> {
-        bytes.into_text(self.given_encoding()?).map_err(|cause| io_error(name, None, cause))
+        let failed = |cause| io_error(name, None, cause);
+        #[cfg(feature = "xlsx")]
+        if bytes.is_zip() {
+            use super::text::workbook::{SheetChoice, open};
+            let earlier = self.like.as_ref().and_then(|like| like.sheet.as_deref());
+            let choice =
+                SheetChoice { named: self.sheet.as_deref(), earlier, titles: self.wanted_titles() };
+            let sheet = bytes.into_file().and_then(|(file, size)| open(file, size, &choice));
+            return sheet.map_err(failed);
+        }
+        let text = bytes.into_text(self.given_encoding()?).map_err(failed)?;
+        match self.format {
+            Some(InputFormat::Xlsx) => Err(Error::input(name, None, "the file is no workbook")),
+            _ => Ok(text),
+        }
     }
 
     /// Those of an input that must be a single text.
     pub(super) fn lines(&self, input: Input) -> Result<Lines> {
         let part = input.into_single()?;
-        let text = self.text(&part.name, part.source.unpack(&part.name)?.0)?;
-        Ok(Lines::new(part.name, text, self.reading().hashtags))
+        let bytes = part.source.unpack(&part.name)?;
+        let is_all_there = bytes.is_all_there;
+        let text = self.text(&part.name, bytes)?;
+        let mut lines = Lines::new(part.name, text, self.reading().hashtags);
+        lines.is_all_there |= is_all_there;
+        Ok(lines)
+    }
+
+    /// The delimiter of these lines, if it need not be detected.
+    pub(super) fn delimiter_of(&self, lines: &Lines) -> Result<Option<Delimiter>> {
+        Ok(lines.sheet().map(|_| Delimiter::of("\t")).or(self.given_delimiter()?))
     }
 
     pub(super) fn reverses(&self) -> bool {
@@ -214,7 +264,40 @@ impl ReadOptions {
             skip_bad_weights: self.skip_bad_weights || like.skip_bad_weights,
             skip_missing_ids: self.skip_missing_ids || like.skip_missing_ids,
             width: 0,
+            split: self.split.clone().or(like.split),
+            weights: if self.weights.is_empty() { like.weights } else { self.weights.clone() },
+            min_weight: self.min_weight.or(like.min_weight),
+            sheet: self.sheet.clone().or(like.sheet),
         }
+    }
+
+    pub(super) fn item_separator(&self) -> Option<Delimiter> {
+        item_separator(self.split.as_deref().or_else(|| self.like.as_ref()?.split.as_deref())?)
+    }
+
+    /// Refuses weights that no row could have.
+    pub(super) fn check_weights(&self) -> Result<()> {
+        for (at, (word, weight)) in self.weights.iter().enumerate() {
+            let is_new = self.weights[..at].iter().all(|(earlier, _)| earlier != word);
+            let checked = if is_new { check_weight(*weight) } else { Err("it has two".into()) };
+            checked.map_err(|cause| Error::Invalid(format!("the weight of {word:?}: {cause}")))?;
+        }
+        match self.min_weight {
+            Some(least) if !least.is_finite() => {
+                Err(Error::Invalid(format!("the least weight must be finite, not {least}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// For an input that has no weights: fails if an option needs them.
+    pub(super) fn check_unweighted(&self) -> Result<(), Message> {
+        let option = match (self.weights.is_empty(), self.min_weight) {
+            (true, None) => return Ok(()),
+            (true, _) => Remedy::MinWeight,
+            (false, _) => Remedy::Weights,
+        };
+        Err(message![option, " needs a column of weights; give ", Remedy::WeightColumn(None)])
     }
 
     pub(super) fn given_delimiter(&self) -> Result<Option<Delimiter>> {

@@ -5,18 +5,15 @@ use std::fmt::{self, Write};
 use half::f16;
 
 use super::builder::Builder;
-use super::detect::Columns;
+use super::detect::{Columns, are_titles};
 use super::options::ReadOptions;
 use super::sieve::with_way_past;
 use super::summary::Summary;
-use super::text::{Row, check_ends};
+use super::text::{EXACT_FLOATS, Row, check_ends, items};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeList, Side, Time, check_weight};
 use crate::interrupt::Interrupt;
 use crate::wording::{Message, Remedy, message};
-
-/// From here on, a float no longer tells neighbouring integers apart.
-const EXACT_FLOATS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// One value of a [`Table`]. It displays as a file would have it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -128,12 +125,18 @@ impl Table {
         // Whoever names a column has seen the others.
         let ReadOptions { source, target, weight_column, like, .. } = &self.options;
         if source.is_none() && target.is_none() && weight_column.is_none() && like.is_none() {
-            columns.ignored(width).into_iter().for_each(|note| self.graph.note(note));
+            let notes = [columns.ignored(width), columns.items_first()];
+            notes.into_iter().flatten().for_each(|note| self.graph.note(note));
         }
         columns.remember(&mut self.graph.reading);
         self.graph.reading.width = width;
         self.layout = format!("{}: {}", self.name, columns.describe());
         Ok(columns.chosen())
+    }
+
+    /// Whether these are titles that people give to the endpoints' columns, and hardly to nodes.
+    pub fn are_titles(titles: &[String]) -> bool {
+        are_titles(titles)
     }
 
     /// Adds a node that needs no edges. In a bipartite graph, `is_target` gives its side.
@@ -152,8 +155,40 @@ impl Table {
         weight: Option<Cell>,
         time: Option<Cell>,
     ) -> Result<()> {
+        let list = self.graph.split.as_ref().and_then(|separator| match ends[1] {
+            Cell::Text(text) => items(text, Some(separator)),
+            other => other.to_string().is_empty().then(Vec::new),
+        });
+        match list {
+            Some(list) => {
+                // A text has no other way to list the integers that the sources are.
+                let are_integers = ends[0].is_integer_id().is_ok_and(|it| it);
+                let are_integers = are_integers && !self.graph.is_bipartite();
+                let cell = |item| match str::parse(item) {
+                    Ok(number) if are_integers => Cell::Integer(number),
+                    _ => Cell::Text(item),
+                };
+                let targets = Vec::from_iter(list.into_iter().map(cell));
+                self.add_list(ends[0], &targets, weight, time)
+            }
+            None => self.add_list(ends[0], &ends[1..], weight, time),
+        }
+    }
+
+    /// Adds a row with an edge to each of these targets. If there is none, it adds the source alone.
+    pub fn add_list(
+        &mut self,
+        source: Cell,
+        targets: &[Cell],
+        weight: Option<Cell>,
+        time: Option<Cell>,
+    ) -> Result<()> {
         self.rows += 1;
-        self.row(ends, weight, time).or_else(|cause| {
+        let added = match targets {
+            [] => self.lone_source(source),
+            _ => targets.iter().try_for_each(|&target| self.edge([source, target], weight, time)),
+        };
+        added.or_else(|cause| {
             Interrupt::check().and(Err(self.error(message![format!("row {}: ", self.rows), cause])))
         })
     }
@@ -165,6 +200,10 @@ impl Table {
 
     /// The graph, and what to tell the user about it.
     pub fn finish(mut self) -> Result<(EdgeList, Summary)> {
+        self.options.check_weights()?;
+        if self.graph.has_unweighted_rows() {
+            self.options.check_unweighted().map_err(|cause| self.error(cause))?;
+        }
         let checked = self.graph.sieve.weights.check();
         checked.map_err(|(row, cause)| self.error(message![format!("row {row}: "), cause]))?;
         self.graph.sieve.check_times(&self.name)?;
@@ -174,7 +213,16 @@ impl Table {
         Ok(self.graph.finish(&self.layout))
     }
 
-    fn row(
+    fn lone_source(&mut self, source: Cell) -> Result<(), Message> {
+        let name = source.to_string();
+        if !self.graph.sieve.skips([&name; 2], self.rows) {
+            self.check_kind(0, source)?;
+            self.graph.node(Side::Left, &name)?;
+        }
+        Ok(())
+    }
+
+    fn edge(
         &mut self,
         ends: [Cell; 2],
         weight: Option<Cell>,
@@ -199,11 +247,15 @@ impl Table {
 
     /// `None` if the row is to be passed over.
     fn weight(&mut self, cell: Option<Cell>) -> Result<Option<f64>, Message> {
-        match cell {
-            None => Ok(Some(1.0)),
-            Some(Cell::Number(weight)) if check_weight(weight).is_ok() => Ok(Some(weight)),
-            Some(Cell::Integer(weight @ 1..)) => Ok(Some(weight as f64)),
-            Some(other) => self.graph.sieve.weight(&other.to_string(), self.rows),
+        let (Some(cell), sieve) = (cell, &mut self.graph.sieve) else { return Ok(Some(1.0)) };
+        let number = match cell {
+            Cell::Number(weight) => Some(weight),
+            Cell::Integer(weight) => Some(weight as f64),
+            _ => None,
+        };
+        match number.filter(|&weight| sieve.takes_numbers && check_weight(weight).is_ok()) {
+            Some(weight) => Ok(sieve.unless_light(weight, self.rows)),
+            None => sieve.weight(&cell.to_string(), self.rows),
         }
     }
 

@@ -61,6 +61,22 @@ pub enum Change {
     Advance(Time),
 }
 
+impl Change {
+    /// The nodes that it names.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        let names = match self {
+            Self::AddEdge { source, target, .. }
+            | Self::RemoveEdge { source, target }
+            | Self::AddAmount { source, target, .. }
+            | Self::SubtractAmount { source, target, .. }
+            | Self::Record { source, target, .. } => [Some(source), Some(target)],
+            Self::AddNode(name) | Self::RemoveNode(name) => [Some(name), None],
+            Self::Advance(_) => [None, None],
+        };
+        names.into_iter().flatten().map(String::as_str)
+    }
+}
+
 impl fmt::Display for Change {
     /// A line of a changes file, with tabs between its fields.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -30,6 +30,8 @@ pub struct EdgeList {
     pub(crate) undirected: bool,
     /// One for each edge, unless some have none.
     pub(crate) times: Vec<Time>,
+    /// An exported store's clock, which may be later than all of them.
+    pub(crate) clock: Option<Time>,
     pub(crate) repeats: Option<Repeats>,
     pub(crate) reading: Option<Reading>,
     /// What a reader of files made to count the edges, so that a build need not make it again.

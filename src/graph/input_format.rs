@@ -38,10 +38,16 @@ pub enum InputFormat {
     Parquet,
     /// `json`: an export of a store's edges.
     Json,
+    /// `baskets`: in each row, the items of one basket. The basket is named by its line's number.
+    Baskets,
+    /// `jsonl`: JSON Lines, with one object a row.
+    JsonLines,
+    /// `xlsx`: a sheet of an Excel workbook. It needs the feature of that name.
+    Xlsx,
 }
 
 impl InputFormat {
-    const ALL: [Self; 12] = [
+    const ALL: [Self; 15] = [
         Self::Edges,
         Self::AdjacencyList,
         Self::Matrix,
@@ -54,6 +60,9 @@ impl InputFormat {
         Self::Gml,
         Self::Parquet,
         Self::Json,
+        Self::Baskets,
+        Self::JsonLines,
+        Self::Xlsx,
     ];
 
     fn name(self) -> &'static str {
@@ -70,6 +79,9 @@ impl InputFormat {
             Self::Gml => "gml",
             Self::Parquet => "parquet",
             Self::Json => "json",
+            Self::Baskets => "baskets",
+            Self::JsonLines => "jsonl",
+            Self::Xlsx => "xlsx",
         }
     }
 
@@ -88,7 +100,15 @@ impl InputFormat {
             Self::Gml => "GML",
             Self::Parquet => "Parquet",
             Self::Json => "JSON",
+            Self::Baskets => "a list of baskets",
+            Self::JsonLines => "JSON Lines",
+            Self::Xlsx => "a workbook",
         }
+    }
+
+    /// Whether it has columns to choose from.
+    pub(crate) fn is_table(self) -> bool {
+        matches!(self, Self::Edges | Self::Parquet | Self::JsonLines)
     }
 
     /// The option that reads a file as this.
@@ -113,6 +133,8 @@ impl FromStr for InputFormat {
             "adjlist" => "adjacency-list",
             "adjacency-matrix" => "matrix",
             "matrix-market" => "mtx",
+            "ndjson" | "json-lines" => "jsonl",
+            "excel" => "xlsx",
             name => name,
         };
         Self::ALL.into_iter().find(|format| format.name() == wanted).ok_or_else(|| {

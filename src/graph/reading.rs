@@ -53,6 +53,18 @@ pub struct Reading {
     pub skip_missing_ids: bool,
     /// The fields in a row, or 0 if that is not known.
     pub(crate) width: usize,
+    /// What separated the items of the target's field, if that held a list.
+    #[serde(default)]
+    pub split: Option<String>,
+    /// The words that the column of weights held, and what each weighs. Empty if it held numbers.
+    #[serde(default)]
+    pub weights: Vec<(String, f64)>,
+    /// Lighter rows were passed over.
+    #[serde(default)]
+    pub min_weight: Option<f64>,
+    /// The sheet of a workbook, if it was named.
+    #[serde(default)]
+    pub sheet: Option<String>,
     /// The store's clock shows that its times are counts of seconds, however much one looks like a date.
     #[serde(skip)]
     pub(crate) counts_seconds: bool,

@@ -187,7 +187,11 @@ impl View {
     }
 
     pub fn reading(&self) -> Result<Option<Reading>> {
-        self.pinned.get(Family::Names, &keys::READING.key(&self.head, &[]), records::decode)
+        // Format 2 ends before the last four fields. Each is one zero byte when it is not set.
+        let decode = |bytes: &[u8]| {
+            records::decode(bytes).or_else(|| records::decode(&[bytes, &[0; 4]].concat()))
+        };
+        self.pinned.get(Family::Names, &keys::READING.key(&self.head, &[]), decode)
     }
 
     pub fn is_bipartite(&self) -> Result<bool> {

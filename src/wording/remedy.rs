@@ -67,6 +67,14 @@ pub enum Remedy {
     Repair,
     /// The call that drops queued batches.
     DropQueued,
+    /// What separates the items of a list in the target's field.
+    Split(Option<String>),
+    /// What each word in the column of weights weighs.
+    Weights,
+    /// Pass over lighter rows.
+    MinWeight,
+    /// The sheet of a workbook.
+    Sheet(Option<String>),
 }
 
 /// What a [`Remedy`] sets its option to.
@@ -106,6 +114,10 @@ impl Remedy {
             Self::Encoding => (READ, "encoding", None),
             Self::InputFormat(name) => (READ, "input_format", Some(Text(name))),
             Self::NodeNames(key) => (READ, "node_names", key.as_deref().map(Text)),
+            Self::Split(text) => (READ, "split", text.as_deref().map(Text)),
+            Self::Weights => (READ, "weights", None),
+            Self::MinWeight => (READ, "min_weight", None),
+            Self::Sheet(name) => (READ, "sheet", name.as_deref().map(Text)),
             Self::Header(header) => (READ, "header", Some(Switch(*header))),
             Self::Hashtags => (READ, "hashtags", on),
             Self::Bipartite => (READ, "bipartite", on),

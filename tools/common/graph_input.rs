@@ -28,6 +28,7 @@ pub fn with(
 
 pub fn splitting(given: &Splitting) -> ReadOptions {
     let options = with(ReadOptions::default(), given.delimiter.as_deref(), ReadOptions::delimiter);
+    let options = with(options, given.sheet.as_deref(), ReadOptions::sheet);
     with(options, given.encoding.as_deref(), ReadOptions::encoding)
 }
 
@@ -50,6 +51,9 @@ pub fn with_endpoints(options: ReadOptions, given: &Endpoints) -> ReadOptions {
 pub fn edge_options(given: &EdgeOptions, like: Option<Reading>) -> ReadOptions {
     let options = with_endpoints(text_options(&given.text, like), &given.endpoints);
     let options = with(options, given.weight_column.as_deref(), ReadOptions::weight_column);
+    let options = options.weights(given.weights.iter().flatten().cloned());
+    let options = given.min_weight.into_iter().fold(options, ReadOptions::min_weight);
+    let options = with(options, given.split.as_deref(), ReadOptions::split);
     let options = with(options, given.time_column.as_deref(), ReadOptions::time_column);
     let options = with(options, given.time_format.as_deref(), ReadOptions::time_format);
     let options =

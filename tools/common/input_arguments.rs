@@ -3,8 +3,11 @@
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use simrank_store::formats::{InputFormat, parse_span};
+use simrank_store::formats::{InputFormat, parse_span, parse_weights};
 use simrank_store::{FarTimes, Options};
+
+/// Under a name of its own, clap takes this for one value and not for several.
+type Words = Vec<(String, f64)>;
 
 #[derive(Args)]
 #[command(next_help_heading = "Input options")]
@@ -31,6 +34,9 @@ pub struct Splitting {
     /// Such as utf-16 or windows-1252 [default: detected]
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
+    /// The sheet to read, in a workbook that has several
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
 }
 
 #[derive(Args)]
@@ -61,6 +67,15 @@ pub struct EdgeOptions {
     /// The column or attribute of weights [default: every edge weighs 1]
     #[arg(long, value_name = "COL")]
     pub weight_column: Option<String>,
+    /// The words that the column of weights holds, and what each weighs: view=1,cart=3
+    #[arg(long, value_name = "WORD=W,...", value_parser = parse_weights)]
+    pub weights: Option<Words>,
+    /// Pass over rows that weigh less, and count them
+    #[arg(long, value_name = "W")]
+    pub min_weight: Option<f64>,
+    /// The target's field holds a list, with this between its items
+    #[arg(long, value_name = "TEXT")]
+    pub split: Option<String>,
     /// What an edge that comes again does [default: last; sum with a window or half-life]
     #[arg(long, value_name = "HOW")]
     pub repeats: Option<RepeatsName>,
@@ -83,7 +98,7 @@ pub struct EdgeOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Input options")]
 pub struct GraphOptions {
-    /// One of edges, adjacency-list, matrix, metis, mtx, pajek, sif, graphml, gexf, gml, parquet, json [default: detected]
+    /// One of edges, baskets, jsonl, xlsx, parquet, adjacency-list, matrix, metis, mtx, pajek, sif, graphml, gexf, gml, json [default: detected]
     #[arg(long, value_name = "FORMAT")]
     pub input_format: Option<InputFormat>,
     /// The attribute that names nodes in GraphML, GEXF or GML, or id [default: their labels, if those differ]

@@ -27,7 +27,7 @@ fn spelling(remedy: &Remedy) -> String {
         (_, None | Some(RemedyValue::Switch(_))) => flag,
         (_, Some(RemedyValue::Number(number))) => format!("{flag} {number}"),
         (_, Some(RemedyValue::Text(text))) if is_plain(text) => format!("{flag} {text}"),
-        (_, Some(RemedyValue::Text(text))) => format!("{flag} '{text}'"),
+        (_, Some(RemedyValue::Text(text))) => format!("{flag} '{}'", text.replace('\'', r"'\''")),
     }
 }
 

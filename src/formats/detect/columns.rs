@@ -1,7 +1,7 @@
 //! Which columns of an edge list mean what: as the options say, or an earlier file, or the evidence.
 
 use super::endpoints::endpoints;
-use super::titles::{label, roles};
+use super::titles::{is_chooser, is_thing, is_title, label, roles};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Row, column, excerpt, is_attributes, is_integer};
 use crate::graph::{Column, Reading};
@@ -64,6 +64,7 @@ impl Columns {
                 let key = if key == "3" { "weight" } else { key };
                 Some(Weight::Attribute(key.to_owned()))
             }
+            None => column_of_words(rows, &options.weights).map(Weight::Column),
             _ => pick(Remedy::WeightColumn(None), &options.weight_column)?.map(Weight::Column),
         };
         let weight_at = weight.as_ref().and_then(Weight::column);
@@ -159,6 +160,24 @@ impl Columns {
         (!labels.is_empty()).then(|| message![format!("ignored {}{more}", labels.join(", ")), hint])
     }
 
+    /// A note if the titles show items in the source's column, and users in the target's.
+    pub fn items_first(&self) -> Option<Message> {
+        let [source, target] = [self.titles.get(self.ends[0])?, self.titles.get(self.ends[1])?];
+        let is_turned = is_thing(source) && !is_chooser(source) && is_chooser(target);
+        (is_turned && roles(&self.titles).is_none()).then(|| {
+            let [items, users] = self.ends.map(|at| self.label(at));
+            message![
+                format!(
+                    "{items} is on the left, as the source, and recommendations are for sources; "
+                ),
+                format!("to put {users} there, give "),
+                Remedy::Source(Some(self.ends[1] + 1)),
+                " ",
+                Remedy::Target(Some(self.ends[0] + 1))
+            ]
+        })
+    }
+
     /// Notes these columns, for later files to be read by.
     pub fn remember(&self, reading: &mut Reading) {
         let column = |at: usize| Column {
@@ -174,6 +193,15 @@ impl Columns {
     }
 }
 
+/// The only column that holds some of the words which have weights.
+fn column_of_words(rows: &[Row], words: &[(String, f64)]) -> Option<usize> {
+    let is_word = |cell: &String| words.iter().any(|(word, _)| word == cell);
+    let mut found = rows.iter().flat_map(|row| {
+        row.cells.iter().enumerate().filter_map(|(at, cell)| is_word(cell).then_some(at))
+    });
+    found.next().filter(|&first| found.all(|at| at == first))
+}
+
 /// The options, with an earlier file's columns where none is given and this file has them: by
 /// title if both have a header, and otherwise by number if they are equally wide.
 fn fitted(options: &ReadOptions, titles: &[String], rows: &[Row]) -> Result<ReadOptions, String> {
@@ -182,7 +210,7 @@ fn fitted(options: &ReadOptions, titles: &[String], rows: &[Row]) -> Result<Read
     let is_as_wide = rows.first().is_some_and(|row| row.cells.len() == like.width);
     let fit = |column: &Option<Column>| match column.as_ref()? {
         Column { title: Some(title), .. } if !titles.is_empty() => {
-            let at = titles.iter().position(|own| own.to_lowercase() == title.to_lowercase())?;
+            let at = titles.iter().position(|own| is_title(own, title))?;
             Some((at + 1).to_string())
         }
         Column { title, number: None } => {
@@ -218,8 +246,7 @@ fn find(option: Remedy, given: &str, titles: &[String]) -> Result<usize, Message
             .ok_or_else(|| message![option, format!(" cannot be {given}: columns count from 1")]);
     }
     let exact = titles.iter().position(|title| title == given);
-    let lower = given.to_lowercase();
-    let found = exact.or_else(|| titles.iter().position(|title| title.to_lowercase() == lower));
+    let found = exact.or_else(|| titles.iter().position(|title| is_title(title, given)));
     found.ok_or_else(|| {
         match Vec::from_iter(titles.iter().take(12).map(|it| excerpt(it))).join(", ") {
             none if none.is_empty() => {

@@ -78,6 +78,20 @@ impl<'a> Profile<'a> {
             && (rows.len() >= 50 || self.overlap(next) == 0.0)
     }
 
+    /// Whether this column only rises, as times do, before two that share their values as nodes do.
+    /// The sources of a sorted list rise too, but they are among its targets, and none is its own.
+    fn may_be_times(&self, [next, last]: [&Self; 2], rows: &[Row]) -> bool {
+        let times = Option::<Vec<_>>::from_iter(column(rows, self.at).map(number));
+        let shared = |a: &Self, b: &Self| a.values.intersection(&b.values).count();
+        let loops = |a: &Self, b: &Self| rows.iter().any(|row| row.cell(a.at) == row.cell(b.at));
+        // Few values are shared by chance, as those of items and ratings are.
+        let are_nodes = next.overlap(last) >= 0.3
+            && (shared(next, last) > MOST_RATINGS || rows.len() >= 8 && !loops(next, last));
+        let is_apart =
+            2 * shared(self, next) < self.values.len() || loops(self, next) && !loops(next, last);
+        times.is_some_and(|times| times.is_sorted()) && are_nodes && is_apart
+    }
+
     /// Whether this column holds the few kinds of relation between the two beside it.
     fn is_relation(&self, [head, tail]: [&Self; 2], rows: usize) -> bool {
         let (kinds, tails) = (self.values.len(), tail.values.len());
@@ -119,6 +133,11 @@ pub(super) fn endpoints(
 
     let (mut is_index, mut is_relation, mut is_cut_name) = (false, false, false);
     if let [one, two, three, ..] = &columns[..] {
+        if !is_titled && one.may_be_times([two, three], rows) {
+            let [later, first] =
+                [[two.at, three.at], [one.at, two.at]].map(|it| advice(titles, it));
+            return Err(message!["the edges could be ", later, ", or ", first]);
+        }
         is_index = one.by_title <= 0.0 && one.is_index([two, three], rows);
         is_relation = two.by_title <= 0.0 && two.is_relation([one, three], rows.len());
         is_cut_name = at_blanks
@@ -157,21 +176,15 @@ pub(super) fn endpoints(
         }
         let is_turned = lone_role(x.title) == Some(1) || lone_role(y.title) == Some(0);
         let ends = if is_turned { [y.at, x.at] } else { [x.at, y.at] };
-        let ([from, to], [source, target]) =
-            (ends.map(|at| label(titles, at)), ends.map(|at| at + 1));
-        ballot.offer(
-            ends,
-            points,
-            message![
-                format!("{from} -> {to} (give "),
-                Remedy::Source(Some(source)),
-                " ",
-                Remedy::Target(Some(target)),
-                ")"
-            ],
-        );
+        ballot.offer(ends, points, advice(titles, ends));
     }
     ballot.0[0].points = ballot.0[0].points.max(best_doubter - 1.0);
     let hint = if is_cut_name { "; or quote the names that hold spaces" } else { "" };
     ballot.decide("the edges could be").map_err(|cause| cause.then(hint))
+}
+
+fn advice(titles: &[String], ends: [usize; 2]) -> Message {
+    let ([from, to], [source, target]) = (ends.map(|at| label(titles, at)), ends.map(|at| at + 1));
+    let options = message![Remedy::Source(Some(source)), " ", Remedy::Target(Some(target))];
+    message![format!("{from} -> {to} (give "), options, ")"]
 }

@@ -1,39 +1,48 @@
 //! The evidence that a row is the header, and not the first edge.
 
-use super::ballot::{Ballot, CERTAIN, CLEAR_LEAD, weigh};
-use super::titles::{are_twins, default_prefix, is_attribute, is_thing, lone_role, roles, stem};
+use super::ballot::{CERTAIN, CLEAR_LEAD, weigh};
+use super::titles::{
+    are_twins, default_prefix, is_attribute, is_thing, is_title, lone_role, roles, stem, words,
+};
+use crate::formats::options::ReadOptions;
 use crate::formats::text::{
     Delimiter, Fault, Line, Row, Sample, column, excerpt, is_integer, is_quantity,
 };
-use crate::wording::{Remedy, message};
+use crate::wording::{Message, Remedy, message};
 
 /// How many rows may stand above a header.
-pub(super) const MAX_TITLE_ROWS: usize = 10;
+pub(crate) const MAX_TITLE_ROWS: usize = 10;
+
+/// The note on them, from their first and last line.
+pub(crate) fn skipped_titles([first, last]: [u64; 2]) -> Message {
+    format!("the text from line {first} to line {last} was skipped").into()
+}
 
 /// Whether a row names a source and a target column beyond doubt.
 pub(super) fn names_endpoints(row: &Row) -> bool {
     roles(&row.cells).is_some_and(|roles| roles.sure)
 }
 
+/// The same, or it has the `wanted` titles, which options ask for.
+pub(super) fn is_named_header(row: &Row, wanted: &[&str]) -> bool {
+    names_endpoints(row) || has_all(row, wanted)
+}
+
 fn is_usual_title(title: &str) -> bool {
     lone_role(title).is_some() || is_thing(title) || is_attribute(title)
 }
 
-fn has_all(row: &Row, titles: &[&str]) -> bool {
-    let has =
-        |title: &&str| row.cells.iter().any(|cell| cell.to_lowercase() == title.to_lowercase());
-    !titles.is_empty() && titles.iter().all(has)
+fn has_all(row: &Row, wanted: &[&str]) -> bool {
+    !wanted.is_empty() && wanted.iter().all(|it| row.cells.iter().any(|cell| is_title(cell, it)))
 }
 
-/// The row that is most like a header, and the evidence that it is one. `wanted` holds the titles
-/// that options ask for.
+/// The row that is most like a header, and the evidence that it is one.
 pub(super) fn likeliest(rows: &[Row], wanted: &[&str]) -> (usize, f64) {
     let top = 0..rows.len().min(MAX_TITLE_ROWS + 1);
     let fits_next =
         |at: &usize| rows.get(at + 1).is_some_and(|next| next.cells.len() == rows[*at].cells.len());
     // A title such as "links from A to B" names endpoints too, but has the wrong width.
-    let mut named =
-        top.clone().filter(|&at| names_endpoints(&rows[at]) || has_all(&rows[at], wanted));
+    let mut named = top.clone().filter(|&at| is_named_header(&rows[at], wanted));
     if let Some(at) = named.clone().find(fits_next).or_else(|| named.next()) {
         let is_edge = |row: &Row| {
             row.filled() >= 2 && row.width() == rows[at].width() && !names_endpoints(row)
@@ -54,16 +63,35 @@ pub(super) fn likeliest(rows: &[Row], wanted: &[&str]) -> (usize, f64) {
     }
 }
 
-/// Whether the row is a header, given the evidence for that.
-pub(super) fn decide(row: &Row, points: f64) -> Result<bool, Fault> {
-    let mut ballot = Ballot::new();
-    for (is_header, points, what) in
-        [(true, points, "column names, below which the edges start"), (false, 0.0, "an edge")]
-    {
-        ballot.offer(is_header, points, message![what, " (give ", Remedy::Header(is_header), ")"]);
+/// Whether the first of these rows is a header, given the evidence for that.
+pub(super) fn decide(rows: &[Row], points: f64, options: &ReadOptions) -> Result<bool, Fault> {
+    let Some((row, below)) = rows.split_first() else { return Ok(false) };
+    let ends = [row.cell(0), row.cell(1)];
+    // `user_1` and `user_a` are names.
+    let is_bare =
+        |title: &str| words(title).last().is_some_and(|it| it.len() > 1 && !is_integer(it));
+    let is_usual = ends.map(|title| is_usual_title(title) && is_bare(title));
+    let stands_apart = !below.is_empty()
+        && !row.cells.iter().any(|cell| is_quantity(cell))
+        && !column(below, 0).chain(column(below, 1)).any(|name| ends.contains(&name));
+    let has_titles = stands_apart && is_usual == [true; 2];
+    let titles_a_list = options.item_separator().is_some_and(|split| {
+        stands_apart && is_usual[0] && !ends[1].is_empty() && split.cut(ends[1]).1.is_none()
+    });
+    if points >= CLEAR_LEAD || titles_a_list || has_titles && options.reading().bipartite {
+        return Ok(true);
+    } else if points <= -CLEAR_LEAD && !has_titles {
+        return Ok(false);
     }
-    let question = format!("{} and {} could be", excerpt(row.cell(0)), excerpt(row.cell(1)));
-    ballot.decide(&question).map_err(|cause| (row.line, cause))
+    let question = message![
+        format!("{} and {} could be ", excerpt(ends[0]), excerpt(ends[1])),
+        "column names, below which the edges start (give ",
+        Remedy::Header(true),
+        "), or an edge (give ",
+        Remedy::Header(false),
+        ")"
+    ];
+    Err((row.line, question))
 }
 
 /// Weighs a row without the usual titles against the rows below it.

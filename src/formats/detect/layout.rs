@@ -54,10 +54,10 @@ impl Layout {
             _ if commented.is_some() && points <= -CLEAR_LEAD => false,
             (_, Some(given)) => given,
             (Some(row), _) if has_earlier_titles(row, options) => true,
-            (Some(row), _) if options.first_part.is_some() => {
-                header::decide(row, points) == Ok(true)
+            _ if options.first_part.is_some() => {
+                header::decide(&rows[at..], points, options) == Ok(true)
             }
-            (Some(row), _) => header::decide(row, points)?,
+            _ => header::decide(&rows[at..], points, options)?,
         };
         let (mut first_line, mut skipped, mut titles) = (0, None, Vec::new());
         let commented = commented.filter(|_| !has_header);
@@ -90,10 +90,12 @@ impl Layout {
         let (commented_header, in_comment) = commented.unzip();
         let titles = in_comment.unwrap_or(titles);
         let exported = titles.iter().any(|title| EXPORT_TITLES.contains(&title.as_str()));
-        let weights = titles.iter().position(|title| exported && title == "Weight");
+        let [weights, times] = ["Weight", "Time"]
+            .map(|wanted| titles.iter().position(|title| exported && title == wanted));
         let mut columns = Columns::choose(titles, &rows, delimiter == Delimiter::Blanks, options)
             .map_err(|cause| (first_line.saturating_sub(1).max(top.line()), cause))?;
         columns.weight = columns.weight.or(weights.map(Weight::Column));
+        columns.time = columns.time.or(times);
         Ok(Self {
             delimiter,
             columns,
@@ -184,7 +186,9 @@ impl Layout {
                     " and ",
                     Remedy::Target(None),
                     "; if a row lists a node's neighbours, give ",
-                    InputFormat::AdjacencyList.remedy()
+                    InputFormat::AdjacencyList.remedy(),
+                    ", and if it is a basket, ",
+                    InputFormat::Baskets.remedy()
                 ],
             ),
         };

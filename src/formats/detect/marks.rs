@@ -1,6 +1,6 @@
 //! Formats that are not made of rows, and say so at their start.
 
-use crate::formats::text::Fault;
+use crate::formats::text::{Fault, is_object};
 use crate::graph::InputFormat;
 use crate::wording::message;
 
@@ -23,18 +23,18 @@ pub(crate) fn marked_format(head: &str) -> Result<Option<InputFormat>, Fault> {
         false => opens(&["creator ", "version ", "comment "]) && packed.contains("graph["),
     };
 
-    let (kind, advice) = if opens(&["<?xml", "<!doctype", "<!--", "<html", "<graphml", "<gexf"]) {
-        let roots = [("<graphml", InputFormat::GraphMl), ("<gexf", InputFormat::Gexf)];
-        match roots.into_iter().find(|(root, _)| text.contains(root)) {
-            Some((_, format)) => return Ok(Some(format)),
-            None => ("XML or HTML, and not GraphML or GEXF", EXPORT),
-        }
+    let (kind, advice) = if let Some(format) = xml_root(&text).filter(|_| first.starts_with('<')) {
+        return Ok(Some(format));
+    } else if opens(&["<?xml", "<!doctype", "<!--", "<html"]) {
+        ("XML or HTML, and not GraphML or GEXF", EXPORT)
+    } else if is_object(first) && (first.ends_with('}') || second.is_empty()) {
+        return Ok(Some(InputFormat::JsonLines));
     } else if is_gml {
         return Ok(Some(InputFormat::Gml));
     } else if packed.starts_with("[{\"source\":") || packed == "[]" {
         return Ok(Some(InputFormat::Json));
     } else if opens(&["{\"", "[{", "[[", "[\"", "{ \""]) || first == "{" || first == "[" {
-        ("JSON", EXPORT)
+        ("JSON", "write one object a line for each edge, as jq -c '.[]' does")
     } else if opens(&["digraph", "graph ", "graph{", "strict "]) && (has_block || second == "{") {
         ("Graphviz DOT", "convert it with gv2gml")
     } else if opens(&["nodedef>"]) {
@@ -58,6 +58,17 @@ pub(crate) fn marked_format(head: &str) -> Result<Option<InputFormat>, Fault> {
 }
 
 const EXPORT: &str = "export its edges as CSV or GraphML";
+
+/// The format whose root element is in the text, with or without a prefix.
+fn xml_root(text: &str) -> Option<InputFormat> {
+    let is_mark = |mark: char| mark.is_whitespace() || mark == '>' || mark == '/';
+    let mut tags = text.split('<').skip(1).filter_map(|tag| tag.split(is_mark).next());
+    tags.find_map(|tag| match tag.split_once(':').map_or(tag, |(_, name)| name) {
+        "graphml" => Some(InputFormat::GraphMl),
+        "gexf" => Some(InputFormat::Gexf),
+        _ => None,
+    })
+}
 
 fn after_comments(mut text: &str) -> &str {
     loop {

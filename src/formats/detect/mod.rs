@@ -1,8 +1,8 @@
 //! Works out from the top of a file how it is to be read.
 //!
 //! Most formats mark themselves. For the rest there are four questions: the separator, the shape,
-//! the header and the endpoints. Each offers its readings to a [`Ballot`](ballot::Ballot), with
-//! the evidence for them, and only a clear winner is taken.
+//! the header and the endpoints. What the options say comes first, and then plain rules. What those
+//! leave open goes to a [`Ballot`](ballot::Ballot), and only a clear winner is taken.
 
 mod ballot;
 mod columns;
@@ -10,6 +10,7 @@ mod endpoints;
 mod grid;
 mod header;
 mod layout;
+mod lists;
 mod marks;
 mod metis;
 mod preamble;
@@ -21,10 +22,12 @@ mod unread;
 
 pub(super) use columns::{Columns, Weight, is_undirected, unweighted};
 pub(super) use grid::Grid;
+pub(super) use header::{MAX_TITLE_ROWS, skipped_titles};
 pub(super) use layout::Layout;
+pub(super) use lists::unsplit_lists;
 pub(super) use marks::{marked_format, xml_encoding};
 pub(super) use metis::MetisHeader;
 pub(super) use preamble::Preamble;
 pub(super) use separator::separator;
-pub(super) use titles::{is_thing, lone_role, roles, stem, words};
-pub(super) use top::Top;
+pub(super) use titles::{are_titles, is_thing, is_title, lone_role, roles, stem, words};
+pub(super) use top::{EXPORT_TITLES, Top};

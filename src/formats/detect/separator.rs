@@ -1,43 +1,66 @@
 //! The evidence for each separator.
 
-use super::ballot::{Ballot, CERTAIN, weigh};
-use super::header::{MAX_TITLE_ROWS, names_endpoints};
+use super::ballot::{Ballot, weigh};
+use super::header::{MAX_TITLE_ROWS, is_named_header};
+use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, MARKS, Row, Sample, is_attributes, is_number, is_quantity};
-use crate::wording::{Message, message};
+use crate::wording::Message;
 
-/// `earlier` is that of a file which this one should be like.
-pub(crate) fn separator(sample: &Sample, earlier: Option<&str>) -> Result<Delimiter, Message> {
-    let occurs = |mark: &&str| sample.lines.iter().any(|(_, line)| line.contains(mark));
-    let (mut ballot, mut seen) = (Ballot::new(), Vec::new());
-    for delimiter in MARKS.into_iter().filter(occurs).map(Delimiter::of).chain([Delimiter::Blanks])
-    {
-        let rows = sample.rows(&delimiter);
-        let header = rows.iter().take(MAX_TITLE_ROWS + 1).position(names_endpoints);
-        let rows = &rows[header.unwrap_or(0)..];
-        // Separators that give the same names are no rivals, and blanks come last.
-        let names = Vec::from_iter(rows.iter().map(|row| [0, 1].map(|at| row.cell(at).to_owned())));
-        if !seen.contains(&names) {
-            seen.push(names);
-            let option = delimiter.as_option();
-            let points = evidence(rows, header.is_some(), &delimiter)
-                + weigh(&[(earlier == Some(&option), 3.0)]);
-            let shown = if option == "::" { option } else { delimiter.to_string() };
-            let advice = message![shown, " (give ", delimiter.remedy(), ")"];
-            ballot.offer(delimiter, points, advice);
-        }
-    }
-    ballot.decide("the fields could be separated by")
+struct Candidate {
+    delimiter: Delimiter,
+    /// From the header on, if there is one.
+    rows: Vec<Row>,
+    has_header: bool,
 }
 
-fn evidence(rows: &[Row], has_header: bool, delimiter: &Delimiter) -> f64 {
+pub(crate) fn separator(sample: &Sample, options: &ReadOptions) -> Result<Delimiter, Message> {
+    let (wanted, occurs) =
+        (options.wanted_titles(), |mark: &&str| sample.lines.iter().any(|it| it.1.contains(mark)));
+    let all = MARKS.into_iter().filter(occurs).map(Delimiter::of).chain([Delimiter::Blanks]);
+    let mut all = Vec::from_iter(all.map(|delimiter| {
+        let mut rows = sample.rows(&delimiter);
+        let header =
+            rows.iter().take(MAX_TITLE_ROWS + 1).position(|it| is_named_header(it, &wanted));
+        rows.drain(..header.unwrap_or(0));
+        let has_header = header.is_some() && rows.get(1).is_none_or(|row| row.cells.len() >= 2);
+        Candidate { delimiter, rows, has_header }
+    }));
+    prefer(&mut all, |one| one.has_header);
+    if let Some(split) = options.item_separator() {
+        prefer(&mut all, |Candidate { delimiter, rows, .. }| {
+            *delimiter != split
+                && rows.iter().any(|row| row.cells.len() >= 2)
+                && rows.iter().all(|row| split.cut(row.cell(0)).1.is_none())
+        });
+        prefer(&mut all, |one| one.delimiter.starts_with('\t') && one.delimiter != split);
+    }
+    let earlier = options.earlier().and_then(|earlier| earlier.delimiter.clone());
+    let (mut ballot, mut seen) = (Ballot::new(), Vec::new());
+    for Candidate { delimiter, rows, .. } in &all {
+        // Separators that give the same names are no rivals, and blanks come last.
+        let names = Vec::from_iter(rows.iter().map(|row| [row.cell(0), row.cell(1)]));
+        if !seen.contains(&names) {
+            seen.push(names);
+            let as_before = weigh(&[(earlier == Some(delimiter.as_option()), 3.0)]);
+            ballot.offer(delimiter, evidence(rows, delimiter) + as_before, delimiter.advice());
+        }
+    }
+    ballot.decide("the fields could be separated by").cloned()
+}
+
+/// Keeps only those that pass, if any does.
+fn prefer(all: &mut Vec<Candidate>, passes: impl Fn(&Candidate) -> bool) {
+    if all.iter().any(&passes) {
+        all.retain(passes);
+    }
+}
+
+fn evidence(rows: &[Row], delimiter: &Delimiter) -> f64 {
     let of_rows: f64 = rows.iter().map(|row| row_evidence(row, delimiter)).sum();
     let is_split = rows.iter().all(|row| row.cells.len() >= 2);
-    of_rows / rows.len().max(1) as f64
-        + weigh(&[
-            (has_header && rows.get(1).is_none_or(|row| row.cells.len() >= 2), CERTAIN),
-            (is_split, 2.0),
-            (is_split && rows.windows(2).all(|two| two[0].cells.len() == two[1].cells.len()), 2.0),
-        ])
+    let is_regular =
+        is_split && rows.windows(2).all(|two| two[0].cells.len() == two[1].cells.len());
+    of_rows / rows.len().max(1) as f64 + weigh(&[(is_split, 2.0), (is_regular, 2.0)])
 }
 
 fn row_evidence(row: &Row, delimiter: &Delimiter) -> f64 {

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use super::ballot::{Ballot, CERTAIN, CLEAR_LEAD, weigh};
 use super::grid::Grid;
+use super::lists::packed_lists;
 use super::preamble::Preamble;
-use super::unread::{has_packed_lists, packed_lists, unread};
+use super::unread::{transposed, unread};
 use super::{header, metis};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{
@@ -22,7 +23,7 @@ pub(super) fn shape(
     delimiter: &Delimiter,
     options: &ReadOptions,
 ) -> Result<InputFormat, Message> {
-    use InputFormat::{AdjacencyList, Edges, Matrix, Metis, Sif};
+    use InputFormat::{AdjacencyList, Baskets, Edges, Matrix, Metis, Sif};
     let file = file.to_lowercase();
     let ending = file.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, ending)| ending);
     let rows = &sample.rows(delimiter);
@@ -45,24 +46,34 @@ pub(super) fn shape(
         (Sif, (is_bare && (ending == "sif" || has_sif_codes(rows))).then_some(10.0)),
     ] {
         let is_as_before = options.like.as_ref().is_some_and(|like| like.format == Some(format));
-        let advice = message![format.described(), " (give ", format.remedy(), ")"];
+        let advice = match format {
+            AdjacencyList => message![advice(format), ", or ", advice(Baskets)],
+            _ => advice(format),
+        };
         if let Some(points) = points {
-            ballot.offer(Ok(format), points + weigh(&[(is_as_before, 3.0)]), advice);
+            ballot.offer(format, points + weigh(&[(is_as_before, 3.0)]), advice);
         }
     }
-    let all_comments = Vec::from_iter(preamble.comments.iter().chain(&sample.comments));
-    for (is_like, points, advice) in unread(&all_comments, rows, ending) {
-        // Rows under a header can hold anything.
-        if is_like && (is_bare || at > 0) {
-            ballot.offer(Err(advice.clone()), points, advice);
-        }
-    }
-    if has_packed_lists(rows.get(if is_bare { 0 } else { at + 1 }..).unwrap_or_default()) {
-        ballot.offer(Err(packed_lists()), 12.0, packed_lists());
-    }
-    ballot.decide("the file could be")?.map_err(|advice| {
-        message!["the file looks like ", advice, "; if it is an edge list, give ", Edges.remedy()]
+    let decided = ballot.decide("the file could be");
+    let comments = Vec::from_iter(preamble.comments.iter().chain(&sample.comments));
+    // Rows under a header can hold anything.
+    let unread = || unread(&comments, rows, ending).filter(|_| is_bare || at > 0);
+    let other = match decided {
+        Ok(Matrix | Metis) => None,
+        Ok(AdjacencyList | Sif) => unread(),
+        _ => unread()
+            .or_else(|| packed_lists(rows.get(if is_bare { 0 } else { at + 1 }..)?))
+            .or_else(|| {
+                transposed(rows).filter(|_| is_bare && !is_titled && options.like.is_none())
+            }),
+    };
+    other.map_or(decided, |other| {
+        Err(message!["the file looks like ", other, ", or else ", advice(Edges)])
     })
+}
+
+fn advice(format: InputFormat) -> Message {
+    message![format.described(), " (give ", format.remedy(), ")"]
 }
 
 fn adjacency_list(sample: &Sample, rows: &[Row], is_marked: bool) -> Option<f64> {
@@ -96,7 +107,9 @@ fn adjacency_list(sample: &Sample, rows: &[Row], is_marked: bool) -> Option<f64>
     ]);
     // Names that hold spaces look the same, and so do baskets, whose first item is no source.
     let is_sure = has_one_row_each && (is_numbered || is_closed);
-    (is_text || is_numbered).then_some(if is_sure { points } else { points.min(1.0) })
+    // Reading only two of a row's names is as much a guess.
+    let least = if is_text && is_ragged && has_names[0] { 0.0 } else { f64::MIN };
+    (is_text || is_numbered).then_some(if is_sure { points } else { points.min(1.0) }.max(least))
 }
 
 /// Whether column 2 holds Cytoscape's codes for interactions.

@@ -26,11 +26,10 @@ const SURE_ROLES: usize = 2;
 const MAX_TITLES: usize = 256;
 
 /// Kinds of node.
-const THINGS: &str = "account actor airport article artist author book business buyer child \
-    citation cites city company customer doc document employee entity film follows friend gene \
-    head item knows likes link manager member movie name neighbor neighbour node package page \
-    paper parent person post product protein reference seller song tag tail term track url user \
-    vertex word";
+const THINGS: &str = "account actor airport article artist author book business child \
+    citation cites city company doc document employee entity film follows friend gene head item \
+    knows likes link manager movie name neighbor neighbour node package page paper parent person \
+    post product protein reference seller sku song tag tail term track url vertex word";
 
 /// What a row says about its edge.
 const ATTRIBUTES: &str = "amount capacity category clicks color colour comment confidence cost count \
@@ -39,15 +38,30 @@ const ATTRIBUTES: &str = "amount capacity category clicks color colour comment c
     relation relationship row score sign similarity strength time timestamp ts type unnamed \
     value views w weight weights year edge";
 
+/// Kinds of node that pick the others, and so are a bipartite graph's left side.
+const CHOOSERS: &str = "basket buyer customer member session user visitor";
+
+/// What RecBole and Neo4j write after a title and a colon.
+const TYPES: &str = "token token_seq float float_seq int long double string";
+
 fn lists(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
+}
+
+fn untyped(title: &str) -> &str {
+    title.rsplit_once(':').filter(|(_, kind)| lists(TYPES, kind)).map_or(title, |(name, _)| name)
+}
+
+/// Whether a title is the one that an option asks for, in any letter case and with or without a type.
+pub(crate) fn is_title(title: &str, wanted: &str) -> bool {
+    [title, untyped(title)].iter().any(|title| title.to_lowercase() == wanted.to_lowercase())
 }
 
 /// The lower-case words of a title: `FromNodeId` and `:from_node(id)` both give from, node, id.
 pub(crate) fn words(title: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut before = ' ';
-    for letter in title.chars() {
+    for letter in untyped(title).chars() {
         if (before.is_lowercase() && letter.is_uppercase())
             || before.is_numeric() != letter.is_numeric()
         {
@@ -166,7 +180,18 @@ pub(crate) fn is_thing(title: &str) -> bool {
     !title.contains('-')
         && !is_attribute(title)
         && (has_id
-            || ((numbered_id || lists(THINGS, &stem(title))) && words.iter().skip(1).all(suffix)))
+            || ((numbered_id || lists(THINGS, &stem(title)) || is_chooser(title))
+                && words.iter().skip(1).all(suffix)))
+}
+
+pub(super) fn is_chooser(title: &str) -> bool {
+    lists(CHOOSERS, &stem(title))
+}
+
+/// Whether some of these name the two ends, or two kinds of node.
+pub(crate) fn are_titles(titles: &[String]) -> bool {
+    let is_kind = |title: &&String| is_thing(title) && !title.contains(char::is_numeric);
+    roles(titles).is_some() || titles.iter().filter(is_kind).count() >= 2
 }
 
 /// Whether a title names something about the edge or the row, rather than a node.

@@ -10,7 +10,7 @@ use crate::graph::InputFormat;
 
 /// The last title of a CSV export, which cannot use a comment because Gephi would read it as the
 /// header. The second is for an undirected graph.
-pub(super) const EXPORT_TITLES: [&str; 2] = ["simrank_directed", "simrank_undirected"];
+pub(crate) const EXPORT_TITLES: [&str; 2] = ["simrank_directed", "simrank_undirected"];
 
 /// How many lines of title may stand above a Pajek network's first keyword.
 const PAJEK_TITLE_LINES: usize = 10;
@@ -24,7 +24,7 @@ impl Top {
     /// Leaves `lines` at the first row.
     pub fn read(lines: &mut Lines, options: &ReadOptions) -> Result<Self> {
         let mut preamble = Preamble::read(lines)?;
-        preamble.delimiter = options.given_delimiter()?.or(preamble.delimiter);
+        preamble.delimiter = options.delimiter_of(lines)?.or(preamble.delimiter);
         Ok(Self { preamble, sample: Sample::peek(lines)? })
     }
 
@@ -34,15 +34,14 @@ impl Top {
     }
 
     pub fn delimiter(&self, options: &ReadOptions) -> Result<Delimiter, Fault> {
-        let earlier = options.earlier().and_then(|earlier| earlier.delimiter.as_deref());
         let given = self.preamble.delimiter.clone();
         given
-            .map_or_else(|| separator(&self.sample, earlier), Ok)
+            .map_or_else(|| separator(&self.sample, options), Ok)
             .map_err(|cause| (self.line(), cause))
     }
 
     pub fn format(&self, file: &str, options: &ReadOptions) -> Result<InputFormat, Fault> {
-        use InputFormat::{AdjacencyList, Edges, MatrixMarket, Pajek, Sif};
+        use InputFormat::{AdjacencyList, Baskets, Edges, MatrixMarket, Pajek, Sif};
         let Self { preamble, sample } = self;
         let is_pajek =
             sample.lines.iter().take(PAJEK_TITLE_LINES).enumerate().any(|(at, (_, text))| {
@@ -56,17 +55,21 @@ impl Top {
                 }
             });
         let of_first_part = options.first_part.as_ref().and_then(|first| first.format);
-        let is_table = options.picks_endpoints() || options.time_column.is_some();
+        let is_table = options.picks_endpoints()
+            || options.time_column.is_some()
+            || options.item_separator().is_some();
         let header = sample.lines.first().map_or("", |(_, text)| text);
         let is_export =
             preamble.exported || EXPORT_TITLES.iter().any(|title| header.ends_with(title));
-        Ok(match (options.format, of_first_part) {
-            (Some(given), _) => given,
+        let of_store = options.like.as_ref().and_then(|like| like.format);
+        Ok(match (of_first_part, of_store) {
             _ if is_export => Edges,
             _ if preamble.banner.is_some() => MatrixMarket,
             _ if is_pajek => Pajek,
             _ if is_table || preamble.dialect.is_some() || sample.lines.is_empty() => Edges,
-            (_, Some(format @ (Edges | AdjacencyList | Sif))) => format,
+            (Some(format @ (Edges | AdjacencyList | Sif)), _) => format,
+            // Baskets cannot be told from other rows.
+            (_, Some(Baskets)) => Baskets,
             _ => shape(file, preamble, sample, &self.delimiter(options)?, options)
                 .map_err(|cause| (self.line(), cause))?,
         })

@@ -1,6 +1,7 @@
 //! The header of a changes file, which may have its columns in any order.
 
 use crate::formats::detect::{roles, separator, words};
+use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, Fields, Sample, excerpt};
 use crate::wording::Message;
 
@@ -20,7 +21,9 @@ pub(super) struct ChangeColumns {
 impl ChangeColumns {
     /// `None` if the line is no header.
     pub fn of(text: &str, given: Option<&Delimiter>) -> Result<Option<Self>, String> {
-        let delimiter = given.cloned().or_else(|| separator(&Sample::of_line(1, text), None).ok());
+        let delimiter = given
+            .cloned()
+            .or_else(|| separator(&Sample::of_line(1, text), &ReadOptions::default()).ok());
         let mut fields = Fields::new(delimiter.unwrap_or(Delimiter::Blanks));
         let is_split = fields.split(text).is_ok();
         let titles = Vec::from_iter(fields.iter().filter(|_| is_split).map(str::to_owned));

@@ -3,6 +3,7 @@
 use super::change_columns::ChangeColumns;
 use super::ends::Ends;
 use super::stream::{Changes, Parser};
+use super::titles::skip_titles;
 use crate::error::Result;
 use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
@@ -18,7 +19,7 @@ const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+= SOURCE T
 /// `advance DATE` a line. A [`Change`] displays as such a line.
 ///
 /// Under a header such as `target,source,weight,op`, the columns may be in any order. Of the options,
-/// `reverse`, `bipartite`, `integer_ids`, `delimiter` and `encoding` apply, and `like` for the first
+/// `reverse`, `bipartite`, `integer_ids`, `delimiter`, `sheet` and `encoding` apply, and `like` for the first
 /// three. Each line gives one change: linking both ways is up to an undirected store.
 ///
 /// ```
@@ -31,8 +32,10 @@ const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+= SOURCE T
 /// # Ok::<(), simrank_store::Error>(())
 /// ```
 pub fn read_changes(input: Input, options: &ReadOptions) -> Result<Changes> {
+    let mut lines = options.lines(input)?.encoded_like(options.earlier_encoding());
+    lines.hashtags = false;
     let parser = ChangeParser {
-        given: options.given_delimiter()?,
+        given: options.delimiter_of(&lines)?,
         ends: Ends::new(options),
         needs_sides: options.bipartite && !options.is_for_bipartite_store(),
         header: None,
@@ -40,9 +43,8 @@ pub fn read_changes(input: Input, options: &ReadOptions) -> Result<Changes> {
         weights: Weights::default(),
         weight_was_given: false,
         started: false,
+        skipped: None,
     };
-    let mut lines = options.lines(input)?;
-    lines.hashtags = false;
     Ok(Changes::new(lines, parser))
 }
 
@@ -57,6 +59,8 @@ struct ChangeParser {
     weights: Weights,
     weight_was_given: bool,
     started: bool,
+    /// The note on lines of title.
+    skipped: Option<Message>,
 }
 
 /// What a line's first field asks for.
@@ -90,6 +94,9 @@ impl Parser for ChangeParser {
     fn next_change(&mut self, lines: &mut Lines) -> Result<Option<(u64, Change)>> {
         while lines.advance_to_content()? {
             let parsed = self.line(lines.text(), lines.number());
+            if parsed.is_err() && self.skips_titles(lines)? {
+                continue;
+            }
             let change = parsed.map_err(|cause| lines.error(cause))?;
             // Under a header, a row can start with a name.
             lines.hashtags = self.header.as_ref().is_some_and(ChangeColumns::starts_with_name);
@@ -104,9 +111,24 @@ impl Parser for ChangeParser {
     fn weight_was_given(&self) -> bool {
         self.weight_was_given
     }
+
+    fn notes(&self) -> Vec<Message> {
+        self.skipped.iter().cloned().collect()
+    }
 }
 
 impl ChangeParser {
+    fn skips_titles(&mut self, lines: &mut Lines) -> Result<bool> {
+        let is_change = |text: &str| split_action(text).is_some();
+        if self.started || self.header.is_some() || is_change(lines.text()) {
+            return Ok(false);
+        }
+        let header_in =
+            |text: &str| Some(ChangeColumns::of(text, self.given.as_ref()).ok()??.fields);
+        self.skipped = skip_titles(lines, header_in, is_change)?;
+        Ok(self.skipped.is_some())
+    }
+
     fn line(&mut self, text: &str, line: u64) -> Result<Option<Change>, Message> {
         if let Some(time) =
             text.strip_prefix("advance").and_then(|rest| date(rest.strip_prefix([' ', '\t'])?))
@@ -116,7 +138,9 @@ impl ChangeParser {
         if self.skips(text)? {
             return Ok(None);
         }
-        let not_a_change = || format!("{} is not a change; write {FORMS}", excerpt(text));
+        let not_a_change = || {
+            format!("{} is not a change; write {FORMS}, or start a comment with #", excerpt(text))
+        };
         if let Some(header) = &mut self.header
             && let Some((sign, cells)) = header.row(text)?
         {

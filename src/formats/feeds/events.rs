@@ -1,23 +1,26 @@
 //! Event logs: rows shaped like a store's own file. Each is judged alone, as it arrives.
 
+use std::collections::VecDeque;
+
 use super::ends::Ends;
+use super::event_columns::{EventColumns, Values};
 use super::stream::{Changes, Parser};
-use crate::error::Result;
-use crate::formats::detect::{is_thing, roles, separator};
+use super::titles::skip_titles;
+use crate::error::{Error, Result};
+use crate::formats::detect::separator;
 use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::sieve::{Sieve, with_way_past};
-use crate::formats::text::{
-    Delimiter, Fields, Lines, Sample, attribute, excerpt, is_attributes, time_in,
-};
-use crate::graph::{Change, Column, Reading};
+use crate::formats::text::{Delimiter, Fields, Lines, Objects, Sample, is_object, items};
+use crate::graph::{Change, InputFormat, check_name};
 use crate::wording::{Message, Remedy, message};
 
 /// Starts to read rows that each add to an edge's weight, at a time if they have one.
 ///
 /// Give it the store's [`Reading`] through [`ReadOptions::like`], or name the columns. Without
 /// either, the first two are the endpoints. A header is optional, may have the columns in another
-/// order, and may come again later, as in logs that were joined.
+/// order, and may come again later, as in logs that were joined. The rows may be JSON Lines too, or
+/// an export of a store's events, which is taken as it is.
 ///
 /// ```
 /// use simrank_store::formats::{Input, ReadOptions, read_edges, read_events};
@@ -36,197 +39,208 @@ use crate::wording::{Message, Remedy, message};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn read_events(input: Input, options: &ReadOptions) -> Result<Changes> {
-    let (given, like) = (options.reading(), options.like.clone().unwrap_or_default());
-    let names_columns = options.picks_endpoints() || given.weight.is_some() || given.time.is_some();
-    let end = |number| Column { title: None, number: Some(number) };
+    options.check_weights()?;
+    let (columns, like) = (EventColumns::new(options), options.like.as_ref());
+    let refused = |cause| Error::input(input.name(), None, cause);
+    if !columns.has_weights() {
+        options.check_unweighted().map_err(refused)?;
+    }
+    if like.is_some_and(|it| it.format == Some(InputFormat::Baskets)) && !options.picks_endpoints()
+    {
+        return Err(refused(message![
+            "the store was built from baskets, but an event needs its basket's id; ",
+            "write that in each row, and give ",
+            Remedy::Source(None),
+            " and ",
+            Remedy::Target(None)
+        ]));
+    }
+    let lines = options.lines(input)?.encoded_like(options.earlier_encoding());
     let parser = EventParser {
-        sieve: Sieve::new(&given),
-        given_delimiter: options.given_delimiter()?,
-        header: options.header,
-        ends: Ends::new(options),
-        columns: [
-            Some(given.source.or(like.source.clone()).unwrap_or(end(1))),
-            Some(given.target.or(like.target.clone()).unwrap_or(end(2))),
-            given.weight.or(like.weight.clone()),
-            given.time.or(like.time.clone()),
-        ],
-        like: Reading { width: if names_columns { 0 } else { like.width }, ..like },
+        given_delimiter: options.delimiter_of(&lines)?,
+        earlier_delimiter: like.and_then(|it| Delimiter::parse(it.delimiter.as_deref()?).ok()),
+        columns,
+        events: Events::new(options),
         fields: None,
-        started: false,
+        objects: None,
+        skipped: None,
     };
-    Ok(Changes::new(options.lines(input)?.encoded_like(options.earlier_encoding()), parser))
+    Ok(Changes::new(lines, parser))
 }
-
-const ROLES: [&str; 4] = ["source", "target", "weight", "time"];
 
 struct EventParser {
     given_delimiter: Option<Delimiter>,
-    header: Option<bool>,
-    ends: Ends,
-    /// In the order of `ROLES`.
-    columns: [Option<Column>; 4],
-    /// Its width is that of the last header, once there has been one.
-    like: Reading,
-    /// Made for the first row.
+    earlier_delimiter: Option<Delimiter>,
+    columns: EventColumns,
+    events: Events,
+    /// One of these two is made for the first row.
     fields: Option<Fields>,
-    sieve: Sieve,
-    started: bool,
+    objects: Option<Objects>,
+    /// The note on lines of title.
+    skipped: Option<Message>,
 }
 
 impl Parser for EventParser {
     fn next_change(&mut self, lines: &mut Lines) -> Result<Option<(u64, Change)>> {
-        while lines.advance_to_row()? {
-            let (line, is_filler) =
-                (lines.number(), |mark: char| mark.is_whitespace() || ",;|".contains(mark));
+        let is_filler = |mark: char| mark.is_whitespace() || ",;|".contains(mark);
+        while self.events.ready.is_empty() && lines.advance_to_row()? {
             if lines.text().chars().all(is_filler) {
                 continue;
             }
-            let mut fields = match (self.fields.take(), Delimiter::from_sep_line(lines.text())) {
-                (Some(fields), _) => fields,
-                (None, Some(declared)) => {
-                    self.given_delimiter.get_or_insert(declared);
-                    continue;
-                }
-                (None, None) => {
-                    Fields::new(self.delimiter(lines).map_err(|cause| lines.error(cause))?)
-                }
-            };
-            fields.split_record(lines)?;
-            let event =
-                self.row(&fields, line).map_err(|cause| lines.error_at(Some(line), cause))?;
-            self.sieve.check_times(lines.file())?;
-            (self.fields, self.started) = (Some(fields), true);
-            if let Some(event) = event {
-                return Ok(Some((line, event)));
+            match self.columns.started {
+                true => self.row(lines)?,
+                false => self.first_row(lines)?,
             }
         }
-        Ok(None)
+        Ok(self.events.ready.pop_front())
     }
 
     fn weight_was_given(&self) -> bool {
-        self.columns[2].is_some()
+        self.columns.has_weights()
     }
 
     fn notes(&self) -> Vec<Message> {
-        self.sieve.notes().collect()
+        self.skipped.clone().into_iter().chain(self.events.sieve.notes()).collect()
     }
 }
 
 impl EventParser {
-    /// The earlier file's separator, unless the first row lacks it.
-    fn delimiter(&self, lines: &Lines) -> Result<Delimiter, Message> {
-        let earlier = self.like.delimiter.as_deref().and_then(|text| Delimiter::parse(text).ok());
+    fn first_row(&mut self, lines: &mut Lines) -> Result<()> {
+        if let Some(declared) = Delimiter::from_sep_line(lines.text()) {
+            self.given_delimiter.get_or_insert(declared);
+            return Ok(());
+        } else if is_object(lines.text()) {
+            self.objects = Some(Objects::new(self.columns.keys().into_iter().flatten()));
+            return self.row(lines);
+        }
+        // A title of two words would pass for an event, so a file is searched for a header first.
+        let usual = self.given_delimiter.as_ref().or(self.earlier_delimiter.as_ref());
+        let is_odd = usual.is_some_and(|usual| usual.cut(lines.text().trim()).1.is_none());
+        if is_odd && lines.is_all_there && self.skips_titles(lines)? {
+            return Ok(());
+        }
+        let (line, delimiter) = (lines.number(), self.delimiter(lines.text()));
+        self.fields = delimiter.clone().ok().map(Fields::new);
+        let read = delimiter.map_err(|cause| lines.error(cause)).and_then(|_| self.row(lines));
+        match read.is_err() && lines.number() == line && self.skips_titles(lines)? {
+            true => Ok(()),
+            false => read,
+        }
+    }
+
+    fn skips_titles(&mut self, lines: &mut Lines) -> Result<bool> {
+        let header_in = |text: &str| {
+            let mut fields = Fields::new(self.delimiter(text).ok()?);
+            (fields.split(text).is_ok() && self.columns.is_header(&fields) == Ok(true))
+                .then_some(fields)
+        };
+        let note = skip_titles(lines, header_in, |_| false)?;
+        let is_skipped = note.is_some();
+        self.skipped = self.skipped.take().or(note);
+        Ok(is_skipped)
+    }
+
+    /// The earlier file's separator, unless this line lacks it.
+    fn delimiter(&self, text: &str) -> Result<Delimiter, Message> {
         let splits = |earlier: &Delimiter| {
-            let (first, rest) = earlier.cut(lines.text().trim());
+            let (first, rest) = earlier.cut(text.trim());
             // A blank may be part of a time, or follow a comma.
             rest.is_some() && !(*earlier == Delimiter::Blanks && first.contains([',', ';', '|']))
         };
-        match self.given_delimiter.clone().or(earlier.filter(splits)) {
+        match self.given_delimiter.clone().or(self.earlier_delimiter.clone().filter(splits)) {
             Some(delimiter) => Ok(delimiter),
-            None => separator(&Sample::of_line(lines.number(), lines.text()), None),
+            None => separator(&Sample::of_line(1, text), &ReadOptions::default()),
         }
     }
 
-    fn row(&mut self, fields: &Fields, line: u64) -> Result<Option<Change>, Message> {
-        if fields.width() == 0 || self.take_header(fields)? {
-            return Ok(None);
-        }
-        let (width, delimiter) = (fields.width(), fields.delimiter());
-        if self.like.width > 0 && width > self.like.width {
-            return Err(format!(
-                "the row has {width} fields where {} were expected; quote any field that holds a \
-                 {delimiter}, or start with a header",
-                self.like.width
-            )
-            .into());
-        }
-        let names = [fields.get(self.place(0)?), fields.get(self.place(1)?)];
-        if self.sieve.skips(names, line) {
-            return Ok(None);
-        }
-        let [source, target] = self.ends.of(names).map_err(|cause| with_way_past(cause, names))?;
-        let value = match &self.columns[2] {
-            None => None,
-            Some(Column { title: Some(key), number: None }) if is_attributes(fields.get(2)) => {
-                attribute(fields.get(2), key)
+    fn row(&mut self, lines: &mut Lines) -> Result<()> {
+        let Self { columns, events, fields, objects, .. } = self;
+        let line = lines.number();
+        let taken = match (objects, fields) {
+            (Some(objects), _) => {
+                objects.read(lines.text()).map_err(|cause| lines.error(cause))?;
+                columns.values_of_object(objects).and_then(|values| events.add(values, line))
             }
-            Some(_) => Some(fields.get(self.place(2)?)),
+            (_, Some(fields)) => {
+                fields.split_record(lines)?;
+                events.add_row(fields, columns, line)
+            }
+            _ => Ok(()),
         };
-        self.sieve.weights.semicolons = delimiter.starts_with(';');
-        let amount = value.map_or(Ok(Some(1.0)), |text| self.sieve.weight(text, line))?;
+        taken.map_err(|cause| lines.error_at(Some(line), cause))?;
+        events.sieve.check_times(lines.file())?;
+        columns.started = true;
+        Ok(())
+    }
+}
+
+/// Turns the values of rows into changes.
+struct Events {
+    ends: Ends,
+    sieve: Sieve,
+    split: Option<Delimiter>,
+    /// A row with a list gives several.
+    ready: VecDeque<(u64, Change)>,
+}
+
+impl Events {
+    fn new(options: &ReadOptions) -> Self {
+        let (ends, sieve, split) =
+            (Ends::new(options), Sieve::new(options), options.item_separator());
+        Self { ends, sieve, split, ready: VecDeque::new() }
+    }
+
+    fn add_row(
+        &mut self,
+        fields: &Fields,
+        columns: &mut EventColumns,
+        line: u64,
+    ) -> Result<(), Message> {
+        if fields.width() == 0 {
+            return Ok(());
+        } else if columns.is_header(fields)? {
+            columns.take_header(fields)?;
+            if columns.is_export {
+                *self = Self::new(&ReadOptions::default());
+            }
+            return Ok(());
+        }
+        self.sieve.weights.semicolons = fields.delimiter().starts_with(';');
+        let values = columns.values(fields, self.sieve.times.format.as_deref())?;
+        if columns.is_export { self.add_exported(values, line) } else { self.add(values, line) }
+    }
+
+    /// A row without a target is a node, and one without either end is the clock.
+    fn add_exported(&mut self, values: Values, line: u64) -> Result<(), Message> {
+        let names = values.names.map(|name| name.strip_prefix('\'').unwrap_or(name));
+        let change = match names {
+            ["", ""] => Change::Advance(self.sieve.time(&values.time.unwrap_or_default(), line)?),
+            [node, ""] => check_name(node).map(|()| Change::AddNode(node.into()))?,
+            _ => return self.add(Values { names, ..values }, line),
+        };
+        self.ready.push_back((line, change));
+        Ok(())
+    }
+
+    fn add(&mut self, Values { names, weight, time }: Values, line: u64) -> Result<(), Message> {
+        let mut edges = Vec::new();
+        for target in items(names[1], self.split.as_ref()).unwrap_or_else(|| vec![names[1]]) {
+            let names = [names[0], target];
+            if !self.sieve.skips(names, line) {
+                edges.push(self.ends.of(names).map_err(|cause| with_way_past(cause, names))?);
+            }
+        }
+        if edges.is_empty() {
+            return Ok(());
+        }
+        let amount = weight.map_or(Ok(Some(1.0)), |text| self.sieve.weight(text, line))?;
         self.sieve.weights.check().map_err(|(_, cause)| cause)?;
-        let Some(amount) = amount else { return Ok(None) };
-        if self.columns[3].is_none() {
-            return Ok(Some(Change::AddAmount { source, target, amount }));
-        }
-        let is_taken = |at| self.columns.iter().flatten().any(|it| it.number == Some(at + 1));
-        let text = time_in(fields, self.place(3)?, is_taken, self.sieve.times.format.as_deref())?;
-        let time = self.sieve.time(&text, line)?;
-        Ok(Some(Change::Record { source, target, amount, time }))
-    }
-
-    /// The index of a role's field.
-    fn place(&self, role: usize) -> Result<usize, String> {
-        let column = self.columns[role].as_ref();
-        column.and_then(|column| column.number?.checked_sub(1)).ok_or_else(|| {
-            let name = excerpt(&column.map(Column::to_string).unwrap_or_default());
-            format!("no header has the {} column {name}; start with one, or give the column's number, from 1", ROLES[role])
-        })
-    }
-
-    /// If this row is a header, moves the columns to where it has them.
-    fn take_header(&mut self, fields: &Fields) -> Result<bool, Message> {
-        let find = |column: &Option<Column>| {
-            let title = column.as_ref()?.title.as_ref()?;
-            fields.iter().position(|field| field.eq_ignore_ascii_case(title))
-        };
-        let mut places = self.columns.each_ref().map(find);
-        let is_titled =
-            |role: usize| self.columns[role].as_ref().is_some_and(|column| column.title.is_some());
-        let has_our_titles = match is_titled(0) && is_titled(1) {
-            true => places[0].is_some() && places[1].is_some(),
-            false => !self.started && places.iter().any(Option::is_some),
-        };
-        if !self.started && self.header == Some(false) || self.started && !has_our_titles {
-            return Ok(false);
-        }
-        let titles: Vec<_> = fields.iter().map(str::to_owned).collect();
-        let named = roles(&titles).filter(|roles| roles.sure);
-        if !has_our_titles && named.is_none() && self.header.is_none() {
-            return match titles
-                .iter()
-                .filter(|title| is_thing(title) && !title.contains(char::is_numeric))
-                .count()
-            {
-                0 | 1 => Ok(false),
-                _ => Err(message![
-                    "this could be a header or an event; say which with ",
-                    Remedy::Header(true),
-                    " or ",
-                    Remedy::Header(false)
-                ]),
-            };
-        }
-        if let (Some(named), None, None) = (named, places[0], places[1]) {
-            [places[0], places[1]] = named.columns.map(Some);
-        }
-        for (role, (column, place)) in self.columns.iter_mut().zip(places).enumerate() {
-            match (column, place) {
-                (Some(column), Some(at)) => {
-                    *column = Column { title: Some(titles[at].clone()), number: Some(at + 1) }
-                }
-                (Some(Column { title: Some(title), .. }), None) => {
-                    return Err(format!(
-                        "the header lacks the {} column {}; name the columns with their options",
-                        ROLES[role],
-                        excerpt(title)
-                    )
-                    .into());
-                }
-                _ => {}
-            }
-        }
-        self.like.width = titles.len();
-        Ok(true)
+        let Some(amount) = amount else { return Ok(()) };
+        let time = time.map(|text| self.sieve.time(&text, line)).transpose()?;
+        self.ready.extend(edges.into_iter().map(|[source, target]| match time {
+            Some(time) => (line, Change::Record { source, target, amount, time }),
+            None => (line, Change::AddAmount { source, target, amount }),
+        }));
+        Ok(())
     }
 }

@@ -5,14 +5,14 @@ use std::collections::HashMap;
 use crate::error::Result;
 use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{Delimiter, Fields, MARKS};
-use crate::graph::{Side, has_side};
+use crate::formats::text::{Delimiter, Fields, MARKS, as_integer};
+use crate::graph::{Reading, Side, has_side};
 
 /// Reads each node's title from a table whose first column is an id, and whose second is a title.
 ///
 /// A header does no harm, and further columns are ignored. For a bipartite store, which
 /// [`ReadOptions::like`] or `bipartite` says, a bare id is on the right side. Of the other options,
-/// `delimiter`, `hashtags` and `encoding` apply.
+/// `delimiter`, `hashtags`, `integer_ids`, `sheet` and `encoding` apply.
 ///
 /// ```
 /// use simrank_store::formats::{Input, ReadOptions, read_labels};
@@ -23,8 +23,9 @@ use crate::graph::{Side, has_side};
 /// # Ok::<(), simrank_store::Error>(())
 /// ```
 pub fn read_labels(input: Input, options: &ReadOptions) -> Result<HashMap<String, String>> {
-    let (mut lines, given) = (options.lines(input)?, options.given_delimiter()?);
-    let has_sides = options.bipartite || options.is_for_bipartite_store();
+    let mut lines = options.lines(input)?;
+    let given = options.delimiter_of(&lines)?;
+    let Reading { bipartite: has_sides, integer_ids, .. } = options.reading();
     let (mut fields, mut labels) = (given.map(Fields::new), HashMap::new());
     while lines.advance_to_content()? {
         // A line without any separator, such as a heading, settles nothing.
@@ -33,6 +34,7 @@ pub fn read_labels(input: Input, options: &ReadOptions) -> Result<HashMap<String
         row.split_record(&mut lines)?;
         let (id, title) = (row.get(0), row.get(1));
         if !id.is_empty() && !title.is_empty() {
+            let id = &*if integer_ids { as_integer(id) } else { id.into() };
             let name = if has_sides && !has_side(id) { Side::Right.name(id) } else { id.into() };
             labels.insert(name, title.replace(char::is_control, " "));
         }

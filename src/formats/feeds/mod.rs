@@ -3,11 +3,13 @@
 mod change_columns;
 mod changes;
 mod ends;
+mod event_columns;
 mod events;
 mod labels;
 mod names;
 mod pairs;
 mod stream;
+mod titles;
 
 pub use changes::read_changes;
 pub use events::read_events;

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::error::Result;
+use crate::formats::odd_names::OddSpellings;
 use crate::formats::text::Lines;
 use crate::graph::Change;
 use crate::wording::Message;
@@ -14,9 +15,7 @@ pub(super) trait Parser: Send {
     /// Whether the last change had a weight or an amount written out.
     fn weight_was_given(&self) -> bool;
 
-    fn notes(&self) -> Vec<Message> {
-        Vec::new()
-    }
+    fn notes(&self) -> Vec<Message>;
 }
 
 /// The changes of a file with their line numbers, from [`read_changes`](super::read_changes) or
@@ -27,12 +26,14 @@ pub(super) trait Parser: Send {
 pub struct Changes {
     lines: Lines,
     parser: Box<dyn Parser>,
+    spellings: OddSpellings,
     done: bool,
 }
 
 impl Changes {
     pub(super) fn new(lines: Lines, parser: impl Parser + 'static) -> Self {
-        Self { lines, parser: Box::new(parser), done: false }
+        let (lines, spellings) = (lines.guessing_encoding(), OddSpellings::default());
+        Self { lines, parser: Box::new(parser), spellings, done: false }
     }
 
     /// From here on, a last line without a line end is left unread. Use this on a file that may
@@ -51,14 +52,15 @@ impl Changes {
         self.parser.weight_was_given()
     }
 
-    /// How many rows have been passed over so far, why, and the first of each kind.
+    /// What has been assumed or passed over so far, and the first case of each kind.
     pub fn notes(&self) -> Vec<String> {
         self.messages().iter().map(Message::to_string).collect()
     }
 
     /// The [`notes`](Self::notes), with their remedies typed.
     pub fn messages(&self) -> Vec<Message> {
-        self.parser.notes()
+        let others = self.lines.encoding_note().into_iter().chain(self.spellings.notes());
+        self.parser.notes().into_iter().chain(others).collect()
     }
 }
 
@@ -68,6 +70,9 @@ impl Iterator for Changes {
     fn next(&mut self) -> Option<Self::Item> {
         let item =
             if self.done { None } else { self.parser.next_change(&mut self.lines).transpose() };
+        if let Some(Ok((_, change))) = &item {
+            change.names().for_each(|name| self.spellings.see(name));
+        }
         self.done = !matches!(item, Some(Ok(_)));
         item
     }

@@ -49,12 +49,5 @@ pub(super) fn add<'a>(
     }
     let mut targets = targets.filter(|name| !name.is_empty()).peekable();
     let [side, _] = graph.sides([source, targets.peek().copied().unwrap_or_default()]);
-    let node = graph.node(side, source)?;
-    for target in targets {
-        if !graph.sieve.skips([source, target], line) {
-            let target = graph.node(side.other(), target)?;
-            graph.edge([node, target], 1.0, false);
-        }
-    }
-    Ok(())
+    graph.fan_out(side, source, targets, line, |graph, ends| graph.edge(ends, 1.0, false))
 }

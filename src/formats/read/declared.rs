@@ -2,12 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::held::Held;
 use crate::formats::builder::Builder;
 use crate::formats::by_number::ByNumber;
 use crate::formats::detect::unweighted;
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{counted, excerpt, is_integer};
+use crate::formats::text::{Held, counted, excerpt, is_integer};
 use crate::graph::{Column, Names, NodeId, Side, Time, check_name};
 use crate::wording::{Message, Remedy, message};
 
@@ -186,10 +185,12 @@ impl Declared {
             let default = || self.defaults.get(&key.to_ascii_lowercase()).map(String::as_str);
             find(&attributes, key).or_else(default).map(str::trim)
         };
-        // As in networkx, an edge without the attribute weighs 1.
         let text = self.weight.as_deref().and_then(value);
         self.has_weights |= text.is_some();
-        let weight = text.map_or(Ok(Some(1.0)), |text| graph.sieve.weight(text, line))?;
+        let weight = match self.weight {
+            Some(_) => graph.sieve.weight_or_one(text, line)?,
+            None => Some(1.0),
+        };
         let Some(weight) = weight else { return Ok(()) };
         if let Some(key) = &self.time {
             self.times.push(graph.sieve.time(value(key).unwrap_or(""), line)?);

@@ -6,7 +6,9 @@ use crate::formats::builder::Builder;
 use crate::formats::detect::{Layout, Top, Weight, is_undirected};
 use crate::formats::options::ReadOptions;
 use crate::formats::sieve::with_way_past;
-use crate::formats::text::{Fields, Lines, attribute, excerpt, is_integer, is_quantity, time_in};
+use crate::formats::text::{
+    Fields, ITEM, Lines, attribute, excerpt, is_integer, is_quantity, items, time_in,
+};
 use crate::graph::Side;
 use crate::wording::Message;
 
@@ -47,7 +49,9 @@ pub(super) fn read(
         if spaces_stand_in && rows.fields.iter().count() == 1 && words.clone().all(is_quantity) {
             rows.fields.fill(words);
         }
-        rows.add(line, graph).map_err(|cause| lines.fault((line, cause)))?;
+        if rows.fields.width() > 0 {
+            rows.add(line, graph).map_err(|cause| lines.fault((line, cause)))?;
+        }
     }
     if graph.rows() == 0 && layout.is_undirected_export() {
         graph.declare_undirected();
@@ -80,7 +84,9 @@ impl<'a> Rows<'a> {
         let width = rows.first().map_or(columns.titles.len(), |row| row.cells.len());
         if layout.exported {
             graph.take_as_stored(options);
-        } else if width > 0 {
+        }
+        // Later events need their columns, so an export of events counts as a file like any other.
+        if width > 0 && (!layout.exported || columns.time.is_some()) {
             columns.remember(&mut graph.reading);
             (graph.reading.delimiter, graph.reading.width) = (Some(delimiter.as_option()), width);
         }
@@ -96,28 +102,39 @@ impl<'a> Rows<'a> {
     pub fn add(&mut self, line: u64, graph: &mut Builder) -> Result<(), Message> {
         let Self { layout, fields, review, .. } = self;
         let (columns, names) = (&layout.columns, layout.names(fields));
-        if fields.width() == 0 && !graph.sieve.places.are_rows {
+        if layout.exported && names[1].is_empty() {
+            match columns.time.filter(|_| names[0].is_empty()) {
+                Some(at) => graph.sieve.time(fields.get(at), line).map(|it| graph.advance(it))?,
+                None => _ = graph.node(Side::Left, names[0])?,
+            }
             return Ok(());
-        } else if layout.exported && names[1].is_empty() {
-            graph.node(Side::Left, names[0])?;
-            return Ok(());
+        } else if names[0].starts_with(ITEM) {
+            let label = columns.label(columns.ends[0]);
+            return Err(
+                format!("the source ({label}) is a JSON list, which only a target may be").into()
+            );
         } else if layout.repeats_header(names) {
             review.headers.add(|| graph.sieve.places.of(line));
             return Ok(());
-        } else if !layout.exported && graph.sieve.skips(names, line) {
+        }
+        let list = items(names[1], graph.split.as_ref());
+        // An empty list is no missing target.
+        let needed = if list.is_some() { [names[0]; 2] } else { names };
+        if !layout.exported && graph.sieve.skips(needed, line) {
             return Ok(());
         }
-        layout.check_row(fields, names).map_err(|cause| with_way_past(cause, names))?;
+        layout.check_row(fields, needed).map_err(|cause| with_way_past(cause, needed))?;
         review.widest = review.widest.max(fields.width());
 
-        let value = match &columns.weight {
-            Some(Weight::Column(at)) => Some(fields.get(*at)),
-            // As in networkx, an edge without the attribute weighs 1.
-            Some(Weight::Attribute(key)) => attribute(fields.get(2), key),
-            None => None,
+        let weight = match &columns.weight {
+            Some(Weight::Column(at)) => graph.sieve.weight(fields.get(*at), line)?,
+            Some(Weight::Attribute(key)) => {
+                let value = attribute(fields.get(2), key);
+                review.has_weights |= value.is_some();
+                graph.sieve.weight_or_one(value, line)?
+            }
+            None => Some(1.0),
         };
-        review.has_weights |= value.is_some();
-        let weight = value.map_or(Ok(Some(1.0)), |text| graph.sieve.weight(text, line))?;
         let Some(weight) = weight else { return Ok(()) };
         let undirected = match columns.direction.map_or("", |at| fields.get(at)) {
             "" => false,
@@ -128,8 +145,14 @@ impl<'a> Rows<'a> {
         let format = graph.sieve.times.format.as_deref();
         let time = columns.time.map(|at| time_in(fields, at, |at| columns.uses(at), format));
         let time = time.map(|text| graph.sieve.time(&text?, line)).transpose()?;
-        let ends = graph.ends(names)?;
-        graph.event(ends, weight, time, undirected);
+        let add = |graph: &mut Builder, ends| graph.event(ends, weight, time, undirected);
+        match list {
+            Some(targets) => {
+                let [side, _] = graph.sides([names[0], targets.first().unwrap_or(&"")]);
+                graph.fan_out(side, names[0], targets, line, add)?;
+            }
+            None => graph.ends(names).map(|ends| add(graph, ends))?,
+        }
         Ok(())
     }
 }

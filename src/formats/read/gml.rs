@@ -6,11 +6,10 @@ use encoding_rs::WINDOWS_1252;
 use quick_xml::escape::unescape;
 
 use super::declared::{Declared, direction};
-use super::held::check_opening;
 use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{Counted, excerpt};
+use crate::formats::text::{Counted, check_opening, excerpt};
 use crate::wording::Message;
 
 enum Token {

@@ -23,8 +23,25 @@ pub(super) fn read(
     let (mut keys, mut key, mut is_for_edges) = (HashMap::new(), String::new(), false);
     // For each open graph, whether its edges are undirected.
     let mut graphs = Vec::new();
+    // The open elements from a `data` on. What it holds is a value, whatever its tags are called.
+    let mut in_data = 0;
     walk(&mut text, "graphml", |Element { name, parent, line }, step| {
+        let is_value = match step {
+            Step::Open(_) => {
+                in_data += usize::from(in_data > 0 || name == "data");
+                in_data > 1
+            }
+            Step::Close(_) => {
+                in_data = in_data.saturating_sub(1);
+                in_data > 0
+            }
+        };
         match (parent, name, step) {
+            // yEd keeps labels among its drawing instructions.
+            (.., Step::Close(value)) if name.ends_with("NodeLabel") => {
+                declared.set("label", value)?
+            }
+            _ if is_value => {}
             ("graphml", "key", Step::Open(attributes)) => {
                 let id = find(&attributes, "id").unwrap_or("");
                 key = find(&attributes, "attr.name").unwrap_or(id).to_owned();
@@ -67,8 +84,6 @@ pub(super) fn read(
                 key = keys.get(id).map_or(id, String::as_str).to_owned();
             }
             ("node" | "edge", "data", Step::Close(value)) => declared.set(&key, value)?,
-            // yEd keeps labels among its drawing instructions.
-            (_, "NodeLabel", Step::Close(value)) => declared.set("label", value)?,
             _ => {}
         }
         Ok(())

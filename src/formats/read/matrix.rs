@@ -71,7 +71,7 @@ impl Matrix {
         for (column, text) in cells.filter(|&(_, text)| text != "0" && !is_missing(text)) {
             let value = number(&text.replace(',', "."));
             if value.ok_or_else(|| format!("{} is not a number", excerpt(text)))? != 0.0
-                && let Some(weight) = graph.weight_of(text, line)?
+                && let Some(weight) = graph.weight_of(Some(text), line)?
             {
                 self.entries.push((self.rows, column, weight));
             }

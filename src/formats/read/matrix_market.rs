@@ -103,7 +103,7 @@ impl Matrix {
         let weight = if is_zero && graph.sieve.skips_bad_weights {
             graph.sieve.weight(value, line)?
         } else {
-            graph.weight_of(value, line)?
+            graph.weight_of(Some(value), line)?
         };
         let Some(weight) = weight else { return Ok(()) };
         if is_zero {

@@ -77,7 +77,7 @@ fn row(
         }
         listed.unpaired = listed.unpaired.wrapping_add(hash);
         let weight =
-            if value.is_empty() { Some(1.0) } else { graph.weight_of(value, lines.number())? };
+            graph.weight_of(Some(value).filter(|value| !value.is_empty()), lines.number())?;
         if let Some(weight) = weight {
             let target = graph.numbered(Side::Left, neighbour)?;
             graph.edge([source, target], weight, true);

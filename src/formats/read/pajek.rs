@@ -181,7 +181,7 @@ impl Network {
         line: u64,
         graph: &mut Builder,
     ) -> Result<(), Message> {
-        let weight = if value.is_empty() { Some(1.0) } else { graph.weight_of(value, line)? };
+        let weight = graph.weight_of(Some(value).filter(|value| !value.is_empty()), line)?;
         let Some(weight) = weight else { return Ok(()) };
         let ends = [self.node(ends[0], "", graph)?, self.node(ends[1], "", graph)?];
         graph.edge(ends, weight, undirected);

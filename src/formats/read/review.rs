@@ -2,7 +2,9 @@
 
 use super::declared::no_such_weights;
 use crate::formats::builder::Builder;
-use crate::formats::detect::{Layout, Preamble, Weight, is_thing, roles, stem};
+use crate::formats::detect::{
+    Layout, Preamble, Weight, is_thing, roles, skipped_titles, stem, unsplit_lists,
+};
 use crate::formats::options::ReadOptions;
 use crate::formats::sieve::Tally;
 use crate::formats::text::{
@@ -86,10 +88,14 @@ impl<'a> Review<'a> {
             None => fill_declared_nodes(preamble, graph)?,
         }
         let notes = [
-            layout.skipped.map(|[first, last]| {
-                format!("the text from line {first} to line {last} was skipped").into()
-            }),
+            layout.skipped.map(skipped_titles),
             layout.columns.ignored(self.widest),
+            layout
+                .columns
+                .items_first()
+                .filter(|_| !options.picks_endpoints() && options.like.is_none()),
+            unsplit_lists(&layout.rows, layout.columns.ends)
+                .filter(|_| graph.split.is_none() && !layout.exported),
             self.headers.note("repeated the header and had no effect"),
             self.continued.note("ran on over several lines inside quotes"),
             self.edge_like.note(message![

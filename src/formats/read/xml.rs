@@ -7,12 +7,13 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::declared::Attributes;
-use super::held::{Held, check_opening};
 use crate::error::Result;
-use crate::formats::text::{Counted, MAX_TOKEN_BYTES, TOKEN_TOO_LONG, excerpt};
+use crate::formats::text::{
+    Counted, Held, MAX_TOKEN_BYTES, TOKEN_TOO_LONG, check_opening, excerpt,
+};
 use crate::wording::{Message, Remedy, message, shortened};
 
-/// Names are without their prefixes.
+/// Names are without their prefixes, unless those are of another namespace than the root's.
 pub(super) struct Element<'a> {
     pub name: &'a str,
     pub parent: &'a str,
@@ -61,6 +62,8 @@ struct Walk {
     path: Vec<String>,
     text: String,
     has_root: bool,
+    /// The prefixes that mean the root's namespace, each with its colon.
+    own_prefixes: Vec<String>,
 }
 
 impl Walk {
@@ -73,7 +76,8 @@ impl Walk {
     ) -> Result<(), Message> {
         match event {
             Event::Start(tag) => {
-                let name = tag.local_name().into_inner();
+                let (whole, name) = (tag.name().into_inner(), tag.local_name().into_inner());
+                let (prefix, attributes) = (&whole[..whole.len() - name.len()], attributes(&tag)?);
                 if self.path.is_empty()
                     && (name != root || std::mem::replace(&mut self.has_root, true))
                 {
@@ -83,9 +87,14 @@ impl Walk {
                     )
                     .into());
                 }
-                check_opening(tag.name().into_inner(), self.path.len())?;
+                check_opening(whole, self.path.len())?;
+                if self.path.is_empty() {
+                    self.own_prefixes = synonyms(prefix, &attributes);
+                }
+                let is_own = prefix.is_empty() || self.own_prefixes.iter().any(|own| own == prefix);
+                let name = if is_own { name } else { whole };
                 let parent = self.path.last().map_or("", String::as_str);
-                visit(Element { name, parent, line }, Step::Open(attributes(&tag)?))?;
+                visit(Element { name, parent, line }, Step::Open(attributes))?;
                 self.path.push(name.into());
                 self.text.clear();
             }
@@ -108,6 +117,17 @@ impl Walk {
         // Comments and entities cut a value into pieces that are each within the limit.
         if self.text.len() > MAX_TOKEN_BYTES { Err(TOKEN_TOO_LONG.into()) } else { Ok(()) }
     }
+}
+
+/// This prefix, and the first few others that these attributes bind to its namespace.
+fn synonyms(prefix: &str, attributes: &Attributes) -> Vec<String> {
+    let bound = attributes.iter().filter_map(|(key, namespace)| match key.split_once(':') {
+        Some(("xmlns", prefix)) => Some((format!("{prefix}:"), namespace)),
+        _ => (key == "xmlns").then(|| (String::new(), namespace)),
+    });
+    let own = bound.clone().find(|(other, _)| other == prefix).map(|(_, namespace)| namespace);
+    let others = bound.filter(|&(_, namespace)| Some(namespace) == own).take(8);
+    others.map(|(other, _)| other).chain([prefix.to_owned()]).collect()
 }
 
 fn attributes(tag: &BytesStart) -> Result<Attributes, String> {

@@ -1,5 +1,6 @@
 //! Unpacks gzip, refuses binary files and converts declared encodings to UTF-8.
 
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -11,12 +12,13 @@ pub(crate) type Bytes = Box<dyn Read + Send>;
 
 const BUFFER_BYTES: usize = 1 << 16;
 const PARQUET: &[u8] = b"PAR1\x15";
+const ZIP: &[u8] = b"PK\x03\x04";
 const GZIP: &[u8] = b"\x1f\x8b";
 const UTF_32: &str = "UTF-32 text; save it as UTF-8";
 
 const REFUSED: [(&[u8], &str); 13] = [
-    (b"PK\x03\x04", "a spreadsheet or zip archive; save it as CSV, or unpack it"),
-    (b"\xd0\xcf\x11\xe0", "an Excel spreadsheet; save it as CSV"),
+    (ZIP, "a spreadsheet or zip archive; a workbook needs the `xlsx` feature of simrank-store"),
+    (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel spreadsheet; save it as .xlsx or CSV"),
     (b"BZh91AY", "compressed with bzip2; unpack it first"),
     (b"\xfd7zXZ", "compressed with xz; unpack it first"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"),
@@ -35,23 +37,52 @@ pub(crate) struct Text {
     pub bytes: BufReader<Bytes>,
     /// The encoding that was marked or given. If there is one, `bytes` should be UTF-8.
     pub encoding: Option<&'static Encoding>,
+    /// The name of the workbook's sheet that it was made from, with tabs between the cells.
+    pub sheet: Option<String>,
 }
 
 /// A stream without its gzip wrapping. Faults in the content have the kind `InvalidData`.
 pub(crate) struct Unpacked {
     start: Vec<u8>,
-    pub bytes: Bytes,
-    pub was_packed: bool,
+    bytes: Bytes,
+    /// A second handle, if the bytes lie in a file as they are.
+    #[cfg_attr(not(any(feature = "parquet", feature = "xlsx")), expect(dead_code))]
+    file: Option<File>,
+    #[cfg_attr(not(any(feature = "parquet", feature = "xlsx")), expect(dead_code))]
+    was_packed: bool,
+    /// Reading ahead never waits for a writer.
+    pub is_all_there: bool,
 }
 
 impl Unpacked {
-    pub fn new(bytes: Bytes) -> io::Result<Self> {
+    /// `file` is a second handle on the same bytes, if there is one.
+    pub fn new(bytes: Bytes, file: Option<File>) -> io::Result<Self> {
         let (mut start, mut bytes) = peek(bytes)?;
         let was_packed = start.starts_with(GZIP);
         if was_packed {
             (start, bytes) = peek(Box::new(Gunzip(MultiGzDecoder::new(bytes))))?;
         }
-        Ok(Self { start, bytes, was_packed })
+        let file = file.filter(|file| file.metadata().is_ok_and(|about| about.is_file()));
+        let is_all_there = file.is_some();
+        Ok(Self { start, bytes, file: file.filter(|_| !was_packed), was_packed, is_all_there })
+    }
+
+    /// For a format whose index is at its end, so that a stream has to wait in a file. With it comes
+    /// the size that limits may go by, which is 0 for what gzip has unpacked.
+    #[cfg(any(feature = "parquet", feature = "xlsx"))]
+    pub fn into_file(mut self) -> io::Result<(File, u64)> {
+        let spool = || {
+            let mut copy = tempfile::tempfile()?;
+            io::copy(&mut self.bytes, &mut copy).map(|_| copy)
+        };
+        let file = self.file.map_or_else(spool, Ok)?;
+        let size = if self.was_packed { 0 } else { file.metadata()?.len() };
+        Ok((file, size))
+    }
+
+    #[cfg(feature = "xlsx")]
+    pub fn is_zip(&self) -> bool {
+        self.start.starts_with(ZIP)
     }
 
     pub fn is_parquet(&self) -> bool {
@@ -74,7 +105,7 @@ impl Unpacked {
 }
 
 impl Text {
-    fn new(mut bytes: Bytes, encoding: Option<&'static Encoding>) -> Self {
+    pub(super) fn new(mut bytes: Bytes, encoding: Option<&'static Encoding>) -> Self {
         if let Some(encoding) = encoding.filter(|&encoding| encoding != UTF_8) {
             bytes = Box::new(Transcode {
                 bytes: BufReader::with_capacity(BUFFER_BYTES, bytes),
@@ -83,7 +114,7 @@ impl Text {
                 ended: false,
             });
         }
-        Self { bytes: BufReader::with_capacity(BUFFER_BYTES, bytes), encoding }
+        Self { bytes: BufReader::with_capacity(BUFFER_BYTES, bytes), encoding, sheet: None }
     }
 
     /// The first 64 KiB, and a stream that still has them. It waits for that much, and keeps an
@@ -96,7 +127,7 @@ impl Text {
         };
         let text = String::from_utf8_lossy(&head).into_owned();
         let bytes = Self::new(Box::new(Cursor::new(head).chain(rest)), None).bytes;
-        (text, Self { bytes, encoding: self.encoding })
+        (text, Self { bytes, encoding: self.encoding, sheet: self.sheet })
     }
 
     /// Converts from the encoding that the text itself names, unless one is known already.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::wording::{Advice, Message, Remedy};
+use crate::wording::{Advice, Message, Remedy, message};
 
 /// The separators that are detected, apart from blanks.
 pub(crate) const MARKS: [&str; 5] = ["\t", ",", ";", "|", "::"];
@@ -51,9 +51,19 @@ impl Delimiter {
         }
     }
 
-    /// The option that picks it, by its word if it has one.
+    /// The same, but by its word if it has one, which no shell needs quotes for.
+    pub fn as_typed(&self) -> String {
+        self.word().map_or_else(|| self.as_option(), Into::into)
+    }
+
+    /// The option that picks it.
     pub fn remedy(&self) -> Remedy {
-        Remedy::Delimiter(Some(self.word().map_or_else(|| self.as_option(), Into::into)))
+        Remedy::Delimiter(Some(self.as_typed()))
+    }
+
+    /// Its name, and in brackets how to get it.
+    pub fn advice(&self) -> Message {
+        message![self.as_typed(), " (give ", self.remedy(), ")"]
     }
 
     fn word(&self) -> Option<&'static str> {

@@ -56,6 +56,8 @@ pub(crate) struct Lines {
     pub whole_only: bool,
     /// A line that [starts like a tag](is_tag) is no comment.
     pub hashtags: bool,
+    /// Reading ahead never waits for a writer.
+    pub is_all_there: bool,
 }
 
 pub(crate) fn io_error(file: &str, line: Option<u64>, cause: io::Error) -> Error {
@@ -68,6 +70,7 @@ pub(crate) fn io_error(file: &str, line: Option<u64>, cause: io::Error) -> Error
 impl Lines {
     pub fn new(file: String, source: Text, hashtags: bool) -> Self {
         Self {
+            is_all_there: source.sheet.is_some(),
             file,
             source,
             raw: Vec::new(),
@@ -107,6 +110,11 @@ impl Lines {
 
     pub fn file(&self) -> &str {
         &self.file
+    }
+
+    /// The workbook's sheet that the lines are rows of.
+    pub fn sheet(&self) -> Option<&str> {
+        self.source.sheet.as_deref()
     }
 
     pub fn number(&self) -> u64 {

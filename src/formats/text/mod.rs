@@ -4,26 +4,35 @@ mod counted;
 mod decode;
 mod delimiter;
 mod fields;
+mod held;
+mod items;
 mod lines;
+mod objects;
 mod sample;
 mod time_fields;
 mod times;
 mod values;
 mod weights;
+#[cfg(feature = "xlsx")]
+pub(super) mod workbook;
 
 pub(super) use counted::{Counted, MAX_TOKEN_BYTES, TOKEN_TOO_LONG};
 pub(super) use decode::{Bytes, Text, Unpacked};
 pub(super) use delimiter::{Delimiter, MARKS};
 pub(super) use fields::Fields;
+pub(super) use held::{Held, check_opening};
+pub(super) use items::{ITEM, inside_brackets, item_separator, items};
 pub(super) use lines::{Fault, Line, Lines, comment_or_row, io_error, is_tag};
+pub(super) use objects::{Objects, is_object};
 pub(super) use sample::{Row, Sample, column};
 pub(super) use time_fields::time_in;
 pub(super) use times::Times;
 pub use times::parse_span;
 pub(super) use values::{
-    ENDS, as_integer, attribute, check_ends, counted, is_attributes, is_integer, is_missing,
-    is_number, is_quantity, node_number, number,
+    ENDS, EXACT_FLOATS, as_integer, attribute, check_ends, counted, is_attributes, is_integer,
+    is_missing, is_number, is_quantity, node_number, number,
 };
 pub(super) use weights::Weights;
+pub use weights::parse_weights;
 
 pub(super) use crate::wording::excerpt;

@@ -4,6 +4,9 @@ use std::borrow::Cow;
 
 use crate::wording::excerpt;
 
+/// From here on, a float no longer tells neighbouring integers apart.
+pub(crate) const EXACT_FLOATS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+
 pub(crate) fn is_integer(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -2,8 +2,26 @@
 
 use super::lines::Fault;
 use super::values::{is_integer, is_number, number};
+use crate::error::{Error, Result};
 use crate::graph::check_weight;
 use crate::wording::excerpt;
+
+/// Parses the weights of words, for [`ReadOptions::weights`](crate::formats::ReadOptions::weights).
+///
+/// ```
+/// let weights = simrank_store::formats::parse_weights("view=1, add to cart=2.5")?;
+/// assert_eq!(weights[1], ("add to cart".to_owned(), 2.5));
+/// # Ok::<(), simrank_store::Error>(())
+/// ```
+pub fn parse_weights(text: &str) -> Result<Vec<(String, f64)>> {
+    let pair = |pair: &str| {
+        let (word, weight) = pair.rsplit_once('=')?;
+        Some((word.trim().to_owned(), weight.trim().parse().ok()?))
+    };
+    text.split(',').map(pair).collect::<Option<_>>().ok_or_else(|| {
+        Error::Invalid(format!("{text:?} is not a list of weights such as view=1,cart=2.5"))
+    })
+}
 
 /// Parses the weights of one file, and keeps track of which decimal mark they use.
 #[derive(Default)]

@@ -24,12 +24,13 @@ const MAX_VALUE_BYTES: usize = 1024;
 pub(super) struct Cells {
     reader: ColumnReader,
     column: ColumnDescPtr,
+    are_ids: bool,
 }
 
 impl Cells {
-    pub fn new(source: &Arc<Source>, chunk: &ColumnChunkMetaData) -> Result<Self> {
+    pub fn new(source: &Arc<Source>, chunk: &ColumnChunkMetaData, are_ids: bool) -> Result<Self> {
         let (column, pages) = (chunk.column_descr_ptr(), Box::new(Pages::new(source, chunk)?));
-        Ok(Self { reader: get_column_reader(column.clone(), pages), column })
+        Ok(Self { reader: get_column_reader(column.clone(), pages), column, are_ids })
     }
 
     /// The next `count` values. A null is empty.
@@ -37,6 +38,19 @@ impl Cells {
         let column = &*self.column;
         let is_unsigned =
             matches!(column.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
+        let checked = |floats: Vec<String>, digits: u32| {
+            let is_rounded =
+                |id: &&String| id.parse().is_ok_and(|id: f64| id.abs() >= (1u64 << digits) as f64);
+            match floats.iter().filter(|_| self.are_ids).find(is_rounded) {
+                None => Ok(floats),
+                Some(id) => Err(TooLarge::error(format!(
+                    "{} holds floats as large as {}, which cannot tell neighbouring ids apart; write \
+                     the ids as integers or text",
+                    excerpt(column.name()),
+                    excerpt(id)
+                ))),
+            }
+        };
         match &mut self.reader {
             ColumnReader::BoolColumnReader(reader) => {
                 texts(reader, column, count, |&bit| u8::from(bit).to_string())
@@ -56,8 +70,12 @@ impl Cells {
             ColumnReader::Int96ColumnReader(reader) => texts(reader, column, count, |time| {
                 Time::from_unix_micros(time.to_micros()).to_string()
             }),
-            ColumnReader::FloatColumnReader(reader) => texts(reader, column, count, float),
-            ColumnReader::DoubleColumnReader(reader) => texts(reader, column, count, float),
+            ColumnReader::FloatColumnReader(reader) => {
+                checked(texts(reader, column, count, float)?, f32::MANTISSA_DIGITS)
+            }
+            ColumnReader::DoubleColumnReader(reader) => {
+                checked(texts(reader, column, count, float)?, f64::MANTISSA_DIGITS)
+            }
             ColumnReader::ByteArrayColumnReader(reader) => byte_arrays(reader, column, count),
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
                 byte_arrays(reader, column, count)

@@ -8,7 +8,7 @@ const LEAST: u64 = 128 << 20;
 /// Some writers put millions of rows in one page, which is no surprise in a file that large.
 const TIMES_THE_FILE: u64 = 10;
 
-/// The file may be sound, but reading it would take too much memory.
+/// The file may be sound, but a piece or a value of it is too large to read.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub(super) struct TooLarge(String);

@@ -8,15 +8,12 @@ mod limit;
 mod pages;
 
 use std::collections::HashSet;
-use std::fs::File;
-use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use parquet::basic::{ConvertedType, LogicalType};
 use parquet::errors::ParquetError;
-use parquet::file::metadata::ParquetMetaData;
-use parquet::file::reader::Length;
+use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::schema::types::ColumnDescPtr;
 use serde_json::Value;
 
@@ -37,19 +34,15 @@ const SAMPLED_COLUMNS: usize = 32;
 /// Enough for what pandas says of 20,000 columns.
 const MAX_PANDAS_BYTES: usize = 4 << 20;
 
-/// `file` holds the same bytes, if there is one. Returns a description of the layout.
+/// Returns a description of the layout.
 pub(super) fn read(
     name: &str,
-    Unpacked { mut bytes, was_packed, .. }: Unpacked,
-    file: Option<File>,
+    bytes: Unpacked,
     options: &ReadOptions,
     graph: &mut Builder,
 ) -> Result<String> {
-    // The index is at the end, so a stream has to wait in a file.
-    let spool =
-        || tempfile::tempfile().and_then(|mut copy| io::copy(&mut bytes, &mut copy).map(|_| copy));
-    let file = file.map_or_else(spool, Ok).map_err(|cause| io_error(name, None, cause))?;
-    let source = Source { limit: Limit::for_file(if was_packed { 0 } else { file.len() }), file };
+    let (file, size) = bytes.into_file().map_err(|cause| io_error(name, None, cause))?;
+    let source = Source { limit: Limit::for_file(size), file };
     graph.sieve.places.are_rows = true;
     // The crate can panic on a damaged file.
     let outcome = catch_unwind(AssertUnwindSafe(|| read_table(source, options, graph)));
@@ -71,8 +64,45 @@ struct Table {
     footer: ParquetMetaData,
     /// What pandas says of the frame, or null.
     pandas: Value,
-    /// Where each column is stored.
-    order: Vec<usize>,
+    columns: Vec<Column>,
+}
+
+enum Column {
+    Stored(usize, ColumnDescPtr),
+    /// pandas stores an index that counts in equal steps by its start and step alone.
+    Counted {
+        title: String,
+        start: i64,
+        step: i64,
+    },
+}
+
+/// Reads so many more of a column's values.
+type Values = Box<dyn FnMut(usize) -> Result<Vec<String>, ParquetError>>;
+
+impl Column {
+    fn counted(index: &Value) -> Option<Self> {
+        let title = index["name"].as_str().filter(|_| index["kind"] == "range")?.to_owned();
+        Some(Self::Counted {
+            title,
+            start: index["start"].as_i64()?,
+            step: index["step"].as_i64()?,
+        })
+    }
+
+    /// pandas stores an index without a name as a column.
+    fn title(&self) -> String {
+        match self {
+            Self::Stored(_, column) => Some(column.path().string())
+                .filter(|title| !title.starts_with("__index_level_"))
+                .unwrap_or_default(),
+            Self::Counted { title, .. } => title.clone(),
+        }
+    }
+
+    fn is_flat(&self) -> bool {
+        !matches!(self, Self::Stored(_, column) if column.max_rep_level() > 0)
+    }
 }
 
 impl Table {
@@ -85,11 +115,36 @@ impl Table {
             pandas.and_then(|it| it.value.as_ref()).filter(|it| it.len() <= MAX_PANDAS_BYTES);
         let pandas: Value = pandas.and_then(|it| serde_json::from_str(it).ok()).unwrap_or_default();
         let index = pandas["index_columns"].as_array().into_iter().flatten();
+        let stored = about.schema_descr().columns().iter().cloned().enumerate();
+        let mut columns = Vec::from_iter(stored.map(|(at, column)| Column::Stored(at, column)));
+        let counted = index.clone().find_map(Column::counted);
         let index = HashSet::<_>::from_iter(index.filter_map(Value::as_str));
-        let schema = about.schema_descr().columns();
-        let mut order = Vec::from_iter(0..schema.len());
-        order.sort_by_key(|&at| !index.contains(&*title(&schema[at])));
-        Ok(Self { source: Arc::new(source), footer, pandas, order })
+        columns.sort_by_key(|column| !index.contains(&*column.title()));
+        // `set_index(drop=False)` keeps the column too.
+        let counted = counted.filter(|new| columns.iter().all(|old| old.title() != new.title()));
+        columns.splice(..0, counted);
+        Ok(Self { source: Arc::new(source), footer, pandas, columns })
+    }
+
+    /// Those of a column in a group that comes after so many rows.
+    fn values(
+        &self,
+        at: usize,
+        group: &RowGroupMetaData,
+        mut row: u64,
+        are_ids: bool,
+    ) -> Result<Values, ParquetError> {
+        Ok(match self.columns[at] {
+            Column::Stored(at, _) => {
+                let mut cells = Cells::new(&self.source, group.column(at), are_ids)?;
+                Box::new(move |count| cells.read(count))
+            }
+            Column::Counted { start, step, .. } => Box::new(move |count| {
+                let value = |row: u64| i128::from(start) + i128::from(step) * i128::from(row);
+                row += count as u64;
+                Ok((row - count as u64..row).map(|row| value(row).to_string()).collect())
+            }),
+        })
     }
 
     /// The first rows of these columns, read one column at a time to hold few pages.
@@ -104,12 +159,11 @@ impl Table {
                 }
                 let blank = |line| Row { line, cells: vec![String::new(); width] };
                 rows.extend((rows.len() as u64 + 1..=(done + count) as u64).map(blank));
-                let cells =
-                    match Cells::new(&self.source, group.column(self.order[at]))?.read(count) {
-                        // That matters only if the column is used, and then it is read again.
-                        Err(cause) if TooLarge::within(&cause).is_some() => break,
-                        cells => cells?,
-                    };
+                let cells = match self.values(at, group, done as u64, false)?(count) {
+                    // That matters only if the column is used, and then it is read again.
+                    Err(cause) if TooLarge::within(&cause).is_some() => break,
+                    cells => cells?,
+                };
                 rows[done..].iter_mut().zip(cells).for_each(|(row, cell)| row.cells[at] = cell);
                 done += count;
             }
@@ -118,7 +172,8 @@ impl Table {
     }
 
     /// What a column holds whose integers would pass for Unix times.
-    fn false_times(&self, column: &ColumnDescPtr, has_unit: bool) -> Option<&'static str> {
+    fn false_times(&self, at: usize, has_unit: bool) -> Option<&'static str> {
+        let Column::Stored(_, column) = &self.columns[at] else { return None };
         let mut described = self.pandas["columns"].as_array().into_iter().flatten();
         let in_pandas = described.find(|it| it["field_name"] == column.name());
         let in_pandas = in_pandas.and_then(|it| it["numpy_type"].as_str()).unwrap_or_default();
@@ -140,13 +195,13 @@ fn read_table(
     graph: &mut Builder,
 ) -> Result<String, Message> {
     let table = Table::open(source).map_err(damaged)?;
-    let all = table.footer.file_metadata().schema_descr().columns();
-    let schema = Vec::from_iter(table.order.iter().map(|&at| all[at].clone()));
-    let is_flat = |&at: &usize| schema[at].max_rep_level() == 0;
+    let schema = &table.columns;
+    let is_flat = |&at: &usize| schema[at].is_flat();
     let sampled = Vec::from_iter((0..schema.len().min(SAMPLED_COLUMNS)).filter(is_flat));
     let sample = table.sample(&sampled).map_err(damaged)?;
 
-    let columns = Columns::choose(schema.iter().map(title).collect(), &sample, false, options)?;
+    let titles = schema.iter().map(Column::title).collect();
+    let columns = Columns::choose(titles, &sample, false, options)?;
     let used = Vec::from_iter((0..schema.len()).filter(|&at| columns.uses(at)));
     if let Some(&at) = used.iter().find(|at| !is_flat(at)) {
         return Err(
@@ -155,14 +210,14 @@ fn read_table(
     } else if columns.last() >= schema.len() {
         return Err(format!("the table has no {}", columns.label(columns.last())).into());
     } else if let Some(at) = columns.time
-        && let Some(kind) = table.false_times(&schema[at], options.given_time_format().is_some())
+        && let Some(kind) = table.false_times(at, options.given_time_format().is_some())
     {
         let label = columns.label(at);
         return Err(format!("{label} holds {kind}, not moments; write it as timestamps").into());
     }
     let layout = Layout::new(Delimiter::of(","), columns, schema.len(), sample);
     let mut rows = Rows::begin(&layout, options, graph)?;
-    each_row(&table, &used, |row, cells| {
+    each_row(&table, &used, layout.columns.ends, |row, cells| {
         rows.fields.fill(cells);
         rows.add(row, graph).map_err(|cause| message![format!("row {row}: "), cause])
     })?;
@@ -171,30 +226,24 @@ fn read_table(
     Ok(format!("Parquet, {}", layout.columns.describe()))
 }
 
-/// pandas stores an index without a name as a column.
-fn title(column: &ColumnDescPtr) -> String {
-    Some(column.path().string())
-        .filter(|title| !title.starts_with("__index_level_"))
-        .unwrap_or_default()
-}
-
 /// Shows `visit` each row's number and cells. Only `wanted` cells are filled.
 fn each_row(
-    Table { source, footer, order, .. }: &Table,
+    table: &Table,
     wanted: &[usize],
+    ends: [usize; 2],
     mut visit: impl FnMut(u64, &mut dyn Iterator<Item = &str>) -> Result<(), Message>,
 ) -> Result<(), Message> {
     let (mut row, mut cells) = (0, vec![Vec::new(); wanted.last().map_or(0, |at| at + 1)]);
-    for group in footer.row_groups() {
+    for group in table.footer.row_groups() {
         let columns = wanted
             .iter()
-            .map(|&at| Cells::new(source, group.column(order[at])))
+            .map(|&at| table.values(at, group, row, ends.contains(&at)))
             .collect::<Result<Vec<_>, _>>();
         let (mut columns, mut left) = (columns.map_err(damaged)?, group.num_rows());
         while left > 0 {
             let count = ROWS_AT_ONCE.min(left as usize);
             for (column, &at) in columns.iter_mut().zip(wanted) {
-                cells[at] = column.read(count).map_err(damaged)?;
+                cells[at] = column(count).map_err(damaged)?;
             }
             for at in 0..count {
                 row += 1;

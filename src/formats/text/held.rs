@@ -1,6 +1,6 @@
-//! Limits on what a reader of GraphML, GEXF or GML holds beside the graph.
+//! Limits on what a reader of GraphML, GEXF, GML or JSON holds beside the graph.
 
-use crate::formats::text::excerpt;
+use crate::wording::excerpt;
 
 const MAX_DEPTH: usize = 64;
 const MAX_KEY_BYTES: usize = 1024;
@@ -8,7 +8,7 @@ const MAX_ATTRIBUTES: usize = 100_000;
 const MAX_ATTRIBUTE_BYTES: usize = 64 << 20;
 
 /// Checks an element or a list that opens inside `depth` others.
-pub(super) fn check_opening(key: &str, depth: usize) -> Result<(), String> {
+pub(crate) fn check_opening(key: &str, depth: usize) -> Result<(), String> {
     if depth >= MAX_DEPTH {
         return Err(format!("the file is nested deeper than the limit of {MAX_DEPTH} levels"));
     }
@@ -24,7 +24,7 @@ fn check_key(key: &str) -> Result<(), String> {
 
 /// A count of attributes that are in memory together.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Held {
+pub(crate) struct Held {
     count: usize,
     bytes: usize,
 }

@@ -1,0 +1,81 @@
+//! Baskets: in each row, the items that were bought together.
+
+use crate::error::Result;
+use crate::formats::builder::Builder;
+use crate::formats::detect::Top;
+use crate::formats::options::ReadOptions;
+use crate::formats::text::{Delimiter, Fault, Fields, Lines, MARKS, Row, excerpt};
+use crate::graph::Side;
+use crate::wording::{Remedy, message};
+
+/// Reads the rest of the file, and returns a description of its layout.
+pub(super) fn read(
+    lines: &mut Lines,
+    top: &Top,
+    options: &ReadOptions,
+    graph: &mut Builder,
+) -> Result<String> {
+    let delimiter = delimiter(top, options).map_err(|fault| lines.fault(fault))?;
+    let asked = || check_no_header(&top.sample.rows(&delimiter)).map(|()| false);
+    let mut is_header = options.header.map_or_else(asked, Ok).map_err(|it| lines.fault(it))?;
+    graph.declare_bipartite().map_err(|cause| lines.error_at(None, cause))?;
+    let (mut fields, earlier_lines) = (Fields::new(delimiter.clone()), graph.last_basket);
+    while lines.advance_to_row()? {
+        let line = lines.number();
+        fields.split_record(lines)?;
+        if fields.width() == 0 || std::mem::take(&mut is_header) {
+            continue;
+        }
+        graph.last_basket = earlier_lines + line;
+        let basket = graph.last_basket.to_string();
+        let items = fields.iter().filter(|item| !item.is_empty());
+        graph
+            .fan_out(Side::Left, &basket, items, line, |graph, ends| graph.edge(ends, 1.0, false))
+            .map_err(|cause| lines.error_at(Some(line), cause))?;
+    }
+    Ok(format!("{delimiter}-separated baskets, line number -> items"))
+}
+
+/// Many baskets hold one item, and many items a space, so blanks are taken only if nothing else occurs.
+fn delimiter(top: &Top, options: &ReadOptions) -> Result<Delimiter, Fault> {
+    let lines_with = |mark| top.sample.lines.iter().filter(|(_, it)| it.contains(mark)).count();
+    let found = top.delimiter(options);
+    let most = MARKS.into_iter().rev().max_by_key(|&mark| lines_with(mark));
+    let Some(mark) = most.filter(|&mark| top.preamble.delimiter.is_none() && lines_with(mark) > 0)
+    else {
+        return found;
+    };
+    let likeliest = Delimiter::of(mark);
+    match found? {
+        found if found == likeliest || found.starts_with('\t') => Ok(found),
+        found => {
+            let [one, other] = [likeliest, found].map(|it| it.advice());
+            Err((top.line(), message!["the items could be separated by ", one, ", or ", other]))
+        }
+    }
+}
+
+/// Refuses a first row such as `Item 1,Item 2` or `0,1,2`, unless other rows are of that kind too.
+fn check_no_header(rows: &[Row]) -> Result<(), Fault> {
+    let Some((first, below)) = rows.split_first() else { return Ok(()) };
+    fn numbered(cell: &str) -> Option<&str> {
+        let stem = cell.trim_end_matches(|mark: char| mark.is_ascii_digit());
+        (stem.len() < cell.len()).then_some(stem)
+    }
+    let stem = first.cells.last().and_then(|cell| numbered(cell));
+    let is_alike = |cell: &String| numbered(cell) == stem;
+    let is_counted = stem.is_some() && first.cells.iter().skip(1).all(is_alike);
+    if !is_counted || below.is_empty() || below.iter().any(|row| row.cells.iter().any(is_alike)) {
+        return Ok(());
+    }
+    Err((
+        first.line,
+        message![
+            format!("the row that starts with {} could be titles (give ", excerpt(first.cell(0))),
+            Remedy::Header(true),
+            "), or a basket (give ",
+            Remedy::Header(false),
+            ")"
+        ],
+    ))
+}

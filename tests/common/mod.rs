@@ -2,10 +2,12 @@
 
 mod command;
 mod files;
+mod workbook;
 
 pub use command::*;
 pub use files::*;
 pub use simrank_store_reference::*;
+pub use workbook::*;
 
 use std::collections::BTreeSet;
 

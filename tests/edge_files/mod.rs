@@ -1,19 +1,22 @@
 //! Files that people bring: each is read as the right graph, or refused with advice that leads to it.
 
+mod advice;
 mod cases;
 mod documents;
 mod evidence;
+mod lists;
 mod parquet;
 mod parts;
 mod refused;
 mod skipping;
+mod tables;
 mod times;
 
 use std::collections::BTreeSet;
 use std::io::Cursor;
 use std::path::PathBuf;
 
-use simrank_store::formats::{Input, ReadOptions, Summary, read_edges};
+use simrank_store::formats::{Input, ReadOptions, Summary, parse_weights, read_edges};
 use simrank_store::{EdgeList, Result};
 use simrank_store_tools::worded;
 
@@ -37,6 +40,13 @@ fn options(line: &str) -> ReadOptions {
             "--target" => options.target(value()),
             "--weight-column" => options.weight_column(value()),
             "--time-column" => options.time_column(value()),
+            "--time-format" => options.time_format(value()),
+            "--weights" => options.weights(parse_weights(value()).unwrap()),
+            "--min-weight" => options.min_weight(value().parse().unwrap()),
+            "--split" => options.split(value()),
+            "--sheet" => options.sheet(value()),
+            "--encoding" => options.encoding(value()),
+            "--undirected" => options.undirected(true),
             "--delimiter" => options.delimiter(value()),
             "--node-names" => options.node_names(value()),
             "--input-format" => options.input_format(value().parse().unwrap()),
@@ -94,11 +104,28 @@ impl Read {
         self
     }
 
+    /// The error, or else the notes.
+    fn said(&self) -> String {
+        match &self.0 {
+            Ok((_, summary)) => Vec::from_iter(summary.messages().iter().map(worded)).join("\n"),
+            Err(error) => worded(&error.message()),
+        }
+    }
+
+    fn edges(&self) -> u64 {
+        self.0.as_ref().unwrap().1.edges
+    }
+
     #[track_caller]
     fn notes(self, words: &str) -> Self {
-        let notes = Vec::from_iter(self.0.as_ref().unwrap().1.messages().iter().map(worded));
-        assert!(notes.iter().any(|note| note.contains(words)), "{notes:?} should say {words:?}");
+        let said = self.said();
+        assert!(self.0.is_ok() && said.contains(words), "{said:?} should note {words:?}");
         self
+    }
+
+    #[track_caller]
+    fn has_no_notes(self) {
+        assert_eq!(self.said(), "");
     }
 
     #[track_caller]

@@ -1,6 +1,7 @@
 //! Small files that unpack to gigabytes, read by the command under a cap on memory and time.
 
 mod parquet;
+mod tables;
 mod text;
 
 use std::io::Write;
@@ -13,7 +14,7 @@ use crate::common::built;
 const MIB: usize = 1 << 20;
 
 fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
-    let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
+    let mut packer = GzEncoder::new(Vec::new(), Compression::new(2));
     packer.write_all(bytes.as_ref()).unwrap();
     packer.finish().unwrap()
 }

@@ -30,6 +30,8 @@ fn an_endless_line_is_refused_by_every_reader_of_lines() {
         ("inspect input --input-format metis", "2 1\n"),
         ("inspect input --input-format sif", "a pp "),
         ("inspect input --input-format adjacency-list", "a b "),
+        ("inspect input --input-format baskets", "a b "),
+        (INSPECT, "{\"a\":\""),
         ("apply s input", "+ a "),
         ("record s input", "a "),
         ("score s --pairs input", "a b\n"),

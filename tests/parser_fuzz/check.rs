@@ -8,7 +8,7 @@ use simrank_store::formats::{
 };
 use simrank_store::{Change, EdgeList, Error};
 
-const FORMATS: [&str; 11] = [
+const FORMATS: [&str; 14] = [
     "edges",
     "adjacency-list",
     "matrix",
@@ -20,6 +20,9 @@ const FORMATS: [&str; 11] = [
     "gexf",
     "gml",
     "json",
+    "baskets",
+    "jsonl",
+    "xlsx",
 ];
 
 pub fn pick<'a>(random: &mut Rng, from: &[&'a str]) -> &'a str {
@@ -28,7 +31,10 @@ pub fn pick<'a>(random: &mut Rng, from: &[&'a str]) -> &'a str {
 
 pub fn options(random: &mut Rng) -> ReadOptions {
     let columns = ["1", "2", "3", "w", "weight", "18446744073709551615"];
-    (0..random.usize(..3)).fold(ReadOptions::default(), |options, _| match random.u8(..19) {
+    (0..random.usize(..3)).fold(ReadOptions::default(), |options, _| match random.u8(..22) {
+        18 => options.split(pick(random, &[",", ";", "space", "é", ""])),
+        19 => options.weights([("view", 1.0), ("2", 3.0)]),
+        20 => options.min_weight(2.0),
         12 | 13 => options.input_format(pick(random, &FORMATS).parse().unwrap()),
         14 => options.skip_bad_weights(true).skip_missing_ids(true),
         15 => options.integer_ids(true),

@@ -18,6 +18,7 @@ mod events;
 mod extremes;
 #[cfg(unix)]
 mod failed_writes;
+mod feed_commands;
 mod format_commands;
 mod in_memory;
 mod inboxes;

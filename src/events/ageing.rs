@@ -126,7 +126,7 @@ impl Ageing {
         let (now, half_lives) = self.place_of(clock);
         let doublings = weight.log2() + era.saturating_sub(now) as f64 * ERA as f64 - half_lives;
         // An amount at the clock could be too small, so whole half-lives go into the time.
-        let back = doublings.floor().min(0.0);
+        let back = if doublings.exp2() < *AMOUNTS.start() { doublings.floor() } else { 0.0 };
         let span = (back as i64).saturating_mul(self.half_life.unwrap_or(0));
         ((doublings - back).exp2().min(*AMOUNTS.end()), clock.plus(span))
     }

@@ -7,6 +7,7 @@ mod batch;
 mod changes;
 mod commit;
 mod drain;
+mod events;
 mod handle;
 mod in_memory;
 mod latest;

@@ -18,6 +18,8 @@ pub enum Failure {
     Store(Error),
     /// Writing the results failed.
     Output(io::Error),
+    /// The arguments do not go together, though that shows only in the input.
+    Usage(&'static str),
     Other(String),
 }
 
@@ -40,6 +42,7 @@ impl Display for Failure {
         match self {
             Self::Store(error) => f.write_str(&worded(&error.message())),
             Self::Output(error) => write!(f, "cannot write the results: {error}"),
+            Self::Usage(problem) => f.write_str(problem),
             Self::Other(message) => f.write_str(message),
         }
     }
@@ -60,7 +63,7 @@ pub fn exit_code(outcome: Outcome) -> u8 {
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => 0,
         Err(failure) => {
             note(format!("error: {failure}"));
-            1
+            if matches!(failure, Failure::Usage(_)) { 2 } else { 1 }
         }
     }
 }

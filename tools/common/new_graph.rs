@@ -6,7 +6,7 @@ use clap::Args;
 use simrank_store::{EdgeList, Error, Measure, Options, Ranking, Result};
 
 use super::input_arguments::{EventOptions, GraphOptions};
-use super::{Failure, graph_input};
+use super::{Failure, Outcome, graph_input};
 
 #[derive(Args)]
 pub struct NewGraph {
@@ -44,16 +44,12 @@ pub struct NewGraph {
 }
 
 impl NewGraph {
-    /// The rules that clap cannot express.
+    /// A rule that clap cannot express.
     pub fn check_usage(&self) -> Result<(), &'static str> {
-        let is_timed = self.ageing.window.or(self.ageing.half_life).is_some();
-        if is_timed && self.input.rows.time_column.is_none() {
-            return Err("--window and --half-life need --time-column");
-        }
         graph_input::check_one_stdin(self.edges.iter().chain(&self.watch))
     }
 
-    pub fn read(&self, options: Options) -> Result<(EdgeList, Options)> {
+    pub fn read(&self, options: Options) -> Outcome<(EdgeList, Options)> {
         let options = options.measure(self.measure).damping(self.damping);
         let options = options.tolerance(self.tolerance).prune(self.prune);
         let options = self.ranking.into_iter().fold(options, Options::ranking);
@@ -62,7 +58,13 @@ impl NewGraph {
         if let Some(list) = &self.watch {
             options = options.watch(graph_input::watch_list(list, &self.input.rows)?);
         }
-        Ok((graph_input::edges(&self.edges, &self.input, None, self.undirected)?, options))
+        let edges = graph_input::edges(&self.edges, &self.input, None, self.undirected)?;
+        // An export of events names its own column.
+        let has_times = edges.reading().is_some_and(|reading| reading.time.is_some());
+        if self.ageing.window.or(self.ageing.half_life).is_some() && !has_times {
+            return Err(Failure::Usage("--window and --half-life need --time-column"));
+        }
+        Ok((edges, options))
     }
 }
 

@@ -273,7 +273,7 @@ Example:
     Pairs(Pairs),
     /// List the shared ancestors that make up a plain score: ancestor, distance, share
     Explain(Explain),
-    /// Print the whole graph, all stored scores, or the watch list
+    /// Print the whole graph, its events, all stored scores, or the watch list
     #[command(group = ArgGroup::new("what").required(true), after_help = "\
 Examples:
   simrank export scores.db --edges > graph.tsv
@@ -284,6 +284,9 @@ Examples:
         /// The graph, in a form that `build` reads back exactly
         #[arg(long, group = "what")]
         edges: bool,
+        /// The live events with their times, as TSV or CSV that `build` and `record` replay
+        #[arg(long, group = "what")]
+        events: bool,
         /// Every stored score: node, other, score
         #[arg(long, group = "what")]
         scores: bool,
@@ -291,7 +294,7 @@ Examples:
         #[arg(long, group = "what")]
         watched: bool,
         /// With --format mtx: write the name of each row here, one a line
-        #[arg(long, value_name = "FILE", conflicts_with_all = ["edges", "watched"])]
+        #[arg(long, value_name = "FILE", conflicts_with_all = ["edges", "events", "watched"])]
         names: Option<PathBuf>,
     },
     /// Print a store's size and settings

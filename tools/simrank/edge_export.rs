@@ -5,6 +5,8 @@
 
 use std::io::{self, BufWriter, Write};
 
+use simrank_store::Time;
+
 use super::graphml::GraphMl;
 use super::table::{Cell, Format, Table, is_formula, needs_quotes, write_csv_name, write_quoted};
 
@@ -126,6 +128,58 @@ impl<W: Write> EdgeWriter<W> {
                 weight.map_or(Ok(()), |weight| write!(out, ",\"weight\":{weight}"))?;
                 out.write_all(if self.undirected { b",\"undirected\":true}" } else { b"}" })
             }
+        }
+    }
+}
+
+/// Events being written. TSV has the columns of CSV here, since a time needs a title.
+pub enum EventWriter<W: Write> {
+    Delimited { out: BufWriter<W>, mark: char, raw: bool, kind: &'static str },
+    Shown(Table<W>),
+}
+
+impl<W: Write> EventWriter<W> {
+    pub fn new(out: W, format: Format, undirected: bool) -> io::Result<Self> {
+        let (mark, raw) = match format {
+            Format::Tsv => ('\t', true),
+            Format::Csv { raw } => (',', raw),
+            _ => {
+                return Table::new(out, format, &["Source", "Target", "Weight", "Time"], 0)
+                    .map(Self::Shown);
+            }
+        };
+        let (mut out, kind) =
+            (BufWriter::new(out), if undirected { "Undirected" } else { "Directed" });
+        let header = format!("Source,Target,Type,Weight,Time,simrank_{}", kind.to_lowercase());
+        writeln!(out, "{}", header.replace(',', &mark.to_string()))?;
+        Ok(Self::Delimited { out, mark, raw, kind })
+    }
+
+    /// A node without events has only a source, and the clock only a time.
+    pub fn row(
+        &mut self,
+        ends: [&str; 2],
+        amount: Option<f64>,
+        time: Option<Time>,
+    ) -> io::Result<()> {
+        let weight = amount.map(|amount| Weight(amount).to_string()).unwrap_or_default();
+        let time = time.map(|time| time.to_string()).unwrap_or_default();
+        match self {
+            Self::Shown(table) => table.row(&[ends[0], ends[1], &weight, &time].map(Cell::Name)),
+            Self::Delimited { out, mark, raw, kind } => {
+                for name in ends {
+                    write_exported_csv_name(out, name, *raw)?;
+                    write!(out, "{mark}")?;
+                }
+                writeln!(out, "{kind}{mark}{weight}{mark}{time}{mark}")
+            }
+        }
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        match self {
+            Self::Shown(table) => table.finish(),
+            Self::Delimited { mut out, .. } => out.flush(),
         }
     }
 }

@@ -1,35 +1,75 @@
-//! `export`: the whole graph, all stored scores, or the watch list.
+//! `export`: the whole graph, its events, all stored scores, or the watch list.
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use simrank_store::{Edge, Matrices, Result};
+use simrank_store::{Change, Edge, Matrices, Result, Snapshot};
 
-use super::edge_export::{EdgeWriter, write_names};
+use super::edge_export::{EdgeWriter, EventWriter, write_names};
 use super::query::{Reader, SCORE_HEADER};
 use super::table::{Cell, score_text};
-use crate::common::{Failure, Outcome};
+use crate::common::{Failure, Outcome, note};
 
 pub fn edges(Reader { snapshot, stats, output, .. }: &Reader) -> Outcome {
+    if stats.clock.is_some() {
+        note("note: edges have no times; to replay this store, export its --events");
+    }
     // The header says whether there are weights, so look ahead as far as the first.
     let is_plain = |edge: &Result<Edge>| edge.as_ref().is_ok_and(|edge| edge.weight == 1.0);
     let weighted = snapshot.edges().find(|edge| !is_plain(edge)).transpose()?.is_some();
     let mut writer =
         EdgeWriter::new(io::stdout().lock(), output.format, stats.undirected, weighted)?;
-    let nodes = snapshot.matrices()?;
-    let mut linked = vec![false; nodes.names().len()];
+    let mut isolated = Isolated::new(snapshot)?;
     for edge in snapshot.edges() {
         let edge = edge?;
-        for at in [&edge.source, &edge.target].into_iter().filter_map(|end| nodes.position(end)) {
-            linked[at] = true;
-        }
+        isolated.link([&edge.source, &edge.target]);
         if !stats.undirected || edge.source <= edge.target {
             writer.edge(&edge.source, &edge.target, edge.weight)?;
         }
     }
-    let mut isolated = nodes.names().zip(linked).filter(|(_, linked)| !linked);
-    isolated.try_for_each(|(name, _)| writer.isolated_node(name))?;
+    isolated.names().try_for_each(|name| writer.isolated_node(name))?;
     Ok(writer.finish()?)
+}
+
+pub fn events(Reader { snapshot, stats, output, .. }: &Reader) -> Outcome {
+    let (events, mut isolated, mut last) = (snapshot.events()?, Isolated::new(snapshot)?, None);
+    let mut writer = EventWriter::new(io::stdout().lock(), output.format, stats.undirected)?;
+    for event in events {
+        if let Change::Record { source, target, amount, time } = event? {
+            isolated.link([&source, &target]);
+            writer.row([&source, &target], Some(amount), Some(time))?;
+            last = Some(time);
+        }
+    }
+    isolated.names().try_for_each(|name| writer.row([name, ""], None, None))?;
+    if stats.clock > last {
+        writer.row(["", ""], None, stats.clock)?;
+    }
+    Ok(writer.finish()?)
+}
+
+/// The nodes that no edge so far has had.
+struct Isolated {
+    nodes: Matrices,
+    linked: Vec<bool>,
+}
+
+impl Isolated {
+    fn new(snapshot: &Snapshot) -> Result<Self> {
+        let nodes = snapshot.matrices()?;
+        let linked = vec![false; nodes.names().len()];
+        Ok(Self { nodes, linked })
+    }
+
+    fn link(&mut self, ends: [&str; 2]) {
+        for at in ends.into_iter().filter_map(|end| self.nodes.position(end)) {
+            self.linked[at] = true;
+        }
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.nodes.names().zip(&self.linked).filter_map(|(name, linked)| (!linked).then_some(name))
+    }
 }
 
 pub fn watched(reader: &Reader) -> Outcome {
@@ -58,7 +98,7 @@ fn each_score(
 
 pub fn scores(reader: &Reader) -> Outcome {
     if reader.stats.watching {
-        crate::common::note("note: only the columns of watched nodes are exported");
+        note("note: only the columns of watched nodes are exported");
     }
     let matrices = reader.snapshot.matrices()?;
     let (names, mut table) =

@@ -67,12 +67,17 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
             | Command::Column(_)
             | Command::Recommend { basket: false, .. }
             | Command::Similar { together: false, .. }
-            | Command::Export { watched: false, .. }
+            | Command::Export { watched: false, events: false, .. }
     );
     if arguments.format == Some(FormatName::Graphml) && !prints_edges {
         return Err(
             "GraphML is for results that are edges: pairs, similar, recommend, top, column, and export with --edges or --scores",
         );
+    }
+    if arguments.format == Some(FormatName::Json)
+        && matches!(arguments.command, Command::Export { events: true, .. })
+    {
+        return Err("events are exported as TSV or CSV");
     }
     if let Command::Record { input, .. } = &arguments.command
         && matches!(input.repeats, Some(RepeatsName::Last))
@@ -220,10 +225,11 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
                 false => explain::score(&reader, &a, &b, k),
             }
         }
-        Command::Export { store, edges, watched, names, .. } => {
+        Command::Export { store, edges, events, watched, names, .. } => {
             let reader = reader(&store)?;
             match names {
                 _ if edges => export::edges(&reader),
+                _ if events => export::events(&reader),
                 _ if watched => export::watched(&reader),
                 Some(names) => export::matrix_market(&reader, &names),
                 None => export::scores(&reader),

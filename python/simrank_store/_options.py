@@ -27,6 +27,11 @@ class ReadOptions(TypedDict, total=False):
     source: Hashable
     target: Hashable
     weight_column: Hashable
+    # The words that the column of weights holds, and what each weighs.
+    weights: Mapping[str, float] | str | None
+    min_weight: float | None
+    # What separates the items, where a target is a text that lists several.
+    split: str | None
     time_column: Hashable
     time_format: str | None
     repeats: Literal["last", "sum"] | None
@@ -36,16 +41,17 @@ class ReadOptions(TypedDict, total=False):
     integer_ids: bool
     skip_bad_weights: bool
     skip_missing_ids: bool
-    # For files.
     input_format: str | None
+    # For files.
+    sheet: str | None
     header: bool | None
     delimiter: str | None
     encoding: str | None
     hashtags: bool
     node_names: str | None
-    # For a networkx graph or a SciPy matrix, False makes every edge weigh 1.
+    # For a graph, a matrix or counts, False makes every edge weigh 1.
     weighted: bool
-    # For a square SciPy matrix, its nodes in order.
+    # For a square SciPy or NumPy matrix, its nodes in order.
     names: Iterable[Node] | None
 
 
@@ -132,4 +138,6 @@ def _plain(name: str, value: object) -> object:
         return f"{value.total_seconds() if isinstance(value, timedelta) else value}s"
     if name in ("source", "target", "weight_column", "time_column"):
         return str(value)
+    if name == "weights" and isinstance(value, Mapping):
+        return [(str(word), weight) for word, weight in value.items()]
     return value.encode() if name == "cursor" and isinstance(value, str) else value

@@ -18,7 +18,19 @@ from ._options import (
     SearchOptions,
     checked,
 )
-from ._results import Edge, Match, NamedMatrix, Pair, Reason, Share, Stats, Votes, time_of
+from ._results import (
+    Change,
+    Edge,
+    Match,
+    NamedMatrix,
+    Pair,
+    Reason,
+    Share,
+    Stats,
+    Votes,
+    change_of,
+    time_of,
+)
 from ._rows import Rows
 
 T = TypeVar("T")
@@ -135,6 +147,10 @@ class Reader:
     def edges(self) -> Iterator[Edge]:
         """Every directed edge, grouped by target. An undirected store gives both directions."""
         return self._rows(Edge._make, self._reader.edges)
+
+    def events(self) -> list[Change]:
+        """The live events, oldest first, and then the clock. `Batch(store.events())` replays them."""
+        return list(map(change_of, self._run(self._reader.events)))
 
     def nodes(self) -> Iterator[Node]:
         """Every node, in order of name."""

@@ -1,9 +1,12 @@
 //! Reads frames through the Arrow C stream interface, without copying them.
 
+use std::ops::Range;
+use std::sync::Mutex;
+
 use arrow_array::cast::AsArray;
 use arrow_array::ffi_stream::RecordBatchStreamReader;
 use arrow_array::types::*;
-use arrow_array::{Array, RecordBatchReader};
+use arrow_array::{Array, OffsetSizeTrait, RecordBatchReader};
 use arrow_schema::{ArrowError, DataType, TimeUnit};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -12,6 +15,7 @@ use simrank_store::Time;
 use simrank_store::formats::{Cell, Table};
 
 use crate::failure::{Failure, Outcome};
+use crate::session::lock;
 use crate::wording::printable;
 
 const MICROS_A_DAY: i64 = 86_400_000_000;
@@ -24,25 +28,31 @@ impl From<ArrowError> for Failure {
     }
 }
 
-/// Takes over the stream in a capsule from `__arrow_c_stream__`.
-pub fn stream(capsule: &Bound<PyCapsule>) -> Outcome<RecordBatchStreamReader> {
-    let pointer = capsule.pointer_checked(Some(c"arrow_array_stream"))?;
-    // SAFETY: by Arrow's protocol a capsule of this name holds a stream, and this leaves a
-    // released one in its place for the capsule's destructor.
-    #[allow(unsafe_code)]
-    Ok(unsafe { RecordBatchStreamReader::from_raw(pointer.as_ptr().cast()) }?)
-}
+/// A stream of rows, which can be read once.
+#[pyclass(frozen, module = "simrank_store._native")]
+pub struct ArrowStream(Mutex<RecordBatchStreamReader>);
 
-pub fn titles(stream: &RecordBatchStreamReader) -> Vec<String> {
-    stream.schema().fields().iter().map(|field| field.name().clone()).collect()
+#[pymethods]
+impl ArrowStream {
+    /// Takes over the stream in a capsule from `__arrow_c_stream__`.
+    #[new]
+    fn new(capsule: &Bound<PyCapsule>) -> Outcome<Self> {
+        let pointer = capsule.pointer_checked(Some(c"arrow_array_stream"))?;
+        // SAFETY: by Arrow's protocol a capsule of this name holds a stream, and this leaves a
+        // released one in its place for the capsule's destructor.
+        #[allow(unsafe_code)]
+        let stream = unsafe { RecordBatchStreamReader::from_raw(pointer.as_ptr().cast()) }?;
+        Ok(Self(Mutex::new(stream)))
+    }
+
+    fn titles(&self) -> Vec<String> {
+        lock(&self.0).schema().fields().iter().map(|field| field.name().clone()).collect()
+    }
 }
 
 /// `columns` are those of [`Table::choose_columns`].
-pub fn add_rows(
-    stream: RecordBatchStreamReader,
-    columns: [Option<usize>; 4],
-    table: &mut Table,
-) -> Outcome {
+pub fn add_rows(stream: &ArrowStream, columns: [Option<usize>; 4], table: &mut Table) -> Outcome {
+    let stream = &mut *lock(&stream.0);
     // The values of pandas's periods are bare counts of days, months or the like.
     let (schema, [source, target, weight, time]) = (stream.schema(), columns);
     let times = time.and_then(|at| schema.fields().get(at));
@@ -55,16 +65,48 @@ pub fn add_rows(
         let read = |at: Option<usize>, are_ids| {
             at.and_then(|at| batch.columns().get(at)).map(|it| cells(it, are_ids)).transpose()
         };
-        let [source, target] = [source, target].map(|at| read(at, true));
-        let [weight, time] = [weight, time].map(|at| read(at, false));
-        let (ends, weight, time) = ([source?, target?], weight?, time?);
+        let targets = target.and_then(|at| batch.columns().get(at));
+        let lists = targets.and_then(|targets| lists(targets));
+        let target = match &lists {
+            Some((items, _)) => Some(cells(*items, true)?),
+            None => read(target, true)?,
+        };
+        let (source, weight, time) =
+            (read(source, true)?, read(weight, false)?, read(time, false)?);
         for row in 0..batch.num_rows() {
-            let cell = |cells: &Option<_>| Option::as_ref(cells).map(|cells: &Cells| cells(row));
-            let ends = ends.each_ref().map(|end| cell(end).unwrap_or(Cell::Missing));
-            table.add_row(ends, cell(&weight), cell(&time))?;
+            let id = |cells, at| cell(cells, at).unwrap_or(Cell::Missing);
+            let (source, weight, time) = (id(&source, row), cell(&weight, row), cell(&time, row));
+            match &lists {
+                Some((_, items_of)) => {
+                    let is_there = targets.is_some_and(|lists| lists.is_valid(row));
+                    let items = items_of(row).filter(|_| is_there).map(|at| id(&target, at));
+                    table.add_list(source, &Vec::from_iter(items), weight, time)?;
+                }
+                None => table.add_row([source, id(&target, row)], weight, time)?,
+            }
         }
     }
     Ok(())
+}
+
+fn cell<'a>(cells: &Option<Cells<'a>>, at: usize) -> Option<Cell<'a>> {
+    cells.as_ref().map(|cells| cells(at))
+}
+
+type Spans<'a> = Box<dyn Fn(usize) -> Range<usize> + 'a>;
+
+/// The items of a column of lists, and which of them each row has.
+fn lists(array: &dyn Array) -> Option<(&dyn Array, Spans<'_>)> {
+    fn by_offsets<O: OffsetSizeTrait>(array: &dyn Array) -> Option<(&dyn Array, Spans<'_>)> {
+        let lists = array.as_list_opt::<O>()?;
+        let start = |row: usize| lists.value_offsets()[row].as_usize();
+        Some((lists.values().as_ref(), Box::new(move |row| start(row)..start(row + 1))))
+    }
+    let Some(lists) = array.as_fixed_size_list_opt() else {
+        return by_offsets::<i32>(array).or_else(|| by_offsets::<i64>(array));
+    };
+    let length = lists.value_length() as usize;
+    Some((lists.values().as_ref(), Box::new(move |row| row * length..(row + 1) * length)))
 }
 
 fn cells(array: &dyn Array, are_ids: bool) -> Outcome<Cells<'_>> {

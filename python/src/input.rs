@@ -4,10 +4,10 @@ use std::io::{self, Cursor, Read};
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyCapsule, PyDict, PyString, PyTuple};
+use pyo3::types::{PyBytes, PyDict, PyInt, PyString, PyTuple};
 use simrank_store::formats::{self, Cell, Input, Reading, Summary};
 
-use crate::arrow;
+use crate::arrow::{self, ArrowStream};
 use crate::cells::{AN_ID, Id, cell, weight_cell, wrong_type};
 use crate::failure::{Failure, Outcome};
 use crate::keywords::Keywords;
@@ -122,20 +122,20 @@ impl Table {
         Ok(())
     }
 
-    /// Each is a source and a target, and perhaps a weight and a time.
-    fn add_rows(&mut self, rows: Vec<Bound<PyAny>>) -> Outcome {
-        rows.iter().try_for_each(|row| add_row(self.open()?, row))
+    /// Each is a source and a target, and perhaps a weight and a time. Without `has_weights`, a third
+    /// value is the time.
+    fn add_rows(&mut self, rows: Vec<Bound<PyAny>>, has_weights: bool) -> Outcome {
+        rows.iter().try_for_each(|row| add_row(self.open()?, row, has_weights))
     }
 
-    /// Without `columns`, the titles and the options choose them.
     fn add_arrow(
         &mut self,
-        capsule: &Bound<PyCapsule>,
-        columns: Option<[Option<usize>; 4]>,
+        py: Python,
+        stream: &ArrowStream,
+        columns: [Option<usize>; 4],
     ) -> Outcome {
-        let (stream, table) = (arrow::stream(capsule)?, self.open()?);
-        let columns = columns.map_or_else(|| table.choose_columns(arrow::titles(&stream)), Ok)?;
-        capsule.py().detach(|| arrow::add_rows(stream, columns, table))
+        let table = self.open()?;
+        py.detach(|| arrow::add_rows(stream, columns, table))
     }
 
     fn finish(&mut self, py: Python) -> Outcome<EdgeList> {
@@ -145,22 +145,27 @@ impl Table {
     }
 }
 
-fn add_row(table: &mut formats::Table, row: &Bound<PyAny>) -> Outcome {
+fn add_row(table: &mut formats::Table, row: &Bound<PyAny>, has_weights: bool) -> Outcome {
     let number = table.rows() + 1;
     let wrong =
         |value: &Bound<PyAny>, wanted: &str| wrong_type(value, &format!("row {number}: {wanted}"));
     let is_text = row.is_instance_of::<PyString>() || row.is_instance_of::<PyBytes>();
-    let items = row.try_iter().ok().filter(|_| !is_text).into_iter().flatten();
+    let items = row
+        .try_iter()
+        .ok()
+        .filter(|_| !is_text && !row.is_instance_of::<PyDict>())
+        .into_iter()
+        .flatten();
     let values = items.take(5).collect::<PyResult<Vec<_>>>()?;
     if !(2..=4).contains(&values.len()) {
         return Err(wrong(row, "a row is (source, target[, weight[, time]])").into());
     }
-    let id = |at: usize| cell(&values[at])?.ok_or_else(|| wrong(&values[at], AN_ID));
+    let id = |value| cell(value)?.ok_or_else(|| wrong(value, AN_ID));
     let weight = |value| weight_cell(value)?.ok_or_else(|| wrong(value, "a weight is a number"));
-    let weight = values.get(2).map(weight).transpose()?;
+    let weight = values.get(2).filter(|_| has_weights).map(weight).transpose()?;
     // Dates and times of every library print as ISO 8601.
     let printed;
-    let time = match values.get(3) {
+    let time = match values.get(2 + usize::from(has_weights)) {
         None => None,
         Some(time) if time.is_none() => Some(Cell::Missing),
         Some(time) => {
@@ -168,5 +173,23 @@ fn add_row(table: &mut formats::Table, row: &Bound<PyAny>) -> Outcome {
             Some(Cell::Text(printed.to_str()?))
         }
     };
-    Ok(table.add_row([id(0)?, id(1)?], weight, time)?)
+    let (source, target) = (id(&values[0])?, &values[1]);
+    if !is_list(target) {
+        return Ok(table.add_row([source, id(target)?], weight, time)?);
+    }
+    let items = target.try_iter()?.collect::<PyResult<Vec<_>>>()?;
+    let targets = items.iter().map(|item| cell(item)?.ok_or_else(|| wrong(item, AN_ID)));
+    Ok(table.add_list(source, &targets.collect::<PyResult<Vec<_>>>()?, weight, time)?)
+}
+
+/// A tuple is not, because it may be meant as one node.
+fn is_list(value: &Bound<PyAny>) -> bool {
+    let is_id = value.is_instance_of::<PyString>() || value.is_instance_of::<PyInt>();
+    let is_other = || value.is_instance_of::<PyTuple>() || value.is_instance_of::<PyBytes>();
+    !is_id && !is_other() && !value.is_instance_of::<PyDict>() && value.len().is_ok()
+}
+
+#[pyfunction]
+pub fn are_titles(titles: Vec<String>) -> bool {
+    formats::Table::are_titles(&titles)
 }

@@ -4,7 +4,7 @@ use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use simrank_store::formats::{ReadOptions, Reading, parse_span};
+use simrank_store::formats::{ReadOptions, Reading, parse_span, parse_weights};
 use simrank_store::{FarTimes, Options, Repeats};
 
 use crate::cells::names;
@@ -91,7 +91,7 @@ impl<'py> Keywords<'_, 'py> {
             ("skip_bad_weights", ReadOptions::skip_bad_weights),
             ("skip_missing_ids", ReadOptions::skip_missing_ids),
         ];
-        let texts: [Setter<String>; 8] = [
+        let texts: [Setter<String>; 10] = [
             ("source", |options, text| options.source(&text)),
             ("target", |options, text| options.target(&text)),
             ("weight_column", |options, text| options.weight_column(&text)),
@@ -99,6 +99,8 @@ impl<'py> Keywords<'_, 'py> {
             ("time_format", |options, text| options.time_format(&text)),
             ("delimiter", |options, text| options.delimiter(&text)),
             ("encoding", |options, text| options.encoding(&text)),
+            ("split", |options, text| options.split(&text)),
+            ("sheet", |options, text| options.sheet(&text)),
             ("node_names", |options, text| options.node_names(&text)),
         ];
         for (name, set) in flags {
@@ -107,6 +109,11 @@ impl<'py> Keywords<'_, 'py> {
         for (name, set) in texts {
             options = self.set(options, name, set)?;
         }
+        options = self.set(options, "min_weight", ReadOptions::min_weight)?;
+        options = match self.get::<String>("weights") {
+            Ok(Some(text)) => options.weights(parse_weights(&text)?),
+            _ => self.set(options, "weights", |it, all: Vec<(String, f64)>| it.weights(all))?,
+        };
         if let Some(format) = self.get::<String>("input_format")? {
             options = options.input_format(format.parse()?);
         }

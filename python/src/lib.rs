@@ -42,11 +42,12 @@ fn run_command(py: Python, is_admin: bool, arguments: Vec<OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::{
+        arrow::ArrowStream,
         batch::Batch,
         bulk::Listing,
         feeds::{Feed, read_labels, read_names, read_pairs},
         in_memory::InMemory,
-        input::{EdgeList, Table, read_files},
+        input::{EdgeList, Table, are_titles, read_files},
         jobs::{Job, Meter},
         reader::Reader,
         run_command,

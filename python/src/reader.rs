@@ -12,6 +12,7 @@ use crate::batch::Batch;
 use crate::bulk::{Columns, Listing, SparseRows};
 use crate::cells::{Id, name, names, typed_name, wrong_type};
 use crate::failure::{Failure, Outcome};
+use crate::feeds::{Fields, fields};
 use crate::input::EdgeList;
 use crate::jobs::Meter;
 use crate::keywords::Keywords;
@@ -305,6 +306,12 @@ impl Reader {
         py.detach(|| {
             self.with(|snapshot| Listing::new(&self.session, crate::bulk::edges(snapshot)?))
         })
+    }
+
+    fn events(&self, py: Python) -> Outcome<Vec<Fields>> {
+        let events: Vec<_> = self.read(py, |snapshot| snapshot.events()?.collect())?;
+        let are_integers = self.session.has_integer_ids();
+        events.into_iter().map(|change| fields(change, true, are_integers)).collect()
     }
 
     fn pairs(

@@ -1,7 +1,7 @@
 //! The library's results as dictionaries, of which `_results.py` makes its classes.
 
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{IntoPyDict, PyDict};
 use simrank_store::formats::Reading;
 use simrank_store::{Commit, Move, Repeats, Stats, Time};
 
@@ -46,7 +46,9 @@ pub fn stats(py: Python, stats: Stats) -> PyResult<Record> {
 
 pub fn reading(py: Python, reading: Reading) -> PyResult<Record> {
     let fields = record!(py, reading; reverse, bipartite, time_format, delimiter, encoding,
-        node_names, hashtags, integer_ids, skip_bad_weights, skip_missing_ids);
+        node_names, hashtags, integer_ids, skip_bad_weights, skip_missing_ids, split, min_weight, sheet);
+    let weights = (!reading.weights.is_empty()).then(|| reading.weights.clone().into_py_dict(py));
+    fields.set_item("weights", weights.transpose()?)?;
     let Reading { source, target, weight, time, format, .. } = reading;
     let columns =
         [("source", source), ("target", target), ("weight_column", weight), ("time_column", time)];

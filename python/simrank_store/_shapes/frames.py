@@ -1,0 +1,150 @@
+"""Frames and series of pandas, and whatever speaks Arrow."""
+
+from contextlib import suppress
+from typing import Any
+
+from .. import _native
+from .._jobs import Runner
+from .matrices import WIDEST_ROW, from_dense, widened
+from .plain import from_counts, from_iterable, from_neighbours, is_collection
+from .request import Request, add_columns, doubt, is_a, refusal
+
+FRAME_ROWS_AT_ONCE = 1 << 19
+
+
+def from_arrow(edges: Any, request: Request) -> _native.Table:
+    if request.shape not in (None, "edges"):
+        raise refusal(
+            "the table", "it is read as one edge a row; for a matrix, give a pandas frame"
+        )
+    if is_a(edges, "pyarrow", "Table"):
+        edges = _with_counted_index(edges)
+    stream = _native.ArrowStream(edges.__arrow_c_stream__())
+    table, places = request.titled_table("the table", stream.titles())
+    Runner()(lambda: table.add_arrow(stream, places))
+    return table
+
+
+def _with_counted_index(table: Any) -> Any:
+    """pandas stores an index that counts in equal steps by its start and step alone."""
+    for index in (table.schema.pandas_metadata or {}).get("index_columns", ()):
+        if isinstance(index, dict) and index["name"] not in (None, *table.column_names):
+            values = range(index["start"], index["stop"], index["step"])
+            if len(values) != len(table):
+                cause = f"its index {index['name']!r} was lost; reset_index() before converting"
+                raise refusal("the table", cause)
+            return table.add_column(0, str(index["name"]), [values])
+    return table
+
+
+def from_pandas(frame: Any, request: Request) -> _native.Table:
+    if (request.shape or _shape_of(frame)) == "matrix":
+        return _from_matrix(frame, request)
+    if request.shape in ("baskets", "adjacency-list"):
+        return from_iterable((row.dropna().tolist() for _, row in frame.iterrows()), request)
+    if request.shape == "edge-index":
+        frame = frame.T
+    if named := [name for name in frame.index.names if name is not None and name not in frame]:
+        frame = frame.reset_index(named)
+    table, columns = request.titled_table("the frame", list(frame.columns))
+    used = [at for at in columns if at is not None]
+    places = [None if at is None else used.index(at) for at in columns]
+    for start in range(0, len(frame), FRAME_ROWS_AT_ONCE):
+        part = frame.iloc[start : start + FRAME_ROWS_AT_ONCE, used]
+        _add_part(table, part.set_axis(map(str, used), axis=1).reset_index(drop=True), places)
+    return table
+
+
+def _shape_of(frame: Any) -> str:
+    height, width = frame.shape
+    if frame.index.nlevels > 1 or frame.empty or any(it.kind not in "biuf" for it in frame.dtypes):
+        return "edges"
+    has_titles = _native.are_titles([str(label) for label in frame.columns])
+    is_pivot = frame.index.name is not None and frame.columns.names[-1] is not None
+    if is_pivot and not has_titles:
+        return "matrix"
+    if height == width and set(map(str, frame.index)) == set(map(str, frame.columns)):
+        is_unlabelled = list(frame.columns) == list(range(width))
+        if not is_unlabelled or width > WIDEST_ROW:
+            return "matrix"
+        is_doubtful = width > 2 or frame.isin([0, 1]).all(axis=None)
+    else:
+        # Ids are seldom 0 or missing, and a matrix's cells mostly are.
+        is_sparse = width > 2 and (frame.iloc[:, :2].fillna(0).eq(0).mean() >= 1 / 3).all()
+        is_doubtful = is_pivot or is_sparse and not has_titles and height > 3
+    if is_doubtful:
+        raise doubt("the frame", ["edges", "matrix"])
+    return "edges"
+
+
+def _from_matrix(frame: Any, request: Request) -> _native.Table:
+    request.refuse_names()
+    if any(kind.kind not in "biuf" for kind in frame.dtypes):
+        raise refusal("the frame", "a matrix holds only numbers; set_index() takes the rows' names")
+    # A pivot table of a list of values has their name above each column's.
+    rows, columns = frame.index.tolist(), frame.columns.get_level_values(-1).tolist()
+    if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
+        raise refusal("the frame", "each row and each column of a matrix needs a name of its own")
+    # Read from a file, the columns' names are text even where the rows' are numbers.
+    by_text = {str(row): row for row in rows}
+    is_square = by_text.keys() == set(map(str, columns))
+    if is_square and not request.options.get("bipartite"):
+        columns = [by_text[str(column)] for column in columns]
+    are_two_kinds = frame.index.name != frame.columns.names[-1] and frame.columns.names[-1]
+    shared = [row for row in set(rows) & set(columns) if not isinstance(row, str)]
+    if shared and (are_two_kinds or not is_square) and not request.says_sides:
+        raise refusal(
+            "the frame",
+            f"{min(shared)} names a row and a column; give bipartite=True if those are different "
+            "things, such as a user and an item, or bipartite=False if they are one node",
+        )
+    values = frame.to_numpy(na_value=0)
+    values = values.astype(float) if values.dtype == object else values
+    return from_dense("the frame", [rows, columns], values, request)
+
+
+def _add_part(table: _native.Table, part: Any, places: list[int | None]) -> None:
+    weight, time = (None if at is None else part.columns[at] for at in places[2:])
+    if time is not None and part[time].dtype == "category":
+        # Arrow does not tell the type of categories in full: periods would pass for numbers.
+        part = part.astype({time: part[time].cat.categories.dtype}, errors="ignore")
+    stream = None
+    # Without pyarrow, or with mixed types. The rows will say which one is at fault.
+    with suppress(
+        ImportError, AttributeError, TypeError, ValueError, OverflowError, NotImplementedError
+    ):
+        stream = part.__arrow_c_stream__()
+    if stream is not None:
+        table.add_arrow(_native.ArrowStream(stream), places)
+        return
+    if weight is not None:
+        part = part.assign(**{weight: widened(part[weight].to_numpy())})
+    values = part.astype(object).where(part.notna(), None)
+    add_columns(table, [None if at is None else values.iloc[:, at].tolist() for at in places])
+
+
+def from_series(series: Any, request: Request) -> _native.Table:
+    name, index = "the series", series.index
+    if index.nlevels == 2 and series.dtype.kind in "biuf":
+        counts = series.dropna()
+        weights = widened(counts.to_numpy()).astype(float).tolist()
+        return from_counts(zip(counts.index, weights, strict=True), name, request)
+    if not all(map(is_collection, series)):
+        raise TypeError(
+            "a series holds a weight for each (source, target) of its index, or a list of targets "
+            "for each source; reset_index() makes any other a frame"
+        )
+    shape = request.shape
+    if shape is None and not all(isinstance(row, tuple | dict) for row in series):
+        # Lists that are equally short are rows, unless the index names their sources.
+        lengths = set(map(len, series))
+        if index.name is not None:
+            shape = "adjacency-list"
+        elif len(lengths) > 1 or max(lengths) > WIDEST_ROW:
+            wording = {"adjacency-list": "the targets of each node of its index"}
+            raise doubt(name, ["adjacency-list", "baskets"], **wording)
+    if shape == "adjacency-list":
+        return from_neighbours(series.items(), name, request)
+    if shape == "baskets" and index.name is not None:
+        return from_neighbours(series.items(), name, request.having(bipartite=True))
+    return from_iterable(series, request)

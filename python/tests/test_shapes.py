@@ -1,0 +1,239 @@
+"""What people hold is read as its graph, or refused with advice that leads to it."""
+
+import io
+import re
+import uuid
+from collections import Counter
+from datetime import UTC, datetime
+
+import igraph
+import networkx as nx
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+from simrank_store import Batch, InputError, InvalidError, Note, Store, read_edges
+
+CLICKS = pd.DataFrame({"user": list("aaab"), "item": list("xxyy")})
+COUNTS = [("a", "x", 2), ("a", "y", 1), ("b", "y", 1)]
+LINKS = [("a", "x", 1), ("a", "y", 1), ("b", "y", 1)]
+LISTS = {"user": ["a", "b", "c"], "items": [["x", "y"], ["y"], []]}
+LIST_COLUMNS = {"source": "user", "target": "items"}
+
+
+def edges_of(edges, **options):
+    return sorted(read_edges(edges, **options).head(10_000))
+
+
+def readings_of(edges):
+    """The edges under each format that the error names."""
+    with pytest.raises(InputError, match="could be") as caught:
+        read_edges(edges)
+    formats = re.findall(r'input_format="(.*?)"', str(caught.value))
+    return {name: edges_of(edges, input_format=name) for name in formats}
+
+
+@pytest.mark.parametrize(
+    "edges",
+    [
+        CLICKS.groupby(["user", "item"]).size(),
+        CLICKS.value_counts(),
+        CLICKS.astype("category").groupby(["user", "item"], observed=False).size(),
+        pd.crosstab(CLICKS.user, CLICKS.item),
+        CLICKS.assign(n=1).pivot_table(index="user", columns="item", values=["n"], aggfunc="sum"),
+        CLICKS.value_counts().unstack().astype("Float32"),
+        Counter(zip(CLICKS.user, CLICKS.item, strict=True)),
+        {"a": {"x": 2, "y": 1}, "b": {"y": {}}},
+        nx.DiGraph([("a", "x", {"weight": 2}), ("a", "y"), ("b", "y")]).edges(data=True),
+        [("a", "x", {"weight": 2}), ("a", "y", {}), ("b", "y", {})],
+        igraph.Graph.TupleList(COUNTS, directed=True, weights=True),
+    ],
+)
+def test_counts(edges):
+    assert edges_of(edges) == COUNTS
+    assert edges_of(edges, weighted=False) == LINKS
+    assert edges_of(edges, bipartite=None, min_weight=0.5) == COUNTS
+
+
+@pytest.mark.parametrize(
+    ("edges", "options"),
+    [
+        ([{"target": b, "source": a} for a, b, _ in LINKS], {}),
+        (({"p": a, "q": b, "r": 0} for a, b, _ in LINKS), {"source": "p", "target": "q"}),
+        (CLICKS[1:].to_dict("list"), {}),
+        (CLICKS[1:].to_dict(), {}),
+        ({"a": ["x", "y"], "b": ["y"]}, {}),
+        ({"a": {"x", "y"}, "b": {"y"}}, {}),
+        (CLICKS[1:].groupby("user")["item"].apply(list), {}),
+        (CLICKS[1:].groupby("user")["item"].unique(), {}),
+        (pd.Series([("a", "x"), ("a", "y"), ("b", "y")]), {}),
+        (pd.DataFrame(LISTS), LIST_COLUMNS),
+        (pl.DataFrame(LISTS), LIST_COLUMNS),
+        (pa.table(LISTS).slice(0, 2), LIST_COLUMNS),
+        (pd.DataFrame(LISTS).to_dict("records"), LIST_COLUMNS),
+        (pl.DataFrame({"from": ["a", "b", "c"], "to": ["x; y", "y", None]}), {"split": ";"}),
+        ([["a", "x", "y"], ["b", "y"]], {"input_format": "adjacency-list"}),
+        (nx.MultiDiGraph([edge[:2] for edge in LINKS]).edges, {}),
+    ],
+)
+def test_links(edges, options):
+    assert edges_of(edges, **options) == LINKS
+
+
+def test_an_empty_list_is_a_node_and_a_sliced_column_keeps_its_lists():
+    assert read_edges(pa.table(LISTS), **LIST_COLUMNS).summary.nodes == 5
+    assert edges_of(pa.table(LISTS).slice(1), **LIST_COLUMNS) == [("b", "y", 1)]
+    pairs = pa.array([[1, 2], [3, 4]], pa.list_(pa.int8(), 2))
+    assert edges_of(pa.table({"from": [8, 9], "to": pairs}).slice(1)) == [(9, 3, 1), (9, 4, 1)]
+    assert edges_of([(1, "2;3")], split=";") == [(1, 2, 1), (1, 3, 1)]
+
+
+def test_the_karate_club_in_every_shape(tmp_path):
+    graph = nx.karate_club_graph()
+    both_ways = sorted(graph.to_directed().edges(data="weight"))
+    frame = nx.to_pandas_adjacency(graph)
+    saved = pd.read_csv(io.StringIO(frame.to_csv()), index_col=0)
+    shapes = [frame, frame.iloc[::-1], saved, frame.to_numpy()]
+    shapes += [
+        graph.edges(data=True),
+        nx.to_dict_of_dicts(graph),
+        igraph.Graph.from_networkx(graph),
+    ]
+    for at, shape in enumerate(shapes):
+        with Store.build(tmp_path / str(at), shape, on_demand=True) as store:
+            assert (store.stats().nodes, store.stats().edges) == (34, 156)
+            assert sorted(store.edges()) == both_ways
+    index = np.array([edge[:2] for edge in both_ways]).T
+    assert edges_of(index) == [(a, b, 1) for a, b, _ in both_ways]
+    assert read_edges(graph.edges).summary.edges == 156
+
+
+@pytest.mark.parametrize("make", [np.array, pd.DataFrame])
+def test_a_small_square_is_a_question(make):
+    square = make([[0, 1, 2], [1, 0, 3], [2, 0, 1]])
+    with pytest.warns(Note) if make is pd.DataFrame else np.errstate():
+        found = readings_of(square)
+    weights = [2, 3, 1] if make is np.array else [1, 1, 1]
+    assert found == {
+        "edges": list(zip([0, 1, 2], [1, 0, 0], weights, strict=True)),
+        "matrix": [(0, 1, 1), (0, 2, 2), (1, 0, 1), (1, 2, 3), (2, 0, 2), (2, 2, 1)],
+    }
+
+
+def test_other_shapes_with_two_readings():
+    assert readings_of(np.array([[0, 1, 2], [1, 2, 3]])) == {
+        "edges": [(0, 1, 2), (1, 2, 3)],
+        "edge-index": [(0, 1, 1), (1, 2, 1), (2, 3, 1)],
+    }
+    assert readings_of({"p": ["a", "b"], "q": ["c", "d"]}) == {
+        "edges": [("a", "c", 1), ("b", "d", 1)],
+        "adjacency-list": [("p", "a", 1), ("p", "b", 1), ("q", "c", 1), ("q", "d", 1)],
+    }
+    assert readings_of(pd.Series([[7, 8], [8]])) == {
+        "adjacency-list": [(0, 7, 1), (0, 8, 1), (1, 8, 1)],
+        "baskets": [("left:1", "right:7", 1), ("left:1", "right:8", 1), ("left:2", "right:8", 1)],
+    }
+    wide = pd.DataFrame(np.eye(4, 3), columns=["p", "q", "r"], index=list("abcd"))
+    with pytest.raises(InputError, match='input_format="matrix"'):
+        read_edges(wide)
+    assert edges_of(wide, input_format="matrix") == [("a", "p", 1), ("b", "q", 1), ("c", "r", 1)]
+
+
+def test_a_pivot_of_numbers_asks_whether_it_has_sides():
+    pivot = pd.crosstab(pd.Series([1, 2], name="user"), pd.Series([2, 1], name="film"))
+    with pytest.raises(InputError, match="bipartite=True .* bipartite=False"):
+        read_edges(pivot)
+    assert edges_of(pivot, bipartite=False) == [(1, 2, 1), (2, 1, 1)]
+    assert edges_of(pivot, bipartite=True) == [("left:1", "right:2", 1), ("left:2", "right:1", 1)]
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table, dict])
+def test_a_string_is_a_title_and_an_integer_a_place(make):
+    frame = make({"0": ["a"], "1": ["b"], "2": ["c"]})
+    assert edges_of(frame, source="1", target="2") == [("b", "c", 1)]
+    assert edges_of(frame, source=1, target=2) == [("a", "b", 1)]
+
+
+@pytest.mark.parametrize(
+    "nodes", [[1, "a"], [1, "1"], [(0, 0), (0, 1)], [uuid.uuid4(), uuid.uuid4()]]
+)
+def test_the_advice_for_other_nodes_works(nodes):
+    graph = nx.DiGraph([nodes])
+    with pytest.raises((InputError, TypeError)) as caught:
+        read_edges(graph)
+    naming = {"str": str, "repr": repr}[
+        re.search(r"relabel_nodes\(graph, (\w+)", str(caught.value))[1]
+    ]
+    assert edges_of(nx.relabel_nodes(graph, naming)) == [(*map(naming, nodes), 1)]
+
+
+def test_what_cannot_be_read_says_how_to_go_on():
+    twins = igraph.Graph([(0, 1)], vertex_attrs={"name": ["a", "a"]})
+    for edges, words in [
+        (pd.Series([1, 2]), "reset_index"),
+        ({"a": "b"}, r"items\(\)"),
+        ([("a", "b"), {"source": "a", "target": "b"}], "row 2"),
+        ({"source": [1], "target": [1, 2]}, "differ in length"),
+        (np.ones((3, 7)), "bipartite=True"),
+        (twins, "name of its own"),
+    ]:
+        with pytest.raises((InvalidError, TypeError), match=words):
+            read_edges(edges)
+
+
+def in_file(write):
+    write(file := io.BytesIO())
+    return io.BytesIO(file.getvalue())
+
+
+def test_an_index_that_is_stored_as_a_range_is_a_column():
+    frame = pd.DataFrame(
+        {"item": [10, 20, 10], "stars": [5, 3, 1]}, pd.RangeIndex(1, 7, 2, name="user")
+    )
+    parquet = in_file(lambda file: frame.to_parquet(file, row_group_size=2))
+    expected = [(1, 10, 5), (3, 20, 3), (5, 10, 1)]
+    for edges in (frame, parquet, pa.table(frame)):
+        assert edges_of(edges, weight_column="stars", integer_ids=True) == expected
+
+
+def test_float_ids_that_have_lost_digits_are_refused():
+    frame = pd.DataFrame({"source": [2.0**53, 2.0**53 + 2], "target": [1, 2]})
+    with pytest.raises(InputError, match="cannot tell neighbouring ids apart"):
+        read_edges(in_file(frame.to_parquet))
+    weights = frame.assign(w=frame.source, source=3)
+    assert edges_of(in_file(weights.to_parquet), weight_column="w")[0] == ("3", "1", 2**53)
+
+
+def test_what_pandas_writes_as_a_workbook_and_as_json_lines(tmp_path):
+    days = pd.to_datetime(["2024-03-01 00:00", "2024-03-05 12:30"])
+    frame = pd.DataFrame(
+        {"user": [1, 2], "item": ["té", "007"], "kind": ["view", "buy"], "at": days}
+    )
+    files = {
+        "xlsx": in_file(lambda file: frame.to_excel(file, index=False)),
+        "jsonl": io.StringIO(frame.to_json(orient="records", lines=True, date_format="iso")),
+    }
+    options = {"weights": {"view": 1, "buy": 5}, "time_column": "at", "window": "9d"}
+    for name, file in files.items():
+        with Store.build(tmp_path / name, file, bipartite=True, **options) as store:
+            assert store.reading()["weights"] == options["weights"]
+            last = datetime(2024, 3, 5, 12, 30, tzinfo=UTC)
+            assert store.events()[1] == ("record", "left:2", "right:007", 5, last)
+            with Store.open_or_create(
+                tmp_path / f"{name}-copy", window="9d", undirected=True
+            ) as copy:
+                copy.apply(Batch(store.events()))
+                assert sorted(copy.edges()) == sorted(store.edges())
+
+
+def test_words_and_the_least_weight_apply_to_rows_and_frames():
+    rows = [("a", "x", "view"), ("a", "y", "buy")]
+    assert edges_of(rows, weights="view=1,buy=5") == [("a", "x", 1), ("a", "y", 5)]
+    frame = pd.DataFrame({"from": ["a", "a"], "to": ["x", "y"], "kind": [1, 4]})
+    with pytest.warns(Note, match="1 row, first on row 1, weighed less than 2"):
+        found = edges_of(frame, weight_column="kind", weights={1: 1, 4: 9}, min_weight=2)
+    assert found == [("a", "y", 9)]
+    with pytest.raises(InputError, match="min_weight needs a column of weights"):
+        read_edges([("a", "b")], min_weight=2)

@@ -9,6 +9,7 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -18,6 +19,9 @@ SIMRANK = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "sim
 NODES, EDGES, PARTS = 34_546, 421_578, 20
 # A matrix has n² cells, so it is their number that grows tenfold.
 MATRIX_CELLS = 4_000_000
+# A sheet holds about a million rows.
+SHEET_ROWS = 100_000
+OPTIONS = {"baskets": ["--input-format", "baskets"], "split": ["--split", ";"]}
 
 
 def texts(times: int, pairs: list[list[int]]) -> dict[str, Iterable[str]]:
@@ -40,6 +44,9 @@ def texts(times: int, pairs: list[list[int]]) -> dict[str, Iterable[str]]:
     return {
         "csv": (f"{a},{b}\n" for a, b in pairs),
         "adjacency-list": (f"{node} {' '.join(targets[node])}\n" for node in nodes),
+        "baskets": (",".join(targets[node]) + "\n" for node in nodes),
+        "split": (f"{node},{';'.join(targets[node])}\n" for node in nodes),
+        "jsonl": (f'{{"source":{a},"target":{b}}}\n' for a, b in pairs),
         "metis": chain(
             [f"{len(nodes)} {len(pairs)}\n"], (" ".join(neighbours[n]) + "\n" for n in nodes)
         ),
@@ -57,12 +64,21 @@ def texts(times: int, pairs: list[list[int]]) -> dict[str, Iterable[str]]:
     }
 
 
+def write_workbook(file: Path, pairs: list[list[int]]) -> None:
+    workbook = openpyxl.Workbook(write_only=True)
+    sheet = workbook.create_sheet()
+    for row in [["source", "target"], *pairs]:
+        sheet.append(row)
+    workbook.save(file)
+
+
 def write(times: int, folder: Path) -> None:
     ends = np.sort(np.random.default_rng(1).integers(1, times * NODES + 1, (times * EDGES, 2)))
     ends = np.unique(ends[ends[:, 0] != ends[:, 1]], axis=0)
     for name, lines in texts(times, ends.tolist()).items():
         with (folder / name).open("w") as file:
             file.writelines(lines)
+    write_workbook(folder / "xlsx", ends[: times * SHEET_ROWS].tolist())
     table = pa.table({"source": ends[:, 0], "target": ends[:, 1]})
     pq.write_table(table, folder / "parquet")
     (folder / "folder").mkdir()
@@ -74,6 +90,7 @@ def write(times: int, folder: Path) -> None:
 def measure(file: Path) -> tuple[float, float]:
     """Seconds and megabytes. GNU time is small, so the peak is the command's own."""
     command = ["time", "-f", "%e %M", str(SIMRANK), "inspect", str(file)]
+    command += OPTIONS.get(file.name, [])
     done = subprocess.run(command, check=False, capture_output=True, text=True)
     if done.returncode != 0:
         sys.exit(done.stderr)

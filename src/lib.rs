@@ -23,9 +23,9 @@ pub use simrank::{Measure, Ranking, Votes};
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
-    Backlog, Batch, Commit, Compaction, Edge, Evaluation, Event, InMemory, Match, Matrices,
-    Options, Pair, Plan, QueuedBatch, Reason, Repair, Restoration, Search, Share, Snapshot,
-    SplitBuild, Stats, Store, Ticket, Trial, Tuning,
+    Backlog, Batch, Commit, Compaction, Edge, Evaluation, Event, IdempotencyKey, InMemory, Match,
+    Matrices, Options, Pair, Plan, QueuedBatch, Reason, Repair, Restoration, Search, Share,
+    Snapshot, SplitBuild, Stats, Store, Ticket, Trial, Tuning,
 };
 pub use update::{Move, Note};
 pub use wording::{Message, Remedy, RemedyValue};

@@ -43,6 +43,7 @@ mod queue;
 mod random_changes;
 mod readers;
 mod released_stores;
+mod retries;
 mod shop_commands;
 mod short_walks;
 mod side_commands;

@@ -192,6 +192,7 @@ pub(crate) fn copy_all(view: &View, database: &Database) -> Result<Head> {
         tables.ingest()?;
     }
     copy_queue(view.queue(), database, &head)?;
+    database.copy_receipts(view.receipts())?;
     commit_copy(database, head, view.cursor()?.as_deref())
 }
 
@@ -203,7 +204,7 @@ pub(crate) fn copy_queue(
 ) -> Result<()> {
     (head.last_ticket + 1..)
         .zip(batches)
-        .try_for_each(|(ticket, bytes)| database.enqueue(ticket, &bytes?, false))
+        .try_for_each(|(ticket, bytes)| database.enqueue(ticket, &bytes?, None))
 }
 
 fn commit_copy(database: &Database, head: Head, cursor: Option<&[u8]>) -> Result<Head> {

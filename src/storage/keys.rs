@@ -54,6 +54,9 @@ pub(super) const CURSOR: &[u8] = b"cursor";
 pub(super) const QUEUE: &[u8] = b"queue";
 /// Before a place in the journal, from format 3.
 pub(super) const JOURNAL: &[u8] = b"journal";
+/// Before an idempotency key's hash, and before a place in the ring of those, from format 3.
+pub(super) const RECEIPT: &[u8] = b"once";
+pub(super) const RECEIPT_SLOT: &[u8] = b"slot";
 /// From format 2, `adjacency` has a copy of each record of `meta` behind this unused generation.
 pub(super) const META_COPY: &[u8] = &[0; 8];
 /// Each data family's count of writes. It sorts before every generation.

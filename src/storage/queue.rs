@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::keys::{self, Family};
 use super::records::check_size;
-use super::{Database, View, corrupt, records};
+use super::{Database, Receipt, View, corrupt, records};
 use crate::error::Result;
 use crate::events::FarTimes;
 use crate::graph::{Step, Time};
@@ -52,12 +52,13 @@ pub(super) fn ticket_in(key: &[u8]) -> Option<u64> {
 }
 
 impl Database {
-    /// This is no commit, so it can go on beside one.
-    pub fn enqueue(&self, ticket: u64, encoded: &[u8], sync: bool) -> Result<()> {
+    /// This is no commit, so it can go on beside one. The caller syncs.
+    pub fn enqueue(&self, ticket: u64, encoded: &[u8], receipt: Option<Receipt>) -> Result<()> {
         let mut batch = WriteBatch::default();
+        receipt.map_or(Ok(()), |receipt| self.add_receipt(&mut batch, receipt))?;
         batch.put_cf(self.family(Family::Meta)?, key(ticket), check_size(encoded)?);
         batch.put_cf(self.family(Family::Adjacency)?, keys::copy_of(&key(ticket)), encoded);
-        self.write(batch, sync)
+        self.write(batch, false)
     }
 }
 

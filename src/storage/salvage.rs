@@ -6,7 +6,7 @@ use super::files::log::Piece;
 use super::files::{Record, batch, table};
 use super::keys::{self, Family, Kind, PREFIX_LEN};
 use super::survey::{Survey, head_in};
-use super::{Head, Settings, queue, records};
+use super::{Head, Receipt, Settings, queue, records};
 use crate::error::{Error, Result};
 use crate::graph::NodeId;
 
@@ -16,6 +16,8 @@ pub(crate) struct Salvage {
     pub cursor: Option<Vec<u8>>,
     /// The encoded batches that were still to be applied, up to any that is lost.
     pub queue: Vec<Vec<u8>>,
+    /// Those of the batches up to the last of these.
+    pub receipts: Vec<Receipt>,
     /// The records of the graph's generation.
     pub(super) records: BTreeMap<Vec<u8>, Vec<u8>>,
     /// What had to be assumed, if the head was lost.
@@ -145,8 +147,11 @@ impl Remains {
             .find(|&cursor| head.format == 1 || records::cursor_sum(cursor) == head.sums.cursor)?;
         let queued =
             |key: Vec<u8>| self.value(&key).or(self.value(&keys::copy_of(&key))).map(Vec::from);
-        let queue = (head.last_ticket + 1..).map(queue::key).map_while(queued).collect();
-        Some(Salvage { head, cursor: cursor.map(Vec::from), queue, records, assumed })
+        let queue = Vec::from_iter((head.last_ticket + 1..).map(queue::key).map_while(queued));
+        let receipts = self.newest.keys().filter_map(|key| Receipt::decode(key, self.value(key)?));
+        let last_ticket = head.last_ticket + queue.len() as u64;
+        let receipts = receipts.filter(|receipt| receipt.ticket <= last_ticket).collect();
+        Some(Salvage { head, cursor: cursor.map(Vec::from), queue, receipts, records, assumed })
     }
 
     /// The graph's records with these names by id, if they are what the head says.

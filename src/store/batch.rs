@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::Snapshot;
 use super::commit::check_least_move;
+use super::{IdempotencyKey, Snapshot};
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
 use crate::graph::{Change, ChangeList, EdgeList, Op, Time};
@@ -39,6 +39,7 @@ pub struct Batch {
     far_times: FarTimes,
     prune: bool,
     no_sync: bool,
+    pub(super) key: Option<IdempotencyKey>,
 }
 
 impl Batch {
@@ -186,6 +187,13 @@ impl Batch {
     /// [`Store::cursor`](crate::Store::cursor) returns it until another batch sets it.
     pub fn set_cursor(&mut self, cursor: impl AsRef<[u8]>) -> &mut Self {
         self.cursor = Some(cursor.as_ref().to_vec());
+        self
+    }
+
+    /// Makes [`Store::enqueue`](crate::Store::enqueue) take this batch only once. Sent again, it gets
+    /// its first ticket. A direct commit refuses a batch with a key.
+    pub fn set_key(&mut self, key: IdempotencyKey) -> &mut Self {
+        self.key = Some(key);
         self
     }
 

@@ -13,6 +13,9 @@ use crate::update::{Request, Writer};
 impl Store {
     /// Commits a batch atomically. It is on disk when this returns, unless the batch opts out.
     pub fn apply(&self, batch: impl Borrow<Batch>) -> Result<Commit> {
+        if batch.borrow().key.is_some() {
+            return Err(Error::Invalid("only a queued batch can have an idempotency key".into()));
+        }
         self.commit_after_queue(|_| Ok(batch))
     }
 

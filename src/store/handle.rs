@@ -51,6 +51,8 @@ pub(super) struct Shared {
     pub(super) line: Arc<Line>,
     /// Held while a batch gets its ticket. It has the clock that the queue will reach.
     pub(super) intake: Mutex<Option<Time>>,
+    /// Held during a sync of the queue. It has the last ticket that is known to be durable.
+    pub(super) synced: Mutex<u64>,
     pub(super) resources: Resources,
     /// Where a refresh looks. It is absolute, because the process may change its working folder.
     pub(super) path: PathBuf,
@@ -80,11 +82,19 @@ impl Store {
         let given = view.database().folder().given();
         let path = std::path::absolute(given).unwrap_or_else(|_| given.into());
         let source = Source::new(view, Solver::new(resources.threads));
-        let (ahead, next_in_turn, intake) = Default::default();
+        let (ahead, next_in_turn, intake, synced) = Default::default();
         let committed = RwLock::new(Committed { source, ahead });
         let turn = Mutex::new(Turn { follower, ..Turn::default() });
-        let shared =
-            Arc::new(Shared { committed, turn, next_in_turn, line, intake, resources, path });
+        let shared = Arc::new(Shared {
+            committed,
+            turn,
+            next_in_turn,
+            line,
+            intake,
+            synced,
+            resources,
+            path,
+        });
         Self { applier: Some(Applier::new(shared.line.clone()).into()), shared }
     }
 

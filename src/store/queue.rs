@@ -27,7 +27,8 @@ impl fmt::Display for Ticket {
 }
 
 impl Store {
-    /// Checks a batch, makes it durable, and returns without waiting for its scores.
+    /// Checks a batch, makes it durable, and returns without waiting for its scores. Threads that
+    /// call this together share a sync.
     ///
     /// A thread applies whatever has gathered, in order and in whole batches, each exactly once
     /// even across a crash. If the queue is full this waits: see [`Options::queue_limit`].
@@ -76,6 +77,11 @@ impl Store {
         let (mut view, line) = (self.view(), &self.shared.line);
         view.database().check_writable()?;
         self.check_path()?;
+        // A retry gets its ticket even if the queue is full by now, or its changes no longer fit.
+        let earlier = || batch.key.map_or(Ok(None), |key| self.ticket_of(key));
+        if let Some(ticket) = earlier()? {
+            return Ok(ticket);
+        }
         if batch.changes.has_lone_id() && view.is_bipartite()? {
             // Which side has such a node may depend on what is queued.
             view = self.latest()?.source.view;
@@ -83,23 +89,42 @@ impl Store {
         let request = batch.request(&view, false)?;
         drop(view);
         let waiting = prepare(&request)?;
-        loop {
+        let ticket = loop {
             // Not while holding the intake, or one caller's wait would hold up another's try.
             if !line.wait_for_room(&waiting, deadline)? {
                 return Err(Error::QueueFull);
             }
             let mut clock = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
-            if line.wait_for_room(&waiting, Some(Instant::now()))? {
+            if let Some(ticket) = earlier()? {
+                return Ok(ticket);
+            } else if line.wait_for_room(&waiting, Some(Instant::now()))? {
                 let view = self.view();
                 let after = clock_after(&view, *clock, &request)?;
                 self.start_applier()?;
                 let ticket = line.state().last_ticket() + 1;
-                view.database().enqueue(ticket, &waiting.bytes, request.sync)?;
+                let receipt = batch.key.map(|key| key.receipt(ticket));
+                view.database().enqueue(ticket, &waiting.bytes, receipt)?;
                 line.push(waiting);
                 *clock = after;
-                return self.check_path().map(|()| Ticket(ticket));
+                break ticket;
             }
+        };
+        if request.sync {
+            self.sync_queue(ticket)?;
         }
+        self.check_path().map(|()| Ticket(ticket))
+    }
+
+    /// Returns once this ticket's batch is durable. Threads that wait together share one sync.
+    pub(super) fn sync_queue(&self, ticket: u64) -> Result<()> {
+        let mut synced = self.shared.synced.lock().unwrap_or_else(PoisonError::into_inner);
+        if *synced < ticket {
+            // A batch is in the log before it is in the line.
+            let written = self.shared.line.state().last_ticket().max(ticket);
+            self.flush()?;
+            *synced = written;
+        }
+        Ok(())
     }
 
     /// Takes up the batches that an earlier writer left.

@@ -149,12 +149,13 @@ fn rebuild_in_scratch(folder: &Folder, options: &Options) -> Result<Option<Strin
         other => other,
     })?;
     let numbered = numbered.solved(&options.resources)?;
-    let Salvage { assumed, queue, .. } = salvage;
+    let Salvage { assumed, queue, receipts, .. } = salvage;
     drop(graph);
     folder.clear_scratch();
     let blank = Head { commit, last_ticket, ..Head::blank(settings) };
     open::create(unfinished(blank.format)?, |database| {
         copy_queue(queue.into_iter().map(Ok), database, &blank)?;
+        database.copy_receipts(receipts.into_iter().map(Ok))?;
         numbered.write(database, &blank, &options.resources)
     })?;
     Ok(assumed)

@@ -1,0 +1,47 @@
+//! A batch with an idempotency key counts once.
+
+use simrank_store::{Batch, IdempotencyKey, Options, Store};
+
+use crate::common::{assert_fails, copy_of, store_of, tables_of};
+
+fn click(name: &str, content: &str) -> Batch {
+    Batch::new().add_amount("r", "a", 1.0).set_key(IdempotencyKey::new(name, content)).clone()
+}
+
+fn clicks(store: &Store) -> f64 {
+    store.latest().unwrap().in_edges("a").unwrap()[0].weight - 1.0
+}
+
+#[test]
+fn threads_that_send_the_same_keys_get_the_same_tickets() {
+    let (_folder, store) = store_of("r a", Options::default());
+    let send =
+        || Vec::from_iter((0..40).map(|at| store.enqueue(click(&at.to_string(), "")).unwrap()));
+    let tickets = std::thread::scope(|scope| {
+        [(); 4].map(|()| scope.spawn(send)).map(|it| it.join().unwrap())
+    });
+    assert!(tickets.iter().all(|own| *own == tickets[0]));
+    assert_eq!(clicks(&store), 40.0);
+    assert_fails(store.enqueue(click("0", "other")), "used for other changes");
+    assert_fails(store.apply(click("new", "")), "only a queued batch");
+    assert_eq!(store.ticket_of(IdempotencyKey::new("new", "")).unwrap(), None);
+}
+
+#[test]
+fn a_key_outlives_a_crash_a_compaction_a_backup_and_a_repair() {
+    let (folder, store) = store_of("r a, r b", Options::default());
+    let ticket = store.enqueue(click("once", "")).unwrap();
+    store.drain().unwrap();
+    let (crashed, backup) = (copy_of(folder.path()), tempfile::tempdir().unwrap());
+    store.compact().unwrap();
+    store.backup(backup.path()).unwrap();
+    drop(store);
+    let damaged = copy_of(folder.path());
+    std::fs::remove_file(&tables_of(damaged.path(), "scores")[0]).unwrap();
+    assert!(!Store::repair(damaged.path(), Options::default()).unwrap().faults.is_empty());
+    for folder in [folder, crashed, backup, damaged] {
+        let store = Store::open(folder.path()).unwrap();
+        assert_eq!((store.enqueue(click("once", "")).unwrap(), clicks(&store)), (ticket, 1.0));
+        assert!(store.verify(None).unwrap().faults.is_empty());
+    }
+}

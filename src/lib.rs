@@ -25,7 +25,7 @@ pub use sprs;
 pub use store::{
     Backlog, Batch, Commit, Compaction, Edge, Evaluation, Event, IdempotencyKey, InMemory, Match,
     Matrices, Options, Pair, Plan, QueuedBatch, Reason, Repair, Restoration, Search, Share,
-    Snapshot, SplitBuild, Stats, Store, Ticket, Trial, Tuning,
+    Snapshot, SplitBuild, Stats, Store, Ticket, Trial, Tuning, WhatIf,
 };
 pub use update::{Move, Note};
 pub use wording::{Message, Remedy, RemedyValue};

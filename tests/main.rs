@@ -53,6 +53,7 @@ mod split_build;
 mod stopped_queue;
 mod trials;
 mod votes;
+mod what_if;
 mod wording;
 
 /// Cargo does not look for test files, so one that is not listed above would never run.

@@ -6,6 +6,7 @@ use super::Cache;
 use super::lagging::Lagging;
 use crate::error::{Error, Result};
 use crate::graph::{Entry, Graph, NodeId, Side, full_name};
+use crate::interrupt::Interrupt;
 use crate::simrank::{Budget, Measure, Solver, Sparse};
 use crate::storage::{Touched, View};
 
@@ -73,6 +74,11 @@ impl Source {
         self.cache.name(&self.view, id)
     }
 
+    /// [`View::live_name`], which is quicker here for many nodes.
+    pub fn live_name(&self, id: NodeId) -> Result<String> {
+        self.name(id)?.map_or_else(|| self.view.live_name(id), |name| Ok(name.into()))
+    }
+
     /// Whether every column can be read.
     pub(super) fn has_all_columns(&self) -> bool {
         !self.exact && self.view.has_all_columns()
@@ -103,7 +109,10 @@ impl Source {
         let mut column = match self.has_column(id)? {
             true => self.view.column(id)?.ok_or_else(|| View::missing_column(id))?,
             false => {
-                budget.quantised(&self.solver.times_s(self.graph()?, &unit, budget.on_demand()))
+                let go_on = &mut |_| Interrupt::check().is_ok();
+                let column =
+                    self.solver.times_s_while(self.graph()?, &unit, budget.on_demand(), go_on);
+                Interrupt::check().map(|()| budget.quantised(&column))?
             }
         };
         if budget.measure == Measure::JehWidom

@@ -71,8 +71,10 @@ impl Source {
     pub fn by_votes(&self, question: &Question, poll: Poll) -> Result<Vec<Ranked<'_>>> {
         let scores = self.election(question.set, poll)?.scores(&self.solver);
         let mut listed = self.voted(question, &scores)?;
-        let scale = depth_scale(&scores);
-        if listed.len() < question.k && question.min <= scale {
+        if listed.len() < question.k
+            && let scale = depth_scale(&scores)
+            && question.min <= scale
+        {
             let is_new = |id, name: &str| scores.get(id) == 0.0 && (question.allowed)(id, name);
             let (k, min) = (question.k - listed.len(), question.min / scale);
             let deeper = self.similar(&Question { k, min, allowed: &is_new, ..*question })?;
@@ -102,19 +104,18 @@ impl Source {
 
     pub fn support(&self, items: &Sparse, poll: Poll, other: NodeId) -> Result<Support> {
         let election = self.election(items, poll)?;
-        let shares = election.shares(&self.solver, other);
-        Ok(match shares.is_empty() {
-            true => Support::Depth(depth_scale(&election.scores(&self.solver))),
-            false => Support::Votes(shares),
+        Ok(match election.shares(&self.solver, other) {
+            Ok(shares) => Support::Votes(shares),
+            Err(scores) => Support::Depth(depth_scale(&scores)),
         })
     }
 
-    /// The nodes with the most in-edges, which are their units.
-    pub fn popular(&self, k: usize, allowed: Allowed) -> Result<Vec<Ranked<'_>>> {
+    /// The nodes with the most in-edges, which are their units, and with `least` or more.
+    pub fn popular(&self, k: usize, least: i64, allowed: Allowed) -> Result<Vec<Ranked<'_>>> {
         let graph = self.view.graph()?;
         let degree = |id| Entry::new(id, graph.incoming.row(id).ids.len() as i64);
         let degrees = (0..graph.len() as NodeId).map(degree);
-        self.best(degrees.filter(|entry| entry.value > 0).collect(), k, allowed)
+        self.best(degrees.filter(|entry| entry.value >= least).collect(), k, allowed)
     }
 }
 

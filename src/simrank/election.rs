@@ -34,7 +34,11 @@ struct Voter {
     share: f64,
 }
 
-/// `degree^-power`. Most degrees are small and recur, so those are remembered.
+fn discount(row: Row, power: f64) -> f64 {
+    (row.ids.len().max(1) as f64).powf(-power)
+}
+
+/// [`discount`] for many rows. Most degrees are small and recur, so those are remembered.
 struct Discount {
     power: f64,
     known: [f64; 4096],
@@ -49,7 +53,7 @@ impl Discount {
         let mut too_large = 0.0;
         let known = self.known.get_mut(row.ids.len()).unwrap_or(&mut too_large);
         if *known == 0.0 {
-            *known = (row.ids.len().max(1) as f64).powf(-self.power);
+            *known = discount(row, self.power);
         }
         *known
     }
@@ -77,20 +81,22 @@ impl Election<'_> {
     }
 
     /// Splits one item's score among the asker's items. Each vote is split as the voter's overlap is.
-    pub fn shares(self, solver: &Solver, other: NodeId) -> Sparse {
-        let discount =
-            Discount::new(self.votes.popularity_discount).of(self.graph.incoming.row(other));
-        let vote = |Voter { node, overlap, share }| {
+    /// If it got no vote, the error holds the [`scores`](Self::scores) of those that did.
+    pub fn shares(self, solver: &Solver, other: NodeId) -> Result<Sparse, Sparse> {
+        let (voters, power) = (self.voters(solver), self.votes.popularity_discount);
+        let discount = discount(self.graph.incoming.row(other), power);
+        let vote = |&Voter { node, overlap, share }: &Voter| {
             let (ballot, scale) = self.ballot(node);
             let weight = ballot.links().nth(ballot.ids.binary_search(&other).ok()?)?.weight;
             Some((node, discount * share * scale * weight / overlap))
         };
-        let votes = Sparse::from_iter(self.voters(solver).into_iter().filter_map(vote));
+        let votes = Sparse::from_iter(voters.iter().filter_map(vote));
         let share = |(item, factor): (NodeId, f64)| {
             let both = join(self.graph.incoming.row(item).links(), votes.iter());
             (item, both.filter_map(|(_, weight, vote)| Some(factor * weight? * vote?)).sum())
         };
-        self.factors().map(share).filter(|&(_, share)| share > 0.0).collect()
+        let shares: Sparse = self.factors().map(share).filter(|&(_, share)| share > 0.0).collect();
+        if shares.is_empty() { Err(self.tally(solver, &voters, power)) } else { Ok(shares) }
     }
 
     /// What each of the asker's items adds to a source's overlap, for each unit of that edge's weight.

@@ -37,7 +37,7 @@ mod workers;
 
 pub(crate) use accumulator::Accumulator;
 pub(crate) use accuracy::{Accuracy, Crowding, Load};
-pub(crate) use ancestors::{Meeting, shared_ancestors};
+pub(crate) use ancestors::{Meeting, likeliest_paths, shared_ancestors};
 pub(crate) use budget::{Budget, ROUNDING, gamma_rounding};
 pub(crate) use columns::ONE_BY_ONE;
 pub(crate) use election::Election;

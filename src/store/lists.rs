@@ -77,6 +77,14 @@ impl Search<'_> {
         self.list(self.snapshot.about_basket(items, self.asking)?, k)
     }
 
+    /// The `k` nodes with the most in-edges, each with that count, and ties by name. Only the filters on
+    /// names apply. This loads the graph.
+    pub fn nodes(&self, k: usize) -> Result<Vec<(String, usize)>> {
+        let has_fitting_name = self.name_test()?;
+        let found = self.snapshot.source.popular(k, 0, &|_, name| has_fitting_name(name))?;
+        Ok(found.into_iter().map(|it| (it.name.into(), it.units as usize)).collect())
+    }
+
     /// Yields each node with its [`similar`](Self::similar), in order. It uses all cores, and lists that
     /// come from the graph share their passes over it.
     pub fn similar_each<N: AsRef<str> + Sync>(
@@ -173,7 +181,7 @@ impl Search<'_> {
                     && taken.binary_search(&id).is_err()
                     && allowed(id, name)
             };
-            let popular = self.snapshot.source.popular(k - list.len(), &is_new)?;
+            let popular = self.snapshot.source.popular(k - list.len(), 1, &is_new)?;
             list.extend(popular.into_iter().map(|found| Ranked { units: 0, ..found }));
         }
         Ok(list)

@@ -31,6 +31,7 @@ mod subscribers;
 mod sync;
 mod topic;
 mod trial;
+mod what_if;
 
 pub use admin::Compaction;
 pub use backlog::{Backlog, QueuedBatch};
@@ -51,3 +52,4 @@ pub use snapshot::{Edge, Snapshot, Stats};
 pub use split::{Plan, SplitBuild};
 pub use subscribers::Event;
 pub use trial::{Evaluation, Trial, Tuning};
+pub use what_if::WhatIf;

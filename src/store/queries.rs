@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::{Snapshot, Store};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::query::{Ranked, Source};
-use crate::simrank::{Meeting, Solver, shared_ancestors};
+use crate::simrank::{Meeting, Solver, likeliest_paths, shared_ancestors};
 
 /// Items that [`Snapshot::each`] takes at once, for each thread.
 const ITEMS_AT_ONCE: usize = 256;
@@ -126,10 +126,14 @@ impl Snapshot {
     /// ```
     pub fn explain(&self, a: &str, b: &str) -> Result<Vec<Share>> {
         let (pair, budget) = ([self.source.id(a)?, self.source.id(b)?], self.source.budget());
-        let shares =
-            shared_ancestors(self.source.graph()?, budget.equation, pair, budget.tolerance / 100.0);
+        let shares = shared_ancestors(
+            self.source.graph()?,
+            budget.equation,
+            pair,
+            budget.tolerance / 100.0,
+        )?;
         let named = |Meeting { ancestor, distance, share }| {
-            Ok(Share { ancestor: self.view().live_name(ancestor)?, distance, share })
+            Ok(Share { ancestor: self.source.live_name(ancestor)?, distance, share })
         };
         let mut shares = shares.into_iter().map(named).collect::<Result<Vec<_>>>()?;
         shares.sort_by(|a, b| {
@@ -138,6 +142,20 @@ impl Snapshot {
                 .then_with(|| (a.distance, &a.ancestor).cmp(&(b.distance, &b.ancestor)))
         });
         Ok(shares)
+    }
+
+    /// For each share from [`explain`](Self::explain), the nodes on a path from its ancestor to `node`,
+    /// which is either of the pair. Of all paths of that length, it is the one that adds most.
+    pub fn paths_to(&self, node: &str, shares: &[Share]) -> Result<Vec<Vec<String>>> {
+        let start = |share: &Share| Ok((self.source.id(&share.ancestor)?, share.distance));
+        let starts = shares.iter().map(start).collect::<Result<Vec<_>>>()?;
+        let paths = likeliest_paths(self.view().graph()?, self.source.id(node)?, &starts)?;
+        let named = |path: Option<Vec<_>>| {
+            let other =
+                || Error::Invalid(format!("the shares are not those of a score of {node:?}"));
+            path.ok_or_else(other)?.into_iter().map(|id| self.source.live_name(id)).collect()
+        };
+        paths.into_iter().map(named).collect()
     }
 }
 

@@ -7,6 +7,7 @@ use super::Store;
 use super::options::duration;
 use crate::error::{Error, Result};
 use crate::graph::{Link, NodeId, Reading, Repeats, Time};
+use crate::interrupt::Interrupt;
 use crate::query::{Precision, Source};
 use crate::simrank::{Measure, Ranking, Votes};
 use crate::storage::View;
@@ -153,7 +154,10 @@ impl Snapshot {
     pub fn count_scores(&self) -> Result<u64> {
         self.view()
             .columns()
-            .map(|column| Ok(column?.1.iter().filter(|entry| entry.value > 0).count() as u64))
+            .map(|column| {
+                Interrupt::check()?;
+                Ok(column?.1.iter().filter(|entry| entry.value > 0).count() as u64)
+            })
             .sum()
     }
 

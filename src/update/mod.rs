@@ -13,4 +13,5 @@ pub(crate) use edges::Timing;
 pub(crate) use preview::preview;
 pub(crate) use request::{Request, Rules};
 pub use scores::Move;
+pub(crate) use scores::Moves;
 pub(crate) use writer::{Outcome, Writer};

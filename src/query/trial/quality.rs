@@ -112,7 +112,7 @@ impl Split {
             Method::Popular => {
                 let graph = self.source.view.graph()?;
                 let most = graph.outgoing.longest_row.saturating_add(k).saturating_add(1);
-                let popular = self.source.popular(most, &|id, _| self.is_item[id as usize])?;
+                let popular = self.source.popular(most, 1, &|id, _| self.is_item[id as usize])?;
                 self.judge_each(method, k, report, |_, question| {
                     let new = popular.iter().filter(|it| question.may_list(it.id, it.name));
                     Ok(new.take(k).copied().collect())

@@ -42,6 +42,12 @@ fn reaches(old: f64, new: f64, least: f64) -> bool {
 }
 
 impl Moves {
+    /// From moves with their sizes in quanta.
+    pub fn in_order(mut moves: Vec<(u64, Move)>) -> Vec<Move> {
+        moves.sort_unstable_by(|(x, p), (y, q)| (y, &p.a, &p.b).cmp(&(x, &q.a, &q.b)));
+        moves.into_iter().map(|(_, pair)| pair).collect()
+    }
+
     pub fn at_least(&self, least: f64) -> Self {
         let list: Vec<_> =
             self.list.iter().filter(|pair| reaches(pair.old, pair.new, least)).cloned().collect();
@@ -134,11 +140,7 @@ impl<'a> MoveFinder<'a> {
                 ));
             }
         }
-        list.sort_unstable_by(|(x, p), (y, q)| (y, &p.a, &p.b).cmp(&(x, &q.a, &q.b)));
-        Ok(Moves {
-            list: list.into_iter().map(|(_, pair)| pair).collect(),
-            truncated: self.bar.is_some(),
-        })
+        Ok(Moves { list: Moves::in_order(list), truncated: self.bar.is_some() })
     }
 
     /// Whether this column is stored before the commit, and after it unless its node goes.

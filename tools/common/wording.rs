@@ -14,7 +14,7 @@ pub fn printable(text: impl Display) -> String {
     Message::from(text.to_string()).to_string()
 }
 
-fn spelling(remedy: &Remedy) -> String {
+pub fn spelling(remedy: &Remedy) -> String {
     let flag = format!("--{}", remedy.name().replace('_', "-"));
     match (remedy, remedy.value()) {
         (Remedy::Header(false), _) => "--no-header".into(),

@@ -302,6 +302,16 @@ Examples:
         #[command(flatten)]
         store: StoreToRead,
     },
+    /// Answer over HTTP, and serve a page that explores the store
+    #[cfg(feature = "serve")]
+    #[command(after_help = "\
+Its first line of output is its address. Open that in a browser, or read /openapi.json there.
+
+Examples:
+  simrank serve films.db --labels movies.csv
+  curl 'http://127.0.0.1:7474/v1/recommend?node=1&k=5'
+  curl http://127.0.0.1:7474/v1/changes -d '{\"changes\": [{\"op\": \"add\", \"source\": 1, \"target\": 318}]}'")]
+    Serve(super::serve::Serve),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(simrank completions bash)")]
     Completions { shell: clap_complete::Shell },

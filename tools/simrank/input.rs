@@ -2,15 +2,16 @@
 
 use std::path::Path;
 
-use simrank_store::Result;
 use simrank_store::formats::{self, Changes, Input, ReadOptions, Reading};
+use simrank_store::{Result, Snapshot};
 
+use super::query_arguments::Showing;
 use super::titles::Labels;
 use crate::common::graph_input::{
     edge_options, is_stdin, open, splitting, text_options, with, with_endpoints,
 };
 use crate::common::input_arguments::{EdgeOptions, Endpoints, Splitting, TextOptions};
-use crate::common::note;
+use crate::common::{Outcome, note};
 
 /// A line of a file, as messages name it.
 pub fn place(path: &Path, line: u64) -> String {
@@ -40,9 +41,19 @@ pub fn names(path: &Path, encoding: Option<&str>) -> Result<Vec<(u64, String)>> 
     formats::read_numbered_names(open(path)?, &options)
 }
 
-pub fn labels(path: &Path, encoding: Option<&str>, like: Option<Reading>) -> Result<Labels> {
-    let options = like.into_iter().fold(ReadOptions::default().hashtags(true), ReadOptions::like);
-    formats::read_labels(open(path)?, &with(options, encoding, ReadOptions::encoding))
+pub fn labels_for(
+    store: &Snapshot,
+    Showing { labels, encoding }: &Showing,
+) -> Outcome<Option<Labels>> {
+    let Some(path) = labels else { return Ok(None) };
+    let options = ReadOptions::default().hashtags(true);
+    let options = store.reading()?.into_iter().fold(options, ReadOptions::like);
+    let options = with(options, encoding.as_deref(), ReadOptions::encoding);
+    let labels = formats::read_labels(open(path)?, &options)?;
+    if !labels.keys().any(|name| store.contains(name).unwrap_or(false)) {
+        note("note: no id in the first column of --labels is a node of the store");
+    }
+    Ok(Some(labels))
 }
 
 pub fn pairs(

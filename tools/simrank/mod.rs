@@ -18,6 +18,8 @@ mod output;
 mod position;
 mod query;
 mod query_arguments;
+#[cfg(feature = "serve")]
+mod serve;
 mod stats;
 mod table;
 #[cfg(test)]
@@ -236,6 +238,8 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
             }
         }
         Command::Stats { store } => stats::print(&reader(&store)?),
+        #[cfg(feature = "serve")]
+        Command::Serve(given) => serve::run(&given, threads),
         Command::Completions { shell } => common::completions(shell, Arguments::command()),
     }
 }

@@ -60,14 +60,8 @@ impl Reader {
         Self { ranking, ..self }
     }
 
-    pub fn showing(self, Showing { labels, encoding }: &Showing) -> Outcome<Self> {
-        let read = |file| input::labels(file, encoding.as_deref(), self.snapshot.reading()?);
-        let labels = labels.as_deref().map(read).transpose()?;
-        let is_node = |name: &String| self.snapshot.contains(name).unwrap_or(false);
-        if labels.as_ref().is_some_and(|labels| !labels.keys().any(is_node)) {
-            note("note: no id in the first column of --labels is a node of the store");
-        }
-        Ok(Self { labels, ..self })
+    pub fn showing(self, showing: &Showing) -> Outcome<Self> {
+        Ok(Self { labels: input::labels_for(&self.snapshot, showing)?, ..self })
     }
 
     /// The names in the columns at `named` get their titles.

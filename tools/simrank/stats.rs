@@ -2,23 +2,29 @@
 
 use std::time::Duration;
 
-use serde_json::json;
+use serde_json::{Value, json};
 use simrank_store::formats::Column;
-use simrank_store::{Error, Ranking, Repeats};
+use simrank_store::{Error, Ranking, Repeats, Result, Snapshot, Store};
 
 use super::query::Reader;
 use crate::common::Outcome;
 use crate::common::wording::worded;
 
-pub fn print(Reader { store, snapshot, stats, output, .. }: &Reader) -> Outcome {
+pub fn print(Reader { store, snapshot, output, .. }: &Reader) -> Outcome {
+    Ok(output.record(&record(store, snapshot, true)?)?)
+}
+
+/// Counting the scores reads them all.
+pub fn record(store: &Store, snapshot: &Snapshot, counts_scores: bool) -> Result<Value> {
+    let stats = snapshot.stats()?;
     let is_timed = stats.window.or(stats.half_life).is_some();
     let (reading, backlog) = (snapshot.reading()?, store.backlog()?);
     let (reading, column) =
         (reading.as_ref(), |column: &Option<Column>| column.as_ref().map(Column::to_string));
-    Ok(output.record(&json!({
+    Ok(json!({
         "nodes": stats.nodes,
         "edges": stats.edges,
-        "scores": snapshot.count_scores()?,
+        "scores": counts_scores.then(|| snapshot.count_scores()).transpose()?,
         "commit": stats.commit,
         "bytes": stats.bytes,
         "damping": stats.damping,
@@ -48,7 +54,16 @@ pub fn print(Reader { store, snapshot, stats, output, .. }: &Reader) -> Outcome 
         "measure": stats.measure.to_string(),
         "ranking": stats.ranking.unwrap_or_default().to_string(),
         "votes": (stats.ranking == Some(Ranking::Votes)).then(|| stats.votes.to_string()),
-    }))?)
+        "split": reading.map(|reading| &reading.split),
+        "weights": reading.and_then(|reading| words(&reading.weights)),
+        "min_weight": reading.map(|reading| reading.min_weight),
+    }))
+}
+
+/// As `--weights` takes them.
+fn words(weights: &[(String, f64)]) -> Option<String> {
+    let pairs = weights.iter().map(|(word, weight)| format!("{word}={weight}"));
+    pairs.reduce(|earlier, next| format!("{earlier},{next}"))
 }
 
 /// As `--window` takes it, in the largest unit that it is a whole number of.

@@ -1,0 +1,116 @@
+// Calls to the server. openapi.json describes the answers in full.
+
+/**
+ * @typedef {{node: string, title?: string}} Named
+ * @typedef {Named & {score: number}} Match
+ * @typedef {Named & {in_edges: number}} Found
+ * @typedef {{source: string, source_title?: string, target: string, weight: number}} Edge
+ * @typedef {{ancestor: string, title?: string, share: number, path_to_a: Named[], path_to_b: Named[]}} Share
+ * @typedef {{item: string, title?: string, score: number, share: number}} Reason
+ * @typedef {{a: string, b: string, a_title?: string, b_title?: string, old: number, new: number}} Move
+ * @typedef {{moves: Move[], pairs: number, nodes: number, min: number, complete: boolean}} Moves
+ *
+ * @typedef {object} Stats
+ * @property {number} nodes
+ * @property {number} edges
+ * @property {number} bytes
+ * @property {number} commit
+ * @property {number} damping
+ * @property {number} tolerance
+ * @property {number} queued
+ * @property {number} seconds_behind
+ * @property {number | null} watched
+ * @property {string} measure
+ * @property {string} ranking
+ * @property {string} repeats
+ * @property {string | null} window
+ * @property {string | null} half_life
+ * @property {string | null} clock
+ * @property {string | null} queue_stopped
+ * @property {boolean} undirected
+ * @property {boolean} read_only
+ *
+ * @typedef {object} Answers
+ * @property {{matches: Match[]}} similar
+ * @property {{matches: Match[]}} recommend
+ * @property {{score: number}} score
+ * @property {{shares: Share[] | Reason[], count: number, total: number}} explain
+ * @property {{nodes: Found[]}} nodes
+ * @property {{edges: Edge[], count: number}} edges
+ * @property {Stats} stats
+ */
+
+const TOKEN = "simrank-token";
+
+/** An error with the server's word for its kind, or `unreachable`. */
+export class Refusal extends Error {
+  /**
+   * @param {string} cause
+   * @param {string} kind
+   */
+  constructor(cause, kind) {
+    super(cause);
+    this.kind = kind;
+  }
+}
+
+/** @param {string} token */
+export function keepToken(token) {
+  sessionStorage.setItem(TOKEN, token.trim());
+}
+
+let view = new AbortController();
+
+/** Drops the calls of the view that is left, which stops their work on the server too. */
+export function leaveView() {
+  view.abort();
+  view = new AbortController();
+}
+
+/**
+ * @template {keyof (Answers & {"what-if": Moves})} Route
+ * @param {Route} route
+ * @param {object} fields
+ * @returns {Promise<(Answers & {"what-if": Moves})[Route]>}
+ */
+export async function ask(route, fields) {
+  const token = sessionStorage.getItem(TOKEN);
+  let response, answer;
+  try {
+    response = await fetch(`v1/${route}`, {
+      method: "POST",
+      headers: {
+        "Content-Type": "application/json",
+        ...(token && { Authorization: `Bearer ${token}` }),
+      },
+      body: JSON.stringify(fields),
+      signal: view.signal,
+    });
+    answer = await response.json();
+  } catch {
+    throw new Refusal("the server did not answer", "unreachable");
+  }
+  if (!response.ok) throw new Refusal(answer.error, answer.kind);
+  return answer;
+}
+
+/** The store's figures, without the count of scores, which would read them all. */
+export function stats() {
+  return ask("stats", { count_scores: false });
+}
+
+/**
+ * The node that has this name, or else this very title.
+ * @param {string} text
+ * @returns {Promise<Found>}
+ */
+export async function lookUp(text) {
+  try {
+    return (await ask("nodes", { node: text })).nodes[0];
+  } catch (error) {
+    if (!(error instanceof Refusal) || error.kind !== "unknown_node") throw error;
+    const titled = (await ask("nodes", { q: text })).nodes.filter((it) => it.title === text);
+    if (titled.length !== 1) throw error;
+    return titled[0];
+  }
+}

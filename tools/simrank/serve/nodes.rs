@@ -1,0 +1,56 @@
+//! `nodes` and `edges`: finds nodes by name or title, and what points to them.
+
+use serde_json::{Value, json};
+use simrank_store::{Edge, Snapshot};
+
+use super::failure::Answer;
+use super::fields::{Fields, invalid};
+use super::service::Service;
+
+pub fn nodes(service: &Service, mut fields: Fields) -> Answer {
+    let (text, node, k) = (fields.text("q")?, fields.text("node")?, fields.k(10)?);
+    fields.finish()?;
+    let snapshot = service.store.latest()?;
+    let found = match (text, node) {
+        (text, None) => search(service, &snapshot, &text.unwrap_or_default().to_lowercase(), k)?,
+        (None, Some(node)) => vec![(snapshot.full_name(&node)?, snapshot.in_edges(&node)?.len())],
+        _ => return Err(invalid("give either \"q\" or \"node\"")),
+    };
+    let object =
+        |(node, edges)| service.titled(json!({"node": node, "in_edges": edges}), &["node"]);
+    Ok(json!({"nodes": Vec::from_iter(found.into_iter().map(object))}))
+}
+
+/// Nodes whose name or title is the text come first, and then those that hold all its words.
+fn search(
+    service: &Service,
+    snapshot: &Snapshot,
+    text: &str,
+    k: usize,
+) -> Answer<Vec<(String, usize)>> {
+    let passing = |test: &(dyn Fn(&str) -> bool + Sync)| {
+        let passes = |text: &str| test(&text.to_lowercase());
+        let knows =
+            |name: &str| passes(name) || service.labels.get(name).is_some_and(|it| passes(it));
+        snapshot.search().including(knows).nodes(k)
+    };
+    let mut found = passing(&|own| own == text.trim())?;
+    for node in passing(&|own| text.split_whitespace().all(|word| own.contains(word)))? {
+        if found.len() < k && !found.contains(&node) {
+            found.push(node);
+        }
+    }
+    Ok(found)
+}
+
+pub fn edges(service: &Service, mut fields: Fields) -> Answer {
+    let (node, k) = (fields.needed("node")?, fields.k(10)?);
+    fields.finish()?;
+    let mut edges = service.store.latest()?.in_edges(&node)?;
+    edges.sort_by(|a, b| b.weight.total_cmp(&a.weight).then_with(|| a.source.cmp(&b.source)));
+    let object = |Edge { source, target, weight, .. }: &Edge| {
+        let object = json!({"source": source, "target": target, "weight": weight});
+        service.titled(object, &["source", "target"])
+    };
+    Ok(json!({"edges": Value::from_iter(edges.iter().take(k).map(object)), "count": edges.len()}))
+}

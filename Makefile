@@ -14,6 +14,7 @@ test-rust: setup
 	@tests/run.sh
 
 test-python: develop
+	@command -v chromium >/dev/null || tools/setup/package.sh chromium
 	target/python/bin/pytest --quiet
 
 # Installs the Python package in target/python, from this folder and with debug checks.

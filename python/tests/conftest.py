@@ -6,6 +6,7 @@ import textwrap
 import pytest
 
 from dense import random_edges
+from serving import Server
 from simrank_store import Store
 
 
@@ -29,6 +30,22 @@ def edges():
 def store(path, edges):
     with Store.build(path, edges) as store:
         yield store
+
+
+@pytest.fixture
+def serve(path):
+    """Starts a server, on a store that is first built if edges are given."""
+    servers = []
+
+    def start(edges=None, *options, **settings):
+        if edges is not None:
+            Store.build(path, edges, **settings).close()
+        servers.append(Server(path, *options))
+        return servers[-1]
+
+    yield start
+    for server in servers:
+        server.kill()
 
 
 @pytest.fixture

@@ -1,0 +1,191 @@
+"""Whom the server answers, its limits, and what survives its end."""
+
+import http.client
+import itertools
+import json
+import signal
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from dense import TOLERANCE, assert_holds, random_edges, solve
+from serving import SIMRANK, add, eventually
+from simrank_store import Store
+
+PAIR = [("r", "a"), ("r", "b")]
+WRITE = ("POST", "/v1/changes", {"changes": [add("s", "a")]})
+
+
+def test_pages_of_other_sites_are_refused(serve):
+    server = serve(PAIR)
+    for headers in [
+        {"Host": "shop.example"},
+        {"Host": "localhost.example:7474"},
+        {"Origin": "http://shop.example"},
+        {"Origin": "http://127.0.0.1:1"},
+        {"Origin": "null"},
+    ]:
+        for request in [WRITE, ("GET", "/v1/stats", None), ("GET", "/", None)]:
+            assert server.refusal(*request, headers)[:2] == (403, "forbidden")
+    assert server.weights("a") == {"r": 1}
+    server.ok(*WRITE, {"Origin": server.address})
+    server.ok(*WRITE, {"Host": "localhost:9000", "Origin": "http://localhost:9000"})
+
+
+def test_a_token_guards_all_that_the_store_holds(serve, tmp_path):
+    (tmp_path / "token").write_text("sesame\n")
+    server = serve(PAIR, "--token-file", tmp_path / "token")
+    for request in [WRITE, ("GET", "/v1/stats", None), ("GET", "/metrics", None)]:
+        for headers in [{}, {"Authorization": "Bearer sesam"}, {"Authorization": "sesame"}]:
+            assert server.refusal(*request, headers)[:2] == (401, "unauthorised")
+        server.ok(*request, {"Authorization": "Bearer sesame"})
+    assert server.ok("GET", "/healthz") == {"status": "ok"}
+
+
+def test_a_server_that_cannot_start_says_why(serve, path, tmp_path):
+    taken = serve(PAIR).address.removeprefix("http://")
+    (tmp_path / "empty").touch()
+    for options, code, cause in [
+        (["--listen", "0.0.0.0:0"], 2, "needs --token-file"),
+        (["--listen", "127.0.0.1:0", "--token-file", tmp_path / "empty"], 1, "one word"),
+        (["--listen", taken], 1, "cannot listen"),
+        (["--listen", "127.0.0.1:0"], 1, "--read-only"),
+    ]:
+        command = [SIMRANK, "serve", path, *options]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+        assert (done.returncode, cause in done.stderr) == (code, True), done.stderr
+
+
+def test_other_readers_see_each_write(serve, path):
+    writer, follower = serve(PAIR), serve(None, "--read-only")
+    assert follower.refusal(*WRITE)[:2] == (403, "read_only")
+    with Store.open(path, read_only=True) as embedded:
+        for count in range(2, 12):
+            writer.write(add(count, "a"))
+            assert len(follower.weights("a")) == len(embedded.latest().in_edges("a")) == count
+
+
+def test_no_acknowledged_write_is_lost_or_counted_twice_when_the_server_is_killed(serve, path):
+    edges, acknowledged, unsure = random_edges(30, 60), {}, []
+
+    def click(server, client, number):
+        change = add(client, number % 30, "add_amount")
+        return server.write(change, key=f"{client} {number}")
+
+    def load(server, client):
+        for number in itertools.count():
+            try:
+                acknowledged[client, number] = click(server, client, number)
+            except (OSError, http.client.HTTPException):
+                return unsure.append((client, number))
+
+    def weights(clicks):
+        counts = {edge[:2]: edge[2] for edge in edges}
+        for client, number in clicks:
+            counts[client, number % 30] = counts.get((client, number % 30), 0) + 1
+        return counts
+
+    Store.build(path, edges, repeats="sum").close()
+    for turn in range(3):
+        server, enough = serve(), len(acknowledged) + 150
+        with ThreadPoolExecutor(8) as pool:
+            clients = [pool.submit(load, server, 8 * turn + at) for at in range(8)]
+            try:
+                eventually(lambda enough=enough: len(acknowledged) >= enough)
+            finally:
+                server.kill()
+            assert [client.result() for client in clients] == [None] * 8
+        with Store.open(path, read_only=True) as store:
+            stored = {edge[:2]: edge[2] for edge in store.latest().edges()}
+        assert all(stored[edge] >= least for edge, least in weights(acknowledged).items())
+
+    server = serve()
+    for key in unsure:
+        click(server, *key)
+    assert all(click(server, *key) == ticket for key, ticket in acknowledged.items())
+    reused = server.refusal(*WRITE, {"Idempotency-Key": "0 0"})
+    assert reused[:2] == (409, "key_reused")
+    server.kill()
+    with Store.open(path) as store:
+        store.drain()
+        assert_holds(
+            store, [(*edge, sum) for edge, sum in weights([*acknowledged, *unsure]).items()]
+        )
+
+
+@pytest.fixture
+def slow(serve):
+    """A server, and a way to leave a query with it that would take many minutes."""
+    server = serve(random_edges(3000, 400_000), on_demand=True, damping=0.99, tolerance=1e-10)
+    connections = []
+
+    def ask():
+        connections.append(server.connect())
+        connections[-1].request("POST", "/v1/what-if", json.dumps({"changes": [add(0, 9)]}))
+        eventually(lambda: server.metric("reads_running") == len(connections))
+        return connections[-1]
+
+    yield server, ask
+    for connection in connections:
+        connection.close()
+
+
+def test_a_slow_query_blocks_no_other_and_stops_with_its_client(slow):
+    server, ask = slow
+    waiting = ask()
+    server.write(add("new", "node"))
+    assert server.get("score", a="new", b="node") == {"score": 0}
+    assert server.metric("reads_running") == 1
+    waiting.close()
+    eventually(lambda: server.metric("reads_running") == 0, seconds=20)
+
+
+def test_reads_beyond_the_limit_are_refused_and_keep_no_write_out(slow):
+    server, ask = slow
+    for _ in range(64):
+        ask()
+    assert server.refusal("GET", "/v1/stats")[:2] == (503, "busy")
+    server.write(add("new", "node"))
+    server.ok("GET", "/healthz")
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGINT])
+def test_a_signal_ends_it_cleanly(serve, path, edges, ending):
+    server = serve(edges)
+    idle = server.connect()
+    idle.connect()
+    server.write(add(1, 40))
+    server.process.send_signal(ending)
+    assert server.process.wait(60) == 0
+    idle.close()
+    with Store.open(path, read_only=True) as store:
+        truth = solve([*edges, (1, 40, 1)], range(41))[2, 40]
+        assert store.latest().score(2, 40) == pytest.approx(truth, abs=TOLERANCE)
+
+
+def test_a_signal_does_not_wait_for_a_slow_query(slow):
+    server, ask = slow
+    ask()
+    server.process.terminate()
+    assert server.process.wait(30) == 0
+
+
+def test_health_fails_while_the_queue_is_stopped(serve):
+    server = serve(PAIR, "--disk-limit", 100_000)
+    server.write(*(add("hub", item) for item in range(3000)))
+    eventually(lambda: server.metric("queue_stopped") == 1)
+    for request in [("GET", "/healthz"), WRITE]:
+        status, kind, cause = server.refusal(*request)
+        assert (status, kind, "MB of disk" in cause) == (503, "queue_stopped", True)
+    assert server.metric("backlog_changes") == server.get("stats")["queued"] == 3000
+    server.write({"op": "remove_node", "node": "hub"})
+    eventually(lambda: server.send("GET", "/healthz")[0].status == 200)
+
+
+def test_a_full_queue_asks_to_come_back(serve):
+    server = serve(PAIR, "--queue-limit", 10)
+    # These give 400 million scores to compute, which keeps them in the queue.
+    server.write(*(add("hub", item) for item in range(20_000)))
+    assert server.refusal(*WRITE)[:2] == (503, "queue_full")
+    assert server.weights("a") == {"r": 1}

@@ -11,6 +11,7 @@ mod lists;
 mod measure;
 mod queue;
 mod reference;
+mod serve;
 mod suite;
 mod unpruned;
 
@@ -70,6 +71,8 @@ enum Job {
     },
     #[command(hide = true)]
     LatestReader { store: PathBuf },
+    /// Sixteen clients of `simrank serve` on a log of clicks, at RATE requests a second or, with 0, flat out
+    Serve { log: PathBuf, rate: u32, seconds: u32 },
     /// The paper's Inc-uSR against a store
     Unpruned,
     /// Updates with only some columns stored
@@ -99,6 +102,7 @@ fn main() {
             latest::run(&edges, bipartite, rate, seconds, store.as_deref())
         }
         Some(Job::LatestReader { store }) => latest::read(&store),
+        Some(Job::Serve { log, rate, seconds }) => serve::run(&log, rate, seconds),
         Some(Job::Unpruned) => unpruned::run(),
         Some(Job::Watch { edges, columns, updates }) => endurance::watch(&edges, columns, updates),
         Some(Job::Soak { edges, updates }) => endurance::soak(&edges, updates),

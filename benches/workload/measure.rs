@@ -51,7 +51,11 @@ pub fn reads(store: &Store) -> Value {
 
 /// `VmHWM` for the peak, `VmRSS` for now. Only Linux tells.
 pub fn memory(field: &str) -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    memory_of(std::process::id(), field)
+}
+
+pub fn memory_of(process: u32, field: &str) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     let line = status.lines().find(|line| line.starts_with(field))?;
     Some(1024 * line.split_whitespace().nth(1)?.parse::<u64>().ok()?)
 }

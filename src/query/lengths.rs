@@ -6,6 +6,7 @@ use super::Source;
 use super::known_lengths::{Bounds, MOST_REMEMBERED_EDGES, WalkedRows};
 use crate::error::Result;
 use crate::graph::NodeId;
+use crate::interrupt::Interrupt;
 use crate::simrank::Sparse;
 use crate::storage::DIAGONAL_PAGE;
 
@@ -56,6 +57,7 @@ impl Source {
         if let Some(&known) = walked().lengths.get(&key) {
             return Ok(known);
         }
+        Interrupt::check()?;
         let range = self.solver.mean_score_of_sources(graph, id, &budget, 2.0 * share);
         let [least, most] =
             [range.start, range.end].map(|mean| budget.equation.damping.sqrt() * mean.sqrt());

@@ -114,7 +114,7 @@ impl Source {
         let (mass, equation) = (blend.weights.mass(), self.budget().equation);
         let start = blend.weights.iter().map(|(id, weight)| (id, weight / mass)).collect();
         let accuracy = Accuracy::uncut(equation, (error / mass).clamp(1e-300, 0.1));
-        let mut values = self.solver.times_s(self.graph()?, &start, accuracy);
+        let mut values = self.solver.times_s(self.graph()?, &start, accuracy)?;
         values.values.iter_mut().for_each(|value| *value *= mass);
         let above = accuracy.error * mass;
         Ok(Overlaps { values, below: 0.0, above, shrink: blend.shrink, stretch: blend.stretch })

@@ -6,7 +6,6 @@ use super::Cache;
 use super::lagging::Lagging;
 use crate::error::{Error, Result};
 use crate::graph::{Entry, Graph, NodeId, Side, full_name};
-use crate::interrupt::Interrupt;
 use crate::simrank::{Budget, Measure, Solver, Sparse};
 use crate::storage::{Touched, View};
 
@@ -109,10 +108,7 @@ impl Source {
         let mut column = match self.has_column(id)? {
             true => self.view.column(id)?.ok_or_else(|| View::missing_column(id))?,
             false => {
-                let go_on = &mut |_| Interrupt::check().is_ok();
-                let column =
-                    self.solver.times_s_while(self.graph()?, &unit, budget.on_demand(), go_on);
-                Interrupt::check().map(|()| budget.quantised(&column))?
+                budget.quantised(&self.solver.times_s(self.graph()?, &unit, budget.on_demand())?)
             }
         };
         if budget.measure == Measure::JehWidom

@@ -11,7 +11,9 @@ use super::budget::Budget;
 use super::partial_sim::PartialSim;
 use super::vector::{Careful, Lanes, Single, Sparse, Wide};
 use super::workers::Workers;
+use crate::error::Result;
 use crate::graph::{Graph, NodeId};
+use crate::interrupt::Interrupt;
 
 /// Columns that share one pass over the graph.
 pub(crate) const BLOCK: usize = Single::N;
@@ -90,8 +92,10 @@ impl Solver {
     }
 
     /// `S·vector`, on this thread.
-    pub fn times_s(&self, graph: &Graph, vector: &Sparse, accuracy: Accuracy) -> Sparse {
-        self.times_s_while(graph, vector, accuracy, &mut |_| true)
+    pub fn times_s(&self, graph: &Graph, vector: &Sparse, accuracy: Accuracy) -> Result<Sparse> {
+        let go_on = &mut |_| Interrupt::check().is_ok();
+        let product = self.times_s_while(graph, vector, accuracy, go_on);
+        Interrupt::check().map(|()| product)
     }
 
     /// The same, or an empty vector if it is told to stop.

@@ -89,7 +89,8 @@ fn walks_that_spread_cycle_or_drain_into_one_node_keep_the_error() {
         check_columns(&graph, &nodes, Accuracy::uncut(EQUATION, 1e-8));
 
         let signed: Sparse = (0..600).map(|id| (id, (random.f64() - 0.5) / 150.0)).collect();
-        let product = Solver::new(1).times_s(&graph, &signed, Accuracy::uncut(EQUATION, 1e-8));
+        let product =
+            Solver::new(1).times_s(&graph, &signed, Accuracy::uncut(EQUATION, 1e-8)).unwrap();
         let mut both = (0..).zip(truth(&graph, &signed));
         assert!(both.all(|(id, score)| (product.get(id) - score).abs() <= 1e-8));
 

@@ -85,7 +85,8 @@ impl Keeper<'_> {
         let found = solver.map(&steps, |(change, old, new)| {
             let (equation, mass) = (budget.equation, change.sources.mass());
             let error = limits.column() * mass.max(limits.column());
-            let mixed = solver.times_s(old, &change.sources, Accuracy::uncut(equation, error));
+            let accuracy = Accuracy::uncut(equation, error);
+            let mixed = solver.times_s_while(old, &change.sources, accuracy, &mut |_| true);
             // γ is wanted for T, and comes from S.
             let error = change.gamma_error(old, equation, error + limits.spread_pending() * mass);
             let own = solver.with_sums(new, |sums| {

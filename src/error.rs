@@ -148,6 +148,10 @@ pub enum Error {
     #[error("the queue is full; try again when more of it has been applied")]
     QueueFull,
 
+    /// An [`IdempotencyKey`](crate::IdempotencyKey)'s name came with another content before, and got this ticket.
+    #[error("the idempotency key was used for other changes, which got the ticket {0}")]
+    KeyReused(u64),
+
     /// The queue could not be applied, for this reason. It keeps its batches.
     #[error("{}", self.message())]
     QueueStopped(String),

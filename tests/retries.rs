@@ -36,12 +36,35 @@ fn a_key_outlives_a_crash_a_compaction_a_backup_and_a_repair() {
     store.compact().unwrap();
     store.backup(backup.path()).unwrap();
     drop(store);
-    let damaged = copy_of(folder.path());
-    std::fs::remove_file(&tables_of(damaged.path(), "scores")[0]).unwrap();
-    assert!(!Store::repair(damaged.path(), Options::default()).unwrap().faults.is_empty());
-    for folder in [folder, crashed, backup, damaged] {
+    let repaired = ["scores", "meta"].map(|family| {
+        let damaged = copy_of(folder.path());
+        tables_of(damaged.path(), family).iter().for_each(|it| std::fs::remove_file(it).unwrap());
+        assert!(!Store::repair(damaged.path(), Options::default()).unwrap().faults.is_empty());
+        damaged
+    });
+    for folder in [folder, crashed, backup].into_iter().chain(repaired) {
         let store = Store::open(folder.path()).unwrap();
         assert_eq!((store.enqueue(click("once", "")).unwrap(), clicks(&store)), (ticket, 1.0));
         assert!(store.verify(None).unwrap().faults.is_empty());
     }
+}
+
+#[test]
+fn a_queued_merge_moves_every_click_that_came_before_it() {
+    let (_folder, store) = store_of("r guest", Options::default().watch(["guest"]));
+    std::thread::scope(|scope| {
+        scope.spawn(|| (0..200).for_each(|at| _ = store.enqueue(guest_click(at)).unwrap()));
+        for key in (0..40).map(|at| IdempotencyKey::new(format!("{at}"), "")) {
+            store.enqueue(Batch::new().add_node("guest")).unwrap();
+            let merge = || store.try_enqueue_merge("guest", "ann", Some(key)).unwrap();
+            assert_eq!(merge(), merge());
+        }
+    });
+    store.drain().unwrap();
+    assert_eq!(store.stats().unwrap().edges, 201);
+    assert_eq!(store.snapshot().watched().unwrap(), ["ann"]);
+}
+
+fn guest_click(item: usize) -> Batch {
+    Batch::new().add_edge("guest", &item.to_string()).clone()
 }

@@ -122,6 +122,11 @@ def test_what_if_tries_an_event_where_a_store_takes_only_those(page, serve):
     expect(rows(page, "Largest moves")).to_contain_text(["+0.2400"])
 
 
+def test_what_if_takes_bare_ids_as_a_write_would(page, serve):
+    visit(page, serve([(1, 1), (2, 2)], bipartite=True), "what-if?source=1&target=2")
+    expect(rows(page, "Largest moves").filter(has_text="left:1left:2")).to_contain_text(["+0."])
+
+
 def test_the_store_view_follows_the_store(page, server):
     visit(page, server, "store")
     expect(page.locator("dt:text-is('Damping') + dd")).to_have_text("0.6")
@@ -134,8 +139,13 @@ def test_names_and_titles_are_never_markup(page, serve, tmp_path):
     (tmp_path / "titles.csv").write_text("id,title\nb,<b>bold</b>\n")
     server = serve([("<b>r", odd), ("<b>r", "b")], "--labels", tmp_path / "titles.csv")
     visit(page, server, "")
-    for link, shown in [(odd, "<b>bold</b>"), ("Try without", "<b>r"), ("<b>bold</b>", "<b>r")]:
+    for link, view, shown in [
+        (odd, odd, "<b>bold</b>"),
+        ("Try without", "What if", "<b>r"),
+        ("<b>bold</b>", "Why are", "<b>r"),
+    ]:
         page.get_by_role("link", name=link).last.click()
+        expect(page.locator("h1")).to_contain_text(view)
         expect(page.locator(".loading")).to_have_count(0)
         expect(page.locator("main")).to_contain_text(shown)
         expect(page.locator("b, .failure")).to_have_count(0)

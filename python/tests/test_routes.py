@@ -112,8 +112,9 @@ def test_every_kind_of_change(serve):
     server.write({"op": "remove_node", "node": "stove"})
     assert server.refusal("GET", "/v1/top?node=stove")[:2] == (404, "unknown_node")
     server.write({"op": "watch", "node": "lamp"}, {"op": "watch", "node": "bob"})
-    server.write({"op": "unwatch", "node": "tent"})
-    assert server.get("stats")["watched"] == 2
+    server.write({"op": "unwatch", "node": "bob"})
+    server.write({"op": "merge", "from": "tent", "into": "dome"})
+    assert (server.get("stats")["watched"], server.weights("dome")) == (2, {"ann": 3})
 
 
 def test_events_leave_the_window(serve):
@@ -148,6 +149,7 @@ def test_bad_requests_name_their_cause_and_change_nothing(serve):
         ("GET", "/v1/similar", None, 400, 'either "node" or "together"'),
         ("GET", "/v1/similar?node=x", None, 404, 'unknown node "x"'),
         ("GET", "/v1/similar?node=%ff", None, 400, "not UTF-8"),
+        ("GET", "/v1/similar?node=%ef%bf%bd", None, 404, "unknown node"),
         ("GET", "/v1/top?node=tent&k=1001", None, 400, "the limit is 1000"),
         ("GET", "/v1/top?node=tent&k=-1", None, 400, "a whole number"),
         ("GET", "/v1/top?node=tent&min=NaN", None, 400, "not a number"),

@@ -14,6 +14,10 @@ from serving import SIMRANK, add, eventually
 from simrank_store import Store
 
 PAIR = [("r", "a"), ("r", "b")]
+SLOW = {
+    "similar": ({"together": list(range(1000)), "within": 1e-6}, "reads_running"),
+    "what-if": ({"changes": [add(0, 9)]}, "what_ifs_running"),
+}
 WRITE = ("POST", "/v1/changes", {"changes": [add("s", "a")]})
 
 
@@ -25,10 +29,12 @@ def test_pages_of_other_sites_are_refused(serve):
         {"Origin": "http://shop.example"},
         {"Origin": "http://127.0.0.1:1"},
         {"Origin": "null"},
+        {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "image"},
     ]:
         for request in [WRITE, ("GET", "/v1/stats", None), ("GET", "/", None)]:
             assert server.refusal(*request, headers)[:2] == (403, "forbidden")
     assert server.weights("a") == {"r": 1}
+    server.ok("GET", "/", None, {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"})
     server.ok(*WRITE, {"Origin": server.address})
     server.ok(*WRITE, {"Host": "localhost:9000", "Origin": "http://localhost:9000"})
 
@@ -120,10 +126,11 @@ def slow(serve):
     server = serve(random_edges(3000, 400_000), on_demand=True, damping=0.99, tolerance=1e-10)
     connections = []
 
-    def ask():
+    def ask(route="similar"):
         connections.append(server.connect())
-        connections[-1].request("POST", "/v1/what-if", json.dumps({"changes": [add(0, 9)]}))
-        eventually(lambda: server.metric("reads_running") == len(connections))
+        body, gauge = SLOW[route]
+        connections[-1].request("POST", f"/v1/{route}", json.dumps(body))
+        eventually(lambda: server.metric(gauge) == len(connections))
         return connections[-1]
 
     yield server, ask
@@ -131,14 +138,15 @@ def slow(serve):
         connection.close()
 
 
-def test_a_slow_query_blocks_no_other_and_stops_with_its_client(slow):
+@pytest.mark.parametrize("route", SLOW)
+def test_a_slow_query_blocks_no_other_and_stops_with_its_client(slow, route):
     server, ask = slow
-    waiting = ask()
+    waiting, gauge = ask(route), SLOW[route][1]
     server.write(add("new", "node"))
     assert server.get("score", a="new", b="node") == {"score": 0}
-    assert server.metric("reads_running") == 1
+    assert server.metric(gauge) == 1
     waiting.close()
-    eventually(lambda: server.metric("reads_running") == 0, seconds=20)
+    eventually(lambda: server.metric(gauge) == 0, seconds=20)
 
 
 def test_reads_beyond_the_limit_are_refused_and_keep_no_write_out(slow):
@@ -148,6 +156,18 @@ def test_reads_beyond_the_limit_are_refused_and_keep_no_write_out(slow):
     assert server.refusal("GET", "/v1/stats")[:2] == (503, "busy")
     server.write(add("new", "node"))
     server.ok("GET", "/healthz")
+
+
+def test_clients_that_stay_keep_no_other_out(serve):
+    server = serve(PAIR)
+    connections = [server.connect() for _ in range(520)]
+    for connection in connections:
+        connection.timeout = 20
+        connection.request("GET", "/healthz")
+        assert json.load(connection.getresponse()) == {"status": "ok"}
+    assert 390 < sum(connection.sock is not None for connection in connections) <= 400
+    for connection in connections:
+        connection.close()
 
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGINT])

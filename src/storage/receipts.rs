@@ -25,6 +25,7 @@ fn key(name: &[u8]) -> Vec<u8> {
 impl Receipt {
     /// `None` if the record is no receipt.
     pub(super) fn decode(key: &[u8], value: &[u8]) -> Option<Self> {
+        let key = key.strip_prefix(keys::META_COPY).unwrap_or(key);
         let name = u128::from_be_bytes(key.strip_prefix(keys::RECEIPT)?.try_into().ok()?);
         records::decode(value).map(|(content, ticket)| Self { name, content, ticket })
     }
@@ -39,13 +40,17 @@ impl Database {
     }
 
     pub(super) fn add_receipt(&self, batch: &mut WriteBatch, receipt: Receipt) -> Result<()> {
-        let (family, name) = (self.family(Family::Meta)?, receipt.name.to_be_bytes());
+        let (family, copies) = (self.family(Family::Meta)?, self.family(Family::Adjacency)?);
+        let name = receipt.name.to_be_bytes();
         let slot = [keys::RECEIPT_SLOT, &((receipt.ticket % SLOTS) as u32).to_be_bytes()].concat();
         if let Some(earlier) = self.meta(&slot)? {
             batch.delete_cf(family, key(&earlier));
+            batch.delete_cf(copies, keys::copy_of(&key(&earlier)));
         }
         batch.put_cf(family, slot, name);
-        batch.put_cf(family, key(&name), records::encode((receipt.content, receipt.ticket))?);
+        let value = records::encode((receipt.content, receipt.ticket))?;
+        batch.put_cf(copies, keys::copy_of(&key(&name)), &value);
+        batch.put_cf(family, key(&name), value);
         Ok(())
     }
 

@@ -2,8 +2,6 @@
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
-use super::{Store, Ticket};
-use crate::error::{Error, Result};
 use crate::storage::Receipt;
 
 /// Names one request to write, so that it can be sent again without counting twice.
@@ -23,8 +21,8 @@ use crate::storage::Receipt;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct IdempotencyKey {
-    name: u128,
-    content: u64,
+    pub(super) name: u128,
+    pub(super) content: u64,
 }
 
 impl IdempotencyKey {
@@ -36,26 +34,5 @@ impl IdempotencyKey {
 
     pub(super) fn receipt(self, ticket: u64) -> Receipt {
         Receipt { name: self.name, content: self.content, ticket }
-    }
-}
-
-impl Store {
-    /// The ticket of the batch that was queued with this key, once that is durable.
-    /// [`enqueue`](Self::enqueue) looks this up by itself.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Invalid`] if the key's name was used with another content.
-    pub fn ticket_of(&self, key: IdempotencyKey) -> Result<Option<Ticket>> {
-        let view = self.view();
-        view.database().check_writable()?;
-        let Some(receipt) = view.database().receipt(key.name)? else { return Ok(None) };
-        if receipt.content != key.content {
-            return Err(Error::Invalid(format!(
-                "the idempotency key was used for other changes, which got the ticket {}",
-                receipt.ticket
-            )));
-        }
-        self.sync_queue(receipt.ticket).map(|()| Some(Ticket(receipt.ticket)))
     }
 }

@@ -38,7 +38,7 @@ impl Store {
     ///
     /// It never waits for the stored scores. While they lag, its answers come from the graph, with
     /// the same bounds, and its commit number is still the last commit's. In a Jeh-Widom store, its
-    /// first score also brings the measure's diagonal up to date: see docs/jeh-widom.md.
+    /// first score also brings the measure's diagonal up to date: see docs/choosing.md.
     ///
     /// ```
     /// # use simrank_store::{Batch, Options, Store};

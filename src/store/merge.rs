@@ -17,27 +17,48 @@ impl Store {
     }
 }
 
+/// The full names of a merge's nodes.
+pub(super) struct Merge {
+    id: NodeId,
+    from: String,
+    pub into: String,
+    /// `into` must take the other's place on the watch list.
+    pub is_watched: bool,
+}
+
 impl Snapshot {
     /// The batch that [`Store::merge`] would commit, for a dry run or to add a cursor to.
     pub fn merging(&self, from: &str, into: &str) -> Result<Batch> {
-        let (view, id, mut batch) = (self.view(), self.source.id(from)?, Batch::new());
+        let merge = self.merge(from, into)?;
+        let mut batch = self.moving(&merge)?;
+        if merge.is_watched {
+            batch.watch(&merge.into);
+        }
+        Ok(batch)
+    }
+
+    pub(super) fn merge(&self, from: &str, into: &str) -> Result<Merge> {
+        let (view, id) = (self.view(), self.source.id(from)?);
         let from = view.live_name(id)?;
         let into = match view.is_bipartite()? {
-            true => full_name(into, Side::of(&from), |name| view.has_node(name))?,
-            false => into.into(),
+            true => full_name(into, Side::of(&from), |name| view.has_node(name))?.into(),
+            false => into.to_owned(),
         };
         if view.is_bipartite()? && Side::of(&from).is_some_and(|side| Side::of(&into) != Some(side))
         {
             return Err(Error::Invalid(format!("{from:?} and {into:?} are on different sides")));
         }
+        Ok(Merge { id, is_watched: from != into && view.kept()?.watches(id), from, into })
+    }
+
+    /// A merge's changes, but for the watch list.
+    pub(super) fn moving(&self, &Merge { id, ref from, ref into, .. }: &Merge) -> Result<Batch> {
+        let (view, mut batch) = (self.view(), Batch::new());
         if from == into {
             return Ok(batch);
         }
         // The store has accepted these times before.
-        batch.set_far_times(FarTimes::Accept).remove_node(&from).add_node(&into);
-        if view.kept()?.watches(id) {
-            batch.watch(&into);
-        }
+        batch.set_far_times(FarTimes::Accept).remove_node(from).add_node(into);
         let mut edges =
             Vec::from_iter(self.source.sources(id)?.into_iter().map(|other| [other, id]));
         if !view.head().settings.undirected {
@@ -45,11 +66,14 @@ impl Snapshot {
             edges.extend(others.map(|other| [id, other]));
         }
         // All of the node's in-edges lie in one row.
-        let (heir, own_row) = (view.id(&into)?, view.weighed(id)?);
+        let (heir, own_row) = (view.id(into)?, view.weighed(id)?);
         for edge in edges.into_iter().filter(|edge| !edge.map(Some).contains(&heir)) {
             let name = |end| if end == id { Ok(into.to_string()) } else { view.live_name(end) };
             let moved = edge.map(|end| if end == id { heir } else { Some(end) });
-            let row = (edge[1] != id).then(|| view.weighed(edge[1])).transpose()?;
+            // A window has the edge's events, and needs no row.
+            let row = (edge[1] != id && view.head().settings.counting.ageing.window.is_none())
+                .then(|| view.weighed(edge[1]))
+                .transpose()?;
             let names = [name(edge[0])?, name(edge[1])?];
             self.copy_edge(edge, row.as_ref().unwrap_or(&own_row), moved, names, &mut batch)?;
             Interrupt::check()?;

@@ -2,13 +2,13 @@
 
 use std::borrow::Borrow;
 use std::fmt;
-use std::sync::PoisonError;
+use std::sync::{MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::line::Waiting;
-use super::{Batch, Store};
+use super::merge::Merge;
+use super::{Batch, IdempotencyKey, Store};
 use crate::error::{Error, Result};
-
 use crate::graph::{ChangeList, EdgeChange, Op, Step, Time};
 use crate::storage::View;
 use crate::update::{Request, Timing};
@@ -73,15 +73,60 @@ impl Store {
         self.shared.line.wait_for_ticket(ticket.0, Instant::now().checked_add(timeout))
     }
 
-    fn enqueue_by(&self, batch: &Batch, deadline: Option<Instant>) -> Result<Ticket> {
-        let (mut view, line) = (self.view(), &self.shared.line);
-        view.database().check_writable()?;
-        self.check_path()?;
-        // A retry gets its ticket even if the queue is full by now, or its changes no longer fit.
-        let earlier = || batch.key.map_or(Ok(None), |key| self.ticket_of(key));
-        if let Some(ticket) = earlier()? {
+    /// Queues a [`merge`](Self::merge) of all that has been queued before it. A full queue is
+    /// [`Error::QueueFull`]. If `from` is watched, `into` is first watched by a direct commit.
+    ///
+    /// Make no direct commit to `from` meanwhile: its edges might not be moved.
+    pub fn try_enqueue_merge(
+        &self,
+        from: &str,
+        into: &str,
+        key: Option<IdempotencyKey>,
+    ) -> Result<Ticket> {
+        // First, because a merge that has been made cannot be worked out again.
+        if let Some(ticket) = self.earlier(key)? {
             return Ok(ticket);
         }
+        // The same request on another thread may have removed the node by now.
+        if let Ok(Merge { into, is_watched: true, .. }) = self.latest()?.merge(from, into) {
+            self.apply(Batch::new().add_node(&into).watch(&into))?;
+        }
+        let intake = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(ticket) = self.earlier(key)? {
+            return Ok(ticket);
+        }
+        let latest = self.latest()?;
+        let batch = latest.moving(&latest.merge(from, into)?)?;
+        let request = batch.request(latest.view(), false)?;
+        let waiting = prepare(&request)?;
+        match self.shared.line.wait_for_room(&waiting, Some(Instant::now()))? {
+            true => self.take_in(intake, &request, waiting, key),
+            false => Err(Error::QueueFull),
+        }
+    }
+
+    /// The ticket of the batch that was queued with this key, once that is durable.
+    /// [`enqueue`](Self::enqueue) looks this up by itself.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::KeyReused`] if the key's name was used with another content.
+    pub fn ticket_of(&self, key: IdempotencyKey) -> Result<Option<Ticket>> {
+        let view = self.view();
+        view.database().check_writable()?;
+        let Some(receipt) = view.database().receipt(key.name)? else { return Ok(None) };
+        if receipt.content != key.content {
+            return Err(Error::KeyReused(receipt.ticket));
+        }
+        self.sync_queue(receipt.ticket).map(|()| Some(Ticket(receipt.ticket)))
+    }
+
+    fn enqueue_by(&self, batch: &Batch, deadline: Option<Instant>) -> Result<Ticket> {
+        // A retry gets its ticket even if the queue is full by now, or its changes no longer fit.
+        if let Some(ticket) = self.earlier(batch.key)? {
+            return Ok(ticket);
+        }
+        let (mut view, line) = (self.view(), &self.shared.line);
         if batch.changes.has_lone_id() && view.is_bipartite()? {
             // Which side has such a node may depend on what is queued.
             view = self.latest()?.source.view;
@@ -89,26 +134,43 @@ impl Store {
         let request = batch.request(&view, false)?;
         drop(view);
         let waiting = prepare(&request)?;
-        let ticket = loop {
-            // Not while holding the intake, or one caller's wait would hold up another's try.
-            if !line.wait_for_room(&waiting, deadline)? {
-                return Err(Error::QueueFull);
-            }
-            let mut clock = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
-            if let Some(ticket) = earlier()? {
+        // Not while holding the intake, or one caller's wait would hold up another's try.
+        while line.wait_for_room(&waiting, deadline)? {
+            let intake = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(key) = batch.key
+                && let Some(ticket) = self.ticket_of(key)?
+            {
                 return Ok(ticket);
             } else if line.wait_for_room(&waiting, Some(Instant::now()))? {
-                let view = self.view();
-                let after = clock_after(&view, *clock, &request)?;
-                self.start_applier()?;
-                let ticket = line.state().last_ticket() + 1;
-                let receipt = batch.key.map(|key| key.receipt(ticket));
-                view.database().enqueue(ticket, &waiting.bytes, receipt)?;
-                line.push(waiting);
-                *clock = after;
-                break ticket;
+                return self.take_in(intake, &request, waiting, batch.key);
             }
-        };
+        }
+        Err(Error::QueueFull)
+    }
+
+    /// The ticket that this key has already. Fails if the store cannot be written to.
+    fn earlier(&self, key: Option<IdempotencyKey>) -> Result<Option<Ticket>> {
+        self.view().database().check_writable()?;
+        self.check_path()?;
+        key.map_or(Ok(None), |key| self.ticket_of(key))
+    }
+
+    /// Gives a batch that has room its ticket, and frees the intake before it syncs.
+    fn take_in(
+        &self,
+        mut clock: MutexGuard<Option<Time>>,
+        request: &Request,
+        waiting: Waiting,
+        key: Option<IdempotencyKey>,
+    ) -> Result<Ticket> {
+        let (view, line) = (self.view(), &self.shared.line);
+        let after = clock_after(&view, *clock, request)?;
+        self.start_applier()?;
+        let ticket = line.state().last_ticket() + 1;
+        view.database().enqueue(ticket, &waiting.bytes, key.map(|key| key.receipt(ticket)))?;
+        line.push(waiting);
+        *clock = after;
+        drop((clock, view));
         if request.sync {
             self.sync_queue(ticket)?;
         }
@@ -173,4 +235,27 @@ fn clock_after(view: &View, queued: Option<Time>, request: &Request) -> Result<O
     let mut head = *view.head();
     head.timeline.clock = head.timeline.clock.max(queued);
     Ok(Timing::of(request, &head)?.clock)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Batch, Options, Store};
+
+    #[test]
+    fn callers_wait_for_a_sync_and_one_serves_all_that_were_written() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open_or_create(folder.path(), Options::default()).unwrap();
+        let enqueue = |is_durable| store.enqueue(Batch::new().set_durable(is_durable)).unwrap();
+        std::thread::scope(|scope| {
+            let slow_sync = store.shared.synced.lock().unwrap();
+            let callers = [(); 4].map(|()| scope.spawn(|| enqueue(true)));
+            while store.shared.line.state().last_ticket() < 4 {
+                std::thread::yield_now();
+            }
+            enqueue(false);
+            assert!(callers.iter().all(|caller| !caller.is_finished()));
+            drop(slow_sync);
+        });
+        assert_eq!(*store.shared.synced.lock().unwrap(), 5);
+    }
 }

@@ -4,11 +4,14 @@ use std::net::IpAddr;
 use std::path::Path;
 
 use constant_time_eq::constant_time_eq;
-use hyper::header::{AUTHORIZATION, HOST, HeaderMap, ORIGIN};
+use hyper::header::{AUTHORIZATION, HOST, HeaderMap, HeaderName, ORIGIN};
 use hyper::http::uri::Authority;
 
 use super::failure::{Answer, Kind};
 use crate::common::{Failure, Outcome};
+
+const FETCH_SITE: HeaderName = HeaderName::from_static("sec-fetch-site");
+const FETCH_DESTINATION: HeaderName = HeaderName::from_static("sec-fetch-dest");
 
 pub struct Access {
     token: Option<String>,
@@ -25,8 +28,8 @@ impl Access {
         Ok(Self { token, is_loopback })
     }
 
-    /// A page of another site can make a browser send requests here. Its own name then shows in
-    /// `Origin`, or in `Host` if it has made that name lead to this machine.
+    /// A page of another site can make a browser send requests here. That shows in `Origin` or in
+    /// `Sec-Fetch-Site`, or in `Host` if the site has made its own name lead to this machine.
     pub fn check_site(&self, headers: &HeaderMap) -> Answer<()> {
         if !self.is_loopback {
             return Ok(());
@@ -37,12 +40,15 @@ impl Access {
                 format!("the Host {host:?} is not this machine; use localhost or 127.0.0.1");
             return Err(Kind::Forbidden.because(cause));
         }
-        let is_own = |origin: &&str| all(HOST).any(|it| origin.strip_prefix("http://") == Some(it));
-        match all(ORIGIN).find(|origin| !is_own(origin)) {
-            None => Ok(()),
-            Some(origin) => Err(Kind::Forbidden.because(format!(
-                "the Origin {origin:?} is another site, whose pages may not use this server"
-            ))),
+        let is_own = |origin: &str| all(HOST).any(|it| origin.strip_prefix("http://") == Some(it));
+        // A link from elsewhere may open the explorer.
+        let is_embedded = all(FETCH_SITE).any(|it| it == "cross-site" || it == "same-site")
+            && all(FETCH_DESTINATION).any(|it| it != "document");
+        match is_embedded || !all(ORIGIN).all(is_own) {
+            true => {
+                Err(Kind::Forbidden.because("a page from another Origin may not use this server"))
+            }
+            false => Ok(()),
         }
     }
 

@@ -1,12 +1,11 @@
 //! `changes`, which queues a batch, and `what-if`, which only tries one.
 
 use std::collections::HashSet;
-use std::sync::PoisonError;
 
 use serde_json::{Value, json};
-use simrank_store::{Batch, Error, FarTimes, IdempotencyKey, Move, Store, Ticket, Time};
+use simrank_store::{Batch, Error, FarTimes, IdempotencyKey, Move, Time};
 
-use super::failure::{Answer, Kind, Refusal};
+use super::failure::{Answer, Refusal};
 use super::fields::{Fields, invalid, wrong};
 use super::service::Service;
 
@@ -16,7 +15,6 @@ const OPS: &str = "one of add, remove, add_amount, subtract_amount, record, adva
 /// What a request asks for.
 enum Changes {
     Plain(Batch),
-    /// These are worked out from the graph as it is, so each takes a request of its own.
     Merge([String; 2]),
     /// The queue takes none of these.
     Watch(Batch),
@@ -29,35 +27,21 @@ pub fn write(service: &Service, mut fields: Fields, key: Option<&[u8]>) -> Answe
     let key = key.map(|name| IdempotencyKey::new(name, fields.canonical()));
     let changes = parse(&mut fields)?;
     fields.finish()?;
+    let store = &service.store;
+    let enqueue = |mut batch: Batch| {
+        key.into_iter().for_each(|key| _ = batch.set_key(key));
+        store.try_enqueue(batch)
+    };
     let ticket = match changes {
-        Changes::Plain(_) => {
-            let _shared = service.writing.read().unwrap_or_else(PoisonError::into_inner);
-            enqueue(&service.store, changes, key)?
-        }
-        _ => {
-            let _alone = service.writing.write().unwrap_or_else(PoisonError::into_inner);
-            enqueue(&service.store, changes, key)?
-        }
+        Changes::Plain(batch) => enqueue(batch)?,
+        Changes::Merge([from, into]) => store.try_enqueue_merge(&from, &into, key)?,
+        Changes::Watch(batch) => match key.map_or(Ok(None), |key| store.ticket_of(key))? {
+            Some(ticket) => ticket,
+            // An empty batch holds its ticket and its key.
+            None => store.apply(batch).and_then(|_| enqueue(Batch::new()))?,
+        },
     };
     Ok(json!({"ticket": ticket.0}))
-}
-
-fn enqueue(store: &Store, changes: Changes, key: Option<IdempotencyKey>) -> Answer<Ticket> {
-    // First, because a merge that has been made cannot be worked out again.
-    match key.map_or(Ok(None), |key| store.ticket_of(key)) {
-        Ok(None) => {}
-        Ok(Some(ticket)) => return Ok(ticket),
-        Err(Error::Invalid(cause)) => return Err(Kind::KeyReused.because(cause)),
-        Err(other) => return Err(other.into()),
-    }
-    let mut batch = match changes {
-        Changes::Plain(batch) => batch,
-        Changes::Merge([from, into]) => store.latest()?.merging(&from, &into)?,
-        // An empty batch then holds its ticket and its key.
-        Changes::Watch(batch) => store.apply(batch).map(|_| Batch::new())?,
-    };
-    key.into_iter().for_each(|key| _ = batch.set_key(key));
-    Ok(store.try_enqueue(batch)?)
 }
 
 pub fn what_if(service: &Service, mut fields: Fields) -> Answer {

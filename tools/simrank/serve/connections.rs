@@ -19,6 +19,8 @@ use crate::common::{Failure, Outcome};
 
 /// Of the usual 1,024 descriptors, the store must keep enough for its own files.
 const MOST_CONNECTIONS: usize = 500;
+/// Further ones end after one answer, so that clients who stay cannot keep all others out.
+const MOST_KEPT_OPEN: usize = 400;
 /// For a request's head, counted from the end of the one before.
 const LONGEST_SILENCE: Duration = Duration::from_secs(30);
 /// After a signal: for the requests under way, and then for those that were interrupted.
@@ -63,7 +65,6 @@ async fn accept(
     http.timer(TokioTimer::new()).header_read_timeout(LONGEST_SILENCE);
     loop {
         if tasks.len() >= MOST_CONNECTIONS {
-            // A failure here is the client's, and ends only its connection.
             _ = tasks.join_next().await;
         }
         let Ok((stream, _)) = listener.accept().await else {
@@ -71,6 +72,9 @@ async fn accept(
             sleep(PAUSE_AFTER_FAILURE).await;
             continue;
         };
+        // A failure here is the client's, and has ended only its connection.
+        while tasks.try_join_next().is_some() {}
+        http.keep_alive(tasks.len() < MOST_KEPT_OPEN);
         _ = stream.set_nodelay(true);
         let server = server.clone();
         let service = service_fn(move |request| {

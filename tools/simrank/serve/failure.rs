@@ -88,6 +88,7 @@ impl From<Error> for Refusal {
             Error::Invalid(_) => (Kind::Invalid, None),
             Error::BadChange { index, .. } => (Kind::Invalid, Some(index)),
             Error::ReadOnly => (Kind::ReadOnly, None),
+            Error::KeyReused(_) => (Kind::KeyReused, None),
             Error::QueueFull => (Kind::QueueFull, None),
             Error::QueueStopped(_) => (Kind::QueueStopped, None),
             _ => (Kind::Failed, None),

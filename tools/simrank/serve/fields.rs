@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use percent_encoding::percent_decode_str;
 use serde_json::{Map, Value};
 
 use super::failure::{Answer, Kind, Refusal};
@@ -29,11 +30,11 @@ impl Fields {
                 .map_err(|cause| invalid(format!("the body is not JSON: {cause}")))
                 .and_then(|body| Self::of(body, "the body"))?,
         };
+        if percent_decode_str(query).decode_utf8().is_err() {
+            return Err(invalid("the query is not UTF-8"));
+        }
         let mut asked = Map::new();
         for (name, value) in form_urlencoded::parse(query.as_bytes()) {
-            if name.contains('\u{fffd}') || value.contains('\u{fffd}') {
-                return Err(invalid("the query is not UTF-8"));
-            }
             match asked.entry(name.replace('-', "_")).or_insert(Value::Null) {
                 new @ Value::Null => *new = value.into(),
                 Value::Array(earlier) => earlier.push(value.into()),

@@ -32,8 +32,8 @@ impl Latencies {
         self.0.get_or_create(&labels).observe(took.as_secs_f64());
     }
 
-    /// `running` counts the reads and the writes under way.
-    pub fn text(self, store: &Store, running: [usize; 2]) -> Answer<String> {
+    /// `running` counts the reads, the writes and the what-ifs under way.
+    pub fn text(self, store: &Store, running: [usize; 3]) -> Answer<String> {
         store.refresh()?;
         let (stats, backlog) = (store.stats()?, store.backlog()?);
         let mut registry = Registry::with_prefix("simrank");
@@ -41,6 +41,7 @@ impl Latencies {
         for (name, help, value) in [
             ("reads_running", "Reads under way", running[0] as f64),
             ("writes_running", "Writes under way", running[1] as f64),
+            ("what_ifs_running", "What-ifs under way", running[2] as f64),
             ("backlog_changes", "Changes that wait for their scores", backlog.changes as f64),
             ("backlog_age_seconds", "How long the oldest has waited", backlog.age.as_secs_f64()),
             ("queue_stopped", "1 if they cannot be applied", backlog.stopped.is_some().into()),

@@ -10,6 +10,7 @@ mod lists;
 mod metrics;
 mod nodes;
 mod pages;
+mod room;
 mod routes;
 mod service;
 
@@ -74,7 +75,8 @@ pub fn run(given: &Serve, threads: usize) -> Outcome {
         other => other.into(),
     })?;
     let served = super::input::labels_for(&store.snapshot(), &given.showing).and_then(|labels| {
-        let service = Service::new(store.clone(), labels.unwrap_or_default(), given.read_only);
+        let labels = labels.unwrap_or_default();
+        let service = Service { store: store.clone(), labels, is_read_only: given.read_only };
         let ready = || acknowledged(writeln!(io::stdout(), "http://{address}"));
         connections::serve(listener, Arc::new(Server::new(service, access)), ready)
     });

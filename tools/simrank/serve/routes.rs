@@ -7,15 +7,13 @@ use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
 use hyper::body::{Body, Bytes, Incoming};
 use hyper::header::{self, HeaderMap, HeaderValue};
 use hyper::{Method, Request, StatusCode};
-use simrank_store::Interrupt;
-use tokio::sync::Semaphore;
-use tokio::task::spawn_blocking;
 use tokio::time::timeout;
 
 use super::access::Access;
 use super::failure::{Answer, Kind, Refusal};
 use super::fields::{Fields, invalid};
 use super::metrics::Latencies;
+use super::room::Room;
 use super::service::Service;
 use super::{changes, explain, lists, nodes, pages};
 
@@ -24,6 +22,8 @@ const LONGEST_UPLOAD: Duration = Duration::from_secs(30);
 const MOST_KEY_BYTES: usize = 255;
 /// Of reads, and of writes. They count apart, so that slow reads never keep a write out.
 const MOST_AT_ONCE: usize = 64;
+/// Of what-ifs, which can each take a rebuild's memory, and of calls for health or metrics.
+const FEW_AT_ONCE: usize = 2;
 
 const JSON: &str = "application/json";
 
@@ -78,14 +78,18 @@ pub struct Server {
     service: Arc<Service>,
     access: Access,
     latencies: Latencies,
-    reads: Arc<Semaphore>,
-    writes: Arc<Semaphore>,
+    reads: Room,
+    writes: Room,
+    trials: Room,
+    probes: Room,
 }
 
 impl Server {
     pub fn new(service: Service, access: Access) -> Self {
-        let [reads, writes] = [(); 2].map(|()| Arc::new(Semaphore::new(MOST_AT_ONCE)));
-        Self { service: service.into(), access, latencies: Latencies::new(), reads, writes }
+        let [reads, writes] = [MOST_AT_ONCE; 2].map(Room::refusing);
+        let [trials, probes] = [FEW_AT_ONCE; 2].map(Room::waiting);
+        let (service, latencies) = (service.into(), Latencies::new());
+        Self { service, access, latencies, reads, writes, trials, probes }
     }
 
     pub async fn answer(&self, request: Request<Incoming>) -> Response {
@@ -111,7 +115,7 @@ impl Server {
             Route::File(kind, text) => return Ok(response(StatusCode::OK, kind, text)),
             Route::Health => {
                 let health =
-                    on_a_thread(move || service.health()).await.map_err(|it| match token {
+                    self.probes.run(move || service.health()).await.map_err(|it| match token {
                         Ok(()) => it,
                         Err(_) => it.kind.because("the cause is shown only with the token"),
                     })?;
@@ -119,7 +123,7 @@ impl Server {
             }
             Route::Metrics => return token.map(|()| self.metrics())?.await,
             Route::Read(read) => (&self.reads, Box::new(read)),
-            Route::WhatIf => (&self.reads, Box::new(changes::what_if)),
+            Route::WhatIf => (&self.trials, Box::new(changes::what_if)),
             Route::Write => {
                 let key = idempotency_key(&head.headers)?;
                 let write =
@@ -129,12 +133,7 @@ impl Server {
         };
         token?;
         let body = read_body(body).await?;
-        let place = room.clone().try_acquire_owned().map_err(|_| {
-            Kind::Busy
-                .because(format!("{MOST_AT_ONCE} requests of this kind are under way already"))
-        })?;
-        let json = on_a_thread(move || {
-            let _place = place;
+        let json = room.run(move || {
             let fields = Fields::of_request(head.uri.query().unwrap_or_default(), &body)?;
             Ok(work(&service, fields)?.to_string())
         });
@@ -142,27 +141,11 @@ impl Server {
     }
 
     async fn metrics(&self) -> Answer<Response> {
-        let running = [&self.reads, &self.writes].map(|it| MOST_AT_ONCE - it.available_permits());
+        let running = [&self.reads, &self.writes, &self.trials].map(Room::running);
         let (latencies, store) = (self.latencies.clone(), self.service.store.clone());
-        let text = on_a_thread(move || latencies.text(&store, running)).await?;
+        let text = self.probes.run(move || latencies.text(&store, running)).await?;
         Ok(response(StatusCode::OK, "text/plain; version=0.0.4; charset=utf-8", text))
     }
-}
-
-/// The future is dropped if the client leaves, and that interrupts the work.
-async fn on_a_thread<T: Send + 'static>(
-    work: impl FnOnce() -> Answer<T> + Send + 'static,
-) -> Answer<T> {
-    struct Watch(Interrupt);
-    impl Drop for Watch {
-        fn drop(&mut self) {
-            self.0.trigger();
-        }
-    }
-    let watch = Watch(Interrupt::new());
-    let interrupt = watch.0.clone();
-    let done = spawn_blocking(move || interrupt.run(work)).await;
-    done.map_err(|cause| Kind::Failed.because(cause.to_string()))?
 }
 
 async fn read_body(body: Incoming) -> Answer<Bytes> {

@@ -1,7 +1,5 @@
 //! What every route works with: the store, and the nodes' titles.
 
-use std::sync::RwLock;
-
 use serde_json::{Value, json};
 use simrank_store::{Error, Snapshot, Store};
 
@@ -14,15 +12,9 @@ pub struct Service {
     pub store: Store,
     pub labels: Labels,
     pub is_read_only: bool,
-    /// Writes share this. One that is worked out from the graph has it alone.
-    pub writing: RwLock<()>,
 }
 
 impl Service {
-    pub fn new(store: Store, labels: Labels, is_read_only: bool) -> Self {
-        Self { store, labels, is_read_only, writing: RwLock::default() }
-    }
-
     /// Every acknowledged write, with the accuracy that the fields ask for.
     pub fn snapshot(&self, fields: &mut Fields) -> Answer<Snapshot> {
         let (is_exact, within) = (fields.flag("exact")?, fields.number("within")?);

@@ -30,15 +30,22 @@ export function whatIfView(fields) {
 }
 
 /**
+ * A name goes to the server as it was typed, because a bare id takes its side from the edge.
  * @param {string} text
- * @returns {Promise<Named & {isNew?: boolean}>}
+ * @returns {Promise<{name: string, shown: Node}>}
  */
-function knownOrNew(text) {
-  return lookUp(text).catch((error) => {
-    if (error instanceof Refusal && error.kind === "unknown_node")
-      return { node: text, isNew: true };
+async function edgeEnd(text) {
+  const typed = (note = "") => ({ name: text, shown: element("bdi", {}, text, note) });
+  try {
+    const found = await lookUp(text);
+    const isExact = found.node === text || found.title === text;
+    return isExact ? { name: found.node, shown: nodeLink(found) } : typed();
+  } catch (error) {
+    const kind = error instanceof Refusal && error.kind;
+    if (kind === "unknown_node") return typed(" (not in the store)");
+    if (kind === "ambiguous_node") return typed();
     throw error;
-  });
+  }
 }
 
 /** A store that counts events takes a new edge as one more event. */
@@ -53,14 +60,16 @@ async function addition() {
  * @param {string[]} names
  */
 async function tried(isRemoval, ...names) {
-  const [source, target] = await Promise.all(names.map(knownOrNew));
+  const [source, target] = await Promise.all(names.map(edgeEnd));
   const op = isRemoval ? { op: "remove" } : await addition();
-  const changes = [{ ...op, source: source.node, target: target.node }];
+  const changes = [{ ...op, source: source.name, target: target.name }];
   const { moves, pairs, nodes, min, complete } = await ask("what-if", { changes, k: MOST_MOVES });
-  const [from, to] = [source, target].map((it) =>
-    it.isNew ? element("bdi", {}, `${it.node} (not in the store)`) : nodeLink(it),
-  );
-  const edge = [isRemoval ? "Without the edge " : "With the edge ", from, " → ", to];
+  const edge = [
+    isRemoval ? "Without the edge " : "With the edge ",
+    source.shown,
+    " → ",
+    target.shown,
+  ];
   if (pairs === 0) {
     const cause = isRemoval ? "The edge may not be there" : "The edge may be there already";
     return [
@@ -103,7 +112,10 @@ function largest(moves) {
     const pair = names.map((title) => element("bdi", { className: "line", title }, title));
     const change = `${move.new > move.old ? "+" : "−"}${score(Math.abs(move.new - move.old))}`;
     return [
-      element("a", { href: address("pair", { a: move.a, b: move.b }) }, ...pair),
+      // A pair that scores 0 has nothing to explain, and one of its nodes may not exist.
+      move.old > 0
+        ? element("a", { href: address("pair", { a: move.a, b: move.b }) }, ...pair)
+        : element("span", {}, ...pair),
       score(move.old),
       score(move.new),
       element("span", { className: direction(move) }, change),

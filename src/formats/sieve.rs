@@ -1,7 +1,7 @@
 //! Lets a row through, refuses it, or passes over it and counts that, as the options say.
 
 use super::options::ReadOptions;
-use super::text::{Times, Weights, counted, excerpt, is_missing, is_number, number};
+use super::text::{Times, Weights, check_single, counted, excerpt, is_missing, is_number, number};
 use crate::error::{Error, Result};
 use crate::graph::Time;
 use crate::wording::{Message, Remedy, message};
@@ -88,6 +88,7 @@ impl Sieve {
 
     /// `None` if the row is to be passed over.
     pub fn weight(&mut self, text: &str, line: u64) -> Result<Option<f64>, Message> {
+        check_single("weight", text)?;
         self.has_weighed = true;
         let cause = match self.parse_weight(text, line) {
             Ok(weight) => return Ok(self.unless_light(weight, line)),
@@ -142,6 +143,7 @@ impl Sieve {
 
     /// Every reader's times come through here, unless their type says that they are moments.
     pub fn time(&mut self, text: &str, line: u64) -> Result<Time, Message> {
+        check_single("time", text)?;
         let time = self.times.parse(text)?;
         if self.times.has_one_like_a_date() {
             self.doubted_time.get_or_insert_with(|| (self.places.clone(), line));

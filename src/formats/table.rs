@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use half::f16;
 
 use super::builder::Builder;
-use super::detect::{Columns, are_titles};
+use super::detect::{Columns, are_titles, is_bare};
 use super::options::ReadOptions;
 use super::sieve::with_way_past;
 use super::summary::Summary;
@@ -136,7 +136,7 @@ impl Table {
 
     /// Whether these are titles that people give to the endpoints' columns, and hardly to nodes.
     pub fn are_titles(titles: &[String]) -> bool {
-        are_titles(titles)
+        are_titles(&Vec::from_iter(titles.iter().filter(|title| is_bare(title)).cloned()))
     }
 
     /// Adds a node that needs no edges. In a bipartite graph, `is_target` gives its side.

@@ -43,6 +43,10 @@ fn what_is_doubtful_about_baskets_is_asked() {
     let with = |text: &'static str| move |line: &str| read(text, &format!("{BASKETS} {line}"));
     assert_advice_leads_to(&links(&["", "a,b", "c"]), with("Item 1,Item 2\na,b\nc,\n"));
     assert_advice_leads_to(&links(&["", "a,b", "c"]), with("0,1\na,b\nc,\n"));
+    assert_advice_leads_to(&links(&["", "a,b", "c"]), with("order_id,items\na,b\nc\n"));
+    for wrapped in ["[\"a\",\"b\"]\n[\"c\"]\n", "\"a,b\"\nc\n"] {
+        with(wrapped)("").says("round each basket");
+    }
     let singles = with("oat milk\nrye bread\ngreen tea\noat milk,jam\n");
     assert_advice_leads_to(
         &links(&["oat milk", "rye bread", "green tea", "oat milk,jam"]),
@@ -67,6 +71,13 @@ fn a_list_in_a_field_is_split_or_noted() {
         }
     }
     read("source,target\na,\"Doe, J\"\nb,\"Roe, R\"\n", "").has_no_notes();
+    read("source,target\np,\"ann,bob\"\nq,dan\n", "").notes("--split comma");
+}
+
+#[test]
+fn a_few_sorted_ratings_are_no_log() {
+    let ratings = "101 1 4\n101 2 5\n101 3 1\n102 1 2\n102 4 3\n103 5 4\n103 2 1\n104 3 5\n";
+    read(ratings, "").is("101>1 101>2 101>3 102>1 102>4 103>2 103>5 104>3");
 }
 
 #[test]
@@ -76,6 +87,7 @@ fn lists_come_as_programs_print_them() {
         ("a,\"{x,\"\"y,z\"\"}\"\nb,{}\n", ","),
         ("a\t['x' 'y,z']\nb\t\n", "space"),
         ("a\t x ;; y,z;\nb\n", ";"),
+        ("a\t[x; y,z]\nb\n", ";"),
     ] {
         read(text, &format!("--split {split}")).is("a>x a>y,z +1");
     }

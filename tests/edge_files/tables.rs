@@ -14,6 +14,11 @@ fn json_lines_are_a_table() {
                   {\"id\":2,\"by\":[],\"tags\":[\"x\",\"y\"]}\n";
     read(nested, "--source id --target by.user.id").is("1>7 1>8 +1");
     read(nested, "--source id --target tags").is("1>x 2>x 2>y");
+    let late = "{\"id\":1,\"by\":[]}\n".repeat(1000) + "{\"id\":2,\"by\":[{\"id\":3}],\"to\":4}";
+    read(&late, "--source id --target by.id").is("2>3 +1");
+    read(&late, "--source id --target to --skip-missing-ids").is("2>4");
+    read(nested, "--source id --target tags --weight-column by.user.id")
+        .says("weight is a JSON list");
     let keys = String::from_iter((0..900).map(|at| format!("\"k{at}\":0,")));
     read(format!("{{{keys}\"a\":1,\"b\":2}}"), "--source a --target B").is("1>2");
 }
@@ -32,6 +37,7 @@ fn json_that_is_no_table_of_edges_is_refused() {
         (format!("{past_sample}{{\"other\":1}}"), "line 1001: the source"),
         (format!("{first}{{\"source\":[1,2],\"target\":1}}"), "is a JSON list"),
         (format!("{first}{{\"source\":1,\"target\":\"a\\u001fb\"}}"), "control character"),
+        (format!("{first}{{\"source\":1,\"target\":[[2,5]]}}"), "a list of lists"),
         ("{\"a\":\"b\",\"c\":\"d\"}".into(), "one JSON object"),
         ("{\"links\":[{\"source\":1,\"target\":2}]}".into(), "JSON list"),
         ("[{\"user\":1,\"item\":2}]".into(), "one object a line"),
@@ -55,6 +61,7 @@ fn a_sheet_is_read_as_its_csv_would_be() {
     one("|a|b|c\na|0|1|0\nb|0|0|1\nc|1|0|0", "").is("a>b b>c c>a");
     one("oat milk|jam\noat milk", "--input-format baskets")
         .is("left:1-right:jam left:1-right:oat milk left:2-right:oat milk");
+    one("# March\nfrom|to\n# of pages|b", "").is("# of pages>b");
     one("from|to\na|b\n\n|c", "").says("line 4: the source");
     one("from|to\n12345678901234567890|b", "").notes("lost digits");
     one("from|to|at\na|b|@0.5", "--time-column at").says("12 hours");

@@ -85,8 +85,9 @@ impl<'a> Profile<'a> {
         let shared = |a: &Self, b: &Self| a.values.intersection(&b.values).count();
         let loops = |a: &Self, b: &Self| rows.iter().any(|row| row.cell(a.at) == row.cell(b.at));
         // Few values are shared by chance, as those of items and ratings are.
+        let is_small_log = rows.len() >= 8 && 4 * self.values.len() > 3 * rows.len();
         let are_nodes = next.overlap(last) >= 0.3
-            && (shared(next, last) > MOST_RATINGS || rows.len() >= 8 && !loops(next, last));
+            && (shared(next, last) > MOST_RATINGS || is_small_log && !loops(next, last));
         let is_apart =
             2 * shared(self, next) < self.values.len() || loops(self, next) && !loops(next, last);
         times.is_some_and(|times| times.is_sorted()) && are_nodes && is_apart

@@ -2,7 +2,7 @@
 
 use super::ballot::{CERTAIN, CLEAR_LEAD, weigh};
 use super::titles::{
-    are_twins, default_prefix, is_attribute, is_thing, is_title, lone_role, roles, stem, words,
+    are_twins, default_prefix, is_attribute, is_bare, is_thing, is_title, lone_role, roles, stem,
 };
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{
@@ -67,9 +67,6 @@ pub(super) fn likeliest(rows: &[Row], wanted: &[&str]) -> (usize, f64) {
 pub(super) fn decide(rows: &[Row], points: f64, options: &ReadOptions) -> Result<bool, Fault> {
     let Some((row, below)) = rows.split_first() else { return Ok(false) };
     let ends = [row.cell(0), row.cell(1)];
-    // `user_1` and `user_a` are names.
-    let is_bare =
-        |title: &str| words(title).last().is_some_and(|it| it.len() > 1 && !is_integer(it));
     let is_usual = ends.map(|title| is_usual_title(title) && is_bare(title));
     let stands_apart = !below.is_empty()
         && !row.cells.iter().any(|cell| is_quantity(cell))

@@ -29,10 +29,12 @@ pub(super) fn packed_lists(rows: &[Row]) -> Option<Message> {
 /// A note on targets that were read as names, if most sources have one row and many targets a mark.
 pub(crate) fn unsplit_lists(rows: &[Row], [source, target]: [usize; 2]) -> Option<Message> {
     let marks_in = |mark, cell: &str| cell.matches(mark).count();
-    // A name such as "Doe, J" has one comma.
+    // A name such as "Doe, J" has one comma, and a space after it.
     let is_listing = |&mark: &char| {
         4 * column(rows, target).filter(|cell| cell.contains(mark)).count() > rows.len()
-            && (mark != ',' || column(rows, target).any(|cell| marks_in(mark, cell) > 1))
+            && (mark != ','
+                || column(rows, target)
+                    .any(|cell| marks_in(mark, cell) > cell.contains(", ").into()))
     };
     let mark = [';', '|', ','].into_iter().find(is_listing)?;
     let sources: HashSet<_> = column(rows, source).collect();

@@ -29,5 +29,5 @@ pub(super) use marks::{marked_format, xml_encoding};
 pub(super) use metis::MetisHeader;
 pub(super) use preamble::Preamble;
 pub(super) use separator::separator;
-pub(super) use titles::{are_titles, is_thing, is_title, lone_role, roles, stem, words};
+pub(super) use titles::{are_titles, is_bare, is_thing, is_title, lone_role, roles, stem, words};
 pub(super) use top::{EXPORT_TITLES, Top};

@@ -1,6 +1,6 @@
 //! What people call their columns.
 
-use crate::formats::text::{excerpt, is_number};
+use crate::formats::text::{excerpt, is_integer, is_number};
 
 /// Names for the source and for the target. A header needs both from one pair.
 const ROLES: [(&str, &str); 13] = [
@@ -186,6 +186,11 @@ pub(crate) fn is_thing(title: &str) -> bool {
 
 pub(super) fn is_chooser(title: &str) -> bool {
     lists(CHOOSERS, &stem(title))
+}
+
+/// Whether a title ends in a word, unlike `user_1` and `user_a`, which may be names.
+pub(crate) fn is_bare(title: &str) -> bool {
+    words(title).last().is_some_and(|last| last.len() > 1 && !is_integer(last))
 }
 
 /// Whether some of these name the two ends, or two kinds of node.

@@ -1,5 +1,6 @@
 //! The top of a text file, and the format that it shows.
 
+use super::header::names_endpoints;
 use super::preamble::Preamble;
 use super::separator::separator;
 use super::shape::shape;
@@ -61,6 +62,7 @@ impl Top {
         let header = sample.lines.first().map_or("", |(_, text)| text);
         let is_export =
             preamble.exported || EXPORT_TITLES.iter().any(|title| header.ends_with(title));
+        let has_header = |it| sample.rows(&it).first().is_some_and(names_endpoints);
         let of_store = options.like.as_ref().and_then(|like| like.format);
         Ok(match (of_first_part, of_store) {
             _ if is_export => Edges,
@@ -68,8 +70,8 @@ impl Top {
             _ if is_pajek => Pajek,
             _ if is_table || preamble.dialect.is_some() || sample.lines.is_empty() => Edges,
             (Some(format @ (Edges | AdjacencyList | Sif)), _) => format,
-            // Baskets cannot be told from other rows.
-            (_, Some(Baskets)) => Baskets,
+            // Only a header tells other rows from baskets.
+            (_, Some(Baskets)) if !self.delimiter(options).is_ok_and(has_header) => Baskets,
             _ => shape(file, preamble, sample, &self.delimiter(options)?, options)
                 .map_err(|cause| (self.line(), cause))?,
         })

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::formats::detect::{EXPORT_TITLES, are_titles, is_title, roles};
+use crate::formats::detect::{EXPORT_TITLES, are_titles, is_bare, is_title, roles};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Fields, Objects, attribute, excerpt, is_attributes, time_in};
 use crate::graph::Column;
@@ -146,7 +146,7 @@ impl EventColumns {
             _ if has_our_titles => Ok(true),
             Some(roles) => Ok(roles.sure),
             None if !are_titles(&titles) => Ok(false),
-            None if self.is_bipartite => Ok(true),
+            None if self.is_bipartite && titles.iter().take(2).all(|it| is_bare(it)) => Ok(true),
             None => Err(message![
                 "this could be a header or an event; say which with ",
                 Remedy::Header(true),

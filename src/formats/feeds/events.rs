@@ -11,7 +11,9 @@ use crate::formats::detect::separator;
 use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::sieve::{Sieve, with_way_past};
-use crate::formats::text::{Delimiter, Fields, Lines, Objects, Sample, is_object, items};
+use crate::formats::text::{
+    Delimiter, Fields, Lines, Objects, Sample, check_lists, is_object, items,
+};
 use crate::graph::{Change, InputFormat, check_name};
 use crate::wording::{Message, Remedy, message};
 
@@ -223,6 +225,7 @@ impl Events {
     }
 
     fn add(&mut self, Values { names, weight, time }: Values, line: u64) -> Result<(), Message> {
+        check_lists(names)?;
         let mut edges = Vec::new();
         for target in items(names[1], self.split.as_ref()).unwrap_or_else(|| vec![names[1]]) {
             let names = [names[0], target];

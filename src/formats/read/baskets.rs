@@ -2,9 +2,11 @@
 
 use crate::error::Result;
 use crate::formats::builder::Builder;
-use crate::formats::detect::Top;
+use crate::formats::detect::{Top, words};
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{Delimiter, Fault, Fields, Lines, MARKS, Row, excerpt};
+use crate::formats::text::{
+    Delimiter, Fault, Fields, Lines, MARKS, Row, column, excerpt, inside_brackets,
+};
 use crate::graph::Side;
 use crate::wording::{Remedy, message};
 
@@ -16,7 +18,9 @@ pub(super) fn read(
     graph: &mut Builder,
 ) -> Result<String> {
     let delimiter = delimiter(top, options).map_err(|fault| lines.fault(fault))?;
-    let asked = || check_no_header(&top.sample.rows(&delimiter)).map(|()| false);
+    let rows = top.sample.rows(&delimiter);
+    check_unwrapped(top, &rows).map_err(|fault| lines.fault(fault))?;
+    let asked = || check_no_header(&rows).map(|()| false);
     let mut is_header = options.header.map_or_else(asked, Ok).map_err(|it| lines.fault(it))?;
     graph.declare_bipartite().map_err(|cause| lines.error_at(None, cause))?;
     let (mut fields, earlier_lines) = (Fields::new(delimiter.clone()), graph.last_basket);
@@ -55,7 +59,18 @@ fn delimiter(top: &Top, options: &ReadOptions) -> Result<Delimiter, Fault> {
     }
 }
 
-/// Refuses a first row such as `Item 1,Item 2` or `0,1,2`, unless other rows are of that kind too.
+/// Refuses baskets that each stand in brackets, or in one pair of quotes.
+fn check_unwrapped(top: &Top, rows: &[Row]) -> Result<(), Fault> {
+    let are_bracketed = top.sample.lines.iter().all(|(_, it)| inside_brackets(it.trim()).is_some());
+    let are_quoted =
+        rows.iter().all(|row| row.width() == 1) && column(rows, 0).any(|it| it.contains(','));
+    match !rows.is_empty() && are_bracketed || are_quoted {
+        true => Err((top.line(), "remove the brackets or quotes round each basket".into())),
+        false => Ok(()),
+    }
+}
+
+/// Refuses a first row such as `Item 1,Item 2`, `0,1,2` or `basket_id,items`, unless other rows are of that kind too.
 fn check_no_header(rows: &[Row]) -> Result<(), Fault> {
     let Some((first, below)) = rows.split_first() else { return Ok(()) };
     fn numbered(cell: &str) -> Option<&str> {
@@ -65,7 +80,11 @@ fn check_no_header(rows: &[Row]) -> Result<(), Fault> {
     let stem = first.cells.last().and_then(|cell| numbered(cell));
     let is_alike = |cell: &String| numbered(cell) == stem;
     let is_counted = stem.is_some() && first.cells.iter().skip(1).all(is_alike);
-    if !is_counted || below.is_empty() || below.iter().any(|row| row.cells.iter().any(is_alike)) {
+    let recurs = |test: &dyn Fn(&String) -> bool| below.iter().flat_map(|it| &it.cells).any(test);
+    let is_id = |cell: &String| words(cell).last().is_some_and(|last| last == "id");
+    let may_be_titles =
+        is_counted && !recurs(&is_alike) || first.cells.iter().any(is_id) && !recurs(&is_id);
+    if !may_be_titles || below.is_empty() {
         return Ok(());
     }
     Err((

@@ -7,7 +7,7 @@ use crate::formats::detect::{Layout, Top, Weight, is_undirected};
 use crate::formats::options::ReadOptions;
 use crate::formats::sieve::with_way_past;
 use crate::formats::text::{
-    Fields, ITEM, Lines, attribute, excerpt, is_integer, is_quantity, items, time_in,
+    Fields, Lines, attribute, check_lists, excerpt, is_integer, is_quantity, items, time_in,
 };
 use crate::graph::Side;
 use crate::wording::Message;
@@ -108,15 +108,11 @@ impl<'a> Rows<'a> {
                 None => _ = graph.node(Side::Left, names[0])?,
             }
             return Ok(());
-        } else if names[0].starts_with(ITEM) {
-            let label = columns.label(columns.ends[0]);
-            return Err(
-                format!("the source ({label}) is a JSON list, which only a target may be").into()
-            );
         } else if layout.repeats_header(names) {
             review.headers.add(|| graph.sieve.places.of(line));
             return Ok(());
         }
+        check_lists(names)?;
         let list = items(names[1], graph.split.as_ref());
         // An empty list is no missing target.
         let needed = if list.is_some() { [names[0]; 2] } else { names };

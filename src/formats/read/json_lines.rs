@@ -3,9 +3,9 @@
 use super::edge_list::Rows;
 use crate::error::Result;
 use crate::formats::builder::Builder;
-use crate::formats::detect::{Columns, Layout, Top, are_titles};
+use crate::formats::detect::{Columns, Layout, Top, are_titles, is_title};
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{Delimiter, Lines, Objects, Row};
+use crate::formats::text::{Delimiter, Lines, Objects, Row, SAMPLE_LINES};
 use crate::graph::InputFormat;
 use crate::wording::message;
 
@@ -23,6 +23,18 @@ pub(super) fn read(
     }
     if sample.is_empty() {
         return Ok("JSON Lines".into());
+    }
+    // A key may first come after the sample: in a list that was empty, or in rows that are skipped.
+    let skips = options.reading().skip_missing_ids || options.reading().skip_bad_weights;
+    for wanted in options.wanted_titles() {
+        let is_in = |list: &String| wanted.strip_prefix(list).is_some_and(|it| it.starts_with('.'));
+        let is_seen = objects.titles.iter().any(|title| is_title(title, wanted));
+        if !is_seen
+            && top.sample.lines.len() >= SAMPLE_LINES
+            && (skips || objects.titles.iter().any(is_in))
+        {
+            objects.place(wanted);
+        }
     }
     let (titles, at_top) = (objects.titles.clone(), |cause| lines.fault((top.line(), cause)));
     let is_said = options.format.is_some() || options.picks_endpoints();

@@ -3,7 +3,26 @@
 use super::delimiter::Delimiter;
 
 /// A reader that knows a field to be a list puts this before each item. No name can hold it.
-pub(crate) const ITEM: char = '\u{1f}';
+pub(super) const ITEM: char = '\u{1f}';
+
+/// It puts this in the place of an item that is a list itself.
+pub(super) const INNER_LIST: char = '\u{1e}';
+
+/// Fails if the field that has this role holds a list.
+pub(crate) fn check_single(role: &str, field: &str) -> Result<(), String> {
+    match field.starts_with(ITEM) {
+        true => Err(format!("the {role} is a JSON list, which only a target may be")),
+        false => Ok(()),
+    }
+}
+
+/// The same for a row's source, and for the items of its target.
+pub(crate) fn check_lists([source, target]: [&str; 2]) -> Result<(), String> {
+    match target.starts_with(ITEM) && target.contains(INNER_LIST) {
+        true => Err("the target is a list of lists; write one object a line for each edge".into()),
+        false => check_single("source", source),
+    }
+}
 
 /// What separates the items, from the option's text. Unlike a delimiter it may be a word.
 pub(crate) fn item_separator(option: &str) -> Option<Delimiter> {
@@ -23,7 +42,9 @@ pub(crate) fn items<'a>(field: &'a str, separator: Option<&Delimiter>) -> Option
 
 fn cut_up<'a>(field: &'a str, separator: &Delimiter) -> Vec<&'a str> {
     let is_usual = separator.starts_with(',') || *separator == Delimiter::Blanks;
-    let printed = inside_brackets(field).filter(|_| is_usual);
+    // With another separator, brackets may belong to the names, as in `[a]|[b]`.
+    let is_list = |text: &&str| !text.contains([']', '}']) && separator.cut(text).1.is_some();
+    let printed = inside_brackets(field).filter(|text| is_usual || is_list(text));
     let (mut items, mut rest) = (Vec::new(), printed.or(Some(field)));
     while let Some(text) = rest {
         let (item, after) = match printed.and_then(|_| after_quotes(text.trim_start())) {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use super::held::check_opening;
-use super::items::ITEM;
+use super::items::{INNER_LIST, ITEM};
 use crate::wording::shortened;
 
 /// Some objects are maps with thousands of keys. Further ones are columns only if they are wanted.
@@ -82,7 +82,13 @@ impl Objects {
         if items.is_empty() {
             self.put_empty_list(path);
         }
-        items.iter().try_for_each(|item| self.value(item.get(), path, depth + 1, true))
+        for item in items.iter().map(|item| item.get()) {
+            if item.starts_with('[') {
+                self.put(path, INNER_LIST.encode_utf8(&mut [0; 4]), true);
+            }
+            self.value(item, path, depth + 1, true)?;
+        }
+        Ok(())
     }
 
     /// It is as empty in the columns that its objects would have had.
@@ -108,15 +114,16 @@ impl Objects {
             None => cell.push_str(json),
             Some(plain) if !plain.contains('\\') => cell.push_str(plain),
             // Half a surrogate pair in a review must not refuse its row. Here it becomes a control
-            // character, as our own mark does, which no name may hold.
+            // character, as our own marks do, which no name may hold.
             Some(_) => {
                 let text = parse::<String>(json).unwrap_or_else(|_| "\u{1a}".into());
-                cell.push_str(&text.replace(ITEM, "\u{1a}"));
+                cell.push_str(&text.replace([ITEM, INNER_LIST], "\u{1a}"));
             }
         }
     }
 
-    fn place(&mut self, path: &str) -> Option<usize> {
+    /// The column with this title, which is added if there is room.
+    pub fn place(&mut self, path: &str) -> Option<usize> {
         if let Some(&at) = self.places.get(path) {
             return Some(at);
         } else if self.is_closed {

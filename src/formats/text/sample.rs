@@ -5,7 +5,7 @@ use super::fields::{BadQuote, Fields, continue_record};
 use super::lines::{Line, Lines};
 use crate::error::Result;
 
-const SAMPLE_LINES: usize = 1000;
+pub(crate) const SAMPLE_LINES: usize = 1000;
 const SAMPLE_BYTES: usize = 1 << 18;
 
 /// One row of the sample.

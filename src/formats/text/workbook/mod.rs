@@ -1,25 +1,23 @@
 //! Opens a sheet of an Excel workbook as tab-separated text, so that every reader of text reads it.
 //! Each row is the line with its number.
 
+mod damage;
 mod rows;
 mod size;
 
-use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufReader};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
-use self::rows::{Rows, text_of};
+use self::damage::guarded;
+use self::rows::{Rows, Workbook, text_of};
 use super::decode::{Text, invalid};
-use crate::wording::{Message, Remedy, excerpt, message, shortened};
+use crate::wording::{Message, Remedy, excerpt, message};
 
 /// How many cells of each sheet are searched for the wanted titles.
 const TOP_CELLS: usize = 500;
 const MOST_NAMED: usize = 8;
-
-type Workbook = Xlsx<BufReader<File>>;
 
 /// What says which sheet to read, in order of precedence.
 pub(crate) struct SheetChoice<'a> {
@@ -37,19 +35,6 @@ pub(crate) fn open(file: File, packed_bytes: u64, choice: &SheetChoice) -> io::R
     let sheet = choose(&mut workbook, choice)?;
     let rows = guarded(|| Rows::new(workbook, &sheet))?;
     Ok(Text { sheet: Some(sheet), ..Text::new(Box::new(rows), Some(encoding_rs::UTF_8)) })
-}
-
-/// Makes a call to the crate, which can panic on a damaged file.
-fn guarded<T>(call: impl FnOnce() -> Result<T, XlsxError>) -> io::Result<T> {
-    catch_unwind(AssertUnwindSafe(call)).map_err(|_| damaged("bad data"))?.map_err(damaged)
-}
-
-fn damaged(cause: impl Display) -> io::Error {
-    invalid(format!(
-        "the file is a zip archive that is damaged, or no spreadsheet of Excel's ({}); unpack it, \
-         or save it as .xlsx or CSV",
-        shortened(cause)
-    ))
 }
 
 fn choose(workbook: &mut Workbook, choice: &SheetChoice) -> io::Result<String> {

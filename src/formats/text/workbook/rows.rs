@@ -4,16 +4,17 @@ use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
 
-use calamine::{DataRef, XlsxCellReader, XlsxError};
+use calamine::{DataRef, Xlsx, XlsxCellReader, XlsxError};
 use self_cell::{MutBorrow, self_cell};
 
-use super::{Workbook, damaged, guarded};
+use super::damage::{damaged, guarded};
 use crate::formats::text::values::EXACT_FLOATS;
 
 /// Excel's own limits.
 const ROWS: u32 = 1 << 20;
 const COLUMNS: u32 = 1 << 14;
 
+pub(super) type Workbook = Xlsx<BufReader<File>>;
 type Cells<'a> = XlsxCellReader<'a, BufReader<File>>;
 
 self_cell!(
@@ -30,6 +31,8 @@ pub(super) struct Rows {
     last: Option<(u32, u32)>,
     /// The last column that any row has had. Rows are filled up to it, as in a saved CSV file.
     widest: u32,
+    /// Above the first other cell, one that starts with `# ` is a comment, as in an export.
+    has_data: bool,
     unread: Cursor<String>,
     has_ended: bool,
 }
@@ -39,14 +42,17 @@ impl Rows {
         let sheet = Sheet::try_new(MutBorrow::new(workbook), |workbook| {
             workbook.borrow_mut().worksheet_cells_reader(name)
         })?;
-        Ok(Self { sheet, last: None, widest: 0, unread: Cursor::default(), has_ended: false })
+        let unread = Cursor::default();
+        Ok(Self { sheet, last: None, widest: 0, has_data: false, unread, has_ended: false })
     }
 
     /// The next cell's text, after the tabs and line ends that lead to its place.
     fn next_text(&mut self) -> io::Result<String> {
         let cell = self.sheet.with_dependent_mut(|_, cells| {
             let next = guarded(|| cells.next_cell());
-            next.map(|cell| cell.map(|it| (it.get_position(), field(&text_of(it.get_value())))))
+            next.map(|cell| {
+                cell.map(|it| (it.get_position(), field(&text_of(it.get_value()), self.has_data)))
+            })
         })?;
         let (row, column) = self.last.unwrap_or_default();
         let gap = |mark: &str, from: u32, to: u32| mark.repeat((to - from) as usize);
@@ -59,6 +65,7 @@ impl Rows {
         } else if Some(place) <= self.last || place.0 >= ROWS || place.1 >= COLUMNS {
             return Err(damaged("a cell is out of place"));
         }
+        self.has_data |= !field.starts_with("# ");
         let before = match place.0 == row {
             true => gap("\t", column, place.1),
             false => {
@@ -112,9 +119,9 @@ pub(super) fn text_of<'a>(value: &'a DataRef) -> Cow<'a, str> {
 }
 
 /// Tabs and line ends inside a cell become another control character, which no name may hold either.
-fn field(text: &str) -> String {
+fn field(text: &str, has_data: bool) -> String {
     let text = text.replace(['\t', '\n', '\r', '\0'], "\u{b}");
-    let is_comment = text.starts_with("# ");
+    let is_comment = !has_data && text.starts_with("# ");
     match text.starts_with(['"', '#', '%', '{']) && !is_comment {
         true => format!("\"{}\"", text.replace('"', "\"\"")),
         false => text,

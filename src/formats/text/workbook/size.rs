@@ -6,7 +6,7 @@ use quick_xml::Reader;
 use quick_xml::events::Event;
 use zip::ZipArchive;
 
-use super::damaged;
+use super::damage::damaged;
 use crate::formats::text::decode::invalid;
 
 const LEAST_LIMIT: u64 = 128 << 20;

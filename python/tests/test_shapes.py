@@ -14,7 +14,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
-from simrank_store import Batch, InputError, InvalidError, Note, Store, read_edges
+from simrank_store import Batch, InputError, InvalidError, Note, Store, read_edges, read_events
 
 CLICKS = pd.DataFrame({"user": list("aaab"), "item": list("xxyy")})
 COUNTS = [("a", "x", 2), ("a", "y", 1), ("b", "y", 1)]
@@ -135,6 +135,22 @@ def test_other_shapes_with_two_readings():
         "adjacency-list": [(0, 7, 1), (0, 8, 1), (1, 8, 1)],
         "baskets": [("left:1", "right:7", 1), ("left:1", "right:8", 1), ("left:2", "right:8", 1)],
     }
+    by_user = [("ann", "x", 1), ("ann", "y", 1), ("bob", "y", 1), ("bob", "z", 1)]
+    lists = pd.Series({"ann": ["x", "y"], "bob": ["y", "z"]})
+    for series in [lists, lists.map(tuple).rename_axis("user")]:
+        assert readings_of(series) == {
+            "adjacency-list": by_user,
+            "edges": [("x", "y", 1), ("y", "z", 1)],
+        }
+    assert readings_of({"user_a": ["x"], "user_b": ["y"]})["adjacency-list"][0] == (
+        "user_a",
+        "x",
+        1,
+    )
+    assert edges_of({"node_a": ["node_b"], "node_b": ["node_a"]})[1] == ("node_b", "node_a", 1)
+    stars = pd.DataFrame({"Alien": [5, 3], "Up": [4, 2]}, index=["ann", "bob"])
+    assert readings_of(stars)["matrix"][0] == ("ann", "Alien", 5)
+    assert readings_of(pd.DataFrame([[0, 2], [3, 0]]))["matrix"] == [(0, 1, 2), (1, 0, 3)]
     wide = pd.DataFrame(np.eye(4, 3), columns=["p", "q", "r"], index=list("abcd"))
     with pytest.raises(InputError, match='input_format="matrix"'):
         read_edges(wide)
@@ -178,9 +194,35 @@ def test_what_cannot_be_read_says_how_to_go_on():
         ({"source": [1], "target": [1, 2]}, "differ in length"),
         (np.ones((3, 7)), "bipartite=True"),
         (twins, "name of its own"),
+        (nx.to_dict_of_dicts(nx.MultiDiGraph([(1, 2, {"weight": 5})])), "the graph itself"),
     ]:
         with pytest.raises((InvalidError, TypeError), match=words):
             read_edges(edges)
+
+
+def test_sides_are_never_mixed():
+    assert edges_of({1: [1]}, input_format="baskets") == [("left:1", "right:1", 1)]
+    graph = nx.Graph([("a", "x"), ("b", "x")])
+    with pytest.raises(InputError, match=r"'x' is on both sides.*edges\(users\)"):
+        read_edges(graph.edges, bipartite=True)
+    links = [("left:a", "right:x", 1), ("left:b", "right:x", 1)]
+    assert edges_of(graph.edges(["a", "b"]), bipartite=True) == links
+    hot = pd.DataFrame({"x": [1, 1]}, index=["a", "b"])
+    with pytest.raises(InputError, match='input_format="matrix" and bipartite=True'):
+        read_edges(hot, input_format="baskets")
+    assert edges_of(hot, input_format="matrix", bipartite=True) == links
+
+
+def test_a_first_event_that_could_be_a_header_is_a_question():
+    with pytest.raises(InputError, match="header=False"):
+        list(read_events(io.StringIO("user_a,item_b\nuser_b,item_c\n"), bipartite=True))
+
+
+def test_a_header_shows_that_a_later_file_has_no_baskets(path):
+    with Store.build(path, io.StringIO("tea,jam\n"), input_format="baskets") as store:
+        assert edges_of(io.StringIO("source,target\n7,tea\n"), like=store) == [
+            ("left:7", "right:tea", 1)
+        ]
 
 
 def in_file(write):

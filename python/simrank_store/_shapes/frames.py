@@ -41,6 +41,9 @@ def from_pandas(frame: Any, request: Request) -> _native.Table:
     if (request.shape or _shape_of(frame)) == "matrix":
         return _from_matrix(frame, request)
     if request.shape in ("baskets", "adjacency-list"):
+        if not frame.empty and frame.isin([0, 1]).all(axis=None):
+            cause = 'it holds only 0 and 1; give input_format="matrix" and bipartite=True'
+            raise refusal("the frame", cause)
         return from_iterable((row.dropna().tolist() for _, row in frame.iterrows()), request)
     if request.shape == "edge-index":
         frame = frame.T
@@ -67,11 +70,14 @@ def _shape_of(frame: Any) -> str:
         is_unlabelled = list(frame.columns) == list(range(width))
         if not is_unlabelled or width > WIDEST_ROW:
             return "matrix"
-        is_doubtful = width > 2 or frame.isin([0, 1]).all(axis=None)
+        is_doubtful = (
+            width > 2 or frame.isin([0, 1]).all(axis=None) or not frame.to_numpy(na_value=0).trace()
+        )
     else:
         # Ids are seldom 0 or missing, and a matrix's cells mostly are.
         is_sparse = width > 2 and (frame.iloc[:, :2].fillna(0).eq(0).mean() >= 1 / 3).all()
-        is_doubtful = is_pivot or is_sparse and not has_titles and height > 3
+        has_row_names = frame.index.name is None and frame.index.inferred_type == "string"
+        is_doubtful = is_pivot or not has_titles and (has_row_names or is_sparse and height > 3)
     if is_doubtful:
         raise doubt("the frame", ["edges", "matrix"])
     return "edges"
@@ -135,16 +141,14 @@ def from_series(series: Any, request: Request) -> _native.Table:
             "for each source; reset_index() makes any other a frame"
         )
     shape = request.shape
-    if shape is None and not all(isinstance(row, tuple | dict) for row in series):
-        # Lists that are equally short are rows, unless the index names their sources.
-        lengths = set(map(len, series))
-        if index.name is not None:
+    if shape is None and not all(isinstance(row, dict) for row in series):
+        lengths, are_tuples = set(map(len, series)), all(isinstance(it, tuple) for it in series)
+        may_be_rows = lengths <= {2, 3, WIDEST_ROW} and (are_tuples or len(lengths) == 1)
+        if index.name is not None and not (may_be_rows and are_tuples):
             shape = "adjacency-list"
-        elif len(lengths) > 1 or max(lengths) > WIDEST_ROW:
+        elif not may_be_rows or index.name is not None or index.dtype.kind not in "iu":
             wording = {"adjacency-list": "the targets of each node of its index"}
-            raise doubt(name, ["adjacency-list", "baskets"], **wording)
-    if shape == "adjacency-list":
+            raise doubt(name, ["adjacency-list", "edges" if may_be_rows else "baskets"], **wording)
+    if shape == "adjacency-list" or shape == "baskets" and index.name is not None:
         return from_neighbours(series.items(), name, request)
-    if shape == "baskets" and index.name is not None:
-        return from_neighbours(series.items(), name, request.having(bipartite=True))
     return from_iterable(series, request)

@@ -70,6 +70,10 @@ def from_edge_view(view: Any, request: Request) -> _native.Table:
     table = graph_table("the edges", request, undirected=undirected, is_multi=is_multi)
     # Only a view that has not been called has keys, which would pass for weights.
     edges = view() if callable(view) else view
+    has_sides = undirected and request.options.get("bipartite")
+    if has_sides and (both := {edge[0] for edge in edges} & {edge[1] for edge in edges}):
+        cause = f"{both.pop()!r} is on both sides, as undirected edges come in any order"
+        raise refusal("the edges", f"{cause}; give edges(users), or leave out bipartite")
     if isinstance(next(iter(edges), (None,))[-1], dict):
         return add_attributed(table, edges, request)
     request.refuse(("weight_column", "time_column"), "give edges(data=True) for attributes")

@@ -104,12 +104,17 @@ def from_neighbours(lists: Iterable[tuple[Any, Any]], name: str, request: Reques
                 yield source, _listed(targets)
                 continue
             for target, value in targets.items():
-                weight = value.get("weight", 1) if isinstance(value, Mapping) else value
+                weight = value
+                if isinstance(value, Mapping):
+                    if value and all(isinstance(it, Mapping) for it in value.values()):
+                        raise refusal(name, "it holds a multigraph; give the graph itself")
+                    weight = value.get("weight", 1)
                 yield source, target, weight if request.is_weighted else 1
 
     request.refuse(COLUMN_OPTIONS, f"{name} gives each node's targets")
     request.refuse_names()
-    return add_rows(request.table(name), rows())
+    sided = request.having(bipartite=True) if request.shape == "baskets" else request
+    return add_rows(sided.table(name), rows())
 
 
 def from_counts(

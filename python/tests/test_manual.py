@@ -15,6 +15,6 @@ def test_the_guide_runs(python, tmp_path):
 
 
 def test_the_backends_example_runs(python):
-    page = (PROJECT / "docs/jeh-widom.md").read_text()
+    page = (PROJECT / "docs/networkx.md").read_text()
     [script] = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     assert 0 < float(python(script)) < 0.9

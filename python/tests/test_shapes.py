@@ -75,6 +75,7 @@ def test_counts(edges):
         (pd.DataFrame(LISTS).to_dict("records"), LIST_COLUMNS),
         (pl.DataFrame({"from": ["a", "b", "c"], "to": ["x; y", "y", None]}), {"split": ";"}),
         ([["a", "x", "y"], ["b", "y"]], {"input_format": "adjacency-list"}),
+        (igraph.Graph.from_networkx(nx.DiGraph([edge[:2] for edge in LINKS])), {}),
         (nx.MultiDiGraph([edge[:2] for edge in LINKS]).edges, {}),
     ],
 )
@@ -87,6 +88,8 @@ def test_an_empty_list_is_a_node_and_a_sliced_column_keeps_its_lists():
     assert edges_of(pa.table(LISTS).slice(1), **LIST_COLUMNS) == [("b", "y", 1)]
     pairs = pa.array([[1, 2], [3, 4]], pa.list_(pa.int8(), 2))
     assert edges_of(pa.table({"from": [8, 9], "to": pairs}).slice(1)) == [(9, 3, 1), (9, 4, 1)]
+    with pytest.warns(Note, match="if they are lists, give split="):
+        read_edges(pd.DataFrame({"from": ["a", "b"], "to": ["x;y", "y"]}))
     assert edges_of([(1, "2;3")], split=";") == [(1, 2, 1), (1, 3, 1)]
 
 
@@ -106,7 +109,7 @@ def test_the_karate_club_in_every_shape(tmp_path):
             assert (store.stats().nodes, store.stats().edges) == (34, 156)
             assert sorted(store.edges()) == both_ways
     index = np.array([edge[:2] for edge in both_ways]).T
-    assert edges_of(index) == [(a, b, 1) for a, b, _ in both_ways]
+    assert edges_of(index) == edges_of(index.tolist()) == [(a, b, 1) for a, b, _ in both_ways]
     assert read_edges(graph.edges).summary.edges == 156
 
 
@@ -151,6 +154,7 @@ def test_other_shapes_with_two_readings():
     stars = pd.DataFrame({"Alien": [5, 3], "Up": [4, 2]}, index=["ann", "bob"])
     assert readings_of(stars)["matrix"][0] == ("ann", "Alien", 5)
     assert readings_of(pd.DataFrame([[0, 2], [3, 0]]))["matrix"] == [(0, 1, 2), (1, 0, 3)]
+    assert readings_of([["a", "x", "y"], ["b", "y"]])["adjacency-list"] == LINKS
     wide = pd.DataFrame(np.eye(4, 3), columns=["p", "q", "r"], index=list("abcd"))
     with pytest.raises(InputError, match='input_format="matrix"'):
         read_edges(wide)
@@ -193,6 +197,7 @@ def test_what_cannot_be_read_says_how_to_go_on():
         ([("a", "b"), {"source": "a", "target": "b"}], "row 2"),
         ({"source": [1], "target": [1, 2]}, "differ in length"),
         (np.ones((3, 7)), "bipartite=True"),
+        (pd.crosstab(CLICKS.user, CLICKS.item, margins=True), "without margins"),
         (twins, "name of its own"),
         (nx.to_dict_of_dicts(nx.MultiDiGraph([(1, 2, {"weight": 5})])), "the graph itself"),
     ]:
@@ -273,6 +278,8 @@ def test_what_pandas_writes_as_a_workbook_and_as_json_lines(tmp_path):
 def test_words_and_the_least_weight_apply_to_rows_and_frames():
     rows = [("a", "x", "view"), ("a", "y", "buy")]
     assert edges_of(rows, weights="view=1,buy=5") == [("a", "x", 1), ("a", "y", 5)]
+    with pytest.warns(Note, match='repeats="sum"'):
+        read_edges([*rows, ("a", "y", "view")], weights="view=1,buy=5")
     frame = pd.DataFrame({"from": ["a", "a"], "to": ["x", "y"], "kind": [1, 4]})
     with pytest.warns(Note, match="1 row, first on row 1, weighed less than 2"):
         found = edges_of(frame, weight_column="kind", weights={1: 1, 4: 9}, min_weight=2)

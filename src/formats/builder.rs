@@ -301,6 +301,12 @@ impl Builder {
             (_, true) => "directed, reversed",
         };
         self.notes.extend(self.sieve.notes());
+        // Kinds of event are mostly meant to add up, as they do by themselves in a store of events.
+        let is_unsaid = self.list.repeats.is_none() && self.reading.time.is_none();
+        if repeats > 0 && is_unsaid && !self.sieve.takes_numbers {
+            let cause = "of an edge's rows only the last counts; to add them up, give ";
+            self.notes.push(message![cause, Remedy::Repeats]);
+        }
         if self.has_ignored_values {
             self.notes.push(message![
                 "ignored the edges' values; ",

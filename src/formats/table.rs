@@ -5,11 +5,11 @@ use std::fmt::{self, Write};
 use half::f16;
 
 use super::builder::Builder;
-use super::detect::{Columns, are_titles, is_bare};
+use super::detect::{Columns, are_titles, is_bare, unsplit_lists};
 use super::options::ReadOptions;
 use super::sieve::with_way_past;
 use super::summary::Summary;
-use super::text::{EXACT_FLOATS, Row, check_ends, items};
+use super::text::{EXACT_FLOATS, Row, SAMPLE_LINES, check_ends, items};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeList, Side, Time, check_weight};
 use crate::interrupt::Interrupt;
@@ -101,6 +101,8 @@ pub struct Table {
     /// For each side, once it has an id. Without sides, the first serves both columns.
     are_integers: [Option<bool>; 2],
     texts: [String; 2],
+    /// The first rows that have no list, to see whether their targets should have been split.
+    sample: Vec<Row>,
 }
 
 impl Table {
@@ -109,8 +111,8 @@ impl Table {
         let mut graph = Builder::new(options);
         graph.sieve.places.are_rows = true;
         let (name, options, layout) = (name.to_owned(), options.clone(), name.to_owned());
-        let (rows, are_integers, texts) = Default::default();
-        Self { name, options, graph, layout, rows, are_integers, texts }
+        let (rows, are_integers, texts, sample) = Default::default();
+        Self { name, options, graph, layout, rows, are_integers, texts, sample }
     }
 
     /// Which of these columns hold the source, the target, the weight and the time, from 0: as the
@@ -171,7 +173,12 @@ impl Table {
                 let targets = Vec::from_iter(list.into_iter().map(cell));
                 self.add_list(ends[0], &targets, weight, time)
             }
-            None => self.add_list(ends[0], &ends[1..], weight, time),
+            None => {
+                if self.sample.len() < SAMPLE_LINES {
+                    self.sample.push(Row { line: 1, cells: ends.map(|it| it.to_string()).into() });
+                }
+                self.add_list(ends[0], &ends[1..], weight, time)
+            }
         }
     }
 
@@ -209,6 +216,9 @@ impl Table {
         self.graph.sieve.check_times(&self.name)?;
         if let Some(are_integers) = self.are_integers[0].filter(|_| !self.graph.is_bipartite()) {
             self.graph.reading.integer_ids = are_integers || self.options.integer_ids;
+        }
+        if self.options.like.is_none() && self.graph.reading.width > 0 {
+            unsplit_lists(&self.sample, [0, 1]).into_iter().for_each(|note| self.graph.note(note));
         }
         Ok(self.graph.finish(&self.layout))
     }

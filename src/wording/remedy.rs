@@ -75,6 +75,8 @@ pub enum Remedy {
     MinWeight,
     /// The sheet of a workbook.
     Sheet(Option<String>),
+    /// Add up the weights of an edge that comes again.
+    Repeats,
 }
 
 /// What a [`Remedy`] sets its option to.
@@ -118,6 +120,7 @@ impl Remedy {
             Self::Weights => (READ, "weights", None),
             Self::MinWeight => (READ, "min_weight", None),
             Self::Sheet(name) => (READ, "sheet", name.as_deref().map(Text)),
+            Self::Repeats => (READ, "repeats", Some(Text("sum"))),
             Self::Header(header) => (READ, "header", Some(Switch(*header))),
             Self::Hashtags => (READ, "hashtags", on),
             Self::Bipartite => (READ, "bipartite", on),
@@ -148,6 +151,7 @@ impl fmt::Display for Remedy {
         match (self, value) {
             (Self::AcceptFarTimes, _) => write!(f, "`{owner}::Accept`"),
             (Self::SkipFarTimes, _) => write!(f, "`{owner}::Skip`"),
+            (Self::Repeats, _) => write!(f, "`{owner}::{name}(Repeats::Sum)`"),
             (Self::InputFormat(format), _) => write!(f, "`{owner}::{name}({format:?}.parse()?)`"),
             (_, Some(RemedyValue::Switch(on))) => write!(f, "`{owner}::{name}({on})`"),
             (_, Some(RemedyValue::Number(column))) => write!(f, "`{owner}::{name}(\"{column}\")`"),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use simrank_store::Remedy;
+use simrank_store::{Options, Remedy, Store};
 
 use super::{Read, read};
 use crate::common::{in_project, workbook};
@@ -86,6 +86,12 @@ fn following_the_advice_gives_the_right_graph() {
         assert_true(text, [first, "", advice], right);
     }
     assert_true(&workbook(&[("A", "a|b"), ("B", "c|d")]), ["", "", "--sheet B"], "c>d");
+
+    let kinds = |line: &str| read("a,b,buy\na,b,view\n", &format!("--weights buy=5,view=1 {line}"));
+    kinds("").notes("--repeats sum");
+    let (folder, edges) = (tempfile::tempdir().unwrap(), kinds("--repeats sum").0.unwrap().0);
+    let store = Store::build(folder.path(), &edges, Options::default()).unwrap();
+    assert_eq!(store.snapshot().in_edges("b").unwrap()[0].weight, 6.0);
 }
 
 #[test]
@@ -103,8 +109,9 @@ fn every_option_that_a_reader_can_suggest_has_a_case() {
         }
     }
     let tried = CASES.iter().chain(&REPLACING).flat_map(|case| case.2.split(' '));
-    // The first has its case above, and the second is only ever blamed.
-    let others = [Remedy::Sheet(None), Remedy::MinWeight].map(|it| it.name().replace('_', ""));
+    // The first two have their cases above, and the third is only ever blamed.
+    let others = [Remedy::Sheet(None), Remedy::Repeats, Remedy::MinWeight]
+        .map(|it| it.name().replace('_', ""));
     let tried = BTreeSet::from_iter(tried.map(|flag| flag.replace('-', "")).chain(others));
     assert!(suggested.len() > 15, "{suggested:?}");
     suggested.retain(|name| !tried.contains(&name.to_lowercase()));

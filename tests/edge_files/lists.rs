@@ -43,7 +43,13 @@ fn what_is_doubtful_about_baskets_is_asked() {
     let with = |text: &'static str| move |line: &str| read(text, &format!("{BASKETS} {line}"));
     assert_advice_leads_to(&links(&["", "a,b", "c"]), with("Item 1,Item 2\na,b\nc,\n"));
     assert_advice_leads_to(&links(&["", "a,b", "c"]), with("0,1\na,b\nc,\n"));
-    assert_advice_leads_to(&links(&["", "a,b", "c"]), with("order_id,items\na,b\nc\n"));
+    for (named, advice) in [
+        ("order_id,items\n1,\"a,b\"\n2,c\n", "--input-format edges --split comma --bipartite"),
+        ("order_id,x,y\n1,a,b\n2,c,\n", "--input-format adjacency-list --header --bipartite"),
+    ] {
+        with(named)("").says(advice);
+        read(named, advice).is(&links(&["a,b", "c"]));
+    }
     for wrapped in ["[\"a\",\"b\"]\n[\"c\"]\n", "\"a,b\"\nc\n"] {
         with(wrapped)("").says("round each basket");
     }

@@ -43,6 +43,7 @@ fn options(line: &str) -> ReadOptions {
             "--time-format" => options.time_format(value()),
             "--weights" => options.weights(parse_weights(value()).unwrap()),
             "--min-weight" => options.min_weight(value().parse().unwrap()),
+            "--repeats" if value() == "sum" => options.repeats(simrank_store::Repeats::Sum),
             "--split" => options.split(value()),
             "--sheet" => options.sheet(value()),
             "--encoding" => options.encoding(value()),

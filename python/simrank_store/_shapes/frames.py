@@ -91,6 +91,8 @@ def _from_matrix(frame: Any, request: Request) -> _native.Table:
     rows, columns = frame.index.tolist(), frame.columns.get_level_values(-1).tolist()
     if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
         raise refusal("the frame", "each row and each column of a matrix needs a name of its own")
+    if rows[-1:] == columns[-1:] == ["All"]:
+        raise refusal("the frame", "its last row and column are totals; make it without margins")
     # Read from a file, the columns' names are text even where the rows' are numbers.
     by_text = {str(row): row for row in rows}
     is_square = by_text.keys() == set(map(str, columns))

@@ -85,9 +85,13 @@ def from_igraph(graph: Any, request: Request) -> _native.Table:
     request.refuse(["bipartite"], "a graph's nodes are its own")
     undirected, is_multi = not graph.is_directed(), graph.has_multiple()
     table = graph_table("the graph", request, undirected=undirected, is_multi=is_multi)
-    names = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
+    # The second is where igraph keeps the nodes of a graph from networkx.
+    naming = next((it for it in ("name", "_nx_name") if it in graph.vs.attributes()), None)
+    names = graph.vs[naming] if naming else range(graph.vcount())
     if None in names or len(set(names)) < len(names):
-        cause = 'each vertex needs a name of its own; after del graph.vs["name"] they go by number'
+        cause = (
+            f"each vertex needs a name of its own; after del graph.vs[{naming!r}] they go by number"
+        )
         raise refusal("the graph", cause)
     add_nodes(table, names)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import _native
 from .graphs import add_attributed, graph_table
-from .matrices import from_array
+from .matrices import WIDEST_ROW, from_array
 from .request import (
     COLUMN_OPTIONS,
     ROWS_AT_ONCE,
@@ -35,7 +35,8 @@ def from_iterable(rows: Iterable[Any], request: Request) -> _native.Table:
         return _from_records(rows, head, request)
     if isinstance(first, tuple | list) and len(first) > 2 and isinstance(first[-1], Mapping):
         return add_attributed(graph_table("the rows", request), rows, request)
-    if request.shape in ("matrix", "edge-index"):
+    shape = request.shape or _shape_of_lists(head, request)
+    if shape in ("matrix", "edge-index"):
         import numpy
 
         return from_array(numpy.array(list(rows)), request)
@@ -47,6 +48,20 @@ def from_iterable(rows: Iterable[Any], request: Request) -> _native.Table:
     if request.shape == "adjacency-list":
         rows = ((source, targets) for source, *targets in rows)
     return add_rows(request.table("the rows"), rows)
+
+
+def _shape_of_lists(head: list[Any], request: Request) -> str:
+    """Only lists that could not be read as rows of edges are anything else."""
+    if not all(isinstance(row, list) for row in head):
+        return "edges"
+    lengths = set(map(len, head))
+    if len(head) == 2 and len(lengths) == 1 and max(lengths) > WIDEST_ROW:
+        return "edge-index"
+    has_words = any(len(row) > 2 and str(row[2])[:1].isalpha() for row in head)
+    are_weights = request.options.get("weights") or request.options.get("skip_bad_weights")
+    if len(lengths) > 1 and (lengths - {2, 3, WIDEST_ROW} or has_words and not are_weights):
+        raise doubt("the lists", ["baskets", "adjacency-list"])
+    return "edges"
 
 
 def _from_records(rows: Iterable[Any], head: list[Any], request: Request) -> _native.Table:

@@ -19,7 +19,7 @@ use crate::wording::{Message, Remedy, message};
 
 /// Starts to read rows that each add to an edge's weight, at a time if they have one.
 ///
-/// Give it the store's [`Reading`] through [`ReadOptions::like`], or name the columns. Without
+/// Give it the store's [`Reading`](crate::formats::Reading) through [`ReadOptions::like`], or name the columns. Without
 /// either, the first two are the endpoints. A header is optional, may have the columns in another
 /// order, and may come again later, as in logs that were joined. The rows may be JSON Lines too, or
 /// an export of a store's events, which is taken as it is.

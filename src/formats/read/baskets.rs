@@ -7,7 +7,7 @@ use crate::formats::options::ReadOptions;
 use crate::formats::text::{
     Delimiter, Fault, Fields, Lines, MARKS, Row, column, excerpt, inside_brackets,
 };
-use crate::graph::Side;
+use crate::graph::{InputFormat, Side};
 use crate::wording::{Remedy, message};
 
 /// Reads the rest of the file, and returns a description of its layout.
@@ -81,20 +81,21 @@ fn check_no_header(rows: &[Row]) -> Result<(), Fault> {
     let is_alike = |cell: &String| numbered(cell) == stem;
     let is_counted = stem.is_some() && first.cells.iter().skip(1).all(is_alike);
     let recurs = |test: &dyn Fn(&String) -> bool| below.iter().flat_map(|it| &it.cells).any(test);
-    let is_id = |cell: &String| words(cell).last().is_some_and(|last| last == "id");
-    let may_be_titles =
-        is_counted && !recurs(&is_alike) || first.cells.iter().any(is_id) && !recurs(&is_id);
-    if !may_be_titles || below.is_empty() {
+    let is_id = |cell: &str| words(cell).last().is_some_and(|last| last == "id");
+    let has_ids = is_id(first.cell(0)) && !recurs(&|cell| is_id(cell));
+    if below.is_empty() || !has_ids && (!is_counted || recurs(&is_alike)) {
         return Ok(());
     }
-    Err((
-        first.line,
-        message![
-            format!("the row that starts with {} could be titles (give ", excerpt(first.cell(0))),
-            Remedy::Header(true),
-            "), or a basket (give ",
-            Remedy::Header(false),
-            ")"
-        ],
-    ))
+    // Below such a title, the first column names the baskets.
+    let with_ids = match below.iter().all(|row| row.width() <= 2) && first.width() == 2 {
+        true => message![InputFormat::Edges.remedy(), " ", Remedy::Split(Some("comma".into()))],
+        false => message![InputFormat::AdjacencyList.remedy(), " ", Remedy::Header(true)],
+    };
+    let as_titles = match has_ids {
+        true => message![with_ids, " ", Remedy::Bipartite],
+        false => message![Remedy::Header(true)],
+    };
+    let row = format!("the row that starts with {}", excerpt(first.cell(0)));
+    let as_basket = message!["), or a basket (give ", Remedy::Header(false), ")"];
+    Err((first.line, message![row, " could be titles (give ", as_titles, as_basket]))
 }

@@ -122,8 +122,11 @@ def test_what_if_tries_an_event_where_a_store_takes_only_those(page, serve):
     expect(rows(page, "Largest moves")).to_contain_text(["+0.2400"])
 
 
-def test_what_if_takes_bare_ids_as_a_write_would(page, serve):
-    visit(page, serve([(1, 1), (2, 2)], bipartite=True), "what-if?source=1&target=2")
+def test_a_bipartite_store_shows_its_items_and_takes_bare_ids(page, serve):
+    server = serve([(1, 1), (2, 2)], bipartite=True)
+    visit(page, server, "")
+    expect(rows(page, "Most linked items")).to_contain_text(["right:1", "right:2"])
+    visit(page, server, "what-if?source=1&target=2")
     expect(rows(page, "Largest moves").filter(has_text="left:1left:2")).to_contain_text(["+0."])
 
 
@@ -171,7 +174,7 @@ def test_empty_loading_and_failed_states_say_what_to_do(page, serve):
     server.write(add("a", "b"))
     for view, advice in [
         ("?q=zz", "Try fewer"),
-        ("node?name=zz", "search box"),
+        ("node?name=zz", "Search for “zz”"),
         ("node?name=a", "Try an edge to it"),
         ("pair?a=a&b=b", "Try an edge"),
         ("what-if?source=a&target=b", "Try another"),

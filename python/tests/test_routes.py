@@ -1,12 +1,13 @@
 """What the server answers. `Server` checks every exchange against the OpenAPI description."""
 
 import itertools
+import subprocess
 
 import openapi_spec_validator
 import pytest
 
 from dense import TOLERANCE, normalised, solve
-from serving import API, add, resolved
+from serving import API, SIMRANK, add, resolved
 
 SHOP = [("ann", "tent"), ("ann", "stove"), ("bob", "tent"), ("bob", "lamp"), ("cy", "lamp")]
 
@@ -73,6 +74,9 @@ def test_filters_baskets_and_reasons(serve):
     assert names(server.post("similar", node="tent", min=0.6)) == ["stove"]
     assert names(server.get("recommend", node="cy")) == ["tent"]
     assert names(server.get("recommend", node="new", fill="popular")) == ["lamp", "tent", "stove"]
+    assert names(server.get("recommend", node="new", skip_unknown=1)) == []
+    direct = server.get("explain", a="tent", b="lamp")["direct"]
+    assert direct == {"count": 1, "total": pytest.approx(0.6 * 0.4 / 4)}
     basket = {"basket": {"stove": 2, "gone": 1}, "skip_unknown": True, "ranking": "votes"}
     assert names(server.post("recommend", **basket)) == ["tent"]
     [reason] = server.get("explain", a="cy", b="tent", recommendation="")["shares"]
@@ -95,6 +99,7 @@ def test_nodes_are_found_by_name_and_title(serve, tmp_path):
         ["left:2"],
     )
     assert (found("nothing"), len(found(""))) == ([], 5)
+    assert [it["node"] for it in server.get("nodes", prefix="right:", k=1)["nodes"]] == ["right:1"]
     eclair = {"node": "right:3", "in_edges": 1, "title": "Éclair"}
     assert server.get("nodes", node=3)["nodes"] == [eclair]
     assert server.get("recommend", node=1)["matches"][0]["title"] == "Éclair"
@@ -117,13 +122,16 @@ def test_every_kind_of_change(serve):
     assert (server.get("stats")["watched"], server.weights("dome")) == (2, {"ann": 3})
 
 
-def test_events_leave_the_window(serve):
-    server = serve([], window="1h")
+def test_events_leave_the_window(serve, path):
+    subprocess.run([SIMRANK, "build", path, "-", "--window", "1h"], input=b"", check=True)
+    server = serve()
     server.write(add("ann", "tent", "record", time="2024-01-01T10:00:00Z", amount=2))
     server.write(add("bob", "tent", "record", time=1704105000))
     assert server.weights("tent") == {"ann": 2, "bob": 1}
     server.write({"op": "advance", "time": "2024-01-01T11:15:00Z"})
     assert server.weights("tent") == {"bob": 1}
+    server.write({"op": "advance", "time": "now"}, add("cy", "tent", "record"))
+    assert server.weights("tent") == {"cy": 1}
     assert 'the op "record"' in server.refusal("POST", "/v1/changes", {"changes": [add(1, 2)]})[2]
 
 

@@ -61,7 +61,10 @@ impl NewGraph {
         let edges = graph_input::edges(&self.edges, &self.input, None, self.undirected)?;
         // An export of events names its own column.
         let has_times = edges.reading().is_some_and(|reading| reading.time.is_some());
-        if self.ageing.window.or(self.ageing.half_life).is_some() && !has_times {
+        if self.ageing.window.or(self.ageing.half_life).is_some()
+            && !has_times
+            && edges.node_count() > 0
+        {
             return Err(Failure::Usage("--window and --half-life need --time-column"));
         }
         Ok((edges, options))

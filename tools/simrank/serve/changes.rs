@@ -122,10 +122,15 @@ fn add(batch: &mut Batch, op: &str, change: &mut Fields) -> Answer<()> {
                 "remove" => batch.remove_edge(source, target),
                 "add_amount" => batch.add_amount(source, target, amount(change)?),
                 "subtract_amount" => batch.subtract_amount(source, target, amount(change)?),
-                _ => batch.record(source, target, amount(change)?, time(change)?),
+                _ => batch.record(
+                    source,
+                    target,
+                    amount(change)?,
+                    time(change)?.unwrap_or_else(Time::now),
+                ),
             }
         }
-        "advance" => batch.advance(time(change)?),
+        "advance" => batch.advance(time(change)?.ok_or_else(|| invalid("\"time\" is missing"))?),
         "add_node" => batch.add_node(&change.needed("node")?),
         "remove_node" => batch.remove_node(&change.needed("node")?),
         "watch" => batch.watch(&change.needed("node")?),
@@ -135,14 +140,12 @@ fn add(batch: &mut Batch, op: &str, change: &mut Fields) -> Answer<()> {
     Ok(())
 }
 
-fn time(change: &mut Fields) -> Answer<Time> {
-    match change.take("time") {
-        Some(now) if now == "now" => Ok(Time::now()),
-        Some(Value::String(text)) => Ok(text.parse()?),
-        Some(number @ Value::Number(_)) => Ok(number.to_string().parse()?),
-        other => {
-            let wanted = "ISO 8601, Unix seconds or \"now\"";
-            Err(wrong("time", wanted, &other.unwrap_or_default()))
-        }
-    }
+fn time(change: &mut Fields) -> Answer<Option<Time>> {
+    let parse = |value| match value {
+        now if now == "now" => Ok(Time::now()),
+        Value::String(text) => Ok(text.parse()?),
+        Value::Number(number) => Ok(number.to_string().parse()?),
+        other => Err(wrong("time", "ISO 8601, Unix seconds or \"now\"", &other)),
+    };
+    change.take("time").map(parse).transpose()
 }

@@ -56,7 +56,10 @@ fn ancestors(
             object[key] = path.into_iter().map(step).collect();
         }
     }
-    Ok(answer(objects, shares.iter().map(|it| it.share)))
+    let mut answer = answer(objects, shares.iter().map(|it| it.share));
+    let direct = Vec::from_iter(shares.iter().filter(|it| it.distance == 1).map(|it| it.share));
+    answer["direct"] = json!({"count": direct.len(), "total": direct.iter().sum::<f64>() + 0.0});
+    Ok(answer)
 }
 
 fn answer(shown: Vec<Value>, all: impl ExactSizeIterator<Item = f64>) -> Value {

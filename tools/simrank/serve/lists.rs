@@ -3,7 +3,7 @@
 use serde_json::json;
 use simrank_store::{Match, Search};
 
-use super::failure::Answer;
+use super::failure::{Answer, Kind};
 use super::fields::{Fields, invalid, wrong};
 use super::service::Service;
 
@@ -41,11 +41,16 @@ fn list(
 ) -> Answer {
     let k = fields.k(10)?;
     let search = filtered(service.snapshot(&mut fields)?.search(), &mut fields)?;
+    let skips_unknown = fields.flag("skip_unknown")?;
     fields.finish()?;
+    let matches = match ask(if skips_unknown { search.skip_unknown() } else { search }, k) {
+        Err(refusal) if skips_unknown && refusal.kind == Kind::UnknownNode => Vec::new(),
+        other => other?,
+    };
     let object = |Match { node, score, .. }| {
         service.titled(json!({"node": node, "score": score}), &["node"])
     };
-    Ok(json!({"matches": Vec::from_iter(ask(search, k)?.into_iter().map(object))}))
+    Ok(json!({"matches": Vec::from_iter(matches.into_iter().map(object))}))
 }
 
 fn filtered<'a>(search: Search<'a>, fields: &mut Fields) -> Answer<Search<'a>> {
@@ -57,9 +62,6 @@ fn filtered<'a>(search: Search<'a>, fields: &mut Fields) -> Answer<Search<'a>> {
     search = fields.count("min_shared")?.into_iter().fold(search, Search::min_shared);
     if fields.flag("unlinked")? {
         search = search.unlinked();
-    }
-    if fields.flag("skip_unknown")? {
-        search = search.skip_unknown();
     }
     match fields.take("fill") {
         None => Ok(search),

@@ -1,7 +1,7 @@
 //! `nodes` and `edges`: finds nodes by name or title, and what points to them.
 
 use serde_json::{Value, json};
-use simrank_store::{Edge, Snapshot};
+use simrank_store::{Edge, Search};
 
 use super::failure::Answer;
 use super::fields::{Fields, invalid};
@@ -9,10 +9,14 @@ use super::service::Service;
 
 pub fn nodes(service: &Service, mut fields: Fields) -> Answer {
     let (text, node, k) = (fields.text("q")?, fields.text("node")?, fields.k(10)?);
+    let prefix = fields.text("prefix")?;
     fields.finish()?;
     let snapshot = service.store.latest()?;
     let found = match (text, node) {
-        (text, None) => search(service, &snapshot, &text.unwrap_or_default().to_lowercase(), k)?,
+        (text, None) => {
+            let start = || prefix.iter().fold(snapshot.search(), Search::prefix);
+            search(service, start, &text.unwrap_or_default().to_lowercase(), k)?
+        }
         (None, Some(node)) => vec![(snapshot.full_name(&node)?, snapshot.in_edges(&node)?.len())],
         _ => return Err(invalid("give either \"q\" or \"node\"")),
     };
@@ -24,7 +28,7 @@ pub fn nodes(service: &Service, mut fields: Fields) -> Answer {
 /// Nodes whose name or title is the text come first, and then those that hold all its words.
 fn search(
     service: &Service,
-    snapshot: &Snapshot,
+    start: impl Fn() -> Search<'static>,
     text: &str,
     k: usize,
 ) -> Answer<Vec<(String, usize)>> {
@@ -32,7 +36,7 @@ fn search(
         let passes = |text: &str| test(&text.to_lowercase());
         let knows =
             |name: &str| passes(name) || service.labels.get(name).is_some_and(|it| passes(it));
-        snapshot.search().including(knows).nodes(k)
+        start().including(knows).nodes(k)
     };
     let mut found = passing(&|own| own == text.trim())?;
     for node in passing(&|own| text.split_whitespace().all(|word| own.contains(word)))? {

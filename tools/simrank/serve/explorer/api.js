@@ -27,6 +27,7 @@
  * @property {string | null} half_life
  * @property {string | null} clock
  * @property {string | null} queue_stopped
+ * @property {boolean | null} bipartite
  * @property {boolean} undirected
  * @property {boolean} read_only
  *
@@ -34,7 +35,7 @@
  * @property {{matches: Match[]}} similar
  * @property {{matches: Match[]}} recommend
  * @property {{score: number}} score
- * @property {{shares: Share[] | Reason[], count: number, total: number}} explain
+ * @property {{shares: Share[] | Reason[], count: number, total: number, direct?: {count: number, total: number}}} explain
  * @property {{nodes: Found[]}} nodes
  * @property {{edges: Edge[], count: number}} edges
  * @property {Stats} stats
@@ -51,6 +52,8 @@ export class Refusal extends Error {
   constructor(cause, kind) {
     super(cause);
     this.kind = kind;
+    /** What was looked for, if that was not found. */
+    this.sought = "";
   }
 }
 
@@ -110,7 +113,7 @@ export async function lookUp(text) {
   } catch (error) {
     if (!(error instanceof Refusal) || error.kind !== "unknown_node") throw error;
     const titled = (await ask("nodes", { q: text })).nodes.filter((it) => it.title === text);
-    if (titled.length !== 1) throw error;
+    if (titled.length !== 1) throw Object.assign(error, { sought: text });
     return titled[0];
   }
 }

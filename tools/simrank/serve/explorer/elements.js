@@ -59,6 +59,11 @@ export function nodeLink(named) {
   return element("a", { href, title: named.node }, element("bdi", {}, label(named)));
 }
 
+/** @param {string} q */
+export function searchLink(q) {
+  return element("a", { href: address("", { q }) }, `Search for “${q}”`);
+}
+
 /** @param {Child[]} parts */
 export function heading(...parts) {
   return element("h1", { tabIndex: -1 }, ...parts);

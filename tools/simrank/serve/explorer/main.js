@@ -61,6 +61,9 @@ addEventListener("keydown", (event) => {
   if (event.key === "/" && !(event.target instanceof HTMLInputElement)) {
     event.preventDefault();
     search.select();
+  } else if (event.key === "ArrowDown" && event.target === search) {
+    event.preventDefault();
+    main.querySelector("a")?.focus();
   }
 });
 addEventListener("hashchange", () => {

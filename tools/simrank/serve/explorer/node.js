@@ -20,7 +20,9 @@ export function nodeView(fields) {
     const own = element("input", { type: "hidden", name: "a", value: found.node });
     const lists = [
       card("Similar nodes", () => similar(found)),
-      card("Recommendations", () => recommended(found)),
+      card(found.node.startsWith("right:") ? "Who might choose it" : "Recommendations", () =>
+        recommended(found),
+      ),
       card("Nodes that point to it", () => inEdges(found)),
       card("Compare", async () => [form("pair", "Explain", own, nodeField("With", "b", null))]),
     ];

@@ -32,7 +32,7 @@ async function explained(...names) {
     ask("explain", { ...pair, paths: true, k: MOST }),
     ask("score", { ...pair, normalised: true }),
   ]);
-  const [shares, { count, total }] = [/** @type {Share[]} */ (answer.shares), answer];
+  const [shares, { count, total, direct }] = [/** @type {Share[]} */ (answer.shares), answer];
   if (count === 0) {
     const href = address("what-if", { op: "add", target: b.node });
     const cause = "They score 0: no node reaches both in the same number of steps. ";
@@ -41,14 +41,21 @@ async function explained(...names) {
   const shown = shares.reduce((sum, it) => sum + it.share, 0) / total;
   const caption = hint(
     "Edges run from each ancestor outwards, and a larger share is drawn larger. ",
+    new Set(shares.map((it) => it.ancestor)).size < shares.length &&
+      "An ancestor has a share for each length of path. ",
     count > shares.length &&
       `These ${shares.length} of ${counted(count, "share")} make ${percent(shown)} of the score.`,
   );
   const figures = element(
     "dl",
     { className: "figures" },
-    figure("Similarity, from 0 to 1", score(normalised.score)),
+    figure("Similarity, from 0 to 1 (± 0.05)", score(normalised.score)),
     figure("Plain SimRank score", score(total)),
+    direct &&
+      figure(
+        "Nodes that point to both",
+        `${direct.count.toLocaleString("en")}, for ${percent(direct.total / total)} of it`,
+      ),
   );
   return [
     card("Shared ancestors", async () => [figures, drawing(a, b, shares, total), caption]),

@@ -1,8 +1,8 @@
 // The first view: nodes that match a search, or those with the most in-edges.
 
-import { ask } from "./api.js";
+import { ask, stats } from "./api.js";
 import { bar, element, heading, hint, nodeLink, table } from "./elements.js";
-import { card } from "./states.js";
+import { card, loaded } from "./states.js";
 
 const MOST = 30;
 
@@ -12,13 +12,27 @@ export function searchView(fields) {
   return [
     heading("Which nodes are like this one?"),
     hint("Pick a node to see what is like it, and why. The key / goes to the search box."),
-    card(q ? `Matches for “${q}”` : "Most linked nodes", () => matches(q)),
+    q ? card(`Matches for “${q}”`, () => matches(q)) : loaded(mostLinked),
   ];
 }
 
-/** @param {string} q */
-async function matches(q) {
-  const { nodes } = await ask("nodes", { q, k: MOST });
+/** In a bipartite store one side, mostly the users, would fill a single list. */
+async function mostLinked() {
+  const { bipartite, nodes } = await stats();
+  if (!bipartite || nodes === 0) return [card("Most linked nodes", () => matches(""))];
+  const items = card("Most linked items, whose names start with right:", () =>
+    matches("", "right:"),
+  );
+  const users = card("Most linked users, whose names start with left:", () => matches("", "left:"));
+  return [element("div", { className: "cards" }, items, users)];
+}
+
+/**
+ * @param {string} q
+ * @param {string} [prefix]
+ */
+async function matches(q, prefix) {
+  const { nodes } = await ask("nodes", { q, prefix, k: MOST });
   if (nodes.length === 0) {
     const none = "No name or title has all of these words. Try fewer, or a part of one.";
     const empty = "The store is empty. Add edges with POST /v1/changes, and load this page again.";

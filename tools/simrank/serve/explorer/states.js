@@ -1,7 +1,7 @@
 // What shows while an answer is awaited, and if none comes.
 
 import { Refusal, keepToken } from "./api.js";
-import { element, hint } from "./elements.js";
+import { element, hint, searchLink } from "./elements.js";
 
 /** @import { Child } from "./elements.js" */
 
@@ -47,12 +47,13 @@ export function failure(error, retry) {
   const cause = error instanceof Error ? error.message : String(error);
   const kind = error instanceof Refusal ? error.kind : "";
   if (kind === "unauthorised") return tokenForm(cause);
+  const sought = error instanceof Refusal && error.sought;
   return element(
     "div",
     { className: "failure", role: "alert" },
     element("p", {}, `That failed: ${cause}.`),
     hint(ADVICE[kind] ?? "Look at what simrank serve has printed, and at the Store view."),
-    element("button", { onclick: retry }, "Try again"),
+    sought ? searchLink(sought) : element("button", { onclick: retry }, "Try again"),
   );
 }
 

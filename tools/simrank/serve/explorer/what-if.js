@@ -2,10 +2,11 @@
 
 import { Refusal, ask, lookUp, stats } from "./api.js";
 import { address, counted, element, heading, hint } from "./elements.js";
-import { label, nodeLink, score, styled, table } from "./elements.js";
+import { label, nodeLink, score, searchLink, styled, table } from "./elements.js";
 import { form, nodeField } from "./forms.js";
 import { card, loaded } from "./states.js";
 
+/** @import { Child } from "./elements.js" */
 /** @import { Move, Named } from "./api.js" */
 
 const [MOST_MOVES, MOST_ROWS, MOST_NODES] = [1000, 10, 16];
@@ -35,14 +36,17 @@ export function whatIfView(fields) {
  * @returns {Promise<{name: string, shown: Node}>}
  */
 async function edgeEnd(text) {
-  const typed = (note = "") => ({ name: text, shown: element("bdi", {}, text, note) });
+  const typed = (/** @type {Child[]} */ ...note) => ({
+    name: text,
+    shown: element("bdi", {}, text, ...note),
+  });
   try {
     const found = await lookUp(text);
     const isExact = found.node === text || found.title === text;
     return isExact ? { name: found.node, shown: nodeLink(found) } : typed();
   } catch (error) {
     const kind = error instanceof Refusal && error.kind;
-    if (kind === "unknown_node") return typed(" (not in the store)");
+    if (kind === "unknown_node") return typed(" (not in the store: ", searchLink(text), ")");
     if (kind === "ambiguous_node") return typed();
     throw error;
   }
@@ -51,7 +55,7 @@ async function edgeEnd(text) {
 /** A store that counts events takes a new edge as one more event. */
 async function addition() {
   const { window, half_life, clock, repeats } = await stats();
-  if (window ?? half_life) return { op: "record", time: clock ?? "now" };
+  if (window ?? half_life) return { op: "record", time: clock };
   return { op: repeats === "sum" ? "add_amount" : "add" };
 }
 

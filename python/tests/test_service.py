@@ -68,7 +68,7 @@ def test_other_readers_see_each_write(serve, path):
     assert follower.refusal(*WRITE)[:2] == (403, "read_only")
     with Store.open(path, read_only=True) as embedded:
         for count in range(2, 12):
-            writer.write(add(count, "a"))
+            writer.write(add(count, "a"), key=str(count))
             assert len(follower.weights("a")) == len(embedded.latest().in_edges("a")) == count
 
 

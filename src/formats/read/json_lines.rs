@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::detect::{Columns, Layout, Top, are_titles, is_title};
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{Delimiter, Lines, Objects, Row, SAMPLE_LINES};
+use crate::formats::text::{Delimiter, Lines, Objects, Row};
 use crate::graph::InputFormat;
 use crate::wording::message;
 
@@ -29,10 +29,7 @@ pub(super) fn read(
     for wanted in options.wanted_titles() {
         let is_in = |list: &String| wanted.strip_prefix(list).is_some_and(|it| it.starts_with('.'));
         let is_seen = objects.titles.iter().any(|title| is_title(title, wanted));
-        if !is_seen
-            && top.sample.lines.len() >= SAMPLE_LINES
-            && (skips || objects.titles.iter().any(is_in))
-        {
+        if !is_seen && top.sample.is_cut && (skips || objects.titles.iter().any(is_in)) {
             objects.place(wanted);
         }
     }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::corrections::{correct_columns, due};
 use super::draft::{Changes, Draft, Stop, fetch_work};
-use super::new_diagonal::{NewDiagonal, iterations};
+use super::new_diagonal::NewDiagonal;
 use super::patch::Row;
 use crate::error::Result;
 use crate::graph::{Entry, NodeId, among};
@@ -29,12 +29,7 @@ pub(super) fn update(
     let wave = draft.series_that_fit().clamp(*WAVE.start(), *WAVE.end());
     draft.each_wave(net, wave, |draft, rows| {
         change_rows(draft, rows)?;
-        if let Some(new) = new_diagonal.filter(|_| draft.is_last_wave()) {
-            let (damping, floor) = (draft.budget.equation.damping, draft.budget.floor());
-            draft.each_shift(new, |draft, shifts| {
-                add_series(draft, iterations(shifts, damping, floor))
-            })?;
-        }
+        draft.shift_diagonal(new_diagonal, draft.budget.floor(), add_series)?;
         let due = due(draft);
         correct_columns(draft, &due)
     })?;

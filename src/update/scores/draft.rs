@@ -173,16 +173,19 @@ impl<'a> Draft<'a> {
         results
     }
 
-    /// Has `shift` take the changes to D, some at a time, and then gives the graph its new D. No column
-    /// can be recomputed in between.
-    pub fn each_shift(
+    /// After the last wave, has `add` take the series of the changes to D, some at a time, and then
+    /// gives the graph its new D. No column can be recomputed in between.
+    pub fn shift_diagonal(
         &mut self,
-        new: &NewDiagonal,
-        mut shift: impl FnMut(&mut Self, &[(NodeId, f64)]) -> Result<(), Stop>,
+        new: Option<&NewDiagonal>,
+        floor: f64,
+        mut add: impl FnMut(&mut Self, Vec<Iteration>) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let (start, mut done) = (self.work(), 0);
+        let Some(new) = new.filter(|_| self.is_last_wave()) else { return Ok(()) };
+        let (damping, start, mut done) = (self.budget.equation.damping, self.work(), 0);
+        let iteration = |&(node, by): &_| Iteration::of_diagonal(damping, node, by, floor);
         for shifts in new.shifts.chunks(SHIFTS_AT_ONCE) {
-            shift(self, shifts)?;
+            add(self, shifts.iter().map(iteration).collect())?;
             done += shifts.len();
             self.check_share(start, done as f64 / new.shifts.len() as f64)?;
         }
@@ -199,7 +202,7 @@ impl<'a> Draft<'a> {
     }
 
     /// Whether the current wave is the last.
-    pub fn is_last_wave(&self) -> bool {
+    fn is_last_wave(&self) -> bool {
         self.waves_left == 0.0
     }
 

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
-use crate::simrank::{Iteration, Solver};
+use crate::simrank::Solver;
 use crate::storage::View;
 use crate::update::edges::NetChanges;
 
@@ -28,8 +28,4 @@ impl NewDiagonal {
         let shifts = shifts.filter(|&(node, by)| by != 0.0 && is_node(node)).collect();
         Ok(Some(Self { graph, shifts }))
     }
-}
-
-pub(super) fn iterations(shifts: &[(NodeId, f64)], damping: f64, floor: f64) -> Vec<Iteration> {
-    shifts.iter().map(|&(node, by)| Iteration::of_diagonal(damping, node, by, floor)).collect()
 }

@@ -5,7 +5,7 @@
 
 use super::draft::{Changes, Draft, Stop};
 use super::ledger::NEARLY_DUE;
-use super::new_diagonal::{NewDiagonal, iterations};
+use super::new_diagonal::NewDiagonal;
 use crate::error::Result;
 use crate::graph::{Entry, NodeId};
 use crate::simrank::{BLOCK, Column, Iteration, RowChange, Sparse};
@@ -39,12 +39,9 @@ pub(super) fn update(
     } else {
         draft.each_wave(net, 1, |draft, rows| {
             change_row(draft, &kept, rows[0])?;
-            if let Some(new) = new_diagonal.filter(|_| draft.is_last_wave()) {
-                let (damping, floor) = (draft.budget.equation.damping, floor(draft));
-                draft.each_shift(new, |draft, shifts| {
-                    add_series(draft, &kept, iterations(shifts, damping, floor), 0.0)
-                })?;
-            }
+            draft.shift_diagonal(new_diagonal, floor(draft), |draft, iterations| {
+                add_series(draft, &kept, iterations, 0.0)
+            })?;
             let due = due(draft, &kept);
             draft.in_rounds(&due, replace_columns)
         })?;

@@ -23,7 +23,8 @@ const COMMITS_UNHEARD: usize = 1024;
 
 pub struct Committer {
     pub store: Store,
-    pub far_times: FarTimes,
+    /// `None` leaves it to each batch.
+    pub far_times: Option<FarTimes>,
     options: CommitOptions,
     output: Output,
     notes: Notes,
@@ -46,7 +47,7 @@ impl Committer {
         let output = output.for_tolerance(store.stats()?.tolerance);
         Ok(Self {
             store,
-            far_times: FarTimes::Refuse,
+            far_times: None,
             options,
             output,
             notes: Notes::default(),
@@ -68,6 +69,21 @@ impl Committer {
 
     /// `unchanged` says why, if the batch changes nothing.
     pub fn commit_once(mut self, batch: &mut Batch, unchanged: &str) -> Outcome {
+        self.commit_arguments(batch, unchanged)?;
+        self.finish()
+    }
+
+    pub fn merge(mut self, from: &str, into: &str) -> Outcome {
+        let snapshot = self.snapshot()?;
+        let merging = snapshot.merging(from, into);
+        let mut batch = merging.map_err(|error| hints::with_near_names(error, &snapshot))?;
+        if self.commit_arguments(&mut batch, "those are the same node")?.nodes_added > 0 {
+            note(format!("note: {into:?} is new, so this is a rename"));
+        }
+        self.finish()
+    }
+
+    fn commit_arguments(&mut self, batch: &mut Batch, unchanged: &str) -> Outcome<Commit> {
         let commit = self.commit(batch, batch.len() as u64).map_err(|failure| match failure {
             // It came from an argument, so its place in the batch says nothing.
             Failure::Store(Error::BadChange { message, .. }) => Failure::Other(worded(&message)),
@@ -76,7 +92,7 @@ impl Committer {
         if !commit.changed {
             note(format!("nothing changed: {unchanged}"));
         }
-        self.finish()
+        Ok(commit)
     }
 
     pub fn sync(mut self, edges: &[PathBuf], given: &GraphOptions, as_stored: bool) -> Outcome {
@@ -108,7 +124,10 @@ impl Committer {
 
     fn set_options(&self, batch: &mut Batch) {
         let CommitOptions { no_sync, show_changes, cursor, prune, .. } = &self.options;
-        batch.set_durable(!no_sync).set_prune(*prune).set_far_times(self.far_times);
+        batch.set_durable(!no_sync).set_prune(*prune);
+        if let Some(far_times) = self.far_times {
+            batch.set_far_times(far_times);
+        }
         if let Some(least) = show_changes {
             batch.report_moves(*least);
         }

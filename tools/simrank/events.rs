@@ -27,7 +27,7 @@ pub fn advance(mut committer: Committer, text: &str, force: bool) -> Outcome {
         }
         (_, None) => text.parse()?,
     };
-    committer.far_times = if force { FarTimes::Accept } else { FarTimes::Refuse };
+    committer.far_times = force.then_some(FarTimes::Accept);
     let clock = committer.snapshot()?.stats()?.clock;
     committer.commit_once(
         Batch::new().advance(time),

@@ -40,7 +40,7 @@ use lists::Kind;
 use output::Output;
 use query::Reader;
 use query_arguments::{Explain, Filters, ListQuery, Showing, StoreToRead};
-use simrank_store::{Batch, FarTimes};
+use simrank_store::Batch;
 
 use crate::common::input_arguments::RepeatsName;
 use crate::common::{self, Outcome, graph_input, note};
@@ -144,7 +144,7 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
             change_nodes(change, Batch::remove_node, "there is no such node")
         }
         Command::Merge { store, from, into, commit } => {
-            merge(committer(store, commit)?, &from, &into)
+            committer(store, commit)?.merge(&from, &into)
         }
         Command::Watch(change) => {
             change_nodes(change, Batch::watch, "that node is watched already")
@@ -163,7 +163,7 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         Command::Record { store, events: path, feed, input, ageing } => {
             let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
             let mut committer = Committer::open(store, ageing.add_to(options), commit, output)?;
-            committer.far_times = ageing.far_times();
+            committer.far_times = Some(ageing.far_times());
             let feed =
                 Feed { path: &path, batch, resume: resume.as_deref(), queue, is_events: true };
             events::record(committer, &feed, &input, as_stored)
@@ -242,20 +242,4 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         Command::Serve(given) => serve::run(&given, threads),
         Command::Completions { shell } => common::completions(shell, Arguments::command()),
     }
-}
-
-fn merge(mut committer: Committer, from: &str, into: &str) -> Outcome {
-    let snapshot = committer.snapshot()?;
-    let merging = snapshot.merging(from, into);
-    let mut batch = merging.map_err(|error| hints::with_near_names(error, &snapshot))?;
-    let heir = match snapshot.full_name(from)?.starts_with("right:") {
-        true => snapshot.item(into),
-        false => snapshot.recipient(into),
-    };
-    if heir.is_err() {
-        note(format!("note: {into:?} is new, so this is a rename"));
-    }
-    // The store has accepted these times before.
-    committer.far_times = FarTimes::Accept;
-    committer.commit_once(&mut batch, "those are the same node")
 }

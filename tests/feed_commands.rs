@@ -135,6 +135,15 @@ fn an_export_of_events_replays_with_its_times() {
     );
 }
 
+#[test]
+fn a_log_after_an_export_is_refused_and_not_read_without_its_options() {
+    let log = "source,target,weight,time\na,b,1,2024-03-01\n";
+    let folder = built(log, "--weight-column 3 --time-column 4 --reverse --window 9d");
+    let joined = run(folder.path(), "simrank export s --events --format csv") + log;
+    let said = feed(1, folder.path(), "simrank record s input", &joined);
+    assert!(said.contains("another log follows an export"), "{said}");
+}
+
 #[track_caller]
 fn assert_alike(stores: &[Store]) {
     let state = |store: &Store| {

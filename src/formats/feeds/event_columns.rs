@@ -26,7 +26,7 @@ pub(super) struct EventColumns {
     is_bipartite: bool,
     /// A row or a header has been read.
     pub started: bool,
-    /// The last header was that of an export of events.
+    /// The header of an export of events has been read.
     pub is_export: bool,
 }
 
@@ -160,9 +160,11 @@ impl EventColumns {
     pub fn take_header(&mut self, fields: &Fields) -> Result<(), String> {
         let titles = Vec::from_iter(fields.iter().map(str::to_owned));
         let has = |wanted: &str| titles.iter().any(|title| title == wanted);
-        self.is_export = EXPORT_TITLES.into_iter().any(has) && has("Time");
-        if self.is_export {
-            self.columns = ROLES.map(|title| Some(Column::named(title)));
+        if EXPORT_TITLES.into_iter().any(has) && has("Time") {
+            (self.is_export, self.columns) = (true, ROLES.map(|title| Some(Column::named(title))));
+        } else if self.is_export {
+            // The options do not apply to an export, and these rows may need them.
+            return Err("another log follows an export of events; record each by itself".into());
         }
         let mut places = self.places_in(fields);
         if let (Some(named), None, None) =

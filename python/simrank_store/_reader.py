@@ -6,6 +6,7 @@ from typing import Any, TypeVar, Unpack
 
 from . import _frames, _native
 from ._batch import Batch, batch_of
+from ._errors import warn
 from ._handle import Handle
 from ._input import read_edges
 from ._options import (
@@ -141,7 +142,7 @@ class Reader:
         **options: Unpack[PairOptions],
     ) -> Iterator[Pair]:
         """The best stored pairs that score at least `min`, each once. Both nodes pass the filters."""
-        reader = self._reader.narrow(checked(PairOptions, options))
+        reader = self._for_pairs(options)
         return self._rows(Pair._make, lambda: reader.pairs(min, k, normalised))
 
     def edges(self) -> Iterator[Edge]:
@@ -224,7 +225,7 @@ class Reader:
         **options: Unpack[PairOptions],
     ) -> Any:
         """`pairs` as a frame of a, b and score."""
-        reader = self._reader.narrow(checked(PairOptions, options))
+        reader = self._for_pairs(options)
         return self._frame(library, "a b score", lambda: reader.pairs(min, k, normalised).rest())
 
     def edges_frame(self, *, library: FrameLibrary = "pandas") -> Any:
@@ -277,6 +278,11 @@ class Reader:
 
     def _narrow(self, options: SearchOptions) -> _native.Reader:
         return self._reader.narrow(checked(SearchOptions, options)) if options else self._reader
+
+    def _for_pairs(self, options: PairOptions) -> _native.Reader:
+        if self.stats().watching and not self.watched():
+            warn(["a store on demand has no stored pairs; similar_frame lists each node's best"])
+        return self._reader.narrow(checked(PairOptions, options))
 
     def _ask(self, query: Callable[..., T], *arguments: object) -> T:
         return self._run(lambda: query(*arguments)) if self._handle.is_large else query(*arguments)

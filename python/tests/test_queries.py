@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dense import TOLERANCE, normalised, solve
-from simrank_store import Store, UnknownNodeError
+from simrank_store import Note, Store, UnknownNodeError
 
 NODES = range(40)
 
@@ -116,3 +116,11 @@ def test_matrices_of_a_watch_store(path, edges):
         store.watch(9)
         store.unwatch(5)
         assert store.watched() == [9]
+
+
+def test_a_store_on_demand_says_why_it_lists_no_pairs(tmp_path):
+    with Store.build(tmp_path / "s", [("r", "a"), ("r", "b")], on_demand=True) as store:
+        with pytest.warns(Note, match="similar_frame"):
+            assert list(store.pairs()) == []
+        store.watch("a")
+        assert [pair[:2] for pair in store.pairs()] == [("a", "b")]

@@ -98,6 +98,7 @@ def test_nodes_are_found_by_name_and_title(serve, tmp_path):
         ["right:3"],
         ["left:2"],
     )
+    assert found("eclair") == found("E\u0301CLAIR") == ["right:3"]
     assert (found("nothing"), len(found(""))) == ([], 5)
     assert [it["node"] for it in server.get("nodes", prefix="right:", k=1)["nodes"]] == ["right:1"]
     eclair = {"node": "right:3", "in_edges": 1, "title": "Éclair"}

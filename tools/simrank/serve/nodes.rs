@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 use simrank_store::{Edge, Search};
+use unicode_normalization::UnicodeNormalization;
 
 use super::failure::Answer;
 use super::fields::{Fields, invalid};
@@ -15,7 +16,7 @@ pub fn nodes(service: &Service, mut fields: Fields) -> Answer {
     let found = match (text, node) {
         (text, None) => {
             let start = || prefix.iter().fold(snapshot.search(), Search::prefix);
-            search(service, start, &text.unwrap_or_default().to_lowercase(), k)?
+            search(service, start, &folded(&text.unwrap_or_default()), k)?
         }
         (None, Some(node)) => vec![(snapshot.full_name(&node)?, snapshot.in_edges(&node)?.len())],
         _ => return Err(invalid("give either \"q\" or \"node\"")),
@@ -33,7 +34,7 @@ fn search(
     k: usize,
 ) -> Answer<Vec<(String, usize)>> {
     let passing = |test: &(dyn Fn(&str) -> bool + Sync)| {
-        let passes = |text: &str| test(&text.to_lowercase());
+        let passes = |text: &str| test(&folded(text));
         let knows =
             |name: &str| passes(name) || service.labels.get(name).is_some_and(|it| passes(it));
         start().including(knows).nodes(k)
@@ -45,6 +46,15 @@ fn search(
         }
     }
     Ok(found)
+}
+
+/// In lower case and without accents, so that "amelie" finds "Amélie".
+fn folded(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let is_accent = |mark: &char| ('\u{300}'..='\u{36f}').contains(mark);
+    text.to_lowercase().nfkd().filter(|mark| !is_accent(mark)).nfc().collect()
 }
 
 pub fn edges(service: &Service, mut fields: Fields) -> Answer {

@@ -81,6 +81,9 @@ def write(times: int, folder: Path) -> None:
     write_workbook(folder / "xlsx", ends[: times * SHEET_ROWS].tolist())
     table = pa.table({"source": ends[:, 0], "target": ends[:, 1]})
     pq.write_table(table, folder / "parquet")
+    pq.write_table(
+        table.group_by("source").aggregate([("target", "list")]), folder / "parquet-lists"
+    )
     (folder / "folder").mkdir()
     step = len(table) // (times * PARTS) + 1
     for start in range(0, len(table), step):

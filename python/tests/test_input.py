@@ -1,6 +1,7 @@
 """Every kind of input gives the same store, and bad input a clear error."""
 
 import io
+import itertools
 import re
 from datetime import UTC, datetime, time, timedelta
 
@@ -232,6 +233,48 @@ def test_parquet_in_every_codec_and_encoding_of_text(codec, version):
         )
         with pytest.warns(Note, match="skipped: 1 row"):
             assert read_edges(file, skip_missing_ids=True).head(2000) == rows
+
+
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+@pytest.mark.parametrize("encoding", [None, "PLAIN", "DELTA_BYTE_ARRAY"])
+@pytest.mark.filterwarnings("ignore::simrank_store.Note")
+def test_parquet_lists_across_pages_and_groups(version, encoding):
+    lengths = [0, 1, 1, 300, 2, 0, 0, 7, *[1] * 40, 9, 3000, 0]
+    lists = [[f"{row}.{at}" for at in range(length)] for row, length in enumerate(lengths)]
+    rows = [(str(row), item, 1) for row, items in enumerate(lists) for item in items]
+    lists[5], lists[7] = None, [None, *lists[7], None]
+    nested = [items and [{"id": item} for item in items] for items in lists]
+    ids = list(map(str, range(len(lists))))
+    texts = [";".join(filter(None, items or [])) for items in lists]
+    table = {"id": ids, "refs": lists, "nested": nested, "text": texts}
+    options = {"use_dictionary": not encoding, "column_encoding": encoding, "row_group_size": 30}
+    options |= {"data_page_version": version, "data_page_size": 1, "write_batch_size": 11}
+    for target, split in [("refs", None), ("nested.id", None), ("text", ";")]:
+        file = in_parquet(table, use_compliant_nested_type=version == "1.0", **options)
+        edges = read_edges(file, source="id", target=target, split=split)
+        assert (edges.head(4000), edges.summary.nodes) == (rows, len(ids) + len(rows))
+
+
+def test_only_a_target_may_be_a_parquet_list():
+    table = {"id": [1], "refs": [[2, 3]], "deep": [[[2], [3]]]}
+    with pytest.raises(InputError, match='"refs" holds lists, which only a target may'):
+        read_edges(in_parquet(table), source="refs", target="id")
+    with pytest.raises(InputError, match='"deep" holds lists of lists'):
+        read_edges(in_parquet(table), source="id", target="deep")
+
+
+@pytest.mark.filterwarnings("ignore::simrank_store.Note")
+def test_damaged_parquet_lists_give_an_error_or_some_graph():
+    table = {"source": [1, 2, 3], "target": [[2, 3], [], list(range(20))]}
+    whole = in_parquet(table, compression="none", store_schema=False).getvalue()
+    refused = 0
+    for at, value in itertools.product(range(4, len(whole)), [0, 0x7F, 0xFF]):
+        damaged = io.BytesIO(whole[:at] + bytes([value]) + whole[at + 1 :])
+        try:
+            assert read_edges(damaged, source=1, target=2).summary.edges <= 22
+        except InputError:
+            refused += 1
+    assert refused > 100
 
 
 def test_messages_escape_control_characters(tmp_path):

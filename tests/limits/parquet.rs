@@ -48,6 +48,10 @@ fn dictionary(mib: usize, num_values: u32) -> Vec<CompressedPage> {
 /// The source and the target have the first pages, and `others` more columns have the last.
 fn table(codec: Compression, pages: Vec<Vec<CompressedPage>>, others: usize) -> Vec<u8> {
     let others = String::from_iter((0..others).map(|at| format!("required binary text{at};")));
+    table_with(&others, codec, pages)
+}
+
+fn table_with(others: &str, codec: Compression, pages: Vec<Vec<CompressedPage>>) -> Vec<u8> {
     let schema =
         format!("message m {{ required binary source; required binary target; {others} }}");
     let schema = Arc::new(SchemaDescriptor::new(Arc::new(parse_message_type(&schema).unwrap())));
@@ -108,6 +112,29 @@ fn large_values_do_no_harm_in_columns_that_are_not_used() {
     let pages = vec![vec![data(gzip(&ends), ends.len(), Encoding::PLAIN)], dictionary(2, 1)];
     let file = table(Compression::GZIP(Default::default()), pages, 30);
     assert_capped(0, [(INSPECT, file, "1 node, 1 edge, 999 repeats")]);
+}
+
+#[test]
+fn a_list_is_refused_before_it_is_held_whole() {
+    let (items, plain) = (1 << 30, Encoding::PLAIN);
+    let run = |count: usize, value| [varint(2 * count), vec![value]].concat();
+    let sized = |runs: Vec<u8>| [(runs.len() as u32).to_le_bytes().into(), runs].concat();
+    let levels = [sized([run(1, 0), run(items - 1, 1)].concat()), sized(run(items, 1))];
+    let list = Page::DataPage {
+        buf: [levels.concat(), vec![1], run(items, 0)].concat().into(),
+        num_values: items as u32,
+        encoding: Encoding::RLE_DICTIONARY,
+        def_level_encoding: Encoding::RLE,
+        rep_level_encoding: Encoding::RLE,
+        statistics: None,
+    };
+    let (name, ends) = (b"\x01\0\0\0a", b"\x01\0\0\0a".repeat(ROWS as usize));
+    let buf = name.to_vec().into();
+    let names = Page::DictionaryPage { buf, num_values: 1, encoding: plain, is_sorted: false };
+    let whole = |page: Page| CompressedPage::new(page.clone(), page.buffer().len());
+    let pages = vec![vec![data(ends.clone(), ends.len(), plain)], vec![whole(names), whole(list)]];
+    let file = table_with("repeated binary refs;", Compression::UNCOMPRESSED, pages);
+    assert_capped(1, [("inspect input --target refs", file, "longer than the limit of 1 MiB")]);
 }
 
 #[test]

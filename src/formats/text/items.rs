@@ -8,6 +8,13 @@ pub(super) const ITEM: char = '\u{1f}';
 /// It puts this in the place of an item that is a list itself.
 pub(super) const INNER_LIST: char = '\u{1e}';
 
+/// Adds an item to a field that is a list. Our own marks become a character that no name may hold.
+#[cfg(feature = "parquet")]
+pub(crate) fn push_item(list: &mut String, item: &str) {
+    list.push(ITEM);
+    list.push_str(&item.replace([ITEM, INNER_LIST], "\u{1a}"));
+}
+
 /// Fails if the field that has this role holds a list.
 pub(crate) fn check_single(role: &str, field: &str) -> Result<(), String> {
     match field.starts_with(ITEM) {

@@ -34,5 +34,7 @@ pub(super) use values::{
 };
 pub(super) use weights::Weights;
 pub use weights::parse_weights;
+#[cfg(feature = "parquet")]
+pub(super) use {items::push_item, lines::MAX_LINE_BYTES};
 
 pub(super) use crate::wording::excerpt;

@@ -12,8 +12,10 @@ use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
 use super::limit::TooLarge;
+use super::lists::{Starts, flattened, title};
 use super::pages::{Pages, Source};
 use crate::formats::table::Cell;
+use crate::formats::text::{MAX_LINE_BYTES, push_item};
 use crate::graph::Time;
 use crate::wording::excerpt;
 
@@ -21,32 +23,77 @@ const MICROS_A_DAY: i64 = 86_400_000_000;
 /// That of a name. Weights and times are shorter.
 const MAX_VALUE_BYTES: usize = 1024;
 
+/// What a column is read for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Ids,
+    /// Each may be as long as a line of text, so read one at a time.
+    ListsOfIds,
+    Other,
+}
+
 pub(super) struct Cells {
     reader: ColumnReader,
     column: ColumnDescPtr,
-    are_ids: bool,
+    role: Role,
+    starts: Option<Starts>,
+    /// The first item of the next list, which had to be read to find the end of the last.
+    ahead: Option<String>,
 }
 
 impl Cells {
-    pub fn new(source: &Arc<Source>, chunk: &ColumnChunkMetaData, are_ids: bool) -> Result<Self> {
+    pub fn new(source: &Arc<Source>, chunk: &ColumnChunkMetaData, role: Role) -> Result<Self> {
         let (column, pages) = (chunk.column_descr_ptr(), Box::new(Pages::new(source, chunk)?));
-        Ok(Self { reader: get_column_reader(column.clone(), pages), column, are_ids })
+        let starts = pages.starts.clone();
+        let reader = get_column_reader(flattened(&column), pages);
+        Ok(Self { reader, column, role, starts, ahead: None })
     }
 
-    /// The next `count` values. A null is empty.
+    /// The next `count` rows. A null is empty.
     pub fn read(&mut self, count: usize) -> Result<Vec<String>> {
+        let cells = match self.starts.clone() {
+            Some(starts) => (0..count).map_while(|_| self.list(&starts).transpose()).collect(),
+            None => self.values(count),
+        }?;
+        match cells.len() == count {
+            true => Ok(cells),
+            false => Err(ParquetError::EOF("a column has fewer rows than the table".into())),
+        }
+    }
+
+    fn list(&mut self, starts: &Starts) -> Result<Option<String>> {
+        let mut list = String::new();
+        self.ahead.take().inspect(|item| push_item(&mut list, item));
+        while let Some(item) = self.values(1)?.pop() {
+            if starts.next()? && !list.is_empty() {
+                self.ahead = Some(item);
+                break;
+            }
+            push_item(&mut list, &item);
+            if list.len() > MAX_LINE_BYTES {
+                let (title, mib) = (excerpt(&title(&self.column)), MAX_LINE_BYTES >> 20);
+                let cause = format!("a list of {title} is longer than the limit of {mib} MiB");
+                return Err(TooLarge::error(cause));
+            }
+        }
+        Ok((!list.is_empty()).then_some(list))
+    }
+
+    /// Fewer than `count` at the column's end.
+    fn values(&mut self, count: usize) -> Result<Vec<String>> {
         let column = &*self.column;
+        let limit = if self.role == Role::ListsOfIds { MAX_LINE_BYTES } else { MAX_VALUE_BYTES };
         let is_unsigned =
             matches!(column.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
         let checked = |floats: Vec<String>, digits: u32| {
             let is_rounded =
                 |id: &&String| id.parse().is_ok_and(|id: f64| id.abs() >= (1u64 << digits) as f64);
-            match floats.iter().filter(|_| self.are_ids).find(is_rounded) {
+            match floats.iter().filter(|_| self.role != Role::Other).find(is_rounded) {
                 None => Ok(floats),
                 Some(id) => Err(TooLarge::error(format!(
                     "{} holds floats as large as {}, which cannot tell neighbouring ids apart; write \
                      the ids as integers or text",
-                    excerpt(column.name()),
+                    excerpt(&title(column)),
                     excerpt(id)
                 ))),
             }
@@ -76,9 +123,11 @@ impl Cells {
             ColumnReader::DoubleColumnReader(reader) => {
                 checked(texts(reader, column, count, float)?, f64::MANTISSA_DIGITS)
             }
-            ColumnReader::ByteArrayColumnReader(reader) => byte_arrays(reader, column, count),
+            ColumnReader::ByteArrayColumnReader(reader) => {
+                byte_arrays(reader, column, count, limit)
+            }
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                byte_arrays(reader, column, count)
+                byte_arrays(reader, column, count, limit)
             }
         }
     }
@@ -89,33 +138,21 @@ fn byte_arrays<T: DataType>(
     reader: &mut ColumnReaderImpl<T>,
     column: &ColumnDescriptor,
     count: usize,
+    limit: usize,
 ) -> Result<Vec<String>> {
-    let (mut levels, mut values) = (Vec::new(), Vec::new());
-    let next = |_| {
-        levels.clear();
-        read_exactly(reader, 1, &mut levels, &mut values)?;
-        match values.pop().as_ref().map(AsBytes::as_bytes) {
-            Some(value) if value.len() > MAX_VALUE_BYTES => Err(TooLarge::error(format!(
-                "a value of {} has {} bytes; the limit is {MAX_VALUE_BYTES}",
-                excerpt(column.name()),
-                value.len()
-            ))),
-            value => Ok(value.map(|value| bytes(value, column)).unwrap_or_default()),
+    let (mut levels, mut values, mut texts) = (Vec::new(), Vec::new(), Vec::new());
+    while texts.len() < count && reader.read_records(1, Some(&mut levels), None, &mut values)?.0 > 0
+    {
+        let value = values.pop();
+        let value = value.as_ref().map(AsBytes::as_bytes);
+        if let Some(length) = value.map(<[u8]>::len).filter(|&length| length > limit) {
+            let title = excerpt(&title(column));
+            let cause = format!("a value of {title} has {length} bytes; the limit is {limit}");
+            return Err(TooLarge::error(cause));
         }
-    };
-    (0..count).map(next).collect()
-}
-
-fn read_exactly<T: DataType>(
-    reader: &mut ColumnReaderImpl<T>,
-    count: usize,
-    levels: &mut Vec<i16>,
-    values: &mut Vec<T::T>,
-) -> Result<()> {
-    if reader.read_records(count, Some(levels), None, values)?.0 < count {
-        return Err(ParquetError::EOF("a column has fewer rows than the table".into()));
+        texts.push(value.map(|value| bytes(value, column)).unwrap_or_default());
     }
-    Ok(())
+    Ok(texts)
 }
 
 fn texts<T: DataType>(
@@ -125,7 +162,7 @@ fn texts<T: DataType>(
     show: impl Fn(&T::T) -> String,
 ) -> Result<Vec<String>> {
     let (mut levels, mut values) = (Vec::new(), Vec::new());
-    read_exactly(reader, count, &mut levels, &mut values)?;
+    let (count, ..) = reader.read_records(count, Some(&mut levels), None, &mut values)?;
     // A column without nulls has no levels.
     let is_null = |at| levels.get(at).is_some_and(|&level| level < column.max_def_level());
     let mut values = values.iter().map(show);

@@ -1,10 +1,11 @@
-//! Parquet tables with one edge a row. Only the columns in use are read, a few rows at a time.
+//! Parquet tables with one edge a row, or a list of them. Only the columns in use are read, a few rows at a time.
 
 mod cells;
 mod codecs;
 mod encoded;
 mod footer;
 mod limit;
+mod lists;
 mod pages;
 
 use std::collections::HashSet;
@@ -17,7 +18,7 @@ use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::schema::types::ColumnDescPtr;
 use serde_json::Value;
 
-use self::cells::Cells;
+use self::cells::{Cells, Role};
 use self::limit::{Limit, TooLarge};
 use self::pages::Source;
 use super::edge_list::Rows;
@@ -93,15 +94,16 @@ impl Column {
     /// pandas stores an index without a name as a column.
     fn title(&self) -> String {
         match self {
-            Self::Stored(_, column) => Some(column.path().string())
+            Self::Stored(_, column) => Some(lists::title(column))
                 .filter(|title| !title.starts_with("__index_level_"))
                 .unwrap_or_default(),
             Self::Counted { title, .. } => title.clone(),
         }
     }
 
-    fn is_flat(&self) -> bool {
-        !matches!(self, Self::Stored(_, column) if column.max_rep_level() > 0)
+    /// How many lists a value lies in.
+    fn depth(&self) -> i16 {
+        if let Self::Stored(_, column) = self { column.max_rep_level() } else { 0 }
     }
 }
 
@@ -132,11 +134,11 @@ impl Table {
         at: usize,
         group: &RowGroupMetaData,
         mut row: u64,
-        are_ids: bool,
+        role: Role,
     ) -> Result<Values, ParquetError> {
         Ok(match self.columns[at] {
             Column::Stored(at, _) => {
-                let mut cells = Cells::new(&self.source, group.column(at), are_ids)?;
+                let mut cells = Cells::new(&self.source, group.column(at), role)?;
                 Box::new(move |count| cells.read(count))
             }
             Column::Counted { start, step, .. } => Box::new(move |count| {
@@ -159,7 +161,7 @@ impl Table {
                 }
                 let blank = |line| Row { line, cells: vec![String::new(); width] };
                 rows.extend((rows.len() as u64 + 1..=(done + count) as u64).map(blank));
-                let cells = match self.values(at, group, done as u64, false)?(count) {
+                let cells = match self.values(at, group, done as u64, Role::Other)?(count) {
                     // That matters only if the column is used, and then it is read again.
                     Err(cause) if TooLarge::within(&cause).is_some() => break,
                     cells => cells?,
@@ -196,16 +198,18 @@ fn read_table(
 ) -> Result<String, Message> {
     let table = Table::open(source).map_err(damaged)?;
     let schema = &table.columns;
-    let is_flat = |&at: &usize| schema[at].is_flat();
+    let is_flat = |&at: &usize| schema[at].depth() == 0;
     let sampled = Vec::from_iter((0..schema.len().min(SAMPLED_COLUMNS)).filter(is_flat));
     let sample = table.sample(&sampled).map_err(damaged)?;
 
     let titles = schema.iter().map(Column::title).collect();
     let columns = Columns::choose(titles, &sample, false, options)?;
     let used = Vec::from_iter((0..schema.len()).filter(|&at| columns.uses(at)));
-    if let Some(&at) = used.iter().find(|at| !is_flat(at)) {
+    let [source, target] = columns.ends;
+    if let Some(&at) = used.iter().find(|&&at| schema[at].depth() > (at == target).into()) {
+        let kind = if at == target { "lists of lists" } else { "lists, which only a target may" };
         return Err(
-            format!("{} holds lists; explode it to one edge a row", columns.label(at)).into()
+            format!("{} holds {kind}; explode it to one edge a row", columns.label(at)).into()
         );
     } else if columns.last() >= schema.len() {
         return Err(format!("the table has no {}", columns.label(columns.last())).into());
@@ -217,7 +221,13 @@ fn read_table(
     }
     let layout = Layout::new(Delimiter::of(","), columns, schema.len(), sample);
     let mut rows = Rows::begin(&layout, options, graph)?;
-    each_row(&table, &used, layout.columns.ends, |row, cells| {
+    let role = |at| match at == target {
+        true if !is_flat(&at) || graph.split.is_some() => Role::ListsOfIds,
+        is_target if is_target || at == source => Role::Ids,
+        _ => Role::Other,
+    };
+    let used = Vec::from_iter(used.into_iter().map(|at| (at, role(at))));
+    each_row(&table, &used, |row, cells| {
         rows.fields.fill(cells);
         rows.add(row, graph).map_err(|cause| message![format!("row {row}: "), cause])
     })?;
@@ -229,20 +239,20 @@ fn read_table(
 /// Shows `visit` each row's number and cells. Only `wanted` cells are filled.
 fn each_row(
     table: &Table,
-    wanted: &[usize],
-    ends: [usize; 2],
+    wanted: &[(usize, Role)],
     mut visit: impl FnMut(u64, &mut dyn Iterator<Item = &str>) -> Result<(), Message>,
 ) -> Result<(), Message> {
-    let (mut row, mut cells) = (0, vec![Vec::new(); wanted.last().map_or(0, |at| at + 1)]);
+    let (mut row, mut cells) = (0, vec![Vec::new(); wanted.last().map_or(0, |(at, _)| at + 1)]);
+    let has_lists = wanted.iter().any(|&(_, role)| role == Role::ListsOfIds);
     for group in table.footer.row_groups() {
         let columns = wanted
             .iter()
-            .map(|&at| table.values(at, group, row, ends.contains(&at)))
+            .map(|&(at, role)| table.values(at, group, row, role))
             .collect::<Result<Vec<_>, _>>();
         let (mut columns, mut left) = (columns.map_err(damaged)?, group.num_rows());
         while left > 0 {
-            let count = ROWS_AT_ONCE.min(left as usize);
-            for (column, &at) in columns.iter_mut().zip(wanted) {
+            let count = if has_lists { 1 } else { ROWS_AT_ONCE.min(left as usize) };
+            for (column, &(at, _)) in columns.iter_mut().zip(wanted) {
                 cells[at] = column(count).map_err(damaged)?;
             }
             for at in 0..count {

@@ -17,6 +17,7 @@ use parquet::schema::types::ColumnDescPtr;
 use super::codecs::unpack;
 use super::encoded::{take, varint};
 use super::limit::Limit;
+use super::lists::Starts;
 
 /// A file that is read in pieces within the limit.
 pub(super) struct Source {
@@ -50,6 +51,8 @@ pub(super) struct Pages {
     limit: Limit,
     /// The memory of the dictionary, which stays while the other pages are read.
     dictionary: u64,
+    /// Only for a column of lists.
+    pub starts: Option<Starts>,
 }
 
 impl Pages {
@@ -62,6 +65,7 @@ impl Pages {
             column: chunk.column_descr_ptr(),
             limit: source.limit,
             dictionary: 0,
+            starts: (chunk.column_descr().max_rep_level() > 0).then(Starts::default),
         })
     }
 
@@ -139,8 +143,9 @@ impl PageReader for Pages {
     fn get_next_page(&mut self) -> Result<Option<Page>> {
         let Some(mut page) = self.packed.get_next_page()? else { return Ok(None) };
         self.unpack(&mut page)?;
-        let memory =
-            self.tables(&page)?.saturating_add(self.dictionary + page.buffer().len() as u64);
+        let bytes = self.dictionary + page.buffer().len() as u64;
+        self.starts.iter().try_for_each(|starts| starts.take_from(&mut page))?;
+        let memory = self.tables(&page)?.saturating_add(bytes);
         self.limit.check("a page", memory)?;
         if page.is_dictionary_page() {
             self.dictionary = memory;

@@ -13,7 +13,7 @@ const GRAPHML: &str = "<graphml><graph edgedefault='directed'>\
 
 /// A file, the options that it was read with, those that the advice adds, and the right graph.
 /// A value after `=` is one that only the user knows.
-const CASES: [(&[u8], &str, &str, &str); 43] = [
+const CASES: [(&[u8], &str, &str, &str); 46] = [
     (b"a,b;c\nd,e;f\n", "", "--delimiter semicolon", "a,b>c d,e>f"),
     (b"a,b;c\nd,e;f\n", "", "--delimiter comma", "a>b;c d>e;f"),
     (b"a\t\tb\n", "", "--delimiter space", "a>b"),
@@ -32,6 +32,19 @@ const CASES: [(&[u8], &str, &str, &str); 43] = [
     (b"userId,movieId\n1,2\n2,1\n", "", "--bipartite", "1-2 2-1"),
     (b",X1,X2,X3\n1,0,1,0\n2,0,0,1\n3,1,0,0\n", "", "--bipartite", "1-X2 2-X3 3-X1"),
     (b"0 1 1\n1 0 1\n1 1 1\n", "", "--input-format matrix", "0>1 0>2 1>0 1>2 2>0 2>1 2>2"),
+    (
+        b"user,a,b,c\n7,1,0,0\n8,0,2,0\n9,0,1,1\n0,1,0,0\n",
+        "--bipartite",
+        "--input-format matrix",
+        "0-a 7-a 8-b 9-b 9-c",
+    ),
+    (b"uid,10,11,12\n7,1,0,0\n8,0,2,1\n", "", "--input-format matrix", "7-10 8-11 8-12"),
+    (
+        b"user,tea,jam,ham\nann,1,0,0\nbob,0,2,1\ncy,0,0,1\n",
+        "--bipartite",
+        "--input-format matrix",
+        "ann-tea bob-ham bob-jam cy-ham",
+    ),
     (b"0 1 1\n1 0 1\n1 1 1\n", "", "--input-format edges", "0>1 1>0 1>1"),
     (b"3 3\n2 3\n1 3\n1 2\n", "", "--input-format metis", "1-2 1-3 2-3"),
     (b"(a b\n(c d\n", "", "--input-format edges", "(a>b (c>d"),

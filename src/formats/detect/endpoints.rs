@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::ballot::{Ballot, weigh};
+use super::pivot;
 use super::titles::{are_twins, default_prefix, is_attribute, is_thing, label, lone_role, roles};
 use crate::formats::text::{
     Row, as_integer, column, is_attributes, is_integer, is_missing, is_number, is_quantity, number,
@@ -180,8 +181,13 @@ pub(super) fn endpoints(
         ballot.offer(ends, points, advice(titles, ends));
     }
     ballot.0[0].points = ballot.0[0].points.max(best_doubter - 1.0);
-    let hint = if is_cut_name { "; or quote the names that hold spaces" } else { "" };
-    ballot.decide("the edges could be").map_err(|cause| cause.then(hint))
+    let hint = match columns.len() {
+        _ if is_cut_name => "; or quote the names that hold spaces",
+        4.. => "; or name two other columns in that way",
+        _ => "",
+    };
+    let decided = ballot.decide("the edges could be");
+    decided.map_err(|cause| pivot::question(titles).unwrap_or(cause.then(hint)))
 }
 
 fn advice(titles: &[String], ends: [usize; 2]) -> Message {

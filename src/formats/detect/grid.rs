@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::ballot::weigh;
-use crate::formats::text::{Row, Sample, column, is_missing, is_number, number};
+use super::pivot::is_pivot;
+use crate::formats::text::{Row, Sample, column, is_integer, is_missing, is_number, number};
 
 pub(crate) struct Grid {
     /// The columns' names, from the first row.
@@ -33,7 +34,10 @@ impl Grid {
                 .iter()
                 .zip(first.cells.iter().skip(1))
                 .all(|(row, title)| row.cell(0) == title);
-        let names_corner = is_text(first.cell(0)) && titles_recur;
+        // Ids that are numbers would pass for the first column's values.
+        let ids = HashSet::<_>::from_iter(column(below, 0).filter(|id| is_integer(id)));
+        let has_ids = ids.len() == below.len() && (is_pivot(&first.cells) || !has_words);
+        let names_corner = is_text(first.cell(0)) && (titles_recur || has_ids && ids.len() > 1);
         let has_titles = has_titles || header.is_none() && names_corner;
         let has_labels = has_titles && (has_corner || names_corner)
             || column(&rows[usize::from(has_titles)..], 0).any(is_text);

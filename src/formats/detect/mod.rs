@@ -13,6 +13,7 @@ mod layout;
 mod lists;
 mod marks;
 mod metis;
+mod pivot;
 mod preamble;
 mod separator;
 mod shape;

@@ -7,7 +7,7 @@ use super::grid::Grid;
 use super::lists::packed_lists;
 use super::preamble::Preamble;
 use super::unread::{transposed, unread};
-use super::{header, metis};
+use super::{header, metis, pivot};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{
     Delimiter, Row, Sample, column, is_attributes, is_integer, is_quantity, number,
@@ -54,7 +54,9 @@ pub(super) fn shape(
             ballot.offer(format, points + weigh(&[(is_as_before, 3.0)]), advice);
         }
     }
-    let decided = ballot.decide("the file could be");
+    let pivot = rows.first().and_then(|row| pivot::question(&row.cells));
+    let pivot = pivot.filter(|_| column(rows, 0).skip(1).all(is_integer));
+    let decided = ballot.decide("the file could be").map_err(|cause| pivot.unwrap_or(cause));
     let comments = Vec::from_iter(preamble.comments.iter().chain(&sample.comments));
     // Rows under a header can hold anything.
     let unread = || unread(&comments, rows, ending).filter(|_| is_bare || at > 0);

@@ -161,6 +161,18 @@ def test_other_shapes_with_two_readings():
     assert edges_of(wide, input_format="matrix") == [("a", "p", 1), ("b", "q", 1), ("c", "r", 1)]
 
 
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.from_pandas, pa.table])
+def test_a_pivot_without_an_index_asks_and_its_advice_is_true(make):
+    wide = {"user": ["a", "b"], "x": [2, 0], "y": [1, 1], "z": [0, 0]}
+    assert readings_of(make(pd.DataFrame(wide))) == {"matrix": COUNTS}
+    numbered = pd.DataFrame({**wide, "user": [7, 8]})
+    options = {"input_format": "matrix", "bipartite": True}
+    with pytest.raises(InputError, match=r"set_index\('user'\).*rename_axis\('row'\)"):
+        read_edges(make(numbered), **options)
+    assert edges_of(numbered.set_index("user"), **options)[0] == ("left:7", "right:x", 2)
+    assert edges_of(numbered.rename_axis("row"), **options)[0] == ("left:0", "right:user", 7)
+
+
 def test_a_pivot_of_numbers_asks_whether_it_has_sides():
     pivot = pd.crosstab(pd.Series([1, 2], name="user"), pd.Series([2, 1], name="film"))
     with pytest.raises(InputError, match="bipartite=True .* bipartite=False"):

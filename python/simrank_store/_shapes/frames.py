@@ -13,9 +13,11 @@ FRAME_ROWS_AT_ONCE = 1 << 19
 
 
 def from_arrow(edges: Any, request: Request) -> _native.Table:
+    if request.shape == "matrix" and hasattr(edges, "to_pandas"):
+        return _from_matrix(edges.to_pandas(), request)
     if request.shape not in (None, "edges"):
         raise refusal(
-            "the table", "it is read as one edge a row; for a matrix, give a pandas frame"
+            "the table", f"it is read as one edge a row; for {request.shape}, give a pandas frame"
         )
     if is_a(edges, "pyarrow", "Table"):
         edges = _with_counted_index(edges)
@@ -85,6 +87,7 @@ def _shape_of(frame: Any) -> str:
 
 def _from_matrix(frame: Any, request: Request) -> _native.Table:
     request.refuse_names()
+    frame = _with_row_names(frame)
     if any(kind.kind not in "biuf" for kind in frame.dtypes):
         raise refusal("the frame", "a matrix holds only numbers; set_index() takes the rows' names")
     # A pivot table of a list of values has their name above each column's.
@@ -109,6 +112,29 @@ def _from_matrix(frame: Any, request: Request) -> _native.Table:
     values = frame.to_numpy(na_value=0)
     values = values.astype(float) if values.dtype == object else values
     return from_dense("the frame", [rows, columns], values, request)
+
+
+def _with_row_names(frame: Any) -> Any:
+    """Polars has no index, and reset_index() moves the rows' names to the first column too."""
+    if frame.empty or frame.index.name is not None or frame.index.dtype.kind not in "iu":
+        return frame
+    title, first = frame.columns[0], frame.iloc[:, 0]
+    if first.dtype.kind not in "biuf":
+        return frame.set_index(title)
+    is_row = str(title) in set(map(str, frame.index))
+    if (
+        isinstance(title, str)
+        and not is_row
+        and first.dtype.kind in "iu"
+        and first.is_unique
+        and first.max() > 1
+    ):
+        raise refusal(
+            "the frame",
+            f"if {title!r} holds the rows' ids, give a pandas frame after set_index({title!r}); "
+            "if it is a target, after rename_axis('row')",
+        )
+    return frame
 
 
 def _add_part(table: _native.Table, part: Any, places: list[int | None]) -> None:

@@ -85,7 +85,7 @@ def test_filters_baskets_and_reasons(serve):
 
 def test_nodes_are_found_by_name_and_title(serve, tmp_path):
     labels = tmp_path / "titles.csv"
-    labels.write_text("id,title\n1,Toy Story\n2,Story\n3,Éclair\n")
+    labels.write_text("id,title\n1,Toy Story in Łódź №5\n2,Story\n3,Éclair\n")
     ratings = [(1, 1), (2, 1), (1, 2), (2, 3)]
     server = serve(ratings, "--labels", labels, bipartite=True)
 
@@ -98,6 +98,7 @@ def test_nodes_are_found_by_name_and_title(serve, tmp_path):
         ["right:3"],
         ["left:2"],
     )
+    assert found("lodz no5") == ["right:1"]
     assert found("eclair") == found("E\u0301CLAIR") == ["right:3"]
     assert (found("nothing"), len(found(""))) == ([], 5)
     assert [it["node"] for it in server.get("nodes", prefix="right:", k=1)["nodes"]] == ["right:1"]

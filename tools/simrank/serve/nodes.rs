@@ -54,7 +54,16 @@ fn folded(text: &str) -> String {
         return text.to_ascii_lowercase();
     }
     let is_accent = |mark: &char| ('\u{300}'..='\u{36f}').contains(mark);
-    text.to_lowercase().nfkd().filter(|mark| !is_accent(mark)).nfc().collect()
+    // Unicode does not take these apart.
+    let plain = |letter| match letter {
+        'đ' => 'd',
+        'ł' => 'l',
+        'ø' => 'o',
+        'ς' => 'σ',
+        other => other,
+    };
+    let letters = text.nfkd().flat_map(char::to_lowercase).filter(|mark| !is_accent(mark));
+    letters.map(plain).nfc().collect()
 }
 
 pub fn edges(service: &Service, mut fields: Fields) -> Answer {

@@ -173,6 +173,17 @@ def test_a_pivot_without_an_index_asks_and_its_advice_is_true(make):
     assert edges_of(numbered.rename_axis("row"), **options)[0] == ("left:0", "right:user", 7)
 
 
+def test_a_first_column_of_a_pivot_is_never_mistaken():
+    options = {"input_format": "matrix", "bipartite": True}
+    for ids in [[7, None], [7.0, 8.0], [7, 7], [0, 1], ["3", "?"]]:
+        with pytest.raises(InputError, match="set_index"):
+            read_edges(pl.DataFrame({"user": ids, "x": [2, 0], "y": [1, 1]}), **options)
+    named = pd.DataFrame({"tea": [3, 0], "jam": [0, 1]}, index=[7, 8])
+    assert edges_of(named, **options)[0] == ("left:7", "right:tea", 3)
+    with pytest.raises(InputError, match="one edge a row"):
+        read_edges(pl.Series([1, 2]), **options)
+
+
 def test_a_pivot_of_numbers_asks_whether_it_has_sides():
     pivot = pd.crosstab(pd.Series([1, 2], name="user"), pd.Series([2, 1], name="film"))
     with pytest.raises(InputError, match="bipartite=True .* bipartite=False"):

@@ -4,16 +4,17 @@ from contextlib import suppress
 from typing import Any
 
 from .. import _native
+from .._errors import InputError
 from .._jobs import Runner
 from .matrices import WIDEST_ROW, from_dense, widened
 from .plain import from_counts, from_iterable, from_neighbours, is_collection
-from .request import Request, add_columns, doubt, is_a, refusal
+from .request import COLUMN_OPTIONS, Request, add_columns, doubt, is_a, refusal
 
 FRAME_ROWS_AT_ONCE = 1 << 19
 
 
 def from_arrow(edges: Any, request: Request) -> _native.Table:
-    if request.shape == "matrix" and hasattr(edges, "to_pandas"):
+    if request.shape == "matrix" and hasattr(edges, "to_pandas") and hasattr(edges, "columns"):
         return _from_matrix(edges.to_pandas(), request)
     if request.shape not in (None, "edges"):
         raise refusal(
@@ -22,9 +23,22 @@ def from_arrow(edges: Any, request: Request) -> _native.Table:
     if is_a(edges, "pyarrow", "Table"):
         edges = _with_counted_index(edges)
     stream = _native.ArrowStream(edges.__arrow_c_stream__())
-    table, places = request.titled_table("the table", stream.titles())
+    table, places = _titled_table("the table", stream.titles(), request)
     Runner()(lambda: table.add_arrow(stream, places))
     return table
+
+
+def _titled_table(
+    name: str, titles: list[Any], request: Request
+) -> tuple[_native.Table, list[int | None]]:
+    """Where the titles leave the endpoints in doubt, the frame may also be a pivot table."""
+    try:
+        return request.titled_table(name, titles)
+    except InputError as error:
+        if len(titles) > 3 and not (request.shape or any(map(request.options.get, COLUMN_OPTIONS))):
+            pivot = f'if it has a row of numbers for each {titles[0]!r}, give input_format="matrix"'
+            error.args = (f"{error}; {pivot}",)
+        raise
 
 
 def _with_counted_index(table: Any) -> Any:
@@ -51,7 +65,7 @@ def from_pandas(frame: Any, request: Request) -> _native.Table:
         frame = frame.T
     if named := [name for name in frame.index.names if name is not None and name not in frame]:
         frame = frame.reset_index(named)
-    table, columns = request.titled_table("the frame", list(frame.columns))
+    table, columns = _titled_table("the frame", list(frame.columns), request)
     used = [at for at in columns if at is not None]
     places = [None if at is None else used.index(at) for at in columns]
     for start in range(0, len(frame), FRAME_ROWS_AT_ONCE):
@@ -116,19 +130,16 @@ def _from_matrix(frame: Any, request: Request) -> _native.Table:
 
 def _with_row_names(frame: Any) -> Any:
     """Polars has no index, and reset_index() moves the rows' names to the first column too."""
-    if frame.empty or frame.index.name is not None or frame.index.dtype.kind not in "iu":
+    if frame.empty or frame.index.name is not None or list(frame.index) != list(range(len(frame))):
         return frame
     title, first = frame.columns[0], frame.iloc[:, 0]
     if first.dtype.kind not in "biuf":
-        return frame.set_index(title)
-    is_row = str(title) in set(map(str, frame.index))
-    if (
-        isinstance(title, str)
-        and not is_row
-        and first.dtype.kind in "iu"
-        and first.is_unique
-        and first.max() > 1
-    ):
+        # One bad cell makes text of a column of numbers.
+        are_names = all(isinstance(it, str) and not it.replace(".", "").isdigit() for it in first)
+        return frame.set_index(title) if are_names else frame
+    if not isinstance(title, str) or title in map(str, frame.index):
+        return frame
+    if _native.are_titles([title, "item"]) or first.dropna().is_unique and first.gt(1).any():
         raise refusal(
             "the frame",
             f"if {title!r} holds the rows' ids, give a pandas frame after set_index({title!r}); "

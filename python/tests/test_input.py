@@ -255,6 +255,20 @@ def test_parquet_lists_across_pages_and_groups(version, encoding):
         assert (edges.head(4000), edges.summary.nodes) == (rows, len(ids) + len(rows))
 
 
+@pytest.mark.filterwarnings("ignore::simrank_store.Note")
+@pytest.mark.parametrize("other", [["A", "B"], [["Ann"], ["Bob", "Cy"]]])
+def test_a_parquet_list_with_a_rival_must_be_named(other):
+    table = {"paper": ["p", "q"], "about": other, "refs": [["q"], ["r"]]}
+    with pytest.raises(InputError, match='or "paper" -> "refs" .give source=1,? target=3'):
+        read_edges(in_parquet(table))
+    assert read_edges(in_parquet(table), source=1, target=3).head() == [
+        ("p", "q", 1),
+        ("q", "r", 1),
+    ]
+    clicks = {"u": ["p", "q"], "v": ["x", "x"], "tags": table["refs"]}
+    assert read_edges(in_parquet(clicks)).head() == [("p", "x", 1), ("q", "x", 1)]
+
+
 def test_only_a_target_may_be_a_parquet_list():
     table = {"id": [1], "refs": [[2, 3]], "deep": [[[2], [3]]]}
     with pytest.raises(InputError, match='"refs" holds lists, which only a target may'):

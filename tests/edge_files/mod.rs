@@ -7,6 +7,7 @@ mod evidence;
 mod lists;
 mod parquet;
 mod parts;
+mod pivots;
 mod refused;
 mod skipping;
 mod tables;

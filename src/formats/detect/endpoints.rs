@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use super::ballot::{Ballot, weigh};
-use super::pivot;
 use super::titles::{are_twins, default_prefix, is_attribute, is_thing, label, lone_role, roles};
 use crate::formats::text::{
     Row, as_integer, column, is_attributes, is_integer, is_missing, is_number, is_quantity, number,
@@ -186,11 +185,10 @@ pub(super) fn endpoints(
         4.. => "; or name two other columns in that way",
         _ => "",
     };
-    let decided = ballot.decide("the edges could be");
-    decided.map_err(|cause| pivot::question(titles).unwrap_or(cause.then(hint)))
+    ballot.decide("the edges could be").map_err(|cause| cause.then(hint))
 }
 
-fn advice(titles: &[String], ends: [usize; 2]) -> Message {
+pub(super) fn advice(titles: &[String], ends: [usize; 2]) -> Message {
     let ([from, to], [source, target]) = (ends.map(|at| label(titles, at)), ends.map(|at| at + 1));
     let options = message![Remedy::Source(Some(source)), " ", Remedy::Target(Some(target))];
     message![format!("{from} -> {to} (give "), options, ")"]

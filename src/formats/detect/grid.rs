@@ -3,8 +3,7 @@
 use std::collections::HashSet;
 
 use super::ballot::weigh;
-use super::pivot::is_pivot;
-use crate::formats::text::{Row, Sample, column, is_integer, is_missing, is_number, number};
+use crate::formats::text::{Row, Sample, column, is_missing, is_number, number};
 
 pub(crate) struct Grid {
     /// The columns' names, from the first row.
@@ -34,10 +33,7 @@ impl Grid {
                 .iter()
                 .zip(first.cells.iter().skip(1))
                 .all(|(row, title)| row.cell(0) == title);
-        // Ids that are numbers would pass for the first column's values.
-        let ids = HashSet::<_>::from_iter(column(below, 0).filter(|id| is_integer(id)));
-        let has_ids = ids.len() == below.len() && (is_pivot(&first.cells) || !has_words);
-        let names_corner = is_text(first.cell(0)) && (titles_recur || has_ids && ids.len() > 1);
+        let names_corner = is_text(first.cell(0)) && titles_recur;
         let has_titles = has_titles || header.is_none() && names_corner;
         let has_labels = has_titles && (has_corner || names_corner)
             || column(&rows[usize::from(has_titles)..], 0).any(is_text);

@@ -20,6 +20,8 @@ mod shape;
 mod titles;
 mod top;
 mod unread;
+#[cfg(feature = "parquet")]
+mod unsampled;
 
 pub(super) use columns::{Columns, Weight, is_undirected, unweighted};
 pub(super) use grid::Grid;
@@ -32,3 +34,5 @@ pub(super) use preamble::Preamble;
 pub(super) use separator::separator;
 pub(super) use titles::{are_titles, is_bare, is_thing, is_title, lone_role, roles, stem, words};
 pub(super) use top::{EXPORT_TITLES, Top};
+#[cfg(feature = "parquet")]
+pub(super) use unsampled::ask_about_unsampled;

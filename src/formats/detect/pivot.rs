@@ -1,29 +1,60 @@
-//! The header of a pivot table: a title for the rows' ids, and then the name of each target.
+//! Pivot tables: matrices whose corner holds a title for the rows' ids.
 
-use super::titles::{is_attribute, is_bare, is_thing};
-use crate::formats::text::excerpt;
+use std::collections::HashSet;
+
+use super::grid::Grid;
+use super::titles::{is_chooser, is_thing, words};
+use crate::formats::text::{Row, Sample, column, excerpt, is_missing, is_number, number};
 use crate::graph::InputFormat;
-use crate::wording::{Message, Remedy, message};
+use crate::wording::{Message, message};
 
-/// A few targets may have names that are usual titles, such as `book`.
-pub(super) fn is_pivot(titles: &[String]) -> bool {
-    let [corner, names @ ..] = titles else { return false };
-    let is_title = |name: &&String| is_bare(name) && (is_thing(name) || is_attribute(name));
-    (is_thing(corner) && is_bare(corner) || corner.to_lowercase().ends_with("id"))
-        && names.len() >= 3
-        && 4 * names.iter().filter(is_title).count() < names.len()
+impl Grid {
+    /// For rows that are known to be a matrix. Ids that are numbers would pass for values.
+    pub fn of_matrix(sample: &Sample, rows: &[Row], header: Option<bool>) -> Self {
+        let grid = Self::of(sample, rows, header);
+        match rows {
+            [first, below @ ..] if header != Some(false) && has_ids(first, below, grid.width) => {
+                Self { titles: Some(first.cells[1..grid.width].to_vec()), has_labels: true, ..grid }
+            }
+            _ => grid,
+        }
+    }
 }
 
-/// What to ask in place of offering pairs of columns, none of which would be right.
-pub(super) fn question(titles: &[String]) -> Option<Message> {
-    is_pivot(titles).then(|| {
-        message![
-            format!("this could be a matrix with a row for each {} (give ", excerpt(&titles[0])),
-            InputFormat::Matrix.remedy(),
-            "); if it has one edge a row, name the columns with ",
-            Remedy::Source(None),
-            " and ",
-            Remedy::Target(None)
-        ]
-    })
+fn has_ids(first: &Row, below: &[Row], width: usize) -> bool {
+    let Some([corner, names @ ..]) = first.cells.get(..width) else { return false };
+    let are_distinct = HashSet::<_>::from_iter(names).len() == names.len();
+    if below.is_empty() || is_number(corner) || is_missing(corner) || !are_distinct {
+        return false;
+    }
+    // In a square with its names on top, the first may be `user` too.
+    let has_no_loops = below.iter().enumerate().all(|(at, row)| number(row.cell(at)) == Some(0.0));
+    let has_repeats = HashSet::<_>::from_iter(column(below, 0)).len() < below.len();
+    let is_square = below.len() == width && (has_no_loops || has_repeats);
+    let is_numbered = names.iter().map(String::as_str).chain(column(below, 0)).all(is_number);
+    is_numbered || is_title_of_ids(corner) && !is_square
+}
+
+fn is_title_of_ids(title: &str) -> bool {
+    match &Vec::from_iter(words(title).iter().map(String::as_str))[..] {
+        // The last two are Excel's and pandas'.
+        [.., "id"] | ["uid" | "index"] | ["row", "labels"] | ["unnamed", "0"] => true,
+        [word] => is_chooser(word),
+        _ => false,
+    }
+}
+
+/// That reading as a question offers it, if it fits the rows.
+pub(super) fn advice(sample: &Sample, rows: &[Row], header: Option<bool>) -> Option<Message> {
+    let (grid, (first, below)) = (Grid::of_matrix(sample, rows, header), rows.split_first()?);
+    let [corner, second, _, _, ..] = &first.cells[..] else { return None };
+    let mut values = below.iter().flat_map(|row| row.cells.iter().skip(1));
+    let fits = grid.has_labels
+        && grid.titles.is_some()
+        && first.cells.len() == grid.width
+        && !corner.is_empty()
+        && !is_thing(second)
+        && values.all(|value| is_number(value) || is_missing(value));
+    let reading = format!("a matrix with a row for each {} (give ", excerpt(corner));
+    fits.then(|| message![reading, InputFormat::Matrix.remedy(), ")"])
 }

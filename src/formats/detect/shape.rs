@@ -54,9 +54,10 @@ pub(super) fn shape(
             ballot.offer(format, points + weigh(&[(is_as_before, 3.0)]), advice);
         }
     }
-    let pivot = rows.first().and_then(|row| pivot::question(&row.cells));
-    let pivot = pivot.filter(|_| column(rows, 0).skip(1).all(is_integer));
-    let decided = ballot.decide("the file could be").map_err(|cause| pivot.unwrap_or(cause));
+    let decided = ballot.decide("the file could be").map_err(|cause| {
+        let pivot = pivot::advice(sample, rows, options.header);
+        pivot.map_or(cause, |it| message!["the file could be ", it, ", or ", advice(Edges)])
+    });
     let comments = Vec::from_iter(preamble.comments.iter().chain(&sample.comments));
     // Rows under a header can hold anything.
     let unread = || unread(&comments, rows, ending).filter(|_| is_bare || at > 0);

@@ -1,6 +1,7 @@
 //! The top of a text file, and the format that it shows.
 
 use super::header::names_endpoints;
+use super::pivot;
 use super::preamble::Preamble;
 use super::separator::separator;
 use super::shape::shape;
@@ -8,6 +9,7 @@ use crate::error::Result;
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, Fault, Lines, Sample, is_integer};
 use crate::graph::InputFormat;
+use crate::wording::message;
 
 /// The last title of a CSV export, which cannot use a comment because Gephi would read it as the
 /// header. The second is for an undirected graph.
@@ -39,6 +41,16 @@ impl Top {
         given
             .map_or_else(|| separator(&self.sample, options), Ok)
             .map_err(|cause| (self.line(), cause))
+    }
+
+    /// Adds to a question about an edge list that the rows may be a pivot table.
+    pub fn or_pivot(&self, (line, question): Fault, options: &ReadOptions) -> Fault {
+        let is_open = options.format.is_none() && !options.picks_endpoints();
+        let rows = self.delimiter(options).ok().filter(|_| is_open).map(|it| self.sample.rows(&it));
+        match rows.and_then(|rows| pivot::advice(&self.sample, &rows, options.header)) {
+            Some(pivot) => (line, message![question, "; or the file is ", pivot]),
+            None => (line, question),
+        }
     }
 
     pub fn format(&self, file: &str, options: &ReadOptions) -> Result<InputFormat, Fault> {

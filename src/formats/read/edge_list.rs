@@ -19,8 +19,8 @@ pub(super) fn read(
     options: &ReadOptions,
     graph: &mut Builder,
 ) -> Result<String> {
-    let (preamble, layout) =
-        (&top.preamble, &Layout::detect(top, options).map_err(|fault| lines.fault(fault))?);
+    let layout = Layout::detect(top, options).map_err(|it| lines.fault(top.or_pivot(it, options)));
+    let (preamble, layout) = (&top.preamble, &layout?);
     let Layout { delimiter, columns, .. } = layout;
     let mut rows =
         Rows::begin(layout, options, graph).map_err(|cause| lines.fault((top.line(), cause)))?;

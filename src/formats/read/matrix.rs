@@ -26,7 +26,7 @@ pub(super) fn read(
     graph: &mut Builder,
 ) -> Result<String> {
     let delimiter = top.delimiter(options).map_err(|fault| lines.fault(fault))?;
-    let grid = Grid::of(&top.sample, &top.sample.rows(&delimiter), options.header);
+    let grid = Grid::of_matrix(&top.sample, &top.sample.rows(&delimiter), options.header);
     graph.sieve.weights.semicolons = delimiter.starts_with(';');
     let (mut fields, mut matrix) = (Fields::new(delimiter.clone()), Matrix::default());
     let mut is_header = grid.titles.is_some();
@@ -83,6 +83,12 @@ impl Matrix {
     fn finish(self, grid: Grid, options: &ReadOptions, graph: &mut Builder) -> Result<(), Message> {
         let size = grid.width.saturating_sub(usize::from(grid.has_labels));
         let (labels, is_square) = (grid.has_labels.then_some(self.labels), self.rows == size);
+        if let (None, Some([first, ..]), false) = (&labels, grid.titles.as_deref(), is_square) {
+            let first = excerpt(first);
+            graph.note(format!(
+                "the rows count from 0; if {first} holds their ids, erase that title"
+            ));
+        }
         let numbers = |count: usize| Vec::from_iter((0..count).map(|at| at.to_string()));
         // The names of one side serve for the other, if there are as many.
         let shared = labels.as_ref().or(grid.titles.as_ref()).filter(|_| is_square).cloned();

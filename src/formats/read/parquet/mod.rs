@@ -24,7 +24,7 @@ use self::pages::Source;
 use super::edge_list::Rows;
 use crate::error::{Error, Result};
 use crate::formats::builder::Builder;
-use crate::formats::detect::{Columns, Layout, Preamble};
+use crate::formats::detect::{Columns, Layout, Preamble, ask_about_unsampled};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, Row, Unpacked, io_error};
 use crate::wording::{Message, message, shortened};
@@ -204,6 +204,10 @@ fn read_table(
 
     let titles = schema.iter().map(Column::title).collect();
     let columns = Columns::choose(titles, &sample, false, options)?;
+    if !options.picks_endpoints() && options.earlier().is_none() {
+        let lists = Vec::from_iter((0..schema.len()).filter(|&at| schema[at].depth() == 1));
+        ask_about_unsampled(&columns, &sample, &lists)?;
+    }
     let used = Vec::from_iter((0..schema.len()).filter(|&at| columns.uses(at)));
     let [source, target] = columns.ends;
     if let Some(&at) = used.iter().find(|&&at| schema[at].depth() > (at == target).into()) {

@@ -1,0 +1,40 @@
+//! Pivot tables, and the files that look like them.
+
+use super::read;
+
+const MATRIX: &str = "--input-format matrix";
+
+#[test]
+fn a_corner_that_names_ids_keeps_them_from_being_values() {
+    for corner in ["user", "userid", "movieId", "index", "Row Labels", "Unnamed: 0"] {
+        read(format!("{corner},tea,Groundhog Day\n7,1,0\n8,0,2\n9,1,0\n5,0,0\n"), MATRIX)
+            .is("left:7-right:tea left:8-right:Groundhog Day left:9-right:tea +1");
+    }
+    read("user,10,11,12\nann,1,0,1\n", MATRIX).is("left:ann-right:10 left:ann-right:12 +1");
+    read("user,tea,jam,ham\n7,1,0,1\n", MATRIX).is("left:7-right:ham left:7-right:tea +1");
+    read("user,tea,jam,ham\n7,1,0,0\n8,0,2,0\n7,0,0,1\n", MATRIX).says("a name of its own");
+}
+
+#[test]
+fn any_other_corner_gets_a_note_whose_advice_is_true() {
+    let rows = ",tea,jam,ham\n7,1,0,0\n8,0,2,1\n";
+    read(format!("student{rows}"), MATRIX).notes("if \"student\" holds their ids, erase that");
+    read(rows, MATRIX).is("left:7-right:tea left:8-right:ham left:8-right:jam");
+}
+
+#[test]
+fn a_square_keeps_the_first_name_on_top() {
+    for first in ["Madrid", "user"] {
+        let square = format!("{first},b,c,d\n0,5,7,9\n5,0,3,4\n7,3,0,2\n9,4,2,0\n");
+        assert_eq!([read(&square, "").edges(), read(&square, MATRIX).edges()], [12, 12]);
+    }
+}
+
+#[test]
+fn an_edge_list_with_one_row_for_each_source_is_no_pivot() {
+    let staff = "employee_id,manager_id,salary,bonus,commission,overtime\n\
+        1,,,,,\n2,1,500,10,,\n3,1,400,,5,\n4,2,300,,,7\n";
+    read(staff, "--skip-missing-ids").is("2>1 3>1 4>2");
+    let orders = read("order_id,shipper,consignee,status\n1,a,b,ok\n2,b,c,ok\n3,c,a,no\n", "");
+    assert!(!orders.said().contains("matrix"), "{}", orders.said());
+}

@@ -6,7 +6,6 @@ mod connections;
 mod explain;
 mod failure;
 mod fields;
-mod heap;
 mod lists;
 mod metrics;
 mod nodes;
@@ -61,7 +60,6 @@ fn address(text: &str) -> Result<SocketAddr, &'static str> {
 }
 
 pub fn run(given: &Serve, threads: usize) -> Outcome {
-    heap::limit_arenas();
     let access = Access::new(given.listen.ip(), given.token_file.as_deref())?;
     let failed = |cause| Failure::Other(format!("cannot listen on {}: {cause}", given.listen));
     let listener = TcpListener::bind(given.listen).map_err(failed)?;

@@ -170,6 +170,21 @@ def test_clients_that_stay_keep_no_other_out(serve):
         connection.close()
 
 
+def test_clients_that_stop_sending_or_reading_are_dropped(serve):
+    server = serve(PAIR)
+    idle, halting, deaf = connections = [server.connect() for _ in range(3)]
+    for connection in connections:
+        connection.connect()
+    halting.request("POST", "/v1/changes", "{", {"Content-Length": "2"})
+    # The answers fill every buffer, and then so do the requests.
+    with pytest.raises(ConnectionError):
+        deaf.sock.sendall(b"GET /openapi.json HTTP/1.1\r\nHost: localhost\r\n\r\n" * 1_000_000)
+    assert json.load(halting.getresponse())["kind"] == "timeout"
+    assert idle.sock.recv(1) == b""
+    for connection in connections:
+        connection.close()
+
+
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGINT])
 def test_a_signal_ends_it_cleanly(serve, path, edges, ending):
     server = serve(edges)

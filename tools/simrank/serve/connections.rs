@@ -13,6 +13,7 @@ use tokio::net::TcpListener;
 use tokio::runtime;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
+use tokio_io_timeout::TimeoutWriter;
 
 use super::routes::Server;
 use crate::common::{Failure, Outcome};
@@ -21,7 +22,7 @@ use crate::common::{Failure, Outcome};
 const MOST_CONNECTIONS: usize = 500;
 /// Further ones end after one answer, so that clients who stay cannot keep all others out.
 const MOST_KEPT_OPEN: usize = 400;
-/// For a request's head, counted from the end of the one before.
+/// For a request's head, counted from the end of the one before, and for a client that stops reading.
 const LONGEST_SILENCE: Duration = Duration::from_secs(30);
 /// After a signal: for the requests under way, and then for those that were interrupted.
 const WAIT_FOR_ANSWERS: Duration = Duration::from_secs(3);
@@ -76,12 +77,14 @@ async fn accept(
         while tasks.try_join_next().is_some() {}
         http.keep_alive(tasks.len() < MOST_KEPT_OPEN);
         _ = stream.set_nodelay(true);
-        let server = server.clone();
+        let mut stream = TimeoutWriter::new(stream);
+        stream.set_timeout(Some(LONGEST_SILENCE));
+        let (stream, server) = (TokioIo::new(Box::pin(stream)), server.clone());
         let service = service_fn(move |request| {
             let server = server.clone();
             async move { Ok::<_, Infallible>(server.answer(request).await) }
         });
-        tasks.spawn(open.watch(http.serve_connection(TokioIo::new(stream), service)));
+        tasks.spawn(open.watch(http.serve_connection(stream, service)));
     }
 }
 

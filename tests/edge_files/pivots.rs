@@ -28,6 +28,15 @@ fn a_square_keeps_the_first_name_on_top() {
         let square = format!("{first},b,c,d\n0,5,7,9\n5,0,3,4\n7,3,0,2\n9,4,2,0\n");
         assert_eq!([read(&square, "").edges(), read(&square, MATRIX).edges()], [12, 12]);
     }
+    let moves = "visitor,member,buyer\n0.7,0.2,0.1\n0.1,0.6,0.3\n0,0.1,0.9\n";
+    assert_eq!(read(moves, MATRIX).edges(), 8);
+    read("hub,1,2\n0,5,7\n5,0,3\n7,0,0\n", &format!("{MATRIX} --header"))
+        .is("1>2 1>hub 2>hub hub>1 hub>2");
+    // A ring that is longer than the sample.
+    let row = |at: usize| String::from_iter((0..500).map(|to| ["0,", "1,"][usize::from(to == at)]));
+    let names = String::from_iter((1..500).map(|at| format!(",n{at}")));
+    let ring = Vec::from_iter((1..500).chain([0]).map(row)).join("\n");
+    assert_eq!(read(format!("user{names}\n{ring}\n"), MATRIX).edges(), 500);
 }
 
 #[test]

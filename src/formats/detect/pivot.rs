@@ -13,7 +13,11 @@ impl Grid {
     pub fn of_matrix(sample: &Sample, rows: &[Row], header: Option<bool>) -> Self {
         let grid = Self::of(sample, rows, header);
         match rows {
-            [first, below @ ..] if header != Some(false) && has_ids(first, below, grid.width) => {
+            [first, below @ ..]
+                if header != Some(false)
+                    && has_ids(first, below, grid.width)
+                    && !is_square(below, grid.width, sample.is_cut) =>
+            {
                 Self { titles: Some(first.cells[1..grid.width].to_vec()), has_labels: true, ..grid }
             }
             _ => grid,
@@ -27,12 +31,19 @@ fn has_ids(first: &Row, below: &[Row], width: usize) -> bool {
     if below.is_empty() || is_number(corner) || is_missing(corner) || !are_distinct {
         return false;
     }
-    // In a square with its names on top, the first may be `user` too.
+    is_title_of_ids(corner)
+        || names.iter().map(String::as_str).chain(column(below, 0)).all(is_number)
+}
+
+/// In a square with its names on top, the first may be `user` too, and has values below it.
+fn is_square(below: &[Row], width: usize, is_cut: bool) -> bool {
     let has_no_loops = below.iter().enumerate().all(|(at, row)| number(row.cell(at)) == Some(0.0));
-    let has_repeats = HashSet::<_>::from_iter(column(below, 0)).len() < below.len();
-    let is_square = below.len() == width && (has_no_loops || has_repeats);
-    let is_numbered = names.iter().map(String::as_str).chain(column(below, 0)).all(is_number);
-    is_numbered || is_title_of_ids(corner) && !is_square
+    let are_values = HashSet::<_>::from_iter(column(below, 0)).len() < below.len()
+        || column(below, 0).filter_map(number).any(|value| value.fract() != 0.0);
+    match is_cut {
+        true => below.len() <= width && are_values,
+        false => below.len() == width && (are_values || has_no_loops),
+    }
 }
 
 fn is_title_of_ids(title: &str) -> bool {

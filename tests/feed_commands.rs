@@ -139,9 +139,40 @@ fn an_export_of_events_replays_with_its_times() {
 fn a_log_after_an_export_is_refused_and_not_read_without_its_options() {
     let log = "source,target,weight,time\na,b,1,2024-03-01\n";
     let folder = built(log, "--weight-column 3 --time-column 4 --reverse --window 9d");
-    let joined = run(folder.path(), "simrank export s --events --format csv") + log;
-    let said = feed(1, folder.path(), "simrank record s input", &joined);
-    assert!(said.contains("another log follows an export"), "{said}");
+    let export = run(folder.path(), "simrank export s --events --format csv");
+    for other in [log, "user,item,qty,when\n"] {
+        let said = feed(1, folder.path(), "simrank record s input", &(export.clone() + other));
+        assert!(said.contains("another log follows an export"), "{said}");
+    }
+}
+
+#[test]
+fn what_is_said_of_an_export_applies_to_it() {
+    let log = "source,target,weight,time\na,b,1,2024-03-01\na,c,3,2024-03-01\n";
+    let folder = built(log, "--weight-column 3 --time-column 4 --window 9d");
+    let export = run(folder.path(), "simrank export s --events");
+    feed(0, folder.path(), "simrank record s input --reverse --min-weight 2", &export);
+    assert_eq!(edges(folder.path(), "s"), "a b 1, a c 3, c a 3");
+}
+
+#[test]
+fn titles_of_ids_above_a_log_are_no_event() {
+    let folder = built("a,b\n", "");
+    let said = feed(1, folder.path(), "simrank record s input", "sender_id,receiver_id\na,c\n");
+    assert!(said.contains("could be a header or an event"), "{said}");
+    feed(0, folder.path(), "simrank record s input", "start,end\n");
+    assert_eq!(edges(folder.path(), "s"), "a b, start end");
+}
+
+#[test]
+fn an_event_with_an_empty_list_adds_its_source() {
+    for (options, nodes) in [("", ["b", "c"]), ("--bipartite --reverse", ["left:b", "left:c"])] {
+        let folder = built("from,to\na,x;y\n", &format!("--split ; --skip-missing-ids {options}"));
+        feed(0, folder.path(), "simrank record s input", "b,\nc,NA\n");
+        let stored = Store::open(folder.path().join("s")).unwrap().snapshot();
+        assert_eq!(nodes.map(|node| stored.in_edges(node).unwrap().len()), [0, 0]);
+        assert_eq!(stored.stats().unwrap().nodes, 5);
+    }
 }
 
 #[track_caller]

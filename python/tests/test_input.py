@@ -256,17 +256,21 @@ def test_parquet_lists_across_pages_and_groups(version, encoding):
 
 
 @pytest.mark.filterwarnings("ignore::simrank_store.Note")
-@pytest.mark.parametrize("other", [["A", "B"], [["Ann"], ["Bob", "Cy"]]])
+@pytest.mark.parametrize(
+    "other", [{"about": ["Ants", "Bees"]}, {"by": [["Ann"], ["Bob", "Cy"]]}, {"year": [2020, 2020]}]
+)
 def test_a_parquet_list_with_a_rival_must_be_named(other):
-    table = {"paper": ["p", "q"], "about": other, "refs": [["q"], ["r"]]}
+    table = {"paper": ["p", "q"], **other, "refs": [["q"], ["r"]]}
     with pytest.raises(InputError, match='or "paper" -> "refs" .give source=1,? target=3'):
         read_edges(in_parquet(table))
     assert read_edges(in_parquet(table), source=1, target=3).head() == [
         ("p", "q", 1),
         ("q", "r", 1),
     ]
-    clicks = {"u": ["p", "q"], "v": ["x", "x"], "tags": table["refs"]}
-    assert read_edges(in_parquet(clicks)).head() == [("p", "x", 1), ("q", "x", 1)]
+    for sources, targets in [("pq", ["xx", "xx"]), ("pq", "xy"), ([1, 30], [2, 4])]:
+        tagged = in_parquet({"u": list(sources), "v": list(targets), "tags": table["refs"]})
+        expected = [(str(u), str(v), 1) for u, v in zip(sources, targets, strict=True)]
+        assert read_edges(tagged).head() == expected
 
 
 def test_only_a_target_may_be_a_parquet_list():

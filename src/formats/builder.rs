@@ -169,6 +169,19 @@ impl Builder {
         Ok([self.node(sides[0], names[0])?, self.node(sides[1], names[1])?])
     }
 
+    /// Adds a row's edge, or its source with an edge to each item of its list.
+    pub fn row(
+        &mut self,
+        names: [&str; 2],
+        list: Option<Vec<&str>>,
+        line: u64,
+        mut add: impl FnMut(&mut Self, [NodeId; 2]),
+    ) -> Result<(), String> {
+        let Some(targets) = list else { return self.ends(names).map(|ends| add(self, ends)) };
+        let [side, _] = self.sides([names[0], targets.first().unwrap_or(&"")]);
+        self.fan_out(side, names[0], targets, line, add)
+    }
+
     /// Adds a node on this side, and an edge to each of the targets whose id is not passed over.
     pub fn fan_out<'a>(
         &mut self,

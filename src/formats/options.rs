@@ -226,6 +226,18 @@ impl ReadOptions {
         Ok(lines.sheet().map(|_| Delimiter::of("\t")).or(self.given_delimiter()?))
     }
 
+    /// An export's names, directions and weights are a store's own, however that store's file was
+    /// read. So only what is said now applies to it.
+    pub(super) fn for_export(&self) -> Self {
+        Self { like: None, split: None, time_format: None, ..self.clone() }
+    }
+
+    #[cfg(feature = "parquet")]
+    pub(super) fn numbers_a_column(&self) -> bool {
+        let given = [&self.source, &self.target, &self.weight_column, &self.time_column];
+        given.into_iter().flatten().any(|name| is_integer(name))
+    }
+
     pub(super) fn reverses(&self) -> bool {
         self.reverse || self.like.as_ref().is_some_and(|like| like.reverse)
     }

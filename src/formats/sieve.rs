@@ -163,9 +163,19 @@ impl Sieve {
         })
     }
 
-    /// Whether a row with these ids is to be passed over.
+    /// The ids that a row must have, unless it is passed over. A list of targets may be empty.
+    pub fn ids<'a>(&mut self, ids: [&'a str; 2], is_list: bool, line: u64) -> Option<[&'a str; 2]> {
+        let needed = if is_list { [ids[0]; 2] } else { ids };
+        (!self.skips(needed, line)).then_some(needed)
+    }
+
+    pub fn passes_over(&self, id: &str) -> bool {
+        self.skips_missing_ids && is_missing(id)
+    }
+
+    /// Whether an edge with these ids is to be passed over.
     pub fn skips(&mut self, ids: [&str; 2], line: u64) -> bool {
-        let skips = self.skips_missing_ids && ids.into_iter().any(is_missing);
+        let skips = ids.into_iter().any(|id| self.passes_over(id));
         if skips {
             self.missing_ids.add(|| self.places.of(line));
         }

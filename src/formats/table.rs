@@ -177,12 +177,13 @@ impl Table {
                 if self.sample.len() < SAMPLE_LINES {
                     self.sample.push(Row { line: 1, cells: ends.map(|it| it.to_string()).into() });
                 }
-                self.add_list(ends[0], &ends[1..], weight, time)
+                self.add(ends, None, weight, time)
             }
         }
     }
 
     /// Adds a row with an edge to each of these targets. If there is none, it adds the source alone.
+    /// Missing targets are left out.
     pub fn add_list(
         &mut self,
         source: Cell,
@@ -190,14 +191,7 @@ impl Table {
         weight: Option<Cell>,
         time: Option<Cell>,
     ) -> Result<()> {
-        self.rows += 1;
-        let added = match targets {
-            [] => self.lone_source(source),
-            _ => targets.iter().try_for_each(|&target| self.edge([source, target], weight, time)),
-        };
-        added.or_else(|cause| {
-            Interrupt::check().and(Err(self.error(message![format!("row {}: ", self.rows), cause])))
-        })
+        self.add([source; 2], Some(targets), weight, time)
     }
 
     /// The rows so far.
@@ -223,36 +217,56 @@ impl Table {
         Ok(self.graph.finish(&self.layout))
     }
 
-    fn lone_source(&mut self, source: Cell) -> Result<(), Message> {
-        let name = source.to_string();
-        if !self.graph.sieve.skips([&name; 2], self.rows) {
-            self.check_kind(0, source)?;
-            self.graph.node(Side::Left, &name)?;
-        }
-        Ok(())
-    }
-
-    fn edge(
+    fn add(
         &mut self,
         ends: [Cell; 2],
+        list: Option<&[Cell]>,
         weight: Option<Cell>,
         time: Option<Cell>,
-    ) -> Result<(), Message> {
+    ) -> Result<()> {
+        self.rows += 1;
         let mut texts = std::mem::take(&mut self.texts);
         let [source, target] = &mut texts;
         let names = [text_of(ends[0], source), text_of(ends[1], target)];
-        if !self.graph.sieve.skips(names, self.rows) {
-            check_ends(names).map_err(|cause| with_way_past(cause, names))?;
-            if let Some(weight) = self.weight(weight)? {
-                let time = time.map(|cell| self.time(cell)).transpose()?;
-                self.check_kind(0, ends[0])?;
-                self.check_kind(1, ends[1])?;
-                let nodes = self.graph.ends(names)?;
-                self.graph.event(nodes, weight, time, false);
+        let added = self.row(ends, names, list, [weight, time]);
+        self.texts = texts;
+        added.or_else(|cause| {
+            Interrupt::check().and(Err(self.error(message![format!("row {}: ", self.rows), cause])))
+        })
+    }
+
+    fn row(
+        &mut self,
+        ends: [Cell; 2],
+        names: [&str; 2],
+        list: Option<&[Cell]>,
+        [weight, time]: [Option<Cell>; 2],
+    ) -> Result<(), Message> {
+        let line = self.rows;
+        let Some(needed) = self.graph.sieve.ids(names, list.is_some(), line) else { return Ok(()) };
+        check_ends(needed).map_err(|cause| with_way_past(cause, needed))?;
+        let Some(weight) = self.weight(weight)? else { return Ok(()) };
+        let time = time.map(|cell| self.time(cell)).transpose()?;
+        self.check_kind(0, ends[0])?;
+        let texts = match list {
+            Some(targets) => Some(self.names_of(targets)?),
+            None => self.check_kind(1, ends[1]).map(|()| None)?,
+        };
+        let list = texts.as_ref().map(|all| all.iter().map(String::as_str).collect());
+        Ok(self
+            .graph
+            .row(names, list, line, |graph, ends| graph.event(ends, weight, time, false))?)
+    }
+
+    fn names_of(&mut self, targets: &[Cell]) -> Result<Vec<String>, Message> {
+        let mut names = Vec::from_iter(targets.iter().map(Cell::to_string));
+        for (&target, name) in targets.iter().zip(&names) {
+            if !name.is_empty() && !self.graph.sieve.passes_over(name) {
+                self.check_kind(1, target)?;
             }
         }
-        self.texts = texts;
-        Ok(())
+        names.retain(|name| !name.is_empty());
+        Ok(names)
     }
 
     /// `None` if the row is to be passed over.

@@ -45,14 +45,21 @@ fn what_is_doubtful_about_baskets_is_asked() {
     assert_advice_leads_to(&links(&["", "a,b", "c"]), with("0,1\na,b\nc,\n"));
     for (named, advice) in [
         ("order_id,items\n1,\"a,b\"\n2,c\n", "--input-format edges --split comma --bipartite"),
+        ("order_id,items\n1,a|b\n2,c\n", "--input-format edges --split pipe --bipartite"),
         ("order_id,x,y\n1,a,b\n2,c,\n", "--input-format adjacency-list --header --bipartite"),
     ] {
         with(named)("").says(advice);
         read(named, advice).is(&links(&["a,b", "c"]));
     }
-    for wrapped in ["[\"a\",\"b\"]\n[\"c\"]\n", "\"a,b\"\nc\n"] {
-        with(wrapped)("").says("round each basket");
+    for (wrapped, line) in [
+        ("[\"a\",\"b\"]\n[\"c\"]\n", ""),
+        ("items\n[a,b]\n[c,d]\n", "--header"),
+        ("\"a,b\"\nc\n", ""),
+        ("\"a;b\"\n\"c;d\"\n", "--delimiter ;"),
+    ] {
+        with(wrapped)(line).says("round each basket");
     }
+    with("{a},{b}\n{b},{c}\n")("").is(&links(&["{a},{b}", "{b},{c}"]));
     let singles = with("oat milk\nrye bread\ngreen tea\noat milk,jam\n");
     assert_advice_leads_to(
         &links(&["oat milk", "rye bread", "green tea", "oat milk,jam"]),

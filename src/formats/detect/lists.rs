@@ -44,6 +44,13 @@ pub(crate) fn unsplit_lists(rows: &[Row], [source, target]: [usize; 2]) -> Optio
     })
 }
 
+/// For rows that are known to have a list in column 2.
+pub(crate) fn likeliest_split(rows: &[Row]) -> Remedy {
+    let rows_with = |&mark: &char| column(rows, 1).filter(|cell| cell.contains(mark)).count();
+    let most = ['|', ';', ','].into_iter().max_by_key(rows_with);
+    split_at(most.filter(|mark| rows_with(mark) > 0).unwrap_or(' '))
+}
+
 fn split_at(mark: char) -> Remedy {
     let separator = if mark == ' ' { Delimiter::Blanks } else { Delimiter::Text(mark.into()) };
     Remedy::Split(Some(separator.as_typed()))

@@ -27,12 +27,14 @@ pub(super) use columns::{Columns, Weight, is_undirected, unweighted};
 pub(super) use grid::Grid;
 pub(super) use header::{MAX_TITLE_ROWS, skipped_titles};
 pub(super) use layout::Layout;
-pub(super) use lists::unsplit_lists;
+pub(super) use lists::{likeliest_split, unsplit_lists};
 pub(super) use marks::{marked_format, xml_encoding};
 pub(super) use metis::MetisHeader;
 pub(super) use preamble::Preamble;
 pub(super) use separator::separator;
-pub(super) use titles::{are_titles, is_bare, is_thing, is_title, lone_role, roles, stem, words};
+pub(super) use titles::{
+    are_titles, is_bare, is_thing, is_title, lone_role, name_two_kinds, roles, stem, words,
+};
 pub(super) use top::{EXPORT_TITLES, Top};
 #[cfg(feature = "parquet")]
 pub(super) use unsampled::ask_about_unsampled;

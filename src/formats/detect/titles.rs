@@ -195,8 +195,12 @@ pub(crate) fn is_bare(title: &str) -> bool {
 
 /// Whether some of these name the two ends, or two kinds of node.
 pub(crate) fn are_titles(titles: &[String]) -> bool {
+    roles(titles).is_some() || name_two_kinds(titles)
+}
+
+pub(crate) fn name_two_kinds(titles: &[String]) -> bool {
     let is_kind = |title: &&String| is_thing(title) && !title.contains(char::is_numeric);
-    roles(titles).is_some() || titles.iter().filter(is_kind).count() >= 2
+    titles.iter().filter(is_kind).count() >= 2
 }
 
 /// Whether a title names something about the edge or the row, rather than a node.

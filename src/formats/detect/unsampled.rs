@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
+use super::titles::is_attribute;
 use super::{Columns, are_titles, endpoints, roles};
-use crate::formats::text::{Row, column};
+use crate::formats::text::{Row, column, is_integer};
 use crate::wording::{Message, message};
 
 /// Asks where one of the `lists` may be the target, since nothing spoke for or against them.
@@ -14,14 +15,21 @@ pub(crate) fn ask_about_unsampled(
 ) -> Result<(), Message> {
     let own = ends.map(|at| titles.get(at).cloned().unwrap_or_default());
     let is_named = roles(&own).is_some() || are_titles(&own) && !lists.contains(&ends[1]);
-    let names: HashSet<_> = column(rows, ends[0]).chain(column(rows, ends[1])).collect();
-    // As with ids and titles, no two edges would touch.
-    let is_scattered = rows.len() > 1 && names.len() == 2 * rows.len();
     let mut rivals = lists.iter().copied().filter(|at| !ends.contains(at)).take(3).peekable();
-    if is_named || rivals.peek().is_none() || !(is_scattered || lists.contains(&ends[1])) {
+    let is_doubtful = lists.contains(&ends[1]) || is_attribute(&own[1]) || describes(rows, *ends);
+    if is_named || rivals.peek().is_none() || !is_doubtful {
         return Ok(());
     }
     let advice = |target| endpoints::advice(titles, [ends[0], target]);
     let first = message!["the edges could be ", advice(ends[1])];
     Err(rivals.fold(first, |earlier, at| message![earlier, ", or ", advice(at)]))
+}
+
+/// Whether the target only describes the source, as a paper's title does: hardly two edges would
+/// touch, and the ends are neither all integers nor all of one length, as hashes are.
+fn describes(rows: &[Row], [source, target]: [usize; 2]) -> bool {
+    let names: HashSet<_> = column(rows, source).chain(column(rows, target)).collect();
+    let lengths = HashSet::<_>::from_iter(names.iter().map(|name| name.len()));
+    let are_alike = lengths.len() == 1 || names.iter().all(|name| is_integer(name));
+    rows.len() > 1 && 10 * names.len() > 19 * rows.len() && !are_alike
 }

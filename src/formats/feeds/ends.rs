@@ -36,4 +36,9 @@ impl Ends {
         let [first, second] = [end(0)?, end(1)?];
         Ok(if self.reverse { [second, first] } else { [first, second] })
     }
+
+    /// The end that came first in its row.
+    pub fn first(&self, [source, target]: [String; 2]) -> String {
+        if self.reverse { target } else { source }
+    }
 }

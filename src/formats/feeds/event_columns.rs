@@ -2,13 +2,15 @@
 
 use std::borrow::Cow;
 
-use crate::formats::detect::{EXPORT_TITLES, are_titles, is_bare, is_title, roles};
+use crate::formats::detect::{EXPORT_TITLES, are_titles, is_bare, is_title, name_two_kinds, roles};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Fields, Objects, attribute, excerpt, is_attributes, time_in};
 use crate::graph::Column;
 use crate::wording::{Message, Remedy, message};
 
 const ROLES: [&str; 4] = ["source", "target", "weight", "time"];
+/// The store's way of reading does not apply to an export, and the other log may need it.
+const OTHER_LOG: &str = "another log follows an export of events; record each by itself";
 
 /// What one row says.
 pub(super) struct Values<'a> {
@@ -142,18 +144,25 @@ impl EventColumns {
             return Ok(given);
         }
         let titles = Vec::from_iter(fields.iter().map(str::to_owned));
-        match roles(&titles) {
-            _ if has_our_titles => Ok(true),
-            Some(roles) => Ok(roles.sure),
-            None if !are_titles(&titles) => Ok(false),
-            None if self.is_bipartite && titles.iter().take(2).all(|it| is_bare(it)) => Ok(true),
-            None => Err(message![
+        if has_our_titles || roles(&titles).is_some_and(|it| it.sure) {
+            return Ok(true);
+        }
+        match name_two_kinds(&titles) {
+            false => Ok(false),
+            true if self.is_bipartite && titles.iter().take(2).all(|it| is_bare(it)) => Ok(true),
+            true => Err(message![
                 "this could be a header or an event; say which with ",
                 Remedy::Header(true),
                 " or ",
                 Remedy::Header(false)
             ]),
         }
+    }
+
+    /// Why a row of an export is bad, if it is the header of something else.
+    pub fn other_log(&self, fields: &Fields) -> Option<Message> {
+        let titles = Vec::from_iter(fields.iter().map(str::to_owned));
+        (self.is_export && are_titles(&titles)).then(|| OTHER_LOG.into())
     }
 
     /// Moves the columns to where this header has them.
@@ -163,8 +172,7 @@ impl EventColumns {
         if EXPORT_TITLES.into_iter().any(has) && has("Time") {
             (self.is_export, self.columns) = (true, ROLES.map(|title| Some(Column::named(title))));
         } else if self.is_export {
-            // The options do not apply to an export, and these rows may need them.
-            return Err("another log follows an export of events; record each by itself".into());
+            return Err(OTHER_LOG.into());
         }
         let mut places = self.places_in(fields);
         if let (Some(named), None, None) =

@@ -183,13 +183,14 @@ struct Events {
     split: Option<Delimiter>,
     /// A row with a list gives several.
     ready: VecDeque<(u64, Change)>,
+    for_export: ReadOptions,
 }
 
 impl Events {
     fn new(options: &ReadOptions) -> Self {
         let (ends, sieve, split) =
             (Ends::new(options), Sieve::new(options), options.item_separator());
-        Self { ends, sieve, split, ready: VecDeque::new() }
+        Self { ends, sieve, split, ready: VecDeque::new(), for_export: options.for_export() }
     }
 
     fn add_row(
@@ -203,13 +204,15 @@ impl Events {
         } else if columns.is_header(fields)? {
             columns.take_header(fields)?;
             if columns.is_export {
-                *self = Self::new(&ReadOptions::default());
+                *self = Self::new(&self.for_export);
             }
             return Ok(());
         }
         self.sieve.weights.semicolons = fields.delimiter().starts_with(';');
-        let values = columns.values(fields, self.sieve.times.format.as_deref())?;
-        if columns.is_export { self.add_exported(values, line) } else { self.add(values, line) }
+        let add = if columns.is_export { Self::add_exported } else { Self::add };
+        let values = columns.values(fields, self.sieve.times.format.as_deref());
+        let added = values.and_then(|values| add(self, values, line));
+        added.map_err(|cause| columns.other_log(fields).unwrap_or(cause))
     }
 
     /// A row without a target is a node, and one without either end is the clock.
@@ -226,24 +229,27 @@ impl Events {
 
     fn add(&mut self, Values { names, weight, time }: Values, line: u64) -> Result<(), Message> {
         check_lists(names)?;
-        let mut edges = Vec::new();
-        for target in items(names[1], self.split.as_ref()).unwrap_or_else(|| vec![names[1]]) {
-            let names = [names[0], target];
-            if !self.sieve.skips(names, line) {
-                edges.push(self.ends.of(names).map_err(|cause| with_way_past(cause, names))?);
-            }
-        }
-        if edges.is_empty() {
-            return Ok(());
-        }
+        let list = items(names[1], self.split.as_ref());
+        let Some(needed) = self.sieve.ids(names, list.is_some(), line) else { return Ok(()) };
+        let ends = self.ends.of(needed).map_err(|cause| with_way_past(cause, needed))?;
         let amount = weight.map_or(Ok(Some(1.0)), |text| self.sieve.weight(text, line))?;
         self.sieve.weights.check().map_err(|(_, cause)| cause)?;
         let Some(amount) = amount else { return Ok(()) };
         let time = time.map(|text| self.sieve.time(&text, line)).transpose()?;
-        self.ready.extend(edges.into_iter().map(|[source, target]| match time {
+        let event = |[source, target]: [String; 2]| match time {
             Some(time) => (line, Change::Record { source, target, amount, time }),
             None => (line, Change::AddAmount { source, target, amount }),
-        }));
+        };
+        let Some(mut targets) = list else {
+            self.ready.push_back(event(ends));
+            return Ok(());
+        };
+        targets.retain(|target| !self.sieve.skips([names[0], target], line));
+        if targets.is_empty() {
+            self.ready.push_back((line, Change::AddNode(self.ends.first(ends))));
+        }
+        let edges = targets.into_iter().map(|target| self.ends.of([names[0], target]).map(event));
+        self.ready.extend(edges.collect::<Result<Vec<_>, _>>()?);
         Ok(())
     }
 }

@@ -47,7 +47,6 @@ pub(super) fn add<'a>(
     if graph.sieve.skips([source; 2], line) {
         return Ok(());
     }
-    let mut targets = targets.filter(|name| !name.is_empty()).peekable();
-    let [side, _] = graph.sides([source, targets.peek().copied().unwrap_or_default()]);
-    graph.fan_out(side, source, targets, line, |graph, ends| graph.edge(ends, 1.0, false))
+    let targets = Vec::from_iter(targets.filter(|name| !name.is_empty()));
+    graph.row([source; 2], Some(targets), line, |graph, ends| graph.edge(ends, 1.0, false))
 }

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::formats::builder::Builder;
-use crate::formats::detect::{Top, words};
+use crate::formats::detect::{Top, likeliest_split, words};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{
     Delimiter, Fault, Fields, Lines, MARKS, Row, column, excerpt, inside_brackets,
@@ -19,7 +19,7 @@ pub(super) fn read(
 ) -> Result<String> {
     let delimiter = delimiter(top, options).map_err(|fault| lines.fault(fault))?;
     let rows = top.sample.rows(&delimiter);
-    check_unwrapped(top, &rows).map_err(|fault| lines.fault(fault))?;
+    check_unwrapped(top, &rows, options).map_err(|fault| lines.fault(fault))?;
     let asked = || check_no_header(&rows).map(|()| false);
     let mut is_header = options.header.map_or_else(asked, Ok).map_err(|it| lines.fault(it))?;
     graph.declare_bipartite().map_err(|cause| lines.error_at(None, cause))?;
@@ -60,10 +60,13 @@ fn delimiter(top: &Top, options: &ReadOptions) -> Result<Delimiter, Fault> {
 }
 
 /// Refuses baskets that each stand in brackets, or in one pair of quotes.
-fn check_unwrapped(top: &Top, rows: &[Row]) -> Result<(), Fault> {
-    let are_bracketed = top.sample.lines.iter().all(|(_, it)| inside_brackets(it.trim()).is_some());
-    let are_quoted =
-        rows.iter().all(|row| row.width() == 1) && column(rows, 0).any(|it| it.contains(','));
+fn check_unwrapped(top: &Top, rows: &[Row], options: &ReadOptions) -> Result<(), Fault> {
+    let header = usize::from(options.header == Some(true));
+    let is_bracketed = |line| inside_brackets(line).is_some_and(|it| !it.contains([']', '}']));
+    let are_bracketed = top.sample.lines.iter().skip(header).all(|(_, it)| is_bracketed(it.trim()));
+    let rows = rows.get(header..).unwrap_or_default();
+    let are_quoted = rows.iter().all(|row| row.width() == 1)
+        && column(rows, 0).any(|cell| MARKS.iter().any(|mark| cell.contains(mark)));
     match !rows.is_empty() && are_bracketed || are_quoted {
         true => Err((top.line(), "remove the brackets or quotes round each basket".into())),
         false => Ok(()),
@@ -88,7 +91,7 @@ fn check_no_header(rows: &[Row]) -> Result<(), Fault> {
     }
     // Below such a title, the first column names the baskets.
     let with_ids = match below.iter().all(|row| row.width() <= 2) && first.width() == 2 {
-        true => message![InputFormat::Edges.remedy(), " ", Remedy::Split(Some("comma".into()))],
+        true => message![InputFormat::Edges.remedy(), " ", likeliest_split(below)],
         false => message![InputFormat::AdjacencyList.remedy(), " ", Remedy::Header(true)],
     };
     let as_titles = match has_ids {

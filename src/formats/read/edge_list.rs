@@ -114,11 +114,11 @@ impl<'a> Rows<'a> {
         }
         check_lists(names)?;
         let list = items(names[1], graph.split.as_ref());
-        // An empty list is no missing target.
-        let needed = if list.is_some() { [names[0]; 2] } else { names };
-        if !layout.exported && graph.sieve.skips(needed, line) {
-            return Ok(());
-        }
+        let needed = match layout.exported {
+            true => Some(names),
+            false => graph.sieve.ids(names, list.is_some(), line),
+        };
+        let Some(needed) = needed else { return Ok(()) };
         layout.check_row(fields, needed).map_err(|cause| with_way_past(cause, needed))?;
         review.widest = review.widest.max(fields.width());
 
@@ -141,14 +141,7 @@ impl<'a> Rows<'a> {
         let format = graph.sieve.times.format.as_deref();
         let time = columns.time.map(|at| time_in(fields, at, |at| columns.uses(at), format));
         let time = time.map(|text| graph.sieve.time(&text?, line)).transpose()?;
-        let add = |graph: &mut Builder, ends| graph.event(ends, weight, time, undirected);
-        match list {
-            Some(targets) => {
-                let [side, _] = graph.sides([names[0], targets.first().unwrap_or(&"")]);
-                graph.fan_out(side, names[0], targets, line, add)?;
-            }
-            None => graph.ends(names).map(|ends| add(graph, ends))?,
-        }
-        Ok(())
+        Ok(graph
+            .row(names, list, line, |graph, ends| graph.event(ends, weight, time, undirected))?)
     }
 }

@@ -24,7 +24,7 @@ use self::pages::Source;
 use super::edge_list::Rows;
 use crate::error::{Error, Result};
 use crate::formats::builder::Builder;
-use crate::formats::detect::{Columns, Layout, Preamble, ask_about_unsampled};
+use crate::formats::detect::{Columns, Layout, Preamble, ask_about_unsampled, is_thing};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, Row, Unpacked, io_error};
 use crate::wording::{Message, message, shortened};
@@ -109,7 +109,7 @@ impl Column {
 
 impl Table {
     /// pandas stores a named index last, and shows it first.
-    fn open(source: Source) -> Result<Self, ParquetError> {
+    fn open(source: Source, options: &ReadOptions) -> Result<Self, ParquetError> {
         let footer = footer::read(&source.file, source.limit)?;
         let about = footer.file_metadata();
         let pandas = about.key_value_metadata().into_iter().flatten().find(|it| it.key == "pandas");
@@ -124,6 +124,8 @@ impl Table {
         columns.sort_by_key(|column| !index.contains(&*column.title()));
         // `set_index(drop=False)` keeps the column too.
         let counted = counted.filter(|new| columns.iter().all(|old| old.title() != new.title()));
+        // Whoever counts the columns does not count a row number among them.
+        let counted = counted.filter(|it| is_thing(&it.title()) || !options.numbers_a_column());
         columns.splice(..0, counted);
         Ok(Self { source: Arc::new(source), footer, pandas, columns })
     }
@@ -196,7 +198,7 @@ fn read_table(
     options: &ReadOptions,
     graph: &mut Builder,
 ) -> Result<String, Message> {
-    let table = Table::open(source).map_err(damaged)?;
+    let table = Table::open(source, options).map_err(damaged)?;
     let schema = &table.columns;
     let is_flat = |&at: &usize| schema[at].depth() == 0;
     let sampled = Vec::from_iter((0..schema.len().min(SAMPLED_COLUMNS)).filter(is_flat));

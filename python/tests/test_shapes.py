@@ -93,6 +93,18 @@ def test_an_empty_list_is_a_node_and_a_sliced_column_keeps_its_lists():
     assert edges_of([(1, "2;3")], split=";") == [(1, 2, 1), (1, 3, 1)]
 
 
+def test_a_list_is_one_row_in_a_frame_and_in_a_file():
+    frame = pd.DataFrame({"from": list("abc"), "to": [["x", None], ["NA"], ["x", "y"]]})
+    frame = frame.assign(n=[2, 2, 1])
+    options = {"weight_column": "n", "min_weight": 2, "skip_missing_ids": True}
+    lines = io.StringIO(frame.to_json(orient="records", lines=True))
+    for edges in (frame, frame.to_dict("records"), in_file(frame.to_parquet), lines):
+        with pytest.warns(Note) as notes:
+            found = read_edges(edges, **options)
+        assert (found.head(), found.summary.nodes) == ([("a", "x", 2)], 3)
+        assert [str(note.message).count("skipped: 1 row,") for note in notes] == [1, 1]
+
+
 def test_the_karate_club_in_every_shape(tmp_path):
     graph = nx.karate_club_graph()
     both_ways = sorted(graph.to_directed().edges(data="weight"))
@@ -140,7 +152,7 @@ def test_other_shapes_with_two_readings():
     }
     by_user = [("ann", "x", 1), ("ann", "y", 1), ("bob", "y", 1), ("bob", "z", 1)]
     lists = pd.Series({"ann": ["x", "y"], "bob": ["y", "z"]})
-    for series in [lists, lists.map(tuple).rename_axis("user")]:
+    for series in [lists, lists.rename_axis("user"), lists.map(tuple).rename_axis("user")]:
         assert readings_of(series) == {
             "adjacency-list": by_user,
             "edges": [("x", "y", 1), ("y", "z", 1)],
@@ -151,6 +163,15 @@ def test_other_shapes_with_two_readings():
         1,
     )
     assert edges_of({"node_a": ["node_b"], "node_b": ["node_a"]})[1] == ("node_b", "node_a", 1)
+    ring = {"start": ["a"], "a": ["end"], "end": ["start"]}
+    with pytest.warns(Note, match="ignored"):
+        assert readings_of(ring)["adjacency-list"] == sorted((a, b, 1) for a, [b] in ring.items())
+    assert edges_of({**ring, "end": []}) == [("a", "end", 1), ("start", "a", 1)]
+    rated = pd.Series({"a": {"x": 2, "y": 1}, "b": {"x": 4, "y": 3}}).rename_axis("user")
+    assert readings_of(rated) == {
+        "adjacency-list": [("a", "x", 2), ("a", "y", 1), ("b", "x", 4), ("b", "y", 3)],
+        "edges": [(2, 1, 1), (4, 3, 1)],
+    }
     stars = pd.DataFrame({"Alien": [5, 3], "Up": [4, 2]}, index=["ann", "bob"])
     assert readings_of(stars)["matrix"][0] == ("ann", "Alien", 5)
     assert readings_of(pd.DataFrame([[0, 2], [3, 0]]))["matrix"] == [(0, 1, 2), (1, 0, 3)]
@@ -175,9 +196,21 @@ def test_a_pivot_without_an_index_asks_and_its_advice_is_true(make):
 
 def test_a_first_column_of_a_pivot_is_never_mistaken():
     options = {"input_format": "matrix", "bipartite": True}
-    for ids in [[7, None], [7.0, 8.0], [7, 7], [0, 1], ["3", "?"]]:
+    for ids in [[7, None], [7.0, 8.0], [7, 7], [0, 1]]:
         with pytest.raises(InputError, match="set_index"):
             read_edges(pl.DataFrame({"user": ids, "x": [2, 0], "y": [1, 1]}), **options)
+    counts = pd.DataFrame({"user": [7, 8, 9], "x": [2, 0, 1], "y": [1, 1, 0]})
+    for frame in [counts.sort_values("x"), counts[1:], pl.DataFrame({"x": ["3", "?"]})]:
+        with pytest.raises(InputError, match="set_index"):
+            read_edges(frame, **options)
+    films = pl.DataFrame({"film": ["Up", "1984"], "x": [1, 0], "y": [0, 1]})
+    assert edges_of(films, input_format="matrix") == [("1984", "y", 1), ("Up", "x", 1)]
+    square = pl.DataFrame({"a": [0, 1, 0], "b": [0, 0, 1], "c": [1, 0, 0]})
+    assert edges_of(square, input_format="matrix") == [("a", "c", 1), ("b", "a", 1), ("c", "b", 1)]
+    far = pd.DataFrame({"a": [0, 5], "b": [7, 0]})
+    with pytest.raises(InputError, match=r"set_axis\(frame.columns\)"):
+        read_edges(far, input_format="matrix")
+    assert edges_of(far.set_axis(far.columns)) == [("a", "b", 7), ("b", "a", 5)]
     named = pd.DataFrame({"tea": [3, 0], "jam": [0, 1]}, index=[7, 8])
     assert edges_of(named, **options)[0] == ("left:7", "right:tea", 3)
     with pytest.raises(InputError, match="one edge a row"):
@@ -266,6 +299,9 @@ def test_an_index_that_is_stored_as_a_range_is_a_column():
     expected = [(1, 10, 5), (3, 20, 3), (5, 10, 1)]
     for edges in (frame, parquet, pa.table(frame)):
         assert edges_of(edges, weight_column="stars", integer_ids=True) == expected
+    numbered = pd.DataFrame({"u": ["a", "b"], "v": ["b", "c"]}).rename_axis("row")
+    for edges in (in_file(numbered.to_parquet), pa.table(numbered)):
+        assert edges_of(edges, source=1, target=2) == [("a", "b", 1), ("b", "c", 1)]
 
 
 def test_float_ids_that_have_lost_digits_are_refused():

@@ -7,11 +7,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .. import _native
-from .frames import from_arrow, from_pandas, from_series
+from .frames import from_arrow, from_pandas
 from .graphs import from_edge_view, from_igraph, from_networkx
 from .matrices import from_array, from_scipy
 from .plain import from_iterable, from_mapping
 from .request import Request, is_a
+from .series import from_series
 
 __all__ = ["Request", "table_of"]
 

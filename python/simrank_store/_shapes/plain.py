@@ -1,6 +1,6 @@
 """Python's own containers: rows, baskets, and dicts of columns or of neighbours."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sized
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import Any
 
@@ -92,7 +92,8 @@ def from_mapping(mapping: Mapping[Any, Any], request: Request) -> _native.Table:
     values = [list(it.values() if isinstance(it, Mapping) else it) for it in mapping.values()]
     table, places = request.titled_table("the dict", list(mapping))
     if len({len(values[at]) for at in places if at is not None}) > 1:
-        raise refusal("the dict", "its columns differ in length")
+        other = 'if it has each node\'s targets, give input_format="adjacency-list"'
+        raise refusal("the dict", f"its columns differ in length; {other}")
     return add_columns(table, [None if at is None else values[at] for at in places])
 
 
@@ -100,12 +101,15 @@ def _shape_of(mapping: Mapping[Any, Any]) -> str:
     columns = mapping.values()
     if len(mapping) < 2 or not all(isinstance(key, str) for key in mapping):
         return "adjacency-list"
-    if _native.are_titles(list(mapping)):
+    # An iterator could not be read twice.
+    held = [it for it in columns if isinstance(it, Collection)]
+    is_ragged = len(held) < len(columns) or len(set(map(len, held))) > 1 or not all(map(len, held))
+    values = chain.from_iterable(islice(it, ROWS_AT_ONCE) for it in held)
+    keys_recur = any(isinstance(value, str) and value in mapping for value in values)
+    has_titles = _native.are_titles(list(mapping))
+    if has_titles and not keys_recur:
         return "edges"
-    lengths = {len(it) if isinstance(it, Sized) else None for it in columns}
-    if len(lengths) > 1 or lengths & {0, None} or any(isinstance(it, set) for it in columns):
-        return "adjacency-list"
-    if any(isinstance(value, str) and value in mapping for value in chain.from_iterable(columns)):
+    if is_ragged or any(isinstance(it, set) for it in held) or keys_recur and not has_titles:
         return "adjacency-list"
     raise doubt("the dict", ["edges", "adjacency-list"], edges="columns under their titles")
 

@@ -66,7 +66,7 @@ impl Election<'_> {
     }
 
     fn tally(self, solver: &Solver, voters: &[Voter], discount: f64) -> Sparse {
-        let mut scores = solver.with_sums(self.graph, |[sums, ..]| {
+        let mut scores = solver.with_sums(self.graph, |[sums]| {
             for voter in voters {
                 let (ballot, scale) = self.ballot(voter.node);
                 sums.push(ballot, voter.share * scale);
@@ -113,7 +113,7 @@ impl Election<'_> {
     /// In order of id.
     fn voters(self, solver: &Solver) -> Vec<Voter> {
         let Self { graph, votes, .. } = self;
-        let overlaps = solver.with_sums(graph, |[sums, ..]| {
+        let overlaps = solver.with_sums(graph, |[sums]| {
             self.factors().for_each(|(item, factor)| sums.push(graph.incoming.row(item), factor));
             sums.take()
         });
@@ -147,7 +147,7 @@ impl Election<'_> {
     /// Voters who share many items with the others would otherwise say the same thing many times.
     fn discount_crowds(self, solver: &Solver, voters: &mut [Voter]) {
         let crowd = self.tally(solver, voters, self.votes.shared_discount);
-        let own_parts = solver.with_sums(self.graph, |[sums, ..]| {
+        let own_parts = solver.with_sums(self.graph, |[sums]| {
             crowd.iter().for_each(|(item, votes)| sums.add(item, votes));
             let own_part = |voter: &Voter| {
                 let items = self.graph.outgoing.row(voter.node).ids.iter();

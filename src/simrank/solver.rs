@@ -32,7 +32,7 @@ pub(crate) struct Solver {
     pub(super) narrow_sums: SegQueue<[Accumulator<f64>; 2]>,
     pub(super) wide_sums: SegQueue<[Accumulator<Wide>; 2]>,
     pub(super) single_sums: SegQueue<[Accumulator<Single>; 2]>,
-    own_sums: SegQueue<[Accumulator; 3]>,
+    own_sums: SegQueue<Accumulator>,
     work: AtomicU64,
     edges: AtomicU64,
 }
@@ -164,16 +164,16 @@ impl Solver {
         }
     }
 
-    /// Lends `job` three clear accumulators.
-    pub(super) fn with_sums<T>(
+    /// Lends `job` clear accumulators. They are kept for later, as many as were ever in use at once.
+    pub(super) fn with_sums<const N: usize, T>(
         &self,
         graph: &Graph,
-        job: impl FnOnce(&mut [Accumulator; 3]) -> T,
+        job: impl FnOnce(&mut [Accumulator; N]) -> T,
     ) -> T {
-        let mut sums = self.own_sums.pop().unwrap_or_default();
+        let mut sums = [(); N].map(|()| self.own_sums.pop().unwrap_or_default());
         sums.iter_mut().for_each(|sums| _ = sums.fit(graph));
         let result = job(&mut sums);
-        self.own_sums.push(sums);
+        sums.into_iter().for_each(|sums| self.own_sums.push(sums));
         result
     }
 

@@ -89,7 +89,7 @@ impl Keeper<'_> {
             let mixed = solver.times_s_while(old, &change.sources, accuracy, &mut |_| true);
             // γ is wanted for T, and comes from S.
             let error = change.gamma_error(old, equation, error + limits.spread_pending() * mass);
-            let own = solver.with_sums(new, |sums| {
+            let own = solver.with_sums(new, |sums: &mut [_; 3]| {
                 let gamma = change.gamma(old, equation, &mixed, &Sparse::default(), &mut sums[0]);
                 Iteration::new(equation.damping, change.target, gamma, error, limits.floor())
                     .on_own_scores(new, sums)
@@ -112,7 +112,7 @@ impl Keeper<'_> {
         }
         let mut moving = self.defer(residue);
         while !moving.is_empty() {
-            let arriving = self.solver.with_sums(graph, |[sums, ..]| sums.forward(graph, &moving));
+            let arriving = self.solver.with_sums(graph, |[sums]| sums.forward(graph, &moving));
             moving = self.defer(&arriving);
         }
     }

@@ -147,12 +147,19 @@ fn a_log_after_an_export_is_refused_and_not_read_without_its_options() {
 }
 
 #[test]
-fn what_is_said_of_an_export_applies_to_it() {
+fn only_a_direction_and_a_least_weight_apply_to_an_export() {
     let log = "source,target,weight,time\na,b,1,2024-03-01\na,c,3,2024-03-01\n";
     let folder = built(log, "--weight-column 3 --time-column 4 --window 9d");
     let export = run(folder.path(), "simrank export s --events");
     feed(0, folder.path(), "simrank record s input --reverse --min-weight 2", &export);
     assert_eq!(edges(folder.path(), "s"), "a b 1, a c 3, c a 3");
+
+    let options = "--bipartite --weights buy=2";
+    let log = "a,b,buy,2024-03-01\n";
+    let folder = built(log, &format!("{options} --weight-column 3 --time-column 4 --window 9d"));
+    let export = run(folder.path(), "simrank export s --events");
+    feed(0, folder.path(), &format!("simrank record s input {options}"), &export);
+    assert_eq!(edges(folder.path(), "s"), "left:a right:b 4");
 }
 
 #[test]
@@ -166,9 +173,10 @@ fn titles_of_ids_above_a_log_are_no_event() {
 
 #[test]
 fn an_event_with_an_empty_list_adds_its_source() {
+    let lists = "--split ; --weight-column 3 --skip-missing-ids";
     for (options, nodes) in [("", ["b", "c"]), ("--bipartite --reverse", ["left:b", "left:c"])] {
-        let folder = built("from,to\na,x;y\n", &format!("--split ; --skip-missing-ids {options}"));
-        feed(0, folder.path(), "simrank record s input", "b,\nc,NA\n");
+        let folder = built("from,to,n\na,x;y,1\n", &format!("{lists} {options}"));
+        feed(0, folder.path(), "simrank record s input", "b,,\nc,NA,1\n");
         let stored = Store::open(folder.path().join("s")).unwrap().snapshot();
         assert_eq!(nodes.map(|node| stored.in_edges(node).unwrap().len()), [0, 0]);
         assert_eq!(stored.stats().unwrap().nodes, 5);

@@ -257,7 +257,13 @@ def test_parquet_lists_across_pages_and_groups(version, encoding):
 
 @pytest.mark.filterwarnings("ignore::simrank_store.Note")
 @pytest.mark.parametrize(
-    "other", [{"about": ["Ants", "Bees"]}, {"by": [["Ann"], ["Bob", "Cy"]]}, {"year": [2020, 2020]}]
+    "other",
+    [
+        {"about": ["Ants", "Bees"]},
+        {"code": ["x", "y"]},
+        {"by": [["Ann"], ["Bob", "Cy"]]},
+        {"year": [2020, 2020]},
+    ],
 )
 def test_a_parquet_list_with_a_rival_must_be_named(other):
     table = {"paper": ["p", "q"], **other, "refs": [["q"], ["r"]]}

@@ -94,14 +94,14 @@ def test_an_empty_list_is_a_node_and_a_sliced_column_keeps_its_lists():
 
 
 def test_a_list_is_one_row_in_a_frame_and_in_a_file():
-    frame = pd.DataFrame({"from": list("abc"), "to": [["x", None], ["NA"], ["x", "y"]]})
-    frame = frame.assign(n=[2, 2, 1])
+    frame = pd.DataFrame({"from": list("abcd"), "to": [["x", None], ["NA"], ["x", "y"], []]})
+    frame = frame.assign(n=[2, 2, 1, None])
     options = {"weight_column": "n", "min_weight": 2, "skip_missing_ids": True}
     lines = io.StringIO(frame.to_json(orient="records", lines=True))
     for edges in (frame, frame.to_dict("records"), in_file(frame.to_parquet), lines):
         with pytest.warns(Note) as notes:
             found = read_edges(edges, **options)
-        assert (found.head(), found.summary.nodes) == ([("a", "x", 2)], 3)
+        assert (found.head(), found.summary.nodes) == ([("a", "x", 2)], 4)
         assert [str(note.message).count("skipped: 1 row,") for note in notes] == [1, 1]
 
 
@@ -167,6 +167,8 @@ def test_other_shapes_with_two_readings():
     with pytest.warns(Note, match="ignored"):
         assert readings_of(ring)["adjacency-list"] == sorted((a, b, 1) for a, [b] in ring.items())
     assert edges_of({**ring, "end": []}) == [("a", "end", 1), ("start", "a", 1)]
+    with pytest.warns(Note, match="ignored"):
+        assert edges_of({"user": ["a"], "item": ["x"], "role": ["user"]}) == [("a", "x", 1)]
     rated = pd.Series({"a": {"x": 2, "y": 1}, "b": {"x": 4, "y": 3}}).rename_axis("user")
     assert readings_of(rated) == {
         "adjacency-list": [("a", "x", 2), ("a", "y", 1), ("b", "x", 4), ("b", "y", 3)],
@@ -200,7 +202,11 @@ def test_a_first_column_of_a_pivot_is_never_mistaken():
         with pytest.raises(InputError, match="set_index"):
             read_edges(pl.DataFrame({"user": ids, "x": [2, 0], "y": [1, 1]}), **options)
     counts = pd.DataFrame({"user": [7, 8, 9], "x": [2, 0, 1], "y": [1, 1, 0]})
-    for frame in [counts.sort_values("x"), counts[1:], pl.DataFrame({"x": ["3", "?"]})]:
+    for frame in [
+        counts.sort_values("x"),
+        counts.rename(columns={"user": "who"})[1:],
+        pl.DataFrame({"x": ["3", "?"]}),
+    ]:
         with pytest.raises(InputError, match="set_index"):
             read_edges(frame, **options)
     films = pl.DataFrame({"film": ["Up", "1984"], "x": [1, 0], "y": [0, 1]})
@@ -211,7 +217,7 @@ def test_a_first_column_of_a_pivot_is_never_mistaken():
     with pytest.raises(InputError, match=r"set_axis\(frame.columns\)"):
         read_edges(far, input_format="matrix")
     assert edges_of(far.set_axis(far.columns)) == [("a", "b", 7), ("b", "a", 5)]
-    named = pd.DataFrame({"tea": [3, 0], "jam": [0, 1]}, index=[7, 8])
+    named = pd.DataFrame({"tea": [3, 0, 0], "jam": [0, 1, 1]}, index=[7, 8, 9])
     assert edges_of(named, **options)[0] == ("left:7", "right:tea", 3)
     with pytest.raises(InputError, match="one edge a row"):
         read_edges(pl.Series([1, 2]), **options)
@@ -302,6 +308,10 @@ def test_an_index_that_is_stored_as_a_range_is_a_column():
     numbered = pd.DataFrame({"u": ["a", "b"], "v": ["b", "c"]}).rename_axis("row")
     for edges in (in_file(numbered.to_parquet), pa.table(numbered)):
         assert edges_of(edges, source=1, target=2) == [("a", "b", 1), ("b", "c", 1)]
+    by_reader = in_file(frame.rename_axis("reader").to_parquet)
+    assert edges_of(by_reader, source=1, target=2, weight_column=3, integer_ids=True) == expected
+    for edges in (in_file(frame.rename_axis("id").to_parquet), pa.table(frame.rename_axis("id"))):
+        assert edges_of(edges, source="id", target=2, weight_column=3, integer_ids=True) == expected
 
 
 def test_float_ids_that_have_lost_digits_are_refused():

@@ -226,10 +226,9 @@ impl ReadOptions {
         Ok(lines.sheet().map(|_| Delimiter::of("\t")).or(self.given_delimiter()?))
     }
 
-    /// An export's names, directions and weights are a store's own, however that store's file was
-    /// read. So only what is said now applies to it.
+    /// An export has a store's own names and weights, so few options can apply to it.
     pub(super) fn for_export(&self) -> Self {
-        Self { like: None, split: None, time_format: None, ..self.clone() }
+        Self { reverse: self.reverse, min_weight: self.min_weight, ..Self::default() }
     }
 
     #[cfg(feature = "parquet")]

@@ -245,6 +245,10 @@ impl Table {
         let line = self.rows;
         let Some(needed) = self.graph.sieve.ids(names, list.is_some(), line) else { return Ok(()) };
         check_ends(needed).map_err(|cause| with_way_past(cause, needed))?;
+        if list.is_some_and(<[_]>::is_empty) {
+            self.check_kind(0, ends[0])?;
+            return Ok(self.graph.node(Side::Left, names[0]).map(drop)?);
+        }
         let Some(weight) = self.weight(weight)? else { return Ok(()) };
         let time = time.map(|cell| self.time(cell)).transpose()?;
         self.check_kind(0, ends[0])?;

@@ -53,6 +53,7 @@ fn what_is_doubtful_about_baskets_is_asked() {
     }
     for (wrapped, line) in [
         ("[\"a\",\"b\"]\n[\"c\"]\n", ""),
+        ("[a [x],b]\n[c,d]\n", ""),
         ("items\n[a,b]\n[c,d]\n", "--header"),
         ("\"a,b\"\nc\n", ""),
         ("\"a;b\"\n\"c;d\"\n", "--delimiter ;"),
@@ -60,6 +61,9 @@ fn what_is_doubtful_about_baskets_is_asked() {
         with(wrapped)(line).says("round each basket");
     }
     with("{a},{b}\n{b},{c}\n")("").is(&links(&["{a},{b}", "{b},{c}"]));
+    with("salt; coarse\nmilk\n")("--delimiter ,").is(&links(&["salt; coarse", "milk"]));
+    with("order_id,items\n1,oat milk\n2,jam\n")("").says("--split comma");
+    with("order_id,items\n1,7 8\n2,9\n")("").says("--split space");
     let singles = with("oat milk\nrye bread\ngreen tea\noat milk,jam\n");
     assert_advice_leads_to(
         &links(&["oat milk", "rye bread", "green tea", "oat milk,jam"]),
@@ -109,6 +113,7 @@ fn lists_come_as_programs_print_them() {
     Read(read_edges(input("g", "key,by\nk,Sandy Lee and Bob\n"), &by_word)).is("k>Bob k>Sandy Lee");
     read("a,x;y,2\n", "--split ; --weight-column 3 --bipartite")
         .is("left:a-right:x*2 left:a-right:y*2");
+    read("a,x;y,2\nb,,\n", "--split ; --weight-column 3").is("a>x*2 a>y*2 +1");
     read("from,to\n,x;y\n", "--split ;").says("the source (\"from\") is missing");
     read("a pp b\n", "--split ; --input-format sif").says("--split is for a table");
 }

@@ -11,6 +11,12 @@ fn a_corner_that_names_ids_keeps_them_from_being_values() {
             .is("left:7-right:tea left:8-right:Groundhog Day left:9-right:tea +1");
     }
     read("user,10,11,12\nann,1,0,1\n", MATRIX).is("left:ann-right:10 left:ann-right:12 +1");
+    // Their diagonals are 0, as those of a square with its names on top would be.
+    for (titles, sides) in [("10,20", ""), ("10,b", "--bipartite")] {
+        let found =
+            read(format!("user,{titles}\n0,5,0\n1,0,0\n2,1,0\n"), &format!("{MATRIX} {sides}"));
+        found.is("left:0-right:10 left:2-right:10 +2");
+    }
     read("user,tea,jam,ham\n7,1,0,1\n", MATRIX).is("left:7-right:ham left:7-right:tea +1");
     read("user,tea,jam,ham\n7,1,0,0\n8,0,2,0\n7,0,0,1\n", MATRIX).says("a name of its own");
 }

@@ -44,10 +44,12 @@ def _titled_table(
 
 def _with_counted_index(table: Any, request: Request) -> Any:
     """pandas stores an index that counts in equal steps by its start and step alone."""
-    are_numbered = any(isinstance(request.options.get(it), int) for it in COLUMN_OPTIONS)
+    given = [request.options.get(it) for it in COLUMN_OPTIONS]
     for index in (table.schema.pandas_metadata or {}).get("index_columns", ()):
         if isinstance(index, dict) and index["name"] not in (None, *table.column_names):
-            if are_numbered and not is_title_of_ids(index["name"]):
+            # The table does not show it, so whoever counts the columns may leave it out.
+            is_wanted = index["name"] in given or is_title_of_ids(index["name"])
+            if not is_wanted and any(isinstance(it, int) for it in given):
                 break
             values = range(index["start"], index["stop"], index["step"])
             if len(values) != len(table):

@@ -52,7 +52,7 @@ def _with_row_names(frame: Any, request: Request) -> Any:
     is_counted = set(frame.index) == set(range(len(frame)))
     # As in a file, the columns' names serve for the rows of a square.
     is_square = is_counted and len(frame) == frame.shape[1] and not request.options.get("bipartite")
-    if is_title_of_ids(title) or is_counted and first.dropna().is_unique and first.gt(1).any():
+    if is_title_of_ids(title) or first.dropna().is_unique and first.gt(1).any():
         naming = "set_axis(frame.columns)" if is_square else "rename_axis('row')"
         raise refusal(
             "the frame",
@@ -63,4 +63,4 @@ def _with_row_names(frame: Any, request: Request) -> Any:
 
 
 def is_title_of_ids(title: object) -> bool:
-    return _native.are_titles([str(title), "item"])
+    return _native.are_titles([str(title), "item", "target"])

@@ -105,11 +105,11 @@ def _shape_of(mapping: Mapping[Any, Any]) -> str:
     held = [it for it in columns if isinstance(it, Collection)]
     is_ragged = len(held) < len(columns) or len(set(map(len, held))) > 1 or not all(map(len, held))
     values = chain.from_iterable(islice(it, ROWS_AT_ONCE) for it in held)
-    keys_recur = any(isinstance(value, str) and value in mapping for value in values)
+    are_keys = [isinstance(value, str) and value in mapping for value in values]
     has_titles = _native.are_titles(list(mapping))
-    if has_titles and not keys_recur:
+    if has_titles and 2 * sum(are_keys) <= len(are_keys):
         return "edges"
-    if is_ragged or any(isinstance(it, set) for it in held) or keys_recur and not has_titles:
+    if is_ragged or any(isinstance(it, set) for it in held) or any(are_keys) and not has_titles:
         return "adjacency-list"
     raise doubt("the dict", ["edges", "adjacency-list"], edges="columns under their titles")
 

@@ -27,16 +27,13 @@ def from_series(series: Any, request: Request) -> _native.Table:
 
 def _shape_of_series(series: Any) -> str:
     is_named, has_counted_rows = series.index.name is not None, series.index.dtype.kind in "iu"
-    if all(isinstance(row, dict) for row in series):
-        if series.empty or _native.are_titles([str(key) for key in series.iloc[0]]):
-            return "edges"
-        may_be_rows = True
-    else:
-        lengths, are_tuples = set(map(len, series)), all(isinstance(it, tuple) for it in series)
-        may_be_rows = lengths <= {2, 3, WIDEST_ROW} and (are_tuples or len(lengths) == 1)
+    lengths, are_tuples = set(map(len, series)), all(isinstance(it, tuple) for it in series)
+    may_be_rows = all(isinstance(row, dict) for row in series) or (
+        lengths <= {2, 3, WIDEST_ROW} and (are_tuples or len(lengths) == 1)
+    )
     if is_named and not may_be_rows:
         return "adjacency-list"
-    if may_be_rows and has_counted_rows and not is_named:
+    if series.empty or may_be_rows and has_counted_rows and not is_named:
         return "edges"
     wording = {"adjacency-list": "the targets of each node of its index"}
     raise doubt("the series", ["adjacency-list", "edges" if may_be_rows else "baskets"], **wording)

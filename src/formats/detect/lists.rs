@@ -48,7 +48,8 @@ pub(crate) fn unsplit_lists(rows: &[Row], [source, target]: [usize; 2]) -> Optio
 pub(crate) fn likeliest_split(rows: &[Row]) -> Remedy {
     let rows_with = |&mark: &char| column(rows, 1).filter(|cell| cell.contains(mark)).count();
     let most = ['|', ';', ','].into_iter().max_by_key(rows_with);
-    split_at(most.filter(|mark| rows_with(mark) > 0).unwrap_or(' '))
+    let are_numbers = column(rows, 1).flat_map(str::split_whitespace).all(is_integer);
+    split_at(if are_numbers { ' ' } else { most.unwrap_or(',') })
 }
 
 fn split_at(mark: char) -> Remedy {

@@ -37,4 +37,4 @@ pub(super) use titles::{
 };
 pub(super) use top::{EXPORT_TITLES, Top};
 #[cfg(feature = "parquet")]
-pub(super) use unsampled::ask_about_unsampled;
+pub(super) use {titles::is_attribute, unsampled::ask_about_unsampled};

@@ -4,35 +4,39 @@ use std::collections::HashSet;
 
 use super::grid::Grid;
 use super::titles::{is_chooser, is_thing, words};
+use crate::formats::options::ReadOptions;
 use crate::formats::text::{Row, Sample, column, excerpt, is_missing, is_number, number};
 use crate::graph::InputFormat;
 use crate::wording::{Message, message};
 
 impl Grid {
     /// For rows that are known to be a matrix. Ids that are numbers would pass for values.
-    pub fn of_matrix(sample: &Sample, rows: &[Row], header: Option<bool>) -> Self {
-        let grid = Self::of(sample, rows, header);
-        match rows {
-            [first, below @ ..]
-                if header != Some(false)
-                    && has_ids(first, below, grid.width)
-                    && !is_square(below, grid.width, sample.is_cut) =>
-            {
+    pub fn of_matrix(sample: &Sample, rows: &[Row], options: &ReadOptions) -> Self {
+        let grid = Self::of(sample, rows, options.header);
+        match rows.first().filter(|_| has_ids(sample, rows, grid.width, options)) {
+            Some(first) => {
                 Self { titles: Some(first.cells[1..grid.width].to_vec()), has_labels: true, ..grid }
             }
-            _ => grid,
+            None => grid,
         }
     }
 }
 
-fn has_ids(first: &Row, below: &[Row], width: usize) -> bool {
+fn has_ids(sample: &Sample, rows: &[Row], width: usize, options: &ReadOptions) -> bool {
+    let [first, below @ ..] = rows else { return false };
     let Some([corner, names @ ..]) = first.cells.get(..width) else { return false };
-    let are_distinct = HashSet::<_>::from_iter(names).len() == names.len();
-    if below.is_empty() || is_number(corner) || is_missing(corner) || !are_distinct {
+    let are_titles = options.header != Some(false)
+        && !(is_number(corner) || is_missing(corner))
+        && HashSet::<_>::from_iter(names).len() == names.len();
+    if below.is_empty() || !are_titles {
         return false;
     }
-    is_title_of_ids(corner)
-        || names.iter().map(String::as_str).chain(column(below, 0)).all(is_number)
+    let is_numbered = names.iter().map(String::as_str).chain(column(below, 0)).all(is_number);
+    match (is_title_of_ids(corner), is_numbered) {
+        (false, false) => false,
+        (true, _) if is_numbered || options.bipartite => true,
+        _ => !is_square(below, width, sample.is_cut),
+    }
 }
 
 /// In a square with its names on top, the first may be `user` too, and has values below it.
@@ -56,8 +60,8 @@ fn is_title_of_ids(title: &str) -> bool {
 }
 
 /// That reading as a question offers it, if it fits the rows.
-pub(super) fn advice(sample: &Sample, rows: &[Row], header: Option<bool>) -> Option<Message> {
-    let (grid, (first, below)) = (Grid::of_matrix(sample, rows, header), rows.split_first()?);
+pub(super) fn advice(sample: &Sample, rows: &[Row], options: &ReadOptions) -> Option<Message> {
+    let (grid, (first, below)) = (Grid::of_matrix(sample, rows, options), rows.split_first()?);
     let [corner, second, _, _, ..] = &first.cells[..] else { return None };
     let mut values = below.iter().flat_map(|row| row.cells.iter().skip(1));
     let fits = grid.has_labels

@@ -55,7 +55,7 @@ pub(super) fn shape(
         }
     }
     let decided = ballot.decide("the file could be").map_err(|cause| {
-        let pivot = pivot::advice(sample, rows, options.header);
+        let pivot = pivot::advice(sample, rows, options);
         pivot.map_or(cause, |it| message!["the file could be ", it, ", or ", advice(Edges)])
     });
     let comments = Vec::from_iter(preamble.comments.iter().chain(&sample.comments));

@@ -47,7 +47,7 @@ impl Top {
     pub fn or_pivot(&self, (line, question): Fault, options: &ReadOptions) -> Fault {
         let is_open = options.format.is_none() && !options.picks_endpoints();
         let rows = self.delimiter(options).ok().filter(|_| is_open).map(|it| self.sample.rows(&it));
-        match rows.and_then(|rows| pivot::advice(&self.sample, &rows, options.header)) {
+        match rows.and_then(|rows| pivot::advice(&self.sample, &rows, options)) {
             Some(pivot) => (line, message![question, "; or the file is ", pivot]),
             None => (line, question),
         }

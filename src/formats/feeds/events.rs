@@ -229,9 +229,16 @@ impl Events {
 
     fn add(&mut self, Values { names, weight, time }: Values, line: u64) -> Result<(), Message> {
         check_lists(names)?;
-        let list = items(names[1], self.split.as_ref());
+        let mut list = items(names[1], self.split.as_ref());
         let Some(needed) = self.sieve.ids(names, list.is_some(), line) else { return Ok(()) };
         let ends = self.ends.of(needed).map_err(|cause| with_way_past(cause, needed))?;
+        if let Some(targets) = &mut list {
+            targets.retain(|target| !self.sieve.skips([names[0], target], line));
+            if targets.is_empty() {
+                self.ready.push_back((line, Change::AddNode(self.ends.first(ends))));
+                return Ok(());
+            }
+        }
         let amount = weight.map_or(Ok(Some(1.0)), |text| self.sieve.weight(text, line))?;
         self.sieve.weights.check().map_err(|(_, cause)| cause)?;
         let Some(amount) = amount else { return Ok(()) };
@@ -240,14 +247,10 @@ impl Events {
             Some(time) => (line, Change::Record { source, target, amount, time }),
             None => (line, Change::AddAmount { source, target, amount }),
         };
-        let Some(mut targets) = list else {
+        let Some(targets) = list else {
             self.ready.push_back(event(ends));
             return Ok(());
         };
-        targets.retain(|target| !self.sieve.skips([names[0], target], line));
-        if targets.is_empty() {
-            self.ready.push_back((line, Change::AddNode(self.ends.first(ends))));
-        }
         let edges = targets.into_iter().map(|target| self.ends.of([names[0], target]).map(event));
         self.ready.extend(edges.collect::<Result<Vec<_>, _>>()?);
         Ok(())

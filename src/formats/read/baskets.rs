@@ -4,9 +4,7 @@ use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::detect::{Top, likeliest_split, words};
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{
-    Delimiter, Fault, Fields, Lines, MARKS, Row, column, excerpt, inside_brackets,
-};
+use crate::formats::text::{Delimiter, Fault, Fields, Lines, MARKS, Row, excerpt, inside_brackets};
 use crate::graph::{InputFormat, Side};
 use crate::wording::{Remedy, message};
 
@@ -62,12 +60,15 @@ fn delimiter(top: &Top, options: &ReadOptions) -> Result<Delimiter, Fault> {
 /// Refuses baskets that each stand in brackets, or in one pair of quotes.
 fn check_unwrapped(top: &Top, rows: &[Row], options: &ReadOptions) -> Result<(), Fault> {
     let header = usize::from(options.header == Some(true));
-    let is_bracketed = |line| inside_brackets(line).is_some_and(|it| !it.contains([']', '}']));
-    let are_bracketed = top.sample.lines.iter().skip(header).all(|(_, it)| is_bracketed(it.trim()));
+    let lines = top.sample.lines.iter().skip(header).map(|(_, line)| line.trim());
     let rows = rows.get(header..).unwrap_or_default();
-    let are_quoted = rows.iter().all(|row| row.width() == 1)
-        && column(rows, 0).any(|cell| MARKS.iter().any(|mark| cell.contains(mark)));
-    match !rows.is_empty() && are_bracketed || are_quoted {
+    // Some ids have brackets of their own.
+    let is_bracketed = |text: &str| inside_brackets(text).is_some();
+    let mut items = rows.iter().flat_map(|row| &row.cells).filter(|item| !item.is_empty());
+    let are_bracketed = lines.clone().all(is_bracketed) && !items.all(|item| is_bracketed(item));
+    let is_quoted = |line: &str| line.starts_with('"') && MARKS.iter().any(|it| line.contains(it));
+    let are_quoted = rows.iter().all(|row| row.width() == 1) && lines.clone().any(is_quoted);
+    match are_bracketed || are_quoted {
         true => Err((top.line(), "remove the brackets or quotes round each basket".into())),
         false => Ok(()),
     }

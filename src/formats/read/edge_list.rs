@@ -121,6 +121,9 @@ impl<'a> Rows<'a> {
         let Some(needed) = needed else { return Ok(()) };
         layout.check_row(fields, needed).map_err(|cause| with_way_past(cause, needed))?;
         review.widest = review.widest.max(fields.width());
+        if list.as_ref().is_some_and(Vec::is_empty) {
+            return Ok(graph.node(Side::Left, names[0]).map(drop)?);
+        }
 
         let weight = match &columns.weight {
             Some(Weight::Column(at)) => graph.sieve.weight(fields.get(*at), line)?,

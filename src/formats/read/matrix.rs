@@ -26,7 +26,7 @@ pub(super) fn read(
     graph: &mut Builder,
 ) -> Result<String> {
     let delimiter = top.delimiter(options).map_err(|fault| lines.fault(fault))?;
-    let grid = Grid::of_matrix(&top.sample, &top.sample.rows(&delimiter), options.header);
+    let grid = Grid::of_matrix(&top.sample, &top.sample.rows(&delimiter), options);
     graph.sieve.weights.semicolons = delimiter.starts_with(';');
     let (mut fields, mut matrix) = (Fields::new(delimiter.clone()), Matrix::default());
     let mut is_header = grid.titles.is_some();

@@ -24,7 +24,9 @@ use self::pages::Source;
 use super::edge_list::Rows;
 use crate::error::{Error, Result};
 use crate::formats::builder::Builder;
-use crate::formats::detect::{Columns, Layout, Preamble, ask_about_unsampled, is_thing};
+use crate::formats::detect::{
+    Columns, Layout, Preamble, ask_about_unsampled, is_attribute, is_title,
+};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, Row, Unpacked, io_error};
 use crate::wording::{Message, message, shortened};
@@ -124,8 +126,12 @@ impl Table {
         columns.sort_by_key(|column| !index.contains(&*column.title()));
         // `set_index(drop=False)` keeps the column too.
         let counted = counted.filter(|new| columns.iter().all(|old| old.title() != new.title()));
-        // Whoever counts the columns does not count a row number among them.
-        let counted = counted.filter(|it| is_thing(&it.title()) || !options.numbers_a_column());
+        // Whoever counts the columns does not count a mere row number among them.
+        let is_wanted = |title: &str| {
+            !(is_attribute(title) && options.numbers_a_column())
+                || options.wanted_titles().iter().any(|wanted| is_title(title, wanted))
+        };
+        let counted = counted.filter(|index| is_wanted(&index.title()));
         columns.splice(..0, counted);
         Ok(Self { source: Arc::new(source), footer, pandas, columns })
     }

@@ -6,6 +6,8 @@ mod connections;
 mod explain;
 mod failure;
 mod fields;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod heap;
 mod lists;
 mod metrics;
 mod nodes;
@@ -60,6 +62,8 @@ fn address(text: &str) -> Result<SocketAddr, &'static str> {
 }
 
 pub fn run(given: &Serve, threads: usize) -> Outcome {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    heap::keep_small();
     let access = Access::new(given.listen.ip(), given.token_file.as_deref())?;
     let failed = |cause| Failure::Other(format!("cannot listen on {}: {cause}", given.listen));
     let listener = TcpListener::bind(given.listen).map_err(failed)?;

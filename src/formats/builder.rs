@@ -170,15 +170,16 @@ impl Builder {
     }
 
     /// Adds a row's edge, or its source with an edge to each item of its list.
-    pub fn row(
+    pub fn row<'a>(
         &mut self,
         names: [&str; 2],
-        list: Option<Vec<&str>>,
+        list: Option<impl IntoIterator<Item = &'a str>>,
         line: u64,
         mut add: impl FnMut(&mut Self, [NodeId; 2]),
     ) -> Result<(), String> {
         let Some(targets) = list else { return self.ends(names).map(|ends| add(self, ends)) };
-        let [side, _] = self.sides([names[0], targets.first().unwrap_or(&"")]);
+        let mut targets = targets.into_iter().peekable();
+        let [side, _] = self.sides([names[0], targets.peek().unwrap_or(&"")]);
         self.fan_out(side, names[0], targets, line, add)
     }
 

@@ -185,11 +185,17 @@ impl ReadOptions {
 
     /// The columns that are asked for by title.
     pub(super) fn wanted_titles(&self) -> Vec<&str> {
+        self.given_columns().filter(|name| !is_integer(name)).collect()
+    }
+
+    #[cfg(feature = "parquet")]
+    pub(super) fn numbers_a_column(&self) -> bool {
+        self.given_columns().any(is_integer)
+    }
+
+    fn given_columns(&self) -> impl Iterator<Item = &str> {
         let given = [&self.source, &self.target, &self.weight_column, &self.time_column];
-        given
-            .into_iter()
-            .filter_map(|name| name.as_deref().filter(|name| !is_integer(name)))
-            .collect()
+        given.into_iter().filter_map(Option::as_deref)
     }
 
     pub(super) fn text(&self, name: &str, bytes: Unpacked) -> Result<Text> {
@@ -229,12 +235,6 @@ impl ReadOptions {
     /// An export has a store's own names and weights, so few options can apply to it.
     pub(super) fn for_export(&self) -> Self {
         Self { reverse: self.reverse, min_weight: self.min_weight, ..Self::default() }
-    }
-
-    #[cfg(feature = "parquet")]
-    pub(super) fn numbers_a_column(&self) -> bool {
-        let given = [&self.source, &self.target, &self.weight_column, &self.time_column];
-        given.into_iter().flatten().any(|name| is_integer(name))
     }
 
     pub(super) fn reverses(&self) -> bool {

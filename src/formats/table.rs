@@ -256,7 +256,7 @@ impl Table {
             Some(targets) => Some(self.names_of(targets)?),
             None => self.check_kind(1, ends[1]).map(|()| None)?,
         };
-        let list = texts.as_ref().map(|all| all.iter().map(String::as_str).collect());
+        let list = texts.as_ref().map(|all| all.iter().map(String::as_str));
         Ok(self
             .graph
             .row(names, list, line, |graph, ends| graph.event(ends, weight, time, false))?)

@@ -49,9 +49,12 @@ def _with_row_names(frame: Any, request: Request) -> Any:
         return frame.set_index(title) if are_names else frame
     if not isinstance(title, str) or title in map(str, frame.index):
         return frame
-    is_counted = set(frame.index) == set(range(len(frame)))
     # As in a file, the columns' names serve for the rows of a square.
-    is_square = is_counted and len(frame) == frame.shape[1] and not request.options.get("bipartite")
+    is_square = (
+        len(frame) == frame.shape[1]
+        and not request.options.get("bipartite")
+        and set(frame.index) == set(range(len(frame)))
+    )
     if is_title_of_ids(title) or first.dropna().is_unique and first.gt(1).any():
         naming = "set_axis(frame.columns)" if is_square else "rename_axis('row')"
         raise refusal(

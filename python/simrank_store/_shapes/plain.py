@@ -1,5 +1,6 @@
 """Python's own containers: rows, baskets, and dicts of columns or of neighbours."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import Any
@@ -103,13 +104,15 @@ def _shape_of(mapping: Mapping[Any, Any]) -> str:
         return "adjacency-list"
     # An iterator could not be read twice.
     held = [it for it in columns if isinstance(it, Collection)]
-    is_ragged = len(held) < len(columns) or len(set(map(len, held))) > 1 or not all(map(len, held))
     values = chain.from_iterable(islice(it, ROWS_AT_ONCE) for it in held)
-    are_keys = [isinstance(value, str) and value in mapping for value in values]
+    are_keys = (isinstance(value, str) and value in mapping for value in values)
     has_titles = _native.are_titles(list(mapping))
-    if has_titles and 2 * sum(are_keys) <= len(are_keys):
-        return "edges"
-    if is_ragged or any(isinstance(it, set) for it in held) or any(are_keys) and not has_titles:
+    if has_titles:
+        counts = Counter(are_keys)
+        if counts[True] <= counts[False]:
+            return "edges"
+    is_ragged = len(held) < len(columns) or len(set(map(len, held))) > 1 or not all(map(len, held))
+    if is_ragged or any(isinstance(it, set) for it in held) or not has_titles and any(are_keys):
         return "adjacency-list"
     raise doubt("the dict", ["edges", "adjacency-list"], edges="columns under their titles")
 

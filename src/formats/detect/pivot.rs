@@ -32,11 +32,9 @@ fn has_ids(sample: &Sample, rows: &[Row], width: usize, options: &ReadOptions) -
         return false;
     }
     let is_numbered = names.iter().map(String::as_str).chain(column(below, 0)).all(is_number);
-    match (is_title_of_ids(corner), is_numbered) {
-        (false, false) => false,
-        (true, _) if is_numbered || options.bipartite => true,
-        _ => !is_square(below, width, sample.is_cut),
-    }
+    let has_title = is_title_of_ids(corner);
+    let is_certain = has_title && (is_numbered || options.bipartite);
+    is_certain || (has_title || is_numbered) && !is_square(below, width, sample.is_cut)
 }
 
 /// In a square with its names on top, the first may be `user` too, and has values below it.

@@ -47,6 +47,6 @@ pub(super) fn add<'a>(
     if graph.sieve.skips([source; 2], line) {
         return Ok(());
     }
-    let targets = Vec::from_iter(targets.filter(|name| !name.is_empty()));
+    let targets = targets.filter(|name| !name.is_empty());
     graph.row([source; 2], Some(targets), line, |graph, ends| graph.edge(ends, 1.0, false))
 }

@@ -156,6 +156,24 @@ pub enum Error {
     #[error("{}", self.message())]
     QueueStopped(String),
 
+    /// The node has been removed, and [`Store::erase`](crate::Store::erase) could not get its name out
+    /// of the files.
+    #[error(
+        "the nodes were removed, but the files still hold {0:?}, because a snapshot from before is in use or a new change names them; erase those again"
+    )]
+    NotErased(Vec<String>),
+
+    /// A direct commit failed after other batches had been queued behind it. They build on it, so its
+    /// changes are durable in the queue, and must not be sent again.
+    #[error("{}", self.message())]
+    #[non_exhaustive]
+    LeftInQueue {
+        /// Its place in the queue.
+        ticket: u64,
+        /// Why its scores were not stored.
+        cause: Box<Error>,
+    },
+
     /// An [`Interrupt`](crate::Interrupt) stopped the call.
     #[error("the call was interrupted")]
     Interrupted,
@@ -188,6 +206,10 @@ impl Error {
                 Advice::recall(cause),
                 ". To get it going, mend that, undo the change, or drop its batch with ",
                 Remedy::DropQueued
+            ],
+            Self::LeftInQueue { ticket, cause } => message![
+                format!("the changes are kept in the queue with the ticket {ticket}, so do not send them again; their scores are not stored: "),
+                cause.message()
             ],
             other => other.to_string().into(),
         }

@@ -13,7 +13,8 @@ thread_local!(static CURRENT: RefCell<Option<Interrupt>> = const { RefCell::new(
 ///
 /// Once it is triggered, reading a graph, building, committing, waiting for the queue and the other
 /// long calls fail with [`Error::Interrupted`], and the store stays as it was. A call that has
-/// begun its last write completes. Closing a store no longer waits for the queue, which keeps its
+/// begun its last write completes, and a commit that others have queued behind fails with
+/// [`Error::LeftInQueue`]. Closing a store no longer waits for the queue, which keeps its
 /// batches.
 ///
 /// ```

@@ -23,8 +23,8 @@ pub use simrank::{Measure, Ranking, Votes};
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
-    Backlog, Batch, Commit, Compaction, Edge, Evaluation, Event, IdempotencyKey, InMemory, Match,
-    Matrices, Options, Pair, Plan, QueuedBatch, Reason, Repair, Restoration, Search, Share,
+    Backlog, Batch, Commit, Compaction, Edge, Evaluation, Event, Feed, IdempotencyKey, InMemory,
+    Match, Matrices, Options, Pair, Plan, QueuedBatch, Reason, Repair, Restoration, Search, Share,
     Snapshot, SplitBuild, Stats, Store, Ticket, Trial, Tuning, WhatIf,
 };
 pub use update::{Move, Note};

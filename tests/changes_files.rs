@@ -14,7 +14,11 @@ fn read(text: &str, options: &ReadOptions) -> Result<Vec<Change>> {
 }
 
 fn add(source: &str, target: &str, weight: f64) -> Change {
-    Change::AddEdge { source: source.into(), target: target.into(), weight }
+    Change::AddEdge { source: source.into(), target: target.into(), weight: Some(weight) }
+}
+
+fn unweighted(source: &str, target: &str) -> Change {
+    Change::AddEdge { source: source.into(), target: target.into(), weight: None }
 }
 
 #[test]
@@ -24,7 +28,7 @@ fn every_kind_of_change_comes_with_its_line() {
     assert_eq!(
         changes.collect::<Result<Vec<_>>>().unwrap(),
         [
-            (2, add("a", "b", 1.0)),
+            (2, unweighted("a", "b")),
             (4, Change::RemoveEdge { source: "a".into(), target: "-1".into() }),
             (5, Change::AddNode("x y".into())),
             (6, Change::RemoveNode("x y".into())),
@@ -54,7 +58,7 @@ fn fields_are_split_as_in_edge_files() {
     for text in ["+ a;b;1,5", "+ a, b, 1.5", "+ a b 1,5"] {
         assert_eq!(read(text, &ReadOptions::default()).unwrap(), [add("a", "b", 1.5)], "{text}");
     }
-    assert_eq!(read("+ ::1 \"a,b\"", &ReadOptions::default()).unwrap(), [add("::1", "a,b", 1.0)]);
+    assert_eq!(read("+ ::1 \"a,b\"", &ReadOptions::default()).unwrap(), [unweighted("::1", "a,b")]);
 }
 
 #[test]
@@ -80,10 +84,10 @@ fn under_a_header_the_columns_come_in_any_order() {
 #[test]
 fn options_apply() {
     let plain = ReadOptions::default;
-    assert_eq!(read("+ a b,c", &plain().delimiter(",")).unwrap(), [add("a b", "c", 1.0)]);
-    assert_eq!(read("+ a b,c", &plain().delimiter("space")).unwrap(), [add("a", "b,c", 1.0)]);
+    assert_eq!(read("+ a b,c", &plain().delimiter(",")).unwrap(), [unweighted("a b", "c")]);
+    assert_eq!(read("+ a b,c", &plain().delimiter("space")).unwrap(), [unweighted("a", "b,c")]);
     let sides = plain().bipartite(true).reverse(true);
-    assert_eq!(read("+ 1 2", &sides).unwrap(), [add("right:2", "left:1", 1.0)]);
+    assert_eq!(read("+ 1 2", &sides).unwrap(), [unweighted("right:2", "left:1")]);
     assert_eq!(read("+node left:1", &sides).unwrap(), [Change::AddNode("left:1".into())]);
     assert!(read("+node 1", &sides).unwrap_err().to_string().contains("left:1 or right:1"));
 }
@@ -129,7 +133,7 @@ fn a_change_arrives_without_waiting_for_the_next() {
         let pipe = Input::from_reader("pipe", Cursor::new(bytes).chain(Stalled));
         let mut changes = read_changes(pipe, &ReadOptions::default()).unwrap();
         let first = std::thread::spawn(move || changes.next()).join().unwrap();
-        assert_eq!(first.unwrap().unwrap().1, add("a", "b", 1.0));
+        assert_eq!(first.unwrap().unwrap().1, unweighted("a", "b"));
     }
 }
 

@@ -37,7 +37,7 @@ fn the_main_job_from_a_gzipped_edge_list() {
     assert_eq!(run(at, "simrank remove-node s x --cursor seven"), "2\t1\n");
     assert!(run_for(0, at, "simrank remove s x b").1.contains("no such edge"));
     let stats = json_of(at, "simrank stats s");
-    let expected = json!({"nodes": 3, "edges": 2, "scores": 5, "commit": 2, "damping": 0.6, "tolerance": 1e-4, "format_version": 3, "cursor": "seven"});
+    let expected = json!({"nodes": 3, "edges": 2, "scores": 5, "commit": 2, "damping": 0.6, "tolerance": 1e-4, "format_version": 4, "cursor": "seven"});
     expected
         .as_object()
         .unwrap()

@@ -45,14 +45,12 @@ fn repeats_can_add_up() {
 }
 
 #[test]
-fn one_more_click_counts_and_a_reset_gets_a_note() {
+fn one_more_click_counts_and_a_likely_slip_gets_a_note() {
     let folder = built("u1 tea 9\nu2 tea 1\nu1 mug 1\n", "--weight-column 3");
     let at = folder.path();
     assert_eq!(feed(0, at, "simrank apply s input", "+= u1 tea\n"), "");
     assert_eq!(edges(at), "u1 mug 1, u1 tea 10, u2 tea 1");
-    assert!(run_for(0, at, "simrank add s u1 tea --dry-run").1.contains("weighed 10"));
-    assert!(!feed(0, at, "simrank apply s input --dry-run", "+ u1 tea 1\n").contains("weighed"));
-    assert!(feed(0, at, "simrank apply s input", "+ u1 tea\n").contains("weighed 10"));
+    feed(0, at, "simrank apply s input", "+ u1 tea 1\n");
     assert!(
         feed(0, at, "simrank apply s input", "+ u2 a 1700000000\n")
             .contains("1700000000 looks like a time")

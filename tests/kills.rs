@@ -68,7 +68,7 @@ impl Trial {
         assert!(applied == acknowledged || applied == acknowledged + 1);
         assert_eq!(
             applied > 0,
-            after.cursor().unwrap().is_some_and(|cursor| cursor.starts_with(format!("r{round} {applied} ").as_bytes()))
+            after.feeds().unwrap().contains(&(format!("r{round}"), applied as u64))
         );
         changes[..applied].iter().for_each(|change| self.model.apply(change));
     }
@@ -161,8 +161,7 @@ fn a_killed_feed_of_events_resumes_with_graph_events_clock_and_cursor_agreeing()
         let acknowledged =
             trial.interrupt("record", "simrank record store clicks --batch 3 --resume r");
         let (after, before) = (trial.read(), recorded);
-        let cursor = String::from_utf8(after.cursor().unwrap().unwrap()).unwrap();
-        recorded = cursor.split(' ').nth(1).unwrap().parse().unwrap();
+        recorded = after.feeds().unwrap()[0].1 as usize;
         assert!([acknowledged, acknowledged + 1].contains(&((recorded - before) / 3)));
         history[recorded].check(&after);
         if trial.jobs["record"].1 >= wanted {

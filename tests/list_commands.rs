@@ -61,7 +61,7 @@ const BASKETS: &str = "u1 a, u1 x, u2 b, u2 y, u3 a, u3 b, u3 z, u4 x, u5 y, u6 
 
 #[test]
 fn a_basket_gets_one_list_and_a_recommendation_its_reasons() {
-    let folder = built(&lines(BASKETS), "");
+    let folder = built(&lines(BASKETS), "--ranking mean");
     let at = folder.path();
     assert_eq!(run(at, "simrank similar s a b --together"), "z\t0.5\nx\t0.25\ny\t0.25\n");
     assert_eq!(run(at, "simrank recommend s u1 u3 -k 1"), "u1\tb\t0.25\nu3\tx\t0.166667\n");

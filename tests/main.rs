@@ -44,6 +44,7 @@ mod random_changes;
 mod readers;
 mod released_stores;
 mod retries;
+mod safe_defaults;
 mod shop_commands;
 mod short_walks;
 mod side_commands;

@@ -87,8 +87,8 @@ fn another_programs_rocksdb_is_refused_untouched() {
 fn a_newer_format_is_refused_untouched() {
     let (folder, store) = store_of("a b", Options::default());
     drop(store);
-    fs::write(folder.path().join("SIMRANK"), "simrank-store format 4\n").unwrap();
-    assert_refused_untouched(folder.path(), "format version 4");
+    fs::write(folder.path().join("SIMRANK"), "simrank-store format 5\n").unwrap();
+    assert_refused_untouched(folder.path(), "format version 5");
 }
 
 #[test]

@@ -76,16 +76,16 @@ fn a_guests_clicks_expire_on_time_after_a_merge() {
 
 #[test]
 fn evaluate_and_tune_print_tables() {
-    let folder = built(STARS, "--bipartite --weight-column stars");
+    let folder = built(STARS, "--bipartite --weight-column stars --ranking mean");
     let at = folder.path();
     fs::write(at.join("later"), "user,film,stars\nme,sequel,5\n").unwrap();
     let out = run(at, "simrank evaluate s --test later -k 1 --format json");
     let rows: serde_json::Value = serde_json::from_str(&out).unwrap();
     assert!(rows[0]["method"] == "mean" && rows[0]["recall"] == 0.0, "{out}");
     assert!(rows[1]["method"] == "votes" && rows[1]["ndcg"] == 1.0, "{out}");
+    // One asker proves nothing.
     let dry = run(at, "simrank tune s --test later -k 1 --dry-run");
-    assert!(dry.starts_with("before\tmean\t0\t") && dry.contains("\nafter\tvotes\t1\t"), "{dry}");
-    assert_eq!(first(run(at, "simrank recommend s me"), 1), "right:encore");
+    assert!(dry.starts_with("before\tmean\t0\t") && dry.contains("\nafter\tmean\t0\t"), "{dry}");
     assert_eq!(run(at, "simrank tune s --test later -k 1"), dry);
-    assert_eq!(first(run(at, "simrank recommend s me"), 1), "right:sequel");
+    assert_eq!(first(run(at, "simrank recommend s me"), 1), "right:encore");
 }

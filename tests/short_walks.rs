@@ -40,7 +40,9 @@ fn lists_keep_their_promise_alone_and_in_lanes() {
         (0..25).for_each(|_| cosines.spot_check(&snapshot, random));
         (0..15).for_each(|_| cosines.check_weighted_set(&snapshot, random));
 
-        let (search, nodes) = (snapshot.search(), || model.nodes.iter().step_by(5));
+        let (search, nodes) = (snapshot.search().ranking(simrank_store::Ranking::Mean), || {
+            model.nodes.iter().step_by(5)
+        });
         for (node, list) in search.similar_each(nodes(), 10) {
             let list = list.unwrap();
             check_list(&list, &cosines.means(&BTreeSet::from([&node[..]]), |_| true), 10, 0.05);

@@ -108,11 +108,11 @@ fn an_id_of_both_sides_is_refused_with_both_names_and_its_place() {
     for (line, input, place) in [
         ("similar s 1", "", "error: "),
         ("score s 1 tent", "", "error: "),
-        ("remove-node s 1", "", "error: "),
-        ("top s --nodes input --skip-unknown", "tent\n1\n", "input, line 2: "),
+        ("add-node s 1", "", "error: "),
+        ("top s --nodes input", "tent\n1\n", "input, line 2: "),
         ("score s --pairs input --skip-unknown", "tent lamp\n1 tent\n", "input, line 2: "),
-        ("apply s input", "+ bob mug\n-node 1\n", "input, line 2: "),
-        ("apply s input --queue", "+ bob mug\n-node 1\n", "input, line 2: "),
+        ("apply s input", "+ bob mug\n+node 1\n", "input, line 2: "),
+        ("apply s input --queue", "+ bob mug\n+node 1\n", "input, line 2: "),
         ("build w edges --bipartite --watch input", "1\n", "in the watch list, "),
     ] {
         let err = feed(1, folder.path(), &format!("simrank {line}"), input);

@@ -46,7 +46,7 @@ fn a_node_is_on_the_only_side_that_has_it() {
     assert_eq!(store.snapshot().watched().unwrap(), ["right:mug", "right:tent"]);
     assert_eq!(edges(&store), "left:1 right:1, left:1 right:tent");
     assert!(!store.add_node("lamp").unwrap().changed && !store.remove_node("eve").unwrap().changed);
-    assert_fails(store.remove_node("1"), r#""left:1" or "right:1""#);
+    assert_fails(store.add_node("1"), r#""left:1" or "right:1""#);
     assert_fails(store.add_node("eve"), r#""left:eve" or "right:eve""#);
 }
 
@@ -86,5 +86,5 @@ fn a_queued_change_sees_the_nodes_that_are_queued_before_it() {
     (0..6000).for_each(|item| _ = large.add_edge("zoe", &format!("item {item}")));
     store.enqueue(large.add_edge("tent", "mug")).unwrap();
     assert_fails(store.drain(), "MB of disk");
-    assert_fails(store.enqueue(Batch::new().remove_node("tent")), r#""left:tent" or "right:tent""#);
+    assert_fails(store.enqueue(Batch::new().add_node("tent")), r#""left:tent" or "right:tent""#);
 }

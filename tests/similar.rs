@@ -31,7 +31,7 @@ fn two_items_with_the_same_twenty_thousand_users_find_each_other() {
         for (list, other) in [
             (store.similar("a", 1), "b"),
             (store.similar("b", 1), "a"),
-            (store.recommend("fan", 1), "b"),
+            (store.search().ranking(simrank_store::Ranking::Mean).recommend("fan", 1), "b"),
         ] {
             let best = list.unwrap().remove(0);
             assert_eq!(best.node, other);

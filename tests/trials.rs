@@ -47,7 +47,7 @@ fn the_figures_on_a_test_file_are_those_of_plain_loops() {
         for user in &model.nodes {
             let own = model.targets(user);
             let is_new = |item: &String| !own.contains_key(item);
-            let wanted = BTreeSet::from_iter(test.targets(user).into_keys().filter(is_new));
+            let wanted = BTreeSet::from_iter(test.targets(user).into_keys());
             if own.is_empty() || wanted.is_empty() {
                 continue;
             }
@@ -83,7 +83,7 @@ fn hiding_is_seeded_and_changes_nothing() {
     let found = |store: &Store, seed| store.evaluate(Trial::default().k(5).seed(seed)).unwrap();
     assert_eq!(found(&reader, 1), found(&on_demand, 1));
     assert_ne!(found(&store, 1), found(&store, 2));
-    let [mean, votes, popular, _] = &found(&store, 1).methods[..] else { panic!() };
+    let [votes, mean, popular, _] = &found(&store, 1).methods[..] else { panic!() };
     assert_eq!(mean.method, Method::Ranking(Ranking::Mean));
     assert!(votes.recall.min(mean.recall) > 1.5 * popular.recall, "{votes:?} {popular:?}");
     assert_eq!(store.evaluate(Trial::default().sample(7)).unwrap().askers, 7);
@@ -118,12 +118,17 @@ fn a_store_of_events_hides_its_newest() {
 
 #[test]
 fn what_tuning_stores_lasts() {
-    let model = circles(1, 600);
-    let (folder, store) = build(&model, Options::default());
+    // Bestsellers, which untuned votes discount and the mean all but ignores.
+    let (mut random, mut model) = (Rng::with_seed(1), Model::default());
+    for click in 0..2400 {
+        let item = format!("i{}", (200.0 * random.f64().powi(4)) as u32);
+        model.apply(&add(&format!("u{}", click % 300), &item, 1.0));
+    }
+    let (folder, store) = build(&model, Options::default().ranking(Ranking::Mean));
     let (trial, reader) = (Trial::default().k(5), Store::open_read_only(folder.path()).unwrap());
     assert_fails(reader.tune(trial), "read-only");
     let dry = reader.tuning(trial).unwrap();
-    assert_eq!(store.stats().unwrap().ranking, None);
+    assert_eq!(store.stats().unwrap().votes, Votes::default());
     let tuning = store.tune(trial).unwrap();
     assert_eq!(tuning, dry);
     assert!(tuning.after.recall + tuning.after.ndcg > tuning.before.recall + tuning.before.ndcg);
@@ -135,7 +140,7 @@ fn what_tuning_stores_lasts() {
 
     let is_tuned = |store: &Store| {
         let stats = store.stats().unwrap();
-        assert_eq!((stats.ranking, stats.votes), (Some(tuning.ranking), tuning.votes));
+        assert_eq!((stats.ranking, stats.votes), (tuning.ranking, tuning.votes));
         let truth = model.votes(Some("u1"), &model.targets("u1"), tuning.votes);
         check_list(
             &store.search().ranking(Ranking::Votes).recommend("u1", 5).unwrap(),

@@ -137,11 +137,11 @@ fn a_voters_faded_click_does_not_outweigh_a_fresh_one() {
 }
 
 #[test]
-fn the_mean_is_the_default_and_either_ranking_can_be_asked_for() {
+fn votes_are_the_default_and_either_ranking_can_be_asked_for() {
     let edges = "me a, u1 a, u1 b, u2 a, u2 b, u2 c, u3 b, u4 b, u5 b, u6 b, u7 b, u8 b, u9 b";
-    let (_folder, plain) = store_of(edges, Options::default());
-    let (_folder, voting) = store_of(edges, by_votes());
-    assert_eq!(plain.stats().unwrap().ranking, None);
+    let (_folder, plain) = store_of(edges, Options::default().ranking(Ranking::Mean));
+    let (_folder, voting) = store_of(edges, Options::default());
+    assert_eq!(voting.stats().unwrap().ranking, Ranking::Votes);
     assert_eq!(names(plain.recommend("me", 2)), "c b");
     assert_eq!(names(voting.search().ranking(Ranking::Mean).recommend("me", 2)), "c b");
     assert_eq!(names(voting.recommend("me", 2)), "b c");

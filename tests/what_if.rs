@@ -52,9 +52,9 @@ fn moves_are_the_true_ones_whichever_columns_are_stored() {
 
 #[test]
 fn without_columns_a_wide_change_says_that_it_is_incomplete() {
-    let ring =
-        Vec::from_iter((0..40).map(|at| format!("{at} {}, {at} {}", (at + 1) % 40, (at + 3) % 40)));
-    let model = Model::of(&ring.join(", "));
+    // Each of the many nodes that 9 points to becomes like b.
+    let fan = Vec::from_iter((0..40).map(|at| format!("9 leaf{at}")));
+    let model = Model::of(&format!("0 a, a b, {}", fan.join(", ")));
     for on_demand in [false, true] {
         let (_folder, store) = build(&model, Options::default().on_demand(on_demand));
         assert_eq!(assert_moves_hold(&store, &model, ("0", "9")), !on_demand);

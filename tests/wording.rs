@@ -7,7 +7,7 @@ use simrank_store::formats::{Input, ReadOptions, read_edges};
 use simrank_store::{Batch, EdgeList, Error, Options, Remedy, Store, Time};
 use simrank_store_tools::worded;
 
-use crate::common::{built, command, feed, in_project};
+use crate::common::{built, command, feed, in_project, run};
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -28,10 +28,11 @@ fn speaks_of_the_shell(line: &str, commands: &[&str]) -> bool {
 
 #[test]
 fn the_library_names_no_flag_and_no_command() {
-    let released = fs::read_to_string(in_project("tests/api/released.txt")).unwrap();
-    let commands = Vec::from_iter(released.lines().filter_map(|line| {
-        line.strip_prefix("command ")?.strip_suffix(": --help")?.split(' ').nth(1)
-    }));
+    let help = run(&in_project("tests"), "simrank --help")
+        + &run(&in_project("tests"), "simrank-admin --help");
+    let listed = help.lines().filter_map(|line| line.strip_prefix("  ")?.split_once("  "));
+    let commands =
+        Vec::from_iter(listed.map(|it| it.0).filter(|it| it.starts_with(char::is_alphabetic)));
     for line in ["give --header", "\"use `record`\"", "/// As `simrank export` writes it."] {
         assert!(speaks_of_the_shell(line, &commands), "{line}");
     }
@@ -124,7 +125,7 @@ fn the_commands_word_errors_and_notes_as_flags() {
         (1, "inspect input --time-column 3", "a,b,1/2/2024\n", "--time-format '%d/%m/%Y' or"),
         (1, "inspect input --encoding x", "a b\n", "--encoding takes"),
         (0, "inspect input --format csv", "a,NULL\n", "; --skip-missing-ids passes"),
-        (0, "apply s input", "+ a b\n", "use `+=` or `record`"),
+        (0, "apply s input", "+ a b 1700000000\n", "--time-column and use `record`"),
         (1, "advance s now", "", "--window or --half-life"),
         (0, "sync s input", "a,NULL,1\n", "; --skip-missing-ids passes"),
     ] {

@@ -37,7 +37,7 @@ class Batch:
         return self._edge(kind, source, target, value, time)
 
     def add_edge(self, source: Node, target: Node, weight: float | None = None) -> Self:
-        """Add an edge and its nodes, or set its weight. Without one, that is 1."""
+        """Add an edge and its nodes, or set its weight. Without one, an old edge keeps its own."""
         return self._edge("add_edge", source, target, weight)
 
     def remove_edge(self, source: Node, target: Node) -> Self:

@@ -93,6 +93,12 @@ class QueueStoppedError(Error, RuntimeError):
     """The queue could not be applied. It keeps its batches."""
 
 
+class LeftInQueueError(Error, RuntimeError):
+    """A commit failed after batches were queued behind it. It is queued too: do not send it again."""
+
+    ticket: int
+
+
 class PoisonedError(Error, RuntimeError):
     """An earlier write failed. Reopen the store to write again."""
 

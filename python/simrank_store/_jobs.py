@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from . import _native
 from ._bar import Bar
-from ._errors import warn
+from ._errors import LeftInQueueError, warn
 from ._options import Progress
 
 T = TypeVar("T")
@@ -41,11 +41,14 @@ class Runner:
             while not done.wait(POLL_SECONDS):
                 display.update()
             display.update()
-        except BaseException:
+        except BaseException as error:
             job.stop()
-            # A traceback would keep the result, and a new store's lock with it.
-            del outcome
-            done.wait(GRACE_SECONDS)
+            try:
+                if done.wait(GRACE_SECONDS) and isinstance(outcome.exception(), LeftInQueueError):
+                    error.__cause__ = outcome.exception()
+            finally:
+                # A traceback would keep the result, and a new store's lock with it.
+                del outcome
             raise
         finally:
             display.close()

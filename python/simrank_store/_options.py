@@ -98,8 +98,15 @@ class CommitOptions(FarTimeOptions, total=False):
     prune: bool
 
 
-class PairOptions(TypedDict, total=False):
-    """Filters, which apply before a list is cut at k, and the accuracy."""
+class AccuracyOptions(TypedDict, total=False):
+    """Whether scores come from the graph, and how far a normalised one may be off."""
+
+    exact: bool
+    within: float | None
+
+
+class PairOptions(AccuracyOptions, total=False):
+    """The same with filters, which apply before a list is cut at k."""
 
     prefix: str | None
     among: Iterable[Node] | None
@@ -108,8 +115,6 @@ class PairOptions(TypedDict, total=False):
     filter: Callable[[Any], object] | None
     min_degree: int
     min_shared: int
-    exact: bool
-    within: float | None
 
 
 class SearchOptions(PairOptions, total=False):

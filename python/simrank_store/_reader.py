@@ -6,10 +6,10 @@ from typing import Any, TypeVar, Unpack
 
 from . import _frames, _native
 from ._batch import Batch, batch_of
-from ._errors import warn
 from ._handle import Handle
 from ._input import read_edges
 from ._options import (
+    AccuracyOptions,
     Buffers,
     FrameLibrary,
     Node,
@@ -49,7 +49,8 @@ class Reader:
     raises `UnknownNodeError`, which is a `KeyError`. In a bipartite store the side can be left
     out, unless that is an `AmbiguousNodeError`.
 
-    Lists take the options of `search`, and come best first with ties by name.
+    Lists take the options of `search`, and come best first with ties by name. A store's `edges`,
+    `events` and matrices include the changes that are still queued.
     """
 
     def __init__(self, reader: _native.Reader, handle: Handle) -> None:
@@ -113,12 +114,12 @@ class Reader:
         return list(map(_match, self._ask(self._narrow({"exact": exact}).column, node)))
 
     def score(
-        self, a: Node, b: Node, *, normalised: bool = False, **options: Unpack[SearchOptions]
+        self, a: Node, b: Node, *, normalised: bool = False, **options: Unpack[AccuracyOptions]
     ) -> float:
         """The SimRank of two nodes, from 0 to 1 and within the store's tolerance."""
-        return self._ask(self._narrow(options).score, a, b, normalised)
+        return self._ask(self._narrow(options, AccuracyOptions).score, a, b, normalised)
 
-    def normalised_score(self, a: Node, b: Node, **options: Unpack[SearchOptions]) -> float:
+    def normalised_score(self, a: Node, b: Node, **options: Unpack[AccuracyOptions]) -> float:
         """The score that `similar` ranks by."""
         return self.score(a, b, normalised=True, **options)
 
@@ -141,17 +142,17 @@ class Reader:
         normalised: bool = False,
         **options: Unpack[PairOptions],
     ) -> Iterator[Pair]:
-        """The best stored pairs that score at least `min`, each once. Both nodes pass the filters."""
-        reader = self._for_pairs(options)
+        """The best pairs that score at least `min`, each once. Both nodes pass the filters."""
+        reader = self._narrow(options, PairOptions)
         return self._rows(Pair._make, lambda: reader.pairs(min, k, normalised))
 
     def edges(self) -> Iterator[Edge]:
         """Every directed edge, grouped by target. An undirected store gives both directions."""
-        return self._rows(Edge._make, self._reader.edges)
+        return self._rows(Edge._make, lambda: self._reader.with_queue().edges())
 
     def events(self) -> list[Change]:
         """The live events, oldest first, and then the clock. `Batch(store.events())` replays them."""
-        return list(map(change_of, self._run(self._reader.events)))
+        return list(map(change_of, self._run(lambda: self._reader.with_queue().events())))
 
     def nodes(self) -> Iterator[Node]:
         """Every node, in order of name."""
@@ -225,28 +226,28 @@ class Reader:
         **options: Unpack[PairOptions],
     ) -> Any:
         """`pairs` as a frame of a, b and score."""
-        reader = self._for_pairs(options)
+        reader = self._narrow(options, PairOptions)
         return self._frame(library, "a b score", lambda: reader.pairs(min, k, normalised).rest())
 
     def edges_frame(self, *, library: FrameLibrary = "pandas") -> Any:
         """`edges` as a frame of source, target and weight."""
-        return self._frame(library, "source target weight", lambda: self._reader.edges().rest())
+        return self._frame(library, "source target weight", lambda: self._reader.with_queue().edges().rest())
 
     def score_matrix(self, nodes: Iterable[Node] | None = None) -> NamedMatrix:
         """Plain scores as a SciPy matrix: a row for each of these nodes, or else for all in order."""
-        rows = partial(self._reader.score_matrix, _listed(nodes), self._run.meter)
-        return _frames.matrix(lambda: self._run(rows))
+        asked, meter = _listed(nodes), self._run.meter
+        return self._matrix(lambda: self._reader.with_queue().score_matrix(asked, meter))
 
     def transition_matrix(self) -> NamedMatrix:
         """Q: row j holds the weights of j's in-edges, divided by their sum."""
-        return _frames.matrix(lambda: self._run(self._reader.transition_matrix))
+        return self._matrix(lambda: self._reader.with_queue().transition_matrix())
 
     def commit_number(self) -> int:
         """The commit that is read. A new store is at 0."""
         return self._reader.commit_number()
 
     def cursor(self) -> bytes | None:
-        """What a commit last stored as its `cursor`."""
+        """What a commit or a queued batch last stored as its `cursor`."""
         return self._reader.cursor()
 
     def stats(self) -> Stats:
@@ -266,23 +267,18 @@ class Reader:
     def changes_to(self, edges: object, **options: Unpack[ReadOptions]) -> Batch:
         """The batch that `Store.sync` would commit, for a dry run or to give a cursor."""
         wanted = read_edges(edges, like=self, **options)._native
-        return batch_of(self._run(lambda: self._reader.changes_to(wanted)))
+        return batch_of(self._run(lambda: self._reader.with_queue().changes_to(wanted)))
 
     def merging(self, node: Node, into: Node) -> Batch:
         """The batch that `Store.merge` would commit, for a dry run or to give a cursor."""
-        return batch_of(self._run(lambda: self._reader.merging(node, into)))
+        return batch_of(self._run(lambda: self._reader.with_queue().merging(node, into)))
 
     def pruning(self) -> Batch:
         """The batch that `Store.prune` would commit."""
-        return batch_of(self._run(self._reader.pruning))
+        return batch_of(self._run(lambda: self._reader.with_queue().pruning()))
 
-    def _narrow(self, options: SearchOptions) -> _native.Reader:
-        return self._reader.narrow(checked(SearchOptions, options)) if options else self._reader
-
-    def _for_pairs(self, options: PairOptions) -> _native.Reader:
-        if self.stats().watching and not self.watched():
-            warn(["a store on demand has no stored pairs; similar_frame lists each node's best"])
-        return self._reader.narrow(checked(PairOptions, options))
+    def _narrow(self, options: Mapping[str, Any], kind: type = SearchOptions) -> _native.Reader:
+        return self._reader.narrow(checked(kind, options)) if options else self._reader
 
     def _ask(self, query: Callable[..., T], *arguments: object) -> T:
         return self._run(lambda: query(*arguments)) if self._handle.is_large else query(*arguments)
@@ -293,6 +289,9 @@ class Reader:
 
     def _frame(self, library: FrameLibrary, titles: str, compute: Callable[[], Buffers]) -> Any:
         return _frames.frame(library, titles, lambda: self._run(compute))
+
+    def _matrix(self, compute: Callable[[], Buffers]) -> NamedMatrix:
+        return _frames.matrix(lambda: self._run(compute))
 
     def _lists(
         self,

@@ -129,11 +129,15 @@ class Quality(NamedTuple):
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The store's own ranking comes first. Strangers have test edges, and none in the store."""
+    """The store's own ranking comes first. Strangers have test edges, and none in the store.
+
+    Repeats are test edges that the store has already, which count as missed.
+    """
 
     methods: list[Quality]
     askers: int
     strangers: int
+    repeats: int
 
 
 @dataclass(frozen=True)
@@ -166,9 +170,9 @@ class Stats:
     events: int
     events_dropped: int
     format_version: int
-    measure: Literal["linear", "jeh-widom"] = "linear"
-    ranking: RankingName = "mean"
-    votes: Votes | None = None
+    measure: Literal["linear", "jeh-widom"]
+    ranking: RankingName
+    votes: Votes
 
 
 @dataclass(frozen=True)
@@ -195,8 +199,8 @@ class QueuedBatch:
 class Estimate:
     """What a build would take. At `similar_tolerance` or finer, `similar` never needs the graph.
 
-    It `fits` if it takes at most ten minutes, and the working folder's disk has room. If not, build
-    with `on_demand=True`, whose costs are here too.
+    It `fits` if it takes at most ten minutes, and the store's disk has `room` for it. If not,
+    build with `on_demand=True`, whose costs are here too.
     """
 
     nodes: int
@@ -205,10 +209,11 @@ class Estimate:
     bytes: int
     time: timedelta
     similar_tolerance: float
-    fits: bool = True
-    on_demand_bytes: int = 0
-    on_demand_time: timedelta = timedelta()
-    on_demand_column_time: timedelta = timedelta()
+    fits: bool
+    room: int
+    on_demand_bytes: int
+    on_demand_time: timedelta
+    on_demand_column_time: timedelta
 
 
 @dataclass(frozen=True)

@@ -50,8 +50,8 @@ class Store(Reader):
     Threads can share it. Commits take turns, and reads never wait for one. Each change is on disk
     when its call returns, and takes the options of `apply`.
 
-    Ctrl-C stops a long call and leaves the store whole. `commit_number` tells whether an
-    interrupted commit had landed.
+    Ctrl-C stops a long call and leaves the store whole. After `drain`, `commit_number` tells
+    whether an interrupted commit has landed. One that another thread has queued behind always does.
     """
 
     path: str
@@ -70,7 +70,7 @@ class Store(Reader):
         - `measure`: "linear" by default, or "jeh-widom" for the SimRank of networkx
         - `damping`: how much less each step back counts, 0.6 by default
         - `tolerance`: the most that any score may be off, 1e-4 by default
-        - `ranking`: how `recommend` ranks, "mean" by default or "votes"; see `tune`
+        - `ranking`: how `recommend` ranks, "votes" by default or "mean"; see `tune`
         - `window`, `half_life`: let events expire or fade, as in "30d"; they need times
         - `prune`: remove nodes as they lose their last edge
         - `on_demand`: keep no columns, and compute every answer from the graph
@@ -115,10 +115,10 @@ class Store(Reader):
         return cls._open(path, True, False, options)
 
     @staticmethod
-    def estimate(edges: object, **options: Unpack[BuildOptions]) -> Estimate:
-        """Predict what `build` would take, by computing some of the columns."""
+    def estimate(edges: object, *, path: Path = ".", **options: Unpack[BuildOptions]) -> Estimate:
+        """Predict what `build` would take at `path`, by computing some of the columns."""
         graph, plain, runner = _prepare(edges, options)
-        return Estimate(**runner(lambda: _native.estimate(graph, plain, runner.meter)))
+        return Estimate(**runner(lambda: _native.estimate(path, graph, plain, runner.meter)))
 
     @staticmethod
     def repair(path: Path, **options: Unpack[OpenOptions]) -> Repair:
@@ -197,7 +197,7 @@ class Store(Reader):
         weight: float | None = None,
         **options: Unpack[CommitOptions],
     ) -> Commit:
-        """Add an edge and its nodes, or set its weight. Without one, that is 1."""
+        """Add an edge and its nodes, or set its weight. Without one, an old edge keeps its own."""
         return self.apply(Batch().add_edge(source, target, weight), **options)
 
     def remove_edge(self, source: Node, target: Node, **options: Unpack[CommitOptions]) -> Commit:
@@ -236,7 +236,7 @@ class Store(Reader):
         return self.apply(Batch().add_node(node), **options)
 
     def remove_node(self, node: Node, **options: Unpack[CommitOptions]) -> Commit:
-        """Remove a node and all its edges."""
+        """Remove a node and all its edges. In a bipartite store, a bare id is on the left side."""
         return self.apply(Batch().remove_node(node), **options)
 
     def watch(self, node: Node, **options: Unpack[CommitOptions]) -> Commit:
@@ -272,7 +272,7 @@ class Store(Reader):
         trial = self._test_edges(test), k, sample, seed
         found = self._run(lambda: self._store.evaluate(trial))
         methods = [Quality(**it) for it in found["methods"]]
-        return Evaluation(methods, found["askers"], found["strangers"])
+        return Evaluation(methods, found["askers"], found["strangers"], found["repeats"])
 
     def tune(
         self,
@@ -283,7 +283,10 @@ class Store(Reader):
         seed: int = 0,
         dry_run: bool = False,
     ) -> Tuning:
-        """Search for the ranking that does best in `evaluate`, and store it."""
+        """Search for the ranking that does best in `evaluate`, and store it.
+
+        It keeps the store's own unless the gain holds on edges that the search has not seen.
+        """
         trial = self._test_edges(test), k, sample, seed
         found = self._run(lambda: self._store.tune(trial, dry_run))
         before, after = Quality(**found["before"]), Quality(**found["after"])
@@ -316,7 +319,7 @@ class Store(Reader):
         return self._run(lambda: self._store.wait(ticket, math.inf if timeout is None else timeout))
 
     def drain(self) -> None:
-        """Apply all that has been queued. After a restart, call this before `cursor`."""
+        """Apply all that has been queued."""
         self._run(self._store.drain)
 
     def backlog(self) -> Backlog:
@@ -340,6 +343,14 @@ class Store(Reader):
     def compact(self, tolerance: float | None = None) -> Compaction:
         """Rewrite the store as small as a fresh build, perhaps at another tolerance."""
         return Compaction(**self._run(lambda: self._store.compact(tolerance)))
+
+    def erase(self, *nodes: Node) -> Commit:
+        """Remove nodes, and every trace of them from the store's folder.
+
+        An unknown name is an error. In a bipartite store, a bare id is on the left side. It also
+        deletes the old files that `repair` and `restore` have kept.
+        """
+        return self._commit(lambda: self._store.erase(list(nodes)))
 
     def verify(self, sample: int | None = None) -> Verification:
         """Check the files, and compare so many columns, or all, with ones from the graph."""

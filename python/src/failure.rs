@@ -97,6 +97,9 @@ fn class_of(error: &Error, details: &Bound<PyDict>) -> PyResult<&'static str> {
         Error::Unrepairable(_) => "UnrepairableError",
         Error::QueueFull => "QueueFullError",
         Error::QueueStopped(_) => "QueueStoppedError",
+        Error::LeftInQueue { ticket, .. } => {
+            details.set_item("ticket", ticket).map(|()| "LeftInQueueError")?
+        }
         Error::Poisoned => "PoisonedError",
         _ => "Error",
     })

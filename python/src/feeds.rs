@@ -42,12 +42,8 @@ impl Feed {
     }
 
     fn next(&self, py: Python) -> Outcome<Option<Fields>> {
-        let (next, has_weight) = py.detach(|| {
-            let mut changes = lock(&self.changes);
-            (changes.next().transpose(), changes.weight_was_given())
-        });
-
-        next?.map(|(_, change)| fields(change, has_weight, self.are_integers)).transpose()
+        let next = py.detach(|| lock(&self.changes).next().transpose());
+        next?.map(|(_, change)| fields(change, self.are_integers)).transpose()
     }
 
     fn notes(&self, py: Python) -> Vec<String> {
@@ -55,13 +51,13 @@ impl Feed {
     }
 }
 
-pub fn fields(change: Change, has_weight: bool, are_integers: bool) -> Outcome<Fields> {
+pub fn fields(change: Change, are_integers: bool) -> Outcome<Fields> {
     let id = |name| Id::new(name, are_integers);
     let edge =
         |kind, source, target, value, time| (kind, id(source), Some(id(target)), value, time);
     Ok(match change {
         Change::AddEdge { source, target, weight } => {
-            edge("add_edge", source, target, has_weight.then_some(weight), None)
+            edge("add_edge", source, target, weight, None)
         }
         Change::RemoveEdge { source, target } => edge("remove_edge", source, target, None, None),
         Change::AddAmount { source, target, amount } => {

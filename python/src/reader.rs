@@ -205,6 +205,16 @@ impl Reader {
         Ok(Self { pinned: Some(latest.into()), ..self.copy(py) })
     }
 
+    /// A snapshot stays as it is.
+    fn with_queue(&self, py: Python) -> Outcome<Self> {
+        if self.pinned.is_some() {
+            return Ok(self.copy(py));
+        }
+        let open = self.session.enter()?;
+        let whole = Held::new(&self.session, &open, py.detach(|| open.store.with_queue())?);
+        Ok(Self { pinned: Some(whole.into()), ..self.copy(py) })
+    }
+
     fn narrow(&self, options: &Bound<PyDict>) -> Outcome<Self> {
         let (keywords, mut reader) = (Keywords(options), self.copy(options.py()));
         reader.exact |= keywords.flag("exact")?;
@@ -311,7 +321,7 @@ impl Reader {
     fn events(&self, py: Python) -> Outcome<Vec<Fields>> {
         let events: Vec<_> = self.read(py, |snapshot| snapshot.events()?.collect())?;
         let are_integers = self.session.has_integer_ids();
-        events.into_iter().map(|change| fields(change, true, are_integers)).collect()
+        events.into_iter().map(|change| fields(change, are_integers)).collect()
     }
 
     fn pairs(
@@ -343,7 +353,7 @@ impl Reader {
                 Some(nodes) if kind == "recommend" => {
                     self.in_full(nodes, |it| snapshot.recipient(it))
                 }
-                Some(nodes) => self.in_full(nodes, |it| snapshot.full_name(it)),
+                Some(nodes) => self.in_full(nodes, |it| search.full_name(it)),
             }?;
             let lists: Box<dyn Iterator<Item = _>> = match kind {
                 "similar" => Box::new(search.similar_each(&nodes, k)),
@@ -396,7 +406,11 @@ impl Reader {
     }
 
     fn cursor<'py>(&self, py: Python<'py>) -> Outcome<Option<Bound<'py, PyBytes>>> {
-        Ok(self.read(py, |snapshot| snapshot.cursor())?.map(|cursor| PyBytes::new(py, &cursor)))
+        let cursor = match self.pinned {
+            Some(_) => self.read(py, |snapshot| snapshot.cursor())?,
+            None => py.detach(|| Outcome::Ok(self.session.enter()?.store.cursor()?))?,
+        };
+        Ok(cursor.map(|cursor| PyBytes::new(py, &cursor)))
     }
 
     fn stats<'py>(&self, py: Python<'py>) -> Outcome<Record<'py>> {

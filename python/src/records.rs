@@ -38,7 +38,7 @@ pub fn stats(py: Python, stats: Stats) -> PyResult<Record> {
         watching, window, half_life, prunes, events, events_dropped, format_version);
     fields.set_item("repeats", if stats.repeats == Repeats::Sum { "sum" } else { "last" })?;
     fields.set_item("measure", stats.measure.to_string())?;
-    fields.set_item("ranking", stats.ranking.unwrap_or_default().to_string())?;
+    fields.set_item("ranking", stats.ranking.to_string())?;
     fields.set_item("votes", crate::trial::votes(py, stats.votes)?)?;
     fields.set_item("clock", stats.clock.map(Time::unix_micros))?;
     Ok(fields)

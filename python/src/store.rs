@@ -153,10 +153,16 @@ impl Store {
         self.commit(py, |store| store.merge(&from, &into))
     }
 
+    fn erase<'py>(&self, py: Python<'py>, nodes: Vec<Bound<PyAny>>) -> Outcome<Record<'py>> {
+        let names = nodes.iter().map(name).collect::<Result<Vec<_>, _>>()?;
+        self.commit(py, |store| store.erase(names))
+    }
+
     fn evaluate<'py>(&self, py: Python<'py>, options: TrialOptions) -> Outcome<Record<'py>> {
         let asked = trial::trial(&options);
         let found = self.call(py, |store| store.evaluate(asked))?;
-        let (fields, methods) = (record!(py, found; askers, strangers), found.methods.iter());
+        let (fields, methods) =
+            (record!(py, found; askers, strangers, repeats), found.methods.iter());
         fields.set_item(
             "methods",
             methods.map(|it| trial::quality(py, it)).collect::<PyResult<Vec<_>>>()?,
@@ -219,7 +225,7 @@ impl Store {
         let (batches, are_integers) =
             (self.call(py, |store| store.queued())?, self.0.has_integer_ids());
         let row = |batch: &QueuedBatch| {
-            let changes = batch.changes().map(|change| feeds::fields(change, true, are_integers));
+            let changes = batch.changes().map(|change| feeds::fields(change, are_integers));
             Ok((batch.ticket.0, batch.since.unix_micros(), changes.collect::<Outcome<_>>()?))
         };
         batches.iter().map(row).collect()
@@ -281,14 +287,15 @@ impl Subscription {
 
 #[pyfunction]
 pub fn estimate<'py>(
+    path: PathBuf,
     edges: &EdgeList,
     options: &Bound<'py, PyDict>,
     meter: &Meter,
 ) -> Outcome<Record<'py>> {
     let (py, options) = (options.py(), Keywords(options).options(meter)?);
-    let estimate = py.detach(|| simrank_store::Store::estimate(&edges.list, options))?;
+    let estimate = py.detach(|| simrank_store::Store::estimate_at(path, &edges.list, options))?;
     Ok(
-        record!(py, estimate; nodes, edges, scores, bytes, time, similar_tolerance, fits, on_demand_bytes, on_demand_time, on_demand_column_time),
+        record!(py, estimate; nodes, edges, scores, bytes, time, similar_tolerance, fits, room, on_demand_bytes, on_demand_time, on_demand_column_time),
     )
 }
 

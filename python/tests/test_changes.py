@@ -137,3 +137,37 @@ def test_latest_includes_what_was_just_queued(path, on_demand):
             store.enqueue(Batch().add_edge("ann", item))
             for handle in (store, reader):
                 assert handle.latest().score("tent", item) == pytest.approx(0.24, abs=1e-4)
+
+
+def test_erasing_waits_for_no_snapshot_for_ever_and_can_be_repeated(path):
+    with Store.build(path, [("zoe@example.org", 7), ("ann", 7)], bipartite=True) as store:
+        with pytest.raises(KeyError, match="left:7"):
+            store.erase(7)
+        held = store.snapshot()
+        with pytest.raises(simrank_store.Error, match="still in the files"):
+            store.erase("zoe@example.org")
+        del held
+        store.erase("zoe@example.org")
+        assert not [file for file in path.iterdir() if b"zoe@" in file.read_bytes()]
+        assert list(store.nodes()) == ["left:ann", "right:7"]
+
+
+def test_exports_and_the_cursor_include_the_queue(path):
+    with Store.build(path, [("r", "a")], disk_limit=2_000_000) as store:
+        batch = Batch()
+        for item in range(6000):
+            batch.add_edge("hub", f"item {item}")
+        ticket = store.enqueue(batch, cursor="6000")
+        with pytest.raises(simrank_store.QueueStoppedError):
+            store.wait(ticket)
+        assert (len(list(store.edges())), len(store.edges_frame())) == (6001, 6001)
+        assert (store.cursor(), store.snapshot().cursor()) == (b"6000", None)
+        store.remove_node("hub")
+
+
+def test_a_score_takes_no_filter(path):
+    with Store.build(path, [("r", "a"), ("r", "b")]) as store:
+        assert store.score("a", "b", exact=True) == 0.24
+        for score in (store.score, store.normalised_score):
+            with pytest.raises(TypeError, match="unexpected keyword argument 'min'"):
+                score("a", "b", min=0.5)

@@ -36,7 +36,7 @@ def test_votes_are_two_products_of_the_adjacency_matrix(path, edges):
 
 def test_tuning_is_stored_and_evaluated(store):
     before = store.evaluate(k=5)
-    assert [it.method for it in before.methods] == ["mean", "votes", "popular", "cosine"]
+    assert [it.method for it in before.methods] == ["votes", "mean", "popular", "cosine"]
     tuning = store.tune(k=5)
     assert tuning.before == before.methods[0]
     assert store.evaluate(k=5).methods[0] == tuning.after

@@ -1,6 +1,5 @@
 //! What a store would cost, with its columns and without any.
 
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::numbered_graph::NumberedGraph;
@@ -9,7 +8,6 @@ use super::sample::{LONG_BUILD, Sample};
 use crate::graph::NodeId;
 use crate::interrupt::Interrupt;
 use crate::simrank::{Solver, Sparse, jeh_widom};
-use crate::storage::Folder;
 
 /// An estimate samples this many blocks of columns, which is enough to come within a tenth.
 const ESTIMATE_BLOCKS: usize = 128;
@@ -40,9 +38,11 @@ pub struct Estimate {
     /// At this tolerance or a finer one, stored scores answer `similar` for every node. At a coarser
     /// one the most popular nodes are answered from the graph, which is as right and slower.
     pub similar_tolerance: f64,
-    /// Whether the build would take at most ten minutes, and has room: in the working folder, and
+    /// Whether the build would take at most ten minutes, and has room: on the store's disk, and
     /// under any [`disk_limit`](crate::Options::disk_limit). If not, build on demand.
     pub fits: bool,
+    /// The room that there is, in bytes.
+    pub room: u64,
     /// The size of the store without any columns: see [`Options::on_demand`](crate::Options::on_demand).
     pub on_demand_bytes: u64,
     /// The time to build that.
@@ -60,6 +60,7 @@ impl NumberedGraph<'_> {
     /// `started` is when making this began, which a build spends too.
     pub fn estimate(
         mut self,
+        room: u64,
         started: Instant,
         similar_tolerance: f64,
         resources: &Resources,
@@ -76,8 +77,6 @@ impl NumberedGraph<'_> {
         let on_demand_time =
             preparing + Duration::from_nanos(NODE_NANOS * nodes + EDGE_NANOS * edges);
         let time = on_demand_time + sample.time_for(columns.len(), solver.threads());
-        let room = Folder::open(Path::new(".")).and_then(|here| resources.room_in(&here));
-        let room = room.unwrap_or(resources.disk_limit.unwrap_or(u64::MAX));
         Estimate {
             nodes,
             edges,
@@ -87,6 +86,7 @@ impl NumberedGraph<'_> {
             similar_tolerance,
             fits: time <= LONG_BUILD
                 && on_demand_bytes + sample.bytes_to_build(columns.len(), &self.kept) <= room,
+            room,
             on_demand_bytes,
             on_demand_time,
             on_demand_column_time: self.time_of_a_column(&solver),

@@ -8,7 +8,7 @@ use super::rows::Rows;
 
 use crate::error::{Error, Result};
 use crate::events::{Extras, FarTimes, weigh_list};
-use crate::graph::{EdgeList, Graph, InEdges, Names, NodeId, Reading, full_name};
+use crate::graph::{EdgeList, Graph, InEdges, Names, NodeId, Positions, Reading, full_name};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Solver, jeh_widom};
 use crate::storage::{
@@ -27,6 +27,7 @@ pub(crate) struct NumberedGraph<'a> {
     pub(super) extras: Extras,
     pub(super) reading: Option<Reading>,
     pub(super) cursor: Option<Vec<u8>>,
+    pub(super) positions: Positions,
 }
 
 impl<'a> NumberedGraph<'a> {
@@ -89,7 +90,12 @@ impl<'a> NumberedGraph<'a> {
         extras.renumber(settings.undirected, number)?;
         let names = Cow::Owned(list.into_names());
         let numbered = Self::new(names, edges, extras, settings, kept, false)?;
-        Ok(Self { reading: view.reading()?, cursor: view.cursor()?, ..numbered })
+        Ok(Self {
+            reading: view.reading()?,
+            cursor: view.cursor()?,
+            positions: view.positions()?,
+            ..numbered
+        })
     }
 
     fn new(
@@ -110,8 +116,9 @@ impl<'a> NumberedGraph<'a> {
         if drops_isolated {
             order.retain(|node| !graph.is_isolated(*node) || kept.watches(*node));
         }
-        let (reading, cursor) = (None, None);
-        let mut numbered = Self { settings, rows, names, order, kept, extras, reading, cursor };
+        let (reading, cursor, positions) = Default::default();
+        let mut numbered =
+            Self { settings, rows, names, order, kept, extras, reading, cursor, positions };
         if !numbered.order.iter().copied().eq(all) {
             numbered.renumber()?;
         }
@@ -194,8 +201,12 @@ impl<'a> NumberedGraph<'a> {
         database.drop_later_generations(before)?;
         write_columns(database, &head, self.graph(), source)?;
         let watched = self.kept.watch_list();
-        let records =
-            GraphRecords { watched, reading: self.reading.as_ref(), extras: &self.extras };
+        let records = GraphRecords {
+            positions: &self.positions,
+            watched,
+            reading: self.reading.as_ref(),
+            extras: &self.extras,
+        };
         head.sums.graph =
             write_graph(database, &head, |id| self.name(id), |id| self.rows.get(id), records)?;
 

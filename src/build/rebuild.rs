@@ -59,7 +59,7 @@ pub(crate) struct Resources {
 }
 
 impl Resources {
-    pub(super) fn room_in(&self, folder: &Folder) -> Result<u64> {
+    pub fn room_in(&self, folder: &Folder) -> Result<u64> {
         Ok(folder.free_bytes()?.min(self.disk_limit.unwrap_or(u64::MAX)))
     }
 
@@ -87,7 +87,7 @@ pub(super) fn write_columns(
 ) -> Result<()> {
     let (mut tables, mut diagonal) = (ScoreTables::new(database, head), Vec::new());
     source(&mut |node, packed| {
-        if head.stores_diagonal() {
+        if head.keeps_all() {
             let own_score = column::find(packed, node).unwrap_or(0);
             diagonal.push((node, Diagonal { own_score, breadth: graph.breadth(node) }));
         }

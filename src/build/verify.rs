@@ -121,10 +121,11 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
     })?;
     require(uncounted.is_even(), "an edge's weight is not the sum of its events")?;
     view.reading()?;
+    view.positions()?;
     view.queue().try_for_each(|bytes| Queued::decode(&bytes?).map(drop))?;
     view.all_row_notes().try_for_each(|notes| notes.map(drop))?;
     let sums = view.sums()?;
-    require(head.format == 1 || sums == head.sums, "the graph or the cursor fails its checksum")?;
+    require(sums == head.sums, "the graph or the cursor fails its checksum")?;
     view.ledger()?;
     if head.settings.measure == Measure::JehWidom {
         view.diagonal_pages().try_for_each(|first| view.accounts(first).map(drop))?;
@@ -165,10 +166,7 @@ fn check_columns(view: &View, present: &[bool]) -> Result<Vec<NodeId>> {
         require(present[node as usize], "a removed node has a column")?;
         stored.push(node);
         for Entry { id: other, value: quanta } in entries {
-            require(
-                present[other as usize] || view.head().format == 1,
-                "a removed node has a score",
-            )?;
+            require(present[other as usize], "a removed node has a score")?;
             match other.cmp(&node) {
                 std::cmp::Ordering::Less => mirrored.add((other, node, quanta)),
                 std::cmp::Ordering::Greater => mirrored.take((node, other, quanta)),
@@ -182,7 +180,7 @@ fn check_columns(view: &View, present: &[bool]) -> Result<Vec<NodeId>> {
     };
     require(complete, "a column is missing, or stored without being watched")?;
     require(*kept != Kept::All || mirrored.is_even(), "a score differs between its two columns")?;
-    for first in view.diagonal_pages().filter(|_| view.head().stores_diagonal()) {
+    for first in view.diagonal_pages().filter(|_| view.head().keeps_all()) {
         let agrees = view.diagonal(first)? == view.gather_diagonal(first)?;
         require(agrees, "the stored diagonal differs from the columns and edges")?;
     }

@@ -7,6 +7,8 @@ use crate::graph::Time;
 use crate::wording::{Advice, Message};
 
 const DAY: i64 = 86_400_000_000;
+/// Clocks that are set from the network differ by far less, and zones by more.
+const LONGEST_LEAD: i64 = 5 * 60_000_000;
 /// A leap of this many windows looks like a mistake. A quiet week must pass all the same, and a
 /// wrong year must not.
 const LEAP_IN_SPANS: i64 = 1000;
@@ -15,9 +17,9 @@ const LONGEST_LEAP: i64 = 300 * DAY;
 
 /// What happens to an event whose time is so far ahead that it is probably a mistake.
 ///
-/// That is a time more than a day in the future, or one that leaps ahead of the store's clock by
-/// a thousand windows or half-lives. A week is never such a leap, and 300 days always are, unless
-/// they are less than two of them.
+/// That is a time more than five minutes in the future, or half a window if that is less. So is one
+/// that leaps ahead of the store's clock by a thousand windows or half-lives. A week is never such a
+/// leap, and 300 days always are, unless they are less than two of them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum FarTimes {
@@ -103,9 +105,9 @@ impl Ageing {
 
     /// The first half of [`too_far`](Self::too_far). A clock that was forced ahead can go on from there.
     pub fn in_the_future(self, clock: Option<Time>, time: Time, now: Time) -> Option<String> {
-        let goes_on =
-            clock.is_some_and(|clock| clock > now.plus(DAY) && time.since(clock) <= self.span());
-        (time > now.plus(DAY) && !goes_on).then(|| format!("{time} is in the future"))
+        let latest = now.plus(self.window.map_or(LONGEST_LEAD, |it| LONGEST_LEAD.min(it / 2)));
+        let goes_on = clock.is_some_and(|clock| clock > latest && time.since(clock) <= self.span());
+        (time > latest && !goes_on).then(|| format!("{time} is in the future"))
     }
 
     /// What an event is worth under a half-life.

@@ -82,8 +82,6 @@ pub(crate) struct Scales<'a> {
     pub forgotten: u64,
     /// New events that are stored.
     pub added: u64,
-    /// The first edit that set another weight to 1 without naming a weight, with that weight.
-    pub reset: Option<(EdgeChange, f64)>,
     /// The first edit that took more than there was.
     pub overdrawn: Option<EdgeChange>,
 }
@@ -106,7 +104,6 @@ impl<'a> Scales<'a> {
             expired: 0,
             forgotten: 0,
             added: 0,
-            reset: None,
             overdrawn: None,
         }
     }
@@ -162,13 +159,8 @@ impl<'a> Scales<'a> {
         let start = |weight: Option<f64>| weight.map(Amount::of).unwrap_or_default();
         for &edit in edits {
             match edit.op {
-                Op::Set(given) => {
-                    let old =
-                        sum.take().map_or(weight, |sum| sum.is_positive().then(|| sum.weight()));
-                    let is_reset = |old: &f64| given.is_none() && *old != 1.0;
-                    self.reset = self.reset.or(old.filter(is_reset).map(|old| (edit, old)));
-                    weight = Some(given.unwrap_or(1.0));
-                }
+                Op::Set(None) if sum.as_ref().map_or(weight.is_some(), Amount::is_positive) => {}
+                Op::Set(given) => (weight, sum) = (given.or(Some(1.0)), None),
                 Op::Remove => (weight, sum) = (None, None),
                 Op::Add(amount, _) => {
                     *sum.get_or_insert_with(|| start(weight)) += &Amount::of(amount)

@@ -68,7 +68,7 @@ pub(crate) fn weigh_list(
         extras.timeline = timeline(list, ageing, far_times)?;
     }
     let clock = extras.timeline.clock;
-    let counted = ageing.first_live(clock)..=clock.unwrap_or(Time::MAX);
+    let counted = ageing.first_live(clock)..=clock.unwrap_or(Time::MIN);
     let mut rows = vec![Vec::new(); list.node_count()];
     list.each_edge(undirected, &mut |source, target, at| {
         if !ageing.is_timed() || counted.contains(&list.times[at]) {
@@ -105,11 +105,14 @@ fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Time
     let mut times = list.times.clone();
     times.sort_unstable();
     let (now, len) = (Time::now(), times.len());
-    let rare = len.saturating_sub((len / RARE).max(1)).max(1)..len;
-    let leap = rare
-        .into_iter()
-        .find_map(|at| Some((at, ageing.too_far(Some(times[at - 1]), times[at], now)?)));
-    match (leap, far_times) {
+    let first_rare = len.saturating_sub((len / RARE).max(1)).max(1);
+    let in_the_future = |time| ageing.in_the_future(None, time, now);
+    let past = times.partition_point(|&time| in_the_future(time).is_none());
+    let leap = |at: usize| Some((at, ageing.too_far(Some(times[at - 1]), times[at], now)?));
+    let far = (first_rare..past)
+        .find_map(leap)
+        .or_else(|| Some((past, in_the_future(*times.get(past)?)?)));
+    match (far, far_times) {
         (Some((at, why)), FarTimes::Refuse) => {
             let edge = list.times.iter().position(|&time| time == times[at]).unwrap_or(0);
             let [source, target] = list.ends[edge].map(|node| list.names.get(node));
@@ -117,8 +120,13 @@ fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Time
             Err(Error::invalid(message![event, FarTimes::refusal(&why)]))
         }
         (Some((at, _)), FarTimes::Skip) => {
-            Ok(Timeline { clock: Some(times[at - 1]), live: 0, dropped: (len - at) as u64 })
+            Ok(Timeline { clock: times[..at].last().copied(), live: 0, dropped: (len - at) as u64 })
         }
-        _ => Ok(Timeline { clock: times.last().copied().max(list.clock), live: 0, dropped: 0 }),
+        _ => match list.clock.and_then(in_the_future) {
+            Some(why) if far_times != FarTimes::Accept => {
+                Err(Error::invalid(Advice::AcceptTime.after(format!("the clock {why}"))))
+            }
+            _ => Ok(Timeline { clock: times.last().copied().max(list.clock), live: 0, dropped: 0 }),
+        },
     }
 }

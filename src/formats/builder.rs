@@ -10,7 +10,9 @@ use super::options::ReadOptions;
 use super::sieve::{Places, Sieve};
 use super::summary::Summary;
 use super::text::{Delimiter, Weights, as_integer, number};
-use crate::graph::{EdgeList, MAX_NODES, NodeId, Reading, Side, Time, has_side, looks_like_time};
+use crate::graph::{
+    EdgeList, MAX_NODES, NodeId, Reading, Side, Time, check_crosses, has_side, looks_like_time,
+};
 use crate::interrupt::Interrupt;
 use crate::wording::{Message, Remedy, message};
 
@@ -336,8 +338,10 @@ impl Builder {
             ]);
         }
         // An export of a bipartite store has the sides in its names.
+        let EdgeList { names, ends, undirected, .. } = &self.list;
+        let crosses = |ends: &[NodeId; 2]| check_crosses(ends.map(|end| names.get(end))).is_ok();
         let has_sides =
-            self.list.undirected && self.rows > 0 && self.list.names.iter().all(has_side);
+            *undirected && self.rows > 0 && names.iter().all(has_side) && ends.iter().all(crosses);
         let bipartite = self.is_bipartite() || has_sides;
         self.list.reading = Some(Reading { reverse: self.reverse, bipartite, ..self.reading });
         self.notes.extend(odd_names(&self.list.names));

@@ -14,8 +14,8 @@ pub enum Change {
         source: String,
         /// Where the edge ends.
         target: String,
-        /// Positive and finite.
-        weight: f64,
+        /// Positive and finite. Without one, a new edge weighs 1 and an old one keeps its weight.
+        weight: Option<f64>,
     },
     /// Removes an edge, if it exists. Its nodes stay.
     RemoveEdge {
@@ -83,7 +83,10 @@ impl fmt::Display for Change {
         let quoted = |name: &str| format!("\"{}\"", name.replace('"', "\"\""));
         let edge = |source, target| format!("{}\t{}", quoted(source), quoted(target));
         match self {
-            Self::AddEdge { source, target, weight } => {
+            Self::AddEdge { source, target, weight: None } => {
+                write!(f, "+\t{}", edge(source, target))
+            }
+            Self::AddEdge { source, target, weight: Some(weight) } => {
                 write!(f, "+\t{}\t{weight:?}", edge(source, target))
             }
             Self::RemoveEdge { source, target } => write!(f, "-\t{}", edge(source, target)),

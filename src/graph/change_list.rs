@@ -5,7 +5,9 @@ use std::borrow::Cow;
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{Change, Names, NodeId, Side, Time, check_weight, full_name, has_side};
+use super::{
+    Change, Names, NodeId, Side, Time, check_crosses, check_id, check_weight, full_name, has_side,
+};
 use crate::error::{Error, Result};
 
 /// One change. Nodes are numbered by the list's own [`Names`].
@@ -34,7 +36,7 @@ pub(crate) struct EdgeChange {
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Op {
-    /// Sets the weight, which is 1 if none was given.
+    /// Sets the weight. Without one, only a new edge gets a weight, which is 1.
     Set(Option<f64>),
     /// Removes the edge, and any events that it has.
     Remove,
@@ -121,9 +123,24 @@ impl ChangeList {
     /// earlier change has added counts as one of the graph's.
     pub fn with_sides(&self, is_node: impl Fn(&str) -> Result<bool>) -> Result<Cow<'_, Self>> {
         // A list with a fault is refused anyway, and keeps its place.
-        if self.fault.is_some() || self.names.iter().all(has_side) {
-            return Ok(Cow::Borrowed(self));
+        let list = match self.fault.is_some() || self.names.iter().all(has_side) {
+            true => Cow::Borrowed(self),
+            false => Cow::Owned(self.in_full(is_node)?),
+        };
+        for (index, &step) in list.steps.iter().enumerate().filter(|_| list.fault.is_none()) {
+            let checked = match step {
+                Step::Edge(EdgeChange { source, target, op }) if op.adds_edge() => {
+                    check_crosses([source, target].map(|node| list.names.get(node)))
+                }
+                Step::Node { node, present: true } => check_id(list.names.get(node)),
+                _ => Ok(()),
+            };
+            checked.map_err(|cause| Error::bad_change(index, cause))?;
         }
+        Ok(list)
+    }
+
+    fn in_full(&self, is_node: impl Fn(&str) -> Result<bool>) -> Result<Self> {
         let (mut list, mut added) = (Self::default(), HashSet::default());
         for &step in &self.steps {
             let is_node = |name: &str| Ok(added.contains(name) || is_node(name)?);
@@ -136,18 +153,22 @@ impl ChangeList {
                     added.extend(ends.into_iter().filter(|_| op.adds_edge()));
                 }
                 Step::Advance(time) => list.advance(time),
-                Step::Node { node, present } => {
+                // What is destroyed must not depend on what the graph happens to hold.
+                Step::Node { node, present: false } => {
+                    list.node(&full(node, Some(Side::Left))?, false)
+                }
+                Step::Node { node, present: true } => {
                     let name = full(node, None)?;
-                    if present && !has_side(&name) && !is_node(&name)? {
+                    if !has_side(&name) && !is_node(&name)? {
                         return Err(Error::AmbiguousNode(name.into()));
                     }
-                    list.node(&name, present);
-                    added.extend(present.then_some(name));
+                    list.node(&name, true);
+                    added.insert(name);
                 }
                 Step::Watch { node, watched } => list.watch(&full(node, None)?, watched),
             }
         }
-        Ok(Cow::Owned(list))
+        Ok(list)
     }
 
     /// Whether it has changes, and none that could add a node, an edge or weight.
@@ -167,9 +188,7 @@ impl ChangeList {
             Step::Edge(EdgeChange { source, target, op }) => {
                 let (source, target) = (name(source), name(target));
                 Some(match op {
-                    Op::Set(weight) => {
-                        Change::AddEdge { source, target, weight: weight.unwrap_or(1.0) }
-                    }
+                    Op::Set(weight) => Change::AddEdge { source, target, weight },
                     Op::Remove | Op::Expire => Change::RemoveEdge { source, target },
                     Op::Add(amount, None) => Change::AddAmount { source, target, amount },
                     Op::Add(amount, Some(time)) => Change::Record { source, target, amount, time },
@@ -183,11 +202,11 @@ impl ChangeList {
         })
     }
 
-    /// Whether a change names a node by itself and without a side, so that the graph must tell which.
+    /// Whether a change adds a node by itself and without a side, so that the graph must tell which.
     pub fn has_lone_id(&self) -> bool {
         self.steps
             .iter()
-            .any(|step| matches!(*step, Step::Node { node, .. } if !has_side(self.names.get(node))))
+            .any(|step| matches!(*step, Step::Node { node, present: true } if !has_side(self.names.get(node))))
     }
 
     fn push(&mut self, step: impl FnOnce(&mut Names) -> Result<Step, String>) {

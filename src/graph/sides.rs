@@ -57,6 +57,24 @@ pub(crate) fn has_side(name: &str) -> bool {
     Side::of(name).is_some()
 }
 
+/// Says so if a name is a side and nothing else.
+pub(crate) fn check_id(name: &str) -> Result<(), String> {
+    match Side::id_in(name).is_empty() {
+        true => Err(format!("the name {name:?} has a side and no id")),
+        false => Ok(()),
+    }
+}
+
+/// Says why a bipartite graph cannot have an edge between these full names, if it cannot.
+pub(crate) fn check_crosses([source, target]: [&str; 2]) -> Result<(), String> {
+    if has_side(source) && Side::of(source) == Side::of(target) {
+        return Err(format!(
+            "{source:?} and {target:?} are on the same side, and the store is bipartite"
+        ));
+    }
+    check_id(source).and(check_id(target))
+}
+
 /// The name that a caller means in a bipartite graph. It stays bare if it has no `plain` side and
 /// neither side has it, or if it is a node as it is, which earlier releases could make.
 pub(crate) fn full_name(

@@ -66,7 +66,6 @@ impl Source {
             for Entry { id, value: units } in
                 candidates.extract_if(.., |entry| entry.value >= least)
             {
-                // A watched column of format 1 may hold a trace of a removed node.
                 if let Some(name) = self.name(id)?.filter(|name| allowed(id, name)) {
                     found.push(Ranked { id, name, units });
                 }

@@ -26,5 +26,5 @@ pub(crate) use pairs::PairListing;
 pub(crate) use question::{Precision, Question};
 pub(crate) use source::Source;
 pub use trial::{Method, Quality};
-pub(crate) use trial::{Split, best_votes};
-pub(crate) use voting::{Poll, Support, in_proportion};
+pub(crate) use trial::{Split, tune};
+pub(crate) use voting::{Poll, Support, in_proportion, vote_score};

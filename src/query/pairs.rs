@@ -90,21 +90,21 @@ impl PairListing {
             }
             Interrupt::check()
         };
-        if !view.is_ahead() {
+        if !view.is_ahead() && !view.kept()?.is_none() {
             return view
                 .columns()
                 .try_for_each(|column| column.and_then(|(node, entries)| offer(node, entries)));
         }
-        let (nodes, quantise) = (view.kept()?.nodes(view.head().ids), |column: &Column| {
-            budget.quantised(&column.scores)
-        });
+        let mut nodes = view.kept()?.listed(view.head().ids).into_owned();
+        nodes.retain(|&node| self.positions[node as usize].is_some());
+        let quantise = |column: &Column| budget.quantised(&column.scores);
         solver.columns(self.source.graph()?, &nodes, budget.accuracy(), quantise, offer)
     }
 
     fn offer_normalised(&self, page: &mut Page, precision: Precision) -> Result<()> {
         let Source { view, solver, .. } = &self.source;
         let kept = view.kept()?;
-        let nodes = kept.nodes(view.head().ids);
+        let nodes = kept.listed(view.head().ids);
         let partners = |&node: &NodeId| self.partners(node, kept, precision);
         for nodes in nodes.chunks(NODES_AT_ONCE * solver.threads()) {
             Interrupt::check()?;
@@ -124,7 +124,7 @@ impl PairListing {
         let (source, length) = (&self.source, self.source.length(node)?.likely);
         // Every page of lengths is loaded before a node is offered, so none fails here.
         let falls_to_node = |other: NodeId| match kept {
-            Kept::Watched(_) => other > node || !kept.has(other),
+            Kept::Watched(_) => other > node || !kept.is_none() && !kept.has(other),
             Kept::All => source.length(other).is_ok_and(|its| (its.likely, other) > (length, node)),
         };
         let shortest = match kept {

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use super::Cache;
 use super::lagging::Lagging;
 use crate::error::{Error, Result};
 use crate::graph::{Entry, Graph, NodeId, Side, full_name};
-use crate::simrank::{Budget, Measure, Solver, Sparse};
+use crate::interrupt::Interrupt;
+use crate::simrank::{Budget, Column, Measure, Solver, Sparse};
 use crate::storage::{Touched, View};
 
 #[derive(Clone)]
@@ -105,18 +108,44 @@ impl Source {
 
     pub fn column(&self, id: NodeId) -> Result<Vec<Entry>> {
         let (budget, unit) = (self.budget(), Sparse::from_iter([(id, 1.0)]));
-        let mut column = match self.has_column(id)? {
+        let column = match self.has_column(id)? {
             true => self.view.column(id)?.ok_or_else(|| View::missing_column(id))?,
             false => {
                 budget.quantised(&self.solver.times_s(self.graph()?, &unit, budget.on_demand())?)
             }
         };
-        if budget.measure == Measure::JehWidom
+        Ok(self.with_own_score(id, column))
+    }
+
+    /// The same for many distinct nodes, in their order. Those that are not stored are computed in blocks.
+    pub fn columns(&self, ids: &[NodeId]) -> Result<Vec<Vec<Entry>>> {
+        let (budget, kept, mut computed) = (self.budget(), self.view.kept()?, HashMap::default());
+        let mut lacking = ids.to_vec();
+        lacking.retain(|&id| self.exact || self.view.is_ahead() || !kept.has(id));
+        lacking.sort_unstable();
+        if !lacking.is_empty() {
+            let quantise = |column: &Column| budget.quantised(&column.scores);
+            self.solver.columns(
+                self.graph()?,
+                &lacking,
+                budget.accuracy(),
+                quantise,
+                |id, column| {
+                    computed.insert(id, self.with_own_score(id, column));
+                    Interrupt::check()
+                },
+            )?;
+        }
+        ids.iter().map(|&id| computed.remove(&id).map_or_else(|| self.column(id), Ok)).collect()
+    }
+
+    fn with_own_score(&self, id: NodeId, mut column: Vec<Entry>) -> Vec<Entry> {
+        if self.budget().measure == Measure::JehWidom
             && let Ok(own) = column.binary_search_by_key(&id, |entry| entry.id)
         {
-            column[own].value = budget.quanta(1.0);
+            column[own].value = self.budget().quanta(1.0);
         }
-        Ok(column)
+        column
     }
 
     /// The nodes that have an edge to this one, ascending.

@@ -1,6 +1,6 @@
 //! Lists by votes, and the lists of popular nodes that fill short ones.
 
-use super::{Allowed, Precision, Question, Ranked, Source};
+use super::{Allowed, Question, Ranked, Source};
 use crate::error::Result;
 use crate::graph::{Adjacency, Entry, NodeId};
 use crate::simrank::{Election, Sparse, Votes};
@@ -8,6 +8,9 @@ use crate::storage::Head;
 
 /// As a share of a set's largest weight. Less would change no score, and could underflow.
 const LEAST_WEIGHT: f64 = 1e-30;
+
+/// The last bits of a score depend on the order of its sum, and must not break ties.
+const NOISY_BITS: u32 = 20;
 
 /// The same ratios, with a largest weight of 1.
 pub(crate) fn in_proportion(mut set: Sparse) -> Sparse {
@@ -78,8 +81,7 @@ impl Source {
             let is_new = |id, name: &str| scores.get(id) == 0.0 && (question.allowed)(id, name);
             let (k, min) = (question.k - listed.len(), question.min / scale);
             let deeper = self.similar(&Question { k, min, allowed: &is_new, ..*question })?;
-            let scaled =
-                |it: &Ranked| units(question.precision, question.precision.score(it.units) * scale);
+            let scaled = |it: &Ranked| units(question.precision.score(it.units) * scale);
             listed.extend(deeper.iter().map(|found| Ranked { units: scaled(found), ..*found }));
         }
         Ok(listed)
@@ -94,12 +96,14 @@ impl Source {
         self.voted(question, &self.election(question.set, poll)?.scores(&self.solver))
     }
 
-    fn voted(&self, question: &Question, scores: &Sparse) -> Result<Vec<Ranked<'_>>> {
-        let fewest = question.precision.fewest_units(question.min);
-        let entries =
-            scores.iter().map(|(id, score)| Entry::new(id, units(question.precision, score)));
-        let entries = entries.filter(|entry| entry.value >= fewest).collect();
-        self.best(entries, question.k, &|id, name| question.may_list(id, name))
+    pub(super) fn voted(&self, question: &Question, scores: &Sparse) -> Result<Vec<Ranked<'_>>> {
+        let entries = scores.iter().map(|(id, score)| Entry::new(id, units(score))).collect();
+        let mut listed = self.best(entries, question.k, &|id, name| question.may_list(id, name))?;
+        listed.truncate(
+            listed
+                .partition_point(|it| question.min <= 0.0 || vote_score(it.units) >= question.min),
+        );
+        Ok(listed)
     }
 
     pub fn support(&self, items: &Sparse, poll: Poll, other: NodeId) -> Result<Support> {
@@ -123,7 +127,13 @@ fn depth_scale(scores: &Sparse) -> f64 {
     scores.values.iter().copied().filter(|&score| score > 0.0).fold(1.0, f64::min)
 }
 
-/// Only popular nodes that fill a list score 0.
-fn units(precision: Precision, score: f64) -> i64 {
-    precision.units(score).max(1)
+/// A positive float's bits sort as it does. Only popular nodes that fill a list have 0.
+fn units(score: f64) -> i64 {
+    ((score.to_bits() + (1 << (NOISY_BITS - 1))) >> NOISY_BITS).max(1) as i64
+}
+
+/// The score of a match by votes, to nine digits.
+pub(crate) fn vote_score(units: i64) -> f64 {
+    let score = f64::from_bits((units as u64) << NOISY_BITS);
+    format!("{score:.8e}").parse().unwrap_or(score)
 }

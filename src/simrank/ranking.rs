@@ -13,9 +13,9 @@ use crate::error::Error;
 #[non_exhaustive]
 pub enum Ranking {
     /// By an item's mean normalised score with the asker's own items.
-    #[default]
     Mean,
     /// The sources that are most like the asker vote for their own items. See [`Votes`].
+    #[default]
     Votes,
 }
 

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::error::Result;
 use crate::events::Extras;
-use crate::graph::{Account, Graph, Link, NodeId, Reading};
+use crate::graph::{Account, Graph, Link, NodeId, Positions, Reading};
 use crate::interrupt::Interrupt;
 
 /// One family's new tables. Keys must come in order.
@@ -125,6 +125,7 @@ impl<'a> ScoreTables<'a> {
 
 /// What a graph has beside names and in-edges. Lists are ascending.
 pub(crate) struct GraphRecords<'a> {
+    pub positions: &'a Positions,
     pub watched: &'a [NodeId],
     pub reading: Option<&'a Reading>,
     pub extras: &'a Extras,
@@ -136,9 +137,12 @@ pub(crate) fn write_graph<'a>(
     head: &Head,
     name: impl Fn(NodeId) -> &'a str,
     in_edges: impl Fn(NodeId) -> Vec<Link>,
-    GraphRecords { watched, reading, extras }: GraphRecords,
+    GraphRecords { positions, watched, reading, extras }: GraphRecords,
 ) -> Result<u64> {
     let mut tables = Tables::new(database, Family::Names, head);
+    for (feed, position) in positions {
+        tables.put(keys::FEED, feed.as_bytes(), &records::encode(position)?)?;
+    }
     let mut names: Vec<_> = (0..head.ids).map(|id| (name(id), id.to_be_bytes())).collect();
     names.iter().try_for_each(|(name, id)| tables.put(keys::NAME_OF_ID, id, name.as_bytes()))?;
     names.sort_unstable();
@@ -165,7 +169,8 @@ pub(crate) fn write_graph<'a>(
     Ok(tables.seal()?.wrapping_add(names_sum))
 }
 
-/// Puts a rescued graph into an empty database, where a view can read it. It has no scores.
+/// Puts a rescued graph into an empty database, where a view can read it. It has no scores,
+/// and its records are in the format that they were found in.
 pub(crate) fn write_salvage(salvage: &Salvage, database: &Database) -> Result<Head> {
     let head = Head { writes: 0, ..salvage.head };
     for family in [Family::Names, Family::Adjacency] {
@@ -174,7 +179,8 @@ pub(crate) fn write_salvage(salvage: &Salvage, database: &Database) -> Result<He
         own.try_for_each(|(key, value)| tables.put_key(key, value))?;
         tables.seal()?;
     }
-    commit_copy(database, head, salvage.cursor.as_deref())
+    copy_queue(salvage.queue.iter().cloned().map(Ok), database, &head)?;
+    Ok(Head { format: head.format, ..commit_copy(database, head, salvage.cursor.as_deref())? })
 }
 
 /// Copies a commit into an empty database, record by record. Unlike a RocksDB checkpoint, this

@@ -1,6 +1,7 @@
 //! The RocksDB instance: its one way in, and its writes.
 
 use std::io;
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
@@ -10,18 +11,22 @@ use rocksdb::{
     WriteBatch, WriteOptions,
 };
 
+use super::folder::WATERMARK;
 use super::keys::Family;
 use super::milestone::Milestone;
+use super::watermark::Watermark;
 use super::{Folder, Head, Lock, corrupt, failed, tuning};
 use crate::error::{Error, Result};
 
 /// A reader that is stuck must not keep old files for ever.
 const LONGEST_CALM: Duration = Duration::from_secs(60);
 
-pub(super) enum Access {
+pub(super) enum Access<'a> {
     Create(Arc<Lock>),
     Write(Arc<Lock>),
     Read,
+    /// Reading with the logs in this folder in place of its own. They end at this sequence number.
+    ReadUpTo(&'a Path, u64),
     /// Reading while no writer can delete a file.
     Look,
 }
@@ -31,6 +36,10 @@ pub(crate) struct Database {
     /// In the order of `Family::ALL`.
     pub(super) family_options: [Options; 4],
     state: Mutex<State>,
+    /// Held during a write to the log, so that its sequence number is known.
+    appending: Mutex<()>,
+    /// No later write has been read from the log.
+    read_up_to: u64,
     // Last, so that they are freed after the database has closed.
     folder: Arc<Folder>,
     lock: Option<Arc<Lock>>,
@@ -40,6 +49,8 @@ pub(crate) struct Database {
 struct State {
     /// The number of the last commit written, once this is the writer of a finished store.
     commit: Option<u64>,
+    /// `None` in a reader.
+    watermark: Option<Watermark>,
     /// Since when old files have been kept for a reader that is opening.
     calm_since: Option<Instant>,
     /// Why a write failed. It may be on disk all the same, so nothing may be built on the state
@@ -59,13 +70,18 @@ impl Database {
         let mut options = tuning::database();
         options.create_if_missing(matches!(access, Access::Create(_)));
         options.create_missing_column_families(matches!(access, Access::Create(_)));
-        if matches!(access, Access::Read) {
+        let mut read_up_to = u64::MAX;
+        if let Access::ReadUpTo(logs, sequence) = access {
+            options.set_wal_dir(logs);
+            read_up_to = sequence;
+        }
+        if matches!(access, Access::Read | Access::ReadUpTo(..)) {
             // Open files stay readable when the writer deletes them.
             options.set_max_open_files(-1);
         }
         // Not as a secondary, which falls back to an older state when a table will not open.
         let (db, lock) = match access {
-            Access::Read | Access::Look => {
+            Access::Read | Access::ReadUpTo(..) | Access::Look => {
                 (DB::open_cf_descriptors_read_only(&options, folder.path(), families, false), None)
             }
             Access::Create(lock) | Access::Write(lock) => {
@@ -73,11 +89,15 @@ impl Database {
                 (DB::open_cf_descriptors(&options, folder.path(), families), Some(lock))
             }
         };
+        let db = Arc::new(db.map_err(failed("open the store"))?);
+        let start = |_| Watermark::start(folder, db.latest_sequence_number());
+        let watermark = lock.as_ref().map(start).transpose()?;
         Ok(Arc::new(Self {
-            db: Arc::new(db.map_err(failed("open the store"))?),
+            db,
             family_options,
-
-            state: Mutex::default(),
+            state: Mutex::new(State { watermark, ..State::default() }),
+            appending: Mutex::default(),
+            read_up_to,
             folder: folder.clone(),
             lock,
         }))
@@ -93,6 +113,16 @@ impl Database {
         Milestone { commit: head.commit, closed: false }.note(&self.folder);
         self.folder.note_stop(None);
         self.lock.iter().for_each(|lock| lock.hand_over_files());
+    }
+
+    /// It has every write up to this sequence number.
+    pub(super) fn last_sequence(&self) -> u64 {
+        self.db.latest_sequence_number().min(self.read_up_to)
+    }
+
+    /// Whether it has left out the end of the log.
+    pub(super) fn is_cut_short(&self) -> bool {
+        self.read_up_to < u64::MAX
     }
 
     /// RocksDB's own count of the writes that it synced.
@@ -180,11 +210,27 @@ impl Database {
     }
 
     pub(super) fn write(&self, batch: WriteBatch, sync: bool) -> Result<()> {
+        self.show_up_to(self.append(batch, sync)?)
+    }
+
+    /// A write that other processes do not see yet. Returns its sequence number.
+    pub(super) fn append(&self, batch: WriteBatch, sync: bool) -> Result<u64> {
         let mut options = WriteOptions::default();
         options.set_sync(sync);
         // Patches come in order of key.
         options.set_memtable_insert_hint_per_batch(true);
-        self.change(|db| db.write_opt(batch, &options))
+        let _in_order = self.appending.lock();
+        self.change(|db| db.write_opt(batch, &options)).map(|()| self.last_sequence())
+    }
+
+    /// Lets other processes see every write so far, for a caller who has opted out of syncing.
+    pub fn acknowledge(&self) -> Result<()> {
+        self.show_up_to(self.last_sequence())
+    }
+
+    fn show_up_to(&self, sequence: u64) -> Result<()> {
+        let raised = self.state().watermark.as_mut().map_or(Ok(()), |it| it.raise(sequence));
+        raised.map_err(self.folder.cannot("write to")).inspect_err(|error| self.poison(error))
     }
 
     pub(super) fn note_commit(&self, commit: u64) {
@@ -194,7 +240,9 @@ impl Database {
 
     /// Makes every commit so far durable.
     pub fn sync(&self) -> Result<()> {
-        self.change(|db| db.flush_wal(true))
+        let written = self.last_sequence();
+        self.change(|db| db.flush_wal(true))?;
+        self.show_up_to(written)
     }
 
     pub(super) fn flush(&self) -> Result<()> {
@@ -202,7 +250,9 @@ impl Database {
             .into_iter()
             .map(|family| self.family(family))
             .collect::<Result<Vec<_>>>()?;
-        self.change(|db| db.flush_cfs_opt(&families, &FlushOptions::default()))
+        let written = self.last_sequence();
+        self.change(|db| db.flush_cfs_opt(&families, &FlushOptions::default()))?;
+        self.show_up_to(written)
     }
 }
 
@@ -216,6 +266,7 @@ impl Drop for Database {
             && self.flush().is_ok()
         {
             Milestone { commit, closed: true }.note(&self.folder);
+            self.folder.leave_note(WATERMARK, None);
             _ = self.db.wait_for_compact(&WaitForCompactOptions::default());
         }
         // RocksDB writes as it closes, so among another store's files it must stay open and idle.

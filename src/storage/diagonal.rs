@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::keys::{self, DIAGONAL_PAGE};
-use super::{Head, View, column};
+use super::{View, column};
 use crate::error::Result;
 use crate::graph::{Entry, NodeId, breadth};
 
@@ -15,13 +15,6 @@ pub(crate) struct Diagonal {
     pub own_score: i64,
     /// The [`breadth`] of its in-edges.
     pub breadth: i64,
-}
-
-impl Head {
-    /// Whether the numbers are stored, and need not be gathered from columns and edges.
-    pub fn stores_diagonal(&self) -> bool {
-        self.format >= 2 && self.keeps_all()
-    }
 }
 
 /// The first node and the bytes of each page. The nodes must be ascending.
@@ -61,9 +54,6 @@ impl View {
             let graph = self.graph()?;
             let of = |node| Diagonal { own_score: 0, breadth: graph.breadth(node) };
             return Ok((first..first + DIAGONAL_PAGE).map(of).collect());
-        }
-        if !self.head().stores_diagonal() {
-            return self.gather_diagonal(first);
         }
         let page = self.get(keys::DIAGONAL, first, decode_page)?;
         Ok(page.unwrap_or_else(|| vec![Diagonal::default(); DIAGONAL_PAGE as usize]))

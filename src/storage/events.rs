@@ -60,9 +60,7 @@ impl View {
     }
 
     fn decode_notes(&self, bytes: &[u8]) -> Option<RowNotes> {
-        // Format 2 ends before the count of faint weights.
-        let notes = records::decode(bytes).or_else(|| records::decode(&[bytes, &[0]].concat()));
-        notes.filter(|RowNotes { exact, faint, .. }| {
+        records::decode(bytes).filter(|RowNotes { exact, faint, .. }| {
             self.is_by_source(exact)
                 && self.is_by_source(faint)
                 && faint.iter().all(|(_, faded)| check_weight(faded.weight).is_ok())

@@ -14,6 +14,8 @@ pub(super) const MARKER: &str = "SIMRANK";
 pub(super) const UNFINISHED: &str = "SIMRANK.unfinished";
 /// Names a commit that the store has reached.
 pub(super) const MILESTONE: &str = "SIMRANK.reached";
+/// Says how much of the log its writer has acknowledged.
+pub(super) const WATERMARK: &str = "SIMRANK.synced";
 /// Says why the queue has stopped.
 const STOPPED: &str = "SIMRANK.stopped";
 /// Holds files under construction. Nothing in it outlives a writer.
@@ -197,6 +199,6 @@ pub(super) fn is_database_file(name: &str) -> bool {
             && ["sst", "log", "dbtmp"].contains(&kind)
     });
     numbered
-        || ["CURRENT", "IDENTITY", "LOCK", MILESTONE, STOPPED].contains(&name)
+        || ["CURRENT", "IDENTITY", "LOCK", MILESTONE, STOPPED, WATERMARK].contains(&name)
         || ["MANIFEST-", "OPTIONS-"].iter().any(|prefix| name.starts_with(prefix))
 }

@@ -8,12 +8,13 @@ use std::io::{Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 use super::files::batch;
-use super::files::log::{self, BLOCK, Piece};
+use super::files::log::{BLOCK, Piece};
 use super::folder::{MARKER, numbered};
 use super::layer::Layer;
 use super::marker::Stamp;
-use super::survey::log_name;
-use super::{Folder, View, open, replacement};
+use super::survey::{log_name, sync_log};
+use super::watermark::Watermark;
+use super::{FORMAT_VERSION, Folder, View, open, replacement};
 use crate::error::Result;
 
 /// How far a reader has come.
@@ -34,7 +35,9 @@ fn files_in(folder: &Folder) -> Option<(Stamp, u64)> {
 impl Follower {
     pub fn open(folder: &Arc<Folder>) -> Result<(Self, View)> {
         let (files, view) = (files_in(folder), open::to_read(folder)?);
-        let sequence = view.database().db.latest_sequence_number() + 1;
+        let sequence = view.database().last_sequence() + 1;
+        // What it has left out may be in an earlier log, so the next call opens the store again.
+        let files = files.filter(|_| !view.database().is_cut_short());
         Ok((Self { files, offset: 0, sequence }, view))
     }
 
@@ -48,6 +51,8 @@ impl Follower {
             && folder.is(view.database().folder())
             && files_in(folder) == follower.files
             && let (reached, Some(layer)) = (follower.sequence, follower.read_on(view))
+            // What an earlier release has written needs migrating, which opening does.
+            && (follower.sequence == reached || view.head().format == FORMAT_VERSION)
         {
             let view = (follower.sequence > reached).then(|| view.under(layer)).transpose()?;
             return Ok((follower, view));
@@ -58,17 +63,30 @@ impl Follower {
     /// The view's layer with the log's new writes. `None` if anything is amiss, which opening the
     /// store then finds out.
     fn read_on(&mut self, view: &View) -> Option<Layer> {
-        let name = log_name(self.files.as_ref()?.1);
-        let mut file = File::open(view.database().folder().join(&name)).ok()?;
+        let (folder, log, reached) =
+            (view.database().folder(), self.files.as_ref()?.1, self.sequence);
+        let mut file = File::open(folder.join(&log_name(log))).ok()?;
         let (block, mut bytes) = (self.offset - self.offset % BLOCK as u64, Vec::new());
         file.seek(SeekFrom::Start(block)).and_then(|_| file.read_to_end(&mut bytes)).ok()?;
         let start = Some((self.offset - block) as usize).filter(|&start| start <= bytes.len())?;
         let (mut layer, mut is_sound) = (view.pinned.layer.clone(), true);
-        let end = log::read_from(&bytes, start, |piece| match piece {
-            Piece::Record(write) => is_sound = is_sound && self.take(write, &mut layer).is_some(),
-            Piece::Unfinished(_) => {}
-            Piece::Damaged(_) => is_sound = false,
-        });
+        let acknowledged = if start < bytes.len() { Watermark::read(folder).ok()? } else { None };
+        let end =
+            batch::read_up_to(
+                &bytes,
+                start,
+                acknowledged.unwrap_or(u64::MAX),
+                |piece| match piece {
+                    Piece::Record(write) => {
+                        is_sound = is_sound && self.take(write, &mut layer).is_some()
+                    }
+                    Piece::Unfinished(_) => {}
+                    Piece::Damaged(_) => is_sound = false,
+                },
+            );
+        if acknowledged.is_none() && self.sequence > reached {
+            sync_log(folder, log);
+        }
         self.offset = block + end as u64;
         is_sound.then_some(layer)
     }

@@ -59,9 +59,7 @@ pub(super) fn entry(
 }
 
 pub(super) fn read(pinned: &Pinned, earlier: &Head, later: &Head) -> Result<Option<Touched>> {
-    // Format 1 has no checksum of its graph.
-    let is_comparable =
-        earlier.format > 1 && earlier.settings == later.settings && earlier.ids <= later.ids;
+    let is_comparable = earlier.settings == later.settings && earlier.ids <= later.ids;
     if !is_comparable || later.commit.wrapping_sub(earlier.commit) > PLACES {
         return Ok(None);
     }

@@ -58,6 +58,11 @@ impl Kept {
         }
     }
 
+    /// The columns that a listing of scores covers: those of a watch list, and otherwise all.
+    pub fn listed(&self, ids: u32) -> Cow<'_, [NodeId]> {
+        if self.is_none() { Self::All.nodes(ids) } else { self.nodes(ids) }
+    }
+
     /// Once these nodes have joined the watch list (true) or left it.
     pub fn after(&self, changes: &BTreeMap<NodeId, bool>) -> Self {
         if changes.is_empty() {

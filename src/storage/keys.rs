@@ -52,12 +52,12 @@ pub(super) const HEAD: &[u8] = b"head";
 pub(super) const CURSOR: &[u8] = b"cursor";
 /// Before a ticket.
 pub(super) const QUEUE: &[u8] = b"queue";
-/// Before a place in the journal, from format 3.
+/// Before a place in the journal.
 pub(super) const JOURNAL: &[u8] = b"journal";
-/// Before an idempotency key's hash, and before a place in the ring of those, from format 3.
+/// Before an idempotency key's hash, and before a place in the ring of those.
 pub(super) const RECEIPT: &[u8] = b"once";
 pub(super) const RECEIPT_SLOT: &[u8] = b"slot";
-/// From format 2, `adjacency` has a copy of each record of `meta` behind this unused generation.
+/// `adjacency` has a copy of each record of `meta` behind this unused generation.
 pub(super) const META_COPY: &[u8] = &[0; 8];
 /// Each data family's count of writes. It sorts before every generation.
 pub(super) const TALLY: &[u8] = &[0];
@@ -86,6 +86,7 @@ pub(super) struct Kind {
     letter: u8,
 }
 
+pub(super) const FEED: Kind = Kind::new(Family::Names, b'f');
 pub(super) const NAME_OF_ID: Kind = Kind::new(Family::Names, b'i');
 pub(super) const ID_OF_NAME: Kind = Kind::new(Family::Names, b'n');
 pub(super) const READING: Kind = Kind::new(Family::Names, b'o');
@@ -101,7 +102,8 @@ pub(super) const LEDGER: Kind = Kind::new(Family::Scores, b'l');
 pub(super) const INBOX: Kind = Kind::new(Family::Scores, b'm');
 
 /// The kinds that [`Sums::graph`](super::head::Sums::graph) covers. The others follow from them.
-pub(super) const GRAPH: [Kind; 6] = [NAME_OF_ID, READING, WATCHED, IN_EDGES, EVENT, ROW_NOTES];
+pub(super) const GRAPH: [Kind; 7] =
+    [FEED, NAME_OF_ID, READING, WATCHED, IN_EDGES, EVENT, ROW_NOTES];
 pub(super) const SEAL: u8 = b'z';
 
 impl Kind {

@@ -21,7 +21,7 @@ mod kept;
 mod keys;
 mod layer;
 pub(crate) mod marker;
-mod migrate;
+pub(crate) mod migrate;
 mod milestone;
 pub(crate) mod open;
 pub(crate) mod parcel;
@@ -37,11 +37,13 @@ mod segment;
 mod settings;
 mod survey;
 mod system;
+pub(crate) mod traces;
 mod tuning;
 mod unfinished;
 mod upkeep;
 mod varint;
 mod view;
+mod watermark;
 mod write;
 
 pub(crate) use bulk::{

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use super::database::Access;
 use super::folder::MARKER;
 use super::marker::{self, Lock, Stamp};
-use super::survey::{Survey, log_name};
+use super::survey::{Survey, log_name, sync_log};
+use super::watermark::Watermark;
 use super::{
     Database, FORMAT_VERSION, Folder, Head, UnfinishedStore, View, corrupt, migrate, replacement,
 };
@@ -20,6 +21,8 @@ const MOST_ATTEMPTS: u32 = 200;
 const ATTEMPTS_BEFORE_ASKING: u32 = 2;
 /// How long a reader waits for the files of a repair or restore to move, if nothing changes.
 const PATIENCE: Duration = Duration::from_secs(2);
+/// How long a reader that is opening waits for a write to be synced.
+const USUAL_SYNC: Duration = Duration::from_millis(250);
 
 /// Makes a new store, which exists only once `fill` has succeeded and its writes are durable.
 pub(crate) fn create(
@@ -44,7 +47,7 @@ pub(crate) fn to_write(
     let mut lock = Lock::on(folder)?;
     // A writer's open consumes the log and deletes files it does not know, so look first.
     let survey = Survey::of(folder)?;
-    accept(&read_once(folder, &survey, Access::Look)?)?;
+    accept(&read_once(folder, &survey, || Database::open(folder, Access::Look))?)?;
     survey.check_tables(SCORE_BYTES_TO_CHECK)?;
 
     // The marker comes before a migration, so that no earlier release takes its records for damage.
@@ -57,7 +60,7 @@ pub(crate) fn to_write(
     let view = View::load(Database::open(folder, Access::Write(Arc::new(lock)))?)?;
     view.database().take_charge(view.head());
     view.database().drop_later_generations(view.head())?;
-    migrate::to_latest(view)
+    migrate::in_place(view)
 }
 
 /// A view of the last commit that stays as it is, whatever a writer does.
@@ -69,7 +72,7 @@ pub(crate) fn to_read(folder: &Arc<Folder>) -> Result<View> {
         }
         let (marker, before) = (Stamp::at(folder, MARKER), wait_for_replacement(folder)?);
         let survey = Survey::of(folder)?;
-        let view = read_once(folder, &survey, Access::Read);
+        let view = read_once(folder, &survey, || open_acknowledged(folder, &survey));
         // A writer that flushed or compacted meanwhile may have hidden commits or files.
         let disturbed = match &view {
             Ok(_) => {
@@ -80,7 +83,7 @@ pub(crate) fn to_read(folder: &Arc<Folder>) -> Result<View> {
             Err(_) => false,
         };
         if !disturbed && Stamp::at(folder, MARKER) == marker {
-            return view;
+            return migrate::in_memory(view?);
         }
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -102,14 +105,36 @@ fn wait_for_replacement(folder: &Folder) -> Result<Vec<String>> {
     Ok(names)
 }
 
-fn read_once(folder: &Arc<Folder>, survey: &Survey, access: Access) -> Result<View> {
+/// RocksDB replays all of the log that it is given, which may end in writes that are being synced.
+/// If that takes long, it gets a copy without them.
+fn open_acknowledged(folder: &Arc<Folder>, survey: &Survey) -> Result<Arc<Database>> {
+    let (database, opened) = (Database::open(folder, Access::Read)?, Instant::now());
+    while let Some(sequence) = Watermark::read(folder)? {
+        if sequence >= database.last_sequence() {
+            return Ok(database);
+        } else if opened.elapsed() > USUAL_SYNC {
+            drop(database);
+            let logs = survey.copy_logs(sequence)?;
+            return Database::open(folder, Access::ReadUpTo(logs.path(), sequence));
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    survey.needed_logs().iter().for_each(|&log| sync_log(folder, log));
+    Ok(database)
+}
+
+fn read_once(
+    folder: &Folder,
+    survey: &Survey,
+    open: impl FnOnce() -> Result<Arc<Database>>,
+) -> Result<View> {
     marker::version(folder)?;
     if replacement::is_under_way(folder) {
         return Err(corrupt("a repair or restore was interrupted"));
     }
     survey.check()?;
     let reached = survey.reached()?;
-    let view = View::load(Database::open(folder, access)?)?;
+    let view = View::load(open()?)?;
     match view.head().commit {
         commit if commit < reached => {
             Err(corrupt(format!("it had reached commit {reached}, and its files end at {commit}")))

@@ -10,7 +10,7 @@ use super::records::check_size;
 use super::{Database, Receipt, View, corrupt, records};
 use crate::error::Result;
 use crate::events::FarTimes;
-use crate::graph::{Step, Time};
+use crate::graph::{Positions, Step, Time};
 
 /// The order of the fields is part of the format.
 #[derive(Serialize, Deserialize)]
@@ -21,6 +21,7 @@ pub(crate) struct Queued {
     pub cursor: Option<Vec<u8>>,
     pub far_times: FarTimes,
     pub prune: bool,
+    pub positions: Positions,
 }
 
 impl Queued {
@@ -34,10 +35,12 @@ impl Queued {
 
     /// An encoded batch without its changes, even if it is malformed.
     pub fn emptied(bytes: &[u8]) -> Self {
-        let (since, cursor) =
-            Self::decode(bytes).map_or((Time::now(), None), |batch| (batch.since, batch.cursor));
-        let (names, steps, far_times, prune) = Default::default();
-        Self { since, names, steps, cursor, far_times, prune }
+        let (names, steps, cursor, far_times, prune, positions) = Default::default();
+        let blank = Self { since: Time::now(), names, steps, cursor, far_times, prune, positions };
+        match Self::decode(bytes) {
+            Ok(Self { since, cursor, positions, .. }) => Self { since, cursor, positions, ..blank },
+            Err(_) => blank,
+        }
     }
 }
 
@@ -52,13 +55,14 @@ pub(super) fn ticket_in(key: &[u8]) -> Option<u64> {
 }
 
 impl Database {
-    /// This is no commit, so it can go on beside one. The caller syncs.
+    /// This is no commit, so it can go on beside one. Other processes see it once the caller
+    /// has synced or acknowledged it.
     pub fn enqueue(&self, ticket: u64, encoded: &[u8], receipt: Option<Receipt>) -> Result<()> {
         let mut batch = WriteBatch::default();
         receipt.map_or(Ok(()), |receipt| self.add_receipt(&mut batch, receipt))?;
         batch.put_cf(self.family(Family::Meta)?, key(ticket), check_size(encoded)?);
         batch.put_cf(self.family(Family::Adjacency)?, keys::copy_of(&key(ticket)), encoded);
-        self.write(batch, false)
+        self.append(batch, false).map(drop)
     }
 }
 

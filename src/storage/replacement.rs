@@ -73,15 +73,27 @@ pub(crate) fn complete(lock: &mut Lock) -> Result<Option<Arc<Folder>>> {
     Ok(Some(kept))
 }
 
+/// The number in the name of a folder of old files.
+fn number_of(name: &str) -> Option<u64> {
+    let all = [SetAside::Damaged, SetAside::Replaced];
+    all.iter().find_map(|why| name.strip_prefix(why.prefix()))?.parse::<u32>().ok().map(u64::from)
+}
+
 /// The number and name of the newest folder of old files.
 fn last_kept(store: &Folder) -> Result<Option<(u64, String)>> {
-    let numbered = |name: String| {
-        let number = [SetAside::Damaged, SetAside::Replaced]
-            .iter()
-            .find_map(|why| name.strip_prefix(why.prefix()));
-        Some((u64::from(number?.parse::<u32>().ok()?), name))
-    };
-    Ok(store.names()?.into_iter().filter_map(numbered).max())
+    Ok(store.names()?.into_iter().filter_map(|name| Some((number_of(&name)?, name))).max())
+}
+
+pub(super) fn old_folders(store: &Folder) -> Result<Vec<String>> {
+    let is_one = |name: &String| number_of(name).is_some() && store.join(name).is_dir();
+    Ok(store.names()?.into_iter().filter(is_one).collect())
+}
+
+pub(crate) fn delete_old_files(store: &Folder) -> Result<()> {
+    for name in old_folders(store)? {
+        fs::remove_dir_all(store.join(&name)).map_err(store.cannot("delete old files in"))?;
+    }
+    store.sync()
 }
 
 fn move_database(from: &Folder, to: &Folder) -> Result<()> {

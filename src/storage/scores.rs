@@ -10,9 +10,9 @@ use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
 
 impl Head {
-    /// How many have an inbox. Watched columns mirror nothing, and format 1 had no inboxes.
+    /// How many have an inbox. Watched columns mirror nothing.
     pub(super) fn stripes(&self) -> usize {
-        if self.stores_diagonal() { self.ids.div_ceil(STRIPE) as usize } else { 0 }
+        if self.keeps_all() { self.ids.div_ceil(STRIPE) as usize } else { 0 }
     }
 }
 

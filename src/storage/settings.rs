@@ -6,8 +6,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
 use super::records::{decode, encode};
 use crate::error::Result;
@@ -30,8 +30,7 @@ pub(crate) struct Settings {
 }
 
 /// How weights come about, and what becomes of nodes that have none left.
-// Format 2 stores the fields in this order.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Counting {
     pub repeats: Repeats,
     pub ageing: Ageing,

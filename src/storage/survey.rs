@@ -7,6 +7,7 @@ use super::files::manifest::Manifest;
 use super::files::{Record, batch, table};
 use super::folder::{Folder, numbered};
 use super::keys::{self, Family};
+use super::migrate::head::decode_any;
 use super::milestone::Milestone;
 use super::{Head, corrupt, queue};
 use crate::error::Result;
@@ -24,10 +25,16 @@ pub(super) fn log_name(number: u64) -> String {
     format!("{number:06}.log")
 }
 
+/// A writer that died may have left its last write unsynced, and nothing is shown before it is durable.
+pub(super) fn sync_log(folder: &Folder, number: u64) {
+    // This fails on a disk that cannot be written to, which has nothing left to sync.
+    _ = std::fs::File::open(folder.join(&log_name(number))).and_then(|log| log.sync_data());
+}
+
 /// The head that this record holds, or holds a copy of.
 pub(super) fn head_in(record: &Record) -> Option<Head> {
     let key = record.key.strip_prefix(keys::META_COPY).unwrap_or(record.key);
-    record.value.filter(|_| key == keys::HEAD).and_then(|bytes| Head::decode(bytes).ok())
+    record.value.filter(|_| key == keys::HEAD).and_then(|bytes| decode_any(bytes).ok())
 }
 
 impl<'a> Survey<'a> {
@@ -51,6 +58,18 @@ impl<'a> Survey<'a> {
             log::read(&bytes, |piece| visit(number, piece));
         }
         Ok(())
+    }
+
+    /// The needed logs, up to the write that ends at this sequence number, in a temporary folder.
+    pub(super) fn copy_logs(&self, sequence: u64) -> Result<tempfile::TempDir> {
+        let failed = self.folder.cannot("make a temporary copy of the log of");
+        let copies = tempfile::tempdir().map_err(failed)?;
+        for &number in self.needed_logs() {
+            let bytes = self.folder.read(&log_name(number))?.unwrap_or_default();
+            let end = batch::read_up_to(&bytes, 0, sequence, |_| {});
+            std::fs::write(copies.path().join(log_name(number)), &bytes[..end]).map_err(failed)?;
+        }
+        Ok(copies)
     }
 
     /// What every open checks: the manifest, the logs, and that each table is there.

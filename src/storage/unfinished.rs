@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::sync::Arc;
 
+use super::FORMAT_VERSION;
 use super::folder::{Folder, MARKER, SCRATCH, UNFINISHED, is_database_file};
 use super::marker::{self, Lock};
 use crate::error::{Error, Result};
@@ -28,7 +29,7 @@ impl UnfinishedStore {
         }
     }
 
-    pub fn claim(path: &Path, format: u32) -> Result<Self> {
+    pub fn claim(path: &Path) -> Result<Self> {
         Self::check(path)?;
         let is_missing = |path: &&Path| !path.as_os_str().is_empty() && !path.exists();
         let made: Vec<_> = path.ancestors().take_while(is_missing).collect();
@@ -37,12 +38,12 @@ impl UnfinishedStore {
             // A parent that may be entered but not read cannot be synced, and is no reason to fail.
             _ = File::open(folder.join("..")).and_then(|parent| parent.sync_all());
         }
-        let mut unfinished = Self::within(&Folder::open(path)?, format)?;
+        let mut unfinished = Self::within(&Folder::open(path)?)?;
         unfinished.made_folder = !made.is_empty();
         Ok(unfinished)
     }
 
-    pub fn within(folder: &Arc<Folder>, format: u32) -> Result<Self> {
+    pub fn within(folder: &Arc<Folder>) -> Result<Self> {
         check_vacant(folder)?;
         let mut lock = Lock::take(folder, UNFINISHED)?;
         if marker::is_store(folder) {
@@ -50,7 +51,7 @@ impl UnfinishedStore {
             _ = fs::remove_file(folder.join(UNFINISHED));
             return Err(occupied(folder, marker::describe(folder)));
         }
-        let written = lock.write(format);
+        let written = lock.write(FORMAT_VERSION);
         let unfinished = Self { lock: Arc::new(lock), made_folder: false, finished: false };
         written?;
         unfinished.clear()?;

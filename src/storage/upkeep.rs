@@ -1,5 +1,7 @@
 //! Takes off the disk what no commit needs any more.
 
+use std::time::{Duration, Instant};
+
 use rocksdb::{
     BottommostLevelCompaction, CompactOptions, WaitForCompactOptions, WriteBatch, properties,
 };
@@ -8,6 +10,10 @@ use super::files::manifest;
 use super::keys::Family;
 use super::{Database, Head, failed};
 use crate::error::Result;
+use crate::interrupt::Interrupt;
+
+/// Queries end sooner. A snapshot that lasts longer may be held for good.
+const PATIENCE: Duration = Duration::from_secs(5);
 
 impl Database {
     /// Deletes generations that a rebuild wrote and never switched to.
@@ -36,7 +42,7 @@ impl Database {
         self.flush()?;
         // A compaction would read the tables only to drop them. Deleting them ignores snapshots,
         // so there must be none but the current view's.
-        if self.db.property_int_value(properties::NUM_SNAPSHOTS) == Ok(Some(1)) {
+        if self.has_one_view() {
             let [from, to] = [0, head.score_generation].map(u64::to_be_bytes);
             let scores = self.family(Family::Scores)?;
             self.change(|db| db.delete_file_in_range_cf(scores, from, to))?;
@@ -44,12 +50,34 @@ impl Database {
         self.compact_range(Family::Scores, Some([0, head.score_generation].map(u64::to_be_bytes)))
     }
 
+    fn has_one_view(&self) -> bool {
+        self.db.property_int_value(properties::NUM_SNAPSHOTS) == Ok(Some(1))
+    }
+
+    /// Gives the views of earlier commits some time to end, since a compaction keeps what they read.
+    pub fn wait_for_earlier_views(&self) -> Result<()> {
+        let start = Instant::now();
+        while !self.has_one_view() && start.elapsed() < PATIENCE {
+            Interrupt::check()?;
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        Ok(())
+    }
+
+    /// Runs a job that reads the files itself.
+    pub(super) fn keeping_files<T>(&self, job: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.db.disable_file_deletions().map_err(failed("read the store"))?;
+        let result = job();
+        self.db.enable_file_deletions().map_err(failed("read the store")).and(result)
+    }
+
     /// Rewrites every table, leaving only what a live view can still read.
     pub fn compact_tables(&self) -> Result<()> {
         self.flush()?;
         Family::ALL.into_iter().try_for_each(|family| self.compact_range(family, None))?;
         self.renew_manifest()?;
-        self.folder().remove_old_options()
+        self.folder().remove_old_options()?;
+        self.folder().sync()
     }
 
     /// The manifest quotes the first and last key of every table that there has been, and some keys

@@ -8,6 +8,7 @@ use super::files::batch;
 use super::head::Sums;
 use super::keys::{self, Family, Kind};
 use super::layer::Layer;
+use super::migrate::head::decode_any;
 use super::pieces::STRIPE;
 use super::pinned::{Pinned, malformed};
 use super::settings::Unreadable;
@@ -16,7 +17,9 @@ use super::{
     records,
 };
 use crate::error::{Error, Result};
-use crate::graph::{Entry, Graph, GraphBuilder, LazyPages, Link, NodeId, Reading, check_name};
+use crate::graph::{
+    Entry, Graph, GraphBuilder, LazyPages, Link, NodeId, Position, Positions, Reading, check_name,
+};
 use crate::interrupt::Interrupt;
 use crate::simrank::Measure;
 
@@ -36,7 +39,7 @@ pub(crate) struct View {
 pub(super) const ALL: Range<NodeId> = 0..NodeId::MAX;
 
 fn read_head(pinned: &Pinned) -> Result<Head> {
-    let head = pinned.get(Family::Meta, keys::HEAD, |bytes| Some(Head::decode(bytes)))?;
+    let head = pinned.get(Family::Meta, keys::HEAD, |bytes| Some(decode_any(bytes)))?;
     match head.ok_or_else(|| corrupt("its head record is missing"))? {
         Ok(head) => Ok(head),
         Err(Unreadable::Malformed) => Err(malformed(Family::Meta)),
@@ -72,18 +75,22 @@ impl View {
         Ok(Self::new(pinned, head, if head == self.head { &self.inboxes } else { &none }))
     }
 
-    /// The same after a write of changes to the graph alone, which is not stored.
-    pub(super) fn ahead(&self, head: Head, write: &[u8]) -> Result<Self> {
+    /// The same after a write which is not stored.
+    pub(super) fn with_write(&self, head: Head, write: &[u8]) -> Result<Self> {
         let mut pinned = self.pinned.clone();
         let added = batch::actions(write).and_then(|actions| pinned.layer.add(&actions));
         added.ok_or_else(|| malformed(Family::Adjacency))?;
-        Ok(Self { is_ahead: true, ..Self::new(pinned, head, &self.inboxes) })
+        Ok(Self::new(pinned, head, &self.inboxes))
+    }
+
+    /// Says that its edges are not those of the stored scores.
+    pub fn ahead(self) -> Self {
+        Self { is_ahead: true, ..self }
     }
 
     /// For a trial on a graph that lacks some edges. Only its graph knows that, and not its stored rows.
     pub fn with_other_edges(&self, graph: Graph) -> Self {
-        Self { is_ahead: true, ..Self::new(self.pinned.clone(), self.head, &self.inboxes) }
-            .with_graph(graph)
+        Self::new(self.pinned.clone(), self.head, &self.inboxes).ahead().with_graph(graph)
     }
 
     fn new(pinned: Pinned, head: Head, inboxes: &LazyPages<Inbox>) -> Self {
@@ -187,11 +194,22 @@ impl View {
     }
 
     pub fn reading(&self) -> Result<Option<Reading>> {
-        // Format 2 ends before the last four fields. Each is one zero byte when it is not set.
-        let decode = |bytes: &[u8]| {
-            records::decode(bytes).or_else(|| records::decode(&[bytes, &[0; 4]].concat()))
+        self.pinned.get(Family::Names, &keys::READING.key(&self.head, &[]), records::decode)
+    }
+
+    pub fn position(&self, feed: &str) -> Result<Option<Position>> {
+        self.pinned.get(
+            Family::Names,
+            &keys::FEED.key(&self.head, feed.as_bytes()),
+            records::decode,
+        )
+    }
+
+    pub fn positions(&self) -> Result<Positions> {
+        let decode = |name: &[u8], bytes: &[u8]| {
+            Some((str::from_utf8(name).ok()?.to_owned(), records::decode(bytes)?))
         };
-        self.pinned.get(Family::Names, &keys::READING.key(&self.head, &[]), decode)
+        self.scan(Family::Names, keys::FEED.key(&self.head, &[]), decode).collect()
     }
 
     pub fn is_bipartite(&self) -> Result<bool> {

@@ -5,12 +5,12 @@ use rocksdb::WriteBatch;
 use super::keys::{self, Family, Kind, LEDGER_PAGE};
 use super::records::check_size;
 use super::{
-    Database, Diagonal, Head, Touched, View, accounts, column, diagonal, events, failed, journal,
-    queue, records,
+    Database, Diagonal, FORMAT_VERSION, Head, Touched, View, accounts, column, diagonal, events,
+    failed, journal, queue, records,
 };
 use crate::error::Result;
 use crate::events::{EventKey, RowNotes, Tally};
-use crate::graph::{Entry, Graph, Link, NodeId, Reading};
+use crate::graph::{Entry, Graph, Link, NodeId, Position, Reading};
 
 pub(crate) struct Write<'a> {
     database: &'a Database,
@@ -56,6 +56,10 @@ impl<'a> Write<'a> {
 
     pub fn set_reading(&mut self, reading: &Reading) -> Result<()> {
         self.set(keys::READING, &[], Some(&records::encode(reading)?))
+    }
+
+    pub fn set_position(&mut self, feed: &str, position: Position) -> Result<()> {
+        self.set(keys::FEED, feed.as_bytes(), Some(&records::encode(position)?))
     }
 
     pub fn set_watched(&mut self, id: NodeId, watched: bool) -> Result<()> {
@@ -161,13 +165,13 @@ impl<'a> Write<'a> {
     }
 
     /// What `view` would be with this write, which is not stored.
-    pub fn preview(self, view: &View) -> Result<View> {
-        view.ahead(self.head, self.batch.data())
+    pub fn lay_over(self, view: &View) -> Result<View> {
+        view.with_write(self.head, self.batch.data())
     }
 
     /// Writes everything or nothing, and returns the head as stored.
     pub fn commit(mut self, sync: bool) -> Result<Head> {
-        self.head.writes += 1;
+        (self.head.format, self.head.writes) = (FORMAT_VERSION, self.head.writes + 1);
         self.set_meta(keys::HEAD, &self.head.encode()?)?;
         let one = column::encode(&[Entry::new(0, 1)]);
         Family::DATA.into_iter().try_for_each(|family| self.merge(family, keys::TALLY, &one))?;
@@ -178,9 +182,7 @@ impl<'a> Write<'a> {
 
     fn set_meta(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
         self.batch.put_cf(self.database.family(Family::Meta)?, key, check_size(value)?);
-        if self.head.format > 1 {
-            self.batch.put_cf(self.database.family(Family::Adjacency)?, keys::copy_of(key), value);
-        }
+        self.batch.put_cf(self.database.family(Family::Adjacency)?, keys::copy_of(key), value);
         Ok(())
     }
 

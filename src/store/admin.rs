@@ -23,8 +23,8 @@ impl Store {
     /// removed nodes.
     ///
     /// Accuracy never needs this. It takes about as long as a build and needs room for two more
-    /// copies. Reads go on meanwhile, and commits wait, as does the queue. The commit number and the cursor stay, and
-    /// subscribers are not told: scores move only within the tolerance.
+    /// copies. It first applies the queue. Reads go on meanwhile, and later writes wait for their scores.
+    /// It is no commit, and subscribers are not told: scores move only within the tolerance.
     pub fn compact(&self) -> Result<Compaction> {
         self.rewrite(None)
     }
@@ -47,7 +47,7 @@ impl Store {
     /// [`verify`](Self::verify) would fault is refused.
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<u64> {
         let view = self.view_with_queue()?;
-        let unfinished = UnfinishedStore::claim(destination.as_ref(), view.head().format)?;
+        let unfinished = UnfinishedStore::claim(destination.as_ref())?;
         check_structure(&view)?;
         Ok(open::create(unfinished, |copy| copy_all(&view, copy))?.head().commit)
     }
@@ -73,6 +73,10 @@ impl Store {
 
     fn rewrite(&self, tolerance: Option<f64>) -> Result<Compaction> {
         let mut turn = self.take_turn()?;
+        // A queue that has stopped for lack of room may need this very compaction.
+        if let Err(error @ Error::Interrupted) = self.apply_queue(&mut turn) {
+            return Err(error);
+        }
         let before = self.view();
         let (database, stored) = (before.database().clone(), before.head().settings);
         database.check_writable()?;

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
+use super::IdempotencyKey;
 use super::commit::check_least_move;
-use super::{IdempotencyKey, Snapshot};
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
-use crate::graph::{Change, ChangeList, EdgeList, Op, Time};
+use crate::graph::{Change, ChangeList, EdgeList, Op, Positions, Time};
 use crate::storage::View;
 use crate::update::{Request, Rules};
 
@@ -35,6 +35,7 @@ const MOST_CURSOR_BYTES: usize = 1 << 20;
 pub struct Batch {
     pub(super) changes: ChangeList,
     cursor: Option<Vec<u8>>,
+    pub(super) positions: Positions,
     report: Option<f64>,
     far_times: FarTimes,
     prune: bool,
@@ -48,7 +49,7 @@ impl Batch {
         Self::default()
     }
 
-    /// Adds an edge of weight 1 and its nodes, or sets the weight of an edge that exists to 1.
+    /// Adds an edge of weight 1 and its nodes. An edge that exists keeps its weight.
     /// To count one more, use [`add_amount`](Self::add_amount). A store of events refuses this.
     pub fn add_edge(&mut self, source: &str, target: &str) -> &mut Self {
         self.changes.edge(source, target, Op::Set(None));
@@ -137,7 +138,8 @@ impl Batch {
         self
     }
 
-    /// Removes a node and all its edges, if it exists. It also leaves the watch list.
+    /// Removes a node and all its edges, if it exists. It also leaves the watch list. In a bipartite
+    /// store, a bare id is on the left side.
     pub fn remove_node(&mut self, name: &str) -> &mut Self {
         self.changes.node(name, false);
         self
@@ -159,7 +161,8 @@ impl Batch {
     pub fn push(&mut self, change: &Change) -> &mut Self {
         match change {
             Change::AddEdge { source, target, weight } => {
-                self.add_weighted_edge(source, target, *weight)
+                self.changes.edge(source, target, Op::Set(*weight));
+                self
             }
             Change::RemoveEdge { source, target } => self.remove_edge(source, target),
             Change::AddAmount { source, target, amount } => {
@@ -175,12 +178,6 @@ impl Batch {
             Change::RemoveNode(name) => self.remove_node(name),
             Change::Advance(time) => self.advance(*time),
         }
-    }
-
-    /// Spells out the bare ids so far, in a bipartite store. Every commit does this by itself.
-    pub fn complete_sides(&mut self, store: &Snapshot) -> Result<&mut Self> {
-        self.changes = self.changes_to(store.view())?.into_owned();
-        Ok(self)
     }
 
     /// Stores up to 1 MiB of your own with the commit, such as a position in a queue.
@@ -242,6 +239,7 @@ impl Batch {
         Ok(Request {
             changes: self.changes_to(view)?,
             cursor: self.cursor.as_deref().map(Cow::Borrowed),
+            positions: self.positions.clone(),
             report,
             rules: vec![Rules { first_step: 0, far_times, prune, given: Time::now() }],
             last_ticket: None,

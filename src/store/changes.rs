@@ -8,7 +8,15 @@ use super::handle::Turn;
 use super::{Batch, Commit, Event, Store};
 use crate::error::{Error, Result};
 use crate::graph::Time;
-use crate::update::{Request, Writer};
+use crate::storage::View;
+use crate::update::{Request, Writer, rehearse};
+
+/// Where a commit has its place among the writes.
+pub(super) enum Order {
+    Queued,
+    /// It is the [`Intake`](super::intake::Intake)'s direct commit, and may be queued at any moment.
+    Direct,
+}
 
 impl Store {
     /// Commits a batch atomically. It is on disk when this returns, unless the batch opts out.
@@ -20,11 +28,15 @@ impl Store {
     }
 
     /// Returns what [`apply`](Self::apply) would, and stores nothing. Works on a read-only handle too.
-    /// It goes by the last commit, whatever is queued.
     pub fn dry_run(&self, batch: impl Borrow<Batch>) -> Result<Commit> {
         let mut turn = self.take_turn()?;
-        let request = batch.borrow().request(&self.view(), true)?;
-        self.commit(&mut turn, request)
+        let before = self.with_queue()?.source;
+        let (view, request) = (&before.view, batch.borrow().request(&before.view, true)?);
+        let outcome = match view.is_ahead() {
+            true => rehearse(view, || before.graph(), &request, &before.solver, usize::MAX)?,
+            false => self.writer(&mut turn, view)?.apply(view, &request, || None)?,
+        };
+        Ok(Commit::new(view.head().commit, &outcome, request.report))
     }
 
     /// Commits [`Batch::add_edge`].
@@ -109,42 +121,68 @@ impl Store {
         self.take_turn()?.subscribers.add(least_move, backlog)
     }
 
-    fn apply_one(&self, batch: &Batch) -> Result<Commit> {
+    pub(super) fn apply_one(&self, batch: &Batch) -> Result<Commit> {
         self.apply(batch).map_err(|error| match error {
             Error::BadChange { message, .. } => Error::invalid(message),
             other => other,
         })
     }
 
-    pub(super) fn commit(&self, turn: &mut Turn, mut request: Request) -> Result<Commit> {
+    pub(super) fn commit(
+        &self,
+        turn: &mut Turn,
+        mut request: Request,
+        order: Order,
+    ) -> Result<Commit> {
         let (before, asked) = (self.view(), request.report);
         let (database, previous) = (before.database().clone(), before.head().commit);
-        if !request.dry_run {
-            database.check_writable()?;
-            request.report =
-                turn.subscribers.least_move().into_iter().chain(asked).reduce(f64::min);
-        }
-        let writer = match &mut turn.writer {
-            Some(writer) => writer,
-            unloaded => unloaded.insert(Writer::load(&before, &self.shared.resources)?),
+        database.check_writable()?;
+        request.report = turn.subscribers.least_move().into_iter().chain(asked).reduce(f64::min);
+        // Held from the write until readers have it, so that nothing is queued in between.
+        let mut intake = None;
+        let last_ticket = || match order {
+            Order::Queued => request.last_ticket,
+            Order::Direct => {
+                let intake = intake.insert(self.intake());
+                intake.direct = None;
+                intake.direct_ticket.or(request.last_ticket)
+            }
         };
-        let mut outcome = writer.apply(&before, &request)?;
+        let mut outcome = self.writer(turn, &before)?.apply(&before, &request, last_ticket)?;
         drop(before);
 
         if let Some(after) = outcome.view.take() {
             let head = *after.head();
             self.publish(after, Some(&outcome.touched));
+            if head.last_ticket > self.shared.line.state().applied {
+                self.dequeued(head.last_ticket);
+            }
+            drop(intake);
             turn.subscribers
                 .tell(head.commit, |least| Commit::new(previous, &outcome, Some(least)));
             if outcome.rebuilt {
                 // The commit stands whatever happens here.
                 database.in_passing(|database| database.free_earlier_scores(&head));
             }
-        } else if request.sync && !request.dry_run {
+        } else if request.sync {
             // The state that this call confirms may come from a commit that was not synced.
             database.sync()?;
         }
         Ok(Commit::new(previous, &outcome, asked))
+    }
+
+    fn dequeued(&self, ticket: u64) {
+        if self.shared.line.state().why_stopped().is_some() {
+            self.view().database().folder().note_stop(None);
+        }
+        self.shared.line.pop(ticket);
+    }
+
+    fn writer<'a>(&self, turn: &'a mut Turn, view: &View) -> Result<&'a mut Writer> {
+        match &mut turn.writer {
+            Some(writer) => Ok(writer),
+            unloaded => Ok(unloaded.insert(Writer::load(view, &self.shared.resources)?)),
+        }
     }
 }
 

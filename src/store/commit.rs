@@ -34,7 +34,7 @@ pub struct Commit {
     pub notes: Vec<Note>,
     /// Whether every column was computed afresh, because that was cheaper than updating.
     pub rebuilt: bool,
-    /// The stored scores that moved, largest move first. Empty unless
+    /// The scores that moved, largest move first. Empty unless
     /// [`Batch::report_moves`](crate::Batch::report_moves) or a subscription asked for them.
     pub moves: Vec<Move>,
     /// Whether more than a million pairs moved enough, so that `moves` holds only the largest.

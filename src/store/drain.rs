@@ -5,14 +5,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::changes::Order;
 use super::handle::Turn;
+use super::intake::check_needs_no_graph;
+use super::line::Waiting;
 use super::{Batch, Commit, Snapshot, Store};
 use crate::error::{Error, Result};
 use crate::update::{Request, preview};
 
 impl Store {
     /// Applies all that has been queued so far, which also retries a queue that has stopped.
-    /// After a restart, call this before you resume from the [`cursor`](Self::cursor).
     pub fn drain(&self) -> Result<()> {
         self.apply_queue(&mut *self.take_turn()?)
     }
@@ -53,61 +55,76 @@ impl Store {
     ) -> Result<Commit> {
         self.check_path()?;
         let mut turn = self.take_turn()?;
-        let commit = match self.apply_queue(&mut turn) {
-            Ok(()) => {
-                let batch = batch(&self.snapshot())?;
-                let request = batch.borrow().request(&self.view(), false)?;
-                self.commit(&mut turn, request)?
+        self.view().database().check_writable()?;
+        // Most of a long queue is worked through here, so that the intake is held for less time.
+        drop(self.latest()?);
+
+        let mut intake = self.intake();
+        let latest = self.after_all_writes(&mut intake)?;
+        let batch = batch(&latest)?;
+        let request = batch.borrow().request(latest.view(), false)?;
+        let clock = intake.clock_after(latest.view(), &request)?;
+        if check_needs_no_graph(&request).is_err() {
+            preview(latest.view(), &request)?;
+        }
+        let (own, earlier) = (Waiting::of(&request)?, latest.view().head().last_ticket);
+        let bytes = own.bytes.clone();
+        intake.direct = Some((own, clock));
+        drop((intake, latest));
+
+        let committed = self.commit_after(&mut turn, earlier, request, bytes);
+        let mut intake = self.intake();
+        intake.direct = None;
+        match (committed, intake.direct_ticket.take()) {
+            (Err(cause), Some(ticket)) if self.view().database().check_writable().is_ok() => {
+                self.sync_queue(ticket)?;
+                Err(Error::LeftInQueue { ticket, cause: cause.into() })
             }
-            Err(error @ Error::Interrupted) => return Err(error),
-            Err(error) if self.view().database().check_writable().is_err() => return Err(error),
-            // The batch may undo what the queue has failed at, so the two are tried as one.
-            Err(_) => {
-                let request = self.with_queue(batch)?;
-                self.commit_queued(&mut turn, request)?
-            }
-        };
-        self.check_path().map(|()| commit)
+            (committed, _) => committed.and_then(|commit| self.check_path().map(|()| commit)),
+        }
     }
 
-    fn with_queue<B: Borrow<Batch>>(
+    /// Applies the queue up to the `earlier` ticket, and then the request, which is encoded in `bytes`.
+    fn commit_after(
         &self,
-        batch: impl FnOnce(&Snapshot) -> Result<B>,
-    ) -> Result<Request<'static>> {
-        let latest = self.latest()?;
-        let (batch, ticket) = (batch(&latest)?, latest.view().head().last_ticket);
-        let own = batch.borrow().request(latest.view(), false)?;
-        // Checked alone, so that an error counts its changes from its own start.
-        preview(latest.view(), &own)?;
-        let mut batches = self.waiting(ticket);
-        batches.push(own.encode()?.into());
-        Ok(Request { report: own.report, ..Request::merged(&batches, ticket)? })
+        turn: &mut Turn,
+        earlier: u64,
+        request: Request,
+        bytes: Arc<[u8]>,
+    ) -> Result<Commit> {
+        match self.apply_up_to(turn, earlier) {
+            Ok(()) => self.commit(turn, request, Order::Direct),
+            Err(error @ Error::Interrupted) => Err(error),
+            Err(error) if self.view().database().check_writable().is_err() => Err(error),
+            // The batch may undo what the queue has failed at, so the two are tried as one.
+            Err(_) => {
+                let batches = [self.waiting(earlier), vec![bytes]].concat();
+                let both =
+                    Request { report: request.report, ..Request::merged(&batches, earlier)? };
+                self.commit(turn, both, Order::Direct)
+            }
+        }
     }
 
     /// Applies the batches that are waiting now, as one commit.
-    fn apply_queue(&self, turn: &mut Turn) -> Result<()> {
-        let (ticket, started) = (self.shared.line.state().last_ticket(), Instant::now());
-        let batches = self.waiting(ticket);
+    pub(super) fn apply_queue(&self, turn: &mut Turn) -> Result<()> {
+        let last = self.shared.line.state().last_ticket();
+        self.apply_up_to(turn, last)
+    }
+
+    fn apply_up_to(&self, turn: &mut Turn, ticket: u64) -> Result<()> {
+        let (batches, started) = (self.waiting(ticket), Instant::now());
         if batches.is_empty() {
             return Ok(());
         }
         let request = Request::merged(&batches, ticket);
-        match request.and_then(|request| self.commit_queued(turn, request)) {
+        match request.and_then(|request| self.commit(turn, request, Order::Queued)) {
             Err(error) if !matches!(error, Error::Interrupted | Error::Poisoned) => {
                 self.stop_queue(error.to_string(), ticket, started.elapsed());
                 Err(error)
             }
             other => other.map(drop),
         }
-    }
-
-    fn commit_queued(&self, turn: &mut Turn, request: Request) -> Result<Commit> {
-        let commit = self.commit(turn, request)?;
-        if self.shared.line.state().why_stopped().is_some() {
-            self.view().database().folder().note_stop(None);
-        }
-        self.shared.line.pop(self.view().head().last_ticket);
-        Ok(commit)
     }
 
     fn waiting(&self, up_to: u64) -> Vec<Arc<[u8]>> {

@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 
 use super::Options;
 use super::applier::Applier;
+use super::intake::Intake;
 use super::line::Line;
 use super::subscribers::Subscribers;
 use crate::build::Resources;
 use crate::error::{Error, Result};
-use crate::graph::Time;
 use crate::query::Source;
 use crate::simrank::Solver;
 use crate::storage::{Follower, Touched, View};
@@ -49,8 +49,8 @@ pub(super) struct Shared {
     /// Held while waiting for the turn, so that a busy queue cannot take it again and again.
     next_in_turn: Mutex<()>,
     pub(super) line: Arc<Line>,
-    /// Held while a batch gets its ticket. It has the clock that the queue will reach.
-    pub(super) intake: Mutex<Option<Time>>,
+    /// Held while a batch gets its place.
+    pub(super) intake: Mutex<Intake>,
     /// Held during a sync of the queue. It has the last ticket that is known to be durable.
     pub(super) synced: Mutex<u64>,
     pub(super) resources: Resources,
@@ -126,6 +126,10 @@ impl Store {
         // Releasing a view can take a while, and readers are waiting.
         drop(committed);
         drop(replaced);
+    }
+
+    pub(super) fn intake(&self) -> MutexGuard<'_, Intake> {
+        self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Waits for other changes to finish.

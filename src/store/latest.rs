@@ -6,7 +6,7 @@ use super::handle::Committed;
 use super::{Snapshot, Store};
 use crate::error::Result;
 use crate::query::Source;
-use crate::storage::{Folder, Follower, View};
+use crate::storage::{Folder, Follower, Queued, View};
 use crate::update::{Request, preview};
 
 impl Store {
@@ -50,10 +50,31 @@ impl Store {
     /// ```
     pub fn latest(&self) -> Result<Snapshot> {
         self.refresh()?;
+        self.with_queue()
+    }
+
+    /// [`latest`](Self::latest) without a refresh. Export from this, so that no write is missing.
+    pub fn with_queue(&self) -> Result<Snapshot> {
         loop {
             if let Some(source) = self.ahead_of(self.committed())? {
                 return Ok(Snapshot::of(source));
             }
+        }
+    }
+
+    /// What [`Batch::set_cursor`](crate::Batch::set_cursor) last stored, in a commit or in the queue.
+    pub fn cursor(&self) -> Result<Option<Vec<u8>>> {
+        loop {
+            let view = self.view();
+            let Some(batches) = self.queued_after(view.head().last_ticket, &view)? else {
+                continue;
+            };
+            for bytes in batches.iter().rev() {
+                if let Some(cursor) = Queued::decode(bytes)?.cursor {
+                    return Ok(Some(cursor));
+                }
+            }
+            return view.cursor();
         }
     }
 
@@ -77,7 +98,9 @@ impl Store {
         if !view.database().is_writable() {
             return view.queue_after(ticket).map(|bytes| Ok(Some(bytes?.into()))).collect();
         }
-        let batches = self.shared.line.state().batches(ticket, u64::MAX);
+        let state = self.shared.line.state();
+        let batches = state.batches(ticket, state.acknowledged);
+        drop(state);
         // They may have been queued after a direct commit that the view lacks.
         Ok(batches.filter(|batches| batches.is_empty() || self.view().head() == view.head()))
     }

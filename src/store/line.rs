@@ -35,6 +35,8 @@ pub(super) struct Line {
 pub(super) struct State {
     /// The last ticket that has been applied. Those of `waiting` follow it.
     pub applied: u64,
+    /// The last that is durable, or has opted out of that. Readers see no later one.
+    pub acknowledged: u64,
     pub waiting: VecDeque<Waiting>,
     pub changes: usize,
     bytes: usize,
@@ -69,7 +71,7 @@ impl Line {
     pub fn new(applied: u64, most_changes: usize) -> Self {
         Self {
             most_changes,
-            state: Mutex::new(State { applied, ..State::default() }),
+            state: Mutex::new(State { applied, acknowledged: applied, ..State::default() }),
             changed: Condvar::new(),
         }
     }
@@ -159,6 +161,11 @@ impl Line {
                 (state.changes + batch.changes, state.bytes + batch.size());
             state.waiting.push_back(batch);
         });
+    }
+
+    pub fn acknowledge(&self, ticket: u64) {
+        let mut state = self.state();
+        state.acknowledged = state.acknowledged.max(ticket);
     }
 
     /// The batches up to this ticket have been applied.

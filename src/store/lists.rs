@@ -7,7 +7,7 @@ use super::topic::Topic;
 use super::{Match, Search};
 use crate::error::Result;
 use crate::graph::{NodeId, Side};
-use crate::query::{LinkRules, Question, Ranked};
+use crate::query::{LinkRules, Question, Ranked, vote_score};
 use crate::simrank::Solver;
 
 /// Stored scores answer some of a group, and the others should still fill the lanes.
@@ -38,7 +38,7 @@ impl Search<'_> {
         k: usize,
     ) -> Result<Vec<Match>> {
         let nodes = nodes.into_iter().map(|node| (node, None));
-        self.list(self.snapshot.about_set(nodes, None, self.asking)?, k)
+        self.list(self.snapshot.about_set(nodes, self.asking.plain_side(), self.asking)?, k)
     }
 
     /// [`together`](Self::together) by a weighted mean, with the same promise. Weights are positive,
@@ -49,7 +49,7 @@ impl Search<'_> {
         k: usize,
     ) -> Result<Vec<Match>> {
         let nodes = nodes.into_iter().map(|(node, weight)| (node, Some(weight)));
-        self.list(self.snapshot.about_set(nodes, None, self.asking)?, k)
+        self.list(self.snapshot.about_set(nodes, self.asking.plain_side(), self.asking)?, k)
     }
 
     /// [`Snapshot::recommend`](crate::Snapshot::recommend), filtered.
@@ -158,7 +158,10 @@ impl Search<'_> {
                 Some(poll) => source.by_votes(&question, poll)?,
                 None => by_mean.next().unwrap_or_default(),
             };
-            Ok(Match::list(self.filled(list, topic, k)?, |units| precision.score(units)))
+            let score = |units| {
+                if topic.poll.is_some() { vote_score(units) } else { precision.score(units) }
+            };
+            Ok(Match::list(self.filled(list, topic, k)?, score))
         };
         questions().map(list).collect()
     }

@@ -4,7 +4,10 @@ use sprs::{CsMat, CsVec};
 
 use super::Snapshot;
 use crate::error::{Error, Result};
-use crate::graph::{Names, NodeId};
+use crate::graph::{Entry, Names, NodeId};
+
+/// Enough blocks to keep the cores busy.
+const COLUMNS_AT_ONCE: usize = 128;
 
 /// A snapshot for linear algebra, with its nodes numbered from 0 in order of name.
 ///
@@ -57,8 +60,34 @@ impl Matrices {
     /// The scores of [`Snapshot::column`].
     pub fn column(&self, node: &str) -> Result<CsVec<f64>> {
         let source = &self.snapshot.source;
-        let (entries, budget) = (source.column(source.id(node)?)?, source.budget());
-        self.vector(entries.into_iter().map(|entry| (entry.id, budget.score(entry.value))))
+        self.scores(source.column(source.id(node)?)?)
+    }
+
+    /// Whether [`columns`](Self::columns) gives every node's. If not, the store has a watch list.
+    pub fn has_all_columns(&self) -> Result<bool> {
+        Ok(self.snapshot.view().kept()?.watch_list().is_empty())
+    }
+
+    /// Each column with its node's position, in order. A store on demand computes them.
+    pub fn columns(&self) -> Result<impl Iterator<Item = Result<(usize, CsVec<f64>)>>> {
+        let (source, has_all) = (&self.snapshot.source, self.has_all_columns()?);
+        let kept = source.view.kept()?;
+        let is_listed = move |&(_, id): &(usize, NodeId)| has_all || kept.watches(id);
+        let group = move |(number, ids): (usize, &[NodeId])| {
+            let placed = (number * COLUMNS_AT_ONCE..).zip(ids.iter().copied());
+            let (places, ids): (Vec<_>, Vec<_>) = placed.filter(is_listed).unzip();
+            let placed = |(at, column)| Ok((at, self.scores(column)?));
+            match source.columns(&ids) {
+                Ok(columns) => places.into_iter().zip(columns).map(placed).collect(),
+                Err(error) => vec![Err(error)],
+            }
+        };
+        Ok(self.ids.chunks(COLUMNS_AT_ONCE).enumerate().flat_map(group))
+    }
+
+    fn scores(&self, column: Vec<Entry>) -> Result<CsVec<f64>> {
+        let budget = self.snapshot.source.budget();
+        self.vector(column.into_iter().map(|entry| (entry.id, budget.score(entry.value))))
     }
 
     /// Q in compressed rows: row j holds the weights of j's in-edges, divided by their sum.

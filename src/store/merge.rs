@@ -2,7 +2,7 @@
 
 use super::{Batch, Commit, Snapshot, Store};
 use crate::error::{Error, Result};
-use crate::events::{EventKey, FarTimes, Weighed};
+use crate::events::{Amount, EventKey, FarTimes, Weighed};
 use crate::graph::{NodeId, Repeats, Side, Time, full_name};
 use crate::interrupt::Interrupt;
 
@@ -11,7 +11,8 @@ impl Store {
     /// is new, that is a rename.
     ///
     /// Where both have an edge with the same node, the weights add up if the store's repeats do.
-    /// Otherwise `into` keeps its own. An edge between the two is dropped.
+    /// Otherwise the heavier stays. An edge between the two is dropped. In a bipartite store, a bare
+    /// `from` is on the left side.
     pub fn merge(&self, from: &str, into: &str) -> Result<Commit> {
         self.commit_after_queue(|store| store.merging(from, into))
     }
@@ -38,7 +39,7 @@ impl Snapshot {
     }
 
     pub(super) fn merge(&self, from: &str, into: &str) -> Result<Merge> {
-        let (view, id) = (self.view(), self.source.id(from)?);
+        let (view, id) = (self.view(), self.source.id_on(Some(Side::Left), from)?);
         let from = view.live_name(id)?;
         let into = match view.is_bipartite()? {
             true => full_name(into, Side::of(&from), |name| view.has_node(name))?.into(),
@@ -67,26 +68,28 @@ impl Snapshot {
         }
         // All of the node's in-edges lie in one row.
         let (heir, own_row) = (view.id(into)?, view.weighed(id)?);
+        let heirs_row = heir.map(|heir| view.weighed(heir)).transpose()?.unwrap_or_default();
         for edge in edges.into_iter().filter(|edge| !edge.map(Some).contains(&heir)) {
             let name = |end| if end == id { Ok(into.to_string()) } else { view.live_name(end) };
-            let moved = edge.map(|end| if end == id { heir } else { Some(end) });
             // A window has the edge's events, and needs no row.
             let row = (edge[1] != id && view.head().settings.counting.ageing.window.is_none())
                 .then(|| view.weighed(edge[1]))
                 .transpose()?;
             let names = [name(edge[0])?, name(edge[1])?];
-            self.copy_edge(edge, row.as_ref().unwrap_or(&own_row), moved, names, &mut batch)?;
+            let source = if edge[0] == id { heir } else { Some(edge[0]) };
+            let heirs = source.and_then(|source| row.as_ref().unwrap_or(&heirs_row).sum(source));
+            self.copy_edge(edge, row.as_ref().unwrap_or(&own_row), heirs, names, &mut batch)?;
             Interrupt::check()?;
         }
         Ok(batch)
     }
 
-    /// Adds what an edge holds to the one with these names, which has these ids if both nodes exist.
+    /// Adds what an edge holds to the one with these names, which may have a weight already.
     fn copy_edge(
         &self,
         [source, target]: [NodeId; 2],
         row: &Weighed,
-        ids: [Option<NodeId>; 2],
+        own: Option<Amount>,
         [a, b]: [String; 2],
         batch: &mut Batch,
     ) -> Result<()> {
@@ -109,16 +112,10 @@ impl Snapshot {
             return Ok(());
         }
         let weight = row.sum(source).ok_or_else(missing)?.weight();
-        let exists = match ids {
-            [Some(source), Some(target)] => {
-                view.graph()?.incoming.row(target).ids.binary_search(&source).is_ok()
-            }
-            _ => false,
-        };
-        match (exists, counting.repeats) {
-            (false, _) => _ = batch.add_weighted_edge(&a, &b, weight),
-            (true, Repeats::Sum) => _ = batch.add_amount(&a, &b, weight),
-            (true, _) => {}
+        match (own, counting.repeats) {
+            (Some(_), Repeats::Sum) => _ = batch.add_amount(&a, &b, weight),
+            (Some(own), _) if own.weight() >= weight => {}
+            _ => _ = batch.add_weighted_edge(&a, &b, weight),
         }
         Ok(())
     }

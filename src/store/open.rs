@@ -19,7 +19,7 @@ impl Store {
     }
 
     /// Opens an existing store to read, beside its writer if it has one. The handle stays at the
-    /// commit it found until [`refresh`](Self::refresh), and writes no file.
+    /// commit it found until [`refresh`](Self::refresh), and writes no file in the store.
     pub fn open_read_only(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path, Options::default().read_only(true))
     }
@@ -96,21 +96,31 @@ impl Store {
         write: impl FnOnce(&Database, &Head) -> Result<Head>,
     ) -> Result<Self> {
         let blank = Head::blank(numbered.settings);
-        let view = open::create(UnfinishedStore::claim(path, blank.format)?, |database| {
-            write(database, &blank)
-        })?;
+        let view = open::create(UnfinishedStore::claim(path)?, |database| write(database, &blank))?;
         Ok(Self::new(view.with_graph(numbered.graph().clone()), None, options))
     }
 
-    /// Predicts what [`build`](Self::build) would take, by computing some of the columns.
+    /// [`estimate_at`](Self::estimate_at) for a store in the working folder.
     pub fn estimate(edges: &EdgeList, options: Options) -> Result<Estimate> {
+        Self::estimate_at(".", edges, options)
+    }
+
+    /// Predicts what [`build`](Self::build) would take at this path, by computing some of the columns.
+    pub fn estimate_at(
+        path: impl AsRef<Path>,
+        edges: &EdgeList,
+        options: Options,
+    ) -> Result<Estimate> {
+        let path = std::path::absolute(&path).map_err(Error::io("find", path.as_ref()))?;
+        let nearest = path.ancestors().find(|folder| folder.is_dir()).unwrap_or(&path);
+        let room = options.resources.room_in(&*Folder::open(nearest)?)?;
         let started = Instant::now();
         let numbered = options.numbered_graph_of(Cow::Borrowed(edges))?;
         let breadths =
             (0..numbered.graph().len() as u32).map(|node| numbered.graph().breadth(node));
         let sufficient =
             sufficient_tolerance(&numbered.settings.budget(), breadths.max().unwrap_or(0));
-        let estimate = numbered.estimate(started, sufficient, &options.resources);
+        let estimate = numbered.estimate(room, started, sufficient, &options.resources);
         Interrupt::check().map(|()| estimate)
     }
 }

@@ -93,7 +93,7 @@ impl Options {
         Self { prune: Some(prune), ..self }
     }
 
-    /// Says how a new store ranks recommendations. An existing one keeps its own: see
+    /// Says how a new store ranks recommendations: by votes by default. An existing one keeps its own: see
     /// [`Store::tune`](crate::Store::tune).
     pub fn ranking(self, ranking: Ranking) -> Self {
         Self { ranking: Some(ranking), ..self }

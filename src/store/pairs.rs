@@ -19,11 +19,11 @@ pub struct Pair {
 }
 
 impl Snapshot {
-    /// The stored pairs that score at least `min`, each once, best first and ties by name. With a
+    /// The pairs that score at least `min`, each once, best first and ties by name. With a
     /// `limit`, only that many.
     ///
     /// Scores at or below the tolerance are left out. In a store with a watch list, these are the
-    /// pairs with a watched node.
+    /// pairs with a watched node. A store on demand computes every column for them.
     ///
     /// ```
     /// # use simrank_store::{Batch, Options, Store};

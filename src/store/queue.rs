@@ -5,16 +5,14 @@ use std::fmt;
 use std::sync::{MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::intake::{Intake, check_needs_no_graph};
 use super::line::Waiting;
 use super::merge::Merge;
-use super::{Batch, IdempotencyKey, Store};
+use super::{Batch, IdempotencyKey, Snapshot, Store};
 use crate::error::{Error, Result};
-use crate::graph::{ChangeList, EdgeChange, Op, Step, Time};
-use crate::storage::View;
-use crate::update::{Request, Timing};
-
-/// No number of amounts up to this can make a weight overflow.
-const LARGEST_AMOUNT: f64 = 1e200;
+use crate::graph::Time;
+use crate::storage::Receipt;
+use crate::update::Request;
 
 /// A queued batch's place in line. Tickets count from 1 over a store's whole life.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -75,8 +73,6 @@ impl Store {
 
     /// Queues a [`merge`](Self::merge) of all that has been queued before it. A full queue is
     /// [`Error::QueueFull`]. If `from` is watched, `into` is first watched by a direct commit.
-    ///
-    /// Make no direct commit to `from` meanwhile: its edges might not be moved.
     pub fn try_enqueue_merge(
         &self,
         from: &str,
@@ -91,11 +87,11 @@ impl Store {
         if let Ok(Merge { into, is_watched: true, .. }) = self.latest()?.merge(from, into) {
             self.apply(Batch::new().add_node(&into).watch(&into))?;
         }
-        let intake = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut intake = self.intake();
         if let Some(ticket) = self.earlier(key)? {
             return Ok(ticket);
         }
-        let latest = self.latest()?;
+        let latest = self.after_all_writes(&mut intake)?;
         let batch = latest.moving(&latest.merge(from, into)?)?;
         let request = batch.request(latest.view(), false)?;
         let waiting = prepare(&request)?;
@@ -136,7 +132,7 @@ impl Store {
         let waiting = prepare(&request)?;
         // Not while holding the intake, or one caller's wait would hold up another's try.
         while line.wait_for_room(&waiting, deadline)? {
-            let intake = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
+            let intake = self.intake();
             if let Some(key) = batch.key
                 && let Some(ticket) = self.ticket_of(key)?
             {
@@ -158,23 +154,53 @@ impl Store {
     /// Gives a batch that has room its ticket, and frees the intake before it syncs.
     fn take_in(
         &self,
-        mut clock: MutexGuard<Option<Time>>,
+        mut intake: MutexGuard<Intake>,
         request: &Request,
         waiting: Waiting,
         key: Option<IdempotencyKey>,
     ) -> Result<Ticket> {
-        let (view, line) = (self.view(), &self.shared.line);
-        let after = clock_after(&view, *clock, request)?;
-        self.start_applier()?;
-        let ticket = line.state().last_ticket() + 1;
-        view.database().enqueue(ticket, &waiting.bytes, key.map(|key| key.receipt(ticket)))?;
-        line.push(waiting);
-        *clock = after;
-        drop((clock, view));
+        self.queue_direct_commit(&mut intake)?;
+        let after = intake.clock_after(&self.view(), request)?;
+        let ticket = self.append(waiting, |ticket| key.map(|key| key.receipt(ticket)))?;
+        intake.clock = after;
+        drop(intake);
         if request.sync {
             self.sync_queue(ticket)?;
+        } else {
+            self.view().database().acknowledge()?;
+            self.shared.line.acknowledge(ticket);
         }
         self.check_path().map(|()| Ticket(ticket))
+    }
+
+    /// The caller holds the intake.
+    fn append(&self, batch: Waiting, receipt: impl Fn(u64) -> Option<Receipt>) -> Result<u64> {
+        self.start_applier()?;
+        let ticket = self.shared.line.state().last_ticket() + 1;
+        self.view().database().enqueue(ticket, &batch.bytes, receipt(ticket))?;
+        self.shared.line.push(batch);
+        Ok(ticket)
+    }
+
+    fn queue_direct_commit(&self, intake: &mut Intake) -> Result<()> {
+        if let Some((batch, clock)) = intake.direct.clone() {
+            // It is under way already, so it takes no room from those that wait.
+            let direct_ticket = Some(self.append(Waiting { changes: 1, ..batch }, |_| None)?);
+            *intake = Intake { clock, direct: None, direct_ticket };
+        }
+        Ok(())
+    }
+
+    /// The graph that the next batch to get a place will find.
+    pub(super) fn after_all_writes(&self, intake: &mut Intake) -> Result<Snapshot> {
+        self.queue_direct_commit(intake)?;
+        let state = self.shared.line.state();
+        let (last, seen) = (state.last_ticket(), state.acknowledged.max(state.applied));
+        drop(state);
+        if seen < last {
+            self.sync_queue(last)?;
+        }
+        self.latest()
     }
 
     /// Returns once this ticket's batch is durable. Threads that wait together share one sync.
@@ -185,6 +211,7 @@ impl Store {
             let written = self.shared.line.state().last_ticket().max(ticket);
             self.flush()?;
             *synced = written;
+            self.shared.line.acknowledge(written);
         }
         Ok(())
     }
@@ -192,16 +219,18 @@ impl Store {
     /// Takes up the batches that an earlier writer left.
     pub(super) fn resume_queue(&self) -> Result<()> {
         let view = self.view();
-        let mut clock = self.shared.intake.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut intake = self.intake();
         for bytes in view.queue() {
             let (bytes, mut changes, mut since) = (bytes?.into(), 1, Time::now());
             // A bad batch stops the queue when its turn comes, and must not keep the store shut.
             if let Ok(request) = Request::merged(std::slice::from_ref(&bytes), 0) {
                 (changes, since) = (request.changes.len.max(1), request.rules_at(0).given);
-                *clock = clock_after(&view, *clock, &request).unwrap_or(*clock);
+                intake.clock = intake.clock_after(&view, &request).unwrap_or(intake.clock);
             }
             self.shared.line.push(Waiting { bytes, changes, since, takes_away: false });
         }
+        let last = self.shared.line.state().last_ticket();
+        self.shared.line.acknowledge(last);
         let has_work = !self.shared.line.state().waiting.is_empty();
         if has_work { self.start_applier() } else { Ok(()) }
     }
@@ -212,34 +241,34 @@ fn prepare(request: &Request) -> Result<Waiting> {
     if request.report.is_some() {
         return Err(Error::Invalid("a queued batch cannot report moves; subscribe to them".into()));
     }
-    let ChangeList { steps, fault, .. } = &*request.changes;
-    if let Some((index, cause)) = fault.clone() {
-        return Err(Error::bad_change(index, cause));
-    }
-    for (index, step) in steps.iter().enumerate() {
-        let cause = match *step {
-            Step::Watch { .. } => "the watch list cannot be changed through the queue",
-            Step::Edge(EdgeChange { op: Op::Add(amount, _), .. }) if amount > LARGEST_AMOUNT => {
-                "a queued amount must be at most 1e200"
-            }
-            _ => continue,
-        };
-        return Err(Error::bad_change(index, cause));
-    }
-    let (since, takes_away) = (request.rules_at(0).given, request.changes.only_takes_away());
-    Ok(Waiting { bytes: request.encode()?.into(), changes: steps.len().max(1), since, takes_away })
-}
-
-/// Checks changes against the clock that the queue will have reached before them.
-fn clock_after(view: &View, queued: Option<Time>, request: &Request) -> Result<Option<Time>> {
-    let mut head = *view.head();
-    head.timeline.clock = head.timeline.clock.max(queued);
-    Ok(Timing::of(request, &head)?.clock)
+    check_needs_no_graph(request).and_then(|()| Waiting::of(request))
 }
 
 #[cfg(test)]
 mod tests {
     use crate::{Batch, Options, Store};
+
+    #[test]
+    fn no_reader_sees_a_batch_before_its_sync() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open_or_create(folder.path(), Options::default()).unwrap();
+        let follower = Store::open_read_only(folder.path()).unwrap();
+        let _no_commit = store.take_turn().unwrap();
+        store.enqueue(Batch::new().add_node("early")).unwrap();
+        let nodes = |store: &Store| store.latest().unwrap().nodes().count();
+        std::thread::scope(|scope| {
+            let slow_sync = store.shared.synced.lock().unwrap();
+            let caller = scope.spawn(|| store.enqueue(Batch::new().add_node("late")).unwrap());
+            while store.shared.line.state().last_ticket() < 2 {
+                std::thread::yield_now();
+            }
+            let newcomer = Store::open_read_only(folder.path()).unwrap();
+            assert_eq!([&store, &follower, &newcomer].map(nodes), [1; 3]);
+            drop(slow_sync);
+            caller.join().unwrap();
+            assert_eq!([&store, &follower, &newcomer].map(nodes), [2; 3]);
+        });
+    }
 
     #[test]
     fn callers_wait_for_a_sync_and_one_serves_all_that_were_written() {

@@ -9,7 +9,7 @@ use crate::graph::EdgeList;
 use crate::storage::replacement::{self, SetAside};
 use crate::storage::{
     Folder, Head, Lock, SCRATCH, Salvage, Survey, UnfinishedStore, copy_all, copy_queue, marker,
-    open, write_salvage,
+    migrate, open, write_salvage,
 };
 
 /// What [`Store::repair`] did.
@@ -116,7 +116,7 @@ impl Store {
         check_structure(&view).map_err(unsound)?;
         replacement::complete(&mut lock)?;
         in_scratch(&folder, || {
-            let unfinished = UnfinishedStore::within(&folder.child(SCRATCH)?, view.head().format)?;
+            let unfinished = UnfinishedStore::within(&folder.child(SCRATCH)?)?;
             open::create(unfinished, |copy| copy_all(&view, copy)).map(drop)
         })?;
         let kept = replacement::switch_to_scratch(&mut lock, SetAside::Replaced)?;
@@ -141,20 +141,22 @@ fn in_scratch<T>(folder: &Folder, job: impl FnOnce() -> Result<T>) -> Result<T> 
 /// Builds a store from what is left of the graph, and says what had to be assumed.
 fn rebuild_in_scratch(folder: &Folder, options: &Options) -> Result<Option<String>> {
     let salvage = Salvage::from(&Survey::of(folder)?, options.settings_for(&EdgeList::new())?)?;
-    let Head { format, settings, commit, last_ticket, .. } = salvage.head;
-    let unfinished = |format| UnfinishedStore::within(&folder.child(SCRATCH)?, format);
-    let graph = open::create(unfinished(format)?, |database| write_salvage(&salvage, database))?;
-    let numbered = NumberedGraph::of_store(&graph, settings).map_err(|error| match error {
+    let unfinished = || UnfinishedStore::within(&folder.child(SCRATCH)?);
+    let unrepairable = |error| match error {
         Error::Corrupt(cause) => Error::Unrepairable(cause),
         other => other,
-    })?;
+    };
+    let graph = open::create(unfinished()?, |database| write_salvage(&salvage, database))?;
+    let graph = migrate::in_memory(graph).map_err(unrepairable)?;
+    let Head { settings, commit, last_ticket, .. } = *graph.head();
+    let numbered = NumberedGraph::of_store(&graph, settings).map_err(unrepairable)?;
     let numbered = numbered.solved(&options.resources)?;
-    let Salvage { assumed, queue, receipts, .. } = salvage;
+    let (queue, Salvage { assumed, receipts, .. }) = (Vec::from_iter(graph.queue()), salvage);
     drop(graph);
     folder.clear_scratch();
     let blank = Head { commit, last_ticket, ..Head::blank(settings) };
-    open::create(unfinished(blank.format)?, |database| {
-        copy_queue(queue.into_iter().map(Ok), database, &blank)?;
+    open::create(unfinished()?, |database| {
+        copy_queue(queue.into_iter(), database, &blank)?;
         database.copy_receipts(receipts.into_iter().map(Ok))?;
         numbered.write(database, &blank, &options.resources)
     })?;

@@ -153,6 +153,12 @@ impl<'a> Search<'a> {
         Self { asking: Asking { skips_unknown: true, ..self.asking }, ..self }
     }
 
+    /// The full name of the node that [`similar`](Self::similar) and [`top`](Self::top) take this for. With
+    /// [`fill_popular`](Self::fill_popular) or [`skip_unknown`](Self::skip_unknown), a bare id is on the right side.
+    pub fn full_name(&self, node: &str) -> Result<String> {
+        self.snapshot.view().live_name(self.snapshot.source.id_on(self.asking.plain_side(), node)?)
+    }
+
     pub(super) fn least_score(&self) -> Result<f64> {
         check_least_score(self.min)
     }

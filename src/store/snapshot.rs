@@ -70,8 +70,8 @@ pub struct Stats {
     pub events: u64,
     /// Events that were ever dropped, as too late or too far ahead.
     pub events_dropped: u64,
-    /// How recommendations are ranked. `None` if nobody has chosen, and then it is by the mean.
-    pub ranking: Option<Ranking>,
+    /// How recommendations are ranked.
+    pub ranking: Ranking,
     /// The settings for a ranking by votes.
     pub votes: Votes,
     /// The version of the stored format.
@@ -99,11 +99,6 @@ impl Store {
     /// [`Snapshot::stats`] at the last commit.
     pub fn stats(&self) -> Result<Stats> {
         self.snapshot().stats()
-    }
-
-    /// [`Snapshot::cursor`] at the last commit.
-    pub fn cursor(&self) -> Result<Option<Vec<u8>>> {
-        self.snapshot().cursor()
     }
 }
 
@@ -138,7 +133,7 @@ impl Snapshot {
             clock: head.timeline.clock,
             events: head.timeline.live,
             events_dropped: head.timeline.dropped,
-            ranking: head.settings.ranking,
+            ranking: head.settings.ranking.unwrap_or_default(),
             votes: head.settings.votes,
             format_version: head.format,
         })

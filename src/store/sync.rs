@@ -11,7 +11,7 @@ use crate::wording::Advice;
 
 impl Store {
     /// Makes the graph equal to `edges` in one commit. Nodes that the list lacks are removed, so an
-    /// empty list empties the store. Repeats do what they did in the build, unless the list says.
+    /// empty list is refused. Repeats do what they did in the build, unless the list says.
     /// A store of events refuses this.
     pub fn sync(&self, edges: &EdgeList) -> Result<Commit> {
         self.commit_after_queue(|store| store.changes_to(edges))
@@ -48,6 +48,12 @@ impl Snapshot {
         if counting.ageing.is_timed() {
             let cause = "a store of events cannot be synced, since its weights come from events";
             return Err(Error::invalid(Advice::RecordOrBuild.after(cause)));
+        }
+        if names.len() == 0 {
+            // More likely a failed download than a wish to empty the store.
+            return Err(Error::Invalid(
+                "the edges have no nodes, so syncing would remove them all".into(),
+            ));
         }
         // Stored ids as numbers of the list, and the reverse.
         let mut numbers = vec![None; view.head().ids as usize];

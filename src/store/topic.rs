@@ -29,10 +29,18 @@ pub(super) struct Asking {
     pub fills: bool,
 }
 
+impl Asking {
+    /// The side of a bare id in a list of like nodes. Where an id may be unknown, finding it on one
+    /// side says nothing: a new item would be taken for the user with its id.
+    pub fn plain_side(self) -> Option<Side> {
+        (self.fills || self.skips_unknown).then_some(Side::Right)
+    }
+}
+
 impl Snapshot {
     fn poll(&self, asker: Option<NodeId>, asking: Asking) -> Option<Poll> {
         let settings = self.view().head().settings;
-        let by_votes = asking.ranking.or(settings.ranking) == Some(Ranking::Votes);
+        let by_votes = asking.ranking.or(settings.ranking).unwrap_or_default() == Ranking::Votes;
         by_votes.then_some(Poll { asker, votes: settings.votes })
     }
 
@@ -60,7 +68,7 @@ impl Snapshot {
     }
 
     pub(super) fn about_node(&self, node: &str, asking: Asking) -> Result<Topic> {
-        let id = self.find(node, None, asking.fills)?;
+        let id = self.find(node, asking.plain_side(), asking.fills)?;
         let (asked, side) = (Vec::from_iter(id), self.side_of(id, node, Side::Right, asking)?);
         Ok(Topic { set: Sparse::ones(asked.clone()), asked, poll: None, side })
     }

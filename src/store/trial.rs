@@ -3,14 +3,12 @@
 use super::Store;
 use crate::error::{Error, Result};
 use crate::graph::EdgeList;
-use crate::query::{Method, Quality, Split, best_votes};
+use crate::query::{Method, Quality, Split, tune};
 use crate::simrank::{Ranking, Votes};
 use crate::storage::{Head, Settings, Write};
 
 /// Enough to tell rankings apart that differ by a hundredth in recall.
 const USUAL_SAMPLE: usize = 3000;
-/// For checking what a search has found. Lists by the mean are slow.
-const CHECK_SAMPLE: usize = 1000;
 
 /// How [`Store::evaluate`] and [`Store::tune`] judge lists.
 ///
@@ -35,19 +33,21 @@ pub struct Evaluation {
     pub askers: u64,
     /// The sources of test edges that were not, because they have no edges in the store.
     pub strangers: u64,
+    /// The askers' test edges that the store has already. No list can find those, so they count as missed.
+    pub repeats: u64,
 }
 
 /// What [`Store::tune`] chose.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Tuning {
-    /// The best ranking. The store's own stays unless another beats it.
+    /// The best ranking. The store's own stays unless another beats it by more than chance would.
     pub ranking: Ranking,
     /// The settings for votes.
     pub votes: Votes,
     /// Of the store's ranking as it was.
     pub before: Quality,
-    /// Of the chosen one. Both are for up to 1,000 askers, and other hidden edges than the search saw.
+    /// Of the chosen one. Both are for edges that the search has not seen.
     pub after: Quality,
 }
 
@@ -63,7 +63,8 @@ impl<'a> Trial<'a> {
         Self { k, ..self }
     }
 
-    /// Hides nothing, and asks every source of these edges, which the store does not have yet.
+    /// Hides nothing, and asks every source of these edges. [`Store::tune`] then checks its
+    /// result on them, and never searches on them.
     pub fn test(self, edges: &'a EdgeList) -> Self {
         Self { test: Some(edges), ..self }
     }
@@ -78,23 +79,24 @@ impl<'a> Trial<'a> {
         Self { seed, ..self }
     }
 
-    fn split(self, store: &Store) -> Result<(Split, Settings)> {
+    fn split(self, store: &Store) -> Result<Split> {
         if self.k == 0 || self.sample == Some(0) {
             return Err(Error::Invalid("k and the sample must be at least 1".into()));
         }
-        let source = store.committed().source;
+        let source = store.with_queue()?.source;
         let split = match self.test {
             Some(edges) => {
                 Split::testing(&source, edges, self.sample.unwrap_or(usize::MAX), self.seed)
             }
             None => Split::hiding(&source, self.sample.unwrap_or(USUAL_SAMPLE), self.seed),
         };
-        Ok((split?, source.view.head().settings))
+        let cause = "no edge can be hidden, because too few nodes point to two others";
+        Some(split?).filter(|split| split.askers() > 0).ok_or_else(|| Error::Invalid(cause.into()))
     }
 }
 
 impl Store {
-    /// Compares the last commit's recommendations with those of other methods. It changes nothing.
+    /// Compares the store's recommendations with those of other methods. It changes nothing.
     ///
     /// ```
     /// # use simrank_store::{Batch, Options, Store, Trial};
@@ -107,7 +109,8 @@ impl Store {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn evaluate(&self, trial: Trial) -> Result<Evaluation> {
-        let (split, Settings { ranking, votes, .. }) = trial.split(self)?;
+        let (split, Settings { ranking, votes, .. }) =
+            (trial.split(self)?, self.view().head().settings);
         let mut rankings = [Ranking::Mean, Ranking::Votes];
         rankings.sort_by_key(|&it| it != ranking.unwrap_or_default());
         let methods = [rankings.map(Method::Ranking), [Method::Popular, Method::Cosine]].concat();
@@ -118,7 +121,9 @@ impl Store {
             })
         };
         let methods = methods.iter().enumerate().map(quality).collect::<Result<_>>()?;
-        Ok(Evaluation { methods, askers: askers as u64, strangers: split.strangers as u64 })
+        let [askers, strangers, repeats] =
+            [askers, split.strangers, split.repeats].map(|it| it as u64);
+        Ok(Evaluation { methods, askers, strangers, repeats })
     }
 
     /// Searches for the ranking and the settings whose lists find most, and stores them durably.
@@ -136,25 +141,10 @@ impl Store {
 
     /// Returns what [`tune`](Self::tune) would, and stores nothing. Works on a read-only handle too.
     pub fn tuning(&self, trial: Trial) -> Result<Tuning> {
-        // Other edges than `evaluate` hides, or its figures would flatter the result.
-        let (searched, _) = trial.seed(!trial.seed).split(self)?;
-        let found =
-            best_votes(&searched, trial.k, |done, all| self.shared.resources.report(done, all))?;
-        drop(searched);
-        let (split, stored) = trial.sample(trial.sample.unwrap_or(CHECK_SAMPLE)).split(self)?;
-        let judge = |ranking, votes| -> Result<_> {
-            Ok((ranking, votes, split.quality(Method::Ranking(ranking), votes, trial.k, |_| {})?))
-        };
-        let mut best = judge(stored.ranking.unwrap_or_default(), stored.votes)?;
-        let before = best.2.clone();
-        let mean = (best.0 != Ranking::Mean).then_some(Ranking::Mean);
-        for ranking in [Ranking::Votes].into_iter().chain(mean) {
-            let rival = judge(ranking, found)?;
-            if rival.2.merit() > best.2.merit() {
-                best = rival;
-            }
-        }
-        let (ranking, votes, after) = best;
+        let sample = trial.sample.unwrap_or(USUAL_SAMPLE);
+        let report = |done, all| self.shared.resources.report(done, all);
+        let [(.., before), (ranking, votes, after)] =
+            tune(trial.sample(sample).split(self)?, trial.k, sample, !trial.seed, report)?;
         Ok(Tuning { ranking, votes, before, after })
     }
 }

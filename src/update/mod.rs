@@ -10,8 +10,7 @@ mod writer;
 
 pub use edges::Note;
 pub(crate) use edges::Timing;
-pub(crate) use preview::preview;
+pub(crate) use preview::{preview, rehearse};
 pub(crate) use request::{Request, Rules};
 pub use scores::Move;
-pub(crate) use scores::Moves;
 pub(crate) use writer::{Outcome, Writer};

@@ -4,14 +4,16 @@ use std::borrow::Cow;
 
 use crate::error::Result;
 use crate::events::FarTimes;
-use crate::graph::{ChangeList, Time};
-use crate::storage::{Queued, View};
+use crate::graph::{ChangeList, Positions, Time};
+use crate::storage::{Queued, View, Write};
 
 pub(crate) struct Request<'a> {
     pub changes: Cow<'a, ChangeList>,
     /// Those of each batch that the changes come from, in order.
     pub rules: Vec<Rules>,
     pub cursor: Option<Cow<'a, [u8]>>,
+    /// The places that feeds have reached with these changes.
+    pub positions: Positions,
     /// Report the pairs that move by at least this.
     pub report: Option<f64>,
     /// The changes include the queued batches up to this ticket.
@@ -35,17 +37,20 @@ impl Request<'_> {
     /// Encoded batches as one request, which brings the queue to this ticket.
     pub fn merged(batches: &[impl AsRef<[u8]>], last_ticket: u64) -> Result<Self> {
         let (mut changes, mut rules, mut cursor) = (ChangeList::default(), Vec::new(), None);
+        let mut positions = Positions::new();
         for bytes in batches {
             let batch = Queued::decode(bytes.as_ref())?;
             let Queued { far_times, prune, since: given, .. } = batch;
             rules.push(Rules { first_step: changes.steps.len(), far_times, prune, given });
             changes.extend(&batch.names, &batch.steps);
             cursor = batch.cursor.or(cursor);
+            positions.extend(batch.positions);
         }
         Ok(Self {
             changes: Cow::Owned(changes),
             rules,
             cursor: cursor.map(Cow::Owned),
+            positions,
             report: None,
             last_ticket: Some(last_ticket),
             sync: true,
@@ -64,6 +69,7 @@ impl Request<'_> {
             // What has passed the check must not be refused later.
             far_times: if far_times == FarTimes::Refuse { FarTimes::Accept } else { far_times },
             prune,
+            positions: self.positions.clone(),
         };
         queued.encode()
     }
@@ -72,9 +78,15 @@ impl Request<'_> {
         self.rules[self.rules.partition_point(|rules| rules.first_step <= step) - 1]
     }
 
-    /// Whether it moves the queue or the cursor on, which takes a commit even if no edge changes.
+    /// Whether it moves the queue, a feed or the cursor on, which takes a commit even if no edge changes.
     pub(super) fn changes_position(&self, view: &View) -> Result<bool> {
         Ok(self.last_ticket.is_some()
+            || !self.positions.is_empty()
             || self.cursor.is_some() && view.cursor()?.as_deref() != self.cursor.as_deref())
+    }
+
+    pub(super) fn write_positions(&self, write: &mut Write) -> Result<()> {
+        self.cursor.iter().try_for_each(|cursor| write.set_cursor(cursor))?;
+        self.positions.iter().try_for_each(|(feed, &position)| write.set_position(feed, position))
     }
 }

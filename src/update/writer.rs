@@ -23,6 +23,15 @@ pub(crate) struct Outcome {
     pub touched: Touched,
 }
 
+impl Outcome {
+    /// As far as the graph tells.
+    pub(super) fn of(net: &NetChanges, view: &View, request: &Request) -> Result<Self> {
+        let changed = !net.is_empty(view) || request.changes_position(view)?;
+        let counts = if changed { net.counts } else { Counts::default() };
+        Ok(Self { changed, counts, notes: net.notes.clone(), ..Self::default() })
+    }
+}
+
 /// What a writer keeps in memory between commits, beside the view's graph. It changes only after
 /// a write has succeeded.
 pub(crate) struct Writer {
@@ -36,14 +45,18 @@ impl Writer {
         Ok(Self { vacant: view.vacant_ids()?, scorer: Scorer::new(resources) })
     }
 
-    pub fn apply(&mut self, view: &View, request: &Request) -> Result<Outcome> {
+    /// `last_ticket` is asked just before the write, and says how much of the queue that applies.
+    pub fn apply(
+        &mut self,
+        view: &View,
+        request: &Request,
+        last_ticket: impl FnOnce() -> Option<u64>,
+    ) -> Result<Outcome> {
         // What changes in the graph.
         let net = NetChanges::of(request, view, &self.vacant)?;
-        let mut outcome =
-            Outcome { counts: net.counts, notes: net.notes.clone(), ..Outcome::default() };
-        outcome.changed = !net.is_empty(view) || request.changes_position(view)?;
+        let mut outcome = Outcome::of(&net, view, request)?;
         if !outcome.changed {
-            return Ok(Outcome { counts: Counts::default(), ..outcome });
+            return Ok(outcome);
         }
 
         // What that does to the scores.
@@ -56,7 +69,7 @@ impl Writer {
 
         // The write.
         outcome.touched = Touched { own_scores: changes.own_scores(), ..net.touched() };
-        let head = write(view, &net, &graph, &changes, &mut outcome.touched, request)?;
+        let head = write(view, &net, &graph, &changes, &mut outcome.touched, request, last_ticket)?;
         self.scorer.accept(&changes);
         net.added_ids().for_each(|id| _ = self.vacant.remove(&id));
         self.vacant.extend(net.removed_ids());
@@ -77,6 +90,7 @@ fn write(
     scores: &ScoreChanges,
     touched: &mut Touched,
     request: &Request,
+    last_ticket: impl FnOnce() -> Option<u64>,
 ) -> Result<Head> {
     let mut write = Write::new(view.database(), scores.head_after(net.head_after(view.head())));
     write.supersede(view.head())?;
@@ -85,13 +99,9 @@ fn write(
     if !matches!(scores, ScoreChanges::Rebuild) {
         touched.own_scores.extend(write.patch_accounts(view.graph()?, graph)?);
     }
+    request.write_positions(&mut write)?;
     write.add_to_journal(view.head(), touched)?;
-    if let Some(cursor) = &request.cursor {
-        write.set_cursor(cursor)?;
-    }
-    if let Some(ticket) = request.last_ticket {
-        write.dequeue(ticket)?;
-    }
     Interrupt::check()?;
+    last_ticket().map_or(Ok(()), |ticket| write.dequeue(ticket))?;
     write.commit(request.sync)
 }

@@ -52,7 +52,12 @@ pub fn write_edges(file: &Path, model: &Model) {
 
 pub fn write_changes(file: &Path, changes: &[Change]) {
     let line = |change: &Change| match change {
-        Change::AddEdge { source, target, weight } => format!("+ {source} {target} {weight:e}\n"),
+        Change::AddEdge { source, target, weight } => {
+            format!(
+                "+ {source} {target} {}\n",
+                weight.map(|it| format!("{it:e}")).unwrap_or_default()
+            )
+        }
         Change::RemoveEdge { source, target } => format!("- {source} {target}\n"),
         Change::AddNode(node) => format!("+node {node}\n"),
         Change::RemoveNode(node) => format!("-node {node}\n"),

@@ -268,15 +268,17 @@ fn a_store_is_rescued_without_its_manifest_and_all_of_meta() {
 
 #[test]
 fn a_store_of_format_1_is_rescued_without_meta_and_says_what_it_assumed() {
-    let (crashed, closed) = (format_1_store(), tempfile::tempdir().unwrap());
-    Store::open_read_only(crashed.path()).unwrap().backup(closed.path()).unwrap();
+    let (crashed, closed) = (format_1_store(), format_1_store());
+    // RocksDB moves the log into tables as it opens.
+    plant(closed.path(), &[], 0);
     // The log of the first still has a head.
     for (folder, assumes) in [(crashed, false), (closed, true)] {
         tables_of(folder.path(), "meta").iter().for_each(|table| flip(table, 20));
         let repair = Store::repair(folder.path(), Options::default().damping(0.5)).unwrap();
         let note = "assumed a directed graph, damping 0.5 and tolerance 1e-4";
         assert_eq!(repair.faults.iter().any(|fault| fault.contains(note)), assumes, "{repair:?}");
-        assert_eq!((repair.commit, repair.commits_lost), (5, None));
+        // Format 1 kept the number of its commit nowhere else.
+        assert_eq!((repair.commit, repair.commits_lost), (if assumes { 0 } else { 5 }, None));
         format_1_model().check(&Store::open(folder.path()).unwrap().snapshot());
     }
 }

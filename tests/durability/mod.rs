@@ -5,4 +5,4 @@ mod disk;
 mod places;
 mod power_cuts;
 mod surroundings;
-mod trace;
+pub mod trace;

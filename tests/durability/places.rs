@@ -136,7 +136,6 @@ fn restore_mends_a_damaged_or_missing_store_and_refuses_a_damaged_backup() {
         assert_holds(&path, B);
     }
     Store::restore(&b, format_1_store().path()).unwrap();
-    assert_eq!(Store::open_read_only(&b).unwrap().stats().unwrap().format_version, 1);
     format_1_model().check(&Store::open(&b).unwrap().snapshot());
 }
 

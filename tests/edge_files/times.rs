@@ -11,6 +11,7 @@ fn clock(edges: &EdgeList) -> Time {
     let options =
         Options::default().on_demand(true).half_life(std::time::Duration::from_secs(1 << 30));
     let folder = tempfile::tempdir().unwrap();
+    let options = options.far_times(simrank_store::FarTimes::Accept);
     Store::build(folder.path(), edges, options).unwrap().stats().unwrap().clock.unwrap()
 }
 

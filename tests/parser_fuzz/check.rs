@@ -88,12 +88,14 @@ pub fn check(bytes: &[u8], options: &ReadOptions) {
     for item in streams.into_iter().flat_map(|stream| stream.inspect_err(check_error)).flatten() {
         let checked = match item.inspect_err(check_error).map(|(_, change)| change) {
             Ok(
-                Change::AddEdge { source, target, weight }
+                Change::AddEdge { source, target, weight: Some(weight) }
                 | Change::AddAmount { source, target, amount: weight }
                 | Change::SubtractAmount { source, target, amount: weight }
                 | Change::Record { source, target, amount: weight, .. },
             ) => list.add_weighted_edge(&source, &target, weight),
-            Ok(Change::RemoveEdge { source, target }) => list.add_edge(&source, &target),
+            Ok(Change::RemoveEdge { source, target } | Change::AddEdge { source, target, .. }) => {
+                list.add_edge(&source, &target)
+            }
             Ok(Change::AddNode(name) | Change::RemoveNode(name)) => list.add_node(&name),
             _ => continue,
         };

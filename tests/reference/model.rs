@@ -14,7 +14,7 @@ pub struct Model {
 }
 
 pub fn add(source: &str, target: &str, weight: f64) -> Change {
-    Change::AddEdge { source: source.into(), target: target.into(), weight }
+    Change::AddEdge { source: source.into(), target: target.into(), weight: Some(weight) }
 }
 
 pub fn remove(source: &str, target: &str) -> Change {
@@ -43,7 +43,9 @@ impl Model {
         match change {
             Change::AddEdge { source, target, weight } => {
                 self.nodes.extend([source.clone(), target.clone()]);
-                self.edges.extend(self.directions(source, target).map(|edge| (edge, *weight)));
+                let own = self.edges.get(&(source.clone(), target.clone())).copied();
+                let weight = weight.or(own).unwrap_or(1.0);
+                self.edges.extend(self.directions(source, target).map(|edge| (edge, weight)));
             }
             Change::RemoveEdge { source, target } => {
                 self.directions(source, target).iter().for_each(|edge| _ = self.edges.remove(edge));
@@ -88,7 +90,8 @@ impl Model {
             2 => remove(&a, &b),
             3 => add(&a, &a, 1.0),
             4 => add(&a, &b, 10f64.powi(random.i32(-300..300))),
-            5..8 => add(&a, &b, 0.1 + 10.0 * random.f64()),
+            5 => Change::AddEdge { source: a, target: b, weight: None },
+            6..8 => add(&a, &b, 0.1 + 10.0 * random.f64()),
             8..11 if !self.edges.is_empty() => {
                 let (source, target) =
                     self.edges.keys().nth(random.usize(..self.edges.len())).unwrap();

@@ -84,9 +84,10 @@ impl<'a> Cosines<'a> {
         check_list(&search.together(&basket, k).unwrap(), &truth, k, within);
 
         let truth = self.means(&self.items(node), |other| passes(&one, other));
+        let search = search.ranking(simrank_store::Ranking::Mean);
         check_list(&search.recommend(node, k).unwrap(), &truth, k, within);
         if let Some((other, &score)) = random.choice(&truth) {
-            let reasons = snapshot.explain_recommendation(node, other).unwrap();
+            let reasons = search.explain_recommendation(node, other).unwrap();
             assert_near(reasons.iter().map(|reason| reason.share).sum(), score, within);
             for reason in reasons {
                 assert!(self.items(node).contains(&reason.item[..]));
@@ -117,11 +118,12 @@ impl<'a> Cosines<'a> {
     }
 
     pub fn check_pairs(&self, snapshot: &Snapshot, limit: usize) {
-        let (watched, watching) = (snapshot.watched().unwrap(), snapshot.stats().unwrap().watching);
+        let watched = snapshot.watched().unwrap();
         let nodes = &self.model.nodes;
         let all = nodes.iter().flat_map(|a| nodes.iter().map(move |b| (a, b)));
         let truth = all
-            .filter(|(a, b)| a < b && (!watching || watched.contains(a) || watched.contains(b)))
+            .filter(|(a, b)| a < b)
+            .filter(|(a, b)| watched.is_empty() || watched.contains(a) || watched.contains(b))
             .map(|(a, b)| (format!("{a}\t{b}"), self.get(a, b)))
             .collect();
         let pairs = snapshot.normalised_pairs(0.0, Some(limit)).unwrap().map(Result::unwrap);

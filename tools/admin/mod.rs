@@ -12,7 +12,7 @@ use simrank_store::{Options, Step, Store};
 
 use crate::common::new_graph::NewGraph;
 use crate::common::wording::printable;
-use crate::common::{self, Failure, Outcome, note, size};
+use crate::common::{self, Failure, Outcome, blame_queue, note, size};
 
 /// Compacts, verifies, backs up, restores and repairs SimRank stores, and builds them in parts.
 #[derive(Parser)]
@@ -24,6 +24,7 @@ Examples:
   simrank-admin verify scores.db --sample 500
   simrank-admin backup scores.db /backups/scores.db
   simrank-admin restore scores.db /backups/scores.db
+  simrank-admin erase shop.db zoe@example.org
   simrank-admin compact scores.db --tolerance 1e-3"
 )]
 struct Arguments {
@@ -42,6 +43,18 @@ enum Command {
         /// Rebuild at this tolerance
         #[arg(long, value_name = "E", allow_negative_numbers = true)]
         tolerance: Option<f64>,
+    },
+    /// Remove nodes, and every trace of them from the store's folder. No writer may have it open
+    #[command(
+        allow_negative_numbers = true,
+        after_help = "\
+In a bipartite store, a bare id is on the left side. It also deletes the old files that `repair`
+and `restore` have kept in the store's folder."
+    )]
+    Erase {
+        store: PathBuf,
+        #[arg(required = true, value_name = "NODE")]
+        nodes: Vec<String>,
     },
     /// Check structure, checksums and scores; exit 1 on a fault. Works beside a writer
     Verify {
@@ -123,6 +136,11 @@ fn run(command: Command, options: Options) -> Outcome {
                 writeln!(io::stdout(), "{when}: {bytes} bytes ({})", size(bytes))?;
             }
             Ok(())
+        }
+        Command::Erase { store, nodes } => {
+            let store = Store::open_with(store, options)?;
+            let commit = store.erase(nodes).map_err(|error| blame_queue(&store, error))?;
+            Ok(writeln!(io::stdout(), "erased at commit {}", commit.number)?)
         }
         Command::Verify { store, sample } => {
             verify(&Store::open_with(store, options.read_only(true))?, sample)

@@ -31,7 +31,7 @@ pub struct NewGraph {
     /// Keep no columns: build at once, and compute every answer from the graph
     #[arg(long, conflicts_with = "watch")]
     pub on_demand: bool,
-    /// How `recommend` ranks: votes, which is mostly better, or mean. `tune` chooses by your data
+    /// How `recommend` ranks: votes or mean. `tune` chooses by your data [default: votes]
     #[arg(long, value_name = "NAME")]
     pub ranking: Option<Ranking>,
     /// Leave out nodes without edges, now and whenever one loses its last

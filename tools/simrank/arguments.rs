@@ -78,6 +78,9 @@ Examples:
     /// Predict the scores, disk and time that a build would take
     #[command(after_help = "Example:\n  simrank estimate links.txt --tolerance 1e-3")]
     Estimate {
+        /// Where the store is to go, which says whose disk must have room
+        #[arg(long, default_value = ".", value_name = "PATH")]
+        store: PathBuf,
         #[command(flatten)]
         graph: NewGraph,
     },
@@ -103,7 +106,7 @@ Examples:
         store: PathBuf,
         source: String,
         target: String,
-        /// Positive and finite [default: 1]
+        /// Positive and finite [default: 1, or the weight that the edge has]
         #[arg(long, value_name = "W")]
         weight: Option<f64>,
         #[command(flatten)]
@@ -119,7 +122,7 @@ Examples:
     },
     /// Add nodes without edges
     AddNode(NodeChange),
-    /// Remove nodes and all their edges
+    /// Remove nodes and all their edges; in a bipartite store, a bare id is on the left
     RemoveNode(NodeChange),
     /// Move a node's edges and live events to another node, or rename it
     #[command(after_help = "Example:\n  simrank merge shop.db guest-17 ann")]
@@ -169,7 +172,7 @@ Example:
         store: PathBuf,
         /// As in the store's events, or Unix seconds, ISO 8601, or now
         time: String,
-        /// Accept a time that is more than a day in the future
+        /// Accept a time that is in the future
         #[arg(long)]
         force: bool,
         #[command(flatten)]
@@ -273,7 +276,7 @@ Example:
     Pairs(Pairs),
     /// List the shared ancestors that make up a plain score: ancestor, distance, share
     Explain(Explain),
-    /// Print the whole graph, its events, all stored scores, or the watch list
+    /// Print the whole graph, its events, its scores or the watch list, with the changes that are still queued
     #[command(group = ArgGroup::new("what").required(true), after_help = "\
 Examples:
   simrank export scores.db --edges > graph.tsv
@@ -287,7 +290,7 @@ Examples:
         /// The live events with their times, as TSV or CSV that `build` and `record` replay
         #[arg(long, group = "what")]
         events: bool,
-        /// Every stored score: node, other, score
+        /// Every score, or those of a watch list: node, other, score
         #[arg(long, group = "what")]
         scores: bool,
         /// The watch list
@@ -322,7 +325,7 @@ pub struct FeedOptions {
     /// Commit every N changes, or sooner when a pipe is slow; with auto, whatever has arrived [default: one commit for all]
     #[arg(long, value_name = "N|auto", conflicts_with_all = ["dry_run", "cursor"])]
     pub batch: Option<BatchSize>,
-    /// Keep the place in this input as the store's cursor, and skip what an earlier run with this NAME applied
+    /// Keep the place in this input under this NAME, and skip what an earlier run applied
     #[arg(long, value_name = "NAME", conflicts_with = "cursor")]
     pub resume: Option<String>,
     /// Acknowledge each batch once it is durable, by its ticket, and compute scores in the background

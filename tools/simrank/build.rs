@@ -48,11 +48,11 @@ pub fn build(store: &Path, graph: &NewGraph, options: Options) -> Outcome {
     Ok(())
 }
 
-pub fn estimate(graph: &NewGraph, options: Options, output: Output) -> Outcome {
+pub fn estimate(store: &Path, graph: &NewGraph, options: Options, output: Output) -> Outcome {
     let started = Instant::now();
     let (edges, options) = graph.read(options)?;
     let reading = started.elapsed();
-    let estimate = Store::estimate(&edges, options).map_err(blame_watch_list)?;
+    let estimate = Store::estimate_at(store, &edges, options).map_err(blame_watch_list)?;
     let seconds = |time: Duration| time.as_millis() as f64 / 1000.0;
     output.record(&json!({
         "nodes": estimate.nodes,
@@ -65,10 +65,12 @@ pub fn estimate(graph: &NewGraph, options: Options, output: Output) -> Outcome {
         "on_demand_bytes": estimate.on_demand_bytes,
         "on_demand_seconds": seconds(reading + estimate.on_demand_time),
         "on_demand_column_seconds": estimate.on_demand_column_time.as_micros() as f64 / 1e6,
+        "free_bytes": estimate.room,
+        "store": std::path::absolute(store)?.to_string_lossy(),
     }))?;
     if !estimate.fits {
         note(
-            "note: these columns need over ten minutes, or more disk than is free here; --on-demand keeps none",
+            "note: these columns need over ten minutes, or more disk than is free for the store; --on-demand keeps none",
         );
     }
     Ok(())

@@ -59,7 +59,7 @@ impl Committer {
 
     /// The store as the next batch will find it. What an earlier writer left queued comes first.
     pub fn snapshot(&self) -> Outcome<Snapshot> {
-        Ok(if self.options.dry_run { self.store.snapshot() } else { self.store.latest()? })
+        Ok(self.store.with_queue()?)
     }
 
     /// How the store's own file was read, unless that is to be ignored.
@@ -102,12 +102,6 @@ impl Committer {
             self.reading(as_stored)?,
             self.store.stats()?.undirected,
         )?;
-        if edges.node_count() == 0 {
-            // More likely a failed download than a wish to empty the store.
-            return Err(Failure::Other(
-                "the edge file has no nodes, so syncing would remove them all".into(),
-            ));
-        }
         let mut batch = self.snapshot()?.changes_to(&edges)?;
         let changes = batch.len() as u64;
         let commit = self.commit(&mut batch, changes)?;

@@ -1,4 +1,4 @@
-//! `export`: the whole graph, its events, all stored scores, or the watch list.
+//! `export`: the whole graph, its events, its scores, or the watch list.
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -78,32 +78,24 @@ pub fn watched(reader: &Reader) -> Outcome {
 
 /// Visits column, row and score, in order of name.
 fn each_score(
-    reader: &Reader,
     matrices: &Matrices,
     mut visit: impl FnMut(usize, usize, f64) -> io::Result<()>,
 ) -> Outcome {
-    let watched = reader.snapshot.watched()?;
-    for (column, name) in matrices.names().enumerate() {
-        if !reader.stats.watching
-            || watched.binary_search_by(|watched| watched.as_str().cmp(name)).is_ok()
-        {
-            matrices
-                .column(name)?
-                .iter()
-                .try_for_each(|(row, &score)| visit(column, row, score))?;
-        }
+    for column in matrices.columns()? {
+        let (column, scores) = column?;
+        scores.iter().try_for_each(|(row, &score)| visit(column, row, score))?;
     }
     Ok(())
 }
 
 pub fn scores(reader: &Reader) -> Outcome {
-    if reader.stats.watching {
+    let matrices = reader.snapshot.matrices()?;
+    if !matrices.has_all_columns()? {
         note("note: only the columns of watched nodes are exported");
     }
-    let matrices = reader.snapshot.matrices()?;
     let (names, mut table) =
         (matrices.names().collect::<Vec<_>>(), reader.output.table(&SCORE_HEADER)?);
-    each_score(reader, &matrices, |column, row, score| {
+    each_score(&matrices, |column, row, score| {
         table.row(&[Cell::Name(names[column]), Cell::Name(names[row]), Cell::Score(score)])
     })?;
     Ok(table.finish()?)
@@ -117,8 +109,8 @@ pub fn matrix_market(reader: &Reader, names_file: &Path) -> Outcome {
     })?;
 
     // A symmetric file holds the lower triangle, and states its count first.
-    let (symmetric, size, mut count) = (!reader.stats.watching, matrices.names().len(), 0);
-    each_score(reader, &matrices, |column, row, _| {
+    let (symmetric, size, mut count) = (matrices.has_all_columns()?, matrices.names().len(), 0);
+    each_score(&matrices, |column, row, _| {
         count += u64::from(!symmetric || row >= column);
         Ok(())
     })?;
@@ -129,7 +121,7 @@ pub fn matrix_market(reader: &Reader, names_file: &Path) -> Outcome {
         if symmetric { "symmetric" } else { "general" }
     )?;
     writeln!(out, "{size} {size} {count}")?;
-    each_score(reader, &matrices, |column, row, score| match symmetric && row < column {
+    each_score(&matrices, |column, row, score| match symmetric && row < column {
         true => Ok(()),
         false => writeln!(
             out,

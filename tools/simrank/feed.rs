@@ -12,7 +12,6 @@ use simrank_store::{Batch, Change, Error, Result};
 
 use super::change::Committer;
 use super::input;
-use super::position::Position;
 use crate::common::wording::worded;
 use crate::common::{Failure, Outcome, note, pass_on};
 
@@ -46,55 +45,49 @@ pub struct Feed<'a> {
     pub batch: Option<BatchSize>,
     pub resume: Option<&'a str>,
     pub queue: bool,
-    /// The cursor of `apply` keeps the form that scripts know.
-    pub is_events: bool,
 }
 
-struct Arrival {
-    line: u64,
-    change: Change,
-    has_weight: bool,
-}
+/// A change and its line.
+type Arrival = (u64, Change);
 
 /// The end of the input is an explicit `None`, so that a reader which died cannot pass for it.
 type Arrivals = Receiver<Option<Result<Arrival>>>;
 
 impl Feed<'_> {
     pub fn run(&self, mut committer: Committer, mut changes: Changes) -> Outcome {
-        let mut position = match self.resume {
-            Some(name) => Position::resume(&mut changes, name, committer.snapshot()?.cursor()?)?,
-            None => Position::default(),
+        let resume = |name| -> Outcome<_> {
+            let input = changes.by_ref().map(|item| item.map(|(_, change)| change));
+            Ok(committer.snapshot()?.resume(name, input)?)
         };
+        let mut place = self.resume.map(resume).transpose()?;
+        let skipped = place.as_ref().map_or(0, |place| place.count());
+        if skipped > 0 {
+            note(format!("skipped {skipped} changes that are applied already"));
+        }
         // Only now, because an earlier release may have applied a last line without an end.
         if self.resume.is_some() {
             changes.whole_lines_only();
         }
-        let (arrivals, skipped, mut more) = (self.start_reading(changes)?, position.count, true);
+        let (arrivals, mut count, mut more) = (self.start_reading(changes)?, skipped, true);
         while more {
             let (mut batch, mut lines, mut node_lines) = (Batch::new(), Vec::new(), HashMap::new());
-            more =
-                self.gather(&arrivals, &mut committer, |Arrival { line, change, has_weight }| {
-                    position.pass(&change);
-                    lines.push(line);
-                    if let Change::AddNode(node) | Change::RemoveNode(node) = &change {
-                        node_lines.entry(node.clone()).or_insert(line);
-                    }
-                    match &change {
-                        Change::AddEdge { source, target, .. } if !has_weight => {
-                            batch.add_edge(source, target)
-                        }
-                        _ => batch.push(&change),
-                    };
-                })?;
+            more = self.gather(&arrivals, &mut committer, |(line, change)| {
+                lines.push(line);
+                if let Change::AddNode(node) = &change {
+                    node_lines.entry(node.clone()).or_insert(line);
+                }
+                match &mut place {
+                    Some(place) => place.push(&change, &mut batch),
+                    None => _ = batch.push(&change),
+                }
+            })?;
             if batch.is_empty() {
                 break;
             }
-            if let Some(name) = self.resume {
-                batch.set_cursor(position.cursor(name, self.is_events));
-            }
+            count += batch.len() as u64;
             let sent = match self.queue {
-                true => committer.enqueue(&mut batch, position.count),
-                false => committer.commit(&mut batch, position.count).map(drop),
+                true => committer.enqueue(&mut batch, count),
+                false => committer.commit(&mut batch, count).map(drop),
             };
             sent.map_err(|failure| match failure {
                 Failure::Store(Error::BadChange { index, message, .. }) => {
@@ -110,7 +103,7 @@ impl Feed<'_> {
                 other => other,
             })?;
         }
-        if position.count == skipped {
+        if count == skipped {
             note("nothing changed: there were no changes to apply");
         }
         committer.finish()
@@ -128,10 +121,7 @@ impl Feed<'_> {
                 if std::mem::replace(&mut noted, notes.len()) < notes.len() {
                     notes.iter().for_each(|it| note(format!("note: so far, {}", worded(it))));
                 }
-                let has_weight = changes.weight_was_given();
-                sender
-                    .send(Some(item.map(|(line, change)| Arrival { line, change, has_weight })))
-                    .ok()?;
+                sender.send(Some(item)).ok()?;
             }
             changes.messages().iter().for_each(pass_on);
             if let Some(line) = changes.unfinished_line() {

@@ -25,7 +25,7 @@ pub fn for_each_node(reader: &Reader, query: &ListQuery, kind: Kind) -> Outcome 
         true => Box::new(
             snapshot.nodes().map_while(|node| node.map_err(|error| unread = Err(error)).ok()),
         ),
-        false => Box::new(asked(reader, query, kind, query.fill.is_some())?.into_iter()),
+        false => Box::new(asked(reader, &search, query, kind, query.fill.is_some())?.into_iter()),
     };
     let lists: Box<dyn Iterator<Item = _>> = match kind {
         Kind::Top => Box::new(search.top_each(nodes, k)),
@@ -43,7 +43,7 @@ pub fn for_each_node(reader: &Reader, query: &ListQuery, kind: Kind) -> Outcome 
             }
         }
         for Match { node: other, score, .. } in &matches {
-            table.row(&[Cell::Name(&node), Cell::Name(other), Cell::Score(*score)])?;
+            table.row(&[Cell::Name(&node), Cell::Name(other), Cell::Match(*score)])?;
         }
     }
     unread?;
@@ -56,14 +56,15 @@ pub fn for_each_node(reader: &Reader, query: &ListQuery, kind: Kind) -> Outcome 
 
 /// One list for all the nodes.
 pub fn for_a_set(reader: &Reader, query: &ListQuery, kind: Kind) -> Outcome {
-    let (search, nodes) = (search(reader, query)?, asked(reader, query, kind, false)?);
+    let search = search(reader, query)?;
+    let nodes = asked(reader, &search, query, kind, false)?;
     let matches = match kind {
         Kind::Basket => search.recommend_basket(nodes, query.k)?,
         _ => search.together(nodes, query.k)?,
     };
     let mut table = reader.table(&SCORE_HEADER[1..], &[0])?;
     for Match { node, score, .. } in &matches {
-        table.row(&[Cell::Name(node), Cell::Score(*score)])?;
+        table.row(&[Cell::Name(node), Cell::Match(*score)])?;
     }
     if matches.is_empty() && query.k > 0 {
         note("no matches for the set");
@@ -74,6 +75,7 @@ pub fn for_a_set(reader: &Reader, query: &ListQuery, kind: Kind) -> Outcome {
 /// The names in full. They are checked first, so that a long job does not fail near its end.
 fn asked(
     reader: &Reader,
+    search: &Search,
     query: &ListQuery,
     kind: Kind,
     takes_strangers: bool,
@@ -83,7 +85,7 @@ fn asked(
         let found = match kind {
             Kind::Recommend => reader.snapshot.recipient(name),
             Kind::Basket => reader.snapshot.item(name),
-            Kind::Top | Kind::Similar => reader.snapshot.full_name(name),
+            Kind::Top | Kind::Similar => search.full_name(name),
         };
         match found {
             Err(error @ Error::UnknownNode(_)) if takes_strangers => {
@@ -110,5 +112,6 @@ fn asked(
 
 fn search(reader: &Reader, query: &ListQuery) -> Outcome<Search<'static>> {
     let search = reader.search(&query.filters, &query.showing)?;
+    let search = if query.skip_unknown { search.skip_unknown() } else { search };
     Ok(if query.fill.is_some() { search.fill_popular() } else { search })
 }

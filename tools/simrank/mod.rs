@@ -15,7 +15,6 @@ mod inspect;
 mod lists;
 mod notes;
 mod output;
-mod position;
 mod query;
 mod query_arguments;
 #[cfg(feature = "serve")]
@@ -29,7 +28,6 @@ mod trial;
 mod unknown;
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use arguments::{Arguments, Command, FeedOptions, FormatName, NodeChange};
@@ -43,7 +41,7 @@ use query_arguments::{Explain, Filters, ListQuery, Showing, StoreToRead};
 use simrank_store::Batch;
 
 use crate::common::input_arguments::RepeatsName;
-use crate::common::{self, Outcome, graph_input, note};
+use crate::common::{self, Outcome, graph_input};
 
 /// Returns the exit code.
 pub fn main(arguments: Vec<OsString>) -> u8 {
@@ -94,7 +92,7 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
         graph_input::check_one_stdin(files.into_iter().flatten().chain(nodes))
     };
     match &arguments.command {
-        Command::Build { graph, .. } | Command::Estimate { graph } => graph.check_usage(),
+        Command::Build { graph, .. } | Command::Estimate { graph, .. } => graph.check_usage(),
         Command::Sync { edges, .. } | Command::Inspect { edges, .. } => {
             graph_input::check_one_stdin(edges)
         }
@@ -122,7 +120,7 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
     };
     match command {
         Command::Build { store, graph } => build::build(&store, &graph, options),
-        Command::Estimate { graph } => build::estimate(&graph, options, output),
+        Command::Estimate { store, graph } => build::estimate(&store, &graph, options, output),
         Command::Inspect { edges, k, undirected, input } => {
             let (edges, summary) = graph_input::read_graph(&edges, &input, None, undirected)?;
             inspect::print(&edges, &summary, k, output)
@@ -157,15 +155,13 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
             let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
             let committer = committer(store, commit)?;
             let changes = input::changes(&path, &input, committer.reading(as_stored)?)?;
-            Feed { path: &path, batch, resume: resume.as_deref(), queue, is_events: false }
-                .run(committer, changes)
+            Feed { path: &path, batch, resume: resume.as_deref(), queue }.run(committer, changes)
         }
         Command::Record { store, events: path, feed, input, ageing } => {
             let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
             let mut committer = Committer::open(store, ageing.add_to(options), commit, output)?;
             committer.far_times = Some(ageing.far_times());
-            let feed =
-                Feed { path: &path, batch, resume: resume.as_deref(), queue, is_events: true };
+            let feed = Feed { path: &path, batch, resume: resume.as_deref(), queue };
             events::record(committer, &feed, &input, as_stored)
         }
         Command::Advance { store, time, force, commit } => {
@@ -189,15 +185,9 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         Command::Recommend { query, basket, ranked_by, within } => {
             let reader = list_reader(&query)?.normalised(&within)?.ranked_by(&ranked_by);
             match basket {
-                true => lists::for_a_set(&reader, &query, Kind::Basket)?,
-                false => lists::for_each_node(&reader, &query, Kind::Recommend)?,
+                true => lists::for_a_set(&reader, &query, Kind::Basket),
+                false => lists::for_each_node(&reader, &query, Kind::Recommend),
             }
-            if ranked_by.ranking.or(reader.stats.ranking).is_none() && io::stdout().is_terminal() {
-                note(
-                    "hint: `simrank tune STORE` finds a better ranking for your data, and stores it",
-                );
-            }
-            Ok(())
         }
         Command::Evaluate(given) => trial::evaluate(&given, options, output),
         Command::Tune { dry_run, trial } => trial::tune(&trial, dry_run, options, output),
@@ -228,7 +218,7 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
             }
         }
         Command::Export { store, edges, events, watched, names, .. } => {
-            let reader = reader(&store)?;
+            let reader = reader(&StoreToRead { latest: true, ..store })?;
             match names {
                 _ if edges => export::edges(&reader),
                 _ if events => export::events(&reader),

@@ -186,7 +186,7 @@ impl Reader {
         if screenful == Some(listed) {
             note(format!("note: these are the best {listed}; -k or --min lists more"));
         }
-        if self.stats.watching {
+        if !self.snapshot.watched()?.is_empty() {
             note("note: only pairs with a watched node are listed");
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use simrank_store::formats::Column;
 use simrank_store::{Error, Ranking, Repeats, Result, Snapshot, Store};
 
@@ -21,6 +21,9 @@ pub fn record(store: &Store, snapshot: &Snapshot, counts_scores: bool) -> Result
     let (reading, backlog) = (snapshot.reading()?, store.backlog()?);
     let (reading, column) =
         (reading.as_ref(), |column: &Option<Column>| column.as_ref().map(Column::to_string));
+    let feeds = Vec::from_iter(
+        store.with_queue()?.feeds()?.into_iter().map(|(name, count)| (name, count.into())),
+    );
     Ok(json!({
         "nodes": stats.nodes,
         "edges": stats.edges,
@@ -31,7 +34,7 @@ pub fn record(store: &Store, snapshot: &Snapshot, counts_scores: bool) -> Result
         "tolerance": stats.tolerance,
         "undirected": stats.undirected,
         "watched": stats.watching.then_some(snapshot.watched()?.len()),
-        "cursor": snapshot.cursor()?.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()),
+        "cursor": store.cursor()?.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()),
         "format_version": stats.format_version,
         "queued": backlog.changes,
         "seconds_behind": backlog.age.as_millis() as f64 / 1000.0,
@@ -52,11 +55,12 @@ pub fn record(store: &Store, snapshot: &Snapshot, counts_scores: bool) -> Result
         "input_format": reading.and_then(|reading| reading.format).map(|format| format.to_string()),
         "time_format": reading.map(|reading| &reading.time_format),
         "measure": stats.measure.to_string(),
-        "ranking": stats.ranking.unwrap_or_default().to_string(),
-        "votes": (stats.ranking == Some(Ranking::Votes)).then(|| stats.votes.to_string()),
+        "ranking": stats.ranking.to_string(),
+        "votes": (stats.ranking == Ranking::Votes).then(|| stats.votes.to_string()),
         "split": reading.map(|reading| &reading.split),
         "weights": reading.and_then(|reading| words(&reading.weights)),
         "min_weight": reading.map(|reading| reading.min_weight),
+        "feeds": (!feeds.is_empty()).then(|| Map::from_iter(feeds)),
     }))
 }
 

@@ -31,10 +31,26 @@ pub enum Cell<'a> {
     Name(&'a str),
     /// A number that is rounded to the table's decimals.
     Score(f64),
+    /// The same, but with an exponent if it would round to 0, which only filling nodes score.
+    Match(f64),
     /// A whole number.
     Count(u64),
     /// Empty, or null in JSON.
     Missing,
+}
+
+impl Cell<'_> {
+    fn text(self, decimals: usize) -> String {
+        match self {
+            Self::Name(name) => name.to_owned(),
+            Self::Match(score) if score > 0.0 && score < 0.1f64.powi(decimals as i32) => {
+                format!("{score:.2e}")
+            }
+            Self::Score(score) | Self::Match(score) => score_text(score, decimals),
+            Self::Count(count) => count.to_string(),
+            Self::Missing => String::new(),
+        }
+    }
 }
 
 /// A table being written. It buffers, so call [`Table::finish`] to see every error.
@@ -99,6 +115,7 @@ impl<W: Write> Table<W> {
                     out.write_all(b"null")?
                 }
                 (Cell::Score(score), _) => write_score(out, score, self.decimals)?,
+                (Cell::Match(_), _) => out.write_all(cell.text(self.decimals).as_bytes())?,
                 (Cell::Count(count), _) => write!(out, "{count}")?,
                 (Cell::Missing, Format::Json) => out.write_all(b"null")?,
                 (Cell::Missing, _) => {}
@@ -119,20 +136,14 @@ impl<W: Write> Table<W> {
     }
 
     fn edge(&mut self, cells: &[Cell]) -> io::Result<()> {
-        let &[Cell::Name(source), Cell::Name(target), Cell::Score(score)] = cells else {
+        let &[Cell::Name(source), Cell::Name(target), weight] = cells else {
             return Err(io::Error::other("these results are not edges"));
         };
-        self.graph.edge(&mut self.out, [source, target], score_text(score, self.decimals))
+        self.graph.edge(&mut self.out, [source, target], weight.text(self.decimals))
     }
 
     fn aligned_row(&mut self, cells: &[Cell]) -> io::Result<()> {
-        let text = |cell: &Cell| match *cell {
-            Cell::Name(name) => name.to_owned(),
-            Cell::Score(score) => score_text(score, self.decimals),
-            Cell::Count(count) => count.to_string(),
-            Cell::Missing => String::new(),
-        };
-        self.held.push(cells.iter().map(text).collect());
+        self.held.push(cells.iter().map(|cell| cell.text(self.decimals)).collect());
         if self.held.len() > SIZING_ROWS || !self.widths.is_empty() {
             self.release()?;
         }

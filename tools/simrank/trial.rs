@@ -17,8 +17,7 @@ const DECIMALS: usize = 4;
 #[derive(Args)]
 pub struct TrialOptions {
     pub store: PathBuf,
-    /// Hide nothing, and look for the edges of this file, which is read as the store's own was.
-    /// Figures on the file that `tune` has seen are too good
+    /// Hide nothing, and look for the edges of this file, which is read as the store's own was
     #[arg(long, value_name = "EDGES")]
     test: Option<PathBuf>,
     /// Matches in each list
@@ -66,6 +65,9 @@ pub fn evaluate(given: &TrialOptions, options: Options, output: Output) -> Outco
             found.strangers
         ));
     }
+    if found.repeats > 0 {
+        note(format!("{} test edges are in the store already, and count as missed", found.repeats));
+    }
     Ok(())
 }
 
@@ -75,7 +77,7 @@ pub fn tune(given: &TrialOptions, dry_run: bool, options: Options, output: Outpu
     let search = if dry_run { Store::tuning } else { Store::tune };
     let Tuning { ranking, votes, before, after, .. } = search(&store, given.trial(test.as_ref()))?;
     if before == after {
-        note("note: no other ranking did better");
+        note("note: no other ranking did better by more than chance");
     }
     let mut table =
         Output { decimals: DECIMALS, ..output }.table(&[&["When"], &FIGURES[..]].concat())?;

@@ -102,8 +102,17 @@ impl Planned {
             return Err(damaged());
         }
         let (names, order) = (Cow::Owned(names), (0..ids).collect());
-        let numbered =
-            NumberedGraph { settings, rows, names, order, kept, extras, reading, cursor: None };
+        let numbered = NumberedGraph {
+            settings,
+            rows,
+            names,
+            order,
+            kept,
+            extras,
+            reading,
+            cursor: None,
+            positions: Default::default(),
+        };
         Ok(Self { numbered, origin: plan.parcel.label.origin, columns, cuts })
     }
 

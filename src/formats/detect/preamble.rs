@@ -22,7 +22,8 @@ pub(crate) struct Preamble {
     pub weighted: bool,
     /// KONECT's rows add and remove edges.
     pub dynamic: bool,
-    pub edges: Option<u64>,
+    /// The line that counts the edges, and that count.
+    pub edges: Option<(u64, u64)>,
     /// KONECT's node counts for the two columns, and their line.
     pub sizes: Option<(u64, [u64; 2])>,
 }
@@ -86,7 +87,7 @@ impl Preamble {
                 if let (Ok(edges), Ok(left), Ok(right)) =
                     (edges.parse(), left.parse(), right.parse())
                 {
-                    self.edges = Some(edges);
+                    self.edges = Some((line, edges));
                     self.sizes = Some((line, [left, right]));
                 }
             }
@@ -96,7 +97,7 @@ impl Preamble {
             }
             ["nodes:", _, "edges:", edges] => {
                 self.dialect = Some("SNAP");
-                self.edges = edges.parse().ok();
+                self.edges = edges.parse().ok().map(|edges| (line, edges));
             }
             _ => {}
         }

@@ -41,7 +41,6 @@ pub fn read_changes(input: Input, options: &ReadOptions) -> Result<Changes> {
         header: None,
         splitters: Vec::new(),
         weights: Weights::default(),
-        weight_was_given: false,
         started: false,
         skipped: None,
     };
@@ -57,7 +56,6 @@ struct ChangeParser {
     /// One for each delimiter met so far, because they are slow to set up.
     splitters: Vec<Fields>,
     weights: Weights,
-    weight_was_given: bool,
     started: bool,
     /// The note on lines of title.
     skipped: Option<Message>,
@@ -106,10 +104,6 @@ impl Parser for ChangeParser {
             }
         }
         Ok(None)
-    }
-
-    fn weight_was_given(&self) -> bool {
-        self.weight_was_given
     }
 
     fn notes(&self) -> Vec<Message> {
@@ -168,7 +162,6 @@ impl ChangeParser {
         let cells = if time.is_some() { &cells[..3] } else { cells };
         let cell = |at: usize| cells.get(at).map_or("", String::as_str);
         let most = if action.node { 1 } else { 2 + usize::from(action.adds || action.counts) };
-        self.weight_was_given = !cell(2).is_empty();
         if cells.len() > most
             || (cells.len() == 3 && !is_number(cell(2)) && *delimiter == Delimiter::Blanks)
         {
@@ -183,26 +176,25 @@ impl ChangeParser {
         }
         if action.node {
             let name = self.node_name(cell(0))?;
-            return Ok(Some(if action.adds {
-                Change::AddNode(name)
-            } else {
-                Change::RemoveNode(name)
-            }));
+            let change = if action.adds { Change::AddNode } else { Change::RemoveNode };
+            return Ok(Some(change(name)));
         }
         let [source, target] = self.ends.of([cell(0), cell(1)])?;
         if !action.adds && !action.counts {
             return Ok(Some(Change::RemoveEdge { source, target }));
         }
-        let weight = if cell(2).is_empty() { 1.0 } else { self.weights.parse(cell(2), line)? };
+        let weight =
+            (!cell(2).is_empty()).then(|| self.weights.parse(cell(2), line)).transpose()?;
+        let amount = weight.unwrap_or(1.0);
         self.weights.semicolons = delimiter.starts_with(';');
         self.weights.check().map_err(|(_, cause)| cause)?;
         Ok(Some(match action {
             Action { counts: false, .. } => Change::AddEdge { source, target, weight },
             Action { adds: true, .. } => match time {
-                Some(time) => Change::Record { source, target, amount: weight, time },
-                None => Change::AddAmount { source, target, amount: weight },
+                Some(time) => Change::Record { source, target, amount, time },
+                None => Change::AddAmount { source, target, amount },
             },
-            Action { adds: false, .. } => Change::SubtractAmount { source, target, amount: weight },
+            Action { adds: false, .. } => Change::SubtractAmount { source, target, amount },
         }))
     }
 

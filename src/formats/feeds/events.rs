@@ -97,10 +97,6 @@ impl Parser for EventParser {
         Ok(self.events.ready.pop_front())
     }
 
-    fn weight_was_given(&self) -> bool {
-        self.columns.has_weights()
-    }
-
     fn notes(&self) -> Vec<Message> {
         self.skipped.clone().into_iter().chain(self.events.sieve.notes()).collect()
     }

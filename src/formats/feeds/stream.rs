@@ -12,9 +12,6 @@ pub(super) trait Parser: Send {
     /// The next change and its line. It reads no further than that.
     fn next_change(&mut self, lines: &mut Lines) -> Result<Option<(u64, Change)>>;
 
-    /// Whether the last change had a weight or an amount written out.
-    fn weight_was_given(&self) -> bool;
-
     fn notes(&self) -> Vec<Message>;
 }
 
@@ -45,11 +42,6 @@ impl Changes {
     /// After the last change, the number of the line that was left unread for that reason.
     pub fn unfinished_line(&self) -> Option<u64> {
         self.lines.unfinished()
-    }
-
-    /// Whether the line of the last change had a weight or an amount. If not, that is 1.
-    pub fn weight_was_given(&self) -> bool {
-        self.parser.weight_was_given()
     }
 
     /// What has been assumed or passed over so far, and the first case of each kind.

@@ -112,6 +112,7 @@ impl<'a> Rows<'a> {
             review.headers.add(|| graph.sieve.places.of(line));
             return Ok(());
         }
+        review.rows += 1;
         check_lists(names)?;
         let list = items(names[1], graph.split.as_ref());
         let needed = match layout.exported {

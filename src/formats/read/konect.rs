@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::review::fill_declared_nodes;
+use super::review::{check_declared_edges, fill_declared_nodes};
 use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::detect::Top;
@@ -31,7 +31,9 @@ pub(super) fn read(
     }
     graph.declare(&top.preamble).map_err(|cause| lines.error_at(None, cause))?;
     let (mut fields, mut edges) = (Fields::new(Delimiter::Blanks), BTreeMap::<_, Fate>::new());
+    let mut rows = 0;
     while lines.advance_to_content()? {
+        rows += 1;
         fields.split_record(lines)?;
         let (mut ends, fate) = row(&fields, graph).map_err(|cause| lines.error(cause))?;
         if top.preamble.undirected {
@@ -41,6 +43,7 @@ pub(super) fn read(
             edges.insert(ends, fate);
         }
     }
+    check_declared_edges(&top.preamble, rows).map_err(|fault| lines.fault(fault))?;
     let all = edges.len() as u64;
     edges
         .into_iter()

@@ -15,6 +15,8 @@ use crate::wording::{Message, Remedy, message};
 
 pub(super) struct Review<'a> {
     layout: &'a Layout,
+    /// Rows of data, kept or not.
+    pub rows: u64,
     pub widest: usize,
     pub has_weights: bool,
     pub continued: Tally,
@@ -31,6 +33,7 @@ impl<'a> Review<'a> {
         let (continued, headers, edge_like) = Default::default();
         Self {
             layout,
+            rows: 0,
             widest: 0,
             has_weights: false,
             continued,
@@ -77,16 +80,8 @@ impl<'a> Review<'a> {
             let line = layout.rows.first().map_or(1, |row| row.line);
             return Err((line, no_such_weights(key)));
         }
-        // SNAP counts an undirected edge once even where it lists both directions.
-        let rows = graph.rows();
-        match preamble.edges.filter(|&stated| stated != rows && stated.checked_mul(2) != Some(rows))
-        {
-            Some(stated) => graph.note(format!(
-                "the file declares {} but has {rows}; it may be cut off or edited",
-                counted(stated, "edge")
-            )),
-            None => fill_declared_nodes(preamble, graph)?,
-        }
+        check_declared_edges(preamble, self.rows)?;
+        fill_declared_nodes(preamble, graph)?;
         let notes = [
             layout.skipped.map(skipped_titles),
             layout.columns.ignored(self.widest),
@@ -137,6 +132,19 @@ fn check_size_line(row: &Row, layout: &Layout, graph: &Builder) -> Result<(), Fa
         return Err((row.line, cause));
     }
     Ok(())
+}
+
+/// Refuses a file that has not the number of rows that it declares.
+pub(super) fn check_declared_edges(preamble: &Preamble, rows: u64) -> Result<(), Fault> {
+    // SNAP counts an undirected edge once even where it lists both directions.
+    let differs = |&(_, stated): &(u64, u64)| stated != rows && stated.checked_mul(2) != Some(rows);
+    let Some((line, stated)) = preamble.edges.filter(differs) else { return Ok(()) };
+    let cause = format!(
+        "this line declares {} and the file has {rows}, so it may be cut off; \
+         if it is whole, correct or delete the line",
+        counted(stated, "edge")
+    );
+    Err((line, cause.into()))
 }
 
 /// Adds the nodes that KONECT's size line declares, if the rows number theirs that way.

@@ -169,7 +169,6 @@ fn whatever_is_assumed_or_left_out_gets_a_note() {
         (&b"1 2 1700000000\n"[..], "ignored column 3"),
         (b"caf\xe9 b\n", "Windows-1252"),
         (b"userId,movieId\n1,2\n2,1\n", "give `ReadOptions::bipartite(true)`"),
-        (b"# Nodes: 9 Edges: 9\n1 2\n", "declares 9 edges"),
         (b"a,b\n#c,d\n", "first on line 2, counted as comments"),
         (b"Report\nfrom,to\na,b\n", "was skipped"),
         (b"a,NULL\n", "missing value"),

@@ -6,4 +6,4 @@ mod tuning;
 
 pub use quality::{Method, Quality};
 pub(crate) use split::Split;
-pub(crate) use tuning::best_votes;
+pub(crate) use tuning::tune;

@@ -9,22 +9,13 @@ use crate::error::Result;
 use crate::graph::NodeId;
 use crate::interrupt::Interrupt;
 use crate::query::{Poll, Precision, Question, Ranked};
-use crate::simrank::{Ranking, Sparse, Votes};
+use crate::simrank::{CosineNeighbours, Ranking, Sparse, Votes};
 
 /// An asker with up to this many items has few.
 const FEW_ITEMS: usize = 5;
 /// Lists that share their passes over the graph, and groups of them between two reports.
 const LISTS_AT_ONCE: usize = 32;
 const GROUPS_AT_ONCE: usize = 16;
-/// The hundred most alike by the plain cosine, whose votes weigh that cosine.
-const COSINE: Votes = Votes {
-    voters: 100,
-    shared_discount: 0.0,
-    voter_discount: 0.5,
-    sharpness: 1.0,
-    popularity_discount: 0.0,
-    crowd_discount: 0.0,
-};
 
 /// A way to make recommendations. It displays as `mean`, `votes`, `popular` or `cosine`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +41,6 @@ impl fmt::Display for Method {
 
 /// How well one method's lists find the hidden edges. Each figure runs from 0 to 1.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Quality {
     /// What made the lists.
     pub method: Method,
@@ -66,6 +56,8 @@ pub struct Quality {
     pub few_recall: Option<f64>,
     /// Likewise.
     pub few_ndcg: Option<f64>,
+    /// Each asker's recall and NDCG, added up.
+    pub(super) merits: Vec<f64>,
 }
 
 /// Sums over some askers.
@@ -75,6 +67,7 @@ struct Totals {
     hits: f64,
     recall: f64,
     ndcg: f64,
+    merits: Vec<f64>,
 }
 
 impl Totals {
@@ -84,9 +77,12 @@ impl Totals {
         let count = hits.clone().count() as f64;
         self.askers += 1.0;
         self.hits += count;
-        self.recall += count / asker.all_wanted as f64;
-        self.ndcg += hits.map(gain).fold(0.0, |sum, gain| sum + gain)
+        let recall = count / asker.all_wanted as f64;
+        let ndcg = hits.map(gain).fold(0.0, |sum, gain| sum + gain)
             / (0..k.min(asker.all_wanted)).map(gain).sum::<f64>();
+        self.recall += recall;
+        self.ndcg += ndcg;
+        self.merits.push(recall + ndcg);
     }
 }
 
@@ -105,10 +101,15 @@ impl Split {
             }
             Method::Ranking(Ranking::Votes) => {
                 self.judge_each(method, k, report, |asker, question| {
-                    self.source.by_votes(question, Poll { asker, votes })
+                    self.source.by_votes(question, Poll { asker: Some(asker), votes })
                 })
             }
-            Method::Cosine => self.by_votes_alone(method, COSINE, k, report),
+            Method::Cosine => {
+                let (source, neighbours) = (&self.source, self.cosine_neighbours()?);
+                self.judge_each(method, k, report, |asker, question| {
+                    source.voted(question, &neighbours.scores(asker, question.set, &source.solver))
+                })
+            }
             Method::Popular => {
                 let graph = self.source.view.graph()?;
                 let most = graph.outgoing.longest_row.saturating_add(k).saturating_add(1);
@@ -121,16 +122,26 @@ impl Split {
         }
     }
 
-    pub(super) fn by_votes_alone(
-        &self,
-        method: Method,
-        votes: Votes,
-        k: usize,
-        report: impl Fn(usize),
-    ) -> Result<Quality> {
-        self.judge_each(method, k, report, |asker, question| {
-            self.source.by_votes_alone(question, Poll { asker, votes })
-        })
+    pub(super) fn by_votes_alone(&self, votes: Votes, k: usize) -> Result<Quality> {
+        self.judge_each(
+            Method::Ranking(Ranking::Votes),
+            k,
+            |_| {},
+            |asker, question| {
+                self.source.by_votes_alone(question, Poll { asker: Some(asker), votes })
+            },
+        )
+    }
+
+    fn cosine_neighbours(&self) -> Result<CosineNeighbours<'_>> {
+        let view = &self.source.view;
+        let (ageing, clock) = (view.head().settings.counting.ageing, view.head().timeline.clock);
+        let mut scales = vec![ageing.weight_at(clock, 1.0, 0); view.head().ids as usize];
+        for notes in view.all_row_notes() {
+            let (target, notes) = notes?;
+            scales[target as usize] = ageing.weight_at(clock, 1.0, notes.era);
+        }
+        Ok(CosineNeighbours::new(view.graph()?, scales))
     }
 
     fn question<'a>(
@@ -156,11 +167,11 @@ impl Split {
         method: Method,
         k: usize,
         report: impl Fn(usize),
-        list: impl Fn(Option<NodeId>, &Question) -> Result<Vec<Ranked<'a>>> + Sync,
+        list: impl Fn(NodeId, &Question) -> Result<Vec<Ranked<'a>>> + Sync,
     ) -> Result<Quality> {
         let one = |&Asker { id: asker, .. }: &Asker| {
             let items = self.source.weighted_targets(asker)?;
-            list(Some(asker), &self.question(&items, k, &|id, _| id != asker))
+            list(asker, &self.question(&items, k, &|id, _| id != asker))
         };
         self.judge(method, k, report, |askers| askers.iter().map(one).collect())
     }
@@ -201,13 +212,14 @@ impl Split {
                 / self.is_item.iter().filter(|&&is| is).count().max(1) as f64,
             few_recall: of_few(few.recall),
             few_ndcg: of_few(few.ndcg),
+            merits: all.merits,
         })
     }
 }
 
 impl Quality {
     /// What tuning makes as large as it can.
-    pub(crate) fn merit(&self) -> f64 {
+    pub(super) fn merit(&self) -> f64 {
         self.recall + self.ndcg
     }
 }

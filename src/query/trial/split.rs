@@ -22,6 +22,8 @@ pub(crate) struct Split {
     pub(super) is_item: Vec<bool>,
     /// The sources of a test file that have no edges in the store, and so are not asked.
     pub strangers: usize,
+    /// The askers' test edges that the store has. No list has an asker's own items, so they are missed.
+    pub repeats: usize,
 }
 
 pub(super) struct Asker {
@@ -62,6 +64,7 @@ impl Nodes {
 
 impl Split {
     /// Hides some edges of up to `sample` sources, in memory: the newest, if the store knows their times.
+    /// It may have no askers.
     pub fn hiding(source: &Source, sample: usize, seed: u64) -> Result<Self> {
         let (view, graph) = (&source.view, source.view.graph()?);
         let Nodes { hashes, mut askers, is_item } = Nodes::of(source, seed)?;
@@ -100,16 +103,12 @@ impl Split {
             Asker { id, all_wanted: wanted.len(), wanted }
         };
         let askers = Vec::from_iter(askers.into_iter().map(asker));
-        if askers.is_empty() {
-            let cause = "no edge can be hidden, because too few nodes point to two others";
-            return Err(Error::Invalid(cause.into()));
-        }
         let source =
             source.ahead(view.with_other_edges(rest), &Touched { rows, ..Touched::default() })?;
-        Ok(Self { source, askers, is_item, strangers: 0 })
+        Ok(Self { source, askers, is_item, strangers: 0, repeats: 0 })
     }
 
-    /// Asks the whole store about up to `sample` sources of these edges. Edges that it has do not count.
+    /// Asks the whole store about up to `sample` sources of these edges.
     pub fn testing(source: &Source, edges: &EdgeList, sample: usize, seed: u64) -> Result<Self> {
         let (view, graph) = (&source.view, source.view.graph()?);
         let has_sides = view.is_bipartite()?;
@@ -120,12 +119,7 @@ impl Split {
         let ids = edges.names.iter().map(|name| view.id(name)).collect::<Result<Vec<_>>>()?;
         let mut wanted = BTreeMap::<NodeId, BTreeSet<usize>>::new();
         edges.each_edge(view.head().settings.undirected, &mut |from, to, _| {
-            let is_item = has_sides && Side::of(edges.names.get(from)) == Some(Side::Right);
-            let both = ids[from as usize].zip(ids[to]);
-            let is_known = both.is_some_and(|(a, b)| {
-                a == b || graph.outgoing.row(a).ids.binary_search(&b).is_ok()
-            });
-            if !is_item && !is_known {
+            if !has_sides || Side::of(edges.names.get(from)) != Some(Side::Right) {
                 wanted.entry(from).or_default().insert(to);
             }
         });
@@ -139,13 +133,18 @@ impl Split {
             Some(Asker { id, wanted: wanted.into_iter().collect(), all_wanted: all.len() })
         };
         let mut askers = Vec::from_iter(askers.into_iter().filter_map(asker));
-        if askers.is_empty() {
+        let repeats_of = |Asker { id, wanted, .. }: &Asker| {
+            let own = graph.outgoing.row(*id).ids;
+            wanted.iter().filter(|item| own.binary_search(item).is_ok()).count()
+        };
+        if askers.iter().all(|asker| repeats_of(asker) == asker.all_wanted) {
             let cause = "no test edge is new and starts at a node that has edges in the store";
             return Err(Error::Invalid(cause.into()));
         }
         let strangers = sources - askers.len();
         askers.truncate(sample);
-        Ok(Self { source: source.clone(), askers, is_item, strangers })
+        let repeats = askers.iter().map(repeats_of).sum();
+        Ok(Self { source: source.clone(), askers, is_item, strangers, repeats })
     }
 
     pub fn askers(&self) -> usize {

@@ -1,5 +1,6 @@
 //! A write batch, as the log holds it.
 
+use super::log::{self, Piece};
 use super::{Record, take, take_counted};
 use crate::storage::varint;
 
@@ -9,6 +10,26 @@ pub(in crate::storage) enum Action {
     Put,
     Merge,
     DeleteRange,
+}
+
+/// [`log::read_from`], which stops before the first batch that starts after this sequence number.
+pub(in crate::storage) fn read_up_to(
+    log: &[u8],
+    start: usize,
+    sequence: u64,
+    mut visit: impl FnMut(Piece),
+) -> usize {
+    log::read_from(log, start, |piece| match piece {
+        Piece::Record(batch)
+            if batch.first_chunk().copied().map(u64::from_le_bytes) > Some(sequence) =>
+        {
+            false
+        }
+        piece => {
+            visit(piece);
+            true
+        }
+    })
 }
 
 /// All that the batch does. `None` if this crate cannot have written it.

@@ -19,16 +19,19 @@ pub(in crate::storage) enum Piece<'a> {
     Unfinished(usize),
 }
 
-pub(in crate::storage) fn read(log: &[u8], visit: impl FnMut(Piece)) {
-    read_from(log, 0, visit);
+pub(in crate::storage) fn read(log: &[u8], mut visit: impl FnMut(Piece)) {
+    read_from(log, 0, |piece| {
+        visit(piece);
+        true
+    });
 }
 
-/// The same from the record at this offset. The bytes must start where a block does. Returns
-/// where the next record starts, unless there was damage.
+/// The same from the record at this offset, until `visit` declines one. The bytes must start where a
+/// block does. Returns where the next record starts, unless there was damage.
 pub(in crate::storage) fn read_from(
     log: &[u8],
     start: usize,
-    mut visit: impl FnMut(Piece),
+    mut visit: impl FnMut(Piece) -> bool,
 ) -> usize {
     // Where the record that is being gathered starts, and where the damage that is being passed does.
     let (mut open, mut damage) = (None, None);
@@ -55,23 +58,27 @@ pub(in crate::storage) fn read_from(
             open = Some(at);
         }
         match (kind, open) {
-            (WHOLE, _) => visit(Piece::Record(payload)),
+            (WHOLE, _) if !visit(Piece::Record(payload)) => return at,
+            (WHOLE, _) => {}
             (_, Some(_)) => record.extend_from_slice(payload),
             (_, None) => damage = damage.or(Some(at)),
         }
-        if kind == LAST && open.is_some() {
-            visit(Piece::Record(&record));
+        if let Some(start) = open
+            && kind == LAST
+            && !visit(Piece::Record(&record))
+        {
+            return start;
         }
         open = open.filter(|_| matches!(kind, FIRST | MIDDLE));
         at = end;
     }
     let has_stub = log.get(at..).is_some_and(|rest| rest.iter().any(|&byte| byte != 0));
     match (damage, open.or(has_stub.then_some(at))) {
-        (Some(start), _) => visit(Piece::Damaged(start)),
-        (None, Some(start)) => visit(Piece::Unfinished(start)),
+        (Some(start), _) => _ = visit(Piece::Damaged(start)),
+        (None, Some(start)) => _ = visit(Piece::Unfinished(start)),
         (None, None) => {}
     }
-    open.unwrap_or(at)
+    open.unwrap_or(at).min(log.len())
 }
 
 fn stated_end(log: &[u8], at: usize) -> usize {

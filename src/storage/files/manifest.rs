@@ -17,6 +17,8 @@ pub(in crate::storage) struct Manifest {
     /// Earlier logs are in the tables, and may be in any state.
     pub first_log: u64,
     pub damage: Option<String>,
+    /// The first and last key of each table that it has ever listed.
+    pub quoted_keys: Vec<Vec<u8>>,
 }
 
 #[derive(Clone, Copy)]
@@ -35,6 +37,7 @@ struct Edit {
     removed: Vec<u64>,
     /// Each table's number and size.
     added: Vec<(u64, u64)>,
+    quoted_keys: Vec<Vec<u8>>,
     /// The records that must follow for this one to count.
     rest_of_group: u64,
     /// It has a tag that is not listed below, and what follows that has not been read.
@@ -87,6 +90,7 @@ impl Manifest {
                 first_logs[family as usize] = first_log;
             }
             edit.removed.iter().for_each(|number| _ = manifest.tables.remove(number));
+            manifest.quoted_keys.extend(edit.quoted_keys);
             let listed = |(number, bytes)| (number, Listed { family, bytes });
             manifest.tables.extend(edit.added.into_iter().map(listed));
         }
@@ -126,7 +130,7 @@ impl Edit {
                     let _level = varint::take(bytes)?;
                     edit.removed.push(varint::take(bytes)?);
                 }
-                NEW_FILE => edit.added.push(decode_new_file(bytes)?),
+                NEW_FILE => edit.added.push(decode_new_file(bytes, &mut edit.quoted_keys)?),
                 COMPACT_CURSOR => _ = (varint::take(bytes)?, take_counted(bytes)?),
                 tag if OTHER_NUMBERS.contains(&tag) => _ = varint::take(bytes)?,
                 tag if tag == COMPARATOR || tag & OPTIONAL != 0 => _ = take_counted(bytes)?,
@@ -137,9 +141,12 @@ impl Edit {
     }
 }
 
-fn decode_new_file(bytes: &mut &[u8]) -> Option<(u64, u64)> {
+fn decode_new_file(bytes: &mut &[u8], keys: &mut Vec<Vec<u8>>) -> Option<(u64, u64)> {
     let (_level, number, size) = (varint::take(bytes)?, varint::take(bytes)?, varint::take(bytes)?);
-    let _first_and_last_key = (take_counted(bytes)?, take_counted(bytes)?);
+    for key in [take_counted(bytes)?, take_counted(bytes)?] {
+        // Each ends in a sequence number.
+        keys.extend(key.split_last_chunk::<8>().map(|(key, _)| key.to_vec()));
+    }
     let _first_and_last_sequence = (varint::take(bytes)?, varint::take(bytes)?);
     while varint::take(bytes)? != END_OF_FILE_FIELDS {
         take_counted(bytes)?;

@@ -10,9 +10,7 @@ use super::pruning::prune;
 use super::timing::Timing;
 use crate::error::{Error, Result};
 use crate::events::{EventKey, RowNotes, Scales, Tally, Timeline};
-use crate::graph::{
-    ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, Step, has_side, join,
-};
+use crate::graph::{ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, Step, join};
 use crate::simrank::{Solver, jeh_widom};
 use crate::storage::{Head, Touched, View, Write};
 use crate::update::Request;
@@ -116,11 +114,6 @@ impl<'a> NetChanges<'a> {
             }
             self.watch.extend(fate.id.zip(fate.watched.filter(|&watched| watched != was_watched)));
         }
-        if let Some(node) = self.added.iter().find(|node| !has_side(&node.name))
-            && view.is_bipartite()?
-        {
-            self.note(Note::NodeWithoutSide(node.name.to_string()));
-        }
         self.added.sort_unstable_by_key(|node| node.id);
         self.removed.sort_unstable_by_key(|node| node.id);
         self.counts.nodes_added = self.added.len() as u64;
@@ -171,10 +164,6 @@ impl<'a> NetChanges<'a> {
         if left == 0 && scales.expired > 1 {
             self.note(Note::WindowEmptied(scales.expired));
         }
-        if let Some((edit, old)) = scales.reset {
-            let (source, target) = (self.name(edit.source, view)?, self.name(edit.target, view)?);
-            self.note(Note::WeightReset { source, target, old });
-        }
         if let Some(edit) = scales.overdrawn {
             let (source, target) = (self.name(edit.source, view)?, self.name(edit.target, view)?);
             self.note(Note::Overdrawn { source, target });
@@ -201,9 +190,10 @@ impl<'a> NetChanges<'a> {
         graph
     }
 
-    pub fn graph_after(&self, before: &View, solver: &Solver) -> Result<Graph> {
-        let (rows, budget) = (Vec::from_iter(self.new_rows()), before.head().settings.budget());
-        jeh_widom::follow(self.grown(before.graph()?), &rows, solver, &budget)
+    /// `before` is the view's graph, with its D.
+    pub fn graph_after(&self, before: &Graph, view: &View, solver: &Solver) -> Result<Graph> {
+        let (rows, budget) = (Vec::from_iter(self.new_rows()), view.head().settings.budget());
+        jeh_widom::follow(self.grown(before), &rows, solver, &budget)
     }
 
     /// With room for the new nodes.

@@ -8,16 +8,6 @@ use crate::wording::{Message, Remedy, message};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Note {
-    /// An edge was added without a weight, which set the one it had to 1.
-    #[non_exhaustive]
-    WeightReset {
-        /// Where the first such edge starts.
-        source: String,
-        /// Where it ends.
-        target: String,
-        /// The weight that it had.
-        old: f64,
-    },
     /// This weight is as large as a Unix time.
     WeightLikeTime(f64),
     /// More was taken from an edge than it had, if it was there at all.
@@ -30,21 +20,12 @@ pub enum Note {
     },
     /// The clock moved so far that all of this many earlier events expired.
     WindowEmptied(u64),
-    /// This node was added to a bipartite store, and is on neither side.
-    NodeWithoutSide(String),
 }
 
 impl Note {
     /// What the note displays as, with the options and calls that it names as typed values.
     pub fn message(&self) -> Message {
         match self {
-            Self::WeightReset { source, target, old } => message![
-                format!("the edge from {source:?} to {target:?} weighed {old}, "),
-                "and adding it without a weight set that to 1; to count one more, use ",
-                Remedy::AddAmount,
-                " or ",
-                Remedy::Record
-            ],
             Self::WeightLikeTime(weight) => message![
                 format!(
                     "the weight {weight} looks like a time; for events with times, build with "
@@ -60,10 +41,6 @@ impl Note {
             Self::WindowEmptied(count) => message![
                 "the clock moved past the whole window, so every earlier event expired: ",
                 count.to_string()
-            ],
-            Self::NodeWithoutSide(name) => message![
-                format!("the store is bipartite, and the new node {name:?} is on neither side; "),
-                "its names start with left: or right:"
             ],
         }
     }

@@ -139,6 +139,7 @@ impl<'a> Replay<'a> {
                 sum = Amount::default();
             }
             match op {
+                Op::Set(None) if sum.is_positive() => {}
                 Op::Set(weight) => sum = Amount::of(weight.unwrap_or(1.0)),
                 Op::Add(amount, None) => sum += &Amount::of(amount),
                 Op::Subtract(amount) => sum -= &Amount::of(amount),

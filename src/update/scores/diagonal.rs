@@ -14,7 +14,7 @@ pub(super) fn changes(
     net: &NetChanges,
     patch: &Patch,
 ) -> Result<Vec<(NodeId, Diagonal)>> {
-    if !before.head().stores_diagonal() {
+    if !before.head().keeps_all() {
         return Ok(Vec::new());
     }
     let mut changes = BTreeMap::<NodeId, Diagonal>::new();

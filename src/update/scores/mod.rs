@@ -24,5 +24,5 @@ mod scorer;
 mod watched;
 
 pub use moves::Move;
-pub(crate) use moves::Moves;
+pub(crate) use moves::{MoveFinder, Moves};
 pub(super) use scorer::{ScoreChanges, Scored, Scorer};

@@ -1,16 +1,21 @@
-//! Finds the pairs whose stored score a commit moves.
+//! Finds the pairs whose score a commit moves: from stored columns, or else from the graph.
+
+use std::collections::VecDeque;
 
 use foldhash::HashMap;
 
 use super::patch::{Patch, Pending};
 use crate::error::Result;
-use crate::graph::{Entry, NodeId, join};
-use crate::simrank::Budget;
+use crate::graph::{Entry, Graph, NodeId, join};
+use crate::interrupt::Interrupt;
+use crate::simrank::{BLOCK, Budget, Column, Solver, nodes_in_reach};
 use crate::storage::{Kept, View, column};
 use crate::update::edges::NetChanges;
 
 /// A report keeps this many of the largest moves.
 const MOST_MOVES: usize = 1_000_000;
+/// For each thread. Their old columns wait in memory for the new.
+const BLOCKS_AT_ONCE: usize = 4;
 /// More than subtracting two scores can be off, and far less than any quantum.
 const SUBTRACTION_ERROR: f64 = 1e-15;
 
@@ -32,7 +37,7 @@ pub struct Move {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Moves {
     pub list: Vec<Move>,
-    /// Smaller moves were left out, to bound memory.
+    /// Moves were left out, to bound memory or time.
     pub truncated: bool,
 }
 
@@ -42,12 +47,6 @@ fn reaches(old: f64, new: f64, least: f64) -> bool {
 }
 
 impl Moves {
-    /// From moves with their sizes in quanta.
-    pub fn in_order(mut moves: Vec<(u64, Move)>) -> Vec<Move> {
-        moves.sort_unstable_by(|(x, p), (y, q)| (y, &p.a, &p.b).cmp(&(x, &q.a, &q.b)));
-        moves.into_iter().map(|(_, pair)| pair).collect()
-    }
-
     pub fn at_least(&self, least: f64) -> Self {
         let list: Vec<_> =
             self.list.iter().filter(|pair| reaches(pair.old, pair.new, least)).cloned().collect();
@@ -63,7 +62,7 @@ struct Found {
     new: i64,
 }
 
-pub(super) struct MoveFinder<'a> {
+pub(crate) struct MoveFinder<'a> {
     before: &'a View,
     net: &'a NetChanges<'a>,
     /// After the changes.
@@ -75,6 +74,9 @@ pub(super) struct MoveFinder<'a> {
     found: Vec<Found>,
     /// Once the report is full, a move must be larger than this to enter it.
     bar: Option<u64>,
+    /// The columns come from the graph, whichever are stored.
+    is_computed: bool,
+    has_passed_over: bool,
 }
 
 impl<'a> MoveFinder<'a> {
@@ -82,11 +84,22 @@ impl<'a> MoveFinder<'a> {
     pub fn new(before: &'a View, net: &'a NetChanges, kept: &'a Kept, least: Option<f64>) -> Self {
         let least = least.unwrap_or(f64::INFINITY);
         let budget = before.head().settings.budget();
-        Self { before, net, kept, examined: None, budget, least, found: Vec::new(), bar: None }
+        Self {
+            before,
+            net,
+            kept,
+            examined: None,
+            budget,
+            least,
+            found: Vec::new(),
+            bar: None,
+            is_computed: false,
+            has_passed_over: false,
+        }
     }
 
     /// Fetches only the columns in which the patch could hold a move.
-    pub fn see_patch(&mut self, patch: &Patch) -> Result<()> {
+    pub(super) fn see_patch(&mut self, patch: &Patch) -> Result<()> {
         // A pair's move comes from both its columns, unless each answers for itself.
         let part = if *self.kept == Kept::All { self.least / 2.0 } else { self.least };
         let is_suspect = |&(node, pending): &(NodeId, &Pending)| {
@@ -99,6 +112,42 @@ impl<'a> MoveFinder<'a> {
         self.examined = (*self.kept == Kept::All).then(|| suspects.clone());
         for node in suspects {
             self.see_column(node, &patch.column(self.before, node)?)?;
+        }
+        Ok(())
+    }
+
+    /// Computes the columns that can hold a move in both graphs, but only the `most` that can move most.
+    pub fn see_graphs(
+        &mut self,
+        before: &Graph,
+        after: &Graph,
+        solver: &Solver,
+        most: usize,
+    ) -> Result<()> {
+        if self.least.is_infinite() {
+            return Ok(());
+        }
+        let (budget, graphs) = (self.budget, [&self.net.grown(before), after]);
+        // Two computed scores can differ by less than the tolerance without any move.
+        (self.is_computed, self.least) = (true, self.least.max(budget.raw(budget.noise())));
+        let targets = self.net.rows.iter().map(|row| row.target);
+        let mut nodes =
+            nodes_in_reach(graphs, targets, budget.equation.damping, self.least, solver)?;
+        self.has_passed_over = nodes.len() > most;
+        nodes.truncate(most);
+        nodes.sort_unstable();
+        self.examined = Some(nodes.clone());
+        let quantise = |column: &Column| budget.quantised(&column.scores);
+        for nodes in nodes.chunks(BLOCKS_AT_ONCE * BLOCK * solver.threads()) {
+            let mut old = VecDeque::new();
+            solver.columns(graphs[0], nodes, budget.accuracy(), quantise, |_, column| {
+                old.push_back(column);
+                Interrupt::check()
+            })?;
+            solver.columns(graphs[1], nodes, budget.accuracy(), quantise, |node, new| {
+                self.compare(node, &old.pop_front().unwrap_or_default(), &new);
+                Interrupt::check()
+            })?;
         }
         Ok(())
     }
@@ -120,7 +169,9 @@ impl<'a> MoveFinder<'a> {
         if self.least.is_infinite() {
             return Ok(Moves::default());
         }
-        self.net.removed_ids().try_for_each(|node| self.see_column(node, &[]))?;
+        if !self.is_computed {
+            self.net.removed_ids().try_for_each(|node| self.see_column(node, &[]))?;
+        }
         self.keep_largest();
         let mut names: HashMap<_, _> =
             self.net.added.iter().map(|node| (node.id, Some(node.name.to_string()))).collect();
@@ -131,7 +182,6 @@ impl<'a> MoveFinder<'a> {
                     name.insert(self.before.name(node)?);
                 }
             }
-            // A watched column of format 1 may hold a trace of a node that was removed long ago.
             if let (Some(Some(a)), Some(Some(b))) = (names.get(&a), names.get(&b)) {
                 let (a, b) = (a.min(b).clone(), a.max(b).clone());
                 list.push((
@@ -140,12 +190,15 @@ impl<'a> MoveFinder<'a> {
                 ));
             }
         }
-        Ok(Moves { list: Moves::in_order(list), truncated: self.bar.is_some() })
+        list.sort_unstable_by(|(x, p), (y, q)| (y, &p.a, &p.b).cmp(&(x, &q.a, &q.b)));
+        let list = list.into_iter().map(|(_, pair)| pair).collect();
+        Ok(Moves { list, truncated: self.bar.is_some() || self.has_passed_over })
     }
 
     /// Whether this column is stored before the commit, and after it unless its node goes.
     fn follows(&self, node: NodeId) -> bool {
         match self.net.watch.get(&node) {
+            _ if self.is_computed => true,
             Some(_) => self.net.removes(node),
             None => self.kept.has(node),
         }
@@ -153,8 +206,9 @@ impl<'a> MoveFinder<'a> {
 
     /// A pair that is in two columns is reported from the first, which is where `score` reads it.
     fn reports(&self, column: NodeId, row: NodeId) -> bool {
-        let is_examined =
-            |nodes: &Vec<_>| nodes.binary_search(&row).is_ok() || self.net.removes(row);
+        let is_examined = |nodes: &Vec<_>| {
+            nodes.binary_search(&row).is_ok() || !self.is_computed && self.net.removes(row)
+        };
         let is_seen_there = self.follows(row) && self.examined.as_ref().is_none_or(is_examined);
         row > column || row < column && !is_seen_there
     }

@@ -22,7 +22,7 @@ impl NewDiagonal {
         is_node: impl Fn(NodeId) -> bool,
     ) -> Result<Option<Self>> {
         let Some(before) = view.graph()?.accounts() else { return Ok(None) };
-        let graph = net.graph_after(view, solver)?;
+        let graph = net.graph_after(view.graph()?, view, solver)?;
         let changes = graph.accounts().into_iter().flat_map(|after| after.changes_since(before));
         let shifts = changes.map(|(node, old, new)| (node, old.inherited - new.inherited));
         let shifts = shifts.filter(|&(node, by)| by != 0.0 && is_node(node)).collect();

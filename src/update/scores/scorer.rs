@@ -54,18 +54,15 @@ impl Scorer {
         request: &Request,
     ) -> Result<Scored> {
         let kept = view.kept()?.after(&net.watch);
+        let mut finder = MoveFinder::new(view, net, &kept, request.report);
         if kept.is_none() && view.kept()?.is_none() {
-            let (changes, moves) = (ScoreChanges::None, Moves::default());
-            return Ok(Scored {
-                graph: net.graph_after(view, &self.solver)?,
-                kept,
-                changes,
-                moves,
-            });
+            let graph = net.graph_after(view.graph()?, view, &self.solver)?;
+            finder.see_graphs(view.graph()?, &graph, &self.solver, usize::MAX)?;
+            let (changes, moves) = (ScoreChanges::None, finder.finish()?);
+            return Ok(Scored { graph, kept, changes, moves });
         }
         let has_column = |id| net.adds(id) || !vacant.contains(&id);
         let new_diagonal = NewDiagonal::of(view, net, &self.solver, has_column)?;
-        let mut finder = MoveFinder::new(view, net, &kept, request.report);
         let (graph, changes) =
             match self.patch(view, net, &kept, new_diagonal.as_ref(), &mut finder) {
                 Ok(patched) => patched,

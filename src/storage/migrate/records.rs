@@ -1,0 +1,130 @@
+//! The write that brings a store's records up to the latest format.
+
+use serde::de::DeserializeOwned;
+
+use crate::error::Result;
+use crate::events::RowNotes;
+use crate::graph::{EdgeChange, Entry, Op, Position, Positions, Reading, Step, has_side};
+use crate::storage::keys::{self, Family};
+use crate::storage::records::decode;
+use crate::storage::view::ALL;
+use crate::storage::{FORMAT_VERSION, Head, Kept, Queued, View, Write, column};
+
+pub(in crate::storage) fn in_place(view: View) -> Result<View> {
+    let Some(write) = migration(&view)? else { return Ok(view) };
+    Ok(View::at(view.database().clone(), write.commit(true)?))
+}
+
+/// Its head still names the format that is on disk.
+pub(crate) fn in_memory(view: View) -> Result<View> {
+    let Some(write) = migration(&view)? else { return Ok(view) };
+    write.lay_over(&view)
+}
+
+/// It leaves the commit, the graph and the cursor as they are.
+fn migration(view: &View) -> Result<Option<Write<'_>>> {
+    let head = view.head();
+    if head.format == FORMAT_VERSION {
+        return Ok(None);
+    }
+    let sums = if head.format == 1 { view.sums()? } else { head.sums };
+    let mut write = Write::new(view.database(), Head { sums, ..*head });
+    match head.format {
+        1 => add_what_format_1_lacks(view, &mut write)?,
+        _ => lengthen_records(view, &mut write)?,
+    }
+    for (name, position) in positions_in(view.cursor()?.as_deref()) {
+        write.set_position(&name, position)?;
+    }
+    for (ticket, bytes) in (head.last_ticket + 1..).zip(view.queue()) {
+        // A malformed batch stays so, and stops the queue when its turn comes.
+        if let Some(batch) = queued(&bytes?) {
+            write.set_queued(ticket, &batch.encode()?)?;
+        }
+    }
+    Ok(Some(write))
+}
+
+/// Decodes a record that lacks its last fields. Each is one zero byte when it is not set.
+fn padded<T: DeserializeOwned>(bytes: &[u8], fields: usize) -> Option<T> {
+    decode(&[bytes, &vec![0; fields]].concat())
+}
+
+/// Format 2 wrote two kinds of record with fewer fields, and format 3 left them so.
+fn lengthen_records(view: &View, write: &mut Write) -> Result<()> {
+    let key = keys::READING.key(view.head(), &[]);
+    let short = view.pinned.get(Family::Names, &key, |bytes| Some(padded::<Reading>(bytes, 4)))?;
+    short.flatten().map_or(Ok(()), |reading| write.set_reading(&reading))?;
+    for found in view.by_id(keys::ROW_NOTES, ALL, |_, bytes| Some(padded::<RowNotes>(bytes, 1))) {
+        if let (target, Some(notes)) = found? {
+            write.set_row_notes(target, &notes)?;
+        }
+    }
+    Ok(())
+}
+
+/// A batch of format 2 or 3, in which an edge without a weight was to weigh 1.
+fn queued(bytes: &[u8]) -> Option<Queued> {
+    let mut batch: Queued = padded(bytes, 1)?;
+    for step in &mut batch.steps {
+        if let Step::Edge(EdgeChange { op: Op::Set(weight), .. }) = step {
+            weight.get_or_insert(1.0);
+        }
+    }
+    Some(Queued { positions: positions_in(batch.cursor.as_deref()), ..batch })
+}
+
+/// Up to format 3, a feed kept its place in the cursor: its name, a count, and one or two checksums.
+/// A name may end in a number, so a cursor can have two readings. A spare one does no harm.
+fn positions_in(cursor: Option<&[u8]>) -> Positions {
+    let text = cursor.and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or_default();
+    let hex = |word: &str| u32::from_str_radix(word, 16).ok().filter(|_| word.len() == 8);
+    let reading = |words: usize| {
+        let (name, count, checksum, first) = match Vec::from_iter(text.rsplitn(words, ' '))[..] {
+            [checksum, count, name] => (name, count, checksum, None),
+            [first, checksum, count, name] => (name, count, checksum, Some(hex(first)?)),
+            _ => return None,
+        };
+        let position = Position { count: count.parse().ok()?, checksum: hex(checksum)?, first };
+        Some((name.to_owned(), position))
+    };
+    [3, 4].into_iter().filter_map(reading).collect()
+}
+
+fn add_what_format_1_lacks(view: &View, write: &mut Write) -> Result<()> {
+    if *view.kept()? == Kept::All {
+        for first in view.diagonal_pages() {
+            write
+                .patch_diagonal(&(first..).zip(view.gather_diagonal(first)?).collect::<Vec<_>>())?;
+        }
+    } else {
+        clear_traces(view, write)?;
+    }
+    if was_bipartite(view)? {
+        write.set_reading(&Reading { bipartite: true, ..Reading::default() })?;
+    }
+    view.cursor()?.map_or(Ok(()), |cursor| write.set_cursor(&cursor))
+}
+
+/// Format 1 kept nothing of how its file was read, but this much shows in the names.
+fn was_bipartite(view: &View) -> Result<bool> {
+    let lacks_side =
+        |node: &Result<(_, String)>| !node.as_ref().is_ok_and(|(_, name)| has_side(name));
+    Ok(view.head().settings.undirected
+        && view.head().nodes > 0
+        && view.names().find(lacks_side).transpose()?.is_none())
+}
+
+/// Watched columns of format 1 kept small scores for nodes that had been removed.
+fn clear_traces(view: &View, write: &mut Write) -> Result<()> {
+    let vacant = view.vacant_ids()?;
+    for stored in view.columns().take_while(|_| !vacant.is_empty()) {
+        let (node, entries) = stored?;
+        let traces = entries.into_iter().filter(|entry| vacant.contains(&entry.id));
+        let undone: Vec<_> = traces.map(Entry::negated).collect();
+        if !undone.is_empty() {
+            write.patch_column(node, &column::encode(&undone))?;
+        }
+    }
+    Ok(())
+}

@@ -27,7 +27,7 @@ pub(super) struct Level<V> {
     mass: V,
     /// The least and the most that a node of the main component passes on for each unit of weight,
     /// and the most that any other does.
-    least_share: V,
+    pub least_share: V,
     most_share: V,
     most_share_elsewhere: V,
 }

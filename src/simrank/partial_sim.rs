@@ -83,6 +83,11 @@ pub(super) struct WayOut<V> {
     pub error: f64,
     /// What the later levels add at least to the score of each lane's node with itself.
     pub tail: V,
+    /// As in [`Ended`], and 0 in the lanes outside the main component.
+    pub least_share: V,
+    /// The time of the first level that is left out, and the sides of that one and the next.
+    pub end: usize,
+    pub sides: [usize; 2],
     /// The lanes that run one step late, from this time on.
     late: V,
     late_from: usize,
@@ -169,19 +174,29 @@ impl<V: Lanes> PartialSim<V> {
             #[inline(always)]
             || self.walk_up(graph, accuracy, true, &mut |_| true),
         );
-        let mut way_out = WayOut { error, tail: zero, late: zero, late_from: self.levels.depth() };
+        let (end, sides) = (self.levels.depth(), [0; 2]);
+        let way_out =
+            WayOut { error, tail: zero, least_share: zero, end, sides, late: zero, late_from: end };
         let Some(Walked { spent, is_wide }) = walked else { return way_out };
         if !is_wide {
             return WayOut { error: spent, ..way_out };
         }
         let ending = Ending::new(graph, equation, start, error - spent);
-        if let Some((turns, ended)) = self.walk_whole(set, graph, start, ending, &mut |_| true) {
-            let is_main = start.iter().filter(|&(id, _)| turns.is_main(id));
-            way_out.tail =
-                is_main.fold(zero, |sum, (_, lane)| sum.plus(lane)).times_each(ended.tail);
-            (way_out.error, way_out.late) = (error - ended.error, turns.late);
+        let Some((turns, ended)) = self.walk_whole(set, graph, start, ending, &mut |_| true) else {
+            return way_out;
+        };
+        let in_main = start.iter().filter(|&(id, _)| turns.is_main(id));
+        let (is_main, end) =
+            (in_main.fold(zero, |sum, (_, lane)| sum.plus(lane)), self.levels.depth());
+        WayOut {
+            error: error - ended.error,
+            tail: is_main.times_each(ended.tail),
+            least_share: is_main.times_each(ended.least_share),
+            end,
+            sides: [end, end + 1].map(|time| turns.side(time).unwrap_or(0)),
+            late: turns.late,
+            ..way_out
         }
-        way_out
     }
 
     /// The work since the last call.

@@ -52,7 +52,7 @@ impl<'a, V: Lanes> Turns<'a, V> {
         self.late.exceeds(0.0).into()
     }
 
-    fn side(self, time: usize) -> Option<usize> {
+    pub fn side(self, time: usize) -> Option<usize> {
         self.first.map(|first| (first + time) % 2)
     }
 

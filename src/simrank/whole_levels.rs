@@ -64,6 +64,8 @@ pub(super) struct Ended<V> {
     pub error: f64,
     /// What the later levels add, at least, to each node of the main component.
     pub tail: V,
+    /// The least that such a node has at the next level, for each unit of its in-weight.
+    pub least_share: V,
 }
 
 impl<V: Lanes> WholeLevels<V> {
@@ -143,7 +145,11 @@ impl<V: Lanes> WholeLevels<V> {
             let (least, rest) = tail.later_levels(&level, before, turns.mixing(time), terms);
             if step >= lag && rest <= tail.error {
                 product.rounding.note_level(least);
-                return Some(Ended { error: left - rest, tail: least });
+                return Some(Ended {
+                    error: left - rest,
+                    tail: least,
+                    least_share: level.least_share,
+                });
             }
             (step, last_peak, floor) = (step + 1, level.peak, floor * decay);
             product.rounding.note_step(terms);

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::limits::Limits;
 use super::meetings::{Meetings, walk};
+use super::mixed::Mixed;
 use super::system::corrected;
 use crate::error::{Error, Result};
 use crate::graph::{Account, Accounts, Graph, NodeId, careful_sum};
@@ -33,7 +34,7 @@ fn guess(graph: &mut Graph, budget: &Budget) {
 /// Gives the graph its D, if the measure is Jeh-Widom's.
 ///
 /// A round walks the nodes whose own score is in doubt, and corrects all of D by the entries of B that
-/// the walks have listed. What the others do with the correction is the new doubt.
+/// the walks have given. What the others do with the correction is the new doubt.
 pub(crate) fn solve(graph: &mut Graph, solver: &Solver, budget: &Budget) -> Result<()> {
     if budget.measure == Measure::Linear {
         return Ok(());
@@ -61,8 +62,8 @@ pub(crate) fn solve(graph: &mut Graph, solver: &Solver, budget: &Budget) -> Resu
             rows[node as usize] = row;
         }
         let excess = nodes.clone().zip(all.iter().map(|account| account.excess)).collect();
-        let new = corrected(graph, equation, limits, &excess, |node| &rows[node as usize].listed)?;
-        correct(&mut all, &new, &rows);
+        let new = corrected(graph, equation, limits, &excess, |node| &rows[node as usize])?;
+        correct(graph, &mut all, &new, &mut rows);
     }
     Err(Error::Invalid(format!(
         "rounding keeps the own scores of this graph from coming within {:.1e} of 1; \
@@ -72,18 +73,21 @@ pub(crate) fn solve(graph: &mut Graph, solver: &Solver, budget: &Budget) -> Resu
 }
 
 /// Moves the accounts to a new D.
-fn correct(all: &mut [Account], new: &[f64], rows: &[Meetings]) {
+fn correct(graph: &Graph, all: &mut [Account], new: &[f64], rows: &mut [Meetings]) {
     let shifts = Vec::from_iter(all.iter().zip(new).map(|(old, new)| new - old.diagonal()));
     let largest = shifts.iter().fold(0.0, |most, shift| shift.abs().max(most));
     let shares = shifts.iter().zip(&*all).map(|(shift, old)| shift.abs() / old.diagonal());
     let largest_share = shares.fold(0.0, f64::max);
+    let of_mixed = Mixed::times(graph, || (0..).zip(shifts.iter().copied()));
     for ((account, row), &shift) in all.iter_mut().zip(rows).zip(&shifts) {
         let by_others =
             careful_sum(row.listed.iter().map(|(id, value)| value * shifts[id as usize]));
         let rounding = 4.0 * f64::EPSILON * (1.0 + row.listed.mass());
         account.inherited -= shift;
-        account.excess += shift + by_others;
+        account.excess += shift + by_others + of_mixed(row.mixed);
         account.doubt += largest * (row.unlisted + rounding) + largest_share * row.unwalked;
+        // The row may serve again, under the new D.
+        row.unwalked *= 1.0 + largest_share;
     }
 }
 

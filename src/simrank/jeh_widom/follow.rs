@@ -157,14 +157,12 @@ impl Keeper<'_> {
             self.accounts.most_score = self.budget.most_own_score() + worst;
             self.graph.set_accounts(self.accounts.clone());
             let walks = |nodes, error| walk(self.solver, &self.graph, equation, nodes, error);
-            rows.extend(
-                new.iter().copied().zip(walks(&new, ROUGH)?.into_iter().map(|it| it.listed)),
-            );
+            rows.extend(new.iter().copied().zip(walks(&new, ROUGH)?));
             for (&node, row) in unsure.iter().zip(walks(&unsure, limits.walk())?) {
                 let (account, (inherited, doubt)) = (self.accounts.get_mut(node), row.estimate());
                 account.excess = inherited - account.inherited;
                 account.doubt = doubt + limits.spread_pending();
-                rows.insert(node, row.listed);
+                rows.insert(node, row);
             }
             let excess: Sparse =
                 rows.keys().map(|&it| (it, self.accounts.get(it).excess)).collect();

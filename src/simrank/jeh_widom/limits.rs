@@ -16,6 +16,8 @@ const STEP: f64 = 1.0 / (1u64 << 46) as f64;
 // These only trade one kind of work for another.
 /// A walk finds an own score to within this.
 const WALK: f64 = 0.4;
+/// And to within this share of `1 - C`. Over D's least entry, what it misses of a row is then small.
+const WALK_BY_DAMPING: f64 = 0.01;
 /// A node with more doubt is walked before it is corrected.
 const DOUBT: f64 = 0.6;
 /// γ comes from scores that are off by at most this.
@@ -84,7 +86,7 @@ impl Limits {
     }
 
     pub(super) fn walk(self) -> f64 {
-        WALK * self.own
+        (WALK * self.own).min(WALK_BY_DAMPING * (1.0 - self.damping))
     }
 
     pub(super) fn column(self) -> f64 {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crossbeam::queue::SegQueue;
 
+use super::mixed::Mixed;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId, PAGE};
 use crate::interrupt::Interrupt;
@@ -34,9 +35,11 @@ const ROUND: usize = 16;
 pub(super) struct Meetings {
     /// The larger entries of the row.
     pub listed: Sparse,
+    /// What the levels after the walk's last add at least.
+    pub mixed: Mixed,
     /// The other entries that the walk found come to at most this.
     pub unlisted: f64,
-    /// What the walk missed or got wrong comes to at most this, with each entry times D's.
+    /// What all these miss or get wrong comes to at most this, with each entry times D's.
     pub unwalked: f64,
     /// `(B·D)[a]` lies in this range.
     pub inherited: Range<f64>,
@@ -83,6 +86,10 @@ pub(super) fn walk(
         Interrupt::check()?;
         all.extend(solver.map(blocks, |block| walker.block(block)).into_iter().flatten());
     }
+    let diagonal = || (0..graph.len() as NodeId).map(|id| (id, equation.diagonal(graph, id)));
+    let of_mixed = Mixed::times(graph, diagonal);
+    // Each has counted its whole tail as unwalked.
+    all.iter_mut().for_each(|row: &mut Meetings| row.unwalked -= of_mixed(row.mixed));
     Ok(all)
 }
 
@@ -215,6 +222,8 @@ impl Walker<'_> {
                 ones(is_large).for_each(|slot| large.push(page.id(slot), page.values[slot]));
             },
         );
+        let one_rounding = MARGIN * V::ROUNDING.max(f64::EPSILON / 2.0);
+        let of_last_level = walk.rounding.of_level(usize::MAX) as f64 * one_rounding;
         let row = |(lane, mut listed): (usize, Sparse)| {
             let ((larger, smaller), mut unlisted) =
                 (listed.split_above(LEAST_LISTED), unlisted.lane(lane));
@@ -222,13 +231,14 @@ impl Walker<'_> {
                 (listed, unlisted) = (larger, unlisted + smaller.mass());
             }
             let (total, tail) = (totals[lane].lane(0), way_out.tail.lane(lane));
-            let roundings = roundings.lane(lane) + tail * walk.rounding.of_level(usize::MAX) as f64;
-            let rounding = MARGIN * roundings * V::ROUNDING.max(f64::EPSILON / 2.0)
+            let rounding = roundings.lane(lane) * one_rounding
+                + tail * of_last_level
                 + total * PAGE as f64 * f64::EPSILON;
             // What the walk leaves out is missing from both factors of a square.
             let missing = 2.0 * MARGIN * way_out.error;
             Meetings {
                 listed,
+                mixed: Mixed::after(way_out, lane, graph, equation, of_last_level),
                 unlisted: MARGIN * unlisted,
                 unwalked: tail + missing + rounding,
                 inherited: total + tail - rounding..total + tail + missing + rounding,

@@ -10,6 +10,7 @@ mod follow;
 mod gmres;
 mod limits;
 mod meetings;
+mod mixed;
 mod system;
 
 pub(crate) use afresh::{rehearse, solve};

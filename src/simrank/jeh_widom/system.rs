@@ -5,6 +5,8 @@ use sprs::prod::mul_acc_mat_vec_csr;
 
 use super::gmres;
 use super::limits::Limits;
+use super::meetings::Meetings;
+use super::mixed::Mixed;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
 use crate::simrank::equation::Equation;
@@ -19,10 +21,11 @@ pub(super) fn corrected<'a>(
     equation: Equation,
     limits: Limits,
     excess: &Sparse,
-    row_of: impl Fn(NodeId) -> &'a Sparse,
+    row_of: impl Fn(NodeId) -> &'a Meetings,
 ) -> Result<Vec<f64>> {
     let nodes = &excess.ids;
-    let meetings = among(nodes, graph, |node| row_of(node).iter());
+    let meetings = among(nodes, graph, |node| row_of(node).listed.iter());
+    let mixed = Vec::from_iter(nodes.iter().map(|&node| row_of(node).mixed));
     // If walks met only at their first step, I minus this would be the inverse. That settles paths
     // and cycles at once, which would take a step for each of their nodes.
     let first_meetings = among(nodes, graph, |node| {
@@ -30,7 +33,13 @@ pub(super) fn corrected<'a>(
         let links = graph.incoming.row(node).links();
         links.map(move |link| (link.id, -equation.damping * (link.weight * scale).powi(2)))
     });
-    let times = |x: &[f64]| plus_product(&meetings, &plus_product(&first_meetings, x));
+    let times = |x: &[f64]| {
+        let shifts = plus_product(&first_meetings, x);
+        let of_mixed = Mixed::times(graph, || nodes.iter().copied().zip(shifts.iter().copied()));
+        let mut product = plus_product(&meetings, &shifts);
+        product.iter_mut().zip(&mixed).for_each(|(sum, &row)| *sum += of_mixed(row));
+        product
+    };
     let error = (SHARE_LEFT * excess.peak()).max(limits.least_correction() / 4.0);
     let too_high = plus_product(&first_meetings, &gmres::solve(times, &excess.values, error)?);
     let lowered = |(&node, by)| limits.allowed(equation.diagonal(graph, node) - by);

@@ -50,6 +50,7 @@ mod short_walks;
 mod side_commands;
 mod sides;
 mod similar;
+mod small_graphs;
 mod split_build;
 mod stopped_queue;
 mod trials;

@@ -231,7 +231,9 @@ class Reader:
 
     def edges_frame(self, *, library: FrameLibrary = "pandas") -> Any:
         """`edges` as a frame of source, target and weight."""
-        return self._frame(library, "source target weight", lambda: self._reader.with_queue().edges().rest())
+        return self._frame(
+            library, "source target weight", lambda: self._reader.with_queue().edges().rest()
+        )
 
     def score_matrix(self, nodes: Iterable[Node] | None = None) -> NamedMatrix:
         """Plain scores as a SciPy matrix: a row for each of these nodes, or else for all in order."""

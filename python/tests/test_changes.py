@@ -56,8 +56,8 @@ def test_moves_snapshots_notes_and_subscribers(path):
         ]
         assert commits.get(timeout=0) is None
         store.add_edge("r", "b")
-        with pytest.warns(Note, match="weighed 2") as notes:
-            store.add_edge("r", "a")
+        with pytest.warns(Note, match="than it had") as notes:
+            store.subtract_amount("r", "a", 3)
         assert notes[0].filename == __file__
         assert "b" in store and "b" not in before
     first, second = commits
@@ -144,7 +144,7 @@ def test_erasing_waits_for_no_snapshot_for_ever_and_can_be_repeated(path):
         with pytest.raises(KeyError, match="left:7"):
             store.erase(7)
         held = store.snapshot()
-        with pytest.raises(simrank_store.Error, match="still in the files"):
+        with pytest.raises(simrank_store.Error, match="the files still hold"):
             store.erase("zoe@example.org")
         del held
         store.erase("zoe@example.org")

@@ -79,7 +79,7 @@ def test_ctrl_c_stops_a_commit_and_leaves_the_store_whole(store, path, edges, qu
     with pytest.raises(KeyboardInterrupt), Store.open(path, progress=CtrlC()) as writer:
         writer.wait(writer.enqueue(batch)) if queued else writer.apply(batch)
     with Store.open(path, read_only=True) as reader:
-        assert_holds(reader, edges)
+        assert_holds(reader.snapshot(), edges)
         assert reader.backlog().batches == queued and reader.verify().is_sound
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dense import TOLERANCE, normalised, solve
-from simrank_store import Note, Store, UnknownNodeError
+from simrank_store import Store, UnknownNodeError
 
 NODES = range(40)
 
@@ -19,8 +19,10 @@ def test_scores_and_lists(store, edges):
         for other, score in store.similar(node, within=0.001):
             assert abs(score - cosines[node, other]) <= 0.001
         items = [b for a, b, _ in edges if a == node]
-        assert store.recommend(node, 50) == store.together(items, 50, except_=[node])
-        for other, score in store.recommend(node):
+        assert store.recommend(node, 50, ranking="mean") == store.together(
+            items, 50, except_=[node]
+        )
+        for other, score in store.recommend(node, ranking="mean"):
             assert abs(score - cosines[items, other].mean()) <= 0.05
     best = store.similar(np.int64(3), k=2)[0]
     assert type(best.node) is int and store.similar("3", 2)[0] == best
@@ -118,9 +120,6 @@ def test_matrices_of_a_watch_store(path, edges):
         assert store.watched() == [9]
 
 
-def test_a_store_on_demand_says_why_it_lists_no_pairs(tmp_path):
+def test_a_store_on_demand_lists_its_pairs(tmp_path):
     with Store.build(tmp_path / "s", [("r", "a"), ("r", "b")], on_demand=True) as store:
-        with pytest.warns(Note, match="similar_frame"):
-            assert list(store.pairs()) == []
-        store.watch("a")
         assert [pair[:2] for pair in store.pairs()] == [("a", "b")]

@@ -94,8 +94,8 @@ def test_an_id_of_both_sides_is_refused_with_both_names(films, tmp_path):
     for call in [
         lambda: films.similar(1),
         lambda: films.top_frame([260, 1]),
-        lambda: films.remove_node(1),
-        lambda: films.enqueue(Batch().remove_node(1)),
+        lambda: films.add_node(1),
+        lambda: films.enqueue(Batch().add_node(1)),
         lambda: Store.build(tmp_path / "watching", RATINGS, bipartite=True, watch=[1]),
     ]:
         with pytest.raises(KeyError, match='"left:1" or "right:1"') as caught:

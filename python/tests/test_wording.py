@@ -49,5 +49,5 @@ def test_notes_do_too(path):
         assert "skip_missing_ids=True" in read_edges(io.StringIO("a,NULL\n")).summary.notes[0]
     with pytest.warns(Note, match="^skipped: 1 row"):
         assert list(read_events(io.StringIO("a,NULL\n"), skip_missing_ids=True)) == []
-    with Store.build(path, [("a", "b", 2)]) as store, pytest.warns(Note, match="Store.add_amount"):
-        assert "Store.add_amount" in store.add_edge("a", "b").notes[0]
+    with Store.build(path, [("a", "b", 2)]) as store, pytest.warns(Note, match="Store.record"):
+        assert "Store.record" in store.add_edge("a", "b", 1.7e9).notes[0]

@@ -1,4 +1,4 @@
-.PHONY: demo test test-rust test-python develop wheel install bench against measures clicks usefulness formats scaling fuzz setup
+.PHONY: demo test test-rust test-python develop wheel install bench against measures clicks usefulness formats clients scaling fuzz setup
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
@@ -60,6 +60,12 @@ usefulness: setup
 formats: setup
 	@tools/setup/python.sh
 	@target/python/bin/python benches/compare/writers.py
+
+# Calls the server through the clients that openapi-generator makes from its description.
+clients: develop
+	@command -v java >/dev/null || tools/setup/package.sh default-jre-headless
+	@tools/setup/node.sh
+	@target/python/bin/python tests/clients.py
 
 # Time and memory to read each format, at two sizes.
 scaling: setup

@@ -2,8 +2,9 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::wording::{Advice, Message, Remedy, message, printable};
+use crate::wording::{Message, Remedy, message, printable};
 
 /// The result of every fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -23,8 +24,8 @@ pub enum Error {
     AmbiguousNode(String),
 
     /// A name, weight or option is outside its range, or differs from the store's.
-    #[error("{}", self.message())]
-    Invalid(String),
+    #[error("{0}")]
+    Invalid(Message),
 
     /// One change in a batch is bad, so the whole batch was rejected.
     #[error("{}", self.message())]
@@ -33,9 +34,7 @@ pub enum Error {
         /// The change's position in the batch, from 0.
         index: usize,
         /// What is wrong with it.
-        cause: String,
-        /// The same, with its remedies typed.
-        message: Message,
+        cause: Box<Error>,
     },
 
     /// An input file is malformed or ambiguous.
@@ -47,9 +46,7 @@ pub enum Error {
         /// The line at fault, from 1, if there is one.
         line: Option<u64>,
         /// What is wrong, and the option that settles it if there is one.
-        cause: String,
-        /// The same, with its remedies typed.
-        message: Message,
+        cause: Message,
     },
 
     /// The path holds no finished store.
@@ -154,7 +151,7 @@ pub enum Error {
 
     /// The queue could not be applied, for this reason. It keeps its batches.
     #[error("{}", self.message())]
-    QueueStopped(String),
+    QueueStopped(Arc<Error>),
 
     /// The node has been removed, and [`Store::erase`](crate::Store::erase) could not get its name out
     /// of the files.
@@ -187,49 +184,76 @@ impl Error {
     /// What the error displays as, with the options and calls that it names as typed values.
     pub fn message(&self) -> Message {
         match self {
-            Self::Invalid(cause) => Advice::recall(cause),
-            Self::BadChange { index, message, .. } => {
-                message![format!("change {} of the batch: ", index + 1), message.clone()]
+            Self::Invalid(cause) => cause.clone(),
+            Self::BadChange { index, cause } => {
+                message![format!("change {} of the batch: ", index + 1), cause.message()]
             }
-            Self::Input { file, line, message, .. } => {
+            Self::Input { file, line, cause } => {
                 let line = line.map(|line| format!(", line {line}")).unwrap_or_default();
-                message![format!("{file}{line}: "), message.clone()]
+                message![format!("{file}{line}: "), cause.clone()]
             }
-            Self::TooLarge { needed, available } => Advice::KeepFewerScores.after(format!(
-                "the scores would need about {} MB of disk and {} MB are available, by the free space and any disk limit",
-                needed.div_ceil(1_000_000),
-                available / 1_000_000
-            )),
-            Self::Corrupt(fault) => Advice::Repair.after(format!("the store is corrupt: {fault}")),
+            Self::TooLarge { needed, available } => message![
+                format!(
+                    "the scores would need about {} MB of disk and {} MB are available, by the free space and any disk limit",
+                    needed.div_ceil(1_000_000),
+                    available / 1_000_000
+                ),
+                "; keep no columns with ",
+                Remedy::OnDemand,
+                ", only some with ",
+                Remedy::Watch,
+                ", or fewer scores with a larger ",
+                Remedy::Tolerance
+            ],
+            Self::Corrupt(fault) => message![
+                format!("the store is corrupt: {fault}; run "),
+                Remedy::Repair,
+                " on it, or restore a backup"
+            ],
             Self::QueueStopped(cause) => message![
                 "the queue has stopped, and keeps its batches: ",
-                Advice::recall(cause),
+                cause.message(),
                 ". To get it going, mend that, undo the change, or drop its batch with ",
                 Remedy::DropQueued
             ],
             Self::LeftInQueue { ticket, cause } => message![
-                format!("the changes are kept in the queue with the ticket {ticket}, so do not send them again; their scores are not stored: "),
+                format!(
+                    "the changes are kept in the queue with the ticket {ticket}, so do not send them again; their scores are not stored: "
+                ),
                 cause.message()
             ],
             other => other.to_string().into(),
         }
     }
 
-    /// Any remedies in the message must be those of an [`Advice`] at its end.
-    pub(crate) fn invalid(message: Message) -> Self {
-        let cause = message.to_string();
-        debug_assert!(Advice::recall(&cause).remedies().eq(message.remedies()), "{cause}");
-        Self::Invalid(cause)
+    /// What is wrong with the change, for a [`BadChange`](Self::BadChange). Any other error is its own cause.
+    pub fn without_index(self) -> Self {
+        match self {
+            Self::BadChange { cause, .. } => *cause,
+            other => other,
+        }
+    }
+
+    pub(crate) fn invalid(cause: impl Into<Message>) -> Self {
+        Self::Invalid(cause.into())
     }
 
     pub(crate) fn bad_change(index: usize, cause: impl Into<Message>) -> Self {
-        let message = cause.into();
-        Self::BadChange { index, cause: message.to_string(), message }
+        Self::invalid(cause).at_change(index)
+    }
+
+    /// Blames the change at this position, unless the fault is the store's.
+    pub(crate) fn at_change(self, index: usize) -> Self {
+        match self {
+            Self::Invalid(_) | Self::UnknownNode(_) | Self::AmbiguousNode(_) => {
+                Self::BadChange { index, cause: self.into() }
+            }
+            other => other,
+        }
     }
 
     pub(crate) fn input(file: &str, line: Option<u64>, cause: impl Into<Message>) -> Self {
-        let message = cause.into();
-        Self::Input { file: file.to_owned(), line, cause: message.to_string(), message }
+        Self::Input { file: file.to_owned(), line, cause: cause.into() }
     }
 
     /// Adapts an I/O error from doing `verb` to `path`, for `map_err`.

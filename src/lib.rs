@@ -7,6 +7,8 @@ pub mod formats;
 mod graph;
 mod interrupt;
 mod query;
+mod recommend;
+mod settings;
 mod simrank;
 mod storage;
 mod store;
@@ -18,13 +20,15 @@ pub use error::{Error, Result};
 pub use events::FarTimes;
 pub use graph::{Change, EdgeList, Repeats, Time};
 pub use interrupt::Interrupt;
-pub use query::{Method, Quality};
-pub use simrank::{Measure, Ranking, Votes};
+pub use query::{About, Fill, Filter, List, Match, Query};
+pub use recommend::{Method, Quality, Reason};
+pub use settings::{Ranking, Votes};
+pub use simrank::Measure;
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
-    Backlog, Batch, Commit, Compaction, Edge, Evaluation, Event, Feed, IdempotencyKey, InMemory,
-    Match, Matrices, Options, Pair, Plan, QueuedBatch, Reason, Repair, Restoration, Search, Share,
+    Backlog, Batch, Commit, Compaction, Edge, Evaluation, Event, Export, Feed, IdempotencyKey,
+    InMemory, Matrices, Options, Pair, Plan, QueuedBatch, Repair, Restoration, Search, Share,
     Snapshot, SplitBuild, Stats, Store, Ticket, Trial, Tuning, WhatIf,
 };
 pub use update::{Move, Note};

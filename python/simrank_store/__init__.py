@@ -22,6 +22,7 @@ from ._errors import (
     ForkError,
     InputError,
     InvalidError,
+    KeyReusedError,
     LeftInQueueError,
     LockedError,
     NewerFormatError,
@@ -65,6 +66,7 @@ from ._results import (
     Tuning,
     Verification,
     Votes,
+    WhatIf,
 )
 from ._store import Store
 from ._subscription import Subscription
@@ -90,6 +92,7 @@ __all__ = [
     "ForkError",
     "InputError",
     "InvalidError",
+    "KeyReusedError",
     "LeftInQueueError",
     "LockedError",
     "Match",
@@ -124,6 +127,7 @@ __all__ = [
     "UnrepairableError",
     "Verification",
     "Votes",
+    "WhatIf",
     "distributed",
     "read_changes",
     "read_edges",

@@ -76,6 +76,10 @@ class Batch:
         """Remove a node and all its edges, if it exists."""
         return self._node("remove_node", node)
 
+    def merge(self, node: Node, into: Node) -> Self:
+        """Move a node's edges and live events to another, and remove it. A new `into` renames it."""
+        return self._edge("merge", node, into)
+
     def watch(self, node: Node) -> Self:
         """Start to keep a node's column, in a store that was built with `watch`."""
         return self._node("watch", node)

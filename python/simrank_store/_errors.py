@@ -93,6 +93,12 @@ class QueueStoppedError(Error, RuntimeError):
     """The queue could not be applied. It keeps its batches."""
 
 
+class KeyReusedError(InvalidError):
+    """An idempotency key came with other changes before, and those got this `ticket`."""
+
+    ticket: int
+
+
 class LeftInQueueError(Error, RuntimeError):
     """A commit failed after batches were queued behind it. It is queued too: do not send it again."""
 
@@ -122,7 +128,7 @@ def warn(notes: Iterable[str]) -> None:
     """Blames the first caller outside this package."""
     for note in notes:
         frame, level = inspect.currentframe(), 1
-        while frame and frame.f_globals.get("__package__") == __package__:
+        while frame and str(frame.f_globals.get("__package__")).partition(".")[0] == __package__:
             frame, level = frame.f_back, level + 1
         warnings.warn(note, Note, stacklevel=level)
 

@@ -1,17 +1,20 @@
 """Whole graphs, from files or from what is in memory."""
 
 import os
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Protocol, Unpack
 
 from . import _native
 from ._errors import warn
-from ._jobs import Runner
 from ._options import ReadOptions, Source, checked
 from ._results import Edge, Summary
+from ._runtime.jobs import Runner
 from ._shapes import Request, table_of
 
-if TYPE_CHECKING:
-    from ._reader import Reader
+
+class Readable(Protocol):
+    """A store or a snapshot."""
+
+    _reader: _native.Reader
 
 
 class EdgeList:
@@ -32,7 +35,7 @@ class EdgeList:
 
 
 def read_edges(
-    edges: object, *, like: "Reader | None" = None, **options: Unpack[ReadOptions]
+    edges: object, *, like: Readable | None = None, **options: Unpack[ReadOptions]
 ) -> EdgeList:
     """Read a whole graph, and warn of anything that was assumed or left out.
 
@@ -53,7 +56,7 @@ def read_edges(
     """
     plain, reader = checked(ReadOptions, options), like._reader if like is not None else None
     if isinstance(edges, EdgeList):
-        if plain.keys() - {"undirected"}:
+        if plain.keys() - {"undirected", "bipartite"}:
             raise TypeError(f"an EdgeList has been read already, so it takes no {', '.join(plain)}")
         return edges
     request = Request(options, reader)

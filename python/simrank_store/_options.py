@@ -75,6 +75,7 @@ class OpenOptions(_Common, total=False):
     """A store's settings, and what its calls may use. An existing store's settings must match."""
 
     undirected: bool | None
+    bipartite: bool | None
 
 
 class FarTimeOptions(TypedDict, total=False):
@@ -88,14 +89,19 @@ class BuildOptions(ReadOptions, _Common, FarTimeOptions, total=False):
     """How to read the edges, and the new store's settings."""
 
 
-class CommitOptions(FarTimeOptions, total=False):
+class BatchOptions(FarTimeOptions, total=False):
+    """The options that decide what a batch does to the graph."""
+
+    prune: bool
+
+
+class CommitOptions(BatchOptions, total=False):
     """The options of one commit."""
 
     cursor: bytes | str | None
     show_changes: float | None
     dry_run: bool
     no_sync: bool
-    prune: bool
 
 
 class AccuracyOptions(TypedDict, total=False):

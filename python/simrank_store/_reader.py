@@ -6,7 +6,6 @@ from typing import Any, TypeVar, Unpack
 
 from . import _frames, _native
 from ._batch import Batch, batch_of
-from ._handle import Handle
 from ._input import read_edges
 from ._options import (
     AccuracyOptions,
@@ -32,7 +31,8 @@ from ._results import (
     change_of,
     time_of,
 )
-from ._rows import Rows
+from ._runtime.handle import Handle
+from ._runtime.rows import Rows
 
 T = TypeVar("T")
 
@@ -66,7 +66,7 @@ class Reader:
           or that many in-neighbours in common with the asked ones
         - `ranking`: "votes" or "mean", for recommendations; by default the store's
         - `fill`: "popular" fills a short list at a score of 0, also for an unknown node
-        - `skip_unknown`: pass over the names in a set or basket that the store lacks
+        - `skip_unknown`: pass over asked names that the store lacks
         - `exact`: compute from the graph, instead of reading stored scores
         - `within`: the most that a normalised score may be off, 0.05 by default
         """
@@ -78,11 +78,11 @@ class Reader:
 
     def similar(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
         """The `k` nodes most like this one, by the normalised score: a cosine from 0 to 1."""
-        return list(map(_match, self._ask(self._narrow(options).matches, "similar", node, k)))
+        return self._list("similar", node, False, k, options)
 
     def recommend(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
         """New targets for a node, such as films for a user, by the store's ranking."""
-        return list(map(_match, self._ask(self._narrow(options).matches, "recommend", node, k)))
+        return self._list("recommend", node, False, k, options)
 
     def recommend_basket(
         self,
@@ -91,7 +91,7 @@ class Reader:
         **options: Unpack[SearchOptions],
     ) -> list[Match]:
         """`recommend` for a visitor who is not in the store. A mapping gives the items weights."""
-        return list(map(_match, self._ask(self._narrow(options).together, items, k, True)))
+        return self._list("recommend", items, True, k, options)
 
     def together(
         self,
@@ -103,11 +103,11 @@ class Reader:
 
         A mapping gives each node a positive weight in that mean.
         """
-        return list(map(_match, self._ask(self._narrow(options).together, nodes, k, False)))
+        return self._list("similar", nodes, True, k, options)
 
     def top(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
         """The `k` best by plain SimRank, which favours nodes with few in-edges."""
-        return list(map(_match, self._ask(self._narrow(options).matches, "top", node, k)))
+        return self._list("top", node, False, k, options)
 
     def column(self, node: Node, *, exact: bool = False) -> list[Match]:
         """Every positive plain score of a node, its own included."""
@@ -126,6 +126,11 @@ class Reader:
     def explain(self, a: Node, b: Node) -> list[Share]:
         """The shared ancestors behind a plain score, largest share first."""
         return list(map(Share._make, self._run(lambda: self._reader.explain(a, b))))
+
+    def paths_to(self, node: Node, shares: Iterable[Share]) -> list[list[Node]]:
+        """For each share from `explain`, the strongest path from its ancestor to either node."""
+        starts = [(share.ancestor, share.distance) for share in shares]
+        return self._run(lambda: self._reader.paths_to(node, starts))
 
     def explain_recommendation(
         self, node: Node, other: Node, *, ranking: RankingName | None = None
@@ -269,21 +274,24 @@ class Reader:
     def changes_to(self, edges: object, **options: Unpack[ReadOptions]) -> Batch:
         """The batch that `Store.sync` would commit, for a dry run or to give a cursor."""
         wanted = read_edges(edges, like=self, **options)._native
-        return batch_of(self._run(lambda: self._reader.with_queue().changes_to(wanted)))
-
-    def merging(self, node: Node, into: Node) -> Batch:
-        """The batch that `Store.merge` would commit, for a dry run or to give a cursor."""
-        return batch_of(self._run(lambda: self._reader.with_queue().merging(node, into)))
+        return batch_of(
+            self._run(lambda: _native.Batch.changes_to(self._reader.with_queue(), wanted))
+        )
 
     def pruning(self) -> Batch:
         """The batch that `Store.prune` would commit."""
-        return batch_of(self._run(lambda: self._reader.with_queue().pruning()))
+        return batch_of(self._run(lambda: _native.Batch.pruning(self._reader.with_queue())))
 
     def _narrow(self, options: Mapping[str, Any], kind: type = SearchOptions) -> _native.Reader:
         return self._reader.narrow(checked(kind, options)) if options else self._reader
 
     def _ask(self, query: Callable[..., T], *arguments: object) -> T:
         return self._run(lambda: query(*arguments)) if self._handle.is_large else query(*arguments)
+
+    def _list(
+        self, kind: str, about: object, is_set: bool, k: int, options: SearchOptions
+    ) -> list[Match]:
+        return list(map(_match, self._ask(self._narrow(options).matches, kind, about, is_set, k)))
 
     def _rows(self, make: Callable[[Any], T], start: Callable[[], _native.Listing]) -> Iterator[T]:
         listing = self._run(start)

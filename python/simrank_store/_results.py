@@ -59,7 +59,7 @@ class Reason(NamedTuple):
 class Change(NamedTuple):
     """One change. `kind` is the name of the `Batch` method that makes it.
 
-    An "advance" has only a time, and an empty `source`.
+    An "advance" has only a time, and an empty `source`. A "merge" is of `source` into `target`.
     """
 
     kind: str
@@ -94,6 +94,15 @@ class Commit:
     rebuilt: bool
     moves: list[Move]
     moves_truncated: bool
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """The pairs that a batch would move, largest move first, as far as they move by `least`."""
+
+    moves: list[Move]
+    is_complete: bool
+    least: float
 
 
 @dataclass(frozen=True)
@@ -161,6 +170,7 @@ class Stats:
     damping: float
     tolerance: float
     undirected: bool
+    bipartite: bool
     watching: bool
     repeats: Literal["last", "sum"]
     window: timedelta | None
@@ -199,7 +209,7 @@ class QueuedBatch:
 class Estimate:
     """What a build would take. At `similar_tolerance` or finer, `similar` never needs the graph.
 
-    It `fits` if it takes at most ten minutes, and the store's disk has `room` for it. If not,
+    It `fits` if it takes at most ten minutes, and the store's disk has the `free_bytes` for it. If not,
     build with `on_demand=True`, whose costs are here too.
     """
 
@@ -210,7 +220,7 @@ class Estimate:
     time: timedelta
     similar_tolerance: float
     fits: bool
-    room: int
+    free_bytes: int
     on_demand_bytes: int
     on_demand_time: timedelta
     on_demand_column_time: timedelta

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from . import _native
-from ._jobs import Runner
+from ._runtime.jobs import Runner
 
 # The rows that are kept take at most this many bytes.
 MOST_BYTES = 256 << 20

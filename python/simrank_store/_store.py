@@ -9,10 +9,9 @@ from typing import Any, Self, Unpack
 from . import _native
 from ._batch import Batch, native_of
 from ._errors import InvalidError, QueueFullError, warn
-from ._handle import Handle
 from ._input import read_edges
-from ._jobs import Runner
 from ._options import (
+    BatchOptions,
     BuildOptions,
     CommitOptions,
     Node,
@@ -30,6 +29,7 @@ from ._results import (
     Compaction,
     Estimate,
     Evaluation,
+    Move,
     Quality,
     QueuedBatch,
     Repair,
@@ -37,10 +37,13 @@ from ._results import (
     Tuning,
     Verification,
     Votes,
+    WhatIf,
     change_of,
     commit_of,
     time_of,
 )
+from ._runtime.handle import Handle
+from ._runtime.jobs import Runner
 from ._subscription import Subscription
 
 
@@ -190,6 +193,16 @@ class Store(Reader):
         plain = checked(CommitOptions, options)
         return self._commit(lambda: self._store.apply(native_of(batch), plain))
 
+    def what_if(self, batch: Batch, min: float = 0, **options: Unpack[BatchOptions]) -> WhatIf:
+        """The pairs whose plain score a batch would move by `min` or more. It stores nothing.
+
+        It holds up no commit, and works on a read-only handle. Unless all pairs are stored and
+        nothing is queued, it looks only at the sixteen nodes that the batch can move most.
+        """
+        plain = checked(BatchOptions, options)
+        found = self._run(lambda: self._store.what_if(native_of(batch), min, plain))
+        return WhatIf(**{**found, "moves": list(map(Move._make, found["moves"]))})
+
     def add_edge(
         self,
         source: Node,
@@ -256,9 +269,9 @@ class Store(Reader):
         """Remove every node that has no edges and is not watched."""
         return self._commit(self._store.prune)
 
-    def merge(self, node: Node, into: Node) -> Commit:
+    def merge(self, node: Node, into: Node, **options: Unpack[CommitOptions]) -> Commit:
         """Move a node's edges and live events to another, and remove it. A new `into` renames it."""
-        return self._commit(lambda: self._store.merge(node, into))
+        return self.apply(Batch().merge(node, into), **options)
 
     def evaluate(
         self, test: object = None, k: int = 10, *, sample: int | None = None, seed: int = 0
@@ -299,12 +312,23 @@ class Store(Reader):
         """Wait until what was written with `no_sync` is on disk."""
         self._store.flush()
 
-    def enqueue(self, batch: Batch, *, block: bool = True, **options: Unpack[CommitOptions]) -> int:
+    def enqueue(
+        self,
+        batch: Batch,
+        *,
+        block: bool = True,
+        key: str | bytes | None = None,
+        **options: Unpack[CommitOptions],
+    ) -> int:
         """Make a batch durable and return its ticket. The scores follow in the background.
 
         While the queue is full this waits, or without `block` raises `QueueFullError`.
+
+        A batch with the `key` of an earlier one changes nothing and gets that one's ticket, also
+        after a restart. The same key with other changes raises `KeyReusedError`.
         """
         plain = checked(CommitOptions, options)
+        plain["key"] = key.encode() if isinstance(key, str) else key
         if plain.get("dry_run"):
             raise InvalidError("a dry run cannot be queued")
         try:
@@ -380,8 +404,5 @@ def _prepare(
     plain = checked(BuildOptions, options)
     graph = read_edges(edges, **only(ReadOptions, options))._native
     # As for the command, False leaves it to the input.
-    return (
-        graph,
-        {**plain, "undirected": plain.get("undirected") or None},
-        Runner(options.get("progress")),
-    )
+    plain.update({name: plain.get(name) or None for name in ("undirected", "bipartite")})
+    return graph, plain, Runner(options.get("progress"))

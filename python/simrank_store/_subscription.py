@@ -7,8 +7,8 @@ from datetime import timedelta
 
 from . import _native
 from ._errors import ClosedError
-from ._jobs import POLL_SECONDS
 from ._results import Commit, Missed, commit_of
+from ._runtime.jobs import POLL_SECONDS
 
 
 class Subscription(Iterator[Commit | Missed]):

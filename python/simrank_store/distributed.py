@@ -7,10 +7,10 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, Unpack
 
 from . import _native, _tasks
-from ._bar import Bar
 from ._errors import InvalidError, warn
-from ._jobs import Runner
 from ._options import BuildOptions, Path
+from ._runtime.bar import Bar
+from ._runtime.jobs import Runner
 from ._store import Store, _prepare
 
 if TYPE_CHECKING:

@@ -6,11 +6,12 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use simrank_store::Time;
 
-use crate::cells::typed_name;
 use crate::failure::{Failure, Outcome};
-use crate::input::EdgeList;
-use crate::keywords::Keywords;
-use crate::session::lock;
+use crate::input::cells::typed_name;
+use crate::input::graphs::EdgeList;
+use crate::input::keywords::Keywords;
+use crate::reader::Reader;
+use crate::runtime::session::lock;
 
 /// Which types some ids were given as.
 #[derive(Clone, Copy, Default)]
@@ -36,7 +37,7 @@ impl IdTypes {
 pub struct Batch(Mutex<(simrank_store::Batch, IdTypes)>);
 
 impl Batch {
-    pub fn of(changes: simrank_store::Batch, has_integer_ids: Option<bool>) -> Self {
+    fn of(changes: simrank_store::Batch, has_integer_ids: Option<bool>) -> Self {
         Self(Mutex::new((changes, IdTypes::of(has_integer_ids))))
     }
 
@@ -51,6 +52,9 @@ impl Batch {
         if let Some(cursor) = keywords.get::<Vec<u8>>("cursor")? {
             batch.set_cursor(cursor);
         }
+        if let Some(name) = keywords.get::<Vec<u8>>("key")? {
+            batch.set_key_name(name);
+        }
         Ok((batch, id_types))
     }
 }
@@ -60,6 +64,16 @@ impl Batch {
     #[new]
     fn new() -> Self {
         Self::default()
+    }
+
+    #[staticmethod]
+    fn changes_to(py: Python, reader: &Reader, edges: &EdgeList) -> Outcome<Self> {
+        Ok(Self::of(reader.read(py, |it| it.changes_to(&edges.list))?, edges.has_integer_ids()))
+    }
+
+    #[staticmethod]
+    fn pruning(py: Python, reader: &Reader) -> Outcome<Self> {
+        Ok(Self::of(reader.read(py, |snapshot| snapshot.pruning())?, None))
     }
 
     fn __len__(&self) -> usize {
@@ -82,6 +96,7 @@ impl Batch {
         match (kind, value, time) {
             ("add_edge", None, _) => changes.add_edge(&source, &target),
             ("add_edge", Some(weight), _) => changes.add_weighted_edge(&source, &target, weight),
+            ("merge", ..) => changes.merge(&source, &target),
             ("remove_edge", ..) => changes.remove_edge(&source, &target),
             ("subtract_amount", ..) => changes.subtract_amount(&source, &target, amount),
             ("record", _, Some(time)) => changes.record(&source, &target, amount, time),

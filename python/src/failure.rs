@@ -25,7 +25,7 @@ impl Failure {
     }
 
     pub fn invalid(message: String) -> Self {
-        Self::Store(Error::Invalid(message))
+        Self::Store(Error::Invalid(message.into()))
     }
 
     /// Warns of it, where there is no caller to raise it to.
@@ -78,8 +78,13 @@ fn class_of(error: &Error, details: &Bound<PyDict>) -> PyResult<&'static str> {
         Error::AmbiguousNode(node) => {
             details.set_item("node", node).map(|()| "AmbiguousNodeError")?
         }
-        Error::BadChange { index, .. } => {
-            details.set_item("index", index).map(|()| "BadChangeError")?
+        Error::BadChange { index, cause, .. } => {
+            details.set_item("index", index)?;
+            if matches!(**cause, Error::Invalid(_)) {
+                "BadChangeError"
+            } else {
+                class_of(cause, details)?
+            }
         }
         Error::Input { file, line, .. } => {
             details.set_item("file", file)?;
@@ -99,6 +104,9 @@ fn class_of(error: &Error, details: &Bound<PyDict>) -> PyResult<&'static str> {
         Error::QueueStopped(_) => "QueueStoppedError",
         Error::LeftInQueue { ticket, .. } => {
             details.set_item("ticket", ticket).map(|()| "LeftInQueueError")?
+        }
+        Error::KeyReused(ticket) => {
+            details.set_item("ticket", ticket).map(|()| "KeyReusedError")?
         }
         Error::Poisoned => "PoisonedError",
         _ => "Error",

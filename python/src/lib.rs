@@ -2,20 +2,13 @@
 //!
 //! The package in `../simrank_store` gives them their public names and signatures.
 
-mod arrow;
 mod batch;
-mod bulk;
-mod cells;
 mod failure;
-mod feeds;
-mod fork;
 mod in_memory;
 mod input;
-mod jobs;
-mod keywords;
 mod reader;
-mod records;
-mod session;
+mod results;
+mod runtime;
 mod split;
 mod store;
 mod trial;
@@ -25,13 +18,13 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use pyo3::prelude::*;
-use simrank_store_tools::{admin, simrank};
+use simrank_store_tools::{admin, cli};
 
 /// Runs `simrank` or `simrank-admin`, and returns its exit code.
 #[pyfunction]
 fn run_command(py: Python, is_admin: bool, arguments: Vec<OsString>) -> u8 {
     py.detach(|| {
-        let code = if is_admin { admin::main(arguments) } else { simrank::main(arguments) };
+        let code = if is_admin { admin::main(arguments) } else { cli::main(arguments) };
         // Only a Rust program does this as it ends.
         _ = std::io::stdout().flush();
         code
@@ -42,16 +35,16 @@ fn run_command(py: Python, is_admin: bool, arguments: Vec<OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::{
-        arrow::ArrowStream,
         batch::Batch,
-        bulk::Listing,
-        feeds::{Feed, read_labels, read_names, read_pairs},
         in_memory::InMemory,
-        input::{EdgeList, Table, are_titles, read_files},
-        jobs::{Job, Meter},
+        input::arrow::ArrowStream,
+        input::feeds::{Feed, read_labels, read_names, read_pairs},
+        input::graphs::{EdgeList, Table, are_titles, read_files},
         reader::Reader,
+        results::bulk::Listing,
         run_command,
-        session::is_in_callback,
+        runtime::jobs::{Job, Meter},
+        runtime::session::is_in_callback,
         split::{Plan, SplitBuild},
         store::{Store, Subscription, drop_queued, estimate, repair, restore},
     };

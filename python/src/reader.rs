@@ -2,40 +2,18 @@
 
 use std::sync::{Arc, OnceLock};
 
-use foldhash::HashSet;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyMapping};
 use pyo3::{PyTraverseError, PyVisit};
-use simrank_store::{Edge, Error, Interrupt, Match, Ranking, Reason, Search, Share, Snapshot};
+use simrank_store::{About, Edge, Error, Interrupt, Match, Query, Reason, Search, Share, Snapshot};
 
-use crate::batch::Batch;
-use crate::bulk::{Columns, Listing, SparseRows};
-use crate::cells::{Id, name, names, typed_name, wrong_type};
-use crate::failure::{Failure, Outcome};
-use crate::feeds::{Fields, fields};
-use crate::input::EdgeList;
-use crate::jobs::Meter;
-use crate::keywords::Keywords;
-use crate::records::{self, Record};
-use crate::session::{Held, Session, call_back};
-
-type NameTest = Arc<dyn Fn(&str) -> bool + Send + Sync>;
-
-/// Kept apart from a `Search`, which is of one commit.
-#[derive(Clone)]
-enum Filter {
-    Including(NameTest),
-    Excluding(NameTest),
-    Unlinked,
-    Min(f64),
-    MinDegree(usize),
-    MinShared(usize),
-    Ranking(Ranking),
-    FillPopular,
-    SkipUnknown,
-}
-
-type Matches = Result<Vec<Match>, Error>;
+use crate::failure::Outcome;
+use crate::input::cells::{Id, name, names, wrong_type};
+use crate::input::keywords::Keywords;
+use crate::results::bulk::{Columns, Listing, SparseRows};
+use crate::results::records::{self, Fields, Record, fields};
+use crate::runtime::jobs::Meter;
+use crate::runtime::session::{Held, Session, call_back};
 
 #[pyclass(frozen, module = "simrank_store._native")]
 pub struct Reader {
@@ -44,7 +22,8 @@ pub struct Reader {
     pinned: Option<Arc<Held<Snapshot>>>,
     exact: bool,
     within: Option<f64>,
-    filters: Vec<Filter>,
+    /// Its filters and choices.
+    query: Query,
     /// Each reader has references of its own, so that Python's collector can count them.
     functions: Vec<Py<PyAny>>,
 }
@@ -56,7 +35,7 @@ impl Reader {
             pinned: None,
             exact: false,
             within: None,
-            filters: Vec::new(),
+            query: Query::default(),
             functions: Vec::new(),
         }
     }
@@ -65,7 +44,7 @@ impl Reader {
         Self {
             session: self.session.clone(),
             pinned: self.pinned.clone(),
-            filters: self.filters.clone(),
+            query: self.query.clone(),
             functions: self.functions.iter().map(|keep| keep.clone_ref(py)).collect(),
             ..*self
         }
@@ -84,7 +63,7 @@ impl Reader {
         job(snapshot)
     }
 
-    fn read<T: Send>(
+    pub fn read<T: Send>(
         &self,
         py: Python,
         job: impl FnOnce(Snapshot) -> Result<T, Error> + Send,
@@ -97,6 +76,7 @@ impl Reader {
     fn search<T: Send>(
         &self,
         py: Python,
+        query: Query,
         job: impl FnOnce(&Snapshot, &Search, &dyn Fn() -> bool) -> Result<T, Error> + Send,
     ) -> Outcome<T> {
         let failure = OnceLock::new();
@@ -109,20 +89,7 @@ impl Reader {
             has_failed() || call(keep, name).map_err(|first| _ = failure.set(first)).unwrap_or(true)
         };
         let found = self.read(py, |snapshot| {
-            let mut search = snapshot.search();
-            for filter in &self.filters {
-                search = match filter {
-                    Filter::Including(knows) => search.including(&**knows),
-                    Filter::Excluding(knows) => search.excluding(&**knows),
-                    Filter::Unlinked => search.unlinked(),
-                    Filter::Min(score) => search.min(*score),
-                    Filter::MinDegree(edges) => search.min_degree(*edges),
-                    Filter::MinShared(sources) => search.min_shared(*sources),
-                    Filter::Ranking(ranking) => search.ranking(*ranking),
-                    Filter::FillPopular => search.fill_popular(),
-                    Filter::SkipUnknown => search.skip_unknown(),
-                };
-            }
+            let mut search = snapshot.query(query);
             for keep in &self.functions {
                 search = search.filter(move |name| passes(keep, name));
             }
@@ -155,15 +122,6 @@ impl Reader {
     fn typed(&self, found: Vec<Match>) -> Vec<(Id, f64)> {
         found.into_iter().map(|Match { node, score, .. }| (self.id(node), score)).collect()
     }
-}
-
-fn ranking(kind: &str) -> Outcome<fn(&Search, &str, usize) -> Matches> {
-    Ok(match kind {
-        "similar" => |search, node, k| search.similar(node, k),
-        "recommend" => |search, node, k| search.recommend(node, k),
-        "top" => |search, node, k| search.top(node, k),
-        _ => return Err(Failure::invalid(format!("{kind:?} is no kind of list"))),
-    })
 }
 
 /// A weight of `None` is 1, as for an edge.
@@ -218,56 +176,29 @@ impl Reader {
     fn narrow(&self, options: &Bound<PyDict>) -> Outcome<Self> {
         let (keywords, mut reader) = (Keywords(options), self.copy(options.py()));
         reader.exact |= keywords.flag("exact")?;
-        reader.filters.extend(keywords.flag("unlinked")?.then_some(Filter::Unlinked));
-        reader.filters.extend(keywords.flag("skip_unknown")?.then_some(Filter::SkipUnknown));
-        reader.filters.extend(keywords.get("min")?.map(Filter::Min));
-        reader.filters.extend(keywords.get("min_degree")?.map(Filter::MinDegree));
-        reader.filters.extend(keywords.get("min_shared")?.map(Filter::MinShared));
-        if let Some(ranking) = keywords.get::<String>("ranking")? {
-            reader.filters.push(Filter::Ranking(ranking.parse()?));
-        }
-        match keywords.get::<String>("fill")?.as_deref() {
-            None => {}
-            Some("popular") => reader.filters.push(Filter::FillPopular),
-            Some(other) => {
-                return Err(Failure::invalid(format!("fill is \"popular\", not {other:?}")));
-            }
-        }
         reader.within = keywords.get("within")?.or(self.within);
-        if let Some(prefix) = keywords.get::<String>("prefix")? {
-            reader.filters.push(Filter::Including(Arc::new(move |name| name.starts_with(&prefix))));
-        }
-        let listed = |keyword| -> Outcome<Option<NameTest>> {
-            let Some(nodes) = keywords.any(keyword)? else { return Ok(None) };
-            let nodes = HashSet::from_iter(names(&nodes)?);
-            Ok(Some(Arc::new(move |name| nodes.contains(name))))
-        };
-        reader.filters.extend(listed("among")?.map(Filter::Including));
-        reader.filters.extend(listed("except_")?.map(Filter::Excluding));
+        reader.query = keywords.narrow(reader.query)?;
         reader.functions.extend(keywords.any("filter")?.map(Bound::unbind));
         Ok(reader)
     }
 
-    fn matches(&self, kind: &str, node: &Bound<PyAny>, k: usize) -> Outcome<Vec<(Id, f64)>> {
-        let (py, node, rank) = (node.py(), name(node)?, ranking(kind)?);
-        Ok(self.typed(self.search(py, |_, search, _| rank(search, &node, k))?))
-    }
-
-    fn together(&self, nodes: &Bound<PyAny>, k: usize, is_basket: bool) -> Outcome<Vec<(Id, f64)>> {
-        let py = nodes.py();
-        Ok(self.typed(if let Ok(weights) = nodes.cast::<PyMapping>() {
-            let nodes = weighted_names(weights)?;
-            self.search(py, |_, search, _| match is_basket {
-                true => search.recommend_weighted_basket(nodes, k),
-                false => search.weighted_together(nodes, k),
-            })?
-        } else {
-            let nodes = names(nodes)?;
-            self.search(py, |_, search, _| match is_basket {
-                true => search.recommend_basket(nodes, k),
-                false => search.together(nodes, k),
-            })?
-        }))
+    fn matches(
+        &self,
+        list: &str,
+        about: &Bound<PyAny>,
+        is_set: bool,
+        k: usize,
+    ) -> Outcome<Vec<(Id, f64)>> {
+        let (py, about) = (
+            about.py(),
+            match about.cast::<PyMapping>() {
+                _ if !is_set => About::Node(name(about)?),
+                Ok(weights) => About::weighted(weighted_names(weights)?),
+                Err(_) => About::set(names(about)?),
+            },
+        );
+        let query = Query { list: list.parse()?, about, k, ..self.query.clone() };
+        Ok(self.typed(self.search(py, query, |_, search, _| search.list())?))
     }
 
     fn column(&self, node: &Bound<PyAny>) -> Outcome<Vec<(Id, f64)>> {
@@ -286,10 +217,26 @@ impl Reader {
         Ok(self.read(py, |snapshot| snapshot.explain(&a, &b))?.into_iter().map(fields).collect())
     }
 
+    /// Each path is from an ancestor at a distance.
+    fn paths_to(
+        &self,
+        node: &Bound<PyAny>,
+        starts: Vec<(Bound<PyAny>, u32)>,
+    ) -> Outcome<Vec<Vec<Id>>> {
+        let share = |(ancestor, distance): &(Bound<PyAny>, u32)| {
+            Ok(Share { ancestor: name(ancestor)?, distance: *distance, share: 0.0 })
+        };
+        let (py, node, shares) =
+            (node.py(), name(node)?, starts.iter().map(share).collect::<Outcome<Vec<_>>>()?);
+        let paths = self.read(py, |snapshot| snapshot.paths_to(&node, &shares))?;
+        Ok(paths.into_iter().map(|path| path.into_iter().map(|it| self.id(it)).collect()).collect())
+    }
+
     fn reasons(&self, node: &Bound<PyAny>, other: &Bound<PyAny>) -> Outcome<Vec<(Id, f64, f64)>> {
         let (py, node, other) = (node.py(), name(node)?, name(other)?);
-        let reasons =
-            self.search(py, |_, search, _| search.explain_recommendation(&node, &other))?;
+        let reasons = self.search(py, self.query.clone(), |_, search, _| {
+            search.explain_recommendation(&node, &other)
+        })?;
         let fields = |Reason { item, score, share, .. }| (self.id(item), score, share);
         Ok(reasons.into_iter().map(fields).collect())
     }
@@ -314,7 +261,9 @@ impl Reader {
 
     fn edges(&self, py: Python) -> Outcome<Listing> {
         py.detach(|| {
-            self.with(|snapshot| Listing::new(&self.session, crate::bulk::edges(snapshot)?))
+            self.with(|snapshot| {
+                Listing::new(&self.session, crate::results::bulk::edges(snapshot)?)
+            })
         })
     }
 
@@ -331,8 +280,9 @@ impl Reader {
         limit: Option<usize>,
         normalised: bool,
     ) -> Outcome<Listing> {
-        let rows =
-            self.search(py, |_, search, _| crate::bulk::pairs(search, min, limit, normalised))?;
+        let rows = self.search(py, self.query.clone(), |_, search, _| {
+            crate::results::bulk::pairs(search, min, limit, normalised)
+        })?;
         py.detach(|| Listing::new(&self.session, rows))
     }
 
@@ -340,26 +290,20 @@ impl Reader {
     fn lists(
         &self,
         py: Python,
-        kind: &str,
+        list: &str,
         nodes: Option<&Bound<PyAny>>,
         k: usize,
         meter: &Meter,
     ) -> Outcome<Columns> {
         let nodes = nodes.map(names).transpose()?;
         let mut columns = Columns::new(self.session.has_integer_ids());
-        self.search(py, |snapshot, search, has_failed| {
+        let query = Query { list: list.parse()?, about: "".into(), k, ..self.query.clone() };
+        self.search(py, query, |snapshot, search, has_failed| {
             let nodes = match nodes {
                 None => snapshot.nodes().collect(),
-                Some(nodes) if kind == "recommend" => {
-                    self.in_full(nodes, |it| snapshot.recipient(it))
-                }
                 Some(nodes) => self.in_full(nodes, |it| search.full_name(it)),
             }?;
-            let lists: Box<dyn Iterator<Item = _>> = match kind {
-                "similar" => Box::new(search.similar_each(&nodes, k)),
-                "recommend" => Box::new(search.recommend_each(&nodes, k)),
-                _ => Box::new(search.top_each(&nodes, k)),
-            };
+            let lists = search.list_each(&nodes);
             meter.each(lists.take_while(|_| !has_failed()), nodes.len(), |node, found| {
                 found.iter().for_each(|other| columns.push(node, &other.node, other.score));
             })
@@ -424,18 +368,5 @@ impl Reader {
 
     fn count_scores(&self, py: Python) -> Outcome<u64> {
         self.read(py, |snapshot| snapshot.count_scores())
-    }
-
-    fn changes_to(&self, py: Python, edges: &EdgeList) -> Outcome<Batch> {
-        Ok(Batch::of(self.read(py, |it| it.changes_to(&edges.list))?, edges.has_integer_ids()))
-    }
-
-    fn merging(&self, node: &Bound<PyAny>, into: &Bound<PyAny>) -> Outcome<Batch> {
-        let (py, from, (into, is_integer)) = (node.py(), name(node)?, typed_name(into)?);
-        Ok(Batch::of(self.read(py, |it| it.merging(&from, &into))?, Some(is_integer)))
-    }
-
-    fn pruning(&self, py: Python) -> Outcome<Batch> {
-        Ok(Batch::of(self.read(py, |snapshot| snapshot.pruning())?, None))
     }
 }

@@ -7,9 +7,9 @@ use pyo3::types::PyDict;
 use simrank_store::{Options, Step};
 
 use crate::failure::Outcome;
-use crate::input::EdgeList;
-use crate::jobs::Meter;
-use crate::keywords::Keywords;
+use crate::input::graphs::EdgeList;
+use crate::input::keywords::Keywords;
+use crate::runtime::jobs::Meter;
 use crate::store::Store;
 
 fn step(mirrors: bool) -> Step {

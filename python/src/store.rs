@@ -12,16 +12,15 @@ use pyo3::types::PyDict;
 use simrank_store::{Commit, Error, Event, QueuedBatch, Ticket};
 
 use crate::batch::{Batch, IdTypes};
-use crate::cells::{name, typed_name};
 use crate::failure::{Failure, Outcome};
-use crate::feeds::{self, Fields};
-use crate::fork::{Local, opening};
-use crate::input::EdgeList;
-use crate::jobs::Meter;
-use crate::keywords::Keywords;
+use crate::input::cells::name;
+use crate::input::graphs::EdgeList;
+use crate::input::keywords::Keywords;
 use crate::reader::Reader;
-use crate::records::{self, Record, record};
-use crate::session::{Session, has_integer_ids};
+use crate::results::records::{self, Fields, Record, record};
+use crate::runtime::fork::{Local, opening};
+use crate::runtime::jobs::Meter;
+use crate::runtime::session::{Session, has_integer_ids};
 use crate::trial::{self, TrialOptions};
 use crate::wording::worded;
 
@@ -147,10 +146,18 @@ impl Store {
         self.commit(py, |store| store.prune())
     }
 
-    fn merge<'py>(&self, node: &Bound<'py, PyAny>, into: &Bound<PyAny>) -> Outcome<Record<'py>> {
-        let (py, from, (into, is_integer)) = (node.py(), name(node)?, typed_name(into)?);
-        self.admit(py, IdTypes::of(Some(is_integer)), true)?;
-        self.commit(py, |store| store.merge(&from, &into))
+    fn what_if<'py>(
+        &self,
+        batch: &Batch,
+        least: f64,
+        options: &Bound<'py, PyDict>,
+    ) -> Outcome<Record<'py>> {
+        let (py, (changes, id_types)) = (options.py(), batch.with(options)?);
+        self.admit(py, id_types, true)?;
+        let found = self.call(py, |store| store.what_if(changes, least))?;
+        let fields = record!(py, found; is_complete, least);
+        fields.set_item("moves", records::moves(found.moves, self.0.has_integer_ids()))?;
+        Ok(fields)
     }
 
     fn erase<'py>(&self, py: Python<'py>, nodes: Vec<Bound<PyAny>>) -> Outcome<Record<'py>> {
@@ -165,7 +172,7 @@ impl Store {
             (record!(py, found; askers, strangers, repeats), found.methods.iter());
         fields.set_item(
             "methods",
-            methods.map(|it| trial::quality(py, it)).collect::<PyResult<Vec<_>>>()?,
+            methods.map(|it| records::quality(py, it)).collect::<PyResult<Vec<_>>>()?,
         )?;
         Ok(fields)
     }
@@ -179,9 +186,9 @@ impl Store {
         let (asked, fields) = (trial::trial(&options), PyDict::new(py));
         let found = self.call(py, |it| if dry_run { it.tuning(asked) } else { it.tune(asked) })?;
         fields.set_item("ranking", found.ranking.to_string())?;
-        fields.set_item("votes", trial::votes(py, found.votes)?)?;
-        fields.set_item("before", trial::quality(py, &found.before)?)?;
-        fields.set_item("after", trial::quality(py, &found.after)?)?;
+        fields.set_item("votes", records::votes(py, found.votes)?)?;
+        fields.set_item("before", records::quality(py, &found.before)?)?;
+        fields.set_item("after", records::quality(py, &found.after)?)?;
         Ok(fields)
     }
 
@@ -215,8 +222,7 @@ impl Store {
         let backlog = self.call(py, |store| store.backlog())?;
         let fields = record!(py, backlog; batches, changes, age);
         fields.set_item("applied", backlog.applied.0)?;
-        let stopped = backlog.stopped.map(|cause| worded(&Error::QueueStopped(cause).message()));
-        fields.set_item("stopped", stopped)?;
+        fields.set_item("stopped", backlog.stopped.as_ref().map(worded))?;
         Ok(fields)
     }
 
@@ -225,7 +231,7 @@ impl Store {
         let (batches, are_integers) =
             (self.call(py, |store| store.queued())?, self.0.has_integer_ids());
         let row = |batch: &QueuedBatch| {
-            let changes = batch.changes().map(|change| feeds::fields(change, are_integers));
+            let changes = batch.changes().map(|change| records::fields(change, are_integers));
             Ok((batch.ticket.0, batch.since.unix_micros(), changes.collect::<Outcome<_>>()?))
         };
         batches.iter().map(row).collect()
@@ -295,7 +301,7 @@ pub fn estimate<'py>(
     let (py, options) = (options.py(), Keywords(options).options(meter)?);
     let estimate = py.detach(|| simrank_store::Store::estimate_at(path, &edges.list, options))?;
     Ok(
-        record!(py, estimate; nodes, edges, scores, bytes, time, similar_tolerance, fits, room, on_demand_bytes, on_demand_time, on_demand_column_time),
+        record!(py, estimate; nodes, edges, scores, bytes, time, similar_tolerance, fits, free_bytes, on_demand_bytes, on_demand_time, on_demand_column_time),
     )
 }
 

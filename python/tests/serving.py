@@ -6,23 +6,20 @@ import re
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlencode
 
-from jsonschema import Draft202012Validator
+from jsonschema import Draft202012Validator, validators
 
 SIMRANK = Path(sys.executable).with_name("simrank")
-API = json.loads((Path(__file__).parents[2] / "tools/simrank/serve/openapi.json").read_text())
-
-
-def resolved(part):
-    *_, kind, name = part.get("$ref", "/").split("/")
-    return API["components"][kind][name] if name else part
-
-
-def validate(value, part):
-    schema = resolved(part)["content"]["application/json"]["schema"]
-    Draft202012Validator({**schema, "components": API["components"]}).validate(value)
+# The description leaves out that a name may be an integer, and a time any number.
+Validator = validators.extend(
+    Draft202012Validator,
+    type_checker=Draft202012Validator.TYPE_CHECKER.redefine(
+        "string", lambda _, value: type(value) in (str, int, float)
+    ),
+)
 
 
 def eventually(holds, seconds=60):
@@ -42,11 +39,18 @@ class Server:
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
         self.address = self.process.stdout.readline().strip()
         assert re.fullmatch(r"http://127\.0\.0\.1:\d+", self.address)
+        with closing(self.connect()) as connection:
+            connection.request("GET", "/openapi.json")
+            self.api = json.load(connection.getresponse())
 
     def kill(self):
         self.process.kill()
         self.process.wait()
         self.process.stdout.close()
+
+    def validate(self, value, part, validator=Draft202012Validator):
+        schema = part["content"]["application/json"]["schema"]
+        validator({**schema, "components": self.api["components"]}).validate(value)
 
     def connect(self):
         return http.client.HTTPConnection(self.address.removeprefix("http://"), timeout=120)
@@ -64,13 +68,13 @@ class Server:
         if response.status != 200:
             assert response.headers["Content-Type"] == "application/json"
             answer = json.loads(answer)
-            validate(answer, API["components"]["responses"]["Error"])
+            self.validate(answer, self.api["components"]["responses"]["Refusal"])
         elif response.headers["Content-Type"] == "application/json":
-            operation = API["paths"][target.partition("?")[0]][method.lower()]
+            operation = self.api["paths"][target.partition("?")[0]][method.lower()]
             answer = json.loads(answer)
-            validate(answer, operation["responses"]["200"])
+            self.validate(answer, operation["responses"]["200"])
             if isinstance(body, dict):
-                validate(body, operation["requestBody"])
+                self.validate(body, operation["requestBody"], Validator)
         return response, answer
 
     def ok(self, *request):

@@ -2,10 +2,11 @@
 
 import io
 
+import numpy as np
 import pytest
 
 import simrank_store
-from dense import assert_holds, random_edges
+from dense import TOLERANCE, assert_holds, random_edges, solve
 from simrank_store import Batch, Missed, Note, Store, read_changes, read_events
 
 
@@ -171,3 +172,35 @@ def test_a_score_takes_no_filter(path):
         for score in (store.score, store.normalised_score):
             with pytest.raises(TypeError, match="unexpected keyword argument 'min'"):
                 score("a", "b", min=0.5)
+
+
+def test_what_if_gives_the_true_moves_and_stores_nothing(store, edges):
+    found = store.what_if(Batch().add_edge(0, 20, 9), 0.005)
+    old, new = solve(edges, range(40)), solve([*edges, (0, 20, 9)], range(40))
+    assert (found.is_complete, found.least, store.commit_number()) == (True, 0.005, 0)
+    assert len(found.moves) >= (abs(new - old)[np.triu_indices(40, 1)] > 0.0052).sum() > 0
+    for a, b, *scores in found.moves:
+        assert scores == pytest.approx([old[a, b], new[a, b]], abs=TOLERANCE)
+    assert store.what_if(Batch()).least == 2 * TOLERANCE
+
+
+def test_a_queued_merge_with_a_key_counts_once_also_after_a_restart(path):
+    login = Batch().add_amount("guest", "lamp").merge("guest", "ann")
+    Store.build(path, [("guest", "tent"), ("ann", "tent")], repeats="sum").close()
+    for _ in range(2):
+        with Store.open(path) as store:
+            assert store.enqueue(login, key="login 7") == 1
+            assert sorted(store.edges()) == [("ann", "lamp", 1), ("ann", "tent", 2)]
+            with pytest.raises(simrank_store.KeyReusedError) as caught:
+                store.enqueue(Batch().merge("guest", "bob"), key=b"login 7")
+            assert caught.value.ticket == 1
+            with pytest.raises(simrank_store.UnknownNodeError, match="guest"):
+                store.enqueue(Batch().merge("guest", "ann"))
+
+
+def test_merges_and_watches_are_read_from_a_changes_file(path):
+    changes = list(simrank_store.read_changes(io.StringIO("watch a\nmerge a c\n")))
+    assert [change[:3] for change in changes] == [("watch", "a", None), ("merge", "a", "c")]
+    with Store.build(path, [("r", "a")], on_demand=True) as store:
+        store.apply(Batch(changes))
+        assert (store.watched(), list(store.edges())) == (["c"], [("r", "c", 1)])

@@ -87,7 +87,7 @@ def test_progress_ends_at_the_total_and_can_show_a_bar(path, edges, capsys, monk
     seen = []
     Store.build(path, edges, progress=lambda *at: seen.append(at)).close()
     assert seen[-1] == (40, 40)
-    monkeypatch.setattr("simrank_store._bar.DELAY_SECONDS", 0)
+    monkeypatch.setattr("simrank_store._runtime.bar.DELAY_SECONDS", 0)
     for is_notebook in (False, True):
         if is_notebook:
             monkeypatch.setitem(sys.modules, "ipykernel", sys)

@@ -123,3 +123,13 @@ def test_matrices_of_a_watch_store(path, edges):
 def test_a_store_on_demand_lists_its_pairs(tmp_path):
     with Store.build(tmp_path / "s", [("r", "a"), ("r", "b")], on_demand=True) as store:
         assert [pair[:2] for pair in store.pairs()] == [("a", "b")]
+
+
+def test_paths_lead_from_each_ancestor(path):
+    with Store.build(path, [(0, 1), (0, 2), (1, 3), (2, 4)]) as store:
+        assert store.paths_to(4, store.explain(3, 4)) == [[0, 2, 4]]
+
+
+def test_skip_unknown_passes_over_a_single_node_too(store):
+    for ask in (store.similar, store.recommend, store.top):
+        assert ask(999, skip_unknown=True) == []

@@ -1,13 +1,14 @@
 """What the server answers. `Server` checks every exchange against the OpenAPI description."""
 
 import itertools
+import re
 import subprocess
 
 import openapi_spec_validator
 import pytest
 
 from dense import TOLERANCE, normalised, solve
-from serving import API, SIMRANK, add, resolved
+from serving import SIMRANK, add
 
 SHOP = [("ann", "tent"), ("ann", "stove"), ("bob", "tent"), ("bob", "lamp"), ("cy", "lamp")]
 
@@ -16,25 +17,19 @@ def names(answer):
     return [found["node"] for found in answer["matches"]]
 
 
-def test_the_description_is_valid_and_names_the_fields_that_each_route_takes(serve):
+def test_the_description_is_valid_and_each_of_its_routes_answers(serve):
     server = serve(SHOP)
-    assert server.ok("GET", "/openapi.json") == API
-    openapi_spec_validator.validate(API)
-    for path, operations in API["paths"].items():
+    openapi_spec_validator.validate(server.api)
+    assert len(server.api["paths"]) == 14
+    for path, operations in server.api["paths"].items():
         if "post" not in operations:
             server.ok("GET", path)
             continue
-        body = resolved(operations["post"]["requestBody"]["content"]["application/json"]["schema"])
-        if "get" in operations:
-            in_query = [resolved(it)["name"] for it in operations["get"]["parameters"]]
-            assert in_query == list(body["properties"])
+        name = operations["post"]["requestBody"]["content"]["application/json"]["schema"]["$ref"]
+        fields = server.api["components"]["schemas"][name.rpartition("/")[2]]["properties"]
         # The refusal of an unknown field lists the known ones.
-        given = {name: [] if name == "changes" else "x" for name in body.get("required", [])}
-        cases = [given, {**given, "recommendation": True}] if "explain" in path else [given]
-        causes = [server.refusal("POST", path, {**case, "odd": 1})[2] for case in cases]
-        known = {name for cause in causes for name in cause.split("these are: ")[1].split(", ")}
-        assert known == set(body["properties"]), path
-    assert list(server.get("stats")) == list(API["components"]["schemas"]["Stats"]["properties"])
+        cause = server.refusal("POST", path, {"odd": 1})[2]
+        assert re.findall(r"`(\w+)`", cause) == ["odd", *fields], path
 
 
 @pytest.mark.parametrize("on_demand", [False, True])
@@ -119,8 +114,7 @@ def test_every_kind_of_change(serve):
     server.write({"op": "remove_node", "node": "stove"})
     assert server.refusal("GET", "/v1/top?node=stove")[:2] == (404, "unknown_node")
     server.write({"op": "watch", "node": "lamp"}, {"op": "watch", "node": "bob"})
-    server.write({"op": "unwatch", "node": "bob"})
-    server.write({"op": "merge", "from": "tent", "into": "dome"})
+    server.write({"op": "unwatch", "node": "bob"}, {"op": "merge", "from": "tent", "into": "dome"})
     assert (server.get("stats")["watched"], server.weights("dome")) == (2, {"ann": 3})
 
 
@@ -152,7 +146,7 @@ def test_what_if_gives_the_true_moves_and_stores_nothing(serve, edges):
 
 def test_bad_requests_name_their_cause_and_change_nothing(serve):
     server = serve(SHOP)
-    good, merge = add("dee", "tent"), {"op": "merge", "from": "ann", "into": "bob"}
+    good, merge = add("dee", "tent"), {"op": "merge", "from": "zoe", "into": "bob"}
     for method, target, body, status, cause in [
         ("GET", "/v1/nothing", None, 404, "no such route"),
         ("GET", "/v1/changes", None, 405, "takes POST"),
@@ -173,7 +167,10 @@ def test_bad_requests_name_their_cause_and_change_nothing(serve):
         ("POST", "/v1/changes", {"changes": [good, add("a", "b", weight=-1)]}, 400, "change 2 of"),
         ("POST", "/v1/changes", {"changes": [good, add("a", 1.5)]}, 400, "string or integer"),
         ("POST", "/v1/changes", {"changes": [good, add("a", "b", wieght=2)]}, 400, "wieght"),
-        ("POST", "/v1/changes", {"changes": [good, merge]}, 400, "the only change"),
+        ("POST", "/v1/changes", {"changes": [good, merge]}, 404, "change 2 of"),
+        ("POST", "/v1/changes", {"changes": [{**good, "node": 1}]}, 400, 'takes no "node"'),
+        ("POST", "/v1/changes", {"changes": [{"op": "add"}]}, 400, '"source" is missing'),
+        ("GET", "/v1/edges", None, 400, "missing field `node`"),
     ]:
         found = server.refusal(method, target, body)
         assert found[0] == status and cause in found[2], (target, found)

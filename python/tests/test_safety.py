@@ -69,7 +69,7 @@ def test_threads_that_share_an_iterator_get_each_row_once(store, rows, monkeypat
 def test_an_iterator_loses_no_rows_to_an_exception_in_its_caller(store, monkeypatch):
     wanted, pairs = list(store.pairs()), store.pairs()
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr("simrank_store._jobs._Display.update", lambda _: 1 / 0)
+        patch.setattr("simrank_store._runtime.jobs._Display.update", lambda _: 1 / 0)
         patch.setattr("simrank_store._native.Job.stop", lambda _: None)
         next(pairs)
     assert list(pairs) == wanted

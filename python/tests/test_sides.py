@@ -102,3 +102,9 @@ def test_an_id_of_both_sides_is_refused_with_both_names(films, tmp_path):
             call()
         assert isinstance(caught.value, UnknownNodeError) and caught.value.node == "1"
         assert caught.type is AmbiguousNodeError
+
+
+def test_an_empty_store_can_be_bipartite(path):
+    with Store.open_or_create(path, bipartite=True) as store:
+        store.add_edge(7, 7)
+        assert store.stats().bipartite and list(store.nodes()) == ["left:7", "right:7"]

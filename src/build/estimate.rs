@@ -41,8 +41,8 @@ pub struct Estimate {
     /// Whether the build would take at most ten minutes, and has room: on the store's disk, and
     /// under any [`disk_limit`](crate::Options::disk_limit). If not, build on demand.
     pub fits: bool,
-    /// The room that there is, in bytes.
-    pub room: u64,
+    /// What the store may take: the free space on its disk, or any smaller disk limit.
+    pub free_bytes: u64,
     /// The size of the store without any columns: see [`Options::on_demand`](crate::Options::on_demand).
     pub on_demand_bytes: u64,
     /// The time to build that.
@@ -60,7 +60,7 @@ impl NumberedGraph<'_> {
     /// `started` is when making this began, which a build spends too.
     pub fn estimate(
         mut self,
-        room: u64,
+        free_bytes: u64,
         started: Instant,
         similar_tolerance: f64,
         resources: &Resources,
@@ -85,8 +85,8 @@ impl NumberedGraph<'_> {
             time,
             similar_tolerance,
             fits: time <= LONG_BUILD
-                && on_demand_bytes + sample.bytes_to_build(columns.len(), &self.kept) <= room,
-            room,
+                && on_demand_bytes + sample.bytes_to_build(columns.len(), &self.kept) <= free_bytes,
+            free_bytes,
             on_demand_bytes,
             on_demand_time,
             on_demand_column_time: self.time_of_a_column(&solver),

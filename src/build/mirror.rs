@@ -9,7 +9,7 @@ use std::path::Path;
 
 use crate::graph::{Entry, NodeId};
 use crate::storage::Packer;
-use crate::storage::pieces::{self, STRIPE};
+use crate::storage::write::pieces::{self, STRIPE};
 
 pub(super) const MOST_WAITING_BYTES: usize = 16 << 20;
 
@@ -168,7 +168,7 @@ fn changed() -> io::Error {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::storage::column;
+    use crate::storage::codec::column;
 
     #[test]
     fn columns_are_whole_however_often_it_spills() {

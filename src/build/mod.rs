@@ -1,11 +1,11 @@
 //! Computes columns from the graph alone: whole builds, their estimates, and verification.
 
 mod estimate;
+mod in_edges;
 mod mirror;
 mod numbered_graph;
 mod parts;
 mod rebuild;
-mod rows;
 mod sample;
 mod verify;
 

@@ -3,22 +3,20 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::in_edges::WeightedGraph;
 use super::rebuild::{Deliver, Rebuild, Resources, write_columns};
-use super::rows::Rows;
-
 use crate::error::{Error, Result};
 use crate::events::{Extras, FarTimes, weigh_list};
 use crate::graph::{EdgeList, Graph, InEdges, Names, NodeId, Positions, Reading, full_name};
 use crate::interrupt::Interrupt;
+use crate::settings::{Counting, Settings};
 use crate::simrank::{Solver, jeh_widom};
-use crate::storage::{
-    Counting, Database, GraphRecords, Head, Kept, Settings, View, Write, write_graph,
-};
+use crate::storage::{Database, GraphRecords, Head, Kept, View, Write, write_graph};
 
 /// A graph with its ids chosen, ready to be written.
 pub(crate) struct NumberedGraph<'a> {
     pub settings: Settings,
-    pub(super) rows: Rows,
+    pub(super) rows: WeightedGraph,
     pub(super) names: Cow<'a, Names>,
     /// For each id, the node's number in `names`.
     pub(super) order: Vec<NodeId>,
@@ -38,6 +36,7 @@ impl<'a> NumberedGraph<'a> {
         watched: &[String],
         far_times: FarTimes,
     ) -> Result<Self> {
+        let list = if settings.bipartite { EdgeList::bipartite(list)? } else { list };
         let Counting { repeats, ageing, prunes } = settings.counting;
         let (edges, extras) = weigh_list(&list, settings.undirected, repeats, ageing, far_times)?;
         let reading = list.reading.clone();
@@ -46,7 +45,7 @@ impl<'a> NumberedGraph<'a> {
             Cow::Owned(list) => Cow::Owned(list.into_names()),
         };
         let find = |name: &String| {
-            let full = match reading.as_ref().is_some_and(|reading| reading.bipartite) {
+            let full = match settings.bipartite {
                 true => full_name(name, None, |name| Ok(names.find(name).is_some()))?,
                 false => name.into(),
             };
@@ -107,7 +106,7 @@ impl<'a> NumberedGraph<'a> {
         drops_isolated: bool,
     ) -> Result<Self> {
         let all = 0..names.len() as NodeId;
-        let rows = Rows::new(all.clone().map(move |node| Ok(edges.row(node).collect())))?;
+        let rows = WeightedGraph::new(all.clone().map(move |node| Ok(edges.row(node).collect())))?;
         let graph = &rows.graph;
         let mut order = match kept {
             Kept::All => graph.locality_order(),
@@ -131,7 +130,7 @@ impl<'a> NumberedGraph<'a> {
         let mut ids = vec![0; self.names.len()];
         (0..).zip(&self.order).for_each(|(id, &number)| ids[number as usize] = id);
         let id_of = |number: NodeId| ids[number as usize];
-        self.rows = Rows::new(self.order.iter().map(|&number| {
+        self.rows = WeightedGraph::new(self.order.iter().map(|&number| {
             let mut row = self.rows.get(number);
             row.iter_mut().for_each(|link| link.id = id_of(link.id));
             row.sort_unstable_by_key(|link| link.id);

@@ -9,7 +9,8 @@ use crate::error::{Error, Result};
 use crate::graph::{Entry, Graph, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Budget, Column, Solver};
-use crate::storage::{Database, Diagonal, Folder, Head, Kept, ScoreTables, column};
+use crate::storage::codec::column;
+use crate::storage::{Database, Diagonal, Folder, Head, Kept, ScoreTables};
 use crate::wording::{Message, Remedy, message};
 
 /// No score takes more of the disk during a build.

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use crate::graph::{Graph, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Budget, Column, Crowding, Solver, twins};
-use crate::storage::{Kept, column};
+use crate::storage::Kept;
+use crate::storage::codec::column;
 
 /// A build that takes longer is worth a second thought.
 pub(super) const LONG_BUILD: Duration = Duration::from_secs(600);

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::faded::{AMOUNTS, ERA, FAINTEST, Faded};
 use crate::graph::Time;
-use crate::wording::{Advice, Message};
+use crate::wording::{Message, Remedy, message};
 
 const DAY: i64 = 86_400_000_000;
 /// Clocks that are set from the network differ by far less, and zones by more.
@@ -34,7 +34,13 @@ pub enum FarTimes {
 
 impl FarTimes {
     pub(crate) fn refusal(why: &str) -> Message {
-        Advice::AcceptOrSkipTime.after(format!("the time {why}, so it would age every other event"))
+        let doubt = Self::doubt(format!("the time {why}, so it would age every other event"));
+        message![doubt, ", or ", Remedy::SkipFarTimes, " to drop such events"]
+    }
+
+    /// For a time that can be accepted, but not skipped.
+    pub(crate) fn doubt(cause: String) -> Message {
+        message![cause, "; give ", Remedy::AcceptFarTimes, " if it is right"]
     }
 }
 
@@ -68,6 +74,12 @@ impl Ageing {
             true => Ok(()),
             false => Err("a window or half-life must be from a millisecond to 10,000 years".into()),
         }
+    }
+
+    /// Says that only a store of events has this.
+    pub fn lacks(what: &str) -> Message {
+        let cause = format!("this store has no {what}; only one built with ");
+        message![cause, Remedy::Window, " or ", Remedy::HalfLife, " has"]
     }
 
     pub fn check_amount(self, amount: f64) -> Result<(), String> {

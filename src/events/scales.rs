@@ -136,7 +136,7 @@ impl<'a> Scales<'a> {
                 (weight, exact) = self.count(weight, exact, edits)?;
             }
             if weight.is_some_and(f64::is_infinite) {
-                return Err(Error::Invalid(format!(
+                return Err(Error::invalid(format!(
                     "an edge's weight would pass the limit of {:e}",
                     f64::MAX
                 )));

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Ageing, EventKey, FarTimes, RowNotes, Scales, Tally, Timeline, Weighed};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeChange, EdgeList, InEdges, NodeId, Op, Repeats, Time};
-use crate::wording::{Advice, message};
+use crate::wording::{Remedy, message};
 
 /// Times beyond a leap are taken for mistakes if they are no more than one in this many.
 const RARE: usize = 100;
@@ -96,12 +96,12 @@ pub(crate) fn weigh_list(
 
 fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Timeline> {
     if list.times.len() != list.ends.len() {
-        let cause = "a window or a half-life needs a time for every edge";
-        return Err(Error::invalid(Advice::NameTimeColumn.after(cause)));
+        let cause = "a window or a half-life needs a time for every edge; name their column with ";
+        return Err(Error::invalid(message![cause, Remedy::TimeColumn]));
     }
     (0..list.ends.len())
         .try_for_each(|at| ageing.check_amount(list.weight(at)))
-        .map_err(Error::Invalid)?;
+        .map_err(Error::invalid)?;
     let mut times = list.times.clone();
     times.sort_unstable();
     let (now, len) = (Time::now(), times.len());
@@ -124,7 +124,7 @@ fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Time
         }
         _ => match list.clock.and_then(in_the_future) {
             Some(why) if far_times != FarTimes::Accept => {
-                Err(Error::invalid(Advice::AcceptTime.after(format!("the clock {why}"))))
+                Err(Error::invalid(FarTimes::doubt(format!("the clock {why}"))))
             }
             _ => Ok(Timeline { clock: times.last().copied().max(list.clock), live: 0, dropped: 0 }),
         },

@@ -7,7 +7,7 @@ use super::detect::Preamble;
 use super::naming::Naming;
 use super::odd_names::odd_names;
 use super::options::ReadOptions;
-use super::sieve::{Places, Sieve};
+use super::row_filter::{Places, RowFilter};
 use super::summary::Summary;
 use super::text::{Delimiter, Weights, as_integer, number};
 use crate::graph::{
@@ -31,7 +31,7 @@ pub(super) struct Builder {
     /// In a format whose edges carry one value, that is their weight.
     pub values_weigh: bool,
     has_ignored_values: bool,
-    pub sieve: Sieve,
+    pub filter: RowFilter,
     /// What separates the items of a target that is a list.
     pub split: Option<Delimiter>,
     /// The number of the last basket, which those of the next file go on from.
@@ -64,7 +64,7 @@ impl Builder {
             integer_ids: reading.integer_ids,
             values_weigh: false,
             has_ignored_values: false,
-            sieve: Sieve::new(options),
+            filter: RowFilter::new(options),
             split: options.item_separator(),
             last_basket: 0,
             reading,
@@ -85,8 +85,8 @@ impl Builder {
 
     /// `file` is for notes, where there are several.
     pub fn begin_file(&mut self, file: Option<String>) {
-        self.sieve.places = Places { file, are_rows: false };
-        self.sieve.weights = Weights::default();
+        self.filter.places = Places { file, are_rows: false };
+        self.filter.weights = Weights::default();
         (self.declared_undirected, self.rows_of_earlier_files) = (false, self.rows);
     }
 
@@ -97,7 +97,7 @@ impl Builder {
 
     /// Whether there are edges, and none came with a weight.
     pub fn has_unweighted_rows(&self) -> bool {
-        self.rows > 0 && !self.sieve.has_weighed
+        self.rows > 0 && !self.filter.has_weighed
     }
 
     /// Whether no earlier file had edges.
@@ -139,7 +139,7 @@ impl Builder {
         (self.reverse, self.integer_ids) = (options.reverse, options.integer_ids);
         self.naming = if options.bipartite { Naming::ByColumn } else { Naming::Plain };
         self.split = None;
-        self.sieve.take_as_stored(options);
+        self.filter.take_as_stored(options);
     }
 
     /// Adds a note, unless another file has had the same.
@@ -153,7 +153,7 @@ impl Builder {
     /// The weight of an edge that may carry a value. `None` if the edge is to be passed over.
     pub fn weight_of(&mut self, value: Option<&str>, line: u64) -> Result<Option<f64>, Message> {
         if self.values_weigh {
-            return self.sieve.weight_or_one(value, line);
+            return self.filter.weight_or_one(value, line);
         }
         self.has_ignored_values |=
             value.is_some_and(|it| !it.is_empty() && number(it) != Some(1.0));
@@ -196,7 +196,7 @@ impl Builder {
     ) -> Result<(), String> {
         let node = self.node(side, source)?;
         for target in targets {
-            if !self.sieve.skips([source, target], line) {
+            if !self.filter.skips([source, target], line) {
                 let target = self.node(side.other(), target)?;
                 add(self, [node, target]);
             }
@@ -316,10 +316,10 @@ impl Builder {
             (_, false) => "directed",
             (_, true) => "directed, reversed",
         };
-        self.notes.extend(self.sieve.notes());
+        self.notes.extend(self.filter.notes());
         // Kinds of event are mostly meant to add up, as they do by themselves in a store of events.
         let is_unsaid = self.list.repeats.is_none() && self.reading.time.is_none();
-        if repeats > 0 && is_unsaid && !self.sieve.takes_numbers {
+        if repeats > 0 && is_unsaid && !self.filter.takes_numbers {
             let cause = "of an edge's rows only the last counts; to add them up, give ";
             self.notes.push(message![cause, Remedy::Repeats]);
         }
@@ -346,7 +346,6 @@ impl Builder {
         self.list.reading = Some(Reading { reverse: self.reverse, bipartite, ..self.reading });
         self.notes.extend(odd_names(&self.list.names));
         let (nodes, layout) = (self.list.node_count() as u64, format!("{layout}, {kind}"));
-        let (notes, messages) = (self.notes.iter().map(Message::to_string).collect(), self.notes);
-        (self.list, Summary { nodes, edges, repeats, self_loops, notes, messages, layout })
+        (self.list, Summary { nodes, edges, repeats, self_loops, messages: self.notes, layout })
     }
 }

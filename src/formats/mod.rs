@@ -1,4 +1,4 @@
-//! Reads edge files, event logs, changes files, and lists of names or pairs.
+//! Reads edge files, event logs, changes files, and lists of names or pairs, and writes results.
 //!
 //! The format, separator, encoding and header are detected. A file that could mean two things
 //! gives an [`Error::Input`](crate::Error::Input) whose message has the
@@ -16,6 +16,7 @@
 //! ```
 
 // Imports point up this list.
+mod row_filter;
 mod text;
 
 mod input;
@@ -27,7 +28,6 @@ mod builder;
 mod by_number;
 mod naming;
 mod odd_names;
-mod sieve;
 mod summary;
 
 mod feeds;
@@ -35,15 +35,16 @@ mod read;
 mod table;
 #[cfg(test)]
 mod tests;
+mod write;
 
-pub use feeds::{
-    Changes, read_changes, read_events, read_labels, read_names, read_numbered_names, read_pairs,
-};
+pub use feeds::{Changes, read_changes, read_events, read_labels, read_names, read_pairs};
 pub use input::Input;
 pub use options::ReadOptions;
 pub use read::read_edges;
 pub use summary::Summary;
 pub use table::{Cell, Table};
 pub use text::{parse_span, parse_weights};
+pub(crate) use write::{EdgeWriter, EventWriter, write_names};
+pub use write::{Field, OutputFormat, RowWriter, decimals_for};
 
 pub use crate::graph::{Column, InputFormat, Reading};

@@ -6,7 +6,7 @@ use super::input::Input;
 use super::text::{Delimiter, Lines, Text, Unpacked, io_error, is_integer, item_separator};
 use crate::error::{Error, Result};
 use crate::graph::{Column, InputFormat, Reading, Repeats, check_weight};
-use crate::wording::{Advice, Message, Remedy, message};
+use crate::wording::{Message, Remedy, message};
 
 /// How to read a file. Whatever is left unset is detected.
 ///
@@ -53,7 +53,7 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// Turns every edge round.
+    /// Passes every edge round.
     pub fn reverse(self, reverse: bool) -> Self {
         Self { reverse, ..self }
     }
@@ -291,11 +291,11 @@ impl ReadOptions {
         for (at, (word, weight)) in self.weights.iter().enumerate() {
             let is_new = self.weights[..at].iter().all(|(earlier, _)| earlier != word);
             let checked = if is_new { check_weight(*weight) } else { Err("it has two".into()) };
-            checked.map_err(|cause| Error::Invalid(format!("the weight of {word:?}: {cause}")))?;
+            checked.map_err(|cause| Error::invalid(format!("the weight of {word:?}: {cause}")))?;
         }
         match self.min_weight {
             Some(least) if !least.is_finite() => {
-                Err(Error::Invalid(format!("the least weight must be finite, not {least}")))
+                Err(Error::invalid(format!("the least weight must be finite, not {least}")))
             }
             _ => Ok(()),
         }
@@ -324,7 +324,12 @@ impl ReadOptions {
             .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
             .map(Some)
             .ok_or_else(|| {
-                Error::invalid(Advice::GiveEncoding.after(format!("unknown encoding {label:?}")))
+                let names = " takes names such as utf-8, utf-16le, windows-1252 and shift_jis";
+                Error::invalid(message![
+                    format!("unknown encoding {label:?}; "),
+                    Remedy::Encoding,
+                    names
+                ])
             })
     }
 

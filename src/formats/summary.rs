@@ -17,15 +17,13 @@ pub struct Summary {
     pub repeats: u64,
     /// Distinct edges from a node to itself.
     pub self_loops: u64,
-    /// What was left out or assumed, and the option that changes it. Show these to the user.
-    pub notes: Vec<String>,
     pub(super) messages: Vec<Message>,
     /// The file, its format and its columns.
     pub(super) layout: String,
 }
 
 impl Summary {
-    /// The [`notes`](Self::notes), with their remedies typed.
+    /// What was left out or assumed, and the option that changes it. Show these to the user.
     pub fn messages(&self) -> &[Message] {
         &self.messages
     }

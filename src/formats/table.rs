@@ -7,7 +7,7 @@ use half::f16;
 use super::builder::Builder;
 use super::detect::{Columns, are_titles, is_bare, unsplit_lists};
 use super::options::ReadOptions;
-use super::sieve::with_way_past;
+use super::row_filter::with_way_past;
 use super::summary::Summary;
 use super::text::{EXACT_FLOATS, Row, SAMPLE_LINES, check_ends, items};
 use crate::error::{Error, Result};
@@ -57,8 +57,8 @@ impl Cell<'_> {
             Self::Number(number) if number.fract() == 0.0 && number.abs() < EXACT_FLOATS => {
                 Ok(true)
             }
-            _ if self.to_string().is_empty() => Err(Error::Invalid("an id is missing".into())),
-            _ => Err(Error::Invalid(format!("{self} is no id: those are integers or strings"))),
+            _ if self.to_string().is_empty() => Err(Error::invalid("an id is missing")),
+            _ => Err(Error::invalid(format!("{self} is no id: those are integers or strings"))),
         }
     }
 }
@@ -109,7 +109,7 @@ impl Table {
     /// `name` is what messages call it.
     pub fn new(name: &str, options: &ReadOptions) -> Self {
         let mut graph = Builder::new(options);
-        graph.sieve.places.are_rows = true;
+        graph.filter.places.are_rows = true;
         let (name, options, layout) = (name.to_owned(), options.clone(), name.to_owned());
         let (rows, are_integers, texts, sample) = Default::default();
         Self { name, options, graph, layout, rows, are_integers, texts, sample }
@@ -205,9 +205,9 @@ impl Table {
         if self.graph.has_unweighted_rows() {
             self.options.check_unweighted().map_err(|cause| self.error(cause))?;
         }
-        let checked = self.graph.sieve.weights.check();
+        let checked = self.graph.filter.weights.check();
         checked.map_err(|(row, cause)| self.error(message![format!("row {row}: "), cause]))?;
-        self.graph.sieve.check_times(&self.name)?;
+        self.graph.filter.check_times(&self.name)?;
         if let Some(are_integers) = self.are_integers[0].filter(|_| !self.graph.is_bipartite()) {
             self.graph.reading.integer_ids = are_integers || self.options.integer_ids;
         }
@@ -243,7 +243,9 @@ impl Table {
         [weight, time]: [Option<Cell>; 2],
     ) -> Result<(), Message> {
         let line = self.rows;
-        let Some(needed) = self.graph.sieve.ids(names, list.is_some(), line) else { return Ok(()) };
+        let Some(needed) = self.graph.filter.ids(names, list.is_some(), line) else {
+            return Ok(());
+        };
         check_ends(needed).map_err(|cause| with_way_past(cause, needed))?;
         if list.is_some_and(<[_]>::is_empty) {
             self.check_kind(0, ends[0])?;
@@ -265,7 +267,7 @@ impl Table {
     fn names_of(&mut self, targets: &[Cell]) -> Result<Vec<String>, Message> {
         let mut names = Vec::from_iter(targets.iter().map(Cell::to_string));
         for (&target, name) in targets.iter().zip(&names) {
-            if !name.is_empty() && !self.graph.sieve.passes_over(name) {
+            if !name.is_empty() && !self.graph.filter.passes_over(name) {
                 self.check_kind(1, target)?;
             }
         }
@@ -275,22 +277,22 @@ impl Table {
 
     /// `None` if the row is to be passed over.
     fn weight(&mut self, cell: Option<Cell>) -> Result<Option<f64>, Message> {
-        let (Some(cell), sieve) = (cell, &mut self.graph.sieve) else { return Ok(Some(1.0)) };
+        let (Some(cell), filter) = (cell, &mut self.graph.filter) else { return Ok(Some(1.0)) };
         let number = match cell {
             Cell::Number(weight) => Some(weight),
             Cell::Integer(weight) => Some(weight as f64),
             _ => None,
         };
-        match number.filter(|&weight| sieve.takes_numbers && check_weight(weight).is_ok()) {
-            Some(weight) => Ok(sieve.unless_light(weight, self.rows)),
-            None => sieve.weight(&cell.to_string(), self.rows),
+        match number.filter(|&weight| filter.takes_numbers && check_weight(weight).is_ok()) {
+            Some(weight) => Ok(filter.unless_light(weight, self.rows)),
+            None => filter.weight(&cell.to_string(), self.rows),
         }
     }
 
     fn time(&mut self, cell: Cell) -> Result<Time, Message> {
         match cell {
             Cell::Time(time) => Ok(time),
-            other => self.graph.sieve.time(&other.to_string(), self.rows),
+            other => self.graph.filter.time(&other.to_string(), self.rows),
         }
     }
 

@@ -174,7 +174,7 @@ impl Time {
 
 /// Where no file is being read there is no option to name, only formats.
 fn outside_a_file(cause: Message) -> Error {
-    Error::Invalid(cause.worded(|remedy| match remedy.value() {
+    Error::invalid(cause.worded(|remedy| match remedy.value() {
         Some(RemedyValue::Text(pattern)) => format!("'{pattern}'"),
         _ => "time format".into(),
     }))

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::known_lengths::{LengthPage, ShortLengths, Walked};
+use super::cosine::known_lengths::{LengthPage, ShortLengths, Walked};
 use crate::error::Result;
 use crate::graph::{LazyPages, NodeId};
 use crate::simrank::Tails;

@@ -1,30 +1,25 @@
-//! Ranks nodes and pairs, by the plain score, by the normalised one and by votes.
-//!
-//! docs/design.md gives the argument for the normalised score's promise.
+//! One [`Query`], its filters, and how it is answered.
 
-mod best;
+mod answer;
 mod cache;
-mod known_lengths;
+mod cosine;
+mod filters;
 mod lagging;
-mod lengths;
-mod links;
-mod normalised;
-mod overlaps;
+mod names;
 mod pairs;
 mod question;
-mod screen;
-mod screening;
+mod ranker;
 mod source;
-mod trial;
-mod voting;
+mod top_k;
+mod value;
 
-pub(crate) use best::{Allowed, Ranked};
+pub(crate) use answer::Answerer;
 use cache::Cache;
-pub(crate) use links::LinkRules;
-pub(crate) use normalised::sufficient_tolerance;
+pub(crate) use cosine::lists::sufficient_tolerance;
+pub(crate) use filters::{Filters, LinkRules, Predicate};
 pub(crate) use pairs::PairListing;
 pub(crate) use question::{Precision, Question};
-pub(crate) use source::Source;
-pub use trial::{Method, Quality};
-pub(crate) use trial::{Split, tune};
-pub(crate) use voting::{Poll, Support, in_proportion, vote_score};
+pub(crate) use ranker::{Ranker, Similar, Top};
+pub(crate) use source::{Source, in_proportion};
+pub(crate) use top_k::{Allowed, Ranked};
+pub use value::{About, Fill, Filter, List, Match, Query};

@@ -136,7 +136,7 @@ impl PairListing {
         let allowed = &|other: NodeId, _: &str| {
             self.positions[other as usize].is_some() && falls_to_node(other) && links.passes(other)
         };
-        let question = Question { set, k, min, allowed, precision };
+        let question = Question { set, asker: None, k, min, allowed, precision };
         let listed = source.similar_among_longer(&question, shortest)?;
         Ok(listed.into_iter().map(|found| Entry::new(found.id, found.units)).collect())
     }

@@ -1,6 +1,6 @@
-//! What a list by the normalised score is asked for, and how far its scores may be off.
+//! What a ranker is asked for, and how far normalised scores may be off.
 
-use super::known_lengths::Bounds;
+use super::cosine::known_lengths::Bounds;
 use super::{Allowed, Ranked};
 use crate::error::{Error, Result};
 use crate::graph::NodeId;
@@ -26,10 +26,10 @@ impl Precision {
     pub fn new(within: f64, budget: &Budget) -> Result<Self> {
         if !(1e-6..=0.5).contains(&within) {
             let cause = format!("normalised scores can be within 1e-6 to 0.5, not {within:?}");
-            return Err(Error::Invalid(cause));
+            return Err(Error::invalid(cause));
         }
         if within < FINEST_IN_OWN_ERRORS * budget.own_error {
-            return Err(Error::Invalid(format!(
+            return Err(Error::invalid(format!(
                 "for normalised scores within {within:?}, a Jeh-Widom store needs a tolerance of {:?} or less",
                 within / 2.0
             )));
@@ -66,10 +66,12 @@ impl Precision {
     }
 }
 
-/// Which nodes are most like a set, by the weighted mean of ρ over it?
+/// Which nodes go best with a set?
 pub(crate) struct Question<'a> {
     /// The members with their weights, which are positive. They are never listed.
     pub set: &'a Sparse,
+    /// The node that the set stands for, if any.
+    pub asker: Option<NodeId>,
     pub k: usize,
     /// The least score to list.
     pub min: f64,
@@ -78,7 +80,7 @@ pub(crate) struct Question<'a> {
 }
 
 impl Question<'_> {
-    pub(super) fn may_list(&self, id: NodeId, name: &str) -> bool {
+    pub fn may_list(&self, id: NodeId, name: &str) -> bool {
         self.set.ids.binary_search(&id).is_err() && (self.allowed)(id, name)
     }
 

@@ -6,11 +6,21 @@ use foldhash::HashMap;
 
 use super::Cache;
 use super::lagging::Lagging;
-use crate::error::{Error, Result};
-use crate::graph::{Entry, Graph, NodeId, Side, full_name};
+use crate::error::Result;
+use crate::graph::{Adjacency, Entry, Graph, NodeId, Side};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Budget, Column, Measure, Solver, Sparse};
-use crate::storage::{Touched, View};
+use crate::storage::{Head, Touched, View};
+
+/// As a share of a set's largest weight. Less would change no score, and could underflow.
+const LEAST_WEIGHT: f64 = 1e-30;
+
+/// The same ratios, with a largest weight of 1.
+pub(crate) fn in_proportion(mut set: Sparse) -> Sparse {
+    let largest = set.peak();
+    set.values.iter_mut().for_each(|weight| *weight = (*weight / largest).max(LEAST_WEIGHT));
+    set
+}
 
 #[derive(Clone)]
 pub(crate) struct Source {
@@ -64,11 +74,7 @@ impl Source {
 
     /// In a bipartite store, `plain` is the side of a bare id.
     pub fn id_on(&self, plain: Option<Side>, name: &str) -> Result<NodeId> {
-        let mut id = self.view.id(name)?;
-        if id.is_none() && self.view.is_bipartite()? {
-            id = self.view.id(&full_name(name, plain, |name| self.view.has_node(name))?)?;
-        }
-        id.ok_or_else(|| Error::UnknownNode(name.into()))
+        self.view.find(name, plain)
     }
 
     /// `None` for the id of a removed node.
@@ -162,5 +168,29 @@ impl Source {
             return self.sources(id);
         }
         Ok(self.view.graph()?.outgoing.row(id).ids.to_vec())
+    }
+
+    /// The nodes that this one points to, by what those edges weigh now.
+    pub fn weighted_targets(&self, id: NodeId) -> Result<Sparse> {
+        let (rows, Head { settings, timeline, .. }) = (self.rows_of_one_age()?, self.view.head());
+        let row = rows.unwrap_or(&self.view.graph()?.outgoing).row(id);
+        let mut targets = Sparse::from_iter(row.links().map(|link| (link.id, link.weight)));
+        if rows.is_none() {
+            for (&target, weight) in targets.ids.iter().zip(&mut targets.values) {
+                let era = self.view.row_notes(target)?.era;
+                *weight = settings.counting.ageing.weight_at(timeline.clock, *weight, era);
+            }
+        }
+        Ok(in_proportion(targets))
+    }
+
+    /// Each node's out-edges, if their weights can be compared. Under a half-life, only those of one
+    /// node's in-edges are stored as of the same time.
+    pub fn rows_of_one_age(&self) -> Result<Option<&Adjacency>> {
+        let (graph, settings) = (self.view.graph()?, self.view.head().settings);
+        Ok(match settings.undirected {
+            true => Some(&graph.incoming),
+            false => settings.counting.ageing.half_life.is_none().then_some(&graph.outgoing),
+        })
     }
 }

@@ -4,9 +4,9 @@
 
 use foldhash::HashMap;
 
-use super::accumulator::Accumulator;
 use super::equation::Equation;
-use super::vector::Sparse;
+use super::kernel::accumulator::Accumulator;
+use super::kernel::vector::Sparse;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId, join};
 use crate::interrupt::Interrupt;

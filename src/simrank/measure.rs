@@ -34,7 +34,7 @@ impl FromStr for Measure {
     fn from_str(text: &str) -> Result<Self, Error> {
         let found = [Self::Linear, Self::JehWidom].into_iter().find(|it| it.to_string() == text);
         found.ok_or_else(|| {
-            Error::Invalid(format!("the measure is \"linear\" or \"jeh-widom\", not {text:?}"))
+            Error::invalid(format!("the measure is \"linear\" or \"jeh-widom\", not {text:?}"))
         })
     }
 }

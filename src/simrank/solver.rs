@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crossbeam::queue::SegQueue;
 
-use super::accumulator::Accumulator;
-use super::accuracy::{Accuracy, GoOn};
-use super::budget::Budget;
-use super::partial_sim::PartialSim;
-use super::vector::{Careful, Lanes, Single, Sparse, Wide};
+use super::bounds::accuracy::{Accuracy, GoOn};
+use super::bounds::budget::Budget;
+use super::kernel::accumulator::Accumulator;
+use super::kernel::vector::{Careful, Lanes, Single, Sparse, Wide};
+use super::single_source::partial_sim::PartialSim;
 use super::workers::Workers;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
@@ -165,7 +165,7 @@ impl Solver {
     }
 
     /// Lends `job` clear accumulators. They are kept for later, as many as were ever in use at once.
-    pub(super) fn with_sums<const N: usize, T>(
+    pub fn with_sums<const N: usize, T>(
         &self,
         graph: &Graph,
         job: impl FnOnce(&mut [Accumulator; N]) -> T,

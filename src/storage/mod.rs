@@ -2,74 +2,40 @@
 //!
 //! docs/format.md describes the stored bytes.
 
-mod accounts;
-mod bits;
-mod bulk;
-pub(crate) mod column;
-mod database;
-mod diagonal;
-mod errors;
-mod events;
-mod files;
-mod folder;
-mod follow;
-mod head;
-mod highest;
-mod inbox;
-mod journal;
-mod kept;
-mod keys;
-mod layer;
-pub(crate) mod marker;
+pub(crate) mod codec;
+mod db;
+pub(crate) mod folder;
 pub(crate) mod migrate;
-mod milestone;
 pub(crate) mod open;
-pub(crate) mod parcel;
-pub(crate) mod pieces;
-mod pinned;
-mod queue;
-mod receipts;
-pub(crate) mod records;
-pub(crate) mod replacement;
-mod salvage;
-mod scores;
-mod segment;
-mod settings;
-mod survey;
-mod system;
-pub(crate) mod traces;
-mod tuning;
-mod unfinished;
-mod upkeep;
-mod varint;
-mod view;
-mod watermark;
-mod write;
+mod read;
+mod records;
+pub(crate) mod recovery;
+mod rocksdb_files;
+pub(crate) mod write;
 
-pub(crate) use bulk::{
+pub(crate) use codec::head::{FORMAT_VERSION, Head};
+pub(crate) use codec::highest::Highest;
+pub(crate) use codec::keys::DIAGONAL_PAGE;
+pub(crate) use codec::segment::Packer;
+pub(crate) use db::database::Database;
+use db::errors::{corrupt, failed};
+pub(crate) use folder::handle::{Folder, SCRATCH};
+pub(crate) use folder::marker::Lock;
+pub(crate) use folder::unfinished::UnfinishedStore;
+pub(crate) use read::follow::Follower;
+pub(crate) use read::view::View;
+pub(crate) use records::diagonal::Diagonal;
+pub(crate) use records::inbox::Inbox;
+pub(crate) use records::journal::Touched;
+pub(crate) use records::kept::Kept;
+pub(crate) use records::queue::Queued;
+pub(crate) use records::receipts::Receipt;
+pub(crate) use recovery::integrity::Survey;
+pub(crate) use recovery::salvage::Salvage;
+pub(crate) use write::bulk::{
     GraphRecords, ScoreTables, copy_all, copy_queue, write_graph, write_salvage,
 };
-pub(crate) use database::Database;
-pub(crate) use diagonal::Diagonal;
-use errors::{corrupt, failed};
-pub(crate) use folder::{Folder, SCRATCH};
-pub(crate) use follow::Follower;
-pub(crate) use head::{FORMAT_VERSION, Head};
-pub(crate) use highest::Highest;
-pub(crate) use inbox::Inbox;
-pub(crate) use journal::Touched;
-pub(crate) use kept::Kept;
-pub(crate) use keys::DIAGONAL_PAGE;
-pub(crate) use marker::Lock;
-pub(crate) use queue::Queued;
-pub(crate) use receipts::Receipt;
-pub(crate) use salvage::Salvage;
-pub(crate) use segment::Packer;
-pub(crate) use settings::{Counting, Settings};
-pub(crate) use survey::Survey;
-pub(crate) use unfinished::UnfinishedStore;
-pub(crate) use view::View;
-pub(crate) use write::Write;
+pub(crate) use write::commit::Write;
 
 /// Each account of the ledger is stored as a whole number of this many parts of its limit, rounded up.
 pub(crate) const FULL_ACCOUNT: i64 = 1 << 20;

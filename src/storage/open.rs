@@ -3,14 +3,13 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::database::Access;
-use super::folder::MARKER;
-use super::marker::{self, Lock, Stamp};
-use super::survey::{Survey, log_name, sync_log};
-use super::watermark::Watermark;
-use super::{
-    Database, FORMAT_VERSION, Folder, Head, UnfinishedStore, View, corrupt, migrate, replacement,
-};
+use super::db::database::Access;
+use super::folder::handle::MARKER;
+use super::folder::marker::{self, Lock, Stamp};
+use super::folder::watermark::Watermark;
+use super::recovery::integrity::{Survey, log_name, sync_log};
+use super::recovery::replacement;
+use super::{Database, FORMAT_VERSION, Folder, Head, UnfinishedStore, View, corrupt, migrate};
 use crate::error::{Error, Result};
 
 /// A writer's open checks this much of the scores, which takes about as long as the rest of it.
@@ -47,7 +46,8 @@ pub(crate) fn to_write(
     let mut lock = Lock::on(folder)?;
     // A writer's open consumes the log and deletes files it does not know, so look first.
     let survey = Survey::of(folder)?;
-    accept(&read_once(folder, &survey, || Database::open(folder, Access::Look))?)?;
+    let look = || Database::open(folder, Access::Look);
+    accept(&migrate::in_memory(read_once(folder, &survey, look)?)?)?;
     survey.check_tables(SCORE_BYTES_TO_CHECK)?;
 
     // The marker comes before a migration, so that no earlier release takes its records for damage.

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 
 use super::Options;
-use super::applier::Applier;
-use super::intake::Intake;
-use super::line::Line;
-use super::subscribers::Subscribers;
+use super::queue::applier::Applier;
+use super::queue::intake::Intake;
+use super::queue::pending::Pending;
+use super::write::subscribers::Subscribers;
 use crate::build::Resources;
 use crate::error::{Error, Result};
 use crate::query::Source;
@@ -48,7 +48,7 @@ pub(super) struct Shared {
     turn: Mutex<Turn>,
     /// Held while waiting for the turn, so that a busy queue cannot take it again and again.
     next_in_turn: Mutex<()>,
-    pub(super) line: Arc<Line>,
+    pub(super) pending: Arc<Pending>,
     /// Held while a batch gets its place.
     pub(super) intake: Mutex<Intake>,
     /// Held during a sync of the queue. It has the last ticket that is known to be durable.
@@ -78,7 +78,7 @@ pub(super) struct Turn {
 impl Store {
     pub(super) fn new(view: View, follower: Option<Follower>, options: &Options) -> Self {
         let resources = options.resources.clone();
-        let line = Line::new(view.head().last_ticket, options.most_queued_changes()).into();
+        let pending = Pending::new(view.head().last_ticket, options.most_queued_changes()).into();
         let given = view.database().folder().given();
         let path = std::path::absolute(given).unwrap_or_else(|_| given.into());
         let source = Source::new(view, Solver::new(resources.threads));
@@ -89,13 +89,13 @@ impl Store {
             committed,
             turn,
             next_in_turn,
-            line,
+            pending,
             intake,
             synced,
             resources,
             path,
         });
-        Self { applier: Some(Applier::new(shared.line.clone()).into()), shared }
+        Self { applier: Some(Applier::new(shared.pending.clone()).into()), shared }
     }
 
     pub(super) fn view(&self) -> Arc<View> {

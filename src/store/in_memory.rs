@@ -34,7 +34,8 @@ pub struct InMemory {
 impl InMemory {
     /// Takes the settings and the threads of `options`, and keeps every node.
     pub fn new(edges: &EdgeList, options: Options) -> Result<Self> {
-        let (options, mut ids) = (options.prune(false), vec![0; edges.node_count()]);
+        let (options, mut ids) =
+            (options.prune(false).bipartite(false), vec![0; edges.node_count()]);
         let numbered =
             options.numbered_graph_of(Cow::Borrowed(edges))?.solved(&options.resources)?;
         (0..).zip(numbered.order()).for_each(|(id, &position)| ids[position as usize] = id);

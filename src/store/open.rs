@@ -10,7 +10,8 @@ use crate::error::{Error, Result};
 use crate::graph::EdgeList;
 use crate::interrupt::Interrupt;
 use crate::query::sufficient_tolerance;
-use crate::storage::{Database, Folder, Follower, Head, UnfinishedStore, View, marker, open};
+use crate::storage::folder::marker;
+use crate::storage::{Database, Folder, Follower, Head, UnfinishedStore, View, open};
 
 impl Store {
     /// Opens an existing store as its one writer.

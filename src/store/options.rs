@@ -9,12 +9,12 @@ use crate::build::{NumberedGraph, Progress, Resources};
 use crate::error::{Error, Result};
 use crate::events::{Ageing, FarTimes};
 use crate::graph::{EdgeList, Repeats};
-use crate::simrank::{Measure, Ranking, Votes};
-use crate::storage::{Counting, Settings};
+use crate::settings::{Counting, Ranking, Settings, Votes};
+use crate::simrank::Measure;
 
 /// How a store is made and opened.
 ///
-/// Measure, damping, tolerance, undirectedness, window, half-life and pruning belong to the store. Left unset, they are the
+/// Measure, damping, tolerance, undirectedness, sides, window, half-life and pruning belong to the store. Left unset, they are the
 /// defaults in a new store and whatever is stored in an existing one. Set to something else than is stored,
 /// they make opening fail.
 ///
@@ -28,6 +28,7 @@ pub struct Options {
     damping: Option<f64>,
     tolerance: Option<f64>,
     undirected: Option<bool>,
+    bipartite: Option<bool>,
     watch: Option<Vec<String>>,
     window: Option<Duration>,
     half_life: Option<Duration>,
@@ -59,6 +60,21 @@ impl Options {
     /// it is built from says so.
     pub fn undirected(self, undirected: bool) -> Self {
         Self { undirected: Some(undirected), ..self }
+    }
+
+    /// Keeps sources and targets apart, as `left:ID` and `right:ID`, and makes every edge run both ways.
+    /// By default a new store is bipartite only if its file was read so.
+    ///
+    /// ```
+    /// # use simrank_store::{Options, Store};
+    /// # let folder = tempfile::tempdir()?;
+    /// let store = Store::open_or_create(folder.path(), Options::default().bipartite(true))?;
+    /// store.add_edge("7", "7")?;
+    /// assert_eq!(store.snapshot().in_edges("right:7")?[0].source, "left:7");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn bipartite(self, bipartite: bool) -> Self {
+        Self { bipartite: Some(bipartite), ..self }
     }
 
     /// Makes a new store keep only these nodes' columns, and compute others when asked. The list
@@ -161,36 +177,37 @@ impl Options {
             Ageing { window: self.window.map(micros), half_life: self.half_life.map(micros) };
         let repeats = match (edges.repeats, ageing.is_timed()) {
             (Some(Repeats::Last), true) => {
-                return Err(Error::Invalid(
-                    "with a window or a half-life, repeats always add up".into(),
-                ));
+                return Err(Error::invalid("with a window or a half-life, repeats always add up"));
             }
             (_, true) => Repeats::Sum,
             (repeats, false) => repeats.unwrap_or_default(),
         };
+        let bipartite = self.bipartite.unwrap_or(edges.is_read_as_bipartite());
         let settings = Settings {
             counting: Counting { repeats, ageing, prunes: self.prune.unwrap_or(false) },
             measure: self.measure.unwrap_or_default(),
             damping: self.damping.unwrap_or(0.6),
             tolerance: self.tolerance.unwrap_or(1e-4),
-            undirected: self.undirected.unwrap_or(edges.undirected),
+            undirected: self.undirected.unwrap_or(edges.undirected || bipartite),
+            bipartite,
             watching: self.watch.is_some(),
             ranking: self.ranking,
             votes: Votes::default(),
         };
-        settings.check().map_err(Error::Invalid)
+        settings.check().map_err(Error::invalid)
     }
 
     pub(super) fn check_against(&self, stored: Settings) -> Result<()> {
         fn same<T: PartialEq + fmt::Debug>(what: &str, asked: Option<T>, stored: T) -> Result<()> {
             asked.filter(|asked| *asked != stored).map_or(Ok(()), |asked| {
-                Err(Error::Invalid(format!("the store's {what} is {stored:?}, not {asked:?}")))
+                Err(Error::invalid(format!("the store's {what} is {stored:?}, not {asked:?}")))
             })
         }
         same("measure", self.measure.map(|asked| asked.to_string()), stored.measure.to_string())?;
         same("damping", self.damping, stored.damping)?;
         same("tolerance", self.tolerance, stored.tolerance)?;
         same("undirected setting", self.undirected, stored.undirected)?;
+        same("bipartite setting", self.bipartite, stored.bipartite)?;
         let Counting { ageing, prunes, .. } = stored.counting;
         for (what, asked, stored) in [
             ("window", self.window, ageing.window),
@@ -199,7 +216,7 @@ impl Options {
             match stored {
                 Some(stored) => same(what, asked.map(micros).map(duration), duration(stored))?,
                 None if asked.is_some() => {
-                    return Err(Error::Invalid(format!("the store has no {what}")));
+                    return Err(Error::invalid(format!("the store has no {what}")));
                 }
                 None => {}
             }
@@ -224,6 +241,7 @@ impl fmt::Debug for Options {
             .field("damping", &self.damping)
             .field("tolerance", &self.tolerance)
             .field("undirected", &self.undirected)
+            .field("bipartite", &self.bipartite)
             .field("watch", &self.watch)
             .field("window", &self.window)
             .field("half_life", &self.half_life)

@@ -3,6 +3,7 @@
 //! [`Writer::apply`] takes the three steps: [`edges`], [`scores`], and the write.
 
 mod edges;
+mod merges;
 mod preview;
 mod request;
 mod scores;
@@ -10,6 +11,7 @@ mod writer;
 
 pub use edges::Note;
 pub(crate) use edges::Timing;
+pub(crate) use merges::{Merge, spell_out};
 pub(crate) use preview::{preview, rehearse};
 pub(crate) use request::{Request, Rules};
 pub use scores::Move;

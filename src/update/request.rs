@@ -26,6 +26,9 @@ pub(crate) struct Request<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Rules {
     pub first_step: usize,
+    /// The position of that step's change in its batch. A merge is one change of many steps.
+    pub first_change: usize,
+    pub is_merge: bool,
     pub far_times: FarTimes,
     /// Remove the nodes that lose their last edge.
     pub prune: bool,
@@ -33,7 +36,19 @@ pub(crate) struct Rules {
     pub given: Time,
 }
 
-impl Request<'_> {
+impl Rules {
+    pub fn new(far_times: FarTimes, prune: bool, given: Time) -> Self {
+        Self { first_step: 0, first_change: 0, is_merge: false, far_times, prune, given }
+    }
+}
+
+impl<'a> Request<'a> {
+    /// A durable commit of these changes, and nothing else.
+    pub fn new(changes: Cow<'a, ChangeList>, rules: Vec<Rules>) -> Self {
+        let (cursor, positions, report, last_ticket) = Default::default();
+        Self { changes, rules, cursor, positions, report, last_ticket, sync: true, dry_run: false }
+    }
+
     /// Encoded batches as one request, which brings the queue to this ticket.
     pub fn merged(batches: &[impl AsRef<[u8]>], last_ticket: u64) -> Result<Self> {
         let (mut changes, mut rules, mut cursor) = (ChangeList::default(), Vec::new(), None);
@@ -41,26 +56,25 @@ impl Request<'_> {
         for bytes in batches {
             let batch = Queued::decode(bytes.as_ref())?;
             let Queued { far_times, prune, since: given, .. } = batch;
-            rules.push(Rules { first_step: changes.steps.len(), far_times, prune, given });
+            rules.push(Rules {
+                first_step: changes.steps.len(),
+                ..Rules::new(far_times, prune, given)
+            });
             changes.extend(&batch.names, &batch.steps);
             cursor = batch.cursor.or(cursor);
             positions.extend(batch.positions);
         }
         Ok(Self {
-            changes: Cow::Owned(changes),
-            rules,
             cursor: cursor.map(Cow::Owned),
             positions,
-            report: None,
             last_ticket: Some(last_ticket),
-            sync: true,
-            dry_run: false,
+            ..Self::new(Cow::Owned(changes), rules)
         })
     }
 
     /// The request of one batch as the queue stores it. It must have passed its checks.
     pub fn encode(&self) -> Result<Vec<u8>> {
-        let Rules { far_times, prune, given, .. } = self.rules_at(0);
+        let Rules { far_times, prune, given, .. } = self.rules[0];
         let queued = Queued {
             since: given,
             names: self.changes.names.iter().map(str::to_owned).collect(),
@@ -76,6 +90,12 @@ impl Request<'_> {
 
     pub fn rules_at(&self, step: usize) -> Rules {
         self.rules[self.rules.partition_point(|rules| rules.first_step <= step) - 1]
+    }
+
+    /// The position of a step's change in its batch.
+    pub fn change_at(&self, step: usize) -> usize {
+        let Rules { first_step, first_change, is_merge, .. } = self.rules_at(step);
+        first_change + if is_merge { 0 } else { step - first_step }
     }
 
     /// Whether it moves the queue, a feed or the cursor on, which takes a commit even if no edge changes.

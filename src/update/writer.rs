@@ -1,4 +1,4 @@
-//! Turns a request into one commit.
+//! Passes a request into one commit.
 
 use std::collections::BTreeSet;
 

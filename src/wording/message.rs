@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::quoting::printable;
 use super::remedy::Remedy;
 
@@ -21,10 +23,10 @@ use super::remedy::Remedy;
 /// let in_a_form = message.worded(|remedy| format!("the field \"{}\"", remedy.name()));
 /// assert!(in_a_form.contains("an edge (give the field \"header\")"));
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Message(Vec<Part>);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 enum Part {
     Text(String),
     Remedy(Remedy),

@@ -1,11 +1,9 @@
 //! Messages that a front end can word in its own terms.
 
-mod advice;
 mod message;
 mod quoting;
 mod remedy;
 
-pub(crate) use advice::Advice;
 pub use message::Message;
 pub(crate) use message::message;
 pub(crate) use quoting::{excerpt, printable, shortened};

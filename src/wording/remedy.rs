@@ -2,11 +2,13 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 /// An option to give, change or leave out, or a call to make, as a [`Message`](crate::Message)
 /// names it. An option without a value is one whose value only the user knows.
 ///
 /// It displays as Rust spells it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Remedy {
     /// The column where edges start, from 1.

@@ -60,3 +60,8 @@ pub fn is_long(variable: &str) -> bool {
 pub fn rounds(variable: &str, default: usize) -> usize {
     std::env::var(variable).map_or(default, |value| value.parse().unwrap())
 }
+
+/// Every column stored, none, and one.
+pub fn kinds_of_store(watched: &str) -> [Options; 3] {
+    [Options::default(), Options::default().watch([""; 0]), Options::default().watch([watched])]
+}

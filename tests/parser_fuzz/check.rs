@@ -110,5 +110,5 @@ pub fn check(bytes: &[u8], options: &ReadOptions) {
     let labels = read_labels(input(), options).inspect_err(check_error).unwrap_or_default();
     assert!(labels.values().all(|title| !title.is_empty() && !title.contains(char::is_control)));
     let names = read_names(input(), options).inspect_err(check_error).unwrap_or_default();
-    assert!(names.iter().all(|name| list.add_node(name).is_ok()));
+    assert!(names.iter().all(|(_, name)| list.add_node(name).is_ok()));
 }

@@ -13,7 +13,9 @@ fn first_sync_of_log(line: &str) -> usize {
     under_strace(&command(folder.path(), line), &options, &calls).output().unwrap();
     let calls = std::fs::read_to_string(calls).unwrap();
     let thread = |call: &str| call.split(' ').next().map(str::to_owned);
-    let own = calls.lines().filter(|call| thread(call) == thread(&calls));
+    // A call that another thread interrupts has a second line.
+    let own =
+        calls.lines().filter(|call| thread(call) == thread(&calls) && call.contains("fdatasync("));
     1 + own.take_while(|call| !call.contains(".log>")).count()
 }
 

@@ -83,7 +83,8 @@ fn a_file_that_is_cut_off_changes_nothing() {
     assert_eq!(edges(folder.path()), ["1 2", "1 3", "1 4"]);
 
     // Rows that are left out count too.
-    let whole = built("% bip weighted\n% 2 1 2\n1 1 5\n1 2 2\n", "--weight-column 3 --min-weight 4");
+    let whole =
+        built("% bip weighted\n% 2 1 2\n1 1 5\n1 2 2\n", "--weight-column 3 --min-weight 4");
     assert_eq!(edges(whole.path()), ["left:1 right:1 5"]);
 }
 

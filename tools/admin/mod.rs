@@ -12,7 +12,7 @@ use simrank_store::{Options, Step, Store};
 
 use crate::common::new_graph::NewGraph;
 use crate::common::wording::printable;
-use crate::common::{self, Failure, Outcome, blame_queue, note, size};
+use crate::common::{self, Failure, Outcome, note, size};
 
 /// Compacts, verifies, backs up, restores and repairs SimRank stores, and builds them in parts.
 #[derive(Parser)]
@@ -139,7 +139,7 @@ fn run(command: Command, options: Options) -> Outcome {
         }
         Command::Erase { store, nodes } => {
             let store = Store::open_with(store, options)?;
-            let commit = store.erase(nodes).map_err(|error| blame_queue(&store, error))?;
+            let commit = store.erase(nodes)?;
             Ok(writeln!(io::stdout(), "erased at commit {}", commit.number)?)
         }
         Command::Verify { store, sample } => {

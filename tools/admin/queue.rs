@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use simrank_store::{Error, Options, QueuedBatch, Store, Ticket};
 
 use crate::common::wording::worded;
-use crate::common::{Failure, Outcome, acknowledged, blame_queue, note};
+use crate::common::{Failure, Outcome, acknowledged, note};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -53,9 +53,9 @@ pub fn run(
         acknowledged(list(&batches))?;
         if !drop
             && !apply
-            && let Some(cause) = store.backlog()?.stopped
+            && let Some(why) = store.backlog()?.stopped
         {
-            note(worded(&Error::QueueStopped(cause).message()));
+            note(worded(&why));
         }
     }
     if drop {
@@ -69,7 +69,7 @@ pub fn run(
     }
     if apply {
         let store = Store::open_with(&path, options)?;
-        store.drain().map_err(|error| blame_queue(&store, error))?;
+        store.drain()?;
         note(format!("the queue is empty, at commit {}", store.snapshot().commit_number()));
     }
     Ok(())

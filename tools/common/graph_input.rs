@@ -96,7 +96,7 @@ pub fn edges(
 
 pub fn watch_list(path: &Path, given: &EdgeOptions) -> Result<Vec<String>> {
     let options = splitting(&given.text.splitting).hashtags(given.endpoints.hashtags);
-    formats::read_names(open(path)?, &options)
+    Ok(formats::read_names(open(path)?, &options)?.into_iter().map(|(_, name)| name).collect())
 }
 
 /// A rule that clap cannot express.

@@ -2,7 +2,9 @@
 
 pub mod graph_input;
 pub mod input_arguments;
+pub mod labels;
 pub mod new_graph;
+pub mod stats;
 pub mod wording;
 
 use std::ffi::OsString;
@@ -10,7 +12,7 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use simrank_store::{Error, Message, Options, Store};
+use simrank_store::{Error, Message, Options};
 
 use self::wording::{printable, worded};
 
@@ -60,7 +62,11 @@ pub fn parse<T: clap::Parser>(arguments: Vec<OsString>) -> T {
 pub fn exit_code(outcome: Outcome) -> u8 {
     match outcome {
         Ok(()) => 0,
-        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => 0,
+        Err(Failure::Output(cause) | Failure::Store(Error::Io { cause, .. }))
+            if cause.kind() == io::ErrorKind::BrokenPipe =>
+        {
+            0
+        }
         Err(failure) => {
             note(format!("error: {failure}"));
             if matches!(failure, Failure::Usage(_)) { 2 } else { 1 }
@@ -106,15 +112,6 @@ pub fn with_progress(threads: usize) -> Options {
             bar.finish_and_clear();
         }
     })
-}
-
-/// Says so if a commit has failed at what was queued before it.
-pub fn blame_queue(store: &Store, error: Error) -> Error {
-    let stopped = store.backlog().ok().and_then(|backlog| backlog.stopped);
-    match error {
-        Error::TooLarge { .. } | Error::Poisoned => stopped.map_or(error, Error::QueueStopped),
-        _ => stopped.filter(|cause| *cause == error.to_string()).map_or(error, Error::QueueStopped),
-    }
 }
 
 /// Losing the listener is no reason to leave changes unapplied.

@@ -5,7 +5,7 @@ from typing import Any
 
 from .. import _native
 from .._errors import InputError
-from .._jobs import Runner
+from .._runtime.jobs import Runner
 from .matrices import WIDEST_ROW, widened
 from .pivots import from_pivot, is_title_of_ids
 from .plain import from_iterable

@@ -12,7 +12,8 @@ use crate::build::{NumberedGraph, Resources, Sample};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Solver};
-use crate::storage::{Database, Folder, Head, Kept, parcel, records};
+use crate::storage::codec::{part_file, values};
+use crate::storage::{Database, Folder, Head, Kept};
 
 const PLAN: &str = "plan";
 const SCORES: &str = "scores-";
@@ -38,12 +39,12 @@ impl Parts {
     ) -> Result<Self> {
         if !(1..=MOST_PARTS).contains(&parts) {
             let cause = format!("there must be from 1 to {MOST_PARTS} parts, not {parts}");
-            return Err(Error::Invalid(cause));
+            return Err(Error::invalid(cause));
         }
         let (uncut, path) = (Uncut::of(&numbered)?, folder.join(PLAN));
         if path.exists() {
             let old = open(&path)?;
-            let origin = old.parcel.label.origin;
+            let origin = old.file.label.origin;
             if let Some(other) = origin.unlike(uncut.origin(origin.cuts)) {
                 let cause = format!("it comes from {other}; remove its folder, or name another");
                 return Err(old.refuse(cause));
@@ -53,7 +54,7 @@ impl Parts {
             fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
             if let Some(name) = names_in(folder)?.iter().find(|name| !is_part(name)) {
                 let place = folder.display();
-                return Err(Error::Invalid(format!(
+                return Err(Error::invalid(format!(
                     "{place} holds {name} and no plan; name an empty folder"
                 )));
             }
@@ -144,7 +145,7 @@ impl Parts {
         let mut all: Vec<Vec<u64>> = Vec::new();
         for part in 0..self.plan.parts() {
             let mut file = self.read(Step::Mirror, part)?;
-            let own: Vec<u64> = records::decode(&file.section(SOURCES)?)
+            let own: Vec<u64> = values::decode(&file.section(SOURCES)?)
                 .filter(|own: &Vec<_>| own.len() == self.plan.parts())
                 .ok_or_else(|| file.damaged())?;
             if let Some(other) = (0..part).find(|&other| all[other][part] != own[other]) {
@@ -168,7 +169,8 @@ impl Parts {
             for part in 0..self.plan.parts() {
                 let (mut file, nodes) = (self.read(Step::Mirror, part)?, self.plan.nodes(part)?);
                 let bytes = file.section(COLUMNS)?;
-                let columns = parcel::items(&bytes).filter(|columns| columns.len() == nodes.len());
+                let columns =
+                    part_file::items(&bytes).filter(|columns| columns.len() == nodes.len());
                 for (&node, column) in nodes.iter().zip(columns.ok_or_else(|| file.damaged())?) {
                     deliver(node, column)?;
                 }

@@ -6,7 +6,7 @@ use std::io::{Read, Seek};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::storage::parcel::{Fault, Parcel, VERSION};
+use crate::storage::codec::part_file::{Fault, PartFile, VERSION};
 
 /// What is done to each part of a [`SplitBuild`](crate::SplitBuild), in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -66,39 +66,39 @@ pub(super) struct Label {
     pub content: Content,
 }
 
-/// A parcel, and the name by which errors know it.
+/// A file, and the name by which errors know it.
 pub(super) struct Named<R> {
     name: String,
-    pub parcel: Parcel<Label, R>,
+    pub file: PartFile<Label, R>,
 }
 
 impl<R: Read + Seek> Named<R> {
     pub fn open(name: impl Display, source: R) -> Result<Self> {
-        let parcel = Parcel::open(source).map_err(|fault| refuse_for(&name, fault))?;
-        Ok(Self { name: name.to_string(), parcel })
+        let file = PartFile::open(source).map_err(|fault| refuse_for(&name, fault))?;
+        Ok(Self { name: name.to_string(), file })
     }
 
     pub fn of_origin(self, wanted: Origin) -> Result<Self> {
-        match self.parcel.label.origin.unlike(wanted) {
+        match self.file.label.origin.unlike(wanted) {
             Some(other) => Err(self.refuse(format!("it comes from {other}"))),
             None => Ok(self),
         }
     }
 
     pub fn holding(self, wanted: Content) -> Result<Self> {
-        match self.parcel.label.content {
+        match self.file.label.content {
             found if found == wanted => Ok(self),
             found => Err(self.refuse(format!("it holds {found}, not {wanted}"))),
         }
     }
 
     pub fn section(&mut self, at: usize) -> Result<Vec<u8>> {
-        self.parcel.section(at).map_err(|fault| refuse_for(&self.name, fault))
+        self.file.section(at).map_err(|fault| refuse_for(&self.name, fault))
     }
 
     /// Reads every section.
     pub fn check(mut self) -> Result<()> {
-        (0..self.parcel.section_count()).try_for_each(|at| self.section(at).map(drop))
+        (0..self.file.section_count()).try_for_each(|at| self.section(at).map(drop))
     }
 
     pub fn refuse(&self, cause: impl Into<String>) -> Error {

@@ -5,12 +5,14 @@ use std::io::{Read, Seek};
 
 use super::label::{Content, Label, Named, Origin};
 use crate::build::NumberedGraph;
-use crate::build::rows::Rows;
+use crate::build::in_edges::WeightedGraph;
 use crate::error::{Error, Result};
 use crate::graph::{Account, Accounts, Graph, Names, NodeId};
+use crate::settings::Settings;
 use crate::simrank::Measure;
 use crate::simrank::jeh_widom::Limits;
-use crate::storage::{Kept, Settings, parcel, records};
+use crate::storage::Kept;
+use crate::storage::codec::{part_file, values};
 
 /// Each part's file has a section for every later one, so the cost of more grows as their square.
 pub(super) const MOST_PARTS: usize = 1000;
@@ -41,28 +43,28 @@ impl Uncut {
     pub fn of(numbered: &NumberedGraph) -> Result<Self> {
         let (mut names, mut rows) = (Vec::new(), Vec::new());
         for id in 0..numbered.order.len() as NodeId {
-            parcel::push_item(&mut names, numbered.name(id).as_bytes());
-            parcel::push_item(&mut rows, &records::encode_row(&numbered.rows.get(id)));
+            part_file::push_item(&mut names, numbered.name(id).as_bytes());
+            part_file::push_item(&mut rows, &values::encode_row(&numbered.rows.get(id)));
         }
-        let settings = records::encode(numbered.settings.named()?)?;
+        let settings = values::encode(numbered.settings.named()?)?;
         let rest =
-            records::encode((numbered.kept.watch_list(), &numbered.extras, &numbered.reading))?;
+            values::encode((numbered.kept.watch_list(), &numbered.extras, &numbered.reading))?;
         Ok(Self(vec![settings, names, rows, rest]))
     }
 
     pub fn origin(&self, cuts: u64) -> Origin {
-        let sum = |at: usize| parcel::checksum(&self.0[at]);
+        let sum = |at: usize| part_file::checksum(&self.0[at]);
         let graph = [NAMES, ROWS, REST].map(|at| sum(at).to_le_bytes());
-        Origin { settings: sum(SETTINGS), graph: parcel::checksum(graph.as_flattened()), cuts }
+        Origin { settings: sum(SETTINGS), graph: part_file::checksum(graph.as_flattened()), cuts }
     }
 
     pub fn into_plan(mut self, cuts: &[usize], graph: &Graph) -> Result<Vec<u8>> {
-        self.0.push(records::encode(cuts)?);
+        self.0.push(values::encode(cuts)?);
         if let Some(accounts) = graph.accounts() {
-            self.0.push(records::encode(Vec::from_iter(accounts.iter()))?);
+            self.0.push(values::encode(Vec::from_iter(accounts.iter()))?);
         }
-        let origin = self.origin(parcel::checksum(&self.0[CUTS..].concat()));
-        parcel::pack(&Label { origin, content: Content::Plan }, self.0)
+        let origin = self.origin(part_file::checksum(&self.0[CUTS..].concat()));
+        part_file::pack(&Label { origin, content: Content::Plan }, self.0)
     }
 }
 
@@ -75,22 +77,22 @@ impl Planned {
         let mut plan = plan.holding(Content::Plan)?;
         let sections: Vec<_> = (0..=CUTS).map(|at| plan.section(at)).collect::<Result<_>>()?;
         let settings =
-            records::decode(&sections[SETTINGS]).and_then(|it| Settings::from_named(it).ok());
+            values::decode(&sections[SETTINGS]).and_then(|it| Settings::from_named(it).ok());
         let settings = settings.ok_or_else(|| plan.damaged())?;
         let accounts =
             (settings.measure == Measure::JehWidom).then(|| plan.section(ACCOUNTS)).transpose()?;
         let damaged = || plan.damaged();
         let names = decode_names(&sections[NAMES]).ok_or_else(damaged)?;
         let ids = names.len() as NodeId;
-        let rows = parcel::items(&sections[ROWS]).filter(|rows| rows.len() == names.len());
+        let rows = part_file::items(&sections[ROWS]).filter(|rows| rows.len() == names.len());
         let rows = rows.ok_or_else(damaged)?.into_iter();
         let mut rows =
-            Rows::new(rows.map(|row| records::decode_row(row, ids).ok_or_else(damaged)))?;
+            WeightedGraph::new(rows.map(|row| values::decode_row(row, ids).ok_or_else(damaged)))?;
         if let Some(bytes) = accounts {
             rows.graph.set_accounts(decode_accounts(&bytes, settings, ids).ok_or_else(damaged)?);
         }
-        let (watched, extras, reading) = records::decode(&sections[REST]).ok_or_else(damaged)?;
-        let cuts: Vec<usize> = records::decode(&sections[CUTS]).ok_or_else(damaged)?;
+        let (watched, extras, reading) = values::decode(&sections[REST]).ok_or_else(damaged)?;
+        let cuts: Vec<usize> = values::decode(&sections[CUTS]).ok_or_else(damaged)?;
         let kept = Kept::of(settings, || Ok::<_, Error>(watched))?;
         let columns = kept.nodes(ids).into_owned();
         let is_sound = columns.last().is_none_or(|&last| last < ids)
@@ -113,7 +115,7 @@ impl Planned {
             cursor: None,
             positions: Default::default(),
         };
-        Ok(Self { numbered, origin: plan.parcel.label.origin, columns, cuts })
+        Ok(Self { numbered, origin: plan.file.label.origin, columns, cuts })
     }
 
     pub fn parts(&self) -> usize {
@@ -124,7 +126,7 @@ impl Planned {
     pub(super) fn nodes(&self, part: usize) -> Result<&[NodeId]> {
         if part >= self.parts() {
             let last = self.parts() - 1;
-            return Err(Error::Invalid(format!(
+            return Err(Error::invalid(format!(
                 "there is no part {part}; they go from 0 to {last}"
             )));
         }
@@ -143,7 +145,7 @@ impl Planned {
 }
 
 fn decode_accounts(bytes: &[u8], settings: Settings, ids: NodeId) -> Option<Accounts> {
-    let (all, budget): (Vec<Account>, _) = (records::decode(bytes)?, settings.budget());
+    let (all, budget): (Vec<Account>, _) = (values::decode(bytes)?, settings.budget());
     let limits = Limits::new(&budget);
     let is_sound = all.len() == ids as usize && all.iter().all(|&account| limits.allow(account));
     is_sound.then(|| Accounts::new(all, budget.most_own_score()))
@@ -151,7 +153,7 @@ fn decode_accounts(bytes: &[u8], settings: Settings, ids: NodeId) -> Option<Acco
 
 fn decode_names(bytes: &[u8]) -> Option<Names> {
     let mut names = Names::default();
-    for (id, name) in (0..).zip(parcel::items(bytes)?) {
+    for (id, name) in (0..).zip(part_file::items(bytes)?) {
         names.intern(str::from_utf8(name).ok()?).ok().filter(|&given| given == id)?;
     }
     Some(names)

@@ -9,7 +9,9 @@ use crate::error::Result;
 use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Solver};
-use crate::storage::{Kept, Packer, column, parcel, pieces, records};
+use crate::storage::codec::{column, part_file, values};
+use crate::storage::write::pieces;
+use crate::storage::{Kept, Packer};
 
 // The sections of a mirrored part. The first has the checksum of the block that it shares with each part.
 pub(super) const SOURCES: usize = 0;
@@ -45,7 +47,7 @@ impl Planned {
         if let Kept::Watched(_) = self.numbered.kept {
             // A watched column answers for all its entries itself.
             let mut bytes = Vec::new();
-            parcel::push_item(&mut bytes, &column::encode(entries));
+            part_file::push_item(&mut bytes, &column::encode(entries));
             return vec![Piece { other: part, bytes }];
         }
         let before = |entries: &[Entry], end| entries.partition_point(|entry| entry.id < end);
@@ -64,7 +66,7 @@ impl Planned {
     pub fn mirror(&self, gathered: &[u8]) -> Result<Vec<u8>> {
         let gathered = Named::open("the gathered scores", Cursor::new(gathered))?;
         let mut gathered = gathered.of_origin(self.origin)?;
-        let part = match gathered.parcel.label.content {
+        let part = match gathered.file.label.content {
             Content::Gathered(part) => part,
             other => return Err(gathered.refuse(format!("it holds {other}"))),
         };
@@ -82,10 +84,10 @@ impl Planned {
             for mut packer in packers {
                 let mut column = Vec::new();
                 packer.finish(&mut column);
-                parcel::push_item(&mut columns, &column);
+                part_file::push_item(&mut columns, &column);
             }
         }
-        let sources = records::encode(gathered.parcel.checksums())?;
+        let sources = values::encode(gathered.file.checksums())?;
         self.pack(Content::Done(Step::Mirror, part), vec![sources, columns])
     }
 
@@ -110,6 +112,6 @@ impl Planned {
     }
 
     pub(super) fn pack(&self, content: Content, sections: Vec<Vec<u8>>) -> Result<Vec<u8>> {
-        parcel::pack(&Label { origin: self.origin, content }, sections)
+        part_file::pack(&Label { origin: self.origin, content }, sections)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::ballot::{Ballot, weigh};
+use super::evidence::{Evidence, weigh};
 use super::titles::{are_twins, default_prefix, is_attribute, is_thing, label, lone_role, roles};
 use crate::formats::text::{
     Row, as_integer, column, is_attributes, is_integer, is_missing, is_number, is_quantity, number,
@@ -149,7 +149,7 @@ pub(super) fn endpoints(
             && 2 * three.values.len() > rows.len();
     }
     // The first two columns stay in the running against any pair that can only cast doubt.
-    let (mut ballot, mut best_doubter) = (Ballot::new(), f64::MIN);
+    let (mut evidence, mut best_doubter) = (Evidence::new(), f64::MIN);
     for (a, b) in (1..columns.len()).flat_map(|b| (0..b).map(move |a| (a, b))) {
         let (x, y, overlap) = (&columns[a], &columns[b], columns[a].overlap(&columns[b]));
         let only_one_holds = |kind| (x.kind == kind) != (y.kind == kind) && overlap == 0.0;
@@ -177,15 +177,15 @@ pub(super) fn endpoints(
         }
         let is_turned = lone_role(x.title) == Some(1) || lone_role(y.title) == Some(0);
         let ends = if is_turned { [y.at, x.at] } else { [x.at, y.at] };
-        ballot.offer(ends, points, advice(titles, ends));
+        evidence.offer(ends, points, advice(titles, ends));
     }
-    ballot.0[0].points = ballot.0[0].points.max(best_doubter - 1.0);
+    evidence.0[0].points = evidence.0[0].points.max(best_doubter - 1.0);
     let hint = match columns.len() {
         _ if is_cut_name => "; or quote the names that hold spaces",
         4.. => "; or name two other columns in that way",
         _ => "",
     };
-    ballot.decide("the edges could be").map_err(|cause| cause.then(hint))
+    evidence.decide("the edges could be").map_err(|cause| cause.then(hint))
 }
 
 pub(super) fn advice(titles: &[String], ends: [usize; 2]) -> Message {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::ballot::weigh;
+use super::evidence::weigh;
 use crate::formats::text::{Row, Sample, column, is_missing, is_number, number};
 
 pub(crate) struct Grid {

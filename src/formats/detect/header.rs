@@ -1,6 +1,6 @@
 //! The evidence that a row is the header, and not the first edge.
 
-use super::ballot::{CERTAIN, CLEAR_LEAD, weigh};
+use super::evidence::{CERTAIN, CLEAR_LEAD, weigh};
 use super::titles::{
     are_twins, default_prefix, is_attribute, is_bare, is_thing, is_title, lone_role, roles, stem,
 };

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::ballot::CLEAR_LEAD;
 use super::columns::{Columns, Weight};
+use super::evidence::CLEAR_LEAD;
 use super::header;
 use super::top::{EXPORT_TITLES, Top};
 use crate::formats::options::ReadOptions;

@@ -2,11 +2,11 @@
 //!
 //! Most formats mark themselves. For the rest there are four questions: the separator, the shape,
 //! the header and the endpoints. What the options say comes first, and then plain rules. What those
-//! leave open goes to a [`Ballot`](ballot::Ballot), and only a clear winner is taken.
+//! leave open goes by the [`Evidence`](evidence::Evidence), and only a clear winner is taken.
 
-mod ballot;
 mod columns;
 mod endpoints;
+mod evidence;
 mod grid;
 mod header;
 mod layout;

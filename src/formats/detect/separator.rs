@@ -1,6 +1,6 @@
 //! The evidence for each separator.
 
-use super::ballot::{Ballot, weigh};
+use super::evidence::{Evidence, weigh};
 use super::header::{MAX_TITLE_ROWS, is_named_header};
 use crate::formats::options::ReadOptions;
 use crate::formats::text::{Delimiter, MARKS, Row, Sample, is_attributes, is_number, is_quantity};
@@ -35,17 +35,17 @@ pub(crate) fn separator(sample: &Sample, options: &ReadOptions) -> Result<Delimi
         prefer(&mut all, |one| one.delimiter.starts_with('\t') && one.delimiter != split);
     }
     let earlier = options.earlier().and_then(|earlier| earlier.delimiter.clone());
-    let (mut ballot, mut seen) = (Ballot::new(), Vec::new());
+    let (mut rivals, mut seen) = (Evidence::new(), Vec::new());
     for Candidate { delimiter, rows, .. } in &all {
         // Separators that give the same names are no rivals, and blanks come last.
         let names = Vec::from_iter(rows.iter().map(|row| [row.cell(0), row.cell(1)]));
         if !seen.contains(&names) {
             seen.push(names);
             let as_before = weigh(&[(earlier == Some(delimiter.as_option()), 3.0)]);
-            ballot.offer(delimiter, evidence(rows, delimiter) + as_before, delimiter.advice());
+            rivals.offer(delimiter, evidence(rows, delimiter) + as_before, delimiter.advice());
         }
     }
-    ballot.decide("the fields could be separated by").cloned()
+    rivals.decide("the fields could be separated by").cloned()
 }
 
 /// Keeps only those that pass, if any does.

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::ballot::{Ballot, CERTAIN, CLEAR_LEAD, weigh};
+use super::evidence::{CERTAIN, CLEAR_LEAD, Evidence, weigh};
 use super::grid::Grid;
 use super::lists::packed_lists;
 use super::preamble::Preamble;
@@ -37,7 +37,7 @@ pub(super) fn shape(
     let is_list = preamble.is_from_networkx() || ending == "adjlist";
     let could_be_list = is_list || is_bare && options.weight_column.is_none();
 
-    let mut ballot = Ballot::new();
+    let mut evidence = Evidence::new();
     for (format, points) in [
         (Edges, Some(weigh(&[(is_titled, 8.0)]))),
         (AdjacencyList, adjacency_list(sample, rows, is_list).filter(|_| could_be_list)),
@@ -51,10 +51,10 @@ pub(super) fn shape(
             _ => advice(format),
         };
         if let Some(points) = points {
-            ballot.offer(format, points + weigh(&[(is_as_before, 3.0)]), advice);
+            evidence.offer(format, points + weigh(&[(is_as_before, 3.0)]), advice);
         }
     }
-    let decided = ballot.decide("the file could be").map_err(|cause| {
+    let decided = evidence.decide("the file could be").map_err(|cause| {
         let pivot = pivot::advice(sample, rows, options);
         pivot.map_or(cause, |it| message!["the file could be ", it, ", or ", advice(Edges)])
     });

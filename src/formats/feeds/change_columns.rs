@@ -82,21 +82,20 @@ impl ChangeColumns {
             "remove" | "delete" | "remove-edge" => "-",
             "add-node" => "+node",
             "remove-node" => "-node",
-            "+" | "-" | "+=" | "-=" | "+node" | "-node" => &action,
+            "+" | "-" | "+=" | "-=" | "+node" | "-node" | "merge" | "watch" | "unwatch" => &action,
             // A line such as "+ a,b" is clear without the header.
             _ if self.action == 0 && action.starts_with(['+', '-']) => return Ok(None),
             _ => {
                 let action = excerpt(&action);
                 return Err(format!(
-                    "{action} is not a change; write +, -, +=, -=, +node, -node, add or remove"
+                    "{action} is not a change; write +, -, +=, -=, +node, -node, add, remove, merge or watch"
                 )
                 .into());
             }
         };
         // A log of changes often repeats the weight of the edge that it removes.
-        let weight = weight
-            .filter(|_| sign != "-" && !sign.ends_with("node"))
-            .map_or("", |at| fields.get(at));
+        let weight =
+            weight.filter(|_| matches!(sign, "+" | "+=" | "-=")).map_or("", |at| fields.get(at));
         let cells = [fields.get(self.ends[0]), fields.get(self.ends[1]), weight];
         Ok(Some((sign.to_owned(), cells.map(str::to_owned))))
     }

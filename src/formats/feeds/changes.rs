@@ -12,11 +12,11 @@ use crate::graph::{Change, Time, check_name, has_side};
 use crate::wording::{Message, Remedy, message};
 
 const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+= SOURCE TARGET [AMOUNT [2024-03-01]]`, \
-                     `-= SOURCE TARGET [AMOUNT]`, `+node NAME` or `-node NAME`";
+                     `-= SOURCE TARGET [AMOUNT]`, `+node NAME`, `-node NAME`, `merge FROM INTO` or `watch NAME`";
 
 /// Starts to read a changes file: one `+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`,
-/// `+= SOURCE TARGET [AMOUNT [DATE]]`, `-= SOURCE TARGET [AMOUNT]`, `+node NAME`, `-node NAME` or
-/// `advance DATE` a line. A [`Change`] displays as such a line.
+/// `+= SOURCE TARGET [AMOUNT [DATE]]`, `-= SOURCE TARGET [AMOUNT]`, `+node NAME`, `-node NAME`,
+/// `merge FROM INTO`, `watch NAME`, `unwatch NAME` or `advance DATE` a line. A [`Change`] displays as such a line.
 ///
 /// Under a header such as `target,source,weight,op`, the columns may be in any order. Of the options,
 /// `reverse`, `bipartite`, `integer_ids`, `delimiter`, `sheet` and `encoding` apply, and `like` for the first
@@ -62,25 +62,55 @@ struct ChangeParser {
 }
 
 /// What a line's first field asks for.
-#[derive(Clone, Copy)]
-struct Action {
-    adds: bool,
-    node: bool,
-    /// It changes a weight by an amount.
-    counts: bool,
+#[derive(Clone, Copy, PartialEq)]
+enum Action {
+    Add,
+    Remove,
+    AddAmount,
+    SubtractAmount,
+    Merge,
+    AddNode,
+    RemoveNode,
+    Watch,
+    Unwatch,
+}
+
+impl Action {
+    /// The longer before those that they start with.
+    const SPELLINGS: [(&str, Self); 9] = [
+        ("+node", Self::AddNode),
+        ("-node", Self::RemoveNode),
+        ("+=", Self::AddAmount),
+        ("-=", Self::SubtractAmount),
+        ("+", Self::Add),
+        ("-", Self::Remove),
+        ("merge", Self::Merge),
+        ("watch", Self::Watch),
+        ("unwatch", Self::Unwatch),
+    ];
+
+    fn most_fields(self) -> usize {
+        match self {
+            Self::Add | Self::AddAmount | Self::SubtractAmount => 3,
+            Self::Remove | Self::Merge => 2,
+            Self::AddNode | Self::RemoveNode | Self::Watch | Self::Unwatch => 1,
+        }
+    }
 }
 
 /// Takes the action off the front of a line.
 fn split_action(line: &str) -> Option<(Action, &str)> {
     let line = line.trim_start();
     let quoted = line.strip_prefix('"');
-    let signed = quoted.unwrap_or(line);
-    let rest = signed.strip_prefix(['+', '-'])?;
-    let node = rest.get(..4).is_some_and(|word| word.eq_ignore_ascii_case("node"));
-    let counts = rest.starts_with('=');
-    let rest = &rest[if node { 4 } else { usize::from(counts) }..];
-    let rest = if quoted.is_some() { rest.strip_prefix('"')? } else { rest };
-    Some((Action { adds: signed.starts_with('+'), node, counts }, rest))
+    let after = |(spelling, action): (&str, Action)| {
+        let (start, rest) = quoted.unwrap_or(line).split_at_checked(spelling.len())?;
+        // Such as the title "watcher".
+        let goes_on = start.starts_with(char::is_alphabetic)
+            && rest.starts_with(|mark: char| mark.is_alphanumeric() || mark == '_');
+        (start.eq_ignore_ascii_case(spelling) && !goes_on).then_some((action, rest))
+    };
+    let (action, rest) = Action::SPELLINGS.into_iter().find_map(after)?;
+    Some((action, if quoted.is_some() { rest.strip_prefix('"')? } else { rest }))
 }
 
 /// A number is no time here, since it could as well be part of a name or an amount.
@@ -157,11 +187,11 @@ impl ChangeParser {
         delimiter: &Delimiter,
         line: u64,
     ) -> Result<Option<Change>, Message> {
-        let may_have_time = cells.len() == 4 && action.adds && action.counts;
+        let may_have_time = cells.len() == 4 && action == Action::AddAmount;
         let time = may_have_time.then(|| date(&cells[3])).flatten();
         let cells = if time.is_some() { &cells[..3] } else { cells };
         let cell = |at: usize| cells.get(at).map_or("", String::as_str);
-        let most = if action.node { 1 } else { 2 + usize::from(action.adds || action.counts) };
+        let most = action.most_fields();
         if cells.len() > most
             || (cells.len() == 3 && !is_number(cell(2)) && *delimiter == Delimiter::Blanks)
         {
@@ -174,27 +204,29 @@ impl ChangeParser {
             )
             .into());
         }
-        if action.node {
-            let name = self.node_name(cell(0))?;
-            let change = if action.adds { Change::AddNode } else { Change::RemoveNode };
-            return Ok(Some(change(name)));
-        }
-        let [source, target] = self.ends.of([cell(0), cell(1)])?;
-        if !action.adds && !action.counts {
-            return Ok(Some(Change::RemoveEdge { source, target }));
-        }
         let weight =
             (!cell(2).is_empty()).then(|| self.weights.parse(cell(2), line)).transpose()?;
-        let amount = weight.unwrap_or(1.0);
         self.weights.semicolons = delimiter.starts_with(';');
         self.weights.check().map_err(|(_, cause)| cause)?;
+        let (node, amount) = (|at| self.node_name(cell(at)), weight.unwrap_or(1.0));
+        let edge = |change: &dyn Fn(String, String) -> Change| {
+            self.ends.of([cell(0), cell(1)]).map(|[source, target]| change(source, target))
+        };
         Ok(Some(match action {
-            Action { counts: false, .. } => Change::AddEdge { source, target, weight },
-            Action { adds: true, .. } => match time {
+            Action::Add => edge(&|source, target| Change::AddEdge { source, target, weight })?,
+            Action::Remove => edge(&|source, target| Change::RemoveEdge { source, target })?,
+            Action::AddAmount => edge(&|source, target| match time {
                 Some(time) => Change::Record { source, target, amount, time },
                 None => Change::AddAmount { source, target, amount },
-            },
-            Action { adds: false, .. } => Change::SubtractAmount { source, target, amount },
+            })?,
+            Action::SubtractAmount => {
+                edge(&|source, target| Change::SubtractAmount { source, target, amount })?
+            }
+            Action::Merge => Change::Merge { from: node(0)?, into: node(1)? },
+            Action::AddNode => Change::AddNode(node(0)?),
+            Action::RemoveNode => Change::RemoveNode(node(0)?),
+            Action::Watch => Change::Watch(node(0)?),
+            Action::Unwatch => Change::Unwatch(node(0)?),
         }))
     }
 
@@ -247,7 +279,10 @@ impl ChangeParser {
         if rest.trim().contains('\t') {
             return Ok(Some((Delimiter::of("\t"), rest)));
         }
-        Ok(Some((if action.node { Delimiter::Blanks } else { self.between_names(rest)? }, rest)))
+        Ok(Some((
+            if action.most_fields() == 1 { Delimiter::Blanks } else { self.between_names(rest)? },
+            rest,
+        )))
     }
 
     /// The delimiter of an edge whose action is set off by a space, as in "+ a,b".

@@ -1,4 +1,4 @@
-//! Turns the two names of a streamed row into an edge's ends.
+//! Passes the two names of a streamed row into an edge's ends.
 
 use crate::formats::naming::Naming;
 use crate::formats::options::ReadOptions;

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::formats::detect::separator;
 use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
-use crate::formats::sieve::{Sieve, with_way_past};
+use crate::formats::row_filter::{RowFilter, with_way_past};
 use crate::formats::text::{
     Delimiter, Fields, Lines, Objects, Sample, check_lists, is_object, items,
 };
@@ -98,7 +98,7 @@ impl Parser for EventParser {
     }
 
     fn notes(&self) -> Vec<Message> {
-        self.skipped.clone().into_iter().chain(self.events.sieve.notes()).collect()
+        self.skipped.clone().into_iter().chain(self.events.filter.notes()).collect()
     }
 }
 
@@ -166,16 +166,16 @@ impl EventParser {
             _ => Ok(()),
         };
         taken.map_err(|cause| lines.error_at(Some(line), cause))?;
-        events.sieve.check_times(lines.file())?;
+        events.filter.check_times(lines.file())?;
         columns.started = true;
         Ok(())
     }
 }
 
-/// Turns the values of rows into changes.
+/// Passes the values of rows into changes.
 struct Events {
     ends: Ends,
-    sieve: Sieve,
+    filter: RowFilter,
     split: Option<Delimiter>,
     /// A row with a list gives several.
     ready: VecDeque<(u64, Change)>,
@@ -184,9 +184,9 @@ struct Events {
 
 impl Events {
     fn new(options: &ReadOptions) -> Self {
-        let (ends, sieve, split) =
-            (Ends::new(options), Sieve::new(options), options.item_separator());
-        Self { ends, sieve, split, ready: VecDeque::new(), for_export: options.for_export() }
+        let (ends, filter, split) =
+            (Ends::new(options), RowFilter::new(options), options.item_separator());
+        Self { ends, filter, split, ready: VecDeque::new(), for_export: options.for_export() }
     }
 
     fn add_row(
@@ -204,9 +204,9 @@ impl Events {
             }
             return Ok(());
         }
-        self.sieve.weights.semicolons = fields.delimiter().starts_with(';');
+        self.filter.weights.semicolons = fields.delimiter().starts_with(';');
         let add = if columns.is_export { Self::add_exported } else { Self::add };
-        let values = columns.values(fields, self.sieve.times.format.as_deref());
+        let values = columns.values(fields, self.filter.times.format.as_deref());
         let added = values.and_then(|values| add(self, values, line));
         added.map_err(|cause| columns.other_log(fields).unwrap_or(cause))
     }
@@ -215,7 +215,7 @@ impl Events {
     fn add_exported(&mut self, values: Values, line: u64) -> Result<(), Message> {
         let names = values.names.map(|name| name.strip_prefix('\'').unwrap_or(name));
         let change = match names {
-            ["", ""] => Change::Advance(self.sieve.time(&values.time.unwrap_or_default(), line)?),
+            ["", ""] => Change::Advance(self.filter.time(&values.time.unwrap_or_default(), line)?),
             [node, ""] => check_name(node).map(|()| Change::AddNode(node.into()))?,
             _ => return self.add(Values { names, ..values }, line),
         };
@@ -226,19 +226,19 @@ impl Events {
     fn add(&mut self, Values { names, weight, time }: Values, line: u64) -> Result<(), Message> {
         check_lists(names)?;
         let mut list = items(names[1], self.split.as_ref());
-        let Some(needed) = self.sieve.ids(names, list.is_some(), line) else { return Ok(()) };
+        let Some(needed) = self.filter.ids(names, list.is_some(), line) else { return Ok(()) };
         let ends = self.ends.of(needed).map_err(|cause| with_way_past(cause, needed))?;
         if let Some(targets) = &mut list {
-            targets.retain(|target| !self.sieve.skips([names[0], target], line));
+            targets.retain(|target| !self.filter.skips([names[0], target], line));
             if targets.is_empty() {
                 self.ready.push_back((line, Change::AddNode(self.ends.first(ends))));
                 return Ok(());
             }
         }
-        let amount = weight.map_or(Ok(Some(1.0)), |text| self.sieve.weight(text, line))?;
-        self.sieve.weights.check().map_err(|(_, cause)| cause)?;
+        let amount = weight.map_or(Ok(Some(1.0)), |text| self.filter.weight(text, line))?;
+        self.filter.weights.check().map_err(|(_, cause)| cause)?;
         let Some(amount) = amount else { return Ok(()) };
-        let time = time.map(|text| self.sieve.time(&text, line)).transpose()?;
+        let time = time.map(|text| self.filter.time(&text, line)).transpose()?;
         let event = |[source, target]: [String; 2]| match time {
             Some(time) => (line, Change::Record { source, target, amount, time }),
             None => (line, Change::AddAmount { source, target, amount }),

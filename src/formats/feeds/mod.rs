@@ -14,6 +14,6 @@ mod titles;
 pub use changes::read_changes;
 pub use events::read_events;
 pub use labels::read_labels;
-pub use names::{read_names, read_numbered_names};
+pub use names::read_names;
 pub use pairs::read_pairs;
 pub use stream::Changes;

@@ -5,11 +5,11 @@ use serde::Deserialize;
 use crate::error::Result;
 use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{Delimiter, Fields, Lines};
+use crate::formats::text::{Delimiter, Fields};
 use crate::graph::check_name;
 use crate::wording::Message;
 
-/// Reads one name a line, in the file's order, skipping comments and blank lines.
+/// Reads one name a line, with that line's number, skipping comments and blank lines.
 ///
 /// A name may hold spaces and commas. It needs quotes only to keep padding, or a leading `#`, `%`
 /// or quote. An exported watch list is read too. Of the options only `encoding`
@@ -19,35 +19,12 @@ use crate::wording::Message;
 /// use simrank_store::formats::{Input, ReadOptions, read_names};
 ///
 /// let input = Input::from_reader("watch.txt", "# cities\nNew York\n\"#1\"\n".as_bytes());
-/// assert_eq!(read_names(input, &ReadOptions::default())?, ["New York", "#1"]);
+/// let names = read_names(input, &ReadOptions::default())?;
+/// assert_eq!(names, [(2, "New York".into()), (3, "#1".into())]);
 /// # Ok::<(), simrank_store::Error>(())
 /// ```
-pub fn read_names(input: Input, options: &ReadOptions) -> Result<Vec<String>> {
-    Ok(read(options.lines(input)?)?.into_iter().map(|(_, name)| name).collect())
-}
-
-/// [`read_names`], with the number of each name's line. Here a comment needs a space after its
-/// mark, and `#rust` is a name.
-pub fn read_numbered_names(input: Input, options: &ReadOptions) -> Result<Vec<(u64, String)>> {
-    read(options.clone().hashtags(true).lines(input)?)
-}
-
-/// The three forms in which a watch list is exported.
-#[derive(Clone, Copy)]
-enum Form {
-    Plain,
-    /// Under the title `Node`. A leading apostrophe only keeps spreadsheets from running the name.
-    Csv,
-    /// An array with one object a line.
-    Json,
-}
-
-#[derive(Deserialize)]
-struct Object {
-    node: String,
-}
-
-fn read(mut lines: Lines) -> Result<Vec<(u64, String)>> {
+pub fn read_names(input: Input, options: &ReadOptions) -> Result<Vec<(u64, String)>> {
+    let mut lines = options.lines(input)?;
     let is_csv = lines.file().to_lowercase().trim_end_matches(".gz").ends_with(".csv");
     let (mut fields, mut form, mut names) =
         (Fields::new(Delimiter::of("\t")), Form::Plain, Vec::new());
@@ -63,6 +40,21 @@ fn read(mut lines: Lines) -> Result<Vec<(u64, String)>> {
         }
     }
     Ok(names)
+}
+
+/// The three forms in which a watch list is exported.
+#[derive(Clone, Copy)]
+enum Form {
+    Plain,
+    /// Under the title `Node`. A leading apostrophe only keeps spreadsheets from running the name.
+    Csv,
+    /// An array with one object a line.
+    Json,
+}
+
+#[derive(Deserialize)]
+struct Object {
+    node: String,
 }
 
 fn name_in(text: &str, form: Form, fields: &mut Fields) -> Result<Option<String>, Message> {

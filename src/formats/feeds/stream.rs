@@ -45,11 +45,6 @@ impl Changes {
     }
 
     /// What has been assumed or passed over so far, and the first case of each kind.
-    pub fn notes(&self) -> Vec<String> {
-        self.messages().iter().map(Message::to_string).collect()
-    }
-
-    /// The [`notes`](Self::notes), with their remedies typed.
     pub fn messages(&self) -> Vec<Message> {
         let others = self.lines.encoding_note().into_iter().chain(self.spellings.notes());
         self.parser.notes().into_iter().chain(others).collect()

@@ -44,7 +44,7 @@ pub(super) fn add<'a>(
     line: u64,
     graph: &mut Builder,
 ) -> Result<(), String> {
-    if graph.sieve.skips([source; 2], line) {
+    if graph.filter.skips([source; 2], line) {
         return Ok(());
     }
     let targets = targets.filter(|name| !name.is_empty());

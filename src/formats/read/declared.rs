@@ -188,12 +188,12 @@ impl Declared {
         let text = self.weight.as_deref().and_then(value);
         self.has_weights |= text.is_some();
         let weight = match self.weight {
-            Some(_) => graph.sieve.weight_or_one(text, line)?,
+            Some(_) => graph.filter.weight_or_one(text, line)?,
             None => Some(1.0),
         };
         let Some(weight) = weight else { return Ok(()) };
         if let Some(key) = &self.time {
-            self.times.push(graph.sieve.time(value(key).unwrap_or(""), line)?);
+            self.times.push(graph.filter.time(value(key).unwrap_or(""), line)?);
         }
         self.edges.push(Edge { ends, weight, undirected });
         Ok(())

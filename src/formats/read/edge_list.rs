@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::detect::{Layout, Top, Weight, is_undirected};
 use crate::formats::options::ReadOptions;
-use crate::formats::sieve::with_way_past;
+use crate::formats::row_filter::with_way_past;
 use crate::formats::text::{
     Fields, Lines, attribute, check_lists, excerpt, is_integer, is_quantity, items, time_in,
 };
@@ -22,8 +22,8 @@ pub(super) fn read(
     let layout = Layout::detect(top, options).map_err(|it| lines.fault(top.or_pivot(it, options)));
     let (preamble, layout) = (&top.preamble, &layout?);
     let Layout { delimiter, columns, .. } = layout;
-    let mut rows =
-        Rows::begin(layout, options, graph).map_err(|cause| lines.fault((top.line(), cause)))?;
+    let mut rows = EdgeRows::begin(layout, options, graph)
+        .map_err(|cause| lines.fault((top.line(), cause)))?;
     graph.declare(preamble).map_err(|cause| lines.error_at(None, cause))?;
     for (line, comment) in &preamble.comments {
         rows.review.comment(*line, comment, &mut rows.fields);
@@ -43,7 +43,7 @@ pub(super) fn read(
         }
         rows.fields.split_record(lines)?;
         if lines.number() > line {
-            rows.review.continued.add(|| graph.sieve.places.of(line));
+            rows.review.continued.add(|| graph.filter.places.of(line));
         }
         let words = lines.text().split_whitespace();
         if spaces_stand_in && rows.fields.iter().count() == 1 && words.clone().all(is_quantity) {
@@ -67,14 +67,14 @@ pub(super) fn read(
     Ok(format!("{delimiter}-separated {dialect}, {header}, {}", columns.describe()))
 }
 
-/// Turns a table's rows into edges.
-pub(super) struct Rows<'a> {
+/// Passes a table's rows into edges.
+pub(super) struct EdgeRows<'a> {
     layout: &'a Layout,
     pub fields: Fields,
     pub review: Review<'a>,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> EdgeRows<'a> {
     pub fn begin(
         layout: &'a Layout,
         options: &ReadOptions,
@@ -93,7 +93,7 @@ impl<'a> Rows<'a> {
         if columns.has_two_id_spaces() {
             graph.declare_bipartite()?;
         }
-        graph.sieve.weights.semicolons = delimiter.starts_with(';');
+        graph.filter.weights.semicolons = delimiter.starts_with(';');
         let (fields, review) = (Fields::new(delimiter.clone()), Review::new(layout));
         Ok(Self { layout, fields, review })
     }
@@ -104,12 +104,12 @@ impl<'a> Rows<'a> {
         let (columns, names) = (&layout.columns, layout.names(fields));
         if layout.exported && names[1].is_empty() {
             match columns.time.filter(|_| names[0].is_empty()) {
-                Some(at) => graph.sieve.time(fields.get(at), line).map(|it| graph.advance(it))?,
+                Some(at) => graph.filter.time(fields.get(at), line).map(|it| graph.advance(it))?,
                 None => _ = graph.node(Side::Left, names[0])?,
             }
             return Ok(());
         } else if layout.repeats_header(names) {
-            review.headers.add(|| graph.sieve.places.of(line));
+            review.headers.add(|| graph.filter.places.of(line));
             return Ok(());
         }
         review.rows += 1;
@@ -117,7 +117,7 @@ impl<'a> Rows<'a> {
         let list = items(names[1], graph.split.as_ref());
         let needed = match layout.exported {
             true => Some(names),
-            false => graph.sieve.ids(names, list.is_some(), line),
+            false => graph.filter.ids(names, list.is_some(), line),
         };
         let Some(needed) = needed else { return Ok(()) };
         layout.check_row(fields, needed).map_err(|cause| with_way_past(cause, needed))?;
@@ -127,11 +127,11 @@ impl<'a> Rows<'a> {
         }
 
         let weight = match &columns.weight {
-            Some(Weight::Column(at)) => graph.sieve.weight(fields.get(*at), line)?,
+            Some(Weight::Column(at)) => graph.filter.weight(fields.get(*at), line)?,
             Some(Weight::Attribute(key)) => {
                 let value = attribute(fields.get(2), key);
                 review.has_weights |= value.is_some();
-                graph.sieve.weight_or_one(value, line)?
+                graph.filter.weight_or_one(value, line)?
             }
             None => Some(1.0),
         };
@@ -142,9 +142,9 @@ impl<'a> Rows<'a> {
                 format!("the type {} is neither Directed nor Undirected", excerpt(value))
             })?,
         };
-        let format = graph.sieve.times.format.as_deref();
+        let format = graph.filter.times.format.as_deref();
         let time = columns.time.map(|at| time_in(fields, at, |at| columns.uses(at), format));
-        let time = time.map(|text| graph.sieve.time(&text?, line)).transpose()?;
+        let time = time.map(|text| graph.filter.time(&text?, line)).transpose()?;
         Ok(graph
             .row(names, list, line, |graph, ends| graph.event(ends, weight, time, undirected))?)
     }

@@ -38,7 +38,8 @@ pub(super) fn read(
     }
     let shared = RefCell::new(text);
     let mut parser = serde_json::Deserializer::from_reader(Shared(&shared));
-    let outcome = (&mut parser).deserialize_seq(Rows(graph, &shared)).and_then(|()| parser.end());
+    let outcome =
+        (&mut parser).deserialize_seq(EdgeVisitor(graph, &shared)).and_then(|()| parser.end());
     let text = shared.borrow();
     match outcome {
         Ok(()) => Ok(", store export".into()),
@@ -50,7 +51,7 @@ pub(super) fn read(
     }
 }
 
-/// The parser reads the text, while [`Rows`] tells it where each edge starts.
+/// The parser reads the text, while [`EdgeVisitor`] tells it where each edge starts.
 struct Shared<'a>(&'a RefCell<Counted>);
 
 impl Read for Shared<'_> {
@@ -59,9 +60,9 @@ impl Read for Shared<'_> {
     }
 }
 
-struct Rows<'a>(&'a mut Builder, &'a RefCell<Counted>);
+struct EdgeVisitor<'a>(&'a mut Builder, &'a RefCell<Counted>);
 
-impl<'de> Visitor<'de> for Rows<'_> {
+impl<'de> Visitor<'de> for EdgeVisitor<'_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {

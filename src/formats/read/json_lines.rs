@@ -1,6 +1,6 @@
 //! JSON Lines: a table with one object a row.
 
-use super::edge_list::Rows;
+use super::edge_list::EdgeRows;
 use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::detect::{Columns, Layout, Top, are_titles, is_title};
@@ -47,7 +47,7 @@ pub(super) fn read(
     let width = titles.len();
     let columns = Columns::choose(titles, &sample, false, options).map_err(at_top)?;
     let layout = Layout::new(Delimiter::of(","), columns, width, sample);
-    let mut rows = Rows::begin(&layout, options, graph).map_err(at_top)?;
+    let mut rows = EdgeRows::begin(&layout, options, graph).map_err(at_top)?;
     while lines.advance_to_content()? {
         objects.read(lines.text()).map_err(|cause| lines.error(cause))?;
         rows.fields.fill(objects.cells.iter().map(String::as_str));

@@ -11,7 +11,7 @@ use crate::formats::text::{Delimiter, Fields, Lines, counted, excerpt, number};
 use crate::graph::NodeId;
 
 /// The last thing that happened to an edge, and when.
-struct Fate {
+struct LastChange {
     time: f64,
     is_there: bool,
 }
@@ -30,24 +30,25 @@ pub(super) fn read(
         return Err(lines.error_at(None, cause));
     }
     graph.declare(&top.preamble).map_err(|cause| lines.error_at(None, cause))?;
-    let (mut fields, mut edges) = (Fields::new(Delimiter::Blanks), BTreeMap::<_, Fate>::new());
+    let (mut fields, mut edges) =
+        (Fields::new(Delimiter::Blanks), BTreeMap::<_, LastChange>::new());
     let mut rows = 0;
     while lines.advance_to_content()? {
         rows += 1;
         fields.split_record(lines)?;
-        let (mut ends, fate) = row(&fields, graph).map_err(|cause| lines.error(cause))?;
+        let (mut ends, change) = row(&fields, graph).map_err(|cause| lines.error(cause))?;
         if top.preamble.undirected {
             ends.sort_unstable();
         }
-        if edges.get(&ends).is_none_or(|last| last.time <= fate.time) {
-            edges.insert(ends, fate);
+        if edges.get(&ends).is_none_or(|last| last.time <= change.time) {
+            edges.insert(ends, change);
         }
     }
     check_declared_edges(&top.preamble, rows).map_err(|fault| lines.fault(fault))?;
     let all = edges.len() as u64;
     edges
         .into_iter()
-        .filter(|(_, fate)| fate.is_there)
+        .filter(|(_, change)| change.is_there)
         .for_each(|(ends, _)| graph.edge(ends, 1.0, false));
     if all > graph.rows() {
         graph.note(format!(
@@ -59,7 +60,7 @@ pub(super) fn read(
     Ok("dynamic KONECT, as it stands at the end".into())
 }
 
-fn row(fields: &Fields, graph: &mut Builder) -> Result<([NodeId; 2], Fate), String> {
+fn row(fields: &Fields, graph: &mut Builder) -> Result<([NodeId; 2], LastChange), String> {
     let is_there = match fields.get(2) {
         "" | "1" | "+1" => true,
         "-1" => false,
@@ -68,5 +69,5 @@ fn row(fields: &Fields, graph: &mut Builder) -> Result<([NodeId; 2], Fate), Stri
     let time = if fields.width() > 3 { number(fields.get(3)) } else { Some(0.0) };
     let time =
         time.ok_or_else(|| format!("the time {} is not a number", excerpt(fields.get(3))))?;
-    Ok((graph.ends([fields.get(0), fields.get(1)])?, Fate { time, is_there }))
+    Ok((graph.ends([fields.get(0), fields.get(1)])?, LastChange { time, is_there }))
 }

@@ -27,7 +27,7 @@ pub(super) fn read(
 ) -> Result<String> {
     let delimiter = top.delimiter(options).map_err(|fault| lines.fault(fault))?;
     let grid = Grid::of_matrix(&top.sample, &top.sample.rows(&delimiter), options);
-    graph.sieve.weights.semicolons = delimiter.starts_with(';');
+    graph.filter.weights.semicolons = delimiter.starts_with(';');
     let (mut fields, mut matrix) = (Fields::new(delimiter.clone()), Matrix::default());
     let mut is_header = grid.titles.is_some();
     while lines.advance_to_content()? {

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::formats::builder::Builder;
 use crate::formats::detect::Top;
-use crate::formats::sieve::Tally;
+use crate::formats::row_filter::Tally;
 use crate::formats::text::{Delimiter, Fields, Lines, counted, excerpt, node_number, number};
 use crate::graph::Side;
 use crate::wording::{Message, Remedy, message};
@@ -100,14 +100,14 @@ impl Matrix {
         let column = node_number(fields.get(1), self.sizes[1])?;
         let (value, mut values) = (fields.get(2), fields.iter().skip(2));
         let is_zero = !value.is_empty() && values.all(|part| number(part) == Some(0.0));
-        let weight = if is_zero && graph.sieve.skips_bad_weights {
-            graph.sieve.weight(value, line)?
+        let weight = if is_zero && graph.filter.skips_bad_weights {
+            graph.filter.weight(value, line)?
         } else {
             graph.weight_of(Some(value), line)?
         };
         let Some(weight) = weight else { return Ok(()) };
         if is_zero {
-            self.zeros.add(|| graph.sieve.places.of(line));
+            self.zeros.add(|| graph.filter.places.of(line));
         }
         // With the two sides kept apart, the entry that symmetry implies is an edge of its own.
         let count = if self.symmetric && graph.is_bipartite() && row != column { 2 } else { 1 };

@@ -48,7 +48,7 @@ use crate::wording::{Message, Remedy, message};
 /// # Errors
 ///
 /// [`Error::Input`](crate::Error::Input) if the file is malformed or ambiguous,
-/// [`Error::Invalid`](crate::Error::Invalid) for an unknown encoding or an unusable delimiter, and
+/// [`Error::Invalid`](crate::Error::invalid) for an unknown encoding or an unusable delimiter, and
 /// [`Error::Io`](crate::Error::Io) if reading fails.
 pub fn read_edges(input: Input, options: &ReadOptions) -> Result<(EdgeList, Summary)> {
     options.check_weights()?;
@@ -62,7 +62,7 @@ pub fn read_edges(input: Input, options: &ReadOptions) -> Result<(EdgeList, Summ
         let read = read_file(part, &options, &mut graph);
         let (format, description) = Interrupt::check().and(read)?;
         check_split(format, &options).map_err(|cause| Error::input(&file, None, cause))?;
-        let checked = graph.sieve.weights.check();
+        let checked = graph.filter.weights.check();
         checked.map_err(|(line, cause)| Error::input(&file, Some(line), cause))?;
         // Spark writes empty parts too, which show nothing.
         if options.first_part.is_none() {
@@ -72,11 +72,11 @@ pub fn read_edges(input: Input, options: &ReadOptions) -> Result<(EdgeList, Summ
             options.first_part = shows_layout.then(|| graph.reading.clone());
         }
     }
-    graph.sieve.check_times(&name)?;
+    graph.filter.check_times(&name)?;
     if graph.has_unweighted_rows() {
         options.check_unweighted().map_err(|cause| Error::input(&name, None, cause))?;
     }
-    if let Some(skipped) = graph.sieve.notes().next().filter(|_| graph.list().node_count() == 0) {
+    if let Some(skipped) = graph.filter.notes().next().filter(|_| graph.list().node_count() == 0) {
         let cause =
             message!["nothing is left, so the columns or options are probably wrong; ", skipped];
         return Err(Error::input(&name, None, cause));

@@ -6,7 +6,7 @@ use crate::formats::detect::{
     Layout, Preamble, Weight, is_thing, roles, skipped_titles, stem, unsplit_lists,
 };
 use crate::formats::options::ReadOptions;
-use crate::formats::sieve::Tally;
+use crate::formats::row_filter::Tally;
 use crate::formats::text::{
     Fault, Fields, Row, column, comment_or_row, counted, is_integer, is_quantity, is_tag, number,
 };

@@ -160,7 +160,7 @@ fn the_summary_counts_what_was_read() {
     );
     let (_, summary) = read("g", "a b\nb a\nc c\n", &plain().undirected(true));
     assert_eq!((summary.edges, summary.repeats, summary.self_loops), (3, 1, 1));
-    assert_eq!(summary.notes, [""; 0]);
+    assert_eq!(summary.messages(), []);
 }
 
 #[test]
@@ -177,7 +177,10 @@ fn whatever_is_assumed_or_left_out_gets_a_note() {
         (b"wer,wen\na,b\nb,c\nc,d\nd,a\n", "give `ReadOptions::header(true)`"),
         (b"1 2\n3 4\n5 6\n7 8\nTotal 4\n", "nearly all others are numbers"),
     ] {
-        let notes = read("g", text, &plain()).1.notes;
-        assert!(notes.len() == 1 && notes[0].contains(note), "{notes:?} should say {note:?}");
+        let notes = read("g", text, &plain()).1.messages;
+        assert!(
+            notes.len() == 1 && notes[0].to_string().contains(note),
+            "{notes:?} should say {note:?}"
+        );
     }
 }

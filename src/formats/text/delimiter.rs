@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::wording::{Advice, Message, Remedy, message};
+use crate::wording::{Message, Remedy, message};
 
 /// The separators that are detected, apart from blanks.
 pub(crate) const MARKS: [&str; 5] = ["\t", ",", ";", "|", "::"];
@@ -30,7 +30,9 @@ impl Delimiter {
         };
         let is_word = text.chars().count() > 1 && text.chars().all(char::is_alphabetic);
         if text.is_empty() || is_word || text.contains(['"', '\n', '\r']) {
-            return Err(Advice::GiveDelimiter.after(format!("the delimiter cannot be {option:?}")));
+            let advice =
+                message![Remedy::Delimiter(None), " takes the separator itself, or tab or space"];
+            return Err(message![format!("the delimiter cannot be {option:?}; "), advice]);
         }
         Ok(Self::of(text))
     }

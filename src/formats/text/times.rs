@@ -23,7 +23,7 @@ pub fn parse_span(text: &str) -> Result<Duration> {
             .filter(|_| number > 0.0)
     });
     span.ok_or_else(|| {
-        Error::Invalid(format!(
+        Error::invalid(format!(
             "{text:?} is not a span; write a positive number and s, m, h or d, such as 30d"
         ))
     })

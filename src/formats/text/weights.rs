@@ -19,7 +19,7 @@ pub fn parse_weights(text: &str) -> Result<Vec<(String, f64)>> {
         Some((word.trim().to_owned(), weight.trim().parse().ok()?))
     };
     text.split(',').map(pair).collect::<Option<_>>().ok_or_else(|| {
-        Error::Invalid(format!("{text:?} is not a list of weights such as view=1,cart=2.5"))
+        Error::invalid(format!("{text:?} is not a list of weights such as view=1,cart=2.5"))
     })
 }
 

@@ -8,7 +8,7 @@ use super::mixed::Mixed;
 use super::system::corrected;
 use crate::error::{Error, Result};
 use crate::graph::{Account, Accounts, Graph, NodeId, careful_sum};
-use crate::simrank::budget::Budget;
+use crate::simrank::bounds::budget::Budget;
 use crate::simrank::measure::Measure;
 use crate::simrank::solver::{BLOCK, Solver};
 
@@ -65,7 +65,7 @@ pub(crate) fn solve(graph: &mut Graph, solver: &Solver, budget: &Budget) -> Resu
         let new = corrected(graph, equation, limits, &excess, |node| &rows[node as usize])?;
         correct(graph, &mut all, &new, &mut rows);
     }
-    Err(Error::Invalid(format!(
+    Err(Error::invalid(format!(
         "rounding keeps the own scores of this graph from coming within {:.1e} of 1; \
          choose a larger tolerance or a smaller damping",
         budget.own_error

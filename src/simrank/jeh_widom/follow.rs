@@ -17,12 +17,12 @@ use super::system::corrected;
 use crate::error::Result;
 use crate::graph::{Accounts, Graph, Link, NodeId};
 use crate::interrupt::Interrupt;
-use crate::simrank::accuracy::Accuracy;
-use crate::simrank::budget::Budget;
-use crate::simrank::gamma::RowChange;
-use crate::simrank::series::{Iteration, OwnChanges};
+use crate::simrank::bounds::accuracy::Accuracy;
+use crate::simrank::bounds::budget::Budget;
+use crate::simrank::incremental::gamma::RowChange;
+use crate::simrank::incremental::series::{Iteration, OwnChanges};
+use crate::simrank::kernel::vector::Sparse;
 use crate::simrank::solver::Solver;
-use crate::simrank::vector::Sparse;
 
 /// Following one target costs about as much as finding this many entries of D afresh.
 const NODES_PER_TARGET: usize = 24;

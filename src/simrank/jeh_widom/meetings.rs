@@ -8,15 +8,17 @@ use super::mixed::Mixed;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId, PAGE};
 use crate::interrupt::Interrupt;
-use crate::simrank::accuracy::Accuracy;
-use crate::simrank::columns::{LARGEST_FOR_BLOCKS, TOO_FEW_FOR_LANES, in_single_precision};
-use crate::simrank::cpu::Instructions;
+use crate::simrank::bounds::accuracy::Accuracy;
+use crate::simrank::bounds::rounding::FACTOR_ROUNDINGS;
 use crate::simrank::equation::Equation;
-use crate::simrank::partial_sim::{PartialSim, WayOut};
-use crate::simrank::rounding::FACTOR_ROUNDINGS;
+use crate::simrank::kernel::cpu::Instructions;
+use crate::simrank::kernel::vector::{Careful, Lanes, Single, Sparse, ones};
+use crate::simrank::single_source::columns::{
+    LARGEST_FOR_BLOCKS, TOO_FEW_FOR_LANES, in_single_precision,
+};
+use crate::simrank::single_source::partial_sim::{PartialSim, WayOut};
 use crate::simrank::solver::{BLOCK, Solver};
 use crate::simrank::twins;
-use crate::simrank::vector::{Careful, Lanes, Single, Sparse, ones};
 
 /// Smaller entries are not listed, unless together they pass `MOST_UNLISTED`.
 const LEAST_LISTED: f64 = 3e-5;

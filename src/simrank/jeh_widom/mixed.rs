@@ -7,8 +7,8 @@ use std::cell::LazyCell;
 
 use crate::graph::{Graph, NodeId, careful_sum};
 use crate::simrank::equation::Equation;
-use crate::simrank::partial_sim::WayOut;
-use crate::simrank::vector::Lanes;
+use crate::simrank::kernel::vector::Lanes;
+use crate::simrank::single_source::partial_sim::WayOut;
 
 /// The multiple on each side of the main component. A graph without sides has only the first.
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -10,7 +10,7 @@ use super::mixed::Mixed;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
 use crate::simrank::equation::Equation;
-use crate::simrank::vector::Sparse;
+use crate::simrank::kernel::vector::Sparse;
 
 /// The rows of B are rough, so a finer solution would gain nothing.
 const SHARE_LEFT: f64 = 1e-5;

@@ -1,8 +1,9 @@
 //! Decodes the head of any released format.
 
-use crate::storage::records::{decode, take};
-use crate::storage::settings::Unreadable;
-use crate::storage::{Counting, Head};
+use crate::settings::Counting;
+use crate::storage::Head;
+use crate::storage::codec::settings::Unreadable;
+use crate::storage::codec::values::{decode, take};
 
 pub(in crate::storage) fn decode_any(bytes: &[u8]) -> Result<Head, Unreadable> {
     match bytes.first() {
@@ -31,9 +32,10 @@ mod tests {
     use super::*;
     use crate::events::{Ageing, Timeline};
     use crate::graph::{Repeats, Time};
-    use crate::storage::column::tests::{fuzz_rounds, mutate};
-    use crate::storage::head::Sums;
-    use crate::storage::{FORMAT_VERSION, Settings};
+    use crate::settings::Settings;
+    use crate::storage::FORMAT_VERSION;
+    use crate::storage::codec::column::tests::{fuzz_rounds, mutate};
+    use crate::storage::codec::head::Sums;
 
     const HALF: [u8; 8] = [0, 0, 0, 0, 0, 0, 0xe0, 0x3f];
     const SIXTEENTH: [u8; 8] = [0, 0, 0, 0, 0, 0, 0xb0, 0x3f];

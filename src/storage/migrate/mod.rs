@@ -4,6 +4,7 @@
 //! the store in memory.
 
 pub(super) mod head;
+mod lost_head;
 mod records;
 
 pub(crate) use records::in_memory;

@@ -5,10 +5,12 @@ use serde::de::DeserializeOwned;
 use crate::error::Result;
 use crate::events::RowNotes;
 use crate::graph::{EdgeChange, Entry, Op, Position, Positions, Reading, Step, has_side};
-use crate::storage::keys::{self, Family};
-use crate::storage::records::decode;
-use crate::storage::view::ALL;
-use crate::storage::{FORMAT_VERSION, Head, Kept, Queued, View, Write, column};
+use crate::settings::Settings;
+use crate::storage::codec::column;
+use crate::storage::codec::keys::{self, Family};
+use crate::storage::codec::values::decode;
+use crate::storage::read::view::ALL;
+use crate::storage::{FORMAT_VERSION, Head, Kept, Queued, View, Write};
 
 pub(in crate::storage) fn in_place(view: View) -> Result<View> {
     let Some(write) = migration(&view)? else { return Ok(view) };
@@ -28,7 +30,8 @@ fn migration(view: &View) -> Result<Option<Write<'_>>> {
         return Ok(None);
     }
     let sums = if head.format == 1 { view.sums()? } else { head.sums };
-    let mut write = Write::new(view.database(), Head { sums, ..*head });
+    let settings = Settings { bipartite: was_bipartite(view)?, ..head.settings };
+    let mut write = Write::new(view.database(), Head { sums, settings, ..*head });
     match head.format {
         1 => add_what_format_1_lacks(view, &mut write)?,
         _ => lengthen_records(view, &mut write)?,
@@ -52,15 +55,18 @@ fn padded<T: DeserializeOwned>(bytes: &[u8], fields: usize) -> Option<T> {
 
 /// Format 2 wrote two kinds of record with fewer fields, and format 3 left them so.
 fn lengthen_records(view: &View, write: &mut Write) -> Result<()> {
-    let key = keys::READING.key(view.head(), &[]);
-    let short = view.pinned.get(Family::Names, &key, |bytes| Some(padded::<Reading>(bytes, 4)))?;
-    short.flatten().map_or(Ok(()), |reading| write.set_reading(&reading))?;
+    reading(view)?.map_or(Ok(()), |reading| write.set_reading(&reading))?;
     for found in view.by_id(keys::ROW_NOTES, ALL, |_, bytes| Some(padded::<RowNotes>(bytes, 1))) {
         if let (target, Some(notes)) = found? {
             write.set_row_notes(target, &notes)?;
         }
     }
     Ok(())
+}
+
+fn reading(view: &View) -> Result<Option<Reading>> {
+    let key = keys::READING.key(view.head(), &[]);
+    view.pinned.get(Family::Names, &key, |bytes| decode(bytes).or_else(|| padded(bytes, 4)))
 }
 
 /// A batch of format 2 or 3, in which an edge without a weight was to weigh 1.
@@ -100,14 +106,14 @@ fn add_what_format_1_lacks(view: &View, write: &mut Write) -> Result<()> {
     } else {
         clear_traces(view, write)?;
     }
-    if was_bipartite(view)? {
-        write.set_reading(&Reading { bipartite: true, ..Reading::default() })?;
-    }
     view.cursor()?.map_or(Ok(()), |cursor| write.set_cursor(&cursor))
 }
 
-/// Format 1 kept nothing of how its file was read, but this much shows in the names.
+/// Formats 2 and 3 say so in how their file was read. In format 1 it shows only in the names.
 fn was_bipartite(view: &View) -> Result<bool> {
+    if view.head().format > 1 {
+        return Ok(reading(view)?.is_some_and(|reading| reading.bipartite));
+    }
     let lacks_side =
         |node: &Result<(_, String)>| !node.as_ref().is_ok_and(|(_, name)| has_side(name));
     Ok(view.head().settings.undirected

@@ -1,7 +1,7 @@
 //! A commit's first step: what changes in the graph. Scores play no part in it.
 
-mod fates;
 mod net_changes;
+mod nodes;
 mod note;
 mod pruning;
 mod timing;

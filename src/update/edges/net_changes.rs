@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
 
-use super::fates::{Fate, fates};
+use super::nodes::{NodeState, node_states};
 use super::note::Note;
 use super::pruning::prune;
 use super::timing::Timing;
@@ -62,18 +62,18 @@ impl<'a> NetChanges<'a> {
     pub fn of(request: &'a Request, view: &View, vacant: &BTreeSet<NodeId>) -> Result<Self> {
         let (changes, head) = (&*request.changes, view.head());
         let timing = Timing::of(request, head)?;
-        let mut fates = fates(&changes.names, &timing, view)?;
-        let mut edits = edges_that_go_unnamed(&fates, &timing, view)?;
+        let mut nodes = node_states(request, &timing, view)?;
+        let mut edits = edges_that_go_unnamed(&nodes, &timing, view)?;
         let mut net = Self { ids: head.ids, notes: timing.notes.clone(), ..Self::default() };
-        for id in prune(request, &timing, &edits, &mut fates, view)? {
+        for id in prune(request, &timing, &edits, &mut nodes, view)? {
             net.removed.push(Node { id, name: view.live_name(id)?.into() });
         }
-        net.settle_nodes(changes, &mut fates, view, vacant)?;
+        net.settle_nodes(changes, &mut nodes, view, vacant)?;
 
         let first_live = head.settings.counting.ageing.first_live(timing.clock);
         for (at, step) in timing.steps() {
             let Step::Edge(EdgeChange { source, target, op }) = step else { continue };
-            let ends = [source, target].map(|node| &fates[node as usize]);
+            let ends = [source, target].map(|node| &nodes[node as usize]);
             match (ends.map(|end| end.id.filter(|_| end.removed_at < Some(at))), op) {
                 (_, Op::Add(_, Some(time))) if time < first_live => net.counts.events_expired += 1,
                 ([Some(source), Some(target)], _) => {
@@ -95,24 +95,25 @@ impl<'a> NetChanges<'a> {
     fn settle_nodes(
         &mut self,
         changes: &'a ChangeList,
-        fates: &mut [Fate],
+        nodes: &mut [NodeState],
         view: &View,
         vacant: &BTreeSet<NodeId>,
     ) -> Result<()> {
         let mut vacant = vacant.iter().rev().copied();
-        for (fate, name) in fates.iter_mut().zip(changes.names.iter()) {
+        for (state, name) in nodes.iter_mut().zip(changes.names.iter()) {
             let kept = view.kept()?;
-            let was_watched = fate.id.is_some_and(|id| kept.watches(id));
-            match (fate.id, fate.present && !fate.is_pruned) {
+            let was_watched = state.id.is_some_and(|id| kept.watches(id));
+            match (state.id, state.present && !state.is_pruned) {
                 (Some(id), false) => self.removed.push(Node { id, name: name.into() }),
                 (None, true) => {
                     let id = vacant.next().map_or_else(|| self.new_id(), Ok)?;
-                    fate.id = Some(id);
+                    state.id = Some(id);
                     self.added.push(Node { id, name: name.into() });
                 }
                 _ => {}
             }
-            self.watch.extend(fate.id.zip(fate.watched.filter(|&watched| watched != was_watched)));
+            self.watch
+                .extend(state.id.zip(state.watched.filter(|&watched| watched != was_watched)));
         }
         self.added.sort_unstable_by_key(|node| node.id);
         self.removed.sort_unstable_by_key(|node| node.id);
@@ -273,7 +274,7 @@ impl<'a> NetChanges<'a> {
 
     fn new_id(&mut self) -> Result<NodeId> {
         if self.ids as usize >= MAX_NODES {
-            return Err(Error::Invalid(format!("a store holds at most {MAX_NODES} nodes")));
+            return Err(Error::invalid(format!("a store holds at most {MAX_NODES} nodes")));
         }
         self.ids += 1;
         Ok(self.ids - 1)
@@ -281,10 +282,14 @@ impl<'a> NetChanges<'a> {
 }
 
 /// The edits that no step names: to the edges of removed nodes, and to those with expiring events.
-fn edges_that_go_unnamed(fates: &[Fate], timing: &Timing, view: &View) -> Result<Vec<EdgeChange>> {
+fn edges_that_go_unnamed(
+    nodes: &[NodeState],
+    timing: &Timing,
+    view: &View,
+) -> Result<Vec<EdgeChange>> {
     let (graph, head, mut edits) = (view.graph()?, view.head(), Vec::new());
     let removal = |target, source| EdgeChange { target, source, op: Op::Remove };
-    for node in fates.iter().filter_map(|fate| fate.removed_at.and(fate.id)) {
+    for node in nodes.iter().filter_map(|state| state.removed_at.and(state.id)) {
         edits.extend(graph.incoming.row(node).ids.iter().map(|&source| removal(node, source)));
         edits.extend(graph.outgoing.row(node).ids.iter().map(|&target| removal(target, node)));
     }

@@ -7,7 +7,7 @@
 use foldhash::HashMap;
 
 use super::Timing;
-use super::fates::Fate;
+use super::nodes::NodeState;
 use crate::error::Result;
 use crate::events::{Amount, EventKey, Weighed};
 use crate::graph::{EdgeChange, NodeId, Op, Step, Time};
@@ -17,13 +17,13 @@ use crate::update::Request;
 /// The step at which an edge ends if it outlasts the request.
 const NEVER: usize = usize::MAX;
 
-/// Marks the pruned nodes among `fates`, and returns those that the request does not name.
+/// Marks the pruned nodes among `nodes`, and returns those that the request does not name.
 /// `unnamed` has the edges that it changes without a step of their own.
 pub(super) fn prune(
     request: &Request,
     timing: &Timing,
     unnamed: &[EdgeChange],
-    fates: &mut [Fate],
+    nodes: &mut [NodeState],
     view: &View,
 ) -> Result<Vec<NodeId>> {
     let (always, ids) = (view.head().settings.counting.prunes, view.head().ids);
@@ -31,21 +31,22 @@ pub(super) fn prune(
         return Ok(Vec::new());
     }
     // A new node has no id yet, and must not take one if it comes and goes.
-    let id_of = Vec::from_iter((ids..).zip(&*fates).map(|(spare, fate)| fate.id.unwrap_or(spare)));
+    let id_of =
+        Vec::from_iter((ids..).zip(&*nodes).map(|(spare, state)| state.id.unwrap_or(spare)));
     let replay = Replay::new(timing, unnamed, &id_of, view);
-    let mut fates = HashMap::from_iter(id_of.iter().copied().zip(fates));
+    let mut nodes = HashMap::from_iter(id_of.iter().copied().zip(nodes));
     let (graph, mut others) = (view.graph()?, Vec::new());
     for (id, Losses { last, stored }) in replay.losses()? {
         let degree = || graph.incoming.row(id).ids.len() + graph.outgoing.row(id).ids.len();
         let is_bare = last != NEVER && (id >= ids || stored == degree());
-        let watched = fates.get(&id).and_then(|fate| fate.watched);
+        let watched = nodes.get(&id).and_then(|state| state.watched);
         if is_bare
             && (always || request.rules_at(last).prune)
             && replay.last_named.get(&id) < Some(&last)
             && !watched.unwrap_or(view.kept()?.watches(id))
         {
-            match fates.get_mut(&id) {
-                Some(fate) => fate.is_pruned = true,
+            match nodes.get_mut(&id) {
+                Some(state) => state.is_pruned = true,
                 None => others.push(id),
             }
         }

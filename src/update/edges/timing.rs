@@ -2,11 +2,11 @@
 
 use super::note::Note;
 use crate::error::{Error, Result};
-use crate::events::FarTimes;
+use crate::events::{Ageing, FarTimes};
 use crate::graph::{EdgeChange, Op, Step, Time, looks_like_time};
 use crate::storage::Head;
 use crate::update::{Request, Rules};
-use crate::wording::{Advice, Message};
+use crate::wording::{Message, Remedy, message};
 
 pub(crate) struct Timing {
     /// `None` in place of a step that does not count. An amount has a time if, and only if, the
@@ -24,15 +24,15 @@ impl Timing {
     /// Rejects the batch if one of its changes is bad.
     pub fn of(request: &Request, head: &Head) -> Result<Self> {
         let changes = &request.changes;
-        if let Some((index, cause)) = changes.fault.clone() {
-            return Err(Error::bad_change(index, cause));
-        }
+        changes.check()?;
         let (steps, notes) = (Vec::with_capacity(changes.steps.len()), Vec::new());
         let mut timing = Self { steps, clock: head.timeline.clock, late: 0, far: 0, notes };
 
         for (index, &step) in changes.steps.iter().enumerate() {
             let step = timing.play(step, head, request.rules_at(index));
-            timing.steps.push(step.map_err(|cause| Error::bad_change(index, cause))?);
+            timing
+                .steps
+                .push(step.map_err(|cause| Error::bad_change(request.change_at(index), cause))?);
         }
         let mut weights = changes.steps.iter().filter_map(|step| match *step {
             Step::Edge(EdgeChange {
@@ -65,18 +65,18 @@ impl Timing {
             let cause = format!(
                 "the time {number} is {time} as a Unix time, long before the store's clock; write a date as 2024-03-01"
             );
-            return Err(Advice::AcceptTime.after(cause));
+            return Err(FarTimes::doubt(cause));
         }
         let edge = match step {
             Step::Edge(edge) => edge,
             Step::Advance(_) if !ageing.is_timed() => {
-                return Err(Advice::BuildWithClock.after("this store has no clock"));
+                return Err(Ageing::lacks("clock"));
             }
             Step::Advance(time) => {
                 // A long leap is what this is for, so only the future is suspect.
                 match ageing.in_the_future(self.clock, time, now) {
                     Some(why) if far_times != FarTimes::Accept => {
-                        return Err(Advice::AcceptTime.after(format!("the time {why}")));
+                        return Err(FarTimes::doubt(format!("the time {why}")));
                     }
                     _ => self.clock = self.clock.max(Some(time)),
                 }
@@ -88,15 +88,22 @@ impl Timing {
         match (edge.op, ageing.is_timed()) {
             (Op::Add(amount, _), false) => with(Op::Add(amount, None)),
             (_, false) | (Op::Remove | Op::Expire, _) => Ok(Some(step)),
-            (Op::Set(_), true) => Err(Advice::RecordOrAdd
-                .after("in a store of events, weights come from events and cannot be set")),
-            (Op::Subtract(_), true) => Err(Advice::RemoveEdge
-                .after("in a store of events, amounts expire and cannot be taken back")),
+            (Op::Set(_), true) => Err(message![
+                "in a store of events, weights come from events and cannot be set; add one with ",
+                Remedy::Record,
+                " or ",
+                Remedy::AddAmount
+            ]),
+            (Op::Subtract(_), true) => Err(message![
+                "in a store of events, amounts expire and cannot be taken back; ",
+                Remedy::RemoveEdge,
+                " removes an edge with all its events"
+            ]),
             (Op::Add(amount, time), true) => {
                 ageing.check_amount(amount)?;
                 let time = time.or(self.clock).ok_or_else(|| {
-                    Advice::Record
-                        .after("this store's clock has not started, so the event needs a time")
+                    let cause = "this store's clock has not started, so the event needs a time";
+                    message![cause, "; use ", Remedy::Record]
                 })?;
                 match ageing
                     .too_far(self.clock, time, now)

@@ -9,7 +9,8 @@ use crate::error::Result;
 use crate::graph::{Entry, Graph, NodeId, join};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Budget, Column, Solver, nodes_in_reach};
-use crate::storage::{Kept, View, column};
+use crate::storage::codec::column;
+use crate::storage::{Kept, View};
 use crate::update::edges::NetChanges;
 
 /// A report keeps this many of the largest moves.

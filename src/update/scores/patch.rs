@@ -8,8 +8,9 @@ use foldhash::HashMap;
 use crate::error::Result;
 use crate::graph::{Entry, NodeId};
 use crate::simrank::Solver;
-use crate::storage::pieces::{self, STRIPE};
-use crate::storage::{Inbox, View, Write, column};
+use crate::storage::codec::column;
+use crate::storage::write::pieces::{self, STRIPE};
+use crate::storage::{Inbox, View, Write};
 
 /// Roughly what a column costs before its entries.
 const COLUMN_BYTES: usize = 160;

@@ -21,7 +21,7 @@ use serde_json::Value;
 use self::cells::{Cells, Role};
 use self::limit::{Limit, TooLarge};
 use self::pages::Source;
-use super::edge_list::Rows;
+use super::edge_list::EdgeRows;
 use crate::error::{Error, Result};
 use crate::formats::builder::Builder;
 use crate::formats::detect::{
@@ -46,7 +46,7 @@ pub(super) fn read(
 ) -> Result<String> {
     let (file, size) = bytes.into_file().map_err(|cause| io_error(name, None, cause))?;
     let source = Source { limit: Limit::for_file(size), file };
-    graph.sieve.places.are_rows = true;
+    graph.filter.places.are_rows = true;
     // The crate can panic on a damaged file.
     let outcome = catch_unwind(AssertUnwindSafe(|| read_table(source, options, graph)));
     let outcome =
@@ -232,7 +232,7 @@ fn read_table(
         return Err(format!("{label} holds {kind}, not moments; write it as timestamps").into());
     }
     let layout = Layout::new(Delimiter::of(","), columns, schema.len(), sample);
-    let mut rows = Rows::begin(&layout, options, graph)?;
+    let mut rows = EdgeRows::begin(&layout, options, graph)?;
     let role = |at| match at == target {
         true if !is_flat(&at) || graph.split.is_some() => Role::ListsOfIds,
         is_target if is_target || at == source => Role::Ids,

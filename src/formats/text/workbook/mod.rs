@@ -11,7 +11,7 @@ use std::io::{self, BufReader};
 use calamine::{Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use self::damage::guarded;
-use self::rows::{Rows, Workbook, text_of};
+use self::rows::{SheetText, Workbook, text_of};
 use super::decode::{Text, invalid};
 use crate::wording::{Message, Remedy, excerpt, message};
 
@@ -33,7 +33,7 @@ pub(crate) fn open(file: File, packed_bytes: u64, choice: &SheetChoice) -> io::R
     size::check(&mut file, packed_bytes)?;
     let mut workbook = guarded(|| Xlsx::new(file))?;
     let sheet = choose(&mut workbook, choice)?;
-    let rows = guarded(|| Rows::new(workbook, &sheet))?;
+    let rows = guarded(|| SheetText::new(workbook, &sheet))?;
     Ok(Text { sheet: Some(sheet), ..Text::new(Box::new(rows), Some(encoding_rs::UTF_8)) })
 }
 

@@ -25,7 +25,7 @@ self_cell!(
     }
 );
 
-pub(super) struct Rows {
+pub(super) struct SheetText {
     sheet: Sheet,
     /// The row and column of the last cell, from 0.
     last: Option<(u32, u32)>,
@@ -37,7 +37,7 @@ pub(super) struct Rows {
     has_ended: bool,
 }
 
-impl Rows {
+impl SheetText {
     pub fn new(workbook: Workbook, name: &str) -> Result<Self, XlsxError> {
         let sheet = Sheet::try_new(MutBorrow::new(workbook), |workbook| {
             workbook.borrow_mut().worksheet_cells_reader(name)
@@ -77,7 +77,7 @@ impl Rows {
     }
 }
 
-impl Read for Rows {
+impl Read for SheetText {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         loop {
             let count = self.unread.read(out)?;

@@ -1,0 +1,230 @@
+//! Writes a graph's edges so that they read back as the same graph, without options.
+//!
+//! The reader guesses nothing about a file that declares itself. TSV does so in a comment. CSV
+//! does so in the title of an empty last column, because Gephi needs the header on line 1.
+
+use std::io::{self, BufWriter, Write};
+
+use super::graphml::GraphMl;
+use super::rows::{
+    Field, OutputFormat, RowWriter, is_formula, needs_quotes, write_csv_name, write_quoted,
+};
+use crate::graph::Time;
+
+/// An edge list being written. It buffers, so call [`EdgeWriter::finish`] to see every error.
+pub struct EdgeWriter<W: Write> {
+    sink: Sink<W>,
+    undirected: bool,
+    weighted: bool,
+}
+
+enum Sink<W: Write> {
+    Aligned(RowWriter<W>),
+    Tsv(BufWriter<W>),
+    Csv { out: BufWriter<W>, raw: bool },
+    GraphMl { out: BufWriter<W>, graph: GraphMl },
+    Json { out: BufWriter<W>, has_rows: bool },
+}
+
+impl<W: Write> EdgeWriter<W> {
+    /// Starts a list. An `undirected` one takes each edge once, and only a `weighted` one has weights.
+    pub fn new(out: W, format: OutputFormat, undirected: bool, weighted: bool) -> io::Result<Self> {
+        let kind = if undirected { "undirected" } else { "directed" };
+        let buffered = |out| BufWriter::with_capacity(1 << 16, out);
+        let sink = match format {
+            OutputFormat::Table => {
+                let titles = &["Source", "Target", "Weight"][..2 + usize::from(weighted)];
+                Sink::Aligned(RowWriter::new(out, format, titles, 0)?)
+            }
+            OutputFormat::Tsv => {
+                let mut out = buffered(out);
+                writeln!(
+                    out,
+                    "# simrank edges: {kind}{}",
+                    if weighted { ", weighted" } else { "" }
+                )?;
+                Sink::Tsv(out)
+            }
+            OutputFormat::GraphMl { .. } => {
+                let mut out = buffered(out);
+                Sink::GraphMl { graph: GraphMl::start(&mut out, undirected)?, out }
+            }
+            OutputFormat::Csv { raw } => {
+                let mut out = buffered(out);
+                writeln!(
+                    out,
+                    "Source,Target,Type,{}simrank_{kind}",
+                    if weighted { "Weight," } else { "" }
+                )?;
+                Sink::Csv { out, raw }
+            }
+            OutputFormat::Json => Sink::Json { out: buffered(out), has_rows: false },
+        };
+        Ok(Self { sink, undirected, weighted })
+    }
+
+    /// Writes an edge.
+    pub fn edge(&mut self, source: &str, target: &str, weight: f64) -> io::Result<()> {
+        self.row(source, Some(target), self.weighted.then_some(Weight(weight)))
+    }
+
+    /// Writes a node that has no edges, as a row without a target.
+    pub fn isolated_node(&mut self, name: &str) -> io::Result<()> {
+        self.row(name, None, None)
+    }
+
+    /// Ends the list and flushes it.
+    pub fn finish(self) -> io::Result<()> {
+        match self.sink {
+            Sink::Aligned(table) => table.finish(),
+            Sink::Tsv(mut out) | Sink::Csv { mut out, .. } => out.flush(),
+            Sink::GraphMl { mut out, .. } => GraphMl::finish(&mut out).and_then(|()| out.flush()),
+            Sink::Json { mut out, has_rows } => {
+                out.write_all(if has_rows { b"\n]\n" } else { b"[]\n" })?;
+                out.flush()
+            }
+        }
+    }
+
+    fn row(
+        &mut self,
+        source: &str,
+        target: Option<&str>,
+        weight: Option<Weight>,
+    ) -> io::Result<()> {
+        match &mut self.sink {
+            Sink::Aligned(table) => {
+                let weight = weight.map(|weight| weight.to_string());
+                let texts = [Some(source), target, weight.as_deref()];
+                table.row(&texts.into_iter().flatten().map(Field::Name).collect::<Vec<_>>())
+            }
+            Sink::Tsv(out) => {
+                write_tsv_name(out, source)?;
+                if let Some(target) = target {
+                    out.write_all(b"\t")?;
+                    write_tsv_name(out, target)?;
+                }
+                weight.map_or(Ok(()), |weight| write!(out, "\t{weight}"))?;
+                out.write_all(b"\n")
+            }
+            Sink::GraphMl { out, graph } => match target {
+                Some(target) => graph.edge(out, [source, target], weight.unwrap_or(Weight(1.0))),
+                None => graph.node(out, source),
+            },
+            Sink::Csv { out, raw } => {
+                for name in [source, target.unwrap_or("")] {
+                    write_exported_csv_name(out, name, *raw)?;
+                    out.write_all(b",")?;
+                }
+                out.write_all(if self.undirected { b"Undirected," } else { b"Directed," })?;
+                weight.map_or(Ok(()), |weight| write!(out, "{weight}"))?;
+                out.write_all(if self.weighted { b",\n" } else { b"\n" })
+            }
+            Sink::Json { out, has_rows } => {
+                out.write_all(if std::mem::replace(has_rows, true) { b",\n" } else { b"[\n" })?;
+                out.write_all(b"{\"source\":")?;
+                serde_json::to_writer(&mut *out, source)?;
+                out.write_all(b",\"target\":")?;
+                serde_json::to_writer(&mut *out, &target)?;
+                weight.map_or(Ok(()), |weight| write!(out, ",\"weight\":{weight}"))?;
+                out.write_all(if self.undirected { b",\"undirected\":true}" } else { b"}" })
+            }
+        }
+    }
+}
+
+/// Events being written. TSV has the columns of CSV here, since a time needs a title.
+pub enum EventWriter<W: Write> {
+    Delimited { out: BufWriter<W>, mark: char, raw: bool, kind: &'static str },
+    Shown(RowWriter<W>),
+}
+
+impl<W: Write> EventWriter<W> {
+    pub fn new(out: W, format: OutputFormat, undirected: bool) -> io::Result<Self> {
+        let (mark, raw) = match format {
+            OutputFormat::Tsv => ('\t', true),
+            OutputFormat::Csv { raw } => (',', raw),
+            _ => {
+                return RowWriter::new(out, format, &["Source", "Target", "Weight", "Time"], 0)
+                    .map(Self::Shown);
+            }
+        };
+        let (mut out, kind) =
+            (BufWriter::new(out), if undirected { "Undirected" } else { "Directed" });
+        let header = format!("Source,Target,Type,Weight,Time,simrank_{}", kind.to_lowercase());
+        writeln!(out, "{}", header.replace(',', &mark.to_string()))?;
+        Ok(Self::Delimited { out, mark, raw, kind })
+    }
+
+    /// A node without events has only a source, and the clock only a time.
+    pub fn row(
+        &mut self,
+        ends: [&str; 2],
+        amount: Option<f64>,
+        time: Option<Time>,
+    ) -> io::Result<()> {
+        let weight = amount.map(|amount| Weight(amount).to_string()).unwrap_or_default();
+        let time = time.map(|time| time.to_string()).unwrap_or_default();
+        match self {
+            Self::Shown(table) => table.row(&[ends[0], ends[1], &weight, &time].map(Field::Name)),
+            Self::Delimited { out, mark, raw, kind } => {
+                for name in ends {
+                    write_exported_csv_name(out, name, *raw)?;
+                    write!(out, "{mark}")?;
+                }
+                writeln!(out, "{kind}{mark}{weight}{mark}{time}{mark}")
+            }
+        }
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        match self {
+            Self::Shown(table) => table.finish(),
+            Self::Delimited { mut out, .. } => out.flush(),
+        }
+    }
+}
+
+/// Writes a watch list so that it reads back.
+pub fn write_names(out: impl Write, format: OutputFormat, names: &[String]) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    if let OutputFormat::Table | OutputFormat::Json = format {
+        let mut table = RowWriter::new(out, format, &["Node"], 0)?;
+        names.iter().try_for_each(|name| table.row(&[Field::Name(name)]))?;
+        return table.finish();
+    } else if let OutputFormat::Csv { .. } = format {
+        writeln!(out, "Node")?;
+    }
+    for name in names {
+        match (format, name.as_str()) {
+            (OutputFormat::Csv { raw }, _) => write_exported_csv_name(&mut out, name, raw)?,
+            // The other two forms start so.
+            (_, "Node" | "[" | "[]") => write_quoted(&mut out, "", name)?,
+            _ => write_tsv_name(&mut out, name)?,
+        }
+        writeln!(out)?;
+    }
+    out.flush()
+}
+
+/// A name's own apostrophe gets a second, because the reader drops the first.
+fn write_exported_csv_name(out: &mut impl Write, name: &str, raw: bool) -> io::Result<()> {
+    write_csv_name(out, name, !raw && is_formula(name) || name.starts_with('\''))
+}
+
+fn write_tsv_name(out: &mut impl Write, name: &str) -> io::Result<()> {
+    if needs_quotes(name) { write_quoted(out, "", name) } else { out.write_all(name.as_bytes()) }
+}
+
+/// Displays with the fewest digits that read back to the same bits.
+struct Weight(f64);
+
+impl std::fmt::Display for Weight {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if (1e-9..1e15).contains(&self.0) {
+            write!(f, "{}", self.0)
+        } else {
+            write!(f, "{:e}", self.0)
+        }
+    }
+}

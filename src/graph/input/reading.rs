@@ -1,0 +1,98 @@
+//! What an edge list keeps of the file that it came from.
+
+use serde::{Deserialize, Serialize};
+
+use crate::graph::InputFormat;
+
+/// What happens when an edge occurs more than once in an [`EdgeList`](crate::EdgeList).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Repeats {
+    /// The last weight counts.
+    #[default]
+    Last,
+    /// The weights add up, as clicks do.
+    Sum,
+}
+
+/// How a store's file was read. [`ReadOptions::like`](crate::formats::ReadOptions::like) reads
+/// another the same way.
+// The order of the fields is part of the format.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Reading {
+    /// Every edge was turned round.
+    pub reverse: bool,
+    /// The two columns' ids were kept apart, as `left:ID` and `right:ID`.
+    pub bipartite: bool,
+    /// The column of sources, in a format that has a choice.
+    pub source: Option<Column>,
+    /// The column of targets.
+    pub target: Option<Column>,
+    /// The column of weights.
+    pub weight: Option<Column>,
+    /// The column of times.
+    pub time: Option<Column>,
+    /// How times are written, if that was said.
+    pub time_format: Option<String>,
+    /// The separator, as [`ReadOptions::delimiter`](crate::formats::ReadOptions::delimiter) takes it.
+    pub delimiter: Option<String>,
+    /// The encoding, if it was named.
+    pub encoding: Option<String>,
+    /// The file's format, if that is known.
+    pub format: Option<InputFormat>,
+    /// The attribute that named the nodes, if that was said.
+    pub node_names: Option<String>,
+    /// A line that starts like `#rust` was a row, and no comment.
+    pub hashtags: bool,
+    /// Ids are integers: `2.0` was read as `2`, and Python gives them back as numbers.
+    pub integer_ids: bool,
+    /// Rows whose weight cannot be used were passed over.
+    pub skip_bad_weights: bool,
+    /// So were rows that lack an id.
+    pub skip_missing_ids: bool,
+    /// The fields in a row, or 0 if that is not known.
+    pub(crate) width: usize,
+    /// What separated the items of the target's field, if that held a list.
+    #[serde(default)]
+    pub split: Option<String>,
+    /// The words that the column of weights held, and what each weighs. Empty if it held numbers.
+    #[serde(default)]
+    pub weights: Vec<(String, f64)>,
+    /// Lighter rows were passed over.
+    #[serde(default)]
+    pub min_weight: Option<f64>,
+    /// The sheet of a workbook, if it was named.
+    #[serde(default)]
+    pub sheet: Option<String>,
+    /// The store's clock shows that its times are counts of seconds, however much one looks like a date.
+    #[serde(skip)]
+    pub(crate) counts_seconds: bool,
+}
+
+/// One column of a file. It displays as its title, or else its number.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Column {
+    /// From the header, or the key of a networkx attribute.
+    pub title: Option<String>,
+    /// From 1. `None` for an attribute, or for a title that no header has shown yet.
+    pub number: Option<usize>,
+}
+
+impl Column {
+    /// From an option: a number from 1, or a title.
+    pub(crate) fn named(text: &str) -> Self {
+        let number = text.parse().ok().filter(|_| !text.starts_with('+'));
+        Self { title: number.is_none().then(|| text.into()), number }
+    }
+}
+
+impl std::fmt::Display for Column {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match &self.title {
+            Some(title) => f.write_str(title),
+            None => write!(f, "{}", self.number.unwrap_or_default()),
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! The one place that answers a query: it finds the asked nodes, filters, ranks and fills.
+
+use std::collections::BTreeMap;
+
+use super::{
+    About, Fill, Filters, LinkRules, List, Match, Precision, Query, Question, Ranked, Ranker,
+    Source, in_proportion,
+};
+use crate::error::{Error, Result};
+use crate::graph::{NodeId, Side, check_weight};
+use crate::simrank::Sparse;
+
+pub(crate) struct Answerer<'a> {
+    pub source: &'a Source,
+    pub precision: Precision,
+    pub query: &'a Query,
+    pub filters: Filters<'a>,
+    pub ranker: Box<dyn Ranker + 'a>,
+}
+
+/// An [`About`] with its nodes looked up.
+struct Subject {
+    /// The nodes that the list is to be like.
+    set: Sparse,
+    /// Those that the caller named.
+    asked: Vec<NodeId>,
+    /// The node that asks for itself.
+    asker: Option<NodeId>,
+    /// The side that fills the list, if it is to be filled and the store is bipartite.
+    side: Option<Side>,
+}
+
+impl Query {
+    /// In a bipartite store, the side of a bare id that is asked about.
+    pub(crate) fn plain_side(&self, about: &About) -> Option<Side> {
+        match (self.list, about) {
+            (List::Recommend, About::Node(_)) => Some(Side::Left),
+            (List::Recommend, About::Set(_)) => Some(Side::Right),
+            // Where an id may be unknown, finding it on one side says nothing: a new item would be
+            // taken for the user with its id.
+            _ => (self.fill.is_some() || self.skip_unknown).then_some(Side::Right),
+        }
+    }
+}
+
+impl Answerer<'_> {
+    /// The query's list for each of these, in place of its own [`About`].
+    pub fn lists(&self, about: &[About]) -> Result<Vec<Vec<Match>>> {
+        let subjects = about.iter().map(|about| self.subject(about)).collect::<Result<Vec<_>>>()?;
+        let allowed = subjects.iter().map(|subject| self.allowed(subject, self.filters.links));
+        let allowed = allowed.collect::<Result<Vec<_>>>()?;
+        let (k, min, precision) = (self.query.k, self.filters.min, self.precision);
+        let questions =
+            subjects.iter().zip(&allowed).map(|(Subject { set, asker, .. }, allowed)| Question {
+                set,
+                asker: *asker,
+                k,
+                min,
+                allowed,
+                precision,
+            });
+        let lists = self.ranker.lists(&Vec::from_iter(questions))?;
+        lists.iter().zip(&subjects).map(|(list, subject)| self.filled(list, subject)).collect()
+    }
+
+    fn subject(&self, about: &About) -> Result<Subject> {
+        let (query, plain) = (self.query, self.query.plain_side(about));
+        let find = |name: &str, may_lack: bool| match self.source.id_on(plain, name) {
+            Err(Error::UnknownNode(_)) if may_lack || query.skip_unknown => Ok(None),
+            found => found.map(Some),
+        };
+        match about {
+            About::Node(name) => {
+                let asker = find(name, query.fill.is_some())?;
+                let set = asker.map(|id| self.ranker.set_of(id)).transpose()?.unwrap_or_default();
+                let own = self.side_of(asker, Side::of(name).or(plain))?;
+                let side = if query.list == List::Recommend { own.map(Side::other) } else { own };
+                Ok(Subject { set, asked: Vec::from_iter(asker), asker, side })
+            }
+            About::Set(_) if query.list == List::Top => {
+                Err(Error::invalid("a list by the plain score is for one node, not for a set"))
+            }
+            About::Set(nodes) => {
+                let mut members = Vec::new();
+                for (node, weight) in nodes {
+                    let checked = weight.map_or(Ok(()), check_weight);
+                    checked.map_err(|cause| Error::invalid(format!("{node:?}: {cause}")))?;
+                    members.extend(find(node, false)?.map(|id| (id, *weight)));
+                }
+                let set = weighted_set(members);
+                let side = self.side_of(set.ids.first().copied(), plain)?;
+                Ok(Subject { asked: set.ids.clone(), set, asker: None, side })
+            }
+        }
+    }
+
+    fn side_of(&self, node: Option<NodeId>, otherwise: Option<Side>) -> Result<Option<Side>> {
+        if self.query.fill.is_none() || !self.source.view.is_bipartite() {
+            return Ok(None);
+        }
+        let name = node.map(|id| self.source.live_name(id)).transpose()?;
+        Ok(name.and_then(|name| Side::of(&name)).or(otherwise))
+    }
+
+    fn allowed(
+        &self,
+        subject: &Subject,
+        links: LinkRules,
+    ) -> Result<impl Fn(NodeId, &str) -> bool> {
+        let links = self.source.link_test(links, &subject.asked, &subject.set.ids)?;
+        Ok(move |id, name: &str| links.passes(id) && self.filters.pass_name(name))
+    }
+
+    fn filled(&self, list: &[Ranked], subject: &Subject) -> Result<Vec<Match>> {
+        let scored = |found: &Ranked| found.with(self.ranker.score(found.units, self.precision));
+        let mut matches = Vec::from_iter(list.iter().map(scored));
+        if self.query.fill == Some(Fill::Popular) && list.len() < self.query.k {
+            let allowed =
+                self.allowed(subject, LinkRules { min_shared: 0, ..self.filters.links })?;
+            let mut taken = Vec::from_iter(list.iter().map(|found| found.id));
+            taken.extend(&subject.set.ids);
+            taken.sort_unstable();
+            let is_new = |id, name: &str| {
+                subject.side.is_none_or(|side| Side::of(name) == Some(side))
+                    && taken.binary_search(&id).is_err()
+                    && allowed(id, name)
+            };
+            let popular = self.source.most_linked(self.query.k - list.len(), 1, &is_new)?;
+            matches.extend(popular.iter().map(|found| found.with(0.0)));
+        }
+        Ok(matches)
+    }
+}
+
+fn weighted_set(members: Vec<(NodeId, Option<f64>)>) -> Sparse {
+    // Scaled first, so that no sum overflows.
+    let largest = members.iter().filter_map(|member| member.1).fold(0.0, f64::max);
+    let mut set = BTreeMap::<NodeId, f64>::new();
+    for (id, weight) in members {
+        let sum = set.entry(id).or_default();
+        *sum = weight.map_or(1.0, |weight| *sum + weight / largest);
+    }
+    in_proportion(Sparse::from_iter(set))
+}

@@ -1,0 +1,6 @@
+//! The sources that are most like an asker vote for their own items.
+
+mod neighbours;
+mod ranker;
+
+pub(super) use ranker::ByVotes;

@@ -1,0 +1,8 @@
+//! The error budget, and the bounds that say when a computation may drop an entry or stop.
+
+pub(super) mod accuracy;
+pub(super) mod budget;
+pub(super) mod crowding;
+pub(super) mod rounding;
+pub(super) mod tails;
+pub(super) mod truncation;

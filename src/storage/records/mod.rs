@@ -1,0 +1,10 @@
+//! The kinds of record that a store has beside its graph and its columns.
+
+pub(super) mod accounts;
+pub(super) mod diagonal;
+pub(super) mod events;
+pub(super) mod inbox;
+pub(super) mod journal;
+pub(super) mod kept;
+pub(super) mod queue;
+pub(super) mod receipts;

@@ -1,0 +1,222 @@
+//! Writes a whole generation aside, as table files. No reader sees it until the head names it.
+
+use std::fs;
+use std::path::PathBuf;
+
+use rocksdb::{IngestExternalFileOptions, SstFileWriter};
+
+use crate::error::Result;
+use crate::events::Extras;
+use crate::graph::{Account, Graph, Link, NodeId, Positions, Reading};
+use crate::interrupt::Interrupt;
+use crate::storage::codec::keys::{self, Family, Kind};
+use crate::storage::codec::values;
+use crate::storage::codec::values::check_size;
+use crate::storage::db::options;
+use crate::storage::folder::handle::SCRATCH;
+use crate::storage::records::{accounts, diagonal, events};
+use crate::storage::{Database, Diagonal, Head, Salvage, View, Write, failed};
+
+/// One family's new tables. Keys must come in order.
+struct Tables<'a> {
+    database: &'a Database,
+    family: Family,
+    head: Head,
+    open: Option<SstFileWriter<'a>>,
+    files: Vec<PathBuf>,
+    /// Their part of the head's sum of the graph.
+    sum: u64,
+}
+
+const CANNOT: &str = "write a table";
+
+impl<'a> Tables<'a> {
+    fn new(database: &'a Database, family: Family, head: &Head) -> Self {
+        Self { database, family, head: *head, open: None, files: Vec::new(), sum: 0 }
+    }
+
+    fn put(&mut self, kind: Kind, rest: &[u8], value: &[u8]) -> Result<()> {
+        let key = kind.key(&self.head, rest);
+        if keys::GRAPH.contains(&kind) {
+            self.sum = self.sum.wrapping_add(values::graph_sum(&key, value));
+        }
+        self.put_key(&key, value)
+    }
+
+    fn put_key(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        Interrupt::check()?;
+        if self.open.as_ref().is_some_and(|table| table.file_size() >= options::TABLE_BYTES) {
+            self.close_table()?;
+        }
+        let table = match &mut self.open {
+            Some(table) => table,
+            closed => {
+                self.database.check_writable()?;
+                let (folder, scratch) =
+                    (self.database.folder(), self.database.folder().join(SCRATCH));
+                fs::create_dir_all(&scratch).map_err(folder.cannot("write to"))?;
+                let file = scratch.join(format!("{}-{}.sst", self.family.name(), self.files.len()));
+                let table =
+                    SstFileWriter::create(&self.database.family_options[self.family as usize]);
+                self.files.push(file.clone());
+                table.open(file).map_err(failed(CANNOT))?;
+                closed.insert(table)
+            }
+        };
+        table.put(key, check_size(value)?).map_err(failed(CANNOT))
+    }
+
+    fn close_table(&mut self) -> Result<()> {
+        self.open.take().map_or(Ok(()), |mut table| table.finish().map_err(failed(CANNOT)))
+    }
+
+    /// Returns `sum`.
+    fn seal(mut self) -> Result<u64> {
+        self.put(Kind::seal(self.family), &[], &[])?;
+        let sum = self.sum;
+        self.ingest().map(|()| sum)
+    }
+
+    fn ingest(mut self) -> Result<()> {
+        self.close_table()?;
+        let mut options = IngestExternalFileOptions::default();
+        // RocksDB moves a file by linking it, and gives up where a file system has no hard links.
+        let probe = self.database.folder().join(SCRATCH).join("link");
+        let links = self.files.first().is_some_and(|file| fs::hard_link(file, &probe).is_ok());
+        _ = fs::remove_file(probe);
+        options.set_move_files(links);
+        let (family, files) = (self.database.family(self.family)?, self.files.iter().collect());
+        self.database.change(|db| db.ingest_external_file_cf_opts(family, &options, files))
+    }
+}
+
+impl Drop for Tables<'_> {
+    fn drop(&mut self) {
+        self.open = None;
+        self.files.iter().for_each(|file| _ = fs::remove_file(file));
+        _ = fs::remove_dir(self.database.folder().join(SCRATCH));
+    }
+}
+
+/// The columns of `head`'s score generation, taken in order of id.
+pub(crate) struct ScoreTables<'a>(Tables<'a>);
+
+impl<'a> ScoreTables<'a> {
+    pub fn new(database: &'a Database, head: &Head) -> Self {
+        Self(Tables::new(database, Family::Scores, head))
+    }
+
+    pub fn put(&mut self, id: NodeId, encoded: &[u8]) -> Result<()> {
+        self.0.put(keys::COLUMN, &id.to_be_bytes(), encoded)
+    }
+
+    pub fn finish(mut self, diagonal: &[(NodeId, Diagonal)], graph: &Graph) -> Result<()> {
+        for (first, bytes) in diagonal::encode_pages(diagonal) {
+            self.0.put(keys::DIAGONAL, &first.to_be_bytes(), &bytes)?;
+        }
+        let all = (0..).zip(graph.accounts().into_iter().flat_map(|all| all.iter()));
+        let changes = all.map(|(node, account)| (node, Account::default(), account));
+        for (first, bytes) in accounts::encode_pages(&self.0.head, changes) {
+            self.0.put(keys::ACCOUNTS, &first.to_be_bytes(), &bytes)?;
+        }
+        self.0.seal().map(drop)
+    }
+}
+
+/// What a graph has beside names and in-edges. Lists are ascending.
+pub(crate) struct GraphRecords<'a> {
+    pub positions: &'a Positions,
+    pub watched: &'a [NodeId],
+    pub reading: Option<&'a Reading>,
+    pub extras: &'a Extras,
+}
+
+/// Writes `head`'s graph generation, in which every id has a name. Returns its sum.
+pub(crate) fn write_graph<'a>(
+    database: &Database,
+    head: &Head,
+    name: impl Fn(NodeId) -> &'a str,
+    in_edges: impl Fn(NodeId) -> Vec<Link>,
+    GraphRecords { positions, watched, reading, extras }: GraphRecords,
+) -> Result<u64> {
+    let mut tables = Tables::new(database, Family::Names, head);
+    for (feed, position) in positions {
+        tables.put(keys::FEED, feed.as_bytes(), &values::encode(position)?)?;
+    }
+    let mut names: Vec<_> = (0..head.ids).map(|id| (name(id), id.to_be_bytes())).collect();
+    names.iter().try_for_each(|(name, id)| tables.put(keys::NAME_OF_ID, id, name.as_bytes()))?;
+    names.sort_unstable();
+    names.iter().try_for_each(|(name, id)| tables.put(keys::ID_OF_NAME, name.as_bytes(), id))?;
+    if let Some(reading) = reading {
+        tables.put(keys::READING, &[], &values::encode(reading)?)?;
+    }
+    watched.iter().try_for_each(|id| tables.put(keys::WATCHED, &id.to_be_bytes(), &[]))?;
+    let names_sum = tables.seal()?;
+
+    let mut tables = Tables::new(database, Family::Adjacency, head);
+    let mut by_time: Vec<_> = extras.events.iter().map(|&(key, _)| key).collect();
+    by_time.sort_unstable_by_key(|&key| (key.time, key));
+    by_time.into_iter().try_for_each(|key| tables.put(keys::EXPIRY, &events::by_time(key), &[]))?;
+    for (id, row) in (0..head.ids).map(|id| (id, in_edges(id))).filter(|(_, row)| !row.is_empty()) {
+        tables.put(keys::IN_EDGES, &id.to_be_bytes(), &values::encode_row(&row))?;
+    }
+    for (key, tally) in &extras.events {
+        tables.put(keys::EVENT, &events::by_edge(*key), &values::encode(tally)?)?;
+    }
+    for (id, notes) in &extras.notes {
+        tables.put(keys::ROW_NOTES, &id.to_be_bytes(), &values::encode(notes)?)?;
+    }
+    Ok(tables.seal()?.wrapping_add(names_sum))
+}
+
+/// Puts a rescued graph into an empty database, where a view can read it. It has no scores,
+/// and its records are in the format that they were found in.
+pub(crate) fn write_salvage(salvage: &Salvage, database: &Database) -> Result<Head> {
+    let head = Head { writes: 0, ..salvage.head };
+    for family in [Family::Names, Family::Adjacency] {
+        let mut tables = Tables::new(database, family, &head);
+        let mut own = salvage.records.iter().filter(|(key, _)| Family::of_key(key) == family);
+        own.try_for_each(|(key, value)| tables.put_key(key, value))?;
+        tables.seal()?;
+    }
+    copy_queue(salvage.queue.iter().cloned().map(Ok), database, &head)?;
+    Ok(Head { format: head.format, ..commit_copy(database, head, salvage.cursor.as_deref())? })
+}
+
+/// Copies a commit into an empty database, record by record. Unlike a RocksDB checkpoint, this
+/// checks every checksum, shares no file with the original, and works from a read-only view.
+pub(crate) fn copy_all(view: &View, database: &Database) -> Result<Head> {
+    let head = Head { writes: 0, ..*view.head() };
+    for family in Family::DATA {
+        let prefix = family.generation(&head).to_be_bytes();
+        let mut tables = Tables::new(database, family, &head);
+        let copy = |rest: &[u8], value: &[u8]| Some(([&prefix[..], rest].concat(), value.to_vec()));
+        for record in view.scan(family, prefix.to_vec(), copy) {
+            let (key, value) = record?;
+            tables.put_key(&key, &value)?;
+        }
+        tables.ingest()?;
+    }
+    copy_queue(view.queue(), database, &head)?;
+    database.copy_receipts(view.receipts())?;
+    commit_copy(database, head, view.cursor()?.as_deref())
+}
+
+/// Gives these batches the tickets that follow the head's. The caller syncs.
+pub(crate) fn copy_queue(
+    batches: impl Iterator<Item = Result<Vec<u8>>>,
+    database: &Database,
+    head: &Head,
+) -> Result<()> {
+    (head.last_ticket + 1..)
+        .zip(batches)
+        .try_for_each(|(ticket, bytes)| database.enqueue(ticket, &bytes?, None))
+}
+
+fn commit_copy(database: &Database, head: Head, cursor: Option<&[u8]>) -> Result<Head> {
+    let mut write = Write::new(database, head);
+    if let Some(cursor) = cursor {
+        write.set_cursor(cursor)?;
+    }
+    write.commit(true)
+}

@@ -1,0 +1,210 @@
+//! Gathers one commit into one atomic write batch.
+
+use rocksdb::WriteBatch;
+
+use crate::error::Result;
+use crate::events::{EventKey, RowNotes, Tally};
+use crate::graph::{Entry, Graph, Link, NodeId, Position, Reading};
+use crate::storage::codec::keys::{self, Family, Kind, LEDGER_PAGE};
+use crate::storage::codec::values::check_size;
+use crate::storage::codec::{column, values};
+use crate::storage::records::{accounts, diagonal, events, journal, queue};
+use crate::storage::{Database, Diagonal, FORMAT_VERSION, Head, Touched, View, failed};
+
+pub(crate) struct Write<'a> {
+    database: &'a Database,
+    batch: WriteBatch,
+    head: Head,
+}
+
+impl<'a> Write<'a> {
+    /// Starts the write that will make `head` the current state.
+    pub fn new(database: &'a Database, head: Head) -> Self {
+        Self { database, batch: WriteBatch::default(), head }
+    }
+
+    /// Deletes the generations of `before` that this write switches away from.
+    pub fn supersede(&mut self, before: &Head) -> Result<()> {
+        for family in Family::DATA {
+            let [old, new] = [before, &self.head].map(|head| family.generation(head));
+            if 0 < old && old < new {
+                self.batch.delete_range_cf(
+                    self.database.family(family)?,
+                    old.to_be_bytes(),
+                    new.to_be_bytes(),
+                );
+            }
+        }
+        if 0 < before.graph_generation && before.graph_generation < self.head.graph_generation {
+            // The nodes have new ids.
+            let keys = journal::all_keys();
+            self.batch.delete_range_cf(self.database.family(Family::Meta)?, keys.start, keys.end);
+        }
+        Ok(())
+    }
+
+    pub fn add_node(&mut self, id: NodeId, name: &str) -> Result<()> {
+        self.set(keys::NAME_OF_ID, &id.to_be_bytes(), Some(name.as_bytes()))?;
+        self.set(keys::ID_OF_NAME, name.as_bytes(), Some(&id.to_be_bytes()))
+    }
+
+    pub fn remove_node(&mut self, id: NodeId, name: &str) -> Result<()> {
+        self.set(keys::NAME_OF_ID, &id.to_be_bytes(), None)?;
+        self.set(keys::ID_OF_NAME, name.as_bytes(), None)
+    }
+
+    pub fn set_reading(&mut self, reading: &Reading) -> Result<()> {
+        self.set(keys::READING, &[], Some(&values::encode(reading)?))
+    }
+
+    pub fn set_position(&mut self, feed: &str, position: Position) -> Result<()> {
+        self.set(keys::FEED, feed.as_bytes(), Some(&values::encode(position)?))
+    }
+
+    pub fn set_watched(&mut self, id: NodeId, watched: bool) -> Result<()> {
+        self.set(keys::WATCHED, &id.to_be_bytes(), watched.then_some(&[]))
+    }
+
+    pub fn set_in_edges(&mut self, target: NodeId, row: &[Link]) -> Result<()> {
+        let bytes = (!row.is_empty()).then(|| values::encode_row(row));
+        self.set(keys::IN_EDGES, &target.to_be_bytes(), bytes.as_deref())
+    }
+
+    pub fn set_row_notes(&mut self, target: NodeId, notes: &RowNotes) -> Result<()> {
+        let bytes = (*notes != RowNotes::default()).then(|| values::encode(notes)).transpose()?;
+        self.set(keys::ROW_NOTES, &target.to_be_bytes(), bytes.as_deref())
+    }
+
+    /// Replaces or deletes the events of one edge at one moment.
+    pub fn set_events(&mut self, key: EventKey, tally: Option<&Tally>) -> Result<()> {
+        let bytes = tally.map(values::encode).transpose()?;
+        self.set(keys::EVENT, &events::by_edge(key), bytes.as_deref())?;
+        self.set(keys::EXPIRY, &events::by_time(key), tally.map(|_| &[][..]))
+    }
+
+    /// Replaces or deletes a column.
+    pub fn set_column(&mut self, id: NodeId, encoded: Option<&[u8]>) -> Result<()> {
+        self.set(keys::COLUMN, &id.to_be_bytes(), encoded)
+    }
+
+    /// Adds to a column without reading it.
+    pub fn patch_column(&mut self, id: NodeId, encoded: &[u8]) -> Result<()> {
+        self.merge(Family::Scores, &keys::COLUMN.key_of(&self.head, id), encoded)
+    }
+
+    /// Adds pieces to the inbox of the stripe that starts at `first`, after emptying it if asked.
+    pub fn deliver(&mut self, first: NodeId, empty_first: bool, pieces: &[u8]) -> Result<()> {
+        if empty_first {
+            self.set(keys::INBOX, &first.to_be_bytes(), (!pieces.is_empty()).then_some(pieces))
+        } else {
+            self.merge(Family::Scores, &keys::INBOX.key_of(&self.head, first), pieces)
+        }
+    }
+
+    /// Adds to the accounts of [`View::ledger`], given in order.
+    pub fn patch_ledger(&mut self, changes: &[Entry]) -> Result<()> {
+        let first_node = |entry: &Entry| entry.id / (2 * LEDGER_PAGE) * LEDGER_PAGE;
+        changes.chunk_by(|a, b| first_node(a) == first_node(b)).try_for_each(|page| {
+            let first = first_node(&page[0]);
+            let entries: Vec<_> =
+                page.iter().map(|entry| Entry::new(entry.id - 2 * first, entry.value)).collect();
+            self.merge(
+                Family::Scores,
+                &keys::LEDGER.key_of(&self.head, first),
+                &column::encode(&entries),
+            )
+        })
+    }
+
+    /// Adds to the numbers of [`View::diagonal`], given in order.
+    pub fn patch_diagonal(&mut self, changes: &[(NodeId, Diagonal)]) -> Result<()> {
+        for (first, bytes) in diagonal::encode_pages(changes) {
+            self.merge(Family::Scores, &keys::DIAGONAL.key_of(&self.head, first), &bytes)?;
+        }
+        Ok(())
+    }
+
+    /// Stores how the accounts differ between two graphs. Returns a node of each page that changes.
+    pub fn patch_accounts(&mut self, before: &Graph, after: &Graph) -> Result<Vec<NodeId>> {
+        let both = before.accounts().zip(after.accounts());
+        let changes = both.into_iter().flat_map(|(before, after)| after.changes_since(before));
+        let pages = accounts::encode_pages(&self.head, changes);
+        for (first, bytes) in &pages {
+            self.merge(Family::Scores, &keys::ACCOUNTS.key_of(&self.head, *first), bytes)?;
+        }
+        Ok(pages.into_iter().map(|(first, _)| first).collect())
+    }
+
+    /// Deletes the queued batches after the head's last ticket, up to this one.
+    pub fn dequeue(&mut self, last_ticket: u64) -> Result<()> {
+        for key in (self.head.last_ticket + 1..=last_ticket).map(queue::key) {
+            self.batch.delete_cf(self.database.family(Family::Adjacency)?, keys::copy_of(&key));
+            self.batch.delete_cf(self.database.family(Family::Meta)?, key);
+        }
+        self.head.last_ticket = last_ticket;
+        Ok(())
+    }
+
+    /// Replaces a batch that is queued.
+    pub fn set_queued(&mut self, ticket: u64, encoded: &[u8]) -> Result<()> {
+        self.set_meta(&queue::key(ticket), encoded)
+    }
+
+    pub fn set_cursor(&mut self, cursor: &[u8]) -> Result<()> {
+        self.head.sums.cursor = values::cursor_sum(Some(cursor));
+        self.set_meta(keys::CURSOR, cursor)
+    }
+
+    /// Notes what the commit touches. Every change to the graph must come first.
+    pub fn add_to_journal(&mut self, before: &Head, touched: &Touched) -> Result<()> {
+        if let Some([key, value]) = journal::entry(before, &self.head, touched)? {
+            self.batch.put_cf(self.database.family(Family::Meta)?, key, value);
+        }
+        Ok(())
+    }
+
+    /// What `view` would be with this write, which is not stored.
+    pub fn lay_over(self, view: &View) -> Result<View> {
+        view.with_write(self.head, self.batch.data())
+    }
+
+    /// Writes everything or nothing, and returns the head as stored.
+    pub fn commit(mut self, sync: bool) -> Result<Head> {
+        (self.head.format, self.head.writes) = (FORMAT_VERSION, self.head.writes + 1);
+        self.set_meta(keys::HEAD, &self.head.encode()?)?;
+        let one = column::encode(&[Entry::new(0, 1)]);
+        Family::DATA.into_iter().try_for_each(|family| self.merge(family, keys::TALLY, &one))?;
+        self.database.write(self.batch, sync)?;
+        self.database.note_commit(self.head.commit);
+        Ok(self.head)
+    }
+
+    fn set_meta(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        self.batch.put_cf(self.database.family(Family::Meta)?, key, check_size(value)?);
+        self.batch.put_cf(self.database.family(Family::Adjacency)?, keys::copy_of(key), value);
+        Ok(())
+    }
+
+    /// A write sets each key at most once.
+    fn set(&mut self, kind: Kind, rest: &[u8], value: Option<&[u8]>) -> Result<()> {
+        let (family, key) = (self.database.family(kind.family)?, kind.key(&self.head, rest));
+        if keys::GRAPH.contains(&kind) {
+            let old =
+                self.database.db.get_pinned_cf(family, &key).map_err(failed("read the store"))?;
+            let sum =
+                |value: Option<&[u8]>| value.map_or(0, |value| values::graph_sum(&key, value));
+            let graph = &mut self.head.sums.graph;
+            *graph = graph.wrapping_sub(sum(old.as_deref())).wrapping_add(sum(value));
+        }
+        match value {
+            Some(value) => self.batch.put_cf(family, key, check_size(value)?),
+            None => self.batch.delete_cf(family, key),
+        }
+        Ok(())
+    }
+
+    fn merge(&mut self, family: Family, key: &[u8], patch: &[u8]) -> Result<()> {
+        self.batch.merge_cf(self.database.family(family)?, key, check_size(patch)?);
+        Ok(())
+    }
+}

@@ -1,0 +1,57 @@
+//! Removes nodes, and every trace of them from the store's folder.
+
+use crate::error::{Error, Result};
+use crate::graph::Side;
+use crate::storage::recovery::{replacement, traces};
+use crate::store::{Batch, Commit, Store};
+
+impl Store {
+    /// Removes these nodes after all that is queued, and rewrites the files so that none holds their
+    /// names. It also deletes the old files that a repair or restore has kept. In a bipartite store,
+    /// a bare id is on the left side.
+    ///
+    /// A node that was removed earlier can still be erased.
+    ///
+    /// ```
+    /// # use simrank_store::{Options, Store};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let store = Store::open_or_create(folder.path(), Options::default())?;
+    /// store.add_edge("zoe", "tent")?;
+    /// assert_eq!(store.erase(["zoe"])?.edges_removed, 1);
+    /// assert!(store.erase(["zoe"]).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnknownNode`] if no file has one of the names, and then nothing changes.
+    /// [`Error::NotErased`] with the names that something keeps in the files. Erase those again.
+    pub fn erase(&self, nodes: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Commit> {
+        let (view, mut names, mut gone) = (self.with_queue()?.source.view, Vec::new(), Vec::new());
+        let database = view.database().clone();
+        database.check_writable()?;
+        for node in nodes {
+            let name = view.full_name(node.as_ref(), Some(Side::Left))?.into_owned();
+            gone.extend((!view.has_node(&name)?).then(|| name.clone()));
+            names.push(name);
+        }
+        drop(view);
+        let traced = traces::find(&database, &gone)?;
+        if let Some(name) = gone.into_iter().find(|name| !traced.contains(name)) {
+            return Err(Error::UnknownNode(name));
+        }
+
+        let mut batch = Batch::new();
+        names.iter().for_each(|name| _ = batch.remove_node(name));
+        let commit = self.apply_one(&batch)?;
+        if names.is_empty() {
+            return Ok(commit);
+        }
+        let _turn = self.take_turn()?;
+        replacement::delete_old_files(database.folder())?;
+        database.wait_for_earlier_views()?;
+        database.compact_tables()?;
+        let left = Vec::from_iter(traces::find(&database, &names)?);
+        if left.is_empty() { Ok(commit) } else { Err(Error::NotErased(left)) }
+    }
+}

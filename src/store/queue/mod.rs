@@ -1,0 +1,9 @@
+//! Writes that are durable at once, and get their scores in the background.
+
+pub(super) mod applier;
+pub(super) mod backlog;
+pub(super) mod drain;
+pub(super) mod enqueue;
+pub(super) mod idempotency;
+pub(super) mod intake;
+pub(super) mod pending;

@@ -1,0 +1,164 @@
+//! Writes out a whole store: its graph, its events, its scores or its watch list.
+
+use std::io::{self, BufWriter, Write};
+
+use crate::error::{Error, Result};
+use crate::formats::{
+    EdgeWriter, EventWriter, Field, OutputFormat, RowWriter, decimals_for, write_names,
+};
+use crate::graph::Change;
+use crate::store::{Edge, Matrices, Snapshot};
+
+/// What [`Snapshot::export`] writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Export {
+    /// The graph, in a form that [`read_edges`](crate::formats::read_edges) reads back exactly.
+    Edges,
+    /// The live events with their times, and the clock. As TSV or CSV, they can be replayed.
+    Events,
+    /// Every score, or those of a watch list: node, other, score.
+    Scores,
+    /// The watch list.
+    Watched,
+}
+
+fn failed(cause: io::Error) -> Error {
+    Error::Io { action: "cannot write the results".into(), cause }
+}
+
+impl Snapshot {
+    /// Writes one part of the store. Ask [`Store::latest`](crate::Store::latest), so that no queued
+    /// write is missing.
+    ///
+    /// ```
+    /// use simrank_store::formats::OutputFormat;
+    /// use simrank_store::{Export, Options, Store};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let store = Store::open_or_create(folder.path(), Options::default())?;
+    /// store.add_edge("ann", "tent")?;
+    /// let mut file = Vec::new();
+    /// store.latest()?.export(Export::Edges, OutputFormat::Tsv, &mut file)?;
+    /// assert_eq!(file, b"# simrank edges: directed\nann\ttent\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn export(&self, what: Export, format: OutputFormat, out: &mut dyn Write) -> Result<()> {
+        match (what, format) {
+            (Export::Edges, _) => self.export_edges(format, out),
+            (Export::Scores, _) => self.export_scores(format, out),
+            (Export::Events, OutputFormat::Json | OutputFormat::GraphMl { .. }) => {
+                Err(Error::invalid("events are exported as TSV or CSV"))
+            }
+            (Export::Events, _) => self.export_events(format, out),
+            (Export::Watched, _) => write_names(out, format, &self.watched()?).map_err(failed),
+        }
+    }
+
+    /// Writes the scores as Matrix Market, and the name of each row to `names`, one a line.
+    pub fn export_matrix_market(&self, out: &mut dyn Write, names: &mut dyn Write) -> Result<()> {
+        let (matrices, mut out) = (self.matrices()?, BufWriter::new(out));
+        let lines = String::from_iter(matrices.names().flat_map(|name| [name, "\n"]));
+        names.write_all(lines.as_bytes()).map_err(failed)?;
+        // A symmetric file holds the lower triangle, and states its count first.
+        let (symmetric, size, mut count) = (matrices.has_all_columns()?, matrices.names().len(), 0);
+        each_score(&matrices, |column, row, _| {
+            count += u64::from(!symmetric || row >= column);
+            Ok(())
+        })?;
+        let (kind, decimals) = (if symmetric { "symmetric" } else { "general" }, self.decimals());
+        writeln!(out, "%%MatrixMarket matrix coordinate real {kind}\n{size} {size} {count}")
+            .map_err(failed)?;
+        each_score(&matrices, |column, row, score| match symmetric && row < column {
+            true => Ok(()),
+            false => {
+                writeln!(out, "{} {} {}", row + 1, column + 1, Field::Score(score).text(decimals))
+            }
+        })?;
+        out.flush().map_err(failed)
+    }
+
+    fn decimals(&self) -> usize {
+        decimals_for(self.view().head().settings.tolerance)
+    }
+
+    fn export_edges(&self, format: OutputFormat, out: &mut dyn Write) -> Result<()> {
+        // The header says whether there are weights, so look ahead as far as the first.
+        let is_plain = |edge: &Result<Edge>| edge.as_ref().is_ok_and(|edge| edge.weight == 1.0);
+        let weighted = self.edges().find(|edge| !is_plain(edge)).transpose()?.is_some();
+        let (undirected, mut isolated) =
+            (self.view().head().settings.undirected, Isolated::new(self)?);
+        let mut writer = EdgeWriter::new(out, format, undirected, weighted).map_err(failed)?;
+        for edge in self.edges() {
+            let Edge { source, target, weight } = edge?;
+            isolated.link([&source, &target]);
+            if !undirected || source <= target {
+                writer.edge(&source, &target, weight).map_err(failed)?;
+            }
+        }
+        isolated.names().try_for_each(|name| writer.isolated_node(name)).map_err(failed)?;
+        writer.finish().map_err(failed)
+    }
+
+    fn export_events(&self, format: OutputFormat, out: &mut dyn Write) -> Result<()> {
+        let (head, events) = (self.view().head(), self.events()?);
+        let (mut isolated, mut last) = (Isolated::new(self)?, None);
+        let mut writer = EventWriter::new(out, format, head.settings.undirected).map_err(failed)?;
+        for event in events {
+            if let Change::Record { source, target, amount, time } = event? {
+                isolated.link([&source, &target]);
+                writer.row([&source, &target], Some(amount), Some(time)).map_err(failed)?;
+                last = Some(time);
+            }
+        }
+        isolated.names().try_for_each(|name| writer.row([name, ""], None, None)).map_err(failed)?;
+        if head.timeline.clock > last {
+            writer.row(["", ""], None, head.timeline.clock).map_err(failed)?;
+        }
+        writer.finish().map_err(failed)
+    }
+
+    fn export_scores(&self, format: OutputFormat, out: &mut dyn Write) -> Result<()> {
+        let (matrices, header) = (self.matrices()?, ["Node", "Other", "Score"]);
+        let names = Vec::from_iter(matrices.names().map(Field::Name));
+        let mut rows = RowWriter::new(out, format, &header, self.decimals()).map_err(failed)?;
+        each_score(&matrices, |a, b, score| rows.row(&[names[a], names[b], Field::Score(score)]))?;
+        rows.finish().map_err(failed)
+    }
+}
+
+/// Visits column, row and score, in order of name.
+fn each_score(
+    matrices: &Matrices,
+    mut visit: impl FnMut(usize, usize, f64) -> io::Result<()>,
+) -> Result<()> {
+    for column in matrices.columns()? {
+        let (column, scores) = column?;
+        scores.iter().try_for_each(|(row, &score)| visit(column, row, score)).map_err(failed)?;
+    }
+    Ok(())
+}
+
+/// The nodes that no edge so far has had.
+struct Isolated {
+    nodes: Matrices,
+    linked: Vec<bool>,
+}
+
+impl Isolated {
+    fn new(snapshot: &Snapshot) -> Result<Self> {
+        let nodes = snapshot.matrices()?;
+        let linked = vec![false; nodes.names().len()];
+        Ok(Self { nodes, linked })
+    }
+
+    fn link(&mut self, ends: [&str; 2]) {
+        for at in ends.into_iter().filter_map(|end| self.nodes.position(end)) {
+            self.linked[at] = true;
+        }
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.nodes.names().zip(&self.linked).filter_map(|(name, linked)| (!linked).then_some(name))
+    }
+}

@@ -1,0 +1,12 @@
+//! Snapshots, and what can be asked of them.
+
+pub(super) mod events;
+pub(super) mod export;
+pub(super) mod latest;
+pub(super) mod matrices;
+pub(super) mod normalised;
+pub(super) mod pairs;
+pub(super) mod recommend;
+pub(super) mod scores;
+pub(super) mod search;
+pub(super) mod snapshot;

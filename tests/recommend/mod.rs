@@ -1,0 +1,4 @@
+//! The rankings, and how they are measured.
+
+mod evaluation;
+mod votes;

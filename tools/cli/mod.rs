@@ -1,0 +1,216 @@
+//! `simrank`: builds, changes and queries stores.
+
+mod arguments;
+mod build;
+mod hints;
+mod input;
+mod inspect;
+mod output;
+mod read;
+mod trial;
+mod write;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use arguments::{Arguments, Command, NodeChange};
+use clap::CommandFactory;
+use output::{FormatName, Output};
+use read::arguments::{Explain, Filters, ListQuery, StoreToRead};
+use read::reader::Reader;
+use read::{explain, export, lists};
+use simrank_store::{Batch, Export, List};
+use write::committer::Committer;
+use write::events;
+use write::feed::{Feed, FeedOptions};
+
+use crate::common::input_arguments::RepeatsName;
+use crate::common::labels::Showing;
+use crate::common::{self, Outcome, graph_input};
+
+/// Returns the exit code.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    let arguments = common::parse(arguments);
+    if let Err(problem) = check_usage(&arguments) {
+        Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, problem).exit();
+    }
+    common::exit_code(run(arguments))
+}
+
+/// The rules that clap cannot express.
+fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
+    let has_names = matches!(arguments.command, Command::Export { names: Some(_), .. });
+    if (arguments.format == Some(FormatName::Mtx)) != has_names {
+        return Err(
+            "Matrix Market output takes all of: export STORE --scores --format mtx --names FILE",
+        );
+    }
+    let prints_edges = matches!(
+        arguments.command,
+        Command::Pairs(_)
+            | Command::Top(_)
+            | Command::Column(_)
+            | Command::Recommend { basket: false, .. }
+            | Command::Similar { together: false, .. }
+            | Command::Export { watched: false, events: false, .. }
+    );
+    if arguments.format == Some(FormatName::Graphml) && !prints_edges {
+        return Err(
+            "GraphML is for results that are edges: pairs, similar, recommend, top, column, and export with --edges or --scores",
+        );
+    }
+    if arguments.format == Some(FormatName::Json)
+        && matches!(arguments.command, Command::Export { events: true, .. })
+    {
+        return Err("events are exported as TSV or CSV");
+    }
+    if let Command::Record { input, .. } = &arguments.command
+        && matches!(input.repeats, Some(RepeatsName::Last))
+    {
+        return Err("`record` always adds up repeats; to set weights, use `apply`");
+    }
+    let check_files = |nodes: Option<&PathBuf>, filters: &Filters, showing: &Showing| {
+        if arguments.format == Some(FormatName::Graphml) && showing.labels.is_some() {
+            return Err("GraphML takes no --labels");
+        }
+        let files = [&filters.among, &filters.except, &showing.labels];
+        graph_input::check_one_stdin(files.into_iter().flatten().chain(nodes))
+    };
+    match &arguments.command {
+        Command::Build { graph, .. } | Command::Estimate { graph, .. } => graph.check_usage(),
+        Command::Sync { edges, .. } | Command::Inspect { edges, .. } => {
+            graph_input::check_one_stdin(edges)
+        }
+        Command::Top(query) | Command::Similar { query, .. } | Command::Recommend { query, .. } => {
+            check_files(query.nodes.as_ref(), &query.filters, &query.showing)
+        }
+        Command::Pairs(query) => check_files(None, &query.filters, &query.showing),
+        Command::Column(query) => check_files(None, &Filters::default(), &query.showing),
+        _ => Ok(()),
+    }
+}
+
+fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome {
+    let (output, options) = (Output::new(format, raw_names), common::with_progress(threads));
+    let committer = |store, commit| Committer::open(store, options.clone(), commit, output);
+    let reader = |store: &StoreToRead| Reader::open(store, options.clone(), output);
+    let list_reader =
+        |query: &ListQuery| reader(&query.store)?.exact(query.exact).showing(&query.showing);
+    let change_nodes = |NodeChange { store, nodes, commit },
+                        change: for<'a> fn(&'a mut Batch, &str) -> &'a mut Batch,
+                        unchanged| {
+        let mut batch = Batch::new();
+        nodes.iter().for_each(|node| _ = change(&mut batch, node));
+        committer(store, commit)?.commit_once(&mut batch, unchanged)
+    };
+    match command {
+        Command::Build { store, graph } => build::build(&store, &graph, options),
+        Command::Estimate { store, graph } => build::estimate(&store, &graph, options, output),
+        Command::Inspect { edges, k, undirected, input } => {
+            let (edges, summary) = graph_input::read_graph(&edges, &input, None, undirected)?;
+            inspect::print(&edges, &summary, k, output)
+        }
+        Command::Add { store, source, target, weight, commit } => {
+            let (committer, mut batch) = (committer(store, commit)?, Batch::new());
+            match weight {
+                Some(weight) => batch.add_weighted_edge(&source, &target, weight),
+                None => batch.add_edge(&source, &target),
+            };
+            committer.commit_once(&mut batch, "that edge is there already")
+        }
+        Command::Remove { store, source, target, commit } => committer(store, commit)?
+            .commit_once(Batch::new().remove_edge(&source, &target), "there is no such edge"),
+        Command::AddNode(change) => {
+            change_nodes(change, Batch::add_node, "the store has that node already")
+        }
+        Command::RemoveNode(change) => {
+            change_nodes(change, Batch::remove_node, "there is no such node")
+        }
+        Command::Merge { store, from, into, commit } => {
+            committer(store, commit)?.merge(&from, &into)
+        }
+        Command::Watch(change) => {
+            change_nodes(change, Batch::watch, "that node is watched already")
+        }
+        Command::Unwatch(change) => {
+            change_nodes(change, Batch::unwatch, "that node is not watched")
+        }
+        // The store is opened first, because reading a quiet pipe waits.
+        Command::Apply { store, changes: path, feed, input } => {
+            let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
+            let committer = committer(store, commit)?;
+            let changes = input::changes(&path, &input, committer.reading(as_stored)?)?;
+            Feed { path: &path, batch, resume: resume.as_deref(), queue }.run(committer, changes)
+        }
+        Command::Record { store, events: path, feed, input, ageing } => {
+            let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
+            let mut committer = Committer::open(store, ageing.add_to(options), commit, output)?;
+            committer.far_times = Some(ageing.far_times());
+            let feed = Feed { path: &path, batch, resume: resume.as_deref(), queue };
+            events::record(committer, &feed, &input, as_stored)
+        }
+        Command::Advance { store, time, force, commit } => {
+            events::advance(committer(store, commit)?, &time, force)
+        }
+        Command::Prune { store, commit } => {
+            let committer = committer(store, commit)?;
+            let mut batch = committer.snapshot()?.pruning()?;
+            committer.commit_once(&mut batch, "every node has edges, or is watched")
+        }
+        Command::Sync { store, edges, as_stored, commit, input } => {
+            committer(store, commit)?.sync(&edges, &input, as_stored)
+        }
+        Command::Similar { query, together, within } => {
+            let reader = list_reader(&query)?.normalised(&within)?;
+            lists::print(&reader, &query, List::Similar, None, together)
+        }
+        Command::Recommend { query, basket, ranked_by, within } => {
+            let reader = list_reader(&query)?.normalised(&within)?;
+            lists::print(&reader, &query, List::Recommend, ranked_by.ranking, basket)
+        }
+        Command::Evaluate(given) => trial::evaluate(&given, options, output),
+        Command::Tune { dry_run, trial } => trial::tune(&trial, dry_run, options, output),
+        Command::Top(query) => lists::print(&list_reader(&query)?, &query, List::Top, None, false),
+        Command::Score(query) => {
+            reader(&query.store)?.exact(query.exact).scaled(&query.scale)?.score(&query)
+        }
+        Command::Column(query) => {
+            reader(&query.store)?.exact(query.exact).showing(&query.showing)?.columns(&query.nodes)
+        }
+        Command::Pairs(query) => {
+            reader(&query.store)?.scaled(&query.scale)?.showing(&query.showing)?.pairs(&query)
+        }
+        Command::Explain(Explain {
+            store,
+            a,
+            b,
+            recommendation,
+            k,
+            within,
+            ranked_by,
+            showing,
+        }) => {
+            let reader = reader(&store)?.showing(&showing)?;
+            match recommendation {
+                true => explain::recommendation(
+                    &reader.normalised(&within)?,
+                    [&a, &b],
+                    ranked_by.ranking,
+                    k,
+                ),
+                false => explain::score(&reader, &a, &b, k),
+            }
+        }
+        Command::Export { store, edges, events, watched, names, .. } => {
+            let reader = reader(&StoreToRead { latest: true, ..store })?;
+            let asked =
+                [(edges, Export::Edges), (events, Export::Events), (watched, Export::Watched)];
+            let what = asked.into_iter().find(|it| it.0).map_or(Export::Scores, |it| it.1);
+            export::run(&reader, what, names.as_deref())
+        }
+        Command::Stats { store } => reader(&store)?.print_stats(),
+        #[cfg(feature = "serve")]
+        Command::Serve(given) => crate::server::run(&given, threads),
+        Command::Completions { shell } => common::completions(shell, Arguments::command()),
+    }
+}

@@ -1,0 +1,196 @@
+//! Opens a store to read, and answers `score`, `column` and `pairs`.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use simrank_store::formats::{Field, OutputFormat};
+use simrank_store::{Filter, Options, Pair, Query, Result, Snapshot, Stats, Store};
+
+use super::arguments::{Filters, Pairs, Scale, Score, StoreToRead, Within};
+use super::titles::Titled;
+use super::unknown::Unknown;
+use crate::cli::output::Output;
+use crate::cli::{hints, input};
+use crate::common::labels::{Labels, Showing, labels_for};
+use crate::common::stats::StoreStats;
+use crate::common::{Outcome, note};
+
+pub const SCORE_HEADER: [&str; 3] = ["Node", "Other", "Score"];
+const PAIR_HEADER: [&str; 3] = ["A", "B", "Score"];
+/// Rows of an endless listing that a person is shown unasked.
+pub const SCREENFUL: usize = 20;
+
+pub struct Reader {
+    store: Store,
+    pub snapshot: Snapshot,
+    pub stats: Stats,
+    pub output: Output,
+    normalised: bool,
+    pub labels: Option<Labels>,
+}
+
+impl Reader {
+    pub fn open(asked: &StoreToRead, options: Options, output: Output) -> Outcome<Self> {
+        let store = Store::open_with(&asked.path, options.read_only(true))?;
+        let snapshot = if asked.latest { store.latest()? } else { store.snapshot() };
+        let stats = snapshot.stats()?;
+        let output = output.for_tolerance(stats.tolerance);
+        Ok(Self { store, snapshot, stats, output, normalised: false, labels: None })
+    }
+
+    pub fn exact(self, exact: bool) -> Self {
+        Self { snapshot: if exact { self.snapshot.exact() } else { self.snapshot }, ..self }
+    }
+
+    pub fn normalised(mut self, Within { within }: &Within) -> Outcome<Self> {
+        if let Some(error) = *within {
+            self.snapshot = self.snapshot.within(error)?;
+        }
+        // As many places as the library rounds to, so that what looks like a tie is one.
+        self.output = self.output.for_tolerance(within.unwrap_or(0.05) / 100.0);
+        Ok(Self { normalised: true, ..self })
+    }
+
+    pub fn scaled(self, scale: &Scale) -> Outcome<Self> {
+        if scale.normalised { self.normalised(&scale.within) } else { Ok(self) }
+    }
+
+    pub fn showing(self, showing: &Showing) -> Outcome<Self> {
+        Ok(Self { labels: labels_for(&self.snapshot, showing)?, ..self })
+    }
+
+    /// The names in the columns at `named` get their titles.
+    pub fn table<'a>(&'a self, header: &[&str], named: &'a [usize]) -> io::Result<Titled<'a>> {
+        Titled::new(self.output, header, named, self.labels.as_ref())
+    }
+
+    pub fn filters(&self, given: &Filters, showing: &Showing) -> Outcome<Vec<Filter>> {
+        // A catalogue may well hold more than the graph does, but a note catches the wrong list.
+        let names = |file: &Path| -> Outcome<Vec<String>> {
+            let (mut unknown, mut names) = (Unknown::new(&self.snapshot, true), Vec::new());
+            for (line, name) in input::names(file, showing.encoding.as_deref())? {
+                if !self.snapshot.contains(&name)? {
+                    unknown.meet(&name, Some(input::place(file, line)))?;
+                }
+                names.push(name);
+            }
+            unknown.finish();
+            Ok(names)
+        };
+        let filters = [
+            given.prefix.clone().map(Filter::Prefix),
+            given.among.as_deref().map(names).transpose()?.map(Filter::among),
+            given.except.as_deref().map(names).transpose()?.map(Filter::except),
+            given.unlinked.then_some(Filter::Unlinked),
+            given.min.map(Filter::Min),
+            Some(Filter::MinDegree(given.min_degree)),
+            Some(Filter::MinShared(given.min_shared)),
+        ];
+        Ok(filters.into_iter().flatten().collect())
+    }
+
+    fn score_of(&self, a: &str, b: &str) -> Result<f64> {
+        if self.normalised {
+            self.snapshot.normalised_score(a, b)
+        } else {
+            self.snapshot.score(a, b)
+        }
+    }
+
+    pub fn score(&self, query: &Score) -> Outcome {
+        if let Some(file) = &query.pairs {
+            return self.score_pairs(file, query);
+        }
+        let [a, b] = [&query.a, &query.b].map(|name| name.as_deref().unwrap_or_default());
+        let score = self.with_hints(self.score_of(a, b))?;
+        Ok(writeln!(io::stdout(), "{}", self.output.score(score))?)
+    }
+
+    fn score_pairs(&self, file: &Path, query: &Score) -> Outcome {
+        let pairs = input::pairs(file, &query.endpoints, &query.splitting)?;
+        // Only a bipartite store has other names than the ones given, and looking them up takes time.
+        let has_sides = self.stats.bipartite;
+        let in_full =
+            |name: String| if has_sides { self.snapshot.full_name(&name) } else { Ok(name) };
+        let score = |row: &Result<(u64, [String; 2])>| {
+            row.as_ref().map_or(Ok(0.0), |(_, [a, b])| self.score_of(a, b))
+        };
+        let mut unknown = Unknown::new(&self.snapshot, query.skip_unknown);
+        let mut table = self.output.table(&PAIR_HEADER)?;
+        for (row, score) in self.snapshot.each(pairs, score) {
+            let (line, [a, b]) = row?;
+            if let Some(score) = unknown.check(score, || Some(input::place(file, line)))? {
+                table.row(&[
+                    Field::Name(&in_full(a)?),
+                    Field::Name(&in_full(b)?),
+                    Field::Score(score),
+                ])?;
+            }
+        }
+        unknown.finish();
+        Ok(table.finish()?)
+    }
+
+    pub fn columns(&self, nodes: &[String]) -> Outcome {
+        // A bad name fails before anything is printed.
+        let nodes = self.with_hints(
+            nodes.iter().map(|node| self.snapshot.full_name(node)).collect::<Result<Vec<_>>>(),
+        )?;
+        let mut table = self.table(&SCORE_HEADER, &[1])?;
+        for node in &nodes {
+            for found in self.snapshot.column(node)? {
+                table.row(&[
+                    Field::Name(node),
+                    Field::Name(&found.node),
+                    Field::Score(found.score),
+                ])?;
+            }
+        }
+        Ok(table.finish()?)
+    }
+
+    pub fn pairs(&self, Pairs { k, filters, showing, .. }: &Pairs) -> Outcome {
+        let screenful =
+            (self.output.format == OutputFormat::Table && filters.min.is_none() && k.is_none())
+                .then_some(SCREENFUL);
+        let query = Query { filters: self.filters(filters, showing)?, ..Query::default() };
+        let (search, limit) = (self.snapshot.query(query), k.or(screenful));
+        let pairs: Box<dyn Iterator<Item = Result<Pair>>> = match self.normalised {
+            true => Box::new(search.normalised_pairs(0.0, limit)?),
+            false => Box::new(search.pairs(0.0, limit)?),
+        };
+        let (header, format) = match self.output.format {
+            // Gephi imports an edge table by these names.
+            format @ OutputFormat::Csv { .. } => (["Source", "Target", "Weight"], format),
+            OutputFormat::GraphMl { .. } => {
+                (PAIR_HEADER, OutputFormat::GraphMl { undirected: true })
+            }
+            format => (PAIR_HEADER, format),
+        };
+        let (output, mut listed) = (Output { format, ..self.output }, 0);
+        let mut table = Titled::new(output, &header, &[0, 1], self.labels.as_ref())?;
+        for pair in pairs {
+            let pair = pair?;
+            table.row(&[Field::Name(&pair.a), Field::Name(&pair.b), Field::Score(pair.score)])?;
+            listed += 1;
+        }
+        table.finish()?;
+        if screenful == Some(listed) {
+            note(format!("note: these are the best {listed}; -k or --min lists more"));
+        }
+        if !self.snapshot.watched()?.is_empty() {
+            note("note: only pairs with a watched node are listed");
+        }
+        Ok(())
+    }
+
+    pub fn print_stats(&self) -> Outcome {
+        let stats = StoreStats::of(&self.store, &self.snapshot, true)?;
+        Ok(self.output.record(&serde_json::json!(stats))?)
+    }
+
+    /// Suggests names, if the answer is that a node is unknown.
+    pub fn with_hints<T>(&self, answer: Result<T>) -> Outcome<T> {
+        answer.map_err(|error| hints::with_near_names(error, &self.snapshot))
+    }
+}

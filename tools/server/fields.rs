@@ -1,0 +1,64 @@
+//! A request's named values, from its query and its JSON together.
+
+use percent_encoding::percent_decode_str;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+use serde_path_to_error::Segment;
+
+use super::failure::{Answer, invalid};
+
+/// Of an error that may quote the request.
+const MOST_CHARACTERS: usize = 500;
+
+pub struct Fields(Map<String, Value>);
+
+impl Fields {
+    /// A name that is repeated in the query makes a list.
+    pub fn of(query: &str, body: &[u8]) -> Answer<Self> {
+        let body = if body.trim_ascii().is_empty() { b"{}" } else { body };
+        let body = serde_json::from_slice(body);
+        let body = body.map_err(|cause| invalid(format!("the body is not JSON: {cause}")))?;
+        let Value::Object(mut fields) = body else {
+            return Err(invalid("the body must be a JSON object"));
+        };
+        if percent_decode_str(query).decode_utf8().is_err() {
+            return Err(invalid("the query is not UTF-8"));
+        }
+        let mut asked = Map::new();
+        for (name, value) in form_urlencoded::parse(query.as_bytes()) {
+            match asked.entry(name.replace('-', "_")).or_insert(Value::Null) {
+                new @ Value::Null => *new = value.into(),
+                Value::Array(earlier) => earlier.push(value.into()),
+                first => *first = vec![first.take(), value.into()].into(),
+            }
+        }
+        for (name, value) in asked {
+            if fields.insert(name.clone(), value).is_some() {
+                return Err(invalid(format!("{name:?} is both in the query and in the body")));
+            }
+        }
+        Ok(Self(fields))
+    }
+
+    /// The same text for the same values, in whatever order they came.
+    pub fn canonical(&self) -> String {
+        let mut values = Value::Object(self.0.clone());
+        values.sort_all_objects();
+        values.to_string()
+    }
+
+    pub fn parse<T: DeserializeOwned>(self) -> Answer<T> {
+        serde_path_to_error::deserialize(Value::Object(self.0)).map_err(|error| {
+            let cause = match error.path().iter().next_back() {
+                Some(Segment::Map { key }) => format!("{key:?}: {}", error.inner()),
+                _ => error.inner().to_string(),
+            };
+            let refusal = invalid(String::from_iter(cause.chars().take(MOST_CHARACTERS)));
+            // Only `changes` is a list of objects.
+            match error.path().iter().nth(1) {
+                Some(&Segment::Seq { index }) => refusal.at(index),
+                _ => refusal,
+            }
+        })
+    }
+}

@@ -1,0 +1,37 @@
+//! Each route's fields, its answer, and its call to the library.
+//!
+//! The comments on fields and answers become their text in the OpenAPI description.
+
+mod changes;
+mod explain;
+mod lists;
+mod nodes;
+mod stats;
+
+use super::router::Api;
+
+pub fn all() -> Api {
+    Api::new()
+        .read(
+            "similar",
+            "The nodes most like one node or a set, by the normalised score",
+            lists::similar,
+        )
+        .read("recommend", "New targets for a node, or for a basket", lists::recommend)
+        .read("top", "The nodes with the highest plain score", lists::top)
+        .read("score", "The score of two nodes", explain::score)
+        .read(
+            "explain",
+            "The shares that make up a plain score, or a recommendation's",
+            explain::explain,
+        )
+        .read("nodes", "Searches names and titles, or looks up one node", nodes::nodes)
+        .read("edges", "The edges that point to a node, heaviest first", nodes::edges)
+        .read("stats", "The store's size, settings and backlog", stats::stats)
+        .write(
+            "changes",
+            "Stores a batch of changes, all or none. Every later read includes it",
+            changes::write,
+        )
+        .what_if("The plain scores that a batch would move. It stores nothing", changes::what_if)
+}

@@ -1,0 +1,91 @@
+//! `nodes` and `edges`: finds nodes by name or title, and what points to them.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use simrank_store::{Filter, Query};
+
+use crate::server::failure::{Answer, invalid};
+use crate::server::service::{Named, Service};
+use crate::server::values::{Length, Text, length};
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NodesFields {
+    /// Words that a name or a title must hold, in any case and with or without accents
+    q: Option<Text>,
+    /// In place of `q`: one node's name
+    node: Option<Text>,
+    /// The most nodes to give: 10 by default
+    k: Option<Length>,
+    /// List only names that start with this
+    prefix: Option<Text>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct EdgesFields {
+    /// A node's name. In a bipartite store, a bare id will do.
+    node: Text,
+    /// The most edges to give: 10 by default
+    k: Option<Length>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Nodes {
+    /// Most linked first
+    nodes: Vec<FoundNode>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct FoundNode {
+    #[serde(flatten)]
+    node: Named,
+    in_edges: usize,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Edges {
+    edges: Vec<Edge>,
+    /// All such edges, listed or not
+    count: usize,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Edge {
+    source: String,
+    target: String,
+    weight: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source_title: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    target_title: Option<String>,
+}
+
+pub fn nodes(service: &Service, NodesFields { q, node, k, prefix }: NodesFields) -> Answer<Nodes> {
+    let snapshot = service.store.latest()?;
+    let found = match (q, node) {
+        (text, None) => {
+            let filters = Vec::from_iter(prefix.map(|it| Filter::Prefix(it.0)));
+            let search = snapshot.query(Query { k: length(k, 10), filters, ..Query::default() });
+            let title_of = |name: &str| service.labels.get(name).map(String::as_str);
+            search.find_nodes(&text.map(|it| it.0).unwrap_or_default(), title_of)?
+        }
+        (None, Some(Text(node))) => {
+            vec![(snapshot.full_name(&node)?, snapshot.in_edges(&node)?.len())]
+        }
+        _ => return Err(invalid("give either \"q\" or \"node\"")),
+    };
+    let named = |(node, in_edges)| FoundNode { node: service.named(node), in_edges };
+    Ok(Nodes { nodes: found.into_iter().map(named).collect() })
+}
+
+pub fn edges(service: &Service, EdgesFields { node, k }: EdgesFields) -> Answer<Edges> {
+    let mut edges = service.store.latest()?.in_edges(&node.0)?;
+    edges.sort_by(|a, b| b.weight.total_cmp(&a.weight).then_with(|| a.source.cmp(&b.source)));
+    let titled = |simrank_store::Edge { source, target, weight, .. }| {
+        let [source_title, target_title] = [&source, &target].map(|node| service.title(node));
+        Edge { source, target, weight, source_title, target_title }
+    };
+    let count = edges.len();
+    Ok(Edges { edges: edges.into_iter().take(length(k, 10)).map(titled).collect(), count })
+}

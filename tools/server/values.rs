@@ -1,0 +1,109 @@
+//! The types of fields. Each takes a JSON value, or the same as text, which is all that a query has.
+//!
+//! Each schema names one JSON type, because generated clients wrap a choice in a class of its own.
+
+use std::borrow::Cow;
+use std::str::FromStr;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::Deserialize;
+use serde_json::Value;
+use simrank_store::{About, Fill, Ranking};
+
+/// The longest list that is given out.
+const MOST_K: usize = 1000;
+
+/// A type with what it must be in words, its schema, and the function that reads it.
+macro_rules! field_type {
+    ($name:ident($inner:ty), $wanted:expr, $schema:tt, $read:expr) => {
+        #[derive(Deserialize)]
+        #[serde(try_from = "Value")]
+        pub struct $name(pub $inner);
+
+        impl TryFrom<Value> for $name {
+            type Error = String;
+
+            fn try_from(value: Value) -> Result<Self, String> {
+                let read: fn(&Value) -> Option<$inner> = $read;
+                read(&value).map(Self).ok_or_else(|| format!("must be {}, not {value}", $wanted))
+            }
+        }
+
+        impl JsonSchema for $name {
+            fn inline_schema() -> bool {
+                true
+            }
+
+            fn schema_name() -> Cow<'static, str> {
+                stringify!($name).into()
+            }
+
+            fn json_schema(_: &mut SchemaGenerator) -> Schema {
+                json_schema!($schema)
+            }
+        }
+    };
+}
+
+field_type!(Text(String), "one string or integer", {"type": "string"}, text);
+field_type!(Texts(Vec<String>), "a list of strings or integers", {"type": "array", "items": {"type": "string"}}, texts);
+field_type!(Number(f64), "a number", {"type": "number", "format": "double"}, parsed);
+field_type!(Count(usize), "a whole number from 0", {"type": "integer", "minimum": 0}, parsed);
+field_type!(
+    Length(usize),
+    format_args!("a whole number from 0, and the limit is {MOST_K}"),
+    {"type": "integer", "minimum": 0, "maximum": MOST_K},
+    |value| parsed(value).filter(|&k| k <= MOST_K)
+);
+field_type!(Flag(bool), "true or false", {"type": "boolean"}, |value| match value.as_str() {
+    // In a query, a name alone turns it on.
+    Some("" | "true" | "1") => Some(true),
+    Some("false" | "0") => Some(false),
+    _ => value.as_bool(),
+});
+field_type!(Moment(String), "ISO 8601, Unix seconds or \"now\"", {"type": "string"}, |value| {
+    value.as_number().map(ToString::to_string).or_else(|| text(value))
+});
+field_type!(RankingName(Ranking), "\"votes\" or \"mean\"", {"type": "string", "enum": ["votes", "mean"]}, parsed);
+field_type!(FillName(Fill), "\"popular\"", {"type": "string", "enum": ["popular"]}, parsed);
+field_type!(
+    NodeSet(About),
+    "a list of names, or an object of numbers",
+    // With oneOf, the TypeScript client would drop the weights.
+    {"anyOf": [
+        {"type": "array", "items": {"type": "string"}},
+        {"type": "object", "additionalProperties": {"type": "number", "format": "double"}}
+    ], "title": "NodeSet"},
+    |value| match value.as_object() {
+        Some(weights) => {
+            let weighted = weights.iter().map(|(node, weight)| Some((node, weight.as_f64()?)));
+            weighted.collect::<Option<Vec<_>>>().map(About::weighted)
+        }
+        None => texts(value).map(About::set),
+    }
+);
+
+pub fn is_on(flag: Option<Flag>) -> bool {
+    flag.is_some_and(|flag| flag.0)
+}
+
+pub fn length(k: Option<Length>, usual: usize) -> usize {
+    k.map_or(usual, |k| k.0)
+}
+
+fn parsed<T: FromStr>(value: &Value) -> Option<T> {
+    value.as_str().map_or_else(|| value.to_string().parse(), str::parse).ok()
+}
+
+fn text(value: &Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(text.clone()),
+        Value::Number(number) if !number.is_f64() => Some(number.to_string()),
+        _ => None,
+    }
+}
+
+/// One text is a list too.
+fn texts(value: &Value) -> Option<Vec<String>> {
+    value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter().map(text).collect()
+}

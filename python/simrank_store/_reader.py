@@ -128,7 +128,7 @@ class Reader:
         return list(map(Share._make, self._run(lambda: self._reader.explain(a, b))))
 
     def paths_to(self, node: Node, shares: Iterable[Share]) -> list[list[Node]]:
-        """For each share from `explain`, the strongest path from its ancestor to either node."""
+        """For each share from `explain`, the strongest path from its ancestor to `node`."""
         starts = [(share.ancestor, share.distance) for share in shares]
         return self._run(lambda: self._reader.paths_to(node, starts))
 

@@ -328,6 +328,8 @@ class Store(Reader):
         after a restart. The same key with other changes raises `KeyReusedError`.
         """
         plain = checked(CommitOptions, options)
+        if key is not None and not (isinstance(key, str | bytes) and key):
+            raise InvalidError(f"a key is a str or bytes that is not empty, not {key!r}")
         plain["key"] = key.encode() if isinstance(key, str) else key
         if plain.get("dry_run"):
             raise InvalidError("a dry run cannot be queued")

@@ -194,6 +194,8 @@ def test_a_queued_merge_with_a_key_counts_once_also_after_a_restart(path):
             with pytest.raises(simrank_store.KeyReusedError) as caught:
                 store.enqueue(Batch().merge("guest", "bob"), key=b"login 7")
             assert caught.value.ticket == 1
+            with pytest.raises(simrank_store.KeyReusedError):
+                store.enqueue(login, key="login 7", prune=True)
             with pytest.raises(simrank_store.UnknownNodeError, match="guest"):
                 store.enqueue(Batch().merge("guest", "ann"))
 

@@ -170,6 +170,14 @@ def test_bad_requests_name_their_cause_and_change_nothing(serve):
         ("POST", "/v1/changes", {"changes": [good, merge]}, 404, "change 2 of"),
         ("POST", "/v1/changes", {"changes": [{**good, "node": 1}]}, 400, 'takes no "node"'),
         ("POST", "/v1/changes", {"changes": [{"op": "add"}]}, 400, '"source" is missing'),
+        ("POST", "/v1/changes", {"changes": [["add", "a", "b"]]}, 400, "no other lists"),
+        (
+            "POST",
+            "/v1/changes",
+            {"changes": [add("a", "b", "add-amount", amount=0)]},
+            400,
+            "positive",
+        ),
         ("GET", "/v1/edges", None, 400, "missing field `node`"),
     ]:
         found = server.refusal(method, target, body)

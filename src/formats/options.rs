@@ -53,7 +53,7 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// Passes every edge round.
+    /// Turns every edge round.
     pub fn reverse(self, reverse: bool) -> Self {
         Self { reverse, ..self }
     }

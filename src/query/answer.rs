@@ -1,6 +1,6 @@
 //! The one place that answers a query: it finds the asked nodes, filters, ranks and fills.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     About, Fill, Filters, LinkRules, List, Match, Precision, Query, Question, Ranked, Ranker,
@@ -134,11 +134,10 @@ impl Answerer<'_> {
 
 fn weighted_set(members: Vec<(NodeId, Option<f64>)>) -> Sparse {
     // Scaled first, so that no sum overflows.
-    let largest = members.iter().filter_map(|member| member.1).fold(0.0, f64::max);
-    let mut set = BTreeMap::<NodeId, f64>::new();
-    for (id, weight) in members {
-        let sum = set.entry(id).or_default();
-        *sum = weight.map_or(1.0, |weight| *sum + weight / largest);
+    let largest = members.iter().map(|member| member.1.unwrap_or(1.0)).fold(0.0, f64::max);
+    let (mut set, mut counted) = (BTreeMap::<NodeId, f64>::new(), BTreeSet::new());
+    for (id, weight) in members.into_iter().filter(|it| it.1.is_some() || counted.insert(it.0)) {
+        *set.entry(id).or_default() += weight.unwrap_or(1.0) / largest;
     }
     in_proportion(Sparse::from_iter(set))
 }

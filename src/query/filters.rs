@@ -28,10 +28,7 @@ impl<'a> Filters<'a> {
         for filter in all {
             match *filter {
                 Filter::Unlinked => links.unlinked = true,
-                Filter::Min(score) if score.is_nan() => {
-                    return Err(Error::invalid("the least score to list is not a number"));
-                }
-                Filter::Min(score) => min = score,
+                Filter::Min(score) => min = check_min(score)?,
                 Filter::MinDegree(edges) => links.min_degree = edges,
                 Filter::MinShared(sources) => links.min_shared = sources,
                 Filter::Prefix(_) | Filter::Among(_) | Filter::Except(_) => {}
@@ -40,9 +37,13 @@ impl<'a> Filters<'a> {
         Ok(Self { all, predicates, has_sides: source.view.is_bipartite(), links, min })
     }
 
+    /// A list is of one side, so a bare id is not ambiguous here.
+    pub fn bare_id<'n>(&self, name: &'n str) -> Option<&'n str> {
+        Side::split(name).filter(|_| self.has_sides).map(|(_, id)| id)
+    }
+
     pub fn pass_name(&self, name: &str) -> bool {
-        // A list is of one side, so a bare id is not ambiguous here.
-        let bare = Side::split(name).filter(|_| self.has_sides).map(|(_, id)| id);
+        let bare = self.bare_id(name);
         let names = || [name].into_iter().chain(bare);
         let passes = |filter: &Filter| match filter {
             Filter::Prefix(prefix) => names().any(|name| name.starts_with(prefix)),
@@ -51,6 +52,13 @@ impl<'a> Filters<'a> {
             _ => true,
         };
         self.all.iter().all(passes) && self.predicates.iter().all(|keep| keep(name, bare))
+    }
+}
+
+pub(crate) fn check_min(score: f64) -> Result<f64> {
+    match score.is_nan() {
+        true => Err(Error::invalid("the least score to list is not a number")),
+        false => Ok(score),
     }
 }
 

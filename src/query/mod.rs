@@ -16,7 +16,7 @@ mod value;
 pub(crate) use answer::Answerer;
 use cache::Cache;
 pub(crate) use cosine::lists::sufficient_tolerance;
-pub(crate) use filters::{Filters, LinkRules, Predicate};
+pub(crate) use filters::{Filters, LinkRules, Predicate, check_min};
 pub(crate) use pairs::PairListing;
 pub(crate) use question::{Precision, Question};
 pub(crate) use ranker::{Ranker, Similar, Top};

@@ -1,10 +1,10 @@
 //! Finds nodes by what a person types.
 
+use foldhash::HashSet;
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Filters, Ranked, Source};
 use crate::error::Result;
-use crate::graph::Side;
 
 const MOST_SUGGESTIONS: usize = 3;
 
@@ -21,17 +21,16 @@ impl Source {
         let text = folded(text);
         let passing = |test: &dyn Fn(&str) -> bool| {
             self.most_linked(k, 0, &|_, name| {
-                let id = Side::split(name).filter(|_| self.view.is_bipartite()).map(|it| it.1);
-                let mut texts = [Some(name), id, title_of(name)].into_iter().flatten();
+                let mut texts =
+                    [Some(name), filters.bare_id(name), title_of(name)].into_iter().flatten();
                 filters.pass_name(name) && texts.any(|own| test(&folded(own)))
             })
         };
         let mut found = passing(&|own| own == text.trim())?;
-        for node in passing(&|own| text.split_whitespace().all(|word| own.contains(word)))? {
-            if found.len() < k && found.iter().all(|earlier| earlier.id != node.id) {
-                found.push(node);
-            }
-        }
+        let whole = HashSet::from_iter(found.iter().map(|node| node.id));
+        let by_words = passing(&|own| text.split_whitespace().all(|word| own.contains(word)))?;
+        found.extend(by_words.into_iter().filter(|node| !whole.contains(&node.id)));
+        found.truncate(k);
         Ok(found)
     }
 

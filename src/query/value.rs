@@ -56,7 +56,7 @@ pub enum About {
     /// One node.
     Node(String),
     /// Nodes with positive weights, of which only the ratios count. Those of a repeated node add up,
-    /// and a node without a weight counts once.
+    /// and a node without a weight has 1, however often it comes.
     Set(Vec<(String, Option<f64>)>),
 }
 

@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::graph::{EdgeList, Graph, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Budget, Column, Measure, ONE_BY_ONE, Solver};
+use crate::wording::{Remedy, message};
 
 /// A graph that does not change, and computes its columns when asked. It writes no file.
 ///
@@ -34,6 +35,10 @@ pub struct InMemory {
 impl InMemory {
     /// Takes the settings and the threads of `options`, and keeps every node.
     pub fn new(edges: &EdgeList, options: Options) -> Result<Self> {
+        if options.bipartite == Some(true) && !edges.is_read_as_bipartite() {
+            let cause = "nodes are numbered as the edge list has them, so read that with ";
+            return Err(Error::invalid(message![cause, Remedy::Bipartite]));
+        }
         let (options, mut ids) =
             (options.prune(false).bipartite(false), vec![0; edges.node_count()]);
         let numbered =

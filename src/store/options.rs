@@ -28,7 +28,7 @@ pub struct Options {
     damping: Option<f64>,
     tolerance: Option<f64>,
     undirected: Option<bool>,
-    bipartite: Option<bool>,
+    pub(super) bipartite: Option<bool>,
     watch: Option<Vec<String>>,
     window: Option<Duration>,
     half_life: Option<Duration>,
@@ -183,6 +183,9 @@ impl Options {
             (repeats, false) => repeats.unwrap_or_default(),
         };
         let bipartite = self.bipartite.unwrap_or(edges.is_read_as_bipartite());
+        if (self.bipartite, self.undirected) == (Some(true), Some(false)) {
+            return Err(Error::invalid("the edges of a bipartite store run both ways"));
+        }
         let settings = Settings {
             counting: Counting { repeats, ageing, prunes: self.prune.unwrap_or(false) },
             measure: self.measure.unwrap_or_default(),

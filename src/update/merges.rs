@@ -3,12 +3,16 @@
 //! So the queue and the scores know nothing of merges.
 
 use std::borrow::Cow;
+use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
 
 use super::{Request, Rules, preview};
 use crate::error::{Error, Result};
-use crate::events::{Amount, EventKey, FarTimes, Weighed};
+use crate::events::{EventKey, FarTimes, Weighed};
 use crate::graph::{ChangeList, NodeId, Op, Repeats, Side, Time, check_name};
 use crate::interrupt::Interrupt;
+use crate::settings::Counting;
 use crate::storage::View;
 
 /// A merge, and the plain changes since the one before it.
@@ -29,15 +33,12 @@ pub(crate) fn spell_out<'a>(
     if merges.is_empty() {
         return Ok(Request::new(in_full(rest, view)?, vec![rules]));
     }
-    let request = Request::new(Cow::Owned(ChangeList::default()), vec![rules]);
-    let mut plan = Plan { request, before: view, after: None, changes: 0 };
+    let mut plan = Plan::new(view, rules);
     for Merge { earlier, from, into } in merges {
-        plan.add(earlier, rules)?;
-        let moves = moves(plan.view(), from, into).map_err(|it| it.at_change(plan.changes))?;
-        // The store has accepted these times before.
-        plan.add(&moves, Rules { is_merge: true, far_times: FarTimes::Accept, ..rules })?;
+        plan.add_plain(earlier)?;
+        plan.add_merge(from, into)?;
     }
-    plan.add(rest, rules).map(|()| plan.request)
+    plan.add_plain(rest).map(|()| plan.request)
 }
 
 fn in_full<'a>(changes: &'a ChangeList, view: &View) -> Result<Cow<'a, ChangeList>> {
@@ -47,109 +48,174 @@ fn in_full<'a>(changes: &'a ChangeList, view: &View) -> Result<Cow<'a, ChangeLis
     }
 }
 
-/// The request so far, and the graph that it leaves.
-struct Plan<'a, 'v> {
-    request: Request<'a>,
+/// The request so far, and the graph as far as it has had to be worked out.
+struct Plan<'v> {
+    request: Request<'static>,
+    /// The end of the request, which the view lacks. Each preview rewrites whole rows, so merges of
+    /// unrelated nodes wait for the same one.
+    unseen: Request<'static>,
+    /// The nodes whose edges that changes. `None` for any node.
+    touched: Option<HashSet<String>>,
+    /// Those of the view that have been read.
+    rows: HashMap<NodeId, Rc<Weighed>>,
     before: &'v View,
     after: Option<View>,
-    /// Of the batch, so far.
-    changes: usize,
+    /// Of the next change.
+    rules: Rules,
 }
 
-impl Plan<'_, '_> {
+impl<'v> Plan<'v> {
+    fn new(before: &'v View, rules: Rules) -> Self {
+        let (touched, rows) = (Some(HashSet::default()), HashMap::default());
+        Self {
+            request: empty(rules),
+            unseen: empty(rules),
+            touched,
+            rows,
+            before,
+            after: None,
+            rules,
+        }
+    }
+
     fn view(&self) -> &View {
         self.after.as_ref().unwrap_or(self.before)
     }
 
-    fn add(&mut self, changes: &ChangeList, rules: Rules) -> Result<()> {
-        let first_change = self.changes;
-        self.changes += if rules.is_merge { 1 } else { changes.len };
+    fn catch_up(&mut self) -> Result<()> {
+        let unseen = std::mem::replace(&mut self.unseen, empty(self.rules));
+        if unseen.changes.len > 0 {
+            self.after = Some(preview(self.view(), &unseen)?.0);
+        }
+        (self.touched, self.rows) = (Some(HashSet::default()), HashMap::default());
+        Ok(())
+    }
+
+    fn append(&mut self, changes: &ChangeList, rules: Rules) {
+        let names = Vec::from_iter(changes.names.iter());
+        for request in [&mut self.request, &mut self.unseen] {
+            request.rules.push(Rules { first_step: request.changes.steps.len(), ..rules });
+            request.changes.to_mut().extend(&names, &changes.steps);
+        }
+    }
+
+    fn add_plain(&mut self, changes: &ChangeList) -> Result<()> {
         if changes.len == 0 {
             return Ok(());
         }
-        let in_batch = |error| match error {
-            Error::BadChange { index, cause } => {
-                cause.at_change(first_change + if rules.is_merge { 0 } else { index })
-            }
+        self.catch_up()?;
+        let checked = changes.check().and_then(|()| in_full(changes, self.view()));
+        let changes = checked.map_err(|error| match error {
+            Error::BadChange { index, cause } => cause.at_change(self.rules.first_change + index),
             other => other,
-        };
-        let part = Request::new(in_full(changes, self.view()).map_err(in_batch)?, vec![rules]);
-        self.after = Some(preview(self.view(), &part).map_err(in_batch)?.0);
-        let all = self.request.changes.to_mut();
-        self.request.rules.push(Rules { first_step: all.steps.len(), first_change, ..rules });
-        all.extend(&Vec::from_iter(part.changes.names.iter()), &part.changes.steps);
+        })?;
+        self.append(&changes, self.rules);
+        // Expiry and pruning reach nodes that no change names.
+        self.touched = None;
+        self.rules.first_change += changes.len;
         Ok(())
     }
-}
 
-/// The changes that one merge stands for.
-fn moves(view: &View, from: &str, into: &str) -> Result<ChangeList> {
-    let id = view.find(from, Some(Side::Left))?;
-    let (from, mut changes) = (view.live_name(id)?, ChangeList::default());
-    check_name(into).map_err(Error::invalid)?;
-    let into = &*view.full_name(into, Side::of(&from))?;
-    if view.is_bipartite() && Side::of(&from).is_some_and(|side| Side::of(into) != Some(side)) {
-        return Err(Error::invalid(format!("{from:?} and {into:?} are on different sides")));
-    }
-    if from == into {
-        return Ok(changes);
-    }
-    changes.node(&from, false);
-    changes.node(into, true);
-    let (graph, settings) = (view.graph()?, view.head().settings);
-    let mut edges = Vec::from_iter(graph.incoming.row(id).ids.iter().map(|&other| [other, id]));
-    if !settings.undirected {
-        let others = graph.outgoing.row(id).ids.iter().filter(|&&other| other != id);
-        edges.extend(others.map(|&other| [id, other]));
-    }
-    // All of the node's in-edges lie in one row.
-    let (heir, own_row) = (view.id(into)?, view.weighed(id)?);
-    let heirs_row = heir.map(|heir| view.weighed(heir)).transpose()?.unwrap_or_default();
-    for edge in edges.into_iter().filter(|edge| !edge.map(Some).contains(&heir)) {
-        let name = |end| if end == id { Ok(into.to_string()) } else { view.live_name(end) };
-        // A window has the edge's events, and needs no row.
-        let row = (edge[1] != id && settings.counting.ageing.window.is_none())
-            .then(|| view.weighed(edge[1]))
-            .transpose()?;
-        let source = if edge[0] == id { heir } else { Some(edge[0]) };
-        let heirs = source.and_then(|source| row.as_ref().unwrap_or(&heirs_row).sum(source));
-        let [a, b] = [name(edge[0])?, name(edge[1])?];
-        for op in copy_of_edge(view, edge, row.as_ref().unwrap_or(&own_row), heirs)? {
-            changes.edge(&a, &b, op);
+    fn add_merge(&mut self, from: &str, into: &str) -> Result<()> {
+        let (names, position) = (self.full_names(from, into)?, self.rules.first_change);
+        if self.touched.as_ref().is_none_or(|all| names.iter().any(|name| all.contains(name))) {
+            self.catch_up()?;
         }
-        Interrupt::check()?;
+        let moves = self.moves(from, into).map_err(|error| error.at_change(position))?;
+        // The store has accepted these times before.
+        self.append(&moves, Rules { is_merge: true, far_times: FarTimes::Accept, ..self.rules });
+        self.rules.first_change += 1;
+        Ok(())
     }
-    if view.kept()?.watches(id) {
-        changes.watch(into, true);
+
+    fn full_names(&self, from: &str, into: &str) -> Result<[String; 2]> {
+        let from = self.view().full_name(from, Some(Side::Left))?;
+        let into = self.view().full_name(into, Side::of(&from).or(Some(Side::Left)))?;
+        Ok([from.into(), into.into()])
     }
-    Ok(changes)
+
+    fn row(&mut self, target: NodeId) -> Result<Rc<Weighed>> {
+        if !self.rows.contains_key(&target) {
+            self.rows.insert(target, self.view().weighed(target)?.into());
+        }
+        Ok(self.rows[&target].clone())
+    }
+
+    /// The changes that one merge stands for.
+    fn moves(&mut self, from: &str, into: &str) -> Result<ChangeList> {
+        let id = self.view().find(from, Some(Side::Left))?;
+        check_name(into).map_err(Error::invalid)?;
+        let ([from, into], mut changes) = (self.full_names(from, into)?, ChangeList::default());
+        let (view, settings) = (self.view(), self.view().head().settings);
+        if settings.bipartite && Side::of(&from).is_some_and(|side| Side::of(&into) != Some(side)) {
+            return Err(Error::invalid(format!("{from:?} and {into:?} are on different sides")));
+        } else if from == into {
+            return Ok(changes);
+        }
+        changes.node(&from, false);
+        changes.node(&into, true);
+        let (graph, heir) = (view.graph()?, view.id(&into)?);
+        let mut edges = Vec::from_iter(graph.incoming.row(id).ids.iter().map(|&other| [other, id]));
+        if !settings.undirected {
+            let others = graph.outgoing.row(id).ids.iter().filter(|&&other| other != id);
+            edges.extend(others.map(|&other| [id, other]));
+        }
+        let mut touched = vec![from, into.clone()];
+        for edge in edges.into_iter().filter(|edge| !edge.map(Some).contains(&heir)) {
+            let name = |end| if end == id { Ok(into.clone()) } else { self.view().live_name(end) };
+            let names = [name(edge[0])?, name(edge[1])?];
+            let heirs = edge.map(|end| if end == id { heir } else { Some(end) });
+            for op in self.copy_of_edge(edge, heirs)? {
+                changes.edge(&names[0], &names[1], op);
+            }
+            touched.extend(names);
+            Interrupt::check()?;
+        }
+        if self.view().kept()?.watches(id) {
+            changes.watch(&into, true);
+        }
+        self.touched.get_or_insert_default().extend(touched);
+        // An `into` that is a side and no id is refused here.
+        in_full(&changes, self.view()).map_err(Error::without_index)?;
+        Ok(changes)
+    }
+
+    /// What adds all that an edge holds to the heir's edge, whose ends may be new.
+    fn copy_of_edge(
+        &mut self,
+        [source, target]: [NodeId; 2],
+        heirs: [Option<NodeId>; 2],
+    ) -> Result<Vec<Op>> {
+        let (head, missing) =
+            (*self.view().head(), || Error::Corrupt("an edge has only one end".into()));
+        let Counting { ageing, repeats, .. } = head.settings.counting;
+        if ageing.window.is_some() {
+            let key = |time| EventKey::new(target, source, time, head.settings.undirected);
+            let events = self.view().events(key(Time::MIN)..=key(Time::MAX));
+            return events
+                .map(|event| {
+                    event.map(|(key, tally)| Op::Add(tally.amount.weight(), Some(key.time)))
+                })
+                .collect();
+        }
+        if let Some(clock) = head.timeline.clock {
+            let faded = self.row(target)?.faded(source).ok_or_else(missing)?;
+            let (amount, time) = ageing.event_worth(faded, clock);
+            return Ok(vec![Op::Add(amount, Some(time))]);
+        }
+        let weight = self.row(target)?.sum(source).ok_or_else(missing)?.weight();
+        let own = match heirs {
+            [Some(source), Some(target)] => self.row(target)?.sum(source),
+            _ => None,
+        };
+        Ok(match (own, repeats) {
+            (Some(_), Repeats::Sum) => vec![Op::Add(weight, None)],
+            (Some(own), _) if own.weight() >= weight => Vec::new(),
+            _ => vec![Op::Set(Some(weight))],
+        })
+    }
 }
 
-/// What adds all that an edge holds to another edge, which may have a weight of its `own`.
-fn copy_of_edge(
-    view: &View,
-    [source, target]: [NodeId; 2],
-    row: &Weighed,
-    own: Option<Amount>,
-) -> Result<Vec<Op>> {
-    let (head, counting) = (view.head(), view.head().settings.counting);
-    let missing = || Error::Corrupt("an edge has only one end".into());
-    if counting.ageing.window.is_some() {
-        let key = |time| EventKey::new(target, source, time, head.settings.undirected);
-        let events = view.events(key(Time::MIN)..=key(Time::MAX));
-        return events
-            .map(|event| event.map(|(key, tally)| Op::Add(tally.amount.weight(), Some(key.time))))
-            .collect();
-    }
-    if let Some(clock) = head.timeline.clock {
-        let (amount, time) =
-            counting.ageing.event_worth(row.faded(source).ok_or_else(missing)?, clock);
-        return Ok(vec![Op::Add(amount, Some(time))]);
-    }
-    let weight = row.sum(source).ok_or_else(missing)?.weight();
-    Ok(match (own, counting.repeats) {
-        (Some(_), Repeats::Sum) => vec![Op::Add(weight, None)],
-        (Some(own), _) if own.weight() >= weight => Vec::new(),
-        _ => vec![Op::Set(Some(weight))],
-    })
+fn empty(rules: Rules) -> Request<'static> {
+    Request::new(Cow::Owned(ChangeList::default()), vec![rules])
 }

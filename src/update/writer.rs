@@ -1,4 +1,4 @@
-//! Passes a request into one commit.
+//! Turns a request into one commit.
 
 use std::collections::BTreeSet;
 

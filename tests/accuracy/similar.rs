@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use simrank_store::{Batch, EdgeList, Match, Options, Result, Store};
+use simrank_store::{About, Batch, EdgeList, Match, Options, Query, Result, Store};
 
 use crate::common::*;
 
@@ -107,6 +107,10 @@ fn nodes_without_in_edges_and_empty_sets_match_nothing() {
         let weighted = |set: [_; 3]| store.search().weighted_together(set, 5).unwrap();
         let mean = weighted([("a", f64::MAX), ("r", f64::MAX), ("a", f64::MAX)])[0].score;
         assert_near(mean, 0.5f64.sqrt() * 2.0 / 3.0, 1e-3);
+        let mixed =
+            About::Set(vec![("a".into(), Some(3.0)), ("r".into(), None), ("r".into(), None)]);
+        let mean = store.snapshot().query(Query::similar(mixed)).list().unwrap()[0].score;
+        assert_near(mean, 0.5f64.sqrt() * 3.0 / 4.0, 1e-3);
         assert_eq!(weighted([("a", 5e-324), ("r", f64::MAX), ("s", 1.0)]), []);
     }
     let (_folder, empty) = store_of("", Options::default());

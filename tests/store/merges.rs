@@ -63,12 +63,15 @@ fn events_keep_their_times() {
     }
 }
 
-/// Unweighted edges, in which a merge is plain renaming.
-fn merge_in(model: &mut Model, from: &str, into: &str) {
+/// Renames a node. `both` gives the weight where two edges become one.
+fn merge_in(model: &mut Model, from: &str, into: &str, both: fn(f64, f64) -> f64) {
     let renamed = |node: &String| if node == from { into.to_owned() } else { node.clone() };
-    let is_between = |(a, b): &&(String, String)| [from, into] == [a, b] || [into, from] == [a, b];
-    let edges = model.edges.keys().filter(|edge| from == into || !is_between(edge));
-    model.edges = edges.map(|(a, b)| ((renamed(a), renamed(b)), 1.0)).collect();
+    for ((a, b), weight) in std::mem::take(&mut model.edges) {
+        if from == into || [from, into] != [&a, &b] && [into, from] != [&a, &b] {
+            let edge = model.edges.entry((renamed(&a), renamed(&b)));
+            edge.and_modify(|own| *own = both(*own, weight)).or_insert(weight);
+        }
+    }
     model.nodes = model.nodes.iter().map(renamed).collect();
 }
 
@@ -82,7 +85,7 @@ fn merges_count_in_order_among_other_changes() {
             for _ in 0..8 {
                 let [a, b] = [(); 2].map(|()| format!("n{}", random.u8(..9)));
                 if random.u8(..3) == 0 && model.nodes.contains(&a) {
-                    merge_in(&mut model, &a, &b);
+                    merge_in(&mut model, &a, &b, f64::max);
                     batch.merge(&a, &b);
                 } else {
                     model.apply(&add(&a, &b, 1.0));
@@ -119,11 +122,11 @@ fn a_bad_change_after_a_merge_is_named_by_its_own_position() {
 fn a_changes_file_merges_and_watches_once_however_often_it_is_resumed() {
     let folder = built("guest tent\nann lamp\n", "--on-demand --repeats sum");
     let lines =
-        "+= guest lamp\nWatch guest\nmerge guest \"ann\"\n+= guest mug\nwatch,mug\nunwatch\tmug\n";
+        "+= guest lamp\nwatch guest\nmerge guest \"ann\"\n+= guest mug\nwatch,mug\nunwatch\tmug\n";
     for _ in 0..2 {
         feed(0, folder.path(), "simrank apply s input --queue --batch 2 --resume web", lines);
     }
-    let under_a_header = "source,target,op\nguest,bob,merge\nbob,,watch\n";
+    let under_a_header = "Merge log\nsource,target,op\nguest,bob,merge\nbob,,watch\n";
     feed(0, folder.path(), "simrank apply s input", under_a_header);
     let err = feed(1, folder.path(), "simrank apply s input", "+ a b\nmerge anne bob\n");
     assert!(err.contains("line 2: unknown node \"anne\"; did you mean \"ann\""), "{err}");
@@ -152,4 +155,32 @@ fn a_queued_watch_outlives_the_batch_that_added_its_node() {
     store.drain().unwrap();
     assert_eq!(store.snapshot().watched().unwrap(), ["a", "r"]);
     Model::of("r a").check(&store.snapshot());
+}
+
+#[test]
+fn a_run_of_merges_adds_up_weights_as_one_commit_for_each_would() {
+    for seed in 0..40 {
+        let (random, mut model) = (&mut Rng::with_seed(seed), Model::of("n0 n1"));
+        let node = |random: &mut Rng| format!("n{}", random.u8(..30));
+        (0..25).for_each(|_| model.apply(&add(&node(random), &node(random), 1.0)));
+        let (folder, mut edges, mut batch) =
+            (tempfile::tempdir().unwrap(), model.edge_list(), Batch::new());
+        let store =
+            Store::build(folder.path(), edges.set_repeats(Repeats::Sum), Options::default())
+                .unwrap();
+        for _ in 0..12 {
+            let (from, into) = (random.choice(&model.nodes).unwrap().clone(), node(random));
+            merge_in(&mut model, &from, &into, |own, other| own + other);
+            batch.merge(&from, &into);
+        }
+        store.apply(batch).unwrap();
+        model.check(&store.snapshot());
+    }
+}
+
+#[test]
+fn a_merge_reads_its_ids_as_the_edges_do() {
+    let folder = built("7,1\n8,2\n", "--integer-ids");
+    feed(0, folder.path(), "simrank apply s input", "merge 7.0 8.0\n");
+    Model::of("8 1, 8 2").check(&Store::open(folder.path().join("s")).unwrap().snapshot());
 }

@@ -37,7 +37,11 @@ impl Fields {
                 return Err(invalid(format!("{name:?} is both in the query and in the body")));
             }
         }
-        Ok(Self(fields))
+        // serde would take a list for an object's values in order.
+        match fields.values().filter_map(Value::as_array).flatten().any(Value::is_array) {
+            true => Err(invalid("a list holds names or objects, and no other lists")),
+            false => Ok(Self(fields)),
+        }
     }
 
     /// The same text for the same values, in whatever order they came.

@@ -13,6 +13,20 @@ use simrank_store::{About, Fill, Ranking};
 /// The longest list that is given out.
 const MOST_K: usize = 1000;
 
+pub const OPS: [&str; 11] = [
+    "add",
+    "remove",
+    "add_amount",
+    "subtract_amount",
+    "record",
+    "advance",
+    "add_node",
+    "remove_node",
+    "merge",
+    "watch",
+    "unwatch",
+];
+
 /// A type with what it must be in words, its schema, and the function that reads it.
 macro_rules! field_type {
     ($name:ident($inner:ty), $wanted:expr, $schema:tt, $read:expr) => {
@@ -65,6 +79,9 @@ field_type!(Moment(String), "ISO 8601, Unix seconds or \"now\"", {"type": "strin
     value.as_number().map(ToString::to_string).or_else(|| text(value))
 });
 field_type!(RankingName(Ranking), "\"votes\" or \"mean\"", {"type": "string", "enum": ["votes", "mean"]}, parsed);
+field_type!(Op(String), "a string", {"type": "string", "enum": OPS}, |value| {
+    value.as_str().map(|name| name.replace('-', "_"))
+});
 field_type!(FillName(Fill), "\"popular\"", {"type": "string", "enum": ["popular"]}, parsed);
 field_type!(
     NodeSet(About),

@@ -12,7 +12,8 @@ use crate::graph::{Change, Time, check_name, has_side};
 use crate::wording::{Message, Remedy, message};
 
 const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+= SOURCE TARGET [AMOUNT [2024-03-01]]`, \
-                     `-= SOURCE TARGET [AMOUNT]`, `+node NAME`, `-node NAME`, `merge FROM INTO` or `watch NAME`";
+                     `-= SOURCE TARGET [AMOUNT]`, `+node NAME`, `-node NAME`, \
+                     `merge FROM INTO`, `watch NAME` or `unwatch NAME`";
 
 /// Starts to read a changes file: one `+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`,
 /// `+= SOURCE TARGET [AMOUNT [DATE]]`, `-= SOURCE TARGET [AMOUNT]`, `+node NAME`, `-node NAME`,
@@ -104,10 +105,14 @@ fn split_action(line: &str) -> Option<(Action, &str)> {
     let quoted = line.strip_prefix('"');
     let after = |(spelling, action): (&str, Action)| {
         let (start, rest) = quoted.unwrap_or(line).split_at_checked(spelling.len())?;
-        // Such as the title "watcher".
-        let goes_on = start.starts_with(char::is_alphabetic)
-            && rest.starts_with(|mark: char| mark.is_alphanumeric() || mark == '_');
-        (start.eq_ignore_ascii_case(spelling) && !goes_on).then_some((action, rest))
+        // "Watch list" and "watcher" are titles.
+        let fits = match spelling.starts_with(['+', '-']) {
+            true => start.eq_ignore_ascii_case(spelling),
+            false => {
+                start == spelling && !rest.starts_with(|it: char| it.is_alphanumeric() || it == '_')
+            }
+        };
+        fits.then_some((action, rest))
     };
     let (action, rest) = Action::SPELLINGS.into_iter().find_map(after)?;
     Some((action, if quoted.is_some() { rest.strip_prefix('"')? } else { rest }))
@@ -338,6 +343,6 @@ impl ChangeParser {
                 format!(", say which side the node is on: left:{name} or right:{name}")
             ]);
         }
-        Ok(name.to_owned())
+        Ok(self.ends.id(name).into())
     }
 }

@@ -1,4 +1,6 @@
-//! Passes the two names of a streamed row into an edge's ends.
+//! Turns the two names of a streamed row into an edge's ends.
+
+use std::borrow::Cow;
 
 use crate::formats::naming::Naming;
 use crate::formats::options::ReadOptions;
@@ -29,12 +31,16 @@ impl Ends {
         let naming = if is_left_to_store { Naming::Plain } else { self.naming };
         let sides = naming.sides(names);
         let end = |at: usize| {
-            let id = if self.integer_ids { as_integer(names[at]) } else { names[at].into() };
+            let id = self.id(names[at]);
             let name = [naming.prefix(sides[at], &id), &id].concat();
             check_name(&name).map(|()| name)
         };
         let [first, second] = [end(0)?, end(1)?];
         Ok(if self.reverse { [second, first] } else { [first, second] })
+    }
+
+    pub fn id<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        if self.integer_ids { as_integer(text) } else { text.into() }
     }
 
     /// The end that came first in its row.

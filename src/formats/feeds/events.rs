@@ -172,7 +172,7 @@ impl EventParser {
     }
 }
 
-/// Passes the values of rows into changes.
+/// Turns the values of rows into changes.
 struct Events {
     ends: Ends,
     filter: RowFilter,

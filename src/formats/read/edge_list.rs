@@ -67,7 +67,7 @@ pub(super) fn read(
     Ok(format!("{delimiter}-separated {dialect}, {header}, {}", columns.describe()))
 }
 
-/// Passes a table's rows into edges.
+/// Turns a table's rows into edges.
 pub(super) struct EdgeRows<'a> {
     layout: &'a Layout,
     pub fields: Fields,

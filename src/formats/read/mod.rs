@@ -48,7 +48,7 @@ use crate::wording::{Message, Remedy, message};
 /// # Errors
 ///
 /// [`Error::Input`](crate::Error::Input) if the file is malformed or ambiguous,
-/// [`Error::Invalid`](crate::Error::invalid) for an unknown encoding or an unusable delimiter, and
+/// [`Error::Invalid`](crate::Error::Invalid) for an unknown encoding or an unusable delimiter, and
 /// [`Error::Io`](crate::Error::Io) if reading fails.
 pub fn read_edges(input: Input, options: &ReadOptions) -> Result<(EdgeList, Summary)> {
     options.check_weights()?;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::graph::{
-    Link, Names, NodeId, Reading, Repeats, Side, Time, check_crosses, check_weight, full_name,
-    has_side,
+    Link, Names, NodeId, Reading, Repeats, Side, Time, check_crosses, check_id, check_weight,
+    full_name, has_side,
 };
 
 /// A graph in memory, to build a store from or to sync one to.
@@ -164,6 +164,7 @@ impl EdgeList {
             Cow::Owned(completed) => Cow::Owned(completed),
             Cow::Borrowed(_) => list,
         };
+        list.names.iter().try_for_each(check_id).map_err(Error::invalid)?;
         let side = |name: &str| Side::of(name).ok_or_else(|| Error::AmbiguousNode(name.into()));
         let sides = list.names.iter().map(side).collect::<Result<Vec<_>>>()?;
         let is_within = |&&[a, b]: &&[NodeId; 2]| sides[a as usize] == sides[b as usize];

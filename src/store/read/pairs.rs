@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::graph::Names;
-use crate::query::{PairListing, Precision};
+use crate::query::{PairListing, Precision, check_min};
 use crate::store::{Matrices, Search, Snapshot};
 
 /// Two different nodes and their score.
@@ -83,10 +83,9 @@ impl Search<'_> {
         limit: Option<usize>,
     ) -> Result<(Names, PairListing)> {
         let Matrices { names, mut positions, .. } = self.snapshot.matrices()?;
-        let search = self.clone().min(min);
-        let (filters, min) = (self.filters()?, search.filters()?.min);
+        let filters = self.filters()?;
         positions.iter_mut().for_each(|it| _ = it.take_if(|at| !filters.pass_name(names.get(*at))));
-        let (min, limit) = (min.max(filters.min), limit.unwrap_or(usize::MAX));
+        let (min, limit) = (check_min(min)?.max(filters.min), limit.unwrap_or(usize::MAX));
         let source = self.snapshot.source.clone();
         Ok((names, PairListing::new(source, positions, precision, filters.links, min, limit)?))
     }

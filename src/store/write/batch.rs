@@ -214,9 +214,12 @@ impl Batch {
         self
     }
 
-    /// [`set_key`](Self::set_key) with a key whose content is the changes that the batch has now.
+    /// [`set_key`](Self::set_key) with a key whose content is the batch as it is now: its changes, its
+    /// cursor, and its choices on pruning and far times.
     pub fn set_key_name(&mut self, name: impl AsRef<[u8]>) -> &mut Self {
-        let content = String::from_iter(self.changes().map(|change| format!("{change}\n")));
+        let mut content = Vec::from([u8::from(self.prune), self.far_times as u8]);
+        self.changes().for_each(|change| content.extend(format!("{change}\n").bytes()));
+        content.extend(self.cursor.iter().flatten());
         self.set_key(IdempotencyKey::new(name, content))
     }
 

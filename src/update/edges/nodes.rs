@@ -49,12 +49,13 @@ pub(super) fn node_states(
             Step::Watch { .. } if view.head().keeps_all() => {
                 let cause = "this store keeps every column; only one built with ";
                 let cause = message![cause, Remedy::Watch, " has a watch list"];
-                return Err(Error::bad_change(index, cause));
+                return Err(Error::bad_change(request.change_at(index), cause));
             }
             // The batch that added it may have been dropped from the queue since.
             Step::Watch { node, .. } if !nodes[node as usize].present && is_queued => {}
             Step::Watch { node, .. } if !nodes[node as usize].present => {
-                return Err(Error::UnknownNode(names.get(node).into()).at_change(index));
+                let unknown = Error::UnknownNode(names.get(node).into());
+                return Err(unknown.at_change(request.change_at(index)));
             }
             Step::Watch { node, watched } => nodes[node as usize].watched = Some(watched),
         }

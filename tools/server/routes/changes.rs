@@ -8,7 +8,7 @@ use simrank_store::{Batch, FarTimes, IdempotencyKey, Time};
 
 use crate::server::failure::{Answer, invalid};
 use crate::server::service::Service;
-use crate::server::values::{Flag, Length, Moment, Number, Text, is_on, length};
+use crate::server::values::{Flag, Length, Moment, Number, OPS, Op, Text, is_on, length};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -38,22 +38,6 @@ pub struct WhatIfFields {
     k: Option<Length>,
     /// The least move to count: twice the store's tolerance, or more
     min: Option<Number>,
-}
-
-#[derive(Clone, Copy, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-enum Op {
-    Add,
-    Remove,
-    AddAmount,
-    SubtractAmount,
-    Record,
-    Advance,
-    AddNode,
-    RemoveNode,
-    Merge,
-    Watch,
-    Unwatch,
 }
 
 /// One change. Each field names the ops that take it.
@@ -124,7 +108,7 @@ pub fn write(
 pub fn what_if(service: &Service, fields: WhatIfFields) -> Answer<Moves> {
     let WhatIfFields { changes, prune, force, skip_far_times, k, min } = fields;
     let batch = batch(ChangesFields { changes, prune, force, skip_far_times })?;
-    let found = service.store.what_if(batch, min.map_or(0.0, |it| it.0))?;
+    let found = service.store.what_if(batch, min.map_or(0.0, |it| it.0.max(0.0)))?;
     let nodes: HashSet<_> = found.moves.iter().flat_map(|moved| [&moved.a, &moved.b]).collect();
     let (pairs, nodes) = (found.moves.len(), nodes.len());
     let titled = |simrank_store::Move { a, b, old, new, .. }| Move {
@@ -169,26 +153,27 @@ impl Change {
         let mut ends = || -> Answer<_> {
             Ok([needed(&mut self.source, "source")?, needed(&mut self.target, "target")?])
         };
-        match self.op {
-            Op::Add => match (ends()?, self.weight.take()) {
+        match self.op.0.as_str() {
+            "add" => match (ends()?, self.weight.take()) {
                 ([a, b], Some(weight)) => batch.add_weighted_edge(&a, &b, weight.0),
                 ([a, b], None) => batch.add_edge(&a, &b),
             },
-            Op::Remove => ends().map(|[a, b]| batch.remove_edge(&a, &b))?,
-            Op::AddAmount => ends().map(|[a, b]| batch.add_amount(&a, &b, amount()))?,
-            Op::SubtractAmount => ends().map(|[a, b]| batch.subtract_amount(&a, &b, amount()))?,
-            Op::Record => {
+            "remove" => ends().map(|[a, b]| batch.remove_edge(&a, &b))?,
+            "add_amount" => ends().map(|[a, b]| batch.add_amount(&a, &b, amount()))?,
+            "subtract_amount" => ends().map(|[a, b]| batch.subtract_amount(&a, &b, amount()))?,
+            "record" => {
                 let [a, b] = ends()?;
                 batch.record(&a, &b, amount(), time()?.unwrap_or_else(Time::now))
             }
-            Op::Advance => batch.advance(time()?.ok_or_else(|| invalid("\"time\" is missing"))?),
-            Op::AddNode => batch.add_node(&node()?),
-            Op::RemoveNode => batch.remove_node(&node()?),
-            Op::Merge => {
+            "advance" => batch.advance(time()?.ok_or_else(|| invalid("\"time\" is missing"))?),
+            "add_node" => batch.add_node(&node()?),
+            "remove_node" => batch.remove_node(&node()?),
+            "merge" => {
                 batch.merge(&needed(&mut self.from, "from")?, &needed(&mut self.into, "into")?)
             }
-            Op::Watch => batch.watch(&node()?),
-            Op::Unwatch => batch.unwatch(&node()?),
+            "watch" => batch.watch(&node()?),
+            "unwatch" => batch.unwatch(&node()?),
+            _ => return Err(invalid(format!("\"op\" must be one of {}", OPS.join(", ")))),
         };
         let left = [
             ("source", self.source.is_some()),

@@ -27,9 +27,9 @@ macro_rules! list_fields {
             except: Option<Texts>,
             /// List only nodes with at least this score
             min: Option<Number>,
-            /// List only nodes with this many in-edges
+            /// List only nodes with at least this many in-edges
             min_degree: Option<Count>,
-            /// List only nodes that share this many in-neighbours with the asked ones
+            /// List only nodes that share at least this many in-neighbours with the asked ones
             min_shared: Option<Count>,
             /// Leave out nodes that have an edge to or from the asked ones
             unlinked: Option<Flag>,
@@ -98,6 +98,7 @@ pub struct Matches {
     matches: Vec<Match>,
 }
 
+/// A node and its score
 #[derive(Serialize, JsonSchema)]
 struct Match {
     #[serde(flatten)]

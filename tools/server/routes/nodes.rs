@@ -36,6 +36,7 @@ pub struct Nodes {
     nodes: Vec<FoundNode>,
 }
 
+/// A node and the count of its in-edges
 #[derive(Serialize, JsonSchema)]
 struct FoundNode {
     #[serde(flatten)]

@@ -1,4 +1,4 @@
-//! Passes the failures of the crates that read a workbook into one error.
+//! Turns the failures of the crates that read a workbook into one error.
 
 use std::fmt::Display;
 use std::io;

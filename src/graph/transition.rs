@@ -90,6 +90,12 @@ impl Graph {
         }
     }
 
+    /// The entries of the node's row of Q.
+    pub fn row_of_q(&self, node: NodeId) -> impl Iterator<Item = (NodeId, f64)> {
+        let scale = self.incoming.scale(node);
+        self.incoming.row(node).links().map(move |link| (link.id, link.weight * scale))
+    }
+
     /// `‖q‖²` for the node's row q of Q.
     pub fn square_of_row(&self, node: NodeId) -> f64 {
         let scale = self.incoming.scale(node);

@@ -1,8 +1,8 @@
 //! What the readers of one commit remember. It changes how fast they answer, never what.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
-use super::cosine::known_lengths::{LengthPage, ShortLengths, Walked};
+use super::cosine::known_lengths::{LengthPage, ShortLengths, WalkedRows};
 use crate::error::Result;
 use crate::graph::{LazyPages, NodeId};
 use crate::simrank::Tails;
@@ -15,7 +15,7 @@ const NAME_PAGE: NodeId = 64;
 pub(crate) struct Cache {
     names: LazyPages<NamePage>,
     lengths: LazyPages<LengthPage>,
-    pub(super) walked: Walked,
+    pub(super) walked: Mutex<WalkedRows>,
     pub(super) short_lengths: ShortLengths,
     /// `None` if the graph is not balanced.
     pub(super) tails: OnceLock<Option<Tails>>,

@@ -131,7 +131,7 @@ impl PairListing {
             Kept::Watched(_) => 0.0,
             Kept::All => (length * length - source.budget().tolerance).max(0.0).sqrt(),
         };
-        let (set, k, min) = (&Sparse::from_iter([(node, 1.0)]), self.limit, self.min);
+        let (set, k, min) = (&Sparse::unit(node), self.limit, self.min);
         let links = source.link_test(self.links, &[node], &[node])?;
         let allowed = &|other: NodeId, _: &str| {
             self.positions[other as usize].is_some() && falls_to_node(other) && links.passes(other)

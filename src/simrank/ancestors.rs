@@ -4,9 +4,7 @@
 
 use foldhash::HashMap;
 
-use super::equation::Equation;
-use super::kernel::accumulator::Accumulator;
-use super::kernel::vector::Sparse;
+use super::{Accumulator, Equation, Sparse};
 use crate::error::Result;
 use crate::graph::{Graph, NodeId, join};
 use crate::interrupt::Interrupt;
@@ -27,7 +25,7 @@ pub(crate) fn shared_ancestors(
 ) -> Result<Vec<Meeting>> {
     let mut accumulator = Accumulator::default();
     accumulator.fit(graph);
-    let mut walks = pair.map(|node| Sparse::from_iter([(node, 1.0)]));
+    let mut walks = pair.map(Sparse::unit);
     let (mut shares, mut decay, mut distance) = (Vec::new(), 1.0, 0);
     let (mut spare, mut level) = (error / 2.0, Vec::new());
     while decay * walks[0].mass() * walks[1].mass() * equation.most_score(graph) > error / 2.0 {

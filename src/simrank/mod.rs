@@ -34,3 +34,9 @@ pub(crate) use single_source::short_walks::SquaredLength;
 pub(crate) use single_source::whole_levels::NODES_IN_CACHE;
 pub(crate) use solver::{BLOCK, Solver};
 pub(crate) use workers::give_way;
+
+// What the folders here share with each other only.
+use bounds::accuracy::GoOn;
+use bounds::rounding::{FACTOR_ROUNDINGS, Rounding, rounded};
+use kernel::cpu::{Instructions, prefetch};
+use kernel::vector::{Careful, Lanes, Single, Wide, ones};

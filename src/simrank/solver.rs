@@ -5,12 +5,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crossbeam::queue::SegQueue;
 
-use super::bounds::accuracy::{Accuracy, GoOn};
-use super::bounds::budget::Budget;
-use super::kernel::accumulator::Accumulator;
-use super::kernel::vector::{Careful, Lanes, Single, Sparse, Wide};
 use super::single_source::partial_sim::PartialSim;
 use super::workers::Workers;
+use super::{Accumulator, Accuracy, Budget, Careful, GoOn, Lanes, Single, Sparse, Wide};
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
 use crate::interrupt::Interrupt;
@@ -78,7 +75,7 @@ impl Solver {
     }
 
     pub fn threads(&self) -> usize {
-        self.workers.threads()
+        self.workers.threads
     }
 
     /// The work of all threads so far; see [`Accumulator::work`](super::Accumulator::work).
@@ -126,8 +123,7 @@ impl Solver {
         budget: &Budget,
         share: f64,
     ) -> Range<f64> {
-        let (row, scale) = (graph.incoming.row(node), graph.incoming.scale(node));
-        let q: Sparse = row.links().map(|link| (link.id, link.weight * scale)).collect();
+        let q: Sparse = graph.row_of_q(node).collect();
         let (equation, floor) =
             (budget.equation, budget.least_own_score() * graph.square_of_row(node));
         let error = share * floor;

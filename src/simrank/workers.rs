@@ -7,7 +7,7 @@ use crossbeam::queue::SegQueue;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub(crate) struct Workers {
-    threads: usize,
+    pub(super) threads: usize,
     /// Our own: a caller on rayon's global pool would wait for workers that are all waiting too.
     usual: OnceLock<Option<ThreadPool>>,
     /// Apart, because a thread that has [given way](give_way) cannot take that back.
@@ -25,10 +25,6 @@ impl Workers {
             usual: OnceLock::new(),
             background: OnceLock::new(),
         }
-    }
-
-    pub(super) fn threads(&self) -> usize {
-        self.threads
     }
 
     /// The caller takes items too, since a short job is over by the time that a worker has woken.

@@ -224,10 +224,8 @@ impl EdgeList {
     }
 
     fn group(&self, undirected: bool) -> InEdges {
-        let each_edge =
-            |visit: &mut dyn FnMut(NodeId, usize, usize)| self.each_edge(undirected, visit);
         let mut starts = vec![0; self.names.len() + 1];
-        each_edge(&mut |_, target, _| starts[target + 1] += 1);
+        self.each_edge(undirected, &mut |_, target, _| starts[target + 1] += 1);
         for node in 0..self.names.len() {
             starts[node + 1] += starts[node];
         }
@@ -235,7 +233,7 @@ impl EdgeList {
         let mut sources = vec![0; total];
         let mut weights = vec![1.0; if self.weights.is_empty() { 0 } else { total }];
         let mut next = starts.clone();
-        each_edge(&mut |source, target, at| {
+        self.each_edge(undirected, &mut |source, target, at| {
             sources[next[target]] = source;
             if let Some(&weight) = self.weights.get(at) {
                 weights[next[target]] = weight;

@@ -65,45 +65,33 @@ impl InputFormat {
         Self::Xlsx,
     ];
 
-    fn name(self) -> &'static str {
+    fn name_and_description(self) -> (&'static str, &'static str) {
         match self {
-            Self::Edges => "edges",
-            Self::AdjacencyList => "adjacency-list",
-            Self::Matrix => "matrix",
-            Self::Metis => "metis",
-            Self::MatrixMarket => "mtx",
-            Self::Pajek => "pajek",
-            Self::Sif => "sif",
-            Self::GraphMl => "graphml",
-            Self::Gexf => "gexf",
-            Self::Gml => "gml",
-            Self::Parquet => "parquet",
-            Self::Json => "json",
-            Self::Baskets => "baskets",
-            Self::JsonLines => "jsonl",
-            Self::Xlsx => "xlsx",
+            Self::Edges => ("edges", "an edge list"),
+            Self::AdjacencyList => ("adjacency-list", "an adjacency list"),
+            Self::Matrix => ("matrix", "an adjacency matrix"),
+            Self::Metis => ("metis", "METIS"),
+            Self::MatrixMarket => ("mtx", "Matrix Market"),
+            Self::Pajek => ("pajek", "Pajek"),
+            Self::Sif => ("sif", "SIF"),
+            Self::GraphMl => ("graphml", "GraphML"),
+            Self::Gexf => ("gexf", "GEXF"),
+            Self::Gml => ("gml", "GML"),
+            Self::Parquet => ("parquet", "Parquet"),
+            Self::Json => ("json", "JSON"),
+            Self::Baskets => ("baskets", "a list of baskets"),
+            Self::JsonLines => ("jsonl", "JSON Lines"),
+            Self::Xlsx => ("xlsx", "a workbook"),
         }
+    }
+
+    fn name(self) -> &'static str {
+        self.name_and_description().0
     }
 
     /// What messages call a file of it.
     pub(crate) fn described(self) -> &'static str {
-        match self {
-            Self::Edges => "an edge list",
-            Self::AdjacencyList => "an adjacency list",
-            Self::Matrix => "an adjacency matrix",
-            Self::Metis => "METIS",
-            Self::MatrixMarket => "Matrix Market",
-            Self::Pajek => "Pajek",
-            Self::Sif => "SIF",
-            Self::GraphMl => "GraphML",
-            Self::Gexf => "GEXF",
-            Self::Gml => "GML",
-            Self::Parquet => "Parquet",
-            Self::Json => "JSON",
-            Self::Baskets => "a list of baskets",
-            Self::JsonLines => "JSON Lines",
-            Self::Xlsx => "a workbook",
-        }
+        self.name_and_description().1
     }
 
     /// Whether it has columns to choose from.

@@ -6,15 +6,10 @@ use std::sync::Arc;
 const GROUP: usize = 256;
 
 /// A clone is one pointer. The first change after it copies one group, and a pointer to each other.
+#[derive(Clone)]
 pub(crate) struct SharedVec<T> {
     groups: Arc<[Arc<[T; GROUP]>]>,
     len: usize,
-}
-
-impl<T> Clone for SharedVec<T> {
-    fn clone(&self) -> Self {
-        Self { groups: self.groups.clone(), len: self.len }
-    }
 }
 
 impl<T> Default for SharedVec<T> {

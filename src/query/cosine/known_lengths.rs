@@ -94,9 +94,6 @@ impl LengthPage {
 
 /// Lengths from the graph, by accuracy and row of Q, since nodes with equal rows are common.
 #[derive(Default)]
-pub(crate) struct Walked(pub Mutex<WalkedRows>);
-
-#[derive(Default)]
 pub(crate) struct WalkedRows {
     pub lengths: HashMap<(u64, Vec<(NodeId, u64)>), Bounds>,
     pub edges: usize,

@@ -53,7 +53,7 @@ impl Source {
             return Ok(Bounds::NO_LENGTH);
         }
         let key = (share.to_bits(), row);
-        let walked = || self.cache.walked.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let walked = || self.cache.walked.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&known) = walked().lengths.get(&key) {
             return Ok(known);
         }

@@ -23,7 +23,7 @@ pub(crate) struct Blend {
 
 impl Blend {
     pub fn of_one(id: NodeId, length: Bounds) -> Self {
-        Self::new(&Sparse::from_iter([(id, 1.0)]), &[length])
+        Self::new(&Sparse::unit(id), &[length])
     }
 
     pub fn new(set: &Sparse, lengths: &[Bounds]) -> Self {

@@ -39,13 +39,13 @@ impl<'a> ShortBounds<'a> {
     pub fn new(product: ShortProduct, tails: &'a Tails, members: &Members) -> Self {
         let ShortProduct { length, least_length: head, rounding, .. } = product;
         let alone = SquaredLength { head, tail: length.head + length.tail - head };
-        let mut screen = Self { product, tails, least_scale: 1.0, most_scale: 1.0, excess: 0.0 };
+        let mut bounds = Self { product, tails, least_scale: 1.0, most_scale: 1.0, excess: 0.0 };
         // The multiples of its entry in v between which each member's true one lies.
         let ranges = members.vector.iter().enumerate().map(|(at, (node, entry))| {
             let (own, weight) =
                 (members.lengths.get(at).copied().unwrap_or(alone), members.weights[at]);
             let multiple = |n: f64| weight / (members.size * entry * n.sqrt());
-            (multiple(own.head + own.tail), (multiple(own.head.max(screen.terms(node).1)), weight))
+            (multiple(own.head + own.tail), (multiple(own.head.max(bounds.terms(node).1)), weight))
         });
         let (least, mut most): (Vec<_>, Vec<_>) = ranges.unzip();
         // A member above the common multiple adds the rest as if it scored 1. That pays for a share
@@ -56,15 +56,15 @@ impl<'a> ShortBounds<'a> {
             room -= weight;
             room < 0.0
         });
-        let Some(above) = above else { return screen };
+        let Some(above) = above else { return bounds };
         let common = most[above].0;
         let excess = |(most, weight): &(f64, f64)| weight * (1.0 - common / most) / members.size;
-        screen.excess = most[..above].iter().map(excess).sum();
+        bounds.excess = most[..above].iter().map(excess).sum();
         // Each of the few quantities in a score may be off by the product's rounding.
         let margin = 1.0 + 4.0 * rounding;
-        screen.least_scale = least.into_iter().fold(common, f64::min) / margin;
-        screen.most_scale = common * margin;
-        screen
+        bounds.least_scale = least.into_iter().fold(common, f64::min) / margin;
+        bounds.most_scale = common * margin;
+        bounds
     }
 
     /// The walked terms of a node's overlap with v, and the least that those of its N can be.
@@ -199,14 +199,14 @@ mod tests {
                     &[Start { vector: &members.vector, share, spare: 0.0, dropping: share }],
                 )
                 .remove(0);
-            let screen = ShortBounds::new(product, &tails, &members);
+            let bounds = ShortBounds::new(product, &tails, &members);
             for (&b, &length) in linked.iter().zip(&lengths).skip(size) {
                 let cosine = |a: usize, b: usize| truth[a][b] / (truth[a][a] * truth[b][b]).sqrt();
                 let sum: f64 =
                     set.iter().map(|(a, weight)| weight * cosine(a as usize, b as usize)).sum();
                 let mean = sum / set.mass();
-                let rough = screen.rough_score(b);
-                for score in [rough, screen.narrow(rough, b, steps, length)] {
+                let rough = bounds.rough_score(b);
+                for score in [rough, bounds.narrow(rough, b, steps, length)] {
                     assert!(
                         score.least <= mean + 1e-9 && mean <= score.most + 1e-9,
                         "{round}: {mean}, {score:?}"

@@ -37,7 +37,7 @@ const CROWD: usize = 5 * BLOCK;
 const MOST_REMEMBERED: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
-struct Screening<'a> {
+struct ShortSearch<'a> {
     source: &'a Source,
     graph: &'a Graph,
     tails: &'a Tails,
@@ -79,7 +79,7 @@ impl Source {
         let tails =
             (lanes > 0).then(|| self.cache.tails.get_or_init(|| Tails::of(graph, equation)));
         let Some(Some(tails)) = tails else { return Ok(()) };
-        let screening = Screening { source: self, graph, tails, within };
+        let search = ShortSearch { source: self, graph, tails, within };
 
         let first = Effort { tail: 1.0, steps: equation.steps_to(MEMBER_TAIL * within).max(2) };
         let mut open = Vec::from_iter(open.into_iter().map(|at| (at, first)));
@@ -90,7 +90,7 @@ impl Source {
             {
                 let asked =
                     Vec::from_iter(group.iter().map(|&(at, effort)| (&questions[at], effort)));
-                for (&(at, _), tried) in group.iter().zip(screening.try_each(&asked)?) {
+                for (&(at, _), tried) in group.iter().zip(search.try_each(&asked)?) {
                     match tried {
                         Ok(list) => lists[at] = Some(list),
                         Err(effort) => open.push((at, effort)),
@@ -102,7 +102,7 @@ impl Source {
     }
 }
 
-impl<'a> Screening<'a> {
+impl<'a> ShortSearch<'a> {
     fn try_each(self, asked: &[(&Question, Effort)]) -> Result<Vec<Try<'a>>> {
         Interrupt::check()?;
         let members =
@@ -119,13 +119,13 @@ impl<'a> Screening<'a> {
         });
         let products =
             self.source.solver.short_products(self.graph, self.tails, &Vec::from_iter(starts));
-        let screens = products
+        let bounds = products
             .into_iter()
             .zip(&members)
             .map(|(it, members)| ShortBounds::new(it, self.tails, members));
-        screens
+        bounds
             .zip(asked)
-            .map(|(screen, &(question, effort))| self.list(question, &screen, effort))
+            .map(|(bounds, &(question, effort))| self.list(question, &bounds, effort))
             .collect()
     }
 
@@ -163,10 +163,10 @@ impl<'a> Screening<'a> {
     }
 
     /// Takes the candidates in order of their ceilings, until no other could enter the list.
-    fn list(self, question: &Question, screen: &ShortBounds, effort: Effort) -> Result<Try<'a>> {
+    fn list(self, question: &Question, bounds: &ShortBounds, effort: Effort) -> Result<Try<'a>> {
         let Question { set, k, min, .. } = *question;
         let eligible = |id, name: &str| question.may_list(id, name);
-        let ceilings = screen.ceilings().filter(|&(_, most)| most >= min);
+        let ceilings = bounds.ceilings().filter(|&(_, most)| most >= min);
         // Scores are not negative, so their bits sort as they do.
         let ceilings =
             Vec::from_iter(ceilings.map(|(id, most)| Entry::new(id, most.to_bits() as i64)));
@@ -180,15 +180,15 @@ impl<'a> Screening<'a> {
             // Where the last score is low, the product's tail lifts too many ceilings over the bar.
             let last = candidates
                 .get(k - 1)
-                .map_or(min.max(0.0), |last| screen.rough_score(last.id).likely);
-            let (bar, to_keep) = (last + self.within, screen.tail_to_keep(last, self.within / 2.0));
+                .map_or(min.max(0.0), |last| bounds.rough_score(last.id).likely);
+            let (bar, to_keep) = (last + self.within, bounds.tail_to_keep(last, self.within / 2.0));
             let crowd = ceilings.iter().filter(|entry| ceiling(entry.value) > bar).count();
             let is_crowded = next > bar && crowd > count + set.len() + CROWD;
-            if to_keep < 1.0 && (is_crowded || screen.ceiling_of_the_others() > bar) {
+            if to_keep < 1.0 && (is_crowded || bounds.ceiling_of_the_others() > bar) {
                 return Ok(Err(Effort { tail: effort.tail * to_keep.min(0.5), ..effort }));
             }
 
-            let Some(listed) = self.best_of(question, screen, &candidates, effort.steps)? else {
+            let Some(listed) = self.best_of(question, bounds, &candidates, effort.steps)? else {
                 return Ok(Err(Effort { tail: effort.tail / 2.0, steps: effort.steps + 1 }));
             };
             if next <= question.bar(&listed) {
@@ -202,13 +202,13 @@ impl<'a> Screening<'a> {
     fn best_of(
         self,
         question: &Question,
-        screen: &ShortBounds,
+        bounds: &ShortBounds,
         candidates: &[Ranked<'a>],
         members_steps: usize,
     ) -> Result<Option<Vec<Ranked<'a>>>> {
         let Question { k, min, precision, .. } = *question;
         let mut scored =
-            Vec::from_iter(candidates.iter().map(|&found| (found, screen.rough_score(found.id))));
+            Vec::from_iter(candidates.iter().map(|&found| (found, bounds.rough_score(found.id))));
         // Any score up to a ceiling this low keeps the promise.
         let mut doubts =
             Vec::from_iter((0..scored.len()).filter(|&at| scored[at].1.most > self.within / 2.0));
@@ -216,7 +216,7 @@ impl<'a> Screening<'a> {
             let nodes = Vec::from_iter(doubts.iter().map(|&at| scored[at].0.id));
             for (&at, length) in doubts.iter().zip(self.lengths(&nodes, steps)?) {
                 let (found, score) = &mut scored[at];
-                *score = screen.narrow(*score, found.id, steps, length);
+                *score = bounds.narrow(*score, found.id, steps, length);
             }
             scored
                 .iter_mut()
@@ -231,7 +231,7 @@ impl<'a> Screening<'a> {
             };
             doubts = Vec::from_iter((0..scored.len()).filter(|&at| !is_sure(at, scored[at].1)));
             if doubts.is_empty() {
-                return Ok((screen.ceiling_of_the_others() <= bar).then_some(listed));
+                return Ok((bounds.ceiling_of_the_others() <= bar).then_some(listed));
             }
         }
         Ok(None)

@@ -1,6 +1,6 @@
 //! What a caller asks of a product with S, and how it can stop one.
 
-use crate::simrank::equation::Equation;
+use crate::simrank::Equation;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Accuracy {
@@ -19,7 +19,7 @@ pub(crate) struct Accuracy {
 
 impl Accuracy {
     /// Keeps every entry.
-    pub fn uncut(equation: Equation, error: f64) -> Self {
+    pub const fn uncut(equation: Equation, error: f64) -> Self {
         Self { equation, error, cut: 0.0, leeway: 0.0, crowding: None, is_lower_half: false }
     }
 

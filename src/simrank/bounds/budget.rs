@@ -2,9 +2,7 @@
 
 use super::accuracy::Accuracy;
 use crate::graph::{Entry, Graph};
-use crate::simrank::equation::Equation;
-use crate::simrank::kernel::vector::Sparse;
-use crate::simrank::measure::Measure;
+use crate::simrank::{Equation, Measure, Sparse};
 
 // The bound depends on these, and stored ledgers were kept under them: they belong to the format.
 /// A column from the graph is off by at most this,
@@ -106,14 +104,8 @@ impl Budget {
 
     /// For columns that come from the graph.
     pub fn accuracy(&self) -> Accuracy {
-        Accuracy {
-            equation: self.equation,
-            error: KERNEL * self.tolerance,
-            cut: CUT * self.tolerance,
-            leeway: LEEWAY * self.tolerance,
-            crowding: None,
-            is_lower_half: false,
-        }
+        let (cut, leeway) = (CUT * self.tolerance, LEEWAY * self.tolerance);
+        Accuracy { cut, leeway, ..self.fine_accuracy(KERNEL) }
     }
 
     /// Whether careful sums can give a column of this graph. At the finest settings they cannot while

@@ -7,10 +7,9 @@
 use super::accuracy::{Accuracy, Crowding};
 use crate::graph::{Graph, NodeId};
 use crate::interrupt::Interrupt;
-use crate::simrank::equation::Equation;
 use crate::simrank::single_source::partial_sim::LARGE_FROM;
 use crate::simrank::single_source::whole_levels::work_of_a_pass;
-use crate::simrank::{Accumulator, BLOCK, Solver, Sparse};
+use crate::simrank::{Accumulator, BLOCK, Equation, Solver, Sparse};
 
 /// The norm is seldom much below this, so `S·1` need be no more accurate.
 const ERROR: f64 = 4.0;
@@ -32,7 +31,7 @@ impl Crowding {
         }
         let spreads = |node| {
             let mut is_wide = false;
-            solver.times_s_while(graph, &Sparse::from_iter([(node, 1.0)]), accuracy, &mut |load| {
+            solver.times_s_while(graph, &Sparse::unit(node), accuracy, &mut |load| {
                 is_wide = load.work > work_of_a_pass(graph) / 2;
                 !is_wide
             });

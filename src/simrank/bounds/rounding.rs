@@ -3,7 +3,7 @@
 //! No term is negative, so n roundings change a sum by at most n units in its last place. A level
 //! adds at most its peak to any entry, and the way back magnifies no error.
 
-use crate::simrank::kernel::vector::Lanes;
+use crate::simrank::Lanes;
 
 /// Roundings in one step beside its additions: those of the factors, and of multiplying by them.
 pub(crate) const FACTOR_ROUNDINGS: usize = 8;

@@ -9,8 +9,8 @@
 //!
 //! That is an equality where p is a multiple of x, which is where long walks end up.
 
-use crate::graph::{Graph, Link, NodeId, PAGE, USUAL_SCALES};
-use crate::simrank::equation::Equation;
+use crate::graph::{Graph, NodeId, PAGE, USUAL_SCALES};
+use crate::simrank::Equation;
 
 /// Two totals of the same weights may differ by this share, which also covers rounding here.
 pub(crate) const SLACK: f64 = 1e-9;
@@ -64,9 +64,8 @@ impl Tails {
         let first_term = |node| match graph.accounts() {
             None => (1.0 - damping) * damping * graph.square_of_row(node),
             Some(all) => {
-                let scale = incoming.scale(node);
-                let term = |link: Link| (link.weight * scale).powi(2) * all.get(link.id).diagonal();
-                damping * incoming.row(node).links().map(term).sum::<f64>()
+                let term = |(id, q): (NodeId, f64)| q.powi(2) * all.get(id).diagonal();
+                damping * graph.row_of_q(node).map(term).sum::<f64>()
             }
         };
         let first_terms = Vec::from_iter(nodes.map(first_term));

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use crate::graph::Graph;
-use crate::simrank::equation::Equation;
-use crate::simrank::kernel::vector::{Lanes, Sparse};
+use crate::simrank::{Equation, Lanes, Sparse};
 
 /// The bound lets a walk grow by `C^-GROWTH` every two steps. The rest counts as its mass.
 const GROWTH: f64 = 0.5;
@@ -100,11 +99,11 @@ impl Truncation {
         let Some([next, second]) = mixing.filter(|_| !is_signed) else {
             return (V::splat(0.0), most.peak());
         };
-        let in_turns =
+        let alternating =
             |next: f64, second: f64| (next + damping * second) / (1.0 - damping * damping);
-        let least = level.least_share.times(in_turns(next.start, second.start));
+        let least = level.least_share.times(alternating(next.start, second.start));
         let [in_main, elsewhere] = [level.most_share, level.most_share_elsewhere]
-            .map(|share| most.smaller(share.times(in_turns(next.end, second.end))));
+            .map(|share| most.smaller(share.times(alternating(next.end, second.end))));
         (least, in_main.minus(least).larger(elsewhere).peak())
     }
 }

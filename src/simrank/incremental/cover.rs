@@ -4,7 +4,7 @@
 //! shorter side gives the least total: the sum of the products of entries of equal rank.
 
 use crate::graph::NodeId;
-use crate::simrank::kernel::vector::Sparse;
+use crate::simrank::Sparse;
 
 /// Sizes are sorted into this many levels below a vector's peak,
 const LEVELS: usize = 80;

@@ -1,9 +1,8 @@
 //! Rows of `ΔS = M + Mᵀ`. Each is a sum of multiples of the ξₖ and ηₖ, added up a page at a time.
 
 use crate::graph::{NodeId, PAGE};
-use crate::simrank::kernel::cpu::Instructions;
 use crate::simrank::kernel::paged::{Paged, Tile};
-use crate::simrank::kernel::vector::{Lanes, Sparse};
+use crate::simrank::{Instructions, Lanes, Sparse};
 
 /// Work to look a node up, and to add a page to a row.
 const LOOKUP_WORK: usize = 100;

@@ -4,11 +4,7 @@
 //! to an empty row, and a block of edges with one target is a single change.
 
 use crate::graph::{Graph, Link, NodeId, careful_sum, in_safe_range, join};
-use crate::simrank::bounds::budget::gamma_rounding;
-use crate::simrank::equation::Equation;
-use crate::simrank::kernel::accumulator::Accumulator;
-use crate::simrank::kernel::paged::Paged;
-use crate::simrank::kernel::vector::Sparse;
+use crate::simrank::{Accumulator, Equation, Paged, Sparse, gamma_rounding};
 
 /// The most that 1+α may be. It multiplies the errors in row j, and the whole new row has none of those.
 const MOST_MAGNIFIED: f64 = 1.5;
@@ -52,11 +48,9 @@ impl RowChange {
     /// The change with α = 0, which needs only the product `S·p`.
     pub fn as_one_vector(graph: &Graph, target: NodeId, row: &[Link]) -> Self {
         let row = in_safe_range(row);
-        let (total, old_scale) = (total_of(row.iter().copied()), graph.incoming.scale(target));
-        let sources = join(graph.incoming.row(target).links(), row.iter().copied())
-            .map(|(id, old, new)| {
-                (id, new.map_or(0.0, |w| w / total) - old.map_or(0.0, |w| w * old_scale))
-            })
+        let total = total_of(row.iter().copied());
+        let sources = join(graph.row_of_q(target), row.iter().copied())
+            .map(|(id, old, new)| (id, new.map_or(0.0, |w| w / total) - old.unwrap_or(0.0)))
             .collect();
         Self { target, rescale: 0.0, sources }
     }
@@ -66,18 +60,18 @@ impl RowChange {
         &self,
         graph: &Graph,
         equation: Equation,
-        mixed_sources: &Sparse,
+        z: &Sparse,
         own_column: &Sparse,
         accumulator: &mut Accumulator,
     ) -> Paged {
         let (j, alpha, damping) = (self.target, self.rescale, equation.damping);
         // C·y = C·Q·z
-        for (id, z) in mixed_sources.iter() {
-            accumulator.push(graph.outgoing.row(id), damping * z);
+        for (id, value) in z.iter() {
+            accumulator.push(graph.outgoing.row(id), damping * value);
         }
         let mut gamma = accumulator.take_means(graph);
         // C·r = S[:,j] - D·eⱼ, and C·λ = C·pᵀz + 2α·C·y[j] + α²·C·r[j]
-        let p_z: f64 = self.sources.iter().map(|(id, p)| p * mixed_sources.get(id)).sum();
+        let p_z: f64 = self.sources.iter().map(|(id, p)| p * z.get(id)).sum();
         let r_j = own_column.get(j) - equation.diagonal(graph, j);
         let lambda = damping * p_z + 2.0 * alpha * gamma.get(j) + alpha * alpha * r_j;
         // C·γ = C·y + α·C·r + (C·λ/2)·eⱼ

@@ -7,8 +7,7 @@
 use crate::error::Result;
 use crate::graph::{Graph, NodeId, join};
 use crate::interrupt::Interrupt;
-use crate::simrank::kernel::vector::Sparse;
-use crate::simrank::solver::Solver;
+use crate::simrank::{Solver, Sparse};
 
 /// The series ends when the rest of it is below this share of the least reach that counts.
 const TAIL: f64 = 0.1;
@@ -23,12 +22,8 @@ pub(crate) fn nodes_in_reach(
     solver: &Solver,
 ) -> Result<Vec<NodeId>> {
     let moved_mass = |target| {
-        let [old, new] = [before, after].map(|graph| {
-            let scale = graph.incoming.scale(target);
-            graph.incoming.row(target).links().map(move |link| (link.id, link.weight * scale))
-        });
         let (mut gained, mut lost) = (0.0, 0.0);
-        for (_, old, new) in join(old, new) {
+        for (_, old, new) in join(before.row_of_q(target), after.row_of_q(target)) {
             let change: f64 = new.unwrap_or(0.0) - old.unwrap_or(0.0);
             (gained, lost) = (gained + change.max(0.0), lost - change.min(0.0));
         }

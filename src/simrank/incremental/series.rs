@@ -8,10 +8,7 @@ use std::mem::take;
 use super::cover::cover;
 use super::delta_rows::Terms;
 use crate::graph::{Graph, NodeId};
-use crate::simrank::kernel::accumulator::Accumulator;
-use crate::simrank::kernel::cpu::Instructions;
-use crate::simrank::kernel::paged::Paged;
-use crate::simrank::kernel::vector::Sparse;
+use crate::simrank::{Accumulator, Instructions, Paged, Sparse};
 
 /// Work to bound one entry of a term.
 const COVER_WORK: usize = 8;
@@ -42,7 +39,8 @@ pub(crate) struct Iteration {
     eta_error: f64,
     has_begun: bool,
     terms: Vec<[Paged; 2]>,
-    term_bytes: usize,
+    /// Roughly the memory in use, by the series too once it is whole.
+    pub bytes: usize,
     /// Those of the [`Series`], so far.
     bounds: Sparse,
     residue: Sparse,
@@ -55,11 +53,11 @@ impl Iteration {
         Self {
             damping,
             floor,
-            next: Some((Sparse::from_iter([(target, 1.0)]), gamma)),
+            next: Some((Sparse::unit(target), gamma)),
             eta_error: gamma_error,
             has_begun: false,
             terms: Vec::new(),
-            term_bytes: 0,
+            bytes: 0,
             bounds: Sparse::default(),
             residue: Sparse::default(),
         }
@@ -83,7 +81,7 @@ impl Iteration {
             sums.work += charge(&xi, &eta, &mut bounds);
             let mut paged_xi = Paged::default();
             paged_xi.add(xi.iter());
-            self.term_bytes += paged_xi.bytes() + eta.bytes();
+            self.bytes += paged_xi.bytes() + eta.bytes();
             self.terms.push([paged_xi, eta]);
         }
         [self.bounds, self.residue] = [bounds, left_out].map(|amounts| {
@@ -140,11 +138,6 @@ impl Iteration {
             self.next = Some((next_xi, sums.forward_above(graph, eta, dropped)));
         }
         xi
-    }
-
-    /// Roughly the memory in use, by the series too once it is whole.
-    pub fn bytes(&self) -> usize {
-        self.term_bytes
     }
 }
 

@@ -8,9 +8,7 @@ use super::mixed::Mixed;
 use super::system::corrected;
 use crate::error::{Error, Result};
 use crate::graph::{Account, Accounts, Graph, NodeId, careful_sum};
-use crate::simrank::bounds::budget::Budget;
-use crate::simrank::measure::Measure;
-use crate::simrank::solver::{BLOCK, Solver};
+use crate::simrank::{BLOCK, Budget, Measure, Solver};
 
 /// Each round gains at least a digit, and two or three are usual.
 pub(super) const MOST_ROUNDS: usize = 40;

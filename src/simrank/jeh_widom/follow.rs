@@ -17,12 +17,8 @@ use super::system::corrected;
 use crate::error::Result;
 use crate::graph::{Accounts, Graph, Link, NodeId};
 use crate::interrupt::Interrupt;
-use crate::simrank::bounds::accuracy::Accuracy;
-use crate::simrank::bounds::budget::Budget;
-use crate::simrank::incremental::gamma::RowChange;
 use crate::simrank::incremental::series::{Iteration, OwnChanges};
-use crate::simrank::kernel::vector::Sparse;
-use crate::simrank::solver::Solver;
+use crate::simrank::{Accuracy, Budget, RowChange, Solver, Sparse};
 
 /// Following one target costs about as much as finding this many entries of D afresh.
 const NODES_PER_TARGET: usize = 24;
@@ -51,17 +47,17 @@ pub(crate) fn follow(
         graph.replace_rows(rows.iter().copied());
     } else {
         let (limits, accounts) = (Limits::new(budget), before.clone());
-        let mut keeper = Keeper { solver, budget, limits, graph, before, accounts };
-        rows.chunks(AT_ONCE).try_for_each(|rows| keeper.change_rows(rows))?;
-        if keeper.settle(size / NODES_PER_CORRECTION)? {
-            return Ok(keeper.finish());
+        let mut update = DiagonalUpdate { solver, budget, limits, graph, before, accounts };
+        rows.chunks(AT_ONCE).try_for_each(|rows| update.change_rows(rows))?;
+        if update.settle(size / NODES_PER_CORRECTION)? {
+            return Ok(update.finish());
         }
-        graph = keeper.graph;
+        graph = update.graph;
     }
     solve(&mut graph, solver, budget).map(|()| graph)
 }
 
-struct Keeper<'a> {
+struct DiagonalUpdate<'a> {
     solver: &'a Solver,
     budget: &'a Budget,
     limits: Limits,
@@ -71,7 +67,7 @@ struct Keeper<'a> {
     accounts: Accounts,
 }
 
-impl Keeper<'_> {
+impl DiagonalUpdate<'_> {
     /// Each γ comes from the graph as the earlier rows leave it, so they can all be found at once.
     fn change_rows(&mut self, rows: &[(NodeId, &[Link])]) -> Result<()> {
         Interrupt::check()?;
@@ -86,11 +82,11 @@ impl Keeper<'_> {
             let (equation, mass) = (budget.equation, change.sources.mass());
             let error = limits.column() * mass.max(limits.column());
             let accuracy = Accuracy::uncut(equation, error);
-            let mixed = solver.times_s_while(old, &change.sources, accuracy, &mut |_| true);
+            let z = solver.times_s_while(old, &change.sources, accuracy, &mut |_| true);
             // γ is wanted for T, and comes from S.
             let error = change.gamma_error(old, equation, error + limits.spread_pending() * mass);
             let own = solver.with_sums(new, |sums: &mut [_; 3]| {
-                let gamma = change.gamma(old, equation, &mixed, &Sparse::default(), &mut sums[0]);
+                let gamma = change.gamma(old, equation, &z, &Sparse::default(), &mut sums[0]);
                 Iteration::new(equation.damping, change.target, gamma, error, limits.floor())
                     .on_own_scores(new, sums)
             });
@@ -174,8 +170,8 @@ impl Keeper<'_> {
 
     /// Sets these entries of D.
     fn correct(&mut self, diagonals: impl Iterator<Item = (NodeId, f64)>) -> Result<()> {
-        let (Self { solver, budget, limits, .. }, graph) = (&*self, self.graph.clone());
-        let (solver, damping, limits) = (*solver, budget.equation.damping, *limits);
+        let Self { solver, budget, limits, .. } = *self;
+        let (graph, damping) = (self.graph.clone(), budget.equation.damping);
         let shifts = diagonals.map(|(node, new)| (node, new - self.accounts.get(node).diagonal()));
         let shifts = Vec::from_iter(shifts.filter(|(_, by)| by.abs() > limits.least_correction()));
         for shifts in shifts.chunks(AT_ONCE) {

@@ -1,7 +1,7 @@
 //! How η, the most that an own score may be away from 1, is shared out.
 
 use crate::graph::{Account, MOST_DIAGONAL};
-use crate::simrank::bounds::budget::Budget;
+use crate::simrank::Budget;
 
 // Stored accounts were kept under these shares, so they belong to the format.
 /// All pending error together moves an own score by at most this.

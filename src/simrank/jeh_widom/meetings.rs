@@ -8,17 +8,14 @@ use super::mixed::Mixed;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId, PAGE};
 use crate::interrupt::Interrupt;
-use crate::simrank::bounds::accuracy::Accuracy;
-use crate::simrank::bounds::rounding::FACTOR_ROUNDINGS;
-use crate::simrank::equation::Equation;
-use crate::simrank::kernel::cpu::Instructions;
-use crate::simrank::kernel::vector::{Careful, Lanes, Single, Sparse, ones};
 use crate::simrank::single_source::columns::{
     LARGEST_FOR_BLOCKS, TOO_FEW_FOR_LANES, in_single_precision,
 };
 use crate::simrank::single_source::partial_sim::{PartialSim, WayOut};
-use crate::simrank::solver::{BLOCK, Solver};
-use crate::simrank::twins;
+use crate::simrank::{
+    Accuracy, BLOCK, Careful, Equation, FACTOR_ROUNDINGS, Instructions, Lanes, Single, Solver,
+    Sparse, ones, twins,
+};
 
 /// Smaller entries are not listed, unless together they pass `MOST_UNLISTED`.
 const LEAST_LISTED: f64 = 3e-5;
@@ -137,9 +134,8 @@ impl Walker<'_> {
         spares: &SegQueue<PartialSim<V>>,
         open: &mut Vec<(NodeId, &mut Meetings)>,
     ) {
-        let unit = |at| V::from_fn(|lane| f64::from(lane == at));
         for some in open.chunks_mut(V::N) {
-            let start = some.iter().enumerate().map(|(at, &(node, _))| (node, unit(at))).collect();
+            let start = Sparse::units(some.iter().map(|&(node, _)| node));
             let found = self.solver.with_spare(spares, |walk| self.rows(walk, &start));
             some.iter_mut().zip(found).for_each(|((_, row), found)| **row = found);
         }

@@ -6,9 +6,8 @@
 use std::cell::LazyCell;
 
 use crate::graph::{Graph, NodeId, careful_sum};
-use crate::simrank::equation::Equation;
-use crate::simrank::kernel::vector::Lanes;
 use crate::simrank::single_source::partial_sim::WayOut;
+use crate::simrank::{Equation, Lanes};
 
 /// The multiple on each side of the main component. A graph without sides has only the first.
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -9,8 +9,7 @@ use super::meetings::Meetings;
 use super::mixed::Mixed;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
-use crate::simrank::equation::Equation;
-use crate::simrank::kernel::vector::Sparse;
+use crate::simrank::{Equation, Sparse};
 
 /// The rows of B are rough, so a finer solution would gain nothing.
 const SHARE_LEFT: f64 = 1e-5;
@@ -29,9 +28,7 @@ pub(super) fn corrected<'a>(
     // If walks met only at their first step, I minus this would be the inverse. That settles paths
     // and cycles at once, which would take a step for each of their nodes.
     let first_meetings = among(nodes, graph, |node| {
-        let scale = graph.incoming.scale(node);
-        let links = graph.incoming.row(node).links();
-        links.map(move |link| (link.id, -equation.damping * (link.weight * scale).powi(2)))
+        graph.row_of_q(node).map(move |(id, q)| (id, -equation.damping * q.powi(2)))
     });
     let times = |x: &[f64]| {
         let shifts = plus_product(&first_meetings, x);

@@ -257,6 +257,12 @@ impl<V: Copy> Sparse<V> {
 }
 
 impl<V: Lanes> Sparse<V> {
+    /// The unit vector of each node, in a lane of its own. The ids stay in the order given.
+    pub(crate) fn units(nodes: impl IntoIterator<Item = NodeId>) -> Self {
+        let unit = |at| V::from_fn(|lane| f64::from(lane == at));
+        nodes.into_iter().enumerate().map(|(at, node)| (node, unit(at))).collect()
+    }
+
     /// Each lane's entries that are above `floor`.
     pub(crate) fn lanes_above(&self, floor: f64) -> Vec<Sparse> {
         const AT_ONCE: usize = 128;
@@ -279,6 +285,10 @@ impl<V: Lanes> Sparse<V> {
 }
 
 impl Sparse {
+    pub fn unit(id: NodeId) -> Self {
+        Self::ones(vec![id])
+    }
+
     /// 1 at each of these ascending ids.
     pub fn ones(ids: Vec<NodeId>) -> Self {
         Self { values: vec![1.0; ids.len()], ids }

@@ -7,11 +7,10 @@ use crossbeam::queue::SegQueue;
 
 use super::partial_sim::PartialSim;
 use crate::graph::{Graph, NodeId, PAGE};
-use crate::simrank::bounds::accuracy::{Accuracy, Crowding};
-use crate::simrank::bounds::rounding::FACTOR_ROUNDINGS;
-use crate::simrank::kernel::vector::{Column, Lanes, Single, Wide};
 use crate::simrank::solver::{Arithmetic, Solver};
-use crate::simrank::twins;
+use crate::simrank::{
+    Accuracy, Column, Crowding, FACTOR_ROUNDINGS, Lanes, Single, Sparse, Wide, twins,
+};
 
 /// Single precision is used only where it changes no entry by more than this share of itself.
 const MOST_SINGLE_ROUNDING: f64 = 0.02;
@@ -132,9 +131,9 @@ impl Solver {
         accuracy: Accuracy,
         keep: &mut impl FnMut(Column),
     ) -> Vec<NodeId> {
-        let (unit, mut too_rough) = (|at| V::from_fn(|lane| f64::from(lane == at)), Vec::new());
+        let mut too_rough = Vec::new();
         for nodes in nodes.chunks(V::N) {
-            let start = nodes.iter().enumerate().map(|(at, &node)| (node, unit(at))).collect();
+            let start = Sparse::units(nodes.iter().copied());
             self.with_spare(spares, |partial_sim| {
                 let product = partial_sim.times_s(graph, &start, accuracy, &mut |_| true);
                 let columns = product.lanes_above(accuracy.cut);

@@ -1,8 +1,7 @@
 //! The levels of a walk, as the way back needs them.
 
 use crate::graph::NodeId;
-use crate::simrank::kernel::cpu::prefetch;
-use crate::simrank::kernel::vector::{Lanes, Sparse};
+use crate::simrank::{Lanes, Sparse, prefetch};
 
 /// Room is made for this many entries at a time.
 const GROWTH: usize = 1024;

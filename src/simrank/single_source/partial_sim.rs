@@ -10,13 +10,11 @@ use super::levels::Levels;
 use super::passes::Passes;
 use super::whole_levels::{self, Ended, Product, WholeLevels};
 use crate::graph::{Graph, NodeId, careful_sum};
-use crate::simrank::bounds::accuracy::{Accuracy, GoOn, Load};
-use crate::simrank::bounds::rounding::{Rounding, rounded};
 use crate::simrank::bounds::truncation::Truncation;
-use crate::simrank::equation::Equation;
-use crate::simrank::kernel::accumulator::Accumulator;
-use crate::simrank::kernel::cpu::Instructions;
-use crate::simrank::kernel::vector::{Lanes, Sparse, ones};
+use crate::simrank::{
+    Accumulator, Accuracy, Equation, GoOn, Instructions, Lanes, Load, Rounding, Sparse, ones,
+    rounded,
+};
 
 /// The shares of the error that the walk, and the thinning of its levels, may use.
 /// The way back has the rest, and whatever they leave.
@@ -142,7 +140,7 @@ impl<V: Lanes> PartialSim<V> {
         self.start(graph, &vector.in_lanes(), equation);
         Instructions::widest().run(
             #[inline(always)]
-            || self.walk_up(graph, Accuracy::uncut(equation, error), false, &mut |_| true),
+            || self.walk_pruned(graph, Accuracy::uncut(equation, error), false, &mut |_| true),
         );
         let mut form = 0.0;
         for k in (0..self.levels.depth()).rev() {
@@ -172,7 +170,7 @@ impl<V: Lanes> PartialSim<V> {
         self.start(graph, start, equation);
         let walked = set.run(
             #[inline(always)]
-            || self.walk_up(graph, accuracy, true, &mut |_| true),
+            || self.walk_pruned(graph, accuracy, true, &mut |_| true),
         );
         let (end, sides) = (self.levels.depth(), [0; 2]);
         let way_out =
@@ -181,11 +179,12 @@ impl<V: Lanes> PartialSim<V> {
         if !is_wide {
             return WayOut { error: spent, ..way_out };
         }
-        let ending = Truncation::new(graph, equation, start, error - spent);
-        let Some((turns, ended)) = self.walk_whole(set, graph, start, ending, &mut |_| true) else {
+        let truncation = Truncation::new(graph, equation, start, error - spent);
+        let Some((passes, ended)) = self.walk_whole(set, graph, start, truncation, &mut |_| true)
+        else {
             return way_out;
         };
-        let in_main = start.iter().filter(|&(id, _)| turns.is_main(id));
+        let in_main = start.iter().filter(|&(id, _)| passes.is_main(id));
         let (is_main, end) =
             (in_main.fold(zero, |sum, (_, lane)| sum.plus(lane)), self.levels.depth());
         WayOut {
@@ -193,8 +192,8 @@ impl<V: Lanes> PartialSim<V> {
             tail: is_main.times_each(ended.tail),
             least_share: is_main.times_each(ended.least_share),
             end,
-            sides: [end, end + 1].map(|time| turns.side(time).unwrap_or(0)),
-            late: turns.late,
+            sides: [end, end + 1].map(|time| passes.side(time).unwrap_or(0)),
+            late: passes.late,
             ..way_out
         }
     }
@@ -223,23 +222,23 @@ impl<V: Lanes> PartialSim<V> {
         self.start(graph, vector, accuracy.equation);
         let walked = set.run(
             #[inline(always)]
-            || self.walk_up(graph, accuracy, true, go_on),
+            || self.walk_pruned(graph, accuracy, true, go_on),
         );
         let lowest = vector.ids.iter().copied().min().filter(|_| accuracy.is_lower_half);
         let wanted = Wanted { first: lowest.unwrap_or(0), cut: accuracy.cut };
         let for_way_back = match walked {
             Some(Walked { spent, is_wide: false }) => Some(accuracy.error - spent),
             Some(Walked { spent, is_wide: true }) => {
-                let ending =
+                let truncation =
                     Truncation::new(graph, accuracy.equation, vector, accuracy.error - spent);
-                self.go_on_whole(set, graph, vector, ending, wanted, go_on)
+                self.go_on_whole(set, graph, vector, truncation, wanted, go_on)
             }
             None => None,
         };
         if let Some(error) = for_way_back {
             set.run(
                 #[inline(always)]
-                || self.come_down(graph, error, wanted, go_on),
+                || self.walk_back(graph, error, wanted, go_on),
             );
         }
         self.clear();
@@ -260,18 +259,18 @@ impl<V: Lanes> PartialSim<V> {
         set: Instructions,
         graph: &'a Graph,
         vector: &Sparse<V>,
-        ending: Truncation,
+        truncation: Truncation,
         go_on: GoOn,
     ) -> Option<(Passes<'a, V>, Ended<V>)> {
         let is_large = graph.len() >= self.large_from;
-        let turns = if is_large { Passes::without_layout() } else { Passes::new(graph, vector) };
+        let passes = if is_large { Passes::without_layout() } else { Passes::new(graph, vector) };
         let Self { sums, levels, whole, rounding, .. } = self;
-        let mut product = Product { graph, turns, levels, rounding, go_on };
+        let mut product = Product { graph, passes, levels, rounding, go_on };
         let ended = set.run(
             #[inline(always)]
-            || whole.walk(&mut product, &mut sums[0], ending),
+            || whole.walk(&mut product, &mut sums[0], truncation),
         )?;
-        Some((turns, ended))
+        Some((passes, ended))
     }
 
     /// Returns the error that is left, if the pruned way back is to follow.
@@ -280,20 +279,20 @@ impl<V: Lanes> PartialSim<V> {
         set: Instructions,
         graph: &Graph,
         vector: &Sparse<V>,
-        ending: Truncation,
+        truncation: Truncation,
         wanted: Wanted,
         go_on: GoOn,
     ) -> Option<f64> {
-        let (turns, ended) = self.walk_whole(set, graph, vector, ending, go_on)?;
-        if !turns.has_layout() {
+        let (passes, ended) = self.walk_whole(set, graph, vector, truncation, go_on)?;
+        if !passes.has_layout() {
             return Some(ended.error);
         }
         let Self { levels, whole, rounding, result, .. } = self;
-        let mut product = Product { graph, turns, levels, rounding, go_on };
+        let mut product = Product { graph, passes, levels, rounding, go_on };
         set.run(
             #[inline(always)]
             || {
-                if whole.come_down(&mut product, wanted.first) {
+                if whole.walk_back(&mut product, wanted.first) {
                     whole.result(&product, wanted.first, ended.tail, wanted.cut, result);
                 }
             },
@@ -309,7 +308,7 @@ impl<V: Lanes> PartialSim<V> {
 
     /// Records the levels `wₖ`, until the walk ends or, if it `may_widen`, until whole ones pay.
     #[inline(always)]
-    fn walk_up(
+    fn walk_pruned(
         &mut self,
         graph: &Graph,
         accuracy: Accuracy,
@@ -390,7 +389,7 @@ impl<V: Lanes> PartialSim<V> {
             let kept = kept.fold(1.0, f64::min);
             ahead = walking;
             std::mem::swap(now, next);
-            if may_widen && whole_levels::pay(graph, now, kept) {
+            if may_widen && whole_levels::are_cheaper(graph, now, kept) {
                 let spent = thinned + faded + lost.peak() * worth;
                 return Some(Walked { spent, is_wide: true });
             }
@@ -399,7 +398,7 @@ impl<V: Lanes> PartialSim<V> {
 
     /// Computes `y₀`. An entry left out of `yₖ` costs at most its own size.
     #[inline(always)]
-    fn come_down(&mut self, graph: &Graph, mut budget: f64, wanted: Wanted, go_on: GoOn) {
+    fn walk_back(&mut self, graph: &Graph, mut budget: f64, wanted: Wanted, go_on: GoOn) {
         let [now, next] = &mut self.sums;
         for k in (0..self.levels.depth()).rev() {
             self.levels.each_from(
@@ -447,7 +446,7 @@ impl<V: Lanes> PartialSim<V> {
 mod tests {
     use super::*;
     use crate::graph::{EdgeList, GraphBuilder};
-    use crate::simrank::kernel::vector::Wide;
+    use crate::simrank::Wide;
 
     #[test]
     fn every_instruction_set_gives_the_portable_result() {
@@ -460,8 +459,7 @@ mod tests {
         let (rows, mut builder) = (edges.in_edges(false), GraphBuilder::new());
         (0..400).for_each(|node| builder.push(node, &Vec::from_iter(rows.row(node))));
         let graph = builder.finish(400);
-        let start =
-            (0..8).map(|id| (id, Wide::from_fn(|lane| f64::from(lane as u32 == id)))).collect();
+        let start = Sparse::<Wide>::units(0..8);
         let accuracy = Accuracy::uncut(Equation { damping: 0.6 }, 1e-5);
         let results: Vec<Vec<_>> = Instructions::available()
             .map(|set| {

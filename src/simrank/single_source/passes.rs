@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::graph::{Graph, Layout, Mixing, NodeId};
 use crate::simrank::kernel::gather::RowSet;
-use crate::simrank::kernel::vector::{Lanes, Sparse};
+use crate::simrank::{Lanes, Sparse};
 
 /// In a graph with two sides, every level lies on one of them, so a pass need take only that one.
 ///

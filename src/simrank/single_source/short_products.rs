@@ -2,11 +2,8 @@
 
 use super::short_walks::{SquaredLength, Sums, Walk, with_spare};
 use crate::graph::{Adjacency, Graph, NodeId};
-use crate::simrank::bounds::tails::Tails;
-use crate::simrank::kernel::accumulator::Accumulator;
 use crate::simrank::kernel::gather::sum_of;
-use crate::simrank::kernel::vector::{Lanes, Sparse, Wide, ones};
-use crate::simrank::solver::Solver;
+use crate::simrank::{Accumulator, Lanes, Solver, Sparse, Tails, Wide, ones};
 
 /// Products that share their passes over the graph.
 pub(crate) const PRODUCTS_AT_ONCE: usize = Wide::N;

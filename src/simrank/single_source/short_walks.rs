@@ -8,13 +8,10 @@
 use crossbeam::queue::SegQueue;
 
 use crate::graph::{Graph, NodeId, PAGE};
-use crate::simrank::bounds::rounding::FACTOR_ROUNDINGS;
 use crate::simrank::bounds::tails::{SLACK, Tails};
-use crate::simrank::equation::Equation;
-use crate::simrank::kernel::accumulator::Accumulator;
-use crate::simrank::kernel::cpu::Instructions;
-use crate::simrank::kernel::vector::{Lanes, Single, ones};
-use crate::simrank::solver::Solver;
+use crate::simrank::{
+    Accumulator, Equation, FACTOR_ROUNDINGS, Instructions, Lanes, Single, Solver, ones,
+};
 
 /// Lengths take single precision unless rounding could change one by more than this share.
 const MOST_SINGLE_ROUNDING: f64 = 0.004;

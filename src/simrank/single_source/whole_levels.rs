@@ -4,12 +4,9 @@
 use super::levels::Levels;
 use super::passes::Passes;
 use crate::graph::{Graph, NodeId};
-use crate::simrank::bounds::accuracy::{GoOn, Load};
-use crate::simrank::bounds::rounding::{Rounding, rounded};
 use crate::simrank::bounds::truncation::{Before, Level, Truncation};
-use crate::simrank::kernel::accumulator::Accumulator;
 use crate::simrank::kernel::gather::{each_sum, most_roundings};
-use crate::simrank::kernel::vector::{Lanes, Sparse};
+use crate::simrank::{Accumulator, GoOn, Lanes, Load, Rounding, Sparse, rounded};
 
 /// Pushing along an edge costs about three times as much as gathering along it.
 const WIDE_SHARE: f64 = 0.3;
@@ -52,7 +49,7 @@ impl<V> Default for WholeLevels<V> {
 /// What the steps of one product share.
 pub(crate) struct Product<'a, V> {
     pub graph: &'a Graph,
-    pub turns: Passes<'a, V>,
+    pub passes: Passes<'a, V>,
     pub levels: &'a mut Levels<V>,
     pub rounding: &'a mut Rounding<V>,
     pub go_on: GoOn<'a>,
@@ -90,17 +87,18 @@ impl<V: Lanes> WholeLevels<V> {
         &mut self,
         product: &mut Product<V>,
         first: &mut Accumulator<V>,
-        ending: Truncation,
+        truncation: Truncation,
     ) -> Option<Ended<V>> {
-        let (graph, turns, zero) = (product.graph, product.turns, V::splat(0.0));
+        let (graph, passes, zero) = (product.graph, product.passes, V::splat(0.0));
         self.fit(graph);
         let thinning = if graph.len() >= self.thin_from { THINNING_SHARE } else { 0.0 };
-        let returning = if turns.has_layout() { 0.0 } else { RETURN_SHARE };
-        let tail = Truncation { error: (1.0 - thinning - returning) * ending.error, ..ending };
+        let returning = if passes.has_layout() { 0.0 } else { RETURN_SHARE };
+        let tail =
+            Truncation { error: (1.0 - thinning - returning) * truncation.error, ..truncation };
         let terms = most_roundings(graph.outgoing.longest_row);
         // The floors fall more slowly than the mass, and sum to their share.
-        let decay = ending.damping.sqrt();
-        let (mut floor, mut left) = (thinning * ending.error * (1.0 - decay), ending.error);
+        let decay = truncation.damping.sqrt();
+        let (mut floor, mut left) = (thinning * truncation.error * (1.0 - decay), truncation.error);
         let (mut step, mut last_peak) = (0, zero);
         loop {
             // Only a walk that may end now needs its excess, and so the last level but one.
@@ -112,18 +110,18 @@ impl<V: Lanes> WholeLevels<V> {
             }
             let ([from, to], time, mut level) =
                 (&mut self.front, product.levels.depth(), Level::new());
-            let (levels, lag) = (&mut *product.levels, turns.lag());
+            let (levels, lag) = (&mut *product.levels, passes.lag());
             levels.begin();
             let work = each_sum(
-                turns.outgoing(graph, time),
+                passes.outgoing(graph, time),
                 (step > 0).then_some(&from[..]),
                 #[inline(always)]
                 |node, scale, sum| {
                     let value = if step <= lag { sum.plus(first.get(node)) } else { sum };
                     // What the node passes on for each unit of weight.
-                    let share = value.times(ending.damping * scale);
+                    let share = value.times(truncation.damping * scale);
                     to[node as usize] = share;
-                    level.see(value, share, turns.is_main(node));
+                    level.see(value, share, passes.is_main(node));
                     levels.push_if(
                         value.magnitude().exceeds(floor),
                         node,
@@ -138,11 +136,11 @@ impl<V: Lanes> WholeLevels<V> {
                 first.drain_pages(|_| {});
             }
             let before = if may_end {
-                Some(Before { last_peak, excess: self.excess(product, time, ending) })
+                Some(Before { last_peak, excess: self.excess(product, time, truncation) })
             } else {
                 None
             };
-            let (least, rest) = tail.later_levels(&level, before, turns.mixing(time), terms);
+            let (least, rest) = tail.later_levels(&level, before, passes.mixing(time), terms);
             if step >= lag && rest <= tail.error {
                 product.rounding.note_level(least);
                 return Some(Ended {
@@ -159,28 +157,28 @@ impl<V: Lanes> WholeLevels<V> {
 
     /// The mass by which the last level is above μ times the last but one.
     #[inline(always)]
-    fn excess(&self, product: &Product<V>, time: usize, ending: Truncation) -> V {
-        let (mut excess, mu) = (V::splat(0.0), ending.most_growth());
+    fn excess(&self, product: &Product<V>, time: usize, truncation: Truncation) -> V {
+        let (mut excess, mu) = (V::splat(0.0), truncation.most_growth());
         for id in 0..product.graph.len() as NodeId {
-            if product.turns.is_on(time, id) {
+            if product.passes.is_on(time, id) {
                 let above = self.front[0][id as usize].minus(self.earlier[id as usize].times(mu));
                 let weight = product.graph.incoming.scale(id).recip();
                 excess = excess.plus(above.larger(V::splat(0.0)).times(weight));
             }
         }
-        excess.times(ending.damping.recip())
+        excess.times(truncation.damping.recip())
     }
 
     /// Comes back through the levels, for the entries of `y₀` from node `wanted` on. Says whether it
     /// came to the end.
     #[inline(always)]
-    pub fn come_down(&mut self, product: &mut Product<V>, wanted: NodeId) -> bool {
-        let (graph, turns) = (product.graph, product.turns);
+    pub fn walk_back(&mut self, product: &mut Product<V>, wanted: NodeId) -> bool {
+        let (graph, passes) = (product.graph, product.passes);
         let (times, terms) = (product.levels.depth(), most_roundings(graph.incoming.longest_row));
         for time in (0..times).rev() {
             let ([from, to], mut peak) = (&mut self.front, V::splat(0.0));
             let work = each_sum(
-                turns.incoming(graph, time, if time == 0 { wanted } else { 0 }),
+                passes.incoming(graph, time, if time == 0 { wanted } else { 0 }),
                 (time + 1 < times).then_some(&from[..]),
                 #[inline(always)]
                 |node, scale, sum| {
@@ -190,10 +188,10 @@ impl<V: Lanes> WholeLevels<V> {
                 },
             );
             product.levels.each_from(
-                time.saturating_sub(turns.lag()),
+                time.saturating_sub(passes.lag()),
                 #[inline(always)]
                 |id, value| {
-                    if turns.is_on(time, id) {
+                    if passes.is_on(time, id) {
                         let factor = graph.incoming.scale(id) * graph.diagonal_share(id);
                         to[id as usize] = to[id as usize].plus(value.times(factor));
                     }
@@ -209,7 +207,7 @@ impl<V: Lanes> WholeLevels<V> {
         true
     }
 
-    /// Those entries that are above `cut`, after [`come_down`](Self::come_down), with the walk's `tail`.
+    /// Those entries that are above `cut`, after [`walk_back`](Self::walk_back), with the walk's `tail`.
     #[inline(always)]
     pub fn result(
         &self,
@@ -219,15 +217,15 @@ impl<V: Lanes> WholeLevels<V> {
         cut: f64,
         result: &mut Sparse<V>,
     ) {
-        let (turns, lag) = (product.turns, product.turns.lag());
-        let on_time = V::splat(1.0).minus(turns.late);
+        let (passes, lag) = (product.passes, product.passes.lag());
+        let on_time = V::splat(1.0).minus(passes.late);
         for id in wanted..product.graph.len() as NodeId {
-            let (value, lanes) = match turns.is_on(0, id) {
+            let (value, lanes) = match passes.is_on(0, id) {
                 true => (self.front[0][id as usize], on_time),
-                false if lag > 0 => (self.front[1][id as usize], turns.late),
+                false if lag > 0 => (self.front[1][id as usize], passes.late),
                 false => continue,
             };
-            let value = if turns.is_main(id) { value.plus(tail) } else { value }.times_each(lanes);
+            let value = if passes.is_main(id) { value.plus(tail) } else { value }.times_each(lanes);
             if value.magnitude().exceeds(cut) {
                 result.push(id, value);
             }
@@ -244,7 +242,7 @@ impl<V: Lanes> WholeLevels<V> {
 /// Whether whole levels are the cheaper from this level on, for a walk that keeps this share of its
 /// mass at a step. A walk that leaks narrows again, and pruning soon ends it.
 #[inline(always)]
-pub(crate) fn pay<V: Lanes>(graph: &Graph, level: &mut Accumulator<V>, kept: f64) -> bool {
+pub(crate) fn are_cheaper<V: Lanes>(graph: &Graph, level: &mut Accumulator<V>, kept: f64) -> bool {
     let pass = (graph.incoming.edges + NODE_WORK * graph.len()) as f64;
     let (crossed, wide) = (level.crossed as f64, WIDE_SHARE * pass);
     // In an undirected graph no walk narrows, so it pays to look ahead, once the next step may be wide.

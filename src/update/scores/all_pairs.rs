@@ -77,8 +77,8 @@ fn find_gammas(
     let mut gammas = draft.in_parallel(
         inputs,
         draft.graph.incoming.edges,
-        |draft, ((change, graph), Fetched { own, mixed }), sums| {
-            change.gamma(&graph, draft.budget.equation, &mixed, &own, sums)
+        |draft, ((change, graph), Fetched { own, z }), sums| {
+            change.gamma(&graph, draft.budget.equation, &z, &own, sums)
         },
     );
     for (at, change) in changes.iter().enumerate() {
@@ -97,20 +97,20 @@ struct Fetched {
     /// Column j.
     own: Sparse,
     /// `z = X·p`
-    mixed: Sparse,
+    z: Sparse,
 }
 
 /// The sum that a column is a part of, by the place of its change.
 #[derive(Clone, Copy, PartialEq)]
 enum Sum {
     Own(usize),
-    Mixed(usize),
+    Z(usize),
 }
 
 /// For one edge, that takes two columns.
 fn fetch_columns(draft: &mut Draft, changes: &[RowChange]) -> Result<Vec<Fetched>, Stop> {
     let wanted = Vec::from_iter(changes.iter().enumerate().flat_map(|(at, change)| {
-        let sources = change.sources.iter().map(move |(id, share)| (Sum::Mixed(at), id, share));
+        let sources = change.sources.iter().map(move |(id, share)| (Sum::Z(at), id, share));
         sources.chain([(Sum::Own(at), change.target, 1.0)])
     }));
     let (mut sums, start, mut done) = (vec![Fetched::default(); changes.len()], draft.work(), 0);
@@ -128,7 +128,7 @@ fn fetch_columns(draft: &mut Draft, changes: &[RowChange]) -> Result<Vec<Fetched
         for parts in now.chunk_by(|a, b| a.0 == b.0) {
             let sum = match parts[0].0 {
                 Sum::Own(at) => &mut sums[at].own,
-                Sum::Mixed(at) => &mut sums[at].mixed,
+                Sum::Z(at) => &mut sums[at].z,
             };
             let mut parts = columns.by_ref().take(parts.len()).collect::<Result<Vec<_>>>()?;
             parts.extend((!sum.is_empty()).then(|| std::mem::take(sum)));

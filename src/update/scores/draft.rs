@@ -1,7 +1,5 @@
 //! An update in progress: the stored commit, and the changes to it so far.
 
-use crossbeam::queue::SegQueue;
-
 use super::ledger::Ledger;
 use super::new_diagonal::NewDiagonal;
 use super::patch::{Patch, Row};
@@ -67,7 +65,6 @@ pub(super) struct Changes {
 pub(super) struct Workspace {
     pub ledger: Ledger,
     pub accumulator: Accumulator,
-    spare_sums: SegQueue<Accumulator>,
     /// Sampling a rebuild waits until it may take this much work, since less has proved too little, or needless.
     pub least_allowance: u64,
 }
@@ -77,7 +74,6 @@ impl Workspace {
         Ok(Self {
             ledger: Ledger::load(view)?,
             accumulator: Accumulator::default(),
-            spare_sums: SegQueue::new(),
             least_allowance: 0,
         })
     }
@@ -90,7 +86,6 @@ pub(super) struct Draft<'a> {
     pub patch: Patch,
     pub ledger: &'a mut Ledger,
     pub accumulator: &'a mut Accumulator,
-    spare_sums: &'a SegQueue<Accumulator>,
     pub solver: &'a Solver,
     forecast: RebuildForecast<'a>,
     /// The workers' counter at the start.
@@ -111,7 +106,7 @@ impl<'a> Draft<'a> {
         solver: &'a Solver,
         workspace: &'a mut Workspace,
     ) -> Result<Self> {
-        let Workspace { ledger, accumulator, spare_sums, least_allowance } = workspace;
+        let Workspace { ledger, accumulator, least_allowance } = workspace;
         let graph = net.grown(view.graph()?);
         ledger.begin(graph.len());
         accumulator.fit(&graph).work = 0;
@@ -122,7 +117,6 @@ impl<'a> Draft<'a> {
             patch: Patch::default(),
             ledger,
             accumulator,
-            spare_sums,
             solver,
             forecast: RebuildForecast::new(view.graph()?, net, kept, least_allowance),
             solver_work: solver.work(),
@@ -146,7 +140,7 @@ impl<'a> Draft<'a> {
             self.waves_left = (len as f64 / size as f64 - f64::from(done)).max(0.0);
             change(self, wave)?;
             if self.waves_left > 0.0 {
-                self.check_cost(0.0)?;
+                self.check_cost(0.0, Load::default())?;
             }
         }
         Ok(())
@@ -162,10 +156,10 @@ impl<'a> Draft<'a> {
     ) -> Vec<T> {
         let items = Vec::from_iter(items);
         let done = self.solver.map_if_long(guess * items.len(), items, |item| {
-            let mut sums = self.spare_sums.pop().unwrap_or_default();
-            let done = (job(self, item, sums.fit(&self.graph)), std::mem::take(&mut sums.work));
-            self.spare_sums.push(sums);
-            done
+            self.solver.with_sums(&self.graph, |[sums]| {
+                sums.work = 0;
+                (job(self, item, sums), sums.work)
+            })
         });
         let (results, work): (Vec<_>, Vec<_>) = done.into_iter().unzip();
         let shared = work.iter().sum::<u64>() / self.solver.threads() as u64;
@@ -218,22 +212,18 @@ impl<'a> Draft<'a> {
             - self.forecast.overhead
     }
 
-    /// Stops if memory or time says so. `ahead` is work known to be left on the current wave.
-    pub fn check_cost(&mut self, ahead: f64) -> Result<(), Stop> {
-        self.check_load(ahead, Load::default())
-    }
-
-    /// The same in a loop that began at `start`, and has done `share` of its work.
+    /// Stops if memory or time says so, in a loop that began at `start`, and has done `share` of its work.
     pub fn check_share(&mut self, start: u64, share: f64) -> Result<(), Stop> {
-        self.check_cost((self.work() - start) as f64 * (1.0 - share) / share)
+        self.check_cost((self.work() - start) as f64 * (1.0 - share) / share, Load::default())
     }
 
     /// The same in an iteration of unknown length, which is taken to be half done.
     pub fn check_iteration(&mut self, start: u64, load: Load) -> Result<(), Stop> {
-        self.check_load((self.work() + load.work - start) as f64, load)
+        self.check_cost((self.work() + load.work - start) as f64, load)
     }
 
-    fn check_load(&mut self, ahead: f64, load: Load) -> Result<(), Stop> {
+    /// `ahead` is work known to be left on the current wave.
+    fn check_cost(&mut self, ahead: f64, load: Load) -> Result<(), Stop> {
         Interrupt::check()?;
         let spent = self.work() + load.work;
         // Waves get dearer as debts mount, so the later half predicts the rest.
@@ -277,7 +267,7 @@ impl<'a> Draft<'a> {
             if all.iter().all(|(_, series)| series.is_some()) {
                 return Ok(all.into_iter().filter_map(|(_, series)| series).collect());
             }
-            let bytes = all.iter().map(|(iteration, _)| iteration.bytes()).sum();
+            let bytes = all.iter().map(|(iteration, _)| iteration.bytes).sum();
             self.check_iteration(start, Load { work: 0, bytes })?;
         }
     }

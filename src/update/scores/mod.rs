@@ -2,8 +2,8 @@
 //!
 //! One edge's way, in the paper's terms:
 //!
-//! 1. `change_row` in [`all_pairs`] fetches two columns, and makes γ in `simrank/gamma.rs`.
-//! 2. It iterates ξ and η in `simrank/series.rs`. Their outer products sum to ΔS.
+//! 1. `change_rows` in [`all_pairs`] fetches two columns, and makes γ in `simrank/incremental/gamma.rs`.
+//! 2. It iterates ξ and η in `simrank/incremental/series.rs`. Their outer products sum to ΔS.
 //! 3. The large rows of ΔS go into the [`patch`], and the rest is charged to the [`ledger`].
 //! 4. Columns whose debt has passed its limit are computed afresh, in [`corrections`].
 //!

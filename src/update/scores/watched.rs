@@ -87,14 +87,9 @@ fn change_row(draft: &mut Draft, watched: &[NodeId], new: &NewRow) -> Result<(),
     let (budget, damping) = (draft.budget, draft.budget.equation.damping);
     let change = RowChange::as_one_vector(&draft.graph, target, row);
     let accuracy = budget.fine_accuracy(GAMMA_ERROR * (1.0 - damping));
-    let mixed_sources = draft.times_s(&change.sources, accuracy)?;
-    let gamma = change.gamma(
-        &draft.graph,
-        budget.equation,
-        &mixed_sources,
-        &Sparse::default(),
-        draft.accumulator,
-    );
+    let z = draft.times_s(&change.sources, accuracy)?;
+    let gamma =
+        change.gamma(&draft.graph, budget.equation, &z, &Sparse::default(), draft.accumulator);
     draft.graph.replace_rows([(target, row)]);
     let gamma_error = change.gamma_error(&draft.graph, budget.equation, accuracy.error);
     let iteration = Iteration::new(damping, target, gamma, 0.0, floor(draft));

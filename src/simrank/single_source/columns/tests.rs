@@ -4,17 +4,10 @@ use std::convert::Infallible;
 
 use super::*;
 use crate::graph::{GraphBuilder, Link};
-use crate::simrank::{Equation, Sparse};
+use crate::simrank::Equation;
 
 const EQUATION: Equation = Equation { damping: 0.6 };
-const FINE: Accuracy = Accuracy {
-    equation: EQUATION,
-    error: 1e-5,
-    cut: 3.5e-5,
-    leeway: 3.3e-5,
-    crowding: None,
-    is_lower_half: false,
-};
+const FINE: Accuracy = Accuracy { cut: 3.5e-5, leeway: 3.3e-5, ..Accuracy::uncut(EQUATION, 1e-5) };
 
 fn graph_of(nodes: u32, edges: impl Iterator<Item = (NodeId, NodeId, f64)>) -> Graph {
     let mut rows = vec![std::collections::BTreeMap::new(); nodes as usize];
@@ -54,7 +47,7 @@ fn check_columns(graph: &Graph, nodes: &[NodeId], accuracy: Accuracy) -> u64 {
     let keep = |column: &Column| (column.scores.clone(), column.rounding);
     let Ok(()) = solver.columns(graph, nodes, accuracy, keep, |node, (column, rounding)| {
         assert!(rounding <= accuracy.leeway);
-        for (id, score) in (0..).zip(truth(graph, &Sparse::from_iter([(node, 1.0)]))) {
+        for (id, score) in (0..).zip(truth(graph, &Sparse::unit(node))) {
             let room = if column.get(id) == 0.0 { accuracy.cut } else { rounding };
             assert!((column.get(id) - score).abs() <= accuracy.error + room, "{node}, {id}");
         }
@@ -95,7 +88,7 @@ fn walks_that_spread_cycle_or_drain_into_one_node_keep_the_error() {
         assert!(both.all(|(id, score)| (product.get(id) - score).abs() <= 1e-8));
 
         check_ways_of_large_graphs(&graph, &signed);
-        check_ways_of_large_graphs(&graph, &Sparse::from_iter([(590, 1.0)]));
+        check_ways_of_large_graphs(&graph, &Sparse::unit(590));
     }
 }
 
@@ -118,7 +111,7 @@ fn check_ways_of_large_graphs(graph: &Graph, vector: &Sparse) -> [u64; 2] {
 fn faint_entries_are_dropped_unless_their_walks_crowd_together_later() {
     let mut random = fastrand::Rng::with_seed(3);
     let mixed = (0..200_000).map(|at| (random.u32(..20_000), at % 20_000, 1.0));
-    let start = Sparse::from_iter([(0, 1.0)]);
+    let start = Sparse::unit(0);
     let [plain, crowded] = check_ways_of_large_graphs(&graph_of(20_000, mixed), &start);
     assert!(4 * crowded < plain, "{crowded} against {plain}");
 
@@ -172,8 +165,7 @@ fn walks_that_have_mixed_end_sooner_and_keep_the_error() {
 
 #[test]
 fn thin_levels_and_lower_halves_keep_the_error() {
-    let unit = |lane| Wide::from_fn(|at| f64::from(at == lane));
-    let start: Sparse<Wide> = (0..8).map(|lane| (150 + 23 * lane as u32, unit(lane))).collect();
+    let start = Sparse::<Wide>::units((0..8).map(|lane| 150 + 23 * lane));
     for shape in 0..8 {
         let graph = with_slow_corners(shape & 1 == 0, 12, shape & 2 == 0);
         let mut walk = PartialSim::default();
@@ -183,7 +175,7 @@ fn thin_levels_and_lower_halves_keep_the_error() {
             let accuracy = Accuracy::uncut(EQUATION, error).lower_half();
             let columns = walk.times_s(&graph, &start, accuracy, &mut |_| true).lanes_above(0.0);
             for (&node, column) in start.ids.iter().zip(columns) {
-                let both = (0..).zip(truth(&graph, &Sparse::from_iter([(node, 1.0)])));
+                let both = (0..).zip(truth(&graph, &Sparse::unit(node)));
                 assert!(both.skip(150).all(|(id, score)| (column.get(id) - score).abs() <= error));
                 assert!(column.ids[0] >= 150);
             }

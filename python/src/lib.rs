@@ -11,7 +11,6 @@ mod results;
 mod runtime;
 mod split;
 mod store;
-mod trial;
 mod wording;
 
 use std::ffi::OsString;

@@ -10,7 +10,7 @@ use simrank_store::{About, Edge, Error, Interrupt, Match, Query, Reason, Search,
 use crate::failure::Outcome;
 use crate::input::cells::{Id, name, names, wrong_type};
 use crate::input::keywords::Keywords;
-use crate::results::bulk::{Columns, Listing, SparseRows};
+use crate::results::bulk::{self, Columns, Listing, SparseRows};
 use crate::results::records::{self, Fields, Record, fields};
 use crate::runtime::jobs::Meter;
 use crate::runtime::session::{Held, Session, call_back};
@@ -59,8 +59,7 @@ impl Reader {
         if let Some(error) = self.within {
             snapshot = snapshot.within(error)?;
         }
-        let snapshot = if self.exact { snapshot.exact() } else { snapshot };
-        job(snapshot)
+        job(if self.exact { snapshot.exact() } else { snapshot })
     }
 
     pub fn read<T: Send>(
@@ -189,14 +188,12 @@ impl Reader {
         is_set: bool,
         k: usize,
     ) -> Outcome<Vec<(Id, f64)>> {
-        let (py, about) = (
-            about.py(),
-            match about.cast::<PyMapping>() {
-                _ if !is_set => About::Node(name(about)?),
-                Ok(weights) => About::weighted(weighted_names(weights)?),
-                Err(_) => About::set(names(about)?),
-            },
-        );
+        let py = about.py();
+        let about = match about.cast::<PyMapping>() {
+            _ if !is_set => About::Node(name(about)?),
+            Ok(weights) => About::weighted(weighted_names(weights)?),
+            Err(_) => About::set(names(about)?),
+        };
         let query = Query { list: list.parse()?, about, k, ..self.query.clone() };
         Ok(self.typed(self.search(py, query, |_, search, _| search.list())?))
     }
@@ -260,11 +257,7 @@ impl Reader {
     }
 
     fn edges(&self, py: Python) -> Outcome<Listing> {
-        py.detach(|| {
-            self.with(|snapshot| {
-                Listing::new(&self.session, crate::results::bulk::edges(snapshot)?)
-            })
-        })
+        py.detach(|| self.with(|snapshot| Listing::new(&self.session, bulk::edges(snapshot)?)))
     }
 
     fn events(&self, py: Python) -> Outcome<Vec<Fields>> {
@@ -281,7 +274,7 @@ impl Reader {
         normalised: bool,
     ) -> Outcome<Listing> {
         let rows = self.search(py, self.query.clone(), |_, search, _| {
-            crate::results::bulk::pairs(search, min, limit, normalised)
+            bulk::pairs(search, min, limit, normalised)
         })?;
         py.detach(|| Listing::new(&self.session, rows))
     }

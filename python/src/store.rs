@@ -9,7 +9,7 @@ use crossbeam::channel::{Receiver, RecvTimeoutError};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use simrank_store::{Commit, Error, Event, QueuedBatch, Ticket};
+use simrank_store::{Commit, Error, Event, QueuedBatch, Ticket, Trial};
 
 use crate::batch::{Batch, IdTypes};
 use crate::failure::{Failure, Outcome};
@@ -21,7 +21,6 @@ use crate::results::records::{self, Fields, Record, record};
 use crate::runtime::fork::{Local, opening};
 use crate::runtime::jobs::Meter;
 use crate::runtime::session::{Session, has_integer_ids};
-use crate::trial::{self, TrialOptions};
 use crate::wording::worded;
 
 #[pyclass(frozen, module = "simrank_store._native")]
@@ -89,6 +88,14 @@ impl Store {
         self.call(py, |store| if dry_run { Ok(()) } else { store.set_reading(&reading) })?;
         self.0.look_at_ids()
     }
+}
+
+/// The test edges, k, the sample and the seed.
+type TrialOptions<'py> = (Option<Bound<'py, EdgeList>>, usize, Option<usize>, u64);
+
+fn trial<'a>((test, k, sample, seed): &'a TrialOptions) -> Trial<'a> {
+    let trial = sample.iter().copied().fold(Trial::default().k(*k).seed(*seed), Trial::sample);
+    test.iter().fold(trial, |trial, edges| trial.test(&edges.get().list))
 }
 
 #[pymethods]
@@ -166,14 +173,11 @@ impl Store {
     }
 
     fn evaluate<'py>(&self, py: Python<'py>, options: TrialOptions) -> Outcome<Record<'py>> {
-        let asked = trial::trial(&options);
+        let asked = trial(&options);
         let found = self.call(py, |store| store.evaluate(asked))?;
-        let (fields, methods) =
-            (record!(py, found; askers, strangers, repeats), found.methods.iter());
-        fields.set_item(
-            "methods",
-            methods.map(|it| records::quality(py, it)).collect::<PyResult<Vec<_>>>()?,
-        )?;
+        let fields = record!(py, found; askers, strangers, repeats);
+        let methods = found.methods.iter().map(|it| records::quality(py, it));
+        fields.set_item("methods", methods.collect::<PyResult<Vec<_>>>()?)?;
         Ok(fields)
     }
 
@@ -183,7 +187,7 @@ impl Store {
         options: TrialOptions,
         dry_run: bool,
     ) -> Outcome<Record<'py>> {
-        let (asked, fields) = (trial::trial(&options), PyDict::new(py));
+        let (asked, fields) = (trial(&options), PyDict::new(py));
         let found = self.call(py, |it| if dry_run { it.tuning(asked) } else { it.tune(asked) })?;
         fields.set_item("ranking", found.ranking.to_string())?;
         fields.set_item("votes", records::votes(py, found.votes)?)?;
@@ -199,14 +203,9 @@ impl Store {
     fn enqueue(&self, batch: &Batch, waits: bool, options: &Bound<PyDict>) -> Outcome<u64> {
         let (py, (changes, id_types)) = (options.py(), batch.with(options)?);
         self.admit(py, id_types, false)?;
-        let Ticket(ticket) =
-            self.call(
-                py,
-                |store| {
-                    if waits { store.enqueue(changes) } else { store.try_enqueue(changes) }
-                },
-            )?;
-        Ok(ticket)
+        let ticket =
+            self.call(py, |it| if waits { it.enqueue(changes) } else { it.try_enqueue(changes) })?;
+        Ok(ticket.0)
     }
 
     fn wait(&self, py: Python, ticket: u64, seconds: f64) -> Outcome<bool> {

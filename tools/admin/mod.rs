@@ -117,12 +117,11 @@ Example:
 
 /// Returns the exit code.
 pub fn main(arguments: Vec<OsString>) -> u8 {
-    let Arguments { command, threads } = common::parse(arguments);
-    if let Command::Plan { graph, .. } = &command
-        && let Err(problem) = graph.check_usage()
-    {
-        Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, problem).exit();
-    }
+    let check_usage = |given: &Arguments| match &given.command {
+        Command::Plan { graph, .. } => graph.check_usage(),
+        _ => Ok(()),
+    };
+    let Arguments { command, threads } = common::parse(arguments, check_usage);
     common::exit_code(run(command, common::with_progress(threads)))
 }
 

@@ -5,19 +5,15 @@ use std::path::Path;
 use simrank_store::Result;
 use simrank_store::formats::{self, Changes, Input, ReadOptions, Reading};
 
-use crate::common::graph_input::{
-    edge_options, is_stdin, open, splitting, text_options, with, with_endpoints,
-};
-use crate::common::input_arguments::{EdgeOptions, Endpoints, Splitting, TextOptions};
+use crate::common::graph_input::{is_stdin, open, splitting, text_options, with, with_endpoints};
+use crate::common::input_arguments::{Endpoints, Splitting, TextOptions};
 use crate::common::note;
 
 /// A line of a file, as messages name it.
 pub fn place(path: &Path, line: u64) -> String {
-    format!("{}, line {line}", name(path))
-}
-
-pub fn name(path: &Path) -> String {
-    if is_stdin(path) { Input::stdin().name().into() } else { path.display().to_string() }
+    let name =
+        if is_stdin(path) { Input::stdin().name().into() } else { path.display().to_string() };
+    format!("{name}, line {line}")
 }
 
 pub fn changes(path: &Path, given: &TextOptions, like: Option<Reading>) -> Result<Changes> {
@@ -27,10 +23,6 @@ pub fn changes(path: &Path, given: &TextOptions, like: Option<Reading>) -> Resul
         );
     }
     formats::read_changes(open(path)?, &text_options(given, like))
-}
-
-pub fn events(path: &Path, given: &EdgeOptions, like: Option<Reading>) -> Result<Changes> {
-    formats::read_events(open(path)?, &edge_options(given, like))
 }
 
 /// Each name with its line. One such as `#rust` is no comment.

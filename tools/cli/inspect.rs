@@ -4,8 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::json;
 use simrank_store::EdgeList;
-use simrank_store::formats::Summary;
-use simrank_store::formats::{Field, OutputFormat};
+use simrank_store::formats::{Field, OutputFormat, Summary};
 
 use super::output::Output;
 use crate::common::wording::worded;

@@ -16,13 +16,12 @@ use std::path::PathBuf;
 use arguments::{Arguments, Command, NodeChange};
 use clap::CommandFactory;
 use output::{FormatName, Output};
-use read::arguments::{Explain, Filters, ListQuery, StoreToRead};
+use read::arguments::{Filters, ListQuery, StoreToRead};
 use read::reader::Reader;
 use read::{explain, export, lists};
 use simrank_store::{Batch, Export, List};
 use write::committer::Committer;
 use write::events;
-use write::feed::{Feed, FeedOptions};
 
 use crate::common::input_arguments::RepeatsName;
 use crate::common::labels::Showing;
@@ -30,11 +29,7 @@ use crate::common::{self, Outcome, graph_input};
 
 /// Returns the exit code.
 pub fn main(arguments: Vec<OsString>) -> u8 {
-    let arguments = common::parse(arguments);
-    if let Err(problem) = check_usage(&arguments) {
-        Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, problem).exit();
-    }
-    common::exit_code(run(arguments))
+    common::exit_code(run(common::parse(arguments, check_usage)))
 }
 
 /// The rules that clap cannot express.
@@ -137,17 +132,15 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         }
         // The store is opened first, because reading a quiet pipe waits.
         Command::Apply { store, changes: path, feed, input } => {
-            let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
-            let committer = committer(store, commit)?;
-            let changes = input::changes(&path, &input, committer.reading(as_stored)?)?;
-            Feed { path: &path, batch, resume: resume.as_deref(), queue }.run(committer, changes)
+            let committer = committer(store, feed.commit.clone())?;
+            let changes = input::changes(&path, &input, committer.reading(feed.as_stored)?)?;
+            feed.run(&path, committer, changes)
         }
         Command::Record { store, events: path, feed, input, ageing } => {
-            let FeedOptions { batch, resume, queue, as_stored, commit } = feed;
-            let mut committer = Committer::open(store, ageing.add_to(options), commit, output)?;
+            let mut committer =
+                Committer::open(store, ageing.add_to(options), feed.commit.clone(), output)?;
             committer.far_times = Some(ageing.far_times());
-            let feed = Feed { path: &path, batch, resume: resume.as_deref(), queue };
-            events::record(committer, &feed, &input, as_stored)
+            events::record(committer, &path, &feed, &input)
         }
         Command::Advance { store, time, force, commit } => {
             events::advance(committer(store, commit)?, &time, force)
@@ -180,26 +173,8 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         Command::Pairs(query) => {
             reader(&query.store)?.scaled(&query.scale)?.showing(&query.showing)?.pairs(&query)
         }
-        Command::Explain(Explain {
-            store,
-            a,
-            b,
-            recommendation,
-            k,
-            within,
-            ranked_by,
-            showing,
-        }) => {
-            let reader = reader(&store)?.showing(&showing)?;
-            match recommendation {
-                true => explain::recommendation(
-                    &reader.normalised(&within)?,
-                    [&a, &b],
-                    ranked_by.ranking,
-                    k,
-                ),
-                false => explain::score(&reader, &a, &b, k),
-            }
+        Command::Explain(query) => {
+            explain::print(reader(&query.store)?.showing(&query.showing)?, &query)
         }
         Command::Export { store, edges, events, watched, names, .. } => {
             let reader = reader(&StoreToRead { latest: true, ..store })?;

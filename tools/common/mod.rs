@@ -50,13 +50,20 @@ impl Display for Failure {
     }
 }
 
-/// Parses the command line, or exits.
-pub fn parse<T: clap::Parser>(arguments: Vec<OsString>) -> T {
-    T::try_parse_from(&arguments).unwrap_or_else(|error| {
+/// Parses the command line, or exits. `check` has the rules that clap cannot express.
+pub fn parse<T: clap::Parser>(
+    arguments: Vec<OsString>,
+    check: fn(&T) -> Result<(), &'static str>,
+) -> T {
+    let parsed = T::try_parse_from(&arguments).unwrap_or_else(|error| {
         // clap quotes arguments as they are, so it gets to refuse printable ones.
         let shown = arguments.iter().map(|argument| printable(argument.display()));
         T::try_parse_from(shown).err().unwrap_or(error).exit()
-    })
+    });
+    if let Err(problem) = check(&parsed) {
+        T::command().error(clap::error::ErrorKind::ArgumentConflict, problem).exit();
+    }
+    parsed
 }
 
 pub fn exit_code(outcome: Outcome) -> u8 {

@@ -5,7 +5,6 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::graphml::GraphMl;
 use super::rows::{
     Field, OutputFormat, RowWriter, is_formula, needs_quotes, write_csv_name, write_quoted,
 };
@@ -13,54 +12,31 @@ use crate::graph::Time;
 
 /// An edge list being written. It buffers, so call [`EdgeWriter::finish`] to see every error.
 pub struct EdgeWriter<W: Write> {
-    sink: Sink<W>,
+    /// It starts and ends the file. Its own rows would not read back, so only a table uses them.
+    rows: RowWriter<W>,
     undirected: bool,
     weighted: bool,
-}
-
-enum Sink<W: Write> {
-    Aligned(RowWriter<W>),
-    Tsv(BufWriter<W>),
-    Csv { out: BufWriter<W>, raw: bool },
-    GraphMl { out: BufWriter<W>, graph: GraphMl },
-    Json { out: BufWriter<W>, has_rows: bool },
 }
 
 impl<W: Write> EdgeWriter<W> {
     /// Starts a list. An `undirected` one takes each edge once, and only a `weighted` one has weights.
     pub fn new(out: W, format: OutputFormat, undirected: bool, weighted: bool) -> io::Result<Self> {
-        let kind = if undirected { "undirected" } else { "directed" };
-        let buffered = |out| BufWriter::with_capacity(1 << 16, out);
-        let sink = match format {
-            OutputFormat::Table => {
-                let titles = &["Source", "Target", "Weight"][..2 + usize::from(weighted)];
-                Sink::Aligned(RowWriter::new(out, format, titles, 0)?)
-            }
-            OutputFormat::Tsv => {
-                let mut out = buffered(out);
-                writeln!(
-                    out,
-                    "# simrank edges: {kind}{}",
-                    if weighted { ", weighted" } else { "" }
-                )?;
-                Sink::Tsv(out)
-            }
-            OutputFormat::GraphMl { .. } => {
-                let mut out = buffered(out);
-                Sink::GraphMl { graph: GraphMl::start(&mut out, undirected)?, out }
-            }
-            OutputFormat::Csv { raw } => {
-                let mut out = buffered(out);
-                writeln!(
-                    out,
-                    "Source,Target,Type,{}simrank_{kind}",
-                    if weighted { "Weight," } else { "" }
-                )?;
-                Sink::Csv { out, raw }
-            }
-            OutputFormat::Json => Sink::Json { out: buffered(out), has_rows: false },
+        let weight: &[&str] = if weighted { &["Weight"] } else { &[] };
+        let titles = match format {
+            OutputFormat::Csv { .. } => declared(weight, undirected),
+            _ => [&["Source", "Target"], weight].concat(),
         };
-        Ok(Self { sink, undirected, weighted })
+        let format = match format {
+            OutputFormat::GraphMl { .. } => OutputFormat::GraphMl { undirected },
+            other => other,
+        };
+        let mut rows = RowWriter::new(out, format, &titles, 0)?;
+        if format == OutputFormat::Tsv {
+            let kind = if undirected { "undirected" } else { "directed" };
+            let weights = if weighted { ", weighted" } else { "" };
+            writeln!(rows.out, "# simrank edges: {kind}{weights}")?;
+        }
+        Ok(Self { rows, undirected, weighted })
     }
 
     /// Writes an edge.
@@ -75,15 +51,7 @@ impl<W: Write> EdgeWriter<W> {
 
     /// Ends the list and flushes it.
     pub fn finish(self) -> io::Result<()> {
-        match self.sink {
-            Sink::Aligned(table) => table.finish(),
-            Sink::Tsv(mut out) | Sink::Csv { mut out, .. } => out.flush(),
-            Sink::GraphMl { mut out, .. } => GraphMl::finish(&mut out).and_then(|()| out.flush()),
-            Sink::Json { mut out, has_rows } => {
-                out.write_all(if has_rows { b"\n]\n" } else { b"[]\n" })?;
-                out.flush()
-            }
-        }
+        self.rows.finish()
     }
 
     fn row(
@@ -92,13 +60,14 @@ impl<W: Write> EdgeWriter<W> {
         target: Option<&str>,
         weight: Option<Weight>,
     ) -> io::Result<()> {
-        match &mut self.sink {
-            Sink::Aligned(table) => {
+        let RowWriter { out, format, has_rows, graph, .. } = &mut self.rows;
+        match *format {
+            OutputFormat::Table => {
                 let weight = weight.map(|weight| weight.to_string());
                 let texts = [Some(source), target, weight.as_deref()];
-                table.row(&texts.into_iter().flatten().map(Field::Name).collect::<Vec<_>>())
+                self.rows.row(&texts.into_iter().flatten().map(Field::Name).collect::<Vec<_>>())
             }
-            Sink::Tsv(out) => {
+            OutputFormat::Tsv => {
                 write_tsv_name(out, source)?;
                 if let Some(target) = target {
                     out.write_all(b"\t")?;
@@ -107,20 +76,20 @@ impl<W: Write> EdgeWriter<W> {
                 weight.map_or(Ok(()), |weight| write!(out, "\t{weight}"))?;
                 out.write_all(b"\n")
             }
-            Sink::GraphMl { out, graph } => match target {
+            OutputFormat::GraphMl { .. } => match target {
                 Some(target) => graph.edge(out, [source, target], weight.unwrap_or(Weight(1.0))),
                 None => graph.node(out, source),
             },
-            Sink::Csv { out, raw } => {
+            OutputFormat::Csv { raw } => {
                 for name in [source, target.unwrap_or("")] {
-                    write_exported_csv_name(out, name, *raw)?;
+                    write_exported_csv_name(out, name, raw)?;
                     out.write_all(b",")?;
                 }
                 out.write_all(if self.undirected { b"Undirected," } else { b"Directed," })?;
                 weight.map_or(Ok(()), |weight| write!(out, "{weight}"))?;
                 out.write_all(if self.weighted { b",\n" } else { b"\n" })
             }
-            Sink::Json { out, has_rows } => {
+            OutputFormat::Json => {
                 out.write_all(if std::mem::replace(has_rows, true) { b",\n" } else { b"[\n" })?;
                 out.write_all(b"{\"source\":")?;
                 serde_json::to_writer(&mut *out, source)?;
@@ -134,26 +103,24 @@ impl<W: Write> EdgeWriter<W> {
 }
 
 /// Events being written. TSV has the columns of CSV here, since a time needs a title.
-pub enum EventWriter<W: Write> {
-    Delimited { out: BufWriter<W>, mark: char, raw: bool, kind: &'static str },
-    Shown(RowWriter<W>),
+pub struct EventWriter<W: Write> {
+    rows: RowWriter<W>,
+    kind: &'static str,
 }
 
 impl<W: Write> EventWriter<W> {
     pub fn new(out: W, format: OutputFormat, undirected: bool) -> io::Result<Self> {
-        let (mark, raw) = match format {
-            OutputFormat::Tsv => ('\t', true),
-            OutputFormat::Csv { raw } => (',', raw),
-            _ => {
-                return RowWriter::new(out, format, &["Source", "Target", "Weight", "Time"], 0)
-                    .map(Self::Shown);
+        let titles = match format {
+            OutputFormat::Tsv | OutputFormat::Csv { .. } => {
+                declared(&["Weight", "Time"], undirected)
             }
+            _ => vec!["Source", "Target", "Weight", "Time"],
         };
-        let (mut out, kind) =
-            (BufWriter::new(out), if undirected { "Undirected" } else { "Directed" });
-        let header = format!("Source,Target,Type,Weight,Time,simrank_{}", kind.to_lowercase());
-        writeln!(out, "{}", header.replace(',', &mark.to_string()))?;
-        Ok(Self::Delimited { out, mark, raw, kind })
+        let mut rows = RowWriter::new(out, format, &titles, 0)?;
+        if format == OutputFormat::Tsv {
+            writeln!(rows.out, "{}", titles.join("\t"))?;
+        }
+        Ok(Self { rows, kind: if undirected { "Undirected" } else { "Directed" } })
     }
 
     /// A node without events has only a source, and the clock only a time.
@@ -165,24 +132,28 @@ impl<W: Write> EventWriter<W> {
     ) -> io::Result<()> {
         let weight = amount.map(|amount| Weight(amount).to_string()).unwrap_or_default();
         let time = time.map(|time| time.to_string()).unwrap_or_default();
-        match self {
-            Self::Shown(table) => table.row(&[ends[0], ends[1], &weight, &time].map(Field::Name)),
-            Self::Delimited { out, mark, raw, kind } => {
-                for name in ends {
-                    write_exported_csv_name(out, name, *raw)?;
-                    write!(out, "{mark}")?;
-                }
-                writeln!(out, "{kind}{mark}{weight}{mark}{time}{mark}")
-            }
+        let (mark, raw) = match self.rows.format {
+            OutputFormat::Tsv => ('\t', true),
+            OutputFormat::Csv { raw } => (',', raw),
+            _ => return self.rows.row(&[ends[0], ends[1], &weight, &time].map(Field::Name)),
+        };
+        let out = &mut self.rows.out;
+        for name in ends {
+            write_exported_csv_name(out, name, raw)?;
+            write!(out, "{mark}")?;
         }
+        writeln!(out, "{}{mark}{weight}{mark}{time}{mark}", self.kind)
     }
 
     pub fn finish(self) -> io::Result<()> {
-        match self {
-            Self::Shown(table) => table.finish(),
-            Self::Delimited { mut out, .. } => out.flush(),
-        }
+        self.rows.finish()
     }
+}
+
+/// The titles of a file that declares itself in its header, and has these columns of values.
+fn declared<'a>(values: &[&'a str], undirected: bool) -> Vec<&'a str> {
+    let kind = if undirected { "simrank_undirected" } else { "simrank_directed" };
+    [&["Source", "Target", "Type"], values, &[kind]].concat()
 }
 
 /// Writes a watch list so that it reads back.

@@ -67,16 +67,16 @@ pub fn decimals_for(error: f64) -> usize {
 
 /// A table being written. It buffers, so call [`RowWriter::finish`] to see every error.
 pub struct RowWriter<W: Write> {
-    out: BufWriter<W>,
-    format: OutputFormat,
+    pub(super) out: BufWriter<W>,
+    pub(super) format: OutputFormat,
     decimals: usize,
     /// For JSON, each column's `"key":`.
     keys: Vec<String>,
-    has_rows: bool,
+    pub(super) has_rows: bool,
     /// The rows of an aligned table that wait for the widths, the header first.
     held: Vec<Vec<String>>,
     widths: Vec<usize>,
-    graph: GraphMl,
+    pub(super) graph: GraphMl,
 }
 
 impl<W: Write> RowWriter<W> {

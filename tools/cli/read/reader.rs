@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use simrank_store::formats::{Field, OutputFormat};
-use simrank_store::{Filter, Options, Pair, Query, Result, Snapshot, Stats, Store};
+use simrank_store::{Filter, Match, Options, Pair, Query, Result, Snapshot, Stats, Store};
 
 use super::arguments::{Filters, Pairs, Scale, Score, StoreToRead, Within};
 use super::titles::Titled;
@@ -26,7 +26,7 @@ pub struct Reader {
     pub stats: Stats,
     pub output: Output,
     normalised: bool,
-    pub labels: Option<Labels>,
+    labels: Option<Labels>,
 }
 
 impl Reader {
@@ -120,11 +120,8 @@ impl Reader {
         for (row, score) in self.snapshot.each(pairs, score) {
             let (line, [a, b]) = row?;
             if let Some(score) = unknown.check(score, || Some(input::place(file, line)))? {
-                table.row(&[
-                    Field::Name(&in_full(a)?),
-                    Field::Name(&in_full(b)?),
-                    Field::Score(score),
-                ])?;
+                let (a, b) = (in_full(a)?, in_full(b)?);
+                table.row(&[Field::Name(&a), Field::Name(&b), Field::Score(score)])?;
             }
         }
         unknown.finish();
@@ -138,18 +135,14 @@ impl Reader {
         )?;
         let mut table = self.table(&SCORE_HEADER, &[1])?;
         for node in &nodes {
-            for found in self.snapshot.column(node)? {
-                table.row(&[
-                    Field::Name(node),
-                    Field::Name(&found.node),
-                    Field::Score(found.score),
-                ])?;
+            for Match { node: other, score, .. } in self.snapshot.column(node)? {
+                table.row(&[Field::Name(node), Field::Name(&other), Field::Score(score)])?;
             }
         }
         Ok(table.finish()?)
     }
 
-    pub fn pairs(&self, Pairs { k, filters, showing, .. }: &Pairs) -> Outcome {
+    pub fn pairs(mut self, Pairs { k, filters, showing, .. }: &Pairs) -> Outcome {
         let screenful =
             (self.output.format == OutputFormat::Table && filters.min.is_none() && k.is_none())
                 .then_some(SCREENFUL);
@@ -159,16 +152,15 @@ impl Reader {
             true => Box::new(search.normalised_pairs(0.0, limit)?),
             false => Box::new(search.pairs(0.0, limit)?),
         };
-        let (header, format) = match self.output.format {
+        if let OutputFormat::GraphMl { undirected } = &mut self.output.format {
+            *undirected = true;
+        }
+        let header = match self.output.format {
             // Gephi imports an edge table by these names.
-            format @ OutputFormat::Csv { .. } => (["Source", "Target", "Weight"], format),
-            OutputFormat::GraphMl { .. } => {
-                (PAIR_HEADER, OutputFormat::GraphMl { undirected: true })
-            }
-            format => (PAIR_HEADER, format),
+            OutputFormat::Csv { .. } => ["Source", "Target", "Weight"],
+            _ => PAIR_HEADER,
         };
-        let (output, mut listed) = (Output { format, ..self.output }, 0);
-        let mut table = Titled::new(output, &header, &[0, 1], self.labels.as_ref())?;
+        let (mut table, mut listed) = (self.table(&header, &[0, 1])?, 0);
         for pair in pairs {
             let pair = pair?;
             table.row(&[Field::Name(&pair.a), Field::Name(&pair.b), Field::Score(pair.score)])?;

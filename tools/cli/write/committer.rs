@@ -6,8 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use crossbeam::channel::Receiver;
 use serde_json::json;
-use simrank_store::formats::Reading;
-use simrank_store::formats::{Field, OutputFormat, RowWriter};
+use simrank_store::formats::{Field, OutputFormat, Reading, RowWriter};
 use simrank_store::{Batch, Commit, Error, Event, FarTimes, Move, Options, Snapshot, Store};
 
 use super::notes::Notes;
@@ -21,7 +20,7 @@ const MOVE_HEADER: [&str; 4] = ["A", "B", "Old", "New"];
 /// A commit takes at least one batch, and they are heard after each, so this many is plenty.
 const COMMITS_UNHEARD: usize = 1024;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct CommitOptions {
     /// Do not wait for the disk after each commit; a power cut may undo the last ones
     #[arg(long)]
@@ -93,11 +92,9 @@ impl Committer {
     }
 
     pub fn merge(mut self, from: &str, into: &str) -> Outcome {
-        if self
-            .commit_arguments(Batch::new().merge(from, into), "those are the same node")?
-            .nodes_added
-            > 0
-        {
+        let commit =
+            self.commit_arguments(Batch::new().merge(from, into), "those are the same node")?;
+        if commit.nodes_added > 0 {
             note(format!("note: {into:?} is new, so this is a rename"));
         }
         self.finish()
@@ -116,12 +113,8 @@ impl Committer {
     }
 
     pub fn sync(mut self, edges: &[PathBuf], given: &GraphOptions, as_stored: bool) -> Outcome {
-        let edges = graph_input::edges(
-            edges,
-            given,
-            self.reading(as_stored)?,
-            self.store.stats()?.undirected,
-        )?;
+        let (like, undirected) = (self.reading(as_stored)?, self.store.stats()?.undirected);
+        let edges = graph_input::edges(edges, given, like, undirected)?;
         let mut batch = self.snapshot()?.changes_to(&edges)?;
         let changes = batch.len() as u64;
         let commit = self.commit(&mut batch, changes)?;

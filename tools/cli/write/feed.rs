@@ -44,25 +44,18 @@ impl FromStr for BatchSize {
 pub struct FeedOptions {
     /// Commit every N changes, or sooner when a pipe is slow; with auto, whatever has arrived [default: one commit for all]
     #[arg(long, value_name = "N|auto", conflicts_with_all = ["dry_run", "cursor"])]
-    pub batch: Option<BatchSize>,
+    batch: Option<BatchSize>,
     /// Keep the place in this input under this NAME, and skip what an earlier run applied
     #[arg(long, value_name = "NAME", conflicts_with = "cursor")]
-    pub resume: Option<String>,
+    resume: Option<String>,
     /// Acknowledge each batch once it is durable, by its ticket, and compute scores in the background
     #[arg(long, conflicts_with_all = ["dry_run", "show_changes"])]
-    pub queue: bool,
+    queue: bool,
     /// Do not read the file the way that the store's own was read
     #[arg(long)]
     pub as_stored: bool,
     #[command(flatten)]
     pub commit: CommitOptions,
-}
-
-pub struct Feed<'a> {
-    pub path: &'a Path,
-    pub batch: Option<BatchSize>,
-    pub resume: Option<&'a str>,
-    pub queue: bool,
 }
 
 /// A change and its line.
@@ -71,13 +64,13 @@ type Arrival = (u64, Change);
 /// The end of the input is an explicit `None`, so that a reader which died cannot pass for it.
 type Arrivals = Receiver<Option<Result<Arrival>>>;
 
-impl Feed<'_> {
-    pub fn run(&self, mut committer: Committer, mut changes: Changes) -> Outcome {
+impl FeedOptions {
+    pub fn run(&self, path: &Path, mut committer: Committer, mut changes: Changes) -> Outcome {
         let resume = |name| -> Outcome<_> {
             let input = changes.by_ref().map(|item| item.map(|(_, change)| change));
             Ok(committer.snapshot()?.resume(name, input)?)
         };
-        let mut place = self.resume.map(resume).transpose()?;
+        let mut place = self.resume.as_deref().map(resume).transpose()?;
         let skipped = place.as_ref().map_or(0, |place| place.count());
         if skipped > 0 {
             note(format!("skipped {skipped} changes that are applied already"));
@@ -86,10 +79,10 @@ impl Feed<'_> {
         if self.resume.is_some() {
             changes.whole_lines_only();
         }
-        let (arrivals, mut count, mut more) = (self.start_reading(changes)?, skipped, true);
+        let (arrivals, mut count, mut more) = (self.start_reading(path, changes)?, skipped, true);
         while more {
             let (mut batch, mut lines) = (Batch::new(), Vec::new());
-            more = self.gather(&arrivals, &mut committer, |(line, change)| {
+            more = self.gather(path, &arrivals, &mut committer, |(line, change)| {
                 lines.push(line);
                 match &mut place {
                     Some(place) => place.push(&change, &mut batch),
@@ -106,7 +99,7 @@ impl Feed<'_> {
             };
             sent.map_err(|failure| match failure {
                 Failure::Store(Error::BadChange { index, cause, .. }) => {
-                    let place = input::place(self.path, lines[index]);
+                    let place = input::place(path, lines[index]);
                     Failure::Other(format!("{place}: {}", committer.with_hints(*cause)))
                 }
                 other => other,
@@ -118,10 +111,10 @@ impl Feed<'_> {
         committer.finish()
     }
 
-    fn start_reading(&self, mut changes: Changes) -> Outcome<Arrivals> {
+    fn start_reading(&self, path: &Path, mut changes: Changes) -> Outcome<Arrivals> {
         let is_auto = matches!(self.batch, Some(BatchSize::Auto));
         let (sender, arrivals) = channel::bounded(if is_auto { MOST_AT_ONCE } else { READ_AHEAD });
-        let is_live = self.batch.is_some() && !self.path.is_file();
+        let is_live = self.batch.is_some() && !path.is_file();
         let read = move || {
             let mut noted = 0;
             while let Some(item) = changes.next() {
@@ -147,6 +140,7 @@ impl Feed<'_> {
     /// Takes the changes of one batch, and says whether the input goes on.
     fn gather(
         &self,
+        path: &Path,
         arrivals: &Arrivals,
         committer: &mut Committer,
         mut take: impl FnMut(Arrival),
@@ -157,7 +151,7 @@ impl Feed<'_> {
             None => (usize::MAX, None),
         };
         // All of a file has arrived.
-        let (patience, mut deadline) = (patience.filter(|_| !self.path.is_file()), None);
+        let (patience, mut deadline) = (patience.filter(|_| !path.is_file()), None);
         let mut taken = 0;
         while taken < most {
             let arrival = match deadline {

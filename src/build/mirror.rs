@@ -16,13 +16,8 @@ pub(super) const MOST_WAITING_BYTES: usize = 16 << 20;
 /// A column's entries from its own node on, as pieces. Workers make these.
 pub(super) struct Lower {
     pieces: Vec<u8>,
-    places: Vec<Place>,
-}
-
-/// A piece's stripe, and where its bytes end.
-struct Place {
-    stripe: usize,
-    end: usize,
+    /// Each piece's stripe, and where its bytes end.
+    places: Vec<(usize, usize)>,
 }
 
 impl Lower {
@@ -30,14 +25,14 @@ impl Lower {
         let (mut pieces, mut places, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
         for (first, entries) in pieces::by_stripe(entries) {
             pieces::append(&mut pieces, node, entries, &mut scratch);
-            places.push(Place { stripe: (first / STRIPE) as usize, end: pieces.len() });
+            places.push(((first / STRIPE) as usize, pieces.len()));
         }
         Self { pieces, places }
     }
 
     fn pieces(&self) -> impl Iterator<Item = (usize, &[u8])> {
         let mut start = 0;
-        self.places.iter().map(move |&Place { stripe, end }| {
+        self.places.iter().map(move |&(stripe, end)| {
             (stripe, &self.pieces[std::mem::replace(&mut start, end)..end])
         })
     }
@@ -88,7 +83,7 @@ impl<'a> Mirror<'a> {
         if self.stripe.replace(own_stripe) != Some(own_stripe) {
             self.begin(own_stripe)?;
         }
-        let (mut stripes, mut moved) = (lower.places.iter().map(|place| place.stripe), Vec::new());
+        let (mut stripes, mut moved) = (lower.places.iter().map(|&(stripe, _)| stripe), Vec::new());
         pieces::read(&lower.pieces, |_, entries| {
             let stripe = stripes.next().unwrap_or_default();
             let first = stripe as NodeId * STRIPE;

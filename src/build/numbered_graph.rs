@@ -4,14 +4,16 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::in_edges::WeightedGraph;
-use super::rebuild::{Deliver, Rebuild, Resources, write_columns};
+use super::rebuild::{Rebuild, Resources};
 use crate::error::{Error, Result};
 use crate::events::{Extras, FarTimes, weigh_list};
 use crate::graph::{EdgeList, Graph, InEdges, Names, NodeId, Positions, Reading, full_name};
 use crate::interrupt::Interrupt;
 use crate::settings::{Counting, Settings};
 use crate::simrank::{Solver, jeh_widom};
-use crate::storage::{Database, GraphRecords, Head, Kept, View, Write, write_graph};
+use crate::storage::{
+    Database, Deliver, GraphRecords, Head, Kept, View, Write, write_columns, write_graph,
+};
 
 /// A graph with its ids chosen, ready to be written.
 pub(crate) struct NumberedGraph<'a> {

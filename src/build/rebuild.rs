@@ -10,7 +10,7 @@ use crate::graph::{Entry, Graph, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Budget, Column, Solver};
 use crate::storage::codec::column;
-use crate::storage::{Database, Diagonal, Folder, Head, Kept, ScoreTables};
+use crate::storage::{Database, Folder, Head, Kept, write_columns};
 use crate::wording::{Message, Remedy, message};
 
 /// No score takes more of the disk during a build.
@@ -74,27 +74,6 @@ impl Resources {
             progress(Progress { done: done as u64, total: all as u64, long_wait: None });
         }
     }
-}
-
-/// Takes packed columns, in order of node.
-pub(super) type Deliver<'a> = &'a mut dyn FnMut(NodeId, &[u8]) -> Result<()>;
-
-/// Writes the columns that `source` delivers as `head`'s score generation.
-pub(super) fn write_columns(
-    database: &Database,
-    head: &Head,
-    graph: &Graph,
-    source: impl FnOnce(Deliver) -> Result<()>,
-) -> Result<()> {
-    let (mut tables, mut diagonal) = (ScoreTables::new(database, head), Vec::new());
-    source(&mut |node, packed| {
-        if head.keeps_all() {
-            let own_score = column::find(packed, node).unwrap_or(0);
-            diagonal.push((node, Diagonal { own_score, breadth: graph.breadth(node) }));
-        }
-        tables.put(node, packed)
-    })?;
-    tables.finish(&diagonal, graph)
 }
 
 pub(crate) struct Rebuild<'a> {

@@ -16,7 +16,9 @@ pub(crate) mod write;
 pub(crate) use codec::head::{FORMAT_VERSION, Head};
 pub(crate) use codec::highest::Highest;
 pub(crate) use codec::keys::DIAGONAL_PAGE;
+use codec::keys::{self, Family, Kind, PREFIX_LEN};
 pub(crate) use codec::segment::Packer;
+use codec::{column, values};
 pub(crate) use db::database::Database;
 use db::errors::{corrupt, failed};
 pub(crate) use folder::handle::{Folder, SCRATCH};
@@ -32,8 +34,10 @@ pub(crate) use records::queue::Queued;
 pub(crate) use records::receipts::Receipt;
 pub(crate) use recovery::integrity::Survey;
 pub(crate) use recovery::salvage::Salvage;
+use rocksdb_files::log::Piece;
+use rocksdb_files::{Record, batch, table};
 pub(crate) use write::bulk::{
-    GraphRecords, ScoreTables, copy_all, copy_queue, write_graph, write_salvage,
+    Deliver, GraphRecords, copy_all, copy_queue, write_columns, write_graph, write_salvage,
 };
 pub(crate) use write::commit::Write;
 

@@ -33,7 +33,7 @@ pub(crate) fn create(
     let head = fill(&database)?;
     database.flush()?;
     unfinished.finish()?;
-    database.take_charge(&head);
+    database.become_writer(&head);
     Ok(View::at(database, head))
 }
 
@@ -46,8 +46,8 @@ pub(crate) fn to_write(
     let mut lock = Lock::on(folder)?;
     // A writer's open consumes the log and deletes files it does not know, so look first.
     let survey = Survey::of(folder)?;
-    let look = || Database::open(folder, Access::Look);
-    accept(&migrate::in_memory(read_once(folder, &survey, look)?)?)?;
+    let inspect = || Database::open(folder, Access::Inspect);
+    accept(&migrate::in_memory(read_once(folder, &survey, inspect)?)?)?;
     survey.check_tables(SCORE_BYTES_TO_CHECK)?;
 
     // The marker comes before a migration, so that no earlier release takes its records for damage.
@@ -58,17 +58,17 @@ pub(crate) fn to_write(
     // RocksDB's own lock may be shared with a hard-link copy, or belong to another user.
     _ = std::fs::remove_file(folder.join("LOCK"));
     let view = View::load(Database::open(folder, Access::Write(Arc::new(lock)))?)?;
-    view.database().take_charge(view.head());
+    view.database().become_writer(view.head());
     view.database().drop_later_generations(view.head())?;
     migrate::in_place(view)
 }
 
 /// A view of the last commit that stays as it is, whatever a writer does.
 pub(crate) fn to_read(folder: &Arc<Folder>) -> Result<View> {
-    let mut calm = None;
+    let mut retention = None;
     for attempt in 0..MOST_ATTEMPTS {
-        if attempt >= ATTEMPTS_BEFORE_ASKING && calm.is_none() {
-            calm = folder.ask_for_calm();
+        if attempt >= ATTEMPTS_BEFORE_ASKING && retention.is_none() {
+            retention = folder.request_retention();
         }
         let (marker, before) = (Stamp::at(folder, MARKER), wait_for_replacement(folder)?);
         let survey = Survey::of(folder)?;

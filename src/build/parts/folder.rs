@@ -5,14 +5,15 @@ use std::io::{Cursor, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use super::cuts::cuts;
-use super::label::{Content, Named, Step, refuse};
+use super::file::{PartFile, items, refuse};
+use super::label::{Content, Step};
 use super::plan::{MOST_PARTS, Planned, Uncut};
 use super::steps::{COLUMNS, SOURCES};
 use crate::build::{NumberedGraph, Resources, Sample};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::simrank::{BLOCK, Solver};
-use crate::storage::codec::{part_file, values};
+use crate::storage::codec::values;
 use crate::storage::{Database, Folder, Head, Kept};
 
 const PLAN: &str = "plan";
@@ -44,7 +45,7 @@ impl Parts {
         let (uncut, path) = (Uncut::of(&numbered)?, folder.join(PLAN));
         if path.exists() {
             let old = open(&path)?;
-            let origin = old.file.label.origin;
+            let origin = old.label.origin;
             if let Some(other) = origin.unlike(uncut.origin(origin.cuts)) {
                 let cause = format!("it comes from {other}; remove its folder, or name another");
                 return Err(old.refuse(cause));
@@ -129,12 +130,12 @@ impl Parts {
     pub fn keep(&self, step: Step, part: usize, bytes: &[u8]) -> Result<()> {
         self.plan.nodes(part)?;
         let content = Content::Done(step, part);
-        let given = Named::open(content, Cursor::new(bytes))?;
+        let given = PartFile::open(content, Cursor::new(bytes))?;
         given.of_origin(self.plan.origin)?.holding(content)?.check()?;
         write(&self.folder, &name(step, part), bytes)
     }
 
-    fn read(&self, step: Step, part: usize) -> Result<Named<File>> {
+    fn read(&self, step: Step, part: usize) -> Result<PartFile<File>> {
         let file = open(&self.folder.join(name(step, part)))?;
         file.of_origin(self.plan.origin)?.holding(Content::Done(step, part))
     }
@@ -169,8 +170,7 @@ impl Parts {
             for part in 0..self.plan.parts() {
                 let (mut file, nodes) = (self.read(Step::Mirror, part)?, self.plan.nodes(part)?);
                 let bytes = file.section(COLUMNS)?;
-                let columns =
-                    part_file::items(&bytes).filter(|columns| columns.len() == nodes.len());
+                let columns = items(&bytes).filter(|columns| columns.len() == nodes.len());
                 for (&node, column) in nodes.iter().zip(columns.ok_or_else(|| file.damaged())?) {
                     deliver(node, column)?;
                 }
@@ -216,12 +216,12 @@ fn names_in(folder: &Path) -> Result<Vec<String>> {
     Folder::open(folder)?.names()
 }
 
-fn open(path: &Path) -> Result<Named<File>> {
+fn open(path: &Path) -> Result<PartFile<File>> {
     match File::open(path) {
         Err(cause) if cause.kind() == ErrorKind::NotFound => {
             Err(refuse(path.display(), "it is missing"))
         }
-        file => Named::open(path.display(), file.map_err(Error::io("open", path))?),
+        file => PartFile::open(path.display(), file.map_err(Error::io("open", path))?),
     }
 }
 

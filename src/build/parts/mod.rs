@@ -6,6 +6,7 @@
 //! so the result is exactly symmetric.
 
 mod cuts;
+mod file;
 mod folder;
 mod label;
 mod plan;

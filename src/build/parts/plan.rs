@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::io::{Read, Seek};
 
-use super::label::{Content, Label, Named, Origin};
+use super::file::{self, PartFile};
+use super::label::{Content, Label, Origin};
 use crate::build::NumberedGraph;
 use crate::build::in_edges::WeightedGraph;
 use crate::error::{Error, Result};
@@ -12,7 +13,7 @@ use crate::settings::Settings;
 use crate::simrank::Measure;
 use crate::simrank::jeh_widom::Limits;
 use crate::storage::Kept;
-use crate::storage::codec::{part_file, values};
+use crate::storage::codec::values;
 
 /// Each part's file has a section for every later one, so the cost of more grows as their square.
 pub(super) const MOST_PARTS: usize = 1000;
@@ -43,8 +44,8 @@ impl Uncut {
     pub fn of(numbered: &NumberedGraph) -> Result<Self> {
         let (mut names, mut rows) = (Vec::new(), Vec::new());
         for id in 0..numbered.order.len() as NodeId {
-            part_file::push_item(&mut names, numbered.name(id).as_bytes());
-            part_file::push_item(&mut rows, &values::encode_row(&numbered.rows.get(id)));
+            file::push_item(&mut names, numbered.name(id).as_bytes());
+            file::push_item(&mut rows, &values::encode_row(&numbered.rows.get(id)));
         }
         let settings = values::encode(numbered.settings.named()?)?;
         let rest =
@@ -53,9 +54,9 @@ impl Uncut {
     }
 
     pub fn origin(&self, cuts: u64) -> Origin {
-        let sum = |at: usize| part_file::checksum(&self.0[at]);
+        let sum = |at: usize| file::checksum(&self.0[at]);
         let graph = [NAMES, ROWS, REST].map(|at| sum(at).to_le_bytes());
-        Origin { settings: sum(SETTINGS), graph: part_file::checksum(graph.as_flattened()), cuts }
+        Origin { settings: sum(SETTINGS), graph: file::checksum(graph.as_flattened()), cuts }
     }
 
     pub fn into_plan(mut self, cuts: &[usize], graph: &Graph) -> Result<Vec<u8>> {
@@ -63,17 +64,17 @@ impl Uncut {
         if let Some(accounts) = graph.accounts() {
             self.0.push(values::encode(Vec::from_iter(accounts.iter()))?);
         }
-        let origin = self.origin(part_file::checksum(&self.0[CUTS..].concat()));
-        part_file::pack(&Label { origin, content: Content::Plan }, self.0)
+        let origin = self.origin(file::checksum(&self.0[CUTS..].concat()));
+        file::pack(&Label { origin, content: Content::Plan }, self.0)
     }
 }
 
 impl Planned {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::read(Named::open(Content::Plan, std::io::Cursor::new(bytes))?)
+        Self::read(PartFile::open(Content::Plan, std::io::Cursor::new(bytes))?)
     }
 
-    pub(super) fn read(plan: Named<impl Read + Seek>) -> Result<Self> {
+    pub(super) fn read(plan: PartFile<impl Read + Seek>) -> Result<Self> {
         let mut plan = plan.holding(Content::Plan)?;
         let sections: Vec<_> = (0..=CUTS).map(|at| plan.section(at)).collect::<Result<_>>()?;
         let settings =
@@ -84,7 +85,7 @@ impl Planned {
         let damaged = || plan.damaged();
         let names = decode_names(&sections[NAMES]).ok_or_else(damaged)?;
         let ids = names.len() as NodeId;
-        let rows = part_file::items(&sections[ROWS]).filter(|rows| rows.len() == names.len());
+        let rows = file::items(&sections[ROWS]).filter(|rows| rows.len() == names.len());
         let rows = rows.ok_or_else(damaged)?.into_iter();
         let mut rows =
             WeightedGraph::new(rows.map(|row| values::decode_row(row, ids).ok_or_else(damaged)))?;
@@ -115,7 +116,7 @@ impl Planned {
             cursor: None,
             positions: Default::default(),
         };
-        Ok(Self { numbered, origin: plan.file.label.origin, columns, cuts })
+        Ok(Self { numbered, origin: plan.label.origin, columns, cuts })
     }
 
     pub fn parts(&self) -> usize {
@@ -153,7 +154,7 @@ fn decode_accounts(bytes: &[u8], settings: Settings, ids: NodeId) -> Option<Acco
 
 fn decode_names(bytes: &[u8]) -> Option<Names> {
     let mut names = Names::default();
-    for (id, name) in (0..).zip(part_file::items(bytes)?) {
+    for (id, name) in (0..).zip(file::items(bytes)?) {
         names.intern(str::from_utf8(name).ok()?).ok().filter(|&given| given == id)?;
     }
     Some(names)

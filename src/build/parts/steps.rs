@@ -2,26 +2,21 @@
 
 use std::io::Cursor;
 
-use super::label::{Content, Label, Named, Step};
+use super::file::{self, PartFile};
+use super::label::{Content, Label, Step};
 use super::plan::Planned;
 use crate::build::Resources;
 use crate::error::Result;
 use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Solver};
-use crate::storage::codec::{column, part_file, values};
+use crate::storage::codec::{column, values};
 use crate::storage::write::pieces;
 use crate::storage::{Kept, Packer};
 
 // The sections of a mirrored part. The first has the checksum of the block that it shares with each part.
 pub(super) const SOURCES: usize = 0;
 pub(super) const COLUMNS: usize = 1;
-
-/// A column's bytes for the block that its part shares with another.
-struct Piece {
-    other: usize,
-    bytes: Vec<u8>,
-}
 
 impl Planned {
     /// Section q of the result is the block shared with part q, which is empty if q is earlier.
@@ -35,7 +30,7 @@ impl Planned {
             Kept::Watched(_) => budget.accuracy(),
         };
         solver.columns(self.numbered.graph(), nodes, accuracy, cut, |_, pieces| {
-            pieces.iter().for_each(|piece| blocks[piece.other].extend_from_slice(&piece.bytes));
+            pieces.iter().for_each(|(other, bytes)| blocks[*other].extend_from_slice(bytes));
             done += 1;
             resources.report(done, nodes.len());
             Interrupt::check()
@@ -43,12 +38,13 @@ impl Planned {
         self.pack(Content::Done(Step::Compute, part), blocks)
     }
 
-    fn cut(&self, part: usize, node: NodeId, entries: &[Entry]) -> Vec<Piece> {
+    /// The other parts that a column reaches, each with the column's bytes for their shared block.
+    fn cut(&self, part: usize, node: NodeId, entries: &[Entry]) -> Vec<(usize, Vec<u8>)> {
         if let Kept::Watched(_) = self.numbered.kept {
             // A watched column answers for all its entries itself.
             let mut bytes = Vec::new();
-            part_file::push_item(&mut bytes, &column::encode(entries));
-            return vec![Piece { other: part, bytes }];
+            file::push_item(&mut bytes, &column::encode(entries));
+            return vec![(part, bytes)];
         }
         let before = |entries: &[Entry], end| entries.partition_point(|entry| entry.id < end);
         let (mut left, mut all) = (&entries[before(entries, node)..], Vec::new());
@@ -56,7 +52,7 @@ impl Planned {
             let (other, mut bytes) = (self.part_of(first.id), Vec::new());
             let (within, rest) = left.split_at(before(left, self.range(other).end));
             pieces::append_row(&mut bytes, node, within);
-            all.push(Piece { other, bytes });
+            all.push((other, bytes));
             left = rest;
         }
         all
@@ -64,9 +60,9 @@ impl Planned {
 
     /// Section q of `gathered` is the block shared with part q.
     pub fn mirror(&self, gathered: &[u8]) -> Result<Vec<u8>> {
-        let gathered = Named::open("the gathered scores", Cursor::new(gathered))?;
+        let gathered = PartFile::open("the gathered scores", Cursor::new(gathered))?;
         let mut gathered = gathered.of_origin(self.origin)?;
-        let part = match gathered.file.label.content {
+        let part = match gathered.label.content {
             Content::Gathered(part) => part,
             other => return Err(gathered.refuse(format!("it holds {other}"))),
         };
@@ -84,10 +80,10 @@ impl Planned {
             for mut packer in packers {
                 let mut column = Vec::new();
                 packer.finish(&mut column);
-                part_file::push_item(&mut columns, &column);
+                file::push_item(&mut columns, &column);
             }
         }
-        let sources = values::encode(gathered.file.checksums())?;
+        let sources = values::encode(gathered.checksums())?;
         self.pack(Content::Done(Step::Mirror, part), vec![sources, columns])
     }
 
@@ -112,6 +108,6 @@ impl Planned {
     }
 
     pub(super) fn pack(&self, content: Content, sections: Vec<Vec<u8>>) -> Result<Vec<u8>> {
-        part_file::pack(&Label { origin: self.origin, content }, sections)
+        file::pack(&Label { origin: self.origin, content }, sections)
     }
 }

@@ -60,7 +60,7 @@ pub(crate) const RECEIPT_SLOT: &[u8] = b"slot";
 /// `adjacency` has a copy of each record of `meta` behind this unused generation.
 pub(crate) const META_COPY: &[u8] = &[0; 8];
 /// Each data family's count of writes. It sorts before every generation.
-pub(crate) const TALLY: &[u8] = &[0];
+pub(crate) const WRITE_COUNT: &[u8] = &[0];
 
 pub(crate) fn copy_of(meta_key: &[u8]) -> Vec<u8> {
     [META_COPY, meta_key].concat()

@@ -21,3 +21,9 @@ pub(crate) fn take(bytes: &mut &[u8]) -> Option<u64> {
     }
     None
 }
+
+/// Reads bytes that come after their length.
+pub(crate) fn take_prefixed<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let len = usize::try_from(take(bytes)?).ok()?;
+    bytes.split_off(..len)
+}

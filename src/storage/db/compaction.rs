@@ -8,9 +8,8 @@ use rocksdb::{
 
 use crate::error::Result;
 use crate::interrupt::Interrupt;
-use crate::storage::codec::keys::Family;
 use crate::storage::rocksdb_files::manifest;
-use crate::storage::{Database, Head, failed};
+use crate::storage::{Database, Family, Head, failed};
 
 /// Queries end sooner. A snapshot that lasts longer may be held for good.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -42,12 +41,12 @@ impl Database {
         self.flush()?;
         // A compaction would read the tables only to drop them. Deleting them ignores snapshots,
         // so there must be none but the current view's.
+        let [from, to] = [0, head.score_generation].map(u64::to_be_bytes);
         if self.has_one_view() {
-            let [from, to] = [0, head.score_generation].map(u64::to_be_bytes);
             let scores = self.family(Family::Scores)?;
             self.change(|db| db.delete_file_in_range_cf(scores, from, to))?;
         }
-        self.compact_range(Family::Scores, Some([0, head.score_generation].map(u64::to_be_bytes)))
+        self.compact_range(Family::Scores, Some([from, to]))
     }
 
     fn has_one_view(&self) -> bool {
@@ -65,7 +64,7 @@ impl Database {
     }
 
     /// Runs a job that reads the files itself.
-    pub(crate) fn keeping_files<T>(&self, job: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub(crate) fn without_file_deletions<T>(&self, job: impl FnOnce() -> Result<T>) -> Result<T> {
         self.db.disable_file_deletions().map_err(failed("read the store"))?;
         let result = job();
         self.db.enable_file_deletions().map_err(failed("read the store")).and(result)

@@ -13,14 +13,13 @@ use rocksdb::{
 
 use super::options;
 use crate::error::{Error, Result};
-use crate::storage::codec::keys::Family;
 use crate::storage::folder::handle::WATERMARK;
 use crate::storage::folder::milestone::Milestone;
 use crate::storage::folder::watermark::Watermark;
-use crate::storage::{Folder, Head, Lock, corrupt, failed};
+use crate::storage::{Family, Folder, Head, Lock, corrupt, failed, keys, values};
 
 /// A reader that is stuck must not keep old files for ever.
-const LONGEST_CALM: Duration = Duration::from_secs(60);
+const LONGEST_RETENTION: Duration = Duration::from_secs(60);
 
 pub(crate) enum Access<'a> {
     Create(Arc<Lock>),
@@ -29,7 +28,7 @@ pub(crate) enum Access<'a> {
     /// Reading with the logs in this folder in place of its own. They end at this sequence number.
     ReadUpTo(&'a Path, u64),
     /// Reading while no writer can delete a file.
-    Look,
+    Inspect,
 }
 
 pub(crate) struct Database {
@@ -53,7 +52,7 @@ struct State {
     /// `None` in a reader.
     watermark: Option<Watermark>,
     /// Since when old files have been kept for a reader that is opening.
-    calm_since: Option<Instant>,
+    retaining_since: Option<Instant>,
     /// Why a write failed. It may be on disk all the same, so nothing may be built on the state
     /// before it.
     failure: Option<(io::ErrorKind, String)>,
@@ -82,7 +81,7 @@ impl Database {
         }
         // Not as a secondary, which falls back to an older state when a table will not open.
         let (db, lock) = match access {
-            Access::Read | Access::ReadUpTo(..) | Access::Look => {
+            Access::Read | Access::ReadUpTo(..) | Access::Inspect => {
                 (DB::open_cf_descriptors_read_only(&options, folder.path(), families, false), None)
             }
             Access::Create(lock) | Access::Write(lock) => {
@@ -109,7 +108,7 @@ impl Database {
     }
 
     /// Everything up to `head` is in the tables.
-    pub(crate) fn take_charge(&self, head: &Head) {
+    pub(crate) fn become_writer(&self, head: &Head) {
         self.state().commit = Some(head.commit);
         Milestone { commit: head.commit, closed: false }.note(&self.folder);
         self.folder.note_stop(None);
@@ -197,21 +196,28 @@ impl Database {
 
     /// Opening a large store can take longer than a busy writer keeps a log.
     fn keep_files_for_readers(&self) {
-        let (asked, mut state) = (self.folder.is_asked_for_calm(), self.state());
-        match state.calm_since {
+        let (asked, mut state) = (self.folder.is_retention_requested(), self.state());
+        match state.retaining_since {
             None if asked && self.db.disable_file_deletions().is_ok() => {
-                state.calm_since = Some(Instant::now());
+                state.retaining_since = Some(Instant::now());
             }
-            Some(since) if !asked || since.elapsed() > LONGEST_CALM => {
+            Some(since) if !asked || since.elapsed() > LONGEST_RETENTION => {
                 _ = self.db.enable_file_deletions();
-                state.calm_since = None;
+                state.retaining_since = None;
             }
             _ => {}
         }
     }
 
+    /// Adds a record of `meta` to the batch, and its copy.
+    pub(crate) fn put_meta(&self, batch: &mut WriteBatch, key: &[u8], value: &[u8]) -> Result<()> {
+        batch.put_cf(self.family(Family::Meta)?, key, values::check_size(value)?);
+        batch.put_cf(self.family(Family::Adjacency)?, keys::copy_of(key), value);
+        Ok(())
+    }
+
     pub(crate) fn write(&self, batch: WriteBatch, sync: bool) -> Result<()> {
-        self.show_up_to(self.append(batch, sync)?)
+        self.raise_watermark(self.append(batch, sync)?)
     }
 
     /// A write that other processes do not see yet. Returns its sequence number.
@@ -226,10 +232,10 @@ impl Database {
 
     /// Lets other processes see every write so far, for a caller who has opted out of syncing.
     pub fn acknowledge(&self) -> Result<()> {
-        self.show_up_to(self.last_sequence())
+        self.raise_watermark(self.last_sequence())
     }
 
-    fn show_up_to(&self, sequence: u64) -> Result<()> {
+    fn raise_watermark(&self, sequence: u64) -> Result<()> {
         let raised = self.state().watermark.as_mut().map_or(Ok(()), |it| it.raise(sequence));
         raised.map_err(self.folder.cannot("write to")).inspect_err(|error| self.poison(error))
     }
@@ -243,7 +249,7 @@ impl Database {
     pub fn sync(&self) -> Result<()> {
         let written = self.last_sequence();
         self.change(|db| db.flush_wal(true))?;
-        self.show_up_to(written)
+        self.raise_watermark(written)
     }
 
     pub(crate) fn flush(&self) -> Result<()> {
@@ -253,7 +259,7 @@ impl Database {
             .collect::<Result<Vec<_>>>()?;
         let written = self.last_sequence();
         self.change(|db| db.flush_cfs_opt(&families, &FlushOptions::default()))?;
-        self.show_up_to(written)
+        self.raise_watermark(written)
     }
 }
 
@@ -267,7 +273,7 @@ impl Drop for Database {
             && self.flush().is_ok()
         {
             Milestone { commit, closed: true }.note(&self.folder);
-            self.folder.leave_note(WATERMARK, None);
+            self.folder.write_hint(WATERMARK, None);
             _ = self.db.wait_for_compact(&WaitForCompactOptions::default());
         }
         // RocksDB writes as it closes, so among another store's files it must stay open and idle.

@@ -7,7 +7,7 @@ use crate::storage::folder::system::HANDLES;
 
 /// The system's words for what no repair would mend. RocksDB passes on only the words, at times
 /// inside an error of corruption.
-const SURROUNDINGS: [(&str, ErrorKind); 12] = [
+const ENVIRONMENT_ERRORS: [(&str, ErrorKind); 12] = [
     ("No space left", ErrorKind::StorageFull),
     ("uota exceeded", ErrorKind::QuotaExceeded),
     ("File too large", ErrorKind::FileTooLarge),
@@ -34,7 +34,7 @@ pub(crate) fn failed(action: &'static str) -> impl Fn(rocksdb::Error) -> Error +
         // A manifest that was cut off early lacks families.
         let damaged = matches!(reported, Corruption | NotSupported | TryAgain)
             || ["Column family not found", "No such file"].iter().any(|words| text.contains(words));
-        let (kind, text) = match SURROUNDINGS.iter().find(|(words, _)| text.contains(words)) {
+        let (kind, text) = match ENVIRONMENT_ERRORS.iter().find(|(words, _)| text.contains(words)) {
             // What RocksDB puts before the system's error, and after it, is a guess at damage.
             Some(&(_, kind)) => {
                 let own = text.rsplit("IO error: ").next().unwrap_or_default();

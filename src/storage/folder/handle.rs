@@ -94,7 +94,7 @@ impl Folder {
     }
 
     /// Replaces or removes a file that is only a hint, so this needs no sync and may fail.
-    pub(crate) fn leave_note(&self, name: &str, text: Option<&str>) {
+    pub(crate) fn write_hint(&self, name: &str, text: Option<&str>) {
         // A new file, because a hard-link copy may share the old one.
         _ = fs::remove_file(self.join(name));
         if let Some(text) = text {
@@ -105,7 +105,7 @@ impl Folder {
 
     /// Tells other processes why the queue has stopped, or that it has not.
     pub fn note_stop(&self, why: Option<&Message>) {
-        self.leave_note(STOPPED, why.and_then(|why| serde_json::to_string(why).ok()).as_deref());
+        self.write_hint(STOPPED, why.and_then(|why| serde_json::to_string(why).ok()).as_deref());
     }
 
     pub fn why_stopped(&self) -> Result<Option<Message>> {
@@ -170,11 +170,11 @@ impl Folder {
     }
 
     /// Asks the writer to delete no file until the result is dropped. It may not work.
-    pub(crate) fn ask_for_calm(&self) -> Option<File> {
+    pub(crate) fn request_retention(&self) -> Option<File> {
         File::open(&self.pinned).ok().filter(|handle| handle.try_lock_shared().is_ok())
     }
 
-    pub(crate) fn is_asked_for_calm(&self) -> bool {
+    pub(crate) fn is_retention_requested(&self) -> bool {
         let Some(handle) = &self.handle else { return false };
         let asked = handle.try_lock().is_err() && handle.try_lock_shared().is_ok();
         _ = handle.unlock();

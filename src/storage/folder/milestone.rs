@@ -18,7 +18,7 @@ impl Milestone {
     pub fn note(self, folder: &Folder) {
         let text = format!("{} {}", self.commit, if self.closed { CLOSED } else { "open" });
         let line = format!("{:08x} {text}\n", crc32c::crc32c(text.as_bytes()));
-        folder.leave_note(MILESTONE, Some(&line));
+        folder.write_hint(MILESTONE, Some(&line));
     }
 
     /// A note that is missing or damaged says nothing.

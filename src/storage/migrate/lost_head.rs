@@ -4,10 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::graph::NodeId;
 use crate::settings::Settings;
-use crate::storage::codec::keys::{self, PREFIX_LEN};
-use crate::storage::codec::values;
 use crate::storage::recovery::salvage::Remains;
-use crate::storage::{Head, Survey};
+use crate::storage::{Head, PREFIX_LEN, Survey, keys, values};
 
 impl Head {
     /// Whether it has neither a copy nor checksums.

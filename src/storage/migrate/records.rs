@@ -6,11 +6,9 @@ use crate::error::Result;
 use crate::events::RowNotes;
 use crate::graph::{EdgeChange, Entry, Op, Position, Positions, Reading, Step, has_side};
 use crate::settings::Settings;
-use crate::storage::codec::column;
-use crate::storage::codec::keys::{self, Family};
 use crate::storage::codec::values::decode;
 use crate::storage::read::view::ALL;
-use crate::storage::{FORMAT_VERSION, Head, Kept, Queued, View, Write};
+use crate::storage::{FORMAT_VERSION, Family, Head, Kept, Queued, View, Write, column, keys};
 
 pub(in crate::storage) fn in_place(view: View) -> Result<View> {
     let Some(write) = migration(&view)? else { return Ok(view) };

@@ -14,9 +14,8 @@ use crate::storage::folder::marker::Stamp;
 use crate::storage::folder::watermark::Watermark;
 use crate::storage::recovery::integrity::{log_name, sync_log};
 use crate::storage::recovery::replacement;
-use crate::storage::rocksdb_files::batch;
 use crate::storage::rocksdb_files::log::{BLOCK, Piece};
-use crate::storage::{FORMAT_VERSION, Folder, View, open};
+use crate::storage::{FORMAT_VERSION, Folder, View, batch, open};
 
 /// How far a reader has come.
 pub(crate) struct Follower {

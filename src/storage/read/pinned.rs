@@ -7,9 +7,7 @@ use rocksdb::{ReadOptions, Snapshot};
 
 use super::layer::Layer;
 use crate::error::{Error, Result};
-use crate::storage::codec::column;
-use crate::storage::codec::keys::Family;
-use crate::storage::{Database, corrupt, failed};
+use crate::storage::{Database, Family, column, corrupt, failed};
 
 /// A reader's database never moves, so it needs no snapshot.
 type MaybeSnapshot<'a> = Option<Snapshot<'a>>;
@@ -57,16 +55,16 @@ impl Pinned {
         key: &[u8],
         decode: impl FnOnce(&[u8]) -> Option<T>,
     ) -> Result<Option<T>> {
-        let (database, laid) = (self.database(), self.layer.get(key));
+        let (database, overlay) = (self.database(), self.layer.get(key));
         let mut below = None;
-        if laid.is_none_or(|laid| !laid.replaces) {
+        if overlay.is_none_or(|overlay| !overlay.replaces) {
             let (handle, options) = (database.family(family)?, self.options());
             below =
                 column::without_folding(|| database.db.get_pinned_cf_opt(handle, key, &options))
                     .map_err(failed("read the store"))?;
         }
         let below = below.as_deref();
-        let bytes = laid.map_or(below.map(Into::into), |laid| laid.over(below));
+        let bytes = overlay.map_or(below.map(Into::into), |overlay| overlay.over(below));
         bytes.map(|bytes| decode(&bytes).ok_or_else(|| malformed(family))).transpose()
     }
 
@@ -99,10 +97,11 @@ impl Pinned {
                 {
                     return Some(Err(failed("read the store")(error)));
                 }
-                let laid = layer.next_if(|&(key, _)| below.is_none_or(|(next, _)| key <= next));
-                let key = laid.map(|(key, _)| key).or(below.map(|(key, _)| key))?;
+                let overlay = layer.next_if(|&(key, _)| below.is_none_or(|(next, _)| key <= next));
+                let key = overlay.map(|(key, _)| key).or(below.map(|(key, _)| key))?;
                 let below = below.filter(|&(next, _)| next == key).map(|(_, value)| value);
-                let value = laid.map_or(below.map(Into::into), |(_, laid)| laid.over(below));
+                let value =
+                    overlay.map_or(below.map(Into::into), |(_, overlay)| overlay.over(below));
                 let item = value.map(|value| key.get(skip..).and_then(|rest| decode(rest, &value)));
                 if below.is_some() {
                     column::without_folding(|| cursor.next());

@@ -5,10 +5,9 @@ use super::view::ALL;
 use crate::error::Result;
 use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
-use crate::storage::codec::keys::{self, Family};
 use crate::storage::codec::{column, highest};
 use crate::storage::write::pieces::STRIPE;
-use crate::storage::{Head, Highest, Inbox, View, corrupt};
+use crate::storage::{Family, Head, Highest, Inbox, View, corrupt, keys};
 
 impl Head {
     /// How many have an inbox. Watched columns mirror nothing.

@@ -15,14 +15,14 @@ use crate::graph::{
 use crate::interrupt::Interrupt;
 use crate::simrank::Measure;
 use crate::storage::codec::head::Sums;
-use crate::storage::codec::keys::{self, Family, Kind};
 use crate::storage::codec::settings::Unreadable;
-use crate::storage::codec::{column, values};
 use crate::storage::migrate::head::decode_any;
 use crate::storage::records::journal;
-use crate::storage::rocksdb_files::batch;
 use crate::storage::write::pieces::STRIPE;
-use crate::storage::{DIAGONAL_PAGE, Database, FULL_ACCOUNT, Head, Inbox, Kept, Touched, corrupt};
+use crate::storage::{
+    DIAGONAL_PAGE, Database, FULL_ACCOUNT, Family, Head, Inbox, Kept, Kind, Touched, batch, column,
+    corrupt, keys, values,
+};
 
 pub(crate) struct View {
     pub(crate) pinned: Pinned,
@@ -106,9 +106,9 @@ impl View {
         let head = read_head(&pinned)?;
 
         for family in Family::DATA {
-            let tally = pinned.get(family, keys::TALLY, column::decode)?;
+            let writes = pinned.get(family, keys::WRITE_COUNT, column::decode)?;
             let seal = pinned.get(family, &Kind::seal(family).key(&head, &[]), |_| Some(()))?;
-            if tally != Some(vec![Entry::new(0, head.writes as i64)]) || seal.is_none() {
+            if writes != Some(vec![Entry::new(0, head.writes as i64)]) || seal.is_none() {
                 return Err(corrupt(format!("the {} family has lost writes", family.name())));
             }
         }

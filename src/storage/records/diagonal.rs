@@ -1,13 +1,9 @@
 //! Two numbers for each node, kept apart from its column so that a reader can normalise a whole
 //! column without fetching any other.
 
-use std::ops::Range;
-
 use crate::error::Result;
 use crate::graph::{Entry, NodeId, breadth};
-use crate::storage::View;
-use crate::storage::codec::column;
-use crate::storage::codec::keys::{self, DIAGONAL_PAGE};
+use crate::storage::{DIAGONAL_PAGE, View, column, keys};
 
 /// One node's numbers, or a change to them. Both are 0 for a vacant id.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -62,7 +58,7 @@ impl View {
 
     /// The same from the columns and edges, which reads all of the page's.
     pub fn gather_diagonal(&self, first: NodeId) -> Result<Vec<Diagonal>> {
-        let nodes: Range<NodeId> = first..first + DIAGONAL_PAGE;
+        let nodes = first..first + DIAGONAL_PAGE;
         let mut page = vec![Diagonal::default(); nodes.len()];
         for row in self.rows_of(nodes.clone()) {
             let (node, row) = row?;

@@ -7,9 +7,7 @@ use std::ops::{Range, RangeInclusive};
 use crate::error::Result;
 use crate::events::{EventKey, RowNotes, Tally, Weighed};
 use crate::graph::{NodeId, Time, check_weight};
-use crate::storage::View;
-use crate::storage::codec::keys::{self, Family, PREFIX_LEN};
-use crate::storage::codec::values;
+use crate::storage::{Family, PREFIX_LEN, View, keys, values};
 
 /// Sorts as times do.
 fn time_bytes(time: Time) -> [u8; 8] {

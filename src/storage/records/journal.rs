@@ -8,10 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::graph::NodeId;
-use crate::storage::Head;
-use crate::storage::codec::keys::{self, Family};
-use crate::storage::codec::values;
 use crate::storage::read::pinned::Pinned;
+use crate::storage::{Family, Head, keys, values};
 
 /// The commits that are remembered. Each takes the place of the one this many before it.
 const PLACES: u64 = 4096;

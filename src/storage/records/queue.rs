@@ -8,10 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::Result;
 use crate::events::FarTimes;
 use crate::graph::{Positions, Step, Time};
-use crate::storage::codec::keys::{self, Family};
-use crate::storage::codec::values;
-use crate::storage::codec::values::check_size;
-use crate::storage::{Database, Receipt, View, corrupt};
+use crate::storage::{Database, Family, Receipt, View, corrupt, keys, values};
 
 /// The order of the fields is part of the format.
 #[derive(Serialize, Deserialize)]
@@ -61,8 +58,7 @@ impl Database {
     pub fn enqueue(&self, ticket: u64, encoded: &[u8], receipt: Option<Receipt>) -> Result<()> {
         let mut batch = WriteBatch::default();
         receipt.map_or(Ok(()), |receipt| self.add_receipt(&mut batch, receipt))?;
-        batch.put_cf(self.family(Family::Meta)?, key(ticket), check_size(encoded)?);
-        batch.put_cf(self.family(Family::Adjacency)?, keys::copy_of(&key(ticket)), encoded);
+        self.put_meta(&mut batch, &key(ticket), encoded)?;
         self.append(batch, false).map(drop)
     }
 }

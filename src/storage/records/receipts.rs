@@ -5,9 +5,7 @@
 use rocksdb::WriteBatch;
 
 use crate::error::Result;
-use crate::storage::codec::keys::{self, Family};
-use crate::storage::codec::values;
-use crate::storage::{Database, View, failed};
+use crate::storage::{Database, Family, View, failed, keys, values};
 
 const SLOTS: u64 = 1 << 20;
 

@@ -3,15 +3,13 @@
 //! Readers, writers and every tool go by this one survey, so that they agree.
 
 use crate::error::Result;
-use crate::storage::codec::keys::{self, Family};
 use crate::storage::folder::handle::{Folder, numbered};
 use crate::storage::folder::milestone::Milestone;
 use crate::storage::migrate::head::decode_any;
 use crate::storage::records::queue;
 use crate::storage::rocksdb_files::log::{self, Piece};
 use crate::storage::rocksdb_files::manifest::Manifest;
-use crate::storage::rocksdb_files::{Record, batch, table};
-use crate::storage::{Head, corrupt};
+use crate::storage::{Family, Head, Record, batch, corrupt, keys, table};
 
 pub(crate) struct Survey<'a> {
     pub(crate) folder: &'a Folder,

@@ -5,12 +5,10 @@ use std::collections::BTreeMap;
 use super::integrity::{Survey, head_in};
 use crate::error::{Error, Result};
 use crate::settings::Settings;
-use crate::storage::codec::keys::{self, Family, Kind, PREFIX_LEN};
-use crate::storage::codec::values;
 use crate::storage::records::queue;
-use crate::storage::rocksdb_files::log::Piece;
-use crate::storage::rocksdb_files::{Record, batch, table};
-use crate::storage::{Head, Receipt};
+use crate::storage::{
+    Family, Head, Kind, PREFIX_LEN, Piece, Receipt, Record, batch, keys, table, values,
+};
 
 /// The last commit whose graph is whole.
 pub(crate) struct Salvage {

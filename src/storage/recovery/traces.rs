@@ -8,12 +8,10 @@ use super::replacement;
 use crate::error::Result;
 use crate::graph::Time;
 use crate::interrupt::Interrupt;
-use crate::storage::codec::keys::{self, Family, PREFIX_LEN};
-use crate::storage::codec::values;
 use crate::storage::records::queue;
-use crate::storage::rocksdb_files::log::Piece;
-use crate::storage::rocksdb_files::{Record, batch, table};
-use crate::storage::{Database, Folder, Survey};
+use crate::storage::{
+    Database, Family, Folder, PREFIX_LEN, Piece, Record, Survey, batch, keys, table, values,
+};
 
 /// Those of these names that are in any file, the old ones of a repair or restore included.
 pub(crate) fn find(database: &Database, names: &[String]) -> Result<BTreeSet<String>> {
@@ -25,7 +23,7 @@ pub(crate) fn find(database: &Database, names: &[String]) -> Result<BTreeSet<Str
         }
     };
     if !names.is_empty() {
-        database.keeping_files(|| each_name(database.folder(), &mut see))?;
+        database.without_file_deletions(|| each_name(database.folder(), &mut see))?;
         for folder in replacement::old_folders(database.folder())? {
             each_name(&*database.folder().child(&folder)?, &mut see)?;
         }

@@ -1,8 +1,8 @@
 //! A write batch, as the log holds it.
 
 use super::log::{self, Piece};
-use super::{Record, take, take_counted};
-use crate::storage::codec::varint;
+use super::{Record, take};
+use crate::storage::codec::varint::{self, take_prefixed};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::storage) enum Action {
@@ -44,8 +44,8 @@ pub(in crate::storage) fn actions(mut bytes: &[u8]) -> Option<Vec<(Action, Recor
             14 => Action::DeleteRange,
             _ => return None,
         };
-        let (_family, key) = (varint::take(&mut bytes)?, take_counted(&mut bytes)?);
-        let value = if action == Action::Delete { None } else { Some(take_counted(&mut bytes)?) };
+        let (_family, key) = (varint::take(&mut bytes)?, take_prefixed(&mut bytes)?);
+        let value = if action == Action::Delete { None } else { Some(take_prefixed(&mut bytes)?) };
         actions.push((action, Record { key, sequence: sequences.next()?, value }));
     }
     Some(actions)

@@ -3,17 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::log::{self, Piece};
-use super::take_counted;
 use crate::error::Result;
-use crate::storage::Folder;
-use crate::storage::codec::keys::Family;
-use crate::storage::codec::varint;
+use crate::storage::codec::varint::{self, take_prefixed};
+use crate::storage::{Family, Folder};
 
 /// What the manifest says, up to any damage in it.
 #[derive(Default)]
 pub(in crate::storage) struct Manifest {
     /// By number.
-    pub tables: BTreeMap<u64, Listed>,
+    pub tables: BTreeMap<u64, TableInfo>,
     /// Earlier logs are in the tables, and may be in any state.
     pub first_log: u64,
     pub damage: Option<String>,
@@ -22,7 +20,7 @@ pub(in crate::storage) struct Manifest {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::storage) struct Listed {
+pub(in crate::storage) struct TableInfo {
     /// `None` for RocksDB's default family.
     pub family: Option<Family>,
     pub bytes: u64,
@@ -41,7 +39,7 @@ struct Edit {
     /// The records that must follow for this one to count.
     rest_of_group: u64,
     /// It has a tag that is not listed below, and what follows that has not been read.
-    is_foreign: bool,
+    has_unknown_tag: bool,
 }
 
 /// The name of the manifest that is in use, unless its pointer is missing or damaged.
@@ -72,7 +70,7 @@ impl Manifest {
             Piece::Damaged(offset) => damage = Some(format!("{name} is damaged at byte {offset}")),
             Piece::Unfinished(_) => {}
         });
-        if edits.iter().any(|edit| edit.is_foreign) {
+        if edits.iter().any(|edit| edit.has_unknown_tag) {
             // Its checksum holds, so this is no damage. RocksDB is left to judge the tables.
             return Ok(Self { damage, ..Self::default() });
         }
@@ -91,7 +89,7 @@ impl Manifest {
             }
             edit.removed.iter().for_each(|number| _ = manifest.tables.remove(number));
             manifest.quoted_keys.extend(edit.quoted_keys);
-            let listed = |(number, bytes)| (number, Listed { family, bytes });
+            let listed = |(number, bytes)| (number, TableInfo { family, bytes });
             manifest.tables.extend(edit.added.into_iter().map(listed));
         }
         Self { first_log: first_logs.into_iter().min().unwrap_or(0), ..manifest }
@@ -122,7 +120,7 @@ impl Edit {
                 FAMILY => edit.family = varint::take(bytes)?,
                 IN_GROUP => edit.rest_of_group = varint::take(bytes)?,
                 FAMILY_ADDED => {
-                    let name = take_counted(bytes)?;
+                    let name = take_prefixed(bytes)?;
                     edit.family_name =
                         Family::ALL.into_iter().find(|family| family.name().as_bytes() == name);
                 }
@@ -131,10 +129,10 @@ impl Edit {
                     edit.removed.push(varint::take(bytes)?);
                 }
                 NEW_FILE => edit.added.push(decode_new_file(bytes, &mut edit.quoted_keys)?),
-                COMPACT_CURSOR => _ = (varint::take(bytes)?, take_counted(bytes)?),
+                COMPACT_CURSOR => _ = (varint::take(bytes)?, take_prefixed(bytes)?),
                 tag if OTHER_NUMBERS.contains(&tag) => _ = varint::take(bytes)?,
-                tag if tag == COMPARATOR || tag & OPTIONAL != 0 => _ = take_counted(bytes)?,
-                _ => return Some(Self { is_foreign: true, ..edit }),
+                tag if tag == COMPARATOR || tag & OPTIONAL != 0 => _ = take_prefixed(bytes)?,
+                _ => return Some(Self { has_unknown_tag: true, ..edit }),
             }
         }
         Some(edit)
@@ -143,13 +141,13 @@ impl Edit {
 
 fn decode_new_file(bytes: &mut &[u8], keys: &mut Vec<Vec<u8>>) -> Option<(u64, u64)> {
     let (_level, number, size) = (varint::take(bytes)?, varint::take(bytes)?, varint::take(bytes)?);
-    for key in [take_counted(bytes)?, take_counted(bytes)?] {
+    for key in [take_prefixed(bytes)?, take_prefixed(bytes)?] {
         // Each ends in a sequence number.
         keys.extend(key.split_last_chunk::<8>().map(|(key, _)| key.to_vec()));
     }
     let _first_and_last_sequence = (varint::take(bytes)?, varint::take(bytes)?);
     while varint::take(bytes)? != END_OF_FILE_FIELDS {
-        take_counted(bytes)?;
+        take_prefixed(bytes)?;
     }
     Some((number, size))
 }

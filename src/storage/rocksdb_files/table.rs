@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Record, take, u32_at};
+use super::{Record, take};
 use crate::storage::codec::varint;
 
 const FOOTER: usize = 53;
@@ -26,7 +26,7 @@ pub(in crate::storage) fn name(number: u64) -> String {
 
 /// Where a block is, without its trailer.
 #[derive(Clone, Copy)]
-struct Place {
+struct BlockHandle {
     offset: usize,
     len: usize,
 }
@@ -34,14 +34,14 @@ struct Place {
 struct Table<'a> {
     bytes: &'a [u8],
     salt: u32,
-    data: Vec<Place>,
-    others: Vec<Place>,
+    data: Vec<BlockHandle>,
+    others: Vec<BlockHandle>,
 }
 
 /// Whether every checksum holds. Together they cover every byte.
 pub(in crate::storage) fn is_sound(bytes: &[u8]) -> bool {
     Table::open(bytes).is_some_and(|table| {
-        table.data.iter().chain(&table.others).all(|&place| table.checked(place).is_some())
+        table.data.iter().chain(&table.others).all(|&handle| table.checked(handle).is_some())
     })
 }
 
@@ -52,8 +52,8 @@ pub(in crate::storage) fn salvage(bytes: &[u8], mut visit: impl FnMut(Record)) -
         return false;
     };
     let mut whole = true;
-    for &place in &table.data {
-        whole &= table.block(place).and_then(|block| visit_records(&block, &mut visit)).is_some();
+    for &handle in &table.data {
+        whole &= table.block(handle).and_then(|block| visit_records(&block, &mut visit)).is_some();
     }
     whole
 }
@@ -68,13 +68,13 @@ impl<'a> Table<'a> {
             return None;
         }
         let len = u32_at(&footer, FOOTER_LIST_SIZE)? as usize;
-        let list = Place { offset: end.checked_sub(len + TRAILER)?, len };
+        let list = BlockHandle { offset: end.checked_sub(len + TRAILER)?, len };
         let mut table = Self { bytes, salt, data: Vec::new(), others: Vec::new() };
         let mut index = None;
         visit_entries(&table.block(list)?, |name, mut value| {
-            let place = take_place(&mut value)?;
-            table.others.push(place);
-            index = index.or((name == b"rocksdb.index").then_some(place));
+            let handle = take_handle(&mut value)?;
+            table.others.push(handle);
+            index = index.or((name == b"rocksdb.index").then_some(handle));
             Some(())
         })?;
         // Each entry of the index has its whole key, and no length before its value.
@@ -83,20 +83,20 @@ impl<'a> Table<'a> {
         while !entries.is_empty() {
             let (_shared, key_len) = (varint::take(&mut entries)?, varint::take(&mut entries)?);
             take(&mut entries, key_len)?;
-            table.data.push(take_place(&mut entries)?);
+            table.data.push(take_handle(&mut entries)?);
         }
         Some(table)
     }
 
     /// The block and its byte of compression.
-    fn checked(&self, Place { offset, len }: Place) -> Option<&'a [u8]> {
+    fn checked(&self, BlockHandle { offset, len }: BlockHandle) -> Option<&'a [u8]> {
         let covered = self.bytes.get(offset..)?.get(..=len)?;
         let stated = u32_at(self.bytes, offset + covered.len())?;
         (checksum(covered, self.salt, offset)? == stated).then_some(covered)
     }
 
-    fn block(&self, place: Place) -> Option<Cow<'a, [u8]>> {
-        unpack(self.checked(place)?)
+    fn block(&self, handle: BlockHandle) -> Option<Cow<'a, [u8]>> {
+        unpack(self.checked(handle)?)
     }
 }
 
@@ -107,9 +107,13 @@ fn checksum(bytes: &[u8], salt: u32, offset: usize) -> Option<u32> {
     Some(own.wrapping_add(if salt == 0 { 0 } else { salt ^ place }))
 }
 
-fn take_place(bytes: &mut &[u8]) -> Option<Place> {
+fn u32_at(bytes: &[u8], at: usize) -> Option<u32> {
+    Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
+}
+
+fn take_handle(bytes: &mut &[u8]) -> Option<BlockHandle> {
     let mut number = || usize::try_from(varint::take(bytes)?).ok();
-    Some(Place { offset: number()?, len: number()? })
+    Some(BlockHandle { offset: number()?, len: number()? })
 }
 
 fn unpack(block: &[u8]) -> Option<Cow<'_, [u8]>> {

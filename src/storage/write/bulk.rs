@@ -10,12 +10,10 @@ use crate::events::Extras;
 use crate::graph::{Account, Graph, Link, NodeId, Positions, Reading};
 use crate::interrupt::Interrupt;
 use crate::storage::codec::keys::{self, Family, Kind};
-use crate::storage::codec::values;
-use crate::storage::codec::values::check_size;
+use crate::storage::codec::{column, values};
 use crate::storage::db::options;
-use crate::storage::folder::handle::SCRATCH;
 use crate::storage::records::{accounts, diagonal, events};
-use crate::storage::{Database, Diagonal, Head, Salvage, View, Write, failed};
+use crate::storage::{Database, Diagonal, Head, SCRATCH, Salvage, View, Write, failed};
 
 /// One family's new tables. Keys must come in order.
 struct Tables<'a> {
@@ -63,7 +61,7 @@ impl<'a> Tables<'a> {
                 closed.insert(table)
             }
         };
-        table.put(key, check_size(value)?).map_err(failed(CANNOT))
+        table.put(key, values::check_size(value)?).map_err(failed(CANNOT))
     }
 
     fn close_table(&mut self) -> Result<()> {
@@ -98,29 +96,33 @@ impl Drop for Tables<'_> {
     }
 }
 
-/// The columns of `head`'s score generation, taken in order of id.
-pub(crate) struct ScoreTables<'a>(Tables<'a>);
+/// Takes packed columns, in order of node.
+pub(crate) type Deliver<'a> = &'a mut dyn FnMut(NodeId, &[u8]) -> Result<()>;
 
-impl<'a> ScoreTables<'a> {
-    pub fn new(database: &'a Database, head: &Head) -> Self {
-        Self(Tables::new(database, Family::Scores, head))
-    }
-
-    pub fn put(&mut self, id: NodeId, encoded: &[u8]) -> Result<()> {
-        self.0.put(keys::COLUMN, &id.to_be_bytes(), encoded)
-    }
-
-    pub fn finish(mut self, diagonal: &[(NodeId, Diagonal)], graph: &Graph) -> Result<()> {
-        for (first, bytes) in diagonal::encode_pages(diagonal) {
-            self.0.put(keys::DIAGONAL, &first.to_be_bytes(), &bytes)?;
+/// Writes the columns that `source` delivers as `head`'s score generation.
+pub(crate) fn write_columns(
+    database: &Database,
+    head: &Head,
+    graph: &Graph,
+    source: impl FnOnce(Deliver) -> Result<()>,
+) -> Result<()> {
+    let (mut tables, mut diagonal) = (Tables::new(database, Family::Scores, head), Vec::new());
+    source(&mut |node, packed| {
+        if head.keeps_all() {
+            let own_score = column::find(packed, node).unwrap_or(0);
+            diagonal.push((node, Diagonal { own_score, breadth: graph.breadth(node) }));
         }
-        let all = (0..).zip(graph.accounts().into_iter().flat_map(|all| all.iter()));
-        let changes = all.map(|(node, account)| (node, Account::default(), account));
-        for (first, bytes) in accounts::encode_pages(&self.0.head, changes) {
-            self.0.put(keys::ACCOUNTS, &first.to_be_bytes(), &bytes)?;
-        }
-        self.0.seal().map(drop)
+        tables.put(keys::COLUMN, &node.to_be_bytes(), packed)
+    })?;
+    for (first, bytes) in diagonal::encode_pages(&diagonal) {
+        tables.put(keys::DIAGONAL, &first.to_be_bytes(), &bytes)?;
     }
+    let all = (0..).zip(graph.accounts().into_iter().flat_map(|all| all.iter()));
+    let changes = all.map(|(node, account)| (node, Account::default(), account));
+    for (first, bytes) in accounts::encode_pages(head, changes) {
+        tables.put(keys::ACCOUNTS, &first.to_be_bytes(), &bytes)?;
+    }
+    tables.seal().map(drop)
 }
 
 /// What a graph has beside names and in-edges. Lists are ascending.

@@ -6,7 +6,6 @@ use crate::error::Result;
 use crate::events::{EventKey, RowNotes, Tally};
 use crate::graph::{Entry, Graph, Link, NodeId, Position, Reading};
 use crate::storage::codec::keys::{self, Family, Kind, LEDGER_PAGE};
-use crate::storage::codec::values::check_size;
 use crate::storage::codec::{column, values};
 use crate::storage::records::{accounts, diagonal, events, journal, queue};
 use crate::storage::{Database, Diagonal, FORMAT_VERSION, Head, Touched, View, failed};
@@ -89,7 +88,7 @@ impl<'a> Write<'a> {
 
     /// Adds to a column without reading it.
     pub fn patch_column(&mut self, id: NodeId, encoded: &[u8]) -> Result<()> {
-        self.merge(Family::Scores, &keys::COLUMN.key_of(&self.head, id), encoded)
+        self.patch(keys::COLUMN, id, encoded)
     }
 
     /// Adds pieces to the inbox of the stripe that starts at `first`, after emptying it if asked.
@@ -97,7 +96,7 @@ impl<'a> Write<'a> {
         if empty_first {
             self.set(keys::INBOX, &first.to_be_bytes(), (!pieces.is_empty()).then_some(pieces))
         } else {
-            self.merge(Family::Scores, &keys::INBOX.key_of(&self.head, first), pieces)
+            self.patch(keys::INBOX, first, pieces)
         }
     }
 
@@ -108,18 +107,14 @@ impl<'a> Write<'a> {
             let first = first_node(&page[0]);
             let entries: Vec<_> =
                 page.iter().map(|entry| Entry::new(entry.id - 2 * first, entry.value)).collect();
-            self.merge(
-                Family::Scores,
-                &keys::LEDGER.key_of(&self.head, first),
-                &column::encode(&entries),
-            )
+            self.patch(keys::LEDGER, first, &column::encode(&entries))
         })
     }
 
     /// Adds to the numbers of [`View::diagonal`], given in order.
     pub fn patch_diagonal(&mut self, changes: &[(NodeId, Diagonal)]) -> Result<()> {
         for (first, bytes) in diagonal::encode_pages(changes) {
-            self.merge(Family::Scores, &keys::DIAGONAL.key_of(&self.head, first), &bytes)?;
+            self.patch(keys::DIAGONAL, first, &bytes)?;
         }
         Ok(())
     }
@@ -130,7 +125,7 @@ impl<'a> Write<'a> {
         let changes = both.into_iter().flat_map(|(before, after)| after.changes_since(before));
         let pages = accounts::encode_pages(&self.head, changes);
         for (first, bytes) in &pages {
-            self.merge(Family::Scores, &keys::ACCOUNTS.key_of(&self.head, *first), bytes)?;
+            self.patch(keys::ACCOUNTS, *first, bytes)?;
         }
         Ok(pages.into_iter().map(|(first, _)| first).collect())
     }
@@ -147,12 +142,12 @@ impl<'a> Write<'a> {
 
     /// Replaces a batch that is queued.
     pub fn set_queued(&mut self, ticket: u64, encoded: &[u8]) -> Result<()> {
-        self.set_meta(&queue::key(ticket), encoded)
+        self.database.put_meta(&mut self.batch, &queue::key(ticket), encoded)
     }
 
     pub fn set_cursor(&mut self, cursor: &[u8]) -> Result<()> {
         self.head.sums.cursor = values::cursor_sum(Some(cursor));
-        self.set_meta(keys::CURSOR, cursor)
+        self.database.put_meta(&mut self.batch, keys::CURSOR, cursor)
     }
 
     /// Notes what the commit touches. Every change to the graph must come first.
@@ -171,18 +166,14 @@ impl<'a> Write<'a> {
     /// Writes everything or nothing, and returns the head as stored.
     pub fn commit(mut self, sync: bool) -> Result<Head> {
         (self.head.format, self.head.writes) = (FORMAT_VERSION, self.head.writes + 1);
-        self.set_meta(keys::HEAD, &self.head.encode()?)?;
+        self.database.put_meta(&mut self.batch, keys::HEAD, &self.head.encode()?)?;
         let one = column::encode(&[Entry::new(0, 1)]);
-        Family::DATA.into_iter().try_for_each(|family| self.merge(family, keys::TALLY, &one))?;
+        Family::DATA
+            .into_iter()
+            .try_for_each(|family| self.merge(family, keys::WRITE_COUNT, &one))?;
         self.database.write(self.batch, sync)?;
         self.database.note_commit(self.head.commit);
         Ok(self.head)
-    }
-
-    fn set_meta(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
-        self.batch.put_cf(self.database.family(Family::Meta)?, key, check_size(value)?);
-        self.batch.put_cf(self.database.family(Family::Adjacency)?, keys::copy_of(key), value);
-        Ok(())
     }
 
     /// A write sets each key at most once.
@@ -197,14 +188,18 @@ impl<'a> Write<'a> {
             *graph = graph.wrapping_sub(sum(old.as_deref())).wrapping_add(sum(value));
         }
         match value {
-            Some(value) => self.batch.put_cf(family, key, check_size(value)?),
+            Some(value) => self.batch.put_cf(family, key, values::check_size(value)?),
             None => self.batch.delete_cf(family, key),
         }
         Ok(())
     }
 
+    fn patch(&mut self, kind: Kind, id: NodeId, patch: &[u8]) -> Result<()> {
+        self.merge(kind.family, &kind.key_of(&self.head, id), patch)
+    }
+
     fn merge(&mut self, family: Family, key: &[u8], patch: &[u8]) -> Result<()> {
-        self.batch.merge_cf(self.database.family(family)?, key, check_size(patch)?);
+        self.batch.merge_cf(self.database.family(family)?, key, values::check_size(patch)?);
         Ok(())
     }
 }

@@ -5,11 +5,11 @@
 mod ageing;
 mod amount;
 mod faded;
-mod scales;
+mod weigher;
 mod whole;
 
 pub use ageing::FarTimes;
 pub(crate) use ageing::{Ageing, Timeline};
 pub(crate) use amount::{Amount, Tally};
-pub(crate) use scales::{EventKey, RowNotes, Scales, Weighed};
+pub(crate) use weigher::{EventKey, RowNotes, Weighed, Weigher};
 pub(crate) use whole::{Extras, weigh_list};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Ageing, EventKey, FarTimes, RowNotes, Scales, Tally, Timeline, Weighed};
+use super::{Ageing, EventKey, FarTimes, RowNotes, Tally, Timeline, Weighed, Weigher};
 use crate::error::{Error, Result};
 use crate::graph::{EdgeChange, EdgeList, InEdges, NodeId, Op, Repeats, Time};
 use crate::wording::{Remedy, message};
@@ -76,21 +76,21 @@ pub(crate) fn weigh_list(
         }
     });
 
-    let (mut edges, mut scales) =
-        (InEdges::new(), Scales::new(ageing, undirected, [None, clock], &|_| Ok(Vec::new())));
+    let (mut edges, mut weigher) =
+        (InEdges::new(), Weigher::new(ageing, undirected, [None, clock], &|_| Ok(Vec::new())));
     for (target, mut row) in (0..).zip(rows) {
         row.sort_unstable();
         let op = |at| Op::Add(list.weight(at), ageing.is_timed().then(|| list.times[at]));
         let edits: Vec<_> =
             row.into_iter().map(|(source, at)| EdgeChange { target, source, op: op(at) }).collect();
-        let Weighed { links, notes } = scales.weigh(&Weighed::default(), &edits)?;
+        let Weighed { links, notes } = weigher.weigh(&Weighed::default(), &edits)?;
         edges.push(&links);
         extras.notes.extend((notes != RowNotes::default()).then_some((target, notes)));
         extras
             .events
-            .extend(scales.events.drain(..).filter_map(|(key, tally)| Some((key, tally?))));
+            .extend(weigher.events.drain(..).filter_map(|(key, tally)| Some((key, tally?))));
     }
-    extras.timeline.live = scales.added;
+    extras.timeline.live = weigher.added;
     Ok((edges.into(), extras))
 }
 

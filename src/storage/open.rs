@@ -11,6 +11,7 @@ use super::recovery::integrity::{Survey, log_name, sync_log};
 use super::recovery::replacement;
 use super::{Database, FORMAT_VERSION, Folder, Head, UnfinishedStore, View, corrupt, migrate};
 use crate::error::{Error, Result};
+use crate::settings::Settings;
 
 /// A writer's open checks this much of the scores, which takes about as long as the rest of it.
 const SCORE_BYTES_TO_CHECK: u64 = 16 << 20;
@@ -40,14 +41,14 @@ pub(crate) fn create(
 /// `accept` may refuse the store while it is still untouched.
 pub(crate) fn to_write(
     folder: &Arc<Folder>,
-    accept: impl FnOnce(&View) -> Result<()>,
+    accept: impl FnOnce(Settings) -> Result<()>,
 ) -> Result<View> {
     marker::version(folder)?;
     let mut lock = Lock::on(folder)?;
     // A writer's open consumes the log and deletes files it does not know, so look first.
     let survey = Survey::of(folder)?;
     let inspect = || Database::open(folder, Access::Inspect);
-    accept(&migrate::in_memory(read_once(folder, &survey, inspect)?)?)?;
+    accept(migrate::settings(&read_once(folder, &survey, inspect)?)?)?;
     survey.check_tables(SCORE_BYTES_TO_CHECK)?;
 
     // The marker comes before a migration, so that no earlier release takes its records for damage.

@@ -11,7 +11,7 @@ use crate::graph::EdgeList;
 use crate::interrupt::Interrupt;
 use crate::query::sufficient_tolerance;
 use crate::storage::folder::marker;
-use crate::storage::{Database, Folder, Follower, Head, UnfinishedStore, View, open};
+use crate::storage::{Database, Folder, Follower, Head, UnfinishedStore, open};
 
 impl Store {
     /// Opens an existing store as its one writer.
@@ -29,10 +29,11 @@ impl Store {
     /// the store's.
     pub fn open_with(path: impl AsRef<Path>, options: Options) -> Result<Self> {
         let folder = Folder::open(path.as_ref())?;
-        let agrees = |view: &View| options.check_against(view.head().settings);
+        let agrees = |settings| options.check_against(settings);
         if options.read_only {
             let (follower, view) = Follower::open(&folder)?;
-            return agrees(&view).map(|()| Self::new(view, Some(follower), &options));
+            return agrees(view.head().settings)
+                .map(|()| Self::new(view, Some(follower), &options));
         }
         let store = Self::new(open::to_write(&folder, agrees)?, None, &options);
         store.resume_queue()?;

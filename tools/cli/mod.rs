@@ -19,11 +19,10 @@ use output::{FormatName, Output};
 use read::arguments::{Filters, ListQuery, StoreToRead};
 use read::reader::Reader;
 use read::{explain, export, lists};
-use simrank_store::{Batch, Export, List};
+use simrank_store::{Batch, Export, List, Repeats};
 use write::committer::Committer;
 use write::events;
 
-use crate::common::input_arguments::RepeatsName;
 use crate::common::labels::Showing;
 use crate::common::{self, Outcome, graph_input};
 
@@ -60,7 +59,7 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
         return Err("events are exported as TSV or CSV");
     }
     if let Command::Record { input, .. } = &arguments.command
-        && matches!(input.repeats, Some(RepeatsName::Last))
+        && input.repeats == Some(Repeats::Last)
     {
         return Err("`record` always adds up repeats; to set weights, use `apply`");
     }

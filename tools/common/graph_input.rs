@@ -3,11 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use simrank_store::formats::{self, Input, ReadOptions, Reading, Summary};
-use simrank_store::{EdgeList, Repeats, Result};
+use simrank_store::{EdgeList, Result};
 
-use super::input_arguments::{
-    EdgeOptions, Endpoints, GraphOptions, RepeatsName, Splitting, TextOptions,
-};
+use super::input_arguments::{EdgeOptions, Endpoints, GraphOptions, Splitting, TextOptions};
 use super::{note, pass_on};
 
 pub fn is_stdin(path: &Path) -> bool {
@@ -58,11 +56,7 @@ pub fn edge_options(given: &EdgeOptions, like: Option<Reading>) -> ReadOptions {
     let options = with(options, given.time_format.as_deref(), ReadOptions::time_format);
     let options =
         options.skip_bad_weights(given.skip_bad_weights).skip_missing_ids(given.skip_missing_ids);
-    match given.repeats {
-        Some(RepeatsName::Last) => options.repeats(Repeats::Last),
-        Some(RepeatsName::Sum) => options.repeats(Repeats::Sum),
-        None => options,
-    }
+    given.repeats.into_iter().fold(options, ReadOptions::repeats)
 }
 
 pub fn read_graph(

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use simrank_store::formats::{InputFormat, parse_span, parse_weights};
-use simrank_store::{FarTimes, Options};
+use simrank_store::{FarTimes, Options, Repeats};
 
 /// Under a name of its own, clap takes this for one value and not for several.
 type Words = Vec<(String, f64)>;
@@ -76,9 +76,9 @@ pub struct EdgeOptions {
     /// The target's field holds a list, with this between its items
     #[arg(long, value_name = "TEXT")]
     pub split: Option<String>,
-    /// What an edge that comes again does [default: last; sum with a window or half-life]
+    /// Where an edge comes again: last, for its last weight, or sum [default: last; sum with a window or half-life]
     #[arg(long, value_name = "HOW")]
-    pub repeats: Option<RepeatsName>,
+    pub repeats: Option<Repeats>,
     /// The column of times: Unix seconds or milliseconds, or ISO 8601
     #[arg(long, value_name = "COL")]
     pub time_column: Option<String>,
@@ -106,14 +106,6 @@ pub struct GraphOptions {
     pub node_names: Option<String>,
     #[command(flatten)]
     pub rows: EdgeOptions,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum RepeatsName {
-    /// The last weight counts
-    Last,
-    /// The weights add up
-    Sum,
 }
 
 #[derive(Args)]

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 use simrank_store::formats::Column;
-use simrank_store::{Ranking, Repeats, Result, Snapshot, Store};
+use simrank_store::{Ranking, Result, Snapshot, Store};
 
 use super::wording::worded;
 
@@ -34,7 +34,7 @@ pub struct StoreStats {
     /// Why they cannot be applied
     queue_stopped: Option<String>,
     /// `last` or `sum`
-    repeats: &'static str,
+    repeats: String,
     window: Option<String>,
     half_life: Option<String>,
     prune: bool,
@@ -84,7 +84,7 @@ impl StoreStats {
             queued: backlog.changes,
             seconds_behind: backlog.age.as_millis() as f64 / 1000.0,
             queue_stopped: backlog.stopped.as_ref().map(worded),
-            repeats: if stats.repeats == Repeats::Sum { "sum" } else { "last" },
+            repeats: stats.repeats.to_string(),
             window: stats.window.map(span),
             half_life: stats.half_life.map(span),
             prune: stats.prunes,

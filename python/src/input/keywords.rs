@@ -5,10 +5,10 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use simrank_store::formats::{ReadOptions, Reading, parse_span, parse_weights};
-use simrank_store::{FarTimes, Filter, Options, Query, Repeats};
+use simrank_store::{FarTimes, Filter, Options, Query};
 
 use super::cells::names;
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::runtime::jobs::Meter;
 
 pub struct Keywords<'a, 'py>(pub &'a Bound<'py, PyDict>);
@@ -138,13 +138,7 @@ impl<'py> Keywords<'_, 'py> {
         if let Some(format) = self.get::<String>("input_format")? {
             options = options.input_format(format.parse()?);
         }
-        match self.get::<String>("repeats")?.as_deref() {
-            None => Ok(options),
-            Some("last") => Ok(options.repeats(Repeats::Last)),
-            Some("sum") => Ok(options.repeats(Repeats::Sum)),
-            Some(other) => {
-                Err(Failure::invalid(format!("repeats is \"last\" or \"sum\", not {other:?}")))
-            }
-        }
+        let repeats = self.get::<String>("repeats")?.map(|name| name.parse()).transpose()?;
+        Ok(repeats.into_iter().fold(options, ReadOptions::repeats))
     }
 }

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 use simrank_store::formats::Reading;
-use simrank_store::{Change, Commit, Move, Quality, Repeats, Stats, Time, Votes};
+use simrank_store::{Change, Commit, Move, Quality, Stats, Time, Votes};
 
 use crate::failure::{Failure, Outcome};
 use crate::input::cells::Id;
@@ -34,7 +34,7 @@ pub fn commit(py: Python, commit: Commit, are_integers: bool) -> PyResult<Record
 pub fn stats(py: Python, stats: Stats) -> PyResult<Record> {
     let fields = record!(py, stats; commit, nodes, edges, bytes, damping, tolerance, undirected, bipartite,
         watching, window, half_life, prunes, events, events_dropped, format_version);
-    fields.set_item("repeats", if stats.repeats == Repeats::Sum { "sum" } else { "last" })?;
+    fields.set_item("repeats", stats.repeats.to_string())?;
     fields.set_item("measure", stats.measure.to_string())?;
     fields.set_item("ranking", stats.ranking.to_string())?;
     fields.set_item("votes", votes(py, stats.votes)?)?;

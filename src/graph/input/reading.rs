@@ -1,10 +1,15 @@
 //! What an edge list keeps of the file that it came from.
 
+use std::fmt;
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 
+use crate::error::Error;
 use crate::graph::InputFormat;
 
-/// What happens when an edge occurs more than once in an [`EdgeList`](crate::EdgeList).
+/// What happens when an edge occurs more than once in an [`EdgeList`](crate::EdgeList). It displays as,
+/// and parses from, `last` or `sum`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Repeats {
@@ -13,6 +18,21 @@ pub enum Repeats {
     Last,
     /// The weights add up, as clicks do.
     Sum,
+}
+
+impl fmt::Display for Repeats {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Sum { "sum" } else { "last" })
+    }
+}
+
+impl FromStr for Repeats {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let found = [Self::Last, Self::Sum].into_iter().find(|it| it.to_string() == text);
+        found.ok_or_else(|| Error::invalid(format!("repeats is \"last\" or \"sum\", not {text:?}")))
+    }
 }
 
 /// How a store's file was read. [`ReadOptions::like`](crate::formats::ReadOptions::like) reads
@@ -88,8 +108,8 @@ impl Column {
     }
 }
 
-impl std::fmt::Display for Column {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.title {
             Some(title) => f.write_str(title),
             None => write!(f, "{}", self.number.unwrap_or_default()),

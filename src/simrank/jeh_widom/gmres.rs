@@ -77,7 +77,7 @@ fn cycle(
     Ok(x)
 }
 
-/// Passes the first two entries.
+/// Rotates the first two entries.
 fn rotate(pair: &mut [f64], (cos, sin): (f64, f64)) {
     (pair[0], pair[1]) = (cos * pair[0] + sin * pair[1], cos * pair[1] - sin * pair[0]);
 }

@@ -8,4 +8,4 @@ mod lost_head;
 mod records;
 
 pub(crate) use records::in_memory;
-pub(super) use records::in_place;
+pub(super) use records::{in_place, settings};

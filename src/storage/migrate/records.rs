@@ -21,6 +21,13 @@ pub(crate) fn in_memory(view: View) -> Result<View> {
     write.lay_over(&view)
 }
 
+/// Those that the store will have once it is migrated.
+pub(in crate::storage) fn settings(view: &View) -> Result<Settings> {
+    let Head { format, settings, .. } = *view.head();
+    let bipartite = if format < 4 { was_bipartite(view)? } else { settings.bipartite };
+    Ok(Settings { bipartite, ..settings })
+}
+
 /// It leaves the commit, the graph and the cursor as they are.
 fn migration(view: &View) -> Result<Option<Write<'_>>> {
     let head = view.head();
@@ -28,7 +35,7 @@ fn migration(view: &View) -> Result<Option<Write<'_>>> {
         return Ok(None);
     }
     let sums = if head.format == 1 { view.sums()? } else { head.sums };
-    let settings = Settings { bipartite: was_bipartite(view)?, ..head.settings };
+    let settings = settings(view)?;
     let mut write = Write::new(view.database(), Head { sums, settings, ..*head });
     match head.format {
         1 => add_what_format_1_lacks(view, &mut write)?,

@@ -9,7 +9,7 @@ use super::note::Note;
 use super::pruning::prune;
 use super::timing::Timing;
 use crate::error::{Error, Result};
-use crate::events::{EventKey, RowNotes, Scales, Tally, Timeline};
+use crate::events::{EventKey, RowNotes, Tally, Timeline, Weigher};
 use crate::graph::{ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, Step, join};
 use crate::simrank::{Solver, jeh_widom};
 use crate::storage::{Head, Touched, View, Write};
@@ -125,7 +125,7 @@ impl<'a> NetChanges<'a> {
     fn weigh(&mut self, mut edits: Vec<EdgeChange>, timing: &Timing, view: &View) -> Result<()> {
         let (settings, before) = (view.head().settings, view.head().timeline);
         let stored = |keys| view.events(keys).collect();
-        let mut scales = Scales::new(
+        let mut weigher = Weigher::new(
             settings.counting.ageing,
             settings.undirected,
             [before.clock, timing.clock],
@@ -135,7 +135,7 @@ impl<'a> NetChanges<'a> {
         edits.sort_by_key(|edit| (edit.target, edit.source));
         for edits in edits.chunk_by(|a, b| a.target == b.target) {
             let (target, old) = (edits[0].target, view.weighed(edits[0].target)?);
-            let new = scales.weigh(&old, edits)?;
+            let new = weigher.weigh(&old, edits)?;
             for (source, was, is) in join(old.links.iter().copied(), new.links.iter().copied()) {
                 if was.is_some() != is.is_some() {
                     self.counts.edges_added += u64::from(is.is_some());
@@ -154,22 +154,22 @@ impl<'a> NetChanges<'a> {
             }
         }
 
-        self.counts.events_expired += scales.expired;
+        self.counts.events_expired += weigher.expired;
         (self.counts.events_late, self.counts.events_too_far) = (timing.late, timing.far);
-        let left = before.live.saturating_sub(scales.expired).saturating_sub(scales.forgotten);
+        let left = before.live.saturating_sub(weigher.expired).saturating_sub(weigher.forgotten);
         let (live, dropped) = (
-            left.saturating_add(scales.added),
+            left.saturating_add(weigher.added),
             before.dropped.saturating_add(timing.late + timing.far),
         );
         self.timeline = Timeline { clock: timing.clock, live, dropped };
-        if left == 0 && scales.expired > 1 {
-            self.note(Note::WindowEmptied(scales.expired));
+        if left == 0 && weigher.expired > 1 {
+            self.note(Note::WindowEmptied(weigher.expired));
         }
-        if let Some(edit) = scales.overdrawn {
+        if let Some(edit) = weigher.overdrawn {
             let (source, target) = (self.name(edit.source, view)?, self.name(edit.target, view)?);
             self.note(Note::Overdrawn { source, target });
         }
-        self.events = scales.events;
+        self.events = weigher.events;
         Ok(())
     }
 

@@ -68,7 +68,7 @@ impl EventKey {
 type StoredEvents<'a> = &'a dyn Fn(RangeInclusive<EventKey>) -> Result<Vec<(EventKey, Tally)>>;
 
 /// Weighs rows, and gathers what else their edits do.
-pub(crate) struct Scales<'a> {
+pub(crate) struct Weigher<'a> {
     ageing: Ageing,
     undirected: bool,
     stored: StoredEvents<'a>,
@@ -86,7 +86,7 @@ pub(crate) struct Scales<'a> {
     pub overdrawn: Option<EdgeChange>,
 }
 
-impl<'a> Scales<'a> {
+impl<'a> Weigher<'a> {
     /// `clocks` holds the clock before the edits and after them.
     pub fn new(
         ageing: Ageing,

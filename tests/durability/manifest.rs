@@ -7,7 +7,7 @@ use simrank_store::{Error, Options, Store};
 
 use crate::common::*;
 
-/// The tags that `src/storage/files/manifest.rs` reads, or that no store of ours can have.
+/// The tags that `src/storage/rocksdb_files/manifest.rs` reads, or that no store of ours can have.
 const KNOWN_TAGS: &str = "kComparator=1 kLogNumber=2 kNextFileNumber=3 kLastSequence=4 \
     kCompactCursor=5 kDeletedFile=6 kNewFile=7 kPrevLogNumber=9 kMinLogNumberToKeep=10 \
     kNewFile2=100 kNewFile3=102 kNewFile4=103 kColumnFamily=200 kColumnFamilyAdd=201 \

@@ -8,7 +8,7 @@ use crate::simrank::Sparse;
 pub(crate) trait Ranker: Sync {
     /// The weighted set that stands for a node which is asked about.
     fn set_of(&self, node: NodeId) -> Result<Sparse> {
-        Ok(Sparse::ones(vec![node]))
+        Ok(Sparse::unit(node))
     }
 
     /// One list for each question.

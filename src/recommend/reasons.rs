@@ -53,7 +53,7 @@ fn scores_with(
     items: &Sparse,
     precision: Precision,
 ) -> Result<Sparse> {
-    let (set, allowed) = (&Sparse::ones(vec![node]), &|id, _: &str| items.get(id) > 0.0);
+    let (set, allowed) = (&Sparse::unit(node), &|id, _: &str| items.get(id) > 0.0);
     let question = Question { set, asker: None, k: items.len(), min: 0.0, allowed, precision };
     let alike = source.similar(&question)?;
     let mut scores = Vec::from_iter(alike.iter().map(|it| (it.id, precision.score(it.units))));

@@ -21,7 +21,8 @@ NODES, EDGES, PARTS = 34_546, 421_578, 20
 MATRIX_CELLS = 4_000_000
 # A sheet holds about a million rows.
 SHEET_ROWS = 100_000
-OPTIONS = {"baskets": ["--input-format", "baskets"], "split": ["--split", ";"]}
+UNMARKED = ["adjacency-list", "baskets", "matrix", "metis"]
+OPTIONS = {"split": ["--split", ";"], **{name: ["--input-format", name] for name in UNMARKED}}
 
 
 def texts(times: int, pairs: list[list[int]]) -> dict[str, Iterable[str]]:

@@ -23,8 +23,8 @@ import pyarrow.parquet as pq
 from commands import ROOT, output_of
 
 SIMRANK = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "debug" / "simrank"
-WEIGHTS = "--weight-column weight"
 VALUES = "--weight-column 3"
+MATRIX = " --input-format matrix"
 
 
 @dataclass
@@ -36,6 +36,7 @@ class Case:
     keeps_lone_nodes: bool = True
     # The file has no names, and numbers the nodes in order from this.
     numbered_from: int | None = None
+    has_weights: bool = True
 
 
 def made_up(names: list[str], directed: bool) -> nx.Graph:
@@ -53,16 +54,16 @@ def by_networkx(graph: nx.Graph, plain_names: bool) -> Iterator[Case]:
         ("gexf", nx.write_gexf),
         ("gml", nx.write_gml),
     ]:
-        yield Case(ending, partial(write, graph), WEIGHTS)
+        yield Case(ending, partial(write, graph))
     yield Case("graphml.gz", partial(nx.write_graphml, graph))
     matrix = nx.to_pandas_adjacency(graph)
-    yield Case("matrix.csv", matrix.to_csv, VALUES + both_ways)
+    yield Case("matrix.csv", matrix.to_csv, VALUES + MATRIX + both_ways)
     dense = partial(np.savetxt, X=matrix.to_numpy())
-    yield Case("matrix.txt", dense, VALUES + both_ways, numbered_from=0)
+    yield Case("matrix.txt", dense, VALUES + MATRIX + both_ways, numbered_from=0)
     if plain_names:
         yield Case("net", partial(nx.write_pajek, graph), VALUES)
-        yield Case("lists.txt", partial(nx.write_adjlist, graph), both_ways)
-        yield Case("edgelist", partial(nx.write_edgelist, graph), WEIGHTS + both_ways, False)
+        yield Case("lists.txt", partial(nx.write_adjlist, graph), both_ways, has_weights=False)
+        yield Case("edgelist", partial(nx.write_edgelist, graph), both_ways, False)
         yield Case(
             "weighted.txt", partial(nx.write_weighted_edgelist, graph), VALUES + both_ways, False
         )
@@ -71,10 +72,12 @@ def by_networkx(graph: nx.Graph, plain_names: bool) -> Iterator[Case]:
 def by_igraph(graph: nx.Graph, plain_names: bool) -> Iterator[Case]:
     both_ways = "" if graph.is_directed() else " --undirected"
     copy = igraph.Graph.from_networkx(graph, vertex_attr_hashable="name")
-    yield Case("igraph.graphml", copy.write_graphml, WEIGHTS)
-    yield Case("igraph.gml", copy.write_gml, WEIGHTS)
-    yield Case("igraph.txt", copy.write_edgelist, both_ways, False, 0)
-    yield Case("igraph.adj", copy.write_adjacency, both_ways, numbered_from=0)
+    yield Case("igraph.graphml", copy.write_graphml)
+    yield Case("igraph.gml", copy.write_gml)
+    yield Case("igraph.txt", copy.write_edgelist, both_ways, False, 0, has_weights=False)
+    yield Case(
+        "igraph.adj", copy.write_adjacency, MATRIX + both_ways, numbered_from=0, has_weights=False
+    )
     yield Case("igraph.net", copy.write_pajek, VALUES)
     if plain_names:
         yield Case("igraph.ncol", copy.write_ncol, VALUES + both_ways, False)
@@ -104,7 +107,7 @@ def by_pandas_and_pyarrow(graph: nx.Graph) -> Iterator[Case]:
         writers[f"{codec}.parquet"] = partial(pq.write_table, table, compression=codec)
     both_ways = "" if graph.is_directed() else " --undirected"
     for name, write in writers.items():
-        yield Case(name, write, f"{WEIGHTS} --time-column at{both_ways}", False)
+        yield Case(name, write, both_ways, False)
     indexed = frame.set_axis(["u", "v", "w", "at"], axis=1).set_index("u")
     yield Case("indexed.parquet", indexed.to_parquet, "--weight-column w" + both_ways, False)
     yield Case("untitled.csv", untitled.to_csv, "--weight-column 4" + both_ways, False)
@@ -130,7 +133,7 @@ def expected(graph: nx.Graph, case: Case) -> nx.Graph:
         )
     if not case.keeps_lone_nodes:
         graph.remove_nodes_from(list(nx.isolates(graph)))
-    if "--weight-column" not in case.options:
+    if not case.has_weights:
         nx.set_edge_attributes(graph, 1.0, "weight")
     return graph
 

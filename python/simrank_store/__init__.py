@@ -2,7 +2,7 @@
 
     import simrank_store
 
-    with simrank_store.Store.build("films.db", ratings, bipartite=True) as store:
+    with simrank_store.Store.build("films.db", ratings) as store:
         store.similar("right:260", k=10)
         store.recommend(1)
         store.add_edge(1, 260)

@@ -42,7 +42,7 @@ def read_edges(
     `edges` is one of:
 
     - a path to a file or a folder of parts, a list of paths, or an open file
-    - rows: `(source, target)`, which may go on with a weight and a time, or dicts
+    - rows: `(source, target)`, which may go on with a weight and a time, or dicts or named tuples
     - a pandas or Polars frame, an Arrow table or stream, or a dict of columns
     - a dict or a pandas Series with each source's targets, or with a count for each pair
     - a matrix of SciPy, NumPy or pandas, where row i, column j weighs the edge from i to j
@@ -61,7 +61,7 @@ def read_edges(
         return edges
     request = Request(options, reader)
     if sources := _files(edges):
-        request.refuse_matrix_options()
+        request.refuse_names()
         result = EdgeList(Runner()(lambda: _native.read_files(sources, plain, reader)))
     else:
         result = EdgeList(Runner()(table_of(edges, request).finish))

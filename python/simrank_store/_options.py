@@ -34,13 +34,19 @@ class ReadOptions(TypedDict, total=False):
     split: str | None
     time_column: Hashable
     time_format: str | None
-    repeats: Literal["last", "sum"] | None
+    no_times: bool
+    repeats: Literal["last", "sum", "max"] | None
+    # Whether the edges are for a window or a half-life. If not, their repeats need not be kept.
+    events: bool | None
     reverse: bool
     undirected: bool | None
-    bipartite: bool
+    # Whether the two columns hold two kinds of node, or one. By default their titles say.
+    bipartite: bool | None
+    directed: bool
     integer_ids: bool
     skip_bad_weights: bool
     skip_missing_ids: bool
+    keep_missing_ids: bool
     input_format: str | None
     # For files.
     sheet: str | None
@@ -49,7 +55,7 @@ class ReadOptions(TypedDict, total=False):
     encoding: str | None
     hashtags: bool
     node_names: str | None
-    # For a graph, a matrix or counts, False makes every edge weigh 1.
+    # False makes every edge weigh 1.
     weighted: bool
     # For a square SciPy or NumPy matrix, its nodes in order.
     names: Iterable[Node] | None

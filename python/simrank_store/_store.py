@@ -9,7 +9,7 @@ from typing import Any, Self, Unpack
 from . import _native
 from ._batch import Batch, native_of
 from ._errors import InvalidError, QueueFullError, warn
-from ._input import read_edges
+from ._input import EdgeList, read_edges
 from ._options import (
     BatchOptions,
     BuildOptions,
@@ -404,7 +404,10 @@ def _prepare(
     edges: object, options: BuildOptions
 ) -> tuple[_native.EdgeList, dict[str, Any], Runner]:
     plain = checked(BuildOptions, options)
-    graph = read_edges(edges, **only(ReadOptions, options))._native
+    reading = only(ReadOptions, options)
+    if not isinstance(edges, EdgeList):
+        reading["events"] = "window" in plain or "half_life" in plain
+    graph = read_edges(edges, **reading)._native
     # As for the command, False leaves it to the input.
     plain.update({name: plain.get(name) or None for name in ("undirected", "bipartite")})
     return graph, plain, Runner(options.get("progress"))

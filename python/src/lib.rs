@@ -36,9 +36,9 @@ mod _native {
     use super::{
         batch::Batch,
         in_memory::InMemory,
-        input::arrow::ArrowStream,
         input::feeds::{Feed, read_labels, read_names, read_pairs},
-        input::graphs::{EdgeList, Table, are_titles, read_files},
+        input::graphs::{EdgeList, read_files},
+        input::table::{Table, are_titles, are_two_kinds},
         reader::Reader,
         results::bulk::Listing,
         run_command,

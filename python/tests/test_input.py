@@ -103,15 +103,23 @@ def test_a_number_is_a_label_first():
     [
         ([(1, 2), (3, None)], "row 2: the target is missing; skip_missing_ids=True"),
         ([("a", "b"), (float("nan"), "c")], "row 2: the source is missing"),
-        ([(1, 2), ("1", 3)], "row 2: the ids are of mixed types"),
-        ([(1, "a")], "bipartite=True"),
         ([(1, 2.5)], "2.5 is no id"),
     ],
 )
-def test_missing_and_mixed_ids_are_named(path, make, rows, words):
+def test_missing_ids_are_named(path, make, rows, words):
     with pytest.raises(InputError, match=words):
         Store.build(path, make(rows))
     assert not path.exists()
+
+
+def test_mixed_ids_are_refused_in_tuples_and_are_text_in_a_frame():
+    rows = [(1, 2), ("1", 3)]
+    with pytest.raises(InputError, match="row 2: the ids are of mixed types.*bipartite=True"):
+        read_edges(rows)
+    assert read_edges(pd.DataFrame(rows, columns=TITLES[:2])).head() == [
+        ("1", "2", 1),
+        ("1", "3", 1),
+    ]
 
 
 def test_bad_rows_can_be_skipped():
@@ -182,10 +190,10 @@ def test_a_number_that_may_be_a_date_needs_its_format(path, make, number):
 @pytest.mark.parametrize(
     ("value", "words"),
     [
-        (pd.Period("2024-03-01"), "periods, not moments"),
-        (pd.Period("2024-03"), "periods, not moments"),
-        (time(12), "times of day, not moments|type Time64"),
-        (timedelta(hours=1), "durations, not moments|type Duration"),
+        (pd.Period("2024-03-01"), "a period, and no moment"),
+        (pd.Period("2024-03"), "a period, and no moment"),
+        (time(12), "type Time64"),
+        (timedelta(hours=1), "type Duration"),
     ],
 )
 def test_a_column_of_other_things_than_moments_is_refused(make, value, words):
@@ -195,7 +203,7 @@ def test_a_column_of_other_things_than_moments_is_refused(make, value, words):
 
 def test_periods_are_refused_as_categories_too_and_read_as_timestamps(path):
     periods = pd.PeriodIndex(["2024-03"], freq="M")
-    with pytest.raises(TypeError, match="to_timestamp"):
+    with pytest.raises(InputError, match="write it as a timestamp"):
         read_edges(one_edge(at=pd.Categorical(periods)), time_column="at")
     frame = one_edge(at=pd.Categorical(periods.to_timestamp()))
     with Store.build(path, frame, time_column="at", window="1d") as store:
@@ -217,8 +225,8 @@ def test_it_does_in_rows_and_matrices_too_and_an_id_keeps_its_digits():
     # Mixed types keep a frame from going through Arrow.
     mixed = pd.DataFrame({"source": [1, "1"], "target": 2, "w": tenth})
     assert read_edges(mixed, weight_column="w", integer_ids=True).head(1) == [(1, 2, 0.1)]
-    ids = pa.table({"source": np.float32([2**30]), "target": [1]})
-    assert read_edges(ids).head() == [(2**30, 1, 1)]
+    ids = pa.table({"source": np.float32([2**24 - 1]), "target": [1]})
+    assert read_edges(ids).head() == [(2**24 - 1, 1, 1)]
 
 
 @pytest.mark.parametrize("codec", ["none", "snappy", "gzip", "brotli", "zstd", "lz4"])
@@ -262,12 +270,11 @@ def test_parquet_lists_across_pages_and_groups(version, encoding):
         {"about": ["Ants", "Bees"]},
         {"code": ["x", "y"]},
         {"by": [["Ann"], ["Bob", "Cy"]]},
-        {"year": [2020, 2020]},
     ],
 )
 def test_a_parquet_list_with_a_rival_must_be_named(other):
     table = {"paper": ["p", "q"], **other, "refs": [["q"], ["r"]]}
-    with pytest.raises(InputError, match='or "paper" -> "refs" .give source=1,? target=3'):
+    with pytest.raises(InputError, match='"paper" to "refs" .give source=1 target=3'):
         read_edges(in_parquet(table))
     assert read_edges(in_parquet(table), source=1, target=3).head() == [
         ("p", "q", 1),
@@ -281,9 +288,9 @@ def test_a_parquet_list_with_a_rival_must_be_named(other):
 
 def test_only_a_target_may_be_a_parquet_list():
     table = {"id": [1], "refs": [[2, 3]], "deep": [[[2], [3]]]}
-    with pytest.raises(InputError, match='"refs" holds lists, which only a target may'):
+    with pytest.raises(InputError, match="the source is a list"):
         read_edges(in_parquet(table), source="refs", target="id")
-    with pytest.raises(InputError, match='"deep" holds lists of lists'):
+    with pytest.raises(InputError, match="the target is a list, and no id"):
         read_edges(in_parquet(table), source="id", target="deep")
 
 
@@ -337,10 +344,9 @@ def test_pandas_needs_no_pyarrow(python):
     )
 
 
-@pytest.mark.parametrize("option", [{"weighted": False}, {"names": ["a", "b"]}])
-def test_options_for_matrices_are_refused_for_rows(path, option):
+def test_names_are_refused_for_rows(path):
     with pytest.raises(ValueError, match="does not apply"):
-        Store.build(path, [(0, 1, 2.0)], **option)
+        Store.build(path, [(0, 1, 2.0)], names=["a", "b"])
 
 
 def test_a_frame_warns_of_ignored_columns_unless_its_ends_were_named():

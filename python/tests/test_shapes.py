@@ -20,11 +20,14 @@ CLICKS = pd.DataFrame({"user": list("aaab"), "item": list("xxyy")})
 COUNTS = [("a", "x", 2), ("a", "y", 1), ("b", "y", 1)]
 LINKS = [("a", "x", 1), ("a", "y", 1), ("b", "y", 1)]
 LISTS = {"user": ["a", "b", "c"], "items": [["x", "y"], ["y"], []]}
-LIST_COLUMNS = {"source": "user", "target": "items"}
 
 
 def edges_of(edges, **options):
     return sorted(read_edges(edges, **options).head(10_000))
+
+
+def with_sides(edges):
+    return [(f"left:{a}", f"right:{b}", weight) for a, b, weight in edges]
 
 
 def readings_of(edges):
@@ -44,6 +47,17 @@ def readings_of(edges):
         pd.crosstab(CLICKS.user, CLICKS.item),
         CLICKS.assign(n=1).pivot_table(index="user", columns="item", values=["n"], aggfunc="sum"),
         CLICKS.value_counts().unstack().astype("Float32"),
+    ],
+)
+def test_counts_of_users_and_items(edges):
+    assert edges_of(edges) == with_sides(COUNTS)
+    assert edges_of(edges, directed=True) == COUNTS
+    assert edges_of(edges, weighted=False) == with_sides(LINKS)
+
+
+@pytest.mark.parametrize(
+    "edges",
+    [
         Counter(zip(CLICKS.user, CLICKS.item, strict=True)),
         {"a": {"x": 2, "y": 1}, "b": {"y": {}}},
         nx.DiGraph([("a", "x", {"weight": 2}), ("a", "y"), ("b", "y")]).edges(data=True),
@@ -62,17 +76,9 @@ def test_counts(edges):
     [
         ([{"target": b, "source": a} for a, b, _ in LINKS], {}),
         (({"p": a, "q": b, "r": 0} for a, b, _ in LINKS), {"source": "p", "target": "q"}),
-        (CLICKS[1:].to_dict("list"), {}),
-        (CLICKS[1:].to_dict(), {}),
         ({"a": ["x", "y"], "b": ["y"]}, {}),
         ({"a": {"x", "y"}, "b": {"y"}}, {}),
-        (CLICKS[1:].groupby("user")["item"].apply(list), {}),
-        (CLICKS[1:].groupby("user")["item"].unique(), {}),
         (pd.Series([("a", "x"), ("a", "y"), ("b", "y")]), {}),
-        (pd.DataFrame(LISTS), LIST_COLUMNS),
-        (pl.DataFrame(LISTS), LIST_COLUMNS),
-        (pa.table(LISTS).slice(0, 2), LIST_COLUMNS),
-        (pd.DataFrame(LISTS).to_dict("records"), LIST_COLUMNS),
         (pl.DataFrame({"from": ["a", "b", "c"], "to": ["x; y", "y", None]}), {"split": ";"}),
         ([["a", "x", "y"], ["b", "y"]], {"input_format": "adjacency-list"}),
         (igraph.Graph.from_networkx(nx.DiGraph([edge[:2] for edge in LINKS])), {}),
@@ -83,12 +89,30 @@ def test_links(edges, options):
     assert edges_of(edges, **options) == LINKS
 
 
+@pytest.mark.parametrize(
+    "edges",
+    [
+        CLICKS[1:].to_dict("list"),
+        CLICKS[1:].to_dict(),
+        CLICKS[1:].groupby("user")["item"].apply(list),
+        CLICKS[1:].groupby("user")["item"].unique(),
+        pd.DataFrame(LISTS),
+        pl.DataFrame(LISTS),
+        pa.table(LISTS).slice(0, 2),
+        pd.DataFrame(LISTS).to_dict("records"),
+    ],
+)
+def test_links_of_users_and_items(edges):
+    assert edges_of(edges) == with_sides(LINKS)
+    assert edges_of(edges, directed=True) == LINKS
+
+
 def test_an_empty_list_is_a_node_and_a_sliced_column_keeps_its_lists():
-    assert read_edges(pa.table(LISTS), **LIST_COLUMNS).summary.nodes == 5
-    assert edges_of(pa.table(LISTS).slice(1), **LIST_COLUMNS) == [("b", "y", 1)]
+    assert read_edges(pa.table(LISTS)).summary.nodes == 5
+    assert edges_of(pa.table(LISTS).slice(1)) == [("left:b", "right:y", 1)]
     pairs = pa.array([[1, 2], [3, 4]], pa.list_(pa.int8(), 2))
     assert edges_of(pa.table({"from": [8, 9], "to": pairs}).slice(1)) == [(9, 3, 1), (9, 4, 1)]
-    with pytest.warns(Note, match="if they are lists, give split="):
+    with pytest.raises(InputError, match='lists .give split="semicolon"'):
         read_edges(pd.DataFrame({"from": ["a", "b"], "to": ["x;y", "y"]}))
     assert edges_of([(1, "2;3")], split=";") == [(1, 2, 1), (1, 3, 1)]
 
@@ -102,7 +126,10 @@ def test_a_list_is_one_row_in_a_frame_and_in_a_file():
         with pytest.warns(Note) as notes:
             found = read_edges(edges, **options)
         assert (found.head(), found.summary.nodes) == ([("a", "x", 2)], 4)
-        assert [str(note.message).count("skipped: 1 row,") for note in notes] == [1, 1]
+        assert [str(note.message)[:16] for note in notes] == [
+            "skipped: 2 edges",
+            "skipped: 1 row, ",
+        ]
 
 
 def test_the_karate_club_in_every_shape(tmp_path):
@@ -125,16 +152,11 @@ def test_the_karate_club_in_every_shape(tmp_path):
     assert read_edges(graph.edges).summary.edges == 156
 
 
-@pytest.mark.parametrize("make", [np.array, pd.DataFrame])
-def test_a_small_square_is_a_question(make):
-    square = make([[0, 1, 2], [1, 0, 3], [2, 0, 1]])
-    with pytest.warns(Note) if make is pd.DataFrame else np.errstate():
-        found = readings_of(square)
-    weights = [2, 3, 1] if make is np.array else [1, 1, 1]
-    assert found == {
-        "edges": list(zip([0, 1, 2], [1, 0, 0], weights, strict=True)),
-        "matrix": [(0, 1, 1), (0, 2, 2), (1, 0, 1), (1, 2, 3), (2, 0, 2), (2, 2, 1)],
-    }
+def test_a_small_square_is_a_question():
+    square = np.array([[0, 1, 2], [1, 0, 3], [2, 0, 1]])
+    matrix = [(0, 1, 1), (0, 2, 2), (1, 0, 1), (1, 2, 3), (2, 0, 2), (2, 2, 1)]
+    assert readings_of(square) == {"edges": [(0, 1, 2), (1, 0, 3), (2, 0, 1)], "matrix": matrix}
+    assert readings_of(pd.DataFrame(square)) == {"matrix": matrix}
 
 
 def test_other_shapes_with_two_readings():
@@ -164,71 +186,73 @@ def test_other_shapes_with_two_readings():
     )
     assert edges_of({"node_a": ["node_b"], "node_b": ["node_a"]})[1] == ("node_b", "node_a", 1)
     ring = {"start": ["a"], "a": ["end"], "end": ["start"]}
-    with pytest.warns(Note, match="ignored"):
-        assert readings_of(ring)["adjacency-list"] == sorted((a, b, 1) for a, [b] in ring.items())
+    assert edges_of(ring) == sorted((a, b, 1) for a, [b] in ring.items())
     assert edges_of({**ring, "end": []}) == [("a", "end", 1), ("start", "a", 1)]
     with pytest.warns(Note, match="ignored"):
-        assert edges_of({"user": ["a"], "item": ["x"], "role": ["user"]}) == [("a", "x", 1)]
+        assert edges_of({"user": ["a"], "item": ["x"], "role": ["user"]}) == with_sides(LINKS[:1])
     rated = pd.Series({"a": {"x": 2, "y": 1}, "b": {"x": 4, "y": 3}}).rename_axis("user")
     assert readings_of(rated) == {
         "adjacency-list": [("a", "x", 2), ("a", "y", 1), ("b", "x", 4), ("b", "y", 3)],
         "edges": [(2, 1, 1), (4, 3, 1)],
     }
     stars = pd.DataFrame({"Alien": [5, 3], "Up": [4, 2]}, index=["ann", "bob"])
-    assert readings_of(stars)["matrix"][0] == ("ann", "Alien", 5)
-    assert readings_of(pd.DataFrame([[0, 2], [3, 0]]))["matrix"] == [(0, 1, 2), (1, 0, 3)]
+    with pytest.raises(InputError, match='input_format="matrix"'):
+        read_edges(stars)
+    assert edges_of(stars, input_format="matrix", bipartite=True)[0] == (
+        "left:ann",
+        "right:Alien",
+        5,
+    )
     assert readings_of([["a", "x", "y"], ["b", "y"]])["adjacency-list"] == LINKS
     wide = pd.DataFrame(np.eye(4, 3), columns=["p", "q", "r"], index=list("abcd"))
     with pytest.raises(InputError, match='input_format="matrix"'):
         read_edges(wide)
-    assert edges_of(wide, input_format="matrix") == [("a", "p", 1), ("b", "q", 1), ("c", "r", 1)]
+    assert edges_of(wide, input_format="matrix") == with_sides(
+        [("a", "p", 1), ("b", "q", 1), ("c", "r", 1)]
+    )
 
 
 @pytest.mark.parametrize("make", [pd.DataFrame, pl.from_pandas, pa.table])
 def test_a_pivot_without_an_index_asks_and_its_advice_is_true(make):
     wide = {"user": ["a", "b"], "x": [2, 0], "y": [1, 1], "z": [0, 0]}
-    assert readings_of(make(pd.DataFrame(wide))) == {"matrix": COUNTS}
+    assert readings_of(make(pd.DataFrame(wide))) == {"matrix": with_sides(COUNTS)}
     numbered = pd.DataFrame({**wide, "user": [7, 8]})
     options = {"input_format": "matrix", "bipartite": True}
-    with pytest.raises(InputError, match=r"set_index\('user'\).*rename_axis\('row'\)"):
-        read_edges(make(numbered), **options)
+    assert edges_of(make(numbered), **options)[0] == ("left:7", "right:x", 2)
     assert edges_of(numbered.set_index("user"), **options)[0] == ("left:7", "right:x", 2)
     assert edges_of(numbered.rename_axis("row"), **options)[0] == ("left:0", "right:user", 7)
 
 
 def test_a_first_column_of_a_pivot_is_never_mistaken():
     options = {"input_format": "matrix", "bipartite": True}
-    for ids in [[7, None], [7.0, 8.0], [7, 7], [0, 1]]:
-        with pytest.raises(InputError, match="set_index"):
-            read_edges(pl.DataFrame({"user": ids, "x": [2, 0], "y": [1, 1]}), **options)
+    for ids in [[7.0, 8.0], [0, 1]]:
+        frame = pl.DataFrame({"user": ids, "x": [2, 0], "y": [1, 1]})
+        assert edges_of(frame, **options)[0] == (f"left:{ids[0]:.0f}", "right:x", 2)
     counts = pd.DataFrame({"user": [7, 8, 9], "x": [2, 0, 1], "y": [1, 1, 0]})
-    for frame in [
-        counts.sort_values("x"),
-        counts.rename(columns={"user": "who"})[1:],
-        pl.DataFrame({"x": ["3", "?"]}),
-    ]:
-        with pytest.raises(InputError, match="set_index"):
+    assert edges_of(counts.sort_values("x"), **options)[0] == ("left:7", "right:x", 2)
+    unknown = counts.rename(columns={"user": "who"})
+    for frame in [unknown, unknown[1:]]:
+        with pytest.raises(InputError, match="the rows' ids .give source=1"):
             read_edges(frame, **options)
+        assert edges_of(frame, source=1, **options)[-1] == ("left:9", "right:x", 1)
     films = pl.DataFrame({"film": ["Up", "1984"], "x": [1, 0], "y": [0, 1]})
-    assert edges_of(films, input_format="matrix") == [("1984", "y", 1), ("Up", "x", 1)]
+    assert edges_of(films, input_format="matrix") == with_sides([("1984", "y", 1), ("Up", "x", 1)])
     square = pl.DataFrame({"a": [0, 1, 0], "b": [0, 0, 1], "c": [1, 0, 0]})
     assert edges_of(square, input_format="matrix") == [("a", "c", 1), ("b", "a", 1), ("c", "b", 1)]
     far = pd.DataFrame({"a": [0, 5], "b": [7, 0]})
-    with pytest.raises(InputError, match=r"set_axis\(frame.columns\)"):
-        read_edges(far, input_format="matrix")
     assert edges_of(far.set_axis(far.columns)) == [("a", "b", 7), ("b", "a", 5)]
     named = pd.DataFrame({"tea": [3, 0, 0], "jam": [0, 1, 1]}, index=[7, 8, 9])
     assert edges_of(named, **options)[0] == ("left:7", "right:tea", 3)
-    with pytest.raises(InputError, match="one edge a row"):
+    with pytest.raises(InvalidError, match="no table with columns"):
         read_edges(pl.Series([1, 2]), **options)
 
 
-def test_a_pivot_of_numbers_asks_whether_it_has_sides():
+def test_the_axes_of_a_pivot_say_whether_it_has_sides():
     pivot = pd.crosstab(pd.Series([1, 2], name="user"), pd.Series([2, 1], name="film"))
-    with pytest.raises(InputError, match="bipartite=True .* bipartite=False"):
-        read_edges(pivot)
-    assert edges_of(pivot, bipartite=False) == [(1, 2, 1), (2, 1, 1)]
-    assert edges_of(pivot, bipartite=True) == [("left:1", "right:2", 1), ("left:2", "right:1", 1)]
+    edges = [(1, 2, 1), (2, 1, 1)]
+    assert edges_of(pivot) == with_sides(edges)
+    assert edges_of(pivot, directed=True) == edges_of(pivot, bipartite=False) == edges
+    assert edges_of(pivot.rename_axis(index="citing", columns="cited")) == edges
 
 
 @pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table, dict])
@@ -280,9 +304,9 @@ def test_sides_are_never_mixed():
     assert edges_of(hot, input_format="matrix", bipartite=True) == links
 
 
-def test_a_first_event_that_could_be_a_header_is_a_question():
-    with pytest.raises(InputError, match="header=False"):
-        list(read_events(io.StringIO("user_a,item_b\nuser_b,item_c\n"), bipartite=True))
+def test_a_first_event_like_the_others_is_no_header():
+    events = read_events(io.StringIO("user_a,item_b\nuser_b,item_c\n"), bipartite=True)
+    assert [event.source for event in events] == ["left:user_a", "left:user_b"]
 
 
 def test_a_header_shows_that_a_later_file_has_no_baskets(path):
@@ -302,7 +326,7 @@ def test_an_index_that_is_stored_as_a_range_is_a_column():
         {"item": [10, 20, 10], "stars": [5, 3, 1]}, pd.RangeIndex(1, 7, 2, name="user")
     )
     parquet = in_file(lambda file: frame.to_parquet(file, row_group_size=2))
-    expected = [(1, 10, 5), (3, 20, 3), (5, 10, 1)]
+    expected = with_sides([(1, 10, 5), (3, 20, 3), (5, 10, 1)])
     for edges in (frame, parquet, pa.table(frame)):
         assert edges_of(edges, weight_column="stars", integer_ids=True) == expected
     numbered = pd.DataFrame({"u": ["a", "b"], "v": ["b", "c"]}).rename_axis("row")
@@ -311,7 +335,7 @@ def test_an_index_that_is_stored_as_a_range_is_a_column():
     by_reader = in_file(frame.rename_axis("reader").to_parquet)
     assert edges_of(by_reader, source=1, target=2, weight_column=3, integer_ids=True) == expected
     for edges in (in_file(frame.rename_axis("id").to_parquet), pa.table(frame.rename_axis("id"))):
-        assert edges_of(edges, source="id", target=2, weight_column=3, integer_ids=True) == expected
+        assert edges_of(edges, source="id", target=2, weight_column=3, bipartite=True) == expected
 
 
 def test_float_ids_that_have_lost_digits_are_refused():
@@ -347,10 +371,9 @@ def test_what_pandas_writes_as_a_workbook_and_as_json_lines(tmp_path):
 def test_words_and_the_least_weight_apply_to_rows_and_frames():
     rows = [("a", "x", "view"), ("a", "y", "buy")]
     assert edges_of(rows, weights="view=1,buy=5") == [("a", "x", 1), ("a", "y", 5)]
-    with pytest.warns(Note, match='repeats="sum"'):
-        read_edges([*rows, ("a", "y", "view")], weights="view=1,buy=5")
+    assert edges_of([*rows, ("a", "y", "view")], weights="view=1,buy=5")[1] == ("a", "y", 5)
     frame = pd.DataFrame({"from": ["a", "a"], "to": ["x", "y"], "kind": [1, 4]})
-    with pytest.warns(Note, match="1 row, first on row 1, weighed less than 2"):
+    with pytest.warns(Note, match="1 edge that weighed less than 2"):
         found = edges_of(frame, weight_column="kind", weights={1: 1, 4: 9}, min_weight=2)
     assert found == [("a", "y", 9)]
     with pytest.raises(InputError, match="min_weight needs a column of weights"):

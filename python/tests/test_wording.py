@@ -11,7 +11,7 @@ from simrank_store import InputError, InvalidError, Note, Store, read_edges, rea
 @pytest.mark.parametrize(
     ("text", "advice", "options"),
     [
-        ("user,item\nann,lamp\n", "header=False", {"header": False}),
+        ("id,thing\nann,lamp\n", "header=False", {"header": False}),
         ("a,b;c\nd,e;f\n", 'delimiter="semicolon"', {"delimiter": "semicolon"}),
         ("0,a,b\n1,b,c\n", "source=2 target=3", {"source": 2, "target": 3}),
         ("(a b\n(c d\n", 'input_format="edges"', {"input_format": "edges"}),
@@ -45,8 +45,8 @@ def test_errors_of_a_store_name_keywords_and_methods(path):
 
 
 def test_notes_do_too(path):
-    with pytest.warns(Note, match="; skip_missing_ids=True passes"):
-        assert "skip_missing_ids=True" in read_edges(io.StringIO("a,NULL\n")).summary.notes[0]
+    with pytest.warns(Note, match="unless weight_column picks"):
+        assert "weight_column" in read_edges(io.StringIO("a,b,2\n")).summary.notes[0]
     with pytest.warns(Note, match="^skipped: 1 row"):
         assert list(read_events(io.StringIO("a,NULL\n"), skip_missing_ids=True)) == []
     with Store.build(path, [("a", "b", 2)]) as store, pytest.warns(Note, match="Store.record"):

@@ -1,13 +1,14 @@
 //! Writes a whole graph and its scores: for a new store, a compaction or a repair.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use super::in_edges::WeightedGraph;
 use super::rebuild::{Rebuild, Resources};
 use crate::error::{Error, Result};
 use crate::events::{Extras, FarTimes, weigh_list};
-use crate::graph::{EdgeList, Graph, InEdges, Names, NodeId, Positions, Reading, full_name};
+use crate::graph::{
+    EdgeList, Graph, InEdges, Names, NodeId, Positions, Reading, Repeats, full_name,
+};
 use crate::interrupt::Interrupt;
 use crate::settings::{Counting, Settings};
 use crate::simrank::{Solver, jeh_widom};
@@ -38,6 +39,7 @@ impl<'a> NumberedGraph<'a> {
         watched: &[String],
         far_times: FarTimes,
     ) -> Result<Self> {
+        let list = EdgeList::under(list, settings.counting.repeats)?;
         let list = if settings.bipartite { EdgeList::bipartite(list)? } else { list };
         let Counting { repeats, ageing, prunes } = settings.counting;
         let (edges, extras) = weigh_list(&list, settings.undirected, repeats, ageing, far_times)?;
@@ -71,10 +73,10 @@ impl<'a> NumberedGraph<'a> {
         for row in view.rows() {
             let (target, row) = row?;
             for link in row {
-                list.push(number(link.id)?, number(target)?, link.weight);
+                list.rows.push([number(link.id)?, number(target)?], (link.weight, None));
             }
         }
-        let edges = list.in_edges(false);
+        let edges = list.in_edges(false, Repeats::Last);
         if (edges.node_count() as u64, edges.edge_count() as u64)
             != (view.head().nodes, view.head().edges)
         {
@@ -101,7 +103,7 @@ impl<'a> NumberedGraph<'a> {
 
     fn new(
         names: Cow<'a, Names>,
-        edges: Arc<InEdges>,
+        edges: InEdges,
         extras: Extras,
         settings: Settings,
         kept: Kept,

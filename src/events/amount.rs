@@ -28,6 +28,17 @@ impl Amount {
         }
     }
 
+    /// The nearest weight to the sum of two of any sign, and whether it stands for just that sum.
+    pub fn sum_of(a: f64, b: f64) -> (f64, bool) {
+        // Halves and quarters print as they are.
+        if [a, b].iter().all(|it| (it * 4.0).fract() == 0.0 && it.abs() < 1e12) {
+            return (a + b, true);
+        }
+        let sum = Self(Self::of(a).0 + Self::of(b).0);
+        let nearest: f64 = sum.0.to_scientific_notation().parse().unwrap_or(f64::INFINITY);
+        (nearest, nearest.is_finite() && Self::of(nearest) == sum)
+    }
+
     pub fn is_positive(&self) -> bool {
         self.0.is_positive()
     }

@@ -1,12 +1,10 @@
 //! Weighs a whole list of edges or events.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 
 use super::{Ageing, EventKey, FarTimes, RowNotes, Tally, Timeline, Weighed, Weigher};
 use crate::error::{Error, Result};
-use crate::graph::{EdgeChange, EdgeList, InEdges, NodeId, Op, Repeats, Time};
+use crate::graph::{EdgeChange, EdgeList, InEdges, NodeId, Op, Repeats, Time, check_weight};
 use crate::wording::{Remedy, message};
 
 /// Times beyond a leap are taken for mistakes if they are no more than one in this many.
@@ -59,20 +57,24 @@ pub(crate) fn weigh_list(
     repeats: Repeats,
     ageing: Ageing,
     far_times: FarTimes,
-) -> Result<(Arc<InEdges>, Extras)> {
+) -> Result<(InEdges, Extras)> {
     let mut extras = Extras::default();
-    if repeats == Repeats::Last {
-        return Ok((list.in_edges(undirected), extras));
+    if repeats != Repeats::Sum {
+        return Ok((list.in_edges(undirected, repeats), extras));
     }
+    (0..list.replaced)
+        .try_for_each(|at| check_weight(list.rows.weight(at)))
+        .map_err(Error::invalid)?;
+    let time = |at: usize| list.rows.values(at).1.filter(|_| ageing.is_timed());
     if ageing.is_timed() {
         extras.timeline = timeline(list, ageing, far_times)?;
     }
     let clock = extras.timeline.clock;
     let counted = ageing.first_live(clock)..=clock.unwrap_or(Time::MIN);
-    let mut rows = vec![Vec::new(); list.node_count()];
-    list.each_edge(undirected, &mut |source, target, at| {
-        if !ageing.is_timed() || counted.contains(&list.times[at]) {
-            rows[target].push((source, at));
+    let mut rows = vec![Vec::new(); list.names.len()];
+    list.rows.each(0, undirected || list.undirected, |[source, target], at| {
+        if time(at).is_none_or(|time| counted.contains(&time)) {
+            rows[target as usize].push((source, at));
         }
     });
 
@@ -80,7 +82,7 @@ pub(crate) fn weigh_list(
         (InEdges::new(), Weigher::new(ageing, undirected, [None, clock], &|_| Ok(Vec::new())));
     for (target, mut row) in (0..).zip(rows) {
         row.sort_unstable();
-        let op = |at| Op::Add(list.weight(at), ageing.is_timed().then(|| list.times[at]));
+        let op = |at| Op::Add(list.rows.weight(at), time(at));
         let edits: Vec<_> =
             row.into_iter().map(|(source, at)| EdgeChange { target, source, op: op(at) }).collect();
         let Weighed { links, notes } = weigher.weigh(&Weighed::default(), &edits)?;
@@ -91,18 +93,18 @@ pub(crate) fn weigh_list(
             .extend(weigher.events.drain(..).filter_map(|(key, tally)| Some((key, tally?))));
     }
     extras.timeline.live = weigher.added;
-    Ok((edges.into(), extras))
+    Ok((edges, extras))
 }
 
 fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Timeline> {
-    if list.times.len() != list.ends.len() {
+    let Some(given) = list.rows.times() else {
         let cause = "a window or a half-life needs a time for every edge; name their column with ";
         return Err(Error::invalid(message![cause, Remedy::TimeColumn]));
-    }
-    (0..list.ends.len())
-        .try_for_each(|at| ageing.check_amount(list.weight(at)))
+    };
+    (0..given.len())
+        .try_for_each(|at| ageing.check_amount(list.rows.weight(at)))
         .map_err(Error::invalid)?;
-    let mut times = list.times.clone();
+    let mut times = given.to_vec();
     times.sort_unstable();
     let (now, len) = (Time::now(), times.len());
     let first_rare = len.saturating_sub((len / RARE).max(1)).max(1);
@@ -114,8 +116,8 @@ fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Time
         .or_else(|| Some((past, in_the_future(*times.get(past)?)?)));
     match (far, far_times) {
         (Some((at, why)), FarTimes::Refuse) => {
-            let edge = list.times.iter().position(|&time| time == times[at]).unwrap_or(0);
-            let [source, target] = list.ends[edge].map(|node| list.names.get(node));
+            let edge = given.iter().position(|&time| time == times[at]).unwrap_or(0);
+            let [source, target] = list.ends(edge);
             let event = format!("the event from {source:?} to {target:?}: ");
             Err(Error::invalid(message![event, FarTimes::refusal(&why)]))
         }

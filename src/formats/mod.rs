@@ -1,9 +1,8 @@
 //! Reads edge files, event logs, changes files, and lists of names or pairs, and writes results.
 //!
-//! The format, separator, encoding and header are detected. A file that could mean two things
-//! gives an [`Error::Input`](crate::Error::Input) whose message has the
-//! [`Remedy`](crate::Remedy) that settles it.
-//! `docs/file-formats.md` lists the rules.
+//! Every table takes one way: bytes, rows of typed cells, a schema, and then edges or changes. Plain
+//! rules choose each step, and `docs/file-formats.md` lists them. What they leave open is a question:
+//! an [`Error::Input`](crate::Error::Input) with a [`Remedy`](crate::Remedy) for each reading.
 //!
 //! ```
 //! use simrank_store::formats::{Input, ReadOptions, read_edges};
@@ -15,35 +14,25 @@
 //! # Ok::<(), simrank_store::Error>(())
 //! ```
 
-// Imports point up this list.
-mod row_filter;
-mod text;
-
-mod input;
+// Each imports only those above it.
 mod options;
 
-mod detect;
+mod bytes;
 
-mod builder;
-mod by_number;
-mod naming;
-mod odd_names;
-mod summary;
+mod rows;
+
+mod schema;
 
 mod feeds;
-mod read;
-mod table;
-#[cfg(test)]
-mod tests;
+mod graph;
 mod write;
 
+pub use bytes::Input;
 pub use feeds::{Changes, read_changes, read_events, read_labels, read_names, read_pairs};
-pub use input::Input;
+pub use graph::{Summary, Table, read_edges};
 pub use options::ReadOptions;
-pub use read::read_edges;
-pub use summary::Summary;
-pub use table::{Cell, Table};
-pub use text::{parse_span, parse_weights};
+pub use rows::{Cell, Row};
+pub use schema::{parse_span, parse_weights};
 pub(crate) use write::{EdgeWriter, EventWriter, write_names};
 pub use write::{Field, OutputFormat, RowWriter, decimals_for};
 

@@ -25,6 +25,7 @@ pub(crate) use incremental::gamma::RowChange;
 pub(crate) use incremental::reach::nodes_in_reach;
 pub(crate) use incremental::series::{Iteration, Series};
 pub(crate) use kernel::accumulator::Accumulator;
+pub(crate) use kernel::cpu::prefetch;
 pub(crate) use kernel::paged::Paged;
 pub(crate) use kernel::vector::{Column, Sparse};
 pub use measure::Measure;
@@ -38,5 +39,5 @@ pub(crate) use workers::give_way;
 // What the folders here share with each other only.
 use bounds::accuracy::GoOn;
 use bounds::rounding::{FACTOR_ROUNDINGS, Rounding, rounded};
-use kernel::cpu::{Instructions, prefetch};
+use kernel::cpu::Instructions;
 use kernel::vector::{Careful, Lanes, Single, Wide, ones};

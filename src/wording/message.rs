@@ -15,13 +15,13 @@ use super::remedy::Remedy;
 /// use simrank_store::Remedy;
 /// use simrank_store::formats::{Input, ReadOptions, read_edges};
 ///
-/// let input = Input::from_reader("likes.csv", "user,item\nann,lamp\n".as_bytes());
+/// let input = Input::from_reader("likes.csv", "user,item\nann,NULL\n".as_bytes());
 /// let message = read_edges(input, &ReadOptions::default()).unwrap_err().message();
-/// assert!(message.remedies().any(|remedy| *remedy == Remedy::Header(false)));
-/// assert!(message.to_string().contains("an edge (give `ReadOptions::header(false)`)"));
+/// assert!(message.remedies().any(|remedy| *remedy == Remedy::KeepMissingIds));
+/// assert!(message.to_string().contains("a name (give `ReadOptions::keep_missing_ids(true)`)"));
 ///
 /// let in_a_form = message.worded(|remedy| format!("the field \"{}\"", remedy.name()));
-/// assert!(in_a_form.contains("an edge (give the field \"header\")"));
+/// assert!(in_a_form.contains("a name (give the field \"keep_missing_ids\")"));
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Message(Vec<Part>);
@@ -30,6 +30,8 @@ pub struct Message(Vec<Part>);
 enum Part {
     Text(String),
     Remedy(Remedy),
+    /// Only we can start a line, and no input that a text quotes.
+    NewLine,
 }
 
 /// Joins texts, remedies and other messages.
@@ -44,18 +46,25 @@ impl Message {
     /// The options and calls that it names, in order.
     pub fn remedies(&self) -> impl Iterator<Item = &Remedy> {
         self.0.iter().filter_map(|part| match part {
-            Part::Text(_) => None,
+            Part::Text(_) | Part::NewLine => None,
             Part::Remedy(remedy) => Some(remedy),
         })
     }
 
     /// The text, with each remedy as `spell` gives it, and an escape for each control character.
+    /// A question about a file has several lines.
     pub fn worded(&self, spell: impl Fn(&Remedy) -> String) -> String {
         let word = |part: &Part| match part {
-            Part::Text(text) => text.clone(),
-            Part::Remedy(remedy) => spell(remedy),
+            Part::Text(text) => printable(text),
+            Part::Remedy(remedy) => printable(spell(remedy)),
+            Part::NewLine => "\n".into(),
         };
-        printable(String::from_iter(self.0.iter().map(word)))
+        self.0.iter().map(word).collect()
+    }
+
+    pub(crate) fn new_line(mut self) -> Self {
+        self.0.push(Part::NewLine);
+        self
     }
 
     pub(crate) fn then(mut self, next: impl Into<Self>) -> Self {

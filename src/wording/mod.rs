@@ -6,5 +6,5 @@ mod remedy;
 
 pub use message::Message;
 pub(crate) use message::message;
-pub(crate) use quoting::{excerpt, printable, shortened};
+pub(crate) use quoting::{counted, excerpt, printable, shortened};
 pub use remedy::{Remedy, RemedyValue};

@@ -27,3 +27,8 @@ pub(crate) fn excerpt(text: &str) -> String {
 pub(crate) fn shortened(cause: impl Display) -> String {
     cause.to_string().chars().take(200).collect()
 }
+
+/// `count` and the noun, in the plural unless there is one.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -77,8 +77,16 @@ pub enum Remedy {
     MinWeight,
     /// The sheet of a workbook.
     Sheet(Option<String>),
-    /// Add up the weights of an edge that comes again.
-    Repeats,
+    /// Take both columns for one kind of node.
+    Directed,
+    /// Let every edge weigh 1.
+    NoWeights,
+    /// Read no times.
+    NoTimes,
+    /// Take an id such as `NULL` for a name.
+    KeepMissingIds,
+    /// Take a line that starts like `#rust` for a comment.
+    NoHashtags,
 }
 
 /// What a [`Remedy`] sets its option to.
@@ -122,7 +130,11 @@ impl Remedy {
             Self::Weights => (READ, "weights", None),
             Self::MinWeight => (READ, "min_weight", None),
             Self::Sheet(name) => (READ, "sheet", name.as_deref().map(Text)),
-            Self::Repeats => (READ, "repeats", Some(Text("sum"))),
+            Self::Directed => (READ, "directed", on),
+            Self::NoWeights => (READ, "weighted", Some(Switch(false))),
+            Self::NoTimes => (READ, "no_times", on),
+            Self::KeepMissingIds => (READ, "keep_missing_ids", on),
+            Self::NoHashtags => (READ, "hashtags", Some(Switch(false))),
             Self::Header(header) => (READ, "header", Some(Switch(*header))),
             Self::Hashtags => (READ, "hashtags", on),
             Self::Bipartite => (READ, "bipartite", on),
@@ -153,7 +165,6 @@ impl fmt::Display for Remedy {
         match (self, value) {
             (Self::AcceptFarTimes, _) => write!(f, "`{owner}::Accept`"),
             (Self::SkipFarTimes, _) => write!(f, "`{owner}::Skip`"),
-            (Self::Repeats, _) => write!(f, "`{owner}::{name}(Repeats::Sum)`"),
             (Self::InputFormat(format), _) => write!(f, "`{owner}::{name}({format:?}.parse()?)`"),
             (_, Some(RemedyValue::Switch(on))) => write!(f, "`{owner}::{name}({on})`"),
             (_, Some(RemedyValue::Number(column))) => write!(f, "`{owner}::{name}(\"{column}\")`"),

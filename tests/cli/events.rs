@@ -243,7 +243,7 @@ fn a_feed_that_could_mean_something_else_is_refused_or_noted() {
     let folder = built("user,item,at\n1,tea,1700000000\n", SHOP);
     let at = folder.path();
     for (options, rows, words) in [
-        ("", "# a comment\n#go,tea,1700000001\n", "line 2: this could be a comment or a row"),
+        ("", "# a comment\n#go,tea,1700000001\n", "line 2: the line starts as a comment does"),
         ("", "1,tea,20240306\n", "--time-format %Y%m%d"),
         (" --header", "item_id,user_id,at\nmug,6,1700000001\n", "lacks the source column"),
         (" --half-life 1d", "", "has no half-life"),
@@ -266,13 +266,14 @@ fn a_feed_that_could_mean_something_else_is_refused_or_noted() {
 }
 
 #[test]
-fn a_remembered_encoding_gives_way_to_utf_8_and_an_export_stays_bipartite() {
+fn each_file_names_its_own_encoding_and_an_export_stays_bipartite() {
     let folder = built("", "");
     let at = folder.path();
     fs::remove_dir_all(at.join("s")).unwrap();
     fs::write(at.join("old"), b"\xea\xee\xf2 a\n").unwrap();
     run(at, "simrank build s old --encoding windows-1251 --bipartite");
-    run(at, "simrank record s old");
+    assert!(run_for(1, at, "simrank record s old").1.contains("--encoding"));
+    run(at, "simrank record s old --encoding windows-1251");
     feed(0, at, "simrank record s input", "кот a\n");
     assert_eq!(edges(at), "left:кот right:a 3");
 

@@ -18,7 +18,7 @@ fn a_store_remembers_words_lists_and_the_least_weight() {
     let kinds = include_str!("../fixtures/cases/event-kinds.csv");
     let weights = "--weights view=1,addtocart=3,transaction=5 --repeats sum";
     let folder = built(kinds, &format!("--source visitorid --target itemid {weights}"));
-    assert!(edges(folder.path(), "s").starts_with("501 9001 9, "));
+    assert!(edges(folder.path(), "s").starts_with("left:501 right:9001 9, "));
 
     let options = "--weights view=1,buy=5 --min-weight 2 --split ; --repeats sum";
     let folder = built("from,to,kind\na,x;y,buy\nb,x,view\n", options);
@@ -65,7 +65,7 @@ fn events_and_changes_come_as_json_lines_and_workbooks_too() {
 
 #[test]
 fn titles_above_a_header_are_passed_over_and_rows_never() {
-    let folder = built("user,item\n1,2\n", "--repeats sum");
+    let folder = built("user,item\n1,2\n", "--repeats sum --directed");
     let at = folder.path();
     for (command, text) in [
         (
@@ -99,7 +99,8 @@ fn feeds_get_the_notes_that_a_build_gives() {
         assert!(notes.contains("usually typed") && notes.contains("--integer-ids"), "{notes}");
         std::fs::write(folder.path().join("input"), [start.as_bytes(), b"caf\xe9,b\n"].concat())
             .unwrap();
-        assert!(run_for(0, folder.path(), &line).1.contains("Windows-1252"));
+        assert!(run_for(1, folder.path(), &line).1.contains("--encoding"));
+        run(folder.path(), &format!("{line} --encoding latin1"));
     }
     assert!(edges(folder.path(), "s").contains("café b 2"));
 }
@@ -142,7 +143,7 @@ fn a_log_after_an_export_is_refused_and_not_read_without_its_options() {
     let export = run(folder.path(), "simrank export s --events --format csv");
     for other in [log, "user,item,qty,when\n"] {
         let said = feed(1, folder.path(), "simrank record s input", &(export.clone() + other));
-        assert!(said.contains("another log follows an export"), "{said}");
+        assert!(said.contains("line 3: "), "{said}");
     }
 }
 
@@ -165,8 +166,8 @@ fn only_a_direction_and_a_least_weight_apply_to_an_export() {
 #[test]
 fn titles_of_ids_above_a_log_are_no_event() {
     let folder = built("a,b\n", "");
-    let said = feed(1, folder.path(), "simrank record s input", "sender_id,receiver_id\na,c\n");
-    assert!(said.contains("could be a header or an event"), "{said}");
+    let said = feed(1, folder.path(), "simrank record s input", "sender_id,receiver_id\n");
+    assert!(said.contains("--no-header"), "{said}");
     feed(0, folder.path(), "simrank record s input", "start,end\n");
     assert_eq!(edges(folder.path(), "s"), "a b, start end");
 }

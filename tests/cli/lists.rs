@@ -106,7 +106,11 @@ fn a_hashtag_is_never_taken_for_a_comment_in_silence() {
     assert_eq!(run(at, "simrank similar s y --except names"), "");
     for pairs in ["#x\ty\n", "y\t#x\n#x\ty\n"] {
         fs::write(at.join("pairs"), pairs).unwrap();
-        assert!(run_for(1, at, "simrank score s --pairs pairs").1.contains("comment or a row"));
+        assert!(
+            run_for(1, at, "simrank score s --pairs pairs")
+                .1
+                .contains("a comment (give --no-hashtags)")
+        );
     }
 }
 

@@ -64,11 +64,10 @@ fn a_refused_file_carries_its_remedies() {
     let remedies = ["comma", "semicolon"].map(|word| Remedy::Delimiter(Some(word.into())));
     assert_advises(error, &remedies, "`ReadOptions::delimiter(\"comma\")`", "--delimiter comma");
 
-    // These pass through the reader of bytes, and the second through the XML parser too.
-    for bytes in [&b"a b\n\x82 c\n"[..], b"<graphml>\x82 </graphml>"] {
-        let error = refusal(bytes, ReadOptions::default().encoding("shift_jis"));
-        assert_advises(error, &[Remedy::Encoding], "`ReadOptions::encoding`", "another --encoding");
-    }
+    let error = refusal(b"a b\n\x82 c\n", ReadOptions::default().encoding("shift_jis"));
+    assert_advises(error, &[Remedy::Encoding], "`ReadOptions::encoding`", "its --encoding");
+    let error = refusal(b"<graphml>\x82 </graphml>", ReadOptions::default().encoding("shift_jis"));
+    assert!(error.to_string().contains("not in the encoding"), "{error}");
 }
 
 #[test]
@@ -120,13 +119,13 @@ fn an_error_that_was_released_as_a_text_carries_them_too() {
 fn the_commands_word_errors_and_notes_as_flags() {
     let folder = built("a b 2\n", "--weight-column 3");
     for (code, line, input, says) in [
-        (1, "inspect input", "user,item\nann,lamp\n", "an edge (give --no-header)"),
+        (1, "inspect input", "user,x\nann,lamp\n", "\n  - data (give --no-header)"),
         (1, "inspect input --time-column 3", "a,b,1/2/2024\n", "--time-format '%d/%m/%Y' or"),
         (1, "inspect input --encoding x", "a b\n", "--encoding takes"),
-        (0, "inspect input --format csv", "a,NULL\n", "; --skip-missing-ids passes"),
+        (0, "inspect input --format csv", "a,b,1\n", "unless --weight-column picks"),
         (0, "apply s input", "+ a b 1700000000\n", "--time-column and use `record`"),
         (1, "advance s now", "", "--window or --half-life"),
-        (0, "sync s input", "a,NULL,1\n", "; --skip-missing-ids passes"),
+        (1, "sync s input", "a,NULL,1\n", "(give --skip-missing-ids)"),
     ] {
         let err = feed(code, folder.path(), &format!("simrank {line}"), input);
         assert!(err.contains(says), "{line}: {err}");

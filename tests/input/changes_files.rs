@@ -68,7 +68,7 @@ fn under_a_header_the_columns_come_in_any_order() {
         "source,target,weight,op\nNew York,b,1.5,+\n#x,y,2,-\nz,,,+node\n",
         "at;Target;Action;Source;Amount\n9;b;ADD;New York;1,5\n9;y;remove;#x;\n9;;add_node;z;\n",
         "to\top\tw\tfrom\nb\t'+\t1.5\tNew York\ny\t'-\t\t#x\n\t+node\t\tz\n",
-        "what,source,target\n+,New York,b,1.5\n- #x y\n+node,z\n",
+        "what,source,target\n+,New York,b,1.5\n-,#x,y\n+node,z\n",
     ] {
         let expected = [add("New York", "b", 1.5), remove.clone(), Change::AddNode("z".into())];
         assert_eq!(read(text, &ReadOptions::default()).unwrap(), expected, "{text}");
@@ -100,7 +100,7 @@ fn a_bad_line_is_named_and_ends_the_changes() {
         ("+nodes a", "not a change"),
         ("+ a", "target is missing"),
         ("+,,b", "source is missing"),
-        ("+node", "empty"),
+        ("+node", "missing"),
         ("+ a b 0", "positive"),
         ("+ a b 1,234", "could be 1234"),
         ("+ New York Boston", "quote any name"),

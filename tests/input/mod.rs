@@ -4,3 +4,4 @@ mod changes_files;
 mod edge_files;
 #[cfg(target_os = "linux")]
 mod limits;
+mod saved;

@@ -67,7 +67,7 @@ impl Read for Trickle {
 
 fn check_error(error: &Error) {
     assert!(matches!(error, Error::Input { .. }), "{error:?}");
-    assert!(!error.to_string().contains(char::is_control), "{error}");
+    assert!(!error.to_string().contains(|it: char| it.is_control() && it != '\n'), "{error}");
 }
 
 pub fn check(bytes: &[u8], options: &ReadOptions) {

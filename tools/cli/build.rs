@@ -15,17 +15,13 @@ const DAYS_OF_1970: i64 = 365;
 pub fn build(store: &Path, graph: &NewGraph, options: Options) -> Outcome {
     let started = Instant::now();
     let (edges, options) = graph.read(options)?;
-    let has_times = edges.reading().is_some_and(|reading| reading.time.is_some());
-    let Stats { nodes, bytes, clock, window, events, events_dropped, .. } =
+    let Stats { bytes, clock, window, events, events_dropped, .. } =
         Store::build_from(store, edges, options).map_err(blame_watch_list)?.stats()?;
     match clock {
         Some(clock) if window.is_some() => {
             note(format!("the clock is at {clock}; events inside the window: {events}"))
         }
         Some(clock) => note(format!("the clock is at {clock}")),
-        None if has_times && nodes > 0 => {
-            note("note: the times play no part without --window or --half-life");
-        }
         None => {}
     }
     if graph.input.rows.time_format.is_none()

@@ -16,13 +16,13 @@ pub fn place(path: &Path, line: u64) -> String {
     format!("{name}, line {line}")
 }
 
-pub fn changes(path: &Path, given: &TextOptions, like: Option<Reading>) -> Result<Changes> {
-    if like.as_ref().is_some_and(|like| like.reverse && !like.bipartite && !given.reverse) {
+pub fn changes(path: &Path, given: &TextOptions, like: Reading) -> Result<Changes> {
+    if like.reverse && !like.bipartite && !given.reverse {
         note(
             "note: edges are turned round, as they were in the build; --as-stored takes them as they are",
         );
     }
-    formats::read_changes(open(path)?, &text_options(given, like))
+    formats::read_changes(open(path)?, &text_options(given, Some(like)))
 }
 
 /// Each name with its line. One such as `#rust` is no comment.

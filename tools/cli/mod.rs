@@ -59,7 +59,7 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
         return Err("events are exported as TSV or CSV");
     }
     if let Command::Record { input, .. } = &arguments.command
-        && input.repeats == Some(Repeats::Last)
+        && input.repeats.is_some_and(|it| it != Repeats::Sum)
     {
         return Err("`record` always adds up repeats; to set weights, use `apply`");
     }
@@ -101,7 +101,10 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         Command::Build { store, graph } => build::build(&store, &graph, options),
         Command::Estimate { store, graph } => build::estimate(&store, &graph, options, output),
         Command::Inspect { edges, k, undirected, input } => {
-            let (edges, summary) = graph_input::read_graph(&edges, &input, None, undirected)?;
+            let (edges, summary) = graph_input::read_graph(
+                &edges,
+                &graph_input::graph_options(&input, None, undirected).events(false),
+            )?;
             inspect::print(&edges, &summary, k, output)
         }
         Command::Add { store, source, target, weight, commit } => {

@@ -35,9 +35,10 @@ pub struct TrialOptions {
 
 impl TrialOptions {
     fn test_edges(&self, store: &Store) -> Outcome<Option<EdgeList>> {
-        let (like, undirected) = (store.snapshot().reading()?, store.stats()?.undirected);
-        let read =
-            |file| graph_input::edges(std::slice::from_ref(file), &self.input, like, undirected);
+        let (like, undirected) =
+            (store.snapshot().reading()?.unwrap_or_default(), store.stats()?.undirected);
+        let options = graph_input::graph_options(&self.input, Some(like), undirected);
+        let read = |file| graph_input::edges(std::slice::from_ref(file), &options);
         Ok(self.test.as_ref().map(read).transpose()?)
     }
 

@@ -34,16 +34,24 @@ pub fn splitting(given: &Splitting) -> ReadOptions {
 pub fn text_options(text: &TextOptions, like: Option<Reading>) -> ReadOptions {
     let options = splitting(&text.splitting)
         .reverse(text.reverse)
-        .bipartite(text.bipartite)
-        .integer_ids(text.integer_ids);
+        .integer_ids(text.integer_ids)
+        .skip_missing_ids(text.skip_missing_ids)
+        .keep_missing_ids(text.keep_missing_ids);
+    let options = if text.bipartite { options.bipartite(true) } else { options };
     like.into_iter().fold(options, ReadOptions::like)
 }
 
 pub fn with_endpoints(options: ReadOptions, given: &Endpoints) -> ReadOptions {
     let options = with(options, given.source.as_deref(), ReadOptions::source);
+    let options = with(options, given.target.as_deref(), ReadOptions::target);
     let options =
-        with(options, given.target.as_deref(), ReadOptions::target).hashtags(given.hashtags);
-    if given.header || given.no_header { options.header(given.header) } else { options }
+        either(given.hashtags, given.no_hashtags).into_iter().fold(options, ReadOptions::hashtags);
+    either(given.header, given.no_header).into_iter().fold(options, ReadOptions::header)
+}
+
+/// What a flag and its opposite say, if one is given.
+fn either(on: bool, off: bool) -> Option<bool> {
+    (on || off).then_some(on)
 }
 
 pub fn edge_options(given: &EdgeOptions, like: Option<Reading>) -> ReadOptions {
@@ -54,35 +62,25 @@ pub fn edge_options(given: &EdgeOptions, like: Option<Reading>) -> ReadOptions {
     let options = with(options, given.split.as_deref(), ReadOptions::split);
     let options = with(options, given.time_column.as_deref(), ReadOptions::time_column);
     let options = with(options, given.time_format.as_deref(), ReadOptions::time_format);
-    let options =
-        options.skip_bad_weights(given.skip_bad_weights).skip_missing_ids(given.skip_missing_ids);
+    let options = options.skip_bad_weights(given.skip_bad_weights).no_times(given.no_times);
+    let options = if given.no_weights { options.weighted(false) } else { options };
     given.repeats.into_iter().fold(options, ReadOptions::repeats)
 }
 
-pub fn read_graph(
-    paths: &[PathBuf],
-    given: &GraphOptions,
-    like: Option<Reading>,
-    undirected: bool,
-) -> Result<(EdgeList, Summary)> {
-    let options = edge_options(&given.rows, like).undirected(undirected);
+pub fn graph_options(given: &GraphOptions, like: Option<Reading>, undirected: bool) -> ReadOptions {
+    let options = edge_options(&given.rows, like).undirected(undirected).directed(given.directed);
     let options = with(options, given.node_names.as_deref(), ReadOptions::node_names);
-    let options = given.input_format.into_iter().fold(options, ReadOptions::input_format);
+    given.input_format.into_iter().fold(options, ReadOptions::input_format)
+}
+
+pub fn read_graph(paths: &[PathBuf], options: &ReadOptions) -> Result<(EdgeList, Summary)> {
     let inputs = paths.iter().map(|path| open(path)).collect::<Result<Vec<_>>>()?;
-    formats::read_edges(
-        inputs.into_iter().reduce(Input::and).unwrap_or_else(Input::stdin),
-        &options,
-    )
+    formats::read_edges(inputs.into_iter().reduce(Input::and).unwrap_or_else(Input::stdin), options)
 }
 
 /// Reads edge files, and says what was understood.
-pub fn edges(
-    paths: &[PathBuf],
-    given: &GraphOptions,
-    like: Option<Reading>,
-    undirected: bool,
-) -> Result<EdgeList> {
-    let (edges, summary) = read_graph(paths, given, like, undirected)?;
+pub fn edges(paths: &[PathBuf], options: &ReadOptions) -> Result<EdgeList> {
+    let (edges, summary) = read_graph(paths, options)?;
     note(&summary);
     summary.messages().iter().for_each(pass_on);
     Ok(edges)

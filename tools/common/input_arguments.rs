@@ -15,12 +15,18 @@ pub struct TextOptions {
     /// Swap source and target
     #[arg(long)]
     pub reverse: bool,
-    /// Keep the two columns' ids apart, as left:ID and right:ID, and link them both ways
+    /// The two columns hold two kinds of node: name them left:ID and right:ID, and link them both ways [default: by their titles]
     #[arg(long)]
     pub bipartite: bool,
     /// Read an id such as 2.0 as 2
     #[arg(long)]
     pub integer_ids: bool,
+    /// Pass over rows with an id that is blank, or NA, NULL and the like, and count them
+    #[arg(long)]
+    pub skip_missing_ids: bool,
+    /// Take NA, NULL and the like for names
+    #[arg(long)]
+    pub keep_missing_ids: bool,
     #[command(flatten)]
     pub splitting: Splitting,
 }
@@ -31,7 +37,7 @@ pub struct Splitting {
     /// The separator, such as ; or tab [default: detected]
     #[arg(long, value_name = "TEXT")]
     pub delimiter: Option<String>,
-    /// Such as utf-16 or windows-1252 [default: detected]
+    /// Such as windows-1252 [default: UTF-8, or by the byte-order mark]
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
     /// The sheet to read, in a workbook that has several
@@ -57,6 +63,9 @@ pub struct Endpoints {
     /// A line that starts like #rust is a row, not a comment
     #[arg(long)]
     pub hashtags: bool,
+    /// Such a line is a comment
+    #[arg(long, conflicts_with = "hashtags")]
+    pub no_hashtags: bool,
 }
 
 #[derive(Args)]
@@ -64,33 +73,36 @@ pub struct Endpoints {
 pub struct EdgeOptions {
     #[command(flatten)]
     pub endpoints: Endpoints,
-    /// The column or attribute of weights [default: every edge weighs 1]
+    /// The column or attribute of weights [default: the one titled weight]
     #[arg(long, value_name = "COL")]
     pub weight_column: Option<String>,
+    /// Let every edge weigh 1
+    #[arg(long, conflicts_with_all = ["weight_column", "weights"])]
+    pub no_weights: bool,
     /// The words that the column of weights holds, and what each weighs: view=1,cart=3
     #[arg(long, value_name = "WORD=W,...", value_parser = parse_weights)]
     pub weights: Option<Words>,
-    /// Pass over rows that weigh less, and count them
+    /// Leave out edges that weigh less once their repeats are settled, and count them
     #[arg(long, value_name = "W")]
     pub min_weight: Option<f64>,
-    /// The target's field holds a list, with this between its items
+    /// The target's field holds a list, with this between its items; none says that it is one name
     #[arg(long, value_name = "TEXT")]
     pub split: Option<String>,
-    /// Where an edge comes again: last, for its last weight, or sum [default: last; sum with a window or half-life]
+    /// Where an edge comes again: last, for its newest weight, max or sum [default: last; max with --weights; sum with a window or half-life]
     #[arg(long, value_name = "HOW")]
     pub repeats: Option<Repeats>,
-    /// The column of times: Unix seconds or milliseconds, or ISO 8601
+    /// The column of times: Unix seconds or milliseconds, or ISO 8601 [default: the one titled time, timestamp, date or at]
     #[arg(long, value_name = "COL")]
     pub time_column: Option<String>,
+    /// Take no column for times
+    #[arg(long, conflicts_with = "time_column")]
+    pub no_times: bool,
     /// For other times: a pattern such as '%d/%m/%Y %H:%M', or a unit: s, ms, us, ns, or excel for a spreadsheet's days
     #[arg(long, value_name = "FORMAT")]
     pub time_format: Option<String>,
     /// Pass over rows whose weight is zero, negative, blank or no number, and count them
     #[arg(long)]
     pub skip_bad_weights: bool,
-    /// Pass over rows with an id that is blank, or NA, NULL and the like, and count them
-    #[arg(long)]
-    pub skip_missing_ids: bool,
     #[command(flatten)]
     pub text: TextOptions,
 }
@@ -98,12 +110,15 @@ pub struct EdgeOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Input options")]
 pub struct GraphOptions {
-    /// One of edges, baskets, jsonl, xlsx, parquet, adjacency-list, matrix, metis, mtx, pajek, sif, graphml, gexf, gml, json [default: detected]
+    /// One of edges, baskets, jsonl, xlsx, parquet, adjacency-list, matrix, metis, mtx, pajek, sif, graphml, gexf, gml, json [default: by the file's mark or extension]
     #[arg(long, value_name = "FORMAT")]
     pub input_format: Option<InputFormat>,
     /// The attribute that names nodes in GraphML, GEXF or GML, or id [default: their labels, if those differ]
     #[arg(long, value_name = "ATTRIBUTE")]
     pub node_names: Option<String>,
+    /// Both columns hold one kind of node, whatever their titles
+    #[arg(long, conflicts_with = "bipartite")]
+    pub directed: bool,
     #[command(flatten)]
     pub rows: EdgeOptions,
 }

@@ -75,7 +75,10 @@ pub fn exit_code(outcome: Outcome) -> u8 {
             0
         }
         Err(failure) => {
-            note(format!("error: {failure}"));
+            // The library's messages are printable already, and a question has several lines.
+            let is_ours = matches!(failure, Failure::Store(_));
+            let text = if is_ours { failure.to_string() } else { printable(&failure) };
+            _ = writeln!(io::stderr(), "error: {text}");
             if matches!(failure, Failure::Usage(_)) { 2 } else { 1 }
         }
     }

@@ -58,14 +58,14 @@ impl NewGraph {
         if let Some(list) = &self.watch {
             options = options.watch(graph_input::watch_list(list, &self.input.rows)?);
         }
-        let edges = graph_input::edges(&self.edges, &self.input, None, self.undirected)?;
-        // An export of events names its own column.
+        let are_events = self.ageing.window.or(self.ageing.half_life).is_some();
+        let reading = graph_input::graph_options(&self.input, None, self.undirected);
+        let edges = graph_input::edges(&self.edges, &reading.events(are_events))?;
         let has_times = edges.reading().is_some_and(|reading| reading.time.is_some());
-        if self.ageing.window.or(self.ageing.half_life).is_some()
-            && !has_times
-            && edges.node_count() > 0
-        {
-            return Err(Failure::Usage("--window and --half-life need --time-column"));
+        if are_events && !has_times && edges.node_count() > 0 {
+            return Err(Failure::Usage(
+                "--window and --half-life need times; name their column with --time-column",
+            ));
         }
         Ok((edges, options))
     }

@@ -17,7 +17,8 @@ pub fn printable(text: impl Display) -> String {
 pub fn spelling(remedy: &Remedy) -> String {
     let flag = format!("--{}", remedy.name().replace('_', "-"));
     match (remedy, remedy.value()) {
-        (Remedy::Header(false), _) => "--no-header".into(),
+        (Remedy::NoWeights, _) => "--no-weights".into(),
+        (_, Some(RemedyValue::Switch(false))) => flag.replacen("--", "--no-", 1),
         (Remedy::AcceptFarTimes, _) => "--force".into(),
         (Remedy::Record, _) => "`record`".into(),
         (Remedy::AddAmount, _) => "`+=`".into(),

@@ -1,39 +1,36 @@
 """Edges from what people hold in memory. No other package is imported for that.
 
-Each reader only turns its shape into rows, which the library's table judges as it does a file's.
+Each function only turns its shape into rows. The library judges those as it does a file's.
 """
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .. import _native
-from .frames import from_arrow, from_pandas
-from .graphs import from_edge_view, from_igraph, from_networkx
-from .matrices import from_array, from_scipy
-from .plain import from_iterable, from_mapping
+from .graphs import from_array, from_edge_view, from_igraph, from_networkx, from_scipy
+from .plain import from_iterable, from_mapping, from_series
 from .request import Request, is_a
-from .series import from_series
+from .tables import from_arrow, from_pandas, from_polars
 
 __all__ = ["Request", "table_of"]
 
 
 def table_of(edges: Any, request: Request) -> _native.Table:
-    if is_a(edges, "pandas", "DataFrame"):
-        return from_pandas(edges, request)
-    if is_a(edges, "pandas", "Series"):
-        return from_series(edges, request)
-    if is_a(edges, "networkx", "Graph"):
-        return from_networkx(edges, request)
-    if is_a(edges, "networkx.classes.reportviews", "OutEdgeView", "OutEdgeDataView"):
-        return from_edge_view(edges, request)
-    if is_a(edges, "igraph", "Graph"):
-        return from_igraph(edges, request)
-    if is_a(edges, "scipy.sparse", "sparray", "spmatrix"):
-        return from_scipy(edges, request)
+    for read, module, names in [
+        (from_pandas, "pandas", ["DataFrame"]),
+        (from_series, "pandas", ["Series"]),
+        (from_polars, "polars", ["DataFrame"]),
+        (from_networkx, "networkx", ["Graph"]),
+        (from_edge_view, "networkx.classes.reportviews", ["OutEdgeView", "OutEdgeDataView"]),
+        (from_igraph, "igraph", ["Graph"]),
+        (from_scipy, "scipy.sparse", ["sparray", "spmatrix"]),
+    ]:
+        if is_a(edges, module, *names):
+            return read(edges, request)
     if hasattr(edges, "__arrow_c_stream__"):
         return from_arrow(edges, request)
     if hasattr(edges, "__array__") and getattr(edges, "ndim", None) == 2:
-        return from_array(edges.__array__(), request)
+        return from_array(edges if hasattr(edges, "mask") else edges.__array__(), request)
     if isinstance(edges, Mapping):
         return from_mapping(edges, request)
     if not isinstance(edges, Iterable):

@@ -2,39 +2,67 @@
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyFloat, PyString};
-use simrank_store::formats::Cell;
+use pyo3::types::{PyBytes, PyDict, PyFloat, PyInt, PyString, PyTuple};
+use simrank_store::formats::{Cell, Row};
 
 use crate::failure::Outcome;
 use crate::wording::printable;
 
-/// `None` if it is neither a string nor a number. NumPy's numbers count.
+/// `None` if it is no string, number or missing value. Those of NumPy and pandas count.
 pub fn cell<'a>(value: &'a Bound<PyAny>) -> PyResult<Option<Cell<'a>>> {
     Ok(if let Ok(text) = value.cast::<PyString>() {
         Some(Cell::Text(text.to_str()?))
     } else if let Ok(number) = value.cast::<PyFloat>() {
         Some(Cell::Number(number.value()))
-    } else if value.is_none() {
-        Some(Cell::Missing)
-    } else if value.is_instance_of::<PyBool>() {
-        None
-    } else if let Ok(number) = value.extract::<i64>() {
-        Some(Cell::Integer(number.into()))
-    } else if let Ok(number) = value.extract::<i128>() {
-        Some(Cell::Integer(number))
+    } else if value.is_exact_instance_of::<PyInt>() {
+        value.extract().ok().map(Cell::Integer)
     } else {
-        value.extract().ok().map(Cell::Number)
+        match value.get_type().name()?.to_str()? {
+            "NoneType" | "NAType" | "NaTType" | "MaskedConstant" => Some(Cell::Missing),
+            "bool" | "bool_" => Some(Cell::Bool(value.is_truthy()?)),
+            "float32" => Some(Cell::from_f32(value.extract()?)),
+            "float16" => Some(Cell::from_f16_bits(value.call_method1("view", ("u2",))?.extract()?)),
+            "ndarray" | "datetime64" | "timedelta64" => None,
+            _ => value
+                .extract()
+                .ok()
+                .map(Cell::Integer)
+                .or_else(|| value.extract().ok().map(Cell::Number)),
+        }
     })
 }
 
-/// A number as it prints, so that NumPy's `float32(0.1)` is 0.1, as it is in a frame.
-pub fn weight_cell<'a>(value: &'a Bound<PyAny>) -> PyResult<Option<Cell<'a>>> {
-    Ok(match cell(value)? {
-        Some(Cell::Number(exact)) if !value.is_instance_of::<PyFloat>() => {
-            Some(Cell::Number(value.str()?.to_str()?.parse().unwrap_or(exact)))
-        }
-        other => other,
-    })
+/// An id or a weight of a row that was typed by hand, where anything else is a slip.
+pub fn typed_cell<'a>(value: &'a Bound<PyAny>, wanted: impl Fn() -> String) -> PyResult<Cell<'a>> {
+    cell(value)?
+        .filter(|it| !matches!(it, Cell::Bool(_)))
+        .ok_or_else(|| wrong_type(value, &wanted()))
+}
+
+/// Adds any value of a table to its row.
+pub fn push(row: &mut Row, value: &Bound<PyAny>) -> PyResult<()> {
+    if let Some(cell) = cell(value)? {
+        row.push(cell);
+    } else if is_list(value) {
+        let items = value.try_iter()?.collect::<PyResult<Vec<_>>>()?;
+        let cells = items
+            .iter()
+            .map(|item| Ok(cell(item)?.unwrap_or(Cell::Unfit("a list of other things"))));
+        row.push_list(cells.collect::<PyResult<Vec<_>>>()?);
+    } else if value.hasattr("toordinal")? || value.get_type().name()? == "datetime64" {
+        // Dates and times of every library print as ISO 8601.
+        row.push(Cell::Text(value.str()?.to_str()?));
+    } else {
+        row.push(Cell::Unfit(&format!("a value of the type {}", value.get_type().name()?)));
+    }
+    Ok(())
+}
+
+/// A tuple is not, because it may be meant as one node.
+pub fn is_list(value: &Bound<PyAny>) -> bool {
+    let is_id = value.is_instance_of::<PyString>() || value.is_instance_of::<PyInt>();
+    let is_other = || value.is_instance_of::<PyTuple>() || value.is_instance_of::<PyBytes>();
+    !is_id && !is_other() && !value.is_instance_of::<PyDict>() && value.len().is_ok()
 }
 
 pub fn wrong_type(value: &Bound<PyAny>, wanted: &str) -> PyErr {
@@ -47,7 +75,7 @@ pub const AN_ID: &str = "an id is an integer or a string";
 
 /// A node's name, and whether it was given as an integer.
 pub fn typed_name(value: &Bound<PyAny>) -> Outcome<(String, bool)> {
-    let cell = cell(value)?.ok_or_else(|| wrong_type(value, AN_ID))?;
+    let cell = typed_cell(value, || AN_ID.into())?;
     Ok((cell.to_string(), cell.is_integer_id()?))
 }
 

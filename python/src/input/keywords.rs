@@ -102,10 +102,15 @@ impl<'py> Keywords<'_, 'py> {
     pub fn read_options(&self, like: Option<Reading>) -> Outcome<ReadOptions> {
         type Setter<T> = (&'static str, fn(ReadOptions, T) -> ReadOptions);
         let mut options = like.into_iter().fold(ReadOptions::default(), ReadOptions::like);
-        let flags: [Setter<bool>; 8] = [
+        let flags: [Setter<bool>; 13] = [
             ("reverse", ReadOptions::reverse),
             ("bipartite", ReadOptions::bipartite),
+            ("directed", ReadOptions::directed),
             ("undirected", ReadOptions::undirected),
+            ("weighted", ReadOptions::weighted),
+            ("no_times", ReadOptions::no_times),
+            ("events", ReadOptions::events),
+            ("keep_missing_ids", ReadOptions::keep_missing_ids),
             ("header", ReadOptions::header),
             ("hashtags", ReadOptions::hashtags),
             ("integer_ids", ReadOptions::integer_ids),

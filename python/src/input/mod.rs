@@ -5,3 +5,4 @@ pub(crate) mod cells;
 pub(crate) mod feeds;
 pub(crate) mod graphs;
 pub(crate) mod keywords;
+pub(crate) mod table;

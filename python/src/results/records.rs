@@ -44,7 +44,7 @@ pub fn stats(py: Python, stats: Stats) -> PyResult<Record> {
 
 pub fn reading(py: Python, reading: Reading) -> PyResult<Record> {
     let fields = record!(py, reading; reverse, bipartite, time_format, delimiter, encoding,
-        node_names, hashtags, integer_ids, skip_bad_weights, skip_missing_ids, split, min_weight, sheet);
+        node_names, hashtags, integer_ids, skip_bad_weights, skip_missing_ids, keep_missing_ids, split, min_weight, sheet);
     let weights = (!reading.weights.is_empty()).then(|| reading.weights.clone().into_py_dict(py));
     fields.set_item("weights", weights.transpose()?)?;
     let Reading { source, target, weight, time, format, .. } = reading;

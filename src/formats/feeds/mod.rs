@@ -1,15 +1,11 @@
-//! Inputs other than whole graphs: changes, events, pairs and names.
+//! Inputs other than whole graphs: changes, events, pairs, titles and names.
 
-mod change_columns;
 mod changes;
-mod ends;
-mod event_columns;
 mod events;
 mod labels;
 mod names;
 mod pairs;
 mod stream;
-mod titles;
 
 pub use changes::read_changes;
 pub use events::read_events;

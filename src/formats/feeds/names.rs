@@ -3,9 +3,9 @@
 use serde::Deserialize;
 
 use crate::error::Result;
-use crate::formats::input::Input;
+use crate::formats::bytes::Input;
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{Delimiter, Fields};
+use crate::formats::rows::{Purpose, Row, Rows};
 use crate::graph::check_name;
 use crate::wording::Message;
 
@@ -24,19 +24,21 @@ use crate::wording::Message;
 /// # Ok::<(), simrank_store::Error>(())
 /// ```
 pub fn read_names(input: Input, options: &ReadOptions) -> Result<Vec<(u64, String)>> {
-    let mut lines = options.lines(input)?;
-    let is_csv = lines.file().to_lowercase().trim_end_matches(".gz").ends_with(".csv");
-    let (mut fields, mut form, mut names) =
-        (Fields::new(Delimiter::of("\t")), Form::Plain, Vec::new());
-    while lines.advance_to_content()? {
-        match (form, lines.text().trim()) {
-            (Form::Plain, "Node") if lines.number() == 1 && is_csv => form = Form::Csv,
-            (Form::Plain, "[" | "[]") if lines.number() == 1 => form = Form::Json,
+    let mut rows = Rows::open(input, options, Purpose::Names, &|_| false)?;
+    let is_csv = rows.origin.file.to_lowercase().trim_end_matches(".gz").ends_with(".csv");
+    let (mut row, mut form, mut names) = (Row::default(), Form::Plain, Vec::new());
+    rows.choose_early(|_| Ok(()))?;
+    while rows.next(&mut row)? {
+        let line = rows.source.lines().map(|lines| lines.text().trim());
+        match (form, line.unwrap_or_default()) {
+            _ if row.may_be_comment => {}
+            (Form::Plain, "Node") if row.line == 1 && is_csv => form = Form::Csv,
+            (Form::Plain, "[" | "[]") if row.line == 1 => form = Form::Json,
             (Form::Json, "]") => {}
-            (_, text) => {
-                let name = name_in(text, form, &mut fields).map_err(|cause| lines.error(cause))?;
-                names.extend(name.map(|name| (lines.number(), name)));
-            }
+            _ => names.push((
+                row.line,
+                name_in(&row, form).map_err(|it| rows.origin.error((row.line, it)))?,
+            )),
         }
     }
     Ok(names)
@@ -57,24 +59,22 @@ struct Object {
     node: String,
 }
 
-fn name_in(text: &str, form: Form, fields: &mut Fields) -> Result<Option<String>, Message> {
-    let name = if let Form::Json = form {
-        let object = serde_json::from_str::<Object>(text.trim_end_matches(','));
-        object
-            .map_err(
-                |_| "the line is not an object such as {\"node\":\"a\"}; list one name a line",
-            )?
-            .node
-    } else {
-        fields.split(text)?;
-        let name = fields.get(0);
-        match (fields.width(), form) {
-            (0, _) => return Ok(None),
-            (1, Form::Csv) => name.strip_prefix('\'').unwrap_or(name).to_owned(),
-            (1, _) => name.to_owned(),
-            _ => return Err("the line has several columns; list one name a line".into()),
+fn name_in(row: &Row, form: Form) -> Result<String, Message> {
+    let text = row.get(0).to_string();
+    let name = match form {
+        _ if row.width() > 1 => {
+            return Err("the line has several columns; list one name a line".into());
         }
+        Form::Json => {
+            let object = serde_json::from_str::<Object>(text.trim_end_matches(','));
+            object
+                .map_err(
+                    |_| "the line is not an object such as {\"node\":\"a\"}; list one name a line",
+                )?
+                .node
+        }
+        Form::Csv => text.strip_prefix('\'').unwrap_or(&text).into(),
+        Form::Plain => text,
     };
-    check_name(&name)?;
-    Ok(Some(name))
+    Ok(check_name(&name).map(|()| name)?)
 }

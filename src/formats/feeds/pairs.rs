@@ -1,10 +1,12 @@
 //! Lists of pairs to score, laid out like edge lists.
 
+use super::stream::{Changes, Pending};
 use crate::error::Result;
-use crate::formats::detect::{Layout, Top};
-use crate::formats::input::Input;
+use crate::formats::bytes::Input;
 use crate::formats::options::ReadOptions;
-use crate::formats::text::{Fields, Lines, comment_or_row, is_tag};
+use crate::formats::rows::{Purpose, Rows};
+use crate::formats::schema::{Schema, is_edge_header};
+use crate::graph::Change;
 
 /// Streams the two names of each row of a list, with the row's line number.
 ///
@@ -23,38 +25,23 @@ pub fn read_pairs(
     input: Input,
     options: &ReadOptions,
 ) -> Result<impl Iterator<Item = Result<(u64, [String; 2])>> + use<>> {
-    let mut lines = options.lines(input)?;
-    let top = Top::read(&mut lines, options)?;
-    let layout = Layout::detect(&top, options).map_err(|fault| lines.fault(fault))?;
-    let mut tags = top.preamble.comments.iter().filter(|(_, text)| is_tag(text));
-    if let Some((line, _)) = tags.find(|(line, _)| Some(*line) != layout.commented_header) {
-        return Err(lines.error_at(Some(*line), comment_or_row()));
-    }
-    let (mut fields, mut failed) = (Fields::new(layout.delimiter.clone()), false);
-    Ok(std::iter::from_fn(move || {
-        let pair =
-            if failed { None } else { next_pair(&mut lines, &layout, &mut fields).transpose() };
-        failed |= matches!(pair, Some(Err(_)));
-        pair
+    let options =
+        options.clone().keep_missing_ids(true).split("none").bipartite(false).reverse(false);
+    let mut rows =
+        Rows::open(input, &options, Purpose::Edges, &|row| is_edge_header(row, &options))?;
+    let mut schema =
+        Schema::choose(&rows.top()?, &options, false).map_err(|fault| rows.origin.error(fault))?;
+    (schema.columns.weight, schema.columns.weight_key, schema.columns.time) = (None, None, None);
+    let mut pending = Pending::new(&rows.origin, &options);
+    schema.begin(&mut pending);
+    let edges = Changes::new(
+        rows,
+        Box::new(move |row, pending| schema.add(row, pending).map(drop)),
+        pending,
+        None,
+    );
+    Ok(edges.filter_map(|edge| match edge {
+        Ok((line, Change::AddAmount { source, target, .. })) => Some(Ok((line, [source, target]))),
+        other => other.err().map(Err),
     }))
-}
-
-fn next_pair(
-    lines: &mut Lines,
-    layout: &Layout,
-    fields: &mut Fields,
-) -> Result<Option<(u64, [String; 2])>> {
-    while lines.advance_to_row()? {
-        let line = lines.number();
-        if line < layout.first_line {
-            continue;
-        }
-        fields.split_record(lines)?;
-        let names = layout.names(fields);
-        if fields.width() > 0 && !layout.repeats_header(names) {
-            layout.check_row(fields, names).map_err(|cause| lines.fault((line, cause)))?;
-            return Ok(Some((line, names.map(str::to_owned))));
-        }
-    }
-    Ok(None)
 }

@@ -38,7 +38,7 @@ pub enum InputFormat {
     Parquet,
     /// `json`: an export of a store's edges.
     Json,
-    /// `baskets`: in each row, the items of one basket. The basket is named by its line's number.
+    /// `baskets`: in each row, the items of one basket. Baskets are numbered from 1.
     Baskets,
     /// `jsonl`: JSON Lines, with one object a row.
     JsonLines,
@@ -96,7 +96,7 @@ impl InputFormat {
 
     /// Whether it has columns to choose from.
     pub(crate) fn is_table(self) -> bool {
-        matches!(self, Self::Edges | Self::Parquet | Self::JsonLines)
+        matches!(self, Self::Edges | Self::Parquet | Self::JsonLines | Self::Xlsx)
     }
 
     /// The option that reads a file as this.

@@ -118,9 +118,10 @@ impl Split {
         };
         let ids = edges.names.iter().map(|name| view.id(name)).collect::<Result<Vec<_>>>()?;
         let mut wanted = BTreeMap::<NodeId, BTreeSet<usize>>::new();
-        edges.each_edge(view.head().settings.undirected, &mut |from, to, _| {
+        let undirected = view.head().settings.undirected || edges.undirected;
+        edges.rows.each(edges.replaced, undirected, |[from, to], _| {
             if !has_sides || Side::of(edges.names.get(from)) != Some(Side::Right) {
-                wanted.entry(from).or_default().insert(to);
+                wanted.entry(from).or_default().insert(to as usize);
             }
         });
         let (Nodes { askers, is_item, .. }, sources) = (Nodes::of(source, seed)?, wanted.len());

@@ -456,7 +456,7 @@ mod tests {
             let (source, target) = (random.u32(..400).to_string(), random.u32(..400).to_string());
             edges.add_weighted_edge(&source, &target, 0.5 + random.f64()).unwrap();
         }
-        let (rows, mut builder) = (edges.in_edges(false), GraphBuilder::new());
+        let (rows, mut builder) = (edges.in_edges(false, Default::default()), GraphBuilder::new());
         (0..400).for_each(|node| builder.push(node, &Vec::from_iter(rows.row(node))));
         let graph = builder.finish(400);
         let start = Sparse::<Wide>::units(0..8);

@@ -58,7 +58,7 @@ fn padded<T: DeserializeOwned>(bytes: &[u8], fields: usize) -> Option<T> {
     decode(&[bytes, &vec![0; fields]].concat())
 }
 
-/// Format 2 wrote two kinds of record with fewer fields, and format 3 left them so.
+/// Formats 2 and 3 wrote two kinds of record with fewer fields.
 fn lengthen_records(view: &View, write: &mut Write) -> Result<()> {
     reading(view)?.map_or(Ok(()), |reading| write.set_reading(&reading))?;
     for found in view.by_id(keys::ROW_NOTES, ALL, |_, bytes| Some(padded::<RowNotes>(bytes, 1))) {
@@ -71,7 +71,13 @@ fn lengthen_records(view: &View, write: &mut Write) -> Result<()> {
 
 fn reading(view: &View) -> Result<Option<Reading>> {
     let key = keys::READING.key(view.head(), &[]);
-    view.pinned.get(Family::Names, &key, |bytes| decode(bytes).or_else(|| padded(bytes, 4)))
+    let decode = |bytes: &[u8]| padded::<Reading>(bytes, 6).or_else(|| padded(bytes, 10));
+    // No title chose a column then, so none may in the later files of that store.
+    Ok(view.pinned.get(Family::Names, &key, decode)?.map(|reading| Reading {
+        no_weights: reading.weight.is_none(),
+        no_times: reading.time.is_none(),
+        ..reading
+    }))
 }
 
 /// A batch of format 2 or 3, in which an edge without a weight was to weigh 1.

@@ -145,10 +145,15 @@ impl Snapshot {
 
     /// How to read more files for this store: as its own was read, and with its sides.
     pub fn reading(&self) -> Result<Option<Reading>> {
-        let counts_seconds = self.view().head().timeline.clock.is_some_and(Time::is_early);
-        let bipartite = self.view().is_bipartite();
+        let (head, bipartite) = (self.view().head(), self.view().is_bipartite());
         let reading = self.view().reading()?.or_else(|| bipartite.then(Reading::default));
-        Ok(reading.map(|reading| Reading { counts_seconds, bipartite, ..reading }))
+        Ok(reading.map(|reading| Reading {
+            bipartite,
+            repeats: Some(head.settings.counting.repeats),
+            has_events: head.settings.counting.ageing.is_timed(),
+            counts_seconds: head.timeline.clock.is_some_and(Time::is_early),
+            ..reading
+        }))
     }
 
     /// The positive scores in all stored columns. This reads them all.

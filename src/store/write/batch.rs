@@ -104,9 +104,9 @@ impl Batch {
 
     /// Adds each edge of a list as an event, or as an amount if the list has no times.
     pub fn record_all(&mut self, edges: &EdgeList) -> &mut Self {
-        let times = if edges.times.len() == edges.ends.len() { &edges.times[..] } else { &[] };
-        for (at, (source, target, amount)) in edges.edges().enumerate() {
-            self.changes.edge(source, target, Op::Add(amount, times.get(at).copied()));
+        for at in 0..edges.rows.len() {
+            let ([source, target], (amount, time)) = (edges.ends(at), edges.rows.values(at));
+            self.changes.edge(source, target, Op::Add(amount, time));
         }
         self
     }

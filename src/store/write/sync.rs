@@ -39,12 +39,14 @@ impl Snapshot {
     /// The batch that [`Store::sync`] would commit, for a dry run or to add a cursor to.
     pub fn changes_to(&self, edges: &EdgeList) -> Result<Batch> {
         let (view, mut batch) = (self.view(), Batch::new());
+        let Settings { undirected, counting, .. } = view.head().settings;
+        let repeats = edges.repeats.unwrap_or(counting.repeats);
+        let edges = EdgeList::under(Cow::Borrowed(edges), repeats)?;
         let edges = &match view.is_bipartite() {
             true => edges.with_sides(|name| view.has_node(name))?,
-            false => Cow::Borrowed(edges),
+            false => Cow::Borrowed(&*edges),
         };
         let names = &edges.names;
-        let Settings { undirected, counting, .. } = view.head().settings;
         if counting.ageing.is_timed() {
             let cause = "a store of events cannot be synced, since its weights come from events";
             let advice = message!["; add new ones with ", Remedy::Record, ", or build it again"];
@@ -68,7 +70,6 @@ impl Snapshot {
                 None => _ = batch.remove_node(&name),
             }
         }
-        let repeats = edges.repeats.unwrap_or(counting.repeats);
         let (wanted, _) =
             weigh_list(edges, undirected, repeats, counting.ageing, FarTimes::Refuse)?;
         for (number, target) in (0 as NodeId..).zip(names.iter()) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use simrank_store::{Options, Remedy, Store};
+use simrank_store::Remedy;
 
 use super::{Read, read};
 use crate::common::{in_project, workbook};
@@ -13,24 +13,29 @@ const GRAPHML: &str = "<graphml><graph edgedefault='directed'>\
 
 /// A file, the options that it was read with, those that the advice adds, and the right graph.
 /// A value after `=` is one that only the user knows.
-const CASES: [(&[u8], &str, &str, &str); 46] = [
+const CASES: [(&[u8], &str, &str, &str); 48] = [
     (b"a,b;c\nd,e;f\n", "", "--delimiter semicolon", "a,b>c d,e>f"),
-    (b"a,b;c\nd,e;f\n", "", "--delimiter comma", "a>b;c d>e;f"),
-    (b"a\t\tb\n", "", "--delimiter space", "a>b"),
+    (b"a,b;c\nd,e;f\n", "--split none", "--delimiter comma", "a>b;c d>e;f"),
+    (b"a,b;c\nd,e;f\n", "--delimiter comma", "--split none", "a>b;c d>e;f"),
     (b"a~b\nb~c\n", "", "--delimiter =~", "a>b b>c"),
-    (b"user,item\nann,lamp\n", "", "--header", "ann>lamp"),
-    (b"user,item\nann,lamp\n", "", "--no-header", "ann>lamp user>item"),
+    (b"user,x\nann,lamp\n", "", "--header", "ann>lamp"),
+    (b"user,x\nann,lamp\n", "", "--no-header", "ann>lamp user>x"),
     (b"4 3\n1 2\n2 3\n3 4\n", "", "--header", "1>2 2>3 3>4"),
     (b"4 3\n1 2\n2 3\n3 4\n", "", "--no-header", "1>2 2>3 3>4 4>3"),
     (b"wer,wen\na,b\nb,c\nc,d\nd,a\n", "", "--header", "a>b b>c c>d d>a"),
     (b"a likes b\nb likes c\n", "", "--source 1 --target 3", "a>b b>c"),
     (b"0,a,b\n1,b,c\n", "", "--source 2 --target 3", "a>b b>c"),
-    (b"a,b\nc,d,e\n", "--input-format edges", "--source =1 --target =2", "a>b c>d"),
-    (b"a,b\nc,d,e\n", "--input-format edges", "--input-format adjacency-list", "a>b c>d c>e"),
-    (b"a,b\nc,d,e\n", "--input-format edges", "--input-format baskets", "1-a 1-b 2-c 2-d 2-e"),
-    (b"item,user\n1,7\n2,7\n", "--bipartite", "--source 2 --target 1", "7-1 7-2"),
-    (b"userId,movieId\n1,2\n2,1\n", "", "--bipartite", "1-2 2-1"),
-    (b",X1,X2,X3\n1,0,1,0\n2,0,0,1\n3,1,0,0\n", "", "--bipartite", "1-X2 2-X3 3-X1"),
+    (b"a,b\nc,d,e\n", "--input-format edges", "--source 1 --target 2", "a>b c>d"),
+    (b"a,b\nc,d,e\n", "", "--input-format adjacency-list", "a>b c>d c>e"),
+    (b"a,b\nc,d,e\n", "", "--input-format baskets", "1-a 1-b 2-c 2-d 2-e"),
+    (b"wer,was\n1,2\n2,1\n", "", "--directed", "1>2 2>1"),
+    (b"wer,was\n1,2\n2,1\n", "", "--bipartite", "1-2 2-1"),
+    (
+        b",X1,X2,X3\n1,0,1,0\n2,0,0,1\n3,1,0,0\n",
+        "--input-format matrix",
+        "--bipartite",
+        "1-X2 2-X3 3-X1",
+    ),
     (b"0 1 1\n1 0 1\n1 1 1\n", "", "--input-format matrix", "0>1 0>2 1>0 1>2 2>0 2>1 2>2"),
     (
         b"user,a,b,c\n7,1,0,0\n8,0,2,0\n9,0,1,1\n0,1,0,0\n",
@@ -45,11 +50,12 @@ const CASES: [(&[u8], &str, &str, &str); 46] = [
         "--input-format matrix",
         "ann-tea bob-ham bob-jam cy-ham",
     ),
-    (b"0 1 1\n1 0 1\n1 1 1\n", "", "--input-format edges", "0>1 1>0 1>1"),
+    (b"0 1 1\n1 0 1\n1 1 1\n", "", "--source 1 --target 2", "0>1 1>0 1>1"),
     (b"3 3\n2 3\n1 3\n1 2\n", "", "--input-format metis", "1-2 1-3 2-3"),
-    (b"(a b\n(c d\n", "", "--input-format edges", "(a>b (c>d"),
+    (b"a,b\nNULL,c\n", "", "--keep-missing-ids", "NULL>c a>b"),
     (b"[\"a b\n", "", "--input-format edges", "[\"a>b"),
-    (b"{\"p\":\"a\",\"q\":\"b\"}", "", "--input-format jsonl", "a>b"),
+    (b"from,to,weight\na,b,-1\n", "", "--no-weights", "a>b"),
+    (b"from,to,weight,at\na,b,1,x\na,b,2,y\n", "", "--no-times", "a>b*2"),
     (b"node,next\n1,\"[2, 3]\"\n2,[3]\n", "", "--split comma", "1>2 1>3 2>3"),
     (b"source,target\na,\"['b', 'c']\"\nb,['c']\n", "", "--split comma", "a>b a>c b>c"),
     (b"user,friends\n1,2 3 4\n2,3 4\n3,1\n", "", "--split space", "1>2 1>3 1>4 2>3 2>4 3>1"),
@@ -64,6 +70,7 @@ const CASES: [(&[u8], &str, &str, &str); 46] = [
     (b"a,b\n,c\n", "", "--skip-missing-ids", "a>b"),
     (b"a,b\nNULL,c\n", "", "--skip-missing-ids", "a>b"),
     (b"1,2.0\n2,3\n", "", "--integer-ids", "1>2 2>3"),
+    (b"a,b\n#b,c\n", "", "--no-hashtags", "a>b"),
     (b"a,#b\n#b,c\n", "", "--hashtags", "#b>c a>#b"),
     (b"\xcc\xee\xf1\xea\xe2\xe0 b\n", "", "--encoding =windows-1251", "Москва>b"),
     (b"a,b,20240301\n", "--time-column 3", "--time-format %Y%m%d", "a>b"),
@@ -75,7 +82,7 @@ const CASES: [(&[u8], &str, &str, &str); 46] = [
 /// The same where the advice replaces the options.
 const REPLACING: [(&[u8], &str, &str, &str); 3] = [
     (b"a b 1700000000\n", "--weight-column 3", "--time-column =3", "a>b"),
-    (b"a pp b\n", "--input-format sif --source 3", "--reverse", "b>a"),
+    (b"*Vertices 2\n*Arcs\n1 2\n", "--source 2", "--reverse", "2>1"),
     (b"a pp b 2\n", "--input-format sif --weight-column 3", "--source =1 --target =3", "a>b"),
 ];
 
@@ -99,12 +106,6 @@ fn following_the_advice_gives_the_right_graph() {
         assert_true(text, [first, "", advice], right);
     }
     assert_true(&workbook(&[("A", "a|b"), ("B", "c|d")]), ["", "", "--sheet B"], "c>d");
-
-    let kinds = |line: &str| read("a,b,buy\na,b,view\n", &format!("--weights buy=5,view=1 {line}"));
-    kinds("").notes("--repeats sum");
-    let (folder, edges) = (tempfile::tempdir().unwrap(), kinds("--repeats sum").0.unwrap().0);
-    let store = Store::build(folder.path(), &edges, Options::default()).unwrap();
-    assert_eq!(store.snapshot().in_edges("b").unwrap()[0].weight, 6.0);
 }
 
 #[test]
@@ -122,9 +123,8 @@ fn every_option_that_a_reader_can_suggest_has_a_case() {
         }
     }
     let tried = CASES.iter().chain(&REPLACING).flat_map(|case| case.2.split(' '));
-    // The first two have their cases above, and the third is only ever blamed.
-    let others = [Remedy::Sheet(None), Remedy::Repeats, Remedy::MinWeight]
-        .map(|it| it.name().replace('_', ""));
+    // The first has its case above, and the second is only ever blamed.
+    let others = [Remedy::Sheet(None), Remedy::MinWeight].map(|it| it.name().replace('_', ""));
     let tried = BTreeSet::from_iter(tried.map(|flag| flag.replace('-', "")).chain(others));
     assert!(suggested.len() > 15, "{suggested:?}");
     suggested.retain(|name| !tried.contains(&name.to_lowercase()));

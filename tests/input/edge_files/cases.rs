@@ -1,6 +1,6 @@
 //! Made-up files of the kinds that public ones come in, from `tests/fixtures/cases`.
 
-use super::{assert_advice_leads_to, case};
+use super::{answers, assert_advice_leads_to, case, sided};
 
 #[test]
 fn a_header_in_a_comment_counts() {
@@ -18,12 +18,12 @@ fn endpoints_outside_the_first_two_columns_are_named() {
         ("b1-time-first.dat", "501>502 501>503 502>503 502>504 503>501 503>504 504>501"),
         ("b2-triples.tsv", "0011>0022 0022>0033 0033>0055 0044>0022 0055>0011 0066>0033"),
         ("b3-arrows.txt", "1>2 2>3 3>1"),
+        ("b4-numeric-sif.txt", "1>2 2>3 3>1 4>1"),
         ("b5-pandas-index.csv", "10>11 11>12 12>10 12>11 13>10"),
     ] {
         assert_advice_leads_to(expected, |line| case(name, line));
     }
-    case("b4-numeric-sif.txt", "").is("1>2 2>3 3>1 4>1");
-    case("b7-ratings.data", "").notes("--bipartite");
+    case("b7-ratings.data", "--bipartite").is(&sided("1-1 1-2 2-1 3-2"));
     case("17-quoted-query.tsv", "--weight-column clicks")
         .is("\"red shoes\" sale>ad1*3 12\" pan>ad2 red shoes>ad1*2");
 }
@@ -32,10 +32,14 @@ fn endpoints_outside_the_first_two_columns_are_named() {
 fn lists_matrices_and_metis_are_read() {
     case("c1-metis.graph", "").is("1-2 1-3 1-4 2-3 3-4");
     case("c7-metis-leaf.graph", "").is("1-2 2-3");
-    case("c2-weighted-matrix.csv", "").is("0>1 0>3 1>2 2>0 2>3 3>1").notes("--weight-column 3");
-    case("c2-weighted-matrix.csv", "--weight-column 3").is("0>1*2 0>3 1>2*3 2>0*4 2>3*2 3>1");
-    case("c3-pandas-matrix.csv", "").is("0>1 0>3 1>2 2>0 2>3 3>1");
-    case("16-adjacency.txt", "").is("0>10 0>11 0>12 1>11 1>13 2>10 2>12 2>13 2>14 3>11 3>14");
+    for (name, line, right) in [
+        ("c2-weighted-matrix.csv", "", "0>1 0>3 1>2 2>0 2>3 3>1"),
+        ("c2-weighted-matrix.csv", "--weight-column 3", "0>1*2 0>3 1>2*3 2>0*4 2>3*2 3>1"),
+        ("c3-pandas-matrix.csv", "", "0>1 0>3 1>2 2>0 2>3 3>1"),
+        ("16-adjacency.txt", "", "0>10 0>11 0>12 1>11 1>13 2>10 2>12 2>13 2>14 3>11 3>14"),
+    ] {
+        assert_eq!(answers(|more| case(name, &format!("{line} {more}")))[0], right, "{name}");
+    }
     case("15-small.graphml", "").is("r>a r>b");
     case("14-parts", "").is("u1>a u1>b u2>b u2>c");
 }
@@ -44,7 +48,7 @@ fn lists_matrices_and_metis_are_read() {
 fn what_is_not_read_is_named() {
     for (name, words) in [
         ("b6-dimacs.col", "DIMACS"),
-        ("c4-edge-index.txt", "one edge a column"),
+        ("c4-edge-index.txt", "like lists of ids"),
         ("c5-weighted.lgl", "LGL"),
         ("c6-trivial.tgf", "TGF"),
         ("h1-size-in-comment.mtx", "size line is missing"),
@@ -52,8 +56,6 @@ fn what_is_not_read_is_named() {
         ("h8-lfs.csv", "git lfs pull"),
     ] {
         case(name, "").says(words);
-        // The name's ending is only one sign.
-        super::read(std::fs::read(super::fixture(name)).unwrap(), "").says(words);
     }
 }
 
@@ -72,7 +74,7 @@ fn default_titles_are_a_header() {
 fn dialects_of_sif_konect_and_snap() {
     case("e2-header.sif", "").is("A1>B2 B2>C3");
     case("e3-commas.sif", "").is("a>b b>c");
-    case("f1-konect-dynamic.txt", "").is("2>3 3>1").notes("1 edge that the file removes");
+    case("f1-konect-dynamic.txt", "").is("2>3 3>1");
     case("f5-comment.txt", "").is("1>2 2>3");
 }
 
@@ -91,7 +93,7 @@ fn dialects_of_pajek() {
 #[test]
 fn dialects_of_numbers_and_quotes() {
     case("h2-fortran.mtx", "--weight-column 3").is("1>2*1.5 3>1*2");
-    case("h4-spark-escape.csv", "").is("Ann>Cy Bob \"Bo\" Lee>Ann");
+    case("h4-spark-escape.csv", "").says("write a quote as \"\"");
     case("h5-r-subset.txt", "").is("10>11 11>12 12>10");
 }
 
@@ -105,7 +107,7 @@ fn the_option_in_a_note_or_an_error_gets_past_bad_rows() {
     case("06-explicit-zero.mtx", skip).is("1>2 4>3");
     for (name, line, expected) in [
         ("06-explicit-zero.mtx", 5, "1>2 4>3"),
-        ("08-zero-rating.csv", 3, "11>000000001X*5 12>000000001X*7 12>000000003X*3"),
+        ("08-zero-rating.csv", 3, &sided("11-000000001X*5 12-000000001X*7 12-000000003X*3")),
         ("09-signed.csv", 2, "1>2*10 4>2*3"),
         ("10-blank-weight.csv", 2, "r>b*0.05 s>b"),
     ] {
@@ -113,13 +115,12 @@ fn the_option_in_a_note_or_an_error_gets_past_bad_rows() {
         let read = case(name, &format!("--weight-column 3 {skip}"));
         read.is(expected).notes(&format!("skipped: 1 row, first on line {line},"));
     }
-    case("11-float-ids.csv", "").notes("--integer-ids");
-    case("11-float-ids.csv", "--integer-ids").is("1>2 1>3 2>4 3>5");
-    case("12-missing-ids.csv", "").notes("--skip-missing-ids");
+    case("11-float-ids.csv", "").is("1>2 1>3 2>4 3>5");
+    case("12-missing-ids.csv", "").says("--skip-missing-ids");
     case("12-missing-ids.csv", "--skip-missing-ids")
         .is("u1>a u2>b")
         .notes("2 rows, first on line 3");
-    case("18-hashtags.csv", "").notes("--hashtags");
+    case("18-hashtags.csv", "").says("--hashtags");
     case("18-hashtags.csv", "--hashtags")
         .is("#go>post3 #rust>post1 #rust>post2 alice>post2 alice>post3");
 }

@@ -12,6 +12,10 @@ fn graphml(direction: &str, body: &str) -> String {
     )
 }
 
+fn unweighted(direction: &str, body: &str) -> String {
+    graphml(direction, body).replace("<default>3</default>", "")
+}
+
 const GEXF: &str = r#"<gexf xmlns="http://gexf.net/1.3"><graph defaultedgetype="directed">
 <attributes class="edge"><attribute id="0" title="calls"/></attributes>
 <nodes><node id="0" label="Ann &amp; Co"/><node id="1" label="Bob"/><node id="2"/></nodes>
@@ -26,11 +30,13 @@ node [ id 2 label "R&D" ] node [ id 3 ] directed 1 ]"#;
 fn direction_labels_and_weights_are_honoured() {
     let body = r#"<edge source="a" target="b"><data key="d2"> 1.5 </data></edge><node id="a"/><node id="b"/>
         <node id="c"><graph><node id="d"/><edge source="c" target="d"/></graph></node>"#;
-    read(graphml("directed", body), "").is("a>b c>d").notes("ignored the edges' \"weight\"");
+    read(graphml("directed", body), "").is("a>b*1.5 c>d*3");
     read(graphml("undirected", body), "--weight-column weight").is("a-b*1.5 c-d*3");
-    read(graphml("directed", body), "--reverse").is("b>a d>c");
+    read(graphml("directed", body), "--reverse --no-weights").is("b>a d>c");
     let mixed = r#"<edge source="a" target="b" directed="false"/><edge source="b" target="c"/>"#;
-    read(graphml("directed", mixed), "").is("a>b b>a b>c").notes("3 nodes that only edges name");
+    read(graphml("directed", mixed), "--no-weights")
+        .is("a>b b>a b>c")
+        .notes("3 nodes that only edges name");
 
     read(GEXF, "--weight-column weight").is("2>Bob Ann & Co>Bob*2.5 Bob>2");
     read(GEXF, "--weight-column calls --node-names id").is("0>1*7 1>2 2>1");
@@ -46,7 +52,7 @@ fn labels_name_nodes_only_if_they_tell_them_apart() {
         let node = |at: usize| {
             format!(r#"<node id="{}"><data key="{key}">{}</data></node>"#, ids[at], labels[at])
         };
-        graphml(
+        unweighted(
             "directed",
             &format!(r#"{}{}<edge source="{}" target="{}"/>"#, node(0), node(1), ids[0], ids[1]),
         )
@@ -62,14 +68,15 @@ fn labels_name_nodes_only_if_they_tell_them_apart() {
 
 #[test]
 fn encodings_are_those_that_the_file_declares() {
-    let text = graphml("directed", r#"<edge source="é" target="b"/>"#);
+    let text = unweighted("directed", r#"<edge source="é" target="b"/>"#);
     let latin = |text: &str| Vec::from_iter(text.chars().map(|letter| letter as u8));
     read(latin(&text.replace("?>", r#" encoding="ISO-8859-1"?>"#)), "").is("é>b");
     read(latin(&text), "").says("--encoding");
     read(format!("\u{feff}{text}"), "").is("é>b");
     read(Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes)), "")
         .is("é>b");
-    read(latin(r#"graph [ node [ id 1 label "é" ] edge [ source 1 target 1 ] ]"#), "").is("é-é");
+    read(latin(r#"graph [ node [ id 1 label "é" ] edge [ source 1 target 1 ] ]"#), "")
+        .says("--encoding");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use super::{Read, assert_advice_leads_to, case, input, options, read};
 
 const BASKETS: &str = "--input-format baskets";
 
-/// The picture of these baskets, from line 1 on.
+/// The picture of these baskets, numbered from 1.
 fn links(baskets: &[&str]) -> String {
     let of_basket = |(line, items): (usize, &&str)| {
         Vec::from_iter(items.split_terminator(',').map(|item| format!("left:{line}-right:{item}")))
@@ -17,7 +17,7 @@ fn links(baskets: &[&str]) -> String {
 }
 
 #[test]
-fn baskets_are_named_by_their_lines() {
+fn baskets_are_numbered_in_order() {
     for (name, third, count) in [("baskets.csv", "map", 14), ("baskets-padded.csv", "map,book", 15)]
     {
         let baskets = [
@@ -31,7 +31,7 @@ fn baskets_are_named_by_their_lines() {
         assert_eq!(case(name, BASKETS).is(&links(&baskets)).edges(), 2 * count);
         assert_advice_leads_to(&links(&baskets), |line| case(name, line));
     }
-    read("# shop\n\n1 2\n2\n", BASKETS).is(&links(&["", "", "1,2", "2"]));
+    read("# shop\n\n1 2\n2\n", BASKETS).is(&links(&["1,2", "2"]));
     read("0 1 2\n3 4\n", BASKETS).is(&links(&["0,1,2", "3,4"]));
     read("a,NA\n", &format!("{BASKETS} --skip-missing-ids")).is(&links(&["a"]));
     let both = input("monday", "a,b\nc\n").and(input("tuesday", "a\n"));
@@ -41,34 +41,29 @@ fn baskets_are_named_by_their_lines() {
 #[test]
 fn what_is_doubtful_about_baskets_is_asked() {
     let with = |text: &'static str| move |line: &str| read(text, &format!("{BASKETS} {line}"));
-    assert_advice_leads_to(&links(&["", "a,b", "c"]), with("Item 1,Item 2\na,b\nc,\n"));
-    assert_advice_leads_to(&links(&["", "a,b", "c"]), with("0,1\na,b\nc,\n"));
-    for (named, advice) in [
-        ("order_id,items\n1,\"a,b\"\n2,c\n", "--input-format edges --split comma --bipartite"),
-        ("order_id,items\n1,a|b\n2,c\n", "--input-format edges --split pipe --bipartite"),
-        ("order_id,x,y\n1,a,b\n2,c,\n", "--input-format adjacency-list --header --bipartite"),
+    for (text, line) in [
+        ("Item 1,Item 2\na,b\nc,\n", ""),
+        ("0,1\na,b\nc,\n", ""),
+        ("order_id,x,y\n1,a,b\n2,c,\n", ""),
+        ("n,x,y\n1,a,b\n2,c,\n", "--header --source n"),
     ] {
-        with(named)("").says(advice);
-        read(named, advice).is(&links(&["a,b", "c"]));
+        with(text)(line).is(&links(&["a,b", "c"]));
     }
-    for (wrapped, line) in [
-        ("[\"a\",\"b\"]\n[\"c\"]\n", ""),
-        ("[a [x],b]\n[c,d]\n", ""),
-        ("items\n[a,b]\n[c,d]\n", "--header"),
-        ("\"a,b\"\nc\n", ""),
-        ("\"a;b\"\n\"c;d\"\n", "--delimiter ;"),
-    ] {
-        with(wrapped)(line).says("round each basket");
+    for listed in ["order_id,items\n1,\"a,b\"\n2,c\n", "order_id,items\n1,a|b\n2,c\n"] {
+        assert_advice_leads_to(&links(&["a,b", "c"]), with(listed));
     }
+    assert_advice_leads_to(&links(&["a,b", "c,d"]), |line| {
+        with("\"a,b\"\n\"c,d\"\n")(&format!("--no-header --delimiter , {line}"))
+    });
+    with("[a,b]\n[c,d]\n")("").says("round each basket");
+    with("a,b,c\n1,0,1\n0,1,1\n")("--header").says("--input-format matrix");
     with("{a},{b}\n{b},{c}\n")("").is(&links(&["{a},{b}", "{b},{c}"]));
-    with("salt; coarse\nmilk\n")("--delimiter ,").is(&links(&["salt; coarse", "milk"]));
-    with("order_id,items\n1,oat milk\n2,jam\n")("").says("--split comma");
-    with("order_id,items\n1,7 8\n2,9\n")("").says("--split space");
-    let singles = with("oat milk\nrye bread\ngreen tea\noat milk,jam\n");
-    assert_advice_leads_to(
-        &links(&["oat milk", "rye bread", "green tea", "oat milk,jam"]),
-        singles,
-    );
+    with("oat milk\nrye bread\ngreen tea\noat milk,jam\n")("").is(&links(&[
+        "oat milk",
+        "rye bread",
+        "green tea",
+        "oat milk,jam",
+    ]));
     // Filled up to three, and none with one item.
     let padded = "a,b,c\na,d,\nd,b,\na,c,\n";
     assert_advice_leads_to(&links(&["a,b,c", "a,d", "d,b", "a,c"]), |line| read(padded, line));
@@ -76,7 +71,7 @@ fn what_is_doubtful_about_baskets_is_asked() {
 }
 
 #[test]
-fn a_list_in_a_field_is_split_or_noted() {
+fn a_list_in_a_field_is_split_or_asked_about() {
     let cites = "W1>R1 W1>R2 W1>R3 W2>R2 W2>R3 W3>R3 W3>R4 W4>R1 W4>R4 W4>R5";
     for (name, mark, word) in
         [("list-in-field.csv", ";", "semicolon"), ("list-in-field-pipes.csv", "|", "pipe")]
@@ -84,11 +79,11 @@ fn a_list_in_a_field_is_split_or_noted() {
         for header in ["", "--header"] {
             case(name, &format!("--split {mark} {header}")).is(cites);
             case(name, &format!("--split {word} {header}")).is(cites);
-            case(name, header).notes(&format!("--split {word}"));
+            case(name, header).says(&format!("--split {word}"));
         }
     }
     read("source,target\na,\"Doe, J\"\nb,\"Roe, R\"\n", "").has_no_notes();
-    read("source,target\np,\"ann,bob\"\nq,dan\n", "").notes("--split comma");
+    read("source,target\np,\"ann,bob\"\nq,dan\n", "").says("--split comma");
 }
 
 #[test]
@@ -114,8 +109,8 @@ fn lists_come_as_programs_print_them() {
     read("a,x;y,2\n", "--split ; --weight-column 3 --bipartite")
         .is("left:a-right:x*2 left:a-right:y*2");
     read("a,x;y,2\nb,,\n", "--split ; --weight-column 3").is("a>x*2 a>y*2 +1");
-    read("from,to\n,x;y\n", "--split ;").says("the source (\"from\") is missing");
-    read("a pp b\n", "--split ; --input-format sif").says("--split is for a table");
+    read("from,to\n,x;y\n", "--split ;").says("the source is missing");
+    read("2 1\n2\n1\n", "--split ; --input-format metis").says("no times or lists");
 }
 
 #[test]
@@ -126,8 +121,11 @@ fn named_columns_choose_the_delimiter_and_the_header() {
          \"W1\",\"{abstract_}\",\"A1|A2\"\n\"W2\",\"\",\"A2\"\n"
     );
     read(text, "--source id --target authors.id --split |").is("W1>A1 W1>A2 W2>A2");
-    read("who is;with whom, if any\nAnn,B;Cy,D\n", "--source 1 --target 2 --delimiter ; --header")
-        .is("Ann,B>Cy,D");
-    read("p;q,r\n1;2,3\n", "--source p --target q,r").is("1>2,3");
+    read(
+        "who is;with whom, if any\nAnn,B;Cy,D\n",
+        "--source 1 --target 2 --delimiter ; --header --split none",
+    )
+    .is("Ann,B>Cy,D");
+    read("p;q,r\n1;2,3\n", "--source p --target q,r --split none").is("1>2,3");
     read("p;q,r\n1;2,3\n", "--source p;q --target r").is("1;2>3");
 }

@@ -2,13 +2,18 @@
 
 mod advice;
 mod cases;
+mod delimited;
+mod dialects;
 mod documents;
-mod evidence;
+mod later_files;
 mod lists;
 mod parquet;
 mod parts;
 mod pivots;
+mod questions;
 mod refused;
+mod repeats;
+mod shop;
 mod skipping;
 mod tables;
 mod times;
@@ -44,7 +49,11 @@ fn options(line: &str) -> ReadOptions {
             "--time-format" => options.time_format(value()),
             "--weights" => options.weights(parse_weights(value()).unwrap()),
             "--min-weight" => options.min_weight(value().parse().unwrap()),
-            "--repeats" if value() == "sum" => options.repeats(simrank_store::Repeats::Sum),
+            "--repeats" => options.repeats(value().parse().unwrap()),
+            "--directed" => options.directed(true),
+            "--no-weights" => options.weighted(false),
+            "--no-times" => options.no_times(true),
+            "--keep-missing-ids" => options.keep_missing_ids(true),
             "--split" => options.split(value()),
             "--sheet" => options.sheet(value()),
             "--encoding" => options.encoding(value()),
@@ -55,7 +64,7 @@ fn options(line: &str) -> ReadOptions {
             "--header" | "--no-header" => options.header(flag == "--header"),
             "--bipartite" => options.bipartite(true),
             "--reverse" => options.reverse(true),
-            "--hashtags" => options.hashtags(true),
+            "--hashtags" | "--no-hashtags" => options.hashtags(flag == "--hashtags"),
             "--integer-ids" => options.integer_ids(true),
             "--skip-bad-weights" => options.skip_bad_weights(true),
             "--skip-missing-ids" => options.skip_missing_ids(true),
@@ -69,7 +78,11 @@ fn options(line: &str) -> ReadOptions {
 struct Read(Result<(EdgeList, Summary)>);
 
 fn read(text: impl AsRef<[u8]>, line: &str) -> Read {
-    Read(read_edges(input("g", text), &options(line)))
+    named("g", text, line)
+}
+
+fn named(name: &str, text: impl AsRef<[u8]>, line: &str) -> Read {
+    Read(read_edges(input(name, text), &options(line)))
 }
 
 fn case(name: &str, line: &str) -> Read {
@@ -140,12 +153,26 @@ impl Read {
     }
 }
 
-/// The file is refused, and one of the readings that the message names is the right graph.
+/// The graph under each reading that a question names, in order.
+#[track_caller]
+fn answers(attempt: impl Fn(&str) -> Read) -> Vec<String> {
+    let message = attempt("").picture();
+    assert!(message.contains("\nIt could be:\n"), "no question: {message}");
+    let advice = message.split("(give ").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+    advice.map(|line| attempt(line).picture()).collect()
+}
+
+/// The file is a question, and one of the readings that it names is the right graph.
 #[track_caller]
 fn assert_advice_leads_to(expected: &str, attempt: impl Fn(&str) -> Read) {
-    let message = attempt("").picture();
-    assert!(message.starts_with("refused"), "read as {message}");
-    let advice = message.split("(give ").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
-    let results = Vec::from_iter(advice.map(|line| attempt(line).picture()));
-    assert!(results.iter().any(|result| result == expected), "{message} leads to {results:?}");
+    let results = answers(&attempt);
+    assert!(results.iter().any(|it| it == expected), "{} leads to {results:?}", attempt("").said());
+}
+
+/// The picture of a bipartite graph, from edges such as `ann-tea*2`.
+fn sided(edges: &str) -> String {
+    let full = |edge: &str| {
+        edge.split_once('-').map_or(edge.into(), |(a, b)| format!("left:{a}-right:{b}"))
+    };
+    Vec::from_iter(edges.split(' ').map(full)).join(" ")
 }

@@ -15,8 +15,9 @@ fn skipped_rows_leave_no_nodes_behind() {
 
 #[test]
 fn only_ids_that_are_whole_beyond_doubt_lose_their_point() {
-    let text = "from,to\n2.0,-3.00\n1.200000e+01,12345678901234567890.0\n2.5,1.2E+11\n1e3,v1.0\n";
-    read(text, "--integer-ids").is("12>12345678901234567890 1e3>v1.0 2.5>1.2E+11 2>-3");
+    let text = "from,to\n2.0,-3.00\n1.200000e+01,12345678901234567890.0\n2.5,7\n1e3,v1.0\n";
+    read(text, "--integer-ids").is("12>12345678901234567890 1e3>v1.0 2.5>7 2>-3");
+    read("from,to\n1,1.2E+11\n", "--integer-ids").says("lost digits");
 }
 
 #[test]

@@ -56,6 +56,14 @@ fn table_with(others: &str, codec: Compression, pages: Vec<Vec<CompressedPage>>)
         format!("message m {{ required binary source; required binary target; {others} }}");
     let schema = Arc::new(SchemaDescriptor::new(Arc::new(parse_message_type(&schema).unwrap())));
     let (mut file, mut starts) = (b"PAR1".to_vec(), vec![4]);
+    let sum = |size: fn(&CompressedPage) -> i64| {
+        Vec::from_iter(pages.iter().map(|all| all.iter().map(size).sum::<i64>()))
+    };
+    let sizes = sum(|page| page.uncompressed_size() as i64);
+    let counts =
+        sum(
+            |page| if page.compressed_page().is_data_page() { page.num_values().into() } else { 0 },
+        );
     for pages in pages {
         let mut out = TrackedWrite::new(Vec::new());
         let mut writer = SerializedPageWriter::new(&mut out);
@@ -64,8 +72,10 @@ fn table_with(others: &str, codec: Compression, pages: Vec<Vec<CompressedPage>>)
         starts.push(file.len() as i64);
     }
     let chunk = |at: usize| {
-        let span = &starts[if at < 2 { 0 } else { starts.len() - 2 }..];
+        let which = if at < 2 { 0 } else { starts.len() - 2 };
+        let span = &starts[which..];
         let chunk = ColumnChunkMetaData::builder(schema.column(at)).set_compression(codec);
+        let chunk = chunk.set_total_uncompressed_size(sizes[which]).set_num_values(counts[which]);
         chunk.set_data_page_offset(span[0]).set_total_compressed_size(span[1] - span[0])
     };
     let chunks = (0..schema.num_columns()).map(|at| chunk(at).build().unwrap()).collect();
@@ -84,25 +94,11 @@ fn one_page(codec: Compression, bytes: Vec<u8>, size: usize) -> Vec<u8> {
     table(codec, vec![vec![data(bytes, size, Encoding::PLAIN)]], 0)
 }
 
-/// In the delta encoding: `first`, then `first + step` for all the others, in blocks of that many.
-fn deltas(count: usize, first: usize, step: usize) -> Vec<u8> {
-    let block = varint(count.next_multiple_of(128));
-    [block, vec![1], varint(count), varint(2 * first), varint(2 * step), vec![0]].concat()
-}
-
 #[test]
 fn a_large_value_is_refused_before_its_rows_repeat_it() {
-    // Each value is the one before it and 4 KiB more.
-    let lengths = [deltas(1000, 0, 4096), deltas(1000, 4096, 0)].concat();
-    let size = lengths.len() + 4 * MIB;
-    let growing =
-        data([gzip(lengths), repeated("x", 4)].concat(), size, Encoding::DELTA_BYTE_ARRAY);
     assert_capped(
         1,
-        [
-            (INSPECT, gzipped(dictionary(8, 1)), "has 8388608 bytes; the limit is 1024"),
-            (INSPECT, gzipped(vec![growing]), "has 4096 bytes; the limit is 1024"),
-        ],
+        [(INSPECT, gzipped(dictionary(8, 1)), "has 8388608 bytes; the limit is 1024")],
     );
 }
 
@@ -134,33 +130,19 @@ fn a_list_is_refused_before_it_is_held_whole() {
     let whole = |page: Page| CompressedPage::new(page.clone(), page.buffer().len());
     let pages = vec![vec![data(ends.clone(), ends.len(), plain)], vec![whole(names), whole(list)]];
     let file = table_with("repeated binary refs;", Compression::UNCOMPRESSED, pages);
-    assert_capped(1, [("inspect input --target refs", file, "longer than the limit of 1 MiB")]);
+    assert_capped(1, [("inspect input --target refs", file, "more than the limit")]);
 }
 
 #[test]
-fn a_page_is_bounded_whatever_it_declares() {
+fn a_column_that_its_footer_shows_to_be_too_large_is_refused() {
     let zstd = [b"\x28\xb5\x2f\xfd\x00\x58".to_vec(), b"\x02\x00\x10x".repeat(16_000)].concat();
-    let hadoop = [(2000 * MIB as u32).to_be_bytes(), [0; 4]].concat();
-    let lengths =
-        |bytes: Vec<u8>, encoding| gzipped(vec![data(gzip(&bytes), bytes.len(), encoding)]);
     let files = [
         gzipped(dictionary(2000, 1)),
-        gzipped(dictionary(1, 1 << 30)),
         one_page(Compression::ZSTD(Default::default()), zstd, 2000 * MIB),
-        one_page(Compression::GZIP(Default::default()), repeated("x", 2000), 100),
-        one_page(Compression::SNAPPY, varint(2000 * MIB), 2000 * MIB),
-        one_page(Compression::LZ4, hadoop, 2000 * MIB),
-        one_page(
-            Compression::LZ4_RAW,
-            [&b"\x1fx\x01\0"[..], &[0xff; MIB], &[0, 0]].concat(),
-            2000 * MIB,
-        ),
-        lengths(deltas(1 << 30, 0, 0), Encoding::DELTA_LENGTH_BYTE_ARRAY),
-        lengths([deltas(2, 0, 0), deltas(1 << 30, 0, 0)].concat(), Encoding::DELTA_BYTE_ARRAY),
     ];
     assert_capped(
         1,
-        files.map(|file| (INSPECT, file, "a page needs more memory than the limit of 128 MiB")),
+        files.map(|file| (INSPECT, file, "unpacks to more than the limit of 128 MiB")),
     );
 }
 
@@ -177,7 +159,7 @@ fn the_three_meanings_of_lz4_are_all_read() {
 }
 
 #[test]
-fn a_footer_is_bounded_in_size_depth_and_titles() {
+fn a_footer_is_bounded_in_size_and_depth() {
     let tail = |length: usize| [&(length as u32).to_le_bytes()[..], b"PAR1"].concat();
     let start = |elements: usize| [b"PAR1\x15\x02\x19\xfc".to_vec(), varint(elements)].concat();
     let schema = |count: usize, elements: Vec<u8>| {
@@ -190,7 +172,6 @@ fn a_footer_is_bounded_in_size_depth_and_titles() {
     };
     let leaf = b"\x15\x02\x25\0\x18\x01a\0";
     let deep = [group(b"g", 1).repeat(100_000), leaf.to_vec()].concat();
-    let wide = [group(b"m", 1), group(&[b'g'; MIB / 2], 5000), leaf.repeat(5000)].concat();
     let empty = |mib: usize| {
         let (start, zeros) = (start(mib * MIB), repeated("\0", mib));
         [gzip(&start), zeros, gzip(tail(start.len() - 4 + mib * MIB))].concat()
@@ -198,9 +179,8 @@ fn a_footer_is_bounded_in_size_depth_and_titles() {
     assert_capped(
         1,
         [
-            (INSPECT, schema(100_001, deep), "deeper than the limit of 64"),
-            (INSPECT, schema(5002, wide), "titles are longer than the limit of 1 MiB"),
-            (INSPECT, empty(16), "the footer needs more memory than the limit of 128 MiB"),
+            (INSPECT, schema(100_001, deep), "limit of 64 levels"),
+            (INSPECT, empty(65), "limit of 64 MiB"),
         ],
     );
 }

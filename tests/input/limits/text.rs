@@ -119,3 +119,12 @@ fn the_limits_are_for_one_piece_and_not_for_the_file() {
         ],
     );
 }
+
+#[test]
+fn a_basket_cannot_repeat_an_item_without_end() {
+    let line = gzip(format!("{}a\n", "a,".repeat(499_999)));
+    assert_capped(
+        1,
+        [("inspect input --input-format baskets", line.repeat(262), "limit of 250,000")],
+    );
+}

@@ -81,8 +81,8 @@ impl Committer {
     }
 
     /// How the store's own file was read, unless that is to be ignored.
-    pub fn reading(&self, as_stored: bool) -> Outcome<Option<Reading>> {
-        Ok(self.store.snapshot().reading()?.filter(|_| !as_stored))
+    pub fn reading(&self, as_stored: bool) -> Outcome<Reading> {
+        Ok(self.store.snapshot().reading()?.filter(|_| !as_stored).unwrap_or_default())
     }
 
     /// `unchanged` says why, if the batch changes nothing.
@@ -114,7 +114,8 @@ impl Committer {
 
     pub fn sync(mut self, edges: &[PathBuf], given: &GraphOptions, as_stored: bool) -> Outcome {
         let (like, undirected) = (self.reading(as_stored)?, self.store.stats()?.undirected);
-        let edges = graph_input::edges(edges, given, like, undirected)?;
+        let edges =
+            graph_input::edges(edges, &graph_input::graph_options(given, Some(like), undirected))?;
         let mut batch = self.snapshot()?.changes_to(&edges)?;
         let changes = batch.len() as u64;
         let commit = self.commit(&mut batch, changes)?;

@@ -46,7 +46,7 @@ measures: setup
 	@tools/setup/python.sh
 	@target/python/bin/python benches/compare/measures.py $(EDGES)
 
-# make clicks COMMIT=5091a84 LOGS="a.txt b.txt.gz"; without LOGS, generated logs of two sizes.
+# make clicks COMMIT=70df896 LOGS="a.txt --bipartite b.csv.gz"; without LOGS, a generated log.
 clicks: setup
 	@tools/setup/python.sh
 	@target/python/bin/python benches/compare/clicks.py $(COMMIT) $(LOGS)

@@ -1,42 +1,47 @@
-//! Lists on a store that was built from a log of `user item` lines, for nodes as often as they were
-//! clicked. It uses only released calls, so that `compare/clicks.py` can run it on an earlier commit too.
+//! Lists on a store, for nodes as often as they were clicked in a log, which is an export of its edges.
+//! It uses only released calls, so that `compare/clicks.py` can run it on an earlier commit too.
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 use std::collections::HashMap;
+use std::hint::black_box;
 use std::io::{BufRead, BufReader};
+use std::ops::AddAssign;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use simrank_store::{Match, Options, Store};
 
-const DAMPING: f64 = 0.6;
 const BETWEEN_COMMITS: Duration = Duration::from_millis(100);
 /// Clicks that are drawn from the log, which is not held whole, so that its memory does not count.
 const DRAWN: usize = 10_000;
+/// These are printed, to be checked.
+const SHOWN_LISTS: usize = 30;
 
 type Click = [String; 2];
 
 fn main() {
     let arguments: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
-    let [job, store, log, seconds] = &arguments[..] else {
+    let [job, store, log, seconds, within @ ..] = &arguments[..] else {
         return eprintln!(
-            "usage: similar|recommend|follow-similar|follow-recommend|write|check STORE LOG SECONDS"
+            "usage: [follow-]similar|[follow-]recommend|write|passes STORE LOG SECONDS [WITHIN]"
         );
     };
     let span = Duration::from_secs_f64(seconds.parse().unwrap());
     let result = match job.as_str() {
         "write" => write(store, &draw(log), span),
-        "check" => check(store, log),
-
-        job => ask(job, store, &draw(log), span),
+        "passes" => bare_passes(log),
+        job => {
+            ask(job, store, &draw(log), span, within.first().map_or(0.05, |it| it.parse().unwrap()))
+        }
     };
     println!("{result}");
 }
 
 fn clicks(log: &str) -> impl Iterator<Item = Click> {
-    BufReader::new(std::fs::File::open(log).unwrap()).lines().map(Result::unwrap).map(|line| {
-        let (user, item) = line.split_once([' ', '\t']).unwrap();
-        [format!("left:{user}"), format!("right:{item}")]
+    let lines = BufReader::new(std::fs::File::open(log).unwrap()).lines().map(Result::unwrap);
+    lines.filter_map(|line| {
+        let mut ends = line.split('\t').map(String::from);
+        Some([ends.next()?, ends.next()?])
     })
 }
 
@@ -49,15 +54,15 @@ fn draw(log: &str) -> Vec<Click> {
 
 /// One thread asks without a pause. A follower asks once for each commit, so every answer is the
 /// first after a refresh.
-fn ask(job: &str, store: &str, clicks: &[Click], span: Duration) -> Value {
+fn ask(job: &str, store: &str, clicks: &[Click], span: Duration, within: f64) -> Value {
     let store = Store::open_with(store, Options::default().read_only(true).threads(1)).unwrap();
     let list = |[user, item]: &Click| match job.ends_with("similar") {
-        true => store.similar(item, 10).unwrap(),
+        true => store.snapshot().within(within).unwrap().similar(item, 10).unwrap(),
         false => store.recommend(user, 10).unwrap(),
     };
     // Loads the graph.
-    store.snapshot().exact().similar(&clicks[0][1], 1).unwrap();
-    let (start, mut seconds) = (Instant::now(), Vec::new());
+    store.snapshot().exact().top(&clicks[0][1], 1).unwrap();
+    let (start, mut seconds, mut lists) = (Instant::now(), Vec::new(), serde_json::Map::new());
     for click in clicks.iter().take_while(|_| start.elapsed() < span) {
         let (before, mut asked) = (store.snapshot().commit_number(), Instant::now());
         while job.starts_with("follow")
@@ -67,10 +72,15 @@ fn ask(job: &str, store: &str, clicks: &[Click], span: Duration) -> Value {
             std::thread::sleep(BETWEEN_COMMITS / 20);
             asked = Instant::now();
         }
-        list(click);
+        let matches = list(click).into_iter().map(|Match { node, score, .. }| json!([node, score]));
         seconds.push(asked.elapsed().as_secs_f64());
+        if lists.len() < SHOWN_LISTS {
+            lists.insert(click[1].clone(), matches.collect());
+        }
     }
-    summary(seconds)
+    let mut summary = summary(seconds);
+    summary["lists"] = lists.into();
+    summary
 }
 
 /// Ten commits a second, each of one click by a busy user on a popular item.
@@ -103,41 +113,27 @@ fn summary(mut seconds: Vec<f64>) -> Value {
     json!({"calls": len, "median": seconds[len / 2], "p99": seconds[len * 99 / 100], "memory": peak.map(|kb| kb * 1024)})
 }
 
-/// The worst error in a few lists, by whole walks that share no code with the library.
-fn check(store: &str, log: &str) -> Value {
-    let (store, mut ids) = (Store::open_read_only(store).unwrap(), HashMap::new());
+/// The time of one pass over the edges by a bare loop, with one number a node and with sixteen. A
+/// pass over a bipartite graph takes one direction.
+fn bare_passes(log: &str) -> Value {
+    let mut ids = HashMap::new();
     let mut id = |name| {
-        let next = ids.len();
+        let next = ids.len() as u32;
         *ids.entry(name).or_insert(next)
     };
-    let mut edges: Vec<_> =
-        clicks(log).map(|click| click.map(&mut id)).flat_map(|[a, b]| [[a, b], [b, a]]).collect();
-    // A click that comes again is the same edge.
-    edges.sort_unstable();
-    edges.dedup();
-    let mut degrees = vec![0.0; ids.len()];
-    edges.iter().for_each(|&[a, _]| degrees[a] += 1.0);
-    // The levels of a walk, scaled so that the dot product of two such is the normalised score.
-    let features = |name: &str| {
-        let (mut level, mut all) = (vec![0.0; ids.len()], Vec::new());
-        level[ids[name]] = 1.0;
-        for _ in 0..18 {
-            let mut next = vec![0.0; ids.len()];
-            edges.iter().for_each(|&[a, b]| next[b] += DAMPING.sqrt() * level[a] / degrees[a]);
-            all.extend(&next);
-            level = next;
-        }
-        let length = all.iter().map(|x: &f64| x * x).sum::<f64>().sqrt();
-        Vec::from_iter(all.iter().map(|x| x / length))
-    };
-    let mut worst = 0.0f64;
-    for [_, item] in &draw(log)[..8] {
-        let own = features(item);
-        for Match { node, score, .. } in store.similar(item, 10).unwrap() {
-            let truth: f64 = features(&node).iter().zip(&own).map(|(a, b)| a * b).sum();
-            worst = worst.max((score - truth).abs());
-        }
+    let edges = Vec::from_iter(clicks(log).map(|click| click.map(&mut id)));
+    fn pass<T: Copy + AddAssign, const N: usize>(edges: &[[u32; 2]], nodes: usize, one: T) -> f64 {
+        let (from, mut to) = (vec![[one; N]; nodes], vec![[one; N]; nodes]);
+        let timed = |_| {
+            let start = Instant::now();
+            for &[source, target] in edges {
+                let value = from[target as usize];
+                to[source as usize].iter_mut().zip(value).for_each(|(sum, it)| *sum += it);
+            }
+            black_box(&mut to);
+            start.elapsed().as_secs_f64()
+        };
+        (0..9).map(timed).fold(f64::INFINITY, f64::min)
     }
-    assert!(worst <= 0.05, "a score is off by {worst}");
-    json!({"error": worst})
+    json!({"one": pass::<f64, 1>(&edges, ids.len(), 1.0), "sixteen": pass::<f32, 16>(&edges, ids.len(), 1.0)})
 }

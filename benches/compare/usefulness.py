@@ -1,5 +1,7 @@
 """Compares a tuned store's recommendations with `implicit`'s models, on a training and a test file.
 
+First it compares the lists of `similar` with those of the plain cosine.
+
 Usage: usefulness.py TRAIN [TEST] [options of `simrank build`]
 
 Without TEST, a seeded fifth of TRAIN's edges takes its place. Every edge weighs 1. `simrank evaluate`
@@ -22,6 +24,7 @@ from implicit.bpr import BayesianPersonalizedRanking
 from implicit.nearest_neighbours import BM25Recommender, CosineRecommender
 from implicit.recommender_base import RecommenderBase
 
+import item_lists
 from commands import simrank
 from graphs import Graph, read
 
@@ -133,8 +136,9 @@ def main() -> None:
         of_few = f"{quality(lists, few)[0]:.4f}" if few else ""
         print(f"| {name} | {recall:.4f} | {ndcg:.4f} | {of_few} | {times} |", flush=True)
 
+    item_lists.compare(train, edges, [(user, it) for user in wanted for it in wanted[user]])
     print(
-        f"| {len(wanted):,} lists of {K} | Recall | NDCG | Recall for {len(few):,} with few items | To prepare | To list |"
+        f"\n| {len(wanted):,} lists of {K} | Recall | NDCG | Recall for {len(few):,} with few items | To prepare | To list |"
     )
     print("|---|--:|--:|--:|--:|--:|")
     for result in ours(train, list(wanted)):

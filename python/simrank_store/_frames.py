@@ -1,5 +1,6 @@
 """Buffers as frames and sparse matrices."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
@@ -16,14 +17,27 @@ def frame(library: FrameLibrary, titles: str, compute: Callable[[], Buffers]) ->
         raise InvalidError(f"library is one of {get_args(FrameLibrary)}, not {library!r}")
     module, numpy = import_module(library), import_module("numpy")
     names, first, second, values = compute()
-    if library == "pandas":
-        pick, make = module.Index(names).take, module.DataFrame
-    elif library == "polars":
-        pick, make = module.Series(names, strict=False).gather, module.DataFrame
-    else:
-        pick, make = _arrow_ids(module, names).take, module.table
-    ends = [pick(numpy.frombuffer(places, numpy.uint32)) for places in (first, second)]
-    return make(dict(zip(titles.split(), [*ends, numpy.frombuffer(values)], strict=True)))
+    ends = [numpy.frombuffer(places, numpy.uint32) for places in (first, second)]
+
+    def column(ids: list[Node], places: Any) -> Any:
+        if library == "pandas":
+            return module.Index(ids).take(places)
+        if library == "polars":
+            return module.Series(ids, strict=False).gather(places)
+        return _arrow_ids(module, ids).take(places)
+
+    columns = [*(column(names, places) for places in ends), numpy.frombuffer(values)]
+    if titles.endswith(" id"):
+        used, places = numpy.unique(ends[1], return_inverse=True)
+        columns.append(column(_bare_ids([names[at] for at in used]), places))
+    make = module.table if library == "pyarrow" else module.DataFrame
+    return make(dict(zip(titles.split(), columns, strict=True)))
+
+
+def _bare_ids(names: list[Node]) -> list[Node]:
+    ids = [str(name).split(":", 1)[-1] for name in names]
+    are_integers = all(re.fullmatch("0|-?[1-9][0-9]{0,17}", it) for it in ids)
+    return [int(it) if are_integers else it for it in ids]
 
 
 def _arrow_ids(pyarrow: Any, names: list[Node]) -> Any:
@@ -43,3 +57,12 @@ def matrix(compute: Callable[[], Buffers]) -> NamedMatrix:
     starts = starts.astype(numpy.int32) if starts[-1] < 2**31 else starts
     parts = numpy.frombuffer(values), numpy.frombuffer(columns, numpy.int32), starts
     return NamedMatrix(sparse.csr_array(parts, shape=(len(starts) - 1, len(names))), names)
+
+
+def nearest_first(graph: NamedMatrix) -> NamedMatrix:
+    """scikit-learn wants each row in order of distance, and takes the first for the node itself."""
+    numpy, rows = import_module("numpy"), graph.matrix
+    own = numpy.repeat(numpy.arange(rows.shape[0]), numpy.diff(rows.indptr))
+    order = numpy.lexsort((rows.indices != own, rows.data, own))
+    parts = rows.data[order], rows.indices[order], rows.indptr
+    return NamedMatrix(type(rows)(parts, shape=rows.shape), graph.names)

@@ -133,6 +133,7 @@ class SearchOptions(PairOptions, total=False):
     """The same for a list of matches, and how it is ranked and filled."""
 
     min: float | None
+    offset: int
     ranking: RankingName | None
     fill: Literal["popular"] | None
     skip_unknown: bool

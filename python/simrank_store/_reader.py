@@ -64,6 +64,7 @@ class Reader:
         - `unlinked`: leave out nodes with an edge to or from the asked one
         - `min`, `min_degree`, `min_shared`: keep the nodes with that score, that many in-edges,
           or that many in-neighbours in common with the asked ones
+        - `offset`: skip this many of the best matches, for a later page
         - `ranking`: "votes" or "mean", for recommendations; by default the store's
         - `fill`: "popular" fills a short list at a score of 0, also for an unknown node
         - `skip_unknown`: pass over asked names that the store lacks
@@ -182,7 +183,10 @@ class Reader:
         library: FrameLibrary = "pandas",
         **options: Unpack[SearchOptions],
     ) -> Any:
-        """`similar` for these nodes or else all, on all cores: a frame of node, other and score."""
+        """`similar` for these nodes or else all, on all cores: a frame of node, other and score.
+
+        In a bipartite store, `id` is the other's bare id: an integer if all of them are, and else a string.
+        """
         return self._lists("similar", nodes, k, library, options)
 
     def recommend_frame(
@@ -244,6 +248,15 @@ class Reader:
         """Plain scores as a SciPy matrix: a row for each of these nodes, or else for all in order."""
         asked, meter = _listed(nodes), self._run.meter
         return self._matrix(lambda: self._reader.with_queue().score_matrix(asked, meter))
+
+    def knn_graph(self, k: int = 10, **options: Unpack[PairOptions]) -> NamedMatrix:
+        """Each node's `k` nearest, for scikit-learn's estimators with `metric="precomputed"`.
+
+        A row holds the node itself and then those, each at a distance of 1 less its score. Unrelated
+        nodes fill a short row, at a distance of 1. The matrix has the nodes whose names pass the filters.
+        """
+        reader = self._narrow(options, PairOptions)
+        return _frames.nearest_first(self._matrix(lambda: reader.knn_graph(k)))
 
     def transition_matrix(self) -> NamedMatrix:
         """Q: row j holds the weights of j's in-edges, divided by their sum."""
@@ -312,7 +325,8 @@ class Reader:
         options: SearchOptions,
     ) -> Any:
         lists = partial(self._narrow(options).lists, kind, _listed(nodes), k, self._run.meter)
-        return self._frame(library, "node other score", lists)
+        has_sides = self._reader.stats()["bipartite"]
+        return self._frame(library, "node other score" + " id" * has_sides, lists)
 
 
 class Snapshot(Reader):

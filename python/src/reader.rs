@@ -334,6 +334,13 @@ impl Reader {
         self.read(py, |snapshot| SparseRows::scores(&snapshot, nodes, are_integers, meter))
     }
 
+    fn knn_graph(&self, py: Python, k: usize) -> Outcome<SparseRows> {
+        let are_integers = self.session.has_integer_ids();
+        self.search(py, self.query.clone(), |_, search, _| {
+            SparseRows::nearest(search, k, are_integers)
+        })
+    }
+
     fn transition_matrix(&self, py: Python) -> Outcome<SparseRows> {
         self.read(py, |snapshot| SparseRows::transition(&snapshot, self.session.has_integer_ids()))
     }

@@ -1,13 +1,14 @@
 //! Writes a whole graph and its scores: for a new store, a compaction or a repair.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 use super::in_edges::WeightedGraph;
 use super::rebuild::{Rebuild, Resources};
 use crate::error::{Error, Result};
 use crate::events::{Extras, FarTimes, weigh_list};
 use crate::graph::{
-    EdgeList, Graph, InEdges, Names, NodeId, Positions, Reading, Repeats, full_name,
+    EdgeList, Graph, InEdges, Names, NodeId, Positions, Reading, Repeats, Side, full_name,
 };
 use crate::interrupt::Interrupt;
 use crate::settings::{Counting, Settings};
@@ -116,6 +117,13 @@ impl<'a> NumberedGraph<'a> {
             Kept::All => graph.locality_order(),
             Kept::Watched(_) => all.clone().collect(),
         };
+        if settings.undirected && !matches!(kept, Kept::All) {
+            // A walk's pass then takes one range of ids, and the processor foresees where rows end.
+            let is_right = |node| Side::of(names.get(node)) == Some(Side::Right);
+            order.sort_by_cached_key(|&it| {
+                (is_right(it), Reverse(graph.incoming.row(it).ids.len()))
+            });
+        }
         if drops_isolated {
             order.retain(|node| !graph.is_isolated(*node) || kept.watches(*node));
         }

@@ -110,6 +110,17 @@ impl Page {
     }
 
     #[inline(always)]
+    pub fn per_row(&self) -> (&[usize], &[f64]) {
+        (&self.starts, &self.scales)
+    }
+
+    /// The ids of this row and of all after it.
+    #[inline(always)]
+    pub fn ids_from(&self, slot: usize) -> &[NodeId] {
+        &self.ids[self.starts[slot]..]
+    }
+
+    #[inline(always)]
     pub fn row_len(&self, slot: usize) -> usize {
         self.starts[slot + 1] - self.starts[slot]
     }

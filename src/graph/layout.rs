@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::colours::two_sides;
 use super::{Adjacency, NodeId};
 
 pub(crate) const GROUP: usize = 4;
@@ -103,28 +104,4 @@ impl Groups {
         }
         all
     }
-}
-
-/// Colours the nodes breadth-first. `None` at the first edge within one colour.
-fn two_sides(rows: &[&Adjacency], len: usize) -> Option<Vec<u8>> {
-    const UNSEEN: u8 = 2;
-    let (mut sides, mut order, mut next) = (vec![UNSEEN; len], Vec::new(), 0);
-    for root in 0..len {
-        if sides[root] == UNSEEN {
-            sides[root] = 0;
-            order.push(root as NodeId);
-        }
-        while let Some(&node) = order.get(next) {
-            next += 1;
-            let other = 1 - sides[node as usize];
-            for &id in rows.iter().flat_map(|rows| rows.row(node).ids) {
-                if sides[id as usize] != other {
-                    (sides[id as usize] == UNSEEN).then_some(())?;
-                    sides[id as usize] = other;
-                    order.push(id);
-                }
-            }
-        }
-    }
-    Some(sides)
 }

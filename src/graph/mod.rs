@@ -3,6 +3,7 @@
 mod accounts;
 mod adjacency;
 mod changes;
+mod colours;
 mod entry;
 mod input;
 mod join;
@@ -16,10 +17,11 @@ mod time;
 mod transition;
 
 pub(crate) use accounts::{Account, Accounts, MOST_DIAGONAL};
-pub(crate) use adjacency::{Adjacency, PAGE, Row, USUAL_SCALES};
+pub(crate) use adjacency::{Adjacency, PAGE, Page, Row, USUAL_SCALES};
 pub use changes::change::Change;
 pub(crate) use changes::change_list::{ChangeList, EdgeChange, Op, Step};
 pub(crate) use changes::position::{Position, Positions};
+pub(crate) use colours::Colours;
 pub(crate) use entry::Entry;
 pub use input::edge_list::EdgeList;
 pub(crate) use input::edges::Edges;

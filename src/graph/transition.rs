@@ -8,7 +8,8 @@ use foldhash::HashSet;
 
 use super::adjacency::{AdjacencyBuilder, Edit};
 use super::{
-    Accounts, Adjacency, Layout, Link, MOST_DIAGONAL, Mixing, NodeId, PAGE, Row, careful_sum, join,
+    Accounts, Adjacency, Colours, Layout, Link, MOST_DIAGONAL, Mixing, NodeId, PAGE, Row,
+    careful_sum, join,
 };
 
 /// `Q[j, i]` is the weight of `i → j` times `incoming.scale(j)`. Cheap to clone.
@@ -22,6 +23,7 @@ pub(crate) struct Graph {
     pub crowding: Arc<OnceLock<f64>>,
     layout: Arc<OnceLock<Layout>>,
     mixing: Arc<OnceLock<Option<Mixing>>>,
+    colours: Arc<OnceLock<Option<Colours>>>,
 }
 
 /// Sums of such weights, their squares and their reciprocals all stay finite.
@@ -117,6 +119,13 @@ impl Graph {
         self.mixing.get_or_init(|| self.is_undirected().then(find).flatten()).as_ref()
     }
 
+    /// Found on first use, and then kept up through most changes. `None` if it has ever had none.
+    pub fn colours(&self) -> Option<&Colours> {
+        let rows = [&self.incoming, &self.outgoing];
+        let find = || Colours::of(&rows[usize::from(self.is_undirected())..], self.len);
+        self.colours.get_or_init(find).as_ref()
+    }
+
     /// Whether every edge has a reverse of the same weight.
     pub fn is_undirected(&self) -> bool {
         self.incoming.equals(&self.outgoing)
@@ -150,6 +159,11 @@ impl Graph {
                 edits.push(Edit { node: target, neighbour, weight });
             }
         }
+        let colours = match self.colours.get() {
+            Some(Some(old)) => old.after(&edits, |node| self.is_isolated(node)).map(Some),
+            never => never.cloned(),
+        };
+        self.colours = Arc::new(colours.map_or_else(OnceLock::new, OnceLock::from));
         for side in [&mut self.incoming, &mut self.outgoing] {
             edits.sort_unstable_by_key(|edit| (edit.node, edit.neighbour));
             side.edit(&edits);

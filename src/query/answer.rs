@@ -31,6 +31,11 @@ struct Subject {
 }
 
 impl Query {
+    /// The length of the list up to the end of this page.
+    fn end(&self) -> usize {
+        self.offset.saturating_add(self.k)
+    }
+
     /// In a bipartite store, the side of a bare id that is asked about.
     pub(crate) fn plain_side(&self, about: &About) -> Option<Side> {
         match (self.list, about) {
@@ -49,15 +54,12 @@ impl Answerer<'_> {
         let subjects = about.iter().map(|about| self.subject(about)).collect::<Result<Vec<_>>>()?;
         let allowed = subjects.iter().map(|subject| self.allowed(subject, self.filters.links));
         let allowed = allowed.collect::<Result<Vec<_>>>()?;
-        let (k, min, precision) = (self.query.k, self.filters.min, self.precision);
+        let (k, min, precision) = (self.query.end(), self.filters.min, self.precision);
         let questions =
             subjects.iter().zip(&allowed).map(|(Subject { set, asker, .. }, allowed)| Question {
-                set,
                 asker: *asker,
-                k,
                 min,
-                allowed,
-                precision,
+                ..Question::new(set, k, allowed, precision)
             });
         let lists = self.ranker.lists(&Vec::from_iter(questions))?;
         lists.iter().zip(&subjects).map(|(list, subject)| self.filled(list, subject)).collect()
@@ -114,7 +116,7 @@ impl Answerer<'_> {
     fn filled(&self, list: &[Ranked], subject: &Subject) -> Result<Vec<Match>> {
         let scored = |found: &Ranked| found.with(self.ranker.score(found.units, self.precision));
         let mut matches = Vec::from_iter(list.iter().map(scored));
-        if self.query.fill == Some(Fill::Popular) && list.len() < self.query.k {
+        if self.query.fill == Some(Fill::Popular) && list.len() < self.query.end() {
             let allowed =
                 self.allowed(subject, LinkRules { min_shared: 0, ..self.filters.links })?;
             let mut taken = Vec::from_iter(list.iter().map(|found| found.id));
@@ -125,10 +127,10 @@ impl Answerer<'_> {
                     && taken.binary_search(&id).is_err()
                     && allowed(id, name)
             };
-            let popular = self.source.most_linked(self.query.k - list.len(), 1, &is_new)?;
+            let popular = self.source.most_linked(self.query.end() - list.len(), 1, &is_new)?;
             matches.extend(popular.iter().map(|found| found.with(0.0)));
         }
-        Ok(matches)
+        Ok(matches.split_off(self.query.offset.min(matches.len())))
     }
 }
 

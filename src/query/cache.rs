@@ -1,8 +1,10 @@
 //! What the readers of one commit remember. It changes how fast they answer, never what.
 
-use std::sync::{Mutex, OnceLock};
+use std::collections::BTreeMap;
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex, OnceLock};
 
-use super::cosine::known_lengths::{LengthPage, ShortLengths, WalkedRows};
+use super::cosine::length_pages::LengthPage;
 use crate::error::Result;
 use crate::graph::{LazyPages, NodeId};
 use crate::simrank::Tails;
@@ -15,11 +17,13 @@ const NAME_PAGE: NodeId = 64;
 pub(crate) struct Cache {
     names: LazyPages<NamePage>,
     lengths: LazyPages<LengthPage>,
-    pub(super) walked: Mutex<WalkedRows>,
-    pub(super) short_lengths: ShortLengths,
-    /// `None` if the graph is not balanced.
-    pub(super) tails: OnceLock<Option<Tails>>,
+    pub(super) tails: OnceLock<Tails>,
+    /// By the depth of the walks and the bits of the allowed error.
+    pub(super) walked: Mutex<BTreeMap<(usize, u64), LengthTable>>,
 }
+
+/// The bits of each node's length: 0 until it is walked, and infinite if the depth is too small for it.
+pub(super) type LengthTable = Arc<[AtomicU64]>;
 
 /// Names one after another. That of a vacant id is empty.
 struct NamePage {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{Filter, Source};
 use crate::error::{Error, Result};
-use crate::graph::{Graph, NodeId, Side};
+use crate::graph::{Graph, NodeId};
+use crate::storage::View;
 
 /// A caller's own filter. It takes a name, and in a bipartite store its bare id.
 pub(crate) type Predicate<'a> = Arc<dyn Fn(&str, Option<&str>) -> bool + Send + Sync + 'a>;
@@ -13,7 +14,7 @@ pub(crate) type Predicate<'a> = Arc<dyn Fn(&str, Option<&str>) -> bool + Send + 
 pub(crate) struct Filters<'a> {
     all: &'a [Filter],
     predicates: &'a [Predicate<'a>],
-    has_sides: bool,
+    view: &'a View,
     pub links: LinkRules,
     pub min: f64,
 }
@@ -22,7 +23,7 @@ impl<'a> Filters<'a> {
     pub fn new(
         all: &'a [Filter],
         predicates: &'a [Predicate<'a>],
-        source: &Source,
+        source: &'a Source,
     ) -> Result<Self> {
         let (mut links, mut min) = (LinkRules::default(), 0.0);
         for filter in all {
@@ -34,12 +35,12 @@ impl<'a> Filters<'a> {
                 Filter::Prefix(_) | Filter::Among(_) | Filter::Except(_) => {}
             }
         }
-        Ok(Self { all, predicates, has_sides: source.view.is_bipartite(), links, min })
+        Ok(Self { all, predicates, view: &source.view, links, min })
     }
 
     /// A list is of one side, so a bare id is not ambiguous here.
     pub fn bare_id<'n>(&self, name: &'n str) -> Option<&'n str> {
-        Side::split(name).filter(|_| self.has_sides).map(|(_, id)| id)
+        self.view.bare_id(name)
     }
 
     pub fn pass_name(&self, name: &str) -> bool {

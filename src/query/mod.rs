@@ -15,7 +15,7 @@ mod value;
 
 pub(crate) use answer::Answerer;
 use cache::Cache;
-pub(crate) use cosine::lists::sufficient_tolerance;
+pub(crate) use cosine::stored::sufficient_tolerance;
 pub(crate) use filters::{Filters, LinkRules, Predicate, check_min};
 pub(crate) use pairs::PairListing;
 pub(crate) use question::{Precision, Question};

@@ -11,8 +11,8 @@ use crate::storage::Kept;
 
 /// Pairs ranked by one pass over the columns. A longer listing takes more passes.
 const PAGE: usize = 1 << 22;
-/// Nodes whose normalised lists are made at once, for each thread.
-const NODES_AT_ONCE: usize = 64;
+/// Nodes whose normalised lists are made at once.
+const NODES_AT_ONCE: usize = 32;
 
 /// Units of score, then the positions of both names. Sorts best first.
 type Rank = (Reverse<i64>, NodeId, NodeId);
@@ -104,41 +104,61 @@ impl PairListing {
     fn offer_normalised(&self, page: &mut Page, precision: Precision) -> Result<()> {
         let Source { view, solver, .. } = &self.source;
         let kept = view.kept()?;
-        let nodes = kept.listed(view.head().ids);
-        let partners = |&node: &NodeId| self.partners(node, kept, precision);
-        for nodes in nodes.chunks(NODES_AT_ONCE * solver.threads()) {
+        let mut nodes = kept.listed(view.head().ids).into_owned();
+        nodes.retain(|&node| self.positions[node as usize].is_some());
+        for nodes in nodes.chunks(2 * NODES_AT_ONCE * solver.threads()) {
             Interrupt::check()?;
-            for (&node, partners) in nodes.iter().zip(solver.map(nodes, partners)) {
-                partners?.into_iter().for_each(|partner| page.offer(node, partner));
+            let min = page.worst.map_or(self.min, |(Reverse(units), ..)| precision.score(units));
+            let partners = |nodes| self.partners(nodes, kept, min, precision);
+            for pairs in solver.map(nodes.chunks(NODES_AT_ONCE), partners) {
+                pairs?.into_iter().for_each(|(node, partner)| page.offer(node, partner));
             }
         }
         Ok(())
     }
 
-    /// The normalised pairs that fall to `node`. A pair falls to its shorter node, so that only
-    /// the few that are short themselves need the graph; or to its first watched one.
-    fn partners(&self, node: NodeId, kept: &Kept, precision: Precision) -> Result<Vec<Entry>> {
-        if self.positions[node as usize].is_none() {
-            return Ok(Vec::new());
+    /// The normalised pairs that fall to these nodes. A pair falls to its first kept node. With stored
+    /// lengths it falls to the shorter one, so that only the few that are short themselves need the graph.
+    fn partners(
+        &self,
+        nodes: &[NodeId],
+        kept: &Kept,
+        min: f64,
+        precision: Precision,
+    ) -> Result<Vec<(NodeId, Entry)>> {
+        let (source, mut asked) = (&self.source, Vec::new());
+        let length = |node| match source.has_all_columns() {
+            true => source.stored_length(node).map(|it| it.likely),
+            false => Ok(0.0),
+        };
+        if source.has_all_columns() {
+            source.shortest_length()?;
         }
-        let (source, length) = (&self.source, self.source.length(node)?.likely);
-        // Every page of lengths is loaded before a node is offered, so none fails here.
-        let falls_to_node = |other: NodeId| match kept {
-            Kept::Watched(_) => other > node || !kept.is_none() && !kept.has(other),
-            Kept::All => source.length(other).is_ok_and(|its| (its.likely, other) > (length, node)),
-        };
-        let shortest = match kept {
-            Kept::Watched(_) => 0.0,
-            Kept::All => (length * length - source.budget().tolerance).max(0.0).sqrt(),
-        };
-        let (set, k, min) = (&Sparse::unit(node), self.limit, self.min);
-        let links = source.link_test(self.links, &[node], &[node])?;
-        let allowed = &|other: NodeId, _: &str| {
-            self.positions[other as usize].is_some() && falls_to_node(other) && links.passes(other)
-        };
-        let question = Question { set, asker: None, k, min, allowed, precision };
-        let listed = source.similar_among_longer(&question, shortest)?;
-        Ok(listed.into_iter().map(|found| Entry::new(found.id, found.units)).collect())
+        for &node in nodes {
+            let (own, links) = (length(node)?, source.link_test(self.links, &[node], &[node])?);
+            // Every page of lengths has just been loaded, so none fails here.
+            let falls_to_node = move |other: NodeId| {
+                length(other).is_ok_and(|its| (its, other) > (own, node))
+                    || !kept.is_none() && !kept.has(other)
+            };
+            let allowed = move |other: NodeId, _: &str| {
+                self.positions[other as usize].is_some()
+                    && falls_to_node(other)
+                    && links.passes(other)
+            };
+            let shortest = (own * own - source.budget().tolerance).max(0.0).sqrt();
+            asked.push((Sparse::unit(node), allowed, shortest));
+        }
+        let questions = asked.iter().map(|(set, allowed, shortest)| Question {
+            min,
+            shortest: *shortest,
+            ..Question::new(set, self.limit, allowed, precision)
+        });
+        let lists = nodes.iter().zip(source.similar_each(&Vec::from_iter(questions))?);
+        let pairs = lists.flat_map(|(&node, list)| {
+            list.into_iter().map(move |found| (node, Entry::new(found.id, found.units)))
+        });
+        Ok(pairs.collect())
     }
 }
 

@@ -1,13 +1,16 @@
 //! What a ranker is asked for, and how far normalised scores may be off.
 
-use super::cosine::known_lengths::Bounds;
-use super::{Allowed, Ranked};
+use super::Allowed;
+use super::cosine::length_pages::Bounds;
 use crate::error::{Error, Result};
 use crate::graph::NodeId;
 use crate::simrank::{Budget, Sparse};
 
 /// A normalised score can be asked to within this many times η, which is less than twice the tolerance.
 const FINEST_IN_OWN_ERRORS: f64 = 2.5;
+
+/// Scores are usually far closer to the truth than they are proven to be.
+const FEWEST_DECIMALS: i32 = 4;
 
 /// How far a normalised score may be off.
 #[derive(Clone, Copy, Debug)]
@@ -39,10 +42,10 @@ impl Precision {
 
     fn unchecked(within: f64, budget: &Budget) -> Self {
         // D's error changes a score, and each of its two squared lengths, by a share η of itself.
-        let by_diagonal = 2.0 * budget.own_error / (1.0 - budget.own_error);
+        let within = within - 2.0 * budget.own_error / (1.0 - budget.own_error);
         Self {
-            within: within - by_diagonal,
-            scale: 10f64.powi((4.0 - within.log10() - 1e-9).ceil() as i32),
+            within,
+            scale: 10f64.powi(((1.0 - within.log10() - 1e-9).ceil() as i32).max(FEWEST_DECIMALS)),
         }
     }
 
@@ -50,14 +53,16 @@ impl Precision {
         units as f64 / self.scale
     }
 
+    /// A simple fraction such as 1/32 is not at the edge of a unit, where rounding errors would decide.
+    #[inline]
     pub(super) fn units(self, score: f64) -> i64 {
-        (score * self.scale + 0.5) as i64
+        (score.min(1.0) * self.scale + 0.500_001) as i64
     }
 
     /// The fewest that make a score of at least `min`, and above 0.
     pub(super) fn fewest_units(self, min: f64) -> i64 {
         let units = self.units(min).max(1);
-        units.saturating_add(i64::from(self.score(units) < min))
+        units + i64::from(self.score(units) < min)
     }
 
     pub(super) fn holds(self, score: Bounds) -> bool {
@@ -67,6 +72,7 @@ impl Precision {
 }
 
 /// Which nodes go best with a set?
+#[derive(Clone, Copy)]
 pub(crate) struct Question<'a> {
     /// The members with their weights, which are positive. They are never listed.
     pub set: &'a Sparse,
@@ -77,16 +83,17 @@ pub(crate) struct Question<'a> {
     pub min: f64,
     pub allowed: Allowed<'a>,
     pub precision: Precision,
+    /// No node that is allowed can have a shorter stored length.
+    pub shortest: f64,
 }
 
-impl Question<'_> {
-    pub fn may_list(&self, id: NodeId, name: &str) -> bool {
-        self.set.ids.binary_search(&id).is_err() && (self.allowed)(id, name)
+impl<'a> Question<'a> {
+    /// For any score above 0.
+    pub fn new(set: &'a Sparse, k: usize, allowed: Allowed<'a>, precision: Precision) -> Self {
+        Self { set, asker: None, k, min: 0.0, allowed, precision, shortest: 0.0 }
     }
 
-    /// No node that is left out of this list may score more.
-    pub(super) fn bar(&self, listed: &[Ranked]) -> f64 {
-        let last = listed.get(self.k - 1).map(|last| self.precision.score(last.units));
-        last.unwrap_or(self.min.max(0.0)) + self.precision.within
+    pub fn may_list(&self, id: NodeId, name: &str) -> bool {
+        self.set.ids.binary_search(&id).is_err() && (self.allowed)(id, name)
     }
 }

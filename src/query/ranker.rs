@@ -28,7 +28,7 @@ pub(crate) struct Similar<'a>(pub &'a Source);
 
 impl Ranker for Similar<'_> {
     fn lists(&self, questions: &[Question]) -> Result<Vec<Vec<Ranked<'_>>>> {
-        self.0.similar_each(questions, 0.0)
+        self.0.similar_each(questions)
     }
 
     fn score(&self, units: i64, precision: Precision) -> f64 {

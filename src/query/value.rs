@@ -28,6 +28,8 @@ pub struct Query {
     pub about: About,
     /// The most matches to give: 10 by default.
     pub k: usize,
+    /// How many of the best matches to skip. At one commit, pages neither repeat nor miss a node.
+    pub offset: usize,
     /// A match passes all of these. They apply before the list is cut at `k`.
     pub filters: Vec<Filter>,
     /// For recommendations, in place of the store's own ranking.
@@ -105,7 +107,7 @@ impl Query {
     /// Asks for ten matches, without filters.
     pub fn new(list: List, about: impl Into<About>) -> Self {
         let (filters, ranking, fill, skip_unknown) = Default::default();
-        Self { list, about: about.into(), k: 10, filters, ranking, fill, skip_unknown }
+        Self { list, about: about.into(), k: 10, offset: 0, filters, ranking, fill, skip_unknown }
     }
 
     /// The nodes most like a node or a set.

@@ -14,7 +14,7 @@ impl Ranker for ByMean<'_> {
     }
 
     fn lists(&self, questions: &[Question]) -> Result<Vec<Vec<Ranked<'_>>>> {
-        self.0.similar_each(questions, 0.0)
+        self.0.similar_each(questions)
     }
 
     fn score(&self, units: i64, precision: Precision) -> f64 {

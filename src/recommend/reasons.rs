@@ -54,8 +54,7 @@ fn scores_with(
     precision: Precision,
 ) -> Result<Sparse> {
     let (set, allowed) = (&Sparse::unit(node), &|id, _: &str| items.get(id) > 0.0);
-    let question = Question { set, asker: None, k: items.len(), min: 0.0, allowed, precision };
-    let alike = source.similar(&question)?;
+    let alike = source.similar(&Question::new(set, items.len(), allowed, precision))?;
     let mut scores = Vec::from_iter(alike.iter().map(|it| (it.id, precision.score(it.units))));
     scores.extend(allowed(node, "").then_some((node, 1.0)));
     scores.sort_unstable_by_key(|&(id, _)| id);

@@ -15,6 +15,7 @@ pub(crate) struct Equation {
 
 impl Equation {
     /// D's entry for a node, which is also the own score of one without in-edges.
+    #[inline(always)]
     pub fn diagonal(self, graph: &Graph, node: NodeId) -> f64 {
         graph.accounts().map_or(1.0 - self.damping, |all| all.get(node).diagonal())
     }

@@ -13,12 +13,12 @@ mod measure;
 mod single_source;
 mod solver;
 pub(crate) mod twins;
+mod walks;
 mod workers;
 
 pub(crate) use ancestors::{Meeting, likeliest_paths, shared_ancestors};
 pub(crate) use bounds::accuracy::{Accuracy, Crowding, Load};
 pub(crate) use bounds::budget::{Budget, ROUNDING, gamma_rounding};
-pub(crate) use bounds::tails::Tails;
 pub(crate) use equation::Equation;
 pub(crate) use incremental::delta_rows::Terms;
 pub(crate) use incremental::gamma::RowChange;
@@ -30,10 +30,12 @@ pub(crate) use kernel::paged::Paged;
 pub(crate) use kernel::vector::{Column, Sparse};
 pub use measure::Measure;
 pub(crate) use single_source::columns::ONE_BY_ONE;
-pub(crate) use single_source::short_products::{PRODUCTS_AT_ONCE, ShortProduct, Start};
-pub(crate) use single_source::short_walks::SquaredLength;
 pub(crate) use single_source::whole_levels::NODES_IN_CACHE;
 pub(crate) use solver::{BLOCK, Solver};
+pub(crate) use walks::depth::Depth;
+pub(crate) use walks::products::{PRODUCTS_AT_ONCE, Part, Product};
+pub(crate) use walks::steps::Walk;
+pub(crate) use walks::tails::Tails;
 pub(crate) use workers::give_way;
 
 // What the folders here share with each other only.

@@ -1,15 +1,15 @@
 //! Products with S, and the threads and working memory that they reuse.
 
-use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crossbeam::queue::SegQueue;
 
 use super::single_source::partial_sim::PartialSim;
+use super::walks::level::Spare;
 use super::workers::Workers;
-use super::{Accumulator, Accuracy, Budget, Careful, GoOn, Lanes, Single, Sparse, Wide};
+use super::{Accumulator, Accuracy, Careful, GoOn, Lanes, Single, Sparse, Wide};
 use crate::error::Result;
-use crate::graph::{Graph, NodeId};
+use crate::graph::Graph;
 use crate::interrupt::Interrupt;
 
 /// Columns that share one pass over the graph.
@@ -17,8 +17,6 @@ pub(crate) const BLOCK: usize = Single::N;
 
 /// Waking a worker, and waiting for it, can take a quarter of this much work.
 const WORTH_WAKING: usize = 800_000;
-/// Rounding may take this much of the range that a length is asked to.
-const ROUNDING_SHARE_OF_A_LENGTH: f64 = 0.01;
 
 pub(crate) struct Solver {
     pub(super) workers: Workers,
@@ -26,9 +24,9 @@ pub(crate) struct Solver {
     pub(super) wide: SegQueue<PartialSim<Wide>>,
     pub(super) single: SegQueue<PartialSim<Single>>,
     pub(super) careful: SegQueue<PartialSim<Careful>>,
-    pub(super) narrow_sums: SegQueue<[Accumulator<f64>; 2]>,
-    pub(super) wide_sums: SegQueue<[Accumulator<Wide>; 2]>,
-    pub(super) single_sums: SegQueue<[Accumulator<Single>; 2]>,
+    pub(super) narrow_levels: SegQueue<Spare<f64>>,
+    pub(super) wide_levels: SegQueue<Spare<Wide>>,
+    pub(super) single_levels: SegQueue<Spare<Single>>,
     own_sums: SegQueue<Accumulator>,
     work: AtomicU64,
     edges: AtomicU64,
@@ -65,9 +63,9 @@ impl Solver {
             wide: SegQueue::new(),
             single: SegQueue::new(),
             careful: SegQueue::new(),
-            narrow_sums: SegQueue::new(),
-            wide_sums: SegQueue::new(),
-            single_sums: SegQueue::new(),
+            narrow_levels: SegQueue::new(),
+            wide_levels: SegQueue::new(),
+            single_levels: SegQueue::new(),
             own_sums: SegQueue::new(),
             work: AtomicU64::new(0),
             edges: AtomicU64::new(0),
@@ -86,6 +84,18 @@ impl Solver {
     /// The edges that all products have crossed, each once for all lanes.
     pub fn edges(&self) -> u64 {
         self.edges.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn with_levels<V, T>(
+        &self,
+        spares: &SegQueue<Spare<V>>,
+        job: impl FnOnce(&mut Spare<V>) -> T,
+    ) -> T {
+        let mut spare = spares.pop().unwrap_or_default();
+        let result = job(&mut spare);
+        self.edges.fetch_add(std::mem::take(&mut spare.edges), Ordering::Relaxed);
+        spares.push(spare);
+        result
     }
 
     /// `S·vector`, on this thread.
@@ -113,28 +123,6 @@ impl Solver {
         self.with_spare(&self.narrow, |partial_sim| {
             partial_sim.times_s(graph, vector, accuracy, go_on).clone()
         })
-    }
-
-    /// Bounds on `qᵀ·S·q`, where q is this node's row of Q. They differ by at most `share`.
-    pub fn mean_score_of_sources(
-        &self,
-        graph: &Graph,
-        node: NodeId,
-        budget: &Budget,
-        share: f64,
-    ) -> Range<f64> {
-        let q: Sparse = graph.row_of_q(node).collect();
-        let (equation, floor) =
-            (budget.equation, budget.least_own_score() * graph.square_of_row(node));
-        let error = share * floor;
-        // Here rounding is a share of the result, and so is what is asked.
-        let for_rounding = Accuracy::uncut(equation, share * ROUNDING_SHARE_OF_A_LENGTH);
-        let least = if Arithmetic::new(graph, 1.0, for_rounding).careful {
-            self.with_spare(&self.careful, |walk| walk.quadratic_form(graph, &q, equation, error))
-        } else {
-            self.with_spare(&self.narrow, |walk| walk.quadratic_form(graph, &q, equation, error))
-        };
-        least.max(floor)..least + error
     }
 
     /// Runs `job` on each item, on all threads, and keeps the order.

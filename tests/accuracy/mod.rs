@@ -8,6 +8,6 @@ mod jeh_widom;
 mod large_graphs;
 mod paper;
 mod random_changes;
-mod short_walks;
 mod similar;
 mod small_graphs;
+mod walks;

@@ -64,7 +64,7 @@ fn a_basket_gets_one_list_and_a_recommendation_its_reasons() {
     let folder = built(&lines(BASKETS), "--ranking mean");
     let at = folder.path();
     assert_eq!(run(at, "simrank similar s a b --together"), "z\t0.5\nx\t0.25\ny\t0.25\n");
-    assert_eq!(run(at, "simrank recommend s u1 u3 -k 1"), "u1\tb\t0.25\nu3\tx\t0.166667\n");
+    assert_eq!(run(at, "simrank recommend s u1 u3 -k 1"), "u1\tb\t0.25\nu3\tx\t0.1667\n");
     assert_eq!(run(at, "simrank explain s u1 b --recommendation"), "a\t0.5\t0.25\n");
     assert_eq!(
         run(at, "simrank similar s a b --together -k 1 --format json"),
@@ -139,7 +139,7 @@ fn a_store_on_demand_has_no_scores_and_the_same_lists() {
     assert_eq!(json("simrank stats s --format json")["scores"], 0);
     assert_eq!(
         run(folder.path(), "simrank similar s tent"),
-        "tent\tstove\t1\ntent\tlamp\t0.707107\n"
+        "tent\tstove\t1\ntent\tlamp\t0.7071\n"
     );
     let estimate = json("simrank estimate edges --format json");
     assert!(

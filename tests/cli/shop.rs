@@ -34,10 +34,10 @@ fn a_least_overlap_leaves_out_an_item_with_one_buyer() {
     let folder = built(&(wide + "u1 asked\nu2 asked\nu1 once\n"), "");
     let ask = |line: &str| run(folder.path(), &format!("simrank {line}"));
     assert_eq!(first(ask("similar s asked"), 1), "once");
-    assert_eq!(ask("similar s asked --min-shared 2"), "asked\twide\t0.408248\n");
-    assert_eq!(ask("similar s asked --min-degree 2"), "asked\twide\t0.408248\n");
-    assert_eq!(ask("similar s asked --min 0.5"), "asked\tonce\t0.707107\n");
-    assert_eq!(ask("pairs s --normalised --min-shared 2"), "asked\twide\t0.408248\n");
+    assert_eq!(ask("similar s asked --min-shared 2"), "asked\twide\t0.4082\n");
+    assert_eq!(ask("similar s asked --min-degree 2"), "asked\twide\t0.4082\n");
+    assert_eq!(ask("similar s asked --min 0.5"), "asked\tonce\t0.7071\n");
+    assert_eq!(ask("pairs s --normalised --min-shared 2"), "asked\twide\t0.4082\n");
 }
 
 #[test]

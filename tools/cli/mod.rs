@@ -11,6 +11,7 @@ mod trial;
 mod write;
 
 use std::ffi::OsString;
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use arguments::{Arguments, Command, NodeChange};
@@ -53,10 +54,21 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
             "GraphML is for results that are edges: pairs, similar, recommend, top, column, and export with --edges or --scores",
         );
     }
+    let is_table = prints_edges
+        || matches!(
+            arguments.command,
+            Command::Similar { .. }
+                | Command::Recommend { .. }
+                | Command::Export { .. }
+                | Command::Score(read::arguments::Score { pairs: Some(_), .. })
+        );
+    if arguments.format == Some(FormatName::Parquet) && (!is_table || io::stdout().is_terminal()) {
+        return Err("Parquet is for lists, pairs and exports, and goes to a file: add > FILE");
+    }
     if arguments.format == Some(FormatName::Json)
         && matches!(arguments.command, Command::Export { events: true, .. })
     {
-        return Err("events are exported as TSV or CSV");
+        return Err("events are exported as TSV, CSV or Parquet");
     }
     if let Command::Record { input, .. } = &arguments.command
         && input.repeats.is_some_and(|it| it != Repeats::Sum)

@@ -14,6 +14,8 @@ pub enum FormatName {
     Tsv,
     Csv,
     Json,
+    /// For lists, pairs and exports
+    Parquet,
     /// Matrix Market, for `export --scores`
     Mtx,
     /// For Gephi and Cytoscape: pairs, lists of matches, and exported edges or scores
@@ -35,6 +37,7 @@ impl Output {
             Some(FormatName::Csv) => OutputFormat::Csv { raw: raw_names },
             Some(FormatName::Graphml) => OutputFormat::GraphMl { undirected: false },
             Some(FormatName::Json) => OutputFormat::Json,
+            Some(FormatName::Parquet) => OutputFormat::Parquet,
             _ => OutputFormat::Tsv,
         };
         Self { format, decimals: 0 }

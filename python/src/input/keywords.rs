@@ -95,6 +95,7 @@ impl<'py> Keywords<'_, 'py> {
         let [ranking, fill] = [self.get::<String>("ranking")?, self.get("fill")?];
         query.ranking = ranking.map(|it| it.parse()).transpose()?.or(query.ranking);
         query.fill = fill.map(|it| it.parse()).transpose()?.or(query.fill);
+        query.offset = self.get("offset")?.unwrap_or(query.offset);
         query.skip_unknown |= self.flag("skip_unknown")?;
         Ok(query)
     }

@@ -149,6 +149,14 @@ impl SparseRows {
         Ok(rows)
     }
 
+    pub fn nearest(search: &Search, k: usize, are_integers: bool) -> Result<Self> {
+        let (graph, names) = search.knn_graph(k)?;
+        let names = names.into_iter().map(|name| Id::new(name, are_integers)).collect();
+        let mut rows = Self { names, starts: vec![0], columns: Vec::new(), values: Vec::new() };
+        graph.outer_iterator().for_each(|row| rows.push(row));
+        Ok(rows)
+    }
+
     pub fn transition(snapshot: &Snapshot, are_integers: bool) -> Result<Self> {
         let matrices = snapshot.matrices()?;
         let mut rows = Self::new(&matrices, are_integers);

@@ -105,6 +105,7 @@ impl Batches {
     fn put(&self, at: usize, line: u64, row: &mut Row) {
         row.clear();
         row.line = line;
+        row.keeps_padding = self.titles.last().is_some_and(|it| it.starts_with("simrank_"));
         if let Some([start, _, step]) = self.counted.map(|it| it.map(i128::from)) {
             row.push(Cell::Integer(start + step * i128::from(line - 1)));
         }

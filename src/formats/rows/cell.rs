@@ -114,6 +114,8 @@ pub struct Row {
     pub(crate) line: u64,
     /// Its line starts like `#rust`, and no option says whether that makes it a comment.
     pub(crate) may_be_comment: bool,
+    /// It comes from an export, whose names are exact.
+    pub(super) keeps_padding: bool,
     pub(super) cells: Vec<Held>,
     pub(super) text: String,
 }
@@ -158,6 +160,7 @@ impl Row {
 
     pub(super) fn hold(&mut self, cell: Cell) -> Held {
         Held::Plain(match cell {
+            Cell::Text(text) if self.keeps_padding => return Held::Text(self.store(text)),
             Cell::Text(text) => return Held::Text(self.store(text.trim())),
             Cell::Unfit(what) => return Held::Unfit(self.store(what)),
             Cell::Missing => Cell::Missing,

@@ -70,7 +70,8 @@ impl Schema {
     pub fn choose(top: &Top, given: &ReadOptions, is_feed: bool) -> Result<Self, Fault> {
         let declares =
             |row: &Sample| row.cells.last().is_some_and(|it| EXPORT_TITLES.contains(&&**it));
-        let is_export = top.preamble.exported || top.rows.first().is_some_and(declares);
+        let is_export = top.preamble.exported
+            || top.titles.as_ref().map(Sample::of).iter().chain(top.rows.first()).any(declares);
         let options = &if is_export { given.for_export() } else { given.clone() };
         let header = Header::of(top, options, &|row| is_edge_header(row, options), is_feed)?;
         let (titles, rows) = (&header.titles, &header.rows);
@@ -252,7 +253,11 @@ impl Schema {
             // In CSV, a leading apostrophe only keeps spreadsheets from running the name.
             let unguarded =
                 |at| Cell::Text(row.text(at).strip_prefix('\'').unwrap_or(row.text(at)));
-            cells = if self.columns.titles.is_empty() { cells } else { ends.map(unguarded) };
+            cells = if self.columns.titles.is_empty() || self.delimiter.is_none() {
+                cells
+            } else {
+                ends.map(unguarded)
+            };
             match (cells.map(Cell::is_blank), time) {
                 ([true, true], Some(at)) => {
                     let clock = sink.values().time(Ok(row.get(*at)))?;

@@ -1,12 +1,13 @@
 //! Writes a graph's edges so that they read back as the same graph, without options.
 //!
 //! The reader guesses nothing about a file that declares itself. TSV does so in a comment. CSV
-//! does so in the title of an empty last column, because Gephi needs the header on line 1.
+//! and Parquet do so in the title of an empty last column, because Gephi needs the header on line 1.
 
 use std::io::{self, BufWriter, Write};
 
+use super::field::Field;
 use super::rows::{
-    Field, OutputFormat, RowWriter, is_formula, needs_quotes, write_csv_name, write_quoted,
+    OutputFormat, RowWriter, is_formula, needs_quotes, write_csv_name, write_quoted,
 };
 use crate::graph::Time;
 
@@ -23,8 +24,8 @@ impl<W: Write> EdgeWriter<W> {
     pub fn new(out: W, format: OutputFormat, undirected: bool, weighted: bool) -> io::Result<Self> {
         let weight: &[&str] = if weighted { &["Weight"] } else { &[] };
         let titles = match format {
-            OutputFormat::Csv { .. } => declared(weight, undirected),
-            _ => [&["Source", "Target"], weight].concat(),
+            OutputFormat::Table => [&["Source", "Target"], weight].concat(),
+            _ => declared(weight, undirected),
         };
         let format = match format {
             OutputFormat::GraphMl { .. } => OutputFormat::GraphMl { undirected },
@@ -66,6 +67,13 @@ impl<W: Write> EdgeWriter<W> {
                 let weight = weight.map(|weight| weight.to_string());
                 let texts = [Some(source), target, weight.as_deref()];
                 self.rows.row(&texts.into_iter().flatten().map(Field::Name).collect::<Vec<_>>())
+            }
+            #[cfg(feature = "parquet")]
+            OutputFormat::Parquet => {
+                let kind = Field::Name(if self.undirected { "Undirected" } else { "Directed" });
+                let target = target.map_or(Field::Missing, Field::Name);
+                let weight = weight.map_or(Field::Missing, |it| Field::Score(it.0));
+                self.rows.row(&[Field::Name(source), target, kind, weight])
             }
             OutputFormat::Tsv => {
                 write_tsv_name(out, source)?;
@@ -111,10 +119,8 @@ pub struct EventWriter<W: Write> {
 impl<W: Write> EventWriter<W> {
     pub fn new(out: W, format: OutputFormat, undirected: bool) -> io::Result<Self> {
         let titles = match format {
-            OutputFormat::Tsv | OutputFormat::Csv { .. } => {
-                declared(&["Weight", "Time"], undirected)
-            }
-            _ => vec!["Source", "Target", "Weight", "Time"],
+            OutputFormat::Table => vec!["Source", "Target", "Weight", "Time"],
+            _ => declared(&["Weight", "Time"], undirected),
         };
         let mut rows = RowWriter::new(out, format, &titles, 0)?;
         if format == OutputFormat::Tsv {
@@ -135,7 +141,22 @@ impl<W: Write> EventWriter<W> {
         let (mark, raw) = match self.rows.format {
             OutputFormat::Tsv => ('\t', true),
             OutputFormat::Csv { raw } => (',', raw),
-            _ => return self.rows.row(&[ends[0], ends[1], &weight, &time].map(Field::Name)),
+            OutputFormat::Table => {
+                return self.rows.row(&[ends[0], ends[1], &weight, &time].map(Field::Name));
+            }
+            _ => {
+                let text = |it| {
+                    Some(it).filter(|it: &&str| !it.is_empty()).map_or(Field::Missing, Field::Name)
+                };
+                let amount = amount.map_or(Field::Missing, Field::Score);
+                return self.rows.row(&[
+                    text(ends[0]),
+                    text(ends[1]),
+                    text(self.kind),
+                    amount,
+                    text(&time),
+                ]);
+            }
         };
         let out = &mut self.rows.out;
         for name in ends {
@@ -159,7 +180,7 @@ fn declared<'a>(values: &[&'a str], undirected: bool) -> Vec<&'a str> {
 /// Writes a watch list so that it reads back.
 pub fn write_names(out: impl Write, format: OutputFormat, names: &[String]) -> io::Result<()> {
     let mut out = BufWriter::new(out);
-    if let OutputFormat::Table | OutputFormat::Json = format {
+    if !matches!(format, OutputFormat::Tsv | OutputFormat::Csv { .. }) {
         let mut table = RowWriter::new(out, format, &["Node"], 0)?;
         names.iter().try_for_each(|name| table.row(&[Field::Name(name)]))?;
         return table.finish();

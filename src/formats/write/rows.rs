@@ -1,9 +1,10 @@
-//! Streams rows of results as an aligned table, TSV, CSV, JSON or GraphML.
+//! Streams rows of results as an aligned table, TSV, CSV, JSON, GraphML or Parquet.
 
 use std::io::{self, BufWriter, Write};
 
 use unicode_width::UnicodeWidthStr;
 
+use super::field::{Field, score_text};
 use super::graphml::GraphMl;
 
 /// How many rows an aligned table sees before it fixes its column widths.
@@ -11,6 +12,7 @@ const SIZING_ROWS: usize = 1000;
 
 /// How results are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum OutputFormat {
     /// Aligned columns under a header, for reading.
     Table,
@@ -23,41 +25,14 @@ pub enum OutputFormat {
     },
     /// An array of objects.
     Json,
+    /// Typed columns under titles in lower case. Scores are not rounded.
+    #[cfg(feature = "parquet")]
+    Parquet,
     /// Rows of two names and a score, as edges.
     GraphMl {
         /// Each edge runs both ways.
         undirected: bool,
     },
-}
-
-/// One value of a row.
-#[derive(Clone, Copy, Debug)]
-pub enum Field<'a> {
-    /// Text, even if it looks like a number.
-    Name(&'a str),
-    /// A number that is rounded to the table's decimals.
-    Score(f64),
-    /// The same, but with an exponent if it would round to 0, which only filling nodes score.
-    Match(f64),
-    /// A whole number.
-    Count(u64),
-    /// Empty, or null in JSON.
-    Missing,
-}
-
-impl Field<'_> {
-    /// As a table shows it. A score has no trailing zeros.
-    pub fn text(self, decimals: usize) -> String {
-        match self {
-            Self::Name(name) => name.to_owned(),
-            Self::Match(score) if score > 0.0 && score < 0.1f64.powi(decimals as i32) => {
-                format!("{score:.2e}")
-            }
-            Self::Score(score) | Self::Match(score) => score_text(score, decimals),
-            Self::Count(count) => count.to_string(),
-            Self::Missing => String::new(),
-        }
-    }
 }
 
 /// The places after the point at which rounding adds at most half a percent of this error.
@@ -77,6 +52,8 @@ pub struct RowWriter<W: Write> {
     held: Vec<Vec<String>>,
     widths: Vec<usize>,
     pub(super) graph: GraphMl,
+    #[cfg(feature = "parquet")]
+    parquet: super::parquet::Parquet,
 }
 
 impl<W: Write> RowWriter<W> {
@@ -92,6 +69,8 @@ impl<W: Write> RowWriter<W> {
             held: Vec::new(),
             widths: Vec::new(),
             graph: GraphMl::default(),
+            #[cfg(feature = "parquet")]
+            parquet: super::parquet::Parquet::new(header),
         };
         if let OutputFormat::GraphMl { undirected } = format {
             table.graph = GraphMl::start(&mut table.out, undirected)?;
@@ -105,6 +84,8 @@ impl<W: Write> RowWriter<W> {
     pub fn row(&mut self, cells: &[Field]) -> io::Result<()> {
         let (open, between, close): (&[u8], &[u8], &[u8]) = match self.format {
             OutputFormat::Table => return self.aligned_row(cells),
+            #[cfg(feature = "parquet")]
+            OutputFormat::Parquet => return self.parquet.row(&mut self.out, cells),
             OutputFormat::Tsv => (b"", b"\t", b"\n"),
             OutputFormat::GraphMl { .. } => return self.edge(cells),
             OutputFormat::Csv { .. } => (b"", b",", b"\n"),
@@ -144,6 +125,8 @@ impl<W: Write> RowWriter<W> {
                 self.out.write_all(if self.has_rows { b"\n]\n" } else { b"[]\n" })?
             }
             OutputFormat::GraphMl { .. } => GraphMl::finish(&mut self.out)?,
+            #[cfg(feature = "parquet")]
+            OutputFormat::Parquet => self.parquet.finish(&mut self.out)?,
             OutputFormat::Tsv | OutputFormat::Csv { .. } => {}
         }
         self.out.flush()
@@ -219,14 +202,6 @@ pub fn write_quoted(out: &mut impl Write, prefix: &str, name: &str) -> io::Resul
     [b"\"", prefix.as_bytes(), &escaped[..length], b"\""]
         .iter()
         .try_for_each(|part| out.write_all(part))
-}
-
-/// A score rounded to `decimals` places, without trailing zeros or an exponent.
-pub(super) fn score_text(score: f64, decimals: usize) -> String {
-    let text = format!("{score:.decimals$}");
-    let short =
-        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
-    if short == "-0" { "0".into() } else { short.into() }
 }
 
 /// Writes what [`score_text`] returns, through integers where that gives the same digits.

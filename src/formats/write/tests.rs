@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::Cursor;
 
 use super::edges::{EdgeWriter, write_names};
-use super::rows::{Field, OutputFormat, RowWriter, score_text};
+use super::field::{Field, score_text};
+use super::rows::{OutputFormat, RowWriter};
 use crate::formats::{Input, ReadOptions, read_edges, read_names};
 
 const CSV: OutputFormat = OutputFormat::Csv { raw: false };
@@ -115,6 +116,8 @@ fn exports_read_back_to_the_same_graph_whatever_the_names() {
             OutputFormat::Csv { raw: true },
             OutputFormat::Json,
             OutputFormat::GraphMl { undirected: false },
+            #[cfg(feature = "parquet")]
+            OutputFormat::Parquet,
         ];
         let format = formats[random.usize(..formats.len())];
         let (undirected, weighted) = (random.bool(), random.bool());
@@ -135,7 +138,7 @@ fn exports_read_back_to_the_same_graph_whatever_the_names() {
             }
         }
         writer.finish().unwrap();
-        let text = String::from_utf8(out.clone()).unwrap();
+        let text = String::from_utf8_lossy(&out).into_owned();
         let input = Input::from_reader("export.sif", Cursor::new(out));
         let (mut list, summary) = read_edges(input, &ReadOptions::default()).expect(&text);
         assert_eq!(summary.to_string().contains(" both ways)"), undirected, "{text}");

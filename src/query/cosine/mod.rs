@@ -1,8 +1,12 @@
-//! The normalised score, which is a cosine. docs/design.md gives the argument for its promise.
+//! The normalised score `ρ(a,b) = S(a,b) / √(N(a)·N(b))`, where `N(a) = S(a,a) - D[a]`.
+//!
+//! A pair has the score that the stored scores give it, if those keep the promise for that pair, and
+//! else the score from walks. docs/design.md gives the argument.
 
-pub(super) mod known_lengths;
-pub(super) mod lengths;
+pub(super) mod candidates;
+pub(super) mod length_pages;
 pub(super) mod lists;
-pub(super) mod overlaps;
-pub(super) mod short_bounds;
-pub(super) mod short_walks;
+pub(super) mod stored;
+pub(super) mod stored_lengths;
+pub(super) mod walked;
+pub(super) mod walked_lengths;

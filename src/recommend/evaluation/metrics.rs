@@ -118,7 +118,7 @@ impl Split {
         let precision = Precision::usual(&self.source.budget());
         let question = |at: usize| {
             let (set, asker, allowed) = (&sets[at], Some(askers[at].id), &is_other[at]);
-            Question { set, asker, k, min: 0.0, allowed, precision }
+            Question { asker, ..Question::new(set, k, allowed, precision) }
         };
         ranker.lists(&Vec::from_iter((0..askers.len()).map(question)))
     }

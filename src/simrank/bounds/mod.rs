@@ -4,5 +4,4 @@ pub(super) mod accuracy;
 pub(super) mod budget;
 pub(super) mod crowding;
 pub(super) mod rounding;
-pub(super) mod tails;
 pub(super) mod truncation;

@@ -4,6 +4,4 @@ pub(super) mod columns;
 pub(super) mod levels;
 pub(super) mod partial_sim;
 pub(super) mod passes;
-pub(super) mod short_products;
-pub(super) mod short_walks;
 pub(super) mod whole_levels;

@@ -9,7 +9,7 @@
 use super::levels::Levels;
 use super::passes::Passes;
 use super::whole_levels::{self, Ended, Product, WholeLevels};
-use crate::graph::{Graph, NodeId, careful_sum};
+use crate::graph::{Graph, NodeId};
 use crate::simrank::bounds::truncation::Truncation;
 use crate::simrank::{
     Accumulator, Accuracy, Equation, GoOn, Instructions, Lanes, Load, Rounding, Sparse, ones,
@@ -124,36 +124,6 @@ impl<V: Lanes> PartialSim<V> {
         go_on: GoOn,
     ) -> &Sparse<V> {
         self.times_s_with(Instructions::widest(), graph, vector, accuracy, go_on)
-    }
-
-    /// `vectorᵀ·S·vector = Σₖ ‖wₖ‖² / (D·Cᵏ)`, which needs only the walk. No entry may be
-    /// negative. The result is too low by at most `error` times the vector's sum.
-    pub fn quadratic_form(
-        &mut self,
-        graph: &Graph,
-        vector: &Sparse,
-        equation: Equation,
-        error: f64,
-    ) -> f64 {
-        // What the walk leaves out is missing from both factors.
-        let error = error / (2.0 * (WALK_SHARE + LEVEL_SHARE));
-        self.start(graph, &vector.in_lanes(), equation);
-        Instructions::widest().run(
-            #[inline(always)]
-            || self.walk_pruned(graph, Accuracy::uncut(equation, error), false, &mut |_| true),
-        );
-        let mut form = 0.0;
-        for k in (0..self.levels.depth()).rev() {
-            let mut squares = Vec::new();
-            self.levels.each_from(k, |id, value| {
-                let value = value.lane(0) * graph.incoming.scale(id);
-                squares.push(value * value * graph.diagonal_share(id))
-            });
-            form += careful_sum(squares) / equation.damping.powi(k as i32);
-            self.levels.pop();
-        }
-        self.clear();
-        form / equation.most_diagonal(graph)
     }
 
     /// Records the levels of the walks from one node in each lane. [`clear`](Self::clear) must follow.

@@ -213,6 +213,10 @@ impl View {
         self.head.settings.bipartite
     }
 
+    pub fn bare_id<'a>(&self, name: &'a str) -> Option<&'a str> {
+        Side::split(name).filter(|_| self.is_bipartite()).map(|(_, id)| id)
+    }
+
     /// The name that a caller means. In a bipartite store, `plain` is the side of a bare id.
     pub fn full_name<'a>(&self, name: &'a str, plain: Option<Side>) -> Result<Cow<'a, str>> {
         match self.is_bipartite() {

@@ -48,7 +48,7 @@ impl Snapshot {
             (Export::Edges, _) => self.export_edges(format, out),
             (Export::Scores, _) => self.export_scores(format, out),
             (Export::Events, OutputFormat::Json | OutputFormat::GraphMl { .. }) => {
-                Err(Error::invalid("events are exported as TSV or CSV"))
+                Err(Error::invalid("events are exported as TSV, CSV or Parquet"))
             }
             (Export::Events, _) => self.export_events(format, out),
             (Export::Watched, _) => write_names(out, format, &self.watched()?).map_err(failed),

@@ -4,6 +4,7 @@ pub(super) mod events;
 pub(super) mod export;
 pub(super) mod latest;
 pub(super) mod matrices;
+mod neighbours;
 pub(super) mod normalised;
 pub(super) mod pairs;
 pub(super) mod recommend;

@@ -156,6 +156,11 @@ impl<'a> Search<'a> {
         self.with(Filter::MinShared(sources))
     }
 
+    /// Sets [`Query::offset`].
+    pub fn offset(self, offset: usize) -> Self {
+        Self { query: Query { offset, ..self.query }, ..self }
+    }
+
     /// Sets [`Query::ranking`].
     pub fn ranking(self, ranking: Ranking) -> Self {
         Self { query: Query { ranking: Some(ranking), ..self.query }, ..self }

@@ -181,6 +181,11 @@ impl Snapshot {
         self.view().live_name(self.source.id(node)?)
     }
 
+    /// A full name without its side. `None` unless the store is bipartite.
+    pub fn bare_id<'a>(&self, name: &'a str) -> Option<&'a str> {
+        self.view().bare_id(name)
+    }
+
     /// Up to three names that a mistyped one may stand for, nearest first. This reads every name.
     pub fn near_names(&self, name: &str) -> Result<Vec<String>> {
         self.source.near_names(name)

@@ -49,6 +49,9 @@ pub struct ListQuery {
     /// Matches in each list
     #[arg(short, default_value_t = 10)]
     pub k: usize,
+    /// Skip the first N matches of each list
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    pub offset: usize,
     /// Compute from the graph, not from stored scores
     #[arg(long)]
     pub exact: bool,

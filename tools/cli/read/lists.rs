@@ -19,8 +19,8 @@ pub fn print(
 ) -> Outcome {
     let about = if as_set { About::Set(Vec::new()) } else { About::Node(String::new()) };
     let filters = reader.filters(&given.filters, &given.showing)?;
-    let ListQuery { k, fill, skip_unknown, .. } = *given;
-    let query = Query { list, about, k, filters, ranking, fill, skip_unknown };
+    let ListQuery { k, offset, fill, skip_unknown, .. } = *given;
+    let query = Query { list, about, k, offset, filters, ranking, fill, skip_unknown };
     if as_set { for_a_set(reader, given, query) } else { for_each_node(reader, given, &query) }
 }
 
@@ -37,7 +37,7 @@ fn for_each_node(reader: &Reader, given: &ListQuery, query: &Query) -> Outcome {
     let (mut table, mut empty_lists) = (reader.table(&SCORE_HEADER, &[1])?, 0);
     for (node, matches) in search.list_each(nodes) {
         let matches = matches?;
-        if matches.is_empty() && query.k > 0 {
+        if matches.is_empty() && query.k > 0 && query.offset == 0 {
             if given.names.is_empty() || !snapshot.contains(&node)? {
                 empty_lists += 1;
             } else {
@@ -63,7 +63,7 @@ fn for_a_set(reader: &Reader, given: &ListQuery, query: Query) -> Outcome {
     for Match { node, score, .. } in &matches {
         table.row(&[Field::Name(node), Field::Match(*score)])?;
     }
-    if matches.is_empty() && given.k > 0 {
+    if matches.is_empty() && given.k > 0 && given.offset == 0 {
         note("no matches for the set");
     }
     Ok(table.finish()?)

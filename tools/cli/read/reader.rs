@@ -46,8 +46,8 @@ impl Reader {
         if let Some(error) = *within {
             self.snapshot = self.snapshot.within(error)?;
         }
-        // As many places as the library rounds to, so that what looks like a tie is one.
-        self.output = self.output.for_tolerance(within.unwrap_or(0.05) / 100.0);
+        // Votes print to six places. The library has rounded normalised scores already.
+        self.output = self.output.for_tolerance(within.unwrap_or(1.0).min(0.05) / 100.0);
         Ok(Self { normalised: true, ..self })
     }
 
@@ -61,7 +61,8 @@ impl Reader {
 
     /// The names in the columns at `named` get their titles.
     pub fn table<'a>(&'a self, header: &[&str], named: &'a [usize]) -> io::Result<Titled<'a>> {
-        Titled::new(self.output, header, named, self.labels.as_ref())
+        let sides = self.stats.bipartite.then_some(&self.snapshot);
+        Titled::new(self.output, header, named, self.labels.as_ref(), sides)
     }
 
     pub fn filters(&self, given: &Filters, showing: &Showing) -> Outcome<Vec<Filter>> {

@@ -19,6 +19,8 @@ macro_rules! list_fields {
             $($own)*
             /// The most matches to give: 10 by default
             k: Option<Length>,
+            /// How many of the best matches to skip
+            offset: Option<Length>,
             /// List only names that start with this
             prefix: Option<Text>,
             /// List only these. In a query, repeat the parameter.
@@ -62,9 +64,14 @@ macro_rules! list_fields {
                 ];
                 let (k, filters) = (length(self.k, 10), filters.into_iter().flatten().collect());
                 let (fill, skip_unknown) = (self.fill.map(|it| it.0), is_on(self.skip_unknown));
-                let query = Query { list, about, k, filters, ranking, fill, skip_unknown };
-                let found = service.snapshot(self.exact, self.within)?.query(query).list()?;
-                let named = found.into_iter().map(|it| Match { node: service.named(it.node), score: it.score });
+                let offset = length(self.offset, 0);
+                let query = Query { list, about, k, offset, filters, ranking, fill, skip_unknown };
+                let snapshot = service.snapshot(self.exact, self.within)?;
+                let named = snapshot.query(query).list()?.into_iter().map(|it| Match {
+                    id: snapshot.bare_id(&it.node).map(Into::into),
+                    node: service.named(it.node),
+                    score: it.score,
+                });
                 Ok(Matches { matches: named.collect() })
             }
         }
@@ -103,6 +110,9 @@ pub struct Matches {
 struct Match {
     #[serde(flatten)]
     node: Named,
+    /// In a bipartite store, the name without its side
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<String>,
     score: f64,
 }
 

@@ -1,4 +1,4 @@
-.PHONY: demo test test-rust test-python develop wheel install bench against measures clicks usefulness formats clients scaling fuzz setup
+.PHONY: demo test test-rust test-python develop wheel install bench against measures clicks costs usefulness formats clients scaling fuzz setup
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
@@ -50,6 +50,11 @@ measures: setup
 clicks: setup
 	@tools/setup/python.sh
 	@target/python/bin/python benches/compare/clicks.py $(COMMIT) $(LOGS)
+
+# make costs LOGS="1000000 clicks.csv", where a number stands for a generated log of so many rows.
+costs: setup
+	@tools/setup/python.sh
+	@target/python/bin/python benches/compare/costs.py $(or $(LOGS),1000000 10000000)
 
 # make usefulness EDGES="train.csv test.csv" OPTIONS=--bipartite; the test file is optional.
 usefulness: setup

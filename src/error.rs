@@ -171,6 +171,15 @@ pub enum Error {
         cause: Box<Error>,
     },
 
+    /// A queued batch reached the log, and could not be synced. It may or may not be there after
+    /// reopening, so send it again with its [`IdempotencyKey`](crate::IdempotencyKey).
+    #[error("{}", self.message())]
+    Unconfirmed(Box<Error>),
+
+    /// A [quick](crate::Snapshot::quick) snapshot was asked for an answer that takes long.
+    #[error("the answer takes too long for a quick snapshot")]
+    Costly,
+
     /// An [`Interrupt`](crate::Interrupt) stopped the call.
     #[error("the call was interrupted")]
     Interrupted,
@@ -222,6 +231,9 @@ impl Error {
                 ),
                 cause.message()
             ],
+            Self::Unconfirmed(cause) => {
+                message!["the changes may or may not have been stored: ", cause.message()]
+            }
             other => other.to_string().into(),
         }
     }

@@ -29,7 +29,7 @@ pub use sprs;
 pub use store::{
     Backlog, Batch, Commit, Compaction, Edge, Evaluation, Event, Export, Feed, IdempotencyKey,
     InMemory, Matrices, Options, Pair, Plan, QueuedBatch, Repair, Restoration, Search, Share,
-    Snapshot, SplitBuild, Stats, Store, Ticket, Trial, Tuning, WhatIf,
+    Shares, Snapshot, SplitBuild, Stats, Store, Ticket, Trial, Tuning, WhatIf,
 };
 pub use update::{Move, Note};
 pub use wording::{Message, Remedy, RemedyValue};

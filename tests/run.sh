@@ -10,6 +10,9 @@ cd "$(dirname "$0")/.."
 unset MAKEFLAGS MFLAGS
 tests=(cargo test --locked --workspace --quiet)
 
+# The README's example leaves this, and must start without it.
+rm -rf target/scores.db
+
 # The tests make and sync thousands of stores, which is quicker in memory.
 scratch=/tmp
 free_kb=$(df -Pk /dev/shm 2>/dev/null | awk 'NR == 2 { print $4 }' || true)

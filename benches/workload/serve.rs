@@ -1,9 +1,11 @@
 //! `simrank serve` under clients that mostly ask for recommendations, and now and then click.
+//! Meanwhile it erases a user, compacts and tunes.
 
 use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
@@ -12,7 +14,7 @@ use simrank_store::{Options, Ranking, Store};
 use ureq::Agent;
 
 use crate::graphs::{Edge, Graph, read_file_as};
-use crate::measure::{folder, memory_of, summary};
+use crate::measure::{folder, memory_of, summary, timed};
 
 const CLIENTS: usize = 16;
 /// For each client: clicks that it takes back and makes again, so that the graph keeps its size.
@@ -36,6 +38,9 @@ pub fn run(log: &Path, rate: u32, seconds: u32) -> Value {
     let mut clicks = Vec::from_iter(graph.edges.iter().copied());
     clicks.retain(|&(source, _)| graph.names[source].starts_with("left:"));
     Rng::with_seed(1).shuffle(&mut clicks);
+    // No client asks about the user who is to be erased.
+    let erased = graph.names[clicks[0].0].clone();
+    clicks.retain(|&(source, _)| graph.names[source] != erased);
 
     let mut command = Command::new(env!("CARGO_BIN_EXE_simrank"));
     command.arg("serve").arg(folder.path()).args(["--listen", "127.0.0.1:0"]);
@@ -51,6 +56,7 @@ pub fn run(log: &Path, rate: u32, seconds: u32) -> Value {
     let gap = Duration::from_secs(CLIENTS as u64).checked_div(rate);
     let span = Duration::from_secs(seconds.into()) / PARTS;
     let (mut reads, mut writes, mut memory, start) = (vec![], vec![], vec![], Instant::now());
+    let upkeep = look_after(address.clone(), erased, 2 * span);
     for _ in 0..PARTS {
         std::thread::scope(|scope| {
             let clicks = &clicks;
@@ -66,6 +72,7 @@ pub fn run(log: &Path, rate: u32, seconds: u32) -> Value {
     }
     let rate = (reads.len() + writes.len()) as f64 / start.elapsed().as_secs_f64();
 
+    let upkeep = upkeep.join().unwrap();
     server.kill().and_then(|()| server.wait()).unwrap();
     let stored = Store::open_read_only(folder.path()).unwrap().latest().unwrap();
     for client in &clients {
@@ -76,7 +83,22 @@ pub fn run(log: &Path, rate: u32, seconds: u32) -> Value {
         }
     }
     let all = summary([&reads[..], &writes].concat());
-    json!({"rate": rate, "all": all, "reads": summary(reads), "writes": summary(writes), "memory": memory})
+    json!({"rate": rate, "all": all, "reads": summary(reads), "writes": summary(writes), "memory": memory, "upkeep": upkeep})
+}
+
+/// The seconds of an erasure, a compaction and a tuning, which start after a pause.
+fn look_after(address: String, erased: String, pause: Duration) -> JoinHandle<Value> {
+    std::thread::spawn(move || {
+        std::thread::sleep(pause);
+        let agent: Agent = Agent::config_builder().proxy(None).build().into();
+        let jobs =
+            [("erase", json!({"node": erased})), ("compact", json!({})), ("tune", json!({}))];
+        let seconds = |(route, body): (&str, Value)| {
+            let request = agent.post(format!("{address}/v1/{route}"));
+            (route.to_owned(), timed(|| request.send(body.to_string()).unwrap()).1)
+        };
+        Value::from_iter(jobs.map(seconds))
+    })
 }
 
 impl Client<'_> {

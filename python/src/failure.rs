@@ -65,6 +65,9 @@ fn exception(py: Python, failure: Failure) -> PyResult<PyErr> {
     let (name, message) = match failure {
         Failure::Python(error) => return Ok(error),
         Failure::Store(Error::Io { action, cause, .. }) => return Ok(os_error(&action, cause)),
+        Failure::Store(ref error @ Error::Unconfirmed(_)) => {
+            return Ok(PyOSError::new_err(worded(&error.message())));
+        }
         Failure::Store(error) => (class_of(&error, &details)?, worded(&error.message())),
         Failure::Named(name, message) => (name, printable(message)),
     };

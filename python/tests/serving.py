@@ -36,7 +36,9 @@ def add(source, target, op="add", **more):
 class Server:
     def __init__(self, store, *options):
         command = [SIMRANK, "serve", store, "--listen", "127.0.0.1:0", *map(str, options)]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        )
         self.address = self.process.stdout.readline().strip()
         assert re.fullmatch(r"http://127\.0\.0\.1:\d+", self.address)
         with closing(self.connect()) as connection:
@@ -44,9 +46,12 @@ class Server:
             self.api = json.load(connection.getresponse())
 
     def kill(self):
+        """Returns what it has said on standard error."""
         self.process.kill()
-        self.process.wait()
-        self.process.stdout.close()
+        return None if self.process.stdout.closed else self.process.communicate()[1]
+
+    def is_ready(self):
+        return self.send("GET", "/readyz")[0].status == 200
 
     def validate(self, value, part, validator=Draft202012Validator):
         schema = part["content"]["application/json"]["schema"]

@@ -109,9 +109,10 @@ def test_no_acknowledged_write_is_lost_or_counted_twice_when_the_server_is_kille
     server = serve()
     for key in unsure:
         click(server, *key)
+    assert server.write(add(0, 0, "add_amount"), key='"0 0"') == acknowledged[0, 0]
     assert all(click(server, *key) == ticket for key, ticket in acknowledged.items())
     reused = server.refusal(*WRITE, {"Idempotency-Key": "0 0"})
-    assert reused[:2] == (409, "key_reused")
+    assert reused[:2] == (422, "key_reused")
     server.kill()
     with Store.open(path) as store:
         store.drain()
@@ -143,19 +144,21 @@ def test_a_slow_query_blocks_no_other_and_stops_with_its_client(slow, route):
     server, ask = slow
     waiting, gauge = ask(route), SLOW[route][1]
     server.write(add("new", "node"))
-    assert server.get("score", a="new", b="node") == {"score": 0}
+    assert server.weights("node") == {"new": 1}
     assert server.metric(gauge) == 1
     waiting.close()
     eventually(lambda: server.metric(gauge) == 0, seconds=20)
+    assert server.metric(f'request_duration_seconds_count{{route="/v1/{route}",status="499"}}') == 1
 
 
-def test_reads_beyond_the_limit_are_refused_and_keep_no_write_out(slow):
+def test_costly_reads_beyond_the_limit_are_refused_and_keep_nothing_else_out(slow):
     server, ask = slow
     for _ in range(64):
         ask()
-    assert server.refusal("GET", "/v1/stats")[:2] == (503, "busy")
+    assert server.refusal("GET", "/v1/similar?node=1")[:2] == (503, "busy")
+    assert len(server.get("recommend", node=1)["matches"]) == 10
     server.write(add("new", "node"))
-    server.ok("GET", "/healthz")
+    assert server.is_ready()
 
 
 def test_clients_that_stay_keep_no_other_out(serve):
@@ -206,16 +209,18 @@ def test_a_signal_does_not_wait_for_a_slow_query(slow):
     assert server.process.wait(30) == 0
 
 
-def test_health_fails_while_the_queue_is_stopped(serve):
+def test_it_is_not_ready_while_the_queue_is_stopped(serve):
     server = serve(PAIR, "--disk-limit", 100_000)
     server.write(*(add("hub", item) for item in range(3000)))
     eventually(lambda: server.metric("queue_stopped") == 1)
-    for request in [("GET", "/healthz"), WRITE]:
+    for request in [("GET", "/readyz"), WRITE]:
         status, kind, cause = server.refusal(*request)
         assert (status, kind, "MB of disk" in cause) == (503, "queue_stopped", True)
     assert server.metric("backlog_changes") == server.get("stats")["queued"] == 3000
+    server.ok("GET", "/healthz")
+    assert serve(None, "--read-only").is_ready()
     server.write({"op": "remove_node", "node": "hub"})
-    eventually(lambda: server.send("GET", "/healthz")[0].status == 200)
+    eventually(server.is_ready)
 
 
 def test_a_full_queue_asks_to_come_back(serve):
@@ -224,3 +229,27 @@ def test_a_full_queue_asks_to_come_back(serve):
     server.write(*(add("hub", item) for item in range(20_000)))
     assert server.refusal(*WRITE)[:2] == (503, "queue_full")
     assert server.weights("a") == {"r": 1}
+
+
+@pytest.mark.parametrize(
+    ("target", "headers", "status"),
+    [
+        ("/v1/changes", {"Authorization": "Bearer wrong"}, 401),
+        ("/v1/changes", {"Host": "shop.example"}, 403),
+        ("/v1/nothing", {}, 404),
+        ("/healthz", {}, 405),
+        ("/v1/changes", {"Authorization": "Bearer sesame"}, 413),
+    ],
+)
+def test_a_refusal_reaches_a_client_that_is_still_sending(serve, tmp_path, target, headers, status):
+    (tmp_path / "token").write_text("sesame\n")
+    server = serve(PAIR, "--token-file", tmp_path / "token")
+    chunks = itertools.repeat(b" " * 100_000, 200)
+    assert server.refusal("POST", target, chunks, {**headers, "Connection": "close"})[0] == status
+
+
+def test_an_error_quotes_little_of_the_request(serve):
+    server = serve(PAIR)
+    for body in [{"node": "x" * 3_000_000}, {"x" * 3_000_000: 1}, {"node": "a", "k": "x" * 9999}]:
+        assert len(server.refusal("POST", "/v1/similar", body)[2]) < 1000
+    assert server.get("similar", node="new", skip_unknown=True) == {"matches": []}

@@ -1,13 +1,13 @@
 //! Computes columns from the graph alone: whole builds, their estimates, and verification.
 
 mod estimate;
-mod in_edges;
 mod mirror;
 mod numbered_graph;
 mod parts;
 mod rebuild;
 mod sample;
 mod verify;
+mod weighted_graph;
 
 pub use estimate::Estimate;
 pub(crate) use numbered_graph::NumberedGraph;

@@ -3,13 +3,11 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use super::in_edges::WeightedGraph;
 use super::rebuild::{Rebuild, Resources};
+use super::weighted_graph::{Ids, WeightedGraph, inconsistent};
 use crate::error::{Error, Result};
-use crate::events::{Extras, FarTimes, weigh_list};
-use crate::graph::{
-    EdgeList, Graph, InEdges, Names, NodeId, Positions, Reading, Repeats, Side, full_name,
-};
+use crate::events::{EventLog, FarTimes, Timeline, WholeList};
+use crate::graph::{EdgeList, Graph, Names, NodeId, Positions, Reading, Side, full_name};
 use crate::interrupt::Interrupt;
 use crate::settings::{Counting, Settings};
 use crate::simrank::{Solver, jeh_widom};
@@ -26,28 +24,29 @@ pub(crate) struct NumberedGraph<'a> {
     pub(super) order: Vec<NodeId>,
     pub(super) kept: Kept,
     /// By id.
-    pub(super) extras: Extras,
+    pub(super) events: EventLog,
+    pub(super) timeline: Timeline,
     pub(super) reading: Option<Reading>,
     pub(super) cursor: Option<Vec<u8>>,
     pub(super) positions: Positions,
 }
 
 impl<'a> NumberedGraph<'a> {
-    /// A list that it owns is freed before the graph is made.
+    /// A list that it owns is freed before the graph is transposed.
     pub fn of_edges(
         list: Cow<'a, EdgeList>,
         settings: Settings,
         watched: &[String],
         far_times: FarTimes,
     ) -> Result<Self> {
-        let list = EdgeList::under(list, settings.counting.repeats)?;
-        let list = if settings.bipartite { EdgeList::bipartite(list)? } else { list };
         let Counting { repeats, ageing, prunes } = settings.counting;
-        let (edges, extras) = weigh_list(&list, settings.undirected, repeats, ageing, far_times)?;
+        let list = EdgeList::under(list, repeats)?;
+        let list = if settings.bipartite { EdgeList::bipartite(list)? } else { list };
+        let whole = WholeList::of(&list, settings.undirected, repeats, ageing, far_times)?;
         let reading = list.reading.clone();
-        let names = match list {
-            Cow::Borrowed(list) => Cow::Borrowed(&list.names),
-            Cow::Owned(list) => Cow::Owned(list.into_names()),
+        let (names, edges) = match list {
+            Cow::Borrowed(list) => (Cow::Borrowed(&list.names), Cow::Borrowed(&list.rows)),
+            Cow::Owned(list) => (Cow::Owned(list.names), Cow::Owned(list.rows)),
         };
         let find = |name: &String| {
             let full = match settings.bipartite {
@@ -57,100 +56,82 @@ impl<'a> NumberedGraph<'a> {
             names.find(&full).ok_or_else(|| Error::UnknownNode(name.clone()))
         };
         let kept = Kept::of(settings, || watched.iter().map(find).collect())?;
-        Ok(Self { reading, ..Self::new(names, edges, extras, settings, kept, prunes)? })
+
+        let (mut edges, mut degrees) = (whole.counted(edges), vec![0; names.len()]);
+        whole.arcs(&edges).flat_map(|(ends, _)| ends).for_each(|it| degrees[it as usize] += 1);
+        let mut order = first_order(settings, &names, &degrees);
+        order.retain(|&node| !prunes || degrees[node as usize] > 0 || kept.watches(node));
+        drop(degrees);
+        let (ids, mut log) = (Ids::of(&order, names.len()), Default::default());
+        if !order.iter().copied().eq(0..names.len() as NodeId) {
+            edges
+                .to_mut()
+                .ends
+                .as_flattened_mut()
+                .iter_mut()
+                .for_each(|it| *it = ids.0[*it as usize]);
+        }
+        let rows = WeightedGraph::new(|push| {
+            whole.weigh(&edges, order.len(), |_, row| push(row))?;
+            log = whole.events(settings.undirected, edges);
+            Ok(())
+        })?;
+        let ((events, timeline), (cursor, positions)) = (log, Default::default());
+        Self { settings, rows, names, order, kept, events, timeline, reading, cursor, positions }
+            .arranged(&ids)
     }
 
     /// A stored graph, without the ids of its removed nodes.
     pub fn of_store(view: &View, settings: Settings) -> Result<Self> {
-        let broken = |cause| Error::Corrupt(format!("its graph is inconsistent: {cause}"));
-        let (mut list, mut numbers) = (EdgeList::new(), vec![None; view.head().ids as usize]);
+        let (head, mut names, mut stored) = (view.head(), Names::default(), Vec::new());
         for node in view.names() {
             let (id, name) = node?;
-            numbers[id as usize] = Some(list.names.intern(&name).map_err(broken)?);
+            names.intern(&name).map_err(inconsistent)?;
+            stored.push(id);
         }
-        let number = |id: NodeId| {
-            numbers[id as usize].ok_or_else(|| broken(format!("node {id} has no name")))
-        };
+        let (numbers, mut degrees) = (Ids::of(&stored, head.ids as usize), vec![0; stored.len()]);
         for row in view.rows() {
             let (target, row) = row?;
-            for link in row {
-                list.rows.push([number(link.id)?, number(target)?], (link.weight, None));
-            }
+            degrees[numbers.get(target)? as usize] = row.len();
         }
-        let edges = list.in_edges(false, Repeats::Last);
-        if (edges.node_count() as u64, edges.edge_count() as u64)
-            != (view.head().nodes, view.head().edges)
-        {
-            return Err(broken("nodes or edges are missing".into()));
+        let counts = [names.len(), stored.len(), degrees.iter().sum()].map(|it| it as u64);
+        if counts != [head.nodes, head.nodes, head.edges] {
+            return Err(inconsistent("nodes or edges are missing".into()));
         }
-        let kept = Kept::of(settings, || -> Result<_> {
-            view.kept()?.watch_list().iter().map(|&id| number(id)).collect()
-        })?;
-        let (notes, events) = (
-            view.all_row_notes().collect::<Result<_>>()?,
-            view.all_events().collect::<Result<_>>()?,
-        );
-        let mut extras = Extras { notes, events, timeline: view.head().timeline };
-        extras.renumber(settings.undirected, number)?;
-        let names = Cow::Owned(list.into_names());
-        let numbered = Self::new(names, edges, extras, settings, kept, false)?;
-        Ok(Self {
+        let order = first_order(settings, &names, &degrees);
+        let old_ids = Vec::from_iter(order.iter().map(|&number| stored[number as usize]));
+        let (ids, mut events) = (Ids::of(&old_ids, head.ids as usize), EventLog::default());
+        for event in view.live_events() {
+            event.map(|(key, tally)| events.push(key, tally))?;
+        }
+        events.renumber(settings.undirected, |node| ids.get(node))?;
+        Self {
+            settings,
+            rows: WeightedGraph::renumbered(&old_ids, &ids, |id| view.weighed(id))?,
+            names: Cow::Owned(names),
+            order,
+            kept: view.kept()?.clone(),
+            events,
+            timeline: head.timeline,
             reading: view.reading()?,
             cursor: view.cursor()?,
             positions: view.positions()?,
-            ..numbered
-        })
+        }
+        .arranged(&ids)
     }
 
-    fn new(
-        names: Cow<'a, Names>,
-        edges: InEdges,
-        extras: Extras,
-        settings: Settings,
-        kept: Kept,
-        drops_isolated: bool,
-    ) -> Result<Self> {
-        let all = 0..names.len() as NodeId;
-        let rows = WeightedGraph::new(all.clone().map(move |node| Ok(edges.row(node).collect())))?;
-        let graph = &rows.graph;
-        let mut order = match kept {
-            Kept::All => graph.locality_order(),
-            Kept::Watched(_) => all.clone().collect(),
-        };
-        if settings.undirected && !matches!(kept, Kept::All) {
-            // A walk's pass then takes one range of ids, and the processor foresees where rows end.
-            let is_right = |node| Side::of(names.get(node)) == Some(Side::Right);
-            order.sort_by_cached_key(|&it| {
-                (is_right(it), Reverse(graph.incoming.row(it).ids.len()))
-            });
-        }
-        if drops_isolated {
-            order.retain(|node| !graph.is_isolated(*node) || kept.watches(*node));
-        }
-        let (reading, cursor, positions) = Default::default();
-        let mut numbered =
-            Self { settings, rows, names, order, kept, extras, reading, cursor, positions };
-        if !numbered.order.iter().copied().eq(all) {
-            numbered.renumber()?;
-        }
-
-        Ok(numbered)
-    }
-
-    /// Goes from the numbers in `names` to ids.
-    fn renumber(&mut self) -> Result<()> {
-        let mut ids = vec![0; self.names.len()];
-        (0..).zip(&self.order).for_each(|(id, &number)| ids[number as usize] = id);
-        let id_of = |number: NodeId| ids[number as usize];
-        self.rows = WeightedGraph::new(self.order.iter().map(|&number| {
-            let mut row = self.rows.get(number);
-            row.iter_mut().for_each(|link| link.id = id_of(link.id));
-            row.sort_unstable_by_key(|link| link.id);
-            Ok(row)
-        }))?;
-        let watched = self.kept.watch_list().iter().map(|&number| Ok::<_, Error>(id_of(number)));
+    /// Gives the watch list the `ids` that the rest has, or where all pairs are stored gives all better ones.
+    fn arranged(mut self, ids: &Ids) -> Result<Self> {
+        let watched = self.kept.watch_list().iter().map(|&node| ids.get(node));
         self.kept = Kept::of(self.settings, || watched.collect())?;
-        self.extras.renumber(self.settings.undirected, |number| Ok(id_of(number)))
+        if self.kept == Kept::All {
+            let order = self.graph().locality_order();
+            let ids = Ids::of(&order, order.len());
+            self.rows = WeightedGraph::renumbered(&order, &ids, |id| Ok(self.rows.get(id)))?;
+            self.events.renumber(self.settings.undirected, |node| ids.get(node))?;
+            self.order = order.iter().map(|&id| self.order[id as usize]).collect();
+        }
+        Ok(self)
     }
 
     /// With the D of its measure. Nothing may be computed from it before.
@@ -206,7 +187,8 @@ impl<'a> NumberedGraph<'a> {
             ids: self.order.len() as u32,
             nodes: self.order.len() as u64,
             edges: self.graph().incoming.edges as u64,
-            timeline: self.extras.timeline,
+            expired: None,
+            timeline: self.timeline,
             ..*before
         };
         database.drop_later_generations(before)?;
@@ -216,7 +198,7 @@ impl<'a> NumberedGraph<'a> {
             positions: &self.positions,
             watched,
             reading: self.reading.as_ref(),
-            extras: &self.extras,
+            events: &self.events,
         };
         head.sums.graph =
             write_graph(database, &head, |id| self.name(id), |id| self.rows.get(id), records)?;
@@ -229,4 +211,15 @@ impl<'a> NumberedGraph<'a> {
         Interrupt::check()?;
         write.commit(true)
     }
+}
+
+/// An order of the nodes that needs no graph.
+fn first_order(settings: Settings, names: &Names, degrees: &[usize]) -> Vec<NodeId> {
+    let mut order = Vec::from_iter(0..names.len() as NodeId);
+    if settings.undirected && settings.watching {
+        // A walk's pass then takes one range of ids, and the processor foresees where rows end.
+        let is_right = |node| Side::of(names.get(node)) == Some(Side::Right);
+        order.sort_by_cached_key(|&node| (is_right(node), Reverse(degrees[node as usize])));
+    }
+    order
 }

@@ -1,12 +1,10 @@
 //! Checks a commit: its structure, its checksums, and its scores against the graph.
 
-use std::hash::BuildHasher;
-
 use super::rebuild::Resources;
 use super::sample::scattered;
 use crate::error::{Error, Result};
 use crate::events::{Amount, EventKey};
-use crate::graph::{Entry, Link, NodeId, Time, join};
+use crate::graph::{Balance, Entry, Link, NodeId, Time, join};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Measure, Solver, jeh_widom};
 use crate::storage::{Kept, Queued, Survey, View, open};
@@ -61,24 +59,6 @@ fn require(holds: bool, fault: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::Corrupt(fault.into())) }
 }
 
-/// Sums to zero when every item that is added is also taken away, in any order.
-#[derive(Default)]
-struct Balance(foldhash::quality::RandomState, u64);
-
-impl Balance {
-    fn add(&mut self, item: impl std::hash::Hash) {
-        self.1 = self.1.wrapping_add(self.0.hash_one(item));
-    }
-
-    fn take(&mut self, item: impl std::hash::Hash) {
-        self.1 = self.1.wrapping_sub(self.0.hash_one(item));
-    }
-
-    fn is_even(&self) -> bool {
-        self.1 == 0
-    }
-}
-
 /// Returns which ids have a node.
 fn check_graph(view: &View) -> Result<Vec<bool>> {
     let (head, mut names) = (view.head(), Balance::default());
@@ -107,8 +87,7 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
                 present[source as usize] && present[target as usize],
                 "an edge touches a removed node",
             )?;
-            directions.add((source, target, unscaled(weight)));
-            directions.take((target, source, unscaled(weight)));
+            directions.add_edge([source, target], unscaled(weight));
             if ageing.window.is_some() && (!undirected || source <= target) {
                 uncounted.add((source, target, unscaled(weight)));
             }
@@ -123,7 +102,7 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
     view.reading()?;
     view.positions()?;
     view.queue().try_for_each(|bytes| Queued::decode(&bytes?).map(drop))?;
-    view.all_row_notes().try_for_each(|notes| notes.map(drop))?;
+    view.eras().try_for_each(|era| era.map(drop))?;
     let sums = view.sums()?;
     require(sums == head.sums, "the graph or the cursor fails its checksum")?;
     view.ledger()?;
@@ -137,11 +116,15 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
 fn check_events(view: &View, mut visit: impl FnMut(EventKey, &Amount)) -> Result<()> {
     let (timeline, ageing) = (view.head().timeline, view.head().settings.counting.ageing);
     let window = ageing.first_live(timeline.clock)..=timeline.clock.unwrap_or(Time::MIN);
-    let (mut events, mut by_time) = (view.all_events().peekable(), Balance::default());
-    let (mut count, mut sum) = (0u64, Amount::default());
+    let (mut events, mut by_time) = (view.stored_events().peekable(), Balance::default());
+    let (mut count, mut sum, mut expired) = (0u64, Amount::default(), 0);
     while let Some((key, tally)) = events.next().transpose()? {
-        require(window.contains(&key.time), "an event lies outside the window")?;
         by_time.add(key);
+        if key.time < *window.start() && view.head().expired.is_some_and(|it| it.covers(key)) {
+            expired += 1;
+            continue;
+        }
+        require(window.contains(&key.time), "an event lies outside the window")?;
         count = count.saturating_add(tally.count);
         sum += &tally.amount;
         let goes_on = |next: &EventKey| (next.target, next.source) == (key.target, key.source);
@@ -152,7 +135,7 @@ fn check_events(view: &View, mut visit: impl FnMut(EventKey, &Amount)) -> Result
     view.events_between(Time::MIN..Time::MAX)
         .try_for_each(|key| key.map(|key| by_time.take(key)))?;
     require(
-        by_time.is_even() && count == timeline.live,
+        by_time.is_even() && count == timeline.live && expired == view.head().expired_records(),
         "the events, their expiries and their count disagree",
     )
 }

@@ -5,11 +5,17 @@
 mod ageing;
 mod amount;
 mod faded;
+mod key;
+mod log;
+mod row;
 mod weigher;
 mod whole;
 
 pub use ageing::FarTimes;
 pub(crate) use ageing::{Ageing, Timeline};
 pub(crate) use amount::{Amount, Tally};
-pub(crate) use weigher::{EventKey, RowNotes, Weighed, Weigher};
-pub(crate) use whole::{Extras, weigh_list};
+pub(crate) use key::{EventKey, Expired};
+pub(crate) use log::EventLog;
+pub(crate) use row::{RowNotes, Weighed};
+pub(crate) use weigher::{Left, Weigher, after_removal};
+pub(crate) use whole::WholeList;

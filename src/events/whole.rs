@@ -1,99 +1,109 @@
 //! Weighs a whole list of edges or events.
 
-use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
-use super::{Ageing, EventKey, FarTimes, RowNotes, Tally, Timeline, Weighed, Weigher};
+use super::{Ageing, EventLog, FarTimes, Timeline, Weighed, Weigher};
 use crate::error::{Error, Result};
-use crate::graph::{EdgeChange, EdgeList, InEdges, NodeId, Op, Repeats, Time, check_weight};
+use crate::graph::{
+    Arrival, EdgeChange, EdgeList, Edges, Link, NodeId, Op, Repeats, Time, by_target, check_weight,
+};
 use crate::wording::{Remedy, message};
 
 /// Times beyond a leap are taken for mistakes if they are no more than one in this many.
 const RARE: usize = 100;
 
-/// What a store keeps beside its in-edges.
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Extras {
-    pub notes: Vec<(NodeId, RowNotes)>,
-    pub events: Vec<(EventKey, Tally)>,
-    pub timeline: Timeline,
-}
-
-impl Extras {
-    /// Gives every node a new number, and sorts by those.
-    pub fn renumber(
-        &mut self,
-        undirected: bool,
-        number: impl Fn(NodeId) -> Result<NodeId>,
-    ) -> Result<()> {
-        for (target, notes) in &mut self.notes {
-            *target = number(*target)?;
-            renumber_sources(&mut notes.exact, &number)?;
-            renumber_sources(&mut notes.faint, &number)?;
-        }
-        for (key, _) in &mut self.events {
-            *key = EventKey::new(number(key.target)?, number(key.source)?, key.time, undirected);
-        }
-        self.notes.sort_unstable_by_key(|notes| notes.0);
-        self.events.sort_unstable_by_key(|event| event.0);
-        Ok(())
-    }
-}
-
-fn renumber_sources<T>(
-    notes: &mut [(NodeId, T)],
-    number: impl Fn(NodeId) -> Result<NodeId>,
-) -> Result<()> {
-    for (source, _) in notes.iter_mut() {
-        *source = number(*source)?;
-    }
-    notes.sort_unstable_by_key(|note| note.0);
-    Ok(())
-}
-
-/// The result is that of recording the list's events in order of time.
-pub(crate) fn weigh_list(
-    list: &EdgeList,
+/// How a list's rows count. The result is that of recording its events in order of time.
+pub(crate) struct WholeList {
     undirected: bool,
     repeats: Repeats,
     ageing: Ageing,
-    far_times: FarTimes,
-) -> Result<(InEdges, Extras)> {
-    let mut extras = Extras::default();
-    if repeats != Repeats::Sum {
-        return Ok((list.in_edges(undirected, repeats), extras));
-    }
-    (0..list.replaced)
-        .try_for_each(|at| check_weight(list.rows.weight(at)))
-        .map_err(Error::invalid)?;
-    let time = |at: usize| list.rows.values(at).1.filter(|_| ageing.is_timed());
-    if ageing.is_timed() {
-        extras.timeline = timeline(list, ageing, far_times)?;
-    }
-    let clock = extras.timeline.clock;
-    let counted = ageing.first_live(clock)..=clock.unwrap_or(Time::MIN);
-    let mut rows = vec![Vec::new(); list.names.len()];
-    list.rows.each(0, undirected || list.undirected, |[source, target], at| {
-        if time(at).is_none_or(|time| counted.contains(&time)) {
-            rows[target as usize].push((source, at));
-        }
-    });
+    /// The first row that counts.
+    first: usize,
+    /// In a store of events, the times that do.
+    times: Option<RangeInclusive<Time>>,
+    timeline: Timeline,
+}
 
-    let (mut edges, mut weigher) =
-        (InEdges::new(), Weigher::new(ageing, undirected, [None, clock], &|_| Ok(Vec::new())));
-    for (target, mut row) in (0..).zip(rows) {
-        row.sort_unstable();
-        let op = |at| Op::Add(list.rows.weight(at), time(at));
-        let edits: Vec<_> =
-            row.into_iter().map(|(source, at)| EdgeChange { target, source, op: op(at) }).collect();
-        let Weighed { links, notes } = weigher.weigh(&Weighed::default(), &edits)?;
-        edges.push(&links);
-        extras.notes.extend((notes != RowNotes::default()).then_some((target, notes)));
-        extras
-            .events
-            .extend(weigher.events.drain(..).filter_map(|(key, tally)| Some((key, tally?))));
+impl WholeList {
+    pub fn of(
+        list: &EdgeList,
+        undirected: bool,
+        repeats: Repeats,
+        ageing: Ageing,
+        far_times: FarTimes,
+    ) -> Result<Self> {
+        let first = if repeats == Repeats::Sum { 0 } else { list.replaced };
+        (first..list.replaced)
+            .try_for_each(|at| check_weight(list.rows.weight(at)))
+            .map_err(Error::invalid)?;
+        let timeline = ageing.is_timed().then(|| timeline(list, ageing, far_times)).transpose()?;
+        let times = timeline.map(|it| ageing.first_live(it.clock)..=it.clock.unwrap_or(Time::MIN));
+        let (undirected, timeline) = (undirected || list.undirected, timeline.unwrap_or_default());
+        Ok(Self { undirected, repeats, ageing, first, times, timeline })
     }
-    extras.timeline.live = weigher.added;
-    Ok((edges, extras))
+
+    /// Without the events that do not count. The other methods take these rows.
+    pub fn counted<'a>(&self, mut rows: Cow<'a, Edges>) -> Cow<'a, Edges> {
+        if let Some((counted, times)) = self.times.as_ref().zip(rows.times())
+            && !times.iter().all(|time| counted.contains(time))
+        {
+            let kept = Vec::from_iter(times.iter().map(|time| counted.contains(time)));
+            rows.to_mut().retain(&kept);
+        }
+        rows
+    }
+
+    /// The ends and the position of each row that counts, in each direction that it runs.
+    pub fn arcs(&self, rows: &Edges) -> impl Iterator<Item = ([NodeId; 2], usize)> {
+        rows.arcs(self.first, self.undirected)
+    }
+
+    /// Shows `visit` the in-edges of each of so many ids, in order.
+    pub fn weigh(
+        &self,
+        rows: &Edges,
+        ids: usize,
+        mut visit: impl FnMut(NodeId, Weighed) -> Result<()>,
+    ) -> Result<()> {
+        let (mut weigher, mut edits) = (Weigher::new(self.ageing), Vec::new());
+        let arcs = || self.arcs(rows);
+        by_target(rows, ids, arcs, |target, rows| {
+            if self.repeats != Repeats::Sum {
+                let edges = rows.chunk_by(|a, b| a.source == b.source);
+                let links = edges.map(|rows| self.chosen(rows)).collect();
+                return visit(target, Weighed { links, ..Weighed::default() });
+            }
+            edits.clear();
+            edits.extend(rows.iter().map(|&Arrival { source, weight, time }| {
+                let op = Op::Add(weight, self.times.is_some().then_some(time));
+                EdgeChange { source, target, op }
+            }));
+            visit(target, weigher.weigh(&Weighed::default(), &[], &edits)?)
+        })
+    }
+
+    /// The one of an edge's rows that counts.
+    fn chosen(&self, rows: &[Arrival]) -> Link {
+        let values = |row: &Arrival| (row.weight, Some(row.time));
+        let better =
+            |held, row| if self.repeats.replaces(values(row), values(held)) { row } else { held };
+        let row = rows[1..].iter().fold(&rows[0], better);
+        Link { id: row.source, weight: row.weight }
+    }
+
+    /// What a store, which may be `undirected`, keeps of the rows as events.
+    pub fn events(&self, undirected: bool, rows: Cow<Edges>) -> (EventLog, Timeline) {
+        if self.ageing.window.is_none() {
+            return (EventLog::default(), self.timeline);
+        }
+
+        // In a directed store, each direction has events of its own.
+        let rows =
+            if self.undirected && !undirected { rows.both_ways() } else { rows.into_owned() };
+        let live = rows.len() as u64;
+        (EventLog::of(rows, undirected), Timeline { live, ..self.timeline })
+    }
 }
 
 fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Timeline> {

@@ -3,189 +3,127 @@
 //! A clone shares its pages, so a reader keeps one commit's graph, and a failed update is undone,
 //! at almost no cost.
 
-use std::hash::{Hash, Hasher};
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use super::{Link, NodeId, SharedVec, careful_sum, join};
+use super::row::Packed;
+use super::{Link, NodeId, Row, SharedVec, careful_sum};
 
 /// Nodes in a page. One `u64` has a bit for each.
 pub(crate) const PAGE: usize = 64;
 /// Single precision has room for products of two such scales.
 pub(crate) const USUAL_SCALES: RangeInclusive<f64> = 1e-15..=1e15;
+/// A longer row lies apart, so that a change to another row of its page does not copy it.
+const LONG: usize = 1024;
 
 /// The rows of `PAGE` consecutive nodes, in compressed sparse row form.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Page {
-    starts: [usize; PAGE + 1],
+    /// A bit for each row that is in `long`.
+    long_slots: u64,
+    pub longest_row: usize,
+    short: Packed,
+    long: Vec<Arc<Packed>>,
+    starts: [u32; PAGE + 1],
     /// One over each row's total weight; 1 for an empty row.
     pub scales: [f64; PAGE],
-    ids: Vec<NodeId>,
-    /// Empty when every weight is 1.
-    weights: Vec<f64>,
-}
-
-/// One node's neighbours.
-#[derive(Clone, Copy)]
-pub(crate) struct Row<'a> {
-    pub ids: &'a [NodeId],
-    /// Empty when every weight is 1.
-    pub weights: &'a [f64],
-}
-
-impl PartialEq for Row<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.ids == other.ids && self.links().eq(other.links())
-    }
-}
-
-// No weight is NaN.
-impl Eq for Row<'_> {}
-
-impl Hash for Row<'_> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.links().for_each(|link| (link.id, link.weight.to_bits()).hash(state));
-    }
-}
-
-impl<'a> Row<'a> {
-    pub fn links(self) -> impl ExactSizeIterator<Item = Link> + 'a {
-        let weight = move |at| self.weights.get(at).copied().unwrap_or(1.0);
-        self.ids.iter().enumerate().map(move |(at, &id)| Link { id, weight: weight(at) })
-    }
-
-    /// The neighbours from this id on.
-    #[inline(always)]
-    pub fn from(self, first: NodeId) -> Self {
-        self.part(self.ids.partition_point(|&id| id < first)..self.ids.len())
-    }
-
-    #[inline(always)]
-    pub fn part(self, range: Range<usize>) -> Self {
-        Self { ids: &self.ids[range.clone()], weights: self.weights.get(range).unwrap_or_default() }
-    }
-
-    /// The weighted sum of the neighbours' entries of `vector`.
-    #[inline(always)]
-    pub fn sum_of<V: Copy>(
-        self,
-        vector: &[V],
-        zero: V,
-        plus: impl Fn(V, V) -> V,
-        times: impl Fn(V, f64) -> V,
-    ) -> V {
-        // Four sums, so that no addition waits for the one before.
-        let (mut sums, at) = ([zero; 4], |id: NodeId| vector[id as usize]);
-        if self.weights.is_empty() {
-            let (fours, rest) = self.ids.as_chunks();
-            for &[a, b, c, d] in fours {
-                sums = [
-                    plus(sums[0], at(a)),
-                    plus(sums[1], at(b)),
-                    plus(sums[2], at(c)),
-                    plus(sums[3], at(d)),
-                ];
-            }
-            for &id in rest {
-                sums[0] = plus(sums[0], at(id));
-            }
-        } else {
-            for (&id, &weight) in self.ids.iter().zip(self.weights) {
-                sums = [sums[1], sums[2], sums[3], plus(sums[0], times(at(id), weight))];
-            }
-        }
-        plus(plus(sums[0], sums[1]), plus(sums[2], sums[3]))
-    }
 }
 
 impl Page {
     fn empty() -> Self {
-        Self { starts: [0; PAGE + 1], scales: [1.0; PAGE], ids: Vec::new(), weights: Vec::new() }
+        let (long_slots, longest_row, short, long) = Default::default();
+        Self { long_slots, longest_row, short, long, starts: [0; PAGE + 1], scales: [1.0; PAGE] }
+    }
+
+    #[inline(always)]
+    fn long_row(&self, slot: usize) -> Option<&Arc<Packed>> {
+        let earlier = || (self.long_slots & !(!0 << slot)).count_ones() as usize;
+        (self.long_slots >> slot & 1 == 1).then(|| &self.long[earlier()])
     }
 
     #[inline(always)]
     pub fn row(&self, slot: usize) -> Row<'_> {
-        Row { ids: &self.ids, weights: &self.weights }
-            .part(self.starts[slot]..self.starts[slot + 1])
+        match self.long_row(slot) {
+            Some(long) => long.row(),
+            None => {
+                self.short.row().part(self.starts[slot] as usize..self.starts[slot + 1] as usize)
+            }
+        }
     }
 
     #[inline(always)]
-    pub fn per_row(&self) -> (&[usize], &[f64]) {
+    pub fn per_row(&self) -> (&[u32], &[f64]) {
         (&self.starts, &self.scales)
     }
 
-    /// The ids of this row and of all after it.
+    /// The ids of this row, and of any that follow it in memory.
     #[inline(always)]
     pub fn ids_from(&self, slot: usize) -> &[NodeId] {
-        &self.ids[self.starts[slot]..]
+        self.long_row(slot).map_or(&self.short.ids[self.starts[slot] as usize..], |it| &it.ids)
     }
 
     #[inline(always)]
     pub fn row_len(&self, slot: usize) -> usize {
-        self.starts[slot + 1] - self.starts[slot]
+        let short = (self.starts[slot + 1] - self.starts[slot]) as usize;
+        self.long_row(slot).map_or(short, |long| long.ids.len())
     }
 
-    /// Appends a row; slots are filled in order.
-    fn fill(&mut self, slot: usize, links: impl Iterator<Item = Link>) {
-        for Link { id, weight } in links {
-            if weight != 1.0 {
-                self.weights.resize(self.ids.len(), 1.0);
-                self.weights.push(weight);
-            }
-            self.ids.push(id);
-        }
-        self.starts[slot + 1] = self.ids.len();
-    }
-
-    /// The same for a row of another page.
-    fn copy(&mut self, slot: usize, row: Row) {
-        if !row.weights.is_empty() {
-            self.weights.resize(self.ids.len(), 1.0);
-            self.weights.extend_from_slice(row.weights);
-        }
-        self.ids.extend_from_slice(row.ids);
-        self.starts[slot + 1] = self.ids.len();
-    }
-
-    fn seal(self) -> Arc<Self> {
-        self.seal_with(|_| None)
-    }
-
-    /// `known` gives the scales that need not be added up again.
-    fn seal_with(mut self, known: impl Fn(usize) -> Option<f64>) -> Arc<Self> {
-        if self.weights.iter().all(|&weight| weight == 1.0) {
-            self.weights.clear();
+    /// Adds a row of this length. Slots come in order.
+    fn put(&mut self, slot: usize, len: usize, fill: impl FnOnce(&mut Packed)) {
+        self.starts[slot] = self.short.ids.len() as u32;
+        if len > LONG {
+            let mut long = Packed { ids: Vec::with_capacity(len), weights: Vec::new() };
+            fill(&mut long);
+            long.seal();
+            self.long_slots |= 1 << slot;
+            self.long.push(long.into());
         } else {
-            self.weights.resize(self.ids.len(), 1.0);
+            fill(&mut self.short);
         }
-        self.ids.shrink_to_fit();
-        self.weights.shrink_to_fit();
+        self.starts[slot + 1] = self.short.ids.len() as u32;
+        self.scales[slot] = match self.row(slot).weights {
+            [] => (len.max(1) as f64).recip(),
+            weights => careful_sum(weights.iter().copied()).recip(),
+        };
+    }
+
+    /// The same for an unchanged row of another page. No slot may be skipped.
+    fn keep(&mut self, slot: usize, old: &Self) {
+        match old.long_row(slot) {
+            Some(long) => {
+                self.long_slots |= 1 << slot;
+                self.long.push(long.clone());
+            }
+            None => self.short.copy(old.row(slot)),
+        }
+        (self.starts[slot + 1], self.scales[slot]) =
+            (self.short.ids.len() as u32, old.scales[slot]);
+    }
+
+    fn seal(mut self) -> Arc<Self> {
+        self.short.seal();
         for slot in 0..PAGE {
             self.starts[slot + 1] = self.starts[slot + 1].max(self.starts[slot]);
-            let Row { ids, weights } = self.row(slot);
-            let total = || match weights {
-                [] => ids.len().max(1) as f64,
-                weights => careful_sum(weights.iter().copied()),
-            };
-            self.scales[slot] = known(slot).unwrap_or_else(|| total().recip());
+            self.longest_row = self.longest_row.max(self.row_len(slot));
         }
         Arc::new(self)
+    }
+
+    fn edges(&self) -> usize {
+        self.short.ids.len() + self.long.iter().map(|long| long.ids.len()).sum::<usize>()
     }
 
     fn has_extreme_weights(&self) -> bool {
         self.scales.iter().any(|scale| !USUAL_SCALES.contains(scale))
     }
-
-    fn longest_row(&self) -> usize {
-        self.starts.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0)
-    }
 }
 
-/// Sets one neighbour's weight in one node's row, or removes it.
-pub(super) struct Edit {
+/// All the links that a node is to have to the neighbours in a range of ids.
+#[derive(Clone)]
+pub(crate) struct RowPart<'a> {
     pub node: NodeId,
-    pub neighbour: NodeId,
-    pub weight: Option<f64>,
+    pub ids: Range<NodeId>,
+    pub links: &'a [Link],
 }
 
 #[derive(Clone, Default)]
@@ -201,8 +139,8 @@ pub(crate) struct Adjacency {
 impl Adjacency {
     fn new(pages: Vec<Arc<Page>>) -> Self {
         Self {
-            edges: pages.iter().map(|page| page.ids.len()).sum(),
-            longest_row: pages.iter().map(|page| page.longest_row()).max().unwrap_or(0),
+            edges: pages.iter().map(|page| page.edges()).sum(),
+            longest_row: pages.iter().map(|page| page.longest_row).max().unwrap_or(0),
             has_extreme_weights: pages.iter().any(|page| page.has_extreme_weights()),
             pages: SharedVec::new(pages, &Page::empty().seal()),
         }
@@ -235,41 +173,45 @@ impl Adjacency {
         self.pages.grow(nodes.div_ceil(PAGE), || Page::empty().seal());
     }
 
-    /// The edits must be sorted and distinct.
-    pub(super) fn edit(&mut self, edits: &[Edit]) {
-        for mut edits in edits.chunk_by(|a, b| a.node as usize / PAGE == b.node as usize / PAGE) {
-            let old = self.pages.get_mut(edits[0].node as usize / PAGE);
-            let (mut page, mut is_edited) = (Page::empty(), [false; PAGE]);
-            page.ids.reserve_exact(old.ids.len() + edits.len());
-            for (slot, is_edited) in is_edited.iter_mut().enumerate() {
-                let count =
-                    edits.iter().take_while(|edit| edit.node as usize % PAGE == slot).count();
-                let (own, rest) = edits.split_at(count);
-                (edits, *is_edited) = (rest, count > 0);
-                let links = old.row(slot).links();
-                if own.is_empty() {
-                    page.copy(slot, old.row(slot));
-                } else {
-                    let both = join(links, own.iter().map(|edit| (edit.neighbour, edit.weight)));
-                    page.fill(
-                        slot,
-                        both.filter_map(|(id, old, new)| {
-                            Some(Link { id, weight: new.unwrap_or(old)? })
-                        }),
-                    );
+    /// The parts must be in order, and not overlap.
+    pub(super) fn splice<'a>(&mut self, parts: impl Iterator<Item = RowPart<'a>>) {
+        let (mut parts, mut own) = (parts.peekable(), Vec::new());
+        while let Some(first) = parts.peek().map(|part| part.node as usize / PAGE * PAGE) {
+            let (old, mut page) = (self.pages.get_mut(first / PAGE), Page::empty());
+            page.short.ids.reserve_exact(old.short.ids.len() + 1);
+            for slot in 0..PAGE {
+                let row = old.row(slot);
+                own.clear();
+                while let Some(part) = parts.next_if(|part| part.node as usize == first + slot) {
+                    own.push((row.places(&part.ids), part.links));
                 }
+                if own.is_empty() {
+                    page.keep(slot, old);
+                    continue;
+                }
+                let len = own.iter().fold(row.ids.len(), |len, it| len + it.1.len() - it.0.len());
+                page.put(slot, len, |new| {
+                    let mut next = 0;
+                    for (gone, links) in &own {
+                        new.copy(row.part(next..gone.start));
+                        new.push(links);
+                        next = gone.end;
+                    }
+                    new.copy(row.part(next..row.ids.len()));
+                });
             }
-            self.edges = self.edges + page.ids.len() - old.ids.len();
-            *old = page.seal_with(|slot| (!is_edited[slot]).then(|| old.scales[slot]));
+            self.edges = self.edges + page.edges() - old.edges();
+            *old = page.seal();
             self.has_extreme_weights |= old.has_extreme_weights();
-            self.longest_row = self.longest_row.max(old.longest_row());
+            self.longest_row = self.longest_row.max(old.longest_row);
         }
     }
 
-    /// Shares those of these nodes' pages that `other` has too. In an undirected graph that is all of
-    /// them, which halves the memory that a product passes through.
+    /// Shares those of these nodes' pages that `other` has too, which saves a product memory to pass through.
     pub(super) fn share_pages(&mut self, other: &Self, nodes: impl Iterator<Item = NodeId>) {
-        for page in nodes.map(|node| node as usize / PAGE) {
+        let mut pages = Vec::from_iter(nodes.map(|node| node as usize / PAGE));
+        pages.dedup();
+        for page in pages {
             let (own, theirs) = (self.pages.get(page), other.pages.get(page));
             if !Arc::ptr_eq(own, theirs) && own == theirs {
                 *self.pages.get_mut(page) = theirs.clone();
@@ -286,23 +228,17 @@ impl Adjacency {
 
     /// The same edges, listed from their other end.
     pub(super) fn transposed(&self) -> Self {
-        let nodes = self.pages.len() * PAGE;
-        let weighted = self.pages.iter().any(|page| !page.weights.is_empty());
-        let mut next = vec![0; nodes];
-        for &id in self.pages.iter().flat_map(|page| &page.ids) {
-            next[id as usize] += 1;
-        }
-        let mut pages = vec![Page::empty(); self.pages.len()];
-        for (page, next) in pages.iter_mut().zip(next.chunks_mut(PAGE)) {
-            for (slot, next) in next.iter_mut().enumerate() {
-                page.starts[slot + 1] =
-                    page.starts[slot] + std::mem::replace(next, page.starts[slot]);
-            }
-            page.ids = vec![0; page.starts[PAGE]];
-            page.weights = vec![1.0; if weighted { page.ids.len() } else { 0 }];
-        }
-        for node in 0..nodes as NodeId {
-            for Link { id: other, weight } in self.row(node).links() {
+        let rows = || (0..(self.pages.len() * PAGE) as NodeId).map(|node| (node, self.row(node)));
+        let weighted = rows().any(|(_, row)| !row.weights.is_empty());
+        // Where each row starts in its page, and later where it ends.
+        let mut next = vec![0; self.pages.len() * PAGE];
+        rows().flat_map(|(_, row)| row.ids).for_each(|&id| next[id as usize] += 1);
+        let mut pages = Vec::from_iter(next.chunks_mut(PAGE).map(|next| {
+            let len = next.iter_mut().fold(0, |start, len| start + std::mem::replace(len, start));
+            Packed { ids: vec![0; len], weights: vec![1.0; if weighted { len } else { 0 }] }
+        }));
+        for (node, row) in rows() {
+            for Link { id: other, weight } in row.links() {
                 let (page, at) = (&mut pages[other as usize / PAGE], &mut next[other as usize]);
                 page.ids[*at] = node;
                 if weighted {
@@ -311,7 +247,15 @@ impl Adjacency {
                 *at += 1;
             }
         }
-        Self::new(pages.into_iter().map(Page::seal).collect())
+        let sealed = |(all, ends): (Packed, &[usize])| {
+            let (mut page, mut start) = (Page::empty(), 0);
+            for (slot, &end) in ends.iter().enumerate() {
+                page.put(slot, end - start, |new| new.copy(all.row().part(start..end)));
+                start = end;
+            }
+            page.seal()
+        };
+        Self::new(pages.into_iter().zip(next.chunks(PAGE)).map(sealed).collect())
     }
 }
 
@@ -326,11 +270,9 @@ impl AdjacencyBuilder {
         Self { done: Vec::new(), open: Page::empty() }
     }
 
-    pub fn push(&mut self, node: NodeId, links: impl Iterator<Item = Link>) {
+    pub fn push(&mut self, node: NodeId, links: &[Link]) {
         self.close_pages(node as usize / PAGE);
-        let slot = node as usize % PAGE;
-        self.open.starts[slot] = self.open.ids.len();
-        self.open.fill(slot, links);
+        self.open.put(node as usize % PAGE, links.len(), |new| new.push(links));
     }
 
     pub fn finish(mut self, nodes: usize) -> Adjacency {

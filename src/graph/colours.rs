@@ -1,6 +1,5 @@
 //! Two colours for a graph's nodes, such that every edge joins the two.
 
-use super::adjacency::Edit;
 use super::{Adjacency, NodeId, PAGE};
 
 /// Which colour a component starts with depends on the graph's history, so no score may depend on it.
@@ -25,22 +24,22 @@ impl Colours {
         self.0.get(page).copied().unwrap_or(0)
     }
 
-    /// With these edits, if it is enough to recolour nodes that were isolated.
+    /// With these new edges, if it is enough to recolour nodes that were isolated.
     pub(super) fn after(
         &self,
-        edits: &[Edit],
+        added: &[[NodeId; 2]],
         was_isolated: impl Fn(NodeId) -> bool,
     ) -> Option<Self> {
-        let (mut colours, added) = (self.clone(), || edits.iter().filter(|it| it.weight.is_some()));
-        let is_bad = |all: &Self, edit: &Edit| all.get(edit.node) == all.get(edit.neighbour);
-        for edit in added() {
-            let free = [edit.node, edit.neighbour].into_iter().find(|&node| was_isolated(node));
-            if let Some(node) = free.filter(|_| is_bad(&colours, edit)).map(|node| node as usize) {
+        let mut colours = self.clone();
+        let is_bad = |all: &Self, &[a, b]: &[NodeId; 2]| all.get(a) == all.get(b);
+        for edge in added {
+            let free = edge.iter().find(|&&node| was_isolated(node));
+            if let Some(node) = free.filter(|_| is_bad(&colours, edge)).map(|&node| node as usize) {
                 colours.0.resize(colours.0.len().max(node / PAGE + 1), 0);
                 colours.0[node / PAGE] ^= 1 << (node % PAGE);
             }
         }
-        added().all(|edit| !is_bad(&colours, edit)).then_some(colours)
+        added.iter().all(|edge| !is_bad(&colours, edge)).then_some(colours)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod adjacency;
+mod balance;
 mod changes;
 mod colours;
 mod entry;
@@ -12,20 +13,22 @@ mod mixing;
 mod names;
 mod order;
 mod pages;
+mod row;
 mod sides;
 mod time;
 mod transition;
 
 pub(crate) use accounts::{Account, Accounts, MOST_DIAGONAL};
-pub(crate) use adjacency::{Adjacency, PAGE, Page, Row, USUAL_SCALES};
+pub(crate) use adjacency::{Adjacency, PAGE, Page, RowPart, USUAL_SCALES};
+pub(crate) use balance::Balance;
 pub use changes::change::Change;
 pub(crate) use changes::change_list::{ChangeList, EdgeChange, Op, Step};
 pub(crate) use changes::position::{Position, Positions};
 pub(crate) use colours::Colours;
 pub(crate) use entry::Entry;
+pub(crate) use input::by_target::{Arrival, by_target};
 pub use input::edge_list::EdgeList;
 pub(crate) use input::edges::Edges;
-pub(crate) use input::in_edges::InEdges;
 pub use input::input_format::InputFormat;
 pub use input::reading::{Column, Reading, Repeats};
 pub(crate) use join::{OfNode, among, join};
@@ -34,6 +37,7 @@ pub(crate) use mixing::Mixing;
 pub(crate) use names::{Names, check_name};
 pub(crate) use pages::lazy_pages::LazyPages;
 pub(crate) use pages::shared_vec::SharedVec;
+pub(crate) use row::Row;
 pub(crate) use sides::{Side, check_crosses, check_id, full_name, has_side};
 pub use time::Time;
 pub(crate) use transition::{Graph, GraphBuilder, breadth, in_safe_range};
@@ -57,6 +61,7 @@ impl OfNode for Link {
 }
 
 pub(crate) const MAX_NODES: usize = 1_000_000_000;
+pub(crate) const ALL_IDS: std::ops::Range<NodeId> = 0..NodeId::MAX;
 
 /// Says what is wrong with an edge's weight, if anything.
 pub(crate) fn check_weight(weight: f64) -> Result<(), String> {

@@ -6,10 +6,10 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashSet;
 
-use super::adjacency::{AdjacencyBuilder, Edit};
+use super::adjacency::AdjacencyBuilder;
 use super::{
-    Accounts, Adjacency, Colours, Layout, Link, MOST_DIAGONAL, Mixing, NodeId, PAGE, Row,
-    careful_sum, join,
+    ALL_IDS, Accounts, Adjacency, Balance, Colours, Layout, Link, MOST_DIAGONAL, Mixing, NodeId,
+    PAGE, Row, RowPart, careful_sum, join,
 };
 
 /// `Q[j, i]` is the weight of `i → j` times `incoming.scale(j)`. Cheap to clone.
@@ -149,27 +149,60 @@ impl Graph {
 
     /// Gives each of these distinct targets a new row of in-edges.
     pub fn replace_rows<'a>(&mut self, rows: impl IntoIterator<Item = (NodeId, &'a [Link])>) {
+        let mut rows = Vec::from_iter(rows.into_iter().map(|(node, it)| (node, in_safe_range(it))));
+        rows.sort_unstable_by_key(|row| row.0);
+        self.splice(rows.iter().map(|(node, links)| RowPart { node: *node, ids: ALL_IDS, links }));
+    }
+
+    /// Whether a row can have these `new` links in place of some `old` ones, whatever its others are.
+    /// It cannot if it has been rescaled, or might have to be.
+    pub fn can_splice(&self, target: NodeId, old: &[Link], new: &[Link]) -> bool {
+        let is_as_given = |it: &Link| self.incoming.row(target).weight_of(it.id) == Some(it.weight);
+        !old.is_empty()
+            && old.iter().all(is_as_given)
+            && !new.is_empty()
+            && matches!(in_safe_range(new), Cow::Borrowed(_))
+    }
+
+    /// Replaces parts of rows of in-edges. They must be in order, and [in the safe range](in_safe_range).
+    pub fn splice<'a>(&mut self, parts: impl Iterator<Item = RowPart<'a>> + Clone) {
         (self.crowding, self.layout, self.mixing) = Default::default();
         self.accounts.iter_mut().for_each(|accounts| accounts.most_score = f64::INFINITY);
-        let mut edits = Vec::new();
-        for (target, row) in rows {
-            let row = in_safe_range(row);
-            let both = join(self.incoming.row(target).links(), row.iter().copied());
-            for (neighbour, _, weight) in both.filter(|(_, old, new)| old != new) {
-                edits.push(Edit { node: target, neighbour, weight });
-            }
+        let before = self.incoming.clone();
+        let differences = || {
+            parts.clone().flat_map(|RowPart { node, ids, links }| {
+                let old = before.row(node).part(before.row(node).places(&ids)).links();
+                let both = join(old, links.iter().copied()).filter(|(_, old, new)| old != new);
+                both.map(move |(source, old, new)| ([source, node], old, new))
+            })
+        };
+        let (mut directions, mut added) = (Balance::default(), Vec::new());
+        for (ends, old, new) in differences() {
+            directions.add_edge(ends, new.map(f64::to_bits));
+            added.extend(old.is_none().then_some(ends));
         }
         let colours = match self.colours.get() {
-            Some(Some(old)) => old.after(&edits, |node| self.is_isolated(node)).map(Some),
+            Some(Some(old)) => old.after(&added, |node| self.is_isolated(node)).map(Some),
             never => never.cloned(),
         };
         self.colours = Arc::new(colours.map_or_else(OnceLock::new, OnceLock::from));
-        for side in [&mut self.incoming, &mut self.outgoing] {
-            edits.sort_unstable_by_key(|edit| (edit.node, edit.neighbour));
-            side.edit(&edits);
-            edits.iter_mut().for_each(|edit| std::mem::swap(&mut edit.node, &mut edit.neighbour));
+
+        let stays_undirected = directions.is_even() && self.is_undirected();
+        self.incoming.splice(parts.clone());
+        if stays_undirected {
+            self.outgoing = self.incoming.clone();
+            return;
         }
-        self.outgoing.share_pages(&self.incoming, edits.iter().map(|edit| edit.node));
+        let reversed = |([source, id], _, new): ([NodeId; 2], _, Option<f64>)| {
+            (source, new.is_some(), Link { id, weight: new.unwrap_or_default() })
+        };
+        let mut edits = Vec::from_iter(differences().map(reversed));
+        edits.sort_unstable_by_key(|&(source, _, link)| (source, link.id));
+        self.outgoing.splice(edits.iter().map(|(node, stays, link)| {
+            let links = if *stays { std::slice::from_ref(link) } else { &[] };
+            RowPart { node: *node, ids: link.id..link.id + 1, links }
+        }));
+        self.outgoing.share_pages(&self.incoming, edits.iter().map(|edit| edit.0));
     }
 
     /// The nodes that edges in either direction join to these, unless finding them takes more than
@@ -195,21 +228,27 @@ impl Graph {
 }
 
 /// Takes rows of in-edges in ascending order of target.
-pub(crate) struct GraphBuilder(AdjacencyBuilder);
+pub(crate) struct GraphBuilder {
+    incoming: AdjacencyBuilder,
+    directions: Balance,
+}
 
 impl GraphBuilder {
     pub fn new() -> Self {
-        Self(AdjacencyBuilder::new())
+        Self { incoming: AdjacencyBuilder::new(), directions: Balance::default() }
     }
 
     pub fn push(&mut self, target: NodeId, row: &[Link]) {
-        self.0.push(target, in_safe_range(row).iter().copied());
+        let row = in_safe_range(row);
+        row.iter().for_each(|it| self.directions.add_edge([it.id, target], it.weight.to_bits()));
+        self.incoming.push(target, &row);
     }
 
     /// Every id that was pushed, as target or source, must be below `len`.
     pub fn finish(self, len: usize) -> Graph {
-        let incoming = self.0.finish(len);
-        let mut outgoing = incoming.transposed();
+        let incoming = self.incoming.finish(len);
+        let mut outgoing =
+            if self.directions.is_even() { incoming.clone() } else { incoming.transposed() };
         outgoing.share_pages(&incoming, (0..len as NodeId).step_by(PAGE));
         Graph { outgoing, incoming, len, ..Graph::default() }
     }

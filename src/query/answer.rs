@@ -127,7 +127,11 @@ impl Answerer<'_> {
                     && taken.binary_search(&id).is_err()
                     && allowed(id, name)
             };
-            let popular = self.source.most_linked(self.query.end() - list.len(), 1, &is_new)?;
+            let lacking = self.query.end() - list.len();
+            let popular = match self.filters.few_nodes()? {
+                Some(few) => self.source.most_linked_among(&few, lacking, 1, &is_new)?,
+                None => self.source.most_linked(lacking, 1, &is_new)?,
+            };
             matches.extend(popular.iter().map(|found| found.with(0.0)));
         }
         Ok(matches.split_off(self.query.offset.min(matches.len())))

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::cosine::length_pages::LengthPage;
+use super::search_page::SearchPage;
 use crate::error::Result;
 use crate::graph::{LazyPages, NodeId};
 use crate::simrank::Tails;
@@ -12,10 +13,13 @@ use crate::storage::{DIAGONAL_PAGE, Touched, View};
 
 /// Reading this many neighbouring names costs about as much as ten scattered ones.
 const NAME_PAGE: NodeId = 64;
+/// Nodes that a search takes or passes over together.
+pub(super) const BLOCK: NodeId = 1024;
 
 #[derive(Default)]
 pub(crate) struct Cache {
     names: LazyPages<NamePage>,
+    pub(super) search: LazyPages<SearchPage>,
     lengths: LazyPages<LengthPage>,
     pub(super) tails: OnceLock<Tails>,
     /// By the depth of the walks and the bits of the allowed error.
@@ -54,6 +58,7 @@ impl Cache {
         let ids = view.head().ids;
         Self {
             names: keep(&self.names, NAME_PAGE, ids, names),
+            search: keep(&self.search, BLOCK, ids, names),
             lengths: keep(&self.lengths, DIAGONAL_PAGE, ids, lengths),
             ..Self::default()
         }

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use super::{Filter, Source};
 use crate::error::{Error, Result};
-use crate::graph::{Graph, NodeId};
+use crate::graph::{Graph, NodeId, Side};
 use crate::storage::View;
+
+const MOST_LOOKED_UP: usize = 1000;
 
 /// A caller's own filter. It takes a name, and in a bipartite store its bare id.
 pub(crate) type Predicate<'a> = Arc<dyn Fn(&str, Option<&str>) -> bool + Send + Sync + 'a>;
@@ -38,13 +40,27 @@ impl<'a> Filters<'a> {
         Ok(Self { all, predicates, view: &source.view, links, min })
     }
 
-    /// A list is of one side, so a bare id is not ambiguous here.
-    pub fn bare_id<'n>(&self, name: &'n str) -> Option<&'n str> {
-        self.view.bare_id(name)
+    /// The only nodes that can pass, ascending, if a filter names few enough to look each up.
+    pub fn few_nodes(&self) -> Result<Option<Vec<NodeId>>> {
+        let few = self.all.iter().find_map(|filter| match filter {
+            Filter::Among(names) if names.len() <= MOST_LOOKED_UP => Some(names),
+            _ => None,
+        });
+        let (Some(names), mut ids) = (few, Vec::new()) else { return Ok(None) };
+        for name in names.iter() {
+            let sides = Side::BOTH.into_iter().filter(|_| self.view.is_bipartite());
+            for name in sides.map(|side| side.name(name)).chain([name.clone()]) {
+                ids.extend(self.view.id(&name)?);
+            }
+        }
+        ids.sort_unstable();
+        ids.dedup();
+        Ok(Some(ids))
     }
 
     pub fn pass_name(&self, name: &str) -> bool {
-        let bare = self.bare_id(name);
+        // A list is of one side, so a bare id is not ambiguous here.
+        let bare = self.view.bare_id(name);
         let names = || [name].into_iter().chain(bare);
         let passes = |filter: &Filter| match filter {
             Filter::Prefix(prefix) => names().any(|name| name.starts_with(prefix)),

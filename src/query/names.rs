@@ -1,37 +1,60 @@
 //! Finds nodes by what a person types.
 
-use foldhash::HashSet;
-use unicode_normalization::UnicodeNormalization;
+use std::cmp::Reverse;
+use std::ops::Range;
 
+use foldhash::HashSet;
+use memchr::memmem::Finder;
+
+use super::cache::BLOCK;
+use super::search_page::{SearchPage, folded_name};
 use super::{Filters, Ranked, Source};
 use crate::error::Result;
+use crate::graph::NodeId;
+use crate::interrupt::Interrupt;
 
 const MOST_SUGGESTIONS: usize = 3;
 
 impl Source {
     /// Nodes whose name or title is the text come first, and then those that hold all its words.
     /// Within each kind, the most linked come first.
-    pub fn find_nodes<'t>(
-        &self,
-        text: &str,
-        k: usize,
-        filters: &Filters,
-        title_of: impl Fn(&str) -> Option<&'t str>,
-    ) -> Result<Vec<Ranked<'_>>> {
-        let text = folded(text);
-        let passing = |test: &dyn Fn(&str) -> bool| {
-            self.most_linked(k, 0, &|_, name| {
-                let mut texts =
-                    [Some(name), filters.bare_id(name), title_of(name)].into_iter().flatten();
-                filters.pass_name(name) && texts.any(|own| test(&folded(own)))
-            })
+    pub fn find_nodes(&self, text: &str, k: usize, filters: &Filters) -> Result<Vec<Ranked<'_>>> {
+        let allowed = &|_, name: &str| filters.pass_name(name);
+        if text.trim().is_empty() {
+            return self.most_linked(k, 0, allowed);
+        }
+        let holding = |words: &[Finder]| {
+            self.most_linked_of(k, 0, allowed, |ids| Ok(self.search_page(ids)?.find(words)))
         };
-        let mut found = passing(&|own| own == text.trim())?;
+        let text = folded_name(text.trim(), self.view.bare_id(text.trim()));
+        let mut found = holding(&[Finder::new(&format!("{text}\t"))])?;
+        let mut words = Vec::from_iter(text.split_whitespace());
+        // The longest is likely to be the rarest, and all names hold a side.
+        words.sort_by_key(|&word| (word.ends_with(':'), Reverse(word.len()), word));
+        words.dedup();
         let whole = HashSet::from_iter(found.iter().map(|node| node.id));
-        let by_words = passing(&|own| text.split_whitespace().all(|word| own.contains(word)))?;
+        let by_words = holding(&Vec::from_iter(words.into_iter().map(Finder::new)))?;
         found.extend(by_words.into_iter().filter(|node| !whole.contains(&node.id)));
         found.truncate(k);
         Ok(found)
+    }
+
+    /// Loads the graph, and the names in the form that a search needs.
+    pub fn preload(&self) -> Result<()> {
+        self.view.graph()?;
+        self.blocks().try_for_each(|ids| Interrupt::check().and(self.search_page(ids).map(drop)))
+    }
+
+    fn search_page(&self, ids: Range<NodeId>) -> Result<&SearchPage> {
+        self.cache.search.get((ids.start / BLOCK) as usize, || {
+            let mut page = SearchPage::new(ids.start);
+            for id in ids {
+                let name = self.name(id)?;
+                let title = name.and_then(|name| self.titles.get(name)).map(String::as_str);
+                page.push(name.map(|name| folded_name(name, self.view.bare_id(name))), title);
+            }
+            Ok(page)
+        })
     }
 
     /// The names that a mistyped one may stand for, nearest first.
@@ -59,22 +82,4 @@ impl Source {
         }
         Ok(near.into_iter().map(|(_, name)| name).collect())
     }
-}
-
-/// In lower case and without accents, so that "amelie" finds "Amélie".
-fn folded(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_ascii_lowercase();
-    }
-    let is_accent = |mark: &char| ('\u{300}'..='\u{36f}').contains(mark);
-    // Unicode does not take these apart.
-    let plain = |letter| match letter {
-        'đ' => 'd',
-        'ł' => 'l',
-        'ø' => 'o',
-        'ς' => 'σ',
-        other => other,
-    };
-    let letters = text.nfkd().flat_map(char::to_lowercase).filter(|mark| !is_accent(mark));
-    letters.map(plain).nfc().collect()
 }

@@ -49,6 +49,11 @@ impl Precision {
         }
     }
 
+    /// For walks of about half the depth, in the same units.
+    pub fn rough(self) -> Self {
+        Self { within: (10.0 * self.within).min(0.5), ..self }
+    }
+
     pub fn score(self, units: i64) -> f64 {
         units as f64 / self.scale
     }

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::Cache;
 use super::lagging::Lagging;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::{Adjacency, Entry, Graph, NodeId, Side};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Budget, Column, Measure, Solver, Sparse};
@@ -29,6 +29,10 @@ pub(crate) struct Source {
     pub solver: Arc<Solver>,
     /// Stored scores are not to be used.
     pub exact: bool,
+    /// Answers that take long are refused.
+    pub is_quick: bool,
+    /// By name.
+    pub titles: Arc<std::collections::HashMap<String, String>>,
     /// For a Jeh-Widom view that is ahead of the last commit.
     pub lagging: Option<Arc<Lagging>>,
 }
@@ -36,7 +40,8 @@ pub(crate) struct Source {
 impl Source {
     pub fn new(view: View, solver: Solver) -> Self {
         let cache = Cache::new(&view).into();
-        Self { view: view.into(), cache, solver: solver.into(), exact: false, lagging: None }
+        let (exact, is_quick, titles, lagging) = Default::default();
+        Self { view: view.into(), cache, solver: solver.into(), exact, is_quick, titles, lagging }
     }
 
     /// For a later view. Without `touched`, anything may differ.
@@ -56,8 +61,19 @@ impl Source {
         Ok(Self { lagging: before.accounts().map(lag), ..self.after(view, Some(touched)) })
     }
 
+    /// The same commit, with other titles.
+    pub fn with_titles(&self, titles: Arc<std::collections::HashMap<String, String>>) -> Self {
+        Self { titles, cache: Cache::new(&self.view).into(), ..self.clone() }
+    }
+
+    /// Comes before work that takes long.
+    pub fn check_costly(&self, is_costly: bool) -> Result<()> {
+        if is_costly && self.is_quick { Err(Error::Costly) } else { Ok(()) }
+    }
+
     /// The graph to compute scores from. The view's has the same edges, and may lack their D.
     pub fn graph(&self) -> Result<&Graph> {
+        self.check_costly(true)?;
         let graph = self.view.graph()?;
         self.lagging
             .as_ref()
@@ -177,7 +193,7 @@ impl Source {
         let mut targets = Sparse::from_iter(row.links().map(|link| (link.id, link.weight)));
         if rows.is_none() {
             for (&target, weight) in targets.ids.iter().zip(&mut targets.values) {
-                let era = self.view.row_notes(target)?.era;
+                let era = self.view.era(target)?;
                 *weight = settings.counting.ageing.weight_at(timeline.clock, *weight, era);
             }
         }

@@ -43,17 +43,17 @@ impl Source {
 
     /// Every positive score of a column, in quanta.
     pub fn ranked_column(&self, id: NodeId) -> Result<Vec<Ranked<'_>>> {
-        let mut entries = self.column(id)?;
-        entries.retain(|entry| entry.value > 0);
-        self.best(entries, usize::MAX, &|_, _| true)
+        self.best_of_all(self.column(id)?.into_iter().filter(|entry| entry.value > 0), usize::MAX)
     }
 
-    /// The nodes with the most in-edges, which are their units, and with `least` or more.
-    pub fn most_linked(&self, k: usize, least: i64, allowed: Allowed) -> Result<Vec<Ranked<'_>>> {
-        let graph = self.view.graph()?;
-        let degree = |id| Entry::new(id, graph.incoming.row(id).ids.len() as i64);
-        let degrees = (0..graph.len() as NodeId).map(degree);
-        self.best(degrees.filter(|entry| entry.value >= least).collect(), k, allowed)
+    /// Best first, in one pass and with no filter.
+    pub fn best_of_all(
+        &self,
+        mut candidates: impl Iterator<Item = Entry>,
+        k: usize,
+    ) -> Result<Vec<Ranked<'_>>> {
+        let mut best = Best::new(self, k, &|_, _| true);
+        candidates.try_for_each(|it| best.offer(it)).map(|()| best.into_list())
     }
 
     /// Best first. It looks at few more names than it must.
@@ -63,37 +63,64 @@ impl Source {
         k: usize,
         allowed: Allowed,
     ) -> Result<Vec<Ranked<'_>>> {
-        let (mut found, mut wanted) = (Vec::new(), k);
-        while found.len() < k && !candidates.is_empty() {
+        let (mut best, mut wanted) = (Best::new(self, k, allowed), k);
+        while !best.is_full() && !candidates.is_empty() {
             let mut highest = Highest::new(wanted);
             if wanted < candidates.len() {
                 candidates.iter().for_each(|entry| highest.offer(entry.value));
             }
             let least = highest.least().unwrap_or(i64::MIN);
             // Ties with the last place stay in until their names are known.
-            for Entry { id, value: units } in
-                candidates.extract_if(.., |entry| entry.value >= least)
-            {
-                if let Some(name) = self.name(id)?.filter(|name| allowed(id, name)) {
-                    found.push(Ranked { id, name, units });
-                }
-                // A list keeps its capacity, which must not grow with the ties.
-                if found.len() / 2 > k {
-                    keep_best(&mut found, k);
-                }
-            }
+            candidates.extract_if(.., |it| it.value >= least).try_for_each(|it| best.offer(it))?;
             wanted = wanted.saturating_mul(FILTER_GROWTH);
         }
-        keep_best(&mut found, k);
-        found.sort_unstable_by_key(Ranked::order);
-        Ok(found)
+        Ok(best.into_list())
     }
 }
 
-fn keep_best(found: &mut Vec<Ranked>, k: usize) {
-    if k < found.len() {
-        found.select_nth_unstable_by_key(k, Ranked::order);
-        found.truncate(k);
+/// The best `k` of the allowed nodes so far.
+pub(super) struct Best<'a, 'f> {
+    source: &'a Source,
+    k: usize,
+    allowed: Allowed<'f>,
+    /// The last one is on top.
+    kept: BinaryHeap<((Reverse<i64>, &'a str), NodeId)>,
+}
+
+impl<'a, 'f> Best<'a, 'f> {
+    pub fn new(source: &'a Source, k: usize, allowed: Allowed<'f>) -> Self {
+        Self { source, k, allowed, kept: BinaryHeap::new() }
+    }
+
+    fn is_full(&self) -> bool {
+        self.kept.len() == self.k
+    }
+
+    /// The fewest units with which a node could enter.
+    pub fn bar(&self) -> i64 {
+        if self.is_full() { self.kept.peek().map_or(i64::MAX, |last| last.0.0.0) } else { i64::MIN }
+    }
+
+    #[inline]
+    pub fn offer(&mut self, Entry { id, value: units }: Entry) -> Result<()> {
+        if units >= self.bar()
+            && let Some(name) = self.source.name(id)?
+            && let order = (Reverse(units), name)
+            && (!self.is_full() || self.kept.peek().is_some_and(|last| order < last.0))
+            && (self.allowed)(id, name)
+        {
+            if self.is_full() {
+                self.kept.pop();
+            }
+            self.kept.push((order, id));
+        }
+        Ok(())
+    }
+
+    pub fn into_list(self) -> Vec<Ranked<'a>> {
+        let mut list = self.kept.into_vec();
+        list.sort_unstable();
+        list.into_iter().map(|((Reverse(units), name), id)| Ranked { id, name, units }).collect()
     }
 }
 

@@ -24,9 +24,9 @@ impl<'a> ByCosine<'a> {
         let (graph, head) = (source.view.graph()?, source.view.head());
         let scale = |era| head.settings.counting.ageing.weight_at(head.timeline.clock, 1.0, era);
         let mut scales = vec![scale(0); head.ids as usize];
-        for notes in source.view.all_row_notes() {
-            let (target, notes) = notes?;
-            scales[target as usize] = scale(notes.era);
+        for era in source.view.eras() {
+            let (target, era) = era?;
+            scales[target as usize] = scale(era);
         }
         let length = |source| {
             let links = graph.outgoing.row(source).links();

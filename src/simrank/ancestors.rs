@@ -2,7 +2,7 @@
 //!
 //! `S(a,b) = Σₖ Σₓ D·Cᵏ·P(a's walk is at x after k steps)·P(b's is)`.
 
-use foldhash::HashMap;
+use std::mem::take;
 
 use super::{Accumulator, Equation, Sparse};
 use crate::error::Result;
@@ -53,24 +53,28 @@ pub(crate) fn likeliest_paths(
     node: NodeId,
     starts: &[(NodeId, u32)],
 ) -> Result<Vec<Option<Vec<NodeId>>>> {
-    // For each distance and node: the chance of the best path, and that path's next node.
-    let mut levels = vec![HashMap::from_iter([(node, (1.0, node))])];
-    for distance in 0..starts.iter().map(|start| start.1 as usize).max().unwrap_or(0) {
+    // For each distance and node: the next node on its best path, plus one. Zeros take no memory.
+    let (mut levels, mut chances) = (Vec::new(), vec![(node, 1.0)]);
+    let mut further = vec![0.0; graph.len()];
+    for _ in 0..starts.iter().map(|start| start.1).max().unwrap_or(0) {
         Interrupt::check()?;
-        let mut further = HashMap::<_, (f64, NodeId)>::default();
-        for (&next, &(chance, _)) in &levels[distance] {
-            for link in graph.incoming.row(next).links() {
-                let path = (chance * link.weight * graph.incoming.scale(next), next);
-                let best = further.entry(link.id).or_insert(path);
-                *best = if path > *best { path } else { *best };
+        let (mut nexts, mut reached) = (vec![0; graph.len()], Vec::new());
+        for &(next, chance) in &chances {
+            for (id, q) in graph.row_of_q(next) {
+                let (best, its_next) = (&mut further[id as usize], &mut nexts[id as usize]);
+                reached.extend((*its_next == 0).then_some(id));
+                if (chance * q, next + 1) > (*best, *its_next) {
+                    (*best, *its_next) = (chance * q, next + 1);
+                }
             }
         }
-        levels.push(further);
+        chances = Vec::from_iter(reached.iter().map(|&id| (id, take(&mut further[id as usize]))));
+        levels.push(nexts);
     }
     let path = |&(ancestor, distance): &(NodeId, u32)| {
         let mut path = vec![ancestor];
-        for level in levels[1..=distance as usize].iter().rev() {
-            path.push(level.get(path.last()?)?.1);
+        for level in levels[..distance as usize].iter().rev() {
+            path.push(level[*path.last()? as usize].checked_sub(1)?);
         }
         path.ends_with(&[node]).then_some(path)
     };

@@ -32,6 +32,7 @@ pub(crate) use records::journal::Touched;
 pub(crate) use records::kept::Kept;
 pub(crate) use records::queue::Queued;
 pub(crate) use records::receipts::Receipt;
+pub(crate) use records::rows::RowPieces;
 pub(crate) use recovery::integrity::Survey;
 pub(crate) use recovery::salvage::Salvage;
 use rocksdb_files::log::Piece;

@@ -1,6 +1,7 @@
 //! An open store: what its clones share, and the locks around that.
 
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 
 use super::Options;
@@ -12,7 +13,7 @@ use crate::build::Resources;
 use crate::error::{Error, Result};
 use crate::query::Source;
 use crate::simrank::Solver;
-use crate::storage::{Follower, Touched, View};
+use crate::storage::{Follower, View};
 use crate::update::Writer;
 
 /// A graph and its SimRank scores, kept in a folder.
@@ -48,6 +49,10 @@ pub(super) struct Shared {
     turn: Mutex<Turn>,
     /// Held while waiting for the turn, so that a busy queue cannot take it again and again.
     next_in_turn: Mutex<()>,
+    /// Held while the front moves, so that only writers wait for that.
+    pub(super) advancing: Mutex<()>,
+    /// Someone has asked for the front. From then on, writers move it before they acknowledge.
+    pub(super) has_readers: AtomicBool,
     pub(super) pending: Arc<Pending>,
     /// Held while a batch gets its place.
     pub(super) intake: Mutex<Intake>,
@@ -61,8 +66,8 @@ pub(super) struct Shared {
 #[derive(Clone)]
 pub(super) struct Committed {
     pub source: Source,
-    /// The same with as much of the queue as has been asked for. It goes with its commit.
-    pub ahead: Arc<Mutex<Option<Source>>>,
+    /// The same with as much of the queue as has been worked out.
+    pub front: Source,
 }
 
 /// What belongs to the thread that is changing the store.
@@ -82,13 +87,15 @@ impl Store {
         let given = view.database().folder().given();
         let path = std::path::absolute(given).unwrap_or_else(|_| given.into());
         let source = Source::new(view, Solver::new(resources.threads));
-        let (ahead, next_in_turn, intake, synced) = Default::default();
-        let committed = RwLock::new(Committed { source, ahead });
+        let (advancing, has_readers, next_in_turn, intake, synced) = Default::default();
+        let committed = RwLock::new(Committed { front: source.clone(), source });
         let turn = Mutex::new(Turn { follower, ..Turn::default() });
         let shared = Arc::new(Shared {
             committed,
             turn,
             next_in_turn,
+            advancing,
+            has_readers,
             pending,
             intake,
             synced,
@@ -111,16 +118,8 @@ impl Store {
         }
     }
 
-    /// Without `touched`, anything may differ from the last view. The caller has the turn.
-    pub(super) fn publish(&self, view: View, touched: Option<&Touched>) {
-        let Committed { source: before, ahead } = self.committed();
-        // A store that was opened again may have been restored, with the same head and another queue.
-        let is_same = view.head() == before.view.head()
-            && Arc::ptr_eq(view.database(), before.view.database());
-        let after = Committed {
-            source: before.after(view, touched),
-            ahead: if is_same { ahead } else { Arc::default() },
-        };
+    /// The caller holds [`Shared::advancing`].
+    pub(super) fn set_committed(&self, after: Committed) {
         let mut committed = self.shared.committed.write().unwrap_or_else(PoisonError::into_inner);
         let replaced = std::mem::replace(&mut *committed, after);
         // Releasing a view can take a while, and readers are waiting.
@@ -136,6 +135,20 @@ impl Store {
     pub(super) fn take_turn(&self) -> Result<MutexGuard<'_, Turn>> {
         let _next = self.shared.next_in_turn.lock();
         self.shared.turn.lock().map_err(|_| Error::Poisoned)
+    }
+
+    /// The turn, unless another has it or waits for it.
+    pub(super) fn try_turn(&self) -> Option<MutexGuard<'_, Turn>> {
+        let _next = self.shared.next_in_turn.try_lock().ok()?;
+        self.shared.turn.try_lock().ok()
+    }
+
+    /// Fails as every write to this handle would: because it is read-only, an earlier write has
+    /// failed, or its path leads to another store by now. Opening the store again mends the last two.
+    pub fn check_writable(&self) -> Result<()> {
+        self.view().database().check_writable()?;
+        self.check_path()?;
+        if self.shared.turn.is_poisoned() { Err(Error::Poisoned) } else { Ok(()) }
     }
 
     /// Nothing may be acknowledged into a store that its readers no longer find.

@@ -22,7 +22,7 @@ pub use queue::idempotency::IdempotencyKey;
 pub use read::export::Export;
 pub use read::matrices::Matrices;
 pub use read::pairs::Pair;
-pub use read::scores::Share;
+pub use read::scores::{Share, Shares};
 pub use read::search::Search;
 pub use read::snapshot::{Edge, Snapshot, Stats};
 pub use write::batch::Batch;

@@ -9,8 +9,8 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Request, Rules, preview};
 use crate::error::{Error, Result};
-use crate::events::{EventKey, FarTimes, Weighed};
-use crate::graph::{ChangeList, NodeId, Op, Repeats, Side, Time, check_name};
+use crate::events::{FarTimes, Weighed};
+use crate::graph::{ChangeList, NodeId, Op, Repeats, Side, check_name};
 use crate::interrupt::Interrupt;
 use crate::settings::Counting;
 use crate::storage::View;
@@ -190,9 +190,9 @@ impl<'v> Plan<'v> {
             (*self.view().head(), || Error::Corrupt("an edge has only one end".into()));
         let Counting { ageing, repeats, .. } = head.settings.counting;
         if ageing.window.is_some() {
-            let key = |time| EventKey::new(target, source, time, head.settings.undirected);
-            let events = self.view().events(key(Time::MIN)..=key(Time::MAX));
-            return events
+            return self
+                .view()
+                .events_of([source, target])
                 .map(|event| {
                     event.map(|(key, tally)| Op::Add(tally.amount.weight(), Some(key.time)))
                 })

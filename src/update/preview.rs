@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::edges::NetChanges;
+use super::edges::{Extent, NetChanges};
 use super::scores::MoveFinder;
 use super::{Outcome, Request};
 use crate::error::Result;
@@ -13,7 +13,7 @@ use crate::storage::{Head, Touched, View, Write};
 /// A commit's first step alone, written to memory.
 pub(crate) fn preview(view: &View, request: &Request) -> Result<(View, Touched)> {
     // No id is used again, which spares finding the vacant ones.
-    let net = NetChanges::of(request, view, &BTreeSet::new())?;
+    let net = NetChanges::of(request, view, &BTreeSet::new(), Extent::Pieces)?;
     let (commit, last_ticket) = (view.head().commit, request.last_ticket.unwrap_or_default());
     let mut write =
         Write::new(view.database(), Head { commit, last_ticket, ..net.head_after(view.head()) });
@@ -32,7 +32,7 @@ pub(crate) fn rehearse<'a>(
     solver: &Solver,
     most_columns: usize,
 ) -> Result<Outcome> {
-    let net = NetChanges::of(request, view, &BTreeSet::new())?;
+    let net = NetChanges::of(request, view, &BTreeSet::new(), Extent::WholeRows)?;
     let mut finder = MoveFinder::new(view, &net, view.kept()?, request.report);
     if request.report.is_some() {
         let before = graph()?;

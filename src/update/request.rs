@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::error::Result;
 use crate::events::FarTimes;
 use crate::graph::{ChangeList, Positions, Time};
+use crate::simrank::Measure;
 use crate::storage::{Queued, View, Write};
 
 pub(crate) struct Request<'a> {
@@ -96,6 +97,14 @@ impl<'a> Request<'a> {
     pub fn change_at(&self, step: usize) -> usize {
         let Rules { first_step, first_change, is_merge, .. } = self.rules_at(step);
         first_change + if is_merge { 0 } else { step - first_step }
+    }
+
+    /// Whether committing it computes any score, or only changes the graph.
+    pub fn needs_scores(&self, view: &View) -> Result<bool> {
+        Ok(!view.kept()?.is_none()
+            || view.head().settings.measure != Measure::Linear
+            || self.report.is_some()
+            || self.changes.edits_watch_list())
     }
 
     /// Whether it moves the queue, a feed or the cursor on, which takes a commit even if no edge changes.

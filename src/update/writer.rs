@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Request;
-use super::edges::{Counts, NetChanges, Note};
+use super::edges::{Counts, Extent, NetChanges, Note};
 use super::scores::{Moves, ScoreChanges, Scored, Scorer};
 use crate::build::Resources;
 use crate::error::Result;
@@ -53,7 +53,8 @@ impl Writer {
         last_ticket: impl FnOnce() -> Option<u64>,
     ) -> Result<Outcome> {
         // What changes in the graph.
-        let net = NetChanges::of(request, view, &self.vacant)?;
+        let extent = if request.needs_scores(view)? { Extent::WholeRows } else { Extent::Pieces };
+        let net = NetChanges::of(request, view, &self.vacant, extent)?;
         let mut outcome = Outcome::of(&net, view, request)?;
         if !outcome.changed {
             return Ok(outcome);
@@ -95,6 +96,7 @@ fn write(
     let mut write = Write::new(view.database(), scores.head_after(net.head_after(view.head())));
     write.supersede(view.head())?;
     net.write(&mut write)?;
+    write.sweep(view, net.sweeps())?;
     scores.write(net, &mut write)?;
     if !matches!(scores, ScoreChanges::Rebuild) {
         touched.own_scores.extend(write.patch_accounts(view.graph()?, graph)?);

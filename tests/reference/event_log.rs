@@ -118,20 +118,25 @@ impl EventLog {
     }
 
     #[track_caller]
-    pub fn check(&self, snapshot: &Snapshot) {
+    pub fn check_graph(&self, snapshot: &Snapshot) {
         let stats = snapshot.stats().unwrap();
         let live = if self.window.is_some() { self.live().count() as u64 } else { 0 };
         let clock = self.clock.map(Time::from_unix_seconds);
         assert_eq!((stats.clock, stats.events, stats.events_dropped), (clock, live, self.late));
         let model = self.model(|_| self.clock.unwrap());
         if self.half_life.is_none() {
-            return model.check(snapshot);
+            return assert_eq!(Model::stored(snapshot), model);
         }
         let stored = Model::stored(snapshot);
         assert!(stored.nodes == model.nodes && stored.edges.keys().eq(model.edges.keys()));
         for (weight, expected) in stored.edges.values().zip(model.edges.values()) {
             assert_near(*weight, *expected, 1e-9 * expected + 1e-200);
         }
+    }
+
+    #[track_caller]
+    pub fn check(&self, snapshot: &Snapshot) {
+        self.check_graph(snapshot);
         let mut newest = BTreeMap::new();
         for ((_, target), click) in self.arcs() {
             let time = newest.entry(target).or_insert(click.time);

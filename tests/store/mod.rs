@@ -3,6 +3,7 @@
 mod admin;
 mod changes;
 mod churn;
+mod hubs;
 mod interrupts;
 mod merges;
 mod moves;

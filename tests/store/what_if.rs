@@ -70,6 +70,6 @@ fn a_path_is_the_likeliest_of_its_length() {
     assert_eq!(snapshot.paths_to("a", &shares).unwrap(), [["r", "x", "a"]]);
     assert_eq!(snapshot.paths_to("b", &shares).unwrap(), [["r", "z", "b"]]);
     assert!(snapshot.paths_to("o", &shares).is_err());
-    let nodes = snapshot.search().except(["a"]).find_nodes("", |_| None).unwrap();
+    let nodes = snapshot.search().except(["a"]).find_nodes("").unwrap();
     assert_eq!((nodes.len(), &nodes[0], &nodes[5]), (6, &("y".into(), 2), &("r".into(), 0)));
 }

@@ -294,6 +294,9 @@ Examples:
     Stats {
         #[command(flatten)]
         store: StoreToRead,
+        /// Count the stored scores of a large store too, which reads them all
+        #[arg(long)]
+        count_scores: bool,
     },
     /// Answer over HTTP, and serve a page that explores the store
     #[cfg(feature = "serve")]

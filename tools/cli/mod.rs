@@ -197,7 +197,7 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
             let what = asked.into_iter().find(|it| it.0).map_or(Export::Scores, |it| it.1);
             export::run(&reader, what, names.as_deref())
         }
-        Command::Stats { store } => reader(&store)?.print_stats(),
+        Command::Stats { store, count_scores } => reader(&store)?.print_stats(count_scores),
         #[cfg(feature = "serve")]
         Command::Serve(given) => crate::server::run(&given, threads),
         Command::Completions { shell } => common::completions(shell, Arguments::command()),

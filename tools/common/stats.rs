@@ -9,6 +9,8 @@ use simrank_store::{Ranking, Result, Snapshot, Store};
 
 use super::wording::worded;
 
+const SMALL_BYTES: u64 = 20_000_000;
+
 /// Every field is always there, and is null if it does not apply.
 #[derive(Serialize)]
 #[cfg_attr(feature = "serve", derive(schemars::JsonSchema))]
@@ -62,12 +64,15 @@ pub struct StoreStats {
 }
 
 impl StoreStats {
-    /// Counting the scores reads them all.
-    pub fn of(store: &Store, snapshot: &Snapshot, counts_scores: bool) -> Result<Self> {
+    /// Counting the scores reads them all, so by default it is done only where that is quick.
+    pub fn of(store: &Store, snapshot: &Snapshot, counts_scores: Option<bool>) -> Result<Self> {
         let (stats, backlog) = (snapshot.stats()?, store.backlog()?);
         let (reading, feeds) = (snapshot.reading()?, store.with_queue()?.feeds()?);
         let (reverse, reading) =
             (reading.as_ref().map(|it| it.reverse), reading.unwrap_or_default());
+        let watched = stats.watching.then_some(snapshot.watched()?.len());
+        let counts_scores =
+            counts_scores.unwrap_or(stats.bytes <= SMALL_BYTES || watched == Some(0));
         let title = |column: Option<Column>| column.map(|column| column.to_string());
         Ok(Self {
             nodes: stats.nodes,
@@ -78,7 +83,7 @@ impl StoreStats {
             damping: stats.damping,
             tolerance: stats.tolerance,
             undirected: stats.undirected,
-            watched: stats.watching.then_some(snapshot.watched()?.len()),
+            watched,
             cursor: store.cursor()?.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()),
             format_version: stats.format_version,
             queued: backlog.changes,

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use axum::Router;
 use hyper::server::conn::http1;
+use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::GracefulShutdown;
 use hyper_util::service::TowerToHyperService;
@@ -14,13 +15,17 @@ use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 use tokio_io_timeout::TimeoutWriter;
 
+use super::failure::Kind;
 use crate::common::{Failure, Outcome};
 
 /// Of the usual 1,024 descriptors, the store must keep enough for its own files.
 const MOST_CONNECTIONS: usize = 500;
 /// Further ones end after one answer, so that clients who stay cannot keep all others out.
 const MOST_KEPT_OPEN: usize = 400;
-/// For a request's head, counted from the end of the one before, and for a client that stops reading.
+/// For a request's head, counted from the end of the one before. A load balancer keeps idle
+/// connections for a minute, and must be the one that closes them.
+const LONGEST_IDLE: Duration = Duration::from_secs(75);
+/// For a client that stops reading.
 const LONGEST_SILENCE: Duration = Duration::from_secs(30);
 /// After a signal: for the requests under way, and then for those that were interrupted.
 const WAIT_FOR_ANSWERS: Duration = Duration::from_secs(3);
@@ -61,7 +66,7 @@ async fn accept(
     tasks: &mut JoinSet<hyper::Result<()>>,
 ) {
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(LONGEST_SILENCE);
+    http.timer(TokioTimer::new()).header_read_timeout(LONGEST_IDLE);
     loop {
         if tasks.len() >= MOST_CONNECTIONS {
             _ = tasks.join_next().await;
@@ -77,9 +82,16 @@ async fn accept(
         _ = stream.set_nodelay(true);
         let mut stream = TimeoutWriter::new(stream);
         stream.set_timeout(Some(LONGEST_SILENCE));
-        let (stream, service) =
-            (TokioIo::new(Box::pin(stream)), TowerToHyperService::new(router.clone()));
-        tasks.spawn(open.watch(http.serve_connection(stream, service)));
+        let routes = TowerToHyperService::new(router.clone());
+        let service = service_fn(move |request| {
+            let response = routes.call(request);
+            async {
+                let Ok(response) = response.await;
+                let is_unsure = response.extensions().get() == Some(&Kind::Unconfirmed);
+                if is_unsure { Err("it may or may not have been stored") } else { Ok(response) }
+            }
+        });
+        tasks.spawn(open.watch(http.serve_connection(TokioIo::new(Box::pin(stream)), service)));
     }
 }
 

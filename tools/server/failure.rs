@@ -1,5 +1,6 @@
 //! Errors as statuses and JSON.
 
+use axum::Extension;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use schemars::JsonSchema;
@@ -8,10 +9,12 @@ use simrank_store::{Error, Remedy};
 
 use crate::common::wording::spelling;
 
+const MOST_CHARACTERS: usize = 600;
+
 pub type Answer<T> = Result<T, Refusal>;
 
 /// The cause, for programs
-#[derive(Clone, Copy, Serialize, JsonSchema)]
+#[derive(Clone, Copy, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Kind {
     Invalid,
@@ -28,7 +31,16 @@ pub enum Kind {
     Busy,
     QueueFull,
     QueueStopped,
+    NotWritable,
+    NotReadable,
+    NotErased,
     Failed,
+    /// The request goes to the lane of the costly ones.
+    #[serde(skip)]
+    Costly,
+    /// An error status would say that nothing was stored, so the connection is closed without one.
+    #[serde(skip)]
+    Unconfirmed,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -44,7 +56,17 @@ pub struct Refusal {
 
 impl Kind {
     pub fn because(self, cause: impl Into<String>) -> Refusal {
-        Refusal { kind: self, cause: cause.into(), index: None }
+        let cause: String = cause.into();
+        // It may quote the request, and what is wrong with that comes before or after.
+        let cut = |at| cause.char_indices().nth(at).map_or(cause.len(), |(place, _)| place);
+        let cause = match cause.chars().count().checked_sub(MOST_CHARACTERS) {
+            Some(over @ 1..) => {
+                let [start, end] = [MOST_CHARACTERS / 2, MOST_CHARACTERS / 2 + over].map(cut);
+                format!("{}…{}", &cause[..start], &cause[end..])
+            }
+            _ => cause,
+        };
+        Refusal { kind: self, cause, index: None }
     }
 
     fn status(self) -> StatusCode {
@@ -55,10 +77,15 @@ impl Kind {
             Self::UnknownNode | Self::NoSuchRoute => StatusCode::NOT_FOUND,
             Self::WrongMethod => StatusCode::METHOD_NOT_ALLOWED,
             Self::Timeout => StatusCode::REQUEST_TIMEOUT,
-            Self::KeyReused => StatusCode::CONFLICT,
+            Self::NotErased => StatusCode::CONFLICT,
+            Self::KeyReused => StatusCode::UNPROCESSABLE_ENTITY,
             Self::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
-            Self::Busy | Self::QueueFull | Self::QueueStopped => StatusCode::SERVICE_UNAVAILABLE,
-            Self::Failed => StatusCode::INTERNAL_SERVER_ERROR,
+            Self::Busy
+            | Self::QueueFull
+            | Self::QueueStopped
+            | Self::NotWritable
+            | Self::NotReadable => StatusCode::SERVICE_UNAVAILABLE,
+            Self::Failed | Self::Costly | Self::Unconfirmed => StatusCode::INTERNAL_SERVER_ERROR,
         }
     }
 
@@ -72,6 +99,9 @@ impl Kind {
             Error::KeyReused(_) => Self::KeyReused,
             Error::QueueFull => Self::QueueFull,
             Error::QueueStopped(_) => Self::QueueStopped,
+            Error::NotErased(_) => Self::NotErased,
+            Error::Costly => Self::Costly,
+            Error::Unconfirmed(_) => Self::Unconfirmed,
             _ => Self::Failed,
         }
     }
@@ -101,14 +131,15 @@ impl IntoResponse for Refusal {
             StatusCode::SERVICE_UNAVAILABLE => Some([(header::RETRY_AFTER, "1")]),
             _ => None,
         };
-        (self.kind.status(), advice, json(&self).unwrap_or_default()).into_response()
+        (self.kind.status(), advice, Extension(self.kind), json(&self).unwrap_or_default())
+            .into_response()
     }
 }
 
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
         let index = if let Error::BadChange { index, .. } = error { Some(index) } else { None };
-        Self { kind: Kind::of(&error), cause: error.message().worded(in_a_request), index }
+        Self { index, ..Kind::of(&error).because(error.message().worded(in_a_request)) }
     }
 }
 

@@ -7,9 +7,6 @@ use serde_path_to_error::Segment;
 
 use super::failure::{Answer, invalid};
 
-/// Of an error that may quote the request.
-const MOST_CHARACTERS: usize = 500;
-
 pub struct Fields(Map<String, Value>);
 
 impl Fields {
@@ -45,10 +42,10 @@ impl Fields {
     }
 
     /// The same text for the same values, in whatever order they came.
-    pub fn canonical(&self) -> String {
-        let mut values = Value::Object(self.0.clone());
-        values.sort_all_objects();
-        values.to_string()
+    pub fn canonical(&mut self) -> String {
+        self.0.sort_keys();
+        self.0.values_mut().for_each(Value::sort_all_objects);
+        serde_json::to_string(&self.0).unwrap_or_default()
     }
 
     pub fn parse<T: DeserializeOwned>(self) -> Answer<T> {
@@ -57,7 +54,7 @@ impl Fields {
                 Some(Segment::Map { key }) => format!("{key:?}: {}", error.inner()),
                 _ => error.inner().to_string(),
             };
-            let refusal = invalid(String::from_iter(cause.chars().take(MOST_CHARACTERS)));
+            let refusal = invalid(cause);
             // Only `changes` is a list of objects.
             match error.path().iter().nth(1) {
                 Some(&Segment::Seq { index }) => refusal.at(index),

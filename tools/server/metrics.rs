@@ -27,8 +27,10 @@ impl Latencies {
         Self(Family::new_with_constructor(|| Histogram::new(SECONDS)))
     }
 
-    pub fn add(&self, route: &str, status: StatusCode, took: Duration) {
-        let labels = [("route", route.to_owned()), ("status", status.as_str().to_owned())];
+    pub fn add(&self, route: &str, status: Option<StatusCode>, took: Duration) {
+        // As nginx logs a client that has left.
+        let status = status.as_ref().map_or("499", StatusCode::as_str);
+        let labels = [("route", route.to_owned()), ("status", status.to_owned())];
         self.0.get_or_create(&labels).observe(took.as_secs_f64());
     }
 

@@ -3,31 +3,36 @@
 mod access;
 mod connections;
 mod description;
+mod dispatch;
 mod failure;
 mod fields;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod heap;
-mod limit;
+mod keeper;
+mod lane;
 mod metrics;
 mod pages;
 mod router;
 mod routes;
 mod service;
+mod upload;
 mod values;
 
 use std::io::{self, Write};
 use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::thread;
 use std::time::Duration;
 
 use clap::Args;
 use simrank_store::{Interrupt, Options, Store, Ticket};
 
-use self::router::Server;
 use crate::common::labels::{Showing, labels_for};
 use crate::common::{Failure, Outcome, acknowledged, note};
 use access::Access;
-use service::Service;
+use dispatch::Server;
+use keeper::{Keeper, close_at_once};
 
 /// With the wait for requests under way, this stays below the ten seconds that Docker allows.
 const WAIT_FOR_QUEUE: Duration = Duration::from_secs(4);
@@ -70,30 +75,38 @@ pub fn run(given: &Serve, threads: usize) -> Outcome {
     let options = Options::default().threads(threads).read_only(given.read_only);
     let options = given.queue_limit.into_iter().fold(options, Options::queue_limit);
     let options = given.disk_limit.into_iter().fold(options, Options::disk_limit);
-    let store = Store::open_with(&given.store, options).map_err(|error| match error {
+    let store = Store::open_with(&given.store, options.clone()).map_err(|error| match error {
         simrank_store::Error::Locked(_) => {
             Failure::Other(format!("{error}; --read-only serves it beside that"))
         }
         other => other.into(),
     })?;
-    let served = labels_for(&store.snapshot(), &given.showing).and_then(|labels| {
-        let labels = labels.unwrap_or_default();
-        let service = Service { store: store.clone(), labels, is_read_only: given.read_only };
+    let labels = labels_for(&store.snapshot(), &given.showing)?.unwrap_or_default();
+    let keeper =
+        Arc::new(Keeper::new(store, (given.store.clone(), options, given.read_only), labels)?);
+    let all_cores = thread::available_parallelism().map_or(1, usize::from);
+    let server =
+        Server::new(keeper.clone(), access, if threads == 0 { all_cores } else { threads });
+    let ending = Interrupt::new();
+    let served = thread::scope(|scope| {
+        let watching = thread::Builder::new().name("simrank-keeper".into());
+        let started = watching.spawn_scoped(scope, || ending.run(|| keeper.run()));
+        started.map_err(|cause| Failure::Other(format!("cannot start a thread: {cause}")))?;
         let ready = || acknowledged(writeln!(io::stdout(), "http://{address}"));
-        connections::serve(listener, routes::all().serve(Server::new(service, access)), ready)
+        let served = connections::serve(listener, routes::all().serve(server), ready);
+        ending.trigger();
+        served
     });
-    let closed = if given.read_only { Ok(()) } else { close(store) };
-    served.and(closed)
+    let waited = wait_for_queue(&keeper.store());
+    close_at_once(keeper);
+    served.and(waited)
 }
 
-/// Every acknowledged write is on disk already, so its scores need not be waited for.
-fn close(store: Store) -> Outcome {
+/// Every acknowledged write is on disk already, so its scores need not be waited for long.
+fn wait_for_queue(store: &Store) -> Outcome {
     let backlog = store.backlog()?;
-    let applied = store.wait_for(Ticket(backlog.applied.0 + backlog.batches), WAIT_FOR_QUEUE);
-    let interrupt = Interrupt::new();
-    interrupt.trigger();
-    interrupt.run(|| drop(store));
-    if !applied? {
+    let last = Ticket(backlog.applied.0 + backlog.batches);
+    if store.check_writable().is_ok() && !store.wait_for(last, WAIT_FOR_QUEUE)? {
         note(
             "note: some changes are still queued; --latest reads them, and the next writer applies them",
         );

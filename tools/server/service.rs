@@ -1,17 +1,21 @@
 //! What every route works with: the store, and the nodes' titles.
 
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::Serialize;
-use simrank_store::{Snapshot, Store};
+use simrank_store::{Error, Snapshot, Store};
 
-use super::failure::{Answer, Kind, in_a_request};
+use super::failure::{Answer, Kind, Refusal, in_a_request};
+use super::keeper::Keeper;
 use super::values::{Flag, Number, is_on};
-use crate::common::labels::Labels;
 
+/// For one request.
 pub struct Service {
-    pub store: Store,
-    pub labels: Labels,
-    pub is_read_only: bool,
+    pub store: Arc<Store>,
+    pub keeper: Arc<Keeper>,
+    /// It has no place among the costly requests.
+    pub is_quick: bool,
 }
 
 /// A node's name, and its title if it has one
@@ -23,37 +27,50 @@ pub struct Named {
     title: Option<String>,
 }
 
-#[derive(Serialize, JsonSchema)]
-pub struct Health {
-    /// Always `ok`
-    status: &'static str,
-}
-
 impl Service {
+    pub fn new(keeper: &Arc<Keeper>) -> Self {
+        Self { store: keeper.store(), keeper: keeper.clone(), is_quick: false }
+    }
+
     /// Every acknowledged write, with the accuracy that is asked for.
     pub fn snapshot(&self, exact: Option<Flag>, within: Option<Number>) -> Answer<Snapshot> {
         let latest = self.store.latest()?;
+        let latest = if self.is_quick { latest.quick() } else { latest };
         let snapshot = if is_on(exact) { latest.exact() } else { latest };
         Ok(within.map_or(Ok(snapshot.clone()), |error| snapshot.within(error.0))?)
     }
 
+    /// Makes a change. Where the store is at fault, the keeper is about to open it again.
+    pub fn write<T>(&self, change: impl FnOnce(&Store) -> Result<T, Error>) -> Answer<T> {
+        change(&self.store).map_err(|error| match error {
+            Error::ReadOnly if self.keeper.is_read_only => error.into(),
+            Error::ReadOnly | Error::Poisoned | Error::Io { .. } => self.not_writable(&error),
+            other => other.into(),
+        })
+    }
+
     pub fn title(&self, node: &str) -> Option<String> {
-        self.labels.get(node).cloned()
+        self.keeper.labels.get(node).cloned()
     }
 
     pub fn named(&self, node: String) -> Named {
         Named { title: self.title(&node), node }
     }
 
-    pub fn health(&self) -> Answer<Health> {
-        self.store.refresh()?;
-        if let Some(why) = self.store.backlog()?.stopped {
-            return Err(Kind::QueueStopped.because(why.worded(in_a_request)));
+    /// Fails if requests would. A read-only server does not answer for its writer.
+    pub fn check_ready(&self) -> Answer<()> {
+        if !self.keeper.is_read_only {
+            self.write(Store::check_writable)?;
+            if let Some(why) = self.store.backlog()?.stopped {
+                return Err(Kind::QueueStopped.because(why.worded(in_a_request)));
+            }
         }
-        // After a failed write, this fails as every later one would.
-        if !self.is_read_only {
-            self.store.flush()?;
-        }
-        Ok(Health { status: "ok" })
+        let readable = self.store.latest().and_then(|latest| latest.preload());
+        readable.map_err(|error| Kind::NotReadable.because(error.message().worded(in_a_request)))
+    }
+
+    fn not_writable(&self, error: &Error) -> Refusal {
+        let own = || error.message().worded(in_a_request);
+        Kind::NotWritable.because(self.keeper.trouble().unwrap_or_else(own))
     }
 }

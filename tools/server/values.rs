@@ -70,9 +70,9 @@ field_type!(
     |value| parsed(value).filter(|&k| k <= MOST_K)
 );
 field_type!(Flag(bool), "true or false", {"type": "boolean"}, |value| match value.as_str() {
-    // In a query, a name alone turns it on.
-    Some("" | "true" | "1") => Some(true),
-    Some("false" | "0") => Some(false),
+    // In a query, a name alone turns it on. Python writes a capital.
+    Some("" | "true" | "True" | "1") => Some(true),
+    Some("false" | "False" | "0") => Some(false),
     _ => value.as_bool(),
 });
 field_type!(Moment(String), "ISO 8601, Unix seconds or \"now\"", {"type": "string"}, |value| {

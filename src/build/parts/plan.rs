@@ -6,8 +6,9 @@ use std::io::{Read, Seek};
 use super::file::{self, PartFile};
 use super::label::{Content, Label, Origin};
 use crate::build::NumberedGraph;
-use crate::build::in_edges::WeightedGraph;
+use crate::build::weighted_graph::WeightedGraph;
 use crate::error::{Error, Result};
+use crate::events::{EventLog, Weighed};
 use crate::graph::{Account, Accounts, Graph, Names, NodeId};
 use crate::settings::Settings;
 use crate::simrank::Measure;
@@ -45,11 +46,15 @@ impl Uncut {
         let (mut names, mut rows) = (Vec::new(), Vec::new());
         for id in 0..numbered.order.len() as NodeId {
             file::push_item(&mut names, numbered.name(id).as_bytes());
-            file::push_item(&mut rows, &values::encode_row(&numbered.rows.get(id)));
+            let Weighed { links, notes } = numbered.rows.get(id);
+            file::push_item(
+                &mut rows,
+                &[values::encode(notes)?, values::encode_row(&links)].concat(),
+            );
         }
         let settings = values::encode(numbered.settings.named()?)?;
-        let rest =
-            values::encode((numbered.kept.watch_list(), &numbered.extras, &numbered.reading))?;
+        let NumberedGraph { kept, events, timeline, reading, .. } = numbered;
+        let rest = values::encode((kept.watch_list(), events, timeline, reading))?;
         Ok(Self(vec![settings, names, rows, rest]))
     }
 
@@ -86,18 +91,24 @@ impl Planned {
         let names = decode_names(&sections[NAMES]).ok_or_else(damaged)?;
         let ids = names.len() as NodeId;
         let rows = file::items(&sections[ROWS]).filter(|rows| rows.len() == names.len());
-        let rows = rows.ok_or_else(damaged)?.into_iter();
-        let mut rows =
-            WeightedGraph::new(rows.map(|row| values::decode_row(row, ids).ok_or_else(damaged)))?;
+        let decode = |mut row: &[u8]| {
+            Some(Weighed { notes: values::take(&mut row)?, links: values::decode_row(row, ids)? })
+        };
+        let mut rows = rows.ok_or_else(damaged)?.into_iter();
+        let mut rows = WeightedGraph::new(|push| {
+            rows.try_for_each(|row| push(decode(row).ok_or_else(damaged)?))
+        })?;
         if let Some(bytes) = accounts {
             rows.graph.set_accounts(decode_accounts(&bytes, settings, ids).ok_or_else(damaged)?);
         }
-        let (watched, extras, reading) = values::decode(&sections[REST]).ok_or_else(damaged)?;
+        let (watched, events, timeline, reading): (_, EventLog, _, _) =
+            values::decode(&sections[REST]).ok_or_else(damaged)?;
         let cuts: Vec<usize> = values::decode(&sections[CUTS]).ok_or_else(damaged)?;
         let kept = Kept::of(settings, || Ok::<_, Error>(watched))?;
         let columns = kept.nodes(ids).into_owned();
         let is_sound = columns.last().is_none_or(|&last| last < ids)
             && (2..=MOST_PARTS + 1).contains(&cuts.len())
+            && events.is_sound(ids)
             && cuts.is_sorted()
             && cuts[0] == 0
             && cuts.last() == Some(&columns.len());
@@ -111,7 +122,8 @@ impl Planned {
             names,
             order,
             kept,
-            extras,
+            events,
+            timeline,
             reading,
             cursor: None,
             positions: Default::default(),

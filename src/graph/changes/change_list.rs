@@ -43,9 +43,6 @@ pub(crate) enum Op {
     /// With a time it is an event. A store of events gives its clock to one that has none.
     Add(f64, Option<Time>),
     Subtract(f64),
-    /// Some of the edge's stored events have left the window. No caller can ask for this.
-    #[serde(skip)]
-    Expire,
 }
 
 impl Step {
@@ -195,7 +192,7 @@ impl ChangeList {
                 let (source, target) = (name(source), name(target));
                 match op {
                     Op::Set(weight) => Change::AddEdge { source, target, weight },
-                    Op::Remove | Op::Expire => Change::RemoveEdge { source, target },
+                    Op::Remove => Change::RemoveEdge { source, target },
                     Op::Add(amount, None) => Change::AddAmount { source, target, amount },
                     Op::Add(amount, Some(time)) => Change::Record { source, target, amount, time },
                     Op::Subtract(amount) => Change::SubtractAmount { source, target, amount },

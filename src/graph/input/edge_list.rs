@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use crate::error::{Error, Result};
 use crate::graph::{
-    Edges, InEdges, Names, NodeId, Reading, Repeats, Side, Time, check_crosses, check_id,
-    check_weight, full_name, has_side,
+    Edges, Names, NodeId, Reading, Repeats, Side, Time, check_crosses, check_id, check_weight,
+    full_name, has_side,
 };
 
 /// A graph in memory, to build a store from or to sync one to.
@@ -193,16 +193,5 @@ impl EdgeList {
             .for_each(|node| *node = numbers[*node as usize]);
         self.names = names;
         Ok(())
-    }
-
-    /// Frees the edges.
-    pub(crate) fn into_names(self) -> Names {
-        self.names
-    }
-
-    /// Groups the edges by target, with one row of each repeat.
-    pub(crate) fn in_edges(&self, undirected: bool, repeats: Repeats) -> InEdges {
-        let undirected = undirected || self.undirected;
-        InEdges::of(&self.rows, self.replaced, self.names.len(), undirected, repeats)
     }
 }

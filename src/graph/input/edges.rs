@@ -1,8 +1,10 @@
 //! Rows of edges between numbered nodes, packed by column.
 
+use serde::{Deserialize, Serialize};
+
 use crate::graph::{MAX_NODES, NodeId, Time};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Edges {
     /// Source and target, in order of arrival.
     pub ends: Vec<[NodeId; 2]>,
@@ -23,10 +25,6 @@ impl Edges {
         if weight != 1.0 {
             self.set_weight(self.len() - 1, weight);
         }
-    }
-
-    pub fn is_weighted(&self) -> bool {
-        !self.weights.is_empty()
     }
 
     pub fn weight(&self, at: usize) -> f64 {
@@ -75,19 +73,20 @@ impl Edges {
     /// Each edge followed by its mirror image.
     pub fn both_ways(&self) -> Self {
         let mut all = Self::default();
-        self.each(0, true, |ends, at| all.push(ends, self.values(at)));
+        self.arcs(0, true).for_each(|(ends, at)| all.push(ends, self.values(at)));
         all
     }
 
-    /// Visits the ends and the position of each edge from `first` on, and again turned round if
-    /// `undirected`.
-    pub fn each(&self, first: usize, undirected: bool, mut visit: impl FnMut([NodeId; 2], usize)) {
-        for (at, &[source, target]) in self.ends.iter().enumerate().skip(first) {
-            visit([source, target], at);
-            if undirected && source != target {
-                visit([target, source], at);
-            }
-        }
+    /// The ends and the position of each edge from `first` on, and again turned round if `undirected`.
+    pub fn arcs(
+        &self,
+        first: usize,
+        undirected: bool,
+    ) -> impl Iterator<Item = ([NodeId; 2], usize)> {
+        self.ends[first..].iter().zip(first..).flat_map(move |(&[source, target], at)| {
+            let back = (undirected && source != target).then_some(([target, source], at));
+            std::iter::once(([source, target], at)).chain(back)
+        })
     }
 
     /// Shows `meet` each row that repeats an edge, in order, after the row that stands for that edge

@@ -98,6 +98,7 @@ impl Source {
             return Ok(None);
         }
         let (overlaps, vector) = Overlaps::of(self, question.set, question.precision)?;
+        self.check_costly(vector.len() > FEW_MEMBERS)?;
         let is_worth_it = vector.len() <= FEW_MEMBERS
             || overlaps.error <= question.precision.within * self.shortest_length()? / 2.0
                 && vector.len() as u64 * EDGES_PER_COLUMN <= self.view.head().edges;

@@ -119,7 +119,7 @@ impl Split {
         let ids = edges.names.iter().map(|name| view.id(name)).collect::<Result<Vec<_>>>()?;
         let mut wanted = BTreeMap::<NodeId, BTreeSet<usize>>::new();
         let undirected = view.head().settings.undirected || edges.undirected;
-        edges.rows.each(edges.replaced, undirected, |[from, to], _| {
+        edges.rows.arcs(edges.replaced, undirected).for_each(|([from, to], _)| {
             if !has_sides || Side::of(edges.names.get(from)) != Some(Side::Right) {
                 wanted.entry(from).or_default().insert(to as usize);
             }
@@ -157,7 +157,7 @@ impl Split {
 fn last_times(source: &Source, askers: &[NodeId]) -> Result<HashMap<(NodeId, NodeId), i64>> {
     let (askers, mut times) = (BTreeSet::from_iter(askers), HashMap::default());
     let undirected = source.view.head().settings.undirected;
-    for event in source.view.all_events() {
+    for event in source.view.live_events() {
         let (key, _) = event?;
         let back = undirected.then_some((key.target, key.source));
         for edge in [(key.source, key.target)].into_iter().chain(back) {

@@ -415,19 +415,17 @@ impl<V: Lanes> PartialSim<V> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::{EdgeList, GraphBuilder};
+    use crate::graph::{GraphBuilder, Link};
     use crate::simrank::Wide;
 
     #[test]
     fn every_instruction_set_gives_the_portable_result() {
         let mut random = fastrand::Rng::with_seed(1);
-        let mut edges = EdgeList::new();
-        for _ in 0..3000 {
-            let (source, target) = (random.u32(..400).to_string(), random.u32(..400).to_string());
-            edges.add_weighted_edge(&source, &target, 0.5 + random.f64()).unwrap();
+        let mut builder = GraphBuilder::new();
+        for node in 0..400 {
+            let link = |id| (random.u8(..50) == 0).then(|| Link { id, weight: 0.5 + random.f64() });
+            builder.push(node, &Vec::from_iter((0..400).filter_map(link)));
         }
-        let (rows, mut builder) = (edges.in_edges(false, Default::default()), GraphBuilder::new());
-        (0..400).for_each(|node| builder.push(node, &Vec::from_iter(rows.row(node))));
         let graph = builder.finish(400);
         let start = Sparse::<Wide>::units(0..8);
         let accuracy = Accuracy::uncut(Equation { damping: 0.6 }, 1e-5);

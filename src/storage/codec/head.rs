@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::settings::Unreadable;
 use super::values::{decode, encode, take};
 use crate::error::Result;
-use crate::events::Timeline;
+use crate::events::{Expired, Timeline};
 use crate::graph::MAX_NODES;
 use crate::settings::Settings;
 
@@ -32,6 +32,7 @@ pub(crate) struct Head {
     pub timeline: Timeline,
     /// That of the last queued batch that has been applied.
     pub last_ticket: u64,
+    pub expired: Option<Expired>,
 }
 
 /// Checksums that do not depend on files, so that a salvage knows when it has found everything.
@@ -49,17 +50,21 @@ impl Head {
         Self { format: FORMAT_VERSION, settings, ..Self::default() }
     }
 
+    pub fn expired_records(&self) -> u64 {
+        self.expired.map_or(0, |expired| expired.records)
+    }
+
     pub(crate) fn encode(&self) -> Result<Vec<u8>> {
-        let Self { settings, sums, timeline, last_ticket, .. } = *self;
+        let Self { settings, sums, timeline, last_ticket, expired, .. } = *self;
         let generations = (self.graph_generation, self.score_generation);
         let counts = (self.commit, self.writes, generations, self.ids, self.nodes, self.edges);
-        encode((FORMAT_VERSION, settings.named()?, counts, sums, timeline, last_ticket))
+        encode((FORMAT_VERSION, settings.named()?, counts, sums, timeline, last_ticket, expired))
     }
 
     pub(crate) fn decode(mut bytes: &[u8]) -> Result<Self, Unreadable> {
         let (format, named) = take(&mut bytes).ok_or(Unreadable::Malformed)?;
         let mut head = Self { format, settings: Settings::from_named(named)?, ..Self::default() };
-        (head.sums, head.timeline, head.last_ticket) = head
+        (head.sums, head.timeline, head.last_ticket, head.expired) = head
             .take_counts(&mut bytes)
             .and_then(|()| decode(bytes))
             .ok_or(Unreadable::Malformed)?;

@@ -5,6 +5,7 @@ pub(crate) mod column;
 pub(super) mod head;
 pub(super) mod highest;
 pub(super) mod keys;
+pub(super) mod row;
 pub(super) mod segment;
 pub(super) mod settings;
 pub(crate) mod values;

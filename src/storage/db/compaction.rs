@@ -11,9 +11,6 @@ use crate::interrupt::Interrupt;
 use crate::storage::rocksdb_files::manifest;
 use crate::storage::{Database, Family, Head, failed};
 
-/// Queries end sooner. A snapshot that lasts longer may be held for good.
-const PATIENCE: Duration = Duration::from_secs(5);
-
 impl Database {
     /// Deletes generations that a rebuild wrote and never switched to.
     pub fn drop_later_generations(&self, head: &Head) -> Result<()> {
@@ -54,9 +51,9 @@ impl Database {
     }
 
     /// Gives the views of earlier commits some time to end, since a compaction keeps what they read.
-    pub fn wait_for_earlier_views(&self) -> Result<()> {
+    pub fn wait_for_earlier_views(&self, patience: Duration) -> Result<()> {
         let start = Instant::now();
-        while !self.has_one_view() && start.elapsed() < PATIENCE {
+        while !self.has_one_view() && start.elapsed() < patience {
             Interrupt::check()?;
             std::thread::sleep(Duration::from_millis(10));
         }

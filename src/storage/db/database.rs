@@ -1,5 +1,6 @@
 //! The RocksDB instance: its one way in, and its writes.
 
+use std::fs::File;
 use std::io;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -227,7 +228,13 @@ impl Database {
         // Patches come in order of key.
         options.set_memtable_insert_hint_per_batch(true);
         let _in_order = self.appending.lock();
-        self.change(|db| db.write_opt(batch, &options)).map(|()| self.last_sequence())
+        let before = self.last_sequence();
+        match self.change(|db| db.write_opt(batch, &options)) {
+            // Another thread's work has failed meanwhile, and this is in the log all the same.
+            Err(_) if !sync && self.last_sequence() > before && self.is_in_place() => {}
+            written => written?,
+        }
+        Ok(self.last_sequence())
     }
 
     /// Lets other processes see every write so far, for a caller who has opted out of syncing.
@@ -250,6 +257,29 @@ impl Database {
         let written = self.last_sequence();
         self.change(|db| db.flush_wal(true))?;
         self.raise_watermark(written)
+    }
+
+    /// The same for the queued batches. Those that are in the log stay there when a later write fails,
+    /// so they must be acknowledged.
+    pub fn sync_queue(&self) -> Result<()> {
+        let written = self.last_sequence();
+        let Err(error) = self.sync() else { return Ok(()) };
+        let first = self.state().failure.clone().map(|(_, cause)| cause).unwrap_or_default();
+        // The system reports a failed sync only once, so the next proves nothing.
+        if !self.is_in_place() || format!("{first} {error}").to_lowercase().contains("sync") {
+            return Err(error);
+        }
+        for log in self.folder.names()?.iter().filter(|name| name.ends_with(".log")) {
+            let synced = File::open(self.folder.join(log)).and_then(|log| log.sync_data());
+            synced.map_err(self.folder.cannot("sync")).inspect_err(|error| {
+                self.state().failure = Some((io::ErrorKind::Other, error.to_string()))
+            })?;
+        }
+        self.raise_watermark(written)
+    }
+
+    fn is_in_place(&self) -> bool {
+        self.lock.as_ref().is_some_and(|lock| lock.check_in_place().is_ok())
     }
 
     pub(crate) fn flush(&self) -> Result<()> {
@@ -277,7 +307,7 @@ impl Drop for Database {
             _ = self.db.wait_for_compact(&WaitForCompactOptions::default());
         }
         // RocksDB writes as it closes, so among another store's files it must stay open and idle.
-        let is_displaced = self.lock.as_ref().is_some_and(|lock| lock.check_in_place().is_err());
+        let is_displaced = self.is_writable() && !self.is_in_place();
         if is_displaced && self.folder.names().is_ok_and(|names| !names.is_empty()) {
             std::mem::forget((self.db.clone(), self.folder.clone()));
         }

@@ -8,6 +8,8 @@ use crate::storage::codec::values::{decode, take};
 pub(in crate::storage) fn decode_any(bytes: &[u8]) -> Result<Head, Unreadable> {
     match bytes.first() {
         Some(1 | 2) => decode_fixed(bytes).filter(Head::is_sound).ok_or(Unreadable::Malformed),
+        // It lacks the last field, which is one zero byte when it is not set.
+        Some(3) => Head::decode(&[bytes, &[0]].concat()),
         _ => Head::decode(bytes),
     }
 }
@@ -68,7 +70,8 @@ mod tests {
             b"\x0aundirected\x01\x01",
             b"\x06window\x04\x01\xfb\xd0\x07",
         ];
-        [&settings[..], more_settings, &[&COUNTS, &[5, 6, 1, 3, 8, 9, 0]]].concat().concat()
+        let tail = &[5, 6, 1, 3, 8, 9, 0, 0][..if format == 3 { 7 } else { 8 }];
+        [&settings[..], more_settings, &[&COUNTS, tail]].concat().concat()
     }
 
     fn of_each_format() -> [Vec<u8>; FORMAT_VERSION as usize] {

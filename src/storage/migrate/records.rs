@@ -4,10 +4,10 @@ use serde::de::DeserializeOwned;
 
 use crate::error::Result;
 use crate::events::RowNotes;
+use crate::graph::ALL_IDS;
 use crate::graph::{EdgeChange, Entry, Op, Position, Positions, Reading, Step, has_side};
 use crate::settings::Settings;
 use crate::storage::codec::values::decode;
-use crate::storage::read::view::ALL;
 use crate::storage::{FORMAT_VERSION, Family, Head, Kept, Queued, View, Write, column, keys};
 
 pub(in crate::storage) fn in_place(view: View) -> Result<View> {
@@ -61,7 +61,8 @@ fn padded<T: DeserializeOwned>(bytes: &[u8], fields: usize) -> Option<T> {
 /// Formats 2 and 3 wrote two kinds of record with fewer fields.
 fn lengthen_records(view: &View, write: &mut Write) -> Result<()> {
     reading(view)?.map_or(Ok(()), |reading| write.set_reading(&reading))?;
-    for found in view.by_id(keys::ROW_NOTES, ALL, |_, bytes| Some(padded::<RowNotes>(bytes, 1))) {
+    for found in view.by_id(keys::ROW_NOTES, ALL_IDS, |_, bytes| Some(padded::<RowNotes>(bytes, 1)))
+    {
         if let (target, Some(notes)) = found? {
             write.set_row_notes(target, &notes)?;
         }

@@ -1,8 +1,8 @@
 //! Reads one commit's scores: each column's own record, plus what waits in its stripe's inbox.
 
 use super::pinned::malformed;
-use super::view::ALL;
 use crate::error::Result;
+use crate::graph::ALL_IDS;
 use crate::graph::{Entry, NodeId};
 use crate::interrupt::Interrupt;
 use crate::storage::codec::{column, highest};
@@ -48,7 +48,7 @@ impl View {
     }
 
     pub fn columns(&self) -> impl Iterator<Item = Result<(NodeId, Vec<Entry>)>> {
-        self.by_id(keys::COLUMN, ALL, |_, bytes| Some(bytes.to_vec())).map(|record| {
+        self.by_id(keys::COLUMN, ALL_IDS, |_, bytes| Some(bytes.to_vec())).map(|record| {
             Interrupt::check()?;
             let (id, bytes) = record?;
             let entries = column::decode_with(&bytes, self.waiting_for(id)?);

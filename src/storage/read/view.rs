@@ -9,7 +9,7 @@ use super::layer::Layer;
 use super::pinned::{Pinned, malformed};
 use crate::error::{Error, Result};
 use crate::graph::{
-    Entry, Graph, GraphBuilder, LazyPages, Link, NodeId, Position, Positions, Reading, Side,
+    ALL_IDS, Entry, Graph, GraphBuilder, LazyPages, NodeId, Position, Positions, Reading, Side,
     check_name, full_name,
 };
 use crate::interrupt::Interrupt;
@@ -36,8 +36,6 @@ pub(crate) struct View {
     /// One for each stripe.
     pub(crate) inboxes: LazyPages<Inbox>,
 }
-
-pub(crate) const ALL: Range<NodeId> = 0..NodeId::MAX;
 
 fn read_head(pinned: &Pinned) -> Result<Head> {
     let head = pinned.get(Family::Meta, keys::HEAD, |bytes| Some(decode_any(bytes)))?;
@@ -254,12 +252,6 @@ impl View {
         self.name(id)?.ok_or_else(|| corrupt(format!("node {id} is in use and has no name")))
     }
 
-    pub fn in_edges(&self, target: NodeId) -> Result<Vec<Link>> {
-        let row =
-            self.get(keys::IN_EDGES, target, |bytes| values::decode_row(bytes, self.head.ids))?;
-        Ok(row.unwrap_or_default())
-    }
-
     /// Loaded on first use.
     pub fn graph(&self) -> Result<&Graph> {
         if let Some(graph) = self.graph.get() {
@@ -288,7 +280,7 @@ impl View {
     }
 
     pub fn names(&self) -> impl Iterator<Item = Result<(NodeId, String)>> {
-        self.names_of(ALL)
+        self.names_of(ALL_IDS)
     }
 
     pub fn names_of(&self, ids: Range<NodeId>) -> impl Iterator<Item = Result<(NodeId, String)>> {
@@ -322,23 +314,15 @@ impl View {
             return Ok(kept);
         }
         let kept = Kept::of(self.head.settings, || -> Result<_> {
-            self.by_id(keys::WATCHED, ALL, |_, _| Some(())).map(|entry| Ok(entry?.0)).collect()
+            self.by_id(keys::WATCHED, ALL_IDS, |_, _| Some(())).map(|entry| Ok(entry?.0)).collect()
         })?;
         Ok(self.kept.get_or_init(|| kept))
-    }
-
-    pub fn rows(&self) -> impl Iterator<Item = Result<(NodeId, Vec<Link>)>> {
-        self.rows_of(ALL)
-    }
-
-    pub fn rows_of(&self, ids: Range<NodeId>) -> impl Iterator<Item = Result<(NodeId, Vec<Link>)>> {
-        self.by_id(keys::IN_EDGES, ids, |_, bytes| values::decode_row(bytes, self.head.ids))
     }
 
     /// Each node's two accounts, at `2·id` and `2·id + 1`.
     pub fn ledger(&self) -> Result<Vec<Entry>> {
         let mut entries = Vec::new();
-        for page in self.by_id(keys::LEDGER, ALL, |_, bytes| column::decode(bytes)) {
+        for page in self.by_id(keys::LEDGER, ALL_IDS, |_, bytes| column::decode(bytes)) {
             let (first, page) = page?;
             for Entry { id: offset, value: amount } in page {
                 let account = (2 * first)

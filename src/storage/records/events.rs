@@ -1,12 +1,12 @@
-//! The records of a store whose weights add up: live events, and what a row's floats do not say.
+//! The events of a window.
 //!
 //! An event is stored by edge, for its amount, and again by time, for its expiry.
 
 use std::ops::{Range, RangeInclusive};
 
 use crate::error::Result;
-use crate::events::{EventKey, RowNotes, Tally, Weighed};
-use crate::graph::{NodeId, Time, check_weight};
+use crate::events::{EventKey, Tally};
+use crate::graph::{NodeId, Time};
 use crate::storage::{Family, PREFIX_LEN, View, keys, values};
 
 /// Sorts as times do.
@@ -43,42 +43,47 @@ impl View {
         })
     }
 
-    pub fn all_events(&self) -> impl Iterator<Item = Result<(EventKey, Tally)>> {
+    /// The earliest time that still counts.
+    pub fn first_live(&self) -> Time {
+        self.head().settings.counting.ageing.first_live(self.head().timeline.clock)
+    }
+
+    /// One edge's, within the window.
+    pub fn events_of(
+        &self,
+        [source, target]: [NodeId; 2],
+    ) -> impl Iterator<Item = Result<(EventKey, Tally)>> {
+        let key = |time| EventKey::new(target, source, time, self.head().settings.undirected);
+        self.events(key(self.first_live())..=key(Time::MAX))
+    }
+
+    pub fn live_events(&self) -> impl Iterator<Item = Result<(EventKey, Tally)>> {
+        let first = self.first_live();
+        self.stored_events().filter(move |it| !it.as_ref().is_ok_and(|(key, _)| key.time < first))
+    }
+
+    /// With the [expired](crate::events::Expired) ones that have not been deleted yet.
+    pub fn stored_events(&self) -> impl Iterator<Item = Result<(EventKey, Tally)>> {
         let key = |id, time| EventKey { target: id, source: id, time };
         self.events(key(0, Time::MIN)..=key(NodeId::MAX, Time::MAX))
     }
 
     /// In order of time.
     pub fn events_between(&self, times: Range<Time>) -> impl Iterator<Item = Result<EventKey>> {
-        let [from, to] =
-            [times.start, times.end].map(|time| keys::EXPIRY.key(self.head(), &time_bytes(time)));
+        self.events_from(EventKey { target: 0, source: 0, time: times.start }, times.end)
+    }
+
+    /// The same from one event on.
+    pub fn events_from(
+        &self,
+        first: EventKey,
+        end: Time,
+    ) -> impl Iterator<Item = Result<EventKey>> {
+        let from = keys::EXPIRY.key(self.head(), &by_time(first));
+        let to = keys::EXPIRY.key(self.head(), &time_bytes(end)).max(from.clone());
         self.pinned.scan(Family::Adjacency, from..to, PREFIX_LEN, |key, _| {
             let (time, edge) = key.split_at_checked(8)?;
             self.event_key(edge, time)
         })
-    }
-
-    fn decode_notes(&self, bytes: &[u8]) -> Option<RowNotes> {
-        values::decode(bytes).filter(|RowNotes { exact, faint, .. }| {
-            self.is_by_source(exact)
-                && self.is_by_source(faint)
-                && faint.iter().all(|(_, faded)| check_weight(faded.weight).is_ok())
-        })
-    }
-
-    fn is_by_source<T>(&self, notes: &[(NodeId, T)]) -> bool {
-        notes.is_sorted_by(|a, b| a.0 < b.0) && notes.iter().all(|note| note.0 < self.head().ids)
-    }
-
-    pub fn row_notes(&self, target: NodeId) -> Result<RowNotes> {
-        Ok(self.get(keys::ROW_NOTES, target, |bytes| self.decode_notes(bytes))?.unwrap_or_default())
-    }
-
-    pub fn all_row_notes(&self) -> impl Iterator<Item = Result<(NodeId, RowNotes)>> {
-        self.by_id(keys::ROW_NOTES, 0..NodeId::MAX, |_, bytes| self.decode_notes(bytes))
-    }
-
-    pub fn weighed(&self, target: NodeId) -> Result<Weighed> {
-        Ok(Weighed { links: self.in_edges(target)?, notes: self.row_notes(target)? })
     }
 }

@@ -1,4 +1,4 @@
-//! The kinds of record that a store has beside its graph and its columns.
+//! The kinds of record that a store has beside its names and its columns.
 
 pub(super) mod accounts;
 pub(super) mod diagonal;
@@ -8,3 +8,4 @@ pub(super) mod journal;
 pub(super) mod kept;
 pub(super) mod queue;
 pub(super) mod receipts;
+pub(super) mod rows;

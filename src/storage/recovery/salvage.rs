@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::integrity::{Survey, head_in};
 use crate::error::{Error, Result};
 use crate::settings::Settings;
+use crate::storage::codec::row::RowRecord;
 use crate::storage::records::queue;
 use crate::storage::{
     Family, Head, Kind, PREFIX_LEN, Piece, Receipt, Record, batch, keys, table, values,
@@ -163,7 +164,7 @@ impl Remains {
             );
         }
         for (_, row) in self.of_kind(keys::IN_EDGES, head) {
-            edges += values::decode_row(row, head.ids)?.len() as u64;
+            edges += RowRecord::decode(row, head.ids)?.links().len() as u64;
         }
         let sum = records
             .iter()

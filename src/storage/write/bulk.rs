@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use rocksdb::{IngestExternalFileOptions, SstFileWriter};
 
 use crate::error::Result;
-use crate::events::Extras;
-use crate::graph::{Account, Graph, Link, NodeId, Positions, Reading};
+use crate::events::{EventLog, Weighed};
+use crate::graph::{ALL_IDS, Account, Graph, NodeId, Positions, Reading};
 use crate::interrupt::Interrupt;
 use crate::storage::codec::keys::{self, Family, Kind};
-use crate::storage::codec::{column, values};
+use crate::storage::codec::{column, row, values};
 use crate::storage::db::options;
 use crate::storage::records::{accounts, diagonal, events};
 use crate::storage::{Database, Diagonal, Head, SCRATCH, Salvage, View, Write, failed};
@@ -21,16 +21,20 @@ struct Tables<'a> {
     family: Family,
     head: Head,
     open: Option<SstFileWriter<'a>>,
+    /// In the open table.
+    keys: usize,
     files: Vec<PathBuf>,
     /// Their part of the head's sum of the graph.
     sum: u64,
 }
 
+/// A table's filter takes memory for each key until it is closed.
+const MOST_KEYS: usize = 1 << 18;
 const CANNOT: &str = "write a table";
 
 impl<'a> Tables<'a> {
     fn new(database: &'a Database, family: Family, head: &Head) -> Self {
-        Self { database, family, head: *head, open: None, files: Vec::new(), sum: 0 }
+        Self { database, family, head: *head, open: None, keys: 0, files: Vec::new(), sum: 0 }
     }
 
     fn put(&mut self, kind: Kind, rest: &[u8], value: &[u8]) -> Result<()> {
@@ -43,9 +47,12 @@ impl<'a> Tables<'a> {
 
     fn put_key(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
         Interrupt::check()?;
-        if self.open.as_ref().is_some_and(|table| table.file_size() >= options::TABLE_BYTES) {
+        let bytes = self.open.as_ref().map_or(0, SstFileWriter::file_size);
+        if bytes >= options::TABLE_BYTES || self.keys == MOST_KEYS {
             self.close_table()?;
+            self.keys = 0;
         }
+        self.keys += 1;
         let table = match &mut self.open {
             Some(table) => table,
             closed => {
@@ -130,7 +137,7 @@ pub(crate) struct GraphRecords<'a> {
     pub positions: &'a Positions,
     pub watched: &'a [NodeId],
     pub reading: Option<&'a Reading>,
-    pub extras: &'a Extras,
+    pub events: &'a EventLog,
 }
 
 /// Writes `head`'s graph generation, in which every id has a name. Returns its sum.
@@ -138,8 +145,8 @@ pub(crate) fn write_graph<'a>(
     database: &Database,
     head: &Head,
     name: impl Fn(NodeId) -> &'a str,
-    in_edges: impl Fn(NodeId) -> Vec<Link>,
-    GraphRecords { positions, watched, reading, extras }: GraphRecords,
+    in_edges: impl Fn(NodeId) -> Weighed,
+    GraphRecords { positions, watched, reading, events: log }: GraphRecords,
 ) -> Result<u64> {
     let mut tables = Tables::new(database, Family::Names, head);
     for (feed, position) in positions {
@@ -148,7 +155,9 @@ pub(crate) fn write_graph<'a>(
     let mut names: Vec<_> = (0..head.ids).map(|id| (name(id), id.to_be_bytes())).collect();
     names.iter().try_for_each(|(name, id)| tables.put(keys::NAME_OF_ID, id, name.as_bytes()))?;
     names.sort_unstable();
-    names.iter().try_for_each(|(name, id)| tables.put(keys::ID_OF_NAME, name.as_bytes(), id))?;
+    names
+        .into_iter()
+        .try_for_each(|(name, id)| tables.put(keys::ID_OF_NAME, name.as_bytes(), &id))?;
     if let Some(reading) = reading {
         tables.put(keys::READING, &[], &values::encode(reading)?)?;
     }
@@ -156,17 +165,20 @@ pub(crate) fn write_graph<'a>(
     let names_sum = tables.seal()?;
 
     let mut tables = Tables::new(database, Family::Adjacency, head);
-    let mut by_time: Vec<_> = extras.events.iter().map(|&(key, _)| key).collect();
-    by_time.sort_unstable_by_key(|&key| (key.time, key));
-    by_time.into_iter().try_for_each(|key| tables.put(keys::EXPIRY, &events::by_time(key), &[]))?;
-    for (id, row) in (0..head.ids).map(|id| (id, in_edges(id))).filter(|(_, row)| !row.is_empty()) {
-        tables.put(keys::IN_EDGES, &id.to_be_bytes(), &values::encode_row(&row))?;
+    log.by_time()?.try_for_each(|key| tables.put(keys::EXPIRY, &events::by_time(key), &[]))?;
+    // Notes sort after the events.
+    let mut all_notes = Vec::new();
+    for id in 0..head.ids {
+        for (label, [links, notes]) in row::records(&in_edges(id), [ALL_IDS], Vec::new())? {
+            links.map_or(Ok(()), |it| tables.put(keys::IN_EDGES, &row::key(id, label), &it))?;
+            all_notes.extend(notes.map(|notes| (id, label, notes)));
+        }
     }
-    for (key, tally) in &extras.events {
-        tables.put(keys::EVENT, &events::by_edge(*key), &values::encode(tally)?)?;
-    }
-    for (id, notes) in &extras.notes {
-        tables.put(keys::ROW_NOTES, &id.to_be_bytes(), &values::encode(notes)?)?;
+    log.by_edge(head.ids, |key, tally| {
+        tables.put(keys::EVENT, &events::by_edge(key), &values::encode(tally)?)
+    })?;
+    for (id, label, notes) in all_notes {
+        tables.put(keys::ROW_NOTES, &row::key(id, label), &notes)?;
     }
     Ok(tables.seal()?.wrapping_add(names_sum))
 }

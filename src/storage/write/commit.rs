@@ -1,14 +1,17 @@
 //! Gathers one commit into one atomic write batch.
 
+use std::collections::BTreeMap;
+
 use rocksdb::WriteBatch;
 
 use crate::error::Result;
-use crate::events::{EventKey, RowNotes, Tally};
-use crate::graph::{Entry, Graph, Link, NodeId, Position, Reading};
+use crate::events::{EventKey, Expired, RowNotes, Tally};
+use crate::graph::{Entry, Graph, NodeId, Position, Reading};
 use crate::storage::codec::keys::{self, Family, Kind, LEDGER_PAGE};
+use crate::storage::codec::row;
 use crate::storage::codec::{column, values};
 use crate::storage::records::{accounts, diagonal, events, journal, queue};
-use crate::storage::{Database, Diagonal, FORMAT_VERSION, Head, Touched, View, failed};
+use crate::storage::{Database, Diagonal, FORMAT_VERSION, Head, RowPieces, Touched, View, failed};
 
 pub(crate) struct Write<'a> {
     database: &'a Database,
@@ -42,14 +45,23 @@ impl<'a> Write<'a> {
         Ok(())
     }
 
-    pub fn add_node(&mut self, id: NodeId, name: &str) -> Result<()> {
-        self.set(keys::NAME_OF_ID, &id.to_be_bytes(), Some(name.as_bytes()))?;
-        self.set(keys::ID_OF_NAME, name.as_bytes(), Some(&id.to_be_bytes()))
-    }
-
-    pub fn remove_node(&mut self, id: NodeId, name: &str) -> Result<()> {
-        self.set(keys::NAME_OF_ID, &id.to_be_bytes(), None)?;
-        self.set(keys::ID_OF_NAME, name.as_bytes(), None)
+    /// Adds these nodes, or removes them.
+    pub fn set_nodes<'n>(
+        &mut self,
+        nodes: impl Iterator<Item = (NodeId, &'n str)>,
+        are_present: bool,
+    ) -> Result<()> {
+        let mut nodes = Vec::from_iter(nodes);
+        for &(id, name) in &nodes {
+            let (key, name) = (keys::NAME_OF_ID.key_of(&self.head, id), Some(name.as_bytes()));
+            let (old, new) = if are_present { (None, name) } else { (name, None) };
+            self.replace(keys::NAME_OF_ID, &key, sum_of(&key, old), new)?;
+        }
+        // Keys that come in order are quicker to insert.
+        nodes.sort_unstable_by_key(|&(_, name)| name);
+        nodes.into_iter().try_for_each(|(id, name)| {
+            self.set(keys::ID_OF_NAME, name.as_bytes(), are_present.then_some(&id.to_be_bytes()))
+        })
     }
 
     pub fn set_reading(&mut self, reading: &Reading) -> Result<()> {
@@ -64,14 +76,44 @@ impl<'a> Write<'a> {
         self.set(keys::WATCHED, &id.to_be_bytes(), watched.then_some(&[]))
     }
 
-    pub fn set_in_edges(&mut self, target: NodeId, row: &[Link]) -> Result<()> {
-        let bytes = (!row.is_empty()).then(|| values::encode_row(row));
-        self.set(keys::IN_EDGES, &target.to_be_bytes(), bytes.as_deref())
+    /// Gives the pieces that were read their new links and notes. It writes only the records that differ.
+    pub fn set_row(&mut self, target: NodeId, row: &RowPieces) -> Result<()> {
+        let old = row.read.iter().map(|&(label, sums)| (label, (sums, [None, None])));
+        let mut records = BTreeMap::from_iter(old);
+        let others = row.firsts.iter().filter(|&&it| !records.contains_key(&Some(it)));
+        for (label, values) in row::records(&row.weighed, row.spans(), others.copied().collect())? {
+            records.entry(label).or_default().1 = values;
+        }
+        for (label, (sums, values)) in records {
+            for (at, kind) in [keys::IN_EDGES, keys::ROW_NOTES].into_iter().enumerate() {
+                let (key, value) =
+                    (kind.key(&self.head, &row::key(target, label)), values[at].as_deref());
+                if sum_of(&key, value) != sums[at] {
+                    self.replace(kind, &key, sums[at], value)?;
+                }
+            }
+        }
+        Ok(())
     }
 
+    /// Those of a row that is in one piece.
     pub fn set_row_notes(&mut self, target: NodeId, notes: &RowNotes) -> Result<()> {
-        let bytes = (*notes != RowNotes::default()).then(|| values::encode(notes)).transpose()?;
-        self.set(keys::ROW_NOTES, &target.to_be_bytes(), bytes.as_deref())
+        self.set(keys::ROW_NOTES, &target.to_be_bytes(), Some(&values::encode(notes)?))
+    }
+
+    /// Deletes up to so many of the records of expired events. `view` has them all.
+    pub fn sweep(&mut self, view: &View, most: usize) -> Result<()> {
+        let Some(Expired { first, mut records }) = self.head.expired.take() else { return Ok(()) };
+        let end = self.head.settings.counting.ageing.first_live(self.head.timeline.clock);
+        for (done, key) in view.events_from(first, end).enumerate() {
+            if done == most {
+                self.head.expired = Some(Expired { first: key?, records });
+                break;
+            }
+            self.set_events(key?, None)?;
+            records = records.saturating_sub(1);
+        }
+        Ok(())
     }
 
     /// Replaces or deletes the events of one edge at one moment.
@@ -178,15 +220,20 @@ impl<'a> Write<'a> {
 
     /// A write sets each key at most once.
     fn set(&mut self, kind: Kind, rest: &[u8], value: Option<&[u8]>) -> Result<()> {
-        let (family, key) = (self.database.family(kind.family)?, kind.key(&self.head, rest));
+        let (database, key) = (self.database, kind.key(&self.head, rest));
+        let family = database.family(kind.family)?;
+        let old = keys::GRAPH.contains(&kind).then(|| database.db.get_pinned_cf(family, &key));
+        let old = old.transpose().map_err(failed("read the store"))?.flatten();
+        self.replace(kind, &key, sum_of(&key, old.as_deref()), value)
+    }
+
+    /// The same, given the checksum of what the key holds.
+    fn replace(&mut self, kind: Kind, key: &[u8], old: u64, value: Option<&[u8]>) -> Result<()> {
         if keys::GRAPH.contains(&kind) {
-            let old =
-                self.database.db.get_pinned_cf(family, &key).map_err(failed("read the store"))?;
-            let sum =
-                |value: Option<&[u8]>| value.map_or(0, |value| values::graph_sum(&key, value));
             let graph = &mut self.head.sums.graph;
-            *graph = graph.wrapping_sub(sum(old.as_deref())).wrapping_add(sum(value));
+            *graph = graph.wrapping_sub(old).wrapping_add(sum_of(key, value));
         }
+        let family = self.database.family(kind.family)?;
         match value {
             Some(value) => self.batch.put_cf(family, key, values::check_size(value)?),
             None => self.batch.delete_cf(family, key),
@@ -202,4 +249,8 @@ impl<'a> Write<'a> {
         self.batch.merge_cf(self.database.family(family)?, key, values::check_size(patch)?);
         Ok(())
     }
+}
+
+fn sum_of(key: &[u8], value: Option<&[u8]>) -> u64 {
+    value.map_or(0, |value| values::graph_sum(key, value))
 }

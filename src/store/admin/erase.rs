@@ -1,9 +1,17 @@
 //! Removes nodes, and every trace of them from the store's folder.
 
+use std::time::Duration;
+
 use crate::error::{Error, Result};
 use crate::graph::Side;
+use crate::storage::Write;
 use crate::storage::recovery::{replacement, traces};
 use crate::store::{Batch, Commit, Store};
+
+/// Queries end sooner. A snapshot that lasts longer may be held for good.
+const PATIENCE: Duration = Duration::from_secs(5);
+/// Of the records of expired events, some of which may be the nodes'.
+const SWEPT_AT_ONCE: usize = 1 << 16;
 
 impl Store {
     /// Removes these nodes after all that is queued, and rewrites the files so that none holds their
@@ -27,7 +35,16 @@ impl Store {
     /// [`Error::UnknownNode`] if no file has one of the names, and then nothing changes.
     /// [`Error::NotErased`] with the names that something keeps in the files. Erase those again.
     pub fn erase(&self, nodes: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Commit> {
-        let (view, mut names, mut gone) = (self.with_queue()?.source.view, Vec::new(), Vec::new());
+        self.erase_within(nodes, PATIENCE)
+    }
+
+    /// [`erase`](Self::erase), which waits this long in place of five seconds for earlier snapshots to end.
+    pub fn erase_within(
+        &self,
+        nodes: impl IntoIterator<Item = impl AsRef<str>>,
+        patience: Duration,
+    ) -> Result<Commit> {
+        let (view, mut names, mut gone) = (self.front()?.view, Vec::new(), Vec::new());
         let database = view.database().clone();
         database.check_writable()?;
         for node in nodes {
@@ -47,9 +64,15 @@ impl Store {
         if names.is_empty() {
             return Ok(commit);
         }
+        while self.view().head().expired.is_some() {
+            self.amend(|view| {
+                let mut write = Write::new(view.database(), *view.head());
+                write.sweep(view, SWEPT_AT_ONCE).map(|()| write)
+            })?;
+        }
         let _turn = self.take_turn()?;
         replacement::delete_old_files(database.folder())?;
-        database.wait_for_earlier_views()?;
+        database.wait_for_earlier_views(patience)?;
         database.compact_tables()?;
         let left = Vec::from_iter(traces::find(&database, &names)?);
         if left.is_empty() { Ok(commit) } else { Err(Error::NotErased(left)) }

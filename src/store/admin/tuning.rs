@@ -83,7 +83,7 @@ impl<'a> Trial<'a> {
         if self.k == 0 || self.sample == Some(0) {
             return Err(Error::invalid("k and the sample must be at least 1"));
         }
-        let source = store.with_queue()?.source;
+        let source = store.front()?;
         let split = match self.test {
             Some(edges) => {
                 Split::testing(&source, edges, self.sample.unwrap_or(usize::MAX), self.seed)

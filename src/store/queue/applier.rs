@@ -42,7 +42,7 @@ impl Drop for Applier {
         // A progress callback can drop the last handle on that very thread.
         if let Some(thread) = thread.filter(|thread| thread.thread().id() != thread::current().id())
         {
-            let last = self.pending.state().last_ticket();
+            let last = self.pending.state().acknowledged;
             if self.pending.wait_for_ticket(last, None).is_err() {
                 self.interrupt.trigger();
             }

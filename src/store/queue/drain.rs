@@ -3,11 +3,13 @@
 use std::borrow::Borrow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::intake::check_in_graph;
 use super::pending::Waiting;
 use crate::error::{Error, Result};
+use crate::interrupt::Interrupt;
 use crate::store::handle::Turn;
 use crate::store::write::changes::Order;
 use crate::store::{Batch, Commit, Snapshot, Store};
@@ -64,7 +66,7 @@ impl Store {
         let mut turn = self.take_turn()?;
         self.view().database().check_writable()?;
         // Most of a long queue is worked through here, so that the intake is held for less time.
-        drop(self.latest()?);
+        drop(self.front()?);
 
         let mut intake = self.intake();
         let latest = self.after_all_writes(&mut intake)?;
@@ -114,13 +116,30 @@ impl Store {
         }
     }
 
-    /// Applies the batches that are waiting now, as one commit.
+    /// Applies the batches that have been acknowledged, as one commit.
     pub(in crate::store) fn apply_queue(&self, turn: &mut Turn) -> Result<()> {
-        let last = self.shared.pending.state().last_ticket();
+        let last = self.shared.pending.state().acknowledged;
         self.apply_up_to(turn, last)
     }
 
-    fn apply_up_to(&self, turn: &mut Turn, ticket: u64) -> Result<()> {
+    /// Where no score is stored, a commit costs no more than moving the front would, and its sync
+    /// serves the queue too. Says whether the batches up to this ticket have been committed so.
+    pub(super) fn commit_at_once(&self, ticket: u64) -> bool {
+        let is_wanted = self.shared.has_readers.load(Relaxed) && !self.view().head().keeps_all();
+        let Some(mut turn) = is_wanted.then(|| self.try_turn()).flatten() else { return false };
+        let batches = self.waiting(ticket);
+        let mut commit = || -> Result<bool> {
+            let request = Request::merged(&batches, ticket)?;
+            if turn.subscribers.least_move().is_some() || request.needs_scores(&self.view())? {
+                return Ok(false);
+            }
+            self.commit(&mut turn, request, Order::Queued).map(|_| true)
+        };
+        // After a failure they stay queued, and the applier reports it.
+        !batches.is_empty() && Interrupt::new().run(&mut commit).unwrap_or(false)
+    }
+
+    pub(super) fn apply_up_to(&self, turn: &mut Turn, ticket: u64) -> Result<()> {
         let (batches, started) = (self.waiting(ticket), Instant::now());
         if batches.is_empty() {
             return Ok(());

@@ -89,19 +89,18 @@ impl Store {
         if receipt.content != key.content {
             return Err(Error::KeyReused(receipt.ticket));
         }
-        self.sync_queue(receipt.ticket).map(|()| Some(Ticket(receipt.ticket)))
+        self.sync_queue(receipt.ticket).map_err(unconfirmed).map(|()| Some(Ticket(receipt.ticket)))
     }
 
     fn enqueue_by(&self, batch: &Batch, deadline: Option<Instant>) -> Result<Ticket> {
-        self.view().database().check_writable()?;
-        self.check_path()?;
+        self.check_writable()?;
         // A retry gets its ticket even if the queue is full by now, or its changes no longer fit.
         if let Some(ticket) = self.ticket_of(batch.key)? {
             return Ok(ticket);
         }
         // As much of the work as can be is done before the intake is held.
         let prepared = match batch.depends_on_graph(&self.view()) {
-            true => self.latest().map(|_| None)?,
+            true => self.front().map(|_| None)?,
             false => Some(prepare(batch, &self.view())?),
         };
         let pending = &self.shared.pending;
@@ -142,12 +141,11 @@ impl Store {
         let ticket = self.append(waiting, |ticket| key.map(|key| key.receipt(ticket)))?;
         intake.clock = after;
         drop(intake);
-        if request.sync {
-            self.sync_queue(ticket)?;
-        } else {
-            self.view().database().acknowledge()?;
-            self.shared.pending.acknowledge(ticket);
+        match request.sync {
+            true => self.sync_queue(ticket),
+            false => self.view().database().acknowledge().map(|()| self.acknowledge(ticket)),
         }
+        .map_err(unconfirmed)?;
         self.check_path().map(|()| Ticket(ticket))
     }
 
@@ -173,12 +171,12 @@ impl Store {
     pub(crate) fn after_all_writes(&self, intake: &mut Intake) -> Result<Snapshot> {
         self.queue_direct_commit(intake)?;
         let state = self.shared.pending.state();
-        let (last, seen) = (state.last_ticket(), state.acknowledged.max(state.applied));
+        let (last, seen) = (state.last_ticket(), state.acknowledged);
         drop(state);
         if seen < last {
             self.sync_queue(last)?;
         }
-        self.latest()
+        self.front().map(Snapshot::of)
     }
 
     /// Returns once this ticket's batch is durable. Threads that wait together share one sync.
@@ -187,9 +185,11 @@ impl Store {
         if *synced < ticket {
             // A batch is in the log before it is in line.
             let written = self.shared.pending.state().last_ticket().max(ticket);
-            self.flush()?;
+            if !self.commit_at_once(written) {
+                self.view().database().sync_queue()?;
+                self.acknowledge(written);
+            }
             *synced = written;
-            self.shared.pending.acknowledge(written);
         }
         Ok(())
     }
@@ -212,6 +212,10 @@ impl Store {
         let has_work = !self.shared.pending.state().waiting.is_empty();
         if has_work { self.start_applier() } else { Ok(()) }
     }
+}
+
+fn unconfirmed(cause: Error) -> Error {
+    Error::Unconfirmed(cause.into())
 }
 
 /// Encodes a batch, unless it could fail when its turn comes.

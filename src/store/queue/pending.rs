@@ -35,7 +35,7 @@ pub(crate) struct Pending {
 pub(crate) struct State {
     /// The last ticket that has been applied. Those of `waiting` follow it.
     pub applied: u64,
-    /// The last that is durable, or has opted out of that. Readers see no later one.
+    /// The last that is durable, or has opted out of that. Readers and the applier see no later one.
     pub acknowledged: u64,
     pub waiting: VecDeque<Waiting>,
     pub changes: usize,
@@ -130,7 +130,7 @@ impl Pending {
 
     pub fn wait_for_ticket(&self, ticket: u64, deadline: Option<Instant>) -> Result<bool> {
         // A batch that has come since a failure gets its try first.
-        let last = self.state().last_ticket();
+        let last = self.state().acknowledged;
         self.wait_until(deadline, last, |state| state.applied >= ticket)
     }
 
@@ -138,10 +138,10 @@ impl Pending {
     pub fn wait_for_work(&self) -> bool {
         let mut state = self.state();
         loop {
-            let stop = state.stop.as_ref().filter(|stop| stop.tried == state.last_ticket());
+            let stop = state.stop.as_ref().filter(|stop| stop.tried >= state.acknowledged);
             let pause = stop.map(|stop| stop.next_try.saturating_duration_since(Instant::now()));
             state = match pause {
-                None if !state.waiting.is_empty() => return true,
+                None if state.applied < state.acknowledged => return true,
                 _ if state.closing => return false,
                 Some(Duration::ZERO) => return true,
                 Some(pause) => {
@@ -156,16 +156,13 @@ impl Pending {
     }
 
     pub fn push(&self, batch: Waiting) {
-        self.change(|state| {
-            (state.changes, state.bytes) =
-                (state.changes + batch.changes, state.bytes + batch.size());
-            state.waiting.push_back(batch);
-        });
+        let mut state = self.state();
+        (state.changes, state.bytes) = (state.changes + batch.changes, state.bytes + batch.size());
+        state.waiting.push_back(batch);
     }
 
     pub fn acknowledge(&self, ticket: u64) {
-        let mut state = self.state();
-        state.acknowledged = state.acknowledged.max(ticket);
+        self.change(|state| state.acknowledged = state.acknowledged.max(ticket));
     }
 
     /// The batches up to this ticket have been applied.
@@ -176,6 +173,7 @@ impl Pending {
                     (state.changes - batch.changes, state.bytes - batch.size());
             }
             (state.applied, state.stop) = (ticket, None);
+            state.acknowledged = state.acknowledged.max(ticket);
         });
     }
 

@@ -38,7 +38,7 @@ impl Snapshot {
         }
         let events: Box<dyn Iterator<Item = _>> = match (ageing.window, clock) {
             (None, Some(clock)) => Box::new(self.faded_events(clock)?.into_iter().map(Ok)),
-            _ => Box::new(view.events_between(Time::MIN..Time::MAX).map(|key| {
+            _ => Box::new(view.events_between(view.first_live()..Time::MAX).map(|key| {
                 let key = key?;
                 let missing = || Error::Corrupt("an event has no amount".into());
                 let (_, tally) = view.events(key..=key).next().ok_or_else(missing)??;
@@ -46,7 +46,7 @@ impl Snapshot {
             })),
         };
         let record = |(key, amount): (EventKey, f64)| {
-            let mut ends = [view.live_name(key.source)?, view.live_name(key.target)?];
+            let mut ends = [self.source.live_name(key.source)?, self.source.live_name(key.target)?];
             if head.settings.undirected {
                 ends.sort_unstable();
             }

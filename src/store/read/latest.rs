@@ -1,13 +1,10 @@
 //! Reads that keep up: with a writer in another process, and with the queue.
 
-use std::sync::{Arc, PoisonError};
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::error::Result;
-use crate::query::Source;
-use crate::storage::{Folder, Follower, Queued, View};
-use crate::store::handle::Committed;
+use crate::storage::{Folder, Follower, Queued};
 use crate::store::{Snapshot, Store};
-use crate::update::{Request, preview};
 
 impl Store {
     /// Moves a read-only handle on to the writer's last commit, and returns that commit's number.
@@ -36,6 +33,9 @@ impl Store {
     /// A snapshot with every write that has been acknowledged, queued ones too. A read-only handle
     /// [refreshes](Self::refresh) first.
     ///
+    /// From the first call on, a writer's handle acknowledges a batch only once this includes it, so
+    /// that no read waits for a large write.
+    ///
     /// It never waits for the stored scores. While they lag, its answers come from the graph, with
     /// the same bounds, and its commit number is still the last commit's. In a Jeh-Widom store, its
     /// first score also brings the measure's diagonal up to date: see docs/choosing.md.
@@ -55,18 +55,16 @@ impl Store {
 
     /// [`latest`](Self::latest) without a refresh. Export from this, so that no write is missing.
     pub fn with_queue(&self) -> Result<Snapshot> {
-        loop {
-            if let Some(source) = self.ahead_of(self.committed())? {
-                return Ok(Snapshot::of(source));
-            }
-        }
+        self.shared.has_readers.store(true, Relaxed);
+        self.front().map(Snapshot::of)
     }
 
     /// What [`Batch::set_cursor`](crate::Batch::set_cursor) last stored, in a commit or in the queue.
     pub fn cursor(&self) -> Result<Option<Vec<u8>>> {
         loop {
+            let acknowledged = self.shared.pending.state().acknowledged;
             let view = self.view();
-            let Some(batches) = self.queued_after(view.head().last_ticket, &view)? else {
+            let Some(batches) = self.batches(&view, view.head().last_ticket, acknowledged)? else {
                 continue;
             };
             for bytes in batches.iter().rev() {
@@ -76,32 +74,5 @@ impl Store {
             }
             return view.cursor();
         }
-    }
-
-    /// `None` if the writer has made another commit meanwhile.
-    fn ahead_of(&self, Committed { source: last, ahead }: Committed) -> Result<Option<Source>> {
-        let mut ahead = ahead.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut source = ahead.as_ref().unwrap_or(&last).clone();
-        let Some(batches) = self.queued_after(source.view.head().last_ticket, &last.view)? else {
-            return Ok(None);
-        };
-        if !batches.is_empty() {
-            let ticket = source.view.head().last_ticket + batches.len() as u64;
-            let (view, touched) = preview(&source.view, &Request::merged(&batches, ticket)?)?;
-            source = source.ahead(view, &touched)?;
-            *ahead = Some(source.clone());
-        }
-        Ok(Some(source))
-    }
-
-    fn queued_after(&self, ticket: u64, view: &View) -> Result<Option<Vec<Arc<[u8]>>>> {
-        if !view.database().is_writable() {
-            return view.queue_after(ticket).map(|bytes| Ok(Some(bytes?.into()))).collect();
-        }
-        let state = self.shared.pending.state();
-        let batches = state.batches(ticket, state.acknowledged);
-        drop(state);
-        // They may have been queued after a direct commit that the view lacks.
-        Ok(batches.filter(|batches| batches.is_empty() || self.view().head() == view.head()))
     }
 }

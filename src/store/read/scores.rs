@@ -22,6 +22,22 @@ pub struct Share {
     pub share: f64,
 }
 
+/// What [`Snapshot::largest_shares`] found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shares {
+    /// Largest first.
+    pub shares: Vec<Share>,
+    /// All shares, listed or not.
+    pub count: usize,
+    /// Their sum.
+    pub total: f64,
+    /// The ancestors that point to both nodes.
+    pub direct_count: usize,
+    /// The sum of their shares at that distance.
+    pub direct_total: f64,
+}
+
 impl Store {
     /// [`Snapshot::score`] at the last commit.
     pub fn score(&self, a: &str, b: &str) -> Result<f64> {
@@ -108,23 +124,34 @@ impl Snapshot {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn explain(&self, a: &str, b: &str) -> Result<Vec<Share>> {
+        Ok(self.largest_shares(a, b, usize::MAX)?.shares)
+    }
+
+    /// The first `k` shares of [`explain`](Self::explain), and the sums of all. Two nodes of a large
+    /// graph can have millions.
+    pub fn largest_shares(&self, a: &str, b: &str, k: usize) -> Result<Shares> {
         let (pair, budget) = ([self.source.id(a)?, self.source.id(b)?], self.source.budget());
-        let shares = shared_ancestors(
-            self.source.graph()?,
-            budget.equation,
-            pair,
-            budget.tolerance / 100.0,
-        )?;
+        let error = budget.tolerance / 100.0;
+        let mut all = shared_ancestors(self.source.graph()?, budget.equation, pair, error)?;
+        let direct = || all.iter().filter(|it| it.distance == 1);
+        let (count, total) = (all.len(), all.iter().fold(0.0, |sum, it| sum + it.share));
+        let (direct_count, direct_total) =
+            (direct().count(), direct().fold(0.0, |sum, it| sum + it.share));
+        if k < count {
+            let least = all.select_nth_unstable_by(k, |a, b| b.share.total_cmp(&a.share)).1.share;
+            all.retain(|it| it.share >= least);
+        }
         let named = |Meeting { ancestor, distance, share }| {
             Ok(Share { ancestor: self.source.live_name(ancestor)?, distance, share })
         };
-        let mut shares = shares.into_iter().map(named).collect::<Result<Vec<_>>>()?;
+        let mut shares = all.into_iter().map(named).collect::<Result<Vec<_>>>()?;
         shares.sort_by(|a, b| {
             b.share
                 .total_cmp(&a.share)
                 .then_with(|| (a.distance, &a.ancestor).cmp(&(b.distance, &b.ancestor)))
         });
-        Ok(shares)
+        shares.truncate(k);
+        Ok(Shares { shares, count, total, direct_count, direct_total })
     }
 
     /// For each share from [`explain`](Self::explain), the nodes on a path from its ancestor to `node`,

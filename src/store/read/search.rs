@@ -86,16 +86,11 @@ impl<'a> Search<'a> {
         reasons(source, &*self.recommender(), pair, *precision)
     }
 
-    /// Up to the query's `k` nodes whose name or title holds every word of the text, in any case and
-    /// with or without accents. Each comes with its count of in-edges. A whole name or title comes
+    /// Up to the query's `k` nodes whose name and [title](Store::show_titles) hold every word of the
+    /// text, whatever its case, accents and punctuation. Each comes with its count of in-edges. A whole name or title comes
     /// first, and otherwise the most linked. Only the filters on names apply. This loads the graph.
-    pub fn find_nodes<'t>(
-        &self,
-        text: &str,
-        title_of: impl Fn(&str) -> Option<&'t str>,
-    ) -> Result<Vec<(String, usize)>> {
-        let found =
-            self.snapshot.source.find_nodes(text, self.query.k, &self.filters()?, title_of)?;
+    pub fn find_nodes(&self, text: &str) -> Result<Vec<(String, usize)>> {
+        let found = self.snapshot.source.find_nodes(text, self.query.k, &self.filters()?)?;
         Ok(found.into_iter().map(|it| (it.name.into(), it.units as usize)).collect())
     }
 

@@ -1,17 +1,22 @@
 //! One commit, and the graph in it.
 
+use std::collections::HashMap;
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::error::{Error, Result};
-use crate::graph::{Link, NodeId, Reading, Repeats, Time};
+use crate::graph::{Entry, Link, NodeId, Reading, Repeats, Time};
 use crate::interrupt::Interrupt;
 use crate::query::{Precision, Source};
 use crate::settings::{Ranking, Votes};
 use crate::simrank::Measure;
 use crate::storage::View;
 use crate::store::Store;
+use crate::store::handle::Committed;
 use crate::store::options::duration;
+
+const MOST_PRELOADED_EDGES: u64 = 200_000_000;
 
 /// One commit of a [`Store`]. Later commits do not change what it reads.
 ///
@@ -99,6 +104,17 @@ impl Store {
         Snapshot::of(self.committed().source)
     }
 
+    /// Gives nodes titles by their full names, for [`Search::find_nodes`](crate::Search::find_nodes).
+    /// They last as long as this handle and its clones, and are not stored.
+    pub fn show_titles(&self, titles: impl Into<Arc<HashMap<String, String>>>) -> Result<()> {
+        let (_turn, _in_order) = (self.take_turn()?, self.shared.advancing.lock());
+        let (Committed { source, front }, titles) = (self.committed(), titles.into());
+        let source = source.with_titles(titles.clone());
+        let front = if front.view.is_ahead() { front.with_titles(titles) } else { source.clone() };
+        self.set_committed(Committed { source, front });
+        Ok(())
+    }
+
     /// [`Snapshot::stats`] at the last commit.
     pub fn stats(&self) -> Result<Stats> {
         self.snapshot().stats()
@@ -109,6 +125,19 @@ impl Snapshot {
     /// The commit's number.
     pub fn commit_number(&self) -> u64 {
         self.view().head().commit
+    }
+
+    /// The same commit, for a server that keeps its long queries apart from the others. Whatever must
+    /// walk the whole graph, or read many columns, fails at once with [`Error::Costly`].
+    #[must_use]
+    pub fn quick(&self) -> Self {
+        Self { source: Source { is_quick: true, ..self.source.clone() }, ..*self }
+    }
+
+    /// Loads the graph and the names, which the first query that needs them would do otherwise.
+    /// Later commits keep them. A graph of over 200 million edges is left on disk.
+    pub fn preload(&self) -> Result<()> {
+        if self.view().head().edges > MOST_PRELOADED_EDGES { Ok(()) } else { self.source.preload() }
     }
 
     /// What [`Batch::set_cursor`](crate::Batch::set_cursor) last stored.
@@ -158,6 +187,7 @@ impl Snapshot {
 
     /// The positive scores in all stored columns. This reads them all.
     pub fn count_scores(&self) -> Result<u64> {
+        self.source.check_costly(true)?;
         self.view()
             .columns()
             .map(|column| {
@@ -212,6 +242,28 @@ impl Snapshot {
         self.named_edges(target, &self.view().in_edges(target)?)
     }
 
+    /// One page of a node's [`in_edges`](Self::in_edges), heaviest first and ties by name, and the
+    /// count of all. This loads the graph.
+    pub fn heaviest_in_edges(
+        &self,
+        node: &str,
+        offset: usize,
+        k: usize,
+    ) -> Result<(Vec<Edge>, usize)> {
+        let (target, view) = (self.source.id(node)?, self.view());
+        let row = view.graph()?.incoming.row(target);
+        // A positive float's bits sort as it does.
+        let weights = row.links().map(|link| Entry::new(link.id, link.weight.to_bits() as i64));
+        let listed = self.source.best_of_all(weights, offset.saturating_add(k))?;
+        let listed = Vec::from_iter(listed.iter().skip(offset).map(|found| found.id));
+        let mut sources = listed.clone();
+        sources.sort_unstable();
+        // The graph may have rescaled the weights.
+        let stored = view.pieces(target, Some(&sources))?.weighed;
+        let links = listed.iter().flat_map(|&id| stored.part(&(id..id + 1)).iter().copied());
+        Ok((self.named_edges(target, &Vec::from_iter(links))?, row.ids.len()))
+    }
+
     /// The watch list, in order of name. Empty in a store that keeps every column.
     pub fn watched(&self) -> Result<Vec<String>> {
         let mut names = self
@@ -235,11 +287,10 @@ impl Snapshot {
 
     fn named_edges(&self, target: NodeId, row: &[Link]) -> Result<Vec<Edge>> {
         let (view, ageing) = (self.view(), self.view().head().settings.counting.ageing);
-        let era = if ageing.half_life.is_some() { view.row_notes(target)?.era } else { 0 };
-        let target = view.live_name(target)?;
+        let (era, target) = (view.era(target)?, self.source.live_name(target)?);
         let edge = |&Link { id: source, weight }: &Link| {
             let weight = ageing.weight_at(view.head().timeline.clock, weight, era);
-            Ok(Edge { source: view.live_name(source)?, target: target.clone(), weight })
+            Ok(Edge { source: self.source.live_name(source)?, target: target.clone(), weight })
         };
         row.iter().map(edge).collect()
     }

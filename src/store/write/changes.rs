@@ -30,7 +30,7 @@ impl Store {
     /// Returns what [`apply`](Self::apply) would, and stores nothing. Works on a read-only handle too.
     pub fn dry_run(&self, batch: impl Borrow<Batch>) -> Result<Commit> {
         let mut turn = self.take_turn()?;
-        let before = self.with_queue()?.source;
+        let before = self.front()?;
         let (view, request) = (&before.view, batch.borrow().request(&before.view, true)?);
         let outcome = match view.is_ahead() {
             true => rehearse(view, || before.graph(), &request, &before.solver, usize::MAX)?,

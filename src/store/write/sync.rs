@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use crate::error::{Error, Result};
-use crate::events::{FarTimes, weigh_list};
-use crate::graph::{EdgeList, Link, NodeId, join};
+use crate::events::{FarTimes, WholeList};
+use crate::graph::{EdgeList, Link, join};
 use crate::settings::Settings;
 use crate::store::{Batch, Commit, Snapshot, Store};
 use crate::wording::{Remedy, message};
@@ -70,9 +70,9 @@ impl Snapshot {
                 None => _ = batch.remove_node(&name),
             }
         }
-        let (wanted, _) =
-            weigh_list(edges, undirected, repeats, counting.ageing, FarTimes::Refuse)?;
-        for (number, target) in (0 as NodeId..).zip(names.iter()) {
+        let whole = WholeList::of(edges, undirected, repeats, counting.ageing, FarTimes::Refuse)?;
+        whole.weigh(&edges.rows, names.len(), |number, wanted| {
+            let target = names.get(number);
             let stored = match ids[number as usize] {
                 Some(id) => view.in_edges(id)?,
                 None => {
@@ -85,15 +85,14 @@ impl Snapshot {
                 .filter_map(|&link| Some(Link { id: numbers[link.id as usize]?, ..link }))
                 .collect();
             stored.sort_unstable_by_key(|link| link.id);
-            for (source, _, new) in
-                join(stored, wanted.row(number)).filter(|(_, old, new)| old != new)
-            {
+            for (source, _, new) in join(stored, wanted.links).filter(|(_, old, new)| old != new) {
                 match new {
                     Some(weight) => batch.add_weighted_edge(names.get(source), target, weight),
                     None => batch.remove_edge(names.get(source), target),
                 };
             }
-        }
+            Ok(())
+        })?;
         Ok(batch)
     }
 }

@@ -1,11 +1,13 @@
 //! A commit's first step: what changes in the graph. Scores play no part in it.
 
+mod event_changes;
+mod expiry;
 mod net_changes;
 mod nodes;
 mod note;
 mod pruning;
 mod timing;
 
-pub(crate) use net_changes::{Counts, NetChanges, NewRow};
+pub(crate) use net_changes::{Counts, Extent, NetChanges, NewRow};
 pub use note::Note;
 pub(crate) use timing::Timing;

@@ -4,15 +4,20 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
 
+use super::event_changes::EventChanges;
+use super::expiry::Expiry;
 use super::nodes::{NodeState, node_states};
 use super::note::Note;
 use super::pruning::prune;
 use super::timing::Timing;
 use crate::error::{Error, Result};
-use crate::events::{EventKey, RowNotes, Tally, Timeline, Weigher};
-use crate::graph::{ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, Step, join};
+use crate::events::{Expired, Timeline, Weigher};
+use crate::graph::{
+    ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, RowPart, Step, in_safe_range, join,
+};
+use crate::interrupt::Interrupt;
 use crate::simrank::{Solver, jeh_widom};
-use crate::storage::{Head, Touched, View, Write};
+use crate::storage::{Head, RowPieces, Touched, View, Write};
 use crate::update::Request;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,10 +32,30 @@ pub(crate) struct Counts {
     pub events_too_far: u64,
 }
 
+/// Commits delete at least this many records of expired events, and up to that many of their own.
+const LEAST_SWEPT: usize = 64;
+const MOST_SWEPT: usize = 1 << 12;
+
+/// How much of each changed row is worked out.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Extent {
+    /// As scores need them.
+    WholeRows,
+    /// The pieces that change, so that a long row costs no more than a short one.
+    Pieces,
+}
+
 /// The in-edges that a target has after the changes.
 pub(crate) struct NewRow {
     pub target: NodeId,
-    pub links: Vec<Link>,
+    pieces: RowPieces,
+}
+
+impl NewRow {
+    /// All of them, under [`Extent::WholeRows`].
+    pub fn links(&self) -> &[Link] {
+        &self.pieces.weighed.links
+    }
 }
 
 pub(crate) struct Node<'a> {
@@ -43,9 +68,10 @@ pub(crate) struct Node<'a> {
 pub(crate) struct NetChanges<'a> {
     /// One for each target whose in-edges differ.
     pub rows: Vec<NewRow>,
-    pub row_notes: Vec<(NodeId, RowNotes)>,
-    /// Events to store, or to delete.
-    pub events: Vec<(EventKey, Option<Tally>)>,
+    /// The rows in which only the notes do.
+    noted: Vec<NewRow>,
+    events: EventChanges,
+    expired: Option<Expired>,
     pub added: Vec<Node<'a>>,
     pub removed: Vec<Node<'a>>,
     /// The nodes that join the watch list (true) or leave it.
@@ -59,18 +85,23 @@ pub(crate) struct NetChanges<'a> {
 
 impl<'a> NetChanges<'a> {
     /// New nodes take the last ids of `vacant` first.
-    pub fn of(request: &'a Request, view: &View, vacant: &BTreeSet<NodeId>) -> Result<Self> {
+    pub fn of(
+        request: &'a Request,
+        view: &View,
+        vacant: &BTreeSet<NodeId>,
+        extent: Extent,
+    ) -> Result<Self> {
         let (changes, head) = (&*request.changes, view.head());
         let timing = Timing::of(request, head)?;
         let mut nodes = node_states(request, &timing, view)?;
-        let mut edits = edges_that_go_unnamed(&nodes, &timing, view)?;
+        let first_live = head.settings.counting.ageing.first_live(timing.clock);
+        let (mut edits, expiry) = (edges_of_removed(&nodes, view)?, Expiry::of(view, first_live)?);
         let mut net = Self { ids: head.ids, notes: timing.notes.clone(), ..Self::default() };
-        for id in prune(request, &timing, &edits, &mut nodes, view)? {
+        for id in prune(request, &timing, &edits, &expiry, &mut nodes, view)? {
             net.removed.push(Node { id, name: view.live_name(id)?.into() });
         }
         net.settle_nodes(changes, &mut nodes, view, vacant)?;
 
-        let first_live = head.settings.counting.ageing.first_live(timing.clock);
         for (at, step) in timing.steps() {
             let Step::Edge(EdgeChange { source, target, op }) = step else { continue };
             let ends = [source, target].map(|node| &nodes[node as usize]);
@@ -87,7 +118,11 @@ impl<'a> NetChanges<'a> {
                 _ => {}
             }
         }
-        net.weigh(edits, &timing, view)?;
+        // Stable, so that one edge's edits keep their order.
+        edits.sort_by_key(|edit| (edit.target, edit.source));
+        net.weigh(&edits, &expiry, view, extent)?;
+        net.events = EventChanges::of(&edits, view, first_live)?;
+        net.move_clock(&timing, &expiry, head.timeline);
         Ok(net)
     }
 
@@ -122,62 +157,71 @@ impl<'a> NetChanges<'a> {
         Ok(())
     }
 
-    fn weigh(&mut self, mut edits: Vec<EdgeChange>, timing: &Timing, view: &View) -> Result<()> {
-        let (settings, before) = (view.head().settings, view.head().timeline);
-        let stored = |keys| view.events(keys).collect();
-        let mut weigher = Weigher::new(
-            settings.counting.ageing,
-            settings.undirected,
-            [before.clock, timing.clock],
-            &stored,
-        );
-        // Stable, so that one edge's edits keep their order.
-        edits.sort_by_key(|edit| (edit.target, edit.source));
-        for edits in edits.chunk_by(|a, b| a.target == b.target) {
-            let (target, old) = (edits[0].target, view.weighed(edits[0].target)?);
-            let new = weigher.weigh(&old, edits)?;
-            for (source, was, is) in join(old.links.iter().copied(), new.links.iter().copied()) {
-                if was.is_some() != is.is_some() {
-                    self.counts.edges_added += u64::from(is.is_some());
-                    self.counts.edges_removed += u64::from(was.is_some());
-                } else if was != is {
-                    // A new era rescales the others too, which changes nothing that callers see.
-                    let is_edited = edits.binary_search_by_key(&source, |edit| edit.source).is_ok();
-                    self.counts.edges_reweighted += u64::from(is_edited);
-                }
+    /// The edits are sorted by edge.
+    fn weigh(
+        &mut self,
+        mut edits: &[EdgeChange],
+        expiry: &Expiry,
+        view: &View,
+        extent: Extent,
+    ) -> Result<()> {
+        let mut weigher = Weigher::new(view.head().settings.counting.ageing);
+        let edited = edits.chunk_by(|a, b| a.target == b.target).map(|row| row[0].target);
+        let mut targets = Vec::from_iter(edited.chain(expiry.targets()));
+        targets.sort();
+        targets.dedup();
+        for target in targets {
+            Interrupt::check()?;
+            let own = edits.iter().take_while(|edit| edit.target == target).count();
+            let (own, expired) = (edits.split_off(..own).unwrap_or_default(), expiry.row(target));
+            let mut sources =
+                Vec::from_iter(own.iter().map(|it| it.source).chain(expired.iter().map(|it| it.0)));
+            sources.sort();
+            let mut old = view.pieces(target, (extent == Extent::Pieces).then_some(&sources))?;
+            let mut new = weigher.weigh(&old.weighed, &expired, own)?;
+            // A new era or scale changes the other pieces too.
+            if !old.is_whole()
+                && (new.notes.era != old.weighed.notes.era
+                    || !view.graph()?.can_splice(target, &old.weighed.links, &new.links))
+            {
+                old = view.pieces(target, None)?;
+                new = weigher.weigh(&old.weighed, &expired, own)?;
             }
-            if new.notes != old.notes {
-                self.row_notes.push((target, new.notes));
+            self.counts.add_row(&old.weighed.links, &new.links, &sources);
+            if new != old.weighed {
+                let rows =
+                    if new.links != old.weighed.links { &mut self.rows } else { &mut self.noted };
+                new.links.shrink_to_fit();
+                old.weighed = new;
+                rows.push(NewRow { target, pieces: old });
             }
-            if new.links != old.links {
-                self.rows.push(NewRow { target, links: new.links });
-            }
-        }
-
-        self.counts.events_expired += weigher.expired;
-        (self.counts.events_late, self.counts.events_too_far) = (timing.late, timing.far);
-        let left = before.live.saturating_sub(weigher.expired).saturating_sub(weigher.forgotten);
-        let (live, dropped) = (
-            left.saturating_add(weigher.added),
-            before.dropped.saturating_add(timing.late + timing.far),
-        );
-        self.timeline = Timeline { clock: timing.clock, live, dropped };
-        if left == 0 && weigher.expired > 1 {
-            self.note(Note::WindowEmptied(weigher.expired));
         }
         if let Some(edit) = weigher.overdrawn {
             let (source, target) = (self.name(edit.source, view)?, self.name(edit.target, view)?);
             self.note(Note::Overdrawn { source, target });
         }
-        self.events = weigher.events;
         Ok(())
+    }
+
+    fn move_clock(&mut self, timing: &Timing, expiry: &Expiry, before: Timeline) {
+        let EventChanges { added, forgotten, forgotten_first, .. } = self.events;
+        let expired = expiry.events.saturating_sub(forgotten_first);
+        self.counts.events_expired += expired;
+        (self.counts.events_late, self.counts.events_too_far) = (timing.late, timing.far);
+        let left = before.live.saturating_sub(expired).saturating_sub(forgotten);
+        let dropped = before.dropped.saturating_add(timing.late + timing.far);
+        self.timeline = Timeline { clock: timing.clock, live: left.saturating_add(added), dropped };
+        self.expired = expiry.records;
+        if left == 0 && expired > 1 {
+            self.note(Note::WindowEmptied(expired));
+        }
     }
 
     /// Whether the store stays as `view` has it.
     pub fn is_empty(&self, view: &View) -> bool {
         self.rows.is_empty()
-            && self.row_notes.is_empty()
-            && self.events.is_empty()
+            && self.noted.is_empty()
+            && self.events.records.is_empty()
             && self.added.is_empty()
             && self.removed.is_empty()
             && self.watch.is_empty()
@@ -187,12 +231,22 @@ impl<'a> NetChanges<'a> {
     /// Its D is still the old one.
     pub fn edges_after(&self, before: &Graph) -> Graph {
         let mut graph = self.grown(before);
-        graph.replace_rows(self.new_rows());
+        let safe = Vec::from_iter(self.rows.iter().map(|row| in_safe_range(row.links())));
+        graph.splice(self.rows.iter().zip(&safe).flat_map(|(row, links)| {
+            row.pieces.spans().map(move |ids| {
+                let [start, end] =
+                    [ids.start, ids.end].map(|id| links.partition_point(|it| it.id < id));
+                RowPart { node: row.target, ids, links: &links[start..end] }
+            })
+        }));
         graph
     }
 
     /// `before` is the view's graph, with its D.
     pub fn graph_after(&self, before: &Graph, view: &View, solver: &Solver) -> Result<Graph> {
+        if before.accounts().is_none() {
+            return Ok(self.edges_after(before));
+        }
         let (rows, budget) = (Vec::from_iter(self.new_rows()), view.head().settings.budget());
         jeh_widom::follow(self.grown(before), &rows, solver, &budget)
     }
@@ -210,6 +264,7 @@ impl<'a> NetChanges<'a> {
             commit: head.commit + 1,
             ids: self.ids,
             timeline: self.timeline,
+            expired: self.expired,
             nodes: (head.nodes + nodes_added).saturating_sub(nodes_removed),
             edges: (head.edges + edges_added).saturating_sub(edges_removed),
             ..*head
@@ -226,18 +281,23 @@ impl<'a> NetChanges<'a> {
     }
 
     pub fn write(&self, write: &mut Write) -> Result<()> {
-        self.added.iter().try_for_each(|node| write.add_node(node.id, &node.name))?;
-        self.removed.iter().try_for_each(|node| write.remove_node(node.id, &node.name))?;
+        write.set_nodes(self.added.iter().map(|node| (node.id, &*node.name)), true)?;
+        write.set_nodes(self.removed.iter().map(|node| (node.id, &*node.name)), false)?;
         self.watch.iter().try_for_each(|(&id, &watched)| write.set_watched(id, watched))?;
-        self.new_rows().try_for_each(|(target, row)| write.set_in_edges(target, row))?;
-        self.row_notes
-            .iter()
-            .try_for_each(|(target, notes)| write.set_row_notes(*target, notes))?;
-        self.events.iter().try_for_each(|(key, tally)| write.set_events(*key, tally.as_ref()))
+        for NewRow { target, pieces } in self.rows.iter().chain(&self.noted) {
+            write.set_row(*target, pieces)?;
+        }
+        self.events.records.iter().try_for_each(|(key, it)| write.set_events(*key, it.as_ref()))
+    }
+
+    /// How many records of expired events the commit deletes. They go faster than new ones come.
+    pub fn sweeps(&self) -> usize {
+        let own = (self.counts.events_expired as usize).min(MOST_SWEPT);
+        LEAST_SWEPT + own + 2 * self.events.records.len()
     }
 
     pub fn new_rows(&self) -> impl Iterator<Item = (NodeId, &[Link])> {
-        self.rows.iter().map(|row| (row.target, &row.links[..]))
+        self.rows.iter().map(|row| (row.target, row.links()))
     }
 
     pub fn added_ids(&self) -> impl Iterator<Item = NodeId> {
@@ -281,27 +341,26 @@ impl<'a> NetChanges<'a> {
     }
 }
 
-/// The edits that no step names: to the edges of removed nodes, and to those with expiring events.
-fn edges_that_go_unnamed(
-    nodes: &[NodeState],
-    timing: &Timing,
-    view: &View,
-) -> Result<Vec<EdgeChange>> {
-    let (graph, head, mut edits) = (view.graph()?, view.head(), Vec::new());
+impl Counts {
+    fn add_row(&mut self, old: &[Link], new: &[Link], edited: &[NodeId]) {
+        for (source, was, is) in join(old.iter().copied(), new.iter().copied()) {
+            if was.is_some() != is.is_some() {
+                self.edges_added += u64::from(is.is_some());
+                self.edges_removed += u64::from(was.is_some());
+            } else if was != is {
+                // A new era rescales the others too, which changes nothing that callers see.
+                self.edges_reweighted += u64::from(edited.binary_search(&source).is_ok());
+            }
+        }
+    }
+}
+
+fn edges_of_removed(nodes: &[NodeState], view: &View) -> Result<Vec<EdgeChange>> {
+    let (graph, mut edits) = (view.graph()?, Vec::new());
     let removal = |target, source| EdgeChange { target, source, op: Op::Remove };
     for node in nodes.iter().filter_map(|state| state.removed_at.and(state.id)) {
         edits.extend(graph.incoming.row(node).ids.iter().map(|&source| removal(node, source)));
         edits.extend(graph.outgoing.row(node).ids.iter().map(|&target| removal(target, node)));
-    }
-    let [was_live, is_live] = [head.timeline.clock, timing.clock]
-        .map(|clock| head.settings.counting.ageing.first_live(clock));
-    if was_live < is_live {
-        for key in view.events_between(was_live..is_live) {
-            let EventKey { source, target, .. } = key?;
-            edits.extend(
-                EdgeChange { source, target, op: Op::Expire }.arcs(head.settings.undirected),
-            );
-        }
     }
     Ok(edits)
 }

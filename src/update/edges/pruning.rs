@@ -7,9 +7,10 @@
 use foldhash::HashMap;
 
 use super::Timing;
+use super::expiry::Expiry;
 use super::nodes::NodeState;
 use crate::error::Result;
-use crate::events::{Amount, EventKey, Weighed};
+use crate::events::{Amount, EventKey, Left};
 use crate::graph::{EdgeChange, NodeId, Op, Step, Time};
 use crate::storage::View;
 use crate::update::Request;
@@ -18,11 +19,12 @@ use crate::update::Request;
 const NEVER: usize = usize::MAX;
 
 /// Marks the pruned nodes among `nodes`, and returns those that the request does not name.
-/// `unnamed` has the edges that it changes without a step of their own.
+/// `unnamed` has the edges of the nodes that it removes.
 pub(super) fn prune(
     request: &Request,
     timing: &Timing,
     unnamed: &[EdgeChange],
+    expiry: &Expiry,
     nodes: &mut [NodeState],
     view: &View,
 ) -> Result<Vec<NodeId>> {
@@ -36,7 +38,7 @@ pub(super) fn prune(
     let replay = Replay::new(timing, unnamed, &id_of, view);
     let mut nodes = HashMap::from_iter(id_of.iter().copied().zip(nodes));
     let (graph, mut others) = (view.graph()?, Vec::new());
-    for (id, Losses { last, stored }) in replay.losses()? {
+    for (id, Losses { last, stored }) in replay.losses(expiry)? {
         let degree = || graph.incoming.row(id).ids.len() + graph.outgoing.row(id).ids.len();
         let is_bare = last != NEVER && (id >= ids || stored == degree());
         let watched = nodes.get(&id).and_then(|state| state.watched);
@@ -51,6 +53,7 @@ pub(super) fn prune(
             }
         }
     }
+    others.sort_unstable();
     Ok(others)
 }
 
@@ -65,8 +68,8 @@ struct Losses {
 
 struct Replay<'a> {
     view: &'a View,
-    /// With their steps, by target and source. [`Op::Expire`] only says that the edge may end.
-    edits: Vec<(EdgeChange, usize)>,
+    /// By target and source. Those of removed nodes have no step of their own.
+    edits: Vec<(EdgeChange, Option<usize>)>,
     /// The steps that remove each node.
     removals: HashMap<NodeId, Vec<usize>>,
     /// The last step that adds, removes, watches or unwatches each node.
@@ -78,8 +81,7 @@ struct Replay<'a> {
 impl<'a> Replay<'a> {
     fn new(timing: &Timing, unnamed: &[EdgeChange], id_of: &[NodeId], view: &'a View) -> Self {
         let (settings, mut clock) = (view.head().settings, view.head().timeline.clock);
-        let edits =
-            unnamed.iter().map(|&edge| (EdgeChange { op: Op::Expire, ..edge }, 0)).collect();
+        let edits = unnamed.iter().map(|&edge| (edge, None)).collect();
         let (removals, last_named, window_starts) = Default::default();
         let mut replay = Self { view, edits, removals, last_named, window_starts };
         for (at, step) in timing.steps() {
@@ -87,7 +89,7 @@ impl<'a> Replay<'a> {
                 Step::Edge(EdgeChange { source, target, op }) => {
                     let [source, target] = [source, target].map(|node| id_of[node as usize]);
                     let arcs = EdgeChange { source, target, op }.arcs(settings.undirected);
-                    replay.edits.extend(arcs.map(|arc| (arc, at)));
+                    replay.edits.extend(arcs.map(|arc| (arc, Some(at))));
                 }
                 Step::Node { node, .. } | Step::Watch { node, .. } => {
                     replay.last_named.insert(id_of[node as usize], at);
@@ -106,19 +108,32 @@ impl<'a> Replay<'a> {
         replay
     }
 
-    fn losses(&self) -> Result<HashMap<NodeId, Losses>> {
-        let mut losses = HashMap::<_, Losses>::default();
+    fn losses(&self, expiry: &Expiry) -> Result<HashMap<NodeId, Losses>> {
+        let (mut losses, undirected) = (HashMap::default(), self.view.head().settings.undirected);
+        let mut lose = |ends: [NodeId; 2], end: usize, stored: usize| {
+            for node in ends {
+                let losses: &mut Losses = losses.entry(node).or_default();
+                losses.last = losses.last.max(end);
+                losses.stored += stored;
+            }
+        };
         for row in self.edits.chunk_by(|a, b| a.0.target == b.0.target) {
-            let is_old = row[0].0.target < self.view.head().ids;
-            let old = if is_old { self.view.weighed(row[0].0.target)? } else { Weighed::default() };
+            let sources = Vec::from_iter(row.iter().map(|edit| edit.0.source));
+            let old = self.view.pieces(row[0].0.target, Some(&sources))?.weighed;
             for edits in row.chunk_by(|a, b| a.0.source == b.0.source) {
-                let (edge, sum) = (edits[0].0, old.sum(edits[0].0.source));
-                let stored = usize::from(sum.is_some());
-                let Some(end) = self.end_of(edits, sum)? else { continue };
-                for node in [edge.source, edge.target] {
-                    let losses = losses.entry(node).or_default();
-                    *losses = Losses { last: losses.last.max(end), stored: losses.stored + stored };
+                let EdgeChange { source, target, .. } = edits[0].0;
+                let left =
+                    expiry.left_of(EventKey::new(target, source, Time::MIN, undirected).edge());
+                if let Some(end) = self.end_of(edits, old.sum(source), left) {
+                    lose([source, target], end, old.sum(source).is_some().into());
                 }
+            }
+        }
+        for ((target, source), left) in expiry.edges() {
+            let edge = |(edit, _): &(EdgeChange, _)| (edit.target, edit.source);
+            if self.edits.binary_search_by_key(&(target, source), edge).is_err() {
+                let arcs = 1 + usize::from(undirected && source != target);
+                lose([source, target], self.end_of_stored([source, target], Some(left)), arcs);
             }
         }
         Ok(losses)
@@ -127,15 +142,16 @@ impl<'a> Replay<'a> {
     /// The step at which one edge ends for the last time. `None` if it never exists.
     fn end_of(
         &self,
-        edits: &[(EdgeChange, usize)],
+        edits: &[(EdgeChange, Option<usize>)],
         stored: Option<Amount>,
-    ) -> Result<Option<usize>> {
+        left: Option<&Left>,
+    ) -> Option<usize> {
         let (edge, mut end) = (edits[0].0, None);
         if stored.is_some() {
-            end = Some(self.expiry_of_stored(edge)?.min(self.next_removal(edge, 0)));
+            end = Some(self.end_of_stored([edge.source, edge.target], left));
         }
         let mut sum = stored.unwrap_or_default();
-        for &(EdgeChange { op, .. }, at) in edits {
+        for (op, at) in edits.iter().filter_map(|&(edit, at)| Some((edit.op, at?))) {
             if end < Some(at) {
                 sum = Amount::default();
             }
@@ -147,24 +163,23 @@ impl<'a> Replay<'a> {
                 _ => {}
             }
             end = match op {
-                Op::Expire => end,
                 Op::Subtract(_) if sum.is_positive() => end,
                 Op::Subtract(_) | Op::Remove => end.min(Some(at)),
                 Op::Add(_, Some(time)) => end.max(Some(self.expiry(time))),
                 Op::Add(_, None) | Op::Set(_) => Some(NEVER),
             };
-            end = end.min(Some(self.next_removal(edge, at)));
+            end = end.min(Some(self.next_removal([edge.source, edge.target], at)));
         }
-        Ok(end)
+        end
     }
 
     /// The first step from `at` on that removes either end.
-    fn next_removal(&self, edge: EdgeChange, at: usize) -> usize {
+    fn next_removal(&self, ends: [NodeId; 2], at: usize) -> usize {
         let next = |node| {
             let steps = self.removals.get(&node)?;
             steps.get(steps.partition_point(|&step| step < at)).copied()
         };
-        [edge.source, edge.target].into_iter().filter_map(next).min().unwrap_or(NEVER)
+        ends.into_iter().filter_map(next).min().unwrap_or(NEVER)
     }
 
     /// The step that takes an event of this time out of the window.
@@ -173,19 +188,9 @@ impl<'a> Replay<'a> {
         starts.get(starts.partition_point(|start| start.0 <= time)).map_or(NEVER, |start| start.1)
     }
 
-    /// The same for the newest stored event of an edge, given its first edit.
-    fn expiry_of_stored(&self, edge: EdgeChange) -> Result<usize> {
-        let mut step = NEVER;
-        if matches!(edge.op, Op::Expire) {
-            let undirected = self.view.head().settings.undirected;
-            let key = |time| EventKey::new(edge.target, edge.source, time, undirected);
-            for event in self.view.events(key(Time::MIN)..=key(Time::MAX)) {
-                step = self.expiry(event?.0.time);
-                if step == NEVER {
-                    break;
-                }
-            }
-        }
-        Ok(step)
+    /// The step at which a stored edge would end if no step named it.
+    fn end_of_stored(&self, ends: [NodeId; 2], left: Option<&Left>) -> usize {
+        let expiry = if let Some(&Left::Nothing(last)) = left { self.expiry(last) } else { NEVER };
+        expiry.min(self.next_removal(ends, 0))
     }
 }

@@ -87,7 +87,7 @@ impl Timing {
         let with = |op| Ok(Some(Step::Edge(EdgeChange { op, ..edge })));
         match (edge.op, ageing.is_timed()) {
             (Op::Add(amount, _), false) => with(Op::Add(amount, None)),
-            (_, false) | (Op::Remove | Op::Expire, _) => Ok(Some(step)),
+            (_, false) | (Op::Remove, _) => Ok(Some(step)),
             (Op::Set(_), true) => Err(message![
                 "in a store of events, weights come from events and cannot be set; add one with ",
                 Remedy::Record,

@@ -40,7 +40,7 @@ pub(super) fn update(
 }
 
 fn change_rows(draft: &mut Draft, rows: &[&NewRow]) -> Result<(), Stop> {
-    let change = |row: &&NewRow| RowChange::from_differences(&draft.graph, row.target, &row.links);
+    let change = |row: &&NewRow| RowChange::from_differences(&draft.graph, row.target, row.links());
     let changes = Vec::from_iter(rows.iter().map(change));
     let gammas = find_gammas(draft, rows, &changes)?;
     let errors = draft
@@ -70,7 +70,7 @@ fn find_gammas(
     let columns = fetch_columns(draft, changes)?;
     let graphs = Vec::from_iter(rows.iter().map(|row| {
         let before = draft.graph.clone();
-        draft.graph.replace_rows([(row.target, &row.links[..])]);
+        draft.graph.replace_rows([(row.target, row.links())]);
         before
     }));
     let inputs = changes.iter().zip(graphs).zip(columns);

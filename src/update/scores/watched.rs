@@ -83,7 +83,7 @@ fn clear_removed(draft: &mut Draft, net: &NetChanges, watched: &[NodeId]) -> Res
 }
 
 fn change_row(draft: &mut Draft, watched: &[NodeId], new: &NewRow) -> Result<(), Stop> {
-    let (target, row) = (new.target, &new.links[..]);
+    let (target, row) = (new.target, new.links());
     let (budget, damping) = (draft.budget, draft.budget.equation.damping);
     let change = RowChange::as_one_vector(&draft.graph, target, row);
     let accuracy = budget.fine_accuracy(GAMMA_ERROR * (1.0 - damping));

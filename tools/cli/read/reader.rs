@@ -177,8 +177,8 @@ impl Reader {
         Ok(())
     }
 
-    pub fn print_stats(&self) -> Outcome {
-        let stats = StoreStats::of(&self.store, &self.snapshot, true)?;
+    pub fn print_stats(&self, count_scores: bool) -> Outcome {
+        let stats = StoreStats::of(&self.store, &self.snapshot, count_scores.then_some(true))?;
         Ok(self.output.record(&serde_json::json!(stats))?)
     }
 

@@ -102,7 +102,7 @@ pub fn write(
 ) -> Answer<Ticket> {
     let mut batch = batch(fields)?;
     key.into_iter().for_each(|key| _ = batch.set_key(key));
-    Ok(Ticket { ticket: service.store.try_enqueue(batch)?.0 })
+    Ok(Ticket { ticket: service.write(|store| store.try_enqueue(batch))?.0 })
 }
 
 pub fn what_if(service: &Service, fields: WhatIfFields) -> Answer<Moves> {

@@ -89,13 +89,6 @@ struct Share {
     path_to_b: Option<Vec<Named>>,
 }
 
-impl Total {
-    fn of(shares: impl Iterator<Item = f64>) -> Self {
-        let add = |sum: Self, share| Self { count: sum.count + 1, total: sum.total + share };
-        shares.fold(Self { count: 0, total: 0.0 }, add)
-    }
-}
-
 pub fn score(service: &Service, fields: ScoreFields) -> Answer<Score> {
     let score = if is_on(fields.normalised) { Snapshot::normalised_score } else { Snapshot::score };
     let snapshot = service.snapshot(fields.exact, fields.within)?;
@@ -122,7 +115,8 @@ fn items(service: &Service, reasons: Vec<Reason>, k: usize) -> Shares {
         let title = service.title(&item);
         Share { item: Some(item), score: Some(score), share, title, ..Share::default() }
     };
-    let all = Total::of(reasons.iter().map(|it| it.share));
+    let all =
+        Total { count: reasons.len(), total: reasons.iter().fold(0.0, |sum, it| sum + it.share) };
     Shares { shares: reasons.into_iter().take(k).map(share).collect(), all, direct: None }
 }
 
@@ -133,8 +127,8 @@ fn ancestors(
     k: usize,
     has_paths: bool,
 ) -> Answer<Shares> {
-    let all = snapshot.explain(a, b)?;
-    let shown = &all[..k.min(all.len())];
+    let found = snapshot.largest_shares(a, b, k)?;
+    let shown = &found.shares;
     let paths = |end| -> Answer<_> {
         let paths = if has_paths { snapshot.paths_to(end, shown)? } else { Vec::new() };
         Ok(paths.into_iter().map(|path| path.into_iter().map(|it| service.named(it)).collect()))
@@ -149,6 +143,7 @@ fn ancestors(
         path_to_b: to_b.next(),
         ..Share::default()
     });
-    let direct = Some(Total::of(all.iter().filter(|it| it.distance == 1).map(|it| it.share)));
-    Ok(Shares { shares: shares.collect(), all: Total::of(all.iter().map(|it| it.share)), direct })
+    let direct = Some(Total { count: found.direct_count, total: found.direct_total });
+    let all = Total { count: found.count, total: found.total };
+    Ok(Shares { shares: shares.collect(), all, direct })
 }

@@ -7,6 +7,7 @@ mod explain;
 mod lists;
 mod nodes;
 mod stats;
+mod upkeep;
 
 use super::router::Api;
 
@@ -34,4 +35,11 @@ pub fn all() -> Api {
             changes::write,
         )
         .what_if("The plain scores that a batch would move. It stores nothing", changes::what_if)
+        .upkeep(
+            "erase",
+            "Removes nodes, and every trace of them from the store's files",
+            upkeep::erase,
+        )
+        .upkeep("tune", "Finds the best ranking for recommendations, and stores it", upkeep::tune)
+        .upkeep("compact", "Rewrites the store as small as a fresh build", upkeep::compact)
 }

@@ -6,12 +6,12 @@ use simrank_store::{Filter, Query};
 
 use crate::server::failure::{Answer, invalid};
 use crate::server::service::{Named, Service};
-use crate::server::values::{Length, Text, length};
+use crate::server::values::{Count, Length, Text, length};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NodesFields {
-    /// Words that a name or a title must hold, in any case and with or without accents
+    /// Words that a name or a title must hold, whatever their case, accents and punctuation
     q: Option<Text>,
     /// In place of `q`: one node's name
     node: Option<Text>,
@@ -28,6 +28,8 @@ pub struct EdgesFields {
     node: Text,
     /// The most edges to give: 10 by default
     k: Option<Length>,
+    /// How many of the heaviest to skip
+    offset: Option<Count>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -68,11 +70,10 @@ pub fn nodes(service: &Service, NodesFields { q, node, k, prefix }: NodesFields)
         (text, None) => {
             let filters = Vec::from_iter(prefix.map(|it| Filter::Prefix(it.0)));
             let search = snapshot.query(Query { k: length(k, 10), filters, ..Query::default() });
-            let title_of = |name: &str| service.labels.get(name).map(String::as_str);
-            search.find_nodes(&text.map(|it| it.0).unwrap_or_default(), title_of)?
+            search.find_nodes(&text.map(|it| it.0).unwrap_or_default())?
         }
         (None, Some(Text(node))) => {
-            vec![(snapshot.full_name(&node)?, snapshot.in_edges(&node)?.len())]
+            vec![(snapshot.full_name(&node)?, snapshot.heaviest_in_edges(&node, 0, 0)?.1)]
         }
         _ => return Err(invalid("give either \"q\" or \"node\"")),
     };
@@ -80,13 +81,12 @@ pub fn nodes(service: &Service, NodesFields { q, node, k, prefix }: NodesFields)
     Ok(Nodes { nodes: found.into_iter().map(named).collect() })
 }
 
-pub fn edges(service: &Service, EdgesFields { node, k }: EdgesFields) -> Answer<Edges> {
-    let mut edges = service.store.latest()?.in_edges(&node.0)?;
-    edges.sort_by(|a, b| b.weight.total_cmp(&a.weight).then_with(|| a.source.cmp(&b.source)));
+pub fn edges(service: &Service, EdgesFields { node, k, offset }: EdgesFields) -> Answer<Edges> {
+    let (offset, k) = (offset.map_or(0, |it| it.0), length(k, 10));
+    let (edges, count) = service.store.latest()?.heaviest_in_edges(&node.0, offset, k)?;
     let titled = |simrank_store::Edge { source, target, weight, .. }| {
         let [source_title, target_title] = [&source, &target].map(|node| service.title(node));
         Edge { source, target, weight, source_title, target_title }
     };
-    let count = edges.len();
-    Ok(Edges { edges: edges.into_iter().take(length(k, 10)).map(titled).collect(), count })
+    Ok(Edges { edges: edges.into_iter().map(titled).collect(), count })
 }

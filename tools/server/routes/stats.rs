@@ -11,7 +11,7 @@ use crate::server::values::Flag;
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct StatsFields {
-    /// True by default. Counting reads every stored score.
+    /// Counting reads every stored score, so by default only those of a small store are counted.
     count_scores: Option<Flag>,
 }
 
@@ -23,7 +23,11 @@ pub struct Stats {
 }
 
 pub fn stats(service: &Service, fields: StatsFields) -> Answer<Stats> {
-    let counts_scores = fields.count_scores.is_none_or(|flag| flag.0);
-    let store = StoreStats::of(&service.store, &service.store.latest()?, counts_scores)?;
-    Ok(Stats { store, read_only: service.is_read_only })
+    let counts_scores = fields.count_scores.map(|flag| flag.0);
+    let latest = match counts_scores {
+        Some(true) => service.snapshot(None, None)?,
+        _ => service.store.latest()?,
+    };
+    let store = StoreStats::of(&service.store, &latest, counts_scores)?;
+    Ok(Stats { store, read_only: service.keeper.is_read_only })
 }

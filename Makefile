@@ -1,4 +1,4 @@
-.PHONY: demo test test-rust test-python develop wheel install bench against measures clicks costs usefulness formats clients scaling fuzz setup
+.PHONY: demo test test-rust test-python develop wheel install bench against measures clicks costs usefulness sequences formats clients scaling fuzz setup
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
@@ -60,6 +60,10 @@ costs: setup
 usefulness: setup
 	@tools/setup/python.sh
 	@OPENBLAS_NUM_THREADS=1 target/python/bin/python benches/compare/usefulness.py $(EDGES) $(OPTIONS)
+
+# make sequences LOG="train.csv test.csv" OPTIONS="-k 20 --include-own"; the test file is optional.
+sequences: develop
+	@OPENBLAS_NUM_THREADS=1 target/python/bin/python benches/compare/sequences.py $(LOG) $(OPTIONS)
 
 # Reads back what networkx, igraph, pandas and pyarrow write.
 formats: setup

@@ -135,6 +135,7 @@ class SearchOptions(PairOptions, total=False):
     min: float | None
     offset: int
     ranking: RankingName | None
+    include_own: bool
     fill: Literal["popular"] | None
     skip_unknown: bool
 

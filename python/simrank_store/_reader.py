@@ -66,6 +66,7 @@ class Reader:
           or that many in-neighbours in common with the asked ones
         - `offset`: skip this many of the best matches, for a later page
         - `ranking`: "votes" or "mean", for recommendations; by default the store's
+        - `include_own`: also recommend items that the asker has already
         - `fill`: "popular" fills a short list at a score of 0, also for an unknown node
         - `skip_unknown`: pass over asked names that the store lacks
         - `exact`: compute from the graph, instead of reading stored scores
@@ -79,11 +80,11 @@ class Reader:
 
     def similar(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
         """The `k` nodes most like this one, by the normalised score: a cosine from 0 to 1."""
-        return self._list("similar", node, False, k, options)
+        return self._list("similar", node, "node", k, options)
 
     def recommend(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
         """New targets for a node, such as films for a user, by the store's ranking."""
-        return self._list("recommend", node, False, k, options)
+        return self._list("recommend", node, "node", k, options)
 
     def recommend_basket(
         self,
@@ -92,7 +93,13 @@ class Reader:
         **options: Unpack[SearchOptions],
     ) -> list[Match]:
         """`recommend` for a visitor who is not in the store. A mapping gives the items weights."""
-        return self._list("recommend", items, True, k, options)
+        return self._list("recommend", items, "set", k, options)
+
+    def recommend_recent(
+        self, items: Iterable[Node], k: int = 10, **options: Unpack[SearchOptions]
+    ) -> list[Match]:
+        """The same for a visitor whose items are in order, the newest last."""
+        return self._list("recommend", items, "recent", k, options)
 
     def together(
         self,
@@ -104,11 +111,11 @@ class Reader:
 
         A mapping gives each node a positive weight in that mean.
         """
-        return self._list("similar", nodes, True, k, options)
+        return self._list("similar", nodes, "set", k, options)
 
     def top(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
         """The `k` best by plain SimRank, which favours nodes with few in-edges."""
-        return self._list("top", node, False, k, options)
+        return self._list("top", node, "node", k, options)
 
     def column(self, node: Node, *, exact: bool = False) -> list[Match]:
         """Every positive plain score of a node, its own included."""
@@ -302,9 +309,9 @@ class Reader:
         return self._run(lambda: query(*arguments)) if self._handle.is_large else query(*arguments)
 
     def _list(
-        self, kind: str, about: object, is_set: bool, k: int, options: SearchOptions
+        self, kind: str, about: object, form: str, k: int, options: SearchOptions
     ) -> list[Match]:
-        return list(map(_match, self._ask(self._narrow(options).matches, kind, about, is_set, k)))
+        return list(map(_match, self._ask(self._narrow(options).matches, kind, about, form, k)))
 
     def _rows(self, make: Callable[[Any], T], start: Callable[[], _native.Listing]) -> Iterator[T]:
         listing = self._run(start)

@@ -122,6 +122,9 @@ class Votes:
     sharpness: float
     popularity_discount: float
     crowd_discount: float
+    recency: float
+    distance_discount: float
+    backward: float
 
 
 class Quality(NamedTuple):

@@ -274,15 +274,21 @@ class Store(Reader):
         return self.apply(Batch().merge(node, into), **options)
 
     def evaluate(
-        self, test: object = None, k: int = 10, *, sample: int | None = None, seed: int = 0
+        self,
+        test: object = None,
+        k: int = 10,
+        *,
+        sample: int | None = None,
+        seed: int = 0,
+        include_own: bool = False,
     ) -> Evaluation:
         """Compare the store's recommendations with other methods'. It changes nothing.
 
-        It hides a fifth of the edges of `sample` nodes, 3,000 by default, and counts how many their
-        lists of `k` find. With `test` edges, which are read as the store's own were, it hides none
-        and looks for those.
+        It hides the last edge of `sample` nodes, 3,000 by default, and counts how many their lists of
+        `k` find. Of edges without an order it hides a fifth. With `test` edges, which are read as the
+        store's own were, it hides none and looks for those.
         """
-        trial = self._test_edges(test), k, sample, seed
+        trial = self._test_edges(test), k, sample, seed, include_own
         found = self._run(lambda: self._store.evaluate(trial))
         methods = [Quality(**it) for it in found["methods"]]
         return Evaluation(methods, found["askers"], found["strangers"], found["repeats"])
@@ -294,13 +300,14 @@ class Store(Reader):
         *,
         sample: int | None = None,
         seed: int = 0,
+        include_own: bool = False,
         dry_run: bool = False,
     ) -> Tuning:
         """Search for the ranking that does best in `evaluate`, and store it.
 
         It keeps the store's own unless the gain holds on edges that the search has not seen.
         """
-        trial = self._test_edges(test), k, sample, seed
+        trial = self._test_edges(test), k, sample, seed, include_own
         found = self._run(lambda: self._store.tune(trial, dry_run))
         before, after = Quality(**found["before"]), Quality(**found["after"])
         return Tuning(found["ranking"], Votes(**found["votes"]), before, after)

@@ -185,12 +185,13 @@ impl Reader {
         &self,
         list: &str,
         about: &Bound<PyAny>,
-        is_set: bool,
+        form: &str,
         k: usize,
     ) -> Outcome<Vec<(Id, f64)>> {
         let py = about.py();
         let about = match about.cast::<PyMapping>() {
-            _ if !is_set => About::Node(name(about)?),
+            _ if form == "node" => About::Node(name(about)?),
+            _ if form == "recent" => About::Recent(names(about)?),
             Ok(weights) => About::weighted(weighted_names(weights)?),
             Err(_) => About::set(names(about)?),
         };

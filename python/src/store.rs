@@ -90,12 +90,12 @@ impl Store {
     }
 }
 
-/// The test edges, k, the sample and the seed.
-type TrialOptions<'py> = (Option<Bound<'py, EdgeList>>, usize, Option<usize>, u64);
+/// The test edges, k, the sample, the seed, and whether lists may have own items.
+type TrialOptions<'py> = (Option<Bound<'py, EdgeList>>, usize, Option<usize>, u64, bool);
 
-fn trial<'a>((test, k, sample, seed): &'a TrialOptions) -> Trial<'a> {
+fn trial<'a>((test, k, sample, seed, own): &'a TrialOptions) -> Trial<'a> {
     let trial = sample.iter().copied().fold(Trial::default().k(*k).seed(*seed), Trial::sample);
-    test.iter().fold(trial, |trial, edges| trial.test(&edges.get().list))
+    test.iter().fold(trial.include_own(*own), |trial, edges| trial.test(&edges.get().list))
 }
 
 #[pymethods]

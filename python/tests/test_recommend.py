@@ -51,3 +51,13 @@ def test_a_merge_and_titles(path):
         assert ("left:2", "right:10", 1) in store.edges() and "left:1" not in store
         titles = read_labels(io.BytesIO(b"id,title\n10,Up\n"), like=store)
         assert titles["right:10"] == "Up"
+
+
+def test_recent_items_count_in_order_from_python_and_over_http(serve, path):
+    server = serve([("u", "tent"), ("u", "stove"), ("v", "pen"), ("v", "ink")])
+    with Store.open(path, read_only=True) as store:
+        for recent, first in [(["tent", "pen"], "ink"), (["pen", "tent"], "stove")]:
+            assert store.recommend_recent(recent)[0].node == first
+            assert server.post("recommend", recent=recent)["matches"][0]["node"] == first
+        assert {it.node for it in store.recommend("u", include_own=True)} == {"tent", "stove"}
+    assert len(server.get("recommend", node="u", include_own="true")["matches"]) == 2

@@ -7,7 +7,10 @@ use super::rebuild::{Rebuild, Resources};
 use super::weighted_graph::{Ids, WeightedGraph, inconsistent};
 use crate::error::{Error, Result};
 use crate::events::{EventLog, FarTimes, Timeline, WholeList};
-use crate::graph::{EdgeList, Graph, Names, NodeId, Positions, Reading, Side, full_name};
+use crate::graph::{
+    Adjacency, AdjacencyBuilder, EdgeList, Graph, Names, NodeId, Positions, Reading, Side,
+    full_name, stamp,
+};
 use crate::interrupt::Interrupt;
 use crate::settings::{Counting, Settings};
 use crate::simrank::{Solver, jeh_widom};
@@ -19,6 +22,7 @@ use crate::storage::{
 pub(crate) struct NumberedGraph<'a> {
     pub settings: Settings,
     pub(super) rows: WeightedGraph,
+    pub(super) stamps: Adjacency,
     pub(super) names: Cow<'a, Names>,
     /// For each id, the node's number in `names`.
     pub(super) order: Vec<NodeId>,
@@ -62,7 +66,7 @@ impl<'a> NumberedGraph<'a> {
         let mut order = first_order(settings, &names, &degrees);
         order.retain(|&node| !prunes || degrees[node as usize] > 0 || kept.watches(node));
         drop(degrees);
-        let (ids, mut log) = (Ids::of(&order, names.len()), Default::default());
+        let ids = Ids::of(&order, names.len());
         if !order.iter().copied().eq(0..names.len() as NodeId) {
             edges
                 .to_mut()
@@ -71,14 +75,37 @@ impl<'a> NumberedGraph<'a> {
                 .iter_mut()
                 .for_each(|it| *it = ids.0[*it as usize]);
         }
+        let (mut stamps, mut log) = (AdjacencyBuilder::new(), Default::default());
         let rows = WeightedGraph::new(|push| {
             whole.weigh(&edges, order.len(), |_, row| push(row))?;
+            if let (Cow::Owned(edges), None) = (&mut edges, ageing.window) {
+                edges.drop_weights();
+            }
+            let is_left = |id| Side::of(names.get(order[id as usize])) != Some(Side::Right);
+            let keeps_order = |id| !settings.bipartite || is_left(id);
+            whole.stamps(&edges, order.len(), keeps_order, |id, row| {
+                stamps.push(id, &row);
+                Interrupt::check()
+            })?;
             log = whole.events(settings.undirected, edges);
             Ok(())
         })?;
         let ((events, timeline), (cursor, positions)) = (log, Default::default());
-        Self { settings, rows, names, order, kept, events, timeline, reading, cursor, positions }
-            .arranged(&ids)
+        let stamps = stamps.finish(order.len());
+        Self {
+            settings,
+            rows,
+            stamps,
+            names,
+            order,
+            kept,
+            events,
+            timeline,
+            reading,
+            cursor,
+            positions,
+        }
+        .arranged(&ids)
     }
 
     /// A stored graph, without the ids of its removed nodes.
@@ -108,6 +135,7 @@ impl<'a> NumberedGraph<'a> {
         Self {
             settings,
             rows: WeightedGraph::renumbered(&old_ids, &ids, |id| view.weighed(id))?,
+            stamps: ids.stamps(&old_ids, |id| Ok(view.stamps(id, None)?.weighed.links))?,
             names: Cow::Owned(names),
             order,
             kept: view.kept()?.clone(),
@@ -129,6 +157,7 @@ impl<'a> NumberedGraph<'a> {
             let ids = Ids::of(&order, order.len());
             self.rows = WeightedGraph::renumbered(&order, &ids, |id| Ok(self.rows.get(id)))?;
             self.events.renumber(self.settings.undirected, |node| ids.get(node))?;
+            self.stamps = ids.stamps(&order, |id| Ok(self.stamps.row(id).links().collect()))?;
             self.order = order.iter().map(|&id| self.order[id as usize]).collect();
         }
         Ok(self)
@@ -180,6 +209,8 @@ impl<'a> NumberedGraph<'a> {
         before: &Head,
         source: impl FnOnce(Deliver) -> Result<()>,
     ) -> Result<Head> {
+        let times = (0..self.order.len() as NodeId).flat_map(|id| self.stamps.row(id).links());
+        let newest = times.map(|link| link.weight).reduce(f64::max);
         let mut head = Head {
             settings: self.settings,
             graph_generation: before.graph_generation + 1,
@@ -188,6 +219,7 @@ impl<'a> NumberedGraph<'a> {
             nodes: self.order.len() as u64,
             edges: self.graph().incoming.edges as u64,
             expired: None,
+            newest: newest.map(stamp).max(before.newest),
             timeline: self.timeline,
             ..*before
         };
@@ -199,6 +231,7 @@ impl<'a> NumberedGraph<'a> {
             watched,
             reading: self.reading.as_ref(),
             events: &self.events,
+            stamps: &self.stamps,
         };
         head.sums.graph =
             write_graph(database, &head, |id| self.name(id), |id| self.rows.get(id), records)?;

@@ -4,7 +4,7 @@ use super::rebuild::Resources;
 use super::sample::scattered;
 use crate::error::{Error, Result};
 use crate::events::{Amount, EventKey};
-use crate::graph::{Balance, Entry, Link, NodeId, Time, join};
+use crate::graph::{Balance, Entry, Link, NodeId, Time, join, stamp};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Measure, Solver, jeh_widom};
 use crate::storage::{Kept, Queued, Survey, View, open};
@@ -99,6 +99,7 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
         uncounted.take((edge.source, edge.target, unscaled(sum.weight())))
     })?;
     require(uncounted.is_even(), "an edge's weight is not the sum of its events")?;
+    check_stamps(view)?;
     view.reading()?;
     view.positions()?;
     view.queue().try_for_each(|bytes| Queued::decode(&bytes?).map(drop))?;
@@ -110,6 +111,18 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
         view.diagonal_pages().try_for_each(|first| view.accounts(first).map(drop))?;
     }
     Ok(present)
+}
+
+/// Every time must be that of an edge, and no later than the head says.
+fn check_stamps(view: &View) -> Result<()> {
+    let stamps = view.all_stamps()?;
+    let mut found = 0;
+    for row in view.rows().take_while(|_| stamps.edges > 0) {
+        let (target, row) = row?;
+        let times = row.iter().filter_map(|link| stamps.row(link.id).weight_of(target));
+        found += times.filter(|&it| Some(stamp(it)) <= view.head().newest).count();
+    }
+    require(found == stamps.edges, "the edges and their order disagree")
 }
 
 /// Visits each edge that has events, with their sum.

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use crate::error::{Error, Result};
 use crate::events::{RowNotes, Weighed};
-use crate::graph::{Graph, GraphBuilder, Link, NodeId, in_safe_range};
+use crate::graph::{Adjacency, AdjacencyBuilder, Graph, GraphBuilder, Link, NodeId, in_safe_range};
 use crate::interrupt::Interrupt;
 
 pub(super) struct WeightedGraph {
@@ -45,12 +45,10 @@ impl WeightedGraph {
     ) -> Result<Self> {
         Self::new(|push| {
             order.iter().try_for_each(|&node| {
-                let Weighed { mut links, mut notes } = row(node)?;
-                links.iter_mut().try_for_each(|link| ids.get(link.id).map(|id| link.id = id))?;
-                links.sort_unstable_by_key(|link| link.id);
+                let Weighed { links, mut notes } = row(node)?;
                 ids.renumber(&mut notes.exact)?;
                 ids.renumber(&mut notes.faint)?;
-                push(Weighed { links, notes })
+                push(Weighed { links: ids.links(links)?, notes })
             })
         })
     }
@@ -74,6 +72,25 @@ impl Ids {
         let mut ids = vec![NodeId::MAX; nodes];
         (0..).zip(order).for_each(|(id, &node)| ids[node as usize] = id);
         Self(ids)
+    }
+
+    /// The rows of stamps of these nodes, in this order and with new ids.
+    pub fn stamps(
+        &self,
+        order: &[NodeId],
+        row: impl Fn(NodeId) -> Result<Vec<Link>>,
+    ) -> Result<Adjacency> {
+        let mut stamps = AdjacencyBuilder::new();
+        for (id, &node) in (0..).zip(order) {
+            stamps.push(id, &self.links(row(node)?)?);
+        }
+        Ok(stamps.finish(order.len()))
+    }
+
+    fn links(&self, mut links: Vec<Link>) -> Result<Vec<Link>> {
+        links.iter_mut().try_for_each(|link| self.get(link.id).map(|id| link.id = id))?;
+        links.sort_unstable_by_key(|link| link.id);
+        Ok(links)
     }
 
     pub fn get(&self, node: NodeId) -> Result<NodeId> {

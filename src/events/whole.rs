@@ -83,6 +83,30 @@ impl WholeList {
         })
     }
 
+    /// Shows `visit` the time of the newest row of each id's out-edges, if it `keeps_order`.
+    pub fn stamps(
+        &self,
+        rows: &Edges,
+        ids: usize,
+        keeps_order: impl Fn(NodeId) -> bool,
+        mut visit: impl FnMut(NodeId, Vec<Link>) -> Result<()>,
+    ) -> Result<()> {
+        if rows.times().is_none() {
+            return Ok(());
+        }
+        let reversed = || self.arcs(rows).map(|([a, b], at)| ([b, a], at));
+        by_target(rows, ids, reversed, |source, rows| {
+            let newest =
+                |own: &[Arrival]| Link::stamped(own[0].source, own.iter().map(|it| it.time).max()?);
+            let edges = rows.chunk_by(|a, b| a.source == b.source);
+            if keeps_order(source) {
+                visit(source, edges.filter_map(newest).collect())
+            } else {
+                Ok(())
+            }
+        })
+    }
+
     /// The one of an edge's rows that counts.
     fn chosen(&self, rows: &[Arrival]) -> Link {
         let values = |row: &Arrival| (row.weight, Some(row.time));
@@ -107,7 +131,7 @@ impl WholeList {
 }
 
 fn timeline(list: &EdgeList, ageing: Ageing, far_times: FarTimes) -> Result<Timeline> {
-    let Some(given) = list.rows.times() else {
+    let Some(given) = list.rows.times().filter(|it| !it.contains(&Time::LONG_AGO)) else {
         let cause = "a window or a half-life needs a time for every edge; name their column with ";
         return Err(Error::invalid(message![cause, Remedy::TimeColumn]));
     };

@@ -260,7 +260,7 @@ impl Adjacency {
 }
 
 /// Takes rows in ascending order of node. Nodes that are skipped have none.
-pub(super) struct AdjacencyBuilder {
+pub(crate) struct AdjacencyBuilder {
     done: Vec<Arc<Page>>,
     open: Page,
 }

@@ -15,11 +15,12 @@ mod order;
 mod pages;
 mod row;
 mod sides;
+mod stamps;
 mod time;
 mod transition;
 
 pub(crate) use accounts::{Account, Accounts, MOST_DIAGONAL};
-pub(crate) use adjacency::{Adjacency, PAGE, Page, RowPart, USUAL_SCALES};
+pub(crate) use adjacency::{Adjacency, AdjacencyBuilder, PAGE, Page, RowPart, USUAL_SCALES};
 pub(crate) use balance::Balance;
 pub use changes::change::Change;
 pub(crate) use changes::change_list::{ChangeList, EdgeChange, Op, Step};
@@ -39,6 +40,7 @@ pub(crate) use pages::lazy_pages::LazyPages;
 pub(crate) use pages::shared_vec::SharedVec;
 pub(crate) use row::Row;
 pub(crate) use sides::{Side, check_crosses, check_id, full_name, has_side};
+pub(crate) use stamps::{push_ranks, stamp};
 pub use time::Time;
 pub(crate) use transition::{Graph, GraphBuilder, breadth, in_safe_range};
 

@@ -54,6 +54,10 @@ impl Time {
     pub(crate) const MIN: Self = Self(i64::MIN);
     pub(crate) const MAX: Self = Self(i64::MAX);
 
+    /// The years 1 and 9999. An edge from before the first has no place in its source's order.
+    pub(crate) const LONG_AGO: Self = Self(-62_135_596_800_000_000);
+    pub(crate) const FAR_AHEAD: Self = Self(253_370_764_800_000_000);
+
     /// The format of a spreadsheet's dates, which count days.
     pub(crate) const EXCEL: &str = "excel";
 

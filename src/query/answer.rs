@@ -22,7 +22,9 @@ pub(crate) struct Answerer<'a> {
 struct Subject {
     /// The nodes that the list is to be like.
     set: Sparse,
-    /// Those that the caller named.
+    /// Of its members, if they are in order.
+    ranks: Vec<u32>,
+    /// Those that the caller named, unless they may be listed.
     asked: Vec<NodeId>,
     /// The node that asks for itself.
     asker: Option<NodeId>,
@@ -36,11 +38,15 @@ impl Query {
         self.offset.saturating_add(self.k)
     }
 
+    fn includes_own(&self) -> bool {
+        self.include_own && self.list == List::Recommend
+    }
+
     /// In a bipartite store, the side of a bare id that is asked about.
     pub(crate) fn plain_side(&self, about: &About) -> Option<Side> {
         match (self.list, about) {
             (List::Recommend, About::Node(_)) => Some(Side::Left),
-            (List::Recommend, About::Set(_)) => Some(Side::Right),
+            (List::Recommend, _) => Some(Side::Right),
             // Where an id may be unknown, finding it on one side says nothing: a new item would be
             // taken for the user with its id.
             _ => (self.fill.is_some() || self.skip_unknown).then_some(Side::Right),
@@ -56,10 +62,14 @@ impl Answerer<'_> {
         let allowed = allowed.collect::<Result<Vec<_>>>()?;
         let (k, min, precision) = (self.query.end(), self.filters.min, self.precision);
         let questions =
-            subjects.iter().zip(&allowed).map(|(Subject { set, asker, .. }, allowed)| Question {
-                asker: *asker,
-                min,
-                ..Question::new(set, k, allowed, precision)
+            subjects.iter().zip(&allowed).map(|(Subject { set, ranks, asker, .. }, allowed)| {
+                Question {
+                    ranks,
+                    include_own: self.query.includes_own(),
+                    asker: *asker,
+                    min,
+                    ..Question::new(set, k, allowed, precision)
+                }
             });
         let lists = self.ranker.lists(&Vec::from_iter(questions))?;
         lists.iter().zip(&subjects).map(|(list, subject)| self.filled(list, subject)).collect()
@@ -77,9 +87,9 @@ impl Answerer<'_> {
                 let set = asker.map(|id| self.ranker.set_of(id)).transpose()?.unwrap_or_default();
                 let own = self.side_of(asker, Side::of(name).or(plain))?;
                 let side = if query.list == List::Recommend { own.map(Side::other) } else { own };
-                Ok(Subject { set, asked: Vec::from_iter(asker), asker, side })
+                Ok(Subject { set, ranks: Vec::new(), asked: Vec::from_iter(asker), asker, side })
             }
-            About::Set(_) if query.list == List::Top => {
+            _ if query.list == List::Top => {
                 Err(Error::invalid("a list by the plain score is for one node, not for a set"))
             }
             About::Set(nodes) => {
@@ -89,11 +99,23 @@ impl Answerer<'_> {
                     checked.map_err(|cause| Error::invalid(format!("{node:?}: {cause}")))?;
                     members.extend(find(node, false)?.map(|id| (id, *weight)));
                 }
-                let set = weighted_set(members);
-                let side = self.side_of(set.ids.first().copied(), plain)?;
-                Ok(Subject { asked: set.ids.clone(), set, asker: None, side })
+                self.visitor(weighted_set(members), Vec::new(), plain)
+            }
+            About::Recent(items) => {
+                let mut ranks = BTreeMap::new();
+                for (rank, item) in (1..).zip(items) {
+                    ranks.extend(find(item, false)?.map(|id| (id, rank)));
+                }
+                let set = Sparse::ones(ranks.keys().copied().collect());
+                self.visitor(set, ranks.into_values().collect(), plain)
             }
         }
+    }
+
+    fn visitor(&self, set: Sparse, ranks: Vec<u32>, plain: Option<Side>) -> Result<Subject> {
+        let side = self.side_of(set.ids.first().copied(), plain)?;
+        let asked = if self.query.includes_own() { Vec::new() } else { set.ids.clone() };
+        Ok(Subject { set, ranks, asked, asker: None, side })
     }
 
     fn side_of(&self, node: Option<NodeId>, otherwise: Option<Side>) -> Result<Option<Side>> {
@@ -120,7 +142,7 @@ impl Answerer<'_> {
             let allowed =
                 self.allowed(subject, LinkRules { min_shared: 0, ..self.filters.links })?;
             let mut taken = Vec::from_iter(list.iter().map(|found| found.id));
-            taken.extend(&subject.set.ids);
+            taken.extend(subject.set.ids.iter().filter(|_| !self.query.includes_own()));
             taken.sort_unstable();
             let is_new = |id, name: &str| {
                 subject.side.is_none_or(|side| Side::of(name) == Some(side))

@@ -7,12 +7,14 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::cosine::length_pages::LengthPage;
 use super::search_page::SearchPage;
 use crate::error::Result;
-use crate::graph::{LazyPages, NodeId};
+use crate::graph::{LazyPages, NodeId, push_ranks};
 use crate::simrank::Tails;
 use crate::storage::{DIAGONAL_PAGE, Touched, View};
 
 /// Reading this many neighbouring names costs about as much as ten scattered ones.
 const NAME_PAGE: NodeId = 64;
+/// Sources whose edges are put in order together.
+pub(super) const RANK_PAGE: NodeId = 32;
 /// Nodes that a search takes or passes over together.
 pub(super) const BLOCK: NodeId = 1024;
 
@@ -20,6 +22,7 @@ pub(super) const BLOCK: NodeId = 1024;
 pub(crate) struct Cache {
     names: LazyPages<NamePage>,
     pub(super) search: LazyPages<SearchPage>,
+    ranks: LazyPages<RankPage>,
     lengths: LazyPages<LengthPage>,
     pub(super) tails: OnceLock<Tails>,
     /// By the depth of the walks and the bits of the allowed error.
@@ -35,9 +38,15 @@ struct NamePage {
     starts: [u32; NAME_PAGE as usize + 1],
 }
 
+/// The ranks of some sources' out-edges, one source after another. One without times has none.
+struct RankPage {
+    ranks: Vec<u32>,
+    starts: [u32; RANK_PAGE as usize + 1],
+}
+
 impl Cache {
     pub fn new(view: &View) -> Self {
-        Self::default().keeping(view, &[], &[])
+        Self::default().keeping(view, &Touched::default(), &[])
     }
 
     /// What still holds in a later view, given all that has changed since `earlier`.
@@ -47,11 +56,16 @@ impl Cache {
             true => [&touched.rows[..], &touched.own_scores].concat(),
             false => view.diagonal_pages().collect(),
         };
-        self.keeping(view, &touched.names, &lengths)
+        self.keeping(view, touched, &lengths)
     }
 
     /// All but the pages of these nodes.
-    fn keeping(&self, view: &View, names: &[NodeId], lengths: &[NodeId]) -> Self {
+    fn keeping(
+        &self,
+        view: &View,
+        Touched { names, sources, .. }: &Touched,
+        lengths: &[NodeId],
+    ) -> Self {
         fn keep<T>(pages: &LazyPages<T>, size: NodeId, ids: u32, stale: &[NodeId]) -> LazyPages<T> {
             pages.without(stale.iter().map(|id| (id / size) as usize), ids.div_ceil(size) as usize)
         }
@@ -59,6 +73,7 @@ impl Cache {
         Self {
             names: keep(&self.names, NAME_PAGE, ids, names),
             search: keep(&self.search, BLOCK, ids, names),
+            ranks: keep(&self.ranks, RANK_PAGE, ids, sources),
             lengths: keep(&self.lengths, DIAGONAL_PAGE, ids, lengths),
             ..Self::default()
         }
@@ -72,11 +87,32 @@ impl Cache {
         Ok((start < end).then(|| &page.text[start..end]))
     }
 
+    /// See [`push_ranks`]. Empty if the edges have no times.
+    pub(super) fn ranks(&self, view: &View, id: NodeId) -> Result<&[u32]> {
+        let load = || RankPage::load(view, id - id % RANK_PAGE);
+        let (page, at) = (self.ranks.get((id / RANK_PAGE) as usize, load)?, id % RANK_PAGE);
+        let [start, end] = [at, at + 1].map(|at| page.starts[at as usize] as usize);
+        Ok(&page.ranks[start..end])
+    }
+
     /// The page that holds this node.
     #[inline]
     pub(super) fn lengths(&self, view: &View, id: NodeId) -> Result<&LengthPage> {
         let load = || LengthPage::load(view, id - id % DIAGONAL_PAGE);
         self.lengths.get((id / DIAGONAL_PAGE) as usize, load)
+    }
+}
+
+impl RankPage {
+    fn load(view: &View, first: NodeId) -> Result<Self> {
+        let mut page = Self { ranks: Vec::new(), starts: [0; RANK_PAGE as usize + 1] };
+        for row in view.stamps_of(first..first + RANK_PAGE) {
+            let (id, stamps) = row?;
+            push_ranks(&mut page.ranks, view.graph()?.outgoing.row(id).ids, &stamps);
+            page.starts[(id - first) as usize + 1..].fill(page.ranks.len() as u32);
+        }
+        page.ranks.shrink_to_fit();
+        Ok(page)
     }
 }
 

@@ -8,6 +8,9 @@ use super::{Allowed, Ranked, Source};
 use crate::error::Result;
 use crate::graph::{Entry, NodeId, PAGE};
 
+/// A search that has looked at more nodes takes long.
+const MOST_QUICK_NODES: usize = 100_000;
+
 impl Source {
     /// Their in-edges are their units, and they have `least` or more.
     pub fn most_linked(&self, k: usize, least: i64, allowed: Allowed) -> Result<Vec<Ranked<'_>>> {
@@ -42,13 +45,15 @@ impl Source {
             (pages.map(|page| graph.incoming.page(page).longest_row as i64).max(), ids)
         }));
         blocks.sort_by_key(|block| std::cmp::Reverse(block.0));
+        let mut seen = 0;
         for (longest, ids) in blocks {
             if longest < Some(best.bar().max(least)) {
                 break;
             }
             let degree = |id| Entry::new(id, graph.incoming.row(id).ids.len() as i64);
-            let degrees = candidates(ids)?.into_iter().map(degree);
+            let degrees = candidates(ids)?.into_iter().map(degree).inspect(|_| seen += 1);
             degrees.filter(|it| it.value >= least).try_for_each(|it| best.offer(it))?;
+            self.check_costly(seen > MOST_QUICK_NODES)?;
         }
         Ok(best.into_list())
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use foldhash::HashSet;
 use memchr::memmem::Finder;
 
-use super::cache::BLOCK;
+use super::cache::{BLOCK, RANK_PAGE};
 use super::search_page::{SearchPage, folded_name};
 use super::{Filters, Ranked, Source};
 use crate::error::Result;
@@ -42,7 +42,14 @@ impl Source {
     /// Loads the graph, and the names in the form that a search needs.
     pub fn preload(&self) -> Result<()> {
         self.view.graph()?;
+        (0..self.view.head().ids)
+            .step_by(RANK_PAGE as usize)
+            .try_for_each(|id| self.ranks(id).map(drop))?;
         self.blocks().try_for_each(|ids| Interrupt::check().and(self.search_page(ids).map(drop)))
+    }
+
+    pub fn is_preloaded(&self) -> bool {
+        self.cache.search.is_any_loaded()
     }
 
     fn search_page(&self, ids: Range<NodeId>) -> Result<&SearchPage> {

@@ -79,8 +79,12 @@ impl Precision {
 /// Which nodes go best with a set?
 #[derive(Clone, Copy)]
 pub(crate) struct Question<'a> {
-    /// The members with their weights, which are positive. They are never listed.
+    /// The members with their weights, which are positive.
     pub set: &'a Sparse,
+    /// For a visitor whose items are in order, the rank of each.
+    pub ranks: &'a [u32],
+    /// Whether they may be listed.
+    pub include_own: bool,
     /// The node that the set stands for, if any.
     pub asker: Option<NodeId>,
     pub k: usize,
@@ -95,10 +99,11 @@ pub(crate) struct Question<'a> {
 impl<'a> Question<'a> {
     /// For any score above 0.
     pub fn new(set: &'a Sparse, k: usize, allowed: Allowed<'a>, precision: Precision) -> Self {
-        Self { set, asker: None, k, min: 0.0, allowed, precision, shortest: 0.0 }
+        let (ranks, include_own, asker, min, shortest) = Default::default();
+        Self { set, ranks, include_own, asker, k, min, allowed, precision, shortest }
     }
 
     pub fn may_list(&self, id: NodeId, name: &str) -> bool {
-        self.set.ids.binary_search(&id).is_err() && (self.allowed)(id, name)
+        (self.include_own || self.set.ids.binary_search(&id).is_err()) && (self.allowed)(id, name)
     }
 }

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use super::Cache;
 use super::lagging::Lagging;
 use crate::error::{Error, Result};
-use crate::graph::{Adjacency, Entry, Graph, NodeId, Side};
+use crate::graph::{Adjacency, Entry, Graph, NodeId, Side, stamp};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Budget, Column, Measure, Solver, Sparse};
 use crate::storage::{Head, Touched, View};
@@ -186,27 +186,42 @@ impl Source {
         Ok(self.view.graph()?.outgoing.row(id).ids.to_vec())
     }
 
-    /// The nodes that this one points to, by what those edges weigh now.
+    /// The nodes that this one points to, by what those edges weigh. Under a half-life that is as of
+    /// each edge's own time, since the order says how old it is.
     pub fn weighted_targets(&self, id: NodeId) -> Result<Sparse> {
-        let (rows, Head { settings, timeline, .. }) = (self.rows_of_one_age()?, self.view.head());
-        let row = rows.unwrap_or(&self.view.graph()?.outgoing).row(id);
-        let mut targets = Sparse::from_iter(row.links().map(|link| (link.id, link.weight)));
-        if rows.is_none() {
-            for (&target, weight) in targets.ids.iter().zip(&mut targets.values) {
-                let era = self.view.era(target)?;
-                *weight = settings.counting.ageing.weight_at(timeline.clock, *weight, era);
-            }
+        let (view, Head { settings, timeline, .. }) = (&self.view, self.view.head());
+        let (row, ageing) = (view.graph()?.outgoing.row(id), settings.counting.ageing);
+        let Some(clock) = timeline.clock.filter(|_| ageing.half_life.is_some()) else {
+            let row = self.weighted_rows()?.map_or(row, |rows| rows.row(id));
+            return Ok(in_proportion(row.links().map(|link| (link.id, link.weight)).collect()));
+        };
+        let own = settings.undirected.then(|| view.weighed(id)).transpose()?;
+        let (stamps, mut targets) = (view.stamps(id, None)?.weighed, Sparse::default());
+        for &target in row.ids {
+            let faded = match &own {
+                Some(own) => own.faded(target),
+                None => view.pieces(target, Some(&[id]))?.weighed.faded(id),
+            };
+            let time = stamps.part(&(target..target + 1)).first().map(|it| stamp(it.weight));
+            let worth = |faded| ageing.event_worth(faded, time.map_or(clock, |it| it.min(clock))).0;
+            targets.push(target, faded.map_or(1.0, worth));
         }
         Ok(in_proportion(targets))
     }
 
-    /// Each node's out-edges, if their weights can be compared. Under a half-life, only those of one
-    /// node's in-edges are stored as of the same time.
-    pub fn rows_of_one_age(&self) -> Result<Option<&Adjacency>> {
+    /// Each node's out-edges, with weights that can be compared. `None` under a half-life.
+    pub fn weighted_rows(&self) -> Result<Option<&Adjacency>> {
         let (graph, settings) = (self.view.graph()?, self.view.head().settings);
-        Ok(match settings.undirected {
-            true => Some(&graph.incoming),
-            false => settings.counting.ageing.half_life.is_none().then_some(&graph.outgoing),
-        })
+        let rows = if settings.undirected { &graph.incoming } else { &graph.outgoing };
+        Ok(settings.counting.ageing.half_life.is_none().then_some(rows))
+    }
+
+    pub fn has_order(&self) -> bool {
+        self.view.head().newest.is_some()
+    }
+
+    /// The [rank](crate::graph::push_ranks) of each of a node's out-edges. Empty if they have no times.
+    pub fn ranks(&self, id: NodeId) -> Result<&[u32]> {
+        if self.has_order() { self.cache.ranks(&self.view, id) } else { Ok(&[]) }
     }
 }

@@ -24,7 +24,7 @@ use crate::settings::Ranking;
 pub struct Query {
     /// How the nodes are ranked.
     pub list: List,
-    /// The node or the set that the list is for. Those nodes are never in it.
+    /// The node or the set that the list is for. Those nodes are not in it.
     pub about: About,
     /// The most matches to give: 10 by default.
     pub k: usize,
@@ -34,6 +34,8 @@ pub struct Query {
     pub filters: Vec<Filter>,
     /// For recommendations, in place of the store's own ranking.
     pub ranking: Option<Ranking>,
+    /// Recommendations may have the items that the asker has already.
+    pub include_own: bool,
     /// What fills a short list, at a score of 0. An unknown node then gets a list too.
     pub fill: Option<Fill>,
     /// An asked name that the store lacks is passed over. If no other is left, the list is empty.
@@ -60,6 +62,8 @@ pub enum About {
     /// Nodes with positive weights, of which only the ratios count. Those of a repeated node add up,
     /// and a node without a weight has 1, however often it comes.
     Set(Vec<(String, Option<f64>)>),
+    /// A visitor's items in order, the newest last. Only votes use the order.
+    Recent(Vec<String>),
 }
 
 /// A condition on matches. In a bipartite store, a name is met by the full name or the bare id.
@@ -106,8 +110,9 @@ pub struct Match {
 impl Query {
     /// Asks for ten matches, without filters.
     pub fn new(list: List, about: impl Into<About>) -> Self {
-        let (filters, ranking, fill, skip_unknown) = Default::default();
-        Self { list, about: about.into(), k: 10, offset: 0, filters, ranking, fill, skip_unknown }
+        let (about, (offset, filters, ranking, include_own, fill, skip_unknown)) =
+            (about.into(), Default::default());
+        Self { list, about, k: 10, offset, filters, ranking, include_own, fill, skip_unknown }
     }
 
     /// The nodes most like a node or a set.
@@ -132,6 +137,11 @@ impl About {
     /// A set in which each node counts once.
     pub fn set(nodes: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         Self::Set(nodes.into_iter().map(|node| (node.as_ref().into(), None)).collect())
+    }
+
+    /// Items in order, the newest last.
+    pub fn recent(items: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self::Recent(items.into_iter().map(|item| item.as_ref().into()).collect())
     }
 
     /// A set with weights.

@@ -3,7 +3,7 @@
 use super::float_scores;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId};
-use crate::query::{Precision, Question, Ranked, Ranker, Source};
+use crate::query::{Precision, Question, Ranked, Ranker, Source, in_proportion};
 use crate::simrank::Sparse;
 
 const NEIGHBOURS: usize = 100;
@@ -72,7 +72,10 @@ impl<'a> ByCosine<'a> {
 
 impl Ranker for ByCosine<'_> {
     fn set_of(&self, node: NodeId) -> Result<Sparse> {
-        self.source.weighted_targets(node)
+        let links = self.graph.outgoing.row(node).links();
+        Ok(in_proportion(
+            links.map(|it| (it.id, it.weight * self.scales[it.id as usize])).collect(),
+        ))
     }
 
     fn lists(&self, questions: &[Question]) -> Result<Vec<Vec<Ranked<'_>>>> {

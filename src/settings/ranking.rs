@@ -39,6 +39,12 @@ pub struct Votes {
     pub popularity_discount: f64,
     /// How much less a vote weighs if the voter shares more with the other voters than with the asker.
     pub crowd_discount: f64,
+    /// How much less one of the asker's items counts if many have come since.
+    pub recency: f64,
+    /// How much less a voter gives to an item that lies far from the shared one in its own order.
+    pub distance_discount: f64,
+    /// What a voter gives to an item from before the shared one, as a share of one from after.
+    pub backward: f64,
 }
 
 impl Default for Votes {
@@ -50,20 +56,39 @@ impl Default for Votes {
             sharpness: 1.0,
             popularity_discount: 0.2,
             crowd_discount: 0.0,
+            recency: 0.4,
+            distance_discount: 1.0,
+            backward: 0.5,
         }
     }
 }
 
 impl Votes {
+    /// With an order, a voter's far items count little anyway, so more and busier sources can vote.
+    pub(crate) fn usual(has_order: bool) -> Self {
+        match has_order {
+            true => Self {
+                voters: 500,
+                voter_discount: 0.25,
+                popularity_discount: 0.15,
+                ..Self::default()
+            },
+            false => Self::default(),
+        }
+    }
+
     pub(crate) fn is_in_range(self) -> bool {
         let discounts = [
             self.shared_discount,
             self.voter_discount,
             self.popularity_discount,
             self.crowd_discount,
+            self.recency,
+            self.distance_discount,
         ];
         (1..=10_000).contains(&self.voters)
             && discounts.iter().all(|discount| (0.0..=2.0).contains(discount))
+            && (0.05..=1.0).contains(&self.backward)
             && (0.25..=8.0).contains(&self.sharpness)
     }
 }
@@ -73,7 +98,8 @@ impl fmt::Display for Votes {
         write!(f, "voters={} shared_discount={} ", self.voters, self.shared_discount)?;
         write!(f, "voter_discount={} sharpness={} ", self.voter_discount, self.sharpness)?;
         write!(f, "popularity_discount={} ", self.popularity_discount)?;
-        write!(f, "crowd_discount={}", self.crowd_discount)
+        write!(f, "crowd_discount={} recency={} ", self.crowd_discount, self.recency)?;
+        write!(f, "distance_discount={} backward={}", self.distance_discount, self.backward)
     }
 }
 

@@ -195,7 +195,7 @@ impl Options {
             bipartite,
             watching: self.watch.is_some(),
             ranking: self.ranking,
-            votes: Votes::default(),
+            votes: Votes::usual(edges.rows.times().is_some()),
         };
         settings.check().map_err(Error::invalid)
     }

@@ -10,7 +10,7 @@ use foldhash::{HashMap, HashSet};
 use super::{Request, Rules, preview};
 use crate::error::{Error, Result};
 use crate::events::{FarTimes, Weighed};
-use crate::graph::{ChangeList, NodeId, Op, Repeats, Side, check_name};
+use crate::graph::{ChangeList, NodeId, Op, Repeats, Side, Time, check_name};
 use crate::interrupt::Interrupt;
 use crate::settings::Counting;
 use crate::storage::View;
@@ -198,21 +198,35 @@ impl<'v> Plan<'v> {
                 })
                 .collect();
         }
+        let time = self.stamp([source, target])?;
         if let Some(clock) = head.timeline.clock {
             let faded = self.row(target)?.faded(source).ok_or_else(missing)?;
-            let (amount, time) = ageing.event_worth(faded, clock);
+            let (amount, time) = ageing.event_worth(faded, time.map_or(clock, |it| it.min(clock)));
             return Ok(vec![Op::Add(amount, Some(time))]);
         }
         let weight = self.row(target)?.sum(source).ok_or_else(missing)?.weight();
-        let own = match heirs {
-            [Some(source), Some(target)] => self.row(target)?.sum(source),
-            _ => None,
+        let (own, own_time) = match heirs {
+            [Some(source), Some(target)] => {
+                (self.row(target)?.sum(source).map(|it| it.weight()), self.stamp([source, target])?)
+            }
+            _ => (None, None),
         };
-        Ok(match (own, repeats) {
-            (Some(_), Repeats::Sum) => vec![Op::Add(weight, None)],
-            (Some(own), _) if own.weight() >= weight => Vec::new(),
-            _ => vec![Op::Set(Some(weight))],
+        // An amount's time becomes its edge's, so each edge keeps its place in the order.
+        let at = Some(time.max(own_time).unwrap_or(Time::LONG_AGO));
+        Ok(match own {
+            Some(own) if repeats != Repeats::Sum && own >= weight && own_time >= time => Vec::new(),
+            Some(own) if repeats != Repeats::Sum => vec![Op::Remove, Op::Add(own.max(weight), at)],
+            _ => vec![Op::Add(weight, at)],
         })
+    }
+
+    /// An undirected edge may have its time at either end.
+    fn stamp(&self, [source, target]: [NodeId; 2]) -> Result<Option<Time>> {
+        let view = self.view();
+        match view.stamp_of(source, target)? {
+            None if view.head().settings.undirected => view.stamp_of(target, source),
+            found => Ok(found),
+        }
     }
 }
 

@@ -10,7 +10,7 @@ mod scores;
 mod writer;
 
 pub use edges::Note;
-pub(crate) use edges::Timing;
+pub(crate) use edges::{Timing, after};
 pub(crate) use merges::{Merge, spell_out};
 pub(crate) use preview::{preview, rehearse};
 pub(crate) use request::{Request, Rules};

@@ -228,9 +228,6 @@ fn resuming_a_growing_file_never_applies_half_a_line() {
         let is_half = whole[..len].last().is_some_and(|byte| !b"\r\n".contains(byte));
         assert_eq!(err.contains("may be half written"), is_half, "{err}");
     }
-    assert_eq!(
-        run(at, "simrank export s --edges"),
-        "# simrank edges: directed, weighted\nr\tb2\t2.5\nr\té c\t1\na\n"
-    );
+    assert_eq!(exported_edges(at, "s"), ["a", "r b2 2.5", "r é c 1"]);
     assert_eq!(json_of(at, "simrank stats s")["commit"], 3);
 }

@@ -11,10 +11,7 @@ use crate::common::*;
 
 /// The edges as `source target weight`, sorted.
 fn edges(folder: &Path) -> String {
-    let exported = run(folder, "simrank export s --edges").replace('\t', " ");
-    let mut rows: Vec<_> = exported.lines().skip(1).collect();
-    rows.sort_unstable();
-    rows.join(", ")
+    exported_edges(folder, "s").join(", ")
 }
 
 fn stats(folder: &Path) -> Value {

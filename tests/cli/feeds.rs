@@ -4,13 +4,10 @@ use std::path::Path;
 
 use simrank_store::{Store, Time};
 
-use crate::common::{built, feed, run, run_for, workbook};
+use crate::common::{built, exported_edges, feed, run, run_for, workbook};
 
 fn edges(folder: &Path, store: &str) -> String {
-    let all = run(folder, &format!("simrank export {store} --edges"));
-    let mut rows = Vec::from_iter(all.lines().skip(1).map(|row| row.replace('\t', " ")));
-    rows.sort();
-    rows.join(", ")
+    exported_edges(folder, store).join(", ")
 }
 
 #[test]

@@ -34,9 +34,9 @@ fn a_store_remembers_how_to_get_past_bad_rows() {
     let at = folder.path();
     fs::write(at.join("feed"), "1,4.0,0\n1,2.0,1\n").unwrap();
     assert!(run_for(0, at, "simrank record s feed").1.contains("skipped: 1 row, first on line 1"));
-    assert!(run(at, "simrank export s --edges").ends_with("weighted\n1\t2\t6\n"));
+    assert_eq!(exported_edges(at, "s"), ["1 2 6"]);
     run(at, "simrank sync s edges feed");
-    assert!(run(at, "simrank export s --edges").ends_with("directed\n1\t2\n"));
+    assert_eq!(exported_edges(at, "s"), ["1 2"]);
 }
 
 #[test]

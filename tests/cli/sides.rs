@@ -10,8 +10,8 @@ const SHOP: &str = "1 1\n1 tent\nann 1\nann lamp\n";
 const BOTH: &str = r#""left:1" or "right:1""#;
 
 fn edges(folder: &Path) -> String {
-    let exported = run(folder, "simrank export s --edges").replace('\t', " ");
-    let mut rows = Vec::from_iter(exported.lines().skip(1).map(|row| {
+    let exported = exported_edges(folder, "s");
+    let mut rows = Vec::from_iter(exported.iter().map(|row| {
         let mut names = Vec::from_iter(row.split(' ').take(2));
         names.sort_unstable();
         names.join(" ")

@@ -73,3 +73,11 @@ pub fn built(edges: &str, options: &str) -> tempfile::TempDir {
     run(folder.path(), format!("simrank build s edges {options}").trim());
     folder
 }
+
+/// The rows of a store's export, sorted and with spaces between their fields.
+pub fn exported_edges(folder: &Path, store: &str) -> Vec<String> {
+    let text = run(folder, &format!("simrank export {store} --edges")).replace('\t', " ");
+    let mut rows = Vec::from_iter(text.lines().filter(|it| !it.starts_with('#')).map(String::from));
+    rows.sort();
+    rows
+}

@@ -1,4 +1,5 @@
 //! The rankings, and how they are measured.
 
 mod evaluation;
+mod order;
 mod votes;

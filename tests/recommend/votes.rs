@@ -15,7 +15,7 @@ fn by_votes() -> Options {
     Options::default().ranking(Ranking::Votes)
 }
 
-fn names(list: simrank_store::Result<Vec<Match>>) -> String {
+pub fn names(list: simrank_store::Result<Vec<Match>>) -> String {
     Vec::from_iter(list.unwrap().into_iter().map(|found| found.node)).join(" ")
 }
 
@@ -28,12 +28,12 @@ fn check_whole(list: &[Match], truth: &BTreeMap<String, f64>, means: &BTreeMap<S
     assert!(deeper.iter().all(|it| !truth.contains_key(&it.node) && means[&it.node] > 0.0));
 }
 
-fn check_node(model: &Model, snapshot: &Snapshot, node: &str) {
+pub fn check_node(model: &Model, times: &Times, snapshot: &Snapshot, node: &str) {
     let (items, votes) = (model.targets(node), snapshot.stats().unwrap().votes);
     let set = items.keys().map(String::as_str).collect();
     let means = Cosines::of(model, 0.6).means(&set, |_| true);
     let list = snapshot.recommend(node, usize::MAX).unwrap();
-    let truth = model.votes(Some(node), &items, votes);
+    let truth = model.votes_in_order(Some(node), &items, times, votes);
     check_whole(&list, &truth, &means);
     assert_eq!(
         snapshot.recommend(node, 2).unwrap()[..truth.len().min(2)],
@@ -47,7 +47,12 @@ fn check_node(model: &Model, snapshot: &Snapshot, node: &str) {
     let basket = snapshot
         .query(Query { k: usize::MAX, ..Query::recommend(About::weighted(items.clone())) })
         .list();
-    check_whole(&basket.unwrap(), &model.votes(None, &items, votes), &means);
+    check_whole(&basket.unwrap(), &model.votes_in_order(None, &items, times, votes), &means);
+    let (mut times, recent) = (times.clone(), items.keys().cloned());
+    times.extend((0..).zip(recent.clone()).map(|(at, item)| ((String::new(), item), at)));
+    let truth =
+        model.votes_in_order(None, &recent.clone().map(|it| (it, 1.0)).collect(), &times, votes);
+    check_whole(&snapshot.recommend_recent(recent, usize::MAX).unwrap(), &truth, &means);
 }
 
 #[test]
@@ -57,9 +62,13 @@ fn votes_follow_their_definition_at_every_commit_and_ahead_of_it() {
         let mut model = Model { undirected: seed % 2 == 1, ..Model::default() };
         (0..40).for_each(|_| model.apply(&add(&name(random, 20), &name(random, 20), 1.0)));
         let (_folder, store) = build(&model, by_votes().on_demand(seed >= 2));
+        let mut times = Times::new();
         for step in 0..20 {
             let change = match model.toggle(random, 20, 50) {
                 simrank_store::Change::AddEdge { source, target, .. } => {
+                    times
+                        .extend(model.undirected.then(|| ((target.clone(), source.clone()), step)));
+                    times.insert((source.clone(), target.clone()), step);
                     add(&source, &target, f64::from(random.u8(1..6)))
                 }
                 other => other,
@@ -69,7 +78,12 @@ fn votes_follow_their_definition_at_every_commit_and_ahead_of_it() {
                 0 => _ = store.enqueue(Batch::from_iter([change])).unwrap(),
                 _ => _ = store.apply(Batch::from_iter([change])).unwrap(),
             }
-            check_node(&model, &store.latest().unwrap(), random.choice(&model.nodes).unwrap());
+            check_node(
+                &model,
+                &times,
+                &store.latest().unwrap(),
+                random.choice(&model.nodes).unwrap(),
+            );
         }
     }
 }
@@ -125,16 +139,22 @@ fn the_askers_newer_clicks_count_more() {
 }
 
 #[test]
-fn a_voters_faded_click_does_not_outweigh_a_fresh_one() {
+fn a_half_life_does_not_fade_the_voters() {
     let options = by_votes().undirected(true).half_life(Duration::from_secs(1));
     let folder = tempfile::tempdir().unwrap();
     let store = Store::open_or_create(folder.path(), options).unwrap();
     // Weights are rescaled every 256 half-lives.
-    let clicks = [("u", "old", 253), ("u", "new", 257), ("u", "tent", 257), ("me", "tent", 257)];
+    let clicks = [
+        ("u", "tent", 1),
+        ("u", "old", 2),
+        ("v", "tent", 257),
+        ("v", "new", 258),
+        ("me", "tent", 258),
+    ];
     for (user, item, at) in clicks {
         store.record(user, item, 1.0, Time::from_unix_seconds(at)).unwrap();
     }
-    let truth = [("new".into(), 1.0), ("old".into(), 1.0 / 16.0)].into();
+    let truth = [("new".into(), 0.5), ("old".into(), 0.5)].into();
     check_list(&store.recommend("me", 2).unwrap(), &truth, 2, ROUNDING);
 }
 

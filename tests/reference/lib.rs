@@ -7,6 +7,7 @@ mod event_log;
 mod model;
 mod promise;
 
+pub use ballots::Times;
 pub use dense::*;
 pub use event_log::*;
 pub use model::*;

@@ -15,11 +15,7 @@ use crate::common::*;
 
 /// The store's edges as `source target [weight]`, in order.
 fn edges(folder: &Path) -> Vec<String> {
-    let text = run(folder, "simrank export s --edges");
-    let rows = text.lines().filter(|line| line.contains('\t'));
-    let mut rows = Vec::from_iter(rows.map(|line| line.replace('\t', " ")));
-    rows.sort();
-    rows
+    exported_edges(folder, "s").into_iter().filter(|row| row.contains(' ')).collect()
 }
 
 /// Runs `job` while a rebuild, which `start` causes, holds up every other commit.

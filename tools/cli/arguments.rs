@@ -223,6 +223,12 @@ Examples:
         /// One list for a visitor who has these items, and is not in the store: other, score
         #[arg(long, conflicts_with = "all")]
         basket: bool,
+        /// The same for items that are in order, the newest last
+        #[arg(long, conflicts_with_all = ["all", "basket"])]
+        recent: bool,
+        /// Also list items that the asker has already
+        #[arg(long)]
+        include_own: bool,
         #[command(flatten)]
         ranked_by: RankedBy,
         #[command(flatten)]

@@ -20,7 +20,7 @@ use output::{FormatName, Output};
 use read::arguments::{Filters, ListQuery, StoreToRead};
 use read::reader::Reader;
 use read::{explain, export, lists};
-use simrank_store::{Batch, Export, List, Repeats};
+use simrank_store::{About, Batch, Export, List, Query, Repeats};
 use write::committer::Committer;
 use write::events;
 
@@ -45,7 +45,7 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
         Command::Pairs(_)
             | Command::Top(_)
             | Command::Column(_)
-            | Command::Recommend { basket: false, .. }
+            | Command::Recommend { basket: false, recent: false, .. }
             | Command::Similar { together: false, .. }
             | Command::Export { watched: false, events: false, .. }
     );
@@ -109,6 +109,7 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         nodes.iter().for_each(|node| _ = change(&mut batch, node));
         committer(store, commit)?.commit_once(&mut batch, unchanged)
     };
+    let about = |is_set| if is_set { About::Set(Vec::new()) } else { About::from("") };
     match command {
         Command::Build { store, graph } => build::build(&store, &graph, options),
         Command::Estimate { store, graph } => build::estimate(&store, &graph, options, output),
@@ -169,15 +170,20 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         }
         Command::Similar { query, together, within } => {
             let reader = list_reader(&query)?.normalised(&within)?;
-            lists::print(&reader, &query, List::Similar, None, together)
+            lists::print(&reader, &query, Query::similar(about(together)))
         }
-        Command::Recommend { query, basket, ranked_by, within } => {
+        Command::Recommend { query, basket, recent, include_own, ranked_by, within } => {
             let reader = list_reader(&query)?.normalised(&within)?;
-            lists::print(&reader, &query, List::Recommend, ranked_by.ranking, basket)
+            let about = if recent { About::Recent(Vec::new()) } else { about(basket) };
+            let asked =
+                Query { ranking: ranked_by.ranking, include_own, ..Query::recommend(about) };
+            lists::print(&reader, &query, asked)
         }
         Command::Evaluate(given) => trial::evaluate(&given, options, output),
         Command::Tune { dry_run, trial } => trial::tune(&trial, dry_run, options, output),
-        Command::Top(query) => lists::print(&list_reader(&query)?, &query, List::Top, None, false),
+        Command::Top(query) => {
+            lists::print(&list_reader(&query)?, &query, Query::new(List::Top, ""))
+        }
         Command::Score(query) => {
             reader(&query.store)?.exact(query.exact).scaled(&query.scale)?.score(&query)
         }

@@ -23,12 +23,15 @@ pub struct TrialOptions {
     /// Matches in each list
     #[arg(short, default_value_t = 10)]
     k: usize,
-    /// Ask at most this many nodes [default: 3000, or all those of --test]
+    /// Ask at most this many nodes [default: 3000, or all those of --test; 20000 to tune by time]
     #[arg(long, value_name = "N")]
     sample: Option<usize>,
     /// Chooses the nodes and the hidden edges
     #[arg(long, default_value_t = 0, value_name = "N")]
     seed: u64,
+    /// Let the lists have items that their askers have already
+    #[arg(long)]
+    include_own: bool,
     #[command(flatten)]
     input: GraphOptions,
 }
@@ -44,7 +47,7 @@ impl TrialOptions {
 
     fn trial<'a>(&self, test: Option<&'a EdgeList>) -> Trial<'a> {
         let trial = test.into_iter().fold(Trial::default().k(self.k).seed(self.seed), Trial::test);
-        self.sample.into_iter().fold(trial, Trial::sample)
+        self.sample.into_iter().fold(trial.include_own(self.include_own), Trial::sample)
     }
 }
 
@@ -60,6 +63,10 @@ pub fn evaluate(given: &TrialOptions, options: Options, output: Output) -> Outco
         "lists of {} for {} nodes; \"few\" are those with five items or fewer",
         given.k, found.askers
     ));
+    for Quality { method, askers, .. } in found.methods.iter().filter(|it| it.askers < found.askers)
+    {
+        note(format!("note: {method} is slow on this graph, and was judged by {askers} of them"));
+    }
     if found.strangers > 0 {
         note(format!(
             "note: {} sources of test edges have no edges in the store, and were not asked",
@@ -67,7 +74,10 @@ pub fn evaluate(given: &TrialOptions, options: Options, output: Output) -> Outco
         ));
     }
     if found.repeats > 0 {
-        note(format!("{} test edges are in the store already, and count as missed", found.repeats));
+        note(format!(
+            "{} test edges are in the store already, and count as missed without --include-own",
+            found.repeats
+        ));
     }
     Ok(())
 }

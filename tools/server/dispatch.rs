@@ -1,5 +1,6 @@
 //! From a request to its answer: the checks, the lanes, and a thread for the work.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -133,7 +134,9 @@ impl Server {
         lane.run(move || {
             let mut fields = call.fields()?;
             let key = name.map(|name| IdempotencyKey::new(name, fields.canonical()));
-            work(&Service::new(&call.keeper), fields, key)
+            let work = AssertUnwindSafe(|| work(&Service::new(&call.keeper), fields, key));
+            catch_unwind(work)
+                .unwrap_or_else(|_| Err(Kind::Unconfirmed.because("a write panicked")))
         })
         .await
     }
@@ -145,8 +148,8 @@ impl Server {
         work: impl Work,
     ) -> Answer<Response> {
         let call = self.receive(request, &self.read_bodies).await?;
-        let done =
-            tokio::spawn(async move { self.upkeep.run(move || call.run(false, work)).await });
+        let work = move || call.keeper.upkeep().run(|| call.run(false, work));
+        let done = tokio::spawn(async move { self.upkeep.run(work).await });
         done.await.map_err(|cause| Kind::Failed.because(cause.to_string()))?
     }
 

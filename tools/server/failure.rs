@@ -47,7 +47,7 @@ pub enum Kind {
 pub struct Refusal {
     /// The cause, for people
     #[serde(rename = "error")]
-    cause: String,
+    pub cause: String,
     pub kind: Kind,
     /// The position of a bad change, from 0
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -100,6 +100,7 @@ impl Kind {
             Error::QueueFull => Self::QueueFull,
             Error::QueueStopped(_) => Self::QueueStopped,
             Error::NotErased(_) => Self::NotErased,
+            Error::Interrupted => Self::Busy,
             Error::Costly => Self::Costly,
             Error::Unconfirmed(_) => Self::Unconfirmed,
             _ => Self::Failed,

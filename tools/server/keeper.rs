@@ -29,6 +29,7 @@ pub struct Keeper {
     /// Why writes fail, while they do.
     trouble: Mutex<Option<String>>,
     is_stuck: AtomicBool,
+    upkeep: Mutex<Interrupt>,
 }
 
 impl Keeper {
@@ -40,8 +41,8 @@ impl Keeper {
     ) -> Result<Self> {
         let labels = Arc::new(labels);
         let store = RwLock::new(prepared(store, &labels)?);
-        let (trouble, is_stuck) = Default::default();
-        Ok(Self { path, options, labels, is_read_only, store, trouble, is_stuck })
+        let (trouble, is_stuck, upkeep) = Default::default();
+        Ok(Self { path, options, labels, is_read_only, store, trouble, is_stuck, upkeep })
     }
 
     pub fn store(&self) -> Arc<Store> {
@@ -50,6 +51,11 @@ impl Keeper {
 
     pub fn trouble(&self) -> Option<String> {
         self.trouble.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// It is triggered when the store is replaced, since long work on the old one would keep that open.
+    pub fn upkeep(&self) -> Interrupt {
+        self.upkeep.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// Whether only a restart can bring writes back.
@@ -108,6 +114,7 @@ impl Keeper {
         let mut store = self.store.write().unwrap_or_else(PoisonError::into_inner);
         let (old, since) = (std::mem::replace(&mut *store, new), Instant::now());
         drop(store);
+        std::mem::take(&mut *self.upkeep.lock().unwrap_or_else(PoisonError::into_inner)).trigger();
         while Arc::strong_count(&old) > 1 && Interrupt::check().is_ok() {
             self.is_stuck.store(read_only && since.elapsed() > PATIENCE, Relaxed);
             thread::sleep(BETWEEN_LOOKS / 10);

@@ -96,6 +96,7 @@ impl<'py> Keywords<'_, 'py> {
         query.ranking = ranking.map(|it| it.parse()).transpose()?.or(query.ranking);
         query.fill = fill.map(|it| it.parse()).transpose()?.or(query.fill);
         query.offset = self.get("offset")?.unwrap_or(query.offset);
+        query.include_own |= self.flag("include_own")?;
         query.skip_unknown |= self.flag("skip_unknown")?;
         Ok(query)
     }

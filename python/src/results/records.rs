@@ -65,7 +65,8 @@ pub fn quality<'py>(py: Python<'py>, quality: &Quality) -> PyResult<Record<'py>>
 
 pub fn votes(py: Python, votes: Votes) -> PyResult<Record> {
     Ok(
-        record!(py, votes; voters, shared_discount, voter_discount, sharpness, popularity_discount, crowd_discount),
+        record!(py, votes; voters, shared_discount, voter_discount, sharpness, popularity_discount, crowd_discount,
+ recency, distance_discount, backward),
     )
 }
 

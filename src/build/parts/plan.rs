@@ -9,7 +9,7 @@ use crate::build::NumberedGraph;
 use crate::build::weighted_graph::WeightedGraph;
 use crate::error::{Error, Result};
 use crate::events::{EventLog, Weighed};
-use crate::graph::{Account, Accounts, Graph, Names, NodeId};
+use crate::graph::{Account, Accounts, AdjacencyBuilder, Graph, Names, NodeId};
 use crate::settings::Settings;
 use crate::simrank::Measure;
 use crate::simrank::jeh_widom::Limits;
@@ -47,10 +47,9 @@ impl Uncut {
         for id in 0..numbered.order.len() as NodeId {
             file::push_item(&mut names, numbered.name(id).as_bytes());
             let Weighed { links, notes } = numbered.rows.get(id);
-            file::push_item(
-                &mut rows,
-                &[values::encode(notes)?, values::encode_row(&links)].concat(),
-            );
+            let stamps = values::encode_row(&Vec::from_iter(numbered.stamps.row(id).links()));
+            let beside = values::encode((notes, stamps))?;
+            file::push_item(&mut rows, &[beside, values::encode_row(&links)].concat());
         }
         let settings = values::encode(numbered.settings.named()?)?;
         let NumberedGraph { kept, events, timeline, reading, .. } = numbered;
@@ -91,10 +90,13 @@ impl Planned {
         let names = decode_names(&sections[NAMES]).ok_or_else(damaged)?;
         let ids = names.len() as NodeId;
         let rows = file::items(&sections[ROWS]).filter(|rows| rows.len() == names.len());
-        let decode = |mut row: &[u8]| {
-            Some(Weighed { notes: values::take(&mut row)?, links: values::decode_row(row, ids)? })
+        let mut stamps = AdjacencyBuilder::new();
+        let mut decode = |(id, mut row): (NodeId, &[u8])| {
+            let (notes, times): (_, Vec<u8>) = values::take(&mut row)?;
+            stamps.push(id, &values::decode_row(&times, ids)?);
+            Some(Weighed { notes, links: values::decode_row(row, ids)? })
         };
-        let mut rows = rows.ok_or_else(damaged)?.into_iter();
+        let mut rows = (0..).zip(rows.ok_or_else(damaged)?);
         let mut rows = WeightedGraph::new(|push| {
             rows.try_for_each(|row| push(decode(row).ok_or_else(damaged)?))
         })?;
@@ -119,6 +121,7 @@ impl Planned {
         let numbered = NumberedGraph {
             settings,
             rows,
+            stamps: stamps.finish(ids as usize),
             names,
             order,
             kept,

@@ -89,6 +89,9 @@ impl Settler {
                 self.has_chosen |= edges.weight(stays) != edges.weight(goes);
                 if let Some(replaced) = replaced.as_mut().filter(|_| counts(edges.weight(goes))) {
                     replaced.push(edges.ends[goes], edges.values(goes));
+                } else {
+                    // The heaviest row may not be the newest.
+                    edges.take_later_time(stays, goes);
                 }
             });
         self.repeats += (before - edges.len()) as u64;
@@ -114,7 +117,7 @@ fn fold(
     nodes: usize,
     undirected: bool,
     may_round: bool,
-    mut replace: impl FnMut(&Edges, usize, usize),
+    mut replace: impl FnMut(&mut Edges, usize, usize),
 ) -> bool {
     let (mut kept, mut is_distinct) = (vec![true; edges.len()], true);
     edges.each_repeat(nodes, undirected, |edges, held, row| {

@@ -53,6 +53,8 @@ impl Delimited {
             given = Some(Delimiter::of("\t"));
         }
         let hashtags = (reading.hashtags || reading.no_hashtags).then_some(reading.hashtags);
+        // An export has its times in lines that start with `#at`.
+        let hashtags = hashtags.filter(|_| !preamble.exported);
         let splitter = Splitter { purpose, given, hashtags, is_signed: false, fields: Vec::new() };
         Ok(Self { lines, preamble, options: options.clone(), splitter })
     }

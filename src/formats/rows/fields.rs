@@ -114,6 +114,11 @@ impl Fields {
                 if lines.text().matches('"').count() % 2 == 1 {
                     row.clear();
                     outcome = self.split(&record, row);
+                    // Most writers of TSV quote nothing, so these are rows.
+                    let mut tabs = record.lines().map(|line| line.matches('\t').count());
+                    if tabs.next().is_some_and(|first| first > 0 && tabs.all(|it| it == first)) {
+                        outcome = Err(UNCLOSED.into());
+                    }
                     break;
                 }
             }

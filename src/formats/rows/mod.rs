@@ -31,5 +31,6 @@ pub(super) use separator::Purpose;
 pub(super) use source::Source;
 pub(super) use source::{Fault, Origin, Sample, Top, column, question};
 pub(super) use spelling::{
-    as_integer, is_attributes, is_integer, is_missing, is_number, is_quantity, number, truth,
+    as_integer, has_lost_digits, is_attributes, is_integer, is_missing, is_number, is_quantity,
+    number, truth,
 };

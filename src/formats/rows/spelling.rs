@@ -47,6 +47,11 @@ pub(crate) fn is_missing(text: &str) -> bool {
     ) || matches!(text, "#N/A" | "#REF!" | "#VALUE!" | "#NAME?" | "#DIV/0!" | "#NUM!" | "#NULL!")
 }
 
+/// Whether a field is a number as spreadsheets show a long one, such as `1.2E+11`.
+pub(crate) fn has_lost_digits(text: &str) -> bool {
+    text.contains('+') && text.contains(['.', ',']) && is_number(text) && as_integer(text) == text
+}
+
 /// `2` for `2.0` or `2.00e+00`. A number that has lost digits, as `1.2E+11` has, stays as it is.
 pub(crate) fn as_integer(text: &str) -> Cow<'_, str> {
     let whole = || {

@@ -3,7 +3,7 @@
 use super::doubts::{is_time, untold_ends};
 use super::header::Header;
 use super::titles::{
-    TIME_TITLES, has_users_and_items, is_title, label, roles, twins, users_and_items,
+    TIME_TITLES, has_users_and_items, is_title, label, roles, says_when, twins, users_and_items,
 };
 use crate::formats::options::ReadOptions;
 use crate::formats::rows::{Fault, Sample, Top, column, is_attributes, is_integer, is_quantity};
@@ -29,6 +29,8 @@ pub(crate) struct Columns {
     pub time: Option<usize>,
     /// Gephi's `Type`, which says whether each edge is directed.
     pub direction: Option<usize>,
+    /// The last column of an export, which holds the times of its edges.
+    pub mark: Option<usize>,
 }
 
 /// Whether a value of Gephi's `Type` column means both ways.
@@ -91,7 +93,11 @@ impl Columns {
         let is_of_day =
             |at: &usize| column(rows, *at).all(|it| it.find(':').is_some_and(|at| at <= 2));
         let times = TIME_TITLES.iter().filter_map(|it| titled(it, &places));
-        places[3] = places[3].or(times.min_by_key(is_of_day)).filter(|_| !reading.no_times);
+        let others =
+            (0..titles.len()).filter(|&at| says_when(&titles[at]) && !places.contains(&Some(at)));
+        let other = <[usize; 1]>::try_from(Vec::from_iter(others)).ok().map(|it| it[0]);
+        places[3] =
+            places[3].or(times.min_by_key(is_of_day)).or(other).filter(|_| !reading.no_times);
         let is_free = |at: usize| !places[2..].contains(&Some(at));
         let ends = match (
             places[0],
@@ -143,13 +149,14 @@ impl Columns {
             weight_key,
             time: places[3],
             direction,
+            mark: titles.iter().position(|it| EXPORT_TITLES.contains(&&**it)),
         })
     }
 
     pub fn used(&self) -> Vec<usize> {
         self.ends
             .into_iter()
-            .chain([self.weight, self.time, self.direction].into_iter().flatten())
+            .chain([self.weight, self.time, self.direction, self.mark].into_iter().flatten())
             .collect()
     }
 
@@ -198,7 +205,7 @@ fn named_ends(titles: &[String], rows: &[Sample]) -> Option<[usize; 2]> {
         ends.iter().any(|&at| column(rows, at).next().is_some() && column(rows, at).all(is_date))
     };
     match (roles(titles).filter(|it| !are_dates(&it.0)), users_and_items(titles)) {
-        (Some((ends, true)), Some(others)) if ends.iter().all(|it| !others.contains(it)) => None,
+        (Some((ends, _)), Some(others)) if ends.iter().all(|it| !others.contains(it)) => None,
         (Some((ends, true)), _) => Some(ends),
         _ if titles.starts_with(&["u".into(), "v".into()]) => Some([0, 1]),
         (weak, kinds) => kinds.or(twins(titles)).or(weak.map(|it| it.0)),

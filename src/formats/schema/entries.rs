@@ -46,6 +46,8 @@ pub(crate) struct Schema {
     most_fields: usize,
     listing: Option<Delimiter>,
     buffers: [String; 2],
+    /// In an export as TSV, what the last `#at` line gave.
+    time: String,
 }
 
 pub(crate) fn comment_or_row(row: &Row) -> Message {
@@ -133,7 +135,10 @@ impl Schema {
     /// Passes on what a row says, and returns whether it was one of data.
     pub fn add(&mut self, row: &Row, sink: &mut impl Sink) -> Result<bool, Message> {
         sink.values().line = row.line;
-        if row.line < self.header.first_line || row.may_be_comment && !self.fits(row) {
+        if self.is_export && row.may_be_comment && row.text(0) == "#at" {
+            row.text(1).clone_into(&mut self.time);
+            return Ok(false);
+        } else if row.line < self.header.first_line || row.may_be_comment && !self.fits(row) {
             return Ok(false);
         } else if row.may_be_comment {
             return Err(comment_or_row(row));
@@ -330,6 +335,9 @@ impl Schema {
                     values.times.format.as_deref(),
                 );
                 values.time(whole.as_deref().map(Cell::Text).map_err(Clone::clone))?
+            }
+            (None, _) if self.is_export && !self.is_feed => {
+                values.exported_time(columns.mark.map_or(&self.time, |at| row.text(at)))?
             }
             (time, _) => time.map_or(Ok(None), |cell| values.time(Ok(cell)))?,
         };

@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use crate::formats::rows::{Cell, Delimiter, Fault, Sample, Top, column, is_integer};
+use crate::formats::rows::{
+    Cell, Delimiter, Fault, Sample, Top, column, has_lost_digits, is_integer,
+};
 use crate::wording::Remedy;
 
 /// The items of a text. Any other value is its own only item.
@@ -45,7 +47,8 @@ pub(crate) fn check_unsplit(
         // A name such as "Doe, J" has one comma, with a space after it.
         "," => {
             cell.starts_with('[') && cell.ends_with(']')
-                || cell.matches(',').count() > cell.matches(", ").count().min(1)
+                || !has_lost_digits(cell)
+                    && cell.matches(',').count() > cell.matches(", ").count().min(1)
         }
         " " => cell.contains(' ') && cell.split(' ').all(is_integer),
         _ => cell.contains(mark),

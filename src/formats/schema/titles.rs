@@ -25,14 +25,15 @@ const SURE_ROLES: usize = 2;
 
 /// Kinds of node. The first two pick the others, and of each two the first is preferred.
 const KINDS: [&str; 4] = [
-    "user uid customer cust member visitor buyer shopper client reviewer reader listener subscriber student player patient",
+    "user uid customer cust member visitor buyer shopper client reviewer reader listener subscriber student player patient \
+     person employee contact account",
     "session visit basket cart order invoice transaction playlist email",
     "item iid aid product sku asin isbn stock movie film book song track album article paper document video game \
      anime business restaurant venue place location hotel listing recipe course page url post app repo",
     "artist author actor director tag genre brand topic word gene disease drug company subreddit",
 ];
 /// What one node is to another of its own kind.
-const RELATIVES: &str = "person employee friend follower followee follow following manager parent child neighbor neighbour \
+const RELATIVES: &str = "friend follower followee follow following manager parent child neighbor neighbour \
     reference referenced citation cite contact partner link node vertex other similar related";
 /// What a row says about its edge.
 const ATTRIBUTES: &str = "amount click confidence cost count created date datetime day distance duration event \
@@ -92,6 +93,18 @@ pub(crate) fn is_attribute(title: &str) -> bool {
     kind(title).is_none() && words(title.rsplit('.').next().unwrap_or(title)).iter().any(is)
 }
 
+/// Whether a title such as `created_at` or `InvoiceDate` says when a row happened. A `release_date`
+/// or a `watch_time` does not.
+pub(super) fn says_when(title: &str) -> bool {
+    match &words(title)[..] {
+        [.., what, last] if lists("time date", last) => {
+            lists("event order invoice purchase review transaction click created date", what)
+        }
+        [.., last] => lists("at timestamp datetime ts", last),
+        [] => false,
+    }
+}
+
 /// Whether a title could hardly be a name, as `id`, `movieId` and `user` could not.
 pub(crate) fn is_id(title: &str) -> bool {
     words(title).last().is_some_and(|last| last == "id")
@@ -109,11 +122,12 @@ struct Kind {
 
 fn kind(title: &str) -> Option<Kind> {
     let mut words = words(title);
-    let suffix = words.pop_if(|last| lists(IDS, last) || lists(NAMES, last));
+    let has_stem = words.len() > 1;
+    let suffix = words.pop_if(|it| lists(IDS, it) || lists(NAMES, it) || has_stem && it == "email");
     let word = words.pop()?;
     let fit = match () {
         _ if words.is_empty() || title.contains('.') => {
-            u8::from(word.ends_with("name") || suffix.is_some_and(|it| lists(NAMES, &it)))
+            u8::from(word.ends_with("name") || suffix.is_some_and(|it| !lists(IDS, &it)))
         }
         _ if suffix.is_some_and(|it| lists(IDS, &it)) || lists("sku asin isbn", &word) => 2,
         _ => return None,
@@ -148,11 +162,18 @@ pub(crate) fn users_and_items(titles: &[String]) -> Option<[usize; 2]> {
         (!others.iter().any(|(kind, _)| is_rival(kind))).then_some(*at)
     };
     let ends = [best(0)?, best(1)?];
-    // A bare word such as `stock` or `location` does not beat the id of something unknown.
-    let is_unknown_id =
-        |it: &String| is_id(it) && words(it).len() > 1 && kind(it).is_none() && !is_attribute(it);
-    let is_vague = lists("stock location place page url post", &titles[ends[1]].to_lowercase());
-    (!is_vague || !titles.iter().take(MAX_TITLES).any(is_unknown_id)).then_some(ends)
+    // A bare word such as `page`, or a title such as `store_location_id`, does not beat the id of
+    // something unknown. A `location` beats nothing unknown.
+    let item = titles[ends[1]].to_lowercase();
+    let is_vague =
+        lists("page url post", &item) || kind(&titles[ends[1]]).is_some_and(|it| it.fit == 2);
+    let is_rival = |it: &String| {
+        let is_end = is_id(it) && words(it).len() > 1 || is_relative(it);
+        let beats =
+            is_vague && is_end || lists("stock location place", &item) && words(it) != ["id"];
+        beats && !it.is_empty() && kind(it).is_none() && !is_attribute(it)
+    };
+    (!titles.iter().take(MAX_TITLES).any(is_rival)).then_some(ends)
 }
 
 /// Whether some titles name users, and others items.
@@ -259,6 +280,12 @@ pub(super) fn is_relative(title: &str) -> bool {
     words(title).iter().any(|word| entry(RELATIVES, word).is_some())
 }
 
+/// Whether the first word of a title that is a kind of node stands for users (0), or for items.
+fn kind_in(title: &str) -> Option<usize> {
+    let class = |word: &String| KINDS.iter().position(|list| entry(list, word).is_some());
+    words(title).iter().find_map(class).map(|class| class / 2)
+}
+
 /// What the titles of the two ends say about their nodes.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kinds {
@@ -281,6 +308,10 @@ pub(crate) fn kinds(titles: &[String], ends: [usize; 2]) -> Kinds {
         _ if pair.contains(&String::new()) || are_default(titles) => Kinds::Untitled,
         (_, [Some(a), Some(b)]) if a.word == b.word => Kinds::One,
         (_, [Some(a), Some(b)]) if a.class != b.class || a.class == 3 => Kinds::Two,
+        // As in `source_user` and `target_item`.
+        _ if kind_in(&pair[0]).zip(kind_in(&pair[1])).is_some_and(|(a, b)| a != b) => {
+            Kinds::Unclear
+        }
         _ if roles(&pair).is_some() || pair.iter().any(|it| is_relative(it)) => Kinds::One,
         _ if are_twins(&pair[0], &pair[1]) || are_twins(&pair[1], &pair[0]) => Kinds::Untitled,
         _ => Kinds::Unclear,

@@ -7,7 +7,7 @@ use super::weights::Weights;
 use crate::error::Error;
 use crate::formats::options::ReadOptions;
 use crate::formats::rows::{
-    Cell, Fault, Origin, Row, Sample, as_integer, is_missing, is_number, question,
+    Cell, Fault, Origin, Row, Sample, as_integer, has_lost_digits, is_missing, is_number, question,
 };
 use crate::graph::{Reading, Time, check_weight};
 use crate::wording::{Message, Remedy, counted, excerpt, message};
@@ -89,19 +89,23 @@ impl Values {
         match cell {
             Cell::Text(text)
                 if text.starts_with(|it: char| it.is_ascii_digit() || it == '-')
-                    && text.contains('.') =>
+                    && text.contains(['.', '+']) =>
             {
                 self.id_types[0] = true;
-                let whole = as_integer(text);
-                if whole == text
-                    && is_number(text)
-                    && text.contains("E+")
-                    && !self.reading.keep_missing_ids
-                {
+                if has_lost_digits(text) && !self.reading.keep_missing_ids {
                     return Err(
                         format!("the id {text} has lost digits; save the ids as text").into()
                     );
                 }
+                // R writes the id 100000 as 1e+05.
+                if let Some((digit, zeros)) = text.split_once("e+0")
+                    && let (1, Ok(zeros @ 5..=9)) = (digit.len(), zeros.parse())
+                    && !self.reading.keep_missing_ids
+                {
+                    *buffer = digit.to_owned() + &"0".repeat(zeros);
+                    return Ok(Some(buffer));
+                }
+                let whole = as_integer(text);
                 let is_read = self.reading.integer_ids || self.reading.numbered[end];
                 *buffer = if is_read { whole.into() } else { text.into() };
                 return Ok(Some(buffer));
@@ -214,6 +218,12 @@ impl Values {
         };
         tally.add(&self.origin, self.line);
         Ok(false)
+    }
+
+    /// That of an edge in an export, where some may have none.
+    pub fn exported_time(&self, text: &str) -> Result<Option<Time>, Message> {
+        let time = if matches!(text, "" | "-") { Time::LONG_AGO } else { Time::parse(text, None)? };
+        Ok(Some(time).filter(|_| !self.reading.no_times))
     }
 
     /// `None` once times that only a title offered have proved unreadable.

@@ -66,7 +66,7 @@ impl Weights {
         let comma_is_decimal = !self.seen_point && (self.seen_comma || semicolons);
         let doubtful = match (&self.grouped_by_comma, &self.grouped_by_point) {
             (Some(weight), _) if !comma_is_decimal => weight,
-            (_, Some(weight)) if self.seen_comma && !self.seen_point => weight,
+            (_, Some(weight)) if (self.seen_comma || self.semicolons) && !self.seen_point => weight,
             _ => return Ok(()),
         };
         let (line, text) = doubtful;

@@ -1,7 +1,8 @@
 //! Writes a graph's edges so that they read back as the same graph, without options.
 //!
 //! The reader guesses nothing about a file that declares itself. TSV does so in a comment. CSV
-//! and Parquet do so in the title of an empty last column, because Gephi needs the header on line 1.
+//! and Parquet do so in the title of a last column, because Gephi needs the header on line 1. An edge's
+//! time goes into a comment or that column too, where no other reader takes it for a weight.
 
 use std::io::{self, BufWriter, Write};
 
@@ -17,6 +18,8 @@ pub struct EdgeWriter<W: Write> {
     rows: RowWriter<W>,
     undirected: bool,
     weighted: bool,
+    /// That of the edges from here on.
+    time: Option<Time>,
 }
 
 impl<W: Write> EdgeWriter<W> {
@@ -37,7 +40,17 @@ impl<W: Write> EdgeWriter<W> {
             let weights = if weighted { ", weighted" } else { "" };
             writeln!(rows.out, "# simrank edges: {kind}{weights}")?;
         }
-        Ok(Self { rows, undirected, weighted })
+        Ok(Self { rows, undirected, weighted, time: None })
+    }
+
+    /// Gives the edges that follow a time, which places them in their sources' order, or none.
+    pub fn set_time(&mut self, time: Option<Time>) -> io::Result<()> {
+        if std::mem::replace(&mut self.time, time) != time && self.rows.format == OutputFormat::Tsv
+        {
+            let time = time.map_or("-".into(), |time| time.to_string());
+            writeln!(self.rows.out, "#at\t{time}")?;
+        }
+        Ok(())
     }
 
     /// Writes an edge.
@@ -62,6 +75,8 @@ impl<W: Write> EdgeWriter<W> {
         weight: Option<Weight>,
     ) -> io::Result<()> {
         let RowWriter { out, format, has_rows, graph, .. } = &mut self.rows;
+        let is_timed = target.is_some() && *format != OutputFormat::Tsv;
+        let time = self.time.filter(|_| is_timed).map(|time| time.to_string());
         match *format {
             OutputFormat::Table => {
                 let weight = weight.map(|weight| weight.to_string());
@@ -73,7 +88,9 @@ impl<W: Write> EdgeWriter<W> {
                 let kind = Field::Name(if self.undirected { "Undirected" } else { "Directed" });
                 let target = target.map_or(Field::Missing, Field::Name);
                 let weight = weight.map_or(Field::Missing, |it| Field::Score(it.0));
-                self.rows.row(&[Field::Name(source), target, kind, weight])
+                let time = time.as_deref().map_or(Field::Missing, Field::Name);
+                let last = if self.weighted { [weight, time] } else { [time, Field::Missing] };
+                self.rows.row(&[Field::Name(source), target, kind, last[0], last[1]])
             }
             OutputFormat::Tsv => {
                 write_tsv_name(out, source)?;
@@ -85,7 +102,9 @@ impl<W: Write> EdgeWriter<W> {
                 out.write_all(b"\n")
             }
             OutputFormat::GraphMl { .. } => match target {
-                Some(target) => graph.edge(out, [source, target], weight.unwrap_or(Weight(1.0))),
+                Some(target) => {
+                    graph.edge(out, [source, target], weight.unwrap_or(Weight(1.0)), time)
+                }
                 None => graph.node(out, source),
             },
             OutputFormat::Csv { raw } => {
@@ -95,7 +114,12 @@ impl<W: Write> EdgeWriter<W> {
                 }
                 out.write_all(if self.undirected { b"Undirected," } else { b"Directed," })?;
                 weight.map_or(Ok(()), |weight| write!(out, "{weight}"))?;
-                out.write_all(if self.weighted { b",\n" } else { b"\n" })
+                writeln!(
+                    out,
+                    "{}{}",
+                    if self.weighted { "," } else { "" },
+                    time.unwrap_or_default()
+                )
             }
             OutputFormat::Json => {
                 out.write_all(if std::mem::replace(has_rows, true) { b",\n" } else { b"[\n" })?;
@@ -104,6 +128,7 @@ impl<W: Write> EdgeWriter<W> {
                 out.write_all(b",\"target\":")?;
                 serde_json::to_writer(&mut *out, &target)?;
                 weight.map_or(Ok(()), |weight| write!(out, ",\"weight\":{weight}"))?;
+                time.map_or(Ok(()), |time| write!(out, ",\"time\":\"{time}\""))?;
                 out.write_all(if self.undirected { b",\"undirected\":true}" } else { b"}" })
             }
         }

@@ -12,7 +12,8 @@ const START: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <desc>simrank edges</desc>
 <key id="label" for="node" attr.name="label" attr.type="string"/>
 <key id="name" for="node" attr.name="name" attr.type="string"/>
-<key id="weight" for="edge" attr.name="weight" attr.type="double"/>"#;
+<key id="weight" for="edge" attr.name="weight" attr.type="double"/>
+<key id="time" for="edge" attr.name="time" attr.type="string"/>"#;
 
 /// The nodes that have been written. Each comes just before its first edge.
 #[derive(Default)]
@@ -44,12 +45,15 @@ impl GraphMl {
         out: &mut impl Write,
         ends: [&str; 2],
         weight: impl Display,
+        time: Option<String>,
     ) -> io::Result<()> {
         ends.iter().try_for_each(|name| self.node(out, name))?;
         let [source, target] = ends.map(escape);
+        let time =
+            time.map(|time| format!(r#"<data key="time">{time}</data>"#)).unwrap_or_default();
         writeln!(
             out,
-            r#"<edge source="{source}" target="{target}"><data key="weight">{weight}</data></edge>"#
+            r#"<edge source="{source}" target="{target}"><data key="weight">{weight}</data>{time}</edge>"#
         )
     }
 

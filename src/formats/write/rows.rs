@@ -136,7 +136,7 @@ impl<W: Write> RowWriter<W> {
         let &[Field::Name(source), Field::Name(target), weight] = cells else {
             return Err(io::Error::other("these results are not edges"));
         };
-        self.graph.edge(&mut self.out, [source, target], weight.text(self.decimals))
+        self.graph.edge(&mut self.out, [source, target], weight.text(self.decimals), None)
     }
 
     fn aligned_row(&mut self, cells: &[Field]) -> io::Result<()> {

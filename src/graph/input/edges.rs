@@ -40,6 +40,17 @@ impl Edges {
         (self.times.len() == self.len()).then_some(&self.times)
     }
 
+    pub fn drop_weights(&mut self) {
+        self.weights = Vec::new();
+    }
+
+    /// Gives a row the time of another, if that is later.
+    pub fn take_later_time(&mut self, at: usize, other: usize) {
+        if self.times().is_some() {
+            self.times[at] = self.times[at].max(self.times[other]);
+        }
+    }
+
     pub fn drop_times(&mut self) {
         self.times = Vec::new();
     }

@@ -26,6 +26,10 @@ impl<T> LazyPages<T> {
         *self.0.get_mut(page) = Arc::new(value).into();
     }
 
+    pub fn is_any_loaded(&self) -> bool {
+        self.0.iter().any(|page| page.get().is_some())
+    }
+
     #[inline]
     pub fn get(&self, page: usize, load: impl FnOnce() -> Result<T>) -> Result<&T> {
         let slot = self.0.get(page);

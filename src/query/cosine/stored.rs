@@ -104,7 +104,11 @@ impl Source {
                 && vector.len() as u64 * EDGES_PER_COLUMN <= self.view.head().edges;
         let scaled = |(id, weight): (NodeId, f64)| -> Result<Sparse> {
             let (column, factor) = (self.column(id)?, weight * self.budget().raw(1));
-            let values = column.iter().map(|entry| entry.value.max(0) as f64 * factor).collect();
+            // A member may be listed too, and its own score holds D beside its squared length.
+            let own = weight * self.stored_length(id)?.likely.powi(2);
+            let value =
+                |it: &Entry| if it.id == id { own } else { it.value.max(0) as f64 * factor };
+            let values = column.iter().map(value).collect();
             Ok(Sparse { ids: column.iter().map(|entry| entry.id).collect(), values })
         };
         let columns = is_worth_it.then(|| vector.iter().map(scaled).collect::<Result<_>>());

@@ -11,7 +11,7 @@ use crate::graph::{EdgeList, Link, NodeId, Side};
 use crate::query::Source;
 use crate::storage::Touched;
 
-/// One in so many of an asker's edges is hidden, and at least one.
+/// Where an asker's edges have no order, one in so many is hidden, and at least one.
 const HIDDEN_ONE_IN: usize = 5;
 
 pub(crate) struct Split {
@@ -20,12 +20,15 @@ pub(crate) struct Split {
     pub(super) askers: Vec<Asker>,
     /// Whether each id can be recommended.
     pub(super) is_item: Vec<bool>,
+    /// Lists may have an asker's own items.
+    pub(super) include_own: bool,
     /// The sources of a test file that have no edges in the store, and so are not asked.
     pub strangers: usize,
-    /// The askers' test edges that the store has. No list has an asker's own items, so they are missed.
+    /// The askers' test edges that the store has. Those are missed, unless lists may have them.
     pub repeats: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Asker {
     pub id: NodeId,
     /// Ascending.
@@ -63,26 +66,26 @@ impl Nodes {
 }
 
 impl Split {
-    /// Hides some edges of up to `sample` sources, in memory: the newest, if the store knows their times.
+    /// Hides edges of up to `sample` sources, in memory: each one's last, or without an order a share.
     /// It may have no askers.
-    pub fn hiding(source: &Source, sample: usize, seed: u64) -> Result<Self> {
+    pub fn hiding(source: &Source, sample: usize, seed: u64, include_own: bool) -> Result<Self> {
         let (view, graph) = (&source.view, source.view.graph()?);
         let Nodes { hashes, mut askers, is_item } = Nodes::of(source, seed)?;
         askers.retain(|&id| graph.outgoing.row(id).ids.iter().filter(|&&it| it != id).count() > 1);
         askers.truncate(sample);
-        let (settings, times) = (view.head().settings, last_times(source, &askers)?);
-        let mut hidden = BTreeSet::new();
+        let (settings, mut hidden) = (view.head().settings, BTreeSet::new());
         for &asker in &askers {
-            let mut items =
-                Vec::from_iter(source.weighted_targets(asker)?.iter().filter(|it| it.0 != asker));
-            items.sort_by_key(|&(item, weight)| {
-                // A half-life alone keeps no times, but makes the newest edges the heaviest.
-                let fades = settings.counting.ageing.half_life.is_some();
+            let (own, ranks) = (graph.outgoing.row(asker).ids, source.ranks(asker)?);
+            let ranked = own.iter().enumerate().map(|(at, &item)| {
                 let hash =
                     xxh3_64_with_seed(&hashes[item as usize].to_le_bytes(), hashes[asker as usize]);
-                (Reverse((times.get(&(asker, item)), fades.then_some(weight.to_bits()))), hash)
+                (Reverse(ranks.get(at).copied().unwrap_or(0)), hash, item)
             });
-            for &(item, _) in &items[..(items.len() / HIDDEN_ONE_IN).max(1)] {
+            let mut items = Vec::from_iter(ranked.filter(|it| it.2 != asker));
+            items.sort_unstable();
+            let is_in_order = items[0].0 != items[items.len() - 1].0;
+            let count = if is_in_order { 1 } else { (items.len() / HIDDEN_ONE_IN).max(1) };
+            for &(.., item) in &items[..count] {
                 hidden.insert((item, asker));
                 hidden.extend(settings.undirected.then_some((asker, item)));
             }
@@ -103,13 +106,20 @@ impl Split {
             Asker { id, all_wanted: wanted.len(), wanted }
         };
         let askers = Vec::from_iter(askers.into_iter().map(asker));
-        let source =
-            source.ahead(view.with_other_edges(rest), &Touched { rows, ..Touched::default() })?;
-        Ok(Self { source, askers, is_item, strangers: 0, repeats: 0 })
+        let sources = hidden.iter().map(|&(_, source)| source).collect();
+        let touched = Touched { rows, sources, ..Touched::default() };
+        let source = source.ahead(view.with_other_edges(rest), &touched)?;
+        Ok(Self { source, askers, is_item, include_own, strangers: 0, repeats: 0 })
     }
 
     /// Asks the whole store about up to `sample` sources of these edges.
-    pub fn testing(source: &Source, edges: &EdgeList, sample: usize, seed: u64) -> Result<Self> {
+    pub fn testing(
+        source: &Source,
+        edges: &EdgeList,
+        sample: usize,
+        seed: u64,
+        include_own: bool,
+    ) -> Result<Self> {
         let (view, graph) = (&source.view, source.view.graph()?);
         let has_sides = view.is_bipartite();
         let edges = match has_sides {
@@ -136,7 +146,7 @@ impl Split {
         let mut askers = Vec::from_iter(askers.into_iter().filter_map(asker));
         let repeats_of = |Asker { id, wanted, .. }: &Asker| {
             let own = graph.outgoing.row(*id).ids;
-            wanted.iter().filter(|item| own.binary_search(item).is_ok()).count()
+            wanted.iter().filter(|item| !include_own && own.binary_search(item).is_ok()).count()
         };
         if askers.iter().all(|asker| repeats_of(asker) == asker.all_wanted) {
             let cause = "no test edge is new and starts at a node that has edges in the store";
@@ -145,25 +155,10 @@ impl Split {
         let strangers = sources - askers.len();
         askers.truncate(sample);
         let repeats = askers.iter().map(repeats_of).sum();
-        Ok(Self { source: source.clone(), askers, is_item, strangers, repeats })
+        Ok(Self { source: source.clone(), askers, is_item, include_own, strangers, repeats })
     }
 
     pub fn askers(&self) -> usize {
         self.askers.len()
     }
-}
-
-/// The time of the last event on each edge from these sources. Only a window keeps them.
-fn last_times(source: &Source, askers: &[NodeId]) -> Result<HashMap<(NodeId, NodeId), i64>> {
-    let (askers, mut times) = (BTreeSet::from_iter(askers), HashMap::default());
-    let undirected = source.view.head().settings.undirected;
-    for event in source.view.live_events() {
-        let (key, _) = event?;
-        let back = undirected.then_some((key.target, key.source));
-        for edge in [(key.source, key.target)].into_iter().chain(back) {
-            // An edge's events come in order of time.
-            times.extend(askers.contains(&edge.0).then_some((edge, key.time.unix_micros())));
-        }
-    }
-    Ok(times)
 }

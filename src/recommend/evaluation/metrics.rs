@@ -19,6 +19,9 @@ const FEW_ITEMS: usize = 5;
 /// Lists that share their passes over the graph, and groups of them between two reports.
 const LISTS_AT_ONCE: usize = 32;
 const GROUPS_AT_ONCE: usize = 16;
+/// The askers that judge the mean, times the size of the graph.
+const EDGES_FOR_MEAN: usize = 250_000_000;
+const FEWEST_FOR_MEAN: usize = 32;
 
 /// A way to make recommendations. It displays as `mean`, `votes`, `popular` or `cosine`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +62,8 @@ pub struct Quality {
     pub few_recall: Option<f64>,
     /// Likewise.
     pub few_ndcg: Option<f64>,
+    /// The nodes that were asked. On a large graph the mean is slow, and is judged by only some.
+    pub askers: u64,
     /// Each asker's recall and NDCG, added up.
     pub(super) merits: Vec<f64>,
 }
@@ -98,12 +103,23 @@ impl Split {
         k: usize,
         report: impl Fn(usize),
     ) -> Result<Quality> {
+        let is_slow = method == Method::Ranking(Ranking::Mean);
+        let askers = if is_slow { &self.askers_for_mean()? } else { &self.askers };
         let ranker: Box<dyn Ranker> = match method {
             Method::Ranking(ranking) => recommender(&self.source, ranking, votes),
             Method::Cosine => Box::new(ByCosine::new(&self.source)?),
             Method::Popular => Box::new(ByPopularity::new(&self.source, &self.is_item, k)?),
         };
-        self.judge(method, &*ranker, k, report)
+        self.judge(method, &*ranker, askers, k, report)
+    }
+
+    /// As many as take some seconds. The figures must not depend on the machine, so this goes by the edges.
+    pub(super) fn askers_for_mean(&self) -> Result<Vec<Asker>> {
+        let graph = self.source.view.graph()?;
+        let count = (EDGES_FOR_MEAN / (graph.incoming.edges + graph.len())).max(FEWEST_FOR_MEAN);
+        let is_quick = |it: &&Asker| graph.outgoing.row(it.id).ids.len() <= 8 * count;
+        let quick = Vec::from_iter(self.askers.iter().filter(is_quick).take(count).cloned());
+        Ok(if quick.is_empty() { self.askers[..1].to_vec() } else { quick })
     }
 
     fn lists<'a>(
@@ -118,7 +134,11 @@ impl Split {
         let precision = Precision::usual(&self.source.budget());
         let question = |at: usize| {
             let (set, asker, allowed) = (&sets[at], Some(askers[at].id), &is_other[at]);
-            Question { asker, ..Question::new(set, k, allowed, precision) }
+            Question {
+                asker,
+                include_own: self.include_own,
+                ..Question::new(set, k, allowed, precision)
+            }
         };
         ranker.lists(&Vec::from_iter((0..askers.len()).map(question)))
     }
@@ -127,6 +147,7 @@ impl Split {
         &self,
         method: Method,
         ranker: &dyn Ranker,
+        askers: &[Asker],
         k: usize,
         report: impl Fn(usize),
     ) -> Result<Quality> {
@@ -134,7 +155,7 @@ impl Split {
         let (mut all, mut few, mut listed) =
             (Totals::default(), Totals::default(), HashSet::default());
         let interrupt = Interrupt::current();
-        for askers in self.askers.chunks(LISTS_AT_ONCE * GROUPS_AT_ONCE * solver.threads()) {
+        for askers in askers.chunks(LISTS_AT_ONCE * GROUPS_AT_ONCE * solver.threads()) {
             let groups = solver.map(askers.chunks(LISTS_AT_ONCE), |group| {
                 interrupt.run(|| Interrupt::check().and_then(|()| self.lists(ranker, group, k)))
             });
@@ -159,6 +180,7 @@ impl Split {
                 / self.is_item.iter().filter(|&&is| is).count().max(1) as f64,
             few_recall: of_few(few.recall),
             few_ndcg: of_few(few.ndcg),
+            askers: askers.len() as u64,
             merits: all.merits,
         })
     }

@@ -2,6 +2,8 @@
 //!
 //! A source's likeness is the first term of its SimRank with the asker, with hubs discounted.
 
+use super::order::{Anchor, Order};
+use crate::error::Result;
 use crate::graph::{Adjacency, Graph, NodeId, Row, join};
 use crate::settings::Votes;
 use crate::simrank::{Solver, Sparse};
@@ -13,24 +15,28 @@ const TIE: f64 = 1e-12;
 const LEAST_OVERLAP: f64 = 1e-100;
 
 /// One asker's vote.
-#[derive(Clone, Copy)]
-pub(crate) struct NeighbourVote<'a> {
+pub(super) struct NeighbourVote<'a> {
     pub graph: &'a Graph,
+    pub solver: &'a Solver,
     pub votes: Votes,
-    /// The asker's items, with weights of at most 1.
-    pub items: &'a Sparse,
+    /// The asker's items, by weight and age. None counts more than 1.
+    pub items: Sparse,
     /// It is no voter.
     pub asker: Option<NodeId>,
-    /// Each source's edges, with weights that can be compared with each other, if there are such rows.
+    /// Each source's edges, with weights that can be compared. Without them, all weigh the same.
     pub weighted_rows: Option<&'a Adjacency>,
+    /// `None` if neither the asker's items nor any voter's have one.
+    pub order: Option<Order>,
 }
 
-struct Voter {
+pub(super) struct Voter<'a> {
     node: NodeId,
     /// The sum over the shared items, before the voter's own discount.
     overlap: f64,
     /// Its share of all votes.
     share: f64,
+    /// The ranks of its items, if they have any.
+    order: Option<(Anchor, &'a [u32])>,
 }
 
 fn discount(row: Row, power: f64) -> f64 {
@@ -60,14 +66,30 @@ impl Discount {
 
 impl NeighbourVote<'_> {
     /// Each item that got a vote, with a score of at most 1.
-    pub fn scores(self, solver: &Solver) -> Sparse {
-        self.tally(solver, &self.voters(solver), self.votes.popularity_discount)
+    pub fn scores(&self, voters: &[Voter]) -> Sparse {
+        self.tally(voters, self.votes.popularity_discount)
     }
 
-    fn tally(self, solver: &Solver, voters: &[Voter], discount: f64) -> Sparse {
-        let mut scores = solver.with_sums(self.graph, |[sums]| {
+    /// The same if the asker's own items may be listed. Each scores at least as if the asker were the
+    /// first voter, since nobody else may have it.
+    pub fn scores_with_own(&self, voters: &[Voter]) -> Sparse {
+        let share = voters.iter().map(|voter| voter.share).reduce(f64::max).unwrap_or(1.0);
+        let own = self.items.iter().map(|(item, weight)| {
+            let row = self.graph.incoming.row(item);
+            (item, share * weight * discount(row, self.votes.popularity_discount))
+        });
+        let scores = self.scores(voters);
+        let higher = |(item, a, b): (_, Option<f64>, Option<f64>)| {
+            (item, a.unwrap_or(0.0).max(b.unwrap_or(0.0)))
+        };
+        join(scores.iter(), own).map(higher).collect()
+    }
+
+    fn tally(&self, voters: &[Voter], discount: f64) -> Sparse {
+        let mut scores = self.solver.with_sums(self.graph, |[sums]| {
+            let mut weights = Vec::new();
             for voter in voters {
-                let (edges, scale) = self.edges_of(voter.node);
+                let (edges, scale) = self.ballot(voter, &mut weights);
                 sums.push(edges, voter.share * scale);
             }
             sums.take()
@@ -80,40 +102,46 @@ impl NeighbourVote<'_> {
     }
 
     /// Splits one item's score among the asker's items. Each vote is split as the voter's overlap is.
-    /// If it got no vote, the error holds the [`scores`](Self::scores) of those that did.
-    pub fn shares(self, solver: &Solver, other: NodeId) -> Result<Sparse, Sparse> {
-        let (voters, power) = (self.voters(solver), self.votes.popularity_discount);
-        let discount = discount(self.graph.incoming.row(other), power);
-        let vote = |&Voter { node, overlap, share }: &Voter| {
-            let (edges, scale) = self.edges_of(node);
-            let weight = edges.links().nth(edges.ids.binary_search(&other).ok()?)?.weight;
-            Some((node, discount * share * scale * weight / overlap))
+    pub fn shares(&self, voters: &[Voter], other: NodeId) -> Sparse {
+        let discount = discount(self.graph.incoming.row(other), self.votes.popularity_discount);
+        let vote = |voter: &Voter| {
+            let weights = &mut Vec::new();
+            let (edges, scale) = self.ballot(voter, weights);
+            Some((
+                voter.node,
+                discount * voter.share * scale * edges.weight_of(other)? / voter.overlap,
+            ))
         };
         let votes = Sparse::from_iter(voters.iter().filter_map(vote));
-        let share = |(item, factor): (NodeId, f64)| {
-            let both = join(self.graph.incoming.row(item).links(), votes.iter());
+        let share = |(item, row, factor): (NodeId, Row, f64)| {
+            let both = join(row.links(), votes.iter());
             (item, both.filter_map(|(_, weight, vote)| Some(factor * weight? * vote?)).sum())
         };
-        let shares: Sparse = self.factors().map(share).filter(|&(_, share)| share > 0.0).collect();
-        if shares.is_empty() { Err(self.tally(solver, &voters, power)) } else { Ok(shares) }
+        self.factors().map(share).filter(|&(_, share)| share > 0.0).collect()
     }
 
-    /// What each of the asker's items adds to a source's overlap, for each unit of that edge's weight.
-    /// An edge counts by how it compares with the item's others.
-    fn factors(self) -> impl Iterator<Item = (NodeId, f64)> {
+    /// Each of the asker's items, its in-edges, and what it adds to a source's overlap for each unit of
+    /// that edge's weight. An edge counts by how it compares with the item's others.
+    fn factors(&self) -> impl Iterator<Item = (NodeId, Row<'_>, f64)> {
         let (incoming, mut discount) =
             (&self.graph.incoming, Discount::new(self.votes.shared_discount));
         self.items.iter().map(move |(item, weight)| {
-            let row = incoming.row(item);
-            (item, weight * discount.of(row) * row.ids.len() as f64 * incoming.scale(item))
+            let (row, factor) = (incoming.row(item), weight * discount.of(incoming.row(item)));
+            match self.weighted_rows {
+                Some(_) => (item, row, factor * row.ids.len() as f64 * incoming.scale(item)),
+                None => (item, Row { weights: &[], ..row }, factor),
+            }
         })
     }
 
-    /// In order of id.
-    fn voters(self, solver: &Solver) -> Vec<Voter> {
-        let Self { graph, votes, .. } = self;
+    /// In order of id. `ranks_of` gives the ranks of a source's items.
+    pub fn voters<'r>(
+        &self,
+        ranks_of: impl Fn(NodeId) -> Result<&'r [u32]>,
+    ) -> Result<Vec<Voter<'r>>> {
+        let Self { graph, solver, votes, .. } = *self;
         let overlaps = solver.with_sums(graph, |[sums]| {
-            self.factors().for_each(|(item, factor)| sums.push(graph.incoming.row(item), factor));
+            self.factors().for_each(|(_, row, factor)| sums.push(row, factor));
             sums.take()
         });
         let mut discount = Discount::new(votes.voter_discount);
@@ -133,20 +161,29 @@ impl NeighbourVote<'_> {
             node,
             overlap,
             share: (likeness / most).powf(votes.sharpness),
+            order: None,
         };
         let mut voters = Vec::from_iter(chosen.map(voter));
         if votes.crowd_discount > 0.0 {
-            self.discount_crowds(solver, &mut voters);
+            self.discount_crowds(&mut voters);
+        }
+        if let Some(order) = &self.order {
+            for voter in &mut voters {
+                let ranks = ranks_of(voter.node)?;
+                let anchor = order.anchor(graph.outgoing.row(voter.node).ids, ranks);
+                voter.share *= anchor.recency;
+                voter.order = (!ranks.is_empty()).then_some((anchor, ranks));
+            }
         }
         let total: f64 = voters.iter().map(|voter| voter.share).sum();
         voters.iter_mut().for_each(|voter| voter.share /= total);
-        voters
+        Ok(voters)
     }
 
     /// Voters who share many items with the others would otherwise say the same thing many times.
-    fn discount_crowds(self, solver: &Solver, voters: &mut [Voter]) {
-        let crowd = self.tally(solver, voters, self.votes.shared_discount);
-        let own_parts = solver.with_sums(self.graph, |[sums]| {
+    fn discount_crowds(&self, voters: &mut [Voter]) {
+        let crowd = self.tally(voters, self.votes.shared_discount);
+        let own_parts = self.solver.with_sums(self.graph, |[sums]| {
             crowd.iter().for_each(|(item, votes)| sums.add(item, votes));
             let own_part = |voter: &Voter| {
                 let items = self.graph.outgoing.row(voter.node).ids.iter();
@@ -163,12 +200,19 @@ impl NeighbourVote<'_> {
         }
     }
 
-    /// A voter's edges, and the scale that makes the heaviest a whole vote.
-    fn edges_of(&self, voter: NodeId) -> (Row<'_>, f64) {
-        let unweighed = || Row { weights: &[], ..self.graph.outgoing.row(voter) };
-        let row = self.weighted_rows.map_or_else(unweighed, |rows| rows.row(voter));
+    /// What a voter gives to each of its items, and the scale that makes the heaviest a whole vote.
+    fn ballot<'b>(&'b self, voter: &Voter, weights: &'b mut Vec<f64>) -> (Row<'b>, f64) {
+        let unweighed = || Row { weights: &[], ..self.graph.outgoing.row(voter.node) };
+        let row = self.weighted_rows.map_or_else(unweighed, |rows| rows.row(voter.node));
         let heaviest = row.weights.iter().copied().reduce(f64::max).unwrap_or(1.0);
-        (row, heaviest.max(f64::MIN_POSITIVE).recip())
+        let scale = heaviest.max(f64::MIN_POSITIVE).recip();
+        let Some((order, (anchor, ranks))) = self.order.as_ref().zip(voter.order) else {
+            return (row, scale);
+        };
+        weights.clear();
+        weights.extend(ranks.iter().map(|&rank| order.share(anchor, rank)));
+        weights.iter_mut().zip(row.weights).for_each(|(share, weight)| *share *= weight);
+        (Row { weights, ..row }, scale)
     }
 }
 
@@ -189,10 +233,12 @@ mod tests {
         let plain = Votes { shared_discount: 0.0, popularity_discount: 0.0, ..Votes::default() };
         // Their overlaps with the crowd are 5, 5 and 4.
         for (crowd_discount, expected) in [(0.0, 1.0 / 3.0), (1.0, 0.25 / (0.2 + 0.2 + 0.25))] {
-            let (votes, items) = (Votes { crowd_discount, ..plain }, &Sparse::ones(vec![3]));
-            let vote =
-                NeighbourVote { graph: &graph, votes, items, asker: None, weighted_rows: None };
-            assert!((vote.scores(&Solver::new(1)).get(5) - expected).abs() < 1e-12);
+            let (votes, items) = (Votes { crowd_discount, ..plain }, Sparse::ones(vec![3]));
+            let (graph, solver, (asker, weighted_rows, order)) =
+                (&graph, &Solver::new(1), Default::default());
+            let vote = NeighbourVote { graph, solver, votes, items, asker, weighted_rows, order };
+            let scores = vote.scores(&vote.voters(|_| Ok(&[])).unwrap());
+            assert!((scores.get(5) - expected).abs() < 1e-12);
         }
     }
 }

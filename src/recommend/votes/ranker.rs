@@ -1,6 +1,7 @@
 //! Lists by votes, and what follows where the votes leave a list short.
 
 use super::neighbours::NeighbourVote;
+use super::order::Order;
 use crate::error::Result;
 use crate::graph::{Entry, NodeId};
 use crate::query::{Precision, Question, Ranked, Ranker, Source};
@@ -10,48 +11,76 @@ use crate::settings::Votes;
 use crate::simrank::{BLOCK, Sparse};
 
 /// Votes that start from more edges than this take long.
-const MOST_QUICK_EDGES: usize = 1 << 20;
+const MOST_QUICK_EDGES: usize = 1 << 17;
 
 pub(crate) struct ByVotes<'a> {
     pub source: &'a Source,
     pub votes: Votes,
     /// A short list goes on with the nodes that are most like the set's [leading](Self::leading)
-    /// items. Their scores are scaled to lie
-    /// below every vote's.
+    /// items. Their scores are scaled to lie below every vote's.
     pub deepens: bool,
 }
 
+/// What fills a short list.
+struct Rest {
+    set: Sparse,
+    /// The items that got a vote, ascending.
+    voted: Vec<NodeId>,
+    scale: f64,
+}
+
 impl ByVotes<'_> {
-    fn vote<'a>(&'a self, items: &'a Sparse, asker: Option<NodeId>) -> Result<NeighbourVote<'a>> {
-        let (graph, weighted_rows) = (self.source.view.graph()?, self.source.rows_of_one_age()?);
+    fn vote(
+        &self,
+        items: &Sparse,
+        ranks: &[u32],
+        asker: Option<NodeId>,
+    ) -> Result<NeighbourVote<'_>> {
+        let Self { source, votes, .. } = *self;
+        let (graph, weighted_rows) = (source.view.graph()?, source.weighted_rows()?);
         let edges = items.ids.iter().map(|&item| graph.incoming.row(item).ids.len());
-        self.source.check_costly(edges.sum::<usize>() > MOST_QUICK_EDGES)?;
-        Ok(NeighbourVote { graph, votes: self.votes, items, asker, weighted_rows })
+        source.check_costly(edges.sum::<usize>() > MOST_QUICK_EDGES)?;
+        let ranks = asker.map_or(Ok(ranks), |asker| source.ranks(asker))?;
+        let (has_order, mut items) = (source.has_order() || !ranks.is_empty(), items.clone());
+        let order = has_order.then(|| Order::new(&items.ids, ranks, votes));
+        if let Some(Order { recency, .. }) = &order {
+            items.values.iter_mut().zip(&recency.values).for_each(|(weight, it)| *weight *= it);
+        }
+        Ok(NeighbourVote {
+            graph,
+            solver: &source.solver,
+            votes,
+            items,
+            asker,
+            weighted_rows,
+            order,
+        })
     }
 
-    fn list(&self, question: &Question) -> Result<Vec<Ranked<'_>>> {
+    /// The list by votes alone, and what to ask if it is to be filled.
+    fn voted(&self, question: &Question) -> Result<(Vec<Ranked<'_>>, Option<Rest>)> {
         if question.set.is_empty() {
-            return Ok(Vec::new());
+            return Ok((Vec::new(), None));
         }
-        let scores = self.vote(question.set, question.asker)?.scores(&self.source.solver);
-        let mut listed = float_scores::best(self.source, question, &scores)?;
+        let vote = self.vote(question.set, question.ranks, question.asker)?;
+        let voters = vote.voters(|node| self.source.ranks(node))?;
+        let scores =
+            if question.include_own { vote.scores_with_own(&voters) } else { vote.scores(&voters) };
+        let listed = float_scores::best(self.source, question, &scores)?;
         if self.deepens
             && listed.len() < question.k
             && let scale = depth_scale(&scores)
             && question.min <= scale
         {
-            let allowed = &|id, name: &str| scores.get(id) == 0.0 && question.may_list(id, name);
-            let (k, min) = (question.k - listed.len(), question.min / scale);
-            let (set, precision) = (&self.leading(question.set)?, question.precision.rough());
-            let deeper =
-                self.source.similar(&Question { set, k, min, allowed, precision, ..*question })?;
-            let scaled = |units| float_scores::units(question.precision.score(units) * scale);
-            listed.extend(deeper.iter().map(|it| Ranked { units: scaled(it.units), ..*it }));
+            return Ok((
+                listed,
+                Some(Rest { set: self.leading(&vote.items)?, voted: scores.ids, scale }),
+            ));
         }
-        Ok(listed)
+        Ok((listed, None))
     }
 
-    /// The heaviest items, as many as share one walk. So filling a list costs less than `similar` does.
+    /// The items that count most, as many as share one walk. So filling a list costs less than `similar` does.
     fn leading(&self, items: &Sparse) -> Result<Sparse> {
         let weights = items.iter().map(|(id, weight)| Entry::new(id, float_scores::units(weight)));
         let mut ids =
@@ -67,7 +96,30 @@ impl Ranker for ByVotes<'_> {
     }
 
     fn lists(&self, questions: &[Question]) -> Result<Vec<Vec<Ranked<'_>>>> {
-        questions.iter().map(|question| self.list(question)).collect()
+        let (mut lists, mut short) = (Vec::new(), Vec::new());
+        for question in questions {
+            let (listed, rest) = self.voted(question)?;
+            short.extend(rest.map(|rest| (lists.len(), rest)));
+            lists.push(listed);
+        }
+        let allowed = Vec::from_iter(short.iter().map(|(at, rest)| {
+            move |id, name: &str| {
+                rest.voted.binary_search(&id).is_err() && questions[*at].may_list(id, name)
+            }
+        }));
+        let deeper = short.iter().zip(&allowed).map(|((at, Rest { set, scale, .. }), allowed)| {
+            let (question, k) = (questions[*at], questions[*at].k - lists[*at].len());
+            let (min, precision) = (question.min / scale, question.precision.rough());
+            Question { set, k, min, allowed, precision, ..question }
+        });
+        for ((at, rest), deeper) in
+            short.iter().zip(self.source.similar_each(&Vec::from_iter(deeper))?)
+        {
+            let scaled =
+                |units| float_scores::units(questions[*at].precision.score(units) * rest.scale);
+            lists[*at].extend(deeper.iter().map(|it| Ranked { units: scaled(it.units), ..*it }));
+        }
+        Ok(lists)
     }
 
     fn score(&self, units: i64, _: Precision) -> f64 {
@@ -83,12 +135,15 @@ impl Recommender for ByVotes<'_> {
         other: NodeId,
         alike: &Sparse,
     ) -> Result<Sparse> {
-        let of_votes = self.vote(items, Some(asker))?.shares(&self.source.solver, other);
-        of_votes.or_else(|scores| {
-            let leading = self.leading(items)?;
-            let alike = alike.iter().filter(|&(item, _)| leading.get(item) > 0.0).collect();
-            Ok(shares_of_mean(&leading, &alike, depth_scale(&scores)))
-        })
+        let vote = self.vote(items, &[], Some(asker))?;
+        let voters = vote.voters(|node| self.source.ranks(node))?;
+        let shares = vote.shares(&voters, other);
+        if !shares.is_empty() {
+            return Ok(shares);
+        }
+        let leading = self.leading(&vote.items)?;
+        let alike = alike.iter().filter(|&(item, _)| leading.get(item) > 0.0).collect();
+        Ok(shares_of_mean(&leading, &alike, depth_scale(&vote.scores(&voters))))
     }
 }
 

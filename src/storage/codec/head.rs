@@ -6,7 +6,7 @@ use super::settings::Unreadable;
 use super::values::{decode, encode, take};
 use crate::error::Result;
 use crate::events::{Expired, Timeline};
-use crate::graph::MAX_NODES;
+use crate::graph::{MAX_NODES, Time};
 use crate::settings::Settings;
 
 /// The version of the stored format that this release writes.
@@ -33,6 +33,8 @@ pub(crate) struct Head {
     /// That of the last queued batch that has been applied.
     pub last_ticket: u64,
     pub expired: Option<Expired>,
+    /// No edge has a later time. `None` if none has ever had one.
+    pub newest: Option<Time>,
 }
 
 /// Checksums that do not depend on files, so that a salvage knows when it has found everything.
@@ -55,16 +57,25 @@ impl Head {
     }
 
     pub(crate) fn encode(&self) -> Result<Vec<u8>> {
-        let Self { settings, sums, timeline, last_ticket, expired, .. } = *self;
+        let Self { settings, sums, timeline, last_ticket, expired, newest, .. } = *self;
         let generations = (self.graph_generation, self.score_generation);
         let counts = (self.commit, self.writes, generations, self.ids, self.nodes, self.edges);
-        encode((FORMAT_VERSION, settings.named()?, counts, sums, timeline, last_ticket, expired))
+        encode((
+            FORMAT_VERSION,
+            settings.named()?,
+            counts,
+            sums,
+            timeline,
+            last_ticket,
+            expired,
+            newest,
+        ))
     }
 
     pub(crate) fn decode(mut bytes: &[u8]) -> Result<Self, Unreadable> {
         let (format, named) = take(&mut bytes).ok_or(Unreadable::Malformed)?;
         let mut head = Self { format, settings: Settings::from_named(named)?, ..Self::default() };
-        (head.sums, head.timeline, head.last_ticket, head.expired) = head
+        (head.sums, head.timeline, head.last_ticket, head.expired, head.newest) = head
             .take_counts(&mut bytes)
             .and_then(|()| decode(bytes))
             .ok_or(Unreadable::Malformed)?;

@@ -93,6 +93,7 @@ pub(crate) const READING: Kind = Kind::new(Family::Names, b'o');
 pub(crate) const WATCHED: Kind = Kind::new(Family::Names, b'w');
 pub(crate) const EXPIRY: Kind = Kind::new(Family::Adjacency, b'e');
 pub(crate) const IN_EDGES: Kind = Kind::new(Family::Adjacency, b'r');
+pub(crate) const ORDER: Kind = Kind::new(Family::Adjacency, b's');
 pub(crate) const EVENT: Kind = Kind::new(Family::Adjacency, b'v');
 pub(crate) const ROW_NOTES: Kind = Kind::new(Family::Adjacency, b'x');
 pub(crate) const COLUMN: Kind = Kind::new(Family::Scores, b'c');
@@ -102,8 +103,8 @@ pub(crate) const LEDGER: Kind = Kind::new(Family::Scores, b'l');
 pub(crate) const INBOX: Kind = Kind::new(Family::Scores, b'm');
 
 /// The kinds that [`Sums::graph`](super::head::Sums::graph) covers. The others follow from them.
-pub(crate) const GRAPH: [Kind; 7] =
-    [FEED, NAME_OF_ID, READING, WATCHED, IN_EDGES, EVENT, ROW_NOTES];
+pub(crate) const GRAPH: [Kind; 8] =
+    [FEED, NAME_OF_ID, READING, WATCHED, IN_EDGES, ORDER, EVENT, ROW_NOTES];
 pub(crate) const SEAL: u8 = b'z';
 
 impl Kind {

@@ -1,17 +1,26 @@
 //! Decodes the head of any released format.
 
-use crate::settings::Counting;
+use crate::settings::{Counting, Votes};
 use crate::storage::Head;
-use crate::storage::codec::settings::Unreadable;
-use crate::storage::codec::values::{decode, take};
+use crate::storage::codec::settings::{NamedSettings, Unreadable};
+use crate::storage::codec::values::{decode, encode, take};
 
 pub(in crate::storage) fn decode_any(bytes: &[u8]) -> Result<Head, Unreadable> {
     match bytes.first() {
         Some(1 | 2) => decode_fixed(bytes).filter(Head::is_sound).ok_or(Unreadable::Malformed),
-        // It lacks the last field, which is one zero byte when it is not set.
-        Some(3) => Head::decode(&[bytes, &[0]].concat()),
+        Some(3) => Head::decode(&lengthened(bytes).ok_or(Unreadable::Malformed)?),
         _ => Head::decode(bytes),
     }
+}
+
+/// Format 3 lacks the last settings of votes, and the last two fields: a zero byte each, when not set.
+fn lengthened(mut bytes: &[u8]) -> Option<Vec<u8>> {
+    let (format, mut named): (u32, NamedSettings) = take(&mut bytes)?;
+    if let Some(votes) = named.get_mut("votes") {
+        let Votes { recency, distance_discount, backward, .. } = Votes::default();
+        votes.extend(encode((recency, distance_discount, backward)).ok()?);
+    }
+    Some([&encode((format, named)).ok()?, bytes, &[0, 0]].concat())
 }
 
 /// Formats 1 and 2 have their settings in fixed places.
@@ -70,7 +79,7 @@ mod tests {
             b"\x0aundirected\x01\x01",
             b"\x06window\x04\x01\xfb\xd0\x07",
         ];
-        let tail = &[5, 6, 1, 3, 8, 9, 0, 0][..if format == 3 { 7 } else { 8 }];
+        let tail = &[5, 6, 1, 3, 8, 9, 0, 0, 0][..if format == 3 { 7 } else { 9 }];
         [&settings[..], more_settings, &[&COUNTS, tail]].concat().concat()
     }
 

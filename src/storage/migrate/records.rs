@@ -1,11 +1,15 @@
 //! The write that brings a store's records up to the latest format.
 
+use std::cmp::Reverse;
+
 use serde::de::DeserializeOwned;
 
 use crate::error::Result;
-use crate::events::RowNotes;
+use crate::events::{EventKey, RowNotes};
 use crate::graph::ALL_IDS;
-use crate::graph::{EdgeChange, Entry, Op, Position, Positions, Reading, Step, has_side};
+use crate::graph::{
+    EdgeChange, Entry, Link, Op, Position, Positions, Reading, Side, Step, has_side,
+};
 use crate::settings::Settings;
 use crate::storage::codec::values::decode;
 use crate::storage::{FORMAT_VERSION, Family, Head, Kept, Queued, View, Write, column, keys};
@@ -36,7 +40,9 @@ fn migration(view: &View) -> Result<Option<Write<'_>>> {
     }
     let sums = if head.format == 1 { view.sums()? } else { head.sums };
     let settings = settings(view)?;
-    let mut write = Write::new(view.database(), Head { sums, settings, ..*head });
+    let newest = head.timeline.clock.filter(|_| head.timeline.live > 0);
+    let mut write = Write::new(view.database(), Head { sums, settings, newest, ..*head });
+    order_by_events(view, settings, &mut write)?;
     match head.format {
         1 => add_what_format_1_lacks(view, &mut write)?,
         _ => lengthen_records(view, &mut write)?,
@@ -51,6 +57,27 @@ fn migration(view: &View) -> Result<Option<Write<'_>>> {
         }
     }
     Ok(Some(write))
+}
+
+/// Earlier formats have times only for the events of a window.
+fn order_by_events(view: &View, settings: Settings, write: &mut Write) -> Result<()> {
+    let mut arcs = Vec::new();
+    for event in view.live_events() {
+        let (EventKey { source, target, time }, _) = event?;
+        arcs.push((source, target, Reverse(time)));
+        arcs.extend(settings.undirected.then_some((target, source, Reverse(time))));
+    }
+    arcs.sort_unstable();
+    arcs.dedup_by_key(|&mut (source, target, _)| (source, target));
+    for own in arcs.chunk_by(|a, b| a.0 == b.0) {
+        if !settings.bipartite || Side::of(&view.live_name(own[0].0)?) != Some(Side::Right) {
+            let mut row = view.stamps(own[0].0, None)?;
+            row.weighed.links =
+                own.iter().filter_map(|arc| Link::stamped(arc.1, arc.2.0)).collect();
+            write.set_row(own[0].0, &row)?;
+        }
+    }
+    Ok(())
 }
 
 /// Decodes a record that lacks its last fields. Each is one zero byte when it is not set.

@@ -27,6 +27,14 @@ pub(crate) struct Touched {
     /// columns were rebuilt.
     pub own_scores: Vec<NodeId>,
     pub watch_list: bool,
+    /// In a store whose edges have an order, the nodes that have other out-edges or another order.
+    pub sources: Vec<NodeId>,
+}
+
+impl Touched {
+    fn ids(&self) -> impl Iterator<Item = &NodeId> {
+        [&self.names, &self.rows, &self.own_scores, &self.sources].into_iter().flatten()
+    }
 }
 
 /// Tells a graph from all others, so that no entry is taken for one of another store or history.
@@ -51,7 +59,7 @@ pub(crate) fn entry(
     after: &Head,
     touched: &Touched,
 ) -> Result<Option<[Vec<u8>; 2]>> {
-    let is_small = touched.names.len() + touched.rows.len() + touched.own_scores.len() <= MOST_IDS;
+    let is_small = touched.ids().count() <= MOST_IDS;
     let entry = || Ok([key(after.commit), values::encode((stage(before), stage(after), touched))?]);
     is_small.then(entry).transpose()
 }
@@ -68,12 +76,12 @@ pub(crate) fn read(pinned: &Pinned, earlier: &Head, later: &Head) -> Result<Opti
         let Some((_, after, touched)) = entry.flatten().filter(is_next) else { return Ok(None) };
         all.names.extend(touched.names);
         all.rows.extend(touched.rows);
+        all.sources.extend(touched.sources);
         all.own_scores.extend(touched.own_scores);
         (all.watch_list, reached) = (all.watch_list || touched.watch_list, after);
     }
     all.rows.sort_unstable();
     all.rows.dedup();
-    let is_sound =
-        all.names.iter().chain(&all.rows).chain(&all.own_scores).all(|&id| id < later.ids);
+    let is_sound = all.ids().all(|&id| id < later.ids);
     Ok((is_sound && reached == stage(later)).then_some(all))
 }

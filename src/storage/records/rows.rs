@@ -1,17 +1,17 @@
-//! Reads rows of in-edges, whole or only the pieces that a change needs.
+//! Reads rows of in-edges and of [stamps](crate::graph::stamp), whole or only the pieces that a change needs.
 
 use std::ops::Range;
 
 use crate::error::Result;
 use crate::events::{RowNotes, Weighed};
-use crate::graph::{ALL_IDS, Link, NodeId, check_weight};
+use crate::graph::{ALL_IDS, Adjacency, AdjacencyBuilder, Link, NodeId, Time, check_weight, stamp};
 use crate::storage::codec::row::{self, Label, RowRecord};
 use crate::storage::read::pinned::malformed;
 use crate::storage::{Family, Kind, PREFIX_LEN, View, keys, values};
 
 /// The part of a row that lies in some of its pieces.
-#[derive(Default)]
 pub(crate) struct RowPieces {
+    pub(in crate::storage) kind: Kind,
     pub weighed: Weighed,
     /// Of all the row's pieces. Empty if it is not cut.
     pub(in crate::storage) firsts: Vec<NodeId>,
@@ -35,7 +35,7 @@ impl RowPieces {
 
 impl View {
     pub fn in_edges(&self, target: NodeId) -> Result<Vec<Link>> {
-        match self.row_record(target, None)?.0 {
+        match self.row_record(keys::IN_EDGES, target, None)?.0 {
             Some(RowRecord::Pieces(_)) => {
                 self.rows_of(target..target + 1).next().map_or(Ok(Vec::new()), |row| Ok(row?.1))
             }
@@ -49,10 +49,35 @@ impl View {
 
     /// The pieces of a row in which these ascending sources belong, or else all.
     pub fn pieces(&self, target: NodeId, sources: Option<&[NodeId]>) -> Result<RowPieces> {
-        let (Some(record), sum) = self.row_record(target, None)? else {
-            return Ok(RowPieces::default());
+        self.pieces_of(keys::IN_EDGES, target, sources)
+    }
+
+    /// The same for the times of a node's out-edges.
+    pub fn stamps(&self, source: NodeId, targets: Option<&[NodeId]>) -> Result<RowPieces> {
+        self.pieces_of(keys::ORDER, source, targets)
+    }
+
+    /// That of one edge, if it has one.
+    pub fn stamp_of(&self, source: NodeId, target: NodeId) -> Result<Option<Time>> {
+        let stamps = self.stamps(source, Some(&[target]))?.weighed;
+        Ok(stamps.part(&(target..target + 1)).first().map(|link| stamp(link.weight)))
+    }
+
+    fn pieces_of(
+        &self,
+        kind: Kind,
+        target: NodeId,
+        sources: Option<&[NodeId]>,
+    ) -> Result<RowPieces> {
+        let (Some(record), sum) = self.row_record(kind, target, None)? else {
+            let (weighed, firsts, read) = Default::default();
+            return Ok(RowPieces { kind, weighed, firsts, read });
         };
-        let (notes, notes_sum) = self.notes(target, None)?;
+        let notes_of = |label| match kind == keys::IN_EDGES {
+            true => self.notes(target, label),
+            false => Ok(Default::default()),
+        };
+        let (notes, notes_sum) = notes_of(None)?;
         let (links, firsts) = match record {
             RowRecord::Links(links) => (links, Vec::new()),
             RowRecord::Pieces(firsts) => (Vec::new(), firsts),
@@ -67,7 +92,7 @@ impl View {
         for at in wanted {
             let (span, label) = (row::span(&firsts, at), Some(firsts[at]));
             let ((record, sum), (notes, notes_sum)) =
-                (self.row_record(target, label)?, self.notes(target, label)?);
+                (self.row_record(kind, target, label)?, notes_of(label)?);
             let links = record.map(RowRecord::links).unwrap_or_default();
             if links.is_empty() || links.iter().any(|link| !span.contains(&link.id)) {
                 return Err(malformed(Family::Adjacency));
@@ -76,7 +101,7 @@ impl View {
             weighed.notes.append(notes.part(&span));
             read.push((label, [sum, notes_sum]));
         }
-        Ok(RowPieces { weighed, firsts, read })
+        Ok(RowPieces { kind, weighed, firsts, read })
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Result<(NodeId, Vec<Link>)>> {
@@ -84,8 +109,30 @@ impl View {
     }
 
     pub fn rows_of(&self, ids: Range<NodeId>) -> impl Iterator<Item = Result<(NodeId, Vec<Link>)>> {
+        self.whole_rows(keys::IN_EDGES, ids)
+    }
+
+    pub fn stamps_of(
+        &self,
+        ids: Range<NodeId>,
+    ) -> impl Iterator<Item = Result<(NodeId, Vec<Link>)>> {
+        self.whole_rows(keys::ORDER, ids)
+    }
+
+    /// In memory.
+    pub fn all_stamps(&self) -> Result<Adjacency> {
+        let mut all = AdjacencyBuilder::new();
+        self.stamps_of(ALL_IDS).try_for_each(|row| row.map(|(id, row)| all.push(id, &row)))?;
+        Ok(all.finish(self.head().ids as usize))
+    }
+
+    fn whole_rows(
+        &self,
+        kind: Kind,
+        ids: Range<NodeId>,
+    ) -> impl Iterator<Item = Result<(NodeId, Vec<Link>)>> {
         let decode = |bytes: &[u8]| RowRecord::decode(bytes, self.head().ids);
-        let mut records = self.labelled(keys::IN_EDGES, ids, decode);
+        let mut records = self.labelled(kind, ids, decode);
         std::iter::from_fn(move || {
             Some(records.next()?.and_then(|record| match record {
                 (target, None, RowRecord::Links(links)) => Ok((target, links)),
@@ -126,10 +173,13 @@ impl View {
             .map(|it| it.map(|it| (it.0, it.2.era)))
     }
 
-    fn row_record(&self, target: NodeId, label: Label) -> Result<(Option<RowRecord>, u64)> {
-        self.summed(keys::IN_EDGES, target, label, |bytes| {
-            RowRecord::decode(bytes, self.head().ids)
-        })
+    fn row_record(
+        &self,
+        kind: Kind,
+        target: NodeId,
+        label: Label,
+    ) -> Result<(Option<RowRecord>, u64)> {
+        self.summed(kind, target, label, |bytes| RowRecord::decode(bytes, self.head().ids))
     }
 
     fn notes(&self, target: NodeId, label: Label) -> Result<(RowNotes, u64)> {

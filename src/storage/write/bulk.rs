@@ -7,7 +7,7 @@ use rocksdb::{IngestExternalFileOptions, SstFileWriter};
 
 use crate::error::Result;
 use crate::events::{EventLog, Weighed};
-use crate::graph::{ALL_IDS, Account, Graph, NodeId, Positions, Reading};
+use crate::graph::{ALL_IDS, Account, Adjacency, Graph, NodeId, Positions, Reading};
 use crate::interrupt::Interrupt;
 use crate::storage::codec::keys::{self, Family, Kind};
 use crate::storage::codec::{column, row, values};
@@ -138,6 +138,7 @@ pub(crate) struct GraphRecords<'a> {
     pub watched: &'a [NodeId],
     pub reading: Option<&'a Reading>,
     pub events: &'a EventLog,
+    pub stamps: &'a Adjacency,
 }
 
 /// Writes `head`'s graph generation, in which every id has a name. Returns its sum.
@@ -146,7 +147,7 @@ pub(crate) fn write_graph<'a>(
     head: &Head,
     name: impl Fn(NodeId) -> &'a str,
     in_edges: impl Fn(NodeId) -> Weighed,
-    GraphRecords { positions, watched, reading, events: log }: GraphRecords,
+    GraphRecords { positions, watched, reading, events: log, stamps }: GraphRecords,
 ) -> Result<u64> {
     let mut tables = Tables::new(database, Family::Names, head);
     for (feed, position) in positions {
@@ -172,6 +173,12 @@ pub(crate) fn write_graph<'a>(
         for (label, [links, notes]) in row::records(&in_edges(id), [ALL_IDS], Vec::new())? {
             links.map_or(Ok(()), |it| tables.put(keys::IN_EDGES, &row::key(id, label), &it))?;
             all_notes.extend(notes.map(|notes| (id, label, notes)));
+        }
+    }
+    for id in 0..head.ids {
+        let row = Weighed { links: stamps.row(id).links().collect(), ..Weighed::default() };
+        for (label, [links, _]) in row::records(&row, [ALL_IDS], Vec::new())? {
+            links.map_or(Ok(()), |it| tables.put(keys::ORDER, &row::key(id, label), &it))?;
         }
     }
     log.by_edge(head.ids, |key, tally| {

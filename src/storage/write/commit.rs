@@ -85,7 +85,7 @@ impl<'a> Write<'a> {
             records.entry(label).or_default().1 = values;
         }
         for (label, (sums, values)) in records {
-            for (at, kind) in [keys::IN_EDGES, keys::ROW_NOTES].into_iter().enumerate() {
+            for (at, kind) in [row.kind, keys::ROW_NOTES].into_iter().enumerate() {
                 let (key, value) =
                     (kind.key(&self.head, &row::key(target, label)), values[at].as_deref());
                 if sum_of(&key, value) != sums[at] {

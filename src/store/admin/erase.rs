@@ -75,6 +75,7 @@ impl Store {
         database.wait_for_earlier_views(patience)?;
         database.compact_tables()?;
         let left = Vec::from_iter(traces::find(&database, &names)?);
+        self.check_path()?;
         if left.is_empty() { Ok(commit) } else { Err(Error::NotErased(left)) }
     }
 }

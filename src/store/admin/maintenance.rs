@@ -69,7 +69,7 @@ impl Store {
         let after = View::at(before.database().clone(), write(&before)?.commit(true)?);
         let nothing = Touched::default();
         self.publish(after.with_loaded_parts_of(&before, &nothing)?, Some(&nothing));
-        Ok(())
+        self.check_path()
     }
 
     fn rewrite(&self, tolerance: Option<f64>) -> Result<Compaction> {
@@ -93,6 +93,7 @@ impl Store {
         self.publish(View::at(database.clone(), head).with_graph(numbered.graph().clone()), None);
 
         database.compact_tables()?;
+        self.check_path()?;
         Ok(Compaction { bytes_before, bytes_after: database.folder().bytes()? })
     }
 }

@@ -9,11 +9,13 @@ use crate::store::Store;
 
 /// Enough to tell rankings apart that differ by a hundredth in recall.
 const USUAL_SAMPLE: usize = 3000;
+/// Where each asker has only one hidden item, small gains take more to show.
+const SAMPLE_TO_TUNE_BY_TIME: usize = 20_000;
 
 /// How [`Store::evaluate`] and [`Store::tune`] judge lists.
 ///
-/// By default they take 3,000 of the nodes that point to at least two others, hide a fifth of
-/// each one's edges, and ask for ten recommendations. In a store of events, the newest edges are hidden.
+/// By default they take 3,000 of the nodes that point to at least two others, hide each one's
+/// last edge, and ask for ten recommendations. Of edges that have no order, they hide a fifth.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Trial<'a> {
@@ -21,6 +23,7 @@ pub struct Trial<'a> {
     test: Option<&'a EdgeList>,
     sample: Option<usize>,
     seed: u64,
+    include_own: bool,
 }
 
 /// What [`Store::evaluate`] found.
@@ -33,7 +36,7 @@ pub struct Evaluation {
     pub askers: u64,
     /// The sources of test edges that were not, because they have no edges in the store.
     pub strangers: u64,
-    /// The askers' test edges that the store has already. No list can find those, so they count as missed.
+    /// The askers' test edges that the store has already. Those count as missed, unless lists [may have them](Trial::include_own).
     pub repeats: u64,
 }
 
@@ -53,7 +56,7 @@ pub struct Tuning {
 
 impl Default for Trial<'_> {
     fn default() -> Self {
-        Self { k: 10, test: None, sample: None, seed: 0 }
+        Self { k: 10, test: None, sample: None, seed: 0, include_own: false }
     }
 }
 
@@ -79,16 +82,30 @@ impl<'a> Trial<'a> {
         Self { seed, ..self }
     }
 
+    /// Lets the lists have items that their askers have already.
+    pub fn include_own(self, include_own: bool) -> Self {
+        Self { include_own, ..self }
+    }
+
     fn split(self, store: &Store) -> Result<Split> {
         if self.k == 0 || self.sample == Some(0) {
             return Err(Error::invalid("k and the sample must be at least 1"));
         }
         let source = store.front()?;
         let split = match self.test {
-            Some(edges) => {
-                Split::testing(&source, edges, self.sample.unwrap_or(usize::MAX), self.seed)
-            }
-            None => Split::hiding(&source, self.sample.unwrap_or(USUAL_SAMPLE), self.seed),
+            Some(edges) => Split::testing(
+                &source,
+                edges,
+                self.sample.unwrap_or(usize::MAX),
+                self.seed,
+                self.include_own,
+            ),
+            None => Split::hiding(
+                &source,
+                self.sample.unwrap_or(USUAL_SAMPLE),
+                self.seed,
+                self.include_own,
+            ),
         };
         let cause = "no edge can be hidden, because too few nodes point to two others";
         Some(split?).filter(|split| split.askers() > 0).ok_or_else(|| Error::invalid(cause))
@@ -141,7 +158,8 @@ impl Store {
 
     /// Returns what [`tune`](Self::tune) would, and stores nothing. Works on a read-only handle too.
     pub fn tuning(&self, trial: Trial) -> Result<Tuning> {
-        let sample = trial.sample.unwrap_or(USUAL_SAMPLE);
+        let usual = if self.front()?.has_order() { SAMPLE_TO_TUNE_BY_TIME } else { USUAL_SAMPLE };
+        let sample = trial.sample.unwrap_or(usual);
         let report = |done, all| self.shared.resources.report(done, all);
         let [(.., before), (ranking, votes, after)] =
             tune(trial.sample(sample).split(self)?, trial.k, sample, !trial.seed, report)?;

@@ -82,8 +82,9 @@ impl Store {
         self.shared.pending.wait_for_ticket(ticket.0, Instant::now().checked_add(timeout))
     }
 
-    /// The ticket of the batch that was queued with this key, once that is durable.
-    fn ticket_of(&self, key: Option<IdempotencyKey>) -> Result<Option<Ticket>> {
+    /// The ticket of the batch that was queued with this key, once that is durable. It needs the intake,
+    /// because a receipt is written before its batch is in line.
+    fn ticket_of(&self, _: &Intake, key: Option<IdempotencyKey>) -> Result<Option<Ticket>> {
         let Some(key) = key else { return Ok(None) };
         let Some(receipt) = self.view().database().receipt(key.name)? else { return Ok(None) };
         if receipt.content != key.content {
@@ -95,7 +96,9 @@ impl Store {
     fn enqueue_by(&self, batch: &Batch, deadline: Option<Instant>) -> Result<Ticket> {
         self.check_writable()?;
         // A retry gets its ticket even if the queue is full by now, or its changes no longer fit.
-        if let Some(ticket) = self.ticket_of(batch.key)? {
+        if batch.key.is_some()
+            && let Some(ticket) = self.ticket_of(&self.intake(), batch.key)?
+        {
             return Ok(ticket);
         }
         // As much of the work as can be is done before the intake is held.
@@ -106,7 +109,7 @@ impl Store {
         let pending = &self.shared.pending;
         loop {
             let mut intake = self.intake();
-            if let Some(ticket) = self.ticket_of(batch.key)? {
+            if let Some(ticket) = self.ticket_of(&intake, batch.key)? {
                 return Ok(ticket);
             }
             let in_turn;
@@ -184,7 +187,7 @@ impl Store {
         let mut synced = self.shared.synced.lock().unwrap_or_else(PoisonError::into_inner);
         if *synced < ticket {
             // A batch is in the log before it is in line.
-            let written = self.shared.pending.state().last_ticket().max(ticket);
+            let written = self.shared.pending.state().last_ticket();
             if !self.commit_at_once(written) {
                 self.view().database().sync_queue()?;
                 self.acknowledge(written);
@@ -256,6 +259,22 @@ mod tests {
             drop(slow_sync);
             caller.join().unwrap();
             assert_eq!([&store, &follower, &newcomer].map(nodes), [2; 3]);
+        });
+    }
+
+    #[test]
+    fn a_retry_waits_until_its_first_try_is_in_line() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open_or_create(folder.path(), Options::default()).unwrap();
+        let mut batch = Batch::new();
+        batch.add_node("a").set_key_name("key");
+        store.enqueue(&batch).unwrap();
+        std::thread::scope(|scope| {
+            let first_try = store.intake();
+            let retry = scope.spawn(|| store.enqueue(&batch).unwrap());
+            std::thread::sleep(std::time::Duration::from_millis(100));
+            assert!(!retry.is_finished());
+            drop(first_try);
         });
     }
 

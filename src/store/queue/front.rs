@@ -46,6 +46,10 @@ impl Store {
         let source = before.after(view, touched);
         let is_wanted =
             self.shared.has_readers.load(Relaxed) && source.view.database().is_writable();
+        if touched.is_none() && before.is_preloaded() {
+            // A failure here is one that readers meet again.
+            _ = source.preload();
+        }
         let as_far_as_now = |front: Source| {
             let ticket = self.committed().front.view.head().last_ticket;
             let extend = || self.extended(&front, &source.view, ticket).ok();

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::events::{Ageing, EventKey};
-use crate::graph::{Change, NodeId, Time};
+use crate::graph::{Change, NodeId, Time, stamp};
 use crate::store::Snapshot;
 
 impl Snapshot {
@@ -10,7 +10,7 @@ impl Snapshot {
     /// [`Change::Record`] for each live event, oldest first, and then a [`Change::Advance`].
     ///
     /// Events of one edge at one moment come as one. A half-life alone keeps no events, so there each
-    /// edge gives one that is worth as much as all of its own.
+    /// edge gives one at the time of its last, that is worth as much as all of its own.
     ///
     /// ```
     /// use std::time::Duration;
@@ -58,11 +58,14 @@ impl Snapshot {
 
     fn faded_events(&self, clock: Time) -> Result<Vec<(EventKey, f64)>> {
         let (view, settings, mut events) = (self.view(), self.view().head().settings, Vec::new());
+        let stamps = view.all_stamps()?;
         for target in 0..view.head().ids {
             let row = view.weighed(target)?;
             let is_listed = |&source: &NodeId| !settings.undirected || source <= target;
             for source in row.links.iter().map(|link| link.id).filter(is_listed) {
-                let worth = |faded| settings.counting.ageing.event_worth(faded, clock);
+                let back = || stamps.row(target).weight_of(source).filter(|_| settings.undirected);
+                let time = stamps.row(source).weight_of(target).or_else(back).map_or(clock, stamp);
+                let worth = |faded| settings.counting.ageing.event_worth(faded, time.min(clock));
                 let event = row.faded(source).map(worth);
                 events.extend(
                     event.map(|(amount, time)| (EventKey { target, source, time }, amount)),

@@ -6,8 +6,8 @@ use crate::error::{Error, Result};
 use crate::formats::{
     EdgeWriter, EventWriter, Field, OutputFormat, RowWriter, decimals_for, write_names,
 };
-use crate::graph::Change;
-use crate::store::{Edge, Matrices, Snapshot};
+use crate::graph::{Change, Link, stamp};
+use crate::store::{Matrices, Snapshot};
 
 /// What [`Snapshot::export`] writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,11 +33,10 @@ impl Snapshot {
     ///
     /// ```
     /// use simrank_store::formats::OutputFormat;
-    /// use simrank_store::{Export, Options, Store};
+    /// use simrank_store::{EdgeList, Export, Options, Store};
     ///
     /// # let folder = tempfile::tempdir()?;
-    /// # let store = Store::open_or_create(folder.path(), Options::default())?;
-    /// store.add_edge("ann", "tent")?;
+    /// let store = Store::build(folder.path(), EdgeList::new().add_edge("ann", "tent")?, Options::default())?;
     /// let mut file = Vec::new();
     /// store.latest()?.export(Export::Edges, OutputFormat::Tsv, &mut file)?;
     /// assert_eq!(file, b"# simrank edges: directed\nann\ttent\n");
@@ -83,39 +82,59 @@ impl Snapshot {
     }
 
     fn export_edges(&self, format: OutputFormat, out: &mut dyn Write) -> Result<()> {
+        let view = self.view();
+        let edges = || view.rows().map(|row| row.and_then(|(id, row)| self.true_weights(id, row)));
         // The header says whether there are weights, so look ahead as far as the first.
-        let is_plain = |edge: &Result<Edge>| edge.as_ref().is_ok_and(|edge| edge.weight == 1.0);
-        let weighted = self.edges().find(|edge| !is_plain(edge)).transpose()?.is_some();
-        let (undirected, mut isolated) =
-            (self.view().head().settings.undirected, Isolated::new(self)?);
+        let is_plain = |row: &(_, Vec<Link>)| row.1.iter().all(|link| link.weight == 1.0);
+        let weighted = edges().find(|row| !row.as_ref().is_ok_and(is_plain)).transpose()?.is_some();
+        let (undirected, stamps) = (view.head().settings.undirected, view.all_stamps()?);
         let mut writer = EdgeWriter::new(out, format, undirected, weighted).map_err(failed)?;
-        for edge in self.edges() {
-            let Edge { source, target, weight } = edge?;
-            isolated.link([&source, &target]);
-            if !undirected || source <= target {
-                writer.edge(&source, &target, weight).map_err(failed)?;
+        for row in edges() {
+            let (id, row) = row?;
+            let target = self.source.live_name(id)?;
+            for link in row {
+                let source = self.source.live_name(link.id)?;
+                if !undirected || source <= target {
+                    let time = stamps.row(link.id).weight_of(id).map(stamp);
+                    writer.set_time(time).map_err(failed)?;
+                    writer.edge(&source, &target, link.weight).map_err(failed)?;
+                }
             }
         }
-        isolated.names().try_for_each(|name| writer.isolated_node(name)).map_err(failed)?;
+        self.isolated()?.iter().try_for_each(|name| writer.isolated_node(name)).map_err(failed)?;
         writer.finish().map_err(failed)
     }
 
     fn export_events(&self, format: OutputFormat, out: &mut dyn Write) -> Result<()> {
         let (head, events) = (self.view().head(), self.events()?);
-        let (mut isolated, mut last) = (Isolated::new(self)?, None);
+        let mut last = None;
         let mut writer = EventWriter::new(out, format, head.settings.undirected).map_err(failed)?;
         for event in events {
             if let Change::Record { source, target, amount, time } = event? {
-                isolated.link([&source, &target]);
                 writer.row([&source, &target], Some(amount), Some(time)).map_err(failed)?;
                 last = Some(time);
             }
         }
-        isolated.names().try_for_each(|name| writer.row([name, ""], None, None)).map_err(failed)?;
+        self.isolated()?
+            .iter()
+            .try_for_each(|name| writer.row([name, ""], None, None))
+            .map_err(failed)?;
         if head.timeline.clock > last {
             writer.row(["", ""], None, head.timeline.clock).map_err(failed)?;
         }
         writer.finish().map_err(failed)
+    }
+
+    /// The nodes without edges, in order of name.
+    fn isolated(&self) -> Result<Vec<String>> {
+        let mut is_linked = vec![false; self.view().head().ids as usize];
+        for row in self.view().rows() {
+            let (target, row) = row?;
+            row.iter().map(|it| it.id).chain([target]).for_each(|id| is_linked[id as usize] = true);
+        }
+        let nodes =
+            self.view().ids().filter(|it| !it.as_ref().is_ok_and(|it| is_linked[it.1 as usize]));
+        nodes.map(|node| Ok(node?.0)).collect()
     }
 
     fn export_scores(&self, format: OutputFormat, out: &mut dyn Write) -> Result<()> {
@@ -137,28 +156,4 @@ fn each_score(
         scores.iter().try_for_each(|(row, &score)| visit(column, row, score)).map_err(failed)?;
     }
     Ok(())
-}
-
-/// The nodes that no edge so far has had.
-struct Isolated {
-    nodes: Matrices,
-    linked: Vec<bool>,
-}
-
-impl Isolated {
-    fn new(snapshot: &Snapshot) -> Result<Self> {
-        let nodes = snapshot.matrices()?;
-        let linked = vec![false; nodes.names().len()];
-        Ok(Self { nodes, linked })
-    }
-
-    fn link(&mut self, ends: [&str; 2]) {
-        for at in ends.into_iter().filter_map(|end| self.nodes.position(end)) {
-            self.linked[at] = true;
-        }
-    }
-
-    fn names(&self) -> impl Iterator<Item = &str> {
-        self.nodes.names().zip(&self.linked).filter_map(|(name, linked)| (!linked).then_some(name))
-    }
 }

@@ -29,7 +29,8 @@ impl Search<'_> {
         names.retain(|name| filters.pass_name(name));
         let (size, mut graph) = (names.len(), CsMat::empty(CSR, names.len()));
         let mut last_row = vec![usize::MAX; size];
-        for (row, (_, matches)) in self.similar_each(&names, k).enumerate() {
+        let search = self.clone().offset(0);
+        for (row, (_, matches)) in search.similar_each(&names, k).enumerate() {
             let matches = Interrupt::check().and(matches)?;
             let related = matches.iter().filter_map(|found| {
                 Some((names.binary_search(&found.node).ok()?, 1.0 - found.score))

@@ -19,6 +19,15 @@ impl Store {
     ) -> Result<Vec<Match>> {
         self.search().recommend_basket(items, k)
     }
+
+    /// [`Snapshot::recommend_recent`] at the last commit.
+    pub fn recommend_recent(
+        &self,
+        items: impl IntoIterator<Item = impl AsRef<str>>,
+        k: usize,
+    ) -> Result<Vec<Match>> {
+        self.search().recommend_recent(items, k)
+    }
 }
 
 impl Snapshot {
@@ -26,7 +35,7 @@ impl Snapshot {
     /// [`Ranking`](crate::Ranking). The node itself and the nodes that it points to are left out.
     ///
     /// By the mean, that is [`together`](Self::together) over those nodes, whatever their edges weigh.
-    /// By votes the weights count, and the list comes from the graph.
+    /// By votes the weights and the order count, and the list comes from the graph.
     ///
     /// ```
     /// # use simrank_store::{Batch, Options, Store};
@@ -51,6 +60,15 @@ impl Snapshot {
         k: usize,
     ) -> Result<Vec<Match>> {
         self.search().recommend_basket(items, k)
+    }
+
+    /// The same for a visitor whose items are in order, the newest last.
+    pub fn recommend_recent(
+        &self,
+        items: impl IntoIterator<Item = impl AsRef<str>>,
+        k: usize,
+    ) -> Result<Vec<Match>> {
+        self.search().recommend_recent(items, k)
     }
 
     /// Which of the items that `node` points to speak for recommending `other`, strongest first.

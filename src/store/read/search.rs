@@ -161,6 +161,11 @@ impl<'a> Search<'a> {
         Self { query: Query { ranking: Some(ranking), ..self.query }, ..self }
     }
 
+    /// Sets [`Query::include_own`].
+    pub fn include_own(self) -> Self {
+        Self { query: Query { include_own: true, ..self.query }, ..self }
+    }
+
     /// Sets [`Query::fill`].
     pub fn fill_popular(self) -> Self {
         Self { query: Query { fill: Some(Fill::Popular), ..self.query }, ..self }
@@ -211,6 +216,15 @@ impl<'a> Search<'a> {
         k: usize,
     ) -> Result<Vec<Match>> {
         self.list_of(&self.asking(List::Recommend, About::set(items), k))
+    }
+
+    /// [`Snapshot::recommend_recent`], filtered.
+    pub fn recommend_recent(
+        &self,
+        items: impl IntoIterator<Item = impl AsRef<str>>,
+        k: usize,
+    ) -> Result<Vec<Match>> {
+        self.list_of(&self.asking(List::Recommend, About::recent(items), k))
     }
 
     /// [`list_each`](Self::list_each) for [`similar`](Self::similar).

@@ -16,6 +16,7 @@ use crate::store::Store;
 use crate::store::handle::Committed;
 use crate::store::options::duration;
 
+const MOST_QUICK_OFFSET: usize = 10_000;
 const MOST_PRELOADED_EDGES: u64 = 200_000_000;
 
 /// One commit of a [`Store`]. Later commits do not change what it reads.
@@ -229,7 +230,7 @@ impl Snapshot {
     /// Every directed edge, grouped by target. An undirected store gives both directions.
     pub fn edges(&self) -> impl Iterator<Item = Result<Edge>> {
         self.view().rows().flat_map(|row| {
-            match row.and_then(|(target, row)| self.named_edges(target, &row)) {
+            match row.and_then(|(target, row)| self.named_edges(target, row)) {
                 Ok(edges) => edges.into_iter().map(Ok).collect(),
                 Err(error) => vec![Err(error)],
             }
@@ -239,7 +240,7 @@ impl Snapshot {
     /// The edges that point to a node. Its scores come from these alone.
     pub fn in_edges(&self, node: &str) -> Result<Vec<Edge>> {
         let target = self.source.id(node)?;
-        self.named_edges(target, &self.view().in_edges(target)?)
+        self.named_edges(target, self.view().in_edges(target)?)
     }
 
     /// One page of a node's [`in_edges`](Self::in_edges), heaviest first and ties by name, and the
@@ -252,6 +253,7 @@ impl Snapshot {
     ) -> Result<(Vec<Edge>, usize)> {
         let (target, view) = (self.source.id(node)?, self.view());
         let row = view.graph()?.incoming.row(target);
+        self.source.check_costly(offset.min(row.ids.len()) > MOST_QUICK_OFFSET)?;
         // A positive float's bits sort as it does.
         let weights = row.links().map(|link| Entry::new(link.id, link.weight.to_bits() as i64));
         let listed = self.source.best_of_all(weights, offset.saturating_add(k))?;
@@ -261,7 +263,7 @@ impl Snapshot {
         // The graph may have rescaled the weights.
         let stored = view.pieces(target, Some(&sources))?.weighed;
         let links = listed.iter().flat_map(|&id| stored.part(&(id..id + 1)).iter().copied());
-        Ok((self.named_edges(target, &Vec::from_iter(links))?, row.ids.len()))
+        Ok((self.named_edges(target, links.collect())?, row.ids.len()))
     }
 
     /// The watch list, in order of name. Empty in a store that keeps every column.
@@ -285,14 +287,26 @@ impl Snapshot {
         &self.source.view
     }
 
-    fn named_edges(&self, target: NodeId, row: &[Link]) -> Result<Vec<Edge>> {
-        let (view, ageing) = (self.view(), self.view().head().settings.counting.ageing);
-        let (era, target) = (view.era(target)?, self.source.live_name(target)?);
-        let edge = |&Link { id: source, weight }: &Link| {
-            let weight = ageing.weight_at(view.head().timeline.clock, weight, era);
-            Ok(Edge { source: self.source.live_name(source)?, target: target.clone(), weight })
+    /// As callers see them.
+    pub(super) fn true_weights(
+        &self,
+        target: NodeId,
+        mut row: Vec<Link>,
+    ) -> Result<(NodeId, Vec<Link>)> {
+        let (head, era) = (self.view().head(), self.view().era(target)?);
+        for link in &mut row {
+            link.weight =
+                head.settings.counting.ageing.weight_at(head.timeline.clock, link.weight, era);
+        }
+        Ok((target, row))
+    }
+
+    fn named_edges(&self, target: NodeId, row: Vec<Link>) -> Result<Vec<Edge>> {
+        let (row, target) = (self.true_weights(target, row)?.1, self.source.live_name(target)?);
+        let edge = |Link { id, weight }| {
+            Ok(Edge { source: self.source.live_name(id)?, target: target.clone(), weight })
         };
-        row.iter().map(edge).collect()
+        row.into_iter().map(edge).collect()
     }
 }
 

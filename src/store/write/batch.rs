@@ -81,7 +81,7 @@ impl Batch {
     }
 
     /// Adds an event, and moves the clock on to its time. One that is older than the window is
-    /// dropped. In a store without a window or half-life, the time plays no part.
+    /// dropped. In a store without a window or half-life, the time only places the edge in its source's order.
     ///
     /// ```
     /// use std::time::Duration;

@@ -4,14 +4,16 @@ use std::borrow::Cow;
 
 use crate::error::{Error, Result};
 use crate::events::{FarTimes, WholeList};
-use crate::graph::{EdgeList, Link, join};
+use crate::graph::{AdjacencyBuilder, EdgeList, Link, NodeId, join, stamp};
 use crate::settings::Settings;
 use crate::store::{Batch, Commit, Snapshot, Store};
+use crate::update::after;
 use crate::wording::{Remedy, message};
 
 impl Store {
     /// Makes the graph equal to `edges` in one commit. Nodes that the list lacks are removed, so an
     /// empty list is refused. Repeats do what they did in the build, unless the list says.
+    /// If it has times, they become those of the edges.
     /// A store of events refuses this.
     pub fn sync(&self, edges: &EdgeList) -> Result<Commit> {
         self.commit_after_queue(|store| store.changes_to(edges))
@@ -71,24 +73,43 @@ impl Snapshot {
             }
         }
         let whole = WholeList::of(edges, undirected, repeats, counting.ageing, FarTimes::Refuse)?;
+        let (mut times, stamps) = (AdjacencyBuilder::new(), view.all_stamps()?);
+        whole.stamps(
+            &edges.rows,
+            names.len(),
+            |_| true,
+            |id, row| {
+                times.push(id, &row);
+                Ok(())
+            },
+        )?;
+        let (times, now) = (times.finish(names.len()), after(view.head().newest));
         whole.weigh(&edges.rows, names.len(), |number, wanted| {
-            let target = names.get(number);
-            let stored = match ids[number as usize] {
-                Some(id) => view.in_edges(id)?,
-                None => {
-                    batch.add_node(target);
-                    Vec::new()
-                }
-            };
-            let mut stored: Vec<_> = stored
-                .iter()
-                .filter_map(|&link| Some(Link { id: numbers[link.id as usize]?, ..link }))
-                .collect();
+            let (target, id) = (names.get(number), ids[number as usize]);
+            let stored = id.map(|id| view.in_edges(id)).transpose()?.unwrap_or_default();
+            if id.is_none() {
+                batch.add_node(target);
+            }
+            let renumbered = |&link: &Link| Some(Link { id: numbers[link.id as usize]?, ..link });
+            let mut stored = Vec::from_iter(stored.iter().filter_map(renumbered));
             stored.sort_unstable_by_key(|link| link.id);
-            for (source, _, new) in join(stored, wanted.links).filter(|(_, old, new)| old != new) {
-                match new {
-                    Some(weight) => batch.add_weighted_edge(names.get(source), target, weight),
-                    None => batch.remove_edge(names.get(source), target),
+            let is_listed = |&(source, ..): &(NodeId, _, _)| !undirected || source <= number;
+            for (source, old, new) in join(stored, wanted.links).filter(is_listed) {
+                let old_time = ids[source as usize].zip(id).and_then(|(source, target)| {
+                    let back = || stamps.row(target).weight_of(source).filter(|_| undirected);
+                    stamps.row(source).weight_of(target).or_else(back).map(stamp)
+                });
+                let (time, source) =
+                    (times.row(source).weight_of(number).map(stamp), names.get(source));
+                match (old, new, time) {
+                    (_, None, _) => batch.remove_edge(source, target),
+                    // Without times, all new edges are equally new.
+                    (None, Some(new), _) => batch.record(source, target, new, time.unwrap_or(now)),
+                    _ if old == new && (time.is_none() || time == old_time) => continue,
+                    (_, Some(new), None) => batch.add_weighted_edge(source, target, new),
+                    (_, Some(new), Some(time)) => {
+                        batch.remove_edge(source, target).record(source, target, new, time)
+                    }
                 };
             }
             Ok(())

@@ -13,8 +13,9 @@ const RECORDS_PER_LOOKUP: u64 = 16;
 pub(super) struct Expiry {
     /// By target and source, as their events are stored.
     edges: Vec<((NodeId, NodeId), Left)>,
-    /// In an undirected store: the source and the place of each that is no loop, in order.
+    /// The source and the place of each, in order. An undirected loop is not here again.
     mirrors: Vec<(NodeId, u32)>,
+    undirected: bool,
     pub events: u64,
     /// With those that had expired before.
     pub records: Option<Expired>,
@@ -24,7 +25,8 @@ impl Expiry {
     /// For the window that starts at `first_live`.
     pub fn of(view: &View, first_live: Time) -> Result<Self> {
         let head = view.head();
-        let mut expiry = Self { records: head.expired, ..Self::default() };
+        let mut expiry =
+            Self { records: head.expired, undirected: head.settings.undirected, ..Self::default() };
         if first_live <= view.first_live() {
             return Ok(expiry);
         }
@@ -49,11 +51,10 @@ impl Expiry {
                 expiry.read(view, first_live, events)?;
             }
         }
-        if head.settings.undirected {
-            let others = (0..).zip(&expiry.edges).filter(|(_, (edge, _))| edge.0 != edge.1);
-            expiry.mirrors = others.map(|(at, ((_, source), _))| (*source, at)).collect();
-            expiry.mirrors.sort_unstable();
-        }
+        let others =
+            (0..).zip(&expiry.edges).filter(|(_, (it, _))| !expiry.undirected || it.0 != it.1);
+        expiry.mirrors = others.map(|(at, ((_, source), _))| (*source, at)).collect();
+        expiry.mirrors.sort_unstable();
         Ok(expiry)
     }
 
@@ -98,18 +99,37 @@ impl Expiry {
 
     /// Some come twice.
     pub fn targets(&self) -> impl Iterator<Item = NodeId> {
-        let own = self.edges.chunk_by(|a, b| a.0.0 == b.0.0).map(|row| row[0].0.0);
-        own.chain(self.mirrors.chunk_by(|a, b| a.0 == b.0).map(|row| row[0].0))
+        self.ends([true, self.undirected])
     }
 
-    /// The edges into one node, by source.
-    pub fn row(&self, target: NodeId) -> Vec<(NodeId, &Left)> {
-        let own = &self.edges[self.edges.partition_point(|it| it.0.0 < target)..];
-        let own = own.iter().take_while(|it| it.0.0 == target).map(|(edge, left)| (edge.1, left));
-        // An undirected edge is stored under its higher id, so these sources come after the others.
-        let mirrors = &self.mirrors[self.mirrors.partition_point(|it| it.0 < target)..];
+    pub fn sources(&self) -> impl Iterator<Item = NodeId> {
+        self.ends([self.undirected, true])
+    }
+
+    /// By source.
+    pub fn in_edges(&self, target: NodeId) -> Vec<(NodeId, &Left)> {
+        self.edges_at(target, [true, self.undirected])
+    }
+
+    pub fn out_edges(&self, source: NodeId) -> Vec<(NodeId, &Left)> {
+        self.edges_at(source, [self.undirected, true])
+    }
+
+    /// Those that are stored as targets, as sources, or both.
+    fn ends(&self, [as_target, as_source]: [bool; 2]) -> impl Iterator<Item = NodeId> {
+        let targets = self.edges.chunk_by(|a, b| a.0.0 == b.0.0).map(|row| row[0].0.0);
+        let sources = self.mirrors.chunk_by(|a, b| a.0 == b.0).map(|row| row[0].0);
+        targets.take_while(move |_| as_target).chain(sources.take_while(move |_| as_source))
+    }
+
+    /// An undirected edge is stored under its higher id, so the other ends come in order.
+    fn edges_at(&self, node: NodeId, [as_target, as_source]: [bool; 2]) -> Vec<(NodeId, &Left)> {
+        let own = self.edges[self.edges.partition_point(|it| it.0.0 < node)..].iter();
+        let own =
+            own.take_while(|it| as_target && it.0.0 == node).map(|(edge, left)| (edge.1, left));
+        let mirrors = self.mirrors[self.mirrors.partition_point(|it| it.0 < node)..].iter();
         let mirrored =
-            mirrors.iter().take_while(|it| it.0 == target).map(|it| &self.edges[it.1 as usize]);
+            mirrors.take_while(|it| as_source && it.0 == node).map(|it| &self.edges[it.1 as usize]);
         own.chain(mirrored.map(|(edge, left)| (edge.0, left))).collect()
     }
 

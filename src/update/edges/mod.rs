@@ -5,9 +5,11 @@ mod expiry;
 mod net_changes;
 mod nodes;
 mod note;
+mod order;
 mod pruning;
 mod timing;
 
 pub(crate) use net_changes::{Counts, Extent, NetChanges, NewRow};
 pub use note::Note;
+pub(crate) use order::after;
 pub(crate) use timing::Timing;

@@ -8,12 +8,14 @@ use super::event_changes::EventChanges;
 use super::expiry::Expiry;
 use super::nodes::{NodeState, node_states};
 use super::note::Note;
+use super::order::OrderChanges;
 use super::pruning::prune;
 use super::timing::Timing;
 use crate::error::{Error, Result};
 use crate::events::{Expired, Timeline, Weigher};
 use crate::graph::{
-    ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, RowPart, Step, in_safe_range, join,
+    ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, RowPart, Side, Step, in_safe_range,
+    join,
 };
 use crate::interrupt::Interrupt;
 use crate::simrank::{Solver, jeh_widom};
@@ -72,6 +74,7 @@ pub(crate) struct NetChanges<'a> {
     noted: Vec<NewRow>,
     events: EventChanges,
     expired: Option<Expired>,
+    order: OrderChanges,
     pub added: Vec<Node<'a>>,
     pub removed: Vec<Node<'a>>,
     /// The nodes that join the watch list (true) or leave it.
@@ -102,13 +105,23 @@ impl<'a> NetChanges<'a> {
         }
         net.settle_nodes(changes, &mut nodes, view, vacant)?;
 
+        let mut ordered = Vec::from_iter(edits.iter().map(|&edit| (edit, 0)));
         for (at, step) in timing.steps() {
             let Step::Edge(EdgeChange { source, target, op }) = step else { continue };
+            // In a bipartite store, only the left side keeps an order.
+            let keeps_order = [source, target].map(|node| {
+                !head.settings.bipartite || Side::of(changes.names.get(node)) != Some(Side::Right)
+            });
             let ends = [source, target].map(|node| &nodes[node as usize]);
             match (ends.map(|end| end.id.filter(|_| end.removed_at < Some(at))), op) {
                 (_, Op::Add(_, Some(time))) if time < first_live => net.counts.events_expired += 1,
                 ([Some(source), Some(target)], _) => {
-                    edits.extend(EdgeChange { source, target, op }.arcs(head.settings.undirected));
+                    let arcs =
+                        |op| EdgeChange { source, target, op }.arcs(head.settings.undirected);
+                    edits.extend(arcs(op));
+                    let given = if let Step::Edge(edge) = changes.steps[at] { edge.op } else { op };
+                    let own = arcs(given).zip(keeps_order).filter(|&(_, keeps)| keeps);
+                    ordered.extend(own.map(|(arc, _)| (arc, at)));
                 }
                 (_, Op::Subtract(_)) if !ends.iter().any(|end| end.is_pruned) => {
                     let [source, target] =
@@ -122,6 +135,8 @@ impl<'a> NetChanges<'a> {
         edits.sort_by_key(|edit| (edit.target, edit.source));
         net.weigh(&edits, &expiry, view, extent)?;
         net.events = EventChanges::of(&edits, view, first_live)?;
+        drop(edits);
+        net.order = OrderChanges::of(ordered, &expiry, view)?;
         net.move_clock(&timing, &expiry, head.timeline);
         Ok(net)
     }
@@ -173,7 +188,8 @@ impl<'a> NetChanges<'a> {
         for target in targets {
             Interrupt::check()?;
             let own = edits.iter().take_while(|edit| edit.target == target).count();
-            let (own, expired) = (edits.split_off(..own).unwrap_or_default(), expiry.row(target));
+            let (own, expired) =
+                (edits.split_off(..own).unwrap_or_default(), expiry.in_edges(target));
             let mut sources =
                 Vec::from_iter(own.iter().map(|it| it.source).chain(expired.iter().map(|it| it.0)));
             sources.sort();
@@ -221,6 +237,7 @@ impl<'a> NetChanges<'a> {
     pub fn is_empty(&self, view: &View) -> bool {
         self.rows.is_empty()
             && self.noted.is_empty()
+            && self.order.rows.is_empty()
             && self.events.records.is_empty()
             && self.added.is_empty()
             && self.removed.is_empty()
@@ -265,6 +282,7 @@ impl<'a> NetChanges<'a> {
             ids: self.ids,
             timeline: self.timeline,
             expired: self.expired,
+            newest: self.order.newest,
             nodes: (head.nodes + nodes_added).saturating_sub(nodes_removed),
             edges: (head.edges + edges_added).saturating_sub(edges_removed),
             ..*head
@@ -277,6 +295,7 @@ impl<'a> NetChanges<'a> {
             rows: self.rows.iter().map(|row| row.target).collect(),
             own_scores: Vec::new(),
             watch_list: !self.watch.is_empty(),
+            sources: self.order.sources.clone(),
         }
     }
 
@@ -287,6 +306,7 @@ impl<'a> NetChanges<'a> {
         for NewRow { target, pieces } in self.rows.iter().chain(&self.noted) {
             write.set_row(*target, pieces)?;
         }
+        self.order.rows.iter().try_for_each(|(source, row)| write.set_row(*source, row))?;
         self.events.records.iter().try_for_each(|(key, it)| write.set_events(*key, it.as_ref()))
     }
 

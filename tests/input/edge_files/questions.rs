@@ -272,3 +272,43 @@ fn titles_that_are_not_known_are_a_question_if_their_columns_share_a_number() {
         String::from_iter((1..=12).map(|user| format!("{user} {}\n", user * user * user)));
     read(ratings, "").says("--bipartite");
 }
+
+#[test]
+fn titles_that_only_seem_to_settle_the_ends_or_their_kinds_do_not() {
+    let rows = |header: &str| format!("{header}\n1,2,7,8\n2,3,7,9\n");
+    for header in ["person_id,movie_id", "contact_id,product_id", "customer_email,product_id"] {
+        let text = format!("{header}\n1,2\n2,3\n");
+        assert_eq!(read(text, "").picture(), "left:1-right:2 left:2-right:3", "{header}");
+    }
+    for header in
+        ["employee_id,skill_id", "customer_id,product_reference", "source_user,target_item"]
+    {
+        let picture = read(format!("{header}\n1,2\n2,3\n"), "").picture();
+        assert!(picture.contains("--bipartite") && picture.contains("--directed"), "{picture}");
+    }
+
+    for header in [
+        "sender,receiver,email_id,post_id",
+        "user,beer,location,rating",
+        "user,friend,url,rating",
+        "customer_id,n,offer_id,store_location_id",
+    ] {
+        assert!(read(rows(header), "").picture().contains("--target"), "{header}");
+    }
+}
+
+#[test]
+fn values_that_other_programs_have_bent_are_not_misread() {
+    let newest_first = "from,to,weight,created_at\na,b,5,2024-03-01\na,b,2,2024-01-01\n";
+    assert_eq!(read(newest_first, "").picture(), "a>b*5");
+    assert_eq!(read("from,to\n1e+05,7\n100000,8\n", "").picture(), "100000>7 100000>8");
+    for (text, cause) in [
+        ("from;to\na;9,78044E+12\nb;9,78045E+12\n", "lost digits"),
+        ("from,to\na,9.78044e+12\n", "lost digits"),
+        ("from;to;weight\na;b;1.200\na;c;5\n", "could be 1200"),
+        ("from\tto\ttext\na\tb\t\"great\nc\td\tfine\ne\tf\tsize 12\"\n", "quote"),
+    ] {
+        let picture = read(text, "").picture();
+        assert!(picture.contains(cause), "{picture}");
+    }
+}

@@ -130,10 +130,10 @@ fn order_numbers_that_start_like_comments_are_a_question() {
 fn everyday_words_do_not_beat_better_columns() {
     read("node1,node2,start,end\na,b,1,5\nb,c,2,6\n", "").is("a>b b>c");
     read("email,sku,address1,address2\nann,mug,High St,Leeds\n", "").is(&sided("ann-mug"));
+    read("buyer_email,product_sku,option1,option2\nann,mug,red,large\n", "").is(&sided("ann-mug"));
     read("user_pseudo_id,source,item_id\n1,ads,1\n", "").is(&sided("1-1"));
     for text in [
         "guest,room,from,to\nann,blue,2024-03-01,2024-03-02\n",
-        "buyer_email,product_sku,option1,option2\nann,mug,red,large\n",
         "user_id,friend_id,location\n1,2,Leeds\n",
         "customer_id,product_id,source,destination\n1,2,Leeds,York\n",
     ] {

@@ -1,7 +1,7 @@
 //! `similar`, `recommend` and `top`: a list for each of any number of nodes.
 
 use simrank_store::formats::Field;
-use simrank_store::{About, Error, List, Match, Query, Ranking, Search};
+use simrank_store::{About, Error, Match, Query, Search};
 
 use super::arguments::ListQuery;
 use super::reader::{Reader, SCORE_HEADER};
@@ -9,18 +9,12 @@ use super::unknown::Unknown;
 use crate::cli::{hints, input};
 use crate::common::{Outcome, note};
 
-/// With `as_set`, there is one list for all the nodes.
-pub fn print(
-    reader: &Reader,
-    given: &ListQuery,
-    list: List,
-    ranking: Option<Ranking>,
-    as_set: bool,
-) -> Outcome {
-    let about = if as_set { About::Set(Vec::new()) } else { About::Node(String::new()) };
+/// The query has the kind of list, and says by an empty set that one list is for all the nodes.
+pub fn print(reader: &Reader, given: &ListQuery, query: Query) -> Outcome {
+    let as_set = !matches!(query.about, About::Node(_));
     let filters = reader.filters(&given.filters, &given.showing)?;
     let ListQuery { k, offset, fill, skip_unknown, .. } = *given;
-    let query = Query { list, about, k, offset, filters, ranking, fill, skip_unknown };
+    let query = Query { k, offset, filters, fill, skip_unknown, ..query };
     if as_set { for_a_set(reader, given, query) } else { for_each_node(reader, given, &query) }
 }
 
@@ -57,7 +51,9 @@ fn for_each_node(reader: &Reader, given: &ListQuery, query: &Query) -> Outcome {
 }
 
 fn for_a_set(reader: &Reader, given: &ListQuery, query: Query) -> Outcome {
-    let about = About::set(asked(reader, &reader.snapshot.query(query.clone()), given, false)?);
+    let nodes = asked(reader, &reader.snapshot.query(query.clone()), given, false)?;
+    let about =
+        if let About::Recent(_) = query.about { About::Recent(nodes) } else { About::set(nodes) };
     let matches = reader.snapshot.query(Query { about, ..query }).list()?;
     let mut table = reader.table(&SCORE_HEADER[1..], &[0])?;
     for Match { node, score, .. } in &matches {

@@ -2,7 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use simrank_store::{About, Filter, List, Query, Ranking};
+use simrank_store::{About, Filter, List, Query};
 
 use crate::server::failure::{Answer, invalid};
 use crate::server::service::{Named, Service};
@@ -46,13 +46,7 @@ macro_rules! list_fields {
         }
 
         impl $name {
-            fn answer(
-                self,
-                service: &Service,
-                list: List,
-                about: About,
-                ranking: Option<Ranking>,
-            ) -> Answer<Matches> {
+            fn answer(self, service: &Service, query: Query) -> Answer<Matches> {
                 let filters = [
                     self.prefix.map(|it| Filter::Prefix(it.0)),
                     self.among.map(|it| Filter::among(it.0)),
@@ -65,7 +59,7 @@ macro_rules! list_fields {
                 let (k, filters) = (length(self.k, 10), filters.into_iter().flatten().collect());
                 let (fill, skip_unknown) = (self.fill.map(|it| it.0), is_on(self.skip_unknown));
                 let offset = length(self.offset, 0);
-                let query = Query { list, about, k, offset, filters, ranking, fill, skip_unknown };
+                let query = Query { k, offset, filters, fill, skip_unknown, ..query };
                 let snapshot = service.snapshot(self.exact, self.within)?;
                 let named = snapshot.query(query).list()?.into_iter().map(|it| Match {
                     id: snapshot.bare_id(&it.node).map(Into::into),
@@ -90,6 +84,10 @@ list_fields!(RecommendFields {
     node: Option<Text>,
     /// In place of `node`: a visitor's items. In a body, an object gives each a weight.
     basket: Option<NodeSet>,
+    /// In place of `node`: a visitor's items in order, the newest last
+    recent: Option<Texts>,
+    /// Also list items that the asker has already
+    include_own: Option<Flag>,
     /// In place of the store's ranking
     ranking: Option<RankingName>,
 });
@@ -117,25 +115,31 @@ struct Match {
 }
 
 pub fn similar(service: &Service, mut fields: SimilarFields) -> Answer<Matches> {
-    let about = either(fields.node.take(), fields.together.take(), "together")?;
-    fields.answer(service, List::Similar, about, None)
+    let about = either(fields.node.take(), fields.together.take(), "\"together\"")?;
+    fields.answer(service, Query::similar(about))
 }
 
 pub fn recommend(service: &Service, mut fields: RecommendFields) -> Answer<Matches> {
-    let about = either(fields.node.take(), fields.basket.take(), "basket")?;
-    let ranking = fields.ranking.take().map(|it| it.0);
-    fields.answer(service, List::Recommend, about, ranking)
+    let set = match (fields.basket.take(), fields.recent.take()) {
+        (basket, None) => basket,
+        (None, Some(Texts(items))) => Some(NodeSet(About::Recent(items))),
+        _ => return Err(invalid("give either \"basket\" or \"recent\"")),
+    };
+    let about = either(fields.node.take(), set, "\"basket\" or \"recent\"")?;
+    let (ranking, include_own) =
+        (fields.ranking.take().map(|it| it.0), is_on(fields.include_own.take()));
+    fields.answer(service, Query { ranking, include_own, ..Query::recommend(about) })
 }
 
 pub fn top(service: &Service, fields: TopFields) -> Answer<Matches> {
     let about = About::Node(fields.node.0.clone());
-    fields.answer(service, List::Top, about, None)
+    fields.answer(service, Query::new(List::Top, about))
 }
 
 fn either(node: Option<Text>, set: Option<NodeSet>, name_of_set: &str) -> Answer<About> {
     match (node, set) {
         (Some(node), None) => Ok(About::Node(node.0)),
         (None, Some(set)) => Ok(set.0),
-        _ => Err(invalid(format!("give either \"node\" or {name_of_set:?}"))),
+        _ => Err(invalid(format!("give either \"node\" or {name_of_set}"))),
     }
 }

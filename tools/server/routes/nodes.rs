@@ -65,7 +65,7 @@ struct Edge {
 }
 
 pub fn nodes(service: &Service, NodesFields { q, node, k, prefix }: NodesFields) -> Answer<Nodes> {
-    let snapshot = service.store.latest()?;
+    let snapshot = service.snapshot(None, None)?;
     let found = match (q, node) {
         (text, None) => {
             let filters = Vec::from_iter(prefix.map(|it| Filter::Prefix(it.0)));
@@ -83,7 +83,7 @@ pub fn nodes(service: &Service, NodesFields { q, node, k, prefix }: NodesFields)
 
 pub fn edges(service: &Service, EdgesFields { node, k, offset }: EdgesFields) -> Answer<Edges> {
     let (offset, k) = (offset.map_or(0, |it| it.0), length(k, 10));
-    let (edges, count) = service.store.latest()?.heaviest_in_edges(&node.0, offset, k)?;
+    let (edges, count) = service.snapshot(None, None)?.heaviest_in_edges(&node.0, offset, k)?;
     let titled = |simrank_store::Edge { source, target, weight, .. }| {
         let [source_title, target_title] = [&source, &target].map(|node| service.title(node));
         Edge { source, target, weight, source_title, target_title }

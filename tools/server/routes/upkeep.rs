@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use simrank_store::{Compaction, Store, Trial};
 
-use crate::server::failure::{Answer, invalid};
+use crate::server::failure::{Answer, Kind, Refusal, invalid};
 use crate::server::service::Service;
 use crate::server::values::{Count, Flag, Length, Number, Text, Texts, is_on, length};
 
@@ -34,10 +34,12 @@ pub struct Erased {
 pub struct TuneFields {
     /// The matches in each list: 10 by default
     k: Option<Length>,
-    /// The most nodes to ask: 3,000 by default
+    /// The most nodes to ask
     sample: Option<Count>,
     /// Chooses the nodes and the hidden edges
     seed: Option<Count>,
+    /// Let the lists have items that their askers have already
+    include_own: Option<Flag>,
     /// Store nothing
     dry_run: Option<Flag>,
 }
@@ -80,12 +82,26 @@ pub fn erase(service: &Service, fields: EraseFields) -> Answer<Erased> {
         (None, Some(nodes)) => nodes.0,
         _ => return Err(invalid("give either \"node\" or \"nodes\"")),
     };
-    let commit = service.write(|store| store.erase_within(&nodes, PATIENCE))?;
+    service.write(Store::check_writable)?;
+    let commit =
+        service.store.erase_within(&nodes, PATIENCE).map_err(|error| {
+            match Refusal::from(error) {
+                refusal
+                    if matches!(refusal.kind, Kind::Failed | Kind::Busy | Kind::Unconfirmed) =>
+                {
+                    Kind::NotErased.because(format!(
+                        "{}; the nodes may be removed, so erase them again",
+                        refusal.cause
+                    ))
+                }
+                refusal => refusal,
+            }
+        })?;
     Ok(Erased { nodes_removed: commit.nodes_removed, edges_removed: commit.edges_removed })
 }
 
 pub fn tune(service: &Service, fields: TuneFields) -> Answer<Tuned> {
-    let trial = Trial::default().k(length(fields.k, 10));
+    let trial = Trial::default().k(length(fields.k, 10)).include_own(is_on(fields.include_own));
     let trial = trial.seed(fields.seed.map_or(0, |it| it.0 as u64));
     let trial = fields.sample.into_iter().fold(trial, |trial, it| trial.sample(it.0));
     let search = if is_on(fields.dry_run) { Store::tuning } else { Store::tune };

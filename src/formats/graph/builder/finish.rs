@@ -9,7 +9,7 @@ use crate::formats::graph::summary::Summary;
 use crate::formats::rows::{Sample, is_integer};
 use crate::formats::schema::{Kinds, OddNames};
 use crate::graph::{
-    EdgeList, Edges, NodeId, Reading, Repeats, Side, check_crosses, has_side, looks_like_time,
+    EdgeList, Edges, NodeId, Reading, Repeats, Side, Time, check_crosses, has_side, looks_like_time,
 };
 use crate::wording::{Message, Remedy, counted, excerpt, message};
 
@@ -24,6 +24,10 @@ impl Builder {
         let is_distinct = self.settler.settle(self.names.len());
         self.check().map_err(refused)?;
         self.settle_times()?;
+        if self.settler.edges.times().is_some_and(|all| all.iter().all(|&it| it == Time::LONG_AGO))
+        {
+            self.settler.edges.drop_times();
+        }
         let spare = self.filter()?;
         self.notes.extend(self.values.notes());
         if self.names.len() == spare.len()

@@ -54,6 +54,7 @@ struct Edge {
 pub(super) struct Declared {
     /// The attribute that weighs the edges.
     pub weight: Option<String>,
+    pub is_export: bool,
     /// An option has named it.
     needs_weights: bool,
     /// The first of these that an edge has holds the times.
@@ -195,10 +196,12 @@ impl Declared {
         if weight <= 0.0 && !values.passes(weight)? {
             return Ok(());
         }
-        if self.edges.is_empty() && values.reading.time.is_none() {
+        if self.edges.is_empty() && values.reading.time.is_none() && !self.is_export {
             self.time.retain(|key| value(key).is_some());
         }
-        if let Some(key) = self.time.first() {
+        if self.is_export {
+            self.times.extend(values.exported_time(value("time").unwrap_or(""))?);
+        } else if let Some(key) = self.time.first() {
             self.times.extend(values.time(Ok(Cell::Text(value(key).unwrap_or(""))))?);
         }
         self.edges.push(Edge { ends, weight, undirected });
@@ -254,7 +257,10 @@ impl Declared {
         Ok(format!(
             ", nodes named by {named_by}{}{}",
             from("weights", self.weight.as_ref().filter(|_| self.has_weights)),
-            from("times", self.time.first().filter(|_| !self.times.is_empty()))
+            from(
+                "times",
+                self.time.first().filter(|_| self.times.iter().any(|&it| it > Time::LONG_AGO))
+            )
         ))
     }
 

@@ -55,6 +55,7 @@ pub(crate) fn read(
             }
             ("graphml", "desc", Step::Close(EXPORTED)) => {
                 graph.read_as(&options.for_export());
+                declared.is_export = true;
                 declared.weight = (options.weighted != Some(false)).then(|| "weight".into());
             }
             ("graphml" | "node" | "edge", "graph", Step::Open(attributes)) => {

@@ -23,6 +23,8 @@ struct Row {
     target: Option<String>,
     weight: Option<f64>,
     #[serde(default)]
+    time: String,
+    #[serde(default)]
     undirected: bool,
 }
 
@@ -71,7 +73,10 @@ impl<'de> Visitor<'de> for EdgeVisitor<'_> {
     }
 }
 
-fn add(Row { source, target, weight, undirected }: Row, graph: &mut Builder) -> Result<(), String> {
+fn add(
+    Row { source, target, weight, time, undirected }: Row,
+    graph: &mut Builder,
+) -> Result<(), String> {
     let (source, weight) = (
         graph.node(Side::Left, &source)?,
         weight.filter(|_| !graph.values.reading.no_weights).unwrap_or(1.0),
@@ -81,7 +86,8 @@ fn add(Row { source, target, weight, undirected }: Row, graph: &mut Builder) -> 
     match target {
         Some(target) => {
             let ends = [source, graph.node(Side::Right, &target)?];
-            graph.edge(ends, weight, undirected);
+            let time = graph.values.exported_time(&time).map_err(|cause| cause.to_string())?;
+            graph.event(ends, (weight, time), undirected);
         }
         None if undirected && graph.rows == 0 => graph.declared_undirected = true,
         None => {}

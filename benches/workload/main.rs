@@ -4,6 +4,7 @@
 
 mod endurance;
 mod events;
+mod filters;
 mod graphs;
 mod kernel;
 mod latest;
@@ -73,6 +74,8 @@ enum Job {
     LatestReader { store: PathBuf },
     /// Sixteen clients of `simrank serve` on a log of clicks, at RATE requests a second or, with 0, flat out
     Serve { log: PathBuf, rate: u32, seconds: u32 },
+    /// Lists under filters, on a log of clicks whose items get five attributes each
+    Filters { log: PathBuf },
     /// The paper's Inc-uSR against a store
     Unpruned,
     /// Updates with only some columns stored
@@ -103,6 +106,7 @@ fn main() {
         }
         Some(Job::LatestReader { store }) => latest::read(&store),
         Some(Job::Serve { log, rate, seconds }) => serve::run(&log, rate, seconds),
+        Some(Job::Filters { log }) => filters::run(&log),
         Some(Job::Unpruned) => unpruned::run(),
         Some(Job::Watch { edges, columns, updates }) => endurance::watch(&edges, columns, updates),
         Some(Job::Soak { edges, updates }) => endurance::soak(&edges, updates),

@@ -11,6 +11,7 @@ Start at `Store`. Keyword arguments are named after the options of the `simrank`
 """
 
 from . import distributed
+from ._attributes import read_attributes
 from ._batch import Batch
 from ._errors import (
     AmbiguousNodeError,
@@ -129,6 +130,7 @@ __all__ = [
     "Votes",
     "WhatIf",
     "distributed",
+    "read_attributes",
     "read_changes",
     "read_edges",
     "read_events",

@@ -1,6 +1,6 @@
 """Changes that commit together."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Self
 
 from . import _native
@@ -32,6 +32,8 @@ class Batch:
         kind, source, target, value, time = change
         if kind == "advance" and time is not None:
             return self.advance(time)
+        if isinstance(value, dict):
+            return self.set_attributes(source, value)
         if target is None:
             return self._node(kind, source)
         return self._edge(kind, source, target, value, time)
@@ -79,6 +81,19 @@ class Batch:
     def merge(self, node: Node, into: Node) -> Self:
         """Move a node's edges and live events to another, and remove it. A new `into` renames it."""
         return self._edge("merge", node, into)
+
+    def set_attributes(self, node: Node, attributes: Mapping[str, object]) -> Self:
+        """Set some of a node's attributes, and add the node if it is missing. None removes one."""
+        self._native.set_attributes(node, attributes)
+        return self
+
+    def hide(self, source: Node, target: Node) -> Self:
+        """Never recommend this item to this user."""
+        return self._edge("hide", source, target)
+
+    def unhide(self, source: Node, target: Node) -> Self:
+        """Undo `hide`."""
+        return self._edge("unhide", source, target)
 
     def watch(self, node: Node) -> Self:
         """Start to keep a node's column, in a store that was built with `watch`."""

@@ -11,7 +11,12 @@ from ._options import Buffers, FrameLibrary, Node
 from ._results import NamedMatrix
 
 
-def frame(library: FrameLibrary, titles: str, compute: Callable[[], Buffers]) -> Any:
+def frame(
+    library: FrameLibrary,
+    titles: str,
+    compute: Callable[[], Buffers],
+    find_titles: Callable[[list[Node]], list[str | None]] | None = None,
+) -> Any:
     """The imports come first, so that a missing one wastes no work."""
     if library not in get_args(FrameLibrary):
         raise InvalidError(f"library is one of {get_args(FrameLibrary)}, not {library!r}")
@@ -30,6 +35,9 @@ def frame(library: FrameLibrary, titles: str, compute: Callable[[], Buffers]) ->
     if titles.endswith(" id"):
         used, places = numpy.unique(ends[1], return_inverse=True)
         columns.append(column(_bare_ids([names[at] for at in used]), places))
+    if find_titles:
+        found, titles = find_titles(names), f"{titles} title"
+        columns.append([found[at] for at in ends[1]])
     make = module.table if library == "pyarrow" else module.DataFrame
     return make(dict(zip(titles.split(), columns, strict=True)))
 

@@ -120,6 +120,7 @@ class AccuracyOptions(TypedDict, total=False):
 class PairOptions(AccuracyOptions, total=False):
     """The same with filters, which apply before a list is cut at k."""
 
+    where: Mapping[str, object] | None
     prefix: str | None
     among: Iterable[Node] | None
     except_: Iterable[Node] | None
@@ -136,7 +137,8 @@ class SearchOptions(PairOptions, total=False):
     offset: int
     ranking: RankingName | None
     include_own: bool
-    fill: Literal["popular"] | None
+    at_most: Mapping[str, int] | None
+    fill: Literal["popular", "attributes"] | None
     skip_unknown: bool
 
 

@@ -59,6 +59,9 @@ class Reader:
     def search(self, **options: Unpack[SearchOptions]) -> "Reader":
         """The same queries under these options, which saves setting them up for each.
 
+        - `where`: keep the nodes whose attributes meet all of these, as in
+          `{"genres": "Comedy", "brand": ["a", "b"], "price": {"<": 20}}`; a list means any of them
+        - `at_most`: the most matches for each value of an attribute, as in `{"brand": 2}`
         - `prefix`, `among`, `except_`, `filter`: keep the nodes that start with a text, that are
           or are not in a list, or for which a function is true
         - `unlinked`: leave out nodes with an edge to or from the asked one
@@ -67,7 +70,7 @@ class Reader:
         - `offset`: skip this many of the best matches, for a later page
         - `ranking`: "votes" or "mean", for recommendations; by default the store's
         - `include_own`: also recommend items that the asker has already
-        - `fill`: "popular" fills a short list at a score of 0, also for an unknown node
+        - `fill`: "popular" or "attributes" fills a short list at a score of 0, also for an unknown node
         - `skip_unknown`: pass over asked names that the store lacks
         - `exact`: compute from the graph, instead of reading stored scores
         - `within`: the most that a normalised score may be off, 0.05 by default
@@ -175,6 +178,18 @@ class Reader:
         """The edges that point to a node. Its scores come from these alone."""
         return list(map(Edge._make, self._reader.in_edges(node)))
 
+    def attributes(self, node: Node) -> dict[str, Any]:
+        """A node's attributes. In a bipartite store, a bare id is an item."""
+        return self._reader.attributes(node)
+
+    def attribute_counts(self) -> dict[str, int]:
+        """Each attribute, and how many nodes have it."""
+        return self._reader.attribute_counts()
+
+    def hidden(self, user: Node) -> list[Node]:
+        """The items that are never recommended to a user."""
+        return self._reader.hidden(user)
+
     def watched(self) -> list[Node]:
         """The watch list. It is empty in a store that keeps every column."""
         return self._reader.nodes(True)
@@ -193,6 +208,7 @@ class Reader:
         """`similar` for these nodes or else all, on all cores: a frame of node, other and score.
 
         In a bipartite store, `id` is the other's bare id: an integer if all of them are, and else a string.
+        If nodes have titles, `title` is the other's.
         """
         return self._lists("similar", nodes, k, library, options)
 
@@ -260,7 +276,7 @@ class Reader:
         """Each node's `k` nearest, for scikit-learn's estimators with `metric="precomputed"`.
 
         A row holds the node itself and then those, each at a distance of 1 less its score. Unrelated
-        nodes fill a short row, at a distance of 1. The matrix has the nodes whose names pass the filters.
+        nodes fill a short row, at a distance of 1. The matrix has the nodes that pass the filters.
         """
         reader = self._narrow(options, PairOptions)
         return _frames.nearest_first(self._matrix(lambda: reader.knn_graph(k)))
@@ -333,7 +349,10 @@ class Reader:
     ) -> Any:
         lists = partial(self._narrow(options).lists, kind, _listed(nodes), k, self._run.meter)
         has_sides = self._reader.stats()["bipartite"]
-        return self._frame(library, "node other score" + " id" * has_sides, lists)
+        titles = self._reader.titles if "title" in self.attribute_counts() else None
+        return _frames.frame(
+            library, "node other score" + " id" * has_sides, lambda: self._run(lists), titles
+        )
 
 
 class Snapshot(Reader):

@@ -60,12 +60,13 @@ class Change(NamedTuple):
     """One change. `kind` is the name of the `Batch` method that makes it.
 
     An "advance" has only a time, and an empty `source`. A "merge" is of `source` into `target`.
+    The `value` of "set_attributes" is a dict.
     """
 
     kind: str
     source: Node
     target: Node | None = None
-    value: float | None = None
+    value: float | dict[str, Any] | None = None
     time: datetime | None = None
 
 

@@ -7,6 +7,7 @@ from types import TracebackType
 from typing import Any, Self, Unpack
 
 from . import _native
+from ._attributes import read_attributes
 from ._batch import Batch, native_of
 from ._errors import InvalidError, QueueFullError, warn
 from ._input import EdgeList, read_edges
@@ -252,6 +253,23 @@ class Store(Reader):
         """Remove a node and all its edges. In a bipartite store, a bare id is on the left side."""
         return self.apply(Batch().remove_node(node), **options)
 
+    def set_attributes(self, table: object, **options: Unpack[ReadOptions]) -> Commit:
+        """Set attributes from a frame or a file, whose first column is the node, or from a dict of dicts.
+
+        A value is a text, a number, a bool or a list of texts, and a missing one removes its attribute.
+        Those that are not named stay. `split="|"` makes lists of a table's texts. In a bipartite store,
+        a bare id is an item.
+        """
+        return self.apply(read_attributes(table, like=self, **options))
+
+    def hide(self, source: Node, target: Node, **options: Unpack[CommitOptions]) -> Commit:
+        """Never recommend this item to this user."""
+        return self.apply(Batch().hide(source, target), **options)
+
+    def unhide(self, source: Node, target: Node, **options: Unpack[CommitOptions]) -> Commit:
+        """Undo `hide`."""
+        return self.apply(Batch().unhide(source, target), **options)
+
     def watch(self, node: Node, **options: Unpack[CommitOptions]) -> Commit:
         """Start to keep a node's column, in a store that was built with `watch`."""
         return self.apply(Batch().watch(node), **options)
@@ -266,7 +284,7 @@ class Store(Reader):
         return self._commit(lambda: self._store.sync(wanted))
 
     def prune(self) -> Commit:
-        """Remove every node that has no edges and is not watched."""
+        """Remove every node that has no edges and no attributes, and is not watched."""
         return self._commit(self._store.prune)
 
     def merge(self, node: Node, into: Node, **options: Unpack[CommitOptions]) -> Commit:

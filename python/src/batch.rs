@@ -5,11 +5,14 @@ use std::sync::Mutex;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use simrank_store::Time;
+use simrank_store::formats::{AttributeTable, read_attributes};
 
 use crate::failure::{Failure, Outcome};
+use crate::input::attributes::attributes;
 use crate::input::cells::typed_name;
-use crate::input::graphs::EdgeList;
+use crate::input::graphs::{EdgeList, input, reading_of};
 use crate::input::keywords::Keywords;
+use crate::input::table::row_of;
 use crate::reader::Reader;
 use crate::runtime::session::lock;
 
@@ -96,6 +99,8 @@ impl Batch {
         match (kind, value, time) {
             ("add_edge", None, _) => changes.add_edge(&source, &target),
             ("add_edge", Some(weight), _) => changes.add_weighted_edge(&source, &target, weight),
+            ("hide", ..) => changes.hide(&source, &target),
+            ("unhide", ..) => changes.unhide(&source, &target),
             ("merge", ..) => changes.merge(&source, &target),
             ("remove_edge", ..) => changes.remove_edge(&source, &target),
             ("subtract_amount", ..) => changes.subtract_amount(&source, &target, amount),
@@ -118,6 +123,39 @@ impl Batch {
             _ => return Err(unknown(kind)),
         };
         Ok(())
+    }
+
+    fn set_attributes(&self, node: &Bound<PyAny>, values: &Bound<PyAny>) -> Outcome {
+        let ((name, is_integer), values) = (typed_name(node)?, attributes(values)?);
+        let (changes, id_types) = &mut *lock(&self.0);
+        id_types.add(is_integer);
+        changes.set_attributes(&name, values);
+        Ok(())
+    }
+
+    /// From the rows under these `titles`, or without any from a file.
+    #[staticmethod]
+    fn of_attributes(
+        titles: Option<Vec<String>>,
+        rows: &Bound<PyAny>,
+        options: &Bound<PyDict>,
+        like: &Reader,
+    ) -> Outcome<Self> {
+        let options = Keywords(options).read_options(reading_of(Some(like))?)?.hashtags(true);
+        let changes = match titles {
+            Some(titles) => {
+                let mut table = AttributeTable::new("the frame", titles, &options)?;
+                for row in rows.try_iter()? {
+                    table.add(&row_of(&row?)?)?;
+                }
+                table.finish()?
+            }
+            None => {
+                let input = input(rows)?;
+                rows.py().detach(|| read_attributes(input, &options))?
+            }
+        };
+        Ok(Self::of(changes.into_iter().collect(), None))
     }
 
     fn advance(&self, time: &str) -> Outcome {

@@ -1,5 +1,6 @@
 //! Queries: at the last commit or a pinned one, and with filters or without.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use pyo3::prelude::*;
@@ -8,6 +9,7 @@ use pyo3::{PyTraverseError, PyVisit};
 use simrank_store::{About, Edge, Error, Interrupt, Match, Query, Reason, Search, Share, Snapshot};
 
 use crate::failure::Outcome;
+use crate::input::attributes::Plain;
 use crate::input::cells::{Id, name, names, wrong_type};
 use crate::input::keywords::Keywords;
 use crate::results::bulk::{self, Columns, Listing, SparseRows};
@@ -237,6 +239,26 @@ impl Reader {
         })?;
         let fields = |Reason { item, score, share, .. }| (self.id(item), score, share);
         Ok(reasons.into_iter().map(fields).collect())
+    }
+
+    fn attributes(&self, node: &Bound<PyAny>) -> Outcome<Plain> {
+        let (py, node) = (node.py(), name(node)?);
+        Ok(self.read(py, |snapshot| snapshot.attributes(&node))?.into())
+    }
+
+    fn attribute_counts(&self, py: Python) -> Outcome<BTreeMap<String, u64>> {
+        self.read(py, |snapshot| snapshot.attribute_counts())
+    }
+
+    /// Of nodes with full names.
+    fn titles(&self, nodes: &Bound<PyAny>) -> Outcome<Vec<Option<String>>> {
+        let (py, nodes) = (nodes.py(), names(nodes)?);
+        self.read(py, |snapshot| nodes.iter().map(|node| snapshot.title(node)).collect())
+    }
+
+    fn hidden(&self, user: &Bound<PyAny>) -> Outcome<Vec<Id>> {
+        let (py, user) = (user.py(), name(user)?);
+        Ok(self.read(py, |it| it.hidden(&user))?.into_iter().map(|name| self.id(name)).collect())
     }
 
     fn contains(&self, node: &Bound<PyAny>) -> Outcome<bool> {

@@ -8,8 +8,8 @@ use super::weighted_graph::{Ids, WeightedGraph, inconsistent};
 use crate::error::{Error, Result};
 use crate::events::{EventLog, FarTimes, Timeline, WholeList};
 use crate::graph::{
-    Adjacency, AdjacencyBuilder, EdgeList, Graph, Names, NodeId, Positions, Reading, Side,
-    full_name, stamp,
+    ALL_IDS, Adjacency, AdjacencyBuilder, Attributes, ChangeList, EdgeList, Graph, Names, NodeId,
+    Positions, Reading, Side, full_name, stamp,
 };
 use crate::interrupt::Interrupt;
 use crate::settings::{Counting, Settings};
@@ -23,6 +23,9 @@ pub(crate) struct NumberedGraph<'a> {
     pub settings: Settings,
     pub(super) rows: WeightedGraph,
     pub(super) stamps: Adjacency,
+    /// By id.
+    pub(super) attributes: Vec<(NodeId, Attributes)>,
+    pub(super) hidden: ChangeList,
     pub(super) names: Cow<'a, Names>,
     /// For each id, the node's number in `names`.
     pub(super) order: Vec<NodeId>,
@@ -48,10 +51,17 @@ impl<'a> NumberedGraph<'a> {
         let list = if settings.bipartite { EdgeList::bipartite(list)? } else { list };
         let whole = WholeList::of(&list, settings.undirected, repeats, ageing, far_times)?;
         let reading = list.reading.clone();
-        let (names, edges) = match list {
-            Cow::Borrowed(list) => (Cow::Borrowed(&list.names), Cow::Borrowed(&list.rows)),
-            Cow::Owned(list) => (Cow::Owned(list.names), Cow::Owned(list.rows)),
+        let (names, edges, mut hidden) = match list {
+            Cow::Borrowed(list) => {
+                (Cow::Borrowed(&list.names), Cow::Borrowed(&list.rows), list.hidden.clone())
+            }
+            Cow::Owned(list) => (Cow::Owned(list.names), Cow::Owned(list.rows), list.hidden),
         };
+        if settings.bipartite
+            && let Cow::Owned(completed) = hidden.with_sides(|_| Ok(false))?
+        {
+            hidden = completed;
+        }
         let find = |name: &String| {
             let full = match settings.bipartite {
                 true => full_name(name, None, |name| Ok(names.find(name).is_some()))?,
@@ -96,6 +106,8 @@ impl<'a> NumberedGraph<'a> {
             settings,
             rows,
             stamps,
+            attributes: Vec::new(),
+            hidden,
             names,
             order,
             kept,
@@ -132,8 +144,14 @@ impl<'a> NumberedGraph<'a> {
             event.map(|(key, tally)| events.push(key, tally))?;
         }
         events.renumber(settings.undirected, |node| ids.get(node))?;
+        let mut hidden = ChangeList::default();
+        view.hidden().try_for_each(|pair| {
+            pair.map(|[source, target]| hidden.hide(&source, &target, true))
+        })?;
         Self {
             settings,
+            attributes: view.attributes_of(ALL_IDS).collect::<Result<_>>()?,
+            hidden,
             rows: WeightedGraph::renumbered(&old_ids, &ids, |id| view.weighed(id))?,
             stamps: ids.stamps(&old_ids, |id| Ok(view.stamps(id, None)?.weighed.links))?,
             names: Cow::Owned(names),
@@ -148,19 +166,27 @@ impl<'a> NumberedGraph<'a> {
         .arranged(&ids)
     }
 
-    /// Gives the watch list the `ids` that the rest has, or where all pairs are stored gives all better ones.
+    /// Gives the watch list and the attributes the `ids` that the rest has, or where all pairs are stored gives all better ones.
     fn arranged(mut self, ids: &Ids) -> Result<Self> {
         let watched = self.kept.watch_list().iter().map(|&node| ids.get(node));
         self.kept = Kept::of(self.settings, || watched.collect())?;
+        self.renumber_attributes(ids)?;
         if self.kept == Kept::All {
             let order = self.graph().locality_order();
             let ids = Ids::of(&order, order.len());
             self.rows = WeightedGraph::renumbered(&order, &ids, |id| Ok(self.rows.get(id)))?;
             self.events.renumber(self.settings.undirected, |node| ids.get(node))?;
             self.stamps = ids.stamps(&order, |id| Ok(self.stamps.row(id).links().collect()))?;
+            self.renumber_attributes(&ids)?;
             self.order = order.iter().map(|&id| self.order[id as usize]).collect();
         }
         Ok(self)
+    }
+
+    fn renumber_attributes(&mut self, ids: &Ids) -> Result<()> {
+        self.attributes.iter_mut().try_for_each(|(id, _)| ids.get(*id).map(|new| *id = new))?;
+        self.attributes.sort_unstable_by_key(|it| it.0);
+        Ok(())
     }
 
     /// With the D of its measure. Nothing may be computed from it before.
@@ -232,6 +258,8 @@ impl<'a> NumberedGraph<'a> {
             reading: self.reading.as_ref(),
             events: &self.events,
             stamps: &self.stamps,
+            attributes: &self.attributes,
+            hidden: &self.hidden,
         };
         head.sums.graph =
             write_graph(database, &head, |id| self.name(id), |id| self.rows.get(id), records)?;

@@ -4,7 +4,7 @@ use super::rebuild::Resources;
 use super::sample::scattered;
 use crate::error::{Error, Result};
 use crate::events::{Amount, EventKey};
-use crate::graph::{Balance, Entry, Link, NodeId, Time, join, stamp};
+use crate::graph::{ALL_IDS, Balance, Catalogue, Entry, Link, NodeId, Time, join, stamp};
 use crate::interrupt::Interrupt;
 use crate::simrank::{Column, Measure, Solver, jeh_widom};
 use crate::storage::{Kept, Queued, Survey, View, open};
@@ -100,6 +100,7 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
     })?;
     require(uncounted.is_even(), "an edge's weight is not the sum of its events")?;
     check_stamps(view)?;
+    check_attributes(view, &present)?;
     view.reading()?;
     view.positions()?;
     view.queue().try_for_each(|bytes| Queued::decode(&bytes?).map(drop))?;
@@ -111,6 +112,20 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
         view.diagonal_pages().try_for_each(|first| view.accounts(first).map(drop))?;
     }
     Ok(present)
+}
+
+fn check_attributes(view: &View, present: &[bool]) -> Result<()> {
+    let (mut catalogue, mut hidden) = (Catalogue::default(), Balance::default());
+    for node in view.attributes_of(ALL_IDS) {
+        let (id, attributes) = node?;
+        require(present[id as usize], "a removed node has attributes")?;
+        catalogue.count(&attributes, 1);
+    }
+    require(catalogue == view.catalogue()?, "the count of attributes is wrong")?;
+    view.hidden().try_for_each(|pair| pair.map(|[source, target]| hidden.add((source, target))))?;
+    view.hidden_by_target()
+        .try_for_each(|pair| pair.map(|[target, source]| hidden.take((source, target))))?;
+    require(hidden.is_even(), "the two lists of hidden items disagree")
 }
 
 /// Every time must be that of an edge, and no later than the head says.

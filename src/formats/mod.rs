@@ -28,7 +28,10 @@ mod graph;
 mod write;
 
 pub use bytes::Input;
-pub use feeds::{Changes, read_changes, read_events, read_labels, read_names, read_pairs};
+pub use feeds::{
+    AttributeTable, Changes, read_attributes, read_changes, read_events, read_labels, read_names,
+    read_pairs,
+};
 pub use graph::{Summary, Table, read_edges};
 pub use options::ReadOptions;
 pub use rows::{Cell, Row};

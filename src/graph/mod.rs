@@ -2,6 +2,7 @@
 
 mod accounts;
 mod adjacency;
+mod attributes;
 mod balance;
 mod changes;
 mod colours;
@@ -21,6 +22,10 @@ mod transition;
 
 pub(crate) use accounts::{Account, Accounts, MOST_DIAGONAL};
 pub(crate) use adjacency::{Adjacency, AdjacencyBuilder, PAGE, Page, RowPart, USUAL_SCALES};
+pub use attributes::{Attributes, Value};
+pub(crate) use attributes::{
+    Catalogue, MOST_ATTRIBUTES, NODE_KEY, TITLE, check_attributes, to_json,
+};
 pub(crate) use balance::Balance;
 pub use changes::change::Change;
 pub(crate) use changes::change_list::{ChangeList, EdgeChange, Op, Step};

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::taken::Taken;
 use super::{
-    About, Fill, Filters, LinkRules, List, Match, Precision, Query, Question, Ranked, Ranker,
-    Source, in_proportion,
+    About, Allowed, Fill, Filters, LinkRules, List, Match, Precision, Query, Question, Ranked,
+    Ranker, Source, in_proportion,
 };
 use crate::error::{Error, Result};
 use crate::graph::{NodeId, Side, check_weight};
@@ -28,6 +29,8 @@ struct Subject {
     asked: Vec<NodeId>,
     /// The node that asks for itself.
     asker: Option<NodeId>,
+    /// In a recommendation, its full name, even if the store lacks it.
+    name: Option<String>,
     /// The side that fills the list, if it is to be filled and the store is bipartite.
     side: Option<Side>,
 }
@@ -60,19 +63,25 @@ impl Answerer<'_> {
         let subjects = about.iter().map(|about| self.subject(about)).collect::<Result<Vec<_>>>()?;
         let allowed = subjects.iter().map(|subject| self.allowed(subject, self.filters.links));
         let allowed = allowed.collect::<Result<Vec<_>>>()?;
-        let (k, min, precision) = (self.query.end(), self.filters.min, self.precision);
+        let k = Taken::new(&self.filters, self.query.end()).wanted();
+        let asked = subjects.iter().zip(&allowed);
         let questions =
-            subjects.iter().zip(&allowed).map(|(Subject { set, ranks, asker, .. }, allowed)| {
-                Question {
-                    ranks,
-                    include_own: self.query.includes_own(),
-                    asker: *asker,
-                    min,
-                    ..Question::new(set, k, allowed, precision)
-                }
-            });
-        let lists = self.ranker.lists(&Vec::from_iter(questions))?;
-        lists.iter().zip(&subjects).map(|(list, subject)| self.filled(list, subject)).collect()
+            Vec::from_iter(asked.map(|(subject, allowed)| self.question(subject, k, allowed)));
+        let lists = self.ranker.lists(&questions)?;
+        let all = lists.iter().zip(&subjects).zip(&allowed);
+        all.map(|((list, subject), allowed)| self.completed(list, subject, allowed)).collect()
+    }
+
+    fn question<'q>(&self, subject: &'q Subject, k: usize, allowed: Allowed<'q>) -> Question<'q> {
+        let (Subject { set, ranks, asker, .. }, min) = (subject, self.filters.min);
+        let include_own = self.query.includes_own();
+        Question {
+            ranks,
+            include_own,
+            asker: *asker,
+            min,
+            ..Question::new(set, k, allowed, self.precision)
+        }
     }
 
     fn subject(&self, about: &About) -> Result<Subject> {
@@ -87,7 +96,21 @@ impl Answerer<'_> {
                 let set = asker.map(|id| self.ranker.set_of(id)).transpose()?.unwrap_or_default();
                 let own = self.side_of(asker, Side::of(name).or(plain))?;
                 let side = if query.list == List::Recommend { own.map(Side::other) } else { own };
-                Ok(Subject { set, ranks: Vec::new(), asked: Vec::from_iter(asker), asker, side })
+                let name = match (query.list, asker) {
+                    (List::Recommend, Some(id)) => Some(self.source.live_name(id)?),
+                    (List::Recommend, None) => {
+                        Some(self.source.view.full_name(name, plain)?.into())
+                    }
+                    _ => None,
+                };
+                Ok(Subject {
+                    set,
+                    ranks: Vec::new(),
+                    asked: Vec::from_iter(asker),
+                    asker,
+                    name,
+                    side,
+                })
             }
             _ if query.list == List::Top => {
                 Err(Error::invalid("a list by the plain score is for one node, not for a set"))
@@ -115,7 +138,7 @@ impl Answerer<'_> {
     fn visitor(&self, set: Sparse, ranks: Vec<u32>, plain: Option<Side>) -> Result<Subject> {
         let side = self.side_of(set.ids.first().copied(), plain)?;
         let asked = if self.query.includes_own() { Vec::new() } else { set.ids.clone() };
-        Ok(Subject { set, ranks, asked, asker: None, side })
+        Ok(Subject { set, ranks, asked, asker: None, name: None, side })
     }
 
     fn side_of(&self, node: Option<NodeId>, otherwise: Option<Side>) -> Result<Option<Side>> {
@@ -132,31 +155,50 @@ impl Answerer<'_> {
         links: LinkRules,
     ) -> Result<impl Fn(NodeId, &str) -> bool> {
         let links = self.source.link_test(links, &subject.asked, &subject.set.ids)?;
-        Ok(move |id, name: &str| links.passes(id) && self.filters.pass_name(name))
+        let hidden = subject
+            .name
+            .as_ref()
+            .map(|name| self.source.view.hidden_from(name))
+            .transpose()?
+            .unwrap_or_default();
+        let is_hidden =
+            move |name: &str| hidden.binary_search_by(|it| it.as_str().cmp(name)).is_ok();
+        Ok(move |id, name: &str| {
+            links.passes(id) && self.filters.pass(id, name) && !is_hidden(name)
+        })
     }
 
-    fn filled(&self, list: &[Ranked], subject: &Subject) -> Result<Vec<Match>> {
-        let scored = |found: &Ranked| found.with(self.ranker.score(found.units, self.precision));
-        let mut matches = Vec::from_iter(list.iter().map(scored));
-        if self.query.fill == Some(Fill::Popular) && list.len() < self.query.end() {
+    /// Applies the caps to the ranker's first list, fills it, and cuts off the page.
+    fn completed(
+        &self,
+        list: &[Ranked],
+        subject: &Subject,
+        allowed: Allowed,
+    ) -> Result<Vec<Match>> {
+        let (mut taken, source) = (Taken::new(&self.filters, self.query.end()), self.source);
+        let score = |units| self.ranker.score(units, self.precision);
+        if taken.take(list, score) {
+            let more =
+                |k, allowed: Allowed| self.ranker.lists(&[self.question(subject, k, allowed)]);
+            taken.fill(allowed, |k, allowed| Ok(more(k, allowed)?.concat()), score)?;
+        }
+        if let Some(fill) = self.query.fill.filter(|_| taken.wanted() > 0) {
             let allowed =
                 self.allowed(subject, LinkRules { min_shared: 0, ..self.filters.links })?;
-            let mut taken = Vec::from_iter(list.iter().map(|found| found.id));
-            taken.extend(subject.set.ids.iter().filter(|_| !self.query.includes_own()));
-            taken.sort_unstable();
             let is_new = |id, name: &str| {
                 subject.side.is_none_or(|side| Side::of(name) == Some(side))
-                    && taken.binary_search(&id).is_err()
+                    && (self.query.includes_own() || subject.set.ids.binary_search(&id).is_err())
                     && allowed(id, name)
             };
-            let lacking = self.query.end() - list.len();
-            let popular = match self.filters.few_nodes()? {
-                Some(few) => self.source.most_linked_among(&few, lacking, 1, &is_new)?,
-                None => self.source.most_linked(lacking, 1, &is_new)?,
+            let few = self.filters.few_nodes()?;
+            let best = |k, allowed: Allowed| match (fill, &few) {
+                (Fill::Attributes, _) => source.alike_by_attributes(&subject.set, k, allowed),
+                (Fill::Popular, Some(few)) => source.most_linked_among(few, k, 1, allowed),
+                (Fill::Popular, None) => source.most_linked(k, 1, allowed),
             };
-            matches.extend(popular.iter().map(|found| found.with(0.0)));
+            taken.fill(&is_new, best, |_| 0.0)?;
         }
-        Ok(matches.split_off(self.query.offset.min(matches.len())))
+        Ok(taken.matches.split_off(self.query.offset.min(taken.matches.len())))
     }
 }
 

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Mutex, OnceLock};
 
+use super::attribute_page::{ATTRIBUTE_PAGE, AttributePage};
 use super::cosine::length_pages::LengthPage;
 use super::search_page::SearchPage;
 use crate::error::Result;
-use crate::graph::{LazyPages, NodeId, push_ranks};
+use crate::graph::{Catalogue, LazyPages, NodeId, push_ranks};
 use crate::simrank::Tails;
 use crate::storage::{DIAGONAL_PAGE, Touched, View};
 
@@ -22,6 +23,9 @@ pub(super) const BLOCK: NodeId = 1024;
 pub(crate) struct Cache {
     names: LazyPages<NamePage>,
     pub(super) search: LazyPages<SearchPage>,
+    pub(super) attributes: LazyPages<AttributePage>,
+    /// One page.
+    pub(super) catalogue: LazyPages<Catalogue>,
     ranks: LazyPages<RankPage>,
     lengths: LazyPages<LengthPage>,
     pub(super) tails: OnceLock<Tails>,
@@ -63,7 +67,7 @@ impl Cache {
     fn keeping(
         &self,
         view: &View,
-        Touched { names, sources, .. }: &Touched,
+        Touched { names, sources, attributes, .. }: &Touched,
         lengths: &[NodeId],
     ) -> Self {
         fn keep<T>(pages: &LazyPages<T>, size: NodeId, ids: u32, stale: &[NodeId]) -> LazyPages<T> {
@@ -72,7 +76,9 @@ impl Cache {
         let ids = view.head().ids;
         Self {
             names: keep(&self.names, NAME_PAGE, ids, names),
-            search: keep(&self.search, BLOCK, ids, names),
+            search: keep(&self.search, BLOCK, ids, &[&names[..], attributes].concat()),
+            attributes: keep(&self.attributes, ATTRIBUTE_PAGE, ids, attributes),
+            catalogue: self.catalogue.without(attributes.first().map(|_| 0), 1),
             ranks: keep(&self.ranks, RANK_PAGE, ids, sources),
             lengths: keep(&self.lengths, DIAGONAL_PAGE, ids, lengths),
             ..Self::default()

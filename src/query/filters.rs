@@ -1,7 +1,9 @@
-//! Tests nodes against a query's filters: by their names, and by their edges.
+//! Tests nodes against a query's filters: by their names, their attributes and their edges.
 
 use std::sync::Arc;
 
+use super::attributes::AttributeTable;
+use super::condition::Test;
 use super::{Filter, Source};
 use crate::error::{Error, Result};
 use crate::graph::{Graph, NodeId, Side};
@@ -17,6 +19,11 @@ pub(crate) struct Filters<'a> {
     all: &'a [Filter],
     predicates: &'a [Predicate<'a>],
     view: &'a View,
+    tests: Vec<Test<'a>>,
+    /// The most matches for each value of an attribute.
+    pub caps: Vec<(&'a str, usize)>,
+    /// Empty unless a test or a cap needs it.
+    pub(super) attributes: AttributeTable<'a>,
     pub links: LinkRules,
     pub min: f64,
 }
@@ -28,8 +35,15 @@ impl<'a> Filters<'a> {
         source: &'a Source,
     ) -> Result<Self> {
         let (mut links, mut min) = (LinkRules::default(), 0.0);
+        let (mut tests, mut caps) = (Vec::new(), Vec::new());
         for filter in all {
             match *filter {
+                Filter::Where(ref condition) => {
+                    tests.push(Test::new(condition, source.kinds_of(&condition.attribute)?)?)
+                }
+                Filter::AtMost(ref attribute, most) => {
+                    caps.push(source.kinds_of(attribute).map(|_| (attribute.as_str(), most))?)
+                }
                 Filter::Unlinked => links.unlinked = true,
                 Filter::Min(score) => min = check_min(score)?,
                 Filter::MinDegree(edges) => links.min_degree = edges,
@@ -37,7 +51,11 @@ impl<'a> Filters<'a> {
                 Filter::Prefix(_) | Filter::Among(_) | Filter::Except(_) => {}
             }
         }
-        Ok(Self { all, predicates, view: &source.view, links, min })
+        let attributes = match tests.is_empty() && caps.is_empty() {
+            true => AttributeTable::default(),
+            false => source.attribute_table()?,
+        };
+        Ok(Self { all, predicates, view: &source.view, tests, caps, attributes, links, min })
     }
 
     /// The only nodes that can pass, ascending, if a filter names few enough to look each up.
@@ -58,7 +76,8 @@ impl<'a> Filters<'a> {
         Ok(Some(ids))
     }
 
-    pub fn pass_name(&self, name: &str) -> bool {
+    /// All that is the same for every asked node.
+    pub fn pass(&self, id: NodeId, name: &str) -> bool {
         // A list is of one side, so a bare id is not ambiguous here.
         let bare = self.view.bare_id(name);
         let names = || [name].into_iter().chain(bare);
@@ -68,7 +87,9 @@ impl<'a> Filters<'a> {
             Filter::Except(nodes) => !names().any(|name| nodes.contains(name)),
             _ => true,
         };
-        self.all.iter().all(passes) && self.predicates.iter().all(|keep| keep(name, bare))
+        self.tests.iter().all(|test| test.passes(self.attributes.get(id, test.attribute)))
+            && self.all.iter().all(passes)
+            && self.predicates.iter().all(|keep| keep(name, bare))
     }
 }
 

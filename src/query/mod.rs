@@ -1,7 +1,10 @@
 //! One [`Query`], its filters, and how it is answered.
 
 mod answer;
+mod attribute_page;
+mod attributes;
 mod cache;
+mod condition;
 mod cosine;
 mod filters;
 mod lagging;
@@ -12,11 +15,13 @@ mod question;
 mod ranker;
 mod search_page;
 mod source;
+mod taken;
 mod top_k;
 mod value;
 
 pub(crate) use answer::Answerer;
 use cache::Cache;
+pub use condition::{Comparison, Condition};
 pub(crate) use cosine::stored::sufficient_tolerance;
 pub(crate) use filters::{Filters, LinkRules, Predicate, check_min};
 pub(crate) use pairs::PairListing;

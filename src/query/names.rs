@@ -19,7 +19,7 @@ impl Source {
     /// Nodes whose name or title is the text come first, and then those that hold all its words.
     /// Within each kind, the most linked come first.
     pub fn find_nodes(&self, text: &str, k: usize, filters: &Filters) -> Result<Vec<Ranked<'_>>> {
-        let allowed = &|_, name: &str| filters.pass_name(name);
+        let allowed = &|id, name: &str| filters.pass(id, name);
         if text.trim().is_empty() {
             return self.most_linked(k, 0, allowed);
         }
@@ -42,6 +42,7 @@ impl Source {
     /// Loads the graph, and the names in the form that a search needs.
     pub fn preload(&self) -> Result<()> {
         self.view.graph()?;
+        self.attribute_table()?;
         (0..self.view.head().ids)
             .step_by(RANK_PAGE as usize)
             .try_for_each(|id| self.ranks(id).map(drop))?;
@@ -57,8 +58,11 @@ impl Source {
             let mut page = SearchPage::new(ids.start);
             for id in ids {
                 let name = self.name(id)?;
-                let title = name.and_then(|name| self.titles.get(name)).map(String::as_str);
-                page.push(name.map(|name| folded_name(name, self.view.bare_id(name))), title);
+                let title = name.map(|name| self.title(id, name)).transpose()?.flatten();
+                page.push(
+                    name.map(|name| folded_name(name, self.view.bare_id(name))),
+                    title.as_deref(),
+                );
             }
             Ok(page)
         })

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::Condition;
 use crate::error::Error;
 use crate::settings::Ranking;
 
@@ -87,14 +88,21 @@ pub enum Filter {
     /// The node shares at least this many in-neighbours with the asked node, or with a set or an asker's
     /// items taken together. This loads the graph. It does not apply to the nodes that fill a list.
     MinShared(usize),
+    /// An attribute meets this condition.
+    Where(Condition),
+    /// No more than so many matches have the same value of this attribute. Each text of a list counts.
+    AtMost(String, usize),
 }
 
-/// What fills a short list. It parses from `popular`.
+/// What fills a short list. It parses from `popular` or `attributes`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Fill {
     /// The nodes with the most in-edges.
     Popular,
+    /// The nodes that share most attributes with the asked node, or with the asker's items. Rare values
+    /// count more than common ones, and in-edges break ties.
+    Attributes,
 }
 
 /// A node, and its score with the node that was asked about.
@@ -162,6 +170,15 @@ impl Filter {
         Self::Among(Arc::new(nodes.into_iter().map(Into::into).collect()))
     }
 
+    /// [`AtMost`](Self::AtMost) from text such as `brand=2`.
+    pub fn at_most(text: &str) -> Result<Self, Error> {
+        let parts =
+            text.rsplit_once('=').and_then(|(name, most)| Some((name, most.trim().parse().ok()?)));
+        let (name, most) = parts
+            .ok_or_else(|| Error::invalid(format!("{text:?} is not a cap such as brand=2")))?;
+        Ok(Self::AtMost(name.trim().into(), most))
+    }
+
     /// Leaves out these nodes.
     pub fn except(nodes: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self::Except(Arc::new(nodes.into_iter().map(Into::into).collect()))
@@ -187,7 +204,10 @@ impl FromStr for Fill {
     fn from_str(text: &str) -> Result<Self, Error> {
         match text {
             "popular" => Ok(Self::Popular),
-            _ => Err(Error::invalid(format!("fill is \"popular\", not {text:?}"))),
+            "attributes" => Ok(Self::Attributes),
+            _ => {
+                Err(Error::invalid(format!("fill is \"popular\" or \"attributes\", not {text:?}")))
+            }
         }
     }
 }

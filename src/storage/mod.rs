@@ -26,6 +26,7 @@ pub(crate) use folder::marker::Lock;
 pub(crate) use folder::unfinished::UnfinishedStore;
 pub(crate) use read::follow::Follower;
 pub(crate) use read::view::View;
+pub(crate) use records::attributes::has_new_attribute;
 pub(crate) use records::diagonal::Diagonal;
 pub(crate) use records::inbox::Inbox;
 pub(crate) use records::journal::Touched;

@@ -95,7 +95,7 @@ impl<'v> Plan<'v> {
         let names = Vec::from_iter(changes.names.iter());
         for request in [&mut self.request, &mut self.unseen] {
             request.rules.push(Rules { first_step: request.changes.steps.len(), ..rules });
-            request.changes.to_mut().extend(&names, &changes.steps);
+            request.changes.to_mut().extend(&names, &changes.steps, &changes.attributes);
         }
     }
 
@@ -160,7 +160,18 @@ impl<'v> Plan<'v> {
             let others = graph.outgoing.row(id).ids.iter().filter(|&&other| other != id);
             edges.extend(others.map(|&other| [id, other]));
         }
-        let mut touched = vec![from, into.clone()];
+        let mut attributes = view.attributes(id)?;
+        attributes.extend(heir.map(|heir| view.attributes(heir)).transpose()?.unwrap_or_default());
+        if !attributes.is_empty() {
+            changes.set_attributes(&into, attributes);
+        }
+        let mut touched = vec![from.clone(), into.clone()];
+        for ends in view.hidden_with(&from)? {
+            let [source, target] =
+                ends.each_ref().map(|end| if *end == from { &into } else { end });
+            changes.hide(source, target, true);
+            touched.extend(ends);
+        }
         for edge in edges.into_iter().filter(|edge| !edge.map(Some).contains(&heir)) {
             let name = |end| if end == id { Ok(into.clone()) } else { self.view().live_name(end) };
             let names = [name(edge[0])?, name(edge[1])?];

@@ -61,7 +61,7 @@ impl<'a> Request<'a> {
                 first_step: changes.steps.len(),
                 ..Rules::new(far_times, prune, given)
             });
-            changes.extend(&batch.names, &batch.steps);
+            changes.extend(&batch.names, &batch.steps, &batch.attributes);
             cursor = batch.cursor.or(cursor);
             positions.extend(batch.positions);
         }
@@ -85,6 +85,7 @@ impl<'a> Request<'a> {
             far_times: if far_times == FarTimes::Refuse { FarTimes::Accept } else { far_times },
             prune,
             positions: self.positions.clone(),
+            attributes: self.changes.attributes.clone(),
         };
         queued.encode()
     }

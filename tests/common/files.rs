@@ -90,7 +90,8 @@ pub fn plant_in(letter: u8, folder: &Path, entries: &[(u8, u8)], quanta: u8) {
             Some(base.into_iter().chain(patches).flatten().copied().collect())
         },
     );
-    let families = ["meta", "names", "adjacency", "scores"].map(|name| (name, options.clone()));
+    let families = rocksdb::DB::list_cf(&options, folder).unwrap();
+    let families = families.iter().map(|name| (name, options.clone()));
     let db = rocksdb::DB::open_cf_with_opts(&options, folder, families).unwrap();
     for &(column, row) in entries {
         db.merge_cf(

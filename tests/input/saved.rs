@@ -1,4 +1,4 @@
-//! Four kinds of file, each saved in the many ways that people and their programs save tables.
+//! Five kinds of file, each saved in the many ways that people and their programs save tables.
 //! Every way gives what the file says, or an error. None gives something else.
 
 use std::collections::BTreeSet;
@@ -7,7 +7,7 @@ use std::io::{Cursor, Write};
 use flate2::{Compression, write::GzEncoder};
 use simrank_store::Result;
 use simrank_store::formats::{
-    Input, InputFormat, ReadOptions, read_changes, read_edges, read_labels,
+    Input, InputFormat, ReadOptions, read_attributes, read_changes, read_edges, read_labels,
 };
 
 use crate::common::workbook;
@@ -174,5 +174,24 @@ fn titles() {
             .iter()
             .map(|(id, title)| format!("{id} {title}"))
             .collect())
+    });
+}
+
+#[test]
+fn attributes() {
+    let table = "movieId|price|title|value\n1|4.5|1984|true\n2||Amélie, or: \"Le Destin\"|false";
+    let expected =
+        ["1 Number(4.5) Bool(true) 1984", "2 Missing Bool(false) Amélie, or: \"Le Destin\""];
+    assert_all_ways(table, true, "turned round", &expected, |input| {
+        let shown = |change| {
+            let simrank_store::Change::SetAttributes { node, attributes } = change else {
+                panic!()
+            };
+            let get = |name: &str| {
+                attributes.iter().find(|it| it.0.eq_ignore_ascii_case(name)).unwrap().1
+            };
+            format!("{node} {:?} {:?} {}", get("price"), get("value"), attributes["title"])
+        };
+        Ok(read_attributes(input, &ReadOptions::default())?.into_iter().map(shown).collect())
     });
 }

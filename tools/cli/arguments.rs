@@ -103,13 +103,7 @@ Examples:
         commit: CommitOptions,
     },
     /// Remove an edge; its nodes stay
-    Remove {
-        store: PathBuf,
-        source: String,
-        target: String,
-        #[command(flatten)]
-        commit: CommitOptions,
-    },
+    Remove(EdgeChange),
     /// Add nodes without edges
     AddNode(NodeChange),
     /// Remove nodes and all their edges; in a bipartite store, a bare id is on the left
@@ -123,10 +117,37 @@ Examples:
         #[command(flatten)]
         commit: CommitOptions,
     },
+    /// Set the attributes of nodes from a table, whose first column is the node
+    #[command(after_help = "\
+Each other column is an attribute, and the one called title is shown beside the node. Attributes that
+the table lacks stay, and a blank cell removes one. In a bipartite store, a bare id is an item.
+
+Examples:
+  simrank attributes films.db movies.csv --split '|'
+  simrank similar films.db right:1 --where genres=Animation")]
+    Attributes {
+        store: PathBuf,
+        file: PathBuf,
+        /// Cells hold lists, with this between their texts; none says that they do not
+        #[arg(long, value_name = "TEXT")]
+        split: Option<String>,
+        /// The column of the nodes: a name, or a number from 1 [default: the first]
+        #[arg(long, value_name = "COL")]
+        source: Option<String>,
+        #[command(flatten)]
+        commit: CommitOptions,
+        #[command(flatten)]
+        input: TextOptions,
+    },
+    /// Never recommend this item to this user
+    Hide(EdgeChange),
+    /// Undo `hide`
+    Unhide(EdgeChange),
     /// Apply a file of changes
     #[command(after_help = "\
 A line is one of: + SOURCE TARGET [WEIGHT], - SOURCE TARGET, += SOURCE TARGET [AMOUNT],
--= SOURCE TARGET [AMOUNT], +node NAME, -node NAME, merge FROM INTO, watch NAME, unwatch NAME.
+-= SOURCE TARGET [AMOUNT], +node NAME, -node NAME, merge FROM INTO, watch NAME, unwatch NAME,
+hide SOURCE TARGET, unhide SOURCE TARGET, set_attributes NAME {\"stock\": 3}.
 After each commit, prints its number and the count of changes read so far.
 
 Examples:
@@ -168,7 +189,7 @@ Example:
         #[command(flatten)]
         commit: CommitOptions,
     },
-    /// Remove every node that has no edges and is not watched
+    /// Remove every node that has no edges and no attributes, and is not watched
     Prune {
         store: PathBuf,
         #[command(flatten)]
@@ -272,7 +293,7 @@ Example:
     Pairs(Pairs),
     /// List the shared ancestors that make up a plain score: ancestor, distance, share
     Explain(Explain),
-    /// Print the whole graph, its events, its scores or the watch list, with the changes that are still queued
+    /// Print the whole graph, its events, its scores, its attributes or the watch list, with the changes that are still queued
     #[command(group = ArgGroup::new("what").required(true), after_help = "\
 Examples:
   simrank export scores.db --edges > graph.tsv
@@ -292,8 +313,14 @@ Examples:
         /// The watch list
         #[arg(long, group = "what")]
         watched: bool,
+        /// The attributes, as JSON Lines or CSV that `attributes` reads back
+        #[arg(long, group = "what")]
+        attributes: bool,
+        /// The hidden items, as changes that `apply` reads back
+        #[arg(long, group = "what")]
+        hidden: bool,
         /// With --format mtx: write the name of each row here, one a line
-        #[arg(long, value_name = "FILE", conflicts_with_all = ["edges", "events", "watched"])]
+        #[arg(long, value_name = "FILE", conflicts_with_all = ["edges", "events", "watched", "attributes", "hidden"])]
         names: Option<PathBuf>,
     },
     /// Print a store's size and settings
@@ -317,6 +344,15 @@ Examples:
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(simrank completions bash)")]
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct EdgeChange {
+    pub store: PathBuf,
+    pub source: String,
+    pub target: String,
+    #[command(flatten)]
+    pub commit: CommitOptions,
 }
 
 #[derive(Args)]

@@ -20,6 +20,9 @@ pub fn why_no_matches(snapshot: &Snapshot, query: &Query, node: &str) -> Result<
     let unfiltered = snapshot.query(unfiltered).list()?;
     let why = match (snapshot.in_edges(node)?.is_empty(), snapshot.stats()?.undirected) {
         _ if !unfiltered.is_empty() => "the filters leave none",
+        (true, true) if query.fill.is_none() && !snapshot.attributes(node)?.is_empty() => {
+            "it has no edges; --fill attributes lists the nodes whose attributes are most like its own"
+        }
         (true, true) => "it has no edges",
         _ if query.list == List::Recommend => "it points to nothing that another node is like",
         (true, false) => {

@@ -14,12 +14,13 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use arguments::{Arguments, Command, NodeChange};
+use arguments::{Arguments, Command, EdgeChange, NodeChange};
 use clap::CommandFactory;
 use output::{FormatName, Output};
 use read::arguments::{Filters, ListQuery, StoreToRead};
 use read::reader::Reader;
 use read::{explain, export, lists};
+use simrank_store::formats::{ReadOptions, read_attributes};
 use simrank_store::{About, Batch, Export, List, Query, Repeats};
 use write::committer::Committer;
 use write::events;
@@ -109,6 +110,12 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         nodes.iter().for_each(|node| _ = change(&mut batch, node));
         committer(store, commit)?.commit_once(&mut batch, unchanged)
     };
+    let change_edge = |EdgeChange { store, source, target, commit },
+                       change: for<'a> fn(&'a mut Batch, &str, &str) -> &'a mut Batch,
+                       unchanged| {
+        committer(store, commit)?
+            .commit_once(change(&mut Batch::new(), &source, &target), unchanged)
+    };
     let about = |is_set| if is_set { About::Set(Vec::new()) } else { About::from("") };
     match command {
         Command::Build { store, graph } => build::build(&store, &graph, options),
@@ -128,8 +135,17 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
             };
             committer.commit_once(&mut batch, "that edge is there already")
         }
-        Command::Remove { store, source, target, commit } => committer(store, commit)?
-            .commit_once(Batch::new().remove_edge(&source, &target), "there is no such edge"),
+        Command::Remove(change) => change_edge(change, Batch::remove_edge, "there is no such edge"),
+        Command::Hide(change) => change_edge(change, Batch::hide, "that is hidden already"),
+        Command::Unhide(change) => change_edge(change, Batch::unhide, "that is not hidden"),
+        Command::Attributes { store, file, split, source, commit, input } => {
+            let committer = committer(store, commit)?;
+            let options = graph_input::text_options(&input, Some(committer.reading(false)?));
+            let options =
+                graph_input::with(options.hashtags(true), split.as_deref(), ReadOptions::split);
+            let options = graph_input::with(options, source.as_deref(), ReadOptions::source);
+            committer.set_attributes(read_attributes(graph_input::open(&file)?, &options)?)
+        }
         Command::AddNode(change) => {
             change_nodes(change, Batch::add_node, "the store has that node already")
         }
@@ -163,7 +179,7 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         Command::Prune { store, commit } => {
             let committer = committer(store, commit)?;
             let mut batch = committer.snapshot()?.pruning()?;
-            committer.commit_once(&mut batch, "every node has edges, or is watched")
+            committer.commit_once(&mut batch, "every node has edges or attributes, or is watched")
         }
         Command::Sync { store, edges, as_stored, commit, input } => {
             committer(store, commit)?.sync(&edges, &input, as_stored)
@@ -196,10 +212,15 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         Command::Explain(query) => {
             explain::print(reader(&query.store)?.showing(&query.showing)?, &query)
         }
-        Command::Export { store, edges, events, watched, names, .. } => {
+        Command::Export { store, edges, events, watched, attributes, hidden, names, .. } => {
             let reader = reader(&StoreToRead { latest: true, ..store })?;
-            let asked =
-                [(edges, Export::Edges), (events, Export::Events), (watched, Export::Watched)];
+            let asked = [
+                (edges, Export::Edges),
+                (events, Export::Events),
+                (watched, Export::Watched),
+                (attributes, Export::Attributes),
+                (hidden, Export::Hidden),
+            ];
             let what = asked.into_iter().find(|it| it.0).map_or(Export::Scores, |it| it.1);
             export::run(&reader, what, names.as_deref())
         }

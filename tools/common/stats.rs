@@ -61,6 +61,8 @@ pub struct StoreStats {
     min_weight: Option<f64>,
     /// The changes that have been read under each name
     feeds: Option<BTreeMap<String, u64>>,
+    /// How many nodes have each
+    attributes: Option<BTreeMap<String, u64>>,
 }
 
 impl StoreStats {
@@ -110,6 +112,7 @@ impl StoreStats {
             split: reading.split,
             weights: words(&reading.weights),
             min_weight: reading.min_weight,
+            attributes: Some(snapshot.attribute_counts()?).filter(|it| !it.is_empty()),
             feeds: (!feeds.is_empty()).then(|| feeds.into_iter().collect()),
         })
     }

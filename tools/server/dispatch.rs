@@ -66,7 +66,7 @@ impl Call {
 
     fn run(&self, is_quick: bool, work: impl Work) -> Answer<Response> {
         let fields = self.fields()?;
-        work(&Service { is_quick, ..Service::new(&self.keeper) }, fields)
+        work(&Service::new(&self.keeper, is_quick), fields)
     }
 }
 
@@ -134,7 +134,7 @@ impl Server {
         lane.run(move || {
             let mut fields = call.fields()?;
             let key = name.map(|name| IdempotencyKey::new(name, fields.canonical()));
-            let work = AssertUnwindSafe(|| work(&Service::new(&call.keeper), fields, key));
+            let work = AssertUnwindSafe(|| work(&Service::new(&call.keeper, false), fields, key));
             catch_unwind(work)
                 .unwrap_or_else(|_| Err(Kind::Unconfirmed.because("a write panicked")))
         })
@@ -209,7 +209,7 @@ pub async fn health(State(server): Shared) -> Answer<Response> {
 
 pub async fn readiness(State(server): Shared, headers: HeaderMap) -> Answer<Response> {
     let keeper = server.keeper.clone();
-    let ready = server.probes.run(move || Service::new(&keeper).check_ready()).await;
+    let ready = server.probes.run(move || Service::new(&keeper, false).check_ready()).await;
     ready.map_err(|refusal| match server.access.check_token(&headers) {
         Ok(()) => refusal,
         Err(_) => refusal.kind.because("the cause is shown only with the token"),

@@ -23,7 +23,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 pub struct Keeper {
     path: PathBuf,
     options: Options,
-    pub labels: Arc<Labels>,
+    labels: Arc<Labels>,
     pub is_read_only: bool,
     store: RwLock<Arc<Store>>,
     /// Why writes fail, while they do.

@@ -1,6 +1,6 @@
 //! What every route works with: the store, and the nodes' titles.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -15,21 +15,23 @@ pub struct Service {
     pub store: Arc<Store>,
     pub keeper: Arc<Keeper>,
     /// It has no place among the costly requests.
-    pub is_quick: bool,
+    is_quick: bool,
+    /// What titles come from.
+    titles: OnceLock<Option<Snapshot>>,
 }
 
 /// A node's name, and its title if it has one
 #[derive(Serialize, JsonSchema)]
 pub struct Named {
     node: String,
-    /// From --labels
+    /// The attribute `title`, or one from --labels
     #[serde(skip_serializing_if = "Option::is_none")]
     title: Option<String>,
 }
 
 impl Service {
-    pub fn new(keeper: &Arc<Keeper>) -> Self {
-        Self { store: keeper.store(), keeper: keeper.clone(), is_quick: false }
+    pub fn new(keeper: &Arc<Keeper>, is_quick: bool) -> Self {
+        Self { store: keeper.store(), keeper: keeper.clone(), is_quick, titles: OnceLock::new() }
     }
 
     /// Every acknowledged write, with the accuracy that is asked for.
@@ -50,7 +52,7 @@ impl Service {
     }
 
     pub fn title(&self, node: &str) -> Option<String> {
-        self.keeper.labels.get(node).cloned()
+        self.titles.get_or_init(|| self.store.latest().ok()).as_ref()?.title(node).ok()?
     }
 
     pub fn named(&self, node: String) -> Named {

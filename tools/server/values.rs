@@ -8,12 +8,12 @@ use std::str::FromStr;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 use serde_json::Value;
-use simrank_store::{About, Fill, Ranking};
+use simrank_store::{About, Attributes, Condition, Fill, Filter, Ranking};
 
 /// The longest list that is given out.
 const MOST_K: usize = 1000;
 
-pub const OPS: [&str; 11] = [
+pub const OPS: [&str; 14] = [
     "add",
     "remove",
     "add_amount",
@@ -25,6 +25,9 @@ pub const OPS: [&str; 11] = [
     "merge",
     "watch",
     "unwatch",
+    "set_attributes",
+    "hide",
+    "unhide",
 ];
 
 /// A type with what it must be in words, its schema, and the function that reads it.
@@ -82,7 +85,37 @@ field_type!(RankingName(Ranking), "\"votes\" or \"mean\"", {"type": "string", "e
 field_type!(Op(String), "a string", {"type": "string", "enum": OPS}, |value| {
     value.as_str().map(|name| name.replace('-', "_"))
 });
-field_type!(FillName(Fill), "\"popular\"", {"type": "string", "enum": ["popular"]}, parsed);
+field_type!(FillName(Fill), "\"popular\" or \"attributes\"", {"type": "string", "enum": ["popular", "attributes"]}, parsed);
+field_type!(
+    AttributeValues(Attributes),
+    "an object of texts, numbers, true, false, null, or lists of texts",
+    {"type": "object", "additionalProperties": true},
+    |value| value.as_object()?.iter().map(|(name, it)| Some((name.clone(), attribute(it)?))).collect()
+);
+field_type!(
+    Conditions(Vec<Filter>),
+    "an object such as {\"genres\": \"Comedy\", \"price\": {\"<\": 20}}, or texts such as \"price<20\"",
+    {"anyOf": [
+        {"type": "array", "items": {"type": "string"}},
+        {"type": "object", "additionalProperties": true}
+    ], "title": "Conditions"},
+    |value| match value.as_object() {
+        Some(all) => Some(all.iter().map(conditions).collect::<Option<Vec<_>>>()?.concat()),
+        None => texts(value)?.iter().map(|it| it.parse().ok().map(Filter::Where)).collect(),
+    }
+);
+field_type!(
+    Caps(Vec<Filter>),
+    "an object such as {\"brand\": 2}, or texts such as \"brand=2\"",
+    {"anyOf": [
+        {"type": "array", "items": {"type": "string"}},
+        {"type": "object", "additionalProperties": {"type": "integer"}}
+    ], "title": "Caps"},
+    |value| match value.as_object() {
+        Some(all) => all.iter().map(|(name, most)| Some(Filter::AtMost(name.clone(), parsed(most)?))).collect(),
+        None => texts(value)?.iter().map(|it| Filter::at_most(it).ok()).collect(),
+    }
+);
 field_type!(
     NodeSet(About),
     "a list of names, or an object of numbers",
@@ -106,6 +139,21 @@ pub fn is_on(flag: Option<Flag>) -> bool {
 
 pub fn length(k: Option<Length>, usual: usize) -> usize {
     k.map_or(usual, |k| k.0)
+}
+
+fn attribute(value: &Value) -> Option<simrank_store::Value> {
+    simrank_store::Value::from_json(value).ok()
+}
+
+/// Those on one attribute: a value, a list of them, or an object with one for each operator.
+fn conditions((name, value): (&String, &Value)) -> Option<Vec<Filter>> {
+    let filter = |sign: &str, value| {
+        Some(Filter::Where(Condition::new(name, sign.parse().ok()?, attribute(value)?)))
+    };
+    match value.as_object() {
+        Some(all) => all.iter().map(|(sign, value)| filter(sign, value)).collect(),
+        None => Some(vec![filter("=", value)?]),
+    }
 }
 
 fn parsed<T: FromStr>(value: &Value) -> Option<T> {

@@ -1,5 +1,7 @@
 //! Keyword arguments as the library's options. `_options.py` has checked their names.
 
+use std::collections::BTreeMap;
+
 use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -7,6 +9,7 @@ use pyo3::types::PyDict;
 use simrank_store::formats::{ReadOptions, Reading, parse_span, parse_weights};
 use simrank_store::{FarTimes, Filter, Options, Query};
 
+use super::attributes::conditions;
 use super::cells::names;
 use crate::failure::Outcome;
 use crate::runtime::jobs::Meter;
@@ -92,6 +95,11 @@ impl<'py> Keywords<'_, 'py> {
             self.get("min_shared")?.map(Filter::MinShared),
         ];
         query.filters.extend(filters.into_iter().flatten());
+        query
+            .filters
+            .extend(self.any("where")?.as_ref().map(conditions).transpose()?.unwrap_or_default());
+        let caps: BTreeMap<String, usize> = self.get("at_most")?.unwrap_or_default();
+        query.filters.extend(caps.into_iter().map(|(name, most)| Filter::AtMost(name, most)));
         let [ranking, fill] = [self.get::<String>("ranking")?, self.get("fill")?];
         query.ranking = ranking.map(|it| it.parse()).transpose()?.or(query.ranking);
         query.fill = fill.map(|it| it.parse()).transpose()?.or(query.fill);

@@ -1,6 +1,7 @@
 //! Python's values, files and keywords as the library's.
 
 pub(crate) mod arrow;
+pub(crate) mod attributes;
 pub(crate) mod cells;
 pub(crate) mod feeds;
 pub(crate) mod graphs;

@@ -65,7 +65,7 @@ impl Table {
     }
 }
 
-fn row_of(values: &Bound<PyAny>) -> PyResult<Row> {
+pub fn row_of(values: &Bound<PyAny>) -> PyResult<Row> {
     let mut row = Row::default();
     values.try_iter()?.try_for_each(|value| push(&mut row, &value?)).map(|()| row)
 }

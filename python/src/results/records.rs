@@ -6,6 +6,7 @@ use simrank_store::formats::Reading;
 use simrank_store::{Change, Commit, Move, Quality, Stats, Time, Votes};
 
 use crate::failure::{Failure, Outcome};
+use crate::input::attributes::Plain;
 use crate::input::cells::Id;
 use crate::wording::worded;
 
@@ -71,12 +72,13 @@ pub fn votes(py: Python, votes: Votes) -> PyResult<Record> {
 }
 
 /// The fields of Python's `Change`, with the time in microseconds.
-pub type Fields = (&'static str, Id, Option<Id>, Option<f64>, Option<i64>);
+pub type Fields = (&'static str, Id, Option<Id>, Option<Plain>, Option<i64>);
 
 pub fn fields(change: Change, are_integers: bool) -> Outcome<Fields> {
     let id = |name| Id::new(name, are_integers);
-    let edge =
-        |kind, source, target, value, time| (kind, id(source), Some(id(target)), value, time);
+    let edge = |kind, source, target, value: Option<f64>, time| {
+        (kind, id(source), Some(id(target)), value.map(Plain::Number), time)
+    };
     Ok(match change {
         Change::AddEdge { source, target, weight } => {
             edge("add_edge", source, target, weight, None)
@@ -97,6 +99,11 @@ pub fn fields(change: Change, are_integers: bool) -> Outcome<Fields> {
             ("advance", Id::new(String::new(), false), None, None, Some(time.unix_micros()))
         }
         Change::Merge { from, into } => edge("merge", from, into, None, None),
+        Change::SetAttributes { node, attributes } => {
+            ("set_attributes", id(node), None, Some(attributes.into()), None)
+        }
+        Change::Hide { source, target } => edge("hide", source, target, None, None),
+        Change::Unhide { source, target } => edge("unhide", source, target, None, None),
         Change::Watch(node) => ("watch", id(node), None, None, None),
         Change::Unwatch(node) => ("unwatch", id(node), None, None, None),
         other => {

@@ -9,7 +9,7 @@ use crate::build::NumberedGraph;
 use crate::build::weighted_graph::WeightedGraph;
 use crate::error::{Error, Result};
 use crate::events::{EventLog, Weighed};
-use crate::graph::{Account, Accounts, AdjacencyBuilder, Graph, Names, NodeId};
+use crate::graph::{Account, Accounts, AdjacencyBuilder, ChangeList, Graph, Names, NodeId};
 use crate::settings::Settings;
 use crate::simrank::Measure;
 use crate::simrank::jeh_widom::Limits;
@@ -23,7 +23,7 @@ pub(super) const MOST_PARTS: usize = 1000;
 const SETTINGS: usize = 0;
 const NAMES: usize = 1;
 const ROWS: usize = 2;
-/// The watch list, the events, and how the file was read.
+/// The watch list, the events, how the file was read, and the hidden items.
 const REST: usize = 3;
 const CUTS: usize = 4;
 /// Only under the Jeh-Widom measure.
@@ -52,8 +52,14 @@ impl Uncut {
             file::push_item(&mut rows, &[beside, values::encode_row(&links)].concat());
         }
         let settings = values::encode(numbered.settings.named()?)?;
-        let NumberedGraph { kept, events, timeline, reading, .. } = numbered;
-        let rest = values::encode((kept.watch_list(), events, timeline, reading))?;
+        let NumberedGraph { kept, events, timeline, reading, hidden, .. } = numbered;
+        let rest = values::encode((
+            kept.watch_list(),
+            events,
+            timeline,
+            reading,
+            Vec::from_iter(hidden.hidden()),
+        ))?;
         Ok(Self(vec![settings, names, rows, rest]))
     }
 
@@ -103,7 +109,7 @@ impl Planned {
         if let Some(bytes) = accounts {
             rows.graph.set_accounts(decode_accounts(&bytes, settings, ids).ok_or_else(damaged)?);
         }
-        let (watched, events, timeline, reading): (_, EventLog, _, _) =
+        let (watched, events, timeline, reading, pairs): (_, EventLog, _, _, Vec<[String; 2]>) =
             values::decode(&sections[REST]).ok_or_else(damaged)?;
         let cuts: Vec<usize> = values::decode(&sections[CUTS]).ok_or_else(damaged)?;
         let kept = Kept::of(settings, || Ok::<_, Error>(watched))?;
@@ -117,11 +123,15 @@ impl Planned {
         if !is_sound {
             return Err(damaged());
         }
+        let mut hidden = ChangeList::default();
+        pairs.iter().for_each(|[source, target]| hidden.hide(source, target, true));
         let (names, order) = (Cow::Owned(names), (0..ids).collect());
         let numbered = NumberedGraph {
             settings,
             rows,
             stamps: stamps.finish(ids as usize),
+            attributes: Vec::new(),
+            hidden,
             names,
             order,
             kept,

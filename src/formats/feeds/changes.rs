@@ -8,11 +8,14 @@ use crate::formats::rows::{Cell, Fault, Purpose, Row, Rows, Sample, Top, cut_act
 use crate::formats::schema::{
     Header, MAX_TITLE_ROWS, TIME_TITLES, is_title, roles, users_and_items, words,
 };
-use crate::graph::{Change, Time, check_name, check_weight, has_side};
+use crate::graph::{
+    Attributes, Change, Time, Value, check_attributes, check_name, check_weight, has_side,
+};
 use crate::wording::{Message, Remedy, excerpt, message};
 
 const FORMS: &str = "`+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`, `+= SOURCE TARGET [AMOUNT [2024-03-01]]`, \
-    `-= SOURCE TARGET [AMOUNT]`, `+node NAME`, `-node NAME`, `merge FROM INTO`, `watch NAME` or `unwatch NAME`";
+    `-= SOURCE TARGET [AMOUNT]`, `+node NAME`, `-node NAME`, `merge FROM INTO`, `watch NAME`, `unwatch NAME`, \
+    `hide SOURCE TARGET`, `unhide SOURCE TARGET` or `set_attributes NAME {\"stock\": 3}`";
 /// The last three may as well say what kind of edge it is.
 const ACTION_TITLES: [&str; 8] =
     ["op", "operation", "action", "change", "sign", "event", "kind", "type"];
@@ -20,7 +23,8 @@ const WEIGHT_TITLES: [&str; 4] = ["weight", "amount", "w", "value"];
 
 /// Starts to read a changes file: one `+ SOURCE TARGET [WEIGHT]`, `- SOURCE TARGET`,
 /// `+= SOURCE TARGET [AMOUNT [DATE]]`, `-= SOURCE TARGET [AMOUNT]`, `+node NAME`, `-node NAME`,
-/// `merge FROM INTO`, `watch NAME`, `unwatch NAME` or `advance DATE` a line. A [`Change`] displays as such a line.
+/// `merge FROM INTO`, `watch NAME`, `unwatch NAME`, `hide SOURCE TARGET`, `unhide SOURCE TARGET`,
+/// `set_attributes NAME JSON` or `advance DATE` a line. A [`Change`] displays as such a line.
 ///
 /// Under a header such as `target,source,weight,op`, the columns may be in any order. Of the options,
 /// those for splitting lines and for ids apply, and `reverse`, `bipartite` and `like`.
@@ -152,7 +156,7 @@ impl Layout {
             }
             "+=" => 5,
             "+" | "-=" => 4,
-            "-" | "merge" => 3,
+            "-" | "merge" | "hide" | "unhide" | "set_attributes" => 3,
             "advance" => usize::MAX,
             _ => 2,
         };
@@ -174,10 +178,11 @@ impl Layout {
             pending.changes.push_back(Change::Advance(time));
             return Ok(());
         }
-        let is_edge = matches!(sign, "+" | "-" | "+=" | "-=");
+        let is_edge = matches!(sign, "+" | "-" | "+=" | "-=" | "hide" | "unhide");
         // Whatever a store has can be taken out of it.
         let keeps = pending.values.reading.keep_missing_ids;
-        pending.values.reading.keep_missing_ids |= !matches!(sign, "+" | "+=" | "+node");
+        pending.values.reading.keep_missing_ids |=
+            !matches!(sign, "+" | "+=" | "+node" | "set_attributes");
         let [first, second] = &mut [String::new(), String::new()];
         let source = pending.values.id(row.get(self.ends[0]), 0, row, first);
         let target = if is_edge || sign == "merge" {
@@ -188,8 +193,10 @@ impl Layout {
         pending.values.reading.keep_missing_ids = keeps;
         let (Some(source), Some(target)) = (source?, target?) else { return Ok(()) };
         // A log of changes often repeats the weight of the edge that it removes.
-        let weight =
-            self.weight.map(|at| row.get(at)).filter(|it| is_edge && sign != "-" && !it.is_blank());
+        let weight = self
+            .weight
+            .map(|at| row.get(at))
+            .filter(|it| matches!(sign, "+" | "+=" | "-=") && !it.is_blank());
         let weight = weight.map(|cell| weigh(cell, pending)).transpose()?;
         let change = if is_edge {
             let ([source, target], amount) =
@@ -197,6 +204,8 @@ impl Layout {
             match (sign, time) {
                 ("+", _) => Change::AddEdge { source, target, weight },
                 ("-", _) => Change::RemoveEdge { source, target },
+                ("hide", _) => Change::Hide { source, target },
+                ("unhide", _) => Change::Unhide { source, target },
                 ("+=", Some(time)) => Change::Record { source, target, amount, time },
                 ("+=", None) => Change::AddAmount { source, target, amount },
                 _ => Change::SubtractAmount { source, target, amount },
@@ -205,6 +214,9 @@ impl Layout {
             let node = self.node(source)?;
             match sign {
                 "merge" => Change::Merge { from: node, into: self.node(target)? },
+                "set_attributes" => {
+                    Change::SetAttributes { node, attributes: attributes(row.text(self.ends[1]))? }
+                }
                 "+node" => Change::AddNode(node),
                 "-node" => Change::RemoveNode(node),
                 "watch" => Change::Watch(node),
@@ -225,6 +237,14 @@ impl Layout {
     }
 }
 
+fn attributes(text: &str) -> Result<Attributes, Message> {
+    let object: serde_json::Map<_, _> = serde_json::from_str(text)
+        .map_err(|_| format!("{} is not a JSON object such as {{\"stock\": 3}}", excerpt(text)))?;
+    let attributes = object.into_iter().map(|(name, json)| Ok((name, Value::from_json(&json)?)));
+    let attributes = attributes.collect::<Result<_>>().map_err(|error| error.message())?;
+    Ok(check_attributes(&attributes).map(|()| attributes)?)
+}
+
 /// No option passes over a change, or weighs its words.
 fn weigh(cell: Cell, pending: &mut Pending) -> Result<f64, Message> {
     let fault = || {
@@ -242,6 +262,7 @@ fn sign(cell: &str) -> Option<&'static str> {
     match cell.to_lowercase().replace(['_', ' '], "-").as_str() {
         "add" | "insert" | "set" | "add-edge" => Some("+"),
         "remove" | "delete" | "remove-edge" => Some("-"),
+        "set-attributes" => Some("set_attributes"),
         "add-node" => Some("+node"),
         "remove-node" => Some("-node"),
         other => cut_action(other).filter(|(_, rest)| rest.is_empty()).map(|(action, _)| action),

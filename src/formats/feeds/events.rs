@@ -6,7 +6,7 @@ use crate::formats::bytes::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::rows::{Purpose, Rows};
 use crate::formats::schema::{Naming, Schema, Sink, Values, is_edge_header};
-use crate::graph::{Change, InputFormat, Repeats, Time};
+use crate::graph::{Change, InputFormat, Repeats, Side, Time};
 use crate::wording::{Message, Remedy, message};
 
 /// Starts to read rows that each add to an edge's weight, at a time if they have one.
@@ -98,7 +98,13 @@ impl Sink for Pending {
             && self.values.reading.repeats == Some(Repeats::Sum);
         self.changes.push_back(match time {
             _ if is_return => Change::SubtractAmount { source, target, amount: -amount },
-            _ if !self.values.passes(amount)? => return Ok(()),
+            _ if !self.values.passes(amount)? => match self.values.is_light(amount) {
+                true if Side::of(&source) == Some(Side::Right) => {
+                    Change::Hide { source: target, target: source }
+                }
+                true => Change::Hide { source, target },
+                false => return Ok(()),
+            },
             Some(time) => Change::Record { source, target, amount, time },
             None => Change::AddAmount { source, target, amount },
         });

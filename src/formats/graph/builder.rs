@@ -7,7 +7,7 @@ use super::repeats::Settler;
 use crate::formats::options::ReadOptions;
 use crate::formats::rows::{Cell, Origin, Sample, as_integer, number};
 use crate::formats::schema::{Kinds, Naming, Sink, Values};
-use crate::graph::{Names, NodeId, Reading, Side, Time};
+use crate::graph::{ChangeList, Names, NodeId, Reading, Side, Time};
 use crate::interrupt::Interrupt;
 use crate::wording::{Message, Remedy, message};
 
@@ -37,6 +37,7 @@ pub(super) struct Builder {
     /// The file and line of each edge's last weight that was zero or negative.
     losses: HashMap<[NodeId; 2], (usize, u64)>,
     clock: Option<Time>,
+    hidden: ChangeList,
     has_ignored_values: bool,
     is_mixed: bool,
     notes: Vec<Message>,
@@ -92,6 +93,7 @@ impl Builder {
             origins: Vec::new(),
             losses: HashMap::default(),
             clock: None,
+            hidden: ChangeList::default(),
             has_ignored_values: false,
             is_mixed: false,
             notes: Vec::new(),

@@ -3,6 +3,7 @@
 use super::cell::{Cell, Row};
 use super::delimiter::{Delimiter, MARKS};
 use super::fields::Fields;
+use super::json_lines::is_object;
 use super::preamble::Preamble;
 use super::separator::{Purpose, separator, unclear};
 use super::source::{Sample, Source, Top};
@@ -166,6 +167,19 @@ impl Splitter {
 
     /// A line is split by the mark that follows its action. After a space, its names must show it.
     fn signed(&mut self, action: &str, rest: &str, row: &mut Row) -> Result<(), Message> {
+        // A quote in a name is doubled, so this starts the JSON.
+        let is_json = |&(at, _): &(usize, _)| {
+            rest[at..].trim_end() == "{}"
+                || is_object(&rest[at..]) && !rest[at..].starts_with("{\"\"")
+        };
+        if let Some((at, _)) =
+            rest.match_indices('{').find(is_json).filter(|_| action == "set_attributes")
+        {
+            row.push(Cell::Text(action));
+            self.fields_for(&Delimiter::of("\t")).split(rest[..at].trim(), row)?;
+            row.push_exact(&rest[at..]);
+            return Ok(());
+        }
         let unpadded = rest.trim_start_matches(' ');
         let follows = |mark: &Delimiter| match mark.cut(unpadded) {
             // After a space, a mark may start a name, as in "+ ::1 ::2".
@@ -222,8 +236,21 @@ impl Splitter {
 
 /// The action that a line of changes starts with, and the rest of the line.
 pub(crate) fn cut_action(line: &str) -> Option<(&'static str, &str)> {
-    const ACTIONS: [&str; 10] =
-        ["+", "-", "+=", "-=", "+node", "-node", "merge", "watch", "unwatch", "advance"];
+    const ACTIONS: [&str; 13] = [
+        "+",
+        "-",
+        "+=",
+        "-=",
+        "+node",
+        "-node",
+        "merge",
+        "watch",
+        "unwatch",
+        "advance",
+        "hide",
+        "unhide",
+        "set_attributes",
+    ];
     // Spreadsheets need an apostrophe before a sign.
     let line = line.trim_start().trim_start_matches(['"', '\'']);
     let end = line.find(|it: char| !it.is_alphanumeric() && !"+-=_".contains(it));

@@ -63,7 +63,6 @@ impl Source for JsonLines {
                 keys.place();
             }
         }
-        keys.is_closed = true;
         keys.titles.iter().for_each(|title| titles.push(Cell::Text(title)));
         (top.titles, top.kind) = (Some(titles), "JSON Lines".into());
         Ok(top)
@@ -71,7 +70,12 @@ impl Source for JsonLines {
 
     fn select(&mut self, columns: &[usize]) -> Result<()> {
         self.keys.places.retain(|_, at| columns.contains(at));
+        self.keys.is_closed = true;
         Ok(())
+    }
+
+    fn keys(&self) -> &[String] {
+        &self.keys.titles
     }
 
     fn read(&mut self, row: &mut Row) -> Result<bool> {
@@ -131,7 +135,8 @@ impl Keys {
         let unescaped;
         let held = row.hold(match text.as_bytes()[0] {
             b'[' => Cell::Unfit("a list of lists"),
-            b'n' => Cell::Missing,
+            // It is blank too, and unlike a missing key it removes an attribute.
+            b'n' => Cell::Text(""),
             b't' | b'f' => Cell::Bool(text == "true"),
             b'"' if text.contains('\\') => {
                 unescaped = serde_json::from_str::<String>(text);

@@ -26,6 +26,11 @@ pub(crate) trait Source: Send {
     /// Fills an empty row with the next one, if there is one.
     fn read(&mut self, row: &mut Row) -> Result<bool>;
 
+    /// All titles so far, where later rows can bring new ones.
+    fn keys(&self) -> &[String] {
+        &[]
+    }
+
     /// Those of a source of text.
     fn lines(&mut self) -> Option<&mut crate::formats::bytes::Lines> {
         None

@@ -9,6 +9,8 @@ pub enum Field<'a> {
     Score(f64),
     /// The same, but with an exponent if it would round to 0, which only filling nodes score.
     Match(f64),
+    /// A number with all its digits.
+    Number(f64),
     /// A whole number.
     Count(u64),
     /// Empty, or null in JSON.
@@ -24,6 +26,7 @@ impl Field<'_> {
                 format!("{score:.2e}")
             }
             Self::Score(score) | Self::Match(score) => score_text(score, decimals),
+            Self::Number(number) => number.to_string(),
             Self::Count(count) => count.to_string(),
             Self::Missing => String::new(),
         }

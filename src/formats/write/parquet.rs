@@ -34,7 +34,9 @@ impl Column {
     fn new(title: &str, first: Option<&Field>) -> Self {
         match first {
             Some(Field::Count(_)) => Self::Counts(UInt64Builder::new()),
-            Some(Field::Score(_) | Field::Match(_)) => Self::Scores(Float64Builder::new()),
+            Some(Field::Score(_) | Field::Match(_) | Field::Number(_)) => {
+                Self::Scores(Float64Builder::new())
+            }
             _ if ["score", "weight"].contains(&title) => Self::Scores(Float64Builder::new()),
             _ => Self::Names(StringBuilder::new()),
         }
@@ -43,7 +45,9 @@ impl Column {
     fn push(&mut self, cell: Field) {
         match (self, cell) {
             (Self::Names(all), Field::Name(name)) => all.append_value(name),
-            (Self::Scores(all), Field::Score(it) | Field::Match(it)) => all.append_value(it),
+            (Self::Scores(all), Field::Score(it) | Field::Match(it) | Field::Number(it)) => {
+                all.append_value(it)
+            }
             (Self::Counts(all), Field::Count(count)) => all.append_value(count),
             (Self::Names(all), _) => all.append_null(),
             (Self::Scores(all), _) => all.append_null(),

@@ -108,7 +108,9 @@ impl<W: Write> RowWriter<W> {
                     out.write_all(b"null")?
                 }
                 (Field::Score(score), _) => write_score(out, score, self.decimals)?,
-                (Field::Match(_), _) => out.write_all(cell.text(self.decimals).as_bytes())?,
+                (Field::Match(_) | Field::Number(_), _) => {
+                    out.write_all(cell.text(self.decimals).as_bytes())?
+                }
                 (Field::Count(count), _) => write!(out, "{count}")?,
                 (Field::Missing, OutputFormat::Json) => out.write_all(b"null")?,
                 (Field::Missing, _) => {}

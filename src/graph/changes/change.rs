@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::graph::Time;
+use crate::graph::{Attributes, Time, to_json};
 
 /// One change to a graph, as a changes file gives it and a [`Batch`](crate::Batch) takes it.
 #[derive(Clone, Debug, PartialEq)]
@@ -70,6 +70,27 @@ pub enum Change {
     Watch(String),
     /// Stops keeping a node's column.
     Unwatch(String),
+    /// Sets some of a node's attributes, and adds the node if it is missing.
+    SetAttributes {
+        /// In a bipartite store, a bare id is on the right side.
+        node: String,
+        /// Those that are not named stay.
+        attributes: Attributes,
+    },
+    /// Never recommends an item to a user.
+    Hide {
+        /// The user.
+        source: String,
+        /// The item.
+        target: String,
+    },
+    /// Undoes that.
+    Unhide {
+        /// The user.
+        source: String,
+        /// The item.
+        target: String,
+    },
 }
 
 impl Change {
@@ -80,10 +101,13 @@ impl Change {
             | Self::RemoveEdge { source, target }
             | Self::AddAmount { source, target, .. }
             | Self::SubtractAmount { source, target, .. }
+            | Self::Hide { source, target }
+            | Self::Unhide { source, target }
             | Self::Record { source, target, .. } => [Some(source), Some(target)],
             Self::Merge { from, into } => [Some(from), Some(into)],
             Self::AddNode(name)
             | Self::RemoveNode(name)
+            | Self::SetAttributes { node: name, .. }
             | Self::Watch(name)
             | Self::Unwatch(name) => [Some(name), None],
             Self::Advance(_) => [None, None],
@@ -120,6 +144,11 @@ impl fmt::Display for Change {
             Self::Merge { from, into } => write!(f, "merge\t{}", edge(from, into)),
             Self::Watch(name) => write!(f, "watch\t{}", quoted(name)),
             Self::Unwatch(name) => write!(f, "unwatch\t{}", quoted(name)),
+            Self::SetAttributes { node, attributes } => {
+                write!(f, "set_attributes\t{}\t{}", quoted(node), to_json(attributes))
+            }
+            Self::Hide { source, target } => write!(f, "hide\t{}", edge(source, target)),
+            Self::Unhide { source, target } => write!(f, "unhide\t{}", edge(source, target)),
         }
     }
 }

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::graph::{
-    Change, Names, NodeId, Side, Time, check_crosses, check_id, check_weight, full_name, has_side,
+    Attributes, Change, Names, NodeId, Side, Time, check_attributes, check_crosses, check_id,
+    check_weight, full_name, has_side,
 };
 
 /// One change. Nodes are numbered by the list's own [`Names`].
@@ -24,6 +25,16 @@ pub(crate) enum Step {
     Watch {
         node: NodeId,
         watched: bool,
+    },
+    Attributes {
+        node: NodeId,
+        /// Their place in the list's own.
+        at: usize,
+    },
+    Hide {
+        source: NodeId,
+        target: NodeId,
+        hidden: bool,
     },
 }
 
@@ -74,6 +85,7 @@ impl Op {
 pub(crate) struct ChangeList {
     pub names: Names,
     pub steps: Vec<Step>,
+    pub attributes: Vec<Attributes>,
     /// Changes offered, bad ones included.
     pub len: usize,
     /// The position of the first bad change, and what is wrong with it.
@@ -103,8 +115,23 @@ impl ChangeList {
         self.push(|names| Ok(Step::Watch { node: names.intern(name)?, watched }));
     }
 
-    /// Adds steps that number these names, and checks them as if they were new.
-    pub fn extend(&mut self, names: &[impl AsRef<str>], steps: &[Step]) {
+    pub fn set_attributes(&mut self, name: &str, attributes: Attributes) {
+        let at = self.attributes.len();
+        self.push(|names| {
+            check_attributes(&attributes)?;
+            Ok(Step::Attributes { node: names.intern(name)?, at })
+        });
+        self.attributes.push(attributes);
+    }
+
+    pub fn hide(&mut self, source: &str, target: &str, hidden: bool) {
+        self.push(|names| {
+            Ok(Step::Hide { source: names.intern(source)?, target: names.intern(target)?, hidden })
+        });
+    }
+
+    /// Adds steps that number these names and attributes, and checks them as if they were new.
+    pub fn extend(&mut self, names: &[impl AsRef<str>], steps: &[Step], attributes: &[Attributes]) {
         let name = |node: NodeId| names.get(node as usize).map_or("", AsRef::as_ref);
         for &step in steps {
             match step {
@@ -112,6 +139,12 @@ impl ChangeList {
                 Step::Advance(time) => self.advance(time),
                 Step::Node { node, present } => self.node(name(node), present),
                 Step::Watch { node, watched } => self.watch(name(node), watched),
+                Step::Attributes { node, at } => {
+                    self.set_attributes(name(node), attributes.get(at).cloned().unwrap_or_default())
+                }
+                Step::Hide { source, target, hidden } => {
+                    self.hide(name(source), name(target), hidden)
+                }
             }
         }
     }
@@ -134,7 +167,12 @@ impl ChangeList {
                 Step::Edge(EdgeChange { source, target, op }) if op.adds_edge() => {
                     check_crosses([source, target].map(|node| list.names.get(node)))
                 }
-                Step::Node { node, present: true } => check_id(list.names.get(node)),
+                Step::Hide { source, target, .. } => {
+                    check_crosses([source, target].map(|node| list.names.get(node)))
+                }
+                Step::Node { node, present: true } | Step::Attributes { node, .. } => {
+                    check_id(list.names.get(node))
+                }
                 _ => Ok(()),
             };
             checked.map_err(|cause| Error::bad_change(index, cause))?;
@@ -149,10 +187,13 @@ impl ChangeList {
             let full = |node, plain| {
                 full_name(self.names.get(node), plain, is_node).map_err(|it| it.at_change(index))
             };
+            let ends = |source, target| -> Result<_> {
+                let sides = Side::of_ends(self.names.get(source), self.names.get(target));
+                Ok([full(source, Some(sides[0]))?, full(target, Some(sides[1]))?])
+            };
             match step {
                 Step::Edge(EdgeChange { source, target, op }) => {
-                    let sides = Side::of_ends(self.names.get(source), self.names.get(target));
-                    let ends = [full(source, Some(sides[0]))?, full(target, Some(sides[1]))?];
+                    let ends = ends(source, target)?;
                     list.edge(&ends[0], &ends[1], op);
                     added.extend(ends.into_iter().filter(|_| op.adds_edge()));
                 }
@@ -170,6 +211,15 @@ impl ChangeList {
                     added.insert(name);
                 }
                 Step::Watch { node, watched } => list.watch(&full(node, None)?, watched),
+                Step::Attributes { node, at } => {
+                    let name = full(node, Some(Side::Right))?;
+                    list.set_attributes(&name, self.attributes[at].clone());
+                    added.insert(name);
+                }
+                Step::Hide { source, target, hidden } => {
+                    let [source, target] = ends(source, target)?;
+                    list.hide(&source, &target, hidden);
+                }
             }
         }
         Ok(list)
@@ -180,6 +230,7 @@ impl ChangeList {
         let takes_away = |step: &Step| match *step {
             Step::Edge(edge) => !edge.op.adds_edge(),
             Step::Advance(_) => true,
+            Step::Attributes { .. } | Step::Hide { .. } => false,
             Step::Node { present: adds, .. } | Step::Watch { watched: adds, .. } => !adds,
         };
         !self.steps.is_empty() && self.steps.iter().all(takes_away)
@@ -203,6 +254,27 @@ impl ChangeList {
             Step::Node { node, present: false } => Change::RemoveNode(name(node)),
             Step::Watch { node, watched: true } => Change::Watch(name(node)),
             Step::Watch { node, watched: false } => Change::Unwatch(name(node)),
+            Step::Attributes { node, at } => {
+                Change::SetAttributes { node: name(node), attributes: self.attributes[at].clone() }
+            }
+            Step::Hide { source, target, hidden } => {
+                let (source, target) = (name(source), name(target));
+                if hidden {
+                    Change::Hide { source, target }
+                } else {
+                    Change::Unhide { source, target }
+                }
+            }
+        })
+    }
+
+    /// The source and target of each step that hides or unhides.
+    pub fn hidden(&self) -> impl Iterator<Item = [&str; 2]> {
+        self.steps.iter().filter_map(|step| match *step {
+            Step::Hide { source, target, .. } => {
+                Some([source, target].map(|it| self.names.get(it)))
+            }
+            _ => None,
         })
     }
 

@@ -39,7 +39,9 @@ impl Position {
                 format!("{}\t{}", edge("+=", source, target, *amount), time.unix_micros())
             }
             Change::Advance(time) => format!("Advance({time})"),
-            Change::Merge { .. } | Change::Watch(_) | Change::Unwatch(_) => change.to_string(),
+            // Hiding twice does no harm, and earlier releases did not count a row that was too light.
+            Change::Hide { .. } => return,
+            _ => change.to_string(),
         };
         self.checksum = crc32c::crc32c_append(self.checksum, (text + "\n").as_bytes());
         self.first.get_or_insert(self.checksum);

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use crate::error::{Error, Result};
 use crate::graph::{
-    Edges, Names, NodeId, Reading, Repeats, Side, Time, check_crosses, check_id, check_weight,
-    full_name, has_side,
+    ChangeList, Edges, Names, NodeId, Reading, Repeats, Side, Time, check_crosses, check_id,
+    check_weight, full_name, has_side,
 };
 
 /// A graph in memory, to build a store from or to sync one to.
@@ -35,6 +35,8 @@ pub struct EdgeList {
     pub(crate) clock: Option<Time>,
     pub(crate) repeats: Option<Repeats>,
     pub(crate) reading: Option<Reading>,
+    /// The edges that were too light to count.
+    pub(crate) hidden: ChangeList,
 }
 
 impl EdgeList {

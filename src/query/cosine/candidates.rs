@@ -234,7 +234,25 @@ impl<'s, 'q, 'a> Candidates<'s, 'q, 'a> {
         let Lengths { solver, walk, .. } = *self.lengths;
         Ok(promised >= 1.0
             || tail.min(walk.depth.most_tail(self.square())) <= room
+            || self.has_all_allowed()?
             || room > 0.0 && solver.has_tail_below(walk, vector, room)?)
+    }
+
+    /// Whether the filters let no other node through, so that greater depths could add none.
+    fn has_all_allowed(&self) -> Result<bool> {
+        let listed = HashSet::from_iter(self.best.iter().map(|it| it.1));
+        for node in 0..self.lengths.walk.graph.len() as NodeId {
+            if self.lengths.has_in_edges(node)
+                && !listed.contains(&node)
+                && self
+                    .source
+                    .name(node)?
+                    .is_some_and(|name| self.list.question.may_list(node, name))
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }
 

@@ -130,7 +130,13 @@ impl Split {
     ) -> Result<Vec<Vec<Ranked<'a>>>> {
         let sets =
             askers.iter().map(|asker| ranker.set_of(asker.id)).collect::<Result<Vec<_>>>()?;
-        let is_other = Vec::from_iter(askers.iter().map(|asker| move |id, _: &str| id != asker.id));
+        let is_other = |&Asker { id: asker, .. }: &Asker| {
+            let hidden = self.source.view.hidden_from(&self.source.live_name(asker)?)?;
+            Ok(move |id, name: &str| {
+                id != asker && hidden.binary_search_by(|it| it.as_str().cmp(name)).is_err()
+            })
+        };
+        let is_other = askers.iter().map(is_other).collect::<Result<Vec<_>>>()?;
         let precision = Precision::usual(&self.source.budget());
         let question = |at: usize| {
             let (set, asker, allowed) = (&sets[at], Some(askers[at].id), &is_other[at]);

@@ -17,12 +17,15 @@ pub(crate) enum Family {
     Names,
     Adjacency,
     Scores,
+    /// Formats before 4 lack it.
+    Attributes,
 }
 
 impl Family {
-    pub const ALL: [Self; 4] = [Self::Meta, Self::Names, Self::Adjacency, Self::Scores];
+    pub const ALL: [Self; 5] =
+        [Self::Meta, Self::Names, Self::Adjacency, Self::Scores, Self::Attributes];
     /// Those whose keys have generations.
-    pub const DATA: [Self; 3] = [Self::Names, Self::Adjacency, Self::Scores];
+    pub const DATA: [Self; 4] = [Self::Names, Self::Adjacency, Self::Scores, Self::Attributes];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -30,6 +33,7 @@ impl Family {
             Self::Names => "names",
             Self::Adjacency => "adjacency",
             Self::Scores => "scores",
+            Self::Attributes => "attributes",
         }
     }
 
@@ -96,6 +100,10 @@ pub(crate) const IN_EDGES: Kind = Kind::new(Family::Adjacency, b'r');
 pub(crate) const ORDER: Kind = Kind::new(Family::Adjacency, b's');
 pub(crate) const EVENT: Kind = Kind::new(Family::Adjacency, b'v');
 pub(crate) const ROW_NOTES: Kind = Kind::new(Family::Adjacency, b'x');
+pub(crate) const ATTRIBUTES: Kind = Kind::new(Family::Attributes, b'a');
+pub(crate) const HIDDEN_BY_TARGET: Kind = Kind::new(Family::Attributes, b'g');
+pub(crate) const HIDDEN: Kind = Kind::new(Family::Attributes, b'h');
+pub(crate) const CATALOGUE: Kind = Kind::new(Family::Attributes, b'k');
 pub(crate) const COLUMN: Kind = Kind::new(Family::Scores, b'c');
 pub(crate) const DIAGONAL: Kind = Kind::new(Family::Scores, b'd');
 pub(crate) const ACCOUNTS: Kind = Kind::new(Family::Scores, b'j');
@@ -103,8 +111,20 @@ pub(crate) const LEDGER: Kind = Kind::new(Family::Scores, b'l');
 pub(crate) const INBOX: Kind = Kind::new(Family::Scores, b'm');
 
 /// The kinds that [`Sums::graph`](super::head::Sums::graph) covers. The others follow from them.
-pub(crate) const GRAPH: [Kind; 8] =
-    [FEED, NAME_OF_ID, READING, WATCHED, IN_EDGES, ORDER, EVENT, ROW_NOTES];
+pub(crate) const GRAPH: [Kind; 12] = [
+    FEED,
+    NAME_OF_ID,
+    READING,
+    WATCHED,
+    IN_EDGES,
+    ORDER,
+    EVENT,
+    ROW_NOTES,
+    ATTRIBUTES,
+    HIDDEN_BY_TARGET,
+    HIDDEN,
+    CATALOGUE,
+];
 pub(crate) const SEAL: u8 = b'z';
 
 impl Kind {

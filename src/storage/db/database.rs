@@ -35,7 +35,7 @@ pub(crate) enum Access<'a> {
 pub(crate) struct Database {
     pub(crate) db: Arc<DB>,
     /// In the order of `Family::ALL`.
-    pub(crate) family_options: [Options; 4],
+    pub(crate) family_options: [Options; Family::ALL.len()],
     state: Mutex<State>,
     /// Held during a write to the log, so that its sequence number is known.
     appending: Mutex<()>,
@@ -66,11 +66,17 @@ impl Database {
     pub(crate) fn open(folder: &Arc<Folder>, access: Access) -> Result<Arc<Self>> {
         let cache = Cache::new_lru_cache(options::CACHE_BYTES);
         let family_options = Family::ALL.map(|family| options::family(family, &cache));
-        let families = (Family::ALL.iter().zip(&family_options))
+        let writes = matches!(access, Access::Create(_) | Access::Write(_));
+        let listed = DB::list_cf(&Options::default(), folder.path());
+        let lacks = |family: Family| {
+            listed.as_ref().is_ok_and(|all| all.iter().all(|it| it != family.name()))
+        };
+        let families = (Family::ALL.into_iter().zip(&family_options))
+            .filter(|&(family, _)| writes || family != Family::Attributes || !lacks(family))
             .map(|(family, options)| ColumnFamilyDescriptor::new(family.name(), options.clone()));
         let mut options = options::database();
         options.create_if_missing(matches!(access, Access::Create(_)));
-        options.create_missing_column_families(matches!(access, Access::Create(_)));
+        options.create_missing_column_families(writes);
         let mut read_up_to = u64::MAX;
         if let Access::ReadUpTo(logs, sequence) = access {
             options.set_wal_dir(logs);
@@ -145,6 +151,11 @@ impl Database {
     pub(crate) fn family(&self, family: Family) -> Result<&ColumnFamily> {
         let missing = || corrupt(format!("the {} family is missing", family.name()));
         self.db.cf_handle(family.name()).ok_or_else(missing)
+    }
+
+    /// `None` in a reader of an earlier format.
+    pub(crate) fn family_if_any(&self, family: Family) -> Option<&ColumnFamily> {
+        self.db.cf_handle(family.name())
     }
 
     pub fn check_writable(&self) -> Result<()> {

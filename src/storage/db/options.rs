@@ -46,7 +46,7 @@ pub(crate) fn family(family: Family, cache: &Cache) -> Options {
     options.set_block_based_table_factory(&table);
     // The rest is packed already.
     options.set_compression_type(match family {
-        Family::Names => DBCompressionType::Lz4,
+        Family::Names | Family::Attributes => DBCompressionType::Lz4,
         _ => DBCompressionType::None,
     });
     // A small buffer keeps a column's chain of patches short: a flush folds it into one.

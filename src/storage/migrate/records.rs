@@ -42,6 +42,7 @@ fn migration(view: &View) -> Result<Option<Write<'_>>> {
     let settings = settings(view)?;
     let newest = head.timeline.clock.filter(|_| head.timeline.live > 0);
     let mut write = Write::new(view.database(), Head { sums, settings, newest, ..*head });
+    write.begin_family(Family::Attributes)?;
     order_by_events(view, settings, &mut write)?;
     match head.format {
         1 => add_what_format_1_lacks(view, &mut write)?,
@@ -110,7 +111,7 @@ fn reading(view: &View) -> Result<Option<Reading>> {
 
 /// A batch of format 2 or 3, in which an edge without a weight was to weigh 1.
 fn queued(bytes: &[u8]) -> Option<Queued> {
-    let mut batch: Queued = padded(bytes, 1)?;
+    let mut batch: Queued = padded(bytes, 2)?;
     for step in &mut batch.steps {
         if let Step::Edge(EdgeChange { op: Op::Set(weight), .. }) = step {
             weight.get_or_insert(1.0);

@@ -57,8 +57,10 @@ impl Pinned {
     ) -> Result<Option<T>> {
         let (database, overlay) = (self.database(), self.layer.get(key));
         let mut below = None;
-        if overlay.is_none_or(|overlay| !overlay.replaces) {
-            let (handle, options) = (database.family(family)?, self.options());
+        if overlay.is_none_or(|overlay| !overlay.replaces)
+            && let Some(handle) = database.family_if_any(family)
+        {
+            let options = self.options();
             below =
                 column::without_folding(|| database.db.get_pinned_cf_opt(handle, key, &options))
                     .map_err(failed("read the store"))?;
@@ -80,7 +82,10 @@ impl Pinned {
         let mut layer = self.layer.between(family, keys.clone()).peekable();
         options.fill_cache(false);
         options.set_iterate_range(keys);
-        let mut state = Some(database.family(family).map(|family| {
+        // `meta` has no key with a generation, so it can stand in for a family that is missing.
+        let handle =
+            database.family_if_any(family).map_or_else(|| database.family(Family::Meta), Ok);
+        let mut state = Some(handle.map(|family| {
             let mut cursor = database.db.raw_iterator_cf_opt(family, options);
             column::without_folding(|| cursor.seek_to_first());
             cursor

@@ -103,7 +103,9 @@ impl View {
         let pinned = Pinned::now(database);
         let head = read_head(&pinned)?;
 
-        for family in Family::DATA {
+        for family in
+            Family::DATA.into_iter().filter(|&it| it != Family::Attributes || head.format >= 4)
+        {
             let writes = pinned.get(family, keys::WRITE_COUNT, column::decode)?;
             let seal = pinned.get(family, &Kind::seal(family).key(&head, &[]), |_| Some(()))?;
             if writes != Some(vec![Entry::new(0, head.writes as i64)]) || seal.is_none() {

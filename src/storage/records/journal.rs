@@ -29,11 +29,14 @@ pub(crate) struct Touched {
     pub watch_list: bool,
     /// In a store whose edges have an order, the nodes that have other out-edges or another order.
     pub sources: Vec<NodeId>,
+    pub attributes: Vec<NodeId>,
 }
 
 impl Touched {
     fn ids(&self) -> impl Iterator<Item = &NodeId> {
-        [&self.names, &self.rows, &self.own_scores, &self.sources].into_iter().flatten()
+        [&self.names, &self.rows, &self.own_scores, &self.sources, &self.attributes]
+            .into_iter()
+            .flatten()
     }
 }
 
@@ -76,6 +79,7 @@ pub(crate) fn read(pinned: &Pinned, earlier: &Head, later: &Head) -> Result<Opti
         let Some((_, after, touched)) = entry.flatten().filter(is_next) else { return Ok(None) };
         all.names.extend(touched.names);
         all.rows.extend(touched.rows);
+        all.attributes.extend(touched.attributes);
         all.sources.extend(touched.sources);
         all.own_scores.extend(touched.own_scores);
         (all.watch_list, reached) = (all.watch_list || touched.watch_list, after);

@@ -1,6 +1,7 @@
 //! The kinds of record that a store has beside its names and its columns.
 
 pub(super) mod accounts;
+pub(super) mod attributes;
 pub(super) mod diagonal;
 pub(super) mod events;
 pub(super) mod inbox;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::events::FarTimes;
-use crate::graph::{Positions, Step, Time};
+use crate::graph::{Attributes, Positions, Step, Time};
 use crate::storage::{Database, Family, Receipt, View, corrupt, keys, values};
 
 /// The order of the fields is part of the format.
@@ -20,6 +20,7 @@ pub(crate) struct Queued {
     pub far_times: FarTimes,
     pub prune: bool,
     pub positions: Positions,
+    pub attributes: Vec<Attributes>,
 }
 
 impl Queued {
@@ -33,8 +34,17 @@ impl Queued {
 
     /// An encoded batch without its changes, even if it is malformed.
     pub fn emptied(bytes: &[u8]) -> Self {
-        let (names, steps, cursor, far_times, prune, positions) = Default::default();
-        let blank = Self { since: Time::now(), names, steps, cursor, far_times, prune, positions };
+        let (names, steps, cursor, far_times, prune, positions, attributes) = Default::default();
+        let blank = Self {
+            since: Time::now(),
+            names,
+            steps,
+            cursor,
+            far_times,
+            prune,
+            positions,
+            attributes,
+        };
         match Self::decode(bytes) {
             Ok(Self { since, cursor, positions, .. }) => Self { since, cursor, positions, ..blank },
             Err(_) => blank,

@@ -80,9 +80,12 @@ impl Manifest {
 
     fn after(edits: Vec<Edit>) -> Self {
         let (mut manifest, mut families) = (Self::default(), BTreeMap::new());
-        let mut first_logs = [0; Family::ALL.len()];
+        // Each family must say how far it has come, once it exists.
+        let mut first_logs =
+            Family::ALL.map(|it| if it == Family::Attributes { u64::MAX } else { 0 });
         for edit in edits {
             families.extend(edit.family_name.map(|family| (edit.family, family)));
+            edit.family_name.into_iter().for_each(|family| first_logs[family as usize] = 0);
             let family = families.get(&edit.family).copied();
             if let (Some(family), Some(first_log)) = (family, edit.first_log) {
                 first_logs[family as usize] = first_log;

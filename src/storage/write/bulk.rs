@@ -7,11 +7,15 @@ use rocksdb::{IngestExternalFileOptions, SstFileWriter};
 
 use crate::error::Result;
 use crate::events::{EventLog, Weighed};
-use crate::graph::{ALL_IDS, Account, Adjacency, Graph, NodeId, Positions, Reading};
+use crate::graph::{
+    ALL_IDS, Account, Adjacency, Attributes, Catalogue, ChangeList, Graph, NodeId, Positions,
+    Reading,
+};
 use crate::interrupt::Interrupt;
 use crate::storage::codec::keys::{self, Family, Kind};
 use crate::storage::codec::{column, row, values};
 use crate::storage::db::options;
+use crate::storage::records::attributes::hidden_keys;
 use crate::storage::records::{accounts, diagonal, events};
 use crate::storage::{Database, Diagonal, Head, SCRATCH, Salvage, View, Write, failed};
 
@@ -139,6 +143,8 @@ pub(crate) struct GraphRecords<'a> {
     pub reading: Option<&'a Reading>,
     pub events: &'a EventLog,
     pub stamps: &'a Adjacency,
+    pub attributes: &'a [(NodeId, Attributes)],
+    pub hidden: &'a ChangeList,
 }
 
 /// Writes `head`'s graph generation, in which every id has a name. Returns its sum.
@@ -147,7 +153,7 @@ pub(crate) fn write_graph<'a>(
     head: &Head,
     name: impl Fn(NodeId) -> &'a str,
     in_edges: impl Fn(NodeId) -> Weighed,
-    GraphRecords { positions, watched, reading, events: log, stamps }: GraphRecords,
+    GraphRecords { positions, watched, reading, events: log, stamps, attributes, hidden }: GraphRecords,
 ) -> Result<u64> {
     let mut tables = Tables::new(database, Family::Names, head);
     for (feed, position) in positions {
@@ -163,7 +169,7 @@ pub(crate) fn write_graph<'a>(
         tables.put(keys::READING, &[], &values::encode(reading)?)?;
     }
     watched.iter().try_for_each(|id| tables.put(keys::WATCHED, &id.to_be_bytes(), &[]))?;
-    let names_sum = tables.seal()?;
+    let others = tables.seal()?.wrapping_add(write_attributes(database, head, attributes, hidden)?);
 
     let mut tables = Tables::new(database, Family::Adjacency, head);
     log.by_time()?.try_for_each(|key| tables.put(keys::EXPIRY, &events::by_time(key), &[]))?;
@@ -187,14 +193,39 @@ pub(crate) fn write_graph<'a>(
     for (id, label, notes) in all_notes {
         tables.put(keys::ROW_NOTES, &row::key(id, label), &notes)?;
     }
-    Ok(tables.seal()?.wrapping_add(names_sum))
+    Ok(tables.seal()?.wrapping_add(others))
+}
+
+fn write_attributes(
+    database: &Database,
+    head: &Head,
+    attributes: &[(NodeId, Attributes)],
+    hidden: &ChangeList,
+) -> Result<u64> {
+    let (mut tables, mut catalogue) =
+        (Tables::new(database, Family::Attributes, head), Catalogue::default());
+    for (id, own) in attributes {
+        tables.put(keys::ATTRIBUTES, &id.to_be_bytes(), &values::encode(own)?)?;
+        catalogue.count(own, 1);
+    }
+    let mut pairs = Vec::from_iter(hidden.hidden());
+    for (at, first) in [(0, 1), (1, 0)] {
+        pairs.sort_unstable_by_key(|ends| (ends[first], ends[1 - first]));
+        pairs.dedup();
+        for &ends in &pairs {
+            let (kind, rest) = &hidden_keys(ends)[at];
+            tables.put(*kind, rest, &[])?;
+        }
+    }
+    tables.put(keys::CATALOGUE, &[], &values::encode(catalogue)?)?;
+    tables.seal()
 }
 
 /// Puts a rescued graph into an empty database, where a view can read it. It has no scores,
 /// and its records are in the format that they were found in.
 pub(crate) fn write_salvage(salvage: &Salvage, database: &Database) -> Result<Head> {
     let head = Head { writes: 0, ..salvage.head };
-    for family in [Family::Names, Family::Adjacency] {
+    for family in [Family::Names, Family::Adjacency, Family::Attributes] {
         let mut tables = Tables::new(database, family, &head);
         let mut own = salvage.records.iter().filter(|(key, _)| Family::of_key(key) == family);
         own.try_for_each(|(key, value)| tables.put_key(key, value))?;
@@ -214,9 +245,12 @@ pub(crate) fn copy_all(view: &View, database: &Database) -> Result<Head> {
         let copy = |rest: &[u8], value: &[u8]| Some(([&prefix[..], rest].concat(), value.to_vec()));
         for record in view.scan(family, prefix.to_vec(), copy) {
             let (key, value) = record?;
-            tables.put_key(&key, &value)?;
+            // A migration in memory gives a family no seal that a scan finds.
+            if !Kind::seal(family).has(&key) {
+                tables.put_key(&key, &value)?;
+            }
         }
-        tables.ingest()?;
+        tables.seal()?;
     }
     copy_queue(view.queue(), database, &head)?;
     database.copy_receipts(view.receipts())?;

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use rocksdb::WriteBatch;
+use rocksdb::{ColumnFamily, WriteBatch};
 
 use crate::error::Result;
 use crate::events::{EventKey, Expired, RowNotes, Tally};
-use crate::graph::{Entry, Graph, NodeId, Position, Reading};
+use crate::graph::{Attributes, Catalogue, Entry, Graph, NodeId, Position, Reading};
 use crate::storage::codec::keys::{self, Family, Kind, LEDGER_PAGE};
 use crate::storage::codec::row;
 use crate::storage::codec::{column, values};
+use crate::storage::records::attributes::hidden_keys;
 use crate::storage::records::{accounts, diagonal, events, journal, queue};
 use crate::storage::{Database, Diagonal, FORMAT_VERSION, Head, RowPieces, Touched, View, failed};
 
@@ -74,6 +75,31 @@ impl<'a> Write<'a> {
 
     pub fn set_watched(&mut self, id: NodeId, watched: bool) -> Result<()> {
         self.set(keys::WATCHED, &id.to_be_bytes(), watched.then_some(&[]))
+    }
+
+    pub fn set_attributes(&mut self, id: NodeId, attributes: &Attributes) -> Result<()> {
+        let bytes = (!attributes.is_empty()).then(|| values::encode(attributes)).transpose()?;
+        self.set(keys::ATTRIBUTES, &id.to_be_bytes(), bytes.as_deref())
+    }
+
+    pub fn set_catalogue(&mut self, catalogue: &Catalogue) -> Result<()> {
+        self.set(keys::CATALOGUE, &[], Some(&values::encode(catalogue)?))
+    }
+
+    pub fn set_hidden(&mut self, ends: [&str; 2], hidden: bool) -> Result<()> {
+        hidden_keys(ends)
+            .iter()
+            .try_for_each(|(kind, rest)| self.set(*kind, rest, hidden.then_some(&[])))
+    }
+
+    /// Makes a new family look as if it had had every write so far.
+    pub(in crate::storage) fn begin_family(&mut self, family: Family) -> Result<()> {
+        self.set(Kind::seal(family), &[], Some(&[]))?;
+        self.merge(
+            family,
+            keys::WRITE_COUNT,
+            &column::encode(&[Entry::new(0, self.head.writes as i64)]),
+        )
     }
 
     /// Gives the pieces that were read their new links and notes. It writes only the records that differ.
@@ -221,8 +247,8 @@ impl<'a> Write<'a> {
     /// A write sets each key at most once.
     fn set(&mut self, kind: Kind, rest: &[u8], value: Option<&[u8]>) -> Result<()> {
         let (database, key) = (self.database, kind.key(&self.head, rest));
-        let family = database.family(kind.family)?;
-        let old = keys::GRAPH.contains(&kind).then(|| database.db.get_pinned_cf(family, &key));
+        let family = database.family_if_any(kind.family).filter(|_| keys::GRAPH.contains(&kind));
+        let old = family.map(|family| database.db.get_pinned_cf(family, &key));
         let old = old.transpose().map_err(failed("read the store"))?.flatten();
         self.replace(kind, &key, sum_of(&key, old.as_deref()), value)
     }
@@ -233,7 +259,7 @@ impl<'a> Write<'a> {
             let graph = &mut self.head.sums.graph;
             *graph = graph.wrapping_sub(old).wrapping_add(sum_of(key, value));
         }
-        let family = self.database.family(kind.family)?;
+        let family = self.family(kind.family)?;
         match value {
             Some(value) => self.batch.put_cf(family, key, values::check_size(value)?),
             None => self.batch.delete_cf(family, key),
@@ -241,12 +267,17 @@ impl<'a> Write<'a> {
         Ok(())
     }
 
+    /// A reader of an earlier format lacks one. Its writes are only laid over a view, which goes by their keys.
+    fn family(&self, family: Family) -> Result<&'a ColumnFamily> {
+        self.database.family_if_any(family).map_or_else(|| self.database.family(Family::Names), Ok)
+    }
+
     fn patch(&mut self, kind: Kind, id: NodeId, patch: &[u8]) -> Result<()> {
         self.merge(kind.family, &kind.key_of(&self.head, id), patch)
     }
 
     fn merge(&mut self, family: Family, key: &[u8], patch: &[u8]) -> Result<()> {
-        self.batch.merge_cf(self.database.family(family)?, key, values::check_size(patch)?);
+        self.batch.merge_cf(self.family(family)?, key, values::check_size(patch)?);
         Ok(())
     }
 }

@@ -74,9 +74,9 @@ impl Store {
     pub fn queued(&self) -> Result<Vec<QueuedBatch>> {
         let view = self.view_with_queue()?;
         let batch = |(ticket, bytes): (u64, Result<Vec<u8>>)| {
-            let (Queued { since, names, steps, .. }, mut list) =
+            let (Queued { since, names, steps, attributes, .. }, mut list) =
                 (decode(ticket, &bytes?)?, ChangeList::default());
-            list.extend(&names, &steps);
+            list.extend(&names, &steps, &attributes);
             Ok(QueuedBatch { ticket: Ticket(ticket), since, len: list.len, list })
         };
         (view.head().last_ticket + 1..).zip(view.queue()).map(batch).collect()

@@ -6,7 +6,7 @@
 use super::pending::Waiting;
 use crate::error::Result;
 use crate::graph::{EdgeChange, Op, Step, Time};
-use crate::storage::View;
+use crate::storage::{View, has_new_attribute};
 use crate::update::{Request, Timing, preview};
 
 /// No number of amounts up to this can make a weight overflow.
@@ -48,7 +48,10 @@ pub(super) fn huge_amount(request: &Request) -> Option<usize> {
 
 /// Tries the changes on the graph that they will find, if they could fail there.
 pub(super) fn check_in_graph(request: &Request, view: &View) -> Result<()> {
-    if request.changes.edits_watch_list() || huge_amount(request).is_some() {
+    if request.changes.edits_watch_list()
+        || huge_amount(request).is_some()
+        || has_new_attribute(&request.changes, view)?
+    {
         preview(view, request)?;
     }
     Ok(())

@@ -1,4 +1,4 @@
-//! Writes out a whole store: its graph, its events, its scores or its watch list.
+//! Writes out a whole store: its graph, its events, its scores, its attributes or its watch list.
 
 use std::io::{self, BufWriter, Write};
 
@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::formats::{
     EdgeWriter, EventWriter, Field, OutputFormat, RowWriter, decimals_for, write_names,
 };
-use crate::graph::{Change, Link, stamp};
+use crate::graph::{ALL_IDS, Change, Link, NODE_KEY, Value, stamp, to_json};
 use crate::store::{Matrices, Snapshot};
 
 /// What [`Snapshot::export`] writes.
@@ -21,6 +21,11 @@ pub enum Export {
     Scores,
     /// The watch list.
     Watched,
+    /// The attributes, which [`read_attributes`](crate::formats::read_attributes) reads back. They come
+    /// as JSON Lines, unless the format is CSV. That has `|` between the texts of a list.
+    Attributes,
+    /// The hidden items, as a changes file.
+    Hidden,
 }
 
 fn failed(cause: io::Error) -> Error {
@@ -51,6 +56,22 @@ impl Snapshot {
             }
             (Export::Events, _) => self.export_events(format, out),
             (Export::Watched, _) => write_names(out, format, &self.watched()?).map_err(failed),
+            (Export::Attributes | Export::Hidden, OutputFormat::GraphMl { .. }) => {
+                Err(Error::invalid("attributes and hidden items are no graph"))
+            }
+            #[cfg(feature = "parquet")]
+            (Export::Attributes | Export::Hidden, OutputFormat::Parquet) => {
+                Err(Error::invalid("attributes and hidden items are exported as text"))
+            }
+            (Export::Attributes, _) => self.export_attributes(format, out),
+            (Export::Hidden, _) => {
+                let mut out = BufWriter::new(out);
+                for pair in self.view().hidden() {
+                    let [source, target] = pair?;
+                    writeln!(out, "{}", Change::Hide { source, target }).map_err(failed)?;
+                }
+                out.flush().map_err(failed)
+            }
         }
     }
 
@@ -123,6 +144,38 @@ impl Snapshot {
             writer.row(["", ""], None, head.timeline.clock).map_err(failed)?;
         }
         writer.finish().map_err(failed)
+    }
+
+    fn export_attributes(&self, format: OutputFormat, out: &mut dyn Write) -> Result<()> {
+        let names = Vec::from_iter(self.source.catalogue()?.0.keys().map(String::as_str));
+        let nodes = self.view().attributes_of(ALL_IDS);
+        let mut nodes =
+            nodes.map(|node| node.and_then(|(id, own)| Ok((self.source.live_name(id)?, own))));
+        if let OutputFormat::Csv { .. } = format {
+            let mut rows = RowWriter::new(out, format, &[&[NODE_KEY], &names[..]].concat(), 0)
+                .map_err(failed)?;
+            for node in nodes {
+                let (node, own) = node?;
+                let texts = Vec::from_iter(
+                    names.iter().map(|&name| own.get(name).map(|it| (it, it.to_string()))),
+                );
+                let cells = texts.iter().map(|it| match it {
+                    Some((Value::Number(number), _)) => Field::Number(*number),
+                    Some((_, text)) => Field::Name(text),
+                    None => Field::Missing,
+                });
+                rows.row(&Vec::from_iter([Field::Name(&node)].into_iter().chain(cells)))
+                    .map_err(failed)?;
+            }
+            return rows.finish().map_err(failed);
+        }
+        let mut out = BufWriter::new(out);
+        nodes.try_for_each(|node| {
+            let (name, own) =
+                node.map(|(name, own)| (Value::Text(name).to_json(), to_json(&own).to_string()))?;
+            writeln!(out, "{{\"{NODE_KEY}\":{name},{}", &own[1..]).map_err(failed)
+        })?;
+        out.flush().map_err(failed)
     }
 
     /// The nodes without edges, in order of name.

@@ -1,5 +1,6 @@
 //! Snapshots, and what can be asked of them.
 
+pub(super) mod attributes;
 pub(super) mod events;
 pub(super) mod export;
 pub(super) mod latest;

@@ -7,7 +7,7 @@ use crate::interrupt::Interrupt;
 use crate::store::Search;
 
 impl Search<'_> {
-    /// The graph of nearest neighbours among the nodes whose names pass the filters, and those names in order.
+    /// The graph of nearest neighbours among the nodes that pass the filters, and those names in order.
     ///
     /// Row i holds distances, which are 1 less the normalised score: a stored 0 for node i itself, and then
     /// its `k` most similar nodes. Where fewer are related, the nodes after it fill the row, at a distance of 1.
@@ -24,9 +24,11 @@ impl Search<'_> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn knn_graph(&self, k: usize) -> Result<(CsMat<f64>, Vec<String>)> {
-        let (mut names, filters) =
-            (self.snapshot.nodes().collect::<Result<Vec<_>>>()?, self.filters()?);
-        names.retain(|name| filters.pass_name(name));
+        let (nodes, filters) =
+            (self.snapshot.view().ids().collect::<Result<Vec<_>>>()?, self.filters()?);
+        let names = Vec::from_iter(
+            nodes.into_iter().filter(|(name, id)| filters.pass(*id, name)).map(|it| it.0),
+        );
         let (size, mut graph) = (names.len(), CsMat::empty(CSR, names.len()));
         let mut last_row = vec![usize::MAX; size];
         let search = self.clone().offset(0);

@@ -1,6 +1,6 @@
 //! Lists the best pairs overall.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::Names;
 use crate::query::{PairListing, Precision, check_min};
 use crate::store::{Matrices, Search, Snapshot};
@@ -84,7 +84,12 @@ impl Search<'_> {
     ) -> Result<(Names, PairListing)> {
         let Matrices { names, mut positions, .. } = self.snapshot.matrices()?;
         let filters = self.filters()?;
-        positions.iter_mut().for_each(|it| _ = it.take_if(|at| !filters.pass_name(names.get(*at))));
+        if !filters.caps.is_empty() {
+            return Err(Error::invalid("a cap on an attribute is for lists, and not for pairs"));
+        }
+        (0..)
+            .zip(&mut positions)
+            .for_each(|(id, it)| _ = it.take_if(|at| !filters.pass(id, names.get(*at))));
         let (min, limit) = (check_min(min)?.max(filters.min), limit.unwrap_or(usize::MAX));
         let source = self.snapshot.source.clone();
         Ok((names, PairListing::new(source, positions, precision, filters.links, min, limit)?))

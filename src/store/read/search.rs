@@ -7,7 +7,8 @@ use super::scores::in_groups;
 use crate::error::Result;
 use crate::graph::Side;
 use crate::query::{
-    About, Answerer, Fill, Filter, Filters, List, Match, Predicate, Query, Ranker, Similar, Top,
+    About, Answerer, Condition, Fill, Filter, Filters, List, Match, Predicate, Query, Ranker,
+    Similar, Top,
 };
 use crate::recommend::{Reason, Recommender, reasons, recommender};
 use crate::settings::Ranking;
@@ -86,9 +87,9 @@ impl<'a> Search<'a> {
         reasons(source, &*self.recommender(), pair, *precision)
     }
 
-    /// Up to the query's `k` nodes whose name and [title](Store::show_titles) hold every word of the
+    /// Up to the query's `k` nodes whose name and [title](Snapshot::title) hold every word of the
     /// text, whatever its case, accents and punctuation. Each comes with its count of in-edges. A whole name or title comes
-    /// first, and otherwise the most linked. Only the filters on names apply. This loads the graph.
+    /// first, and otherwise the most linked. Only the filters on names and attributes apply. This loads the graph.
     pub fn find_nodes(&self, text: &str) -> Result<Vec<(String, usize)>> {
         let found = self.snapshot.source.find_nodes(text, self.query.k, &self.filters()?)?;
         Ok(found.into_iter().map(|it| (it.name.into(), it.units as usize)).collect())
@@ -151,6 +152,16 @@ impl<'a> Search<'a> {
         self.with(Filter::MinShared(sources))
     }
 
+    /// Adds [`Filter::Where`].
+    pub fn matching(self, condition: Condition) -> Self {
+        self.with(Filter::Where(condition))
+    }
+
+    /// Adds [`Filter::AtMost`].
+    pub fn at_most(self, attribute: &str, matches: usize) -> Self {
+        self.with(Filter::AtMost(attribute.into(), matches))
+    }
+
     /// Sets [`Query::offset`].
     pub fn offset(self, offset: usize) -> Self {
         Self { query: Query { offset, ..self.query }, ..self }
@@ -169,6 +180,11 @@ impl<'a> Search<'a> {
     /// Sets [`Query::fill`].
     pub fn fill_popular(self) -> Self {
         Self { query: Query { fill: Some(Fill::Popular), ..self.query }, ..self }
+    }
+
+    /// The same with [`Fill::Attributes`].
+    pub fn fill_by_attributes(self) -> Self {
+        Self { query: Query { fill: Some(Fill::Attributes), ..self.query }, ..self }
     }
 
     /// Sets [`Query::skip_unknown`].

@@ -1,8 +1,6 @@
 //! One commit, and the graph in it.
 
-use std::collections::HashMap;
 use std::fmt;
-use std::sync::Arc;
 use std::time::Duration;
 
 use crate::error::{Error, Result};
@@ -13,7 +11,6 @@ use crate::settings::{Ranking, Votes};
 use crate::simrank::Measure;
 use crate::storage::View;
 use crate::store::Store;
-use crate::store::handle::Committed;
 use crate::store::options::duration;
 
 const MOST_QUICK_OFFSET: usize = 10_000;
@@ -103,17 +100,6 @@ impl Store {
     /// The last commit, for any number of reads that must agree with each other.
     pub fn snapshot(&self) -> Snapshot {
         Snapshot::of(self.committed().source)
-    }
-
-    /// Gives nodes titles by their full names, for [`Search::find_nodes`](crate::Search::find_nodes).
-    /// They last as long as this handle and its clones, and are not stored.
-    pub fn show_titles(&self, titles: impl Into<Arc<HashMap<String, String>>>) -> Result<()> {
-        let (_turn, _in_order) = (self.take_turn()?, self.shared.advancing.lock());
-        let (Committed { source, front }, titles) = (self.committed(), titles.into());
-        let source = source.with_titles(titles.clone());
-        let front = if front.view.is_ahead() { front.with_titles(titles) } else { source.clone() };
-        self.set_committed(Committed { source, front });
-        Ok(())
     }
 
     /// [`Snapshot::stats`] at the last commit.

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::commit::check_least_move;
 use crate::error::{Error, Result};
 use crate::events::FarTimes;
-use crate::graph::{Change, ChangeList, EdgeList, Op, Positions, Time};
-use crate::storage::View;
+use crate::graph::{Change, ChangeList, EdgeList, Op, Positions, Time, Value};
+use crate::storage::{View, has_new_attribute};
 use crate::store::IdempotencyKey;
 use crate::update::{Merge, Request, Rules, spell_out};
 
@@ -108,6 +108,7 @@ impl Batch {
             let ([source, target], (amount, time)) = (edges.ends(at), edges.rows.values(at));
             self.changes.edge(source, target, Op::Add(amount, time));
         }
+        edges.hidden.hidden().for_each(|[source, target]| _ = self.hide(source, target));
         self
     }
 
@@ -124,7 +125,7 @@ impl Batch {
     }
 
     /// With `true`, also removes the nodes that this batch leaves without edges, unless they are
-    /// watched. [`Options::prune`](crate::Options::prune) does so for every batch.
+    /// watched or have attributes. [`Options::prune`](crate::Options::prune) does so for every batch.
     pub fn set_prune(&mut self, prune: bool) -> &mut Self {
         self.prune = prune;
         self
@@ -149,7 +150,8 @@ impl Batch {
         self
     }
 
-    /// Moves a node's edges, live events and place on the watch list to another node, and removes it.
+    /// Moves a node's edges, live events, hidden items and place on the watch list to another node, and removes it.
+    /// That node also gets the attributes which it lacks.
     /// If `into` is new, that is a rename. An unknown `from` rejects the batch.
     ///
     /// Where both have an edge with the same node, the weights add up if the store's repeats do.
@@ -159,6 +161,44 @@ impl Batch {
         self.merged_len = self.len() + 1;
         let earlier = std::mem::take(&mut self.changes);
         self.merges.push(Merge { earlier, from: from.into(), into: into.into() });
+        self
+    }
+
+    /// Sets some of a node's attributes, and adds the node if it is missing. The others stay, and
+    /// [`Value::Missing`] removes one. In a bipartite store, a bare id is on the right side.
+    ///
+    /// ```
+    /// use simrank_store::{Batch, Options, Store, Value};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let store = Store::open_or_create(folder.path(), Options::default())?;
+    /// let mut batch = Batch::new();
+    /// batch.add_edge("ann", "tent").add_edge("ann", "stove").add_edge("ann", "mug");
+    /// batch.set_attributes("stove", [("price", Value::from(45.0)), ("tags", ["gas", "camp"].into())]);
+    /// batch.set_attributes("mug", [("price", 8.0)]);
+    /// store.apply(batch)?;
+    /// assert_eq!(store.search().matching("price>20".parse()?).similar("tent", 10)?[0].node, "stove");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn set_attributes(
+        &mut self,
+        node: &str,
+        attributes: impl IntoIterator<Item = (impl Into<String>, impl Into<Value>)>,
+    ) -> &mut Self {
+        let attributes = attributes.into_iter().map(|(name, value)| (name.into(), value.into()));
+        self.changes.set_attributes(node, attributes.collect());
+        self
+    }
+
+    /// Never recommends this target to this source. It adds no node, and lasts until either is removed.
+    pub fn hide(&mut self, source: &str, target: &str) -> &mut Self {
+        self.changes.hide(source, target, true);
+        self
+    }
+
+    /// Undoes [`hide`](Self::hide).
+    pub fn unhide(&mut self, source: &str, target: &str) -> &mut Self {
+        self.changes.hide(source, target, false);
         self
     }
 
@@ -197,6 +237,11 @@ impl Batch {
             Change::Merge { from, into } => self.merge(from, into),
             Change::Watch(name) => self.watch(name),
             Change::Unwatch(name) => self.unwatch(name),
+            Change::SetAttributes { node, attributes } => {
+                self.set_attributes(node, attributes.clone())
+            }
+            Change::Hide { source, target } => self.hide(source, target),
+            Change::Unhide { source, target } => self.unhide(source, target),
         }
     }
 
@@ -261,6 +306,7 @@ impl Batch {
     pub(crate) fn depends_on_graph(&self, view: &View) -> bool {
         !self.merges.is_empty()
             || self.changes.edits_watch_list()
+            || has_new_attribute(&self.changes, view).unwrap_or(true)
             || view.is_bipartite() && self.changes.has_lone_id()
     }
 

@@ -11,15 +11,15 @@ use crate::update::after;
 use crate::wording::{Remedy, message};
 
 impl Store {
-    /// Makes the graph equal to `edges` in one commit. Nodes that the list lacks are removed, so an
-    /// empty list is refused. Repeats do what they did in the build, unless the list says.
+    /// Makes the graph equal to `edges` in one commit. Nodes that the list lacks are removed, unless
+    /// they have attributes. So an empty list is refused. Repeats do what they did in the build, unless the list says.
     /// If it has times, they become those of the edges.
     /// A store of events refuses this.
     pub fn sync(&self, edges: &EdgeList) -> Result<Commit> {
         self.commit_after_queue(|store| store.changes_to(edges))
     }
 
-    /// Removes every node that has no edges and is not watched, in one commit.
+    /// Removes every node that has no edges and no attributes, and is not watched, in one commit.
     pub fn prune(&self) -> Result<Commit> {
         self.commit_after_queue(Snapshot::pruning)
     }
@@ -31,7 +31,10 @@ impl Snapshot {
         let (view, mut batch) = (self.view(), Batch::new());
         for node in view.names() {
             let (id, name) = node?;
-            if view.graph()?.is_isolated(id) && !view.kept()?.watches(id) {
+            if view.graph()?.is_isolated(id)
+                && !view.kept()?.watches(id)
+                && view.attributes(id)?.is_empty()
+            {
                 batch.remove_node(&name);
             }
         }
@@ -69,7 +72,16 @@ impl Snapshot {
                 Some(number) => {
                     (numbers[id as usize], ids[number as usize]) = (Some(number), Some(id))
                 }
-                None => _ = batch.remove_node(&name),
+                None if view.attributes(id)?.is_empty() => _ = batch.remove_node(&name),
+                None => {
+                    let graph = view.graph()?;
+                    for &source in graph.incoming.row(id).ids {
+                        batch.remove_edge(&self.source.live_name(source)?, &name);
+                    }
+                    for &target in graph.outgoing.row(id).ids.iter().filter(|_| !undirected) {
+                        batch.remove_edge(&name, &self.source.live_name(target)?);
+                    }
+                }
             }
         }
         let whole = WholeList::of(edges, undirected, repeats, counting.ageing, FarTimes::Refuse)?;
@@ -114,6 +126,14 @@ impl Snapshot {
             }
             Ok(())
         })?;
+        for [source, target] in edges.hidden.hidden() {
+            // Removing a node has dropped what was hidden with it.
+            let is_removed =
+                |name| Ok::<_, Error>(names.find(name).is_none() && view.has_node(name)?);
+            if !view.is_hidden([source, target])? || is_removed(source)? || is_removed(target)? {
+                batch.hide(source, target);
+            }
+        }
         Ok(batch)
     }
 }

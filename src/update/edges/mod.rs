@@ -1,5 +1,6 @@
 //! A commit's first step: what changes in the graph. Scores play no part in it.
 
+mod attributes;
 mod event_changes;
 mod expiry;
 mod net_changes;

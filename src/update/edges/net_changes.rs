@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
 
+use super::attributes::AttributeChanges;
 use super::event_changes::EventChanges;
 use super::expiry::Expiry;
 use super::nodes::{NodeState, node_states};
@@ -75,6 +76,7 @@ pub(crate) struct NetChanges<'a> {
     events: EventChanges,
     expired: Option<Expired>,
     order: OrderChanges,
+    attributes: AttributeChanges,
     pub added: Vec<Node<'a>>,
     pub removed: Vec<Node<'a>>,
     /// The nodes that join the watch list (true) or leave it.
@@ -100,10 +102,12 @@ impl<'a> NetChanges<'a> {
         let first_live = head.settings.counting.ageing.first_live(timing.clock);
         let (mut edits, expiry) = (edges_of_removed(&nodes, view)?, Expiry::of(view, first_live)?);
         let mut net = Self { ids: head.ids, notes: timing.notes.clone(), ..Self::default() };
+        let attributes = AttributeChanges::of(request, &mut nodes, view)?;
         for id in prune(request, &timing, &edits, &expiry, &mut nodes, view)? {
             net.removed.push(Node { id, name: view.live_name(id)?.into() });
         }
         net.settle_nodes(changes, &mut nodes, view, vacant)?;
+        net.attributes = attributes.net(&nodes, view)?;
 
         let mut ordered = Vec::from_iter(edits.iter().map(|&edit| (edit, 0)));
         for (at, step) in timing.steps() {
@@ -238,6 +242,7 @@ impl<'a> NetChanges<'a> {
         self.rows.is_empty()
             && self.noted.is_empty()
             && self.order.rows.is_empty()
+            && self.attributes.is_empty()
             && self.events.records.is_empty()
             && self.added.is_empty()
             && self.removed.is_empty()
@@ -296,6 +301,7 @@ impl<'a> NetChanges<'a> {
             own_scores: Vec::new(),
             watch_list: !self.watch.is_empty(),
             sources: self.order.sources.clone(),
+            attributes: self.attributes.ids(),
         }
     }
 
@@ -306,6 +312,7 @@ impl<'a> NetChanges<'a> {
         for NewRow { target, pieces } in self.rows.iter().chain(&self.noted) {
             write.set_row(*target, pieces)?;
         }
+        self.attributes.write(write)?;
         self.order.rows.iter().try_for_each(|(source, row)| write.set_row(*source, row))?;
         self.events.records.iter().try_for_each(|(key, it)| write.set_events(*key, it.as_ref()))
     }

@@ -13,6 +13,8 @@ pub(super) struct NodeState {
     /// The step that last removed it. Edges from earlier steps went with it.
     pub removed_at: Option<usize>,
     pub watched: Option<bool>,
+    /// `None` if its attributes stay as they are.
+    pub has_attributes: Option<bool>,
     pub is_pruned: bool,
 }
 
@@ -28,6 +30,7 @@ pub(super) fn node_states(
         present: id.is_some(),
         removed_at: None,
         watched: None,
+        has_attributes: None,
         is_pruned: false,
     };
     let mut nodes =
@@ -39,8 +42,10 @@ pub(super) fn node_states(
                 nodes[source as usize].present |= adds;
                 nodes[target as usize].present |= adds;
             }
-            Step::Advance(_) => {}
-            Step::Node { node, present: true } => nodes[node as usize].present = true,
+            Step::Advance(_) | Step::Hide { .. } => {}
+            Step::Node { node, present: true } | Step::Attributes { node, .. } => {
+                nodes[node as usize].present = true
+            }
             Step::Node { node, present: false } => {
                 let state = &mut nodes[node as usize];
                 (state.present, state.removed_at, state.watched) =

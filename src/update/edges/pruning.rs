@@ -2,7 +2,7 @@
 //!
 //! Each step counts as if it were a commit of its own, so the graph does not depend on how a feed is
 //! cut or merged. A node goes at the step that takes its last edge, if that step's batch prunes. It
-//! stays if it is watched, or if a later step names it.
+//! stays if it is watched or has attributes, or if a later step names it.
 
 use foldhash::HashMap;
 
@@ -42,10 +42,12 @@ pub(super) fn prune(
         let degree = || graph.incoming.row(id).ids.len() + graph.outgoing.row(id).ids.len();
         let is_bare = last != NEVER && (id >= ids || stored == degree());
         let watched = nodes.get(&id).and_then(|state| state.watched);
+        let has_attributes = nodes.get(&id).and_then(|state| state.has_attributes);
         if is_bare
             && (always || request.rules_at(last).prune)
             && replay.last_named.get(&id) < Some(&last)
             && !watched.unwrap_or(view.kept()?.watches(id))
+            && !has_attributes.map_or_else(|| view.attributes(id).map(|it| !it.is_empty()), Ok)?
         {
             match nodes.get_mut(&id) {
                 Some(state) => state.is_pruned = true,
@@ -72,7 +74,7 @@ struct Replay<'a> {
     edits: Vec<(EdgeChange, Option<usize>)>,
     /// The steps that remove each node.
     removals: HashMap<NodeId, Vec<usize>>,
-    /// The last step that adds, removes, watches or unwatches each node.
+    /// The last step that names each node by itself.
     last_named: HashMap<NodeId, usize>,
     /// Each step that moves the clock, after the earliest time that counts from then on.
     window_starts: Vec<(Time, usize)>,
@@ -91,10 +93,12 @@ impl<'a> Replay<'a> {
                     let arcs = EdgeChange { source, target, op }.arcs(settings.undirected);
                     replay.edits.extend(arcs.map(|arc| (arc, Some(at))));
                 }
-                Step::Node { node, .. } | Step::Watch { node, .. } => {
+                Step::Node { node, .. }
+                | Step::Watch { node, .. }
+                | Step::Attributes { node, .. } => {
                     replay.last_named.insert(id_of[node as usize], at);
                 }
-                Step::Advance(_) => {}
+                Step::Advance(_) | Step::Hide { .. } => {}
             }
             if let Step::Node { node, present: false } = step {
                 replay.removals.entry(id_of[node as usize]).or_default().push(at);

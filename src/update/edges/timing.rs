@@ -82,7 +82,7 @@ impl Timing {
                 }
                 return Ok(Some(step));
             }
-            Step::Node { .. } | Step::Watch { .. } => return Ok(Some(step)),
+            _ => return Ok(Some(step)),
         };
         let with = |op| Ok(Some(Step::Edge(EdgeChange { op, ..edge })));
         match (edge.op, ageing.is_timed()) {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use simrank_store::{Fill, Ranking};
+use simrank_store::{Condition, Fill, Filter, Ranking};
 
 use crate::common::input_arguments::{Endpoints, Splitting};
 use crate::common::labels::Showing;
@@ -55,7 +55,7 @@ pub struct ListQuery {
     /// Compute from the graph, not from stored scores
     #[arg(long)]
     pub exact: bool,
-    /// Fill a short list at a score of 0, also for a node that the store lacks: popular, for the nodes with the most in-edges
+    /// Fill a short list at a score of 0, also for a node that the store lacks: popular, for the nodes with the most in-edges, or attributes, for those whose attributes are most alike
     #[arg(long, value_name = "WITH")]
     pub fill: Option<Fill>,
     #[command(flatten)]
@@ -73,6 +73,12 @@ pub struct RankedBy {
 
 #[derive(Args, Default)]
 pub struct Filters {
+    /// List only nodes whose attribute meets this, as in genres=Comedy or 'price<20'. Also !=, <=, > and >=
+    #[arg(long = "where", value_name = "CONDITION", help_heading = "Filters")]
+    pub conditions: Vec<Condition>,
+    /// List at most N matches for each value of an attribute, as in brand=2
+    #[arg(long, value_name = "ATTRIBUTE=N", value_parser = Filter::at_most, help_heading = "Filters")]
+    pub at_most: Vec<Filter>,
     /// List only names that start with this
     #[arg(long, value_name = "TEXT", help_heading = "Filters")]
     pub prefix: Option<String>,

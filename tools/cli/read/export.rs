@@ -16,9 +16,14 @@ pub fn run(
     names: Option<&Path>,
 ) -> Outcome {
     if what == Export::Edges && stats.clock.is_some() {
-        note("note: edges have no times; to replay this store, export its --events");
+        note(
+            "note: an edge has only the time of its last event; to replay this store, export its --events",
+        );
     } else if what == Export::Scores && !snapshot.watched()?.is_empty() {
         note("note: only the columns of watched nodes are exported");
+    }
+    if what == Export::Edges && !snapshot.attribute_counts()?.is_empty() {
+        note("note: the nodes' attributes have an export of their own: --attributes");
     }
     let out = &mut io::stdout().lock();
     let Some(path) = names else { return Ok(snapshot.export(what, output.format, out)?) };

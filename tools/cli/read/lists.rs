@@ -78,7 +78,7 @@ fn asked(
             Err(error @ Error::UnknownNode(_)) if takes_strangers => {
                 // A file may well hold many new visitors, but a name that was typed may be a slip.
                 if query.nodes.is_none() {
-                    note(format!("note: {error}, so its list has only popular nodes"));
+                    note(format!("note: {error}, so its list is only filled"));
                 }
                 Ok(name.to_owned())
             }

@@ -11,7 +11,7 @@ use super::titles::Titled;
 use super::unknown::Unknown;
 use crate::cli::output::Output;
 use crate::cli::{hints, input};
-use crate::common::labels::{Labels, Showing, labels_for};
+use crate::common::labels::{Showing, labels_for};
 use crate::common::stats::StoreStats;
 use crate::common::{Outcome, note};
 
@@ -26,7 +26,6 @@ pub struct Reader {
     pub stats: Stats,
     pub output: Output,
     normalised: bool,
-    labels: Option<Labels>,
 }
 
 impl Reader {
@@ -35,7 +34,7 @@ impl Reader {
         let snapshot = if asked.latest { store.latest()? } else { store.snapshot() };
         let stats = snapshot.stats()?;
         let output = output.for_tolerance(stats.tolerance);
-        Ok(Self { store, snapshot, stats, output, normalised: false, labels: None })
+        Ok(Self { store, snapshot, stats, output, normalised: false })
     }
 
     pub fn exact(self, exact: bool) -> Self {
@@ -56,13 +55,16 @@ impl Reader {
     }
 
     pub fn showing(self, showing: &Showing) -> Outcome<Self> {
-        Ok(Self { labels: labels_for(&self.snapshot, showing)?, ..self })
+        let labels = labels_for(&self.snapshot, showing)?;
+        Ok(Self {
+            snapshot: labels.map_or(self.snapshot.clone(), |it| self.snapshot.with_titles(it)),
+            ..self
+        })
     }
 
     /// The names in the columns at `named` get their titles.
-    pub fn table<'a>(&'a self, header: &[&str], named: &'a [usize]) -> io::Result<Titled<'a>> {
-        let sides = self.stats.bipartite.then_some(&self.snapshot);
-        Titled::new(self.output, header, named, self.labels.as_ref(), sides)
+    pub fn table<'a>(&'a self, header: &[&str], named: &'a [usize]) -> Outcome<Titled<'a>> {
+        Titled::new(self.output, header, named, &self.snapshot, self.stats.bipartite)
     }
 
     pub fn filters(&self, given: &Filters, showing: &Showing) -> Outcome<Vec<Filter>> {
@@ -87,7 +89,8 @@ impl Reader {
             Some(Filter::MinDegree(given.min_degree)),
             Some(Filter::MinShared(given.min_shared)),
         ];
-        Ok(filters.into_iter().flatten().collect())
+        let conditions = given.conditions.iter().cloned().map(Filter::Where);
+        Ok(filters.into_iter().flatten().chain(conditions).chain(given.at_most.clone()).collect())
     }
 
     fn score_of(&self, a: &str, b: &str) -> Result<f64> {

@@ -1,4 +1,4 @@
-//! Tables that show titles beside names, if `--labels` gives any, and in JSON their bare ids.
+//! Tables that show titles beside names, if there are any, and in JSON their bare ids.
 
 use std::io::{self, StdoutLock};
 
@@ -6,13 +6,13 @@ use simrank_store::Snapshot;
 use simrank_store::formats::{Field, OutputFormat, RowWriter};
 
 use crate::cli::output::Output;
-use crate::common::labels::Labels;
+use crate::common::Outcome;
 
 pub struct Titled<'a> {
     table: RowWriter<StdoutLock<'static>>,
-    labels: Option<&'a Labels>,
-    /// If its names have bare ids to show.
-    sides: Option<&'a Snapshot>,
+    snapshot: &'a Snapshot,
+    has_ids: bool,
+    has_titles: bool,
     /// The columns whose names get these, at the end of the row.
     named: &'a [usize],
 }
@@ -22,12 +22,14 @@ impl<'a> Titled<'a> {
         output: Output,
         header: &[&str],
         named: &'a [usize],
-        labels: Option<&'a Labels>,
-        sides: Option<&'a Snapshot>,
-    ) -> io::Result<Self> {
-        let sides =
-            sides.filter(|_| matches!(output.format, OutputFormat::Json | OutputFormat::Parquet));
-        let more = [sides.map(|_| "Id"), labels.map(|_| "Title")].into_iter().flatten();
+        snapshot: &'a Snapshot,
+        has_sides: bool,
+    ) -> Outcome<Self> {
+        let has_ids =
+            has_sides && matches!(output.format, OutputFormat::Json | OutputFormat::Parquet);
+        let has_titles =
+            snapshot.has_titles()? && !matches!(output.format, OutputFormat::GraphMl { .. });
+        let more = [has_ids.then_some("Id"), has_titles.then_some("Title")].into_iter().flatten();
         let titles = Vec::from_iter(more.flat_map(|what| {
             named.iter().map(move |&at| match named {
                 [_] => what.into(),
@@ -36,20 +38,21 @@ impl<'a> Titled<'a> {
         }));
         let header =
             Vec::from_iter(header.iter().copied().chain(titles.iter().map(String::as_str)));
-        Ok(Self { table: output.table(&header)?, labels, sides, named })
+        Ok(Self { table: output.table(&header)?, snapshot, has_ids, has_titles, named })
     }
 
-    pub fn row(&mut self, cells: &[Field]) -> io::Result<()> {
-        if self.labels.is_none() && self.sides.is_none() {
-            return self.table.row(cells);
+    pub fn row(&mut self, cells: &[Field]) -> Outcome {
+        if !self.has_ids && !self.has_titles {
+            return Ok(self.table.row(cells)?);
         }
         let names =
             || self.named.iter().map(|&at| if let Field::Name(it) = cells[at] { it } else { "" });
-        let ids = self.sides.iter().flat_map(|snapshot| names().map(|it| snapshot.bare_id(it)));
-        let titles =
-            self.labels.iter().flat_map(|all| names().map(|it| all.get(it).map(|it| &**it)));
-        let more = ids.chain(titles).map(|it| it.map_or(Field::Missing, Field::Name));
-        self.table.row(&Vec::from_iter(cells.iter().copied().chain(more)))
+        let ids = names().filter(|_| self.has_ids).map(|it| self.snapshot.bare_id(it));
+        let titles = names().filter(|_| self.has_titles).map(|it| self.snapshot.title(it));
+        let titles = titles.collect::<Result<Vec<_>, _>>()?;
+        let more = ids.chain(titles.iter().map(Option::as_deref));
+        let more = more.map(|it| it.map_or(Field::Missing, Field::Name));
+        Ok(self.table.row(&Vec::from_iter(cells.iter().copied().chain(more)))?)
     }
 
     pub fn finish(self) -> io::Result<()> {

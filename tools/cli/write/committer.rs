@@ -7,7 +7,9 @@ use clap::Args;
 use crossbeam::channel::Receiver;
 use serde_json::json;
 use simrank_store::formats::{Field, OutputFormat, Reading, RowWriter};
-use simrank_store::{Batch, Commit, Error, Event, FarTimes, Move, Options, Snapshot, Store};
+use simrank_store::{
+    Batch, Change, Commit, Error, Event, FarTimes, Move, Options, Snapshot, Store,
+};
 
 use super::notes::Notes;
 use crate::cli::hints;
@@ -97,6 +99,14 @@ impl Committer {
         if commit.nodes_added > 0 {
             note(format!("note: {into:?} is new, so this is a rename"));
         }
+        self.finish()
+    }
+
+    pub fn set_attributes(mut self, changes: Vec<Change>) -> Outcome {
+        let (rows, mut batch) = (changes.len(), Batch::from_iter(changes));
+        let commit =
+            self.commit_arguments(&mut batch, "the nodes have those attributes already")?;
+        note(format!("rows read: {rows}; new nodes: {}", commit.nodes_added));
         self.finish()
     }
 

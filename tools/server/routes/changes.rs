@@ -8,7 +8,9 @@ use simrank_store::{Batch, FarTimes, IdempotencyKey, Time};
 
 use crate::server::failure::{Answer, invalid};
 use crate::server::service::Service;
-use crate::server::values::{Flag, Length, Moment, Number, OPS, Op, Text, is_on, length};
+use crate::server::values::{
+    AttributeValues, Flag, Length, Moment, Number, OPS, Op, Text, is_on, length,
+};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -45,7 +47,7 @@ pub struct WhatIfFields {
 #[serde(deny_unknown_fields)]
 struct Change {
     op: Op,
-    /// add, remove, add_amount, subtract_amount, record
+    /// add, remove, add_amount, subtract_amount, record, hide, unhide
     source: Option<Text>,
     /// The same ops as `source`
     target: Option<Text>,
@@ -55,8 +57,10 @@ struct Change {
     amount: Option<Number>,
     /// record, advance: ISO 8601, Unix seconds, or "now", which is the default for record
     time: Option<Moment>,
-    /// add_node, remove_node, watch, unwatch
+    /// add_node, remove_node, watch, unwatch, set_attributes
     node: Option<Text>,
+    /// set_attributes. Those that are not named stay, and null removes one.
+    attributes: Option<AttributeValues>,
     /// merge: the node that goes
     from: Option<Text>,
     /// merge: the node that gets its edges
@@ -171,6 +175,13 @@ impl Change {
             "merge" => {
                 batch.merge(&needed(&mut self.from, "from")?, &needed(&mut self.into, "into")?)
             }
+            "set_attributes" => {
+                let attributes =
+                    self.attributes.take().ok_or_else(|| invalid("\"attributes\" is missing"))?;
+                batch.set_attributes(&node()?, attributes.0)
+            }
+            "hide" => ends().map(|[a, b]| batch.hide(&a, &b))?,
+            "unhide" => ends().map(|[a, b]| batch.unhide(&a, &b))?,
             "watch" => batch.watch(&node()?),
             "unwatch" => batch.unwatch(&node()?),
             _ => return Err(invalid(format!("\"op\" must be one of {}", OPS.join(", ")))),
@@ -182,6 +193,7 @@ impl Change {
             ("amount", self.amount.is_some()),
             ("time", self.time.is_some()),
             ("node", self.node.is_some()),
+            ("attributes", self.attributes.is_some()),
             ("from", self.from.is_some()),
             ("into", self.into.is_some()),
         ];

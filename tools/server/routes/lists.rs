@@ -7,7 +7,8 @@ use simrank_store::{About, Filter, List, Query};
 use crate::server::failure::{Answer, invalid};
 use crate::server::service::{Named, Service};
 use crate::server::values::{
-    Count, FillName, Flag, Length, NodeSet, Number, RankingName, Text, Texts, is_on, length,
+    Caps, Conditions, Count, FillName, Flag, Length, NodeSet, Number, RankingName, Text, Texts,
+    is_on, length,
 };
 
 /// Adds the fields that all lists have. serde cannot both flatten them and refuse unknown ones.
@@ -21,6 +22,10 @@ macro_rules! list_fields {
             k: Option<Length>,
             /// How many of the best matches to skip
             offset: Option<Length>,
+            /// List only nodes whose attributes meet all of these. A list means any of its values, and an object has operators.
+            r#where: Option<Conditions>,
+            /// The most matches for each value of an attribute
+            at_most: Option<Caps>,
             /// List only names that start with this
             prefix: Option<Text>,
             /// List only these. In a query, repeat the parameter.
@@ -37,7 +42,7 @@ macro_rules! list_fields {
             unlinked: Option<Flag>,
             /// Pass over asked names that the store lacks
             skip_unknown: Option<Flag>,
-            /// Fill a short list with the most linked nodes, at a score of 0, also for an unknown node
+            /// Fill a short list with the most linked nodes, or those whose attributes are most alike, at a score of 0, also for an unknown node
             fill: Option<FillName>,
             /// Compute from the graph, even if the scores are stored
             exact: Option<Flag>,
@@ -56,7 +61,9 @@ macro_rules! list_fields {
                     self.min_shared.map(|it| Filter::MinShared(it.0)),
                     is_on(self.unlinked).then_some(Filter::Unlinked),
                 ];
-                let (k, filters) = (length(self.k, 10), filters.into_iter().flatten().collect());
+                let by_attributes = [self.r#where.map(|it| it.0), self.at_most.map(|it| it.0)];
+                let filters = filters.into_iter().flatten().chain(by_attributes.into_iter().flatten().flatten());
+                let (k, filters) = (length(self.k, 10), filters.collect());
                 let (fill, skip_unknown) = (self.fill.map(|it| it.0), is_on(self.skip_unknown));
                 let offset = length(self.offset, 0);
                 let query = Query { k, offset, filters, fill, skip_unknown, ..query };

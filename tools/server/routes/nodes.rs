@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 use simrank_store::{Filter, Query};
 
 use crate::server::failure::{Answer, invalid};
@@ -38,12 +39,14 @@ pub struct Nodes {
     nodes: Vec<FoundNode>,
 }
 
-/// A node and the count of its in-edges
+/// A node, the count of its in-edges, and its attributes
 #[derive(Serialize, JsonSchema)]
 struct FoundNode {
     #[serde(flatten)]
     node: Named,
     in_edges: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    attributes: Option<Map<String, Value>>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -77,8 +80,17 @@ pub fn nodes(service: &Service, NodesFields { q, node, k, prefix }: NodesFields)
         }
         _ => return Err(invalid("give either \"q\" or \"node\"")),
     };
-    let named = |(node, in_edges)| FoundNode { node: service.named(node), in_edges };
-    Ok(Nodes { nodes: found.into_iter().map(named).collect() })
+    let named = |(node, in_edges): (String, _)| {
+        let own = Map::from_iter(
+            snapshot.attributes(&node)?.into_iter().map(|(name, it)| (name, it.to_json())),
+        );
+        Ok(FoundNode {
+            node: service.named(node),
+            in_edges,
+            attributes: (!own.is_empty()).then_some(own),
+        })
+    };
+    Ok(Nodes { nodes: found.into_iter().map(named).collect::<Answer<_>>()? })
 }
 
 pub fn edges(service: &Service, EdgesFields { node, k, offset }: EdgesFields) -> Answer<Edges> {

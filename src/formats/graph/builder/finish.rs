@@ -41,7 +41,7 @@ impl Builder {
         }
         let mut summary = self.summary(layout, is_distinct);
         summary.nodes -= spare.len() as u64;
-        let (is_bipartite, Self { names, settler, clock, options, values, reading, .. }) =
+        let (is_bipartite, Self { names, settler, clock, options, values, reading, hidden, .. }) =
             (self.is_bipartite(), self);
         let (undirected, rule, [mut rows, counting]) =
             (settler.undirected, settler.rule, settler.finish());
@@ -61,7 +61,7 @@ impl Builder {
         let repeats = options.given.repeats.or((rule != Repeats::Last).then_some(rule));
         let reading = Some(reading);
         let mut list =
-            EdgeList { names, rows, replaced, spare, undirected, clock, repeats, reading };
+            EdgeList { names, rows, replaced, spare, undirected, clock, repeats, reading, hidden };
         if replaced == 0 && !list.spare.is_empty() {
             list.drop_spare_nodes().map_err(Error::invalid)?;
         }
@@ -115,12 +115,17 @@ impl Builder {
     /// Drops the edges whose weights do not pass, and returns the nodes that only those named.
     fn filter(&mut self) -> Result<Vec<NodeId>> {
         let are_sums = self.settler.rule == Repeats::Sum && !self.settler.keeps_events();
+        let (has_sides, undirected) = (self.is_bipartite(), self.settler.undirected);
         let (edges, values) = (&self.settler.edges, &mut self.values);
         let (mut kept, mut light, mut cancelled) = (vec![true; edges.len()], 0, 0);
         for (at, &[source, target]) in edges.ends.iter().enumerate() {
             kept[at] = match edges.weight(at) {
                 weight if values.is_light(weight) => {
                     light += 1;
+                    let [a, b] = [source, target].map(|node| self.names.get(node));
+                    let ways = [[a, b], [b, a]].into_iter().take(1 + usize::from(undirected));
+                    let ways = ways.filter(|it| !has_sides || Side::of(it[0]) != Some(Side::Right));
+                    ways.for_each(|[user, item]| self.hidden.hide(user, item, true));
                     false
                 }
                 weight if weight > 0.0 => true,

@@ -22,14 +22,14 @@ pub use graph::{Attributes, Change, EdgeList, Repeats, Time, Value};
 pub use interrupt::Interrupt;
 pub use query::{About, Comparison, Condition, Fill, Filter, List, Match, Query};
 pub use recommend::{Method, Quality, Reason};
-pub use settings::{Ranking, Votes};
+pub use settings::{History, Point, Ranking, Votes};
 pub use simrank::Measure;
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
     Backlog, Batch, Commit, Compaction, Edge, Evaluation, Event, Export, Feed, IdempotencyKey,
-    InMemory, Matrices, Options, Pair, Plan, QueuedBatch, Repair, Restoration, Search, Share,
-    Shares, Snapshot, SplitBuild, Stats, Store, Ticket, Trial, Tuning, WhatIf,
+    InMemory, ListChange, Matrices, Moment, Options, Pair, Plan, QueuedBatch, Repair, Restoration,
+    Search, Share, Shares, Snapshot, SplitBuild, Stats, Store, Ticket, Trial, Tuning, WhatIf,
 };
 pub use update::{Move, Note};
 pub use wording::{Message, Remedy, RemedyValue};

@@ -5,6 +5,7 @@ mod accuracy;
 mod attributes;
 mod cli;
 mod common;
+mod history;
 mod input;
 mod queue;
 mod recommend;

@@ -9,6 +9,8 @@ Node = str | int
 Path = str | os.PathLike[str]
 # Unix seconds, ISO 8601, or a date or datetime. One without a zone is UTC.
 Time = date | str | float
+# A commit's number, or a date as for `Time`.
+Point = int | date | str
 # Seconds, or a text such as "30d".
 Span = timedelta | str | float
 # By default a bar shows in a terminal or a notebook. A function gets the columns done and in all.
@@ -68,6 +70,7 @@ class _Common(TypedDict, total=False):
     tolerance: float | None
     window: Span | None
     half_life: Span | None
+    history: Span | None
     prune: bool | None
     watch: Iterable[Node] | None
     on_demand: bool
@@ -154,9 +157,15 @@ def checked(kind: type, options: Mapping[str, Any]) -> dict[str, Any]:
     return {name: _plain(name, value) for name, value in options.items() if value is not None}
 
 
+def span_text(span: object) -> str:
+    if isinstance(span, str):
+        return span
+    return f"{span.total_seconds() if isinstance(span, timedelta) else span}s"
+
+
 def _plain(name: str, value: object) -> object:
-    if name in ("window", "half_life") and not isinstance(value, str):
-        return f"{value.total_seconds() if isinstance(value, timedelta) else value}s"
+    if name in ("window", "half_life", "history"):
+        return span_text(value)
     if name in ("source", "target", "weight_column", "time_column"):
         return str(value)
     if name == "weights" and isinstance(value, Mapping):

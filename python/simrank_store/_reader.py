@@ -13,15 +13,20 @@ from ._options import (
     FrameLibrary,
     Node,
     PairOptions,
+    Point,
     RankingName,
     ReadOptions,
     SearchOptions,
+    Span,
     checked,
+    span_text,
 )
 from ._results import (
     Change,
     Edge,
+    ListChange,
     Match,
+    Moment,
     NamedMatrix,
     Pair,
     Reason,
@@ -80,6 +85,29 @@ class Reader:
     def snapshot(self) -> "Snapshot":
         """The present commit, for any number of reads that must agree with each other."""
         return Snapshot(self._reader.pin(), self._handle)
+
+    def at(self, point: Point) -> "Snapshot":
+        """The graph as it was at a commit or a date, in a store that keeps a `history`."""
+        return Snapshot(self._run(lambda: self._reader.at(str(point))), self._handle)
+
+    def history(
+        self, a: Node, b: Node, every: Span | None = None, **options: Unpack[AccuracyOptions]
+    ) -> list[Moment]:
+        """A pair's scores over time, oldest first: at steps such as "7d", or at about a hundred."""
+        reader = self._narrow(options, AccuracyOptions)
+        rows = self._run(lambda: reader.history(a, b, None if every is None else span_text(every)))
+        return [Moment((is_date and time_of(at)) or at, *scores) for is_date, at, *scores in rows]
+
+    def changed(
+        self,
+        since: Point,
+        k: int = 10,
+        nodes: Iterable[Node] | None = None,
+        **options: Unpack[AccuracyOptions],
+    ) -> list[ListChange]:
+        """Who has entered or left the lists of `similar`, between a point and the last commit."""
+        reader, asked = self._narrow(options, AccuracyOptions), _listed(nodes)
+        return list(map(ListChange._make, self._run(lambda: reader.changed(str(since), k, asked))))
 
     def similar(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
         """The `k` nodes most like this one, by the normalised score: a cosine from 0 to 1."""

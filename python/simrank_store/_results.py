@@ -56,6 +56,22 @@ class Reason(NamedTuple):
     share: float
 
 
+class Moment(NamedTuple):
+    """A pair's plain and normalised score, at a date or a commit."""
+
+    at: datetime | int
+    score: float
+    normalised: float
+
+
+class ListChange(NamedTuple):
+    """`other` has "entered" or "left" the list of `node`."""
+
+    node: Node
+    other: Node
+    change: str
+
+
 class Change(NamedTuple):
     """One change. `kind` is the name of the `Batch` method that makes it.
 

@@ -19,9 +19,11 @@ from ._options import (
     OpenOptions,
     Path,
     ReadOptions,
+    Span,
     Time,
     checked,
     only,
+    span_text,
 )
 from ._reader import Reader, Snapshot
 from ._results import (
@@ -76,6 +78,7 @@ class Store(Reader):
         - `tolerance`: the most that any score may be off, 1e-4 by default
         - `ranking`: how `recommend` ranks, "votes" by default or "mean"; see `tune`
         - `window`, `half_life`: let events expire or fade, as in "30d"; they need times
+        - `history`: keep the past for `at`, `history` and `changed`: "all", or a span
         - `prune`: remove nodes as they lose their last edge
         - `on_demand`: keep no columns, and compute every answer from the graph
         - `watch`: keep only these nodes' columns, and compute others when asked
@@ -333,6 +336,10 @@ class Store(Reader):
     def _test_edges(self, test: object) -> _native.EdgeList | None:
         return None if test is None else read_edges(test, like=self)._native
 
+    def keep_history(self, history: Span | None) -> None:
+        """Keep the past from now on: "all", or a span. None deletes what has been kept."""
+        self._run(lambda: self._store.keep_history(None if history is None else span_text(history)))
+
     def flush(self) -> None:
         """Wait until what was written with `no_sync` is on disk."""
         self._store.flush()
@@ -430,8 +437,10 @@ def _prepare(
 ) -> tuple[_native.EdgeList, dict[str, Any], Runner]:
     plain = checked(BuildOptions, options)
     reading = only(ReadOptions, options)
-    if not isinstance(edges, EdgeList):
-        reading["events"] = "window" in plain or "half_life" in plain
+    are_events = "window" in plain or "half_life" in plain
+    # A history needs the rows that later ones have replaced.
+    if not isinstance(edges, EdgeList) and (are_events or "history" not in plain):
+        reading["events"] = are_events
     graph = read_edges(edges, **reading)._native
     # As for the command, False leaves it to the input.
     plain.update({name: plain.get(name) or None for name in ("undirected", "bipartite")})

@@ -6,7 +6,11 @@ use std::sync::{Arc, OnceLock};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyMapping};
 use pyo3::{PyTraverseError, PyVisit};
-use simrank_store::{About, Edge, Error, Interrupt, Match, Query, Reason, Search, Share, Snapshot};
+use simrank_store::formats::parse_span;
+use simrank_store::{
+    About, Edge, Error, Interrupt, ListChange, Match, Moment, Point, Query, Reason, Search, Share,
+    Snapshot,
+};
 
 use crate::failure::Outcome;
 use crate::input::attributes::Plain;
@@ -162,6 +166,45 @@ impl Reader {
         let latest = Held::new(&self.session, &open, py.detach(|| open.store.latest())?);
         self.session.look_at_ids()?;
         Ok(Self { pinned: Some(latest.into()), ..self.copy(py) })
+    }
+
+    fn at(&self, py: Python, point: &str) -> Outcome<Self> {
+        let (open, point) = (self.session.enter()?, point.parse::<Point>()?);
+        let past = Held::new(&self.session, &open, self.read(py, |snapshot| snapshot.at(point))?);
+        Ok(Self { pinned: Some(past.into()), ..self.copy(py) })
+    }
+
+    /// Each point is a date in microseconds if its flag says so, and otherwise a commit.
+    fn history(
+        &self,
+        a: &Bound<PyAny>,
+        b: &Bound<PyAny>,
+        every: Option<&str>,
+    ) -> Outcome<Vec<(bool, i64, f64, f64)>> {
+        let (py, a, b, every) = (a.py(), name(a)?, name(b)?, every.map(parse_span).transpose()?);
+        let fields = |Moment { at, score, normalised, .. }| match at {
+            Point::Commit(commit) => (false, commit as i64, score, normalised),
+            Point::Date(date) => (true, date.unix_micros(), score, normalised),
+        };
+        Ok(self.read(py, |it| it.history(&a, &b, every))?.into_iter().map(fields).collect())
+    }
+
+    fn changed(
+        &self,
+        py: Python,
+        since: &str,
+        k: usize,
+        nodes: Option<&Bound<PyAny>>,
+    ) -> Outcome<Vec<(Id, Id, &'static str)>> {
+        let (since, nodes) = (since.parse::<Point>()?, nodes.map(names).transpose()?);
+        let fields = |ListChange { node, other, has_entered, .. }| {
+            (self.id(node), self.id(other), if has_entered { "entered" } else { "left" })
+        };
+        Ok(self
+            .read(py, |it| it.changed(since, k, nodes.as_deref()))?
+            .into_iter()
+            .map(fields)
+            .collect())
     }
 
     /// A snapshot stays as it is.

@@ -9,6 +9,7 @@ use crossbeam::channel::{Receiver, RecvTimeoutError};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use simrank_store::formats::parse_history;
 use simrank_store::{Commit, Error, Event, QueuedBatch, Ticket, Trial};
 
 use crate::batch::{Batch, IdTypes};
@@ -194,6 +195,11 @@ impl Store {
         fields.set_item("before", records::quality(py, &found.before)?)?;
         fields.set_item("after", records::quality(py, &found.after)?)?;
         Ok(fields)
+    }
+
+    fn keep_history(&self, py: Python, kept: Option<&str>) -> Outcome {
+        let history = kept.map(parse_history).transpose()?;
+        self.call(py, |store| store.keep_history(history))
     }
 
     fn flush(&self, py: Python) -> Outcome {

@@ -20,7 +20,7 @@ def names(answer):
 def test_the_description_is_valid_and_each_of_its_routes_answers(serve):
     server = serve(SHOP)
     openapi_spec_validator.validate(server.api)
-    assert len(server.api["paths"]) == 18
+    assert len(server.api["paths"]) == 21
     for path, operations in server.api["paths"].items():
         if "post" not in operations:
             server.ok("GET", path)

@@ -4,6 +4,7 @@ mod estimate;
 mod mirror;
 mod numbered_graph;
 mod parts;
+mod past;
 mod rebuild;
 mod sample;
 mod verify;

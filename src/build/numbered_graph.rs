@@ -3,17 +3,19 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
+use super::past::{EncodedPast, past_of};
 use super::rebuild::{Rebuild, Resources};
 use super::weighted_graph::{Ids, WeightedGraph, inconsistent};
 use crate::error::{Error, Result};
-use crate::events::{EventLog, FarTimes, Timeline, WholeList};
+use crate::events::{EventLog, FarTimes, Reach, Timeline, WholeList};
 use crate::graph::{
     ALL_IDS, Adjacency, AdjacencyBuilder, Attributes, ChangeList, EdgeList, Graph, Names, NodeId,
-    Positions, Reading, Side, full_name, stamp,
+    Positions, Reading, Side, Time, full_name, stamp,
 };
 use crate::interrupt::Interrupt;
-use crate::settings::{Counting, Settings};
+use crate::settings::{Counting, History, Settings};
 use crate::simrank::{Solver, jeh_widom};
+use crate::storage::codec::values;
 use crate::storage::{
     Database, Deliver, GraphRecords, Head, Kept, View, Write, write_columns, write_graph,
 };
@@ -26,6 +28,7 @@ pub(crate) struct NumberedGraph<'a> {
     /// By id.
     pub(super) attributes: Vec<(NodeId, Attributes)>,
     pub(super) hidden: ChangeList,
+    pub(super) past: EncodedPast,
     pub(super) names: Cow<'a, Names>,
     /// For each id, the node's number in `names`.
     pub(super) order: Vec<NodeId>,
@@ -45,12 +48,14 @@ impl<'a> NumberedGraph<'a> {
         settings: Settings,
         watched: &[String],
         far_times: FarTimes,
+        history: Option<History>,
     ) -> Result<Self> {
         let Counting { repeats, ageing, prunes } = settings.counting;
         let list = EdgeList::under(list, repeats)?;
         let list = if settings.bipartite { EdgeList::bipartite(list)? } else { list };
         let whole = WholeList::of(&list, settings.undirected, repeats, ageing, far_times)?;
-        let reading = list.reading.clone();
+        let past = history.map(|it| past_of(&list, settings, whole.clock(), it.span()));
+        let (reading, past) = (list.reading.clone(), past.transpose()?.unwrap_or_default());
         let (names, edges, mut hidden) = match list {
             Cow::Borrowed(list) => {
                 (Cow::Borrowed(&list.names), Cow::Borrowed(&list.rows), list.hidden.clone())
@@ -107,6 +112,7 @@ impl<'a> NumberedGraph<'a> {
             rows,
             stamps,
             attributes: Vec::new(),
+            past,
             hidden,
             names,
             order,
@@ -150,6 +156,12 @@ impl<'a> NumberedGraph<'a> {
         })?;
         Self {
             settings,
+            past: (
+                head.history,
+                view.past(0)
+                    .map(|it| it.and_then(|(place, record)| Ok((place, values::encode(record)?))))
+                    .collect::<Result<_>>()?,
+            ),
             attributes: view.attributes_of(ALL_IDS).collect::<Result<_>>()?,
             hidden,
             rows: WeightedGraph::renumbered(&old_ids, &ids, |id| view.weighed(id))?,
@@ -245,6 +257,9 @@ impl<'a> NumberedGraph<'a> {
             nodes: self.order.len() as u64,
             edges: self.graph().incoming.edges as u64,
             expired: None,
+            history: self.past.0.map(|it| {
+                if it.lost == Time::MAX { Reach { lost: Time::now(), ..it } } else { it }
+            }),
             newest: newest.map(stamp).max(before.newest),
             timeline: self.timeline,
             ..*before
@@ -260,6 +275,7 @@ impl<'a> NumberedGraph<'a> {
             stamps: &self.stamps,
             attributes: &self.attributes,
             hidden: &self.hidden,
+            past: &self.past.1,
         };
         head.sums.graph =
             write_graph(database, &head, |id| self.name(id), |id| self.rows.get(id), records)?;

@@ -103,6 +103,10 @@ fn check_graph(view: &View) -> Result<Vec<bool>> {
     check_attributes(view, &present)?;
     view.reading()?;
     view.positions()?;
+    let kept = head.history.map_or(0..0, |reach| reach.first_commit..head.commit + 1);
+    view.past(0).try_for_each(|it| {
+        require(kept.contains(&it?.0.0), "the history has a commit that it should not")
+    })?;
     view.queue().try_for_each(|bytes| Queued::decode(&bytes?).map(drop))?;
     view.eras().try_for_each(|era| era.map(drop))?;
     let sums = view.sums()?;

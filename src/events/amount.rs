@@ -153,6 +153,20 @@ impl Tally {
         self.count = self.count.saturating_add(count);
         self.amount += amount;
     }
+
+    /// As many amounts as there are events, with the same sum.
+    pub fn split(self) -> impl Iterator<Item = f64> {
+        let Self { count, amount: mut rest } = self;
+        // A power of ten has few digits, so the rest stays exact.
+        let share = 10f64.powi((rest.weight() / count as f64).log10().floor() as i32);
+        (0..count).rev().map(move |others| match others {
+            0 => rest.weight(),
+            _ => {
+                rest -= &Amount::of(share);
+                share
+            }
+        })
+    }
 }
 
 #[cfg(test)]

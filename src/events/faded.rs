@@ -34,10 +34,11 @@ impl Faded {
         Self { era, weight }
     }
 
-    /// The weight in this era or a later one, which may come to 0.
+    /// The weight in another era, where it may come to 0. Only the past asks for an earlier one.
     pub(super) fn in_era(self, era: i64) -> f64 {
-        let eras = era.saturating_sub(self.era).min(ERAS_OF_A_FLOAT);
-        (0..eras).fold(self.weight, |weight, _| weight * ONE_ERA_LATER)
+        let eras = era.saturating_sub(self.era).clamp(-ERAS_OF_A_FLOAT, ERAS_OF_A_FLOAT);
+        let factor = if eras < 0 { ONE_ERA_LATER.recip() } else { ONE_ERA_LATER };
+        (0..eras.abs()).fold(self.weight, |weight, _| weight * factor)
     }
 
     pub(super) fn sum(terms: &[Self]) -> Option<Self> {

@@ -43,6 +43,10 @@ impl WholeList {
         Ok(Self { undirected, repeats, ageing, first, times, timeline })
     }
 
+    pub fn clock(&self) -> Option<Time> {
+        self.timeline.clock
+    }
+
     /// Without the events that do not count. The other methods take these rows.
     pub fn counted<'a>(&self, mut rows: Cow<'a, Edges>) -> Cow<'a, Edges> {
         if let Some((counted, times)) = self.times.as_ref().zip(rows.times())

@@ -35,7 +35,7 @@ pub use feeds::{
 pub use graph::{Summary, Table, read_edges};
 pub use options::ReadOptions;
 pub use rows::{Cell, Row};
-pub use schema::{parse_span, parse_weights};
+pub use schema::{parse_history, parse_span, parse_weights};
 pub(crate) use write::{EdgeWriter, EventWriter, write_names};
 pub use write::{Field, OutputFormat, RowWriter, decimals_for};
 

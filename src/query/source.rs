@@ -35,13 +35,24 @@ pub(crate) struct Source {
     pub titles: Arc<std::collections::HashMap<String, String>>,
     /// For a Jeh-Widom view that is ahead of the last commit.
     pub lagging: Option<Arc<Lagging>>,
+    /// For a view that is ahead of a commit or behind it, that commit.
+    pub base: Option<Arc<Self>>,
 }
 
 impl Source {
     pub fn new(view: View, solver: Solver) -> Self {
         let cache = Cache::new(&view).into();
-        let (exact, is_quick, titles, lagging) = Default::default();
-        Self { view: view.into(), cache, solver: solver.into(), exact, is_quick, titles, lagging }
+        let (exact, is_quick, titles, lagging, base) = Default::default();
+        Self {
+            view: view.into(),
+            cache,
+            solver: solver.into(),
+            exact,
+            is_quick,
+            titles,
+            lagging,
+            base,
+        }
     }
 
     /// For a later view. Without `touched`, anything may differ.
@@ -58,7 +69,19 @@ impl Source {
     pub fn ahead(&self, view: View, touched: &Touched) -> Result<Self> {
         let before = self.view.graph()?;
         let lag = |_| Lagging::new(before, self.lagging.as_deref(), &touched.rows).into();
-        Ok(Self { lagging: before.accounts().map(lag), ..self.after(view, Some(touched)) })
+        let base = Some(self.base.clone().unwrap_or_else(|| self.clone().into()));
+        Ok(Self { lagging: before.accounts().map(lag), base, ..self.after(view, Some(touched)) })
+    }
+
+    /// Without the changes that lie over it, and with its choices.
+    pub fn committed(&self) -> Self {
+        let Self { exact, is_quick, .. } = *self;
+        Self {
+            exact,
+            is_quick,
+            titles: self.titles.clone(),
+            ..self.base.as_deref().unwrap_or(self).clone()
+        }
     }
 
     /// The same commit, with other titles.

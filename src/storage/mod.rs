@@ -31,6 +31,7 @@ pub(crate) use records::diagonal::Diagonal;
 pub(crate) use records::inbox::Inbox;
 pub(crate) use records::journal::Touched;
 pub(crate) use records::kept::Kept;
+pub(crate) use records::past::Place;
 pub(crate) use records::queue::Queued;
 pub(crate) use records::receipts::Receipt;
 pub(crate) use records::rows::RowPieces;

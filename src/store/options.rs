@@ -9,7 +9,7 @@ use crate::build::{NumberedGraph, Progress, Resources};
 use crate::error::{Error, Result};
 use crate::events::{Ageing, FarTimes};
 use crate::graph::{EdgeList, Repeats};
-use crate::settings::{Counting, Ranking, Settings, Votes};
+use crate::settings::{Counting, History, Ranking, Settings, Votes};
 use crate::simrank::Measure;
 
 /// How a store is made and opened.
@@ -34,6 +34,7 @@ pub struct Options {
     half_life: Option<Duration>,
     prune: Option<bool>,
     ranking: Option<Ranking>,
+    history: Option<History>,
     pub(super) far_times: FarTimes,
     queue_limit: Option<usize>,
     pub(super) read_only: bool,
@@ -115,6 +116,13 @@ impl Options {
         Self { ranking: Some(ranking), ..self }
     }
 
+    /// Makes a new store keep its graph's past, for [`Snapshot::at`](crate::Snapshot::at). Where its edges
+    /// have times, that starts with their own. For an existing store, see
+    /// [`Store::keep_history`](crate::Store::keep_history).
+    pub fn history(self, history: History) -> Self {
+        Self { history: Some(history), ..self }
+    }
+
     /// Says what a build does with a few times that lie far ahead of all the others.
     pub fn far_times(self, far_times: FarTimes) -> Self {
         Self { far_times, ..self }
@@ -169,7 +177,7 @@ impl Options {
         edges: Cow<'a, EdgeList>,
     ) -> Result<NumberedGraph<'a>> {
         let settings = self.settings_for(&edges)?;
-        NumberedGraph::of_edges(edges, settings, self.watched(), self.far_times)
+        NumberedGraph::of_edges(edges, settings, self.watched(), self.far_times, self.history)
     }
 
     pub(super) fn settings_for(&self, edges: &EdgeList) -> Result<Settings> {
@@ -250,6 +258,7 @@ impl fmt::Debug for Options {
             .field("half_life", &self.half_life)
             .field("prune", &self.prune)
             .field("ranking", &self.ranking)
+            .field("history", &self.history)
             .field("far_times", &self.far_times)
             .field("queue_limit", &self.queue_limit)
             .field("read_only", &self.read_only)

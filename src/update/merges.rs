@@ -123,7 +123,10 @@ impl<'v> Plan<'v> {
         }
         let moves = self.moves(from, into).map_err(|error| error.at_change(position))?;
         // The store has accepted these times before.
-        self.append(&moves, Rules { is_merge: true, far_times: FarTimes::Accept, ..self.rules });
+        self.append(
+            &moves,
+            Rules { is_merge: true, restates: true, far_times: FarTimes::Accept, ..self.rules },
+        );
         self.rules.first_change += 1;
         Ok(())
     }

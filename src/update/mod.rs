@@ -5,6 +5,7 @@
 mod edges;
 mod merges;
 mod preview;
+mod replay;
 mod request;
 mod scores;
 mod writer;
@@ -13,6 +14,7 @@ pub use edges::Note;
 pub(crate) use edges::{Timing, after};
 pub(crate) use merges::{Merge, spell_out};
 pub(crate) use preview::{preview, rehearse};
+pub(crate) use replay::{PRESENT, Position, Replay};
 pub(crate) use request::{Request, Rules};
 pub use scores::Move;
 pub(crate) use writer::{Outcome, Writer};

@@ -21,6 +21,8 @@ pub(crate) struct Request<'a> {
     pub last_ticket: Option<u64>,
     pub sync: bool,
     pub dry_run: bool,
+    /// It takes a view to another point of its past, so it prunes nothing and leaves attributes alone.
+    pub is_replay: bool,
 }
 
 /// A batch's own options, which go with it when it is merged with others.
@@ -30,6 +32,8 @@ pub(crate) struct Rules {
     /// The position of that step's change in its batch. A merge is one change of many steps.
     pub first_change: usize,
     pub is_merge: bool,
+    /// The times only place edges in order or in a window, and do not say when they changed.
+    pub restates: bool,
     pub far_times: FarTimes,
     /// Remove the nodes that lose their last edge.
     pub prune: bool,
@@ -39,7 +43,15 @@ pub(crate) struct Rules {
 
 impl Rules {
     pub fn new(far_times: FarTimes, prune: bool, given: Time) -> Self {
-        Self { first_step: 0, first_change: 0, is_merge: false, far_times, prune, given }
+        Self {
+            first_step: 0,
+            first_change: 0,
+            is_merge: false,
+            restates: false,
+            far_times,
+            prune,
+            given,
+        }
     }
 }
 
@@ -47,7 +59,17 @@ impl<'a> Request<'a> {
     /// A durable commit of these changes, and nothing else.
     pub fn new(changes: Cow<'a, ChangeList>, rules: Vec<Rules>) -> Self {
         let (cursor, positions, report, last_ticket) = Default::default();
-        Self { changes, rules, cursor, positions, report, last_ticket, sync: true, dry_run: false }
+        Self {
+            changes,
+            rules,
+            cursor,
+            positions,
+            report,
+            last_ticket,
+            sync: true,
+            dry_run: false,
+            is_replay: false,
+        }
     }
 
     /// Encoded batches as one request, which brings the queue to this ticket.
@@ -57,10 +79,10 @@ impl<'a> Request<'a> {
         for bytes in batches {
             let batch = Queued::decode(bytes.as_ref())?;
             let Queued { far_times, prune, since: given, .. } = batch;
-            rules.push(Rules {
-                first_step: changes.steps.len(),
-                ..Rules::new(far_times, prune, given)
-            });
+            for (step, restates) in [(0, false)].into_iter().chain(batch.restating) {
+                let first_step = changes.steps.len() + step.min(batch.steps.len());
+                rules.push(Rules { first_step, restates, ..Rules::new(far_times, prune, given) });
+            }
             changes.extend(&batch.names, &batch.steps, &batch.attributes);
             cursor = batch.cursor.or(cursor);
             positions.extend(batch.positions);
@@ -86,6 +108,12 @@ impl<'a> Request<'a> {
             prune,
             positions: self.positions.clone(),
             attributes: self.changes.attributes.clone(),
+            restating: self
+                .rules
+                .iter()
+                .skip_while(|it| !it.restates)
+                .map(|it| (it.first_step, it.restates))
+                .collect(),
         };
         queued.encode()
     }

@@ -11,6 +11,9 @@ use crate::graph::{Graph, NodeId};
 use crate::interrupt::Interrupt;
 use crate::storage::{Head, Touched, View, Write};
 
+/// A commit looks at no more of the oldest commits in a history, to delete them.
+const MOST_FORGOTTEN: usize = 16;
+
 #[derive(Default)]
 pub(crate) struct Outcome {
     pub changed: bool,
@@ -97,6 +100,7 @@ fn write(
     write.supersede(view.head())?;
     net.write(&mut write)?;
     write.sweep(view, net.sweeps())?;
+    write.extend_past(view, &net.history(request, view)?, MOST_FORGOTTEN)?;
     scores.write(net, &mut write)?;
     if !matches!(scores, ScoreChanges::Rebuild) {
         touched.own_scores.extend(write.patch_accounts(view.graph()?, graph)?);

@@ -87,6 +87,8 @@ pub enum Remedy {
     KeepMissingIds,
     /// Take a line that starts like `#rust` for a comment.
     NoHashtags,
+    /// Keep the graph's past.
+    History,
 }
 
 /// What a [`Remedy`] sets its option to.
@@ -150,6 +152,7 @@ impl Remedy {
             Self::Tolerance => ("Options", "tolerance", None),
             Self::Window => ("Options", "window", None),
             Self::HalfLife => ("Options", "half_life", None),
+            Self::History => ("Options", "history", Some(Text("all"))),
             Self::Record => ("Store", "record", None),
             Self::AddAmount => ("Store", "add_amount", None),
             Self::RemoveEdge => ("Store", "remove_edge", None),
@@ -165,6 +168,7 @@ impl fmt::Display for Remedy {
         match (self, value) {
             (Self::AcceptFarTimes, _) => write!(f, "`{owner}::Accept`"),
             (Self::SkipFarTimes, _) => write!(f, "`{owner}::Skip`"),
+            (Self::History, _) => write!(f, "`{owner}::{name}`"),
             (Self::InputFormat(format), _) => write!(f, "`{owner}::{name}({format:?}.parse()?)`"),
             (_, Some(RemedyValue::Switch(on))) => write!(f, "`{owner}::{name}({on})`"),
             (_, Some(RemedyValue::Number(column))) => write!(f, "`{owner}::{name}(\"{column}\")`"),

@@ -8,6 +8,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use simrank_store::formats::parse_history;
 use simrank_store::{Options, Step, Store};
 
 use crate::common::new_graph::NewGraph;
@@ -55,6 +56,13 @@ and `restore` have kept in the store's folder."
         store: PathBuf,
         #[arg(required = true, value_name = "NODE")]
         nodes: Vec<String>,
+    },
+    /// Keep the graph's past from now on, or delete it. No writer may have it open
+    History {
+        store: PathBuf,
+        /// All of it, a span such as 90d, or off
+        #[arg(value_name = "all|SPAN|off")]
+        kept: String,
     },
     /// Check structure, checksums and scores; exit 1 on a fault. Works beside a writer
     Verify {
@@ -140,6 +148,10 @@ fn run(command: Command, options: Options) -> Outcome {
             let store = Store::open_with(store, options)?;
             let commit = store.erase(nodes)?;
             Ok(writeln!(io::stdout(), "erased at commit {}", commit.number)?)
+        }
+        Command::History { store, kept } => {
+            let history = (kept != "off").then(|| parse_history(&kept)).transpose()?;
+            Ok(Store::open_with(store, options)?.keep_history(history)?)
         }
         Command::Verify { store, sample } => {
             verify(&Store::open_with(store, options.read_only(true))?, sample)

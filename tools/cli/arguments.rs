@@ -6,7 +6,8 @@ use clap::{ArgGroup, Args, Parser, Subcommand};
 
 use super::output::FormatName;
 use super::read::arguments::{
-    Explain, ListQuery, NodeQuery, Pairs, RankedBy, Score, StoreToRead, Within,
+    Changed, Explain, ListQuery, NodeQuery, PairHistory, Pairs, RankedBy, Score, StoreToRead,
+    Within,
 };
 use super::trial::TrialOptions;
 use super::write::committer::CommitOptions;
@@ -293,6 +294,12 @@ Example:
     Pairs(Pairs),
     /// List the shared ancestors that make up a plain score: ancestor, distance, share
     Explain(Explain),
+    /// Follow the scores of two nodes over time, in a store with a history: at, score, normalised
+    #[command(after_help = "Example:\n  simrank history messages.db 9 323 --every 7d")]
+    History(PairHistory),
+    /// List who has entered or left each node's list of `similar` since a point: node, other, change
+    #[command(after_help = "Example:\n  simrank changed papers.db --since 2024-03-01 -k 5")]
+    Changed(Changed),
     /// Print the whole graph, its events, its scores, its attributes or the watch list, with the changes that are still queued
     #[command(group = ArgGroup::new("what").required(true), after_help = "\
 Examples:

@@ -19,7 +19,7 @@ use clap::CommandFactory;
 use output::{FormatName, Output};
 use read::arguments::{Filters, ListQuery, StoreToRead};
 use read::reader::Reader;
-use read::{explain, export, lists};
+use read::{explain, export, lists, past};
 use simrank_store::formats::{ReadOptions, read_attributes};
 use simrank_store::{About, Batch, Export, List, Query, Repeats};
 use write::committer::Committer;
@@ -60,6 +60,8 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
             arguments.command,
             Command::Similar { .. }
                 | Command::Recommend { .. }
+                | Command::History(_)
+                | Command::Changed(_)
                 | Command::Export { .. }
                 | Command::Score(read::arguments::Score { pairs: Some(_), .. })
         );
@@ -92,6 +94,9 @@ fn check_usage(arguments: &Arguments) -> Result<(), &'static str> {
             check_files(query.nodes.as_ref(), &query.filters, &query.showing)
         }
         Command::Pairs(query) => check_files(None, &query.filters, &query.showing),
+        Command::Changed(query) => {
+            check_files(query.nodes.as_ref(), &Filters::default(), &query.showing)
+        }
         Command::Column(query) => check_files(None, &Filters::default(), &query.showing),
         _ => Ok(()),
     }
@@ -101,6 +106,8 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
     let (output, options) = (Output::new(format, raw_names), common::with_progress(threads));
     let committer = |store, commit| Committer::open(store, options.clone(), commit, output);
     let reader = |store: &StoreToRead| Reader::open(store, options.clone(), output);
+    let last_commit =
+        |path: &PathBuf| reader(&StoreToRead { path: path.clone(), latest: false, at: None });
     let list_reader =
         |query: &ListQuery| reader(&query.store)?.exact(query.exact).showing(&query.showing);
     let change_nodes = |NodeChange { store, nodes, commit },
@@ -212,6 +219,13 @@ fn run(Arguments { command, format, raw_names, threads }: Arguments) -> Outcome 
         Command::Explain(query) => {
             explain::print(reader(&query.store)?.showing(&query.showing)?, &query)
         }
+        Command::History(query) => {
+            past::history(&last_commit(&query.store)?.normalised(&query.within)?, &query)
+        }
+        Command::Changed(query) => past::changed(
+            &last_commit(&query.store)?.normalised(&query.within)?.showing(&query.showing)?,
+            &query,
+        ),
         Command::Export { store, edges, events, watched, attributes, hidden, names, .. } => {
             let reader = reader(&StoreToRead { latest: true, ..store })?;
             let asked = [

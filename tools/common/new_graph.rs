@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use simrank_store::{EdgeList, Error, Measure, Options, Ranking, Result};
+use simrank_store::formats::parse_history;
+use simrank_store::{EdgeList, Error, History, Measure, Options, Ranking, Result};
 
 use super::input_arguments::{EventOptions, GraphOptions};
-use super::{Failure, Outcome, graph_input};
+use super::{Failure, Outcome, graph_input, note};
 
 #[derive(Args)]
 pub struct NewGraph {
@@ -34,6 +35,9 @@ pub struct NewGraph {
     /// How `recommend` ranks: votes or mean. `tune` chooses by your data [default: votes]
     #[arg(long, value_name = "NAME")]
     pub ranking: Option<Ranking>,
+    /// Keep the graph's past for --at, `history` and `changed`: all, or a span such as 90d
+    #[arg(long, value_name = "all|SPAN", value_parser = parse_history)]
+    pub history: Option<History>,
     /// Leave out nodes without edges, now and whenever one loses its last
     #[arg(long)]
     pub prune: bool,
@@ -53,6 +57,7 @@ impl NewGraph {
         let options = options.measure(self.measure).damping(self.damping);
         let options = options.tolerance(self.tolerance).prune(self.prune);
         let options = self.ranking.into_iter().fold(options, Options::ranking);
+        let options = self.history.into_iter().fold(options, Options::history);
         let mut options = self.ageing.add_to(options.on_demand(self.on_demand));
         options.check()?;
         if let Some(list) = &self.watch {
@@ -60,12 +65,20 @@ impl NewGraph {
         }
         let are_events = self.ageing.window.or(self.ageing.half_life).is_some();
         let reading = graph_input::graph_options(&self.input, None, self.undirected);
-        let edges = graph_input::edges(&self.edges, &reading.events(are_events))?;
+        // A history needs the rows that later ones have replaced.
+        let reading =
+            if are_events || self.history.is_none() { reading.events(are_events) } else { reading };
+        let edges = graph_input::edges(&self.edges, &reading)?;
         let has_times = edges.reading().is_some_and(|reading| reading.time.is_some());
         if are_events && !has_times && edges.node_count() > 0 {
             return Err(Failure::Usage(
                 "--window and --half-life need times; name their column with --time-column",
             ));
+        }
+        if self.history.is_some() && !has_times && edges.node_count() > 0 {
+            note(
+                "note: the edges have no times, so the history starts now; --time-column names a column of them",
+            );
         }
         Ok((edges, options))
     }

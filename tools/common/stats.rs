@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 use simrank_store::formats::Column;
-use simrank_store::{Ranking, Result, Snapshot, Store};
+use simrank_store::{History, Ranking, Result, Snapshot, Store};
 
 use super::wording::worded;
 
@@ -63,6 +63,8 @@ pub struct StoreStats {
     feeds: Option<BTreeMap<String, u64>>,
     /// How many nodes have each
     attributes: Option<BTreeMap<String, u64>>,
+    /// How much of the past is kept: `all`, or a span
+    history: Option<String>,
 }
 
 impl StoreStats {
@@ -113,6 +115,9 @@ impl StoreStats {
             weights: words(&reading.weights),
             min_weight: reading.min_weight,
             attributes: Some(snapshot.attribute_counts()?).filter(|it| !it.is_empty()),
+            history: snapshot
+                .kept_history()
+                .map(|it| if let History::Span(it) = it { span(it) } else { "all".into() }),
             feeds: (!feeds.is_empty()).then(|| feeds.into_iter().collect()),
         })
     }

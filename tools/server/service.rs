@@ -8,7 +8,7 @@ use simrank_store::{Error, Snapshot, Store};
 
 use super::failure::{Answer, Kind, Refusal, in_a_request};
 use super::keeper::Keeper;
-use super::values::{Flag, Number, is_on};
+use super::values::{At, Flag, Number, is_on};
 
 /// For one request.
 pub struct Service {
@@ -34,10 +34,16 @@ impl Service {
         Self { store: keeper.store(), keeper: keeper.clone(), is_quick, titles: OnceLock::new() }
     }
 
-    /// Every acknowledged write, with the accuracy that is asked for.
-    pub fn snapshot(&self, exact: Option<Flag>, within: Option<Number>) -> Answer<Snapshot> {
+    /// Every acknowledged write or else a point of the past, with the accuracy that is asked for.
+    pub fn snapshot(
+        &self,
+        at: Option<At>,
+        exact: Option<Flag>,
+        within: Option<Number>,
+    ) -> Answer<Snapshot> {
         let latest = self.store.latest()?;
         let latest = if self.is_quick { latest.quick() } else { latest };
+        let latest = at.map_or(Ok(latest.clone()), |point| latest.at(point.0))?;
         let snapshot = if is_on(exact) { latest.exact() } else { latest };
         Ok(within.map_or(Ok(snapshot.clone()), |error| snapshot.within(error.0))?)
     }

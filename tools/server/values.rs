@@ -4,11 +4,13 @@
 
 use std::borrow::Cow;
 use std::str::FromStr;
+use std::time::Duration;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 use serde_json::Value;
-use simrank_store::{About, Attributes, Condition, Fill, Filter, Ranking};
+use simrank_store::formats::parse_span;
+use simrank_store::{About, Attributes, Condition, Fill, Filter, Point, Ranking};
 
 /// The longest list that is given out.
 const MOST_K: usize = 1000;
@@ -81,6 +83,8 @@ field_type!(Flag(bool), "true or false", {"type": "boolean"}, |value| match valu
 field_type!(Moment(String), "ISO 8601, Unix seconds or \"now\"", {"type": "string"}, |value| {
     value.as_number().map(ToString::to_string).or_else(|| text(value))
 });
+field_type!(At(Point), "a commit's number or a date such as \"2024-03-01\"", {"type": "string"}, parsed);
+field_type!(Span(Duration), "a span such as \"7d\"", {"type": "string"}, |value| parse_span(value.as_str()?).ok());
 field_type!(RankingName(Ranking), "\"votes\" or \"mean\"", {"type": "string", "enum": ["votes", "mean"]}, parsed);
 field_type!(Op(String), "a string", {"type": "string", "enum": OPS}, |value| {
     value.as_str().map(|name| name.replace('-', "_"))

@@ -6,7 +6,7 @@ use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use simrank_store::formats::{ReadOptions, Reading, parse_span, parse_weights};
+use simrank_store::formats::{ReadOptions, Reading, parse_history, parse_span, parse_weights};
 use simrank_store::{FarTimes, Filter, Options, Query};
 
 use super::attributes::conditions;
@@ -75,6 +75,9 @@ impl<'py> Keywords<'_, 'py> {
         }
         if let Some(span) = self.get::<String>("half_life")? {
             options = options.half_life(parse_span(&span)?);
+        }
+        if let Some(kept) = self.get::<String>("history")? {
+            options = options.history(parse_history(&kept)?);
         }
         if let Some(nodes) = self.any("watch")? {
             options = options.watch(names(&nodes)?);

@@ -23,7 +23,7 @@ pub(super) const MOST_PARTS: usize = 1000;
 const SETTINGS: usize = 0;
 const NAMES: usize = 1;
 const ROWS: usize = 2;
-/// The watch list, the events, how the file was read, and the hidden items.
+/// The watch list, the events, how the file was read, the hidden items and the past.
 const REST: usize = 3;
 const CUTS: usize = 4;
 /// Only under the Jeh-Widom measure.
@@ -52,13 +52,14 @@ impl Uncut {
             file::push_item(&mut rows, &[beside, values::encode_row(&links)].concat());
         }
         let settings = values::encode(numbered.settings.named()?)?;
-        let NumberedGraph { kept, events, timeline, reading, hidden, .. } = numbered;
+        let NumberedGraph { kept, events, timeline, reading, hidden, past, .. } = numbered;
         let rest = values::encode((
             kept.watch_list(),
             events,
             timeline,
             reading,
             Vec::from_iter(hidden.hidden()),
+            past,
         ))?;
         Ok(Self(vec![settings, names, rows, rest]))
     }
@@ -109,8 +110,14 @@ impl Planned {
         if let Some(bytes) = accounts {
             rows.graph.set_accounts(decode_accounts(&bytes, settings, ids).ok_or_else(damaged)?);
         }
-        let (watched, events, timeline, reading, pairs): (_, EventLog, _, _, Vec<[String; 2]>) =
-            values::decode(&sections[REST]).ok_or_else(damaged)?;
+        let (watched, events, timeline, reading, pairs, past): (
+            _,
+            EventLog,
+            _,
+            _,
+            Vec<[String; 2]>,
+            _,
+        ) = values::decode(&sections[REST]).ok_or_else(damaged)?;
         let cuts: Vec<usize> = values::decode(&sections[CUTS]).ok_or_else(damaged)?;
         let kept = Kept::of(settings, || Ok::<_, Error>(watched))?;
         let columns = kept.nodes(ids).into_owned();
@@ -132,6 +139,7 @@ impl Planned {
             stamps: stamps.finish(ids as usize),
             attributes: Vec::new(),
             hidden,
+            past,
             names,
             order,
             kept,

@@ -19,7 +19,7 @@ pub(super) use header::{Header, MAX_TITLE_ROWS};
 pub(super) use ids::{OddNames, is_numbered};
 pub(super) use items::{check_unsplit, items};
 pub(super) use naming::Naming;
-pub use times::parse_span;
+pub use times::{parse_history, parse_span};
 pub(super) use titles::{
     Kinds, TIME_TITLES, is_attribute, is_id, is_title, kinds, names_nodes, numbered_titles, role,
     roles, twins, users_and_items, words,

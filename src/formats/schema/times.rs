@@ -5,6 +5,7 @@ use std::time::Duration;
 use crate::error::{Error, Result};
 use crate::formats::rows::Fault;
 use crate::graph::{Reading, Time};
+use crate::settings::History;
 use crate::wording::{Message, Remedy, message};
 
 const SECONDS_IN: [(&str, f64); 6] =
@@ -28,6 +29,17 @@ pub fn parse_span(text: &str) -> Result<Duration> {
             "{text:?} is not a span; write a positive number and s, m, h or d, such as 30d"
         ))
     })
+}
+
+/// Parses `all` or a span, for [`Options::history`](crate::Options::history).
+pub fn parse_history(text: &str) -> Result<History> {
+    let unfit =
+        |_| Error::invalid(format!("a history is \"all\" or a span such as 90d, not {text:?}"));
+    if text == "all" {
+        Ok(History::All)
+    } else {
+        parse_span(text).map(History::Span).map_err(unfit)
+    }
 }
 
 /// Parses the times of one column, and keeps track of numbers that may be dates.

@@ -6,6 +6,7 @@
 pub(super) mod candidates;
 pub(super) mod length_pages;
 pub(super) mod lists;
+mod moved;
 pub(super) mod stored;
 pub(super) mod stored_lengths;
 pub(super) mod walked;

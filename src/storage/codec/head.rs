@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::settings::Unreadable;
 use super::values::{decode, encode, take};
 use crate::error::Result;
-use crate::events::{Expired, Timeline};
+use crate::events::{Expired, Reach, Timeline};
 use crate::graph::{MAX_NODES, Time};
 use crate::settings::Settings;
 
@@ -35,6 +35,7 @@ pub(crate) struct Head {
     pub expired: Option<Expired>,
     /// No edge has a later time. `None` if none has ever had one.
     pub newest: Option<Time>,
+    pub history: Option<Reach>,
 }
 
 /// Checksums that do not depend on files, so that a salvage knows when it has found everything.
@@ -57,7 +58,7 @@ impl Head {
     }
 
     pub(crate) fn encode(&self) -> Result<Vec<u8>> {
-        let Self { settings, sums, timeline, last_ticket, expired, newest, .. } = *self;
+        let Self { settings, sums, timeline, last_ticket, expired, newest, history, .. } = *self;
         let generations = (self.graph_generation, self.score_generation);
         let counts = (self.commit, self.writes, generations, self.ids, self.nodes, self.edges);
         encode((
@@ -69,16 +70,17 @@ impl Head {
             last_ticket,
             expired,
             newest,
+            history,
         ))
     }
 
     pub(crate) fn decode(mut bytes: &[u8]) -> Result<Self, Unreadable> {
         let (format, named) = take(&mut bytes).ok_or(Unreadable::Malformed)?;
         let mut head = Self { format, settings: Settings::from_named(named)?, ..Self::default() };
-        (head.sums, head.timeline, head.last_ticket, head.expired, head.newest) = head
-            .take_counts(&mut bytes)
-            .and_then(|()| decode(bytes))
-            .ok_or(Unreadable::Malformed)?;
+        (head.sums, head.timeline, head.last_ticket, head.expired, head.newest, head.history) =
+            head.take_counts(&mut bytes)
+                .and_then(|()| decode(bytes))
+                .ok_or(Unreadable::Malformed)?;
         Some(head).filter(Self::is_sound).ok_or(Unreadable::Malformed)
     }
 
@@ -98,6 +100,7 @@ impl Head {
         ];
         (1..=FORMAT_VERSION).contains(&self.format)
             && self.settings.check().is_ok()
+            && self.history.and_then(|it| it.span).is_none_or(|span| span > 0)
             && self.ids as usize <= MAX_NODES
             && self.nodes <= u64::from(self.ids)
             && self.edges <= self.nodes * self.nodes

@@ -94,6 +94,7 @@ pub(crate) const FEED: Kind = Kind::new(Family::Names, b'f');
 pub(crate) const NAME_OF_ID: Kind = Kind::new(Family::Names, b'i');
 pub(crate) const ID_OF_NAME: Kind = Kind::new(Family::Names, b'n');
 pub(crate) const READING: Kind = Kind::new(Family::Names, b'o');
+pub(crate) const PAST: Kind = Kind::new(Family::Names, b'p');
 pub(crate) const WATCHED: Kind = Kind::new(Family::Names, b'w');
 pub(crate) const EXPIRY: Kind = Kind::new(Family::Adjacency, b'e');
 pub(crate) const IN_EDGES: Kind = Kind::new(Family::Adjacency, b'r');
@@ -111,10 +112,11 @@ pub(crate) const LEDGER: Kind = Kind::new(Family::Scores, b'l');
 pub(crate) const INBOX: Kind = Kind::new(Family::Scores, b'm');
 
 /// The kinds that [`Sums::graph`](super::head::Sums::graph) covers. The others follow from them.
-pub(crate) const GRAPH: [Kind; 12] = [
+pub(crate) const GRAPH: [Kind; 13] = [
     FEED,
     NAME_OF_ID,
     READING,
+    PAST,
     WATCHED,
     IN_EDGES,
     ORDER,

@@ -13,14 +13,14 @@ pub(in crate::storage) fn decode_any(bytes: &[u8]) -> Result<Head, Unreadable> {
     }
 }
 
-/// Format 3 lacks the last settings of votes, and the last two fields: a zero byte each, when not set.
+/// Format 3 lacks the last settings of votes, and the last three fields: a zero byte each, when not set.
 fn lengthened(mut bytes: &[u8]) -> Option<Vec<u8>> {
     let (format, mut named): (u32, NamedSettings) = take(&mut bytes)?;
     if let Some(votes) = named.get_mut("votes") {
         let Votes { recency, distance_discount, backward, .. } = Votes::default();
         votes.extend(encode((recency, distance_discount, backward)).ok()?);
     }
-    Some([&encode((format, named)).ok()?, bytes, &[0, 0]].concat())
+    Some([&encode((format, named)).ok()?, bytes, &[0, 0, 0]].concat())
 }
 
 /// Formats 1 and 2 have their settings in fixed places.
@@ -79,7 +79,7 @@ mod tests {
             b"\x0aundirected\x01\x01",
             b"\x06window\x04\x01\xfb\xd0\x07",
         ];
-        let tail = &[5, 6, 1, 3, 8, 9, 0, 0, 0][..if format == 3 { 7 } else { 9 }];
+        let tail = &[5, 6, 1, 3, 8, 9, 0, 0, 0, 0][..if format == 3 { 7 } else { 10 }];
         [&settings[..], more_settings, &[&COUNTS, tail]].concat().concat()
     }
 

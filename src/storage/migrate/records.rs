@@ -111,7 +111,7 @@ fn reading(view: &View) -> Result<Option<Reading>> {
 
 /// A batch of format 2 or 3, in which an edge without a weight was to weigh 1.
 fn queued(bytes: &[u8]) -> Option<Queued> {
-    let mut batch: Queued = padded(bytes, 2)?;
+    let mut batch: Queued = padded(bytes, 3)?;
     for step in &mut batch.steps {
         if let Step::Edge(EdgeChange { op: Op::Set(weight), .. }) = step {
             weight.get_or_insert(1.0);

@@ -7,6 +7,7 @@ pub(super) mod events;
 pub(super) mod inbox;
 pub(super) mod journal;
 pub(super) mod kept;
+pub(crate) mod past;
 pub(super) mod queue;
 pub(super) mod receipts;
 pub(super) mod rows;

@@ -21,6 +21,8 @@ pub(crate) struct Queued {
     pub prune: bool,
     pub positions: Positions,
     pub attributes: Vec<Attributes>,
+    /// The steps at which it starts and stops to restate edges, as a merge does.
+    pub restating: Vec<(usize, bool)>,
 }
 
 impl Queued {
@@ -34,7 +36,8 @@ impl Queued {
 
     /// An encoded batch without its changes, even if it is malformed.
     pub fn emptied(bytes: &[u8]) -> Self {
-        let (names, steps, cursor, far_times, prune, positions, attributes) = Default::default();
+        let (names, steps, cursor, far_times, prune, positions, attributes, restating) =
+            Default::default();
         let blank = Self {
             since: Time::now(),
             names,
@@ -44,6 +47,7 @@ impl Queued {
             prune,
             positions,
             attributes,
+            restating,
         };
         match Self::decode(bytes) {
             Ok(Self { since, cursor, positions, .. }) => Self { since, cursor, positions, ..blank },

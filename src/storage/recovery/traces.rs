@@ -61,6 +61,9 @@ fn names_in(&Record { key, value, .. }: &Record, see: &mut dyn FnMut(&[u8])) {
         see(&key[PREFIX_LEN..]);
     } else if Family::of_key(key) == Family::Names && keys::NAME_OF_ID.has(key) {
         see(value);
+    } else if Family::of_key(key) == Family::Names && keys::PAST.has(key) {
+        let names: Option<Vec<String>> = values::take(&mut value);
+        names.iter().flatten().for_each(|name| see(name.as_bytes()));
     } else if Family::of_key(key) == Family::Attributes && !keys::ATTRIBUTES.has(key) {
         key[PREFIX_LEN..].split(|&byte| byte == 0).for_each(see);
     }

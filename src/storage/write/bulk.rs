@@ -16,8 +16,8 @@ use crate::storage::codec::keys::{self, Family, Kind};
 use crate::storage::codec::{column, row, values};
 use crate::storage::db::options;
 use crate::storage::records::attributes::hidden_keys;
-use crate::storage::records::{accounts, diagonal, events};
-use crate::storage::{Database, Diagonal, Head, SCRATCH, Salvage, View, Write, failed};
+use crate::storage::records::{accounts, diagonal, events, past};
+use crate::storage::{Database, Diagonal, Head, Place, SCRATCH, Salvage, View, Write, failed};
 
 /// One family's new tables. Keys must come in order.
 struct Tables<'a> {
@@ -145,6 +145,8 @@ pub(crate) struct GraphRecords<'a> {
     pub stamps: &'a Adjacency,
     pub attributes: &'a [(NodeId, Attributes)],
     pub hidden: &'a ChangeList,
+    /// Encoded.
+    pub past: &'a [(Place, Vec<u8>)],
 }
 
 /// Writes `head`'s graph generation, in which every id has a name. Returns its sum.
@@ -153,7 +155,16 @@ pub(crate) fn write_graph<'a>(
     head: &Head,
     name: impl Fn(NodeId) -> &'a str,
     in_edges: impl Fn(NodeId) -> Weighed,
-    GraphRecords { positions, watched, reading, events: log, stamps, attributes, hidden }: GraphRecords,
+    GraphRecords {
+        positions,
+        watched,
+        reading,
+        events: log,
+        stamps,
+        attributes,
+        hidden,
+        past: records,
+    }: GraphRecords,
 ) -> Result<u64> {
     let mut tables = Tables::new(database, Family::Names, head);
     for (feed, position) in positions {
@@ -168,6 +179,9 @@ pub(crate) fn write_graph<'a>(
     if let Some(reading) = reading {
         tables.put(keys::READING, &[], &values::encode(reading)?)?;
     }
+    records
+        .iter()
+        .try_for_each(|(place, bytes)| tables.put(keys::PAST, &past::key(*place), bytes))?;
     watched.iter().try_for_each(|id| tables.put(keys::WATCHED, &id.to_be_bytes(), &[]))?;
     let others = tables.seal()?.wrapping_add(write_attributes(database, head, attributes, hidden)?);
 

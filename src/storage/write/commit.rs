@@ -5,14 +5,16 @@ use std::collections::BTreeMap;
 use rocksdb::{ColumnFamily, WriteBatch};
 
 use crate::error::Result;
-use crate::events::{EventKey, Expired, RowNotes, Tally};
+use crate::events::{EventKey, Expired, Record, RowNotes, Tally};
 use crate::graph::{Attributes, Catalogue, Entry, Graph, NodeId, Position, Reading};
 use crate::storage::codec::keys::{self, Family, Kind, LEDGER_PAGE};
 use crate::storage::codec::row;
 use crate::storage::codec::{column, values};
 use crate::storage::records::attributes::hidden_keys;
-use crate::storage::records::{accounts, diagonal, events, journal, queue};
-use crate::storage::{Database, Diagonal, FORMAT_VERSION, Head, RowPieces, Touched, View, failed};
+use crate::storage::records::{accounts, diagonal, events, journal, past, queue};
+use crate::storage::{
+    Database, Diagonal, FORMAT_VERSION, Head, Place, RowPieces, Touched, View, failed,
+};
 
 pub(crate) struct Write<'a> {
     database: &'a Database,
@@ -90,6 +92,38 @@ impl<'a> Write<'a> {
         hidden_keys(ends)
             .iter()
             .try_for_each(|(kind, rest)| self.set(*kind, rest, hidden.then_some(&[])))
+    }
+
+    pub fn set_past(&mut self, place: Place, record: Option<&Record>) -> Result<()> {
+        self.set(keys::PAST, &past::key(place), record.map(values::encode).transpose()?.as_deref())
+    }
+
+    /// Adds this commit's records to the history, and deletes those of up to so many commits that
+    /// its span no longer needs. `view` has the earlier ones.
+    pub fn extend_past(&mut self, view: &View, records: &[Record], mut most: usize) -> Result<()> {
+        let Some(mut reach) = self.head.history else { return Ok(()) };
+        for (part, record) in (0..).zip(records) {
+            let key = keys::PAST.key(&self.head, &past::key((self.head.commit, part)));
+            self.replace(keys::PAST, &key, 0, Some(&values::encode(record)?))?;
+            reach.latest = reach.latest.max(record.latest);
+        }
+        if let Some(cutoff) =
+            reach.cutoff(self.head.settings.counting.ageing).filter(|&it| reach.due <= it)
+        {
+            for found in view.past(reach.first_commit) {
+                let ((commit, part), Record { latest, .. }) = found?;
+                reach.due = latest;
+                // A commit's records all have one date, and go together.
+                most = most.saturating_sub(usize::from(part == 0));
+                if latest > cutoff || most == 0 {
+                    break;
+                }
+                self.set_past((commit, part), None)?;
+                (reach.first_commit, reach.lost) = (commit, reach.lost.max(latest));
+            }
+        }
+        self.head.history = Some(reach);
+        Ok(())
     }
 
     /// Makes a new family look as if it had had every write so far.

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use foldhash::HashSet;
+
 use crate::error::{Error, Result};
 use crate::graph::Side;
 use crate::storage::Write;
@@ -14,7 +16,7 @@ const PATIENCE: Duration = Duration::from_secs(5);
 const SWEPT_AT_ONCE: usize = 1 << 16;
 
 impl Store {
-    /// Removes these nodes after all that is queued, and rewrites the files so that none holds their
+    /// Removes these nodes after all that is queued, also from any history, and rewrites the files so that none holds their
     /// names. It also deletes the old files that a repair or restore has kept. In a bipartite store,
     /// a bare id is on the left side.
     ///
@@ -68,6 +70,19 @@ impl Store {
             self.amend(|view| {
                 let mut write = Write::new(view.database(), *view.head());
                 write.sweep(view, SWEPT_AT_ONCE).map(|()| write)
+            })?;
+        }
+        if self.view().head().history.is_some() {
+            let names = HashSet::from_iter(names.iter().map(String::as_str));
+            self.amend(|view| {
+                let mut write = Write::new(view.database(), *view.head());
+                for found in view.past(0) {
+                    let (place, record) = found?;
+                    record
+                        .without(|name| names.contains(name))
+                        .map_or(Ok(()), |rest| write.set_past(place, Some(&rest)))?;
+                }
+                Ok(write)
             })?;
         }
         let _turn = self.take_turn()?;

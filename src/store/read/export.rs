@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::formats::{
     EdgeWriter, EventWriter, Field, OutputFormat, RowWriter, decimals_for, write_names,
 };
-use crate::graph::{ALL_IDS, Change, Link, NODE_KEY, Value, stamp, to_json};
+use crate::graph::{ALL_IDS, Change, Link, NODE_KEY, NodeId, Value, stamp, to_json};
 use crate::store::{Matrices, Snapshot};
 
 /// What [`Snapshot::export`] writes.
@@ -148,7 +148,11 @@ impl Snapshot {
 
     fn export_attributes(&self, format: OutputFormat, out: &mut dyn Write) -> Result<()> {
         let names = Vec::from_iter(self.source.catalogue()?.0.keys().map(String::as_str));
-        let nodes = self.view().attributes_of(ALL_IDS);
+        // In the past, some of today's nodes do not exist.
+        let is_absent = |node: &Result<(NodeId, _)>| {
+            node.as_ref().is_ok_and(|it| matches!(self.view().name(it.0), Ok(None)))
+        };
+        let nodes = self.view().attributes_of(ALL_IDS).filter(|node| !is_absent(node));
         let mut nodes =
             nodes.map(|node| node.and_then(|(id, own)| Ok((self.source.live_name(id)?, own))));
         if let OutputFormat::Csv { .. } = format {

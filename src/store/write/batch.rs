@@ -44,6 +44,8 @@ pub struct Batch {
     far_times: FarTimes,
     prune: bool,
     no_sync: bool,
+    /// Its times are made up, to order its edges.
+    pub(super) restates: bool,
     pub(crate) key: Option<IdempotencyKey>,
 }
 
@@ -317,7 +319,10 @@ impl Batch {
                 "the cursor has {len} bytes; the limit is {MOST_CURSOR_BYTES}"
             )));
         }
-        let rules = Rules::new(self.far_times, self.prune, Time::now());
+        let rules = Rules {
+            restates: self.restates,
+            ..Rules::new(self.far_times, self.prune, Time::now())
+        };
         let report = self.report.map(check_least_move).transpose()?;
         Ok(Request {
             cursor: self.cursor.as_deref().map(Cow::Borrowed),

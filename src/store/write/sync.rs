@@ -85,6 +85,7 @@ impl Snapshot {
             }
         }
         let whole = WholeList::of(edges, undirected, repeats, counting.ageing, FarTimes::Refuse)?;
+        batch.restates = edges.rows.times().is_none();
         let (mut times, stamps) = (AdjacencyBuilder::new(), view.all_stamps()?);
         whole.stamps(
             &edges.rows,

@@ -24,7 +24,8 @@ impl AttributeChanges {
         let stored = |node: NodeId| {
             nodes[node as usize].id.map_or(Ok(Attributes::new()), |id| view.attributes(id))
         };
-        let has_removals = nodes.iter().any(|state| state.removed_at.is_some());
+        let has_removals =
+            !request.is_replay && nodes.iter().any(|state| state.removed_at.is_some());
         if has_removals || !list.attributes.is_empty() {
             changes.catalogue = view.catalogue()?;
         }

@@ -3,6 +3,7 @@
 mod attributes;
 mod event_changes;
 mod expiry;
+mod history;
 mod net_changes;
 mod nodes;
 mod note;

@@ -51,7 +51,7 @@ pub(crate) enum Extent {
 /// The in-edges that a target has after the changes.
 pub(crate) struct NewRow {
     pub target: NodeId,
-    pieces: RowPieces,
+    pub(super) pieces: RowPieces,
 }
 
 impl NewRow {
@@ -75,8 +75,10 @@ pub(crate) struct NetChanges<'a> {
     noted: Vec<NewRow>,
     events: EventChanges,
     expired: Option<Expired>,
-    order: OrderChanges,
+    pub(super) order: OrderChanges,
     attributes: AttributeChanges,
+    /// What a history needs, if the store has one.
+    pub(super) played: Option<(Timing, Vec<NodeState>)>,
     pub added: Vec<Node<'a>>,
     pub removed: Vec<Node<'a>>,
     /// The nodes that join the watch list (true) or leave it.
@@ -142,6 +144,7 @@ impl<'a> NetChanges<'a> {
         drop(edits);
         net.order = OrderChanges::of(ordered, &expiry, view)?;
         net.move_clock(&timing, &expiry, head.timeline);
+        net.played = head.history.map(|_| (timing, nodes));
         Ok(net)
     }
 

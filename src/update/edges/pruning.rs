@@ -29,7 +29,7 @@ pub(super) fn prune(
     view: &View,
 ) -> Result<Vec<NodeId>> {
     let (always, ids) = (view.head().settings.counting.prunes, view.head().ids);
-    if !always && !request.rules.iter().any(|rules| rules.prune) {
+    if request.is_replay || !always && !request.rules.iter().any(|rules| rules.prune) {
         return Ok(Vec::new());
     }
     // A new node has no id yet, and must not take one if it comes and goes.

@@ -1,9 +1,11 @@
 //! The command line of the commands that read scores.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{ArgGroup, Args};
-use simrank_store::{Condition, Fill, Filter, Ranking};
+use simrank_store::formats::parse_span;
+use simrank_store::{Condition, Fill, Filter, Point, Ranking};
 
 use crate::common::input_arguments::{Endpoints, Splitting};
 use crate::common::labels::Showing;
@@ -15,6 +17,9 @@ pub struct StoreToRead {
     /// Include the changes that are still queued
     #[arg(long)]
     pub latest: bool,
+    /// Answer for the graph as it was, in a store with a history
+    #[arg(long, value_name = "COMMIT|DATE")]
+    pub at: Option<Point>,
 }
 
 #[derive(Args)]
@@ -177,6 +182,36 @@ pub struct Explain {
     pub within: Within,
     #[command(flatten)]
     pub ranked_by: RankedBy,
+    #[command(flatten)]
+    pub showing: Showing,
+}
+
+#[derive(Args)]
+pub struct PairHistory {
+    pub store: PathBuf,
+    pub a: String,
+    pub b: String,
+    /// The time between points, such as 7d [default: about a hundred points]
+    #[arg(long, value_name = "SPAN", value_parser = parse_span)]
+    pub every: Option<Duration>,
+    #[command(flatten)]
+    pub within: Within,
+}
+
+#[derive(Args)]
+pub struct Changed {
+    pub store: PathBuf,
+    /// The point to compare the last commit with
+    #[arg(long, value_name = "COMMIT|DATE")]
+    pub since: Point,
+    /// Matches in each list
+    #[arg(short, default_value_t = 10)]
+    pub k: usize,
+    /// Only the lists of the nodes in this file, one a line
+    #[arg(long, value_name = "FILE")]
+    pub nodes: Option<PathBuf>,
+    #[command(flatten)]
+    pub within: Within,
     #[command(flatten)]
     pub showing: Showing,
 }

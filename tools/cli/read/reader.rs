@@ -32,6 +32,7 @@ impl Reader {
     pub fn open(asked: &StoreToRead, options: Options, output: Output) -> Outcome<Self> {
         let store = Store::open_with(&asked.path, options.read_only(true))?;
         let snapshot = if asked.latest { store.latest()? } else { store.snapshot() };
+        let snapshot = asked.at.map_or(Ok(snapshot.clone()), |point| snapshot.at(point))?;
         let stats = snapshot.stats()?;
         let output = output.for_tolerance(stats.tolerance);
         Ok(Self { store, snapshot, stats, output, normalised: false })

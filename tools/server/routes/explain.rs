@@ -6,7 +6,7 @@ use simrank_store::{Query, Reason, Snapshot};
 
 use crate::server::failure::{Answer, invalid};
 use crate::server::service::{Named, Service};
-use crate::server::values::{Flag, Length, Number, RankingName, Text, is_on, length};
+use crate::server::values::{At, Flag, Length, Number, RankingName, Text, is_on, length};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -17,6 +17,8 @@ pub struct ScoreFields {
     b: Text,
     /// Give the score that `similar` ranks by, in place of the plain one
     normalised: Option<Flag>,
+    /// Answer for the graph as it was at this commit or date, in a store with a history
+    at: Option<At>,
     /// Compute from the graph, even if the scores are stored
     exact: Option<Flag>,
     /// The largest error of a normalised score, from 1e-6 to 0.5: 0.05 by default
@@ -38,6 +40,8 @@ pub struct ExplainFields {
     recommendation: Option<Flag>,
     /// For a recommendation, in place of the store's ranking
     ranking: Option<RankingName>,
+    /// Answer for the graph as it was at this commit or date, in a store with a history
+    at: Option<At>,
     /// Compute from the graph, even if the scores are stored
     exact: Option<Flag>,
     /// The largest error of a normalised score, from 1e-6 to 0.5: 0.05 by default
@@ -91,13 +95,13 @@ struct Share {
 
 pub fn score(service: &Service, fields: ScoreFields) -> Answer<Score> {
     let score = if is_on(fields.normalised) { Snapshot::normalised_score } else { Snapshot::score };
-    let snapshot = service.snapshot(fields.exact, fields.within)?;
+    let snapshot = service.snapshot(fields.at, fields.exact, fields.within)?;
     Ok(Score { score: score(&snapshot, &fields.a.0, &fields.b.0)? })
 }
 
 pub fn explain(service: &Service, fields: ExplainFields) -> Answer<Shares> {
     let (a, b, k) = (&fields.a.0, &fields.b.0, length(fields.k, 20));
-    let snapshot = service.snapshot(fields.exact, fields.within)?;
+    let snapshot = service.snapshot(fields.at, fields.exact, fields.within)?;
     match (is_on(fields.recommendation), is_on(fields.paths), fields.ranking.map(|it| it.0)) {
         (false, has_paths, None) => ancestors(service, &snapshot, [a, b], k, has_paths),
         (true, false, ranking) => {

@@ -7,7 +7,7 @@ use simrank_store::{About, Filter, List, Query};
 use crate::server::failure::{Answer, invalid};
 use crate::server::service::{Named, Service};
 use crate::server::values::{
-    Caps, Conditions, Count, FillName, Flag, Length, NodeSet, Number, RankingName, Text, Texts,
+    At, Caps, Conditions, Count, FillName, Flag, Length, NodeSet, Number, RankingName, Text, Texts,
     is_on, length,
 };
 
@@ -44,6 +44,8 @@ macro_rules! list_fields {
             skip_unknown: Option<Flag>,
             /// Fill a short list with the most linked nodes, or those whose attributes are most alike, at a score of 0, also for an unknown node
             fill: Option<FillName>,
+            /// Answer for the graph as it was at this commit or date, in a store with a history
+            at: Option<At>,
             /// Compute from the graph, even if the scores are stored
             exact: Option<Flag>,
             /// The largest error of a normalised score, from 1e-6 to 0.5: 0.05 by default
@@ -67,7 +69,7 @@ macro_rules! list_fields {
                 let (fill, skip_unknown) = (self.fill.map(|it| it.0), is_on(self.skip_unknown));
                 let offset = length(self.offset, 0);
                 let query = Query { k, offset, filters, fill, skip_unknown, ..query };
-                let snapshot = service.snapshot(self.exact, self.within)?;
+                let snapshot = service.snapshot(self.at, self.exact, self.within)?;
                 let named = snapshot.query(query).list()?.into_iter().map(|it| Match {
                     id: snapshot.bare_id(&it.node).map(Into::into),
                     node: service.named(it.node),

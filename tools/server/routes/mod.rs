@@ -6,6 +6,7 @@ mod changes;
 mod explain;
 mod lists;
 mod nodes;
+mod past;
 mod stats;
 mod upkeep;
 
@@ -28,6 +29,8 @@ pub fn all() -> Api {
         )
         .read("nodes", "Searches names and titles, or looks up one node", nodes::nodes)
         .read("edges", "The edges that point to a node, heaviest first", nodes::edges)
+        .read("history", "The scores of two nodes over time", past::history)
+        .read("changed", "Who has entered or left each node's list since a point", past::changed)
         .read("stats", "The store's size, settings and backlog", stats::stats)
         .write(
             "changes",
@@ -41,5 +44,10 @@ pub fn all() -> Api {
             upkeep::erase,
         )
         .upkeep("tune", "Finds the best ranking for recommendations, and stores it", upkeep::tune)
+        .upkeep(
+            "keep-history",
+            "Keeps the graph's past from now on, or deletes it",
+            past::keep_history,
+        )
         .upkeep("compact", "Rewrites the store as small as a fresh build", upkeep::compact)
 }

@@ -7,7 +7,7 @@ use simrank_store::{Filter, Query};
 
 use crate::server::failure::{Answer, invalid};
 use crate::server::service::{Named, Service};
-use crate::server::values::{Count, Length, Text, length};
+use crate::server::values::{At, Count, Length, Text, length};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -20,6 +20,8 @@ pub struct NodesFields {
     k: Option<Length>,
     /// List only names that start with this
     prefix: Option<Text>,
+    /// Answer for the graph as it was at this commit or date, in a store with a history
+    at: Option<At>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -31,6 +33,8 @@ pub struct EdgesFields {
     k: Option<Length>,
     /// How many of the heaviest to skip
     offset: Option<Count>,
+    /// Answer for the graph as it was at this commit or date, in a store with a history
+    at: Option<At>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -67,8 +71,11 @@ struct Edge {
     target_title: Option<String>,
 }
 
-pub fn nodes(service: &Service, NodesFields { q, node, k, prefix }: NodesFields) -> Answer<Nodes> {
-    let snapshot = service.snapshot(None, None)?;
+pub fn nodes(
+    service: &Service,
+    NodesFields { q, node, k, prefix, at }: NodesFields,
+) -> Answer<Nodes> {
+    let snapshot = service.snapshot(at, None, None)?;
     let found = match (q, node) {
         (text, None) => {
             let filters = Vec::from_iter(prefix.map(|it| Filter::Prefix(it.0)));
@@ -93,9 +100,9 @@ pub fn nodes(service: &Service, NodesFields { q, node, k, prefix }: NodesFields)
     Ok(Nodes { nodes: found.into_iter().map(named).collect::<Answer<_>>()? })
 }
 
-pub fn edges(service: &Service, EdgesFields { node, k, offset }: EdgesFields) -> Answer<Edges> {
+pub fn edges(service: &Service, EdgesFields { node, k, offset, at }: EdgesFields) -> Answer<Edges> {
     let (offset, k) = (offset.map_or(0, |it| it.0), length(k, 10));
-    let (edges, count) = service.snapshot(None, None)?.heaviest_in_edges(&node.0, offset, k)?;
+    let (edges, count) = service.snapshot(at, None, None)?.heaviest_in_edges(&node.0, offset, k)?;
     let titled = |simrank_store::Edge { source, target, weight, .. }| {
         let [source_title, target_title] = [&source, &target].map(|node| service.title(node));
         Edge { source, target, weight, source_title, target_title }

@@ -1,4 +1,4 @@
-.PHONY: demo test test-rust test-python develop wheel install bench against measures clicks costs usefulness sequences formats clients scaling fuzz setup
+.PHONY: demo test test-rust test-python develop wheel install bench against measures clicks costs usefulness sequences history formats clients scaling fuzz setup
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
@@ -64,6 +64,11 @@ usefulness: setup
 # make sequences LOG="train.csv test.csv" OPTIONS="-k 20 --include-own"; the test file is optional.
 sequences: develop
 	@OPENBLAS_NUM_THREADS=1 target/python/bin/python benches/compare/sequences.py $(LOG) $(OPTIONS)
+
+# make history COMMIT=70df896 EDGES=graph.txt LOG=timed.txt
+history: setup
+	@tools/setup/python.sh
+	@target/python/bin/python benches/compare/history.py $(COMMIT) $(EDGES) $(LOG)
 
 # Reads back what networkx, igraph, pandas and pyarrow write.
 formats: setup

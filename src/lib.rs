@@ -1,4 +1,7 @@
-#![doc = include_str!("../README.md")]
+//! All-pairs SimRank on disk, kept current while the graph changes.
+//!
+// Otherwise each edit of the README would compile the library again.
+#![cfg_attr(any(doc, doctest), doc = include_str!("../README.md"))]
 
 mod build;
 mod error;

@@ -16,7 +16,7 @@ const FEWEST_DECIMALS: i32 = 4;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Precision {
     /// From the score that the store's D gives.
-    pub(super) within: f64,
+    pub within: f64,
     /// Units in a score of 1. Scores that round to the same unit are ties.
     scale: f64,
 }

@@ -3,6 +3,8 @@
 //! A normalised score is a cosine of two walks, so it moves little unless one of them does. Products
 //! for the nodes whose walks can move show which other lists they can enter or leave.
 
+use foldhash::HashMap;
+
 use super::walked_lengths::Lengths;
 use crate::error::Result;
 use crate::graph::{Graph, NodeId, join};
@@ -11,28 +13,90 @@ use crate::query::{Precision, Source};
 use crate::simrank::{PRODUCTS_AT_ONCE, Product, Sparse};
 
 /// As shares of the allowed error. A walk's bound is far above what it does to any one score.
-const LEAST_WALK_MOVE: f64 = 0.4;
+const LEAST_WALK_MOVE: f64 = 0.5;
 const LEAST_SCORE_MOVE: f64 = 0.02;
 /// If more than one node in so many moves, listing all is quicker.
 const FEW: usize = 4;
 /// Products whose results are held at once.
 const AT_ONCE: usize = 16 * PRODUCTS_AT_ONCE;
 
+/// Stands for 0 in a divisor.
+const TINY: f64 = 1e-100;
+
+/// The pairs whose scores have moved.
 pub(crate) struct Moved {
-    /// For each id, whether its walk can move.
-    pub walks: Vec<bool>,
-    /// For each other id whose score moves with one of those, at least the highest that it had with any.
-    pub highest: Vec<Option<f64>>,
+    /// Of each list that has any.
+    moves: HashMap<NodeId, Moves>,
+    /// A moved walk's length, over what it was.
+    stretches: HashMap<NodeId, f64>,
+    /// Of the lists.
+    k: usize,
+    least_move: f64,
+}
+
+#[derive(Default)]
+struct Moves {
+    highest: Vec<Move>,
+    /// A ceiling over all others.
+    rest: f64,
+}
+
+struct Move {
+    other: NodeId,
+    /// The pair's old overlap, over today's.
+    ratio: f64,
+    /// Over its score at both points.
+    ceiling: f64,
+}
+
+impl Moved {
+    pub fn reaches(&self, node: NodeId) -> bool {
+        self.moves.contains_key(&node)
+    }
+
+    /// Whether the first k of today's list can have been others. It has 2k nodes, if there are so many.
+    pub fn may_differ(&self, node: NodeId, list: &[(NodeId, f64)]) -> bool {
+        let Some(Moves { highest, rest }) = self.moves.get(&node) else { return false };
+        let mut unlisted = HashMap::from_iter(highest.iter().map(|it| (it.other, it)));
+        let stretch = |node| self.stretches.get(&node).unwrap_or(&1.0);
+        // The least that one of the first k scored, and the most that another did.
+        let (mut first, mut others) = (if list.len() < self.k { 0.0 } else { 1f64 }, *rest);
+        for (at, &(other, score)) in list.iter().enumerate() {
+            let (was, doubt) = unlisted.remove(&other).map_or((score, 0.0), |it| {
+                (score * it.ratio * stretch(node) * stretch(other), self.least_move / 2.0)
+            });
+            first = if at < self.k { first.min(was - doubt) } else { first };
+            others = if at < self.k { others } else { others.max(was + doubt) };
+        }
+        let last = list.get(self.k.saturating_mul(2) - 1).map_or(0.0, |it| it.1);
+        first < unlisted.values().fold(others.max(last), |most, it| most.max(it.ceiling))
+    }
+
+    fn add(&mut self, node: NodeId, found: Move) {
+        let (Moves { highest, rest }, kept) =
+            (self.moves.entry(node).or_default(), self.k.saturating_mul(3));
+        if found.ceiling > *rest {
+            highest.push(found);
+        }
+        if highest.len() / 2 > kept {
+            *rest = highest
+                .select_nth_unstable_by(kept, |a, b| b.ceiling.total_cmp(&a.ceiling))
+                .1
+                .ceiling;
+            highest.truncate(kept);
+        }
+    }
 }
 
 impl Source {
     /// Since an `earlier` graph, whose ids include this one's, and which differs in these ascending rows.
-    /// `None` if it takes longer to find out than to list so many nodes.
+    /// `None` if it takes longer to find out than to list so many nodes, with k from 1 in each list.
     pub fn moved_since(
         &self,
         earlier: &Self,
         rows: &[NodeId],
         lists: usize,
+        k: usize,
         precision: Precision,
     ) -> Result<Option<Moved>> {
         let (Some(old), Some(new)) =
@@ -43,38 +107,42 @@ impl Source {
         if FEW * rows.len() > lists {
             return Ok(None);
         }
-        let (ids, within) = (old.walk.graph.len(), precision.within);
-        let floor = |lengths: &Lengths, node: usize| {
-            lengths.walk.tails.first_terms.get(node).map_or(0.0, |it| it.sqrt())
+        let floors = |node: NodeId| {
+            [&old, &new]
+                .map(|it| it.walk.tails.first_terms.get(node as usize).map_or(0.0, |it| it.sqrt()))
         };
-        let mut walks = vec![false; ids];
-        for (node, moves) in self.walk_moves(&old, new.walk.graph, rows)?.iter() {
-            let node = node as usize;
-            walks[node] =
-                moves > LEAST_WALK_MOVE * within * floor(&old, node).min(floor(&new, node));
-        }
-        let moved =
-            Vec::from_iter((0..ids as NodeId).filter(|&it| walks[it as usize]).map(Sparse::unit));
-        if FEW * moved.len() > lists {
+        let is_far = |&(node, moves): &(NodeId, f64)| {
+            floors(node).iter().any(|floor| moves > LEAST_WALK_MOVE * precision.within * floor)
+        };
+        let walks = self.walk_moves(&old, new.walk.graph, rows)?;
+        let walks = Vec::from_iter(walks.iter().filter(is_far).map(|it| Sparse::unit(it.0)));
+        if FEW * walks.len() > lists {
             return Ok(None);
         }
-        let mut highest = vec![None; ids];
-        for group in moved.chunks(AT_ONCE) {
-            for (old_one, new_one) in
-                self.products(&old, group)?.iter().zip(&self.products(&new, group)?)
-            {
-                for (node, was, is) in join(by_length(old_one), by_length(new_one)) {
-                    let (node, was) = (node as usize, was.unwrap_or(0.0));
-                    if (was - is.unwrap_or(0.0)).abs()
-                        > LEAST_SCORE_MOVE * within * floor(&old, node)
-                    {
-                        highest[node] =
-                            Some(f64::max(highest[node].unwrap_or(0.0), was / floor(&old, node)));
+        let (moves, stretches, least_move) =
+            (HashMap::default(), HashMap::default(), LEAST_SCORE_MOVE * precision.within);
+        let mut moved = Moved { moves, stretches, k, least_move };
+        for group in walks.chunks(AT_ONCE) {
+            let both = self.products(&old, group)?.into_iter().zip(self.products(&new, group)?);
+            for (node, (was, is)) in group.iter().map(|it| it.ids[0]).zip(both) {
+                let lengths = [&was, &is].map(|it| it.square().sqrt().max(TINY));
+                moved.stretches.insert(node, lengths[1] / lengths[0]);
+                for (other, was, is) in
+                    join(was.parts[0].overlaps.iter(), is.parts[0].overlaps.iter())
+                {
+                    let (overlaps, floors) =
+                        ([was, is].map(Option::unwrap_or_default), floors(other));
+                    let [was, is] =
+                        [0, 1].map(|at| overlaps[at] / lengths[at] / floors[at].max(TINY));
+                    if other != node && (was - is).abs() > least_move {
+                        let (ratio, ceiling) = (overlaps[0] / overlaps[1].max(TINY), was.max(is));
+                        moved.add(node, Move { other, ratio, ceiling });
+                        moved.add(other, Move { other: node, ratio, ceiling });
                     }
                 }
             }
         }
-        Ok(Some(Moved { walks, highest }))
+        Ok(Some(moved))
     }
 
     /// Bounds how far each node's walk moves. A row that changes by δ moves its own by `√(C·δᵀ·S·δ)`,
@@ -141,10 +209,4 @@ impl Source {
         });
         Ok(found.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
-}
-
-/// Each node's overlap with a node, over that one's length.
-fn by_length(product: &Product) -> impl Iterator<Item = (NodeId, f64)> {
-    let length = product.square().sqrt().max(f64::MIN_POSITIVE);
-    product.parts[0].overlaps.iter().map(move |(node, overlap)| (node, overlap / length))
 }

@@ -10,6 +10,8 @@ use crate::store::Snapshot;
 
 /// Lists that are held at once.
 const AT_ONCE: usize = 4096;
+/// The lists that only pick the nodes to look at have this many times the allowed error.
+const ROUGH: f64 = 4.0;
 
 /// A node that has entered or left another's list.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,41 +50,38 @@ impl Snapshot {
             }
             None => old.nodes().chain(new.nodes()).collect::<Result<_>>()?,
         };
-        if rows.is_empty() {
+        if rows.is_empty() || k == 0 {
             return Ok(Vec::new());
         }
-        let moved = new.source.moved_since(&old.source, &rows, names.len(), self.precision)?;
-        // `None` if the node's own walk may have moved, and otherwise its highest score with one that has.
-        let reach = |name: &str| -> Result<Option<Option<f64>>> {
-            let id = old.view().id(name)?.map(|id| id as usize);
-            Ok(id
-                .zip(moved.as_ref())
-                .filter(|(id, all)| !all.walks[*id])
-                .map(|(id, all)| all.highest[id]))
-        };
-        let (mut asked, mut changes) = (Vec::new(), Vec::new());
-        for name in &names {
-            asked.extend((reach(name)? != Some(None)).then_some(name));
-        }
-        for group in asked.chunks(AT_ONCE) {
-            let (mut doubtful, mut lists) = (Vec::new(), Vec::new());
-            for (&name, list) in group.iter().zip(new.lists(group, k)?) {
-                let bar = list.last().filter(|_| list.len() == k).map_or(0.0, |it| it.score);
-                let mut may_differ = reach(name)?.is_none_or(|highest| highest >= Some(bar));
-                for other in &list {
-                    may_differ = may_differ || reach(&other.node)?.is_none();
+        let rough = new.within((ROUGH * self.precision.within).min(0.5))?;
+        let mut asked = Vec::from_iter(&names);
+        if let Some(moved) =
+            new.source.moved_since(&old.source, &rows, names.len(), k, self.precision)?
+        {
+            let id = |name: &str| match new.view().id(name)? {
+                None => old.source.id(name),
+                Some(id) => Ok(id),
+            };
+            let mut reached = Vec::new();
+            for name in std::mem::take(&mut asked) {
+                reached.extend(moved.reaches(id(name)?).then_some(name));
+            }
+            for group in reached.chunks(AT_ONCE) {
+                for (&name, list) in group.iter().zip(rough.lists(group, k.saturating_mul(2))?) {
+                    let list = list.iter().map(|it| Ok((id(&it.node)?, it.score)));
+                    asked.extend(
+                        moved
+                            .may_differ(id(name)?, &list.collect::<Result<Vec<_>>>()?)
+                            .then_some(name),
+                    );
                 }
-                doubtful.extend(may_differ.then_some(name));
-                lists.extend(may_differ.then_some(list));
             }
-            let mut both = Vec::from_iter(doubtful.iter().zip(old.lists(&doubtful, k)?).zip(lists));
-            both.retain(|((_, was), is)| members(was) != members(is));
-            if !new.view().kept()?.is_none() {
-                // Stored scores may break a near tie otherwise than walks do.
-                let again = new.exact().lists(&Vec::from_iter(both.iter().map(|it| *it.0.0)), k)?;
-                both.iter_mut().zip(again).for_each(|(it, list)| it.1 = list);
-            }
-            for ((&node, was), is) in both {
+        }
+        let mut changes = Vec::new();
+        for group in asked.chunks(AT_ONCE) {
+            for ((&node, was), is) in
+                group.iter().zip(old.lists(group, k)?).zip(new.lists(group, k)?)
+            {
                 let (was, is) = (members(&was), members(&is));
                 let change = |&other: &&str| ListChange {
                     node: node.clone(),

@@ -24,7 +24,9 @@ def read_attributes(table: Any, *, like: Readable, **options: Unpack[ReadOptions
         # An index with a name, or of texts, holds the nodes.
         has_nodes = table.index.name is not None or table.index.dtype.kind not in "iu"
         table = table.reset_index() if has_nodes and table.index.name not in table else table
-        titles, rows = table.columns, table.itertuples(index=False, name=None)
+        # Unlike itertuples, this leaves a 32-bit float as it is.
+        columns = (column.array for _, column in table.items())
+        titles, rows = table.columns, zip(*columns, strict=True)
     elif hasattr(table, "iter_rows"):
         titles, rows = table.columns, table.iter_rows()
     elif hasattr(table, "to_pydict"):

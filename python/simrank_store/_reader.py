@@ -1,10 +1,11 @@
 """Queries."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Set as AbstractSet
 from functools import partial
 from typing import Any, TypeVar, Unpack
 
-from . import _frames, _native
+from . import _frames, _native, _notebook
 from ._batch import Batch, batch_of
 from ._input import read_edges
 from ._options import (
@@ -96,7 +97,10 @@ class Reader:
         """A pair's scores over time, oldest first: at steps such as "7d", or at about a hundred."""
         reader = self._narrow(options, AccuracyOptions)
         rows = self._run(lambda: reader.history(a, b, None if every is None else span_text(every)))
-        return [Moment((is_date and time_of(at)) or at, *scores) for is_date, at, *scores in rows]
+        moments = [
+            Moment((is_date and time_of(at)) or at, *scores) for is_date, at, *scores in rows
+        ]
+        return _notebook.table(moments, None)
 
     def changed(
         self,
@@ -107,7 +111,8 @@ class Reader:
     ) -> list[ListChange]:
         """Who has entered or left the lists of `similar`, between a point and the last commit."""
         reader, asked = self._narrow(options, AccuracyOptions), _listed(nodes)
-        return list(map(ListChange._make, self._run(lambda: reader.changed(str(since), k, asked))))
+        rows = self._run(lambda: reader.changed(str(since), k, asked))
+        return _notebook.table(list(map(ListChange._make, rows)), self._reader.titles)
 
     def similar(self, node: Node, k: int = 10, **options: Unpack[SearchOptions]) -> list[Match]:
         """The `k` nodes most like this one, by the normalised score: a cosine from 0 to 1."""
@@ -129,7 +134,9 @@ class Reader:
     def recommend_recent(
         self, items: Iterable[Node], k: int = 10, **options: Unpack[SearchOptions]
     ) -> list[Match]:
-        """The same for a visitor whose items are in order, the newest last."""
+        """`recommend` for a visitor whose items are in order, the newest last."""
+        if isinstance(items, AbstractSet | Mapping):
+            raise TypeError("recent items need an order: give a list, or use recommend_basket")
         return self._list("recommend", items, "recent", k, options)
 
     def together(
@@ -164,7 +171,8 @@ class Reader:
 
     def explain(self, a: Node, b: Node) -> list[Share]:
         """The shared ancestors behind a plain score, largest share first."""
-        return list(map(Share._make, self._run(lambda: self._reader.explain(a, b))))
+        shares = list(map(Share._make, self._run(lambda: self._reader.explain(a, b))))
+        return _notebook.table(shares, self._reader.titles)
 
     def paths_to(self, node: Node, shares: Iterable[Share]) -> list[list[Node]]:
         """For each share from `explain`, the strongest path from its ancestor to `node`."""
@@ -175,8 +183,8 @@ class Reader:
         self, node: Node, other: Node, *, ranking: RankingName | None = None
     ) -> list[Reason]:
         """Which of the items that `node` points to speak for recommending `other`."""
-        reasons = self._narrow({"ranking": ranking}).reasons
-        return list(map(Reason._make, self._ask(reasons, node, other)))
+        reasons = self._ask(self._narrow({"ranking": ranking}).reasons, node, other)
+        return _notebook.table(list(map(Reason._make, reasons)), self._reader.titles)
 
     def pairs(
         self,
@@ -355,7 +363,8 @@ class Reader:
     def _list(
         self, kind: str, about: object, form: str, k: int, options: SearchOptions
     ) -> list[Match]:
-        return list(map(_match, self._ask(self._narrow(options).matches, kind, about, form, k)))
+        rows = self._ask(self._narrow(options).matches, kind, about, form, k)
+        return _notebook.table(list(map(_match, rows)), self._reader.titles)
 
     def _rows(self, make: Callable[[Any], T], start: Callable[[], _native.Listing]) -> Iterator[T]:
         listing = self._run(start)

@@ -6,10 +6,10 @@ from functools import partial
 from types import TracebackType
 from typing import Any, Self, Unpack
 
-from . import _native
+from . import _native, _notebook
 from ._attributes import read_attributes
 from ._batch import Batch, native_of
-from ._errors import InvalidError, QueueFullError, warn
+from ._errors import ClosedError, InvalidError, QueueFullError, warn
 from ._input import EdgeList, read_edges
 from ._options import (
     BatchOptions,
@@ -172,6 +172,27 @@ class Store(Reader):
 
     def __repr__(self) -> str:
         return f"<Store {self.path!r}{', read-only' if self._reopen else ''}>"
+
+    def _repr_html_(self) -> str | None:
+        try:
+            stats, attributes = self.stats(), self.attribute_counts()
+        except ClosedError:
+            return None
+        facts = {
+            "nodes": f"{stats.nodes:,}",
+            "edges": f"{stats.edges:,}, counted both ways"
+            if stats.undirected
+            else f"{stats.edges:,}",
+            "kind": "users and items" if stats.bipartite else "one kind of node",
+            "stored scores": "on demand, or watched" if stats.watching else "all pairs",
+            "measure": f"{stats.measure}, damping {stats.damping}, tolerance {stats.tolerance}",
+            "window": stats.window,
+            "half-life": stats.half_life,
+            "attributes": ", ".join(attributes),
+            "commit": f"{stats.commit:,}",
+            "disk": f"{stats.bytes / 1e6:,.1f} MB",
+        }
+        return _notebook.html(["Store", str(self.path)], (it for it in facts.items() if it[1]))
 
     def refresh(self) -> int:
         """Move a read-only handle on to the writer's last commit, and return its number."""

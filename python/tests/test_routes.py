@@ -71,7 +71,8 @@ def test_filters_baskets_and_reasons(serve):
     assert names(server.get("recommend", node="new", fill="popular")) == ["lamp", "tent", "stove"]
     assert names(server.get("recommend", node="new", skip_unknown=1)) == []
     direct = server.get("explain", a="tent", b="lamp")["direct"]
-    assert direct == {"count": 1, "total": pytest.approx(0.6 * 0.4 / 4)}
+    share = pytest.approx(0.6 * 0.4 / 4)
+    assert direct == {"count": 1, "total": share, "shares": [{"node": "bob", "share": share}]}
     basket = {"basket": {"stove": 2, "gone": 1}, "skip_unknown": True, "ranking": "votes"}
     assert names(server.post("recommend", **basket)) == ["tent"]
     [reason] = server.get("explain", a="cy", b="tent", recommendation="")["shares"]

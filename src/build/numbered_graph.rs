@@ -260,7 +260,9 @@ impl<'a> NumberedGraph<'a> {
             history: self.past.0.map(|it| {
                 if it.lost == Time::MAX { Reach { lost: Time::now(), ..it } } else { it }
             }),
-            newest: newest.map(stamp).max(before.newest),
+            newest: newest
+                .map(|it| stamp(it).min(self.timeline.horizon(Time::now())))
+                .max(before.newest),
             timeline: self.timeline,
             ..*before
         };

@@ -32,7 +32,7 @@ pub(super) fn past_of(
     );
     rows.sort_by_key(|&at| times[at]);
     let mut reach = Reach::new(span, 0, Time::MIN);
-    reach.latest = clock.or(rows.last().map(|&at| times[at])).unwrap_or(Time::MIN);
+    reach.latest = clock.or(rows.last().map(|&at| times[at].min(Time::now()))).unwrap_or(Time::MIN);
 
     let (mut entries, mut is_born, mut heaviest) =
         (Vec::new(), vec![false; list.names.len()], HashMap::default());

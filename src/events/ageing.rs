@@ -62,6 +62,13 @@ pub(crate) struct Timeline {
     pub dropped: u64,
 }
 
+impl Timeline {
+    /// A later time is a mistake, and must not put all later changes before it.
+    pub fn horizon(self, now: Time) -> Time {
+        now.max(self.clock.unwrap_or(now)).plus(LONGEST_LEAD)
+    }
+}
+
 impl Ageing {
     /// Whether the store is one of events.
     pub fn is_timed(self) -> bool {

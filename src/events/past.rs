@@ -42,7 +42,7 @@ pub(crate) struct Record {
     pub clock: Option<Time>,
     /// Its clock afterwards, or without one the last date of any edge's change.
     pub latest: Time,
-    /// Each with its own time, or else the commit's.
+    /// Each with its own time. Otherwise it is just after the clock, or without one the commit's.
     pub entries: Vec<(Time, Fact)>,
 }
 
@@ -54,6 +54,8 @@ pub(crate) enum Fact {
     Node(NodeId, bool),
     /// It moves to the entry's date.
     Clock,
+    /// The first became the second, so erasing that one reaches this one's past too.
+    Merge([NodeId; 2]),
 }
 
 /// An amount comes with the time that it has as an event, and in its source's order.
@@ -69,7 +71,7 @@ pub(crate) enum EdgeFact {
 impl Fact {
     pub fn nodes(&mut self) -> &mut [NodeId] {
         match self {
-            Self::Edge(ends, _) => ends,
+            Self::Edge(ends, _) | Self::Merge(ends) => ends,
             Self::Node(node, _) => std::slice::from_mut(node),
             Self::Clock => &mut [],
         }

@@ -40,6 +40,12 @@ pub enum Value {
 }
 
 impl Value {
+    /// A text. A time at midnight is its date, as frames and sheets hold dates as times.
+    pub fn from_text(text: &str) -> Self {
+        let date = text.strip_suffix(" 00:00:00").or(text.strip_suffix("T00:00:00Z"));
+        date.filter(|it| it.len() == 10).unwrap_or(text).into()
+    }
+
     /// Those of a list, or the one of a text.
     pub(crate) fn texts(&self) -> &[String] {
         match self {

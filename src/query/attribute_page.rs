@@ -6,8 +6,8 @@ use crate::error::Result;
 use crate::graph::{NodeId, Value};
 use crate::storage::View;
 
-/// Nodes whose attributes are read together.
-pub(super) const ATTRIBUTE_PAGE: NodeId = 256;
+/// Nodes whose attributes are read together. A change to one has the next list read them all again.
+pub(super) const ATTRIBUTE_PAGE: NodeId = 32;
 
 /// Each attribute's values, by id.
 #[derive(Default)]

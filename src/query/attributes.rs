@@ -33,10 +33,12 @@ impl Source {
         let known = &self.catalogue()?.0;
         known.get(attribute).copied().ok_or_else(|| {
             let typed = String::from_iter(attribute.to_lowercase().chars().take(300));
-            let nearest =
-                known.keys().min_by_key(|it| strsim::osa_distance(&it.to_lowercase(), &typed));
-            let advice =
-                nearest.map_or("the store has none".into(), |it| format!("did you mean {it:?}?"));
+            let edits = |name: &&String| strsim::osa_distance(&name.to_lowercase(), &typed);
+            let advice = match known.keys().min_by_key(edits) {
+                Some(it) if 2 * edits(&it) <= it.len() => format!("did you mean {it:?}?"),
+                Some(_) => format!("there are {:?}", Vec::from_iter(known.keys().take(20))),
+                None => "the store has none".into(),
+            };
             Error::invalid(format!("no node has the attribute {}; {advice}", excerpt(attribute)))
         })
     }

@@ -170,8 +170,16 @@ impl<'a> Test<'a> {
         let by_size = |own: f64| own.partial_cmp(&self.bound.1?);
         match (value, &self.bound) {
             (Value::Number(own), _) => by_size(*own).is_some_and(holds),
-            (other, (_, Some(_))) => {
-                other.texts().iter().filter_map(|it| by_size(number(it)?)).any(holds)
+            (other, (bound, Some(_))) => {
+                // An ISO date starts with its year.
+                let by_year = |own: &str| {
+                    number(own.get(..5)?.strip_suffix('-')?).filter(|_| bound.len() == 4)
+                };
+                other
+                    .texts()
+                    .iter()
+                    .filter_map(|it| by_size(number(it).or_else(|| by_year(it))?))
+                    .any(holds)
             }
             (other, (bound, None)) => other.texts().iter().any(|own| holds(own.cmp(bound))),
         }

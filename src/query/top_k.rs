@@ -63,7 +63,8 @@ impl Source {
         k: usize,
         allowed: Allowed,
     ) -> Result<Vec<Ranked<'_>>> {
-        let (mut best, mut wanted) = (Best::new(self, k, allowed), k);
+        // A second pass over the candidates costs more than a few names too many.
+        let (mut best, mut wanted) = (Best::new(self, k, allowed), k.saturating_mul(4));
         while !best.is_full() && !candidates.is_empty() {
             let mut highest = Highest::new(wanted);
             if wanted < candidates.len() {

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use crate::error::{Error, Result};
 use crate::graph::Time;
+use crate::wording::excerpt;
 
 /// How much of its graph's past a store keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,11 +49,14 @@ impl FromStr for Point {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        text.trim().parse().map(Self::Commit).or_else(|_| match text.trim().parse::<f64>() {
-            Ok(_) => Err(Error::invalid(format!(
-                "{text} is neither a commit nor a date such as 2024-03-01"
-            ))),
-            Err(_) => text.parse().map(Self::Date),
+        // A number that is no commit would otherwise pass for a Unix time.
+        let date =
+            || text.parse().ok().filter(|_| text.trim().parse::<f64>().is_err()).map(Self::Date);
+        text.trim().parse().ok().map(Self::Commit).or_else(date).ok_or_else(|| {
+            Error::invalid(format!(
+                "{} is neither a commit nor a date such as 2024-03-01",
+                excerpt(text)
+            ))
         })
     }
 }

@@ -10,6 +10,7 @@ use crate::graph::{Graph, NodeId, join};
 use crate::interrupt::Interrupt;
 
 /// The part of a score from walks that meet at one node, after so many steps.
+#[derive(Clone, Copy)]
 pub(crate) struct Meeting {
     pub ancestor: NodeId,
     pub distance: u32,

@@ -20,6 +20,7 @@ pub use queue::backlog::{Backlog, QueuedBatch};
 pub use queue::enqueue::Ticket;
 pub use queue::idempotency::IdempotencyKey;
 pub use read::changed::ListChange;
+pub use read::edge_pages::EdgePage;
 pub use read::export::Export;
 pub use read::matrices::Matrices;
 pub use read::pairs::Pair;

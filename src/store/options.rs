@@ -8,7 +8,7 @@ use std::time::Duration;
 use crate::build::{NumberedGraph, Progress, Resources};
 use crate::error::{Error, Result};
 use crate::events::{Ageing, FarTimes};
-use crate::graph::{EdgeList, Repeats};
+use crate::graph::{EdgeList, Repeats, Time};
 use crate::settings::{Counting, History, Ranking, Settings, Votes};
 use crate::simrank::Measure;
 
@@ -203,7 +203,9 @@ impl Options {
             bipartite,
             watching: self.watch.is_some(),
             ranking: self.ranking,
-            votes: Votes::usual(edges.rows.times().is_some()),
+            votes: Votes::usual(edges.rows.times().is_some_and(|all| {
+                2 * all.iter().filter(|&&it| it > Time::LONG_AGO).count() >= all.len()
+            })),
         };
         settings.check().map_err(Error::invalid)
     }

@@ -175,11 +175,25 @@ impl<'v> Plan<'v> {
             changes.hide(source, target, true);
             touched.extend(ends);
         }
-        for edge in edges.into_iter().filter(|edge| !edge.map(Some).contains(&heir)) {
+        let (clock, others) = (
+            view.head().timeline.clock,
+            edges.into_iter().filter(|edge| !edge.map(Some).contains(&heir)),
+        );
+        let mut edges =
+            others.map(|edge| Ok((self.stamp(edge)?, edge))).collect::<Result<Vec<_>>>()?;
+        edges.sort_unstable();
+        for (stamp, edge) in edges {
             let name = |end| if end == id { Ok(into.clone()) } else { self.view().live_name(end) };
             let names = [name(edge[0])?, name(edge[1])?];
             let heirs = edge.map(|end| if end == id { heir } else { Some(end) });
-            for op in self.copy_of_edge(edge, heirs)? {
+            for op in self.copy_of_edge(edge, heirs, stamp)? {
+                let op = match op {
+                    // It came without a time, and so it must again to keep its place in the order.
+                    Op::Add(amount, time) if time == clock && stamp > clock => {
+                        Op::Add(amount, None)
+                    }
+                    op => op,
+                };
                 changes.edge(&names[0], &names[1], op);
             }
             touched.extend(names);
@@ -199,6 +213,7 @@ impl<'v> Plan<'v> {
         &mut self,
         [source, target]: [NodeId; 2],
         heirs: [Option<NodeId>; 2],
+        time: Option<Time>,
     ) -> Result<Vec<Op>> {
         let (head, missing) =
             (*self.view().head(), || Error::Corrupt("an edge has only one end".into()));
@@ -212,7 +227,6 @@ impl<'v> Plan<'v> {
                 })
                 .collect();
         }
-        let time = self.stamp([source, target])?;
         if let Some(clock) = head.timeline.clock {
             let faded = self.row(target)?.faded(source).ok_or_else(missing)?;
             let (amount, time) = ageing.event_worth(faded, time.map_or(clock, |it| it.min(clock)));

@@ -46,7 +46,7 @@ fn subject(fact: Fact) -> Subject {
     match fact {
         Fact::Edge(ends, _) => ends,
         Fact::Node(node, _) => [node, NO_NODE],
-        Fact::Clock => [NO_NODE; 2],
+        Fact::Clock | Fact::Merge(_) => [NO_NODE; 2],
     }
 }
 
@@ -128,7 +128,9 @@ impl Replay {
         // A window must have all its events.
         let least = window.filter(|_| lost > Time::MIN).map(|window| lost.plus(window));
         let is_whole = self.clocks.iter().find(|it| it.1 >= least).map_or(newest, |it| it.0);
-        oldest.max(is_whole)..newest.max(oldest)
+        let is_whole =
+            least.filter(|_| self.by_date).map_or(is_whole, |it| is_whole.max(it.unix_micros()));
+        oldest.max(is_whole)..newest.max(oldest).max(is_whole)
     }
 
     /// The oldest point, or where all dates are kept that of the first change.

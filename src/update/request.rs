@@ -79,9 +79,15 @@ impl<'a> Request<'a> {
         for bytes in batches {
             let batch = Queued::decode(bytes.as_ref())?;
             let Queued { far_times, prune, since: given, .. } = batch;
-            for (step, restates) in [(0, false)].into_iter().chain(batch.restating) {
+            for (step, [restates, is_merge]) in [(0, [false; 2])].into_iter().chain(batch.restating)
+            {
                 let first_step = changes.steps.len() + step.min(batch.steps.len());
-                rules.push(Rules { first_step, restates, ..Rules::new(far_times, prune, given) });
+                rules.push(Rules {
+                    first_step,
+                    restates,
+                    is_merge,
+                    ..Rules::new(far_times, prune, given)
+                });
             }
             changes.extend(&batch.names, &batch.steps, &batch.attributes);
             cursor = batch.cursor.or(cursor);
@@ -112,7 +118,7 @@ impl<'a> Request<'a> {
                 .rules
                 .iter()
                 .skip_while(|it| !it.restates)
-                .map(|it| (it.first_step, it.restates))
+                .map(|it| (it.first_step, [it.restates, it.is_merge]))
                 .collect(),
         };
         queued.encode()

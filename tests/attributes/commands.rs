@@ -79,3 +79,48 @@ fn a_row_that_is_too_light_is_hidden() {
     run(folder.path(), "simrank sync s edges");
     assert_eq!(listed("me"), "");
 }
+
+#[test]
+fn tables_as_people_save_them_keep_their_values_or_name_the_cause() {
+    let folder = built("user,movie\nann,1\nann,2\nann,3\n", "");
+    let (at, line) = (folder.path(), "simrank attributes s input");
+    for (table, cell) in [
+        ("id,price\n1,\"1,299.50\"\n2,2.5\n", "1,299.50"),
+        ("id,price\n1,$19.99\n2,call\n3,2\n", "$19.99"),
+        ("id;price\n1;1.299\n2;19,99\n", "1.299"),
+    ] {
+        assert!(
+            feed(1, at, line, table).contains(&format!("{cell:?} in \"price\" is not a plain"))
+        );
+    }
+    assert!(feed(1, at, line, "id,price\n1,2\n,3\n").contains("the node is missing"));
+    feed(0, at, line, "id,added,price\n1,2024-01-15 00:00:00,5\n2,2025-01-01,6\n");
+    feed(0, at, line, "id,added,price\n1,2024-01-15\n");
+    feed(0, at, line, "id,price\n2,NA\n");
+    feed(0, at, line, "userId,age\nann,30\n");
+    assert!(
+        feed(0, at, line, r#"{"node": 3, "Price": "1.10", "tag": "a|b"}"#)
+            .contains("does not replace")
+    );
+    let mut rows =
+        Vec::from_iter(run(at, "simrank export s --attributes").lines().map(String::from));
+    rows.sort();
+    assert_eq!(
+        rows,
+        [
+            r#"{"node":"left:ann","age":30}"#,
+            r#"{"node":"right:1","added":"2024-01-15","price":5}"#,
+            r#"{"node":"right:2","added":"2025-01-01"}"#,
+            r#"{"node":"right:3","Price":"1.10","tag":"a|b"}"#,
+        ]
+    );
+    assert_eq!(run(at, "simrank similar s 3 --where added<2025"), "right:3\tright:1\t1\n");
+}
+
+#[test]
+fn a_sync_shows_an_item_again_whose_rating_has_risen() {
+    let folder = built("user,item,weight\nann,tent,5\nann,glue,1\n", "--min-weight 3");
+    assert!(run(folder.path(), "simrank export s --hidden").contains("glue"));
+    feed(0, folder.path(), "simrank sync s input", "user,item,weight\nann,tent,5\nann,glue,5\n");
+    assert_eq!(run(folder.path(), "simrank export s --hidden"), "");
+}

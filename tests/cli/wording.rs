@@ -38,7 +38,7 @@ fn the_library_names_no_flag_and_no_command() {
     }
     let files = sources(&in_project("src"));
     assert!(files.iter().any(|file| file.ends_with("formats/options.rs")));
-    for file in files {
+    for file in files.into_iter().filter(|file| !file.ends_with("README.md")) {
         for line in fs::read_to_string(&file).unwrap().lines() {
             assert!(!speaks_of_the_shell(line, &commands), "{}: {line}", file.display());
         }

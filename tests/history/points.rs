@@ -217,8 +217,12 @@ fn a_merge_today_leaves_a_logs_past_alone() {
         store_of("", Options::default().window(Duration::from_secs(99)).history(History::All));
     store.record("guest", "tent", 1.0, Time::from_unix_seconds(5)).unwrap();
     store.wait(store.enqueue(Batch::new().merge("guest", "ann")).unwrap()).unwrap();
-    Model::of("guest tent").check(&store.at(Time::from_unix_seconds(9)).unwrap());
-    Model::of("ann tent").check(&store.at(Time::now()).unwrap());
+    Model::of("guest tent").check(&store.at(Time::from_unix_seconds(5)).unwrap());
+    Model::of("ann tent").check(&store.at(Time::from_unix_seconds(6)).unwrap());
+    store.record("guest", "mug", 1.0, Time::from_unix_seconds(7)).unwrap();
+    store.erase(["ann"]).unwrap();
+    assert_eq!(store.at(1).unwrap().stats().unwrap().edges, 0);
+    assert_eq!(store.at(3).unwrap().in_edges("mug").unwrap().len(), 1);
 }
 
 #[test]

@@ -167,3 +167,45 @@ fn a_trial_hides_each_users_last_item() {
     assert!(found.methods[0].recall > 1.5 * found.methods[3].recall, "{found:?}");
     assert_near(found.methods[0].precision * 3.0, found.methods[0].recall, 1e-12);
 }
+
+/// Each of the items a, b and c leads to one other.
+const FOLLOWERS: &str = "user,item,weight,time\nv1,a,1,2024-01-01\nv1,a2,1,2024-01-02\nv2,b,1,2024-01-01\n\
+    v2,b2,1,2024-01-02\nv3,c,1,2024-01-01\nv3,c2,1,2024-01-02\n";
+
+fn listed(folder: &std::path::Path, user: &str) -> String {
+    let rows = run(folder, &format!("simrank recommend s {user}"));
+    rows.lines().map(|row| row.split('\t').nth(1).unwrap().trim_start_matches("right:")).collect()
+}
+
+#[test]
+fn clicks_without_times_keep_their_order_through_a_merge_and_after_a_wrong_year() {
+    for options in ["--window 30d", "--half-life 30d", "--repeats sum"] {
+        let folder = built(FOLLOWERS, options);
+        feed(0, folder.path(), "simrank apply s input", "+= me b\n+= me a\n+= me c\n");
+        run(folder.path(), "simrank merge s me account");
+        assert_eq!(listed(folder.path(), "account"), "c2a2b2", "{options}");
+    }
+    let (folder, soon) =
+        (built(FOLLOWERS, ""), Time::from_unix_micros(Time::now().unix_micros() + 3_600_000_000));
+    let record = |row: &str| {
+        feed(0, folder.path(), "simrank record s input", &format!("user,item,weight,time\n{row}\n"))
+    };
+    record("x,z,1,2299-01-01");
+    run(folder.path(), "simrank add s you a");
+    record(&format!("you,b,1,{soon}"));
+    assert_eq!(listed(folder.path(), "you"), "b2a2");
+}
+
+#[test]
+fn a_sync_without_times_makes_the_edges_that_it_reweighs_equally_new() {
+    let rows = |weight| {
+        format!(
+            "user,item,weight\nv1,a,1\nv1,a2,1\nv2,b,1\nv2,b2,1\nme,a,{weight}\nme,b,{weight}\n"
+        )
+    };
+    let folder = built(&rows(1), "");
+    feed(0, folder.path(), "simrank sync s input", &rows(2));
+    let list = run(folder.path(), "simrank recommend s me");
+    let scores = Vec::from_iter(list.lines().map(|row| row.rsplit('\t').next()));
+    assert!(scores.len() == 2 && scores[0] == scores[1], "{list}");
+}

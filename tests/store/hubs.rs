@@ -45,7 +45,8 @@ fn a_long_row_follows_any_change() {
             sources.sort_by_key(|(name, weight)| (Reverse(weight.to_bits()), name.clone()));
             for latest in [&store, &follower].map(|it| it.latest().unwrap()) {
                 assert_eq!(Model::stored(&latest), model);
-                let (page, count) = latest.heaviest_in_edges("hub", 1, 5).unwrap();
+                let simrank_store::EdgePage { edges: page, count, .. } =
+                    latest.in_edge_page("hub", 1, 5).unwrap();
                 let page = Vec::from_iter(page.into_iter().map(|it| (it.source, it.weight)));
                 assert_eq!((&page[..], count), (&sources[1..6], sources.len()));
             }

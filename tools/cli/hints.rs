@@ -24,6 +24,9 @@ pub fn why_no_matches(snapshot: &Snapshot, query: &Query, node: &str) -> Result<
             "it has no edges; --fill attributes lists the nodes whose attributes are most like its own"
         }
         (true, true) => "it has no edges",
+        _ if query.list == List::Recommend && !snapshot.hidden(node)?.is_empty() => {
+            "its edges lead only to items that it has, or that are hidden from it"
+        }
         _ if query.list == List::Recommend => "it points to nothing that another node is like",
         (true, false) => {
             "nothing points to this node; --reverse or --undirected may be what you want when you build"

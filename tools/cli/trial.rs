@@ -60,9 +60,14 @@ pub fn evaluate(given: &TrialOptions, options: Options, output: Output) -> Outco
     }
     table.finish()?;
     note(format!(
-        "lists of {} for {} nodes; \"few\" are those with five items or fewer",
-        given.k, found.askers
+        "lists of {} for {} nodes, with {} edges to find; \"few\" are those with five items or fewer",
+        given.k, found.askers, found.wanted
     ));
+    if given.include_own && given.test.is_none() {
+        note(
+            "note: a hidden edge goes with all its repeats; to measure those, give later rows as --test",
+        );
+    }
     for Quality { method, askers, .. } in found.methods.iter().filter(|it| it.askers < found.askers)
     {
         note(format!("note: {method} is slow on this graph, and was judged by {askers} of them"));

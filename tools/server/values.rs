@@ -86,6 +86,9 @@ field_type!(Moment(String), "ISO 8601, Unix seconds or \"now\"", {"type": "strin
 field_type!(At(Point), "a commit's number or a date such as \"2024-03-01\"", {"type": "string"}, parsed);
 field_type!(Span(Duration), "a span such as \"7d\"", {"type": "string"}, |value| parse_span(value.as_str()?).ok());
 field_type!(RankingName(Ranking), "\"votes\" or \"mean\"", {"type": "string", "enum": ["votes", "mean"]}, parsed);
+field_type!(Direction(bool), "\"in\" or \"out\"", {"type": "string", "enum": ["in", "out"]}, |value| {
+    value.as_str().filter(|it| ["in", "out"].contains(it)).map(|it| it == "out")
+});
 field_type!(Op(String), "a string", {"type": "string", "enum": OPS}, |value| {
     value.as_str().map(|name| name.replace('-', "_"))
 });

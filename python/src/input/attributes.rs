@@ -13,7 +13,7 @@ use crate::failure::Outcome;
 fn value(given: &Bound<PyAny>) -> PyResult<Value> {
     if given.hasattr("toordinal")? && cell(given)?.is_none() {
         // Dates and times of every library print as ISO 8601.
-        return Ok(Value::Text(given.str()?.to_string()));
+        return Ok(Value::from_text(given.str()?.to_str()?));
     }
     Ok(match cell(given)? {
         Some(Cell::Text(text)) => text.into(),

@@ -6,16 +6,17 @@ use crate::error::Result;
 use crate::formats::bytes::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::rows::{
-    Cell, Delimiter, Fault, Origin, Purpose, Row, Rows, Sample, is_missing, is_number, is_quantity,
-    question, truth,
+    Cell, Delimiter, Fault, Origin, Purpose, Row, Rows, Sample, is_integer, is_missing, is_number,
+    is_quantity, question, truth,
 };
 use crate::formats::schema::{
-    Header, Values, find, is_attribute, is_id, is_numbered, is_title, items, names_nodes,
+    Header, Values, find, is_attribute, is_id, is_numbered, is_title, items, likely_end,
+    names_nodes,
 };
 use crate::graph::{
-    Attributes, Change, MOST_ATTRIBUTES, TITLE, Value, check_attributes, check_name,
+    Attributes, Change, Column, MOST_ATTRIBUTES, Side, TITLE, Value, check_attributes, check_name,
 };
-use crate::wording::{Message, Remedy, excerpt};
+use crate::wording::{Message, Remedy, excerpt, message};
 
 /// A float holds any whole number of so many digits.
 const MOST_DIGITS: usize = 15;
@@ -38,7 +39,7 @@ type Named = Vec<(usize, Value)>;
 /// let input = Input::from_reader("films.csv", "id,title,genres\n7,1984,Drama|Sci-Fi\n".as_bytes());
 /// store.apply(Batch::from_iter(read_attributes(input, &ReadOptions::default().split("|"))?))?;
 /// assert_eq!(store.snapshot().attributes("7")?["genres"], Value::from(["Drama", "Sci-Fi"]));
-/// # Ok::<(), simrank_store::Error>(())
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn read_attributes(input: Input, options: &ReadOptions) -> Result<Vec<Change>> {
     let mut rows = Rows::open(input, options, Purpose::Titles, &is_header)?;
@@ -47,7 +48,7 @@ pub fn read_attributes(input: Input, options: &ReadOptions) -> Result<Vec<Change
     let Header { titles, first_line, rows: sample, .. } =
         header.map_err(|fault| origin.error(fault))?;
     let mut table = AttributeTable::of(origin, options);
-    table.may_omit = top.titles.is_some() && rows.source.lines().is_some();
+    (table.is_json, table.is_text) = (rows.source.keep_kinds(), rows.source.lines().is_some());
     table.has_decimal_commas = top.delimiter.as_ref().is_some_and(|it| it.starts_with(';'));
     if top.titles.is_none() && (titles.len() < 2 || titles.iter().any(|it| is_quantity(it))) {
         let cause = "the table needs a header, which names the node's column and each attribute";
@@ -77,8 +78,12 @@ pub struct AttributeTable {
     values: Values,
     titles: Vec<String>,
     node_column: usize,
-    /// A missing cell is a key that its row lacks, as in JSON, and its attribute stays.
-    may_omit: bool,
+    /// A missing cell is then one that its row lacks, and its attribute stays.
+    is_text: bool,
+    /// Its texts are texts.
+    is_json: bool,
+    /// What goes before a bare id, if the nodes are users.
+    side: &'static str,
     has_decimal_commas: bool,
     /// Each with its line and its node.
     rows: Vec<(u64, String, Named)>,
@@ -95,29 +100,21 @@ impl AttributeTable {
     }
 
     fn of(origin: Origin, options: &ReadOptions) -> Self {
-        let (
-            mut values,
-            titles,
-            node_column,
-            may_omit,
-            has_decimal_commas,
-            rows,
-            first_rows,
-            count,
-        ) = Default::default();
-        Values::begin(&mut values, options);
-        let options = options.clone();
+        let mut values = Values::default();
+        values.begin(options);
         Self {
             origin,
-            options,
+            options: options.clone(),
             values,
-            titles,
-            node_column,
-            may_omit,
-            has_decimal_commas,
-            rows,
-            first_rows,
-            count,
+            titles: Vec::new(),
+            node_column: 0,
+            is_text: false,
+            is_json: false,
+            side: "",
+            has_decimal_commas: false,
+            rows: Vec::new(),
+            first_rows: Vec::new(),
+            count: 0,
         }
     }
 
@@ -158,6 +155,18 @@ impl AttributeTable {
                 format!("two columns have the title {}", excerpt(&titles[twice])).into(),
             ));
         }
+        if let Some((like, title)) = self.options.like.as_ref().zip(titles.get(self.node_column)) {
+            let is = |end: &Option<Column>| {
+                end.as_ref().is_some_and(|it| it.to_string().eq_ignore_ascii_case(title))
+            };
+            let [left, right] = if like.reverse {
+                [&like.target, &like.source]
+            } else {
+                [&like.source, &like.target]
+            };
+            let are_users = is(left) || !is(right) && likely_end(title) == Some(0);
+            self.side = if like.bipartite && are_users { Side::Left.prefix() } else { "" };
+        }
         self.values.reading.numbered[1] = is_numbered(sample, self.node_column);
         self.first_rows.push(Sample { line: 0, cells: titles.clone() });
         self.titles = titles;
@@ -184,6 +193,16 @@ impl AttributeTable {
                     .into(),
             );
         }
+        if row.width() > 0
+            && row.get(self.node_column).is_blank()
+            && !self.values.reading.skip_missing_ids
+        {
+            return Err(message![
+                "the node is missing; ",
+                Remedy::SkipMissingIds,
+                " passes over such rows"
+            ]);
+        }
         let buffer = &mut String::new();
         let id =
             (row.width() > 0).then(|| self.values.id(row.get(self.node_column), 1, row, buffer));
@@ -192,7 +211,7 @@ impl AttributeTable {
         let is_named = |&at: &usize| {
             at != self.node_column
                 && !self.titles[at].is_empty()
-                && !(self.may_omit && row.get(at) == Cell::Missing)
+                && !(self.is_text && row.get(at) == Cell::Missing)
         };
         let value = |at| match row.list(at) {
             Some(cells) => {
@@ -210,7 +229,7 @@ impl AttributeTable {
                 .map_err(|it| format!("{} is {it}", excerpt(&self.titles[at])))
         };
         Ok(Some((
-            node.into(),
+            [if Side::of(node).is_some() { "" } else { self.side }, node].concat(),
             (0..self.titles.len()).filter(is_named).map(named).collect::<Result<_, _>>()?,
         )))
     }
@@ -248,8 +267,11 @@ impl AttributeTable {
                 if let Value::Text(text) = &**it { Some(text.as_str()) } else { None }
             })
         };
-        let mut known = texts().filter(|it| !is_missing(it)).peekable();
-        let is_untyped = !self.origin.has_rows && known.peek().is_some();
+        let mut known = texts().filter(|it| !is_missing(it));
+        let is_untyped = !self.origin.has_rows && !self.is_json;
+        if is_untyped {
+            self.check_plain(title, &Vec::from_iter(known.clone()))?;
+        }
         let split = self.options.given.split.as_ref();
         let separator = split.and_then(|_| Delimiter::of_lists(&self.options.reading()));
         let is_common = |mark: &&str| {
@@ -270,7 +292,7 @@ impl AttributeTable {
                     Value::List(texts.map(|it| it.to_string()).collect())
                 }
             } else if let Some(mark) =
-                ["|", ";"].into_iter().find(is_common).filter(|_| split.is_none())
+                ["|", ";"].into_iter().find(is_common).filter(|_| split.is_none() && !self.is_json)
             {
                 let readings = [("lists", mark), ("single texts", "none")];
                 let readings = readings
@@ -288,6 +310,23 @@ impl AttributeTable {
         Ok(())
     }
 
+    /// Fails if most of these texts are numbers, and some would make the whole column text or be misread.
+    fn check_plain(&self, title: &str, texts: &[&str]) -> Result<(), Fault> {
+        let has_commas = self.has_decimal_commas && texts.iter().any(|it| it.contains(','));
+        let is_dressed = |text: &&&str| match self.number(text) {
+            Some(_) => has_commas && text.contains('.'),
+            None => is_formatted_number(text),
+        };
+        let numbers = texts.iter().filter(|it| is_dressed(it) || self.number(it).is_some());
+        match texts.iter().find(is_dressed).filter(|_| 2 * numbers.count() > texts.len()) {
+            Some(text) => Err((0, format!(
+                "{} in {} is not a plain number such as 1234.5; save the column without currency signs and thousands separators",
+                excerpt(text), excerpt(title)
+            ).into())),
+            None => Ok(()),
+        }
+    }
+
     /// Not for a code such as `007`, or a long one, whose digits would change.
     fn number(&self, text: &str) -> Option<f64> {
         let whole = text.trim_start_matches('-').split(['.', ',']).next()?;
@@ -302,6 +341,20 @@ impl AttributeTable {
     }
 }
 
+/// As a spreadsheet shows one: `$19.99`, `1,299.50` or `19,99`.
+fn is_formatted_number(text: &str) -> bool {
+    let bare = text.trim_matches(|it: char| "$€£¥".contains(it) || it.is_whitespace());
+    let groups = Vec::from_iter(
+        bare.trim_start_matches('-').split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}']),
+    );
+    let is_grouped = match groups[..] {
+        [first, last] => first.len() <= 3 && last.len() == 3 || bare.contains(','),
+        [first, ref middle @ .., _] => first.len() <= 3 && middle.iter().all(|it| it.len() == 3),
+        _ => false,
+    };
+    groups.iter().all(|it| is_integer(it)) && (bare != text || is_grouped && !bare.starts_with('0'))
+}
+
 fn value_of(cell: Cell) -> Result<Value, String> {
     Ok(match cell {
         _ if cell.is_blank() => Value::Missing,
@@ -309,7 +362,7 @@ fn value_of(cell: Cell) -> Result<Value, String> {
         Cell::Number(number) | Cell::Rounded(number) => Value::Number(number),
         Cell::Bool(truth) => Value::Bool(truth),
         Cell::Unfit(what) => return Err(format!("{what}, and no attribute")),
-        other => Value::Text(other.to_string()),
+        other => Value::from_text(&other.to_string()),
     })
 }
 

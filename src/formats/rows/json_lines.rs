@@ -37,6 +37,7 @@ struct Keys {
     wanted: Vec<String>,
     /// New keys are ignored.
     is_closed: bool,
+    keeps_kinds: bool,
     /// The keys from the line's object down to the current value.
     path: String,
 }
@@ -72,6 +73,11 @@ impl Source for JsonLines {
         self.keys.places.retain(|_, at| columns.contains(at));
         self.keys.is_closed = true;
         Ok(())
+    }
+
+    fn keep_kinds(&mut self) -> bool {
+        self.keys.keeps_kinds = true;
+        true
     }
 
     fn keys(&self) -> &[String] {
@@ -143,6 +149,11 @@ impl Keys {
                 unescaped
                     .as_deref()
                     .map_or(Cell::Unfit("a text with half a surrogate pair"), Cell::Text)
+            }
+            b'-' | b'0'..=b'9' if self.keeps_kinds => {
+                let number =
+                    text.parse().map(Cell::Integer).or_else(|_| text.parse().map(Cell::Number));
+                number.unwrap_or(Cell::Text(text))
             }
             // A number keeps its own digits.
             _ => Cell::Text(text.trim_matches('"')),

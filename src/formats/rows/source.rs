@@ -31,6 +31,11 @@ pub(crate) trait Source: Send {
         &[]
     }
 
+    /// Asks for numbers and texts as such, and says whether the source tells them apart.
+    fn keep_kinds(&mut self) -> bool {
+        false
+    }
+
     /// Those of a source of text.
     fn lines(&mut self) -> Option<&mut crate::formats::bytes::Lines> {
         None

@@ -21,8 +21,8 @@ pub(super) use items::{check_unsplit, items};
 pub(super) use naming::Naming;
 pub use times::{parse_history, parse_span};
 pub(super) use titles::{
-    Kinds, TIME_TITLES, is_attribute, is_id, is_title, kinds, names_nodes, numbered_titles, role,
-    roles, twins, users_and_items, words,
+    Kinds, TIME_TITLES, is_attribute, is_id, is_title, kinds, likely_end, names_nodes,
+    numbered_titles, role, roles, twins, users_and_items, words,
 };
 pub(super) use values::{Tally, Values};
 pub use weights::parse_weights;

@@ -145,7 +145,7 @@ pub(crate) fn names_nodes(title: &str) -> bool {
 }
 
 /// The end of an edge that a title is likely for: 0 for users and sources, 1 for items and targets.
-pub(super) fn likely_end(title: &str) -> Option<usize> {
+pub(crate) fn likely_end(title: &str) -> Option<usize> {
     role(title).or(kind(title).map(|it| it.class / 2))
 }
 

@@ -1,7 +1,7 @@
 //! The normalised score `ρ(a,b) = S(a,b) / √(N(a)·N(b))`, where `N(a) = S(a,a) - D[a]`.
 //!
 //! A pair has the score that the stored scores give it, if those keep the promise for that pair, and
-//! else the score from walks. docs/design.md gives the argument.
+//! else the score from walks. README.md here gives the argument.
 
 pub(super) mod candidates;
 pub(super) mod length_pages;

@@ -99,14 +99,14 @@ impl Source {
         k: usize,
         precision: Precision,
     ) -> Result<Option<Moved>> {
+        if FEW * rows.len() > lists {
+            return Ok(None);
+        }
         let (Some(old), Some(new)) =
             (earlier.walked_lengths(precision)?.next(), self.walked_lengths(precision)?.next())
         else {
             return Ok(None);
         };
-        if FEW * rows.len() > lists {
-            return Ok(None);
-        }
         let floors = |node: NodeId| {
             [&old, &new]
                 .map(|it| it.walk.tails.first_terms.get(node as usize).map_or(0.0, |it| it.sqrt()))

@@ -66,6 +66,10 @@ impl Nodes {
 }
 
 impl Split {
+    pub fn wanted(&self) -> usize {
+        self.askers.iter().map(|it| it.all_wanted).sum()
+    }
+
     /// Hides edges of up to `sample` sources, in memory: each one's last, or without an order a share.
     /// It may have no askers.
     pub fn hiding(source: &Source, sample: usize, seed: u64, include_own: bool) -> Result<Self> {

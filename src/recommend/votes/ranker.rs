@@ -137,7 +137,10 @@ impl Recommender for ByVotes<'_> {
     ) -> Result<Sparse> {
         let vote = self.vote(items, &[], Some(asker))?;
         let voters = vote.voters(|node| self.source.ranks(node))?;
-        let shares = vote.shares(&voters, other);
+        let (shares, own) = (vote.shares(&voters, other), vote.scores_with_own(&voters).get(other));
+        if items.get(other) > 0.0 && own > vote.scores(&voters).get(other) {
+            return Ok(Sparse::from_iter([(other, own)]));
+        }
         if !shares.is_empty() {
             return Ok(shares);
         }

@@ -76,7 +76,7 @@ impl Truncation {
     }
 
     /// What the levels after this one add at least to each node of the main component, and the most
-    /// that they add to any entry beyond that. docs/design.md has the three arguments.
+    /// that they add to any entry beyond that. ../single_source/README.md has the three arguments.
     ///
     /// `mixing` gives the [mean weights](crate::graph::Mixing) that the next two levels meet.
     #[inline(always)]

@@ -3,7 +3,7 @@
 //! For any D, the own scores are `D + B·D`, where `B[a,v] = Σₖ₌₁ Cᵏ·Qᵏ[a,v]²`. If they are all within
 //! η of 1, every other score is within a share η of Jeh-Widom's, however D was found. So only the
 //! accounts of the own scores must be right, and D may come from a rough copy of B.
-//! docs/design.md gives the argument.
+//! README.md here gives the argument.
 
 mod afresh;
 mod follow;

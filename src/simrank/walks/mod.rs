@@ -1,4 +1,4 @@
-//! Walks of a fixed depth, for the normalised score. docs/design.md gives the argument.
+//! Walks of a fixed depth, for the normalised score. query/cosine/README.md gives the argument.
 //!
 //! Level k of the walk from v is `pₖ = (Qᵀ)ᵏ·v`. Nothing is dropped from a level, and no lane depends
 //! on another. So a pair's score is the same, whichever of its nodes is asked about and beside whom.

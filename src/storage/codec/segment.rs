@@ -1,4 +1,4 @@
-//! One sorted run of entries as bytes, in bit-packed blocks. docs/format.md gives the layout.
+//! One sorted run of entries as bytes, in bit-packed blocks. ../README.md gives the layout.
 
 use super::bits::{self, BLOCK};
 use super::varint;

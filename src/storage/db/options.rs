@@ -1,4 +1,4 @@
-//! RocksDB's options. docs/operations.md lists the defaults that would lose data or grow for ever.
+//! RocksDB's options. ../README.md lists the defaults that would lose data or grow for ever.
 
 use rocksdb::{
     BlockBasedOptions, Cache, DBCompressionType, DBRecoveryMode, InfoLogger, LogLevel,

@@ -22,7 +22,7 @@ pub(crate) struct Queued {
     pub positions: Positions,
     pub attributes: Vec<Attributes>,
     /// The steps at which it starts and stops to restate edges, as a merge does.
-    pub restating: Vec<(usize, bool)>,
+    pub restating: Vec<(usize, [bool; 2])>,
 }
 
 impl Queued {

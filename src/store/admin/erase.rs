@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 
 use crate::error::{Error, Result};
+use crate::events::Fact;
 use crate::graph::Side;
-use crate::storage::Write;
 use crate::storage::recovery::{replacement, traces};
+use crate::storage::{View, Write};
 use crate::store::{Batch, Commit, Store};
 
 /// Queries end sooner. A snapshot that lasts longer may be held for good.
@@ -73,17 +74,7 @@ impl Store {
             })?;
         }
         if self.view().head().history.is_some() {
-            let names = HashSet::from_iter(names.iter().map(String::as_str));
-            self.amend(|view| {
-                let mut write = Write::new(view.database(), *view.head());
-                for found in view.past(0) {
-                    let (place, record) = found?;
-                    record
-                        .without(|name| names.contains(name))
-                        .map_or(Ok(()), |rest| write.set_past(place, Some(&rest)))?;
-                }
-                Ok(write)
-            })?;
+            self.amend(|view| without_past_of(&names, view))?;
         }
         let _turn = self.take_turn()?;
         replacement::delete_old_files(database.folder())?;
@@ -93,4 +84,30 @@ impl Store {
         self.check_path()?;
         if left.is_empty() { Ok(commit) } else { Err(Error::NotErased(left)) }
     }
+}
+
+/// Takes these nodes out of the history, also under the names that were merged into them.
+fn without_past_of<'a>(names: &[String], view: &'a View) -> Result<Write<'a>> {
+    let mut merges = Vec::new();
+    for found in view.past(0) {
+        let ((commit, _), record) = found?;
+        for (_, fact) in record.entries {
+            let Fact::Merge(ends) = fact else { continue };
+            merges.push((commit, ends.map(|node| record.names[node as usize].clone())));
+        }
+    }
+    // The last commit in which each name is theirs.
+    let mut until = HashMap::from_iter(names.iter().map(|name| (name.clone(), u64::MAX)));
+    for (commit, [from, into]) in merges.into_iter().rev() {
+        if until.get(&into) >= Some(&commit) {
+            until.entry(from).or_insert(commit);
+        }
+    }
+    let mut write = Write::new(view.database(), *view.head());
+    for found in view.past(0) {
+        let (place, record) = found?;
+        let rest = record.without(|name| until.get(name) >= Some(&place.0));
+        rest.map_or(Ok(()), |rest| write.set_past(place, Some(&rest)))?;
+    }
+    Ok(write)
 }

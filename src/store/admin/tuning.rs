@@ -34,6 +34,8 @@ pub struct Evaluation {
     pub methods: Vec<Quality>,
     /// The nodes that were asked.
     pub askers: u64,
+    /// The edges that their lists were to find.
+    pub wanted: u64,
     /// The sources of test edges that were not, because they have no edges in the store.
     pub strangers: u64,
     /// The askers' test edges that the store has already. Those count as missed, unless lists [may have them](Trial::include_own).
@@ -138,9 +140,9 @@ impl Store {
             })
         };
         let methods = methods.iter().enumerate().map(quality).collect::<Result<_>>()?;
-        let [askers, strangers, repeats] =
-            [askers, split.strangers, split.repeats].map(|it| it as u64);
-        Ok(Evaluation { methods, askers, strangers, repeats })
+        let [askers, wanted, strangers, repeats] =
+            [askers, split.wanted(), split.strangers, split.repeats].map(|it| it as u64);
+        Ok(Evaluation { methods, askers, wanted, strangers, repeats })
     }
 
     /// Searches for the ranking and the settings whose lists find most, and stores them durably.

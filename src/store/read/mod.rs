@@ -2,6 +2,7 @@
 
 pub(super) mod attributes;
 pub(super) mod changed;
+pub(super) mod edge_pages;
 pub(super) mod events;
 pub(super) mod export;
 pub(super) mod latest;

@@ -142,17 +142,15 @@ impl Snapshot {
 
 /// Ascending.
 fn positions(replay: &Replay, every: Option<Duration>) -> Result<Vec<Position>> {
-    const STEPS: [i64; 5] = [86_400_000_000, 3_600_000_000, 60_000_000, 1_000_000, 1];
+    const SECONDS: [i64; 9] = [1, 10, 60, 600, 3600, 6 * 3600, 86_400, 7 * 86_400, 28 * 86_400];
     let (first, last) = (replay.first_change(), replay.range().end);
     if last == Position::MIN {
         return Ok(Vec::new());
     }
     let usual = (last.saturating_sub(first) / USUAL_POINTS).max(1);
-    let whole = STEPS
-        .into_iter()
-        .find(|&unit| unit <= usual)
-        .map_or(usual, |unit| (usual + unit - 1) / unit * unit);
-    let step = every.and_then(|it| History::Span(it).span()).unwrap_or(whole);
+    let is_dated = matches!(replay.point(last), Point::Date(_));
+    let whole = SECONDS.into_iter().map(|it| it * 1_000_000).find(|&it| is_dated && it >= usual);
+    let step = every.and_then(|it| History::Span(it).span()).or(whole).unwrap_or(usual);
     let start = first.saturating_add(step - 1).div_euclid(step).saturating_mul(step).max(first);
     if last.saturating_sub(start) / step >= MOST_POINTS {
         let (first, last) = (replay.point(first), replay.point(last));

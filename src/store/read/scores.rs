@@ -36,6 +36,8 @@ pub struct Shares {
     pub direct_count: usize,
     /// The sum of their shares at that distance.
     pub direct_total: f64,
+    /// The first of those shares.
+    pub direct: Vec<Share>,
 }
 
 impl Store {
@@ -132,12 +134,16 @@ impl Snapshot {
     pub fn largest_shares(&self, a: &str, b: &str, k: usize) -> Result<Shares> {
         let (pair, budget) = ([self.source.id(a)?, self.source.id(b)?], self.source.budget());
         let error = budget.tolerance / 100.0;
-        let mut all = shared_ancestors(self.source.graph()?, budget.equation, pair, error)?;
-        let direct = || all.iter().filter(|it| it.distance == 1);
-        let (count, total) = (all.len(), all.iter().fold(0.0, |sum, it| sum + it.share));
-        let (direct_count, direct_total) =
-            (direct().count(), direct().fold(0.0, |sum, it| sum + it.share));
-        if k < count {
+        let all = shared_ancestors(self.source.graph()?, budget.equation, pair, error)?;
+        let direct = Vec::from_iter(all.iter().copied().filter(|it| it.distance == 1));
+        let [(count, total), (direct_count, direct_total)] = [&all, &direct]
+            .map(|some| (some.len(), some.iter().fold(0.0, |sum, it| sum + it.share)));
+        let (shares, direct) = (self.largest(all, k)?, self.largest(direct, k)?);
+        Ok(Shares { shares, count, total, direct_count, direct_total, direct })
+    }
+
+    fn largest(&self, mut all: Vec<Meeting>, k: usize) -> Result<Vec<Share>> {
+        if k < all.len() {
             let least = all.select_nth_unstable_by(k, |a, b| b.share.total_cmp(&a.share)).1.share;
             all.retain(|it| it.share >= least);
         }
@@ -151,7 +157,7 @@ impl Snapshot {
                 .then_with(|| (a.distance, &a.ancestor).cmp(&(b.distance, &b.ancestor)))
         });
         shares.truncate(k);
-        Ok(Shares { shares, count, total, direct_count, direct_total })
+        Ok(shares)
     }
 
     /// For each share from [`explain`](Self::explain), the nodes on a path from its ancestor to `node`,

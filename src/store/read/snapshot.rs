@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use crate::error::{Error, Result};
-use crate::graph::{Entry, Link, NodeId, Reading, Repeats, Time};
+use crate::graph::{Link, NodeId, Reading, Repeats, Time};
 use crate::interrupt::Interrupt;
 use crate::query::{Precision, Source};
 use crate::settings::{Ranking, Votes};
@@ -13,7 +13,6 @@ use crate::storage::View;
 use crate::store::Store;
 use crate::store::options::duration;
 
-const MOST_QUICK_OFFSET: usize = 10_000;
 const MOST_PRELOADED_EDGES: u64 = 200_000_000;
 
 /// One commit of a [`Store`]. Later commits do not change what it reads.
@@ -229,29 +228,6 @@ impl Snapshot {
         self.named_edges(target, self.view().in_edges(target)?)
     }
 
-    /// One page of a node's [`in_edges`](Self::in_edges), heaviest first and ties by name, and the
-    /// count of all. This loads the graph.
-    pub fn heaviest_in_edges(
-        &self,
-        node: &str,
-        offset: usize,
-        k: usize,
-    ) -> Result<(Vec<Edge>, usize)> {
-        let (target, view) = (self.source.id(node)?, self.view());
-        let row = view.graph()?.incoming.row(target);
-        self.source.check_costly(offset.min(row.ids.len()) > MOST_QUICK_OFFSET)?;
-        // A positive float's bits sort as it does.
-        let weights = row.links().map(|link| Entry::new(link.id, link.weight.to_bits() as i64));
-        let listed = self.source.best_of_all(weights, offset.saturating_add(k))?;
-        let listed = Vec::from_iter(listed.iter().skip(offset).map(|found| found.id));
-        let mut sources = listed.clone();
-        sources.sort_unstable();
-        // The graph may have rescaled the weights.
-        let stored = view.pieces(target, Some(&sources))?.weighed;
-        let links = listed.iter().flat_map(|&id| stored.part(&(id..id + 1)).iter().copied());
-        Ok((self.named_edges(target, links.collect())?, row.ids.len()))
-    }
-
     /// The watch list, in order of name. Empty in a store that keeps every column.
     pub fn watched(&self) -> Result<Vec<String>> {
         let mut names = self
@@ -287,7 +263,7 @@ impl Snapshot {
         Ok((target, row))
     }
 
-    fn named_edges(&self, target: NodeId, row: Vec<Link>) -> Result<Vec<Edge>> {
+    pub(super) fn named_edges(&self, target: NodeId, row: Vec<Link>) -> Result<Vec<Edge>> {
         let (row, target) = (self.true_weights(target, row)?.1, self.source.live_name(target)?);
         let edge = |Link { id, weight }| {
             Ok(Edge { source: self.source.live_name(id)?, target: target.clone(), weight })

@@ -86,6 +86,7 @@ impl Snapshot {
         }
         let whole = WholeList::of(edges, undirected, repeats, counting.ageing, FarTimes::Refuse)?;
         batch.restates = edges.rows.times().is_none();
+        let has_least_weight = edges.reading.as_ref().is_some_and(|it| it.min_weight.is_some());
         let (mut times, stamps) = (AdjacencyBuilder::new(), view.all_stamps()?);
         whole.stamps(
             &edges.rows,
@@ -116,14 +117,25 @@ impl Snapshot {
                     (times.row(source).weight_of(number).map(stamp), names.get(source));
                 match (old, new, time) {
                     (_, None, _) => batch.remove_edge(source, target),
-                    // Without times, all new edges are equally new.
+                    // Without times, all changed edges are equally new.
                     (None, Some(new), _) => batch.record(source, target, new, time.unwrap_or(now)),
                     _ if old == new && (time.is_none() || time == old_time) => continue,
-                    (_, Some(new), None) => batch.add_weighted_edge(source, target, new),
-                    (_, Some(new), Some(time)) => {
-                        batch.remove_edge(source, target).record(source, target, new, time)
-                    }
+                    (_, Some(new), _) => batch.remove_edge(source, target).record(
+                        source,
+                        target,
+                        new,
+                        time.unwrap_or(now),
+                    ),
                 };
+                // It was too light, and no longer is.
+                for [a, b] in [[source, target], [target, source]]
+                    .into_iter()
+                    .take(1 + usize::from(undirected))
+                {
+                    if has_least_weight && old.is_none() && view.is_hidden([a, b])? {
+                        batch.unhide(a, b);
+                    }
+                }
             }
             Ok(())
         })?;

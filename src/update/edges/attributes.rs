@@ -15,6 +15,8 @@ pub(super) struct AttributeChanges {
     nodes: BTreeMap<NodeId, Attributes>,
     catalogue: Catalogue,
     hidden: BTreeMap<[String; 2], bool>,
+    /// A new attribute, and an old one with the same letters.
+    pub twin: Option<[String; 2]>,
 }
 
 impl AttributeChanges {
@@ -50,6 +52,11 @@ impl AttributeChanges {
                         Entry::Occupied(own) => own.into_mut(),
                         Entry::Vacant(place) => place.insert(stored(node)?),
                     };
+                    let known = &changes.catalogue.0;
+                    for new in list.attributes[at].keys().filter(|&it| !known.contains_key(it)) {
+                        let old = known.keys().find(|old| old.eq_ignore_ascii_case(new));
+                        changes.twin = changes.twin.or(old.map(|old| [new.clone(), old.clone()]));
+                    }
                     changes.catalogue.count(own, -1);
                     own.extend(list.attributes[at].clone());
                     own.retain(|_, value| *value != Value::Missing);

@@ -16,7 +16,8 @@ type State = Option<(f64, Time)>;
 impl NetChanges<'_> {
     pub fn history(&self, request: &Request, view: &View) -> Result<Vec<Record>> {
         let Some((timing, nodes)) = &self.played else { return Ok(Vec::new()) };
-        let (head, graph, now) = (view.head(), view.graph()?, Time::now());
+        let (head, graph) = (view.head(), view.graph()?);
+        let now = self.timeline.clock.map_or_else(Time::now, |clock| clock.plus(1));
         let (mut names, mut ids) =
             (request.changes.names.clone(), Vec::from_iter(nodes.iter().map(|it| it.id)));
         let number = |id: NodeId, name: &str, names: &mut Names, ids: &mut Vec<_>| {
@@ -32,6 +33,15 @@ impl NetChanges<'_> {
                 | (Step::Edge(edge), _) => edits.push(([edge.source, edge.target], at, edge.op)),
                 (Step::Advance(time), _) => entries.push((time, Fact::Clock)),
                 _ => {}
+            }
+        }
+        for at in
+            request.rules.iter().map(|it| it.first_step).filter(|&at| request.rules_at(at).is_merge)
+        {
+            if let [Step::Node { node: from, .. }, Step::Node { node: into, .. }, ..] =
+                request.changes.steps[at..]
+            {
+                entries.push((now, Fact::Merge([from, into])));
             }
         }
         let removed =
@@ -54,7 +64,7 @@ impl NetChanges<'_> {
         }
         edits.sort_by_key(|it| (it.0, it.1));
 
-        let mut births = vec![now; names.len()];
+        let mut births = vec![Time::MAX; names.len()];
         for own in edits.chunk_by(|a, b| a.0 == b.0) {
             let (ends, mut own) = (own[0].0, Vec::from_iter(own.iter().map(|it| (it.1, it.2))));
             own.extend(
@@ -70,15 +80,16 @@ impl NetChanges<'_> {
                 entries.push((date, Fact::Edge(ends, fact)));
             }
         }
-        let latest =
-            self.timeline.clock.or(entries.iter().map(|it| it.0).max()).unwrap_or(Time::MIN);
+        let latest = self
+            .timeline
+            .clock
+            .or(entries.iter().map(|it| it.0.min(now)).max())
+            .unwrap_or(Time::MIN);
         for (all, is_added) in [(&self.added, true), (&self.removed, false)] {
             for node in all {
                 let node = number(node.id, &node.name, &mut names, &mut ids)?;
-                entries.push((
-                    if is_added { births[node as usize] } else { now },
-                    Fact::Node(node, is_added),
-                ));
+                let birth = births.get(node as usize).filter(|&&it| is_added && it < Time::MAX);
+                entries.push((birth.copied().unwrap_or(now), Fact::Node(node, is_added)));
             }
         }
         Ok(Record::parts(|node| names.get(node), &entries, head.timeline.clock, latest).collect())
@@ -105,7 +116,13 @@ impl NetChanges<'_> {
             .map(|ends| stored_state(ends, view))
             .transpose()?
             .flatten();
-        if edits.iter().all(|it| matches!(it.1, Op::Add(_, Some(_)) | Op::Remove)) {
+        if let [(_, Op::Remove), (at, Op::Add(weight, Some(time)))] = *edits
+            && before.is_some_and(|it| it.1 < time)
+            && !request.rules_at(at).restates
+        {
+            // A newer row replaces the edge, as in a sync.
+            facts.push((time, EdgeFact::Set(weight, time)));
+        } else if edits.iter().all(|it| matches!(it.1, Op::Add(_, Some(_)) | Op::Remove)) {
             // What follows a removal cannot have come before it.
             let (mut is_present, mut is_restated) = (stored.is_some(), false);
             for &(at, op) in edits {

@@ -15,8 +15,8 @@ use super::timing::Timing;
 use crate::error::{Error, Result};
 use crate::events::{Expired, Timeline, Weigher};
 use crate::graph::{
-    ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, RowPart, Side, Step, in_safe_range,
-    join,
+    ChangeList, EdgeChange, Graph, Link, MAX_NODES, NodeId, Op, RowPart, Side, Step, Time,
+    in_safe_range, join,
 };
 use crate::interrupt::Interrupt;
 use crate::simrank::{Solver, jeh_widom};
@@ -109,6 +109,11 @@ impl<'a> NetChanges<'a> {
             net.removed.push(Node { id, name: view.live_name(id)?.into() });
         }
         net.settle_nodes(changes, &mut nodes, view, vacant)?;
+        attributes
+            .twin
+            .clone()
+            .into_iter()
+            .for_each(|[new, old]| net.note(Note::AttributeInOtherCase { new, old }));
         net.attributes = attributes.net(&nodes, view)?;
 
         let mut ordered = Vec::from_iter(edits.iter().map(|&edit| (edit, 0)));
@@ -142,8 +147,8 @@ impl<'a> NetChanges<'a> {
         net.weigh(&edits, &expiry, view, extent)?;
         net.events = EventChanges::of(&edits, view, first_live)?;
         drop(edits);
-        net.order = OrderChanges::of(ordered, &expiry, view)?;
         net.move_clock(&timing, &expiry, head.timeline);
+        net.order = OrderChanges::of(ordered, &expiry, net.timeline.horizon(Time::now()), view)?;
         net.played = head.history.map(|_| (timing, nodes));
         Ok(net)
     }

@@ -20,6 +20,14 @@ pub enum Note {
     },
     /// The clock moved so far that all of this many earlier events expired.
     WindowEmptied(u64),
+    /// An attribute differs from another only in the case of its letters.
+    #[non_exhaustive]
+    AttributeInOtherCase {
+        /// The one that no node had.
+        new: String,
+        /// The other.
+        old: String,
+    },
 }
 
 impl Note {
@@ -38,6 +46,9 @@ impl Note {
                 format!("more was taken from the edge from {source:?} to {target:?} than it had; "),
                 "a weight stops at 0"
             ],
+            Self::AttributeInOtherCase { new, old } => {
+                format!("{new:?} is a new attribute, and does not replace {old:?}").into()
+            }
             Self::WindowEmptied(count) => message![
                 "the clock moved past the whole window, so every earlier event expired: ",
                 count.to_string()

@@ -28,14 +28,14 @@ enum Effect {
 }
 
 impl OrderChanges {
-    pub fn of(mut edits: Vec<Edit>, expiry: &Expiry, view: &View) -> Result<Self> {
+    pub fn of(mut edits: Vec<Edit>, expiry: &Expiry, horizon: Time, view: &View) -> Result<Self> {
         edits.sort_by_key(|(edge, _)| (edge.source, edge.target));
         let mut effects = Vec::with_capacity(edits.len());
         for own in edits.chunk_by(|a, b| (a.0.source, a.0.target) == (b.0.source, b.0.target)) {
             push_effects(&mut effects, own, view)?;
         }
         let mut order = Self { newest: view.head().newest, ..Self::default() };
-        order.give_times(&edits, &mut effects);
+        order.give_times(&edits, &mut effects, horizon);
         if order.newest.is_none() {
             return Ok(order);
         }
@@ -57,14 +57,15 @@ impl OrderChanges {
     }
 
     /// In the order of the steps, so that the times do not depend on how a feed is cut into batches.
-    fn give_times(&mut self, edits: &[Edit], effects: &mut [Effect]) {
+    fn give_times(&mut self, edits: &[Edit], effects: &mut [Effect], horizon: Time) {
         let mut by_step = Vec::from_iter(0..edits.len());
         by_step.retain(|&at| matches!(effects[at], Effect::Stamps(_)));
         by_step.sort_by_key(|&at| edits[at].1);
         for arcs in by_step.chunk_by(|&a, &b| edits[a].1 == edits[b].1) {
             let Effect::Stamps(given) = effects[arcs[0]] else { continue };
             let time = given.unwrap_or(after(self.newest));
-            self.newest = self.newest.max(Link::stamped(0, time).map(|it| stamp(it.weight)));
+            let counted = given.map_or(time, |it| it.min(horizon));
+            self.newest = self.newest.max(Link::stamped(0, counted).map(|it| stamp(it.weight)));
             arcs.iter().for_each(|&at| effects[at] = Effect::Stamps(Some(time)));
         }
     }

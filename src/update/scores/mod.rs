@@ -9,7 +9,7 @@
 //!
 //! Under the Jeh-Widom measure, each change to D is one more series, in [`new_diagonal`].
 //!
-//! docs/design.md gives the argument for the bound.
+//! README.md here gives the argument for the bound.
 
 mod all_pairs;
 mod corrections;

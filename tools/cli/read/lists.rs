@@ -72,7 +72,7 @@ fn asked(
     query: &ListQuery,
     takes_strangers: bool,
 ) -> Outcome<Vec<String>> {
-    let (mut unknown, mut known) = (Unknown::new(&reader.snapshot, query.skip_unknown), Vec::new());
+    let (mut unknown, mut known) = (Unknown::new(reader, query.skip_unknown), Vec::new());
     let in_full = |name: &str| {
         match search.full_name(name) {
             Err(error @ Error::UnknownNode(_)) if takes_strangers => {

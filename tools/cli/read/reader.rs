@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use simrank_store::formats::{Field, OutputFormat};
-use simrank_store::{Filter, Match, Options, Pair, Query, Result, Snapshot, Stats, Store};
+use simrank_store::{Error, Filter, Match, Options, Pair, Query, Result, Snapshot, Stats, Store};
 
 use super::arguments::{Filters, Pairs, Scale, Score, StoreToRead, Within};
 use super::titles::Titled;
@@ -13,7 +13,7 @@ use crate::cli::output::Output;
 use crate::cli::{hints, input};
 use crate::common::labels::{Showing, labels_for};
 use crate::common::stats::StoreStats;
-use crate::common::{Outcome, note};
+use crate::common::{Failure, Outcome, note};
 
 pub const SCORE_HEADER: [&str; 3] = ["Node", "Other", "Score"];
 const PAIR_HEADER: [&str; 3] = ["A", "B", "Score"];
@@ -26,6 +26,7 @@ pub struct Reader {
     pub stats: Stats,
     pub output: Output,
     normalised: bool,
+    is_past: bool,
 }
 
 impl Reader {
@@ -35,7 +36,7 @@ impl Reader {
         let snapshot = asked.at.map_or(Ok(snapshot.clone()), |point| snapshot.at(point))?;
         let stats = snapshot.stats()?;
         let output = output.for_tolerance(stats.tolerance);
-        Ok(Self { store, snapshot, stats, output, normalised: false })
+        Ok(Self { store, snapshot, stats, output, normalised: false, is_past: asked.at.is_some() })
     }
 
     pub fn exact(self, exact: bool) -> Self {
@@ -71,7 +72,7 @@ impl Reader {
     pub fn filters(&self, given: &Filters, showing: &Showing) -> Outcome<Vec<Filter>> {
         // A catalogue may well hold more than the graph does, but a note catches the wrong list.
         let names = |file: &Path| -> Outcome<Vec<String>> {
-            let (mut unknown, mut names) = (Unknown::new(&self.snapshot, true), Vec::new());
+            let (mut unknown, mut names) = (Unknown::new(self, true), Vec::new());
             for (line, name) in input::names(file, showing.encoding.as_deref())? {
                 if !self.snapshot.contains(&name)? {
                     unknown.meet(&name, Some(input::place(file, line)))?;
@@ -120,7 +121,7 @@ impl Reader {
         let score = |row: &Result<(u64, [String; 2])>| {
             row.as_ref().map_or(Ok(0.0), |(_, [a, b])| self.score_of(a, b))
         };
-        let mut unknown = Unknown::new(&self.snapshot, query.skip_unknown);
+        let mut unknown = Unknown::new(self, query.skip_unknown);
         let mut table = self.output.table(&PAIR_HEADER)?;
         for (row, score) in self.snapshot.each(pairs, score) {
             let (line, [a, b]) = row?;
@@ -186,8 +187,19 @@ impl Reader {
         Ok(self.output.record(&serde_json::json!(stats))?)
     }
 
-    /// Suggests names, if the answer is that a node is unknown.
     pub fn with_hints<T>(&self, answer: Result<T>) -> Outcome<T> {
-        answer.map_err(|error| hints::with_near_names(error, &self.snapshot))
+        answer.map_err(|error| self.hinted(error))
+    }
+
+    /// Suggests names, if the error is that a node is unknown.
+    pub fn hinted(&self, error: Error) -> Failure {
+        match &error {
+            Error::UnknownNode(node)
+                if self.is_past && self.store.snapshot().full_name(node).is_ok() =>
+            {
+                Failure::Other(format!("{node:?} did not exist at that point"))
+            }
+            _ => hints::with_near_names(error, &self.snapshot),
+        }
     }
 }

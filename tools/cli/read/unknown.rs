@@ -1,20 +1,20 @@
 //! Names that the store lacks: an error that says where, or passed over and counted.
 
-use simrank_store::{Error, Result, Snapshot};
+use simrank_store::{Error, Result};
 
-use crate::cli::hints;
+use super::reader::Reader;
 use crate::common::{Failure, Outcome, note};
 
 pub struct Unknown<'a> {
-    snapshot: &'a Snapshot,
+    reader: &'a Reader,
     skip: bool,
     count: u64,
     first: Option<String>,
 }
 
 impl<'a> Unknown<'a> {
-    pub fn new(snapshot: &'a Snapshot, skip: bool) -> Self {
-        Self { snapshot, skip, count: 0, first: None }
+    pub fn new(reader: &'a Reader, skip: bool) -> Self {
+        Self { reader, skip, count: 0, first: None }
     }
 
     /// The answer about some nodes, unless one is passed over. `place` gives their file and line, if
@@ -42,7 +42,7 @@ impl<'a> Unknown<'a> {
             self.first.get_or_insert_with(|| format!("{name:?}{place}"));
             return Ok(());
         }
-        let failure = hints::with_near_names(Error::UnknownNode(name.into()), self.snapshot);
+        let failure = self.reader.hinted(Error::UnknownNode(name.into()));
         Err(match place {
             Some(place) => Failure::Other(format!(
                 "{place}: {failure} (--skip-unknown passes over such names)"

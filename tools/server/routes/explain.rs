@@ -61,7 +61,23 @@ pub struct Shares {
     all: Total,
     /// For the ancestors that point to both nodes
     #[serde(skip_serializing_if = "Option::is_none")]
-    direct: Option<Total>,
+    direct: Option<DirectShares>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct DirectShares {
+    /// Largest first
+    shares: Vec<DirectShare>,
+    #[serde(flatten)]
+    all: Total,
+}
+
+/// A node that points to both, and its share
+#[derive(Serialize, JsonSchema)]
+struct DirectShare {
+    #[serde(flatten)]
+    node: Named,
+    share: f64,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -147,7 +163,12 @@ fn ancestors(
         path_to_b: to_b.next(),
         ..Share::default()
     });
-    let direct = Some(Total { count: found.direct_count, total: found.direct_total });
+    let direct = found
+        .direct
+        .iter()
+        .map(|it| DirectShare { node: service.named(it.ancestor.clone()), share: it.share });
+    let all = Total { count: found.direct_count, total: found.direct_total };
+    let direct = Some(DirectShares { shares: direct.collect(), all });
     let all = Total { count: found.count, total: found.total };
     Ok(Shares { shares: shares.collect(), all, direct })
 }

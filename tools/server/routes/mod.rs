@@ -28,7 +28,7 @@ pub fn all() -> Api {
             explain::explain,
         )
         .read("nodes", "Searches names and titles, or looks up one node", nodes::nodes)
-        .read("edges", "The edges that point to a node, heaviest first", nodes::edges)
+        .read("edges", "The edges that point to a node, or those from it", nodes::edges)
         .read("history", "The scores of two nodes over time", past::history)
         .read("changed", "Who has entered or left each node's list since a point", past::changed)
         .read("stats", "The store's size, settings and backlog", stats::stats)

@@ -1,13 +1,13 @@
-//! `nodes` and `edges`: finds nodes by name or title, and what points to them.
+//! `nodes` and `edges`: finds nodes by name or title, and their edges.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use simrank_store::{Filter, Query};
+use simrank_store::{Filter, Query, Snapshot};
 
 use crate::server::failure::{Answer, invalid};
 use crate::server::service::{Named, Service};
-use crate::server::values::{At, Count, Length, Text, length};
+use crate::server::values::{At, Count, Direction, Length, Text, length};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -31,8 +31,12 @@ pub struct EdgesFields {
     node: Text,
     /// The most edges to give: 10 by default
     k: Option<Length>,
-    /// How many of the heaviest to skip
+    /// How many to skip
     offset: Option<Count>,
+    /// `in` for the edges that point to the node, which is the default, or `out` for those from it
+    direction: Option<Direction>,
+    /// Only the edge whose other end is this node
+    other: Option<Text>,
     /// Answer for the graph as it was at this commit or date, in a store with a history
     at: Option<At>,
 }
@@ -58,6 +62,8 @@ pub struct Edges {
     edges: Vec<Edge>,
     /// All such edges, listed or not
     count: usize,
+    /// Edges from a node are, where they have an order. Otherwise the heaviest come first.
+    newest_first: bool,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -83,7 +89,7 @@ pub fn nodes(
             search.find_nodes(&text.map(|it| it.0).unwrap_or_default())?
         }
         (None, Some(Text(node))) => {
-            vec![(snapshot.full_name(&node)?, snapshot.heaviest_in_edges(&node, 0, 0)?.1)]
+            vec![(snapshot.full_name(&node)?, snapshot.in_edge_page(&node, 0, 0)?.count)]
         }
         _ => return Err(invalid("give either \"q\" or \"node\"")),
     };
@@ -100,12 +106,21 @@ pub fn nodes(
     Ok(Nodes { nodes: found.into_iter().map(named).collect::<Answer<_>>()? })
 }
 
-pub fn edges(service: &Service, EdgesFields { node, k, offset, at }: EdgesFields) -> Answer<Edges> {
-    let (offset, k) = (offset.map_or(0, |it| it.0), length(k, 10));
-    let (edges, count) = service.snapshot(at, None, None)?.heaviest_in_edges(&node.0, offset, k)?;
+pub fn edges(service: &Service, fields: EdgesFields) -> Answer<Edges> {
+    let EdgesFields { node: Text(node), k, offset, direction, other, at } = fields;
+    let (snapshot, is_out) = (service.snapshot(at, None, None)?, direction.is_some_and(|it| it.0));
+    let (count, edges, newest_first) = if let Some(Text(other)) = other {
+        let edge =
+            if is_out { snapshot.edge(&node, &other) } else { snapshot.edge(&other, &node) }?;
+        (edge.iter().count(), Vec::from_iter(edge), false)
+    } else {
+        let page = if is_out { Snapshot::out_edge_page } else { Snapshot::in_edge_page };
+        let page = page(&snapshot, &node, offset.map_or(0, |it| it.0), length(k, 10))?;
+        (page.count, page.edges, page.is_newest_first)
+    };
     let titled = |simrank_store::Edge { source, target, weight, .. }| {
         let [source_title, target_title] = [&source, &target].map(|node| service.title(node));
         Edge { source, target, weight, source_title, target_title }
     };
-    Ok(Edges { edges: edges.into_iter().map(titled).collect(), count })
+    Ok(Edges { edges: edges.into_iter().map(titled).collect(), count, newest_first })
 }

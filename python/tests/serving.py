@@ -34,8 +34,8 @@ def add(source, target, op="add", **more):
 
 
 class Server:
-    def __init__(self, store, *options):
-        command = [SIMRANK, "serve", store, "--listen", "127.0.0.1:0", *map(str, options)]
+    def __init__(self, store, *options, listen="127.0.0.1:0"):
+        command = [SIMRANK, "serve", store, "--listen", listen, *map(str, options)]
         self.process = subprocess.Popen(
             command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
         )

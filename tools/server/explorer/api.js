@@ -1,10 +1,13 @@
 // Calls to the server. openapi.json describes the answers in full.
 
+import { token } from "./token.js";
+
 /**
  * @typedef {{node: string, title?: string}} Named
  * @typedef {Named & {score: number}} Match
- * @typedef {Named & {in_edges: number}} Found
- * @typedef {{source: string, source_title?: string, target: string, weight: number}} Edge
+ * @typedef {Named & {in_edges: number, attributes?: Record<string, string | string[] | number | boolean>}} Found
+ * @typedef {{at: string, normalised: number}} Moment
+ * @typedef {{source: string, source_title?: string, target: string, target_title?: string, weight: number}} Edge
  * @typedef {{ancestor: string, title?: string, share: number, path_to_a: Named[], path_to_b: Named[]}} Share
  * @typedef {{item: string, title?: string, score: number, share: number}} Reason
  * @typedef {{a: string, b: string, a_title?: string, b_title?: string, old: number, new: number}} Move
@@ -27,7 +30,10 @@
  * @property {string | null} half_life
  * @property {string | null} clock
  * @property {string | null} queue_stopped
- * @property {boolean | null} bipartite
+ * @property {string | null} weight_column
+ * @property {string | null} history
+ * @property {Record<string, number> | null} attributes
+ * @property {boolean} bipartite
  * @property {boolean} undirected
  * @property {boolean} read_only
  *
@@ -35,13 +41,15 @@
  * @property {{matches: Match[]}} similar
  * @property {{matches: Match[]}} recommend
  * @property {{score: number}} score
- * @property {{shares: Share[] | Reason[], count: number, total: number, direct?: {count: number, total: number}}} explain
+ * @property {{shares: Share[] | Reason[], count: number, total: number, direct?: {count: number, total: number, shares: (Named & {share: number})[]}}} explain
+ * @property {{history: Moment[]}} history
  * @property {{nodes: Found[]}} nodes
- * @property {{edges: Edge[], count: number}} edges
+ * @property {{edges: Edge[], count: number, newest_first: boolean}} edges
  * @property {Stats} stats
  */
 
-const TOKEN = "simrank-token";
+/** The store's figures come at once, so a longer wait for them is a hang. */
+const PATIENCE_MS = 5000;
 
 /** An error with the server's word for its kind, or `unreachable`. */
 export class Refusal extends Error {
@@ -52,14 +60,7 @@ export class Refusal extends Error {
   constructor(cause, kind) {
     super(cause);
     this.kind = kind;
-    /** What was looked for, if that was not found. */
-    this.sought = "";
   }
-}
-
-/** @param {string} token */
-export function keepToken(token) {
-  sessionStorage.setItem(TOKEN, token.trim());
 }
 
 let view = new AbortController();
@@ -74,20 +75,20 @@ export function leaveView() {
  * @template {keyof (Answers & {"what-if": Moves})} Route
  * @param {Route} route
  * @param {object} fields
+ * @param {AbortSignal[]} limits
  * @returns {Promise<(Answers & {"what-if": Moves})[Route]>}
  */
-export async function ask(route, fields) {
-  const token = sessionStorage.getItem(TOKEN);
+export async function ask(route, fields, ...limits) {
   let response, answer;
   try {
     response = await fetch(`v1/${route}`, {
       method: "POST",
       headers: {
         "Content-Type": "application/json",
-        ...(token && { Authorization: `Bearer ${token}` }),
+        ...(token() && { Authorization: `Bearer ${token()}` }),
       },
       body: JSON.stringify(fields),
-      signal: view.signal,
+      signal: AbortSignal.any([view.signal, ...limits]),
     });
     answer = await response.json();
   } catch {
@@ -99,21 +100,5 @@ export async function ask(route, fields) {
 
 /** The store's figures, without the count of scores, which would read them all. */
 export function stats() {
-  return ask("stats", { count_scores: false });
-}
-
-/**
- * The node that has this name, or else this very title.
- * @param {string} text
- * @returns {Promise<Found>}
- */
-export async function lookUp(text) {
-  try {
-    return (await ask("nodes", { node: text })).nodes[0];
-  } catch (error) {
-    if (!(error instanceof Refusal) || error.kind !== "unknown_node") throw error;
-    const titled = (await ask("nodes", { q: text })).nodes.filter((it) => it.title === text);
-    if (titled.length !== 1) throw Object.assign(error, { sought: text });
-    return titled[0];
-  }
+  return ask("stats", { count_scores: false }, AbortSignal.timeout(PATIENCE_MS));
 }

@@ -1,11 +1,15 @@
-// A pair at the two sides, its shared ancestors down the middle, and the paths between.
+// A pair at the two sides, what they share down the middle, and the paths between.
 // The lines stretch with the page. The nodes are links laid over them, so their text does not.
 
-import { element, label, nodeLink, percent, styled } from "./elements.js";
+import { element, label, nodeLink, styled, svg } from "./elements.js";
+import { percent } from "./numbers.js";
 
-/** @import { Named, Share } from "./api.js" */
+/** @import { Named } from "./api.js" */
+/**
+ * The paths from one ancestor, or else many such in sum.
+ * @typedef {{share: number, path_to_a?: Named[], path_to_b?: Named[], text?: string}} Strand
+ */
 
-const SVG = "http://www.w3.org/2000/svg";
 /** Across is in hundredths of the width, from the middle: a path's last bend, and its end. */
 const [BEND, END] = [27, 47];
 /** Down is in rows. */
@@ -14,20 +18,25 @@ const LEAST_ROWS = 2;
 /**
  * @param {Named} a
  * @param {Named} b
- * @param {Share[]} shares Largest first.
+ * @param {Strand[]} shares
  * @param {number} total
  */
 export function drawing(a, b, shares, total) {
   const rows = Math.max(LEAST_ROWS, shares.length);
-  const lines = document.createElementNS(SVG, "svg");
-  lines.setAttribute("viewBox", `0 0 100 ${rows}`);
-  lines.setAttribute("preserveAspectRatio", "none");
+  const lines = svg("svg", { viewBox: `0 0 100 ${rows}`, preserveAspectRatio: "none" });
   lines.ariaHidden = "true";
   const area = styled(element("div", { className: "area" }, lines), { rows });
 
-  shares.forEach(({ share, path_to_a, path_to_b }, at) => {
-    const [y, size] = [at + 0.5 + (rows - shares.length) / 2, share / shares[0].share];
-    const ancestor = point(path_to_a[0], "ancestor", { x: 50, y, size: Math.sqrt(size) });
+  const most = Math.max(...shares.map((it) => it.share));
+  shares.forEach(({ share, path_to_a = [], path_to_b = [], text }, at) => {
+    const [y, size] = [at + 0.5 + (rows - shares.length) / 2, share / most];
+    const middle = { x: 50, y, size: Math.sqrt(size) };
+    const ancestor = text
+      ? styled(
+          element("span", { className: "point ancestor sum" }, element("bdi", {}, text)),
+          middle,
+        )
+      : point(path_to_a[0], "ancestor", middle);
     ancestor.append(element("span", { className: "share" }, percent(share / total)));
     area.append(ancestor);
     for (const [side, sign, path] of /** @type {const} */ ([
@@ -59,10 +68,8 @@ export function drawing(a, b, shares, total) {
  */
 function line(side, sign, from, to) {
   const [bend, turn, end] = [BEND, (BEND + END) / 2, END].map((x) => 50 + sign * x);
-  const path = document.createElementNS(SVG, "path");
-  path.setAttribute("d", `M 50 ${from} H ${bend} C ${turn} ${from} ${turn} ${to} ${end} ${to}`);
-  path.classList.add(side);
-  return path;
+  const d = `M 50 ${from} H ${bend} C ${turn} ${from} ${turn} ${to} ${end} ${to}`;
+  return svg("path", { d, class: side });
 }
 
 /**
@@ -71,7 +78,6 @@ function line(side, sign, from, to) {
  * @param {Record<string, number>} place
  */
 function point(named, kind, place) {
-  // The table of paths has the same links, for the keyboard.
-  const link = { className: `point ${kind}`, title: label(named), tabIndex: -1 };
+  const link = { className: `point ${kind}`, title: label(named) };
   return styled(Object.assign(nodeLink(named), link), place);
 }

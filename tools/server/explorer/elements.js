@@ -1,7 +1,12 @@
 // The pieces that views are made of. Every string goes in as text, never as markup.
 
+import { address } from "./place.js";
+
 /** @import { Named } from "./api.js" */
 /** @typedef {Node | string | false | undefined} Child */
+
+/** In a name, these would turn the text around it. */
+const REORDERING = /[\u202a-\u202e\u2066-\u2069]/g;
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -12,7 +17,9 @@
  */
 export function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children.flatMap((child) => (child ? [child] : [])));
+  for (const child of children) {
+    if (child) made.append(typeof child === "string" ? child.replace(REORDERING, "\ufffd") : child);
+  }
   return made;
 }
 
@@ -31,11 +38,14 @@ export function styled(target, values) {
 }
 
 /**
- * @param {string} view
- * @param {Record<string, string>} fields
+ * @template {keyof SVGElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Record<string, string>} attributes
  */
-export function address(view, fields) {
-  return `#/${view}?${new URLSearchParams(fields)}`;
+export function svg(tag, attributes) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  return made;
 }
 
 /**
@@ -50,18 +60,13 @@ export function action(href, text, meaning) {
 
 /** @param {Named} named */
 export function label({ node, title }) {
-  return title || node;
+  return title || node.replace(/^left:/, "User ").replace(/^right:/, "Item ");
 }
 
 /** @param {Named} named */
 export function nodeLink(named) {
   const href = address("node", { name: named.node });
   return element("a", { href, title: named.node }, element("bdi", {}, label(named)));
-}
-
-/** @param {string} q */
-export function searchLink(q) {
-  return element("a", { href: address("", { q }) }, `Search for “${q}”`);
 }
 
 /** @param {Child[]} parts */
@@ -88,7 +93,12 @@ export function table(titles, rows) {
     element("tr", {}, ...row.map((cell, at) => element("td", { className: style(at) }, cell))),
   );
   const top = element("thead", {}, element("tr", {}, ...head));
-  return element("table", {}, top, element("tbody", {}, ...body));
+  return element(
+    "table",
+    { className: titles.length > 3 ? "wide" : "" },
+    top,
+    element("tbody", {}, ...body),
+  );
 }
 
 /**
@@ -98,22 +108,4 @@ export function table(titles, rows) {
  */
 export function bar(text, part) {
   return styled(element("span", { className: "bar" }, text), { part });
-}
-
-/** @param {number} value */
-export function score(value) {
-  return value !== 0 && Math.abs(value) < 1e-4 ? value.toExponential(1) : value.toFixed(4);
-}
-
-/** @param {number} part */
-export function percent(part) {
-  return part.toLocaleString("en", { style: "percent", maximumSignificantDigits: 2 });
-}
-
-/**
- * @param {number} number
- * @param {string} noun
- */
-export function counted(number, noun) {
-  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 }

@@ -1,8 +1,10 @@
 // Forms whose values go into the page's address, so that every result has a link.
 
 import { ask } from "./api.js";
-import { address, element } from "./elements.js";
+import { element } from "./elements.js";
+import { address, go } from "./place.js";
 
+/** @import { Named } from "./api.js" */
 /** @import { Child } from "./elements.js" */
 
 const PAUSE_MS = 150;
@@ -22,15 +24,6 @@ export function afterTyping(input, act) {
 }
 
 /**
- * Goes to an address, or loads its view afresh if the page is there already.
- * @param {string} hash
- */
-export function go(hash) {
-  if (location.hash === hash) dispatchEvent(new HashChangeEvent("hashchange"));
-  else location.hash = hash;
-}
-
-/**
  * @param {string} view
  * @param {string} button
  * @param {Child[]} fields
@@ -39,10 +32,33 @@ export function form(view, button, ...fields) {
   const made = element("form", {}, ...fields, element("button", {}, button));
   made.addEventListener("submit", (event) => {
     event.preventDefault();
-    const values = [...new FormData(made)].map(([name, value]) => [name, String(value)]);
-    go(address(view, Object.fromEntries(values)));
+    const values = [...new FormData(made)].map(([name, value]) => {
+      const shown = made.querySelector(`input[name=${name}]`);
+      return [name, (shown instanceof HTMLElement && shown.dataset.node) || String(value)];
+    });
+    go(
+      address(
+        view,
+        values.filter(([, value]) => value),
+      ),
+    );
   });
   return made;
+}
+
+/**
+ * Shows these nodes by their titles. Each field stands for its node until it is edited.
+ * @param {HTMLFormElement} form
+ * @param {Record<string, Named & {isNew?: true}>} nodes By field.
+ */
+export function showIn(form, nodes) {
+  for (const input of form.querySelectorAll("input")) {
+    const named = nodes[input.name];
+    if (!named || named.isNew) continue;
+    input.value = named.title ?? named.node;
+    input.dataset.node = named.node;
+    input.addEventListener("input", () => delete input.dataset.node);
+  }
 }
 
 /**
@@ -59,7 +75,7 @@ export function nodeField(title, name, value) {
     const q = input.value;
     // The field works without suggestions, and sending the form shows any failure.
     const { nodes } = await ask("nodes", { q }).catch(() => ({ nodes: [] }));
-    const options = nodes.map((it) => element("option", { value: it.node }, it.title));
+    const options = nodes.map((it) => element("option", { value: it.title ?? it.node }, it.node));
     if (q === input.value) suggestions.replaceChildren(...options);
   });
   return element("div", { className: "field" }, element("label", {}, title, input), suggestions);

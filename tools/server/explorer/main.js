@@ -1,10 +1,12 @@
-// Shows the view that the address names, such as #/node?name=tent.
+// Shows the view that the address names, and moves among results by the keyboard.
 
 import { leaveView } from "./api.js";
-import { address, element, heading, hint } from "./elements.js";
-import { afterTyping, go } from "./forms.js";
-import { nodeView, reasonsView } from "./node.js";
+import { element, heading, hint } from "./elements.js";
+import { afterTyping } from "./forms.js";
+import { nodeView } from "./node.js";
 import { pairView } from "./pair.js";
+import { address, go, nameTab, place } from "./place.js";
+import { reasonsView } from "./reasons.js";
 import { searchView } from "./search.js";
 import { storeView } from "./store.js";
 import { whatIfView } from "./what-if.js";
@@ -22,22 +24,27 @@ const VIEWS = new Map([
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
 const search = /** @type {HTMLInputElement} */ (document.querySelector("#search"));
 
-function place() {
-  const [, view = "", query = ""] = location.hash.match(/^#\/?([^?]*)\??(.*)/) ?? [];
-  return { view, fields: new URLSearchParams(query) };
-}
-
 function unknownView() {
-  const start = element("a", { href: "#/" }, "list of nodes");
+  const start = element("a", { href: "#/" }, "first page");
   return [heading("There is no such view"), hint("Check the link, or start at the ", start, ".")];
 }
 
+/** How far each entry of the history was scrolled when it was left. @type {Map<number, number>} */
+const scrolls = new Map();
+let entry = 0;
+/** Where to scroll to, once the view has come. */
+let wanted = 0;
+
 function show() {
   const { view, fields } = place();
+  scrolls.set(entry, scrollY);
+  entry = history.state ?? Math.random();
+  history.replaceState(entry, "");
+  wanted = scrolls.get(entry) ?? 0;
+  scrollTo(0, 0);
   leaveView();
   main.replaceChildren(...(VIEWS.get(view) ?? unknownView)(fields));
-  const names = [...fields.values(), main.querySelector("h1")?.textContent, "simrank-store"];
-  document.title = [...new Set(names)].filter(Boolean).join(" · ");
+  nameTab(main.querySelector("h1")?.textContent);
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.getAttribute("href") === `#/${view}` ? "page" : null;
   }
@@ -51,6 +58,24 @@ function showMatches() {
   else go(hash);
 }
 
+/**
+ * To the first link of the next row or the one before, and between a list and the search box.
+ * @param {KeyboardEvent} event
+ */
+function moveAmongRows(event) {
+  const row = event.target instanceof HTMLAnchorElement ? event.target.closest("tr") : null;
+  const isDown = event.key === "ArrowDown";
+  if (!row && !(isDown && event.target === search)) return;
+  event.preventDefault();
+  const next = !row ? main : isDown ? row.nextElementSibling : row.previousElementSibling;
+  (next?.querySelector("a") ?? (isDown ? undefined : search))?.focus();
+}
+
+history.scrollRestoration = "manual";
+main.addEventListener("filled", () => {
+  if (wanted > 0) scrollTo(0, wanted);
+  if (scrollY >= wanted - 1 || !main.querySelector(".loading")) wanted = 0;
+});
 afterTyping(search, showMatches);
 search.form?.addEventListener("submit", (event) => {
   event.preventDefault();
@@ -61,14 +86,13 @@ addEventListener("keydown", (event) => {
   if (event.key === "/" && !(event.target instanceof HTMLInputElement)) {
     event.preventDefault();
     search.select();
-  } else if (event.key === "ArrowDown" && event.target === search) {
-    event.preventDefault();
-    main.querySelector("a")?.focus();
+  } else if (event.key === "ArrowDown" || event.key === "ArrowUp") {
+    moveAmongRows(event);
   }
 });
 addEventListener("hashchange", () => {
   show();
   // The keyboard goes on from the new view, unless a search is being typed.
-  if (document.activeElement !== search) main.querySelector("h1")?.focus();
+  if (document.activeElement !== search) main.querySelector("h1")?.focus({ preventScroll: true });
 });
 show();

@@ -1,50 +1,82 @@
-// One node's lists, and the reasons for one of its recommendations.
+// One node: its attributes, its lists and its edges.
 
-import { ask, lookUp } from "./api.js";
-import { action, address, bar, counted, element, heading, hint } from "./elements.js";
-import { label, nodeLink, percent, score, table } from "./elements.js";
+import { ask, stats } from "./api.js";
+import { attributes, filter } from "./attributes.js";
+import { edgesCard } from "./edges.js";
+import { action, bar, element, heading, hint, label, nodeLink, table } from "./elements.js";
 import { form, nodeField } from "./forms.js";
+import { lookUp } from "./lookup.js";
+import { counted, score } from "./numbers.js";
+import { address, nameTab } from "./place.js";
 import { card, loaded } from "./states.js";
+import { wordsFor } from "./words.js";
 
-/** @import { Found, Match, Reason } from "./api.js" */
+/** @import { Found, Match } from "./api.js" */
+/** @import { Words } from "./words.js" */
 
 const MOST = 15;
 
 /** @param {URLSearchParams} fields */
 export function nodeView(fields) {
-  const name = fields.get("name") ?? "";
-  const title = element("bdi", {}, name);
+  const [name, where] = [fields.get("name") ?? "", fields.getAll("where")];
+  const title = heading(element("bdi", {}, name));
   const content = loaded(async () => {
-    const found = await lookUp(name);
-    title.textContent = label(found);
-    const own = element("input", { type: "hidden", name: "a", value: found.node });
-    const lists = [
-      card("Similar nodes", () => similar(found)),
-      card(found.node.startsWith("right:") ? "Who might choose it" : "Recommendations", () =>
-        recommended(found),
-      ),
-      card("Nodes that point to it", () => inEdges(found)),
-      card("Compare", async () => [form("pair", "Explain", own, nodeField("With", "b", null))]),
-    ];
+    const [found, store] = await Promise.all([lookUp(name), stats()]);
+    const [words, { node }] = [wordsFor(store), found];
+    title.replaceChildren(element("bdi", {}, label(found)));
+    nameTab(title.textContent, ...where);
+
+    const kind = words.kind(node);
+    // A user's page narrows the items, and not the other users.
+    const alike = card(`Similar ${kind}s`, () =>
+      similar(found, kind === "user" ? [] : where, words),
+    );
+    const advice = () => card("Recommendations", () => recommended(node, where, words));
+    const edges = (/** @type {string} */ text, /** @type {"in" | "out"} */ direction) =>
+      edgesCard(text, node, direction, words);
+    const cards = {
+      user: () => [advice(), edges(words.isRated ? "Ratings" : "Items", "out"), alike],
+      item: () => [alike, edges(`Who ${words.did} it`, "in")],
+      node: () =>
+        store.undirected
+          ? [alike, advice(), edges("Neighbours", "out")]
+          : [
+              alike,
+              advice(),
+              edges("Nodes that point to it", "in"),
+              edges("Nodes that it points to", "out"),
+            ],
+    }[kind]();
+    const own = element("input", { type: "hidden", name: "a", value: node });
+    const compare = form("pair", "Explain", own, nodeField("With", "b", null));
+    const names = Object.keys(store.attributes ?? {}).filter((it) => it !== "title");
     return [
-      hint(found.title && `${found.node} · `, counted(found.in_edges, "in-edge")),
-      element("div", { className: "cards" }, ...lists),
+      hint(label(found) !== node && `${node} · `, counted(found.in_edges, words.link(node))),
+      attributes(found),
+      names.length > 0 && filter(where, names),
+      element(
+        "div",
+        { className: "cards" },
+        ...cards,
+        card("Compare", async () => [compare]),
+      ),
     ];
   });
-  return [heading(title), content];
+  return [title, content];
 }
 
 /**
  * @param {Match[]} matches
+ * @param {Words} words
  * @param {(other: string) => string} why The address of a match's explanation.
  */
-function scored(matches, why) {
+function scored(matches, words, why) {
   const rows = matches.map((it) => [
     nodeLink(it),
     bar(score(it.score), it.score / matches[0].score),
     action(why(it.node), "Why", label(it)),
   ]);
-  return table(["Node", { number: "Score" }, { number: "" }], rows);
+  return table([words.kind(matches[0].node), { number: "Score" }, { number: "" }], rows);
 }
 
 /**
@@ -55,70 +87,35 @@ function tryAdding(end, text) {
   return element("a", { href: address("what-if", { op: "add", ...end }) }, text);
 }
 
-/** @param {Found} found */
-async function similar({ node, in_edges }) {
-  const { matches } = await ask("similar", { node, k: MOST });
-  if (matches.length > 0) return [scored(matches, (b) => address("pair", { a: node, b }))];
-  const cause = in_edges > 0 ? "No other node shares its ancestors." : "Nothing points to it.";
-  const next = tryAdding({ target: node }, "Try an edge to it");
-  return [hint(`Nodes are alike by what points to them. ${cause} `, next, ".")];
+/**
+ * @param {Found} found
+ * @param {string[]} where
+ * @param {Words} words
+ */
+async function similar({ node, in_edges, attributes }, where, words) {
+  const fill = in_edges === 0 && attributes ? "attributes" : undefined;
+  const { matches } = await ask("similar", { node, where, fill, k: MOST });
+  const none = `It has no ${words.link(node)}s yet`;
+  if (matches.length > 0 && fill) {
+    const rows = matches.map((it) => [nodeLink(it)]);
+    return [table([words.kind(node)], rows), hint(`${none}, so these go by its attributes.`)];
+  }
+  if (matches.length > 0) return [scored(matches, words, (b) => address("pair", { a: node, b }))];
+  if (where.length > 0) return [hint("None of them passes the filter.")];
+  const cause = in_edges > 0 ? `Its ${words.link(node)}s lead to no other` : none;
+  return [hint(`${cause}. `, tryAdding({ target: node }, "Try adding one"), ".")];
 }
 
-/** @param {Found} found */
-async function recommended({ node }) {
-  const { matches } = await ask("recommend", { node, k: MOST });
-  if (matches.length > 0) return [scored(matches, (item) => address("reasons", { node, item }))];
-  const cause = "These come from what a node points to, and that leads to nothing new here. ";
-  return [
-    hint(
-      cause,
-      "Open a node that points to this one, or ",
-      tryAdding({ source: node }, "try an edge from it"),
-      ".",
-    ),
-  ];
-}
-
-/** @param {Found} found */
-async function inEdges({ node }) {
-  const { edges, count } = await ask("edges", { node, k: 10 });
-  const adding = tryAdding({ target: node }, "Try adding one");
-  if (count === 0) return [hint("There are none. ", adding, ".")];
-  const rows = edges.map(({ source, source_title, target, weight }) => [
-    nodeLink({ node: source, title: source_title }),
-    weight.toLocaleString("en", { maximumSignificantDigits: 4 }),
-    action(address("what-if", { op: "remove", source, target }), "Try without", source),
-  ]);
-  const cut = count > edges.length && `The heaviest ${edges.length} of ${counted(count, "edge")}. `;
-  return [table(["Node", { number: "Weight" }, { number: "" }], rows), hint(cut, adding, ".")];
-}
-
-/** @param {URLSearchParams} fields */
-export function reasonsView(fields) {
-  const content = loaded(async () => {
-    const [asker, item] = await Promise.all(
-      ["node", "item"].map((key) => lookUp(fields.get(key) ?? "")),
-    );
-    const reasons = async () => {
-      const asked = { a: asker.node, b: item.node, recommendation: true, k: MOST };
-      const { shares, count, total } = await ask("explain", asked);
-      if (count === 0) return [hint("None of them does. Pick one of its recommendations instead.")];
-      const rows = /** @type {Reason[]} */ (shares).map((it) => [
-        nodeLink({ node: it.item, title: it.title }),
-        bar(percent(it.share / total), it.share / shares[0].share),
-        score(it.score),
-        action(address("pair", { a: it.item, b: item.node }), "Why", it.title ?? it.item),
-      ]);
-      const titles = ["Node", { number: "Share" }, { number: "Similarity" }, { number: "" }];
-      return [
-        table(titles, rows),
-        hint(`A score of ${score(total)}, from ${counted(count, "node")}.`),
-      ];
-    };
-    return [
-      element("p", {}, nodeLink(item), " for ", nodeLink(asker)),
-      card(`What ${label(asker)} points to, and how much each leads there`, reasons),
-    ];
-  });
-  return [heading("Why is it recommended?"), content];
+/**
+ * @param {string} node
+ * @param {string[]} where
+ * @param {Words} words
+ */
+async function recommended(node, where, words) {
+  const { matches } = await ask("recommend", { node, where, k: MOST });
+  const why = (/** @type {string} */ item) => address("reasons", { node, item });
+  if (matches.length > 0) return [scored(matches, words, why)];
+  if (where.length > 0) return [hint("None of them passes the filter.")];
+  const cause = `These come from its own ${words.edge}s, which lead to nothing new. `;
+  return [hint(cause, tryAdding({ source: node }, "Try adding one"), ".")];
 }

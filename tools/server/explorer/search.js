@@ -2,36 +2,46 @@
 
 import { ask, stats } from "./api.js";
 import { bar, element, heading, hint, nodeLink, table } from "./elements.js";
+import { amount } from "./numbers.js";
+import { nameTab } from "./place.js";
 import { card, loaded } from "./states.js";
+import { wordsFor } from "./words.js";
+
+/** @import { Words } from "./words.js" */
 
 const MOST = 30;
 
 /** @param {URLSearchParams} fields */
 export function searchView(fields) {
   const q = fields.get("q")?.trim() ?? "";
+  const content = loaded(async () => {
+    const store = await stats();
+    const words = wordsFor(store);
+    const list = (/** @type {string} */ title, prefix = "") =>
+      card(title, () => matches(q, prefix, words));
+    if (q) {
+      const found = list(`Matches for “${q}”`);
+      nameTab(found.firstChild?.textContent);
+      return [found];
+    }
+    if (!store.bipartite || store.nodes === 0) return [list("Most linked nodes")];
+    // One side, mostly the users, would fill a single list.
+    const sides = [list("Most popular items", "right:"), list("Most active users", "left:")];
+    return [element("div", { className: "cards" }, ...sides)];
+  });
   return [
-    heading("Which nodes are like this one?"),
-    hint("Pick a node to see what is like it, and why. The key / goes to the search box."),
-    q ? card(`Matches for “${q}”`, () => matches(q)) : loaded(mostLinked),
+    heading("What is like this one?"),
+    hint("Pick one to see what is like it, and why. The key / goes to the search box."),
+    content,
   ];
-}
-
-/** In a bipartite store one side, mostly the users, would fill a single list. */
-async function mostLinked() {
-  const { bipartite, nodes } = await stats();
-  if (!bipartite || nodes === 0) return [card("Most linked nodes", () => matches(""))];
-  const items = card("Most linked items, whose names start with right:", () =>
-    matches("", "right:"),
-  );
-  const users = card("Most linked users, whose names start with left:", () => matches("", "left:"));
-  return [element("div", { className: "cards" }, items, users)];
 }
 
 /**
  * @param {string} q
- * @param {string} [prefix]
+ * @param {string} prefix
+ * @param {Words} words
  */
-async function matches(q, prefix) {
+async function matches(q, prefix, words) {
   const { nodes } = await ask("nodes", { q, prefix, k: MOST });
   if (nodes.length === 0) {
     const none = "No name or title has all of these words. Try fewer, or a part of one.";
@@ -41,8 +51,9 @@ async function matches(q, prefix) {
   const most = Math.max(1, ...nodes.map((it) => it.in_edges));
   const rows = nodes.map((it) => [
     element("span", {}, nodeLink(it), it.title && element("bdi", { className: "name" }, it.node)),
-    bar(it.in_edges.toLocaleString("en"), it.in_edges / most),
+    bar(amount(it.in_edges), it.in_edges / most),
   ]);
   const more = nodes.length === MOST && hint(`These are the first ${MOST}. Search to narrow them.`);
-  return [table(["Node", { number: "In-edges" }], rows), more];
+  const counts = [...new Set(nodes.map((it) => `${words.link(it.node)}s`))].join(" or ");
+  return [table(["Name", { number: counts }], rows), more];
 }

@@ -1,7 +1,8 @@
 // The store's size, settings and backlog, kept current.
 
 import { stats } from "./api.js";
-import { counted, element, heading, hint } from "./elements.js";
+import { element, heading, hint } from "./elements.js";
+import { counted } from "./numbers.js";
 import { failure, loaded } from "./states.js";
 
 /** @import { Stats } from "./api.js" */
@@ -17,14 +18,10 @@ function current(first) {
   const box = element("div", { className: "cards" }, ...cards(first));
   const refresh = async () => {
     if (!box.isConnected) return;
-    try {
-      const fresh = element("div", {}, ...cards(await stats()));
-      // Replacing equal text would drop the reader's selection.
-      if (fresh.textContent !== box.textContent) box.replaceChildren(...fresh.children);
-      setTimeout(refresh, REFRESH_MS);
-    } catch (error) {
-      box.replaceChildren(failure(error, refresh));
-    }
+    const fresh = element("div", {}, ...(await stats().then(cards, (error) => [failure(error)])));
+    // Replacing equal text would drop the reader's selection.
+    if (fresh.textContent !== box.textContent) box.replaceChildren(...fresh.children);
+    setTimeout(refresh, REFRESH_MS);
   };
   setTimeout(refresh, REFRESH_MS);
   return box;
@@ -61,6 +58,8 @@ function cards(store) {
     Window: store.window,
     "Half-life": store.half_life,
     Clock: store.clock,
+    History: store.history ?? "Off",
+    Attributes: store.attributes && Object.keys(store.attributes).join(", "),
   });
   return [size, backlog, settings];
 }

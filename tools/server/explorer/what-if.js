@@ -1,166 +1,146 @@
 // Which scores one edge would move. Nothing is stored.
 
-import { Refusal, ask, lookUp, stats } from "./api.js";
-import { address, counted, element, heading, hint } from "./elements.js";
-import { label, nodeLink, score, searchLink, styled, table } from "./elements.js";
-import { form, nodeField } from "./forms.js";
-import { card, loaded } from "./states.js";
+import { ask, stats } from "./api.js";
+import { element, heading, hint, label, nodeLink } from "./elements.js";
+import { form, nodeField, showIn } from "./forms.js";
+import { Unclear, lookUp, named } from "./lookup.js";
+import { area, largest } from "./moves.js";
+import { amount, counted } from "./numbers.js";
+import { nameTab, varied } from "./place.js";
+import { card, loaded, unclear } from "./states.js";
+import { wordsFor } from "./words.js";
 
+/** @import { Named, Stats } from "./api.js" */
 /** @import { Child } from "./elements.js" */
-/** @import { Move, Named } from "./api.js" */
 
-const [MOST_MOVES, MOST_ROWS, MOST_NODES] = [1000, 10, 16];
+const [MOST_MOVES, MOST_ROWS] = [1000, 10];
 
 /** @param {URLSearchParams} fields */
 export function whatIfView(fields) {
   const [source, target] = [fields.get("source"), fields.get("target")];
-  const isRemoval = fields.get("op") === "remove";
   const ops = [
-    element("option", { value: "add" }, "Add an edge"),
-    element("option", { value: "remove", selected: isRemoval }, "Remove an edge"),
+    element("option", { value: "add" }, "Add or reweigh"),
+    element("option", { value: "remove", selected: fields.get("op") === "remove" }, "Remove"),
   ];
-  const op = element("label", {}, "Change", element("select", { name: "op" }, ...ops));
-  const ends = [nodeField("From", "source", source), nodeField("To", "target", target)];
+  const value = fields.get("weight") ?? "";
+  const weight = element("input", { name: "weight", type: "number", min: "0", step: "any", value });
+  const entry = form(
+    "what-if",
+    "Try it",
+    element("label", {}, "Change", element("select", { name: "op" }, ...ops)),
+    nodeField("From", "source", source),
+    nodeField("To", "target", target),
+    element("label", { className: "short" }, "Weight", weight),
+  );
   return [
-    heading("What if an edge changed?"),
-    form("what-if", "Try it", op, ...ends),
+    heading("What if one link changed?"),
+    entry,
     source && target
-      ? loaded(() => tried(isRemoval, source, target))
-      : hint("Enter an edge to see which scores it would move. The store stays as it is."),
+      ? loaded(() => tried(entry, fields))
+      : hint("Enter its two ends, to see which scores it would move. The store stays as it is."),
   ];
 }
 
 /**
- * A name goes to the server as it was typed, because a bare id takes its side from the edge.
  * @param {string} text
- * @returns {Promise<{name: string, shown: Node}>}
+ * @param {(fields: URLSearchParams) => void} change
  */
-async function edgeEnd(text) {
-  const typed = (/** @type {Child[]} */ ...note) => ({
-    name: text,
-    shown: element("bdi", {}, text, ...note),
-  });
-  try {
-    const found = await lookUp(text);
-    const isExact = found.node === text || found.title === text;
-    return isExact ? { name: found.node, shown: nodeLink(found) } : typed();
-  } catch (error) {
-    const kind = error instanceof Refusal && error.kind;
-    if (kind === "unknown_node") return typed(" (not in the store: ", searchLink(text), ")");
-    if (kind === "ambiguous_node") return typed();
-    throw error;
-  }
-}
-
-/** A store that counts events takes a new edge as one more event. */
-async function addition() {
-  const { window, half_life, clock, repeats } = await stats();
-  if (window ?? half_life) return { op: "record", time: clock };
-  return { op: repeats === "sum" ? "add_amount" : "add" };
+function offer(text, change) {
+  return element("a", { href: varied(change) }, text);
 }
 
 /**
- * @param {boolean} isRemoval
- * @param {string[]} names
+ * The node at one end, or else what to ask. It is new only if the reader has said so.
+ * @param {URLSearchParams} fields
+ * @param {"source" | "target"} end
+ * @param {Stats} store
+ * @returns {Promise<(Named & {isNew?: true}) | HTMLElement>}
  */
-async function tried(isRemoval, ...names) {
-  const [source, target] = await Promise.all(names.map(edgeEnd));
-  const op = isRemoval ? { op: "remove" } : await addition();
-  const changes = [{ ...op, source: source.name, target: target.name }];
-  const { moves, pairs, nodes, min, complete } = await ask("what-if", { changes, k: MOST_MOVES });
-  const edge = [
-    isRemoval ? "Without the edge " : "With the edge ",
-    source.shown,
-    " → ",
-    target.shown,
-  ];
-  if (pairs === 0) {
-    const cause = isRemoval ? "The edge may not be there" : "The edge may be there already";
-    return [
-      element("p", {}, ...edge, `, no score would move by ${min} or more.`),
-      hint(`${cause}. Try another, such as one to a node with few in-edges.`),
-    ];
+async function edgeEnd(fields, end, { bipartite }) {
+  const text = fields.get(end) ?? "";
+  const [own, kind] = end === "source" ? ["left:", "user"] : ["right:", "item"];
+  const side = bipartite && !/^(left|right):/.test(text) ? own : "";
+  if (fields.has("new", end)) return { node: side + text, isNew: true };
+  try {
+    return await lookUp(text, side);
+  } catch (error) {
+    if (!(error instanceof Unclear)) throw error;
+    const [other] = side ? await named(text) : [];
+    if (other) error.message = `There is no ${kind} ${text}; that is the id of ${label(other)}`;
+    const asNew = offer(`Try it as a new ${side ? kind : "node"}`, (it) => it.append("new", end));
+    return unclear(error, asNew);
   }
-  const extent = `${complete ? "" : "at least "}${counted(pairs, "pair")} among ${counted(nodes, "node")}`;
+}
+
+/**
+ * @param {HTMLFormElement} entry
+ * @param {URLSearchParams} fields
+ */
+async function tried(entry, fields) {
+  const store = await stats();
+  let source = await edgeEnd(fields, "source", store);
+  let target = await edgeEnd(fields, "target", store);
+  if (source instanceof HTMLElement) return [source];
+  if (target instanceof HTMLElement) return [target];
+  if (store.bipartite && target.node.startsWith("left:")) [source, target] = [target, source];
+  showIn(entry, { source, target });
+
+  const [words, ends] = [wordsFor(store), { source: source.node, target: target.node }];
+  const sought = { node: ends.source, direction: "out", other: ends.target };
+  const old =
+    source.isNew || target.isNew ? undefined : (await ask("edges", sought)).edges[0]?.weight;
+  const shown = (/** @type {typeof source} */ it) =>
+    it.isNew ? element("bdi", {}, `${label(it)} (new)`) : nodeLink(it);
+  const edge = element("span", {}, `the ${words.edge} `, shown(source), " → ", shown(target));
+  nameTab(`What if? ${edge.textContent}`);
+  const given = fields.get("weight") ? Number(fields.get("weight")) : undefined;
+  const weight = given ?? 1;
+
+  if (fields.get("op") === "remove") {
+    if (old !== undefined) return moved({ op: "remove", ...ends }, "Without ", edge);
+    const adding = offer("Try adding it", (it) => it.set("op", "add"));
+    return [element("p", {}, "The store lacks ", edge, ". ", adding, ".")];
+  }
+  const from = old === undefined ? ", at " : ` going from ${amount(old)} to `;
+  if (words.counts) {
+    const op =
+      (store.window ?? store.half_life)
+        ? { op: "record", time: store.clock }
+        : { op: "add_amount" };
+    return moved(
+      { ...op, ...ends, amount: weight },
+      "With ",
+      edge,
+      from,
+      amount((old ?? 0) + weight),
+    );
+  }
+  if (old !== undefined && (given ?? old) === old) {
+    const without = offer("try without it", (it) => it.set("op", "remove"));
+    const next = [`, at ${amount(old)}. Enter another weight, or `, without, "."];
+    return [element("p", {}, "The store already has ", edge, ...next)];
+  }
+  return moved({ op: "add", ...ends, weight }, "With ", edge, from, amount(weight));
+}
+
+/**
+ * @param {object} change
+ * @param {Child[]} inWords
+ */
+async function moved(change, ...inWords) {
+  const asked = { changes: [change], k: MOST_MOVES };
+  const { moves, pairs, nodes, min, complete } = await ask("what-if", asked);
+  const extent = pairs ? `${complete ? "" : "at least "}${counted(pairs, "score")}` : "no score";
+  const outcome = `, ${extent} would move by ${min} or more. Nothing was stored.`;
+  const summary = element("p", {}, ...inWords, outcome);
+  if (pairs === 0) return [summary, hint("One link counts for little beside many others.")];
   const cards = [
     card("Largest moves of the plain score", async () => [largest(moves.slice(0, MOST_ROWS))]),
     card("The affected area", async () => area(moves, nodes, pairs)),
   ];
   return [
-    element("p", {}, ...edge, `, ${extent} would move by ${min} or more. Nothing was stored.`),
-    !complete && hint("Only the nodes nearest to the edge were compared, and they move the most."),
+    summary,
+    !complete && hint("Only those nearest to the change were compared, and they move the most."),
     element("div", { className: "cards" }, ...cards),
   ];
-}
-
-/**
- * @param {Move} move
- * @returns {Named[]}
- */
-function ends({ a, a_title, b, b_title }) {
-  return [
-    { node: a, title: a_title },
-    { node: b, title: b_title },
-  ];
-}
-
-/** @param {Move} move */
-function direction(move) {
-  return move.new > move.old ? "up" : "down";
-}
-
-/** @param {Move[]} moves */
-function largest(moves) {
-  const rows = moves.map((move) => {
-    const names = ends(move).map(label);
-    const pair = names.map((title) => element("bdi", { className: "line", title }, title));
-    const change = `${move.new > move.old ? "+" : "−"}${score(Math.abs(move.new - move.old))}`;
-    return [
-      // A pair that scores 0 has nothing to explain, and one of its nodes may not exist.
-      move.old > 0
-        ? element("a", { href: address("pair", { a: move.a, b: move.b }) }, ...pair)
-        : element("span", {}, ...pair),
-      score(move.old),
-      score(move.new),
-      element("span", { className: direction(move) }, change),
-    ];
-  });
-  return table(["Pair", { number: "Before" }, { number: "After" }, { number: "Move" }], rows);
-}
-
-/**
- * The corner of the score matrix that moves most.
- * @param {Move[]} moves Largest first.
- * @param {number} nodes
- * @param {number} pairs
- */
-function area(moves, nodes, pairs) {
-  const named = new Map(moves.flatMap(ends).map((it) => [it.node, it]));
-  const shown = [...named.values()].slice(0, MOST_NODES);
-  const key = (/** @type {string[]} */ ...pair) => JSON.stringify(pair.sort());
-  const byPair = new Map(moves.map((move) => [key(move.a, move.b), move]));
-  const size = (/** @type {Move} */ move) => Math.abs(move.new - move.old);
-  const cell = (/** @type {Named} */ a, /** @type {Named} */ b) => {
-    const move = byPair.get(key(a.node, b.node));
-    if (!move) return element("span", { className: a === b ? "" : "cell" });
-    const title = `${label(a)} and ${label(b)}: ${score(move.old)} → ${score(move.new)}`;
-    const made = element("span", { className: `cell ${direction(move)}`, title });
-    return styled(made, { size: Math.sqrt(size(move) / size(moves[0])) });
-  };
-  const numbers = shown.map((_, at) => element("span", { className: "index" }, `${at + 1}`));
-  const rows = shown.flatMap((a, at) => [
-    element("span", { className: "row" }, `${at + 1} `, element("bdi", {}, label(a))),
-    ...shown.map((b) => cell(a, b)),
-  ]);
-  const picture = { className: "matrix", role: "img", ariaLabel: "The moves, as a matrix" };
-  const matrix = element("div", picture, element("span", {}), ...numbers, ...rows);
-  const legend = hint(
-    element("span", { className: "up" }, "■ Rises"),
-    " and ",
-    element("span", { className: "down" }, "■ falls"),
-    ", stronger for a larger move. ",
-    nodes > shown.length && `These are the ${shown.length} nodes that move most. `,
-    pairs > moves.length && `Only the ${counted(moves.length, "largest move")} are coloured.`,
-  );
-  return [styled(matrix, { count: shown.length }), legend];
 }

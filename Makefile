@@ -2,8 +2,8 @@
 
 # Builds a small store, queries it, changes an edge and queries it again.
 demo: setup
-	cargo build --release --locked
-	@tools/demo/demo.sh "$${CARGO_TARGET_DIR:-target}/release"
+	cargo build --profile demo --locked
+	@tools/demo/demo.sh "$${CARGO_TARGET_DIR:-target}/demo"
 
 # With --workspace, Cargo picks the features that maturin does, so the two share one build.
 test: setup
@@ -22,10 +22,9 @@ develop: setup
 	@tools/setup/python.sh
 	VIRTUAL_ENV="$$PWD/target/python" target/python/bin/maturin develop --quiet
 
-# One wheel for every Python from 3.11 on, in target/wheels.
-wheel: setup
-	@tools/setup/python.sh
-	target/python/bin/maturin build --release --out target/wheels
+# One wheel for every Python from 3.11 on, in target/wheels. ARCH=aarch64 makes the one for ARM.
+wheel:
+	@tools/wheel/build.sh $(ARCH)
 
 # Puts simrank and simrank-admin in Cargo's bin folder.
 install: setup

@@ -16,7 +16,7 @@ show() {
   if [ "$1" = simrank ]; then "$@" --format table; else "$@"; fi
 }
 
-show "Build a store from dishes and their ingredients." simrank build food.db recipes.txt --ranking votes
+show "Build a store from dishes and their ingredients." simrank build food.db recipes.txt
 show "What is like basil?" simrank similar food.db basil -k 6
 show "What might go in the pesto?" simrank recommend food.db pesto -k 3
 show "Why tomato?" simrank explain food.db pesto tomato --recommendation

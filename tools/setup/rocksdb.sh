@@ -2,12 +2,14 @@
 # Compiles the RocksDB sources that librocksdb-sys bundles as a unity build, once per user,
 # and points the Cargo project in the current folder at the archive.
 # The crate's own build takes five times as long, and repeats for every profile.
+# With a Rust target as its argument, it compiles for any processor of that kind, with the compiler
+# that CXX names, and only prints the archive's folder.
 set -euo pipefail
 
-cxx=${CXX:-c++}
+read -ra cxx <<<"${CXX:-c++}"
 units=6
 
-host=$(rustc -vV | sed -n 's/^host: //p')
+host=${1:-$(rustc -vV | sed -n 's/^host: //p')}
 metadata=$(cargo metadata --format-version 1 --filter-platform "$host")
 crate_folder() {
   grep -o "\"manifest_path\":\"[^\"]*/$1-[0-9][^\"/]*/Cargo.toml\"" <<<"$metadata" |
@@ -31,10 +33,10 @@ case $(uname -s) in
     exit 0
     ;;
 esac
-# Without these the log's checksums are computed in software.
-if [ "$(uname -m)" = x86_64 ]; then flags+=(-msse4.2 -mpclmul); fi
+# These speed up the log's checksums, and RocksDB uses them without asking the processor.
+if [ $# = 0 ] && grep -qsw pclmulqdq /proc/cpuinfo; then flags+=(-msse4.2 -mpclmul); fi
 
-key=$({ "$cxx" --version; echo "$host ${flags[*]}"; } | cksum | cut -d' ' -f1)
+key=$({ "${cxx[@]}" --version | grep -v ^InstalledDir; echo "$host ${flags[*]}"; } | cksum | cut -d' ' -f1)
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/simrank-store/$(basename "$sys")-$key
 
 # A compiler needs about 2.5 GB for one unit.
@@ -63,13 +65,14 @@ compile() {
   # shellcheck disable=SC2016 # the inner shell expands these
   seq $units | xargs -P "$(parallel_jobs)" -I{} \
     sh -c '"$@" -c "$0.cc" -o "$0.o" && echo "  ${0##*/} done" >&2' "$work/part{}" \
-    "$cxx" "${flags[@]}" -I"$sys/rocksdb/include" -I"$sys/rocksdb" -I"$sys" \
+    "${cxx[@]}" "${flags[@]}" -I"$sys/rocksdb/include" -I"$sys/rocksdb" -I"$sys" \
     -I"$sys/rocksdb/third-party/gtest-1.8.1/fused-src" -I"$lz4/liblz4/lib"
   ar rcs "$work/librocksdb.a" "$work"/part*.o
   mv "$work/librocksdb.a" "$cache/"
 }
 
 [ -f "$cache/librocksdb.a" ] || compile
+if [ $# = 1 ]; then echo "$cache" && exit; fi
 
 config=.cargo/config.toml
 marker='# Written by simrank-store: links the cached RocksDB build.'

@@ -30,13 +30,14 @@ pub use simrank::Measure;
 /// The version of `sprs` whose types [`Matrices`] returns.
 pub use sprs;
 pub use store::{
-    Backlog, Batch, Commit, Compaction, Edge, Evaluation, Event, Export, Feed, IdempotencyKey,
-    InMemory, ListChange, Matrices, Moment, Options, Pair, Plan, QueuedBatch, Repair, Restoration,
-    Search, Share, Shares, Snapshot, SplitBuild, Stats, Store, Ticket, Trial, Tuning, WhatIf,
+    Backlog, Batch, Commit, Compaction, Edge, EdgePage, Evaluation, Event, Export, Feed,
+    IdempotencyKey, InMemory, ListChange, Matrices, Moment, Options, Pair, Plan, QueuedBatch,
+    Repair, Restoration, Search, Share, Shares, Snapshot, SplitBuild, Stats, Store, Ticket, Trial,
+    Tuning, WhatIf,
 };
 pub use update::{Move, Note};
 pub use wording::{Message, Remedy, RemedyValue};
 
 #[cfg(doctest)]
-#[doc = include_str!("../docs/guide.md")]
-struct Guide;
+#[doc = include_str!("../docs/embedding.md")]
+struct Embedding;

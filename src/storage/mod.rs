@@ -1,6 +1,6 @@
 //! The only code that names RocksDB: folders, families, keys and encodings.
 //!
-//! docs/format.md describes the stored bytes.
+//! README.md here describes the stored bytes.
 
 pub(crate) mod codec;
 mod db;

@@ -136,7 +136,8 @@ def main() -> None:
                     output_of(command, "similar", store, "--all")
                     cost["similar --all, s"] = time.perf_counter() - start
                 print(", ".join(f"{what}: {figure:.3g}" for what, figure in cost.items()))
-            log.write_text(output_of(commands[TODAY], "export", stores[TODAY], "--edges"))
+            lines = output_of(commands[TODAY], "export", stores[TODAY], "--edges").splitlines(True)
+            log.write_text("".join(it for it in lines if not it.startswith("#at")))
             measure(benchmarks, stores, log, options)
 
 

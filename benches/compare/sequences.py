@@ -28,7 +28,7 @@ class Case(NamedTuple):
 def split(log: pd.DataFrame, test: Path | None) -> tuple[pd.DataFrame, list[Case]]:
     log = log.sample(frac=1, random_state=1).sort_values("time", kind="stable")
     if test is None:
-        last = log.groupby("user").tail(1)
+        last = log[log.duplicated("user")].groupby("user").tail(1)
         log = log.drop(last.index)
     elif ".csv" in test.suffixes:
         last = pd.read_csv(test)

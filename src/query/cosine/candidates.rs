@@ -61,8 +61,10 @@ impl<'s, 'q, 'a> Candidates<'s, 'q, 'a> {
     pub fn run(mut self, vector: &Sparse, is_bulk: bool) -> Result<bool> {
         let (mut rough, mut near) = (self.ceilings(), BTreeSet::<Ceiling>::new());
         loop {
-            let (bar, lacking) = (self.bar(), self.list.question.k - self.best.len());
-            let last = near.iter().nth_back(lacking.clamp(1, BLOCK) - 1).filter(|_| lacking > 0);
+            let (bar, k) = (self.bar(), self.list.question.k);
+            // A full list may hold only low scores that were stored, and then all of it will go.
+            let places = if self.best.len() < k { k - self.best.len() } else { k };
+            let last = near.iter().nth_back(places.min(BLOCK) - 1);
             let enough = last.map_or(bar, |it| bar.max((it.0 as f64 * (1.0 - USUAL_FALL)) as i64));
             if rough.peek().is_some_and(|it| it.0 >= enough) {
                 let nodes = self.take_rough(&mut rough, &mut near)?;

@@ -20,7 +20,10 @@ pub(crate) fn preview(view: &View, request: &Request) -> Result<(View, Touched)>
     net.write(&mut write)?;
     request.write_positions(&mut write)?;
     let (graph, kept) = (net.edges_after(view.graph()?), view.kept()?.after(&net.watch));
-    Ok((write.lay_over(view)?.ahead().with_graph(graph).with_kept(kept), net.touched()))
+    let touched = net.touched();
+    // A large request's rows would otherwise be in memory three times.
+    drop(net);
+    Ok((write.lay_over(view)?.ahead().with_graph(graph).with_kept(kept), touched))
 }
 
 /// A dry run that needs no stored scores. `graph` gives the view's, with its D. Moves are looked for in

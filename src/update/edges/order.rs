@@ -124,7 +124,8 @@ fn new_row(source: NodeId, effects: &[(NodeId, Effect)], view: &View) -> Result<
             });
             Link::stamped(id, time?)
         });
-    let links = Vec::from_iter(stamped);
+    let mut links = Vec::from_iter(stamped);
+    links.shrink_to_fit();
     Ok((links != row.weighed.links).then(|| {
         row.weighed.links = links;
         row

@@ -1,7 +1,7 @@
 """Results as small tables, for a notebook."""
 
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, TypeVar
 
@@ -13,15 +13,16 @@ Row = TypeVar("Row", bound=Sequence[Any])
 class Table(list[Row]):
     """A list of named tuples, with the titles of the first ones' nodes."""
 
-    titles: Sequence[str | None] = ()
+    titles: Mapping[Any, str | None]
 
     def _repr_html_(self) -> str | None:
         if not self:
             return None
         header, rows = list(self[0]._fields), [list(row) for row in self[:MOST_ROWS]]  # type: ignore[attr-defined]
-        if any(self.titles):
-            for row, title in zip([header, *rows], ["title", *self.titles], strict=False):
-                row.insert(1, title or "")
+        if any(self.titles.values()):
+            header.insert(1, "title")
+            for row in rows:
+                row.insert(1, self.titles.get(row[0]) or "")
         more = f"<p>{len(self) - MOST_ROWS:,} more</p>" * (len(self) > MOST_ROWS)
         return html(header, rows) + more
 
@@ -30,8 +31,8 @@ def table(rows: list[Row], titles: Callable[[list[Any]], Sequence[str | None]] |
     """Outside a notebook, the rows as they are. Their first field is a node, if there are `titles`."""
     if "IPython" not in sys.modules:
         return rows
-    shown = Table(rows)
-    shown.titles = titles([row[0] for row in rows[:MOST_ROWS]]) if titles else ()
+    shown, nodes = Table(rows), [row[0] for row in rows[:MOST_ROWS]]
+    shown.titles = dict(zip(nodes, titles(nodes), strict=True)) if titles else {}
     return shown
 
 

@@ -31,3 +31,5 @@ def test_a_store_a_list_and_an_explanation_are_tables(path, monkeypatch):
     assert len(cells(found)) == 21 and "5 more" in found._repr_html_()
     assert pickle.loads(pickle.dumps(found)) == [(f"x{at:02}", 1) for at in range(25)]
     assert store._repr_html_() is None
+    del found[0]
+    assert cells(found)[1] == ["x01", "", "1"]

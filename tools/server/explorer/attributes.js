@@ -1,7 +1,6 @@
 // A node's attributes, and the conditions on them that narrow its lists.
 
 import { element } from "./elements.js";
-import { amount } from "./numbers.js";
 import { go, varied } from "./place.js";
 
 /** @import { Found } from "./api.js" */
@@ -12,19 +11,15 @@ function narrowed(condition) {
 }
 
 /**
- * Each value is a link to the lists of those that share it.
  * @param {Found} found
+ * @param {boolean} narrows Whether each value is a link to the lists of those that share it.
  */
-export function attributes({ attributes = {} }) {
+export function attributes({ attributes = {} }, narrows) {
   const shown = Object.entries(attributes).filter(([name]) => name !== "title");
   const rows = shown.map(([name, values]) => {
     const chips = [values].flat().map((value) => {
-      const link = {
-        className: "chip",
-        href: narrowed(`${name}=${value}`),
-        title: "List only these",
-      };
-      return element("a", link, typeof value === "number" ? amount(value) : `${value}`);
+      const link = narrows ? { href: narrowed(`${name}=${value}`), title: "List only these" } : {};
+      return element("a", { className: "chip", ...link }, `${value}`);
     });
     return element("div", {}, element("dt", {}, name), element("dd", {}, ...chips));
   });

@@ -52,7 +52,7 @@ export function nodeView(fields) {
     const names = Object.keys(store.attributes ?? {}).filter((it) => it !== "title");
     return [
       hint(label(found) !== node && `${node} · `, counted(found.in_edges, words.link(node))),
-      attributes(found),
+      attributes(found, kind !== "user"),
       names.length > 0 && filter(where, names),
       element(
         "div",

@@ -1,11 +1,11 @@
 // Why two nodes are alike: what they share directly, the rest in sum, and their past.
 
-import { ask, stats } from "./api.js";
+import { Refusal, ask, stats } from "./api.js";
 import { chart } from "./chart.js";
 import { drawing } from "./drawing.js";
 import { bar, element, heading, hint, label, nodeLink, table } from "./elements.js";
 import { form, nodeField, showIn } from "./forms.js";
-import { lookUp } from "./lookup.js";
+import { Unclear, lookUp } from "./lookup.js";
 import { counted, percent, score } from "./numbers.js";
 import { address, nameTab } from "./place.js";
 import { card, loaded } from "./states.js";
@@ -37,7 +37,11 @@ export function pairView(fields) {
  */
 async function explained(entry, first, second) {
   const [a, store] = await Promise.all([lookUp(first), stats()]);
-  const b = await lookUp(second, store.bipartite ? a.node.replace(/:.*/s, ":") : "");
+  const side = store.bipartite ? a.node.replace(/:.*/s, ":") : "";
+  const b = await lookUp(second, side).catch((error) => {
+    if (side && error instanceof Unclear && error.choices.length === 0) return lookUp(second);
+    throw error;
+  });
   const [words, pair] = [wordsFor(store), { a: a.node, b: b.node }];
   showIn(entry, { a, b });
   nameTab(element("span", {}, `${label(a)} and ${label(b)}`).textContent);
@@ -46,8 +50,12 @@ async function explained(entry, first, second) {
     return [hint("A user is never like an item. Enter two users, or two items.")];
   }
   const past = async () => {
-    const { history } = await ask("history", pair);
-    return [history.length > 1 ? chart(history) : hint("The store has not changed yet.")];
+    const { history } = await ask("history", pair).catch((error) => {
+      // A node that still waits in the queue has no past.
+      if (error instanceof Refusal && error.kind === "unknown_node") return { history: [] };
+      throw error;
+    });
+    return [history.length > 1 ? chart(history) : hint("No earlier point is kept yet.")];
   };
   return [
     card("What they share", () => shared(a, b, words)),
@@ -69,7 +77,6 @@ async function shared(a, b, words) {
   const { total, direct = { count: 0, total: 0, shares: [] } } = answer;
   if (answer.count === 0) return [await unrelated(a, b, words)];
 
-  const partner = words.partner(a.node);
   const paths = /** @type {Share[]} */ (answer.shares).filter(isPlainPath).slice(0, MOST_DRAWN);
   const near = direct.shares.slice(0, MOST_DRAWN);
   /** @type {Strand[]} */
@@ -78,7 +85,7 @@ async function shared(a, b, words) {
     : [...paths];
   const drawn = strands.reduce((sum, it) => sum + it.share, 0);
   if (direct.count > near.length) {
-    const text = counted(direct.count - near.length, `more ${partner}`);
+    const text = counted(direct.count - near.length, `more ${words.partner(a.node)}`);
     strands.push({ share: direct.total - drawn, text });
   }
   const rest = total - Math.max(direct.total, drawn);
@@ -90,7 +97,7 @@ async function shared(a, b, words) {
     ["Plain SimRank score", score(total)],
   ].map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value)));
   const part = `That makes ${percent(direct.total / total)} of their score. `;
-  const why = `comes from ${partner}s that are themselves alike.`;
+  const why = "comes from longer chains of links.";
   return [
     element("p", { className: "lead" }, lead(direct.count, a.node, words)),
     hint(

@@ -101,7 +101,7 @@ function tokenForm(cause) {
   };
   return alert(
     element("p", {}, `A token is needed: ${cause}.`),
-    hint("Paste the content of the server's token file. It is kept until its last tab is closed."),
+    hint("Paste the content of the server's token file. The browser keeps it with this tab."),
     element(
       "form",
       { onsubmit },

@@ -31,7 +31,8 @@ function current(first) {
 function cards(store) {
   const size = facts("Size", {
     Nodes: store.nodes.toLocaleString("en"),
-    "Directed edges": store.edges.toLocaleString("en"),
+    [store.undirected ? "Edges, counted both ways" : "Directed edges"]:
+      store.edges.toLocaleString("en"),
     "On disk": inUnits(store.bytes),
     Commit: store.commit.toLocaleString("en"),
   });
@@ -44,7 +45,7 @@ function cards(store) {
   backlog.append(
     store.queue_stopped
       ? hint("Mend that cause, or stop the server and look at the queue with simrank-admin queue.")
-      : hint("Every view includes the changes that wait."),
+      : hint("Lists and explanations include the changes that wait."),
   );
   const some = store.watched ? counted(store.watched, "watched node") : "None, on demand";
   const settings = facts("Settings", {

@@ -1,4 +1,4 @@
-// The server's token. Open tabs pass it to each other, so it is never written to the disk.
+// The server's token. Open tabs pass it to each other, so it needs no lasting storage.
 
 const KEY = "simrank-token";
 const tabs = new BroadcastChannel(KEY);

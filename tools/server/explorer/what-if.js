@@ -67,6 +67,7 @@ async function edgeEnd(fields, end, { bipartite }) {
     if (!(error instanceof Unclear)) throw error;
     const [other] = side ? await named(text) : [];
     if (other) error.message = `There is no ${kind} ${text}; that is the id of ${label(other)}`;
+    else if (side && error.choices.length === 0) error.message = `There is no ${kind} “${text}”`;
     const asNew = offer(`Try it as a new ${side ? kind : "node"}`, (it) => it.append("new", end));
     return unclear(error, asNew);
   }
@@ -133,7 +134,7 @@ async function moved(change, ...inWords) {
   const extent = pairs ? `${complete ? "" : "at least "}${counted(pairs, "score")}` : "no score";
   const outcome = `, ${extent} would move by ${min} or more. Nothing was stored.`;
   const summary = element("p", {}, ...inWords, outcome);
-  if (pairs === 0) return [summary, hint("One link counts for little beside many others.")];
+  if (pairs === 0) return [summary];
   const cards = [
     card("Largest moves of the plain score", async () => [largest(moves.slice(0, MOST_ROWS))]),
     card("The affected area", async () => area(moves, nodes, pairs)),

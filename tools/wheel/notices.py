@@ -9,10 +9,25 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
-# RocksDB and Zstandard also offer the GPL, in files named COPYING. We take their other licences.
-NOTICE = re.compile(r"(licen[cs]e|notice|copyright|unlicense)([-_.].*)?", re.IGNORECASE)
+NOTICE = re.compile(r"(licen[cs]e|notice|copyright|copying|unlicense)([-_.].*)?", re.IGNORECASE)
+# RocksDB and Zstandard also offer the GPL. We take their other licences. The last is the compiler's.
+NOT_TAKEN = {"rocksdb/COPYING", "zstd/COPYING", "COPYRIGHT.html"}
+# Its first comment is the notice.
+XXHASH = "rocksdb/util/xxph3.h"
+# These crates ship no text, so another that has the same one stands in.
+SAME_TEXT = {"alloc-stdlib": "alloc-no-stdlib", "flatbuffers": "arrow-array"}
 # Bundled sources that are not compiled.
-UNLINKED = {"snappy", "third-party", "tests", "programs", "examples", "contrib", "docs", "java"}
+UNLINKED = {
+    "snappy",
+    "third-party",
+    "tests",
+    "programs",
+    "examples",
+    "contrib",
+    "docs",
+    "java",
+    "html",
+}
 
 
 def output_of(*command: str) -> str:
@@ -34,22 +49,37 @@ def crates(target: str) -> Iterator[tuple[str, Path]]:
 
 def runtimes() -> Iterator[tuple[str, Path]]:
     zig = find_spec("ziglang")
+    rust = Path(output_of("rustc", "--print", "sysroot").strip(), "share/doc/rust")
+    yield "Rust's standard library (MIT OR Apache-2.0)", rust
     assert zig and zig.origin, "run this through make wheel"
     for name in ("libcxx", "libcxxabi", "libunwind"):
         yield f"LLVM's {name}", Path(zig.origin).parent / "lib" / name
 
 
+def notices(folder: Path) -> Iterator[tuple[str, str]]:
+    """Each file's place, and its text."""
+    for file in sorted(folder.rglob("*")):
+        place = file.relative_to(folder)
+        if str(place) == XXHASH:
+            yield XXHASH, file.read_text().split("/*")[1].split("*/")[0]
+        elif NOTICE.fullmatch(file.name) and file.is_file() and UNLINKED.isdisjoint(place.parts):
+            yield str(place), file.read_text(errors="replace").strip()
+
+
 def main() -> None:
-    parts = [*crates(sys.argv[1]), *runtimes()]
-    print("This package links in Rust's standard library (MIT OR Apache-2.0), and these:\n")
+    parts = dict([*crates(sys.argv[1]), *runtimes()])
+    folders = {name.split()[0]: folder for name, folder in parts.items()}
+    print("This package links in these:\n", *parts, sep="\n")
     users = defaultdict[str, list[str]](list)
-    for name, folder in parts:
-        print(name)
-        for file in sorted(it for it in folder.rglob("*") if NOTICE.fullmatch(it.name)):
-            place = file.relative_to(folder)
-            if file.is_file() and UNLINKED.isdisjoint(place.parts):
-                text = file.read_text(errors="replace").strip()
-                users[text].append(f"{name.split(' (')[0]}: {place}")
+    for name, folder in parts.items():
+        other = SAME_TEXT.get(name.split()[0])
+        found = [
+            it for it in notices(folders[other] if other else folder) if it[0] not in NOT_TAKEN
+        ]
+        if not found:
+            sys.exit(f"{name} has no licence text in {folder}")
+        for place, text in found:
+            users[text].append(f"{name.split(' (')[0]}: {place}")
     for text, names in users.items():
         print("", "=" * 80, *names, "=" * 80, text, sep="\n")
 

@@ -84,13 +84,13 @@ class Server:
 
 
 @contextmanager
-def serving(program: Path, store: Path) -> Iterator[Server]:
-    """A copy of the store, under the cap on memory."""
+def serving(program: Path, store: Path, cap: int = resource.RLIM_INFINITY) -> Iterator[Server]:
+    """A copy of the store. The cap counts memory that is mapped, whether it is used or not."""
     shutil.copytree(store, copy := store.with_suffix(".copy"))
     command = [str(word) for word in (program, "serve", copy, "--listen", "127.0.0.1:0")]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
-            resource.prlimit(process.pid, resource.RLIMIT_DATA, (MEMORY_CAP, MEMORY_CAP))
+            resource.prlimit(process.pid, resource.RLIMIT_DATA, (cap, cap))
             yield Server(process)
             assert process.poll() is None, "the server has ended"
         finally:
@@ -209,7 +209,7 @@ def measure(program: Path, file: Path, folder: Path) -> None:
     with serving(program, folder / "window") as server:
         row("Compacting", server.beside_reads(lambda: server.ask("compact", {})))
     for title, request in crowds(log).items():
-        with serving(program, folder / "sums") as server:
+        with serving(program, folder / "sums", MEMORY_CAP) as server:
             row(f"{CROWD} at once: {title}", server.beside_reads(partial(crowd, server, *request)))
 
 

@@ -1,7 +1,7 @@
 //! From a request to its answer: the checks, the lanes, and a thread for the work.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
 use axum::body::Body;
@@ -17,7 +17,7 @@ use super::access::Access;
 use super::failure::{Answer, Kind, invalid, json};
 use super::fields::Fields;
 use super::keeper::Keeper;
-use super::lane::Lane;
+use super::lane::{Job, Lane, one_thread};
 use super::metrics::Latencies;
 use super::pages;
 use super::service::Service;
@@ -42,6 +42,7 @@ pub struct Server {
     trials: Lane,
     /// So do these.
     large_reads: Lane,
+    trial_thread: mpsc::Sender<Job>,
     writes: Lane,
     large_writes: Lane,
     upkeep: Lane,
@@ -90,6 +91,7 @@ impl Server {
             costly: lane(cores),
             trials: lane(1),
             large_reads: lane(1),
+            trial_thread: one_thread("simrank-what-if"),
             writes: lane(MOST_UNDER_WAY),
             large_writes: lane(1),
             upkeep: lane(1),
@@ -117,7 +119,8 @@ impl Server {
     pub async fn try_out(&self, request: Request, work: impl Work) -> Answer<Response> {
         let call = self.receive(request, &self.read_bodies).await?;
         let place = self.trials.enter().await?;
-        self.costly.run(move || (call.run(false, work), place).0).await
+        let start = |job| _ = self.trial_thread.send(job);
+        self.costly.run_by(start, move || (call.run(false, work), place).0).await
     }
 
     pub async fn write(

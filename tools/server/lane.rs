@@ -1,9 +1,11 @@
 //! Places for one kind of request, of which only so many run at once.
 
-use std::sync::Arc;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, mpsc};
+use std::thread;
 
 use simrank_store::Interrupt;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 use tokio::task::spawn_blocking;
 
 use super::failure::{Answer, Kind};
@@ -15,6 +17,7 @@ pub struct Lane {
     most_admitted: usize,
 }
 
+pub type Job = Box<dyn FnOnce() + Send>;
 pub type Place = [OwnedSemaphorePermit; 2];
 
 impl Lane {
@@ -37,19 +40,38 @@ impl Lane {
         Ok([admitted, self.running.clone().acquire_owned().await.map_err(|_| busy())?])
     }
 
-    /// On a thread of its own. The future is dropped if the client leaves, and that interrupts the work.
+    /// On any free thread.
     pub async fn run<T: Send + 'static>(
         &self,
         work: impl FnOnce() -> Answer<T> + Send + 'static,
     ) -> Answer<T> {
-        let (place, watch) = (self.enter().await?, TriggerOnDrop(Interrupt::new()));
-        let interrupt = watch.0.clone();
-        let done = spawn_blocking(move || {
-            let _place = place;
-            interrupt.run(work)
-        });
-        done.await.map_err(|cause| Kind::Failed.because(cause.to_string()))?
+        self.run_by(|job| _ = spawn_blocking(job), work).await
     }
+
+    /// The future is dropped if the client leaves, and that interrupts the work.
+    pub async fn run_by<T: Send + 'static>(
+        &self,
+        start: impl FnOnce(Job),
+        work: impl FnOnce() -> Answer<T> + Send + 'static,
+    ) -> Answer<T> {
+        let (place, watch) = (self.enter().await?, TriggerOnDrop(Interrupt::new()));
+        let (interrupt, (answer, done)) = (watch.0.clone(), oneshot::channel());
+        start(Box::new(move || {
+            let result = interrupt.run(work);
+            drop(place);
+            _ = answer.send(result);
+        }));
+        done.await.map_err(|_| Kind::Failed.because("the request's work panicked"))?
+    }
+}
+
+/// Jobs that take turns on one thread use one heap, and so each other's freed memory.
+pub fn one_thread(name: &str) -> mpsc::Sender<Job> {
+    let (jobs, waiting) = mpsc::channel::<Job>();
+    let run = |job| _ = catch_unwind(AssertUnwindSafe(job));
+    // Without the thread, each job fails.
+    _ = thread::Builder::new().name(name.into()).spawn(move || waiting.iter().for_each(run));
+    jobs
 }
 
 struct TriggerOnDrop(Interrupt);

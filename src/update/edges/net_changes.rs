@@ -148,7 +148,8 @@ impl<'a> NetChanges<'a> {
         net.events = EventChanges::of(&edits, view, first_live)?;
         drop(edits);
         net.move_clock(&timing, &expiry, head.timeline);
-        net.order = OrderChanges::of(ordered, &expiry, net.timeline.horizon(Time::now()), view)?;
+        let horizon = net.timeline.horizon(Time::now());
+        net.order = OrderChanges::of(ordered, &expiry, horizon, request.dry_run, view)?;
         net.played = head.history.map(|_| (timing, nodes));
         Ok(net)
     }

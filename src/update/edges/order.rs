@@ -28,7 +28,14 @@ enum Effect {
 }
 
 impl OrderChanges {
-    pub fn of(mut edits: Vec<Edit>, expiry: &Expiry, horizon: Time, view: &View) -> Result<Self> {
+    /// A dry run needs only to know whether any row changes.
+    pub fn of(
+        mut edits: Vec<Edit>,
+        expiry: &Expiry,
+        horizon: Time,
+        is_dry_run: bool,
+        view: &View,
+    ) -> Result<Self> {
         edits.sort_by_key(|(edge, _)| (edge.source, edge.target));
         let mut effects = Vec::with_capacity(edits.len());
         for own in edits.chunk_by(|a, b| (a.0.source, a.0.target) == (b.0.source, b.0.target)) {
@@ -52,6 +59,9 @@ impl OrderChanges {
             }
             own.sort_by_key(|it| it.0);
             order.rows.extend(new_row(source, &own, view)?.map(|row| (source, row)));
+            if is_dry_run && !order.rows.is_empty() {
+                break;
+            }
         }
         Ok(order)
     }

@@ -280,7 +280,7 @@ def test_attributes_narrow_a_list_and_give_a_new_item_one(page, films):
 def test_what_if_knows_the_edge_and_the_sides(page, films):
     for query, said in [
         ("source=1&target=3", "already has the rating User 1 → Spider-Man (2002), at 4."),
-        ("source=1&target=3&weight=5", "going from 4 to 5"),
+        ("source=user 1&target=Item 3&weight=5", "going from 4 to 5"),
         ("source=10&target=3", "With the rating User 10 → Spider-Man (2002), at 1"),
         ("source=10&target=3&op=remove", "The store lacks the rating"),
         ("source=39&target=3", f"There is no user 39; that is the id of {TITLES[39]}"),

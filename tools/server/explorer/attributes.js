@@ -29,10 +29,18 @@ export function attributes({ attributes = {} }, narrows) {
 /**
  * @param {string[]} conditions Those in force.
  * @param {string[]} names The store's attributes.
+ * @param {string} text Says which lists it narrows.
  */
-export function filter(conditions, names) {
+export function filter(conditions, names, text) {
   const placeholder = `${names[0]}=…, or with != < >`;
-  const input = element("input", { required: true, placeholder, autocomplete: "off" });
+  const [pattern, title] = [".+[=<>].*", `Start with the attribute: ${placeholder}`];
+  const input = element("input", {
+    required: true,
+    placeholder,
+    pattern,
+    title,
+    autocomplete: "off",
+  });
   const suggestions = names.map((name) => element("option", { value: `${name}=` }));
   input.setAttribute("list", "attribute-names");
   const onsubmit = (/** @type {Event} */ event) => {
@@ -47,7 +55,7 @@ export function filter(conditions, names) {
   return element(
     "form",
     { onsubmit, className: "filter" },
-    element("label", { className: "field" }, "List only those with", input),
+    element("label", { className: "field" }, text, input),
     element("datalist", { id: "attribute-names" }, ...suggestions),
     element("button", {}, "Filter"),
     ...chips,

@@ -54,7 +54,7 @@ export function edgesCard(title, node, direction, words) {
         "div",
         { className: "pager" },
         hint(`${range}, ${order} first. `, adding, "."),
-        ...(count > PAGE ? turns : []),
+        count > PAGE && element("div", { className: "turns" }, ...turns),
       ),
     ];
   });

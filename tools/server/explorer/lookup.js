@@ -36,6 +36,15 @@ export async function named(node) {
   }
 }
 
+/**
+ * The node that is shown as this, such as "User 1", if there is one.
+ * @param {string} text
+ */
+export async function shownAs(text) {
+  const [, kind, id] = /^(user|item) (.+)/is.exec(text) ?? [];
+  return kind ? named(`${/user/i.test(kind) ? "left" : "right"}:${id}`) : [];
+}
+
 /** @param {string} text */
 function plain(text) {
   return text
@@ -51,7 +60,8 @@ function plain(text) {
  * @returns {Promise<Found>}
  */
 export async function lookUp(text, prefix = "") {
-  const own = await named(/^(left|right):/.test(text) ? text : prefix + text);
+  const exact = await named(/^(left|right):/.test(text) ? text : prefix + text);
+  const own = exact.length ? exact : await shownAs(text);
   const all = own.length ? own : (await ask("nodes", { q: text, prefix, k: MOST_CHOICES })).nodes;
   const titled = (/** @type {RegExp} */ end) =>
     all.filter(({ title }) => title && plain(title.replace(end, "")) === plain(text));

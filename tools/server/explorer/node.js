@@ -15,6 +15,8 @@ import { wordsFor } from "./words.js";
 /** @import { Words } from "./words.js" */
 
 const MOST = 15;
+const NONE_PASS =
+  "None of them passes the filter. A value must match exactly, also in its capitals.";
 
 /** @param {URLSearchParams} fields */
 export function nodeView(fields) {
@@ -53,7 +55,12 @@ export function nodeView(fields) {
     return [
       hint(label(found) !== node && `${node} · `, counted(found.in_edges, words.link(node))),
       attributes(found, kind !== "user"),
-      names.length > 0 && filter(where, names),
+      names.length > 0 &&
+        filter(
+          where,
+          names,
+          kind === "user" ? "Recommend only items with" : "Suggest only those with",
+        ),
       element(
         "div",
         { className: "cards" },
@@ -101,7 +108,7 @@ async function similar({ node, in_edges, attributes }, where, words) {
     return [table([words.kind(node)], rows), hint(`${none}, so these go by its attributes.`)];
   }
   if (matches.length > 0) return [scored(matches, words, (b) => address("pair", { a: node, b }))];
-  if (where.length > 0) return [hint("None of them passes the filter.")];
+  if (where.length > 0) return [hint(NONE_PASS)];
   const cause = in_edges > 0 ? `Its ${words.link(node)}s lead to no other` : none;
   return [hint(`${cause}. `, tryAdding({ target: node }, "Try adding one"), ".")];
 }
@@ -115,7 +122,7 @@ async function recommended(node, where, words) {
   const { matches } = await ask("recommend", { node, where, k: MOST });
   const why = (/** @type {string} */ item) => address("reasons", { node, item });
   if (matches.length > 0) return [scored(matches, words, why)];
-  if (where.length > 0) return [hint("None of them passes the filter.")];
+  if (where.length > 0) return [hint(NONE_PASS)];
   const cause = `These come from its own ${words.edge}s, which lead to nothing new. `;
   return [hint(cause, tryAdding({ source: node }, "Try adding one"), ".")];
 }

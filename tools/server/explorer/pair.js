@@ -94,9 +94,9 @@ async function shared(a, b, words) {
   }
   const figures = [
     ["Similarity, from 0 to 1", score(normalised.score)],
-    ["Plain SimRank score", score(total)],
+    ["Plain SimRank, before it is scaled for popularity", score(total)],
   ].map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value)));
-  const part = `That makes ${percent(direct.total / total)} of their score. `;
+  const part = `That makes ${percent(direct.total / total)} of their similarity. `;
   const why = "comes from longer chains of links.";
   return [
     element("p", { className: "lead" }, lead(direct.count, a.node, words)),
@@ -108,7 +108,7 @@ async function shared(a, b, words) {
     paths.length > 0 &&
       element(
         "details",
-        { open: direct.count === 0 },
+        { open: direct.total < total / 3 },
         element("summary", {}, "The strongest indirect links"),
         pathTable(paths, total),
       ),

@@ -2,6 +2,7 @@
 
 import { ask, stats } from "./api.js";
 import { bar, element, heading, hint, nodeLink, table } from "./elements.js";
+import { shownAs } from "./lookup.js";
 import { amount } from "./numbers.js";
 import { nameTab } from "./place.js";
 import { card, loaded } from "./states.js";
@@ -42,7 +43,8 @@ export function searchView(fields) {
  * @param {Words} words
  */
 async function matches(q, prefix, words) {
-  const { nodes } = await ask("nodes", { q, prefix, k: MOST });
+  const [own, found] = await Promise.all([shownAs(q), ask("nodes", { q, prefix, k: MOST })]);
+  const nodes = [...own, ...found.nodes.filter((it) => it.node !== own[0]?.node)].slice(0, MOST);
   if (nodes.length === 0) {
     const none = "No name or title has all of these words. Try fewer, or a part of one.";
     const empty = "The store is empty. Add edges with POST /v1/changes, and load this page again.";

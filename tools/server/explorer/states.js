@@ -66,7 +66,7 @@ export function failure(error, retry) {
   const kind = error instanceof Refusal ? error.kind : "";
   if (kind === "unauthorised") return tokenForm(cause);
   return alert(
-    element("p", {}, `That failed: ${cause}.`),
+    element("p", {}, `That failed: ${cause}${cause.endsWith("?") ? "" : "."}`),
     hint(PASSING[kind] ?? "Change what you entered."),
     kind in PASSING && retry && element("button", { onclick: retry }, "Try again"),
   );

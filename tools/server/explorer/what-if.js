@@ -23,7 +23,14 @@ export function whatIfView(fields) {
     element("option", { value: "remove", selected: fields.get("op") === "remove" }, "Remove"),
   ];
   const value = fields.get("weight") ?? "";
-  const weight = element("input", { name: "weight", type: "number", min: "0", step: "any", value });
+  const weight = element("input", {
+    name: "weight",
+    type: "number",
+    min: "0",
+    step: "any",
+    value,
+    placeholder: "1",
+  });
   const entry = form(
     "what-if",
     "Try it",
@@ -132,7 +139,7 @@ async function moved(change, ...inWords) {
   const asked = { changes: [change], k: MOST_MOVES };
   const { moves, pairs, nodes, min, complete } = await ask("what-if", asked);
   const extent = pairs ? `${complete ? "" : "at least "}${counted(pairs, "score")}` : "no score";
-  const outcome = `, ${extent} would move by ${min} or more. Nothing was stored.`;
+  const outcome = `: ${extent} would move by ${min} or more. Nothing was stored.`;
   const summary = element("p", {}, ...inWords, outcome);
   if (pairs === 0) return [summary];
   const cards = [
@@ -141,6 +148,9 @@ async function moved(change, ...inWords) {
   ];
   return [
     summary,
+    hint(
+      "These are plain SimRank scores. Unlike the similarity in lists, they are small for popular nodes, so rare ones move most.",
+    ),
     !complete && hint("Only those nearest to the change were compared, and they move the most."),
     element("div", { className: "cards" }, ...cards),
   ];

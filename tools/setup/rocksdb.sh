@@ -36,7 +36,7 @@ esac
 # These speed up the log's checksums, and RocksDB uses them without asking the processor.
 if [ $# = 0 ] && grep -qsw pclmulqdq /proc/cpuinfo; then flags+=(-msse4.2 -mpclmul); fi
 
-key=$({ "${cxx[@]}" --version | grep -v ^InstalledDir; echo "$host ${flags[*]}"; } | cksum | cut -d' ' -f1)
+key=$({ "${cxx[@]}" --version 2>/dev/null | grep -v ^InstalledDir; echo "$host ${flags[*]}"; } | cksum | cut -d' ' -f1)
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/simrank-store/$(basename "$sys")-$key
 
 # A compiler needs about 2.5 GB for one unit.

@@ -7,8 +7,10 @@ cd "$(dirname "$0")/../.."
 arch=${1:-$(uname -m)}
 target=$arch-unknown-linux-gnu
 tools/setup/libclang.sh
-tools/setup/python.sh target/wheel-tools tools/wheel/requirements.txt
-PATH=$PWD/target/wheel-tools/bin:$PATH
+# Inside the project, Zig would give bindgen relative paths to its headers.
+tools=${XDG_CACHE_HOME:-$HOME/.cache}/simrank-store/wheel-tools
+tools/setup/python.sh "$tools" tools/wheel/requirements.txt
+PATH=$tools/bin:$PATH
 [ -d "$(rustc --print target-libdir --target "$target")" ] || rustup target add "$target"
 
 # Each processor of that kind must run it. The library's own vector code is chosen as it runs.

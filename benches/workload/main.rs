@@ -1,5 +1,5 @@
 //! Whole workloads at the default settings. Each prints one JSON object, and panics on a wrong score.
-//! `make bench` runs the suite beside the alternatives; docs/performance.md has the others.
+//! `make bench` runs the suite beside the alternatives; `--help` lists the others.
 #![allow(clippy::unwrap_used)]
 
 mod endurance;

@@ -5,7 +5,6 @@ use simrank_store::{About, Error, Match, Query, Search};
 
 use super::arguments::ListQuery;
 use super::reader::{Reader, SCORE_HEADER};
-use super::unknown::Unknown;
 use crate::cli::{hints, input};
 use crate::common::{Outcome, note};
 
@@ -72,7 +71,7 @@ fn asked(
     query: &ListQuery,
     takes_strangers: bool,
 ) -> Outcome<Vec<String>> {
-    let (mut unknown, mut known) = (Unknown::new(reader, query.skip_unknown), Vec::new());
+    let (mut unknown, mut known) = (reader.unknown(query.skip_unknown), Vec::new());
     let in_full = |name: &str| {
         match search.full_name(name) {
             Err(error @ Error::UnknownNode(_)) if takes_strangers => {

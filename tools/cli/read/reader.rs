@@ -72,7 +72,7 @@ impl Reader {
     pub fn filters(&self, given: &Filters, showing: &Showing) -> Outcome<Vec<Filter>> {
         // A catalogue may well hold more than the graph does, but a note catches the wrong list.
         let names = |file: &Path| -> Outcome<Vec<String>> {
-            let (mut unknown, mut names) = (Unknown::new(self, true), Vec::new());
+            let (mut unknown, mut names) = (self.unknown(true), Vec::new());
             for (line, name) in input::names(file, showing.encoding.as_deref())? {
                 if !self.snapshot.contains(&name)? {
                     unknown.meet(&name, Some(input::place(file, line)))?;
@@ -121,7 +121,7 @@ impl Reader {
         let score = |row: &Result<(u64, [String; 2])>| {
             row.as_ref().map_or(Ok(0.0), |(_, [a, b])| self.score_of(a, b))
         };
-        let mut unknown = Unknown::new(self, query.skip_unknown);
+        let mut unknown = self.unknown(query.skip_unknown);
         let mut table = self.output.table(&PAIR_HEADER)?;
         for (row, score) in self.snapshot.each(pairs, score) {
             let (line, [a, b]) = row?;
@@ -191,8 +191,12 @@ impl Reader {
         answer.map_err(|error| self.hinted(error))
     }
 
+    pub fn unknown(&self, skip: bool) -> Unknown<'_> {
+        Unknown::new(|error| self.hinted(error), skip)
+    }
+
     /// Suggests names, if the error is that a node is unknown.
-    pub fn hinted(&self, error: Error) -> Failure {
+    fn hinted(&self, error: Error) -> Failure {
         match &error {
             Error::UnknownNode(node)
                 if self.is_past && self.store.snapshot().full_name(node).is_ok() =>

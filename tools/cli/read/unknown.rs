@@ -2,19 +2,18 @@
 
 use simrank_store::{Error, Result};
 
-use super::reader::Reader;
 use crate::common::{Failure, Outcome, note};
 
 pub struct Unknown<'a> {
-    reader: &'a Reader,
+    hinted: Box<dyn Fn(Error) -> Failure + 'a>,
     skip: bool,
     count: u64,
     first: Option<String>,
 }
 
 impl<'a> Unknown<'a> {
-    pub fn new(reader: &'a Reader, skip: bool) -> Self {
-        Self { reader, skip, count: 0, first: None }
+    pub fn new(hinted: impl Fn(Error) -> Failure + 'a, skip: bool) -> Self {
+        Self { hinted: Box::new(hinted), skip, count: 0, first: None }
     }
 
     /// The answer about some nodes, unless one is passed over. `place` gives their file and line, if
@@ -42,7 +41,7 @@ impl<'a> Unknown<'a> {
             self.first.get_or_insert_with(|| format!("{name:?}{place}"));
             return Ok(());
         }
-        let failure = self.reader.hinted(Error::UnknownNode(name.into()));
+        let failure = (self.hinted)(Error::UnknownNode(name.into()));
         Err(match place {
             Some(place) => Failure::Other(format!(
                 "{place}: {failure} (--skip-unknown passes over such names)"

@@ -1,5 +1,7 @@
 //! Searches for the best ranking, and checks it on edges that the search has not seen.
 
+use foldhash::HashMap;
+
 use super::holdout::Split;
 use super::metrics::{Method, Quality};
 use crate::error::Result;
@@ -16,6 +18,8 @@ const PARTS: usize = 6;
 const EDGES_IN_A_TRIAL: usize = 2_000_000_000;
 /// What any list costs, in edges.
 const EDGES_FOR_A_LIST: usize = 30_000;
+/// A voter with more items than this, such as a bot, is one that a sample would miss.
+const LONG_BALLOT: usize = 4096;
 /// A gain counts if it is this many times its standard error. Chance gives that once in forty tries.
 const SURE_GAIN: f64 = 2.0;
 const HOPELESS: f64 = -1.0;
@@ -73,6 +77,12 @@ fn gain(before: &[f64], after: &[f64]) -> f64 {
 fn affordable(split: &Split, votes: Votes) -> Result<usize> {
     let (graph, mut edges) = (split.source.view.graph()?, 0);
     let degree = |node: &NodeId| graph.outgoing.row(*node).ids.len();
+    let mut longest = HashMap::default();
+    let mut longest_with = |&item: &NodeId| {
+        *longest
+            .entry(item)
+            .or_insert_with(|| graph.incoming.row(item).ids.iter().map(degree).max())
+    };
     let askers = split.askers.iter().take_while(|asker| {
         let items = graph.outgoing.row(asker.id).ids.iter().map(|&it| graph.incoming.row(it).ids);
         let reached: usize = items.clone().map(<[_]>::len).sum();
@@ -80,6 +90,8 @@ fn affordable(split: &Split, votes: Votes) -> Result<usize> {
         let some = items.filter_map(|sources| sources.get(sources.len() / 2)).map(degree);
         let ballot = some.sum::<usize>() / degree(&asker.id).max(1);
         edges += EDGES_FOR_A_LIST + 4 * reached + 8 * ballot * reached.min(votes.voters as usize);
+        let long = graph.outgoing.row(asker.id).ids.iter().filter_map(&mut longest_with).max();
+        edges += 28 * long.unwrap_or(0).saturating_sub(LONG_BALLOT);
         edges <= EDGES_IN_A_TRIAL
     });
     Ok(askers.count().max(1))

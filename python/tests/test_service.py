@@ -3,6 +3,7 @@
 import http.client
 import itertools
 import json
+import select
 import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -153,12 +154,17 @@ def test_a_slow_query_blocks_no_other_and_stops_with_its_client(slow, route):
 
 def test_costly_reads_beyond_the_limit_are_refused_and_keep_nothing_else_out(slow):
     server, ask = slow
-    for _ in range(64):
-        ask()
+    connections = [*(ask() for _ in range(64)), server.connect()]
+    connections[-1].request("GET", "/v1/similar?node=1")
+    # The last may overtake one that is still being tried as a cheap read.
+    [answered], _, _ = select.select([it.sock for it in connections], [], [], 60)
+    response = next(it for it in connections if it.sock is answered).getresponse()
+    assert (response.status, json.load(response)["kind"]) == (503, "busy")
     assert server.refusal("GET", "/v1/similar?node=1")[:2] == (503, "busy")
     assert len(server.get("recommend", node=1)["matches"]) == 10
     server.write(add("new", "node"))
     assert server.is_ready()
+    connections[-1].close()
 
 
 def test_clients_that_stay_keep_no_other_out(serve):
